@@ -1,0 +1,5 @@
+import sys
+
+from malariacast.cli import main
+
+sys.exit(main())

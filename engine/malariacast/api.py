@@ -1,0 +1,94 @@
+"""The library's functions. The command line and the dashboard run the same code."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+import numpy as np
+
+from malariacast.errors import InputError
+from malariacast.evaluation.backtesting import Backtest, check_origin, last_origins
+from malariacast.evaluation.fitting import Fits, fit_district
+from malariacast.evaluation.forecasting import Forecasts, forecast_district, require_horizon
+from malariacast.evaluation.runner import DEFAULT_SEED, Execution, Progress, Task
+from malariacast.language import _
+from malariacast.models.catalogue import DEFAULT_MODEL, model_for
+from malariacast.models.covariates import column_name
+from malariacast.series.panel import Covariate, Panel
+
+Names = str | Sequence[str]
+
+
+def _each(names: Names) -> list[str]:
+    return [names] if isinstance(names, str) else list(dict.fromkeys(names))
+
+
+def make_tasks(panel: Panel, models: Names, districts: Names | None, origins: Sequence[int], seed: int) -> list[Task]:
+    chosen = panel if districts is None else panel.select(_each(districts))
+    parsed = [model_for(panel, text) for text in _each(models)]
+    return [Task(series, model, origin, seed) for series in chosen for model in parsed for origin in origins]
+
+
+def fit(
+    panel: Panel,
+    model: str,
+    *,
+    districts: Names | None = None,
+    seed: int = DEFAULT_SEED,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Fits:
+    """Fit a model string to each district. A district that cannot be fitted is a row of `failures`."""
+    tasks = make_tasks(panel, model, districts, [panel.end], seed)
+    return Fits(*Execution(seed, workers, progress).run(fit_district, tasks))
+
+
+def forecast(
+    panel: Panel,
+    model: str = DEFAULT_MODEL,
+    *,
+    horizon: int = 6,
+    scenario: Mapping[str, Sequence[float]] | None = None,
+    districts: Names | None = None,
+    seed: int = DEFAULT_SEED,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Forecasts:
+    """Forecast each district from the panel's last period.
+
+    `scenario` gives a covariate's values for the periods after it, as in `{"rainfall": [80, 120]}`. Without one, a
+    covariate takes its usual value for the time of year.
+    """
+    require_horizon(horizon, panel.calendar)
+    known = {name: Covariate(panel.end + 1, np.array(values, float)) for name, values in (scenario or {}).items()}
+    tasks = make_tasks(panel, model, districts, [panel.end], seed)
+    for name in known:
+        if column_name(model_for(panel, model).settings.columns, name) is None:
+            message = _("The model does not use {column}, so the scenario would change nothing. Add it to covariates.")
+            raise InputError(message.format(column=name))
+    work = partial(forecast_district, horizon=horizon, known=known)
+    return Forecasts(*Execution(seed, workers, progress).run(work, tasks))
+
+
+def backtest(
+    panel: Panel,
+    models: Names = DEFAULT_MODEL,
+    *,
+    horizon: int = 6,
+    origins: int = 12,
+    step: int = 1,
+    future_covariates: str = "usual",
+    districts: Names | None = None,
+    seed: int = DEFAULT_SEED,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Backtest:
+    """Refit each model at the last `origins` origins, `step` apart, and score its forecasts.
+
+    With `future_covariates="observed"` a forecast is told the covariates that came, which no real forecast knows.
+    """
+    require_horizon(horizon, panel.calendar)
+    if future_covariates not in ("usual", "observed"):
+        raise InputError(_("future_covariates is 'usual' or 'observed'."))
+    tasks = make_tasks(panel, models, districts, last_origins(panel, horizon, origins, step), seed)
+    work = partial(check_origin, horizon=horizon, observed_covariates=future_covariates == "observed")
+    return Backtest(*Execution(seed, workers, progress).run(work, tasks))

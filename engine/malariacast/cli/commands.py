@@ -1,0 +1,75 @@
+"""What each command does. A function's name and docstring are the command's name and help."""
+
+import sys
+from argparse import Namespace
+from typing import Any
+
+from malariacast import api, launcher, warmup
+from malariacast.cli.output import Output, progress_bar, say
+from malariacast.language import _
+from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL
+from malariacast.series import reading
+from malariacast.series.panel import Panel
+
+
+def _panel(options: Namespace) -> Panel:
+    panel = reading.read(options.file, rainfall=options.rainfall, blanks=options.blanks or "missing")
+    for note in panel.notes:
+        say(note)
+    return panel.until(options.until) if options.until else panel
+
+
+def _shared(options: Namespace) -> dict[str, Any]:
+    return {"districts": options.district, "seed": options.seed, "workers": options.workers, "progress": progress_bar}
+
+
+def dashboard(options: Namespace) -> None:
+    launcher.serve(options.port, not options.no_browser)
+
+
+def warm(options: Namespace) -> None:
+    """Compile the models for this computer, so that no later run has to."""
+    say(_("Preparing the models for this computer. The first time takes about a minute."))
+    warmup.warm()
+
+
+def read(options: Namespace) -> None:
+    """Print the file as it is understood, as tidy CSV."""
+    if options.kind == "rainfall":
+        table = reading.read_rainfall(options.file)
+    else:
+        panel = _panel(options)
+        table = (panel.select(options.district) if options.district else panel).to_frame()
+    table.to_csv(sys.stdout, index=False, lineterminator="\n", float_format="%.10g")
+
+
+def fit(options: Namespace) -> None:
+    """Fit a model: parameters, one-step fitted values and statistics."""
+    panel, output = _panel(options), Output(options.out)
+    fits = api.fit(panel, options.model, **_shared(options))
+    output.failures(fits.failures, anything_worked=not fits.fitted.empty)
+    output.write(parameters=fits.parameters, fitted=fits.fitted, statistics=fits.statistics)
+    output.notes(fits.notes)
+
+
+def forecast(options: Namespace) -> None:
+    """Forecast the coming periods."""
+    panel, output = _panel(options), Output(options.out)
+    result = api.forecast(panel, options.model, horizon=options.horizon, **_shared(options))
+    output.failures(result.failures, anything_worked=not result.forecasts.empty)
+    output.write(forecasts=result.forecasts)
+    output.notes(result.notes)
+
+
+def backtest(options: Namespace) -> None:
+    """Refit at past origins, and score the forecasts against what came."""
+    panel, output, models = _panel(options), Output(options.out), options.model or [DEFAULT_MODEL]
+    plan = {name: getattr(options, name) for name in ("horizon", "origins", "step", "future_covariates")}
+    result = api.backtest(panel, models, **plan, **_shared(options))
+    output.failures(result.failures, anything_worked=not result.forecasts.empty)
+    compared = result if BASELINE in models else result + api.backtest(panel, BASELINE, **plan, **_shared(options))
+    summary = compared.side_by_side([]).assign(future_covariates=options.future_covariates)
+    output.write(forecasts=result.forecasts, scores=result.scores, windows=result.windows, summary=summary)
+    if options.future_covariates == "observed":
+        say(_("These forecasts were told the covariates that came later. Real ones would do less well."))
+    print(summary.drop(columns="future_covariates").round(3).to_string(index=False))

@@ -1,0 +1,1 @@
+"""Running models over districts and origins, and judging what comes out."""

@@ -1,0 +1,84 @@
+"""The rolling-origin backtest: refit at each origin, forecast, and compare with what came."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from malariacast.arrays import Floats
+from malariacast.errors import InputError
+from malariacast.evaluation import scores
+from malariacast.evaluation.forecasting import Forecast, forecast_district, forecast_table
+from malariacast.evaluation.pit import Pit
+from malariacast.evaluation.runner import Failure, Task, failure_table
+from malariacast.language import _
+from malariacast.models.base import FEWEST_REPORTS
+from malariacast.series.panel import Panel
+
+
+def last_origins(panel: Panel, horizon: int, count: int, step: int) -> list[int]:
+    """The last origins that leave a whole horizon to check; fewer, if the data do not reach back so far."""
+    if count < 1 or step < 1:
+        raise InputError(_("The number of origins and the step between them must be 1 or more."))
+    origins = list(range(panel.end - horizon, panel.start - 1, -step))[:count]
+    if not origins:
+        message = _("The series is too short: a backtest this far ahead needs {needed}. Add data, or look less far.")
+        raise InputError(message.format(needed=panel.calendar.count(horizon + FEWEST_REPORTS)))
+    return origins[::-1]
+
+
+@dataclass(frozen=True)
+class Checked:
+    """A forecast beside what happened. Its paths are dropped, since a backtest makes thousands."""
+
+    forecast: Forecast
+    observed: Floats
+    pit: Pit
+
+
+def check_origin(task: Task, horizon: int, observed_covariates: bool) -> Checked:
+    known = task.series.covariates if observed_covariates else None
+    forecast = forecast_district(task, horizon, known, observed_covariates)
+    observed = task.series.at(np.array(forecast.periods))
+    pit = Pit((forecast.paths < observed).mean(axis=0), (forecast.paths <= observed).mean(axis=0))
+    return Checked(replace(forecast, paths=np.empty((0, horizon))), observed, pit)
+
+
+@dataclass(frozen=True)
+class Backtest:
+    """`forecasts`, `scores`, `windows` and `failures` are DataFrames with the columns of the files of their names."""
+
+    _checked: list[Checked]
+    _failures: list[Failure]
+
+    def __add__(self, other: "Backtest") -> "Backtest":
+        return Backtest(self._checked + other._checked, self._failures + other._failures)
+
+    @cached_property
+    def forecasts(self) -> pd.DataFrame:
+        observed = np.concatenate([np.empty(0), *(one.observed for one in self._checked)])
+        return forecast_table([one.forecast for one in self._checked]).assign(observed=observed)
+
+    @cached_property
+    def scores(self) -> pd.DataFrame:
+        return scores.score(self.forecasts, ["district", "model", "horizon"])
+
+    @cached_property
+    def windows(self) -> pd.DataFrame:
+        """The scores over steps 1 to the horizon, one row for each origin."""
+        return scores.score(self.forecasts, ["district", "model", "origin"])
+
+    @cached_property
+    def failures(self) -> pd.DataFrame:
+        return failure_table(self._failures)
+
+    def side_by_side(self, by: list[str]) -> pd.DataFrame:
+        """Each model's scores on the forecasts that all of them made."""
+        return scores.score(scores.shared_rows(self.forecasts), ["model", *by])
+
+    def pit(self, horizon: int) -> Pit:
+        """Of the forecasts made this many steps ahead."""
+        step = horizon - 1
+        pairs = [(one.pit.below[step], one.pit.at_most[step]) for one in self._checked if one.observed[step] >= 0]
+        return Pit(*np.array(pairs).reshape(-1, 2).T)

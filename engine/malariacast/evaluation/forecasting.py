@@ -1,0 +1,157 @@
+"""Forecasts: simulated paths, their quantiles and totals, and the warnings that must go with them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from malariacast.arrays import Floats
+from malariacast.errors import FitError, InputError
+from malariacast.evaluation.runner import Failure, Task, chosen_settings, failure_table, note_table
+from malariacast.evaluation.scores import LEVELS, QUANTILE_COLUMNS
+from malariacast.language import _
+from malariacast.models import defaults
+from malariacast.models.base import Future, Note
+from malariacast.models.covariates import history_of
+from malariacast.models.distributions import Sampled
+from malariacast.series.panel import Covariate, Series
+from malariacast.series.periods import Calendar
+
+PATHS = 4000
+LONGEST_HORIZON_IN_YEARS = 3
+_UPPER = list(LEVELS).index(0.975)
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """One district from one origin. Arrays have a row for each step ahead; `paths` has a row for each path."""
+
+    district: str
+    model: str
+    settings: str
+    calendar: Calendar
+    origin: int
+    point: Floats
+    mean: Floats
+    quantiles: Floats
+    notes: tuple[Note, ...]
+    absurd: bool
+    """Whether the band is too wide to order by."""
+    paths: np.ndarray = field(repr=False)
+
+    @property
+    def periods(self) -> range:
+        return range(self.origin + 1, self.origin + 1 + len(self.point))
+
+    def quantile(self, level: float) -> Floats:
+        return self.quantiles[:, list(LEVELS).index(level)]
+
+    def total(self, steps: int, levels: Sequence[float]) -> Floats:
+        """Quantiles of the sum of the first steps, from summed paths."""
+        return Sampled(np.sort(self.paths[:, :steps].sum(axis=1, dtype=float))[None]).quantiles(np.array(levels))[0]
+
+
+def require_horizon(horizon: int, calendar: Calendar) -> None:
+    longest = LONGEST_HORIZON_IN_YEARS * calendar.per_year
+    if not 1 <= horizon <= longest:
+        raise InputError(_("The horizon must be from 1 to {longest}.").format(longest=calendar.count(longest)))
+
+
+def scaled_usual(series: Series, column: str, horizon: int, factor: float) -> Covariate:
+    """A scenario: the coming periods' usual values of a covariate, times a factor."""
+    history, coming = history_of(series, column), series.end + 1 + np.arange(horizon)
+    usual = series.calendar.usual(history.periods, history.values)
+    return Covariate(series.end + 1, factor * usual[series.calendar.seasons(coming)])
+
+
+def forecast_district(
+    task: Task, horizon: int, known: Mapping[str, Covariate] | None = None, observed: bool = False
+) -> Forecast:
+    """`known` holds covariate values for the periods to come: a scenario or, if `observed`, what happened."""
+    fit = task.fit()
+    future = Future(task.origin + 1 + np.arange(horizon), known or {}, observed)
+    paths, assumed, point = fit.simulate(future, PATHS, task.rng("paths"))
+    if not np.isfinite(paths).all():
+        raise FitError(_("The model's forecast is not a number. Try fewer lags or terms, or another model."))
+    margins = Sampled(np.sort(paths.T, axis=1))
+    quantiles = margins.quantiles(LEVELS)
+    # Paths beyond this cap count as the cap, so that a few that explode cannot set the mean.
+    cap = 4 * (margins.quantile(0.95) + 3)
+    absurd = bool(quantiles[:6, _UPPER].max() > 10 * (fit.series.reported.max() + 1))
+    return Forecast(
+        task.series.district,
+        task.model.text,
+        chosen_settings(task.model, fit),
+        task.series.calendar,
+        task.origin,
+        margins.centre() if point is None else point,
+        np.minimum(paths, cap).mean(axis=0),
+        quantiles,
+        (*_warnings(fit.series, absurd), *fit.notes, *assumed),
+        absurd,
+        np.round(paths).astype(np.float32),
+    )
+
+
+def _warnings(series: Series, absurd: bool) -> list[Note]:
+    texts = []
+    if not defaults.recent(series, 1).any():
+        texts.append(_("No case was reported in the last year."))
+    if absurd:
+        texts.append(
+            _(
+                "The band reaches over ten times the largest count ever seen here. Do not order by this forecast: "
+                "check the data, or try another model."
+            )
+        )
+    if np.isnan(series.cases[-1]):
+        last = series.calendar.name(series.periods[~np.isnan(series.cases)][-1])
+        texts.append(_("The last report is for {period}, so the forecast starts from older data.").format(period=last))
+    return [Note(text, warning=True) for text in texts]
+
+
+def forecast_table(forecasts: Sequence[Forecast]) -> pd.DataFrame:
+    """A row for each forecast and step, with the columns of `forecasts.csv`."""
+    keys = [
+        (one.district, one.model, one.calendar.label(one.origin), one.calendar.label(period), step)
+        for one in forecasts
+        for step, period in enumerate(one.periods, 1)
+    ]
+    blocks = [np.column_stack([one.point, one.mean, one.quantiles]) for one in forecasts]
+    values = np.vstack([np.empty((0, 2 + len(LEVELS))), *blocks])
+    return pd.concat(
+        [
+            pd.DataFrame(keys, columns=["district", "model", "origin", "period", "horizon"]),
+            pd.DataFrame(values, columns=["point", "mean", *QUANTILE_COLUMNS]),
+        ],
+        axis=1,
+    )
+
+
+@dataclass(frozen=True)
+class Forecasts:
+    """One model's forecast for each district. `forecasts`, `notes` and `failures` are DataFrames."""
+
+    _forecasts: list[Forecast]
+    _failures: list[Failure]
+
+    def paths(self, district: str) -> Floats:
+        """Simulated counts: a row for each path, a column for each step. Sum along a row for a total."""
+        for forecast in self._forecasts:
+            if forecast.district == district:
+                return forecast.paths.astype(float)
+        raise InputError(_("There is no forecast for '{name}'. See the failures.").format(name=district))
+
+    @cached_property
+    def forecasts(self) -> pd.DataFrame:
+        return forecast_table(self._forecasts)
+
+    @cached_property
+    def notes(self) -> pd.DataFrame:
+        return note_table([(one.district, one.settings, one.notes) for one in self._forecasts])
+
+    @cached_property
+    def failures(self) -> pd.DataFrame:
+        return failure_table(self._failures)

@@ -1,0 +1,70 @@
+"""The probability integral transform (PIT) of counts, and what its shape says."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+from scipy import special
+
+from malariacast.arrays import Floats
+
+FEWEST_FOR_VERDICT = 20
+_CLIP = 1e-5
+_CRITICAL = 2.24
+"""Two tests, of centre and of spread, that together reject 5% of the time."""
+
+
+class Verdict(Enum):
+    ABOUT_RIGHT = "about right"
+    TOO_NARROW = "too narrow"
+    TOO_WIDE = "too wide"
+    RUNS_HIGH = "forecasts run high"
+    RUNS_LOW = "forecasts run low"
+    TOO_FEW = "too few periods to tell"
+
+
+@dataclass(frozen=True)
+class Pit:
+    """For each observed count y, F(y - 1) and F(y) under its forecast."""
+
+    below: Floats
+    at_most: Floats
+
+    def __len__(self) -> int:
+        return len(self.below)
+
+    def randomised(self, rng: np.random.Generator) -> Floats:
+        return np.clip(self.below + rng.random(len(self)) * (self.at_most - self.below), _CLIP, 1 - _CLIP)
+
+    @property
+    def bars(self) -> int:
+        return 10 if len(self) >= 100 else 5 if len(self) >= 30 else 4
+
+    def histogram(self, bars: int | None = None) -> Floats:
+        """Each bar's share, without randomising (Czado, Gneiting and Held 2009)."""
+        edges = np.linspace(0, 1, (bars or self.bars) + 1)[1:-1, None]
+        spread = np.clip((edges - self.below) / np.maximum(self.at_most - self.below, 1e-300), 0, 1)
+        return np.diff(np.concatenate([[0.0], spread.mean(axis=1), [1.0]]))
+
+    def chance_band(self, bars: int | None = None) -> tuple[float, float]:
+        """The shares between which a bar falls 19 times in 20 when the forecasts are right."""
+        count = len(self)
+        cumulative = special.bdtr(np.arange(count + 1), count, 1 / (bars or self.bars))
+        low, high = np.searchsorted(cumulative, [0.025, 0.975])
+        return float(low / count), float(high / count)
+
+    def verdict(self, overlap: int = 1) -> Verdict:
+        """From the PIT's mean and variance. `overlap` forecasts in a row share their errors, and count as one."""
+        count = len(self) / overlap
+        if count < FEWEST_FOR_VERDICT:
+            return Verdict.TOO_FEW
+        middles = (self.below + self.at_most) / 2
+        variance = middles.var() + np.mean((self.at_most - self.below) ** 2) / 12
+        centre = (middles.mean() - 0.5) * np.sqrt(12 * count)
+        spread = (variance - (1 - 1 / count) / 12) * np.sqrt(180 * count)
+        if max(abs(centre), abs(spread)) < _CRITICAL:
+            return Verdict.ABOUT_RIGHT
+        # Forecasts that miss on one side also bunch the PIT, which would pass for too wide.
+        if abs(centre) > abs(spread) or (spread < 0 and abs(middles.mean() - 0.5) > 0.15):
+            return Verdict.RUNS_LOW if centre > 0 else Verdict.RUNS_HIGH
+        return Verdict.TOO_NARROW if spread > 0 else Verdict.TOO_WIDE

@@ -1,0 +1,104 @@
+"""The one loop over districts, models and origins."""
+
+import os
+import zlib
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from malariacast.errors import FitError, InputError
+from malariacast.language import _
+from malariacast.models.base import Fit, Model, Note
+from malariacast.series.panel import Series
+
+DEFAULT_SEED = 2013
+Result = TypeVar("Result")
+Progress = Callable[[int, int], None]
+"""Called with the tasks done and the tasks in all. An exception from it stops the run."""
+
+
+@dataclass(frozen=True)
+class Task:
+    """One model on one district, as it was known at one origin."""
+
+    series: Series
+    model: Model
+    origin: int
+    seed: int = DEFAULT_SEED
+
+    def rng(self, purpose: str) -> np.random.Generator:
+        """The same numbers whatever else is run, in whatever order."""
+        names = [zlib.crc32(text.encode("utf-8")) for text in (self.series.district, purpose)]
+        return np.random.default_rng([self.seed, self.origin, *names])
+
+    def fit(self) -> Fit:
+        return self.model.fit(self.series.until(self.origin), self.rng("fit"))
+
+
+class Failure(NamedTuple):
+    district: str
+    model: str
+    origin: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Execution:
+    """How a run is carried out. Only the seed affects its numbers."""
+
+    seed: int = DEFAULT_SEED
+    workers: int | None = None
+    progress: Progress | None = None
+
+    def __post_init__(self) -> None:
+        if self.seed < 0 or (self.workers is not None and self.workers < 1):
+            raise InputError(_("The seed must be 0 or more, and the number of workers 1 or more."))
+
+    def run(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> tuple[list[Result], list[Failure]]:
+        """Results and failures, each in the tasks' order."""
+        results: list[Result] = []
+        failures: list[Failure] = []
+        pool = ThreadPoolExecutor(self.workers or os.cpu_count() or 1)
+        try:
+            # The matrices are small: BLAS's own threads would only compete with these.
+            with threadpool_limits(1):
+                for done, outcome in enumerate(pool.map(lambda task: _attempt(work, task), tasks), 1):
+                    if isinstance(outcome, Failure):
+                        failures.append(outcome)
+                    else:
+                        results.append(outcome)
+                    if self.progress:
+                        self.progress(done, len(tasks))
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+        return results, failures
+
+
+def _attempt(work: Callable[[Task], Result], task: Task) -> Result | Failure:
+    try:
+        return work(task)
+    except FitError as error:
+        return Failure(task.series.district, task.model.text, task.series.calendar.label(task.origin), str(error))
+
+
+def failure_table(failures: Sequence[Failure]) -> pd.DataFrame:
+    return pd.DataFrame(failures, columns=list(Failure._fields))
+
+
+def chosen_settings(model: Model, fit: Fit) -> str:
+    """The model string that names everything the model chose."""
+    return f"{model.name} {fit.settings}".strip()
+
+
+def note_table(entries: Sequence[tuple[str, str, Sequence[Note]]]) -> pd.DataFrame:
+    """From each district's name, settings and notes."""
+    rows = []
+    for district, settings, notes in entries:
+        rows.append((district, "settings", settings))
+        rows += [(district, "warning" if note.warning else "note", note.text) for note in notes]
+    return pd.DataFrame(rows, columns=["district", "kind", "text"])

@@ -1,0 +1,1 @@
+"""One file a model, one interface (`base`), one table of names (`catalogue`)."""

@@ -1,0 +1,172 @@
+"""What every model and every fit offers. Bands, PIT, scores and totals are written once, against these."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import ClassVar, NamedTuple, Protocol
+
+import numpy as np
+
+from malariacast.arrays import Floats, Ints
+from malariacast.errors import FitError, InputError
+from malariacast.language import _
+from malariacast.models.settings import Settings
+from malariacast.series.panel import Covariate, Series
+
+FEWEST_REPORTS = 12
+Z_95 = 1.959963984540054
+
+
+class Note(NamedTuple):
+    """Something that a fit or forecast did, in a sentence. A warning is shown above the result, the rest below."""
+
+    text: str
+    warning: bool = False
+
+
+class Parameter(NamedTuple):
+    name: str
+    estimate: float
+    se: float = math.nan
+    lower: float = math.nan
+    upper: float = math.nan
+    ess: float = math.nan
+    rhat: float = math.nan
+
+    @classmethod
+    def normal(cls, name: str, estimate: float, se: float) -> "Parameter":
+        return cls(name, estimate, se, estimate - Z_95 * se, estimate + Z_95 * se)
+
+    @classmethod
+    def positive(cls, name: str, estimate: float, se: float) -> "Parameter":
+        """With its interval made on the log scale."""
+        factor = math.exp(min(Z_95 * se / estimate, 700)) if estimate > 0 else math.nan
+        return cls(name, estimate, se, estimate / factor, estimate * factor)
+
+
+class Predictive(Protocol):
+    """A distribution of whole counts for each of several periods."""
+
+    def centre(self) -> Floats:
+        """The fitted value: a count model's mean, a Gaussian model's median."""
+
+    def quantile(self, level: float) -> Floats: ...
+
+    def bracket(self, counts: Floats) -> tuple[Floats, Floats]:
+        """F(y - 1) and F(y), one count for each period."""
+
+
+class OneStep(NamedTuple):
+    """Each period's distribution given the periods before it."""
+
+    periods: Ints
+    distribution: Predictive
+
+
+@dataclass(frozen=True)
+class Future:
+    """The periods to forecast. A covariate that `known` does not cover takes its usual value."""
+
+    periods: Ints
+    known: Mapping[str, Covariate] = field(default_factory=dict)
+    observed: bool = False
+    """Whether `known` is what later happened, rather than a scenario."""
+
+
+class Simulation(NamedTuple):
+    paths: Floats
+    """A row for each path, a column for each period."""
+    notes: tuple[Note, ...] = ()
+    point: Floats | None = None
+    """Where the point forecast is not the paths' median."""
+
+
+class Fit(ABC):
+    """A model fitted to one series."""
+
+    def __init__(self, series: Series, settings: Settings, notes: list[Note]) -> None:
+        self.series = series
+        self.settings = settings
+        self.notes = notes
+
+    @abstractmethod
+    def parameters(self) -> list[Parameter]: ...
+
+    @abstractmethod
+    def statistics(self) -> dict[str, float]:
+        """Those that belong to the model, such as `loglik`; `evaluation` adds the ones that all share."""
+
+    @abstractmethod
+    def simulate(self, future: Future, paths: int, rng: np.random.Generator) -> Simulation: ...
+
+    @abstractmethod
+    def _one_step(self) -> OneStep: ...
+
+    @cached_property
+    def one_step(self) -> OneStep:
+        return self._one_step()
+
+
+@dataclass(frozen=True)
+class Model(ABC):
+    """Frozen settings that can be fitted to any series."""
+
+    settings: Settings
+    text: str
+    """The model string, as the user gave it."""
+
+    name: ClassVar[str]
+    keys: ClassVar[tuple[str, ...]]
+    methods: ClassVar[tuple[str, ...]] = ("ml",)
+
+    def __post_init__(self) -> None:
+        if self.settings.method not in (None, *self.methods):
+            message = _("{model} is fitted by maximum likelihood only. Leave method out, or use gsarima.")
+            raise InputError(message.format(model=self.name))
+        self._refuse_conflicts()
+
+    def _refuse_conflicts(self) -> None:  # noqa: B027
+        """Raise InputError for settings that cannot go together."""
+
+    @abstractmethod
+    def _fit(self, series: Series, rng: np.random.Generator) -> Fit: ...
+
+    def fit(self, series: Series, rng: np.random.Generator) -> Fit:
+        """Raises FitError, with the reason, if the series does not allow it."""
+        series = series.from_first_report()
+        require_reports(series, FEWEST_REPORTS)
+        try:
+            with np.errstate(all="ignore"):
+                fit = self._fit(series, rng)
+        except np.linalg.LinAlgError:
+            raise no_optimum() from None
+        if blanks := len(series) - len(series.reported):
+            text = _("Blank: {count}. A blank is skipped, and is not read as zero.")
+            fit.notes.append(Note(text.format(count=series.calendar.count(blanks))))
+        return fit
+
+
+def require_reports(series: Series, needed: int) -> None:
+    if len(series.reported) < needed:
+        message = _(
+            "The series is too short: it has {have} with a count, and this model needs {needed}. "
+            "Add earlier data, or choose a simpler model."
+        )
+        count = series.calendar.count
+        raise FitError(message.format(have=count(len(series.reported)), needed=count(needed)))
+
+
+def no_optimum() -> FitError:
+    return FitError(_("The model has no stable best fit to this series. Try fewer lags or terms, or another model."))
+
+
+def information_criteria(log_likelihood: float, parameters: int, observations: int) -> dict[str, float]:
+    return {
+        "n": observations,
+        "parameters": parameters,
+        "loglik": log_likelihood,
+        "aic": 2 * parameters - 2 * log_likelihood,
+        "bic": parameters * math.log(observations) - 2 * log_likelihood,
+    }

@@ -1,0 +1,39 @@
+"""The table of model names, and the reading of model strings."""
+
+from malariacast.errors import InputError
+from malariacast.language import _
+from malariacast.models.base import Model
+from malariacast.models.covariates import column_name
+from malariacast.models.glarma import Glarma, Glm
+from malariacast.models.gsarima import Gsarima
+from malariacast.models.sarima import Sarima
+from malariacast.models.seasonal_naive import SeasonalNaive
+from malariacast.models.settings import Settings
+from malariacast.series.panel import Panel
+
+MODELS: dict[str, type[Model]] = {model.name: model for model in (Glm, Glarma, Gsarima, Sarima, SeasonalNaive)}
+DEFAULT_MODEL = "sarima"
+BASELINE = SeasonalNaive.name
+
+
+def parse_model(text: str) -> Model:
+    """From a name, then key=value pairs."""
+    name, *pairs = text.split() or [""]
+    if name.lower() not in MODELS:
+        message = _("There is no model called '{name}'. Choose one of: {names}.")
+        raise InputError(message.format(name=name, names=", ".join(MODELS)))
+    model = MODELS[name.lower()]
+    return model(Settings.parse(model.name, pairs, model.keys), text)
+
+
+def model_for(panel: Panel, text: str) -> Model:
+    """As `parse_model`, but refuses at once what would fail in every district."""
+    model = parse_model(text)
+    for column in model.settings.columns:
+        if column_name(panel.covariate_names, column) is None:
+            message = _("The data have no column '{column}'. Add it, or use one that they have: {names}.")
+            raise InputError(message.format(column=column, names=", ".join(panel.covariate_names) or _("none")))
+    for term in model.settings.covariates or ():
+        if term.form == "step":
+            panel.calendar.parse(term.column)
+    return model

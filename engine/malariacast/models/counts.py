@@ -1,0 +1,38 @@
+"""What the count models share outside their kernels."""
+
+import numpy as np
+from scipy import special
+
+from malariacast.arrays import Floats
+from malariacast.kernels.counts import SMALLEST_WEAK_SIZE, WEAK
+from malariacast.models.base import Parameter
+from malariacast.series.panel import Series
+
+
+def sizes_from(free: Floats, prior_kind: int) -> Floats:
+    return np.exp(np.minimum(free, 18.0)) + (SMALLEST_WEAK_SIZE if prior_kind == WEAK else 0.0)
+
+
+def size_parameter(free: float, variance: float, prior_kind: int) -> Parameter:
+    size = float(sizes_from(np.array(free), prior_kind))
+    return Parameter.positive("size", size, float(np.exp(free) * np.sqrt(abs(variance))))
+
+
+def at_poisson_limit(size: float, means: Floats) -> bool:
+    """Whether the size adds under a thousandth to the variance."""
+    return bool(size > 1000 * max(float(means.mean()), 0.1))
+
+
+def first_guess_of_size(counts: Floats, means: Floats) -> float:
+    """A free size, from the variance beyond Poisson's."""
+    excess = np.nanmean(((counts - means) ** 2 - means) / (means + 1) ** 2)
+    return float(-np.log(np.clip(excess, 1e-3, 1.0)))
+
+
+def log_factorials(counts: Floats) -> float:
+    return float(np.nansum(special.gammaln(counts + 1)))
+
+
+def explosion_ceiling(series: Series) -> float:
+    """Simulated log means stop here: far above any central quantile, and still finite."""
+    return float(np.log(1000 * (series.reported.max() + 1)))

@@ -1,0 +1,143 @@
+"""Turns a covariate term into columns, for the periods fitted and for those to come."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from malariacast.arrays import Floats, Ints
+from malariacast.errors import FitError
+from malariacast.language import _
+from malariacast.models.base import Future, Note
+from malariacast.models.settings import Term
+from malariacast.series.panel import Covariate, Series
+
+MISSING_CODES = (-999.0, -9999.0, -99.9, -999.9, -99.0)
+
+
+def column_name(names: list[str], wanted: str) -> str | None:
+    """The column that a model string means, ignoring case."""
+    return wanted if wanted in names else next((name for name in names if name.lower() == wanted.lower()), None)
+
+
+def history_of(series: Series, column: str) -> Covariate:
+    """The column up to the series' end; what lies beyond is not known at the origin."""
+    name = column_name(list(series.covariates), column)
+    history = series.covariates[name].until(series.end) if name else None
+    if history is None or np.isnan(history.values).all():
+        message = _("This district has no {column} values. Add them, or leave {column} out of the model.")
+        raise FitError(message.format(column=column))
+    return history
+
+
+def supplied(future: Future, column: str, periods: Ints) -> Floats:
+    """The values given for periods after the origin; NaN elsewhere."""
+    name = column_name(list(future.known), column)
+    values = future.known[name].at(periods) if name else np.full(len(periods), np.nan)
+    return np.where((periods >= future.periods[0]) & ~np.isin(values, MISSING_CODES), values, np.nan)
+
+
+@dataclass
+class CovariateTerm:
+    """One term bound to one series. Everything it learns comes from the series' own periods."""
+
+    term: Term
+    series: Series
+    notes: list[Note] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        history = history_of(self.series, self.term.column)
+        coded = np.isin(history.values, MISSING_CODES)
+        if coded.any():
+            text = _("{column} holds {code:g}, a code for 'not measured'. It was treated as blank.")
+            self.notes.append(Note(text.format(column=self.term.column, code=history.values[coded][0]), warning=True))
+        self._history = Covariate(history.start, np.where(coded, np.nan, history.values))
+        self._refuse_unusable()
+        self._usual = self.series.calendar.usual(self._history.periods, self._history.values)
+        seen = self._history.at(self.series.periods[~np.isnan(self.series.cases)] - self.term.lag)
+        self._seen = seen[~np.isnan(seen)]
+
+    def _refuse_unusable(self) -> None:
+        values = self._history.at(self.series.periods - self.term.lag)
+        if np.isnan(values + self.series.cases).all():
+            message = _("{column} has no values in the periods that have counts. Add them, or leave it out.")
+            raise FitError(message.format(column=self.term.column))
+        if self.term.form == "log" and np.nanmin(self._history.values) <= -1:
+            message = _("{column} has negative values, so it has no logarithm. Use it without log().")
+            raise FitError(message.format(column=self.term.column))
+
+    @property
+    def first_period(self) -> int:
+        """The first period for which the lagged value exists."""
+        return self._history.start + int(np.argmax(~np.isnan(self._history.values))) + self.term.lag
+
+    @property
+    def names(self) -> list[str]:
+        if self.term.form == "quintiles":
+            return [f"{self.term}:q{fifth}" for fifth in range(2, 6)]
+        if self.term.form == "bymonth":
+            return [f"{self.term}:month{month}" for month in range(1, 13)]
+        return [self.term.text]
+
+    def past(self, periods: Ints) -> Floats:
+        values = self._history.at(periods - self.term.lag)
+        if holes := int(np.isnan(values).sum()):
+            text = _("{column} was blank in {count}. Its usual value for that time of year was used.")
+            self.notes.append(Note(text.format(column=self.term.column, count=self.series.calendar.count(holes))))
+        low, high = np.quantile(self._seen, [0.05, 0.95])
+        if high > low and (far := np.abs(self._seen - (low + high) / 2) > 10 * (high - low)).any():
+            text = _("{column} has a value of {value:g}, far from all its others. Check it in the file.")
+            self.notes.append(Note(text.format(column=self.term.column, value=self._seen[far][0]), warning=True))
+        return self._columns(self._or_usual(values, periods), periods)
+
+    def future(self, future: Future) -> tuple[Floats, list[Note]]:
+        calendar, column, lagged = self.series.calendar, self.term.column, future.periods - self.term.lag
+        given = supplied(future, column, lagged)
+        values = np.where(np.isnan(given), self._history.at(lagged), given)
+        notes = []
+        if not np.isnan(given).all():
+            text = (
+                _("The {column} that was later observed was used. A real forecast would not know it.")
+                if future.observed
+                else _("The {column} of your scenario was used.")
+            )
+            notes.append(Note(text.format(column=column)))
+        if np.isnan(values).any():
+            text = _("From {period} on, {column} is not known, so its usual value for the time of year was assumed.")
+            notes.append(Note(text.format(column=column, period=calendar.name(lagged[np.isnan(values)][0]))))
+        values = self._or_usual(values, future.periods)
+        # A coefficient says little about values far from those it was fitted on.
+        low, high = self._seen.min(), self._seen.max()
+        far = (values < low - (high - low)) | (values > high + (high - low))
+        if far.any():
+            text = _(
+                "{column} of {value:g} is far outside what the model has seen ({low:g} to {high:g}), "
+                "so the nearest value seen was used. Check it."
+            )
+            notes.append(Note(text.format(column=column, value=values[far][0], low=low, high=high), warning=True))
+        return self._columns(np.where(far, np.clip(values, low, high), values), future.periods), notes
+
+    def _or_usual(self, values: Floats, periods: Ints) -> Floats:
+        return np.where(np.isnan(values), self._usual[self.series.calendar.seasons(periods - self.term.lag)], values)
+
+    def _columns(self, values: Floats, periods: Ints) -> Floats:
+        if self.term.form == "log":
+            return np.log1p(np.maximum(values, -0.999))[:, None]
+        if self.term.form == "quintiles":
+            fifths = np.searchsorted(np.quantile(self._seen, [0.2, 0.4, 0.6, 0.8]), values)
+            return (fifths[:, None] == np.arange(1, 5)).astype(float)
+        if self.term.form == "bymonth":
+            return values[:, None] * (self.series.calendar.months(periods)[:, None] == np.arange(12))
+        return values[:, None]
+
+
+def log_offset(series: Series, column: str, periods: Ints, future: Future | None = None) -> Floats:
+    """A population changes slowly: gaps are interpolated, and the last value carries on."""
+    history = history_of(series, column)
+    known = history.values > 0
+    if not known.any():
+        raise FitError(_("The offset {column} has no value above zero. Correct it in the file.").format(column=column))
+    values = np.interp(periods, history.periods[known], history.values[known])
+    if future is not None:
+        given = supplied(future, column, periods)
+        values = np.where(given > 0, given, values)
+    return np.log(values)

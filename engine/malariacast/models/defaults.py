@@ -1,0 +1,44 @@
+"""What a series can support, for the settings that a model string leaves out."""
+
+import numpy as np
+
+from malariacast.series.panel import Series
+
+
+def years(series: Series) -> float:
+    return len(series.reported) / series.calendar.per_year
+
+
+def suitable_season(series: Series) -> str:
+    """Two harmonics, or fewer where there are too few years or too few cases to show a season."""
+    with_cases = np.count_nonzero(series.reported)
+    if years(series) < 1 or with_cases < 6:
+        return "none"
+    return "harmonics1" if years(series) < 2 or with_cases < 18 else "harmonics2"
+
+
+def supports_trend(series: Series) -> bool:
+    """Under two years, a trend cannot be told from the season."""
+    return years(series) >= 2 and np.count_nonzero(series.reported) >= 12
+
+
+def recent(series: Series, span: int) -> np.ndarray:
+    """The last counts reported, as many as `span` years hold."""
+    return series.reported[-span * series.calendar.per_year :]
+
+
+def is_sparse(series: Series) -> bool:
+    """Whether zeros are common of late."""
+    return bool(np.mean(recent(series, 2) == 0) > 0.15)
+
+
+def is_steady(series: Series) -> bool:
+    """Whether the counts vary no more than Poisson counts with one mean."""
+    return bool(series.reported.var() <= series.reported.mean())
+
+
+def quiet_since(series: Series) -> int | None:
+    """The first of a final run of periods without a case, if it has lasted a year."""
+    if recent(series, 1).any() or not series.reported.any():
+        return None
+    return series.start + int(np.flatnonzero(series.cases > 0)[-1]) + 1

@@ -1,0 +1,122 @@
+"""The predictive distributions that fits give. Each is a `Predictive`."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from malariacast.arrays import Floats, Ints
+from malariacast.models.transforms import Transform
+
+
+@dataclass(frozen=True)
+class CountMixture:
+    """Equal parts of negative binomials, or of Poissons when `sizes` is None. A plug-in fit has one part."""
+
+    means: Floats
+    """A row for each period, a column for each part."""
+    sizes: Floats | None = None
+
+    def centre(self) -> Floats:
+        return self.means.mean(axis=1)
+
+    def bracket(self, counts: Floats) -> tuple[Floats, Floats]:
+        return self._bracket(counts, np.arange(len(counts)))
+
+    def _bracket(self, counts: Floats, rows: Ints) -> tuple[Floats, Floats]:
+        y, mean, size = counts[:, None], self.means[rows], self.sizes
+        if size is None:
+            upper = special.pdtr(y, mean)
+            log_mass = special.xlogy(y, mean) - mean
+        else:
+            upper = special.betainc(size, y + 1, size / (size + mean))
+            log_mass = special.gammaln(y + size) - special.gammaln(size) - size * np.log1p(mean / size)
+            log_mass += special.xlogy(y, mean / (size + mean))
+        at_most, mass = upper.mean(axis=1), np.exp(log_mass - special.gammaln(y + 1)).mean(axis=1)
+        return np.where(counts == 0, 0.0, np.maximum(at_most - mass, 0)), at_most
+
+    def quantile(self, level: float) -> Floats:
+        """Newton's method on the counts, kept inside a bracket, from the gamma with the same mean and variance."""
+        mean = self.centre()
+        extra = 0 if self.sizes is None else (self.means**2 / self.sizes).mean(axis=1)
+        scale = (mean + extra + self.means.var(axis=1)) / mean
+        guess = np.round(np.nan_to_num(special.gammaincinv(mean / scale, level) * scale))
+        too_low, enough = np.full(len(mean), -1.0), np.full(len(mean), np.inf)
+        rows = np.arange(len(mean))
+        for attempt in range(200):
+            count = guess[rows]
+            below, at_most = self._bracket(count, rows)
+            reached, passed = at_most >= level, below >= level
+            enough[rows] = high = np.where(reached, count - passed, enough[rows])
+            too_low[rows] = low = np.where(passed, too_low[rows], count - reached)
+            newton = np.ceil(count + (level - at_most) / np.maximum(at_most - below, 1e-300))
+            halfway = np.where(np.isinf(high), 2 * low + 2, np.ceil((low + high) / 2))
+            trusted = (newton > low) & (newton <= np.minimum(high, 4 * count + 4)) & (attempt < 8)
+            guess[rows] = np.where(trusted, newton, halfway)
+            rows = rows[high - low > 1]
+            if not len(rows):
+                break
+        return enough
+
+
+@dataclass(frozen=True)
+class TransformedNormal:
+    """Normal on a transform's scale, made discrete at half counts."""
+
+    location: Floats
+    deviation: Floats
+    transform: Transform
+
+    def centre(self) -> Floats:
+        return self.transform.inverse(self.location)
+
+    def quantile(self, level: float) -> Floats:
+        return np.round(self.transform.inverse(self.location + special.ndtri(level) * self.deviation))
+
+    def bracket(self, counts: Floats) -> tuple[Floats, Floats]:
+        below, at_most = (
+            special.ndtr((self.transform.forward(edge) - self.location) / self.deviation)
+            for edge in (np.maximum(counts - 0.5, 0.5), counts + 0.5)
+        )
+        return np.where(counts == 0, 0.0, below), at_most
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """Known through draws."""
+
+    ordered: Floats
+    """A row of sorted draws for each period."""
+
+    def centre(self) -> Floats:
+        return self.quantile(0.5)
+
+    def quantile(self, level: float) -> Floats:
+        return self.quantiles(np.array([level]))[:, 0]
+
+    def quantiles(self, levels: Floats) -> Floats:
+        """A column for each level. Draw i of n stands at (i + 1/2) / n, so stratified draws give exact values."""
+        draws = self.ordered.shape[1]
+        position = np.clip(levels * draws - 0.5, 0, draws - 1)
+        left = position.astype(np.int64)
+        low, high = self.ordered[:, left], self.ordered[:, np.minimum(left + 1, draws - 1)]
+        return np.round(low + (position - left) * (high - low))
+
+    def bracket(self, counts: Floats) -> tuple[Floats, Floats]:
+        return (self.ordered < counts[:, None] - 0.5).mean(axis=1), (self.ordered < counts[:, None] + 0.5).mean(axis=1)
+
+
+def even_levels(count: int) -> Floats:
+    return (np.arange(count) + 0.5) / count
+
+
+def rearranged(ordered: Floats, like: Floats) -> Floats:
+    """Each column's sorted values, put in the rank order of `like`: exact margins with `like`'s dependence."""
+    result = np.empty(like.shape)
+    np.put_along_axis(result, np.argsort(like, axis=0), ordered, axis=0)
+    return result
+
+
+def poisson_floor(centre: Floats, reports: int) -> Floats:
+    """Poisson means for a series that fits exactly. Half a case is allowed for, so that no band is without width."""
+    return np.maximum(centre, 0.5 / reports)

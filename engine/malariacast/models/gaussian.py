@@ -1,0 +1,121 @@
+"""A Gaussian seasonal ARIMA process with regressors, on values that are already transformed."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from malariacast.arrays import Floats
+from malariacast.kernels import bfgs
+from malariacast.kernels import sarima as kernel
+from malariacast.models.arma import Arma
+from malariacast.models.base import no_optimum
+from malariacast.models.curvature import curvature, positive_inverse
+
+UNKNOWN = kernel.DIFFUSE / 1000
+"""A variance above this, in innovation variances, means that the data say nothing about a value."""
+
+
+class GaussianArima:
+    """`values` may hold NaN. Free ARMA points are as in `kernels.polynomials`."""
+
+    def __init__(self, values: Floats, columns: Floats, arma: Arma) -> None:
+        self.values, self.columns, self.arma = values, columns, arma
+        self._orders = arma.orders(False)
+        length = int(np.flatnonzero(~np.isnan(values))[-1]) + 1
+        rows = self._rows(values[:length], columns[:length])
+        self.problem = kernel.Problem(rows, len(rows) - columns.shape[1] - 1, self._orders)
+
+    def _rows(self, values: Floats, columns: Floats) -> Floats:
+        blanks = np.flatnonzero(np.isnan(values))
+        indicators = (np.arange(len(values))[:, None] == blanks).astype(float)
+        return np.ascontiguousarray(self.arma.difference(np.column_stack([indicators, columns, _bridged(values)])).T)
+
+    def best_point(self) -> Floats:
+        best, size = None, len(self.arma.names)
+        if not size:
+            return np.empty(0)
+        for start in self._starts():
+            search = bfgs.begin(start, np.eye(size) / self.problem.rows.shape[1], 1e-7)
+            kernel.minimise(self.problem, search)
+            if best is None or search.value < best.value - 1e-6:
+                best = search
+        if best is None or not np.isfinite(best.value):
+            raise no_optimum()
+        return best.best
+
+    def _starts(self) -> Iterator[Floats]:
+        """AR and MA factors that nearly cancel make ridges, with an optimum towards each end."""
+        edges = self._orders.starts
+        yield np.zeros(edges[-1])
+        for ar in (0, 1):
+            ma = ar + 2
+            if edges[ar] < edges[ar + 1] and edges[ma] < edges[ma + 1]:
+                for end in (0.9, -0.9):
+                    start = np.zeros(edges[-1])
+                    start[[edges[ar], edges[ma]]] = end
+                    yield start
+
+    def profile(self, free: Floats) -> tuple[float, float, int]:
+        """The log-likelihood, the innovation variance, and the number of differenced values."""
+        value, variance, used = kernel.profile(self.problem, np.ascontiguousarray(free))
+        return -value, variance, used
+
+    def covariance(self, free: Floats) -> Floats:
+        """Of the free ARMA point."""
+        if not len(free):
+            return np.empty((0, 0))
+        return positive_inverse(curvature(lambda points: np.array([self.profile(p)[0] for p in points.T]), free), 1e-9)
+
+    def whitened(self, free: Floats) -> tuple[Floats, Floats]:
+        """The regressors and the values as an ordinary least-squares problem, with the blanks' part taken out."""
+        white = kernel.whiten(self._orders, np.ascontiguousarray(free), self.problem.rows)[0].T
+        indicators, rest = white[:, : self.problem.blanks], white[:, self.problem.blanks :]
+        if self.problem.blanks:
+            rest = rest - indicators @ np.linalg.lstsq(indicators, rest, rcond=1e-8)[0]
+        return rest[:, :-1], rest[:, -1]
+
+    def coefficients(self, free: Floats) -> tuple[Floats, Floats]:
+        """The regression's, and their covariance in innovation variances."""
+        if not self.columns.shape[1]:
+            return np.empty(0), np.empty((0, 0))
+        columns, values = self.whitened(free)
+        covariance = np.linalg.inv(columns.T @ columns)
+        return covariance @ columns.T @ values, covariance
+
+    def conditioned(self, free: Floats, coefficients: Floats, future_columns: Floats | None = None) -> "Conditioned":
+        """Future periods are simply more blanks."""
+        columns = self.columns if future_columns is None else np.vstack([self.columns, future_columns])
+        values = np.append(self.values, np.full(len(columns) - len(self.values), np.nan))
+        regression = columns @ coefficients
+        rows = self._rows(values - regression, columns[:, :0])
+        white, deviations = kernel.whiten(self._orders, np.ascontiguousarray(free), rows)
+        return Conditioned(regression + _bridged(values - regression), np.isnan(values), white, deviations)
+
+
+class Conditioned:
+    """What the data say at fixed parameters. Variances are in innovation variances."""
+
+    def __init__(self, bridged: Floats, blank: np.ndarray, white: Floats, deviations: Floats) -> None:
+        self._bridged, self._blank, self._deviations = bridged, blank, deviations
+        self._errors, self._variances, self._excess, self._covariance = kernel.resolve_blanks(white)
+
+    @cached_property
+    def one_step(self) -> tuple[Floats, Floats]:
+        """Mean and variance of each period after those lost to differencing, given the periods before."""
+        lost = len(self._bridged) - len(self._errors)
+        variances = self._variances.copy()
+        # At a blank, the variance holds that blank's own diffuse prior, which is no part of its prediction.
+        blank = self._blank[lost:]
+        variances[blank] -= kernel.DIFFUSE / self._deviations[blank] ** 2
+        return self._bridged[lost:] - self._errors * self._deviations, np.maximum(variances, 1) * self._deviations**2
+
+    def last_blanks(self, count: int) -> tuple[Floats, Floats]:
+        """Joint mean and covariance of the last blanks, given all the data."""
+        return self._bridged[self._blank][-count:] - self._excess[-count:], self._covariance[-count:, -count:]
+
+
+def _bridged(values: Floats) -> Floats:
+    """Any value may stand at a blank, since its indicator absorbs it; a near one keeps the most digits."""
+    known = np.flatnonzero(~np.isnan(values))
+    return values if len(known) == len(values) else np.interp(np.arange(len(values)), known, values[known])

@@ -1,0 +1,214 @@
+"""GLM and GLARMA: Poisson or negative binomial regression, without and with a memory of recent residuals."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from malariacast.arrays import Floats
+from malariacast.kernels import bfgs
+from malariacast.kernels import glarma as kernel
+from malariacast.kernels.counts import FLAT, WEAK
+from malariacast.language import _
+from malariacast.models import counts, defaults
+from malariacast.models.base import (
+    Fit,
+    Future,
+    Model,
+    Note,
+    OneStep,
+    Parameter,
+    Simulation,
+    information_criteria,
+    no_optimum,
+)
+from malariacast.models.curvature import positive_inverse, smallest_eigenvalue
+from malariacast.models.distributions import CountMixture
+from malariacast.models.priors import penalty_note, poisson_limit_note, prior_for, typical_level
+from malariacast.models.regression import Regression
+from malariacast.models.settings import REGRESSION_KEYS, Settings, Term
+from malariacast.series.panel import Series
+
+_FLATTEST = 1e-2
+"""A likelihood that bends less than this in some direction is running off to infinity along it."""
+_LAG_SPREADS = 0.25 / 2.0 ** np.arange(10)
+"""The SDs of ever firmer penalties on the lags, for a likelihood that keeps rising until the filter is unstable."""
+
+
+@dataclass(frozen=True)
+class Glm(Model):
+    name = "glm"
+    keys = ("family", *REGRESSION_KEYS, "method")
+
+    def _completed(self, series: Series) -> Settings:
+        settings = self.settings
+        left_open = settings.trend is None and settings.season is None and settings.covariates is None
+        if left_open and (step := _recent_level(series)):
+            settings = settings.filled(trend=False, covariates=(step,))
+        return settings.filled(
+            family="negbin", trend=defaults.supports_trend(series), season=defaults.suitable_season(series)
+        )
+
+    def _fit(self, series: Series, rng: np.random.Generator) -> Fit:
+        return GlarmaFit(series, self._completed(series))
+
+
+@dataclass(frozen=True)
+class Glarma(Glm):
+    name = "glarma"
+    keys = ("family", "ar", "ma", *REGRESSION_KEYS, "residuals", "method")
+
+    def _completed(self, series: Series) -> Settings:
+        settings = super()._completed(series).filled(residuals="pearson")
+        # An AR term feeds on itself, and at low counts sends too many paths to infinity.
+        return settings if settings.has_orders else settings.filled(ma=(1,))
+
+
+def _recent_level(series: Series) -> Term | None:
+    """A step that gives the last year its own level, since one line through many years rarely ends near the data."""
+    year = series.calendar.per_year
+    if len(series.reported) < 2 * year:
+        return None
+    start = defaults.quiet_since(series) or int(series.periods[~np.isnan(series.cases)][-year])
+    return Term.parse(f"step({series.calendar.label(start)})")
+
+
+class Optimum(NamedTuple):
+    problem: kernel.Problem
+    point: Floats
+    covariance: Floats
+    means: Floats
+
+    @property
+    def size(self) -> float:
+        return float(counts.sizes_from(self.point[-1], self.problem.prior.kind)) if self.problem.negbin else np.inf
+
+    @property
+    def log_likelihood(self) -> float:
+        """Without any penalty."""
+        unpenalised = self.problem._replace(prior=self.problem.prior._replace(kind=FLAT), lag_precision=0.0)
+        point = np.append(self.point[:-1], np.log(self.size)) if self.problem.negbin else self.point
+        return -kernel.objective(unpenalised, point, np.empty(len(point))) - counts.log_factorials(self.problem.counts)
+
+
+def _climb(problem: kernel.Problem, point: Floats) -> Optimum | None:
+    """The optimum near a point, if it is a true one: no slope, curved every way, and a filter that contracts."""
+    hessian = kernel.hessian(problem, point)
+    for _restart in range(3):
+        search = bfgs.begin(point, positive_inverse(hessian, 1.0))
+        kernel.minimise(problem, search)
+        if not np.isfinite(search.value):
+            return None
+        point = search.best
+        means = kernel.run_filter(problem, point)[kernel.MEAN]
+        if problem.negbin and counts.at_poisson_limit(np.exp(point[-1]), means) and problem.prior.kind == FLAT:
+            return _climb(problem._replace(negbin=False), point[:-1].copy())
+        hessian = kernel.hessian(problem, point)
+        covariance = positive_inverse(hessian, 1e-9)
+        if search.gradient @ covariance @ search.gradient < 1e-5:
+            # The size may be all but flat on its way to the Poisson limit.
+            others = slice(0, len(point) - problem.negbin)
+            definite = smallest_eigenvalue(hessian) > 0 and smallest_eigenvalue(hessian[others, others]) > _FLATTEST
+            contracts = not len(problem.lags) or kernel.amplification(problem, point) < 0
+            return Optimum(problem, point, covariance, means) if definite and contracts else None
+    return None
+
+
+def _fit_glm(regression: Regression, negbin: bool, prior_kind: int) -> Optimum | None:
+    cases, columns = regression.series.cases, regression.columns
+    problem = kernel.Problem(
+        cases, columns, regression.offset, np.empty(0, np.int64), 0, False, 0.5, prior_for(regression, prior_kind)
+    )
+    start = np.zeros(columns.shape[1])
+    start[0] = typical_level(regression)
+    poisson = _climb(problem, start)
+    if poisson is None or not negbin:
+        return poisson
+    if prior_kind == FLAT and np.nansum((cases - poisson.means) ** 2 - cases) <= 0:
+        return poisson
+    size = counts.first_guess_of_size(cases, poisson.means)
+    return _climb(problem._replace(negbin=True), np.append(poisson.point, size))
+
+
+def _starts(glm: Optimum, lags: int, negbin: bool) -> Iterator[Floats]:
+    """The GLM with no memory first: it is usually enough, and bolder starts find the false optima."""
+    terms = glm.problem.columns.shape[1]
+    size = [min(glm.point[-1], 8.0) if glm.problem.negbin else 5.0] if negbin else []
+    for memory in (0.0, 0.02, 0.1, 0.25, -0.05):
+        yield np.concatenate([glm.point[:terms], np.full(lags, memory / lags), size])
+
+
+class GlarmaFit(Fit):
+    def __init__(self, series: Series, settings: Settings) -> None:
+        ar, ma, negbin = settings.ar or (), settings.ma or (), settings.family == "negbin"
+        self._lag_names = [*(f"ar{lag}" for lag in ar), *(f"ma{lag}" for lag in ma)]
+        self.regression = Regression(series, settings, max((0, *ar, *ma)), len(self._lag_names) + negbin)
+        super().__init__(series, settings, list(self.regression.notes))
+        self.regression.refuse_redundant(self.regression.columns[~np.isnan(self.regression.series.cases)])
+        self._glm, self._best = self._search(ar, ma, negbin)
+        if self._best.problem.prior.kind == WEAK:
+            self.notes.append(penalty_note())
+        if self._best.problem.lag_precision > _LAG_SPREADS[0] ** -2:
+            text = _("The lags were held back (a normal penalty with SD {sd:.2g}) to keep the model stable.")
+            self.notes.append(Note(text.format(sd=self._best.problem.lag_precision**-0.5)))
+        if negbin and not self._best.problem.negbin:
+            self.notes.append(poisson_limit_note())
+
+    def _search(self, ar: tuple[int, ...], ma: tuple[int, ...], negbin: bool) -> tuple[Optimum, Optimum]:
+        """The GLM's optimum and the whole model's."""
+        lags, power = np.array(ar + ma, dtype=np.int64), 1.0 if self.settings.residuals == "score" else 0.5
+        for prior_kind in (FLAT, WEAK):
+            glm = _fit_glm(self.regression, negbin, prior_kind)
+            if glm is None:
+                continue
+            if not len(lags):
+                return glm, glm
+            problem = glm.problem._replace(lags=lags, ar_count=len(ar), negbin=negbin, power=power)
+            starts = list(_starts(glm, len(lags), negbin))
+            attempts = [(0.0 if prior_kind == FLAT else _LAG_SPREADS[0] ** -2, start) for start in starts]
+            if prior_kind == WEAK:
+                attempts += [(spread**-2, starts[0]) for spread in _LAG_SPREADS[1:]]
+            for precision, start in attempts:
+                if (best := _climb(problem._replace(lag_precision=precision), start)) is not None:
+                    return glm, best
+        raise no_optimum()
+
+    def parameters(self) -> list[Parameter]:
+        best, terms = self._best, len(self.regression.names)
+        result = self.regression.parameters(best.point[:terms], best.covariance[:terms, :terms])
+        for row, name in enumerate(self._lag_names, terms):
+            result.append(Parameter.normal(name, best.point[row], np.sqrt(best.covariance[row, row])))
+        if best.problem.negbin:
+            result.append(counts.size_parameter(best.point[-1], best.covariance[-1, -1], best.problem.prior.kind))
+        elif self.settings.family == "negbin":
+            result.append(Parameter("size", np.inf))
+        return result
+
+    def statistics(self) -> dict[str, float]:
+        best, terms, lags = self._best, len(self.regression.names), len(self._lag_names)
+        reported = ~np.isnan(best.problem.counts)
+        y, mean, size = best.problem.counts[reported], best.means[reported], best.size
+        rest = (y + size) * np.log((y + size) / (mean + size)) if best.problem.negbin else y - mean
+        result = information_criteria(best.log_likelihood, terms + lags + (self.settings.family == "negbin"), len(y))
+        result["deviance"] = float(2 * np.sum(special.xlogy(y, y / mean) - rest))
+        result["deviance_df"] = len(y) - terms - lags
+        if lags:
+            memory = slice(terms, terms + lags)
+            wald = best.point[memory] @ np.linalg.solve(best.covariance[memory, memory], best.point[memory])
+            ratio = max(2 * (best.log_likelihood - self._glm.log_likelihood), 0.0)
+            for name, value in (("likelihood_ratio", ratio), ("wald", float(wald))):
+                result |= {name: value, f"{name}_p": float(special.chdtrc(lags, value))}
+        return result
+
+    def _one_step(self) -> OneStep:
+        sizes = np.array([self._best.size]) if self._best.problem.negbin else None
+        return OneStep(self.regression.series.periods, CountMixture(self._best.means[:, None], sizes))
+
+    def simulate(self, future: Future, paths: int, rng: np.random.Generator) -> Simulation:
+        columns, offset, notes = self.regression.future(future)
+        links = columns @ self._best.point[: columns.shape[1]] + offset
+        ceiling = counts.explosion_ceiling(self.series)
+        draws, means = kernel.simulate(self._best.problem, self._best.point, links, ceiling, rng, paths)
+        return Simulation(draws, notes, np.median(means, axis=0) if self._lag_names else None)

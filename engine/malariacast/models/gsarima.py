@@ -1,0 +1,278 @@
+"""GSARIMA: seasonal ARIMA on a count's conditional mean, fully Bayesian or by maximum likelihood."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from malariacast.arrays import Floats
+from malariacast.errors import InputError
+from malariacast.kernels import bfgs
+from malariacast.kernels import gsarima as kernel
+from malariacast.kernels.counts import FLAT, PAPER, SMALLEST_WEAK_SIZE, WEAK
+from malariacast.language import _
+from malariacast.models import counts, defaults, sampler
+from malariacast.models.arma import Arma
+from malariacast.models.base import (
+    Fit,
+    Future,
+    Model,
+    Note,
+    OneStep,
+    Parameter,
+    Simulation,
+    information_criteria,
+    no_optimum,
+)
+from malariacast.models.curvature import curvature, positive_inverse, smallest_eigenvalue
+from malariacast.models.distributions import CountMixture
+from malariacast.models.priors import penalty_note, poisson_limit_note, prior_for, typical_level
+from malariacast.models.regression import Regression, refuse_cancelling_terms
+from malariacast.models.settings import ORDER_KEYS, REGRESSION_KEYS, Settings
+from malariacast.series.panel import Series
+
+_MIXTURE_PARTS, _MOMENT_DRAWS = 48, 1024
+
+
+@dataclass(frozen=True)
+class Gsarima(Model):
+    name = "gsarima"
+    keys = ("family", *ORDER_KEYS, *REGRESSION_KEYS, "link", "zeros", "c", "priors", "method")
+    methods = ("bayes", "ml")
+
+    def _refuse_conflicts(self) -> None:
+        refuse_cancelling_terms(self.settings)
+        if self.settings.zeros == "zq2" and self.settings.differences and self.settings.link != "identity":
+            raise InputError(
+                _("zeros=zq2 cannot be differenced: the intercept does not cancel in its logarithm. Use zeros=zq1.")
+            )
+
+    def _completed(self, series: Series) -> Settings:
+        settings = self.settings.filled(family="negbin", link="log", method="bayes")
+        if not settings.has_orders:
+            if settings.zeros == "zq2" or (settings.zeros is None and defaults.is_sparse(series)):
+                settings = settings.filled(ar=(1,), ma=(1,), trend=defaults.supports_trend(series))
+                settings = settings.filled(zeros="zq2") if settings.link == "log" else settings
+            elif defaults.is_steady(series):
+                # With nothing but Poisson noise to learn from, lags would keep their wide prior.
+                settings = settings.filled(ar=())
+            else:
+                settings = settings.filled(diff=1, ma=(1,))
+        settings = settings.filled(
+            trend=settings.differences == 1 and defaults.supports_trend(series),
+            season="none" if settings.has_seasonal_orders else defaults.suitable_season(series),
+        )
+        if settings.link == "log":
+            settings = settings.filled(zeros="zq1", c=1.0)
+        return settings.filled(priors="weak") if settings.method == "bayes" else settings
+
+    def _fit(self, series: Series, rng: np.random.Generator) -> Fit:
+        settings = self._completed(series)
+        return BayesianFit(series, settings, rng) if settings.method == "bayes" else LikelihoodFit(series, settings)
+
+
+class GsarimaFit(Fit):
+    """What the two ways of fitting share."""
+
+    def __init__(self, series: Series, settings: Settings, prior_kind: int) -> None:
+        self.arma = arma = Arma(settings, series.calendar.per_year)
+        orders, negbin, identity = arma.orders(True), settings.family == "negbin", settings.link == "identity"
+        skipped = max(orders.ar_degree, orders.ma_degree)
+        self.regression = regression = Regression(series, settings, skipped, len(arma.names) + negbin)
+        super().__init__(series, settings, list(regression.notes))
+        cases = self._without_early_blanks(regression.series.cases, skipped)
+        regression.refuse_redundant(arma.difference(regression.columns)[~np.isnan(cases[arma.lost :])])
+        self._counted = cases[skipped:][~np.isnan(cases[skipped:])]
+        distinct, repeats = np.unique(self._counted[self._counted > 0], return_counts=True)
+        # Under the identity link coefficients are in cases; this brings them near 1, as the optimiser expects.
+        self._unit = typical_level(regression, True) if identity else 1.0
+        self.problem = kernel.Problem(
+            cases,
+            regression.columns * self._unit,
+            regression.offset,
+            orders,
+            arma.ar_lags(True),
+            arma.ma_lags,
+            skipped,
+            kernel.IDENTITY if identity else kernel.ZQ2 if settings.zeros == "zq2" else kernel.ZQ1,
+            settings.c or 1.0,
+            negbin,
+            prior_for(regression, FLAT),
+            distinct,
+            repeats.astype(float),
+        )
+        self._use_prior(prior_kind)
+        self._terms = slice(0, len(regression.names))
+        self._lags = slice(self._terms.stop, self._terms.stop + len(arma.names))
+
+    def _use_prior(self, kind: int) -> None:
+        prior = prior_for(self.regression, kind, self.settings.link == "identity")
+        self.problem = self.problem._replace(prior=prior._replace(root=prior.root * self._unit))
+
+    def _without_early_blanks(self, cases: Floats, skipped: int) -> Floats:
+        """The periods that the likelihood is conditional on have no conditional mean to stand in for a blank."""
+        early = np.flatnonzero(np.isnan(cases[:skipped]))
+        if not len(early):
+            return cases
+        known, cases = np.flatnonzero(~np.isnan(cases)), cases.copy()
+        cases[early] = np.expm1(np.interp(early, known, np.log1p(cases[known])))
+        text = _("Blanks in the first {count}, which only start the model off, were filled from their neighbours.")
+        self.notes.append(Note(text.format(count=self.series.calendar.count(skipped))))
+        return cases
+
+    def log_density(self, points: Floats) -> Floats:
+        likelihood, prior = kernel.evaluate(self.problem, np.ascontiguousarray(points))
+        return likelihood + prior
+
+    def _log_likelihood(self, point: Floats) -> float:
+        likelihood = kernel.evaluate(self.problem, point.reshape(-1, 1).copy())[0][0]
+        return float(likelihood) - counts.log_factorials(self._counted)
+
+    def _mode(self, start: Floats | None = None) -> tuple[Floats, Floats]:
+        """The highest point, and the curvature there."""
+        point = self._first_guess() if start is None else start
+        bend = curvature(self.log_density, point) if len(point) else np.empty((0, 0))
+        for _restart in range(3 if len(point) else 0):
+            search = bfgs.begin(point, positive_inverse(bend, 1.0), 1e-8)
+            kernel.find_mode(self.problem, search)
+            if not np.isfinite(search.value):
+                raise no_optimum()
+            point, bend = search.best, curvature(self.log_density, search.best)
+            if search.gradient @ positive_inverse(bend, 0.01) @ search.gradient < 1e-4:
+                break
+        return point, bend
+
+    def _first_guess(self) -> Floats:
+        problem, identity = self.problem, self.settings.link == "identity"
+        point = np.zeros(self._lags.stop + problem.negbin)
+        if self.regression.has_intercept:
+            point[0] = typical_level(self.regression, identity) / self._unit
+        if problem.negbin:
+            means = kernel.one_step_means(problem, point.reshape(-1, 1))[:, 0]
+            point[-1] = counts.first_guess_of_size(problem.counts[problem.skipped :], means)
+        return point
+
+    def _sizes(self, points: Floats) -> Floats | None:
+        return counts.sizes_from(points[-1], self.problem.prior.kind) if self.problem.negbin else None
+
+    def _with_periods(self, distribution: CountMixture) -> OneStep:
+        return OneStep(self.regression.series.periods[self.problem.skipped :], distribution)
+
+    @abstractmethod
+    def _points(self, count: int) -> Floats:
+        """A parameter point for each of this many paths."""
+
+    def simulate(self, future: Future, paths: int, rng: np.random.Generator) -> Simulation:
+        columns, offset, notes = self.regression.future(future)
+        extended = self.problem._replace(
+            columns=np.vstack([self.problem.columns, columns * self._unit]),
+            offset=np.append(self.problem.offset, offset),
+        )
+        points, ceiling = self._points(paths), counts.explosion_ceiling(self.series)
+        blocks = (np.ascontiguousarray(points[:, start : start + 256]) for start in range(0, paths, 256))
+        return Simulation(np.vstack([kernel.simulate(extended, block, ceiling, rng) for block in blocks]), notes)
+
+
+class LikelihoodFit(GsarimaFit):
+    def __init__(self, series: Series, settings: Settings) -> None:
+        super().__init__(series, settings, FLAT)
+        self._point, bend = self._mode()
+        means = kernel.one_step_means(self.problem, self._points(1))
+        if self.problem.negbin and counts.at_poisson_limit(np.exp(self._point[-1]), means):
+            self.problem = self.problem._replace(negbin=False)
+            self._point, bend = self._mode(self._point[:-1].copy())
+        too_wild = self.problem.negbin and np.exp(self._point[-1]) < SMALLEST_WEAK_SIZE / 5
+        if too_wild or not self._counted.any() or smallest_eigenvalue(bend[self._terms, self._terms]) < 0.05:
+            self.problem = self.problem._replace(negbin=settings.family == "negbin")
+            self._use_prior(WEAK)
+            self._point, bend = self._mode()
+            self.notes.append(penalty_note())
+        elif settings.family == "negbin" and not self.problem.negbin:
+            self.notes.append(poisson_limit_note())
+        self._covariance = positive_inverse(bend, 1e-9)
+
+    def _points(self, count: int) -> Floats:
+        return np.repeat(self._point[:, None], count, axis=1)
+
+    def parameters(self) -> list[Parameter]:
+        point, covariance, terms, lags = self._point, self._covariance, self._terms, self._lags
+        result = self.regression.parameters(point[terms] * self._unit, covariance[terms, terms] * self._unit**2)
+        result += self.arma.parameters(point[lags], covariance[lags, lags])
+        if self.problem.negbin:
+            result.append(counts.size_parameter(point[-1], covariance[-1, -1], self.problem.prior.kind))
+        elif self.settings.family == "negbin":
+            result.append(Parameter("size", np.inf))
+        return result
+
+    def statistics(self) -> dict[str, float]:
+        parameters = self._lags.stop + (self.settings.family == "negbin")
+        result = information_criteria(self._log_likelihood(self._point), parameters, len(self._counted))
+        return result | {"deviance": -2 * result["loglik"]}
+
+    def _one_step(self) -> OneStep:
+        points = self._points(1)
+        return self._with_periods(CountMixture(kernel.one_step_means(self.problem, points), self._sizes(points)))
+
+
+class BayesianFit(GsarimaFit):
+    def __init__(self, series: Series, settings: Settings, rng: np.random.Generator) -> None:
+        super().__init__(series, settings, PAPER if settings.priors == "paper" else WEAK)
+        if not self._lags.stop + self.problem.negbin:
+            raise InputError(_("This model has no parameter to sample. Add a term, or use method=ml."))
+        mode, bend = self._mode()
+        self.chains = sampler.sample(self.log_density, mode, positive_inverse(bend, 0.05), rng)
+        self.notes += self.chains.notes()
+
+    def _points(self, count: int) -> Floats:
+        return self.chains.spread_out(count)
+
+    def draws(self) -> dict[str, Floats]:
+        """Each parameter on the user's scale, a row for each chain."""
+        points = self.chains.points
+        rows = [
+            *self.regression.to_given @ points[self._terms] * self._unit,
+            *self.arma.coefficients(points[self._lags]),
+        ]
+        draws = dict(zip([*self.regression.names, *self.arma.names], rows, strict=True))
+        if (sizes := self._sizes(points)) is not None:
+            draws["size"] = sizes
+        return {name: values.reshape(self.chains.log_density.shape) for name, values in draws.items()}
+
+    def parameters(self) -> list[Parameter]:
+        return [sampler.summarise(name, draws) for name, draws in self.draws().items()]
+
+    def statistics(self) -> dict[str, float]:
+        points = self._points(4096)
+        mean_deviance = -2 * (kernel.evaluate(self.problem, points)[0].mean() - counts.log_factorials(self._counted))
+        at_mean = self._log_likelihood(self._posterior_mean())
+        size, rhat = self.chains.worst
+        return {
+            "n": len(self._counted),
+            "parameters": len(points),
+            "loglik": at_mean,
+            "deviance": float(mean_deviance),
+            "effective_parameters": float(mean_deviance + 2 * at_mean),
+            "dic": float(2 * mean_deviance + 2 * at_mean),
+            "smallest_ess": size,
+            "largest_rhat": rhat,
+        }
+
+    def _posterior_mean(self) -> Floats:
+        """As a free point. The size's mean is taken of its log, because its own tail can be too long to have one."""
+        points = self.chains.points
+        mean = points.mean(axis=1)
+        mean[self._lags] = self.arma.centre_of(points[self._lags])
+        return np.asarray(mean)
+
+    def _one_step(self) -> OneStep:
+        """A few parts stand for the posterior, shifted and stretched to the moments that many draws give."""
+        points = self._points(_MOMENT_DRAWS)
+        logs = np.log(kernel.one_step_means(self.problem, points))
+        # Parts at even ranks of the last parameter, so that they span the size's range.
+        chosen = np.argsort(points[-1])[
+            ((np.arange(_MIXTURE_PARTS) + 0.5) * _MOMENT_DRAWS / _MIXTURE_PARTS).astype(int)
+        ]
+        few = logs[:, chosen] - logs[:, chosen].mean(axis=1, keepdims=True)
+        stretch = logs.std(axis=1, keepdims=True) / np.maximum(few.std(axis=1, keepdims=True), 1e-9)
+        means = np.exp(logs.mean(axis=1, keepdims=True) + few * np.minimum(stretch, 2))
+        return self._with_periods(CountMixture(means, self._sizes(points[:, chosen])))

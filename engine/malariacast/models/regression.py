@@ -1,0 +1,116 @@
+"""The regression part that every model shares: intercept, trend, season, covariates and offset."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from malariacast.arrays import Floats, Ints
+from malariacast.errors import FitError, InputError
+from malariacast.language import _, listed
+from malariacast.models.base import FEWEST_REPORTS, Future, Note, Parameter, require_reports
+from malariacast.models.covariates import CovariateTerm, log_offset
+from malariacast.models.settings import Settings
+from malariacast.series.panel import Series
+
+SPARE_REPORTS = 4
+"""A fit needs this many more counts than it has parameters."""
+
+
+def refuse_cancelling_terms(settings: Settings) -> None:
+    if settings.sdiff and settings.season not in (None, "none"):
+        raise InputError(_("Seasonal differencing cancels the season terms. Use season=none, or sdiff=0."))
+    if settings.trend and settings.differences > 1:
+        raise InputError(_("Two differences cancel the trend. Use trend=no, or difference once."))
+    if settings.offset and (settings.link == "identity" or settings.transform in ("none", "boxcox")):
+        raise InputError(_("An offset needs a log scale. Leave the offset out, or use the log link or transform."))
+
+
+class Regression:
+    """Columns for one series. They are centred and scaled for the fit; `to_given` maps coefficients back."""
+
+    def __init__(self, series: Series, settings: Settings, conditioned_on: int = 0, other_parameters: int = 0) -> None:
+        """The model spends `conditioned_on` periods before its likelihood starts."""
+        self._whole, self._settings = series, settings
+        terms = settings.covariates or ()
+        self._steps = {term.text: series.calendar.parse(term.column) for term in terms if term.form == "step"}
+        self._covariates = [CovariateTerm(term, series) for term in terms if term.form != "step"]
+        lost = max([0, *(term.first_period - series.start for term in self._covariates)])
+        self.series = replace(series, start=series.start + lost, cases=series.cases[lost:]).from_first_report()
+        periods = self.series.periods
+        names, columns = self._given(periods, [term.past(periods) for term in self._covariates])
+        self.notes = [note for term in self._covariates for note in term.notes]
+        if lost:
+            text = _("The first {count} could not be used, for want of earlier covariate values.")
+            self.notes.append(Note(text.format(count=series.calendar.count(lost))))
+
+        spent = len(series.reported) - len(self.series.reported) + conditioned_on
+        needed = spent + len(names) + other_parameters + SPARE_REPORTS
+        require_reports(series, max(FEWEST_REPORTS, needed))
+
+        reported = columns[~np.isnan(self.series.cases)]
+        spread = reported.std(axis=0)
+        self.has_intercept = not settings.differences
+        self._kept = spread > 1e-9 * np.abs(reported).max(axis=0)
+        self._kept[: int(self.has_intercept)] = True
+        self.names = [name for name, kept in zip(names, self._kept, strict=True) if kept]
+        if len(self.names) < len(names):
+            text = _("Left out, because they never change in the periods fitted: {names}.")
+            self.notes.append(Note(text.format(names=listed([name for name in names if name not in self.names]))))
+        self._centre, self._scale = reported.mean(axis=0)[self._kept], spread[self._kept]
+        if self.has_intercept:
+            self._centre[0], self._scale[0] = 0.0, 1.0
+        self.to_given = np.diag(1 / self._scale)
+        if self.has_intercept:
+            self.to_given[0] -= self._centre / self._scale
+        self.columns = self._scaled(columns)
+        self.offset = self._offset(periods)
+
+    def future(self, future: Future) -> tuple[Floats, Floats, tuple[Note, ...]]:
+        """Scaled columns and the offset for the periods to come, and what was assumed."""
+        parts = [term.future(future) for term in self._covariates]
+        columns = self._given(future.periods, [columns for columns, _notes in parts])[1]
+        notes = tuple(dict.fromkeys(note for _columns, notes in parts for note in notes))
+        return self._scaled(columns), self._offset(future.periods, future), notes
+
+    def refuse_redundant(self, columns: Floats) -> None:
+        """`columns` are these columns as the likelihood sees them: differenced, and without blank periods."""
+        if not self.names:
+            return
+        pivots = np.zeros(len(self.names))
+        pivots[: len(columns)] = np.abs(np.linalg.qr(columns, mode="r").diagonal())
+        if (pivots < 1e-6).any():
+            message = _("'{name}' adds nothing to the other terms in this series. Leave it, or one of them, out.")
+            raise FitError(message.format(name=self.names[int(np.argmax(pivots < 1e-6))]))
+
+    def parameters(self, coefficients: Floats, covariance: Floats) -> list[Parameter]:
+        """Per unit of the user's columns."""
+        errors = np.sqrt(np.abs(np.diag(self.to_given @ covariance @ self.to_given.T)))
+        return list(map(Parameter.normal, self.names, (self.to_given @ coefficients).tolist(), errors.tolist()))
+
+    def _given(self, periods: Ints, covariates: list[Floats]) -> tuple[list[str], Floats]:
+        calendar, season = self._whole.calendar, self._settings.season or "none"
+        time = periods - self._whole.start + 1.0
+        own: dict[str, Floats] = {}
+        if not self._settings.differences:
+            own["intercept"] = np.ones(len(periods))
+        if self._settings.trend:
+            own["trend"] = time
+        if season == "months":
+            months = calendar.months(periods)
+            own |= {f"month{month + 1}": (months == month).astype(float) for month in range(1, 12)}
+        elif season != "none":
+            for order in range(1, min(int(season.removeprefix("harmonics")), calendar.per_year // 2) + 1):
+                angle = 2 * np.pi * order * time / calendar.year_length
+                if 2 * order < calendar.per_year:
+                    own[f"sin{order}"] = np.sin(angle)
+                own[f"cos{order}"] = np.cos(angle)
+        own |= {name: (periods >= start).astype(float) for name, start in self._steps.items()}
+        names = [*own, *(name for term in self._covariates for name in term.names)]
+        return names, np.column_stack([np.empty((len(periods), 0)), *own.values(), *covariates])
+
+    def _scaled(self, columns: Floats) -> Floats:
+        return np.ascontiguousarray((columns[:, self._kept] - self._centre) / self._scale)
+
+    def _offset(self, periods: Ints, future: Future | None = None) -> Floats:
+        column = self._settings.offset
+        return log_offset(self._whole, column, periods, future) if column else np.zeros(len(periods))

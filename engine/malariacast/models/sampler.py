@@ -1,0 +1,122 @@
+"""Exact Markov chain sampling of a posterior of few dimensions, given its density for many points at once."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from malariacast.arrays import Floats
+from malariacast.kernels import metropolis
+from malariacast.language import _
+from malariacast.models.base import Note, Parameter
+from malariacast.models.curvature import Density
+from malariacast.models.proposals import Proposal, normalised
+
+CHAINS, STEPS, WARM_UP, PILOT = 4, 4000, 100, 2048
+MIXTURE_ROUNDS, MIXTURE_STEPS = 3, 12_000
+WALKS, WALK_STEPS = 32, 2400
+ENOUGH_DRAWS, FEWEST_DRAWS, LARGEST_RHAT = 1000, 200, 1.05
+HEAVIEST_WEIGHT = 15
+"""A proposal this many times the mean weight shows a tail that the proposals seldom reach."""
+
+
+def diagnose(draws: Floats) -> tuple[float, float]:
+    """Effective sample size and split R-hat of one parameter, a row for each chain."""
+    return metropolis.diagnose(np.ascontiguousarray(draws).reshape(2 * len(draws), -1))
+
+
+@dataclass(frozen=True)
+class Chains:
+    draws: Floats
+    """Indexed by parameter, chain and step."""
+    log_density: Floats
+
+    @property
+    def points(self) -> Floats:
+        """A column for each draw."""
+        return self.draws.reshape(len(self.draws), -1)
+
+    def spread_out(self, count: int) -> Floats:
+        """Draws at even intervals."""
+        return self.points.take(np.linspace(0, self.points.shape[1] - 1, count).astype(np.int64), axis=1)
+
+    @cached_property
+    def worst(self) -> tuple[float, float]:
+        """The smallest effective sample size and the largest R-hat."""
+        sizes, rhats = zip(*map(diagnose, self.draws), strict=True)
+        return min(sizes), max(rhats)
+
+    def reaches(self, effective_draws: int) -> bool:
+        return self.worst[0] >= effective_draws and self.worst[1] <= LARGEST_RHAT
+
+    def notes(self) -> list[Note]:
+        if self.reaches(FEWEST_DRAWS):
+            return []
+        size, rhat = self.worst
+        text = _(
+            "The sampler did not settle (effective sample size {size:.0f}, R-hat {rhat:.2f}), so the bands are "
+            "uncertain. Try fewer lags or terms."
+        )
+        return [Note(text.format(size=size, rhat=rhat), warning=True)]
+
+
+def summarise(name: str, draws: Floats) -> Parameter:
+    lower, upper = np.quantile(draws, [0.025, 0.975])
+    return Parameter(name, float(draws.mean()), float(draws.std(ddof=1)), lower, upper, *diagnose(draws))
+
+
+def sample(density: Density, mode: Floats, covariance: Floats, rng: np.random.Generator) -> Chains:
+    """Three exact samplers, each tried only if the one before shows that it does not suit the posterior.
+
+    1. Independence chains from one Student-t, fitted at the mode and adapted once.
+    2. The same from a mixture of them, which can follow a long or bent tail.
+    3. Many random walks.
+    """
+    proposal = Proposal.single(mode, covariance)
+    proposal = proposal.adapted(*_weighed(density, proposal, PILOT, rng)[:2])
+    chains, points, log_weights = _independence_chains(density, proposal, STEPS, rng)
+    if chains.reaches(ENOUGH_DRAWS) and normalised(log_weights).max() * len(log_weights) < HEAVIEST_WEIGHT:
+        return chains
+    for _round in range(MIXTURE_ROUNDS):
+        proposal = proposal.as_mixture(points, log_weights, rng)
+        points, log_weights, _values = _weighed(density, proposal, 2 * PILOT, rng)
+    proposal = proposal.as_mixture(points, log_weights, rng)
+    chains = _independence_chains(density, proposal, MIXTURE_STEPS, rng)[0]
+    if chains.reaches(ENOUGH_DRAWS):
+        return chains
+    starts = chains.spread_out(WALKS)
+    starts[:, ~np.isfinite(density(starts))] = mode[:, None]
+    walks = _random_walks(density, starts, proposal.covariance, rng)
+    return max(chains, walks, key=lambda candidate: candidate.worst[0])
+
+
+def _weighed(density: Density, proposal: Proposal, count: int, rng: np.random.Generator) -> tuple[Floats, ...]:
+    """Proposed points, their log importance weights, and their log densities."""
+    points, proposed = proposal.draw(count, rng)
+    values = density(points)
+    return points, values - proposed, values
+
+
+def _independence_chains(
+    density: Density, proposal: Proposal, steps: int, rng: np.random.Generator
+) -> tuple[Chains, Floats, Floats]:
+    points, log_weights, values = _weighed(density, proposal, CHAINS * (WARM_UP + steps), rng)
+    held = metropolis.independence_chains(log_weights, CHAINS, rng)[:, WARM_UP:]
+    return Chains(points.take(held, axis=1), values[held]), points, log_weights
+
+
+def _random_walks(density: Density, points: Floats, covariance: Floats, rng: np.random.Generator) -> Chains:
+    """Chains side by side, with steps of random length. Their shape is learned in the warm-up rounds, then fixed."""
+    rows, chains = points.shape
+    values = density(points)
+    for steps in (WALK_STEPS // 8, WALK_STEPS // 8, WALK_STEPS):
+        lengths = np.exp(rng.uniform(-1.5, 0.5, (steps, 1, chains))) * 2.4 / np.sqrt(rows)
+        moves = lengths * (np.linalg.cholesky(covariance) @ rng.standard_normal((steps, rows, chains)))
+        thresholds = -rng.standard_exponential((steps, chains))
+        result = Chains(np.empty((rows, chains, steps)), np.empty((chains, steps)))
+        for step in range(steps):
+            moved = points + moves[step]
+            metropolis.accept(points, values, moved, density(moved), thresholds[step])
+            result.draws[:, :, step], result.log_density[:, step] = points, values
+        covariance = np.atleast_2d(np.cov(result.points)) + 0.01 * covariance
+    return result

@@ -1,0 +1,23 @@
+"""Files for people to open in a spreadsheet."""
+
+import re
+
+import pandas as pd
+
+
+def _as_text(cell: object) -> object:
+    """A leading apostrophe stops a spreadsheet from running the text as a formula."""
+    return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell) else cell
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """With the byte-order mark that Excel needs to read accents."""
+    safe = table.rename(columns=_as_text)
+    for column in safe.select_dtypes(exclude="number"):
+        safe[column] = safe[column].map(_as_text)
+    return safe.to_csv(index=False, float_format="%.10g").encode("utf-8-sig")
+
+
+def file_name(*parts: str, extension: str) -> str:
+    """Letters, digits and dashes only, whatever a district is called."""
+    return re.sub(r"[\W_]+", "-", "-".join(("malariacast", *parts))).strip("-")[:100] + "." + extension

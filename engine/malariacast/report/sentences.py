@@ -1,0 +1,135 @@
+"""Results in plain words."""
+
+import pandas as pd
+from babel.numbers import format_decimal, format_percent
+
+from malariacast.evaluation.forecasting import Forecast
+from malariacast.evaluation.pit import FEWEST_FOR_VERDICT, Verdict
+from malariacast.language import _
+from malariacast.models.catalogue import BASELINE
+from malariacast.series.panel import Panel
+from malariacast.series.periods import Calendar
+
+LOW_COUNT = 20
+"""Below this mean count, errors are given in cases: a percentage of three cases means little."""
+
+
+def number(value: float, decimals: int = 0) -> str:
+    return format_decimal(round(float(value), decimals), locale="en")
+
+
+def percent(share: float) -> str:
+    return format_percent(round(float(share), 2), locale="en")
+
+
+def cases(value: float, decimals: int = 0) -> str:
+    text = number(value, decimals)
+    return _("1 case") if text == "1" else _("{count} cases").format(count=text)
+
+
+def model_title(model: str) -> str:
+    """For a model string."""
+    titles = {
+        "glm": _("GLM"),
+        "glarma": _("GLARMA"),
+        "gsarima": _("GSARIMA") if "method=ml" in model else _("Bayesian GSARIMA"),
+        "sarima": _("Gaussian SARIMA"),
+        BASELINE: _("Last year's number"),
+    }
+    return titles[model.split()[0].lower()]
+
+
+def what_was_read(panel: Panel) -> str:
+    calendar = panel.calendar
+    return _("{districts}, from {first} to {last}, with {cases} in all.").format(
+        districts=_("1 district") if len(panel) == 1 else _("{count} districts").format(count=number(len(panel))),
+        first=calendar.name(panel.start),
+        last=calendar.name(panel.end),
+        cases=cases(panel.total().reported.sum()),
+    )
+
+
+def expectation(forecast: Forecast) -> str:
+    calendar, low, high = forecast.calendar, forecast.quantile(0.1)[0], forecast.quantile(0.9)[0]
+    if low == high:
+        band = _("In at least {often} out of 10 like this, the count is {low}.")
+    else:
+        band = _("In {often} out of 10 like this, the count falls between {low} and {high}.")
+    return " ".join(
+        [
+            _("Expect about {cases} in {period}.").format(
+                cases=cases(forecast.point[0]), period=calendar.name(forecast.origin + 1)
+            ),
+            band.format(often=calendar.count(8), low=number(low), high=number(high)),
+        ]
+    )
+
+
+def coming_total(forecast: Forecast, steps: int) -> str:
+    low, middle, high = forecast.total(steps, [0.1, 0.5, 0.9])
+    return _(
+        "Over the next {span} together, expect about {cases}; 8 times out of 10, between {low} and {high}."
+    ).format(span=forecast.calendar.count(steps), cases=cases(middle), low=number(low), high=number(high))
+
+
+def pit_verdict(verdict: Verdict) -> tuple[str, str]:
+    """The verdict, and what to make of it."""
+    return {
+        Verdict.ABOUT_RIGHT: (
+            _("The bands are about right."),
+            _("Past counts fell high, low and in the middle of the bands about as often as they should."),
+        ),
+        Verdict.TOO_NARROW: (
+            _("The bands are too narrow."),
+            _("Past counts fell near or beyond their edges too often. Allow a wider margin, or try another model."),
+        ),
+        Verdict.TOO_WIDE: (
+            _("The bands are too wide."),
+            _("Past counts stayed closer to the middle than the bands suggest. They are on the safe side."),
+        ),
+        Verdict.RUNS_HIGH: (
+            _("The forecasts run high."),
+            _("Past counts fell in the lower part of the bands too often. Try another model."),
+        ),
+        Verdict.RUNS_LOW: (
+            _("The forecasts run low."),
+            _("Past counts fell in the upper part of the bands too often. Allow more, or try another model."),
+        ),
+        Verdict.TOO_FEW: (
+            _("There are too few periods to tell."),
+            _("The check needs {count} that the model could predict.").format(count=FEWEST_FOR_VERDICT),
+        ),
+    }[verdict]
+
+
+def error_measure(forecasts: pd.DataFrame) -> str:
+    """`mape`, or `mae` where counts are low."""
+    return "mape" if forecasts["observed"].median() >= LOW_COUNT else "mae"
+
+
+def track_record(by_horizon: pd.DataFrame, model: str, measure: str, calendar: Calendar) -> str:
+    """From side-by-side scores: how far off a model was three periods ahead, beside last year's number."""
+    own = by_horizon[by_horizon["model"] == model]
+    if own.empty:
+        return _("There is too little data to test this model on periods that it had not seen.")
+    horizon = int(own["horizon"].iloc[(own["horizon"] - 3).abs().argmin()])
+    errors = by_horizon[by_horizon["horizon"] == horizon].set_index("model")[measure].to_dict()
+    shown = {name: percent(error) if measure == "mape" else cases(error, 1) for name, error in errors.items()}
+    parts = [
+        _("{span} ahead, past forecasts were off by {error} on average.").format(
+            span=calendar.count(horizon), error=shown[model]
+        )
+    ]
+    if model != BASELINE and BASELINE in errors:
+        parts.append(_("Using last year's number was off by {error}.").format(error=shown[BASELINE]))
+        if errors[model] >= errors[BASELINE] or shown[model] == shown[BASELINE]:
+            parts.append(_("So this model did not beat last year's number."))
+    return " ".join(parts)
+
+
+def winner(model: str, horizon: int, calendar: Calendar) -> str:
+    if model == BASELINE:
+        return _("No model beat last year's number, up to {span} ahead.").format(span=calendar.count(horizon))
+    return _("{model} has done best, up to {span} ahead.").format(
+        model=model_title(model), span=calendar.count(horizon)
+    )

@@ -1,0 +1,68 @@
+"""What all charts share. The colours are Okabe and Ito's, and series differ in dash or shape too, for grey print."""
+
+import html
+from collections.abc import Sequence
+
+import plotly.graph_objects as go
+
+from malariacast.language import _
+from malariacast.series.periods import Calendar
+
+INK, GREY = "#1a1a1a", "#767676"
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
+COLOURS = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY)
+SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "star", "triangle-down")
+BAND_COLOURS = {95: "rgba(0,114,178,0.13)", 80: "rgba(0,114,178,0.22)", 50: "rgba(0,114,178,0.34)"}
+
+
+def plain(text: str) -> str:
+    """Plotly reads tags in its text."""
+    return html.escape(text, quote=False)
+
+
+def chart(title: str, x: str, y: str, height: int = 420) -> go.Figure:
+    return go.Figure(
+        layout={
+            "template": "none",
+            "title": {"text": plain(title), "x": 0, "xref": "paper", "font": {"size": 16}},
+            "xaxis": {"title": {"text": plain(x)}, "showgrid": False, "automargin": True, "zeroline": False},
+            "yaxis": {"title": {"text": plain(y)}, "rangemode": "tozero", "automargin": True, "exponentformat": "none", "separatethousands": True},
+            "legend": {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "traceorder": "normal"},
+            "margin": {"l": 10, "r": 10, "t": 45, "b": 10},
+            "font": {"color": INK, "size": 13},
+            "height": height,
+            "hovermode": "x unified",
+        }
+    )
+
+
+def unit_name(calendar: Calendar) -> str:
+    return _("Month") if calendar.unit == "month" else _("Week")
+
+
+def time_chart(title: str, y: str, calendar: Calendar, periods: Sequence[int], height: int = 420) -> go.Figure:
+    """Its x values are period labels, so that any calendar reads as the officer writes it."""
+    figure = chart(title, unit_name(calendar), y, height)
+    year = calendar.per_year
+    spacing = next((gap for gap in (year // 12, year // 4, year // 2, year) if len(periods) <= 11 * gap), year)
+    ticks = [period for period in periods if (calendar.split(period)[1] - 1) in range(0, year, spacing)]
+    figure.update_xaxes(
+        type="category",
+        categoryorder="array",
+        categoryarray=labels(calendar, periods),
+        tickvals=labels(calendar, ticks[:: len(ticks) // 12 + 1]),
+    )
+    return figure
+
+
+def labels(calendar: Calendar, periods: Sequence[int]) -> list[str]:
+    return [calendar.label(period) for period in periods]
+
+
+def add_band(
+    figure: go.Figure, x: Sequence[object], low: Sequence[float], high: Sequence[float], name: str, colour: str
+) -> None:
+    edge = {"x": x, "mode": "lines", "line": {"width": 0}, "legendgroup": name, "name": name}
+    figure.add_scatter(y=low, showlegend=False, hoverinfo="skip", **edge)
+    hover = "%{customdata:,.6~r} - %{y:,.6~r}"
+    figure.add_scatter(y=high, customdata=low, fill="tonexty", fillcolor=colour, hovertemplate=hover, **edge)

@@ -1,0 +1,1 @@
+"""Periods, the series type, and reading files."""

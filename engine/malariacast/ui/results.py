@@ -1,0 +1,98 @@
+"""The engine's results for the pages: cached in the workspace, with progress while they are made."""
+
+import time
+from collections.abc import Callable, Hashable
+from functools import partial
+from typing import TypeVar
+
+import streamlit as st
+
+from malariacast import api, warmup
+from malariacast.errors import FitError
+from malariacast.evaluation.backtesting import Backtest
+from malariacast.evaluation.fitting import DistrictFit, fit_district
+from malariacast.evaluation.forecasting import Forecast, Forecasts, forecast_district, scaled_usual
+from malariacast.evaluation.runner import DEFAULT_SEED, Execution, Progress, Task
+from malariacast.language import _
+from malariacast.series.panel import Panel
+from malariacast.ui import workspace
+
+Result = TypeVar("Result")
+
+
+def computed(key: Hashable, doing: str, compute: Callable[[Progress], Result]) -> Result:
+    space = workspace.current()
+    # Always made, so that what follows keeps its place on the page whether or not there is work to do.
+    slot = st.empty()
+
+    def with_progress() -> Result:
+        text = doing
+        if not warmup.ready.is_set():
+            text += " " + _(
+                "The models are also being prepared for this computer; the first time takes up to a minute."
+            )
+        slot.progress(0.0, text)
+        shown = time.monotonic()
+
+        def report(done: int, total: int) -> None:
+            nonlocal shown
+            if time.monotonic() - shown > 0.2:
+                slot.progress(done / total, f"{text} {done}/{total}")
+                shown = time.monotonic()
+
+        try:
+            return compute(report)
+        finally:
+            slot.empty()
+
+    return space.cached(key, with_progress)
+
+
+def _one(work: Callable[[Task], Result], panel: Panel, district: str, model: str, progress: Progress) -> Result:
+    tasks = api.make_tasks(panel, model, district, [panel.end], DEFAULT_SEED)
+    results, failures = Execution(progress=progress).run(work, tasks)
+    if failures:
+        raise FitError(f"{district}: {failures[0].reason}")
+    return results[0]
+
+
+def fit(panel: Panel, district: str, model: str) -> DistrictFit:
+    return computed(
+        ("fit", district, model), _("Fitting the model."), partial(_one, fit_district, panel, district, model)
+    )
+
+
+def forecast(panel: Panel, district: str, model: str, horizon: int, rain_factor: float = 1.0) -> Forecast:
+    known = {"rainfall": scaled_usual(panel[district], "rainfall", horizon, rain_factor)} if rain_factor != 1 else None
+    work = partial(forecast_district, horizon=horizon, known=known)
+    key = ("forecast", district, model, horizon, rain_factor)
+    return computed(key, _("Making the forecast."), partial(_one, work, panel, district, model))
+
+
+def all_forecasts(panel: Panel, model: str, horizon: int) -> Forecasts:
+    return computed(
+        ("forecasts", model, horizon),
+        _("Forecasting every district."),
+        lambda progress: api.forecast(panel, model, horizon=horizon, progress=progress),
+    )
+
+
+def origin_step(panel: Panel) -> int:
+    """About a month, so that twelve origins cover every season."""
+    return panel.calendar.per_year // 12
+
+
+def backtest(panel: Panel, district: str | None, models: list[str], horizon: int, origins: int = 12) -> Backtest:
+    """For one district, or for all. Each model is cached apart, so adding one does not rerun the rest."""
+    step, total = origin_step(panel), Backtest([], [])
+
+    def run(model: str, progress: Progress) -> Backtest:
+        return api.backtest(
+            panel, model, horizon=horizon, origins=origins, step=step, districts=district, progress=progress
+        )
+
+    with st.container():
+        for model in dict.fromkeys(models):
+            key = ("backtest", district, model, horizon, origins)
+            total += computed(key, _("Testing on past periods."), partial(run, model))
+    return workspace.current().cached(("backtests", district, tuple(models), horizon, origins), lambda: total)

@@ -1,0 +1,107 @@
+"""Widgets whose values live in the workspace, and ways to show text, charts and tables safely."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeVar
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from malariacast.language import _
+from malariacast.models.base import Note
+from malariacast.report import downloads
+from malariacast.ui import workspace
+
+Value = TypeVar("Value")
+
+
+def plain(text: str) -> str:
+    """Text that Markdown will show as it is. A word joiner after a colon keeps `:name:` from becoming an icon."""
+    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
+    return re.sub(r":(?=\S)", ":\u2060", escaped)
+
+
+def remembered(
+    widget: Callable[..., Any],
+    label: str,
+    key: str,
+    default: Value,
+    after: Callable[[], None] | None = None,
+    **options: Any,
+) -> Value:
+    """Any Streamlit input. The workspace, not the browser tab, holds its value."""
+    choices = workspace.current().choices
+    value = choices.get(key, default)
+    if "options" in options:
+        allowed = list(options["options"])
+        value = [item for item in value if item in allowed] if isinstance(value, list) else value
+        value = value if isinstance(value, list) or value in allowed else default
+    if "max_value" in options and not options["min_value"] <= value <= options["max_value"]:
+        value = default
+    st.session_state[key] = value
+
+    def store() -> None:
+        choices[key] = st.session_state[key]
+        if after:
+            after()
+
+    widget(label, key=key, on_change=store, **options)
+    return value  # type: ignore[no-any-return]
+
+
+def choice(widget: Callable[..., Any], label: str, key: str, titles: Mapping[Value, str], **options: Any) -> Value:
+    """One of the keys of `titles`; the first, unless a `default` is given."""
+    default = options.pop("default", next(iter(titles)))
+    result: Value = remembered(widget, label, key, default, options=list(titles), format_func=titles.get, **options)
+    return result
+
+
+def answer(text: str) -> None:
+    """The sentence at the top of a page."""
+    st.markdown(f"#### {plain(text)}", anchors=False)
+
+
+def warnings(notes: Iterable[Note]) -> None:
+    for note in notes:
+        if note.warning:
+            st.warning(plain(note.text))
+
+
+def remarks(texts: Iterable[str]) -> None:
+    if lines := [f"- {plain(text)}" for text in texts]:
+        st.markdown("\n".join(lines))
+
+
+def chart(figure: go.Figure, *name: str) -> None:
+    picture = {
+        "format": "png",
+        "scale": 2,
+        "filename": downloads.file_name(*name, extension="png").removesuffix(".png"),
+    }
+    config = {
+        "displaylogo": False,
+        "modeBarButtons": [["toImage", "zoom2d", "resetScale2d"]],
+        "toImageButtonOptions": picture,
+    }
+    st.plotly_chart(figure, theme=None, config=config, key="chart-" + "-".join(name))
+
+
+def download(label: str, rows: pd.DataFrame, *name: str) -> None:
+    file_name = downloads.file_name(*name, extension="csv")
+    st.download_button(
+        label, lambda: downloads.csv_bytes(rows), file_name, "text/csv", f"get-{file_name}", on_click="ignore"
+    )
+
+
+def table(rows: pd.DataFrame, *name: str) -> None:
+    """With its download; `name` is the file's."""
+    numbers = {column: st.column_config.NumberColumn(format="localized") for column in rows.select_dtypes("integer")}
+    st.dataframe(rows, hide_index=True, column_config=numbers, placeholder="")
+    download(_("Download this table"), rows, *name)
+
+
+def failures(rows: pd.DataFrame, *name: str) -> None:
+    if not rows.empty:
+        with st.expander(_("Fits that failed: {count}").format(count=len(rows))):
+            table(rows, "failures", *name)

@@ -1,0 +1,34 @@
+"""Compiles every kernel by using it once. The machine code is kept, so only the first time is slow."""
+
+import threading
+
+import numpy as np
+
+from malariacast.evaluation.fitting import fit_district
+from malariacast.evaluation.forecasting import forecast_district
+from malariacast.evaluation.runner import Task
+from malariacast.kernels import metropolis
+from malariacast.models.catalogue import DEFAULT_MODEL, parse_model
+from malariacast.series.panel import Series
+from malariacast.series.periods import Months
+
+ready = threading.Event()
+
+
+def warm() -> None:
+    """The default model goes first, since someone may be waiting for it."""
+    counts = np.random.default_rng(0).negative_binomial(5, 0.1, 40).astype(float)
+    series = Series("", Months(), Months().period(2020, 1), counts)
+    try:
+        for model in dict.fromkeys((DEFAULT_MODEL, "sarima", "glarma", "gsarima")):
+            task = Task(series, parse_model(model), series.end)
+            forecast_district(task, 2)
+            fit_district(task)
+        # Only a hard posterior reaches this one.
+        metropolis.accept(np.zeros((2, 2)), np.zeros(2), np.zeros((2, 2)), np.zeros(2), np.zeros(2))
+    finally:
+        ready.set()
+
+
+def warm_in_background() -> None:
+    threading.Thread(target=warm, name="warm-kernels", daemon=True).start()

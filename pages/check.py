@@ -1,0 +1,31 @@
+"""Can I trust the shaded area?"""
+
+import streamlit as st
+
+from malariacast.language import _
+from malariacast.report import charts, sentences, tables
+from malariacast.ui import controls, results, start, widgets
+
+panel = start.open_page(
+    _("Can I trust the shaded area?"),
+    _("This page checks whether past counts fell inside the bands as often as promised."),
+)
+district, model = controls.district(panel), controls.model(panel)
+fit = results.fit(panel, district, model)
+
+verdict, meaning = sentences.pit_verdict(fit.pit.verdict())
+widgets.answer(verdict)
+st.write(meaning)
+widgets.warnings(fit.notes)
+widgets.chart(charts.pit_chart(fit.pit, district), "pit", district)
+st.caption(
+    _(
+        "Each period is placed by where its count fell in the band given one period before. Even bars mean honest "
+        "bands. Tall bars at both ends mean too narrow; a hump in the middle means too wide."
+    )
+)
+widgets.chart(charts.fitted_chart(panel[district], fit.fitted), "bands", district)
+widgets.table(fit.fitted, "fitted", district)
+with st.expander(_("Statistics of the fit")):
+    widgets.remarks([_("Settings: {settings}").format(settings=fit.settings)])
+    widgets.table(tables.statistic_rows(fit.statistics), "statistics", district)

@@ -1,0 +1,56 @@
+"""What should I expect?"""
+
+import streamlit as st
+
+from malariacast.language import _
+from malariacast.models.catalogue import BASELINE
+from malariacast.report import charts, sentences, tables
+from malariacast.ui import controls, results, start, widgets
+
+panel = start.open_page(
+    _("What should I expect?"), _("This page forecasts the coming months, with bands that show how sure it is.")
+)
+district, horizon, model = controls.district(panel), controls.horizon(panel), controls.model(panel)
+uses_rainfall = "rainfall" in model
+rain_factor = 1.0
+if uses_rainfall:
+    scenarios = {1.0: _("As usual"), 1.5: _("Wetter: half as much again"), 0.5: _("Drier: half the usual")}
+    with st.sidebar:
+        rain_factor = widgets.choice(st.radio, _("Rain to come"), "rain-factor", scenarios)
+
+forecast = results.forecast(panel, district, model, horizon, rain_factor)
+fit = results.fit(panel, district, model)
+with st.container():
+    widgets.warnings(forecast.notes)
+widgets.answer(sentences.expectation(forecast))
+trust = st.container()
+widgets.chart(
+    charts.forecast_chart(panel[district], forecast, fit.fitted, 4 * panel.calendar.per_year), "forecast", district
+)
+if horizon > 1 and not forecast.absurd:
+    st.markdown(widgets.plain(sentences.coming_total(forecast, horizon)))
+widgets.table(tables.forecast_rows(forecast), "forecast", district)
+
+unused = [_("Rainfall was not used. To use it, tick 'Use rainfall' beside the models.")]
+widgets.remarks(
+    [
+        *(note.text for note in forecast.notes if not note.warning),
+        *(unused if "rainfall" in panel.covariate_names and not uses_rainfall else []),
+        _("Settings: {settings}").format(settings=forecast.settings),
+    ]
+)
+with st.expander(_("Parameters and fitted values")):
+    widgets.table(fit.parameters.dropna(axis="columns", how="all"), "parameters", district)
+    widgets.table(fit.fitted, "fitted", district)
+
+with trust:
+    if len(panel[district]) > horizon:
+        backtest = results.backtest(panel, district, [model, BASELINE], horizon)
+        measure = sentences.error_measure(backtest.forecasts)
+        record = sentences.track_record(backtest.side_by_side(["horizon"]), model, measure, panel.calendar)
+        st.markdown(widgets.plain(f"{record} {sentences.pit_verdict(fit.pit.verdict())[0]}"))
+
+if len(panel) > 1 and st.toggle(_("Forecast all {count} districts").format(count=len(panel))):
+    everywhere = results.all_forecasts(panel, model, horizon)
+    widgets.table(tables.all_forecast_rows(everywhere), "forecast", "all")
+    widgets.failures(everywhere.failures, "forecast")
