@@ -39,7 +39,7 @@ def _compiler(from_python: bool, fastmath: set[str], **options: Any) -> Callable
         config: Any = numba.config
         theirs, config.CACHE_DIR = config.CACHE_DIR, str(CACHE_FOLDER or "")
         try:
-            jit = numba.njit(
+            jit = cast(Any, numba.njit)(
                 nogil=True,
                 cache=from_python and CACHE_FOLDER is not None,
                 error_model="numpy",

@@ -149,13 +149,19 @@ def hessian(problem: Problem, point: Floats) -> Floats:
     return result
 
 
+@helper
+def _memory(problem: Problem) -> int:
+    longest = 1
+    for lag in problem.lags:
+        longest = max(longest, lag)
+    return longest
+
+
 @kernel
 def amplification(problem: Problem, point: Floats) -> float:
     """The mean log growth, a period, of a small change in the filter's state. Below 0 the filter contracts."""
     trace = run_filter(problem, point)
-    periods, memory = len(problem.counts), 1
-    for lag in problem.lags:
-        memory = max(memory, lag)
+    periods, memory = len(problem.counts), _memory(problem)
     states, residuals = np.zeros(periods), np.zeros(periods)
     growth = 0.0
     for t in range(periods):
@@ -177,20 +183,23 @@ def simulate(
     problem: Problem, point: Floats, links: Floats, ceiling: float, rng: np.random.Generator, paths: int
 ) -> tuple[Floats, Floats]:
     """Counts and their conditional means, a row for each path. `links` is the regression part of the future."""
-    periods, horizon = len(problem.counts), len(links)
+    horizon = len(links)
     size = size_from(point[-1], problem.prior.kind) if problem.negbin else np.inf
     trace = run_filter(problem, point)
-    states, residuals = np.empty(periods + horizon), np.empty(periods + horizon)
-    for t in range(periods):
-        states[t], residuals[t] = trace[STATE, t], trace[RESIDUAL, t]
+    memory = _memory(problem)
+    states, residuals = np.empty((paths, memory + horizon)), np.empty((paths, memory + horizon))
     counts, means = np.empty((paths, horizon)), np.empty((paths, horizon))
     for path in range(paths):
-        for step in range(horizon):
-            t = periods + step
-            link = clip(links[step] + _carried(problem, point, states, residuals, t), -_LINK_LIMIT, ceiling)
+        for t in range(memory):
+            states[path, t], residuals[path, t] = trace[STATE, t - memory], trace[RESIDUAL, t - memory]
+    # Step by step, so that a step's draws depend neither on the horizon nor on later covariates.
+    for step in range(horizon):
+        t = memory + step
+        for path in range(paths):
+            link = clip(links[step] + _carried(problem, point, states[path], residuals[path], t), -_LINK_LIMIT, ceiling)
             mean = means[path, step] = math.exp(link)
             counts[path, step] = draw_count(rng, mean, size)
             variance = mean + mean * mean / size
-            states[t] = link - links[step]
-            residuals[t] = (counts[path, step] - mean) / (variance if problem.power == 1 else math.sqrt(variance))
+            states[path, t] = link - links[step]
+            residuals[path, t] = (counts[path, step] - mean) / (variance if problem.power == 1 else math.sqrt(variance))
     return counts, means

@@ -38,7 +38,7 @@ class Arma:
     def coefficients(self, free: Floats) -> Floats:
         """A column for each column of free values."""
         result = np.empty(free.shape)
-        polynomials.constrain(self.orders(False), np.ascontiguousarray(free), result, np.zeros(free.shape[1]))
+        polynomials.constrain(self.orders(False), np.ascontiguousarray(free), result, np.zeros(len(free.T)))
         return result
 
     def centre_of(self, free: Floats) -> Floats:

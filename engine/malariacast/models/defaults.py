@@ -19,7 +19,7 @@ def suitable_season(series: Series) -> str:
 
 def supports_trend(series: Series) -> bool:
     """Under two years, a trend cannot be told from the season."""
-    return years(series) >= 2 and np.count_nonzero(series.reported) >= 12
+    return bool(years(series) >= 2 and np.count_nonzero(series.reported) >= 12)
 
 
 def recent(series: Series, span: int) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -40,7 +40,7 @@ _LAG_SPREADS = 0.25 / 2.0 ** np.arange(10)
 @dataclass(frozen=True)
 class Glm(Model):
     name = "glm"
-    keys = ("family", *REGRESSION_KEYS, "method")
+    keys: ClassVar[tuple[str, ...]] = ("family", *REGRESSION_KEYS, "method")
 
     def _completed(self, series: Series) -> Settings:
         settings = self.settings

@@ -31,7 +31,7 @@ from malariacast.models.regression import Regression, refuse_cancelling_terms
 from malariacast.models.settings import ORDER_KEYS, REGRESSION_KEYS, Settings
 from malariacast.series.panel import Series
 
-_MIXTURE_PARTS, _MOMENT_DRAWS = 48, 1024
+_MIXTURE_PARTS, _MOMENT_DRAWS = 96, 4096
 
 
 @dataclass(frozen=True)
@@ -169,8 +169,10 @@ class GsarimaFit(Fit):
             offset=np.append(self.problem.offset, offset),
         )
         points, ceiling = self._points(paths), counts.explosion_ceiling(self.series)
-        blocks = (np.ascontiguousarray(points[:, start : start + 256]) for start in range(0, paths, 256))
-        return Simulation(np.vstack([kernel.simulate(extended, block, ceiling, rng) for block in blocks]), notes)
+        blocks = [np.ascontiguousarray(points[:, start : start + 256]) for start in range(0, paths, 256)]
+        # A stream for each block, so that a step's draws do not depend on the horizon.
+        streams = zip(blocks, rng.spawn(len(blocks)), strict=True)
+        return Simulation(np.vstack([kernel.simulate(extended, block, ceiling, own) for block, own in streams]), notes)
 
 
 class LikelihoodFit(GsarimaFit):

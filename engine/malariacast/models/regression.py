@@ -77,7 +77,7 @@ class Regression:
         if not self.names:
             return
         pivots = np.zeros(len(self.names))
-        pivots[: len(columns)] = np.abs(np.linalg.qr(columns, mode="r").diagonal())
+        pivots[: len(columns)] = np.abs(np.diagonal(np.asarray(np.linalg.qr(columns, mode="r"))))
         if (pivots < 1e-6).any():
             message = _("'{name}' adds nothing to the other terms in this series. Leave it, or one of them, out.")
             raise FitError(message.format(name=self.names[int(np.argmax(pivots < 1e-6))]))

@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -28,7 +29,7 @@ class Upload:
     content: bytes
 
 
-Source = str | PathLike[str] | Upload | pd.DataFrame
+Source: TypeAlias = str | PathLike[str] | Upload | pd.DataFrame
 
 
 def read(source: Source, *, rainfall: Source | None = None, blanks: str = "missing") -> Panel:

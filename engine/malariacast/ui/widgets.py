@@ -47,7 +47,7 @@ def remembered(
             after()
 
     widget(label, key=key, on_change=store, **options)
-    return value  # type: ignore[no-any-return]
+    return value
 
 
 def choice(widget: Callable[..., Any], label: str, key: str, titles: Mapping[Value, str], **options: Any) -> Value:

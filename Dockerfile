@@ -1,0 +1,26 @@
+FROM python:3.11-slim
+
+# Kernels are compiled for a common processor level, so that the image's cache is valid on any host.
+ENV PYTHONUNBUFFERED=1 \
+    PYTHONPATH=/app/engine \
+    NUMBA_CACHE_DIR=/home/malariacast/kernels \
+    NUMBA_CPU_NAME=generic
+
+RUN useradd --create-home --uid 10001 malariacast
+WORKDIR /app
+COPY requirements.txt .
+RUN pip install --no-cache-dir -r requirements.txt
+COPY app.py ./
+COPY .streamlit .streamlit
+COPY pages pages
+COPY data data
+COPY engine engine
+
+USER malariacast
+RUN python -m malariacast warm
+
+EXPOSE 8501
+HEALTHCHECK --interval=30s --timeout=5s --start-period=30s \
+    CMD ["python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:8501/_stcore/health', timeout=4)"]
+# The container's own interfaces; publish the port on the host's loopback only.
+CMD ["streamlit", "run", "app.py", "--server.address=0.0.0.0", "--server.headless=true", "--logger.hideWelcomeMessage=true"]

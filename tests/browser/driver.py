@@ -1,0 +1,110 @@
+"""Starts the real dashboard and drives it in Chromium."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+
+def find_chromium():
+    names = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
+    return os.environ.get("MALARIACAST_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def serving(*arguments, **variables):
+    """Gives the dashboard's address."""
+    port = free_port()
+    command = [sys.executable, "-m", "malariacast", "--no-browser", "--port", str(port), *arguments]
+    server = subprocess.Popen(command, env=os.environ | {"PYTHONPATH": str(ROOT / "engine"), **variables})
+    try:
+        deadline = time.monotonic() + 90
+        while True:
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", port)) == 0:
+                    break
+            assert server.poll() is None and time.monotonic() < deadline, "the server did not start"
+            time.sleep(0.05)
+        yield f"http://127.0.0.1:{port}"
+    finally:
+        server.kill()
+        server.wait()
+
+
+class Officer:
+    """One browser tab, used as a person would use it."""
+
+    def __init__(self, browser, address, width=1366, height=768):
+        self.page = browser.new_context(viewport={"width": width, "height": height}).new_page()
+        self.page.set_default_timeout(120_000)
+        self.outside_requests = []
+        self.page.on("request", lambda request: self._note(request.url, address))
+        self.page.goto(address)
+        self.page.locator("h3").first.wait_for()
+        self.settle()
+
+    def _note(self, url, address):
+        if not url.startswith(("/".join(address.split("/")[:3]), "data:", "blob:")):
+            self.outside_requests.append(url)
+
+    def settle(self):
+        """Wait until the page has stayed idle for a moment."""
+        idle, calm = self.page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]'), 0
+        while calm < 4:
+            calm = calm + 1 if idle.count() else 0
+            idle.wait_for()
+            self.page.wait_for_timeout(100)
+
+    def sees(self, text):
+        self.page.get_by_text(text).first.wait_for()
+
+    @property
+    def text(self):
+        return self.page.get_by_test_id("stMain").inner_text()
+
+    def click(self, name):
+        self.page.get_by_role("button", name=name).first.click()
+        self.settle()
+
+    def tick(self, text):
+        self.page.get_by_text(text, exact=True).first.click()
+        self.settle()
+
+    def open(self, name):
+        self.page.get_by_role("link", name=name, exact=True).first.click()
+        self.settle()
+
+    def choose(self, label, option):
+        box = self.page.get_by_role("combobox", name=label).first
+        box.click()
+        box.fill(option)
+        self.page.get_by_role("option", name=option).first.click()
+        self.settle()
+
+    def upload(self, index, path):
+        self.page.locator('input[type="file"]').nth(index).set_input_files(path)
+        self.sees(f"Loaded: {Path(path).name}")
+        self.settle()
+
+    def download(self, name):
+        with self.page.expect_download() as started:
+            self.page.get_by_role("button", name=name).first.click()
+        return started.value.suggested_filename, Path(started.value.path()).read_bytes()
+
+    def refresh(self):
+        self.page.reload()
+        self.page.locator("h3").first.wait_for()
+        self.settle()

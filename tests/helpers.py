@@ -1,0 +1,73 @@
+"""Ways to make and find test data."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import malariacast
+from malariacast.api import make_tasks
+from malariacast.series.panel import Covariate, Panel, Series
+from malariacast.series.periods import Months, Weeks
+
+ROOT = Path(__file__).parents[1]
+KACHIN = ROOT / "data" / "kachin.csv"
+SIMULATED = ROOT / "data" / "simulated_districts.csv"
+FAMILIES = ["glm", "glarma", "gsarima", "sarima"]
+MUMBAI_TERMS = "trend=yes season=months covariates=rainfall,max_temperature,sunshine"
+
+
+def real_file(name):
+    """A file that may not be redistributed. The test is skipped without it."""
+    path = Path(os.environ.get("MALARIACAST_TEST_DATA", ROOT.parent / "shared" / "data")) / name
+    if not path.exists():
+        pytest.skip(f"{name} may not be redistributed; set MALARIACAST_TEST_DATA to the folder that holds it")
+    return path
+
+
+def series_of(cases, weekly=False, district="Here", **covariates):
+    calendar = Weeks() if weekly else Months()
+    start = calendar.period(2015, 1)
+    columns = {name: Covariate(start, np.array(values, float)) for name, values in covariates.items()}
+    return Series(district, calendar, start, np.array(cases, float), columns)
+
+
+def panel_of(cases, weekly=False, **covariates):
+    return Panel((series_of(cases, weekly, **covariates),))
+
+
+def panel_of_rows(rows, weekly=False):
+    return Panel(tuple(series_of(row, weekly, f"D{index}") for index, row in enumerate(rows)))
+
+
+def seasonal_counts(length, seed=0, level=50.0, size=20.0, year=12):
+    means = level * np.exp(np.sin(2 * np.pi * np.arange(1, length + 1) / year))
+    return np.random.default_rng(seed).negative_binomial(size, size / (size + means)).astype(float)
+
+
+def model_fit(panel, model, seed=1):
+    """The engine's own fit object, for the first district."""
+    return make_tasks(panel, model, None, [panel.end], seed)[0].fit()
+
+
+def fitted(panel, model):
+    """Parameters by name, statistics by name, and the fitted table."""
+    fits = malariacast.fit(panel, model)
+    assert fits.failures.empty, fits.failures["reason"].tolist()
+    statistics = dict(zip(fits.statistics["statistic"], fits.statistics["value"], strict=True))
+    return fits.parameters.set_index("parameter"), statistics, fits.fitted
+
+
+def kachin_to_2016():
+    return malariacast.read(KACHIN).until("2016-12")
+
+
+def mumbai(rain_unit=1):
+    table = pd.read_csv(real_file("published/mumbai.csv"))
+    return malariacast.read(table.assign(rainfall=table["rainfall"] / rain_unit))
+
+
+def coefficient(value):
+    return pytest.approx(value, rel=1e-3, abs=5e-4)
