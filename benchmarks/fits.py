@@ -44,7 +44,9 @@ def sarimas(data: Path) -> None:
             partial(statsmodels_sarima, logs, order, (*seasonal, year)), 1 if year > 12 else 5
         )
         second, second_fit = cpu_seconds(partial(ARIMA(order, year, seasonal, include_mean=False).fit, logs))
-        gains = (fit.statistics()["loglik"] - value for value in (first_fit.llf, second_fit.model_["loglik"]))
+        # statsforecast's own figure is approximate, so its estimates are put into the exact likelihood.
+        exact = first_fit.model.clone(logs, concentrate_scale=True).loglike(list(second_fit.model_["coef"].values()))
+        gains = (fit.statistics()["loglik"] - value for value in (first_fit.llf, exact))
         ratios = (f"{seconds / ours:.1f}x" for seconds in (first, second))
         row(Path(file).stem, f"{order}{seasonal}", f"{1000 * ours:.1f}", *ratios, ", ".join(f"{g:+.3f}" for g in gains))
 

@@ -50,7 +50,7 @@ class Arma:
     def parameters(self, free: Floats, covariance: Floats) -> list[Parameter]:
         """Standard errors by the delta method."""
         step = 1e-6
-        values = self.coefficients(np.column_stack([free, free[:, None] + step * np.eye(len(free))]))
+        values = self.coefficients(free.reshape(-1, 1) + step * np.eye(len(free), len(free) + 1, 1))
         jacobian = (values[:, 1:] - values[:, :1]) / step
         errors = np.sqrt(np.abs(np.diag(jacobian @ covariance @ jacobian.T)))
         return list(map(Parameter.normal, self.names, values[:, 0].tolist(), errors.tolist()))
