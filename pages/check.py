@@ -25,7 +25,7 @@ st.caption(
     )
 )
 widgets.chart(charts.fitted_chart(panel[district], fit.fitted), "bands", district)
-widgets.table(fit.fitted, "fitted", district)
+widgets.table(tables.fitted_rows(fit.fitted), "fitted", district)
 with st.expander(_("Statistics of the fit")):
     widgets.remarks([_("Settings: {settings}").format(settings=fit.settings)])
     widgets.table(tables.statistic_rows(fit.statistics), "statistics", district)

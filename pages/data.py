@@ -4,32 +4,60 @@ import streamlit as st
 
 from malariacast.language import _
 from malariacast.report import charts, sentences, tables
-from malariacast.ui import start, uploads, widgets, workspace
+from malariacast.ui import corrections, start, uploads, widgets, workspace
 
 space = workspace.current()
-st.subheader(_("Did it read my file correctly?") if space.uploads else _("Malariacast"), anchor=False)
+loaded = any(space.inputs.files.values())
+st.subheader(_("Did it read my file correctly?") if loaded else _("Malariacast"), anchor=False)
 top = st.container()
-if "cases" not in space.uploads:
-    top.write(
-        _("Forecast malaria cases, and see how far to trust the forecast. Start with an example, or your own file.")
-    )
-    with top:
-        start.offer_examples(then="forecast")
 
 left, right = st.columns(2)
 with left:
-    uploads.uploader("cases", _("Cases: a CSV file with the columns district, period and cases"))
+    uploads.uploader("cases", _("Cases, as you saved them: Excel, CSV or a DHIS2 download; one file or several"))
 with right:
-    uploads.uploader("rainfall", _("Rainfall, if it is in a second file (optional)"))
+    uploads.uploader("rainfall", _("Rainfall, if it is in other files (optional)"))
+uploads.other_ways()
 
-if panel := space.panel():
-    with top:
-        widgets.answer(sentences.what_was_read(panel))
+with top:
+    if not loaded:
+        widgets.answer(_("Forecast malaria cases, and see how far to trust the forecast."))
+        start.offer_examples(then="forecast")
+    reading = uploads.read_or_ask("cases", space.reading)
+    data = space.data() if reading else None
+    if data:
+        widgets.answer(sentences.what_was_read(data.panel))
         start.go_to("forecast", _("That matches: show the forecast"), primary=True)
-    meanings = {"missing": _("A report that did not come"), "zero": _("No cases")}
-    widgets.choice(
-        st.radio, _("What does a blank mean?"), "blanks", meanings, after=space.forget_results, horizontal=True
-    )
-    widgets.remarks(panel.notes)
-    widgets.chart(charts.series_chart(panel.total() if len(panel) > 1 else panel.series[0]), "cases")
-    widgets.table(tables.district_rows(panel), "districts")
+    rain = uploads.read_or_ask("rainfall", space.rainfall)
+    if rain:
+        st.markdown(widgets.plain(sentences.what_rain_was_read(space.cached("rain table", rain.to_frame))))
+
+if rain and not data:
+    widgets.remarks(rain.notes)
+    widgets.table(space.cached("rain table", rain.to_frame), "rainfall")
+if reading and data:
+    panel = data.panel
+    with st.container():
+        corrections.alarms(panel)
+        uploads.ask_about_blanks(reading)
+        widgets.remarks(panel.notes)
+        uploads.reading_settings(reading)
+        if rain and data.matches:
+            uploads.confirm_matches(data.matches, rain)
+        corrections.changes(data.skipped_edits)
+    views = {
+        "totals": _("Totals"),
+        "problems": _("Gaps and suspect values"),
+        "value": _("Correct a value"),
+        "district": _("Drop, rename or merge"),
+    }
+    view = widgets.choice(st.segmented_control, _("Look closer"), "data-view", views, required=True)
+    if view == "totals":
+        widgets.chart(charts.series_chart(panel.total() if len(panel) > 1 else panel.series[0]), "cases")
+        widgets.table(space.cached("district rows", lambda: tables.district_rows(panel)), "districts")
+        widgets.download(_("Download the data as read"), panel.to_frame, "data")
+    elif view == "problems":
+        corrections.problems(panel, reading)
+    elif view == "value":
+        corrections.correct_a_value(panel)
+    else:
+        corrections.change_a_district(panel)

@@ -41,7 +41,7 @@ widgets.remarks(
 )
 with st.expander(_("Parameters and fitted values")):
     widgets.table(fit.parameters.dropna(axis="columns", how="all"), "parameters", district)
-    widgets.table(fit.fitted, "fitted", district)
+    widgets.table(tables.fitted_rows(fit.fitted), "fitted", district)
 
 with trust:
     if len(panel[district]) > horizon:
@@ -51,6 +51,6 @@ with trust:
         st.markdown(widgets.plain(f"{record} {sentences.pit_verdict(fit.pit.verdict())[0]}"))
 
 if len(panel) > 1 and st.toggle(_("Forecast all {count} districts").format(count=len(panel))):
-    everywhere = results.all_forecasts(panel, model, horizon)
+    everywhere = results.all_forecasts(panel, model, horizon, rain_factor)
     widgets.table(tables.all_forecast_rows(everywhere), "forecast", "all")
     widgets.failures(everywhere.failures, "forecast")

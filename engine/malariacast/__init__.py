@@ -2,8 +2,8 @@
 
 from malariacast.api import backtest, fit, forecast
 from malariacast.errors import InputError, MalariacastError
+from malariacast.series.loading import read
 from malariacast.series.panel import Panel
-from malariacast.series.reading import read
 
 __version__ = "0.1.0"
 __all__ = ["InputError", "MalariacastError", "Panel", "__version__", "backtest", "fit", "forecast", "read"]

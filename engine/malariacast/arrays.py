@@ -1,4 +1,4 @@
-"""Names for the array types in annotations."""
+"""The array types in annotations, and the sum that keeps a blank blank."""
 
 from typing import Any
 
@@ -7,4 +7,8 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.int64]
-Mask = NDArray[np.bool_]
+
+
+def nansum(values: Floats) -> Floats:
+    """Down the first axis; blank where all are."""
+    return np.where(np.isnan(values).all(axis=0), np.nan, np.nansum(values, axis=0))

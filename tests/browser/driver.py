@@ -94,6 +94,21 @@ class Officer:
         self.page.get_by_role("option", name=option).first.click()
         self.settle()
 
+    def answer(self, *choices):
+        """To the question that a file has raised."""
+        for choice in choices:
+            box = self.page.get_by_role("combobox", name="Your answer").first
+            box.click()
+            box.press_sequentially(choice)
+            self.page.wait_for_timeout(300)
+            exact = self.page.get_by_role("option", name=choice, exact=True)
+            if exact.count():
+                exact.first.click()
+            else:
+                box.press("Enter")
+        self.page.keyboard.press("Escape")
+        self.click("Read the file")
+
     def upload(self, index, path):
         self.page.locator('input[type="file"]').nth(index).set_input_files(path)
         self.sees(f"Loaded: {Path(path).name}")

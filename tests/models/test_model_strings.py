@@ -19,7 +19,7 @@ from tests.helpers import FAMILIES, SIMULATED, fitted, panel_of, seasonal_counts
         ("sarima sdiff=1 season=months", "cancels the season"),
         ("sarima diff=1 sdiff=1 trend=yes", "cancel the trend"),
         ("gsarima link=identity offset=population", "log scale"),
-        ("glm covariates=wind@1", "no column 'wind'"),
+        ("glm covariates=wind@1", "no covariate 'wind'"),
         ("glm covariates=step(June)", "Write it like"),
         ("glm method=bayes", "maximum likelihood only"),
     ],

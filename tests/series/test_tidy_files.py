@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import malariacast
-from malariacast.series.reading import Upload
+from malariacast.series.reading.answers import Upload
 from tests.helpers import SIMULATED
 
 

@@ -1,24 +1,46 @@
 """The command line's grammar."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import SUPPRESS, ArgumentParser, Namespace
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from malariacast import __version__
 from malariacast.cli import commands
 from malariacast.evaluation.runner import DEFAULT_SEED
 from malariacast.models.catalogue import DEFAULT_MODEL, MODELS
+from malariacast.series.reading.answers import CHOICES
 
 _MODEL_HELP = f"a name ({', '.join(MODELS)}), then key=value pairs"
+_ANSWERS = {
+    "value": "the column of that name, or the sum of all that hold the text (repeatable)",
+    "level": "the column that names the district",
+    "sheet": "the sheet to read (repeatable)",
+    "blanks": "what a blank count means (default: missing)",
+    "dates": "the order of a date such as 2/1/2020",
+    "calendar": "the calendar of the periods",
+    "duplicates": "what to do with two different counts for one place and period",
+    "per": "what daily values are added up to",
+    "year_start": "the month in which a fiscal year starts",
+    "year_name": "whether a fiscal year's number is that of its start or its end",
+}
 
 
 def _file_options() -> ArgumentParser:
     parser = ArgumentParser(add_help=False)
-    parser.add_argument("file", type=Path, metavar="FILE", help="the counts")
-    parser.add_argument("--rainfall", type=Path, metavar="FILE", help="rainfall, if it is in a second file")
+    parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="the counts; several files are joined")
+    parser.add_argument("--rainfall", action="append", type=Path, metavar="FILE", help="rainfall in a second file")
     parser.add_argument("--district", action="append", metavar="NAME", help="only this district (repeatable)")
     parser.add_argument("--until", metavar="PERIOD", help="ignore later data")
-    parser.add_argument("--blanks", choices=["missing", "zero"], help="what a blank count means (default: missing)")
+    answers = parser.add_argument_group("answers about a file, needed only where it is ambiguous")
+    for name, meaning in _ANSWERS.items():
+        form: dict[str, Any] = {"choices": CHOICES[name]} if name in CHOICES else {"metavar": "TEXT"}
+        form |= {"action": "append"} if name in ("value", "sheet") else {}
+        answers.add_argument(f"--{name.replace('_', '-')}", help=meaning, **form)
+        answers.add_argument(f"--rainfall-{name.replace('_', '-')}", help=SUPPRESS, **form)
+    answers.add_argument(
+        "--match", action="append", metavar="DISTRICT=PLACE", help="join a district to a rainfall place"
+    )
     return parser
 
 

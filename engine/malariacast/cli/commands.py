@@ -2,21 +2,46 @@
 
 import sys
 from argparse import Namespace
+from dataclasses import fields
 from typing import Any
 
 from malariacast import api, launcher, warmup
 from malariacast.cli.output import Output, progress_bar, say
+from malariacast.errors import InputError
+from malariacast.evaluation import quality
 from malariacast.language import _
 from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL
-from malariacast.series import reading
+from malariacast.report import sentences
+from malariacast.series import loading
 from malariacast.series.panel import Panel
+from malariacast.series.periods import Months, Weeks
+from malariacast.series.reading.answers import Answers
+
+
+def _answers(options: Namespace, prefix: str = "") -> dict[str, Any]:
+    return {field.name: getattr(options, prefix + field.name) for field in fields(Answers)}
 
 
 def _panel(options: Namespace) -> Panel:
-    panel = reading.read(options.file, rainfall=options.rainfall, blanks=options.blanks or "missing")
+    if not all("=" in pair for pair in options.match or ()):
+        raise InputError(_("Write --match as DISTRICT=PLACE, or *=PLACE for every district without a match."))
+    panel = loading.read(
+        options.files,
+        rainfall=options.rainfall,
+        rainfall_answers=_answers(options, "rainfall_"),
+        matches=dict(pair.rsplit("=", 1) for pair in options.match or ()),
+        **_answers(options),
+    )
     for note in panel.notes:
         say(note)
-    return panel.until(options.until) if options.until else panel
+    panel = panel.until(options.until) if options.until else panel
+    if reason := quality.incomplete_last_period(panel):
+        say(reason + " " + _("Leave it out with --until {period}.").format(period=panel.calendar.label(panel.end - 1)))
+    if names := quality.possible_totals(panel):
+        say(quality.possible_totals_warning(names))
+    for pair in quality.possible_respellings(panel)[:10]:
+        say(quality.respelling_warning(*pair))
+    return panel
 
 
 def _shared(options: Namespace) -> dict[str, Any]:
@@ -36,9 +61,15 @@ def warm(options: Namespace) -> None:
 def read(options: Namespace) -> None:
     """Print the file as it is understood, as tidy CSV."""
     if options.kind == "rainfall":
-        table = reading.read_rainfall(options.file)
+        rain = loading.load_rainfall(options.files, Answers.of(_answers(options)))
+        table = rain.to_frame({"month": Months(), "week": Weeks()}.get(options.per))
+        table = table[table["district"].isin(options.district or rain.places)]
+        table = table[table["period"] <= options.until] if options.until else table
+        for note in rain.notes:
+            say(note)
     else:
         panel = _panel(options)
+        say(sentences.what_was_read(panel))
         table = (panel.select(options.district) if options.district else panel).to_frame()
     table.to_csv(sys.stdout, index=False, lineterminator="\n", float_format="%.10g")
 

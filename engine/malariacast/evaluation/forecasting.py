@@ -59,11 +59,13 @@ def require_horizon(horizon: int, calendar: Calendar) -> None:
         raise InputError(_("The horizon must be from 1 to {longest}.").format(longest=calendar.count(longest)))
 
 
-def scaled_usual(series: Series, column: str, horizon: int, factor: float) -> Covariate:
-    """A scenario: the coming periods' usual values of a covariate, times a factor."""
-    history, coming = history_of(series, column), series.end + 1 + np.arange(horizon)
-    usual = series.calendar.usual(history.periods, history.values)
-    return Covariate(series.end + 1, factor * usual[series.calendar.seasons(coming)])
+def forecast_with_rain(task: Task, horizon: int, factor: float) -> Forecast:
+    """Under a scenario: the coming periods' usual rainfall, times a factor."""
+    if factor == 1:
+        return forecast_district(task, horizon)
+    history, calendar = history_of(task.series.until(task.origin), "rainfall"), task.series.calendar
+    usual = calendar.usual(history.periods, history.values)[calendar.seasons(task.origin + 1 + np.arange(horizon))]
+    return forecast_district(task, horizon, {"rainfall": Covariate(task.origin + 1, factor * usual)})
 
 
 def forecast_district(

@@ -151,9 +151,9 @@ class Model(ABC):
 def require_reports(series: Series, needed: int) -> None:
     if len(series.reported) < needed:
         message = _(
-            "The series is too short: it has {have} with a count, and this model needs {needed}. "
-            "Add earlier data, or choose a simpler model."
+            "The series is too short: it has {have} with a count, and this model needs {needed}. Add earlier data."
         )
+        message += " " + _("A simpler model needs fewer.") if len(series.reported) >= FEWEST_REPORTS else ""
         count = series.calendar.count
         raise FitError(message.format(have=count(len(series.reported)), needed=count(needed)))
 

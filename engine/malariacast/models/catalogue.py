@@ -31,7 +31,7 @@ def model_for(panel: Panel, text: str) -> Model:
     model = parse_model(text)
     for column in model.settings.columns:
         if column_name(panel.covariate_names, column) is None:
-            message = _("The data have no column '{column}'. Add it, or use one that they have: {names}.")
+            message = _("The data have no covariate '{column}'. Add it, or use one that they have: {names}.")
             raise InputError(message.format(column=column, names=", ".join(panel.covariate_names) or _("none")))
     for term in model.settings.covariates or ():
         if term.form == "step":

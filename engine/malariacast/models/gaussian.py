@@ -83,6 +83,21 @@ class GaussianArima:
         covariance = np.linalg.inv(columns.T @ columns)
         return covariance @ columns.T @ values, covariance
 
+    def outlier_statistics(self, free: Floats) -> Floats:
+        """For each period, an additive outlier's estimate over its standard error; 0 at a blank."""
+        length = self.problem.rows.shape[1] + self.arma.lost
+        pulses = self.arma.difference(np.eye(length)).T
+        rows = np.vstack([self.problem.rows, pulses])
+        white = kernel.whiten(self._orders, np.ascontiguousarray(free), rows)[0].T
+        known, rest = np.hsplit(white, [len(self.problem.rows) - 1])
+        if known.size:
+            rest = rest - known @ np.linalg.lstsq(known, rest, rcond=1e-8)[0]
+        residuals, pulses = rest[:, 0], rest[:, 1:]
+        lengths = (pulses**2).sum(axis=0)
+        effects = np.where(lengths > 1e-8, residuals @ pulses / np.sqrt(np.maximum(lengths, 1e-8)), 0.0)
+        variances = (residuals @ residuals - effects**2) / max(self.profile(free)[2] - 1, 1)
+        return np.asarray(effects / np.sqrt(np.maximum(variances, 1e-6)))
+
     def conditioned(self, free: Floats, coefficients: Floats, future_columns: Floats | None = None) -> "Conditioned":
         """Future periods are simply more blanks."""
         columns = self.columns if future_columns is None else np.vstack([self.columns, future_columns])

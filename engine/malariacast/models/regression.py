@@ -40,7 +40,7 @@ class Regression:
         names, columns = self._given(periods, [term.past(periods) for term in self._covariates])
         self.notes = [note for term in self._covariates for note in term.notes]
         if lost:
-            text = _("The first {count} could not be used, for want of earlier covariate values.")
+            text = _("Left out at the start, for want of earlier covariate values: {count}.")
             self.notes.append(Note(text.format(count=series.calendar.count(lost))))
 
         spent = len(series.reported) - len(self.series.reported) + conditioned_on

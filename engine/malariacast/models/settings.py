@@ -67,9 +67,11 @@ class Settings:
         for pair in pairs:
             key, equals, text = pair.partition("=")
             key = key.lower()
-            if key not in allowed or not equals:
+            if not equals:
+                raise InputError(_("'{pair}' is not key=value. Write each setting without spaces.").format(pair=pair))
+            if key not in allowed:
                 keys = ", ".join(allowed) or _("none")
-                message = _("{model} has no setting '{pair}'. Write key=value, without spaces. Its keys: {keys}.")
+                message = _("{model} has no setting '{pair}'. Leave it out. Its settings: {keys}.")
                 raise InputError(message.format(model=model, pair=pair, keys=keys))
             if key in values:
                 raise InputError(_("'{key}' is given twice. Give it once, with commas in a list.").format(key=key))

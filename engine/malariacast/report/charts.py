@@ -17,6 +17,9 @@ _WHOLE = "%{y:,.0f}"
 
 
 def _add_reported(figure: go.Figure, series: Series, periods: range) -> None:
+    tops = [value for trace in figure.data for value in trace.y]
+    if np.nanmax(series.at(np.array(periods)), initial=0) < 8:
+        figure.update_layout(yaxis_tick0=0, yaxis_dtick=1 + int(max(tops, default=0) // 10))
     figure.add_scatter(
         x=style.labels(series.calendar, periods),
         y=series.at(np.array(periods)).tolist(),
@@ -28,12 +31,14 @@ def _add_reported(figure: go.Figure, series: Series, periods: range) -> None:
     )
 
 
-def series_chart(series: Series) -> go.Figure:
+def series_chart(series: Series, marked: int | None = None) -> go.Figure:
     """The counts, over the rainfall if there is any."""
     periods = range(series.start, series.end + 1)
     title = _("{district}: reported cases").format(district=series.district)
     figure = style.time_chart(title, _("Cases"), series.calendar, periods, 340)
     _add_reported(figure, series, periods)
+    if marked is not None:
+        figure.add_vline(marked - series.start, line={"color": style.RED, "dash": "dash"})
     if "rainfall" in series.covariates:
         rain = series.covariates["rainfall"].at(series.periods).tolist()
         figure.add_bar(

@@ -51,6 +51,8 @@ def what_was_read(panel: Panel) -> str:
 
 def expectation(forecast: Forecast) -> str:
     calendar, low, high = forecast.calendar, forecast.quantile(0.1)[0], forecast.quantile(0.9)[0]
+    if forecast.absurd:
+        return _("This model cannot give a usable forecast for {district}.").format(district=forecast.district)
     if low == high:
         band = _("In at least {often} out of 10 like this, the count is {low}.")
     else:
@@ -96,8 +98,8 @@ def pit_verdict(verdict: Verdict) -> tuple[str, str]:
             _("Past counts fell in the upper part of the bands too often. Allow more, or try another model."),
         ),
         Verdict.TOO_FEW: (
-            _("There are too few periods to tell."),
-            _("The check needs {count} that the model could predict.").format(count=FEWEST_FOR_VERDICT),
+            _("There are too few periods to tell whether the bands are right."),
+            _("The check needs {count} periods with both a count and a fitted value.").format(count=FEWEST_FOR_VERDICT),
         ),
     }[verdict]
 
@@ -107,22 +109,25 @@ def error_measure(forecasts: pd.DataFrame) -> str:
     return "mape" if forecasts["observed"].median() >= LOW_COUNT else "mae"
 
 
-def track_record(by_horizon: pd.DataFrame, model: str, measure: str, calendar: Calendar) -> str:
-    """From side-by-side scores: how far off a model was three periods ahead, beside last year's number."""
-    own = by_horizon[by_horizon["model"] == model]
+def track_record(scores: pd.DataFrame, model: str, measure: str, calendar: Calendar) -> str:
+    """How far off a model was, beside last year's number. Of scores by horizon, it takes three periods ahead."""
+    own = scores[scores["model"] == model]
     if own.empty:
         return _("There is too little data to test this model on periods that it had not seen.")
-    horizon = int(own["horizon"].iloc[(own["horizon"] - 3).abs().argmin()])
-    errors = by_horizon[by_horizon["horizon"] == horizon].set_index("model")[measure].to_dict()
+    text, span = _("Its past forecasts were off by {error} on average."), ""
+    if "horizon" in scores:
+        horizon = int(own["horizon"].iloc[(own["horizon"] - 3).abs().argmin()])
+        scores, span = scores[scores["horizon"] == horizon], calendar.count(horizon)
+        text = _("{span} ahead, past forecasts were off by {error} on average.")
+    errors = scores.set_index("model")[measure].to_dict()
     shown = {name: percent(error) if measure == "mape" else cases(error, 1) for name, error in errors.items()}
-    parts = [
-        _("{span} ahead, past forecasts were off by {error} on average.").format(
-            span=calendar.count(horizon), error=shown[model]
-        )
-    ]
-    if model != BASELINE and BASELINE in errors:
+    parts = [text.format(span=span, error=shown[model])] if model != BASELINE else []
+    if BASELINE in errors:
         parts.append(_("Using last year's number was off by {error}.").format(error=shown[BASELINE]))
-        if errors[model] >= errors[BASELINE] or shown[model] == shown[BASELINE]:
+    if model != BASELINE and BASELINE in errors:
+        if shown[model] == shown[BASELINE]:
+            parts.append(_("So this model did about as well as last year's number."))
+        elif errors[model] > errors[BASELINE]:
             parts.append(_("So this model did not beat last year's number."))
     return " ".join(parts)
 
@@ -132,4 +137,14 @@ def winner(model: str, horizon: int, calendar: Calendar) -> str:
         return _("No model beat last year's number, up to {span} ahead.").format(span=calendar.count(horizon))
     return _("{model} has done best, up to {span} ahead.").format(
         model=model_title(model), span=calendar.count(horizon)
+    )
+
+
+def what_rain_was_read(table: pd.DataFrame) -> str:
+    """From the tidy table of rainfall."""
+    return _("Rainfall from {first} to {last}, with {total} mm in all. Places: {count}.").format(
+        count=number(table["district"].nunique()),
+        first=table["period"].min(),
+        last=table["period"].max(),
+        total=number(table["rainfall"].sum()),
     )

@@ -12,7 +12,7 @@ INK, GREY = "#1a1a1a", "#767676"
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
 COLOURS = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY)
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "star", "triangle-down")
-BAND_COLOURS = {95: "rgba(0,114,178,0.13)", 80: "rgba(0,114,178,0.22)", 50: "rgba(0,114,178,0.34)"}
+BAND_COLOURS = {95: "#dcebf5", 80: "#b0d3e9", 50: "#7db7da"}
 
 
 def plain(text: str) -> str:

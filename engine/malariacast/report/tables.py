@@ -1,13 +1,19 @@
 """Tables with headings for people. The command line's files keep their fixed column names instead."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from malariacast.evaluation.forecasting import Forecast, Forecasts, forecast_table
+from malariacast.evaluation.quality import Suspect
 from malariacast.evaluation.scores import BANDS
 from malariacast.language import _
 from malariacast.report.sentences import model_title
 from malariacast.series.panel import Panel
+from malariacast.series.periods import Calendar
+from malariacast.series.reading.cases import Invalid
+from malariacast.series.reading.tables import Repeat
 
 
 def _with_bands(forecasts: pd.DataFrame) -> pd.DataFrame:
@@ -50,16 +56,22 @@ def score_rows(scores: pd.DataFrame) -> pd.DataFrame:
         "horizon": _("Periods ahead"),
         "mape": _("MAPE (%)"),
         "mae": _("Error (cases)"),
-        "cover80": _("In 80% band (%)"),
-        "cover95": _("In 95% band (%)"),
+        "cover80": _("In 80% band"),
+        "cover95": _("In 95% band"),
         "mare": _("MARE (%)"),
         "rmse": _("RMSE"),
-        "wis": _("Interval score"),
+        "wis": _("WIS"),
         "n": _("Forecasts"),
-        "zeros_left_out": _("Zeros not in MAPE"),
+        "zeros_left_out": _("Zeros"),
     }
     rounded = table.round(dict.fromkeys([*shares, "mae", "rmse"], 1) | {"wis": 3})
     return rounded[[name for name in headings if name in table]].rename(columns=headings)
+
+
+def fitted_rows(fitted: pd.DataFrame) -> pd.DataFrame:
+    table = fitted.round({"fitted": 1, "pit": 3}).astype(dict.fromkeys(["observed", "lower", "upper"], "Int64"))
+    band = [_("{width}% from").format(width=95), _("{width}% to").format(width=95)]
+    return table.set_axis([_("Period"), _("Reported"), _("Fitted"), *band, _("PIT")], axis="columns")
 
 
 def statistic_rows(statistics: dict[str, float]) -> pd.DataFrame:
@@ -72,3 +84,29 @@ def all_forecast_rows(result: Forecasts) -> pd.DataFrame:
     table, districts = _with_bands(result.forecasts), result.forecasts["district"]
     table.insert(0, _("District"), districts)
     return table.assign(**{_("Warning"): districts.map(warnings).fillna("")})
+
+
+def suspect_rows(suspects: Sequence[Suspect], calendar: Calendar) -> pd.DataFrame:
+    rows = [
+        (one.district, calendar.label(one.period), int(one.value), round(one.expected), round(one.statistic, 1))
+        for one in suspects
+    ]
+    return pd.DataFrame(
+        rows, columns=[_("District"), _("Period"), _("Reported"), _("Expected"), _("Standard errors away")]
+    )
+
+
+def invalid_rows(invalid: Sequence[Invalid]) -> pd.DataFrame:
+    rows = [(one.district, one.period, one.value) for one in invalid]
+    return pd.DataFrame(rows, columns=[_("District"), _("Period"), _("In the file")])
+
+
+def repeat_rows(repeats: Sequence[Repeat]) -> pd.DataFrame:
+    rows = [(one.place, one.period, "; ".join(f"{value:g}" for value in one.values), one.where) for one in repeats]
+    return pd.DataFrame(rows, columns=[_("District"), _("Period"), _("In the file"), _("Where")])
+
+
+def template() -> pd.DataFrame:
+    """Made-up rows in the layout that needs no question."""
+    rows = [(f"Example {name}", f"2024-0{month}", 100 + 10 * month, 80.5) for name in "AB" for month in (1, 2, 3)]
+    return pd.DataFrame(rows, columns=["district", "period", "cases", "rainfall"])

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from malariacast.arrays import Floats, Ints
+from malariacast.arrays import Floats, Ints, nansum
 from malariacast.errors import InputError
 from malariacast.language import _, listed
 from malariacast.series.periods import Calendar
@@ -46,6 +46,8 @@ class Series:
     start: int
     cases: Floats
     covariates: Mapping[str, Covariate] = field(default_factory=dict)
+    code: str = ""
+    """The place's id in the file, if it has one."""
 
     def __len__(self) -> int:
         return len(self.cases)
@@ -152,8 +154,7 @@ class Panel:
 
     def total(self) -> Series:
         """The sum over the districts that reported; blank where none did."""
-        totals = np.where(np.isnan(self.cases).all(axis=0), np.nan, np.nansum(self.cases, axis=0))
-        return Series(_("All districts"), self.calendar, self.start, totals)
+        return Series(_("All districts"), self.calendar, self.start, nansum(self.cases))
 
     def to_frame(self) -> pd.DataFrame:
         """The tidy table: district, period, cases and covariates."""

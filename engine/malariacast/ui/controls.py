@@ -1,9 +1,12 @@
 """The sidebar: the district, the model and the horizon, which follow the user from page to page."""
 
+import re
+
 import streamlit as st
 
+from malariacast.errors import InputError
 from malariacast.language import _
-from malariacast.models.catalogue import DEFAULT_MODEL, MODELS
+from malariacast.models.catalogue import DEFAULT_MODEL, MODELS, model_for
 from malariacast.models.settings import ORDER_KEYS
 from malariacast.report.sentences import model_title
 from malariacast.series.panel import Panel
@@ -66,13 +69,25 @@ def _usual_lag(panel: Panel) -> int:
 def model_string(name: str, panel: Panel) -> str:
     """A family with the settings chosen for it."""
     choices = workspace.current().choices
-    pairs = {key: "".join(str(choices.get(f"{name}.{key}", "")).split()) for key in MODELS[name].keys}
+    pairs = {key: re.sub(r"[\s,;]+", ",", choices.get(f"{name}.{key}", "").strip(" ,")) for key in MODELS[name].keys}
     if pairs.get("offset") not in panel.covariate_names:
         pairs.pop("offset", None)
     if "covariates" in pairs and choices.get("use-rainfall") and "rainfall" in panel.covariate_names:
         term = f"rainfall@{choices.get(_lag_key(panel), _usual_lag(panel))}"
         pairs["covariates"] = ",".join(filter(None, [term, pairs["covariates"]]))
     return " ".join([name, *(f"{key}={value}" for key, value in pairs.items() if value)])
+
+
+def usable_models(names: list[str], panel: Panel) -> list[str]:
+    """Model strings for these families. One whose settings are refused is named, and left out."""
+    usable = []
+    for name in names:
+        try:
+            usable.append(model_for(panel, model_string(name, panel)).text)
+        except InputError as error:
+            text = _("{model} is left out. {reason} Change its settings on the Forecast page.")
+            st.warning(widgets.plain(text.format(model=model_title(name), reason=error)))
+    return usable
 
 
 def _expert_settings(name: str, panel: Panel) -> None:

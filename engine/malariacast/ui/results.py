@@ -9,11 +9,13 @@ import streamlit as st
 
 from malariacast import api, warmup
 from malariacast.errors import FitError
+from malariacast.evaluation import quality
 from malariacast.evaluation.backtesting import Backtest
 from malariacast.evaluation.fitting import DistrictFit, fit_district
-from malariacast.evaluation.forecasting import Forecast, Forecasts, forecast_district, scaled_usual
+from malariacast.evaluation.forecasting import Forecast, Forecasts, forecast_with_rain
 from malariacast.evaluation.runner import DEFAULT_SEED, Execution, Progress, Task
 from malariacast.language import _
+from malariacast.models.catalogue import BASELINE
 from malariacast.series.panel import Panel
 from malariacast.ui import workspace
 
@@ -63,18 +65,27 @@ def fit(panel: Panel, district: str, model: str) -> DistrictFit:
 
 
 def forecast(panel: Panel, district: str, model: str, horizon: int, rain_factor: float = 1.0) -> Forecast:
-    known = {"rainfall": scaled_usual(panel[district], "rainfall", horizon, rain_factor)} if rain_factor != 1 else None
-    work = partial(forecast_district, horizon=horizon, known=known)
+    work = partial(forecast_with_rain, horizon=horizon, factor=rain_factor)
     key = ("forecast", district, model, horizon, rain_factor)
     return computed(key, _("Making the forecast."), partial(_one, work, panel, district, model))
 
 
-def all_forecasts(panel: Panel, model: str, horizon: int) -> Forecasts:
-    return computed(
-        ("forecasts", model, horizon),
-        _("Forecasting every district."),
-        lambda progress: api.forecast(panel, model, horizon=horizon, progress=progress),
-    )
+def all_forecasts(panel: Panel, model: str, horizon: int, rain_factor: float = 1.0) -> Forecasts:
+    def run(progress: Progress) -> Forecasts:
+        tasks = api.make_tasks(panel, model, None, [panel.end], DEFAULT_SEED)
+        work = partial(forecast_with_rain, horizon=horizon, factor=rain_factor)
+        return Forecasts(*Execution(progress=progress).run(work, tasks))
+
+    return computed(("forecasts", model, horizon, rain_factor), _("Forecasting every district."), run)
+
+
+def suspects(panel: Panel) -> list[quality.Suspect]:
+    def run(progress: Progress) -> list[quality.Suspect]:
+        tasks = api.make_tasks(panel, BASELINE, None, [panel.end], DEFAULT_SEED)
+        found = Execution(progress=progress).run(lambda task: quality.suspect_values(task.series), tasks)[0]
+        return sorted((one for district in found for one in district), key=lambda one: -abs(one.statistic))
+
+    return computed("suspects", _("Looking for suspect values."), run)
 
 
 def origin_step(panel: Panel) -> int:

@@ -12,7 +12,10 @@ from malariacast.language import _
 from malariacast.ui import widgets, workspace
 from malariacast.ui.start import page_path
 
-_STYLE = "<style>.stMainBlockContainer { padding-top: 4.2rem; max-width: 75rem; }</style>"
+_STYLE = """<style>
+.stMainBlockContainer { padding: 4.2rem clamp(1rem, 3vw, 3rem) 4rem; max-width: 75rem; }
+.stMain h3 { font-size: 1.1rem; color: #555; padding: 0; }
+</style>"""
 
 
 @asynccontextmanager

@@ -8,7 +8,7 @@ from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.resources import APP_FOLDER
 from malariacast.series.panel import Panel
-from malariacast.series.reading import Upload
+from malariacast.series.reading.answers import Question, Upload
 from malariacast.ui import widgets, workspace
 
 
@@ -41,8 +41,7 @@ def offer_examples(then: str | None = None) -> None:
             st.caption(example.about)
         if clicked:
             space = workspace.current()
-            space.set_upload("rainfall", None)
-            space.set_upload("cases", Upload(example.file, (APP_FOLDER / "data" / example.file).read_bytes()))
+            space.set_files("cases", [Upload(example.file, (APP_FOLDER / "data" / example.file).read_bytes())])
             if then:
                 st.switch_page(page_path(then))
             st.rerun()
@@ -61,14 +60,14 @@ def open_page(question: str, purpose: str) -> Panel:
     """Show the page's title. Without usable data, say what the page is for and stop."""
     st.subheader(question, anchor=False)
     try:
-        panel = workspace.current().panel()
+        data = workspace.current().data()
     except InputError as error:
-        st.error(widgets.plain(str(error)))
+        st.error(widgets.plain(error.prompt if isinstance(error, Question) else str(error)))
         go_to("data", _("Put this right on the Data page"))
         st.stop()
-    if panel is None:
+    if data is None:
         st.write(purpose)
         offer_examples()
         go_to("data", _("Upload my own file"))
         st.stop()
-    return panel
+    return data.panel

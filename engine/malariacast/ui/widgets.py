@@ -11,6 +11,7 @@ import streamlit as st
 from malariacast.language import _
 from malariacast.models.base import Note
 from malariacast.report import downloads
+from malariacast.series.matching import Matches
 from malariacast.ui import workspace
 
 Value = TypeVar("Value")
@@ -22,14 +23,7 @@ def plain(text: str) -> str:
     return re.sub(r":(?=\S)", ":\u2060", escaped)
 
 
-def remembered(
-    widget: Callable[..., Any],
-    label: str,
-    key: str,
-    default: Value,
-    after: Callable[[], None] | None = None,
-    **options: Any,
-) -> Value:
+def remembered(widget: Callable[..., Any], label: str, key: str, default: Value, **options: Any) -> Value:
     """Any Streamlit input. The workspace, not the browser tab, holds its value."""
     choices = workspace.current().choices
     value = choices.get(key, default)
@@ -43,8 +37,6 @@ def remembered(
 
     def store() -> None:
         choices[key] = st.session_state[key]
-        if after:
-            after()
 
     widget(label, key=key, on_change=store, **options)
     return value
@@ -87,21 +79,32 @@ def chart(figure: go.Figure, *name: str) -> None:
     st.plotly_chart(figure, theme=None, config=config, key="chart-" + "-".join(name))
 
 
-def download(label: str, rows: pd.DataFrame, *name: str) -> None:
+def download(label: str, rows: Callable[[], pd.DataFrame], *name: str) -> None:
+    """The file is made only on a click."""
     file_name = downloads.file_name(*name, extension="csv")
-    st.download_button(
-        label, lambda: downloads.csv_bytes(rows), file_name, "text/csv", f"get-{file_name}", on_click="ignore"
-    )
+    key = "get-" + "-".join(name)
+    st.download_button(label, lambda: downloads.csv_bytes(rows()), file_name, "text/csv", key, on_click="ignore")
 
 
 def table(rows: pd.DataFrame, *name: str) -> None:
     """With its download; `name` is the file's."""
     numbers = {column: st.column_config.NumberColumn(format="localized") for column in rows.select_dtypes("integer")}
     st.dataframe(rows, hide_index=True, column_config=numbers, placeholder="")
-    download(_("Download this table"), rows, *name)
+    download(_("Download this table"), lambda: rows, *name)
 
 
 def failures(rows: pd.DataFrame, *name: str) -> None:
     if not rows.empty:
         with st.expander(_("Fits that failed: {count}").format(count=len(rows))):
             table(rows, "failures", *name)
+
+
+def match_editor(matches: Matches, places: list[str], heading: str) -> dict[str, str]:
+    """A table in which each unmatched district can be given a place. Proposals are filled in, and come first."""
+    districts = sorted(matches.unmatched, key=lambda name: name not in matches.proposed)
+    rows = pd.DataFrame({"district": districts, "place": [matches.proposed.get(name) for name in districts]})
+    columns = {"district": _("District"), "place": st.column_config.SelectboxColumn(heading, options=places)}
+    edited = st.data_editor(
+        rows, hide_index=True, disabled=["district"], column_config=columns, placeholder=""
+    ).dropna()
+    return dict(zip(edited["district"], edited["place"], strict=True))

@@ -4,42 +4,92 @@ import re
 import secrets
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import streamlit as st
 
-from malariacast.series import reading
+from malariacast.errors import InputError
+from malariacast.series import loading
+from malariacast.series.edits import Edit, apply_edits
+from malariacast.series.matching import Matches
 from malariacast.series.panel import Panel
-from malariacast.series.reading import Upload
+from malariacast.series.reading.answers import Answers, Upload
+from malariacast.series.reading.cases import Reading
+from malariacast.series.reading.rainfall import Rainfall, with_rainfall
 
 Result = TypeVar("Result")
 _MOST_WORKSPACES, _MOST_RESULTS = 100, 64
 _TOKEN = "w"
 
 
+@dataclass(frozen=True)
+class Inputs:
+    """Everything that decides what the data are. Files and answers are kept under `cases` and `rainfall`."""
+
+    files: Mapping[str, tuple[Upload, ...]] = field(default_factory=dict)
+    answers: Mapping[str, Answers] = field(default_factory=dict)
+    matches: Mapping[str, str] = field(default_factory=dict)
+    edits: tuple[Edit, ...] = ()
+
+
+@dataclass(frozen=True)
+class Data:
+    panel: Panel
+    """With rainfall joined and corrections made."""
+    matches: Matches | None
+    skipped_edits: dict[int, str]
+
+
 @dataclass
 class Workspace:
-    uploads: dict[str, Upload] = field(default_factory=dict)
-    """Under `cases` and `rainfall`."""
+    inputs: Inputs = field(default_factory=Inputs)
+    previous: Inputs | None = None
+    """As they were before a file was replaced or removed."""
     choices: dict[str, Any] = field(default_factory=dict)
     """The value of every widget."""
     _results: OrderedDict[Hashable, Any] = field(default_factory=OrderedDict)
+    _readings: dict[str, tuple[object, Any]] = field(default_factory=dict)
 
-    def set_upload(self, kind: str, upload: Upload | None) -> None:
-        if upload is None:
-            self.uploads.pop(kind, None)
-        else:
-            self.uploads[kind] = upload
+    def change(self, **parts: Any) -> None:
+        self.inputs = replace(self.inputs, **parts)
         self.forget_results()
+
+    def set_files(self, kind: str, files: Sequence[Upload]) -> None:
+        """Answers, matches and corrections belonged to the old files, so they go with them."""
+        old = self.inputs
+        self.previous = old if old.files.get(kind) else self.previous
+        edits = () if kind == "cases" else old.edits
+        self.change(
+            files={**old.files, kind: tuple(files)}, answers={**old.answers, kind: Answers()}, matches={}, edits=edits
+        )
+
+    def go_back(self) -> None:
+        if self.previous:
+            self.inputs, self.previous = self.previous, None
+            self.forget_results()
+
+    def answers(self, kind: str) -> Answers:
+        return self.inputs.answers.get(kind, Answers())
+
+    def answer(self, kind: str, option: str, value: object) -> None:
+        answers = Answers.of(vars(self.answers(kind)) | {option: value})
+        self.change(answers={**self.inputs.answers, kind: answers})
+
+    def forget_answers(self, kind: str) -> None:
+        self.change(answers={**self.inputs.answers, kind: Answers()})
+
+    def edit(self, *edits: Edit) -> None:
+        self.change(edits=(*self.inputs.edits, *edits))
+
+    def undo(self, position: int) -> None:
+        self.change(edits=self.inputs.edits[:position] + self.inputs.edits[position + 1 :])
 
     def forget_results(self) -> None:
         # A new table, so that work still running on the old data stores its result in the old one.
         self._results = OrderedDict()
-
-    def has_result(self, key: Hashable) -> bool:
-        return key in self._results
 
     def cached(self, key: Hashable, compute: Callable[[], Result]) -> Result:
         results = self._results
@@ -49,14 +99,41 @@ class Workspace:
             results.popitem(last=False)
         return result
 
-    def panel(self) -> Panel | None:
-        """None until counts are loaded. Raises InputError if they cannot be read."""
-        if "cases" not in self.uploads:
+    def _read(self, kind: str, load: Callable[[Sequence[Upload], Answers], Result]) -> Result | None:
+        """Kept apart from the results, so that a correction does not read the files again."""
+        key = (self.inputs.files.get(kind, ()), self.answers(kind))
+        if not key[0]:
             return None
-        blanks = self.choices.get("blanks", "missing")
-        return self.cached(
-            "panel", lambda: reading.read(self.uploads["cases"], rainfall=self.uploads.get("rainfall"), blanks=blanks)
-        )
+        if self._readings.get(kind, (None,))[0] != key:
+            try:
+                self._readings[kind] = key, load(*key)
+            except InputError as error:
+                self._readings[kind] = key, error.with_traceback(None)
+        outcome: Result | InputError = self._readings[kind][1]
+        if isinstance(outcome, InputError):
+            raise outcome
+        return outcome
+
+    def reading(self) -> Reading | None:
+        """None until counts are loaded. Raises InputError if they cannot be read, or need an answer."""
+        return self._read("cases", loading.load_cases)
+
+    def rainfall(self) -> Rainfall | None:
+        return self._read("rainfall", loading.load_rainfall)
+
+    def data(self) -> Data | None:
+        reading = self.reading()
+        return self.cached("data", lambda: self._assembled(reading.panel)) if reading else None
+
+    def _assembled(self, panel: Panel) -> Data:
+        matches = None
+        # The Data page shows what is wrong with the rainfall; the cases can be used without it.
+        with suppress(InputError):
+            if rain := self.rainfall():
+                confirmed = {name: place for name, place in self.inputs.matches.items() if place in rain.places}
+                panel, matches = with_rainfall(panel, rain, confirmed)
+        panel, skipped = apply_edits(panel, self.inputs.edits)
+        return Data(panel, matches, skipped)
 
 
 _workspaces: OrderedDict[str, Workspace] = OrderedDict()
@@ -72,7 +149,7 @@ def current() -> Workspace:
         workspace = _workspaces.setdefault(token, Workspace())
         _workspaces.move_to_end(token)
         if len(_workspaces) > _MOST_WORKSPACES:
-            empty = (key for key, other in _workspaces.items() if not other.uploads and key != token)
+            empty = (key for key, other in _workspaces.items() if not other.inputs.files and key != token)
             del _workspaces[next(empty, next(iter(_workspaces)))]
     return workspace
 

@@ -1,0 +1,158 @@
+"""Finds the tables in a sheet: their titles, their header rows and their bodies."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from malariacast.errors import InputError
+from malariacast.language import _
+from malariacast.series.reading import limits, numbers, words
+from malariacast.series.reading.grid import Cell, Grid, text_of
+from malariacast.series.reading.stamps import from_serial, parse_stamp
+
+BLANK, NUMBER, TIME, TEXT = range(4)
+_HEADER_WITHIN, _SAMPLE = 80, 300
+
+
+class NoTable(InputError):
+    """A sheet that holds no counts by period. In a workbook, the other sheets may."""
+
+
+@dataclass(frozen=True)
+class Block:
+    grid: Grid
+    kinds: np.ndarray
+    """Of each of the grid's cells."""
+    above: list[int]
+    """The rows before the header: titles, and perhaps an upper header."""
+    header: list[int]
+    body: np.ndarray
+
+    @property
+    def titles(self) -> list[str]:
+        """Nearest first, then the sheet's name and the file's."""
+        lines = [" ".join(filter(None, self.grid.texts(row))) for row in reversed(self.above)]
+        return [*lines, self.grid.sheet, self.grid.file.rpartition(".")[0]]
+
+
+def _kind(cell: Cell) -> int:
+    if numbers.is_blank(cell):
+        return BLANK
+    if numbers.is_number(cell):
+        return NUMBER
+    return TIME if parse_stamp(str(cell)) else TEXT
+
+
+def numbered_run(texts: list[str]) -> list[int]:
+    """The columns headed 1, 2, 3 and so on, if there are at least twelve."""
+    if "1" not in texts:
+        return []
+    start = texts.index("1")
+    length = next((n for n, text in enumerate(texts[start:]) if text != str(n + 1)), len(texts) - start)
+    return list(range(start, start + length)) if length >= 12 else []
+
+
+def serial_run(texts: list[str]) -> list[int]:
+    """The columns headed by a spreadsheet's day numbers, a week or a month apart."""
+    columns = [column for column, text in enumerate(texts) if from_serial(text)]
+    gaps = set(np.diff([float(texts[column]) for column in columns]))
+    return columns if len(columns) > 2 and (gaps == {7} or gaps <= {28, 29, 30, 31}) else []
+
+
+def _heading_kinds(grid: Grid, kinds: np.ndarray, row: int) -> np.ndarray:
+    """A row's kinds, with numbers counted as periods if they all can be."""
+    result, texts = kinds[grid.codes[row]], grid.texts(row)
+    numeric = np.flatnonzero(result == NUMBER)
+    if all(parse_stamp(texts[column]) for column in numeric):
+        result[numeric] = TIME
+    result[numbered_run(texts) + serial_run(texts)] = TIME
+    return result
+
+
+def _score(grid: Grid, kinds: np.ndarray, rows: np.ndarray, position: int) -> float:
+    """How well a row heads the rows below it."""
+    heading, below = _heading_kinds(grid, kinds, rows[position]), kinds[grid.codes[rows[position + 1 :][:_SAMPLE]]]
+    counts = [(below == kind).sum(axis=0) for kind in (BLANK, NUMBER, TIME, TEXT)]
+    usual = np.where(counts[BLANK] == len(below), NUMBER, np.argmax(counts[1:], axis=0) + 1)
+    over_numbers = ((heading >= TIME) & (usual == NUMBER)).sum()
+    over_periods = ((heading == TEXT) & (usual == TIME)).sum()
+    if (heading != BLANK).sum() < 2 and not (over_numbers and grid.codes.shape[1] == 2):
+        return 0.0
+    unfit = ((heading == NUMBER) | ((heading == TIME) & (usual == TIME))).sum()
+    return float(over_numbers + over_periods + 0.25 * ((heading == TEXT) & (usual == TEXT)).sum() - 0.75 * unfit)
+
+
+def find_blocks(grid: Grid) -> Iterator[Block]:
+    kinds = np.array([_kind(cell) for cell in grid.cells], dtype=np.int8)
+    tagged = np.array([isinstance(cell, str) and bool(re.match(r"#[a-z]", cell)) for cell in grid.cells])
+    rows = np.flatnonzero(tagged[grid.codes].sum(axis=1) < 2)  # HXL tags, as in humanitarian data.
+    for count in range(limits.TABLES + 1):
+        limits.require(count + 1, limits.TABLES, _("files and sheets"))
+        block, rows = _first_block(grid, kinds, rows)
+        yield block
+        if not len(rows):
+            return
+
+
+def _first_block(grid: Grid, kinds: np.ndarray, rows: np.ndarray) -> tuple[Block, np.ndarray]:
+    """And the rows that belong to later tables."""
+    scores = [_score(grid, kinds, rows, position) for position in range(min(len(rows) - 1, _HEADER_WITHIN))]
+    if max(scores, default=0) < 0.75:
+        message = _(
+            "{file} has no table with headings above rows of numbers. Add a heading to each column, as in the template."
+        )
+        raise NoTable(message.format(file=grid.name))
+    # Not simply the best: of tables one above another, a later one may be wider.
+    first = last = next(position for position, score in enumerate(scores) if score >= max(0.6 * max(scores), 0.75))
+    while last + 2 < len(rows) and last - first < 3 and _continues_header(grid, kinds, rows[last + 1 :][:_SAMPLE]):
+        last += 1
+    best = max(range(first, last + 1), key=lambda position: (scores[min(position, len(scores) - 1)], -position))
+    above, header, body = rows[:best].tolist(), rows[best : last + 1].tolist(), rows[last + 1 :]
+    body = body[
+        ~np.any([(grid.codes[body] == grid.codes[row]).all(axis=1) & _is_whole(grid, row) for row in header], axis=0)
+    ]
+    end = _next_table(grid, kinds, header, body)
+    return Block(grid, kinds, above, header, body[:end]), body[end:]
+
+
+def _continues_header(grid: Grid, kinds: np.ndarray, rows: np.ndarray) -> bool:
+    heading, below = _heading_kinds(grid, kinds, rows[0]), kinds[grid.codes[rows[1:]]]
+    numeric, dated = ((below == kind).sum(axis=0) > (below == TEXT).sum(axis=0) for kind in (NUMBER, TIME))
+    numeric &= (below == NUMBER).sum(axis=0) > (below == TIME).sum(axis=0)
+    if (heading == NUMBER).any() or ((heading == TIME) & dated & ~numeric).any():
+        return False
+    own = kinds[grid.codes[rows[0]]]
+    # A lone figure that could be a year is far more often a count.
+    return bool(((heading >= TIME) & numeric).sum() >= max(numeric.sum() / 2, 1 + 2 * (own == NUMBER).any()))
+
+
+def _is_whole(grid: Grid, row: int) -> bool:
+    """Whether a repeat of this header row changes nothing; months without a year may start another year's table."""
+    return not any((stamp := parse_stamp(text)) and stamp.year is None for text in grid.texts(row))
+
+
+def _next_table(grid: Grid, kinds: np.ndarray, header: list[int], body: np.ndarray) -> int:
+    """Where another table starts under this one, its titles included."""
+    cells = kinds[grid.codes[body]]
+    numeric = (cells == NUMBER).sum(axis=0) > len(body) / 3
+    labels = [
+        column for column, text in enumerate(grid.texts(header[-1])) if _kind(text) == TEXT and not numeric[column]
+    ]
+    worded = (cells[:, numeric] >= TIME).sum(axis=1) > max(numeric.sum() / 2, 1)
+    dated = (cells[:, numeric] == TIME).sum(axis=1) > max(numeric.sum() / 2, 1)
+    relabelled = (grid.codes[body][:, labels] == grid.codes[header[-1], labels]).all(axis=1) & bool(labels)
+    headed = np.zeros(len(body), dtype=bool)
+    for position in np.flatnonzero(worded & ~dated)[:50]:
+        texts = [words.folded(text_of(text)) for text in grid.texts(body[position])]
+        headed[position] = any(words.DATE.fullmatch(text) or words.MONTH.fullmatch(text) for text in texts)
+    starts = np.flatnonzero((dated | relabelled | headed)[1:-1]) + 1
+    if not len(starts):
+        return len(body)
+    start = starts[0]
+    while start > 1 and not (cells[start - 1, numeric] == NUMBER).any() and (cells[start - 1] != BLANK).sum() < 2:
+        if not re.search(r"\d{4}", " ".join(grid.texts(body[start - 1]))):
+            break
+        start -= 1
+    return int(start)

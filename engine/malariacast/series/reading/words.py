@@ -1,0 +1,111 @@
+"""What headings and labels mean, in English, French, Portuguese and Spanish. Patterns apply to `folded` text."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+
+@lru_cache(maxsize=100_000)
+def unaccented(text: str) -> str:
+    """In lower case. Marks on scripts other than Latin stay, since there they tell words apart."""
+    return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text)).casefold()
+
+
+@lru_cache(maxsize=100_000)
+def folded(text: str) -> str:
+    """Lower-case words without accents, one space apart; camelCase is split."""
+    spaced = unaccented(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))
+    return " ".join(re.sub(r"[\s_.,;:/\\()\[\]{}'\"|*\u2013\u2014-]+", " ", spaced).split())
+
+
+def _words(*alternatives: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![a-z])(?:{'|'.join(alternatives)})(?![a-z])")
+
+
+YEAR = _words(r"years?|yr|yyyy|annees?|an|anos?|anio|e?fy|(epi|iso|fiscal)year")
+MONTH = _words(r"months?|mon|mo|mnth|mois|mes(es)?|month(name|num|number|no)")
+WEEK = _words(r"(epi|iso)?(weeks?|wk)(no|num|number)?|semaines?|semanas?|se|ew")
+DAY = _words("day|dy|dd|jour|dia")
+DAY_OF_YEAR = _words("doy|day of year")
+DEKAD = _words("dekad|dekads|decade|decada")
+DATE = _words(r"\w*date|datetime|dates|data|fecha|time|period[eo]?(id|name|code)?|pe|yearmonth|ym")
+WEEK_END = re.compile(r"end|\bfin\b|\bfim\b|\bto\b")
+FISCAL = _words("e?fy|fiscal|financial|budget|exercice")
+OTHER_DATE = re.compile("updat|creat|enter|submi|birth|naiss|nasci|modif|complet|export|download")
+ETHIOPIAN = _words("efy|e c|ec|ethiopian (calendar|year|date|month|fiscal year)")
+
+CASES = _words(r"cases?|cas|casos?|malaria|palu(disme|dismo)?|confirm\w*|positi\w+|counts?")
+COUNTS = _words(
+    r"values?|valeurs?|valor(es)?|number|nombre|numero|^n$|falciparum|vivax|p ?[fvm]|mixed|rdts?|tdr|micro\w*|slides?",
+    r"tests?|teste[ds]|suspect\w*|suspeit\w*|presum\w*|clinical\w*|treat\w*|trait\w*|deaths?|deces|obitos?|muertes",
+    r"admi\w+|[io]pd|(in|out)patients?|severe|graves?|simple|uncomplicated|fever|examined|attend\w*|consult\w*",
+    r"pregnan\w*|enceintes?|gravidas?|nets|llins?|itns?|irs|imported|indigenous|reports?|dengue|cholera",
+)
+RAIN = _words(r"rain(fall)?s?|precip\w*|prcp|prec|prectot\w*|pluie\w*|pluvio\w*|chuvas?|lluvias?|chirps|rfh|ppt")
+NOT_AN_AMOUNT = _words(r"days?|jours?|dias?|avg|anom\w*|normal|lag\d*|lagged|pct|%|max|min|std|sd")
+POPULATION = _words(r"pop|population|populacao|poblacion|habitantes?|habitants|inhabitants")
+MEASURED = _words(
+    r"\w*temp\w*|t2m\w*|t ?(min|max|mean|avg)|lst\w*|humid\w*|umidade|humedad|rh\d?m?|ndvi|ndwi|evi|wind\w*|sunshine",
+    r"rainy|r[13f][hq]|rates?|taux|taxa|tasa|ratio|inciden\w*|prevalen\w*|percent\w*|pct|%|proportion|api|tpr|spr",
+    r"per ?\d+|coverage|completeness|\w*density|altitude|elevation|area|mean|average|avg|max|min|median|index",
+)
+AGE_OR_SEX = _words(
+    r"(fe)?males?|[mfh]|(wo)?men|boys|girls|hommes?|femmes?|masculin[oe]?|fem[ie]nin[oe]?|hombres?|mujer(es)?",
+    r"homens|mulheres|years?|yrs?|y|ans?|anos?|months?|mths?|mois|meses|d(a?ys?)?|under|over|above|below|and|to|or",
+    r"older|old|ages?d?|moins|plus|de|a|et|e|menor(es)?|ma[iy]or(es)?|mais|adults?|adultes?|child(ren)?|enfants?|[uo]",
+)
+TOTAL = re.compile(
+    r"(^|\s)(sub ?|sous |grand )?tota(l|ls|le|ux|is|les)($|\s)|^(sum|somme|soma|suma|overall|ensemble|ann|annual"
+    r"|all|all (ages|districts|facilities|regions)|both( sexes)?|tous|todos|average|mean|moyenne|media)$"
+)
+
+_UNITS = r"organi[sz]ation ?unit|org ?unit|ou|unite d organisation|unidade organizacional|unidad organizativa"
+_FACILITIES = r"(health )?facilit(y|ies)|hf|hospital|clinic|fosa|formation sanitaire|unidade sanitaria|stations?|site"
+_REGIONS = r"regions?|regiao|provinces?|provincia|states?|estado"
+_AREAS = (
+    r"(sub ?)?(districts?|county|counties|region|zone)|distritos?|lga|woreda|kebele|ward|parish|villages?|communes?",
+    r"municip\w+|depart[ae]?ment[oe]?|division|upazila|township|city|town|cercle|prefecture|council|chiefdom|sector",
+    r"location|localit[ey]|places?|areas?|zona|aire( de sante)?|adm(in)? ?\d|catchment|units?|names?|nom|nome",
+)
+COUNTRY = _words("country|pays|pais|adm(in)? ?0")
+REGION = _words(_REGIONS)
+AREA = _words(*_AREAS)
+FACILITY = _words(rf"({_UNITS})(name)?", _FACILITIES)
+DHIS2_UNIT = _words(rf"({_UNITS})(name)?")
+DHIS2_LEVEL = re.compile(r"org ?unit ?level ?(\d+)")
+IDENTIFIER = re.compile(r"(\b|unit|data|period|combo)(u?id|p?code|codigo|iso ?3?|fips)$")
+LATITUDE, LONGITUDE = re.compile("lat|latitude"), re.compile("lon|lng|long|longitude")
+QUALIFIER = _words(r"type|ownership|owner|level|status|category")
+MEASURE_LABEL = re.compile(
+    r"(data ?(element)?|dx|indicat\w+|variable|parameter|measure|metric|disease|diagnosis|donnees?|dados)( ?name)?"
+)
+GROUP_LABEL = re.compile(r"\b(age|sexe?|sexo|gender|idade|edad|species|espece)\b|agegroup|option ?combo( ?name)?$")
+UNUSED = re.compile(
+    r"numerator|denominator|factor|multiplier|divisor|.*description|comments?|notes?|remarks?|observations?|stored ?by"
+    r"|follow ?up|n pixels|adm level|unnamed \d+|x|#|s ?n|s ?no|no|sl( no)?|serial( no)?|row|index|numb|quarter|trimestre"
+    r"|(data )?source|deleted|version|(data|period|\w*combo|\w+ option combo) ?(u?id|code)"
+)
+PATIENT = _words(
+    r"patient( (id|name|no|number|code))?|(first|last|full|family) name|surname|prenom|dob|date of birth|(tele)?phone",
+    r"(case|person|record|client) (id|no)|onset",
+)
+
+
+def is_age_or_sex(text: str) -> bool:
+    return bool(text.strip()) and not re.sub(r"[\d\s<>=+&\u2264\u2265]", "", AGE_OR_SEX.sub("", folded(text)))
+
+
+def is_rain(text: str) -> bool:
+    words = folded(re.sub(r"(?i)mm\s*(/|per |_)\s*d(ay)?", "", text))
+    return bool(RAIN.search(words)) and not NOT_AN_AMOUNT.search(words.removeprefix("avg "))
+
+
+def is_covariate(text: str) -> bool:
+    """Whether it is plainly not a number of cases."""
+    return any(pattern.search(folded(text)) for pattern in (RAIN, POPULATION, MEASURED))
+
+
+def is_measure(text: str) -> bool:
+    """Whether it names something counted or measured, rather than a place."""
+    words = folded(text)
+    return bool(CASES.search(words) or COUNTS.search(words)) or is_covariate(text) or is_age_or_sex(text)
