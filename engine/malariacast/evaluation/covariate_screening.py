@@ -1,0 +1,95 @@
+"""Which covariates are worth trying: rainfall's cross-correlation with cases, and variance inflation factors."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from malariacast.arrays import Floats
+from malariacast.errors import FitError
+from malariacast.evaluation.seasonality import LEVEL, harmonics, indicators, residuals
+from malariacast.language import _
+from malariacast.models.base import FEWEST_REPORTS, Z_95
+from malariacast.models.covariates import MISSING_CODES
+from malariacast.series.panel import Series
+
+HIGHEST_VIF = 5.0
+
+
+def _values(series: Series, column: str) -> Floats:
+    values = series.covariates[column].at(series.periods)
+    return np.where(np.isin(values, MISSING_CODES), np.nan, values)
+
+
+class RainLags(NamedTuple):
+    table: pd.DataFrame
+    """lag, correlation, bound."""
+    best: int | None
+    """The strongest lag that a forecast can use, if it stands out once the number of lags tried is allowed for."""
+
+
+def anomalies(series: Series) -> tuple[Floats, Floats, int]:
+    """log(y + 1) and rainfall, less their season and trend, and the columns that took. NaN where either is blank."""
+    if "rainfall" not in series.covariates:
+        raise FitError(_("This district has no rainfall values."))
+    both, calendar = np.column_stack([np.log1p(series.cases), _values(series, "rainfall")]), series.calendar
+    known = ~np.isnan(both).any(axis=1)
+    if known.sum() < 3 * calendar.per_year:
+        message = _("It needs {needed} with both a count and rainfall, and there are only {have}.")
+        raise FitError(message.format(needed=calendar.count(3 * calendar.per_year), have=known.sum()))
+    season = indicators(calendar.seasons(series.periods)) if calendar.unit == "month" else harmonics(series, 6)
+    left = np.full(both.shape, np.nan)
+    left[known], rank = residuals(np.column_stack([season, np.linspace(-1, 1, len(series))])[known], both[known])
+    if (left[known].std(axis=0) <= 1e-9 * np.abs(both[known]).max(axis=0)).any():
+        raise FitError(_("Cases or rainfall are the same every year."))
+    return left[:, 0], left[:, 1], rank
+
+
+def _lagged(later: Floats, earlier: Floats, lags: int) -> Floats:
+    """Sums of products, from lag 0."""
+    return np.correlate(later, earlier, "full")[len(later) - 1 : len(later) + lags]
+
+
+def rainfall_lags(series: Series) -> RainLags:
+    """The correlation of cases with earlier rain. Its 95% bounds allow for the memory of both series (Bartlett)."""
+    cases, rain, spent = anomalies(series)
+    year, known = series.calendar.per_year, (~np.isnan(cases)).astype(float)
+    cases, rain = (np.nan_to_num(values) / np.sqrt(np.nansum(values**2)) for values in (cases, rain))
+    correlations, pairs = _lagged(cases, rain, year // 2), _lagged(known, known, year // 2)
+    memory = 1 + 2 * _lagged(cases, cases, year // 2)[1:] @ _lagged(rain, rain, year // 2)[1:]
+    errors = np.sqrt(max(memory, 1) * np.maximum(pairs, 1) / pairs[0] / (pairs[0] - spent))
+    strengths = np.abs(correlations / errors)[1 : year // 3 + 1]
+    stands_out = strengths.max() > special.ndtri(1 - LEVEL / 2 / len(strengths))
+    table = pd.DataFrame({"lag": np.arange(len(errors)), "correlation": correlations, "bound": Z_95 * errors})
+    return RainLags(table, int(strengths.argmax()) + 1 if stands_out else None)
+
+
+def screened_columns(series: Series) -> list[str]:
+    """Population is an offset, and has no coefficient to inflate."""
+    return [name for name in series.covariates if name != "population"]
+
+
+def stepwise_vif(series: Series) -> pd.DataFrame:
+    """step, column, vif, removed. Each step removes the highest VIF, until none is above `HIGHEST_VIF`."""
+    table = pd.DataFrame({name: _values(series, name) for name in screened_columns(series)})
+    table = table.dropna(axis="columns", how="all").dropna()
+    table = table.loc[:, table.nunique() > 1]
+    if table.shape[1] < 2 or len(table) < FEWEST_REPORTS + table.shape[1]:
+        raise FitError(_("It needs two covariates that vary, with enough periods in common."))
+    table, rows = (table - table.mean()) / table.std(ddof=0), []
+    for step in range(1, table.shape[1] + 1):
+        factors = {name: _inflation(table, name) for name in table}
+        worst = max(reversed(factors), key=factors.__getitem__)
+        rows += [(step, name, vif, name == worst and vif > HIGHEST_VIF) for name, vif in factors.items()]
+        if factors[worst] <= HIGHEST_VIF:
+            break
+        table = table.drop(columns=worst)
+    return pd.DataFrame(rows, columns=["step", "column", "vif", "removed"])
+
+
+def _inflation(standardised: pd.DataFrame, name: str) -> float:
+    """Rounded, so that of two columns that tie, the later one goes."""
+    others = np.column_stack([np.ones(len(standardised)), standardised.drop(columns=name)])
+    unexplained = float(np.mean(residuals(others, standardised[name].to_numpy())[0] ** 2))
+    return round(1 / unexplained, 8) if unexplained > 1e-12 else np.inf

@@ -1,0 +1,209 @@
+"""A series described, part by part, and a panel's descriptions as tables."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from malariacast.arrays import Floats
+from malariacast.errors import FitError
+from malariacast.evaluation import covariate_screening, identification, seasonality, suggesting
+from malariacast.evaluation.runner import Failure, Progress, failure_table
+from malariacast.language import _
+from malariacast.models import defaults
+from malariacast.models.base import FEWEST_REPORTS
+from malariacast.series.panel import Panel, Series
+
+Result = TypeVar("Result")
+
+COLUMNS = {
+    "statistics": ["statistic", "value"],
+    "seasonal_index": ["season", "index"],
+    "years": ["year", "season", "cases"],
+    "seasons": ["season", "years", "min", "max", "mean"],
+    "correlogram": ["form", "lag", "acf", "acf_bound", "pacf", "pacf_bound"],
+    "rainfall_lags": ["lag", "correlation", "bound"],
+    "vif": ["step", "column", "vif", "removed"],
+    "suggestions": ["model"],
+    "notes": ["kind", "text"],
+}
+"""Of each table, after `district`."""
+
+
+def part_title(part: str) -> str:
+    name, _colon, form = part.partition(":")
+    return {
+        "anova": _("The test for a season"),
+        "index": _("The seasonal index"),
+        "box_cox": _("The Box-Cox power"),
+        "adf": _("The ADF test ({form})"),
+        "correlogram": _("The correlogram ({form})"),
+        "rain": _("The correlation with rainfall"),
+        "vif": _("The table of variance inflation factors"),
+        "model": _("The suggested model"),
+    }[name].format(form=form)
+
+
+class Portrait:
+    """One district. A part is computed when first asked for; one that does not apply is None, and `why_not` says why."""
+
+    def __init__(self, series: Series) -> None:
+        if not len(series.reported):
+            raise FitError(_("This district has no counts. Add them, or choose another district."))
+        self.series = series.from_first_report()
+        self.years = seasonality.year_table(self.series)
+        self.seasons = seasonality.season_summary(self.years)
+        self.why_not: dict[str, str] = {}
+        self._parts: dict[str, Any] = {}
+
+    def _part(self, name: str, compute: Callable[[Series], Result]) -> Result | None:
+        if name not in self._parts:
+            try:
+                self._parts[name] = compute(self.series)
+            except FitError as error:
+                self.why_not[name] = _("{part} is left out. {reason}").format(part=part_title(name), reason=error)
+                self._parts[name] = None
+        result: Result | None = self._parts[name]
+        return result
+
+    @property
+    def anova(self) -> seasonality.Anova | None:
+        return self._part("anova", seasonality.two_way_anova)
+
+    @property
+    def index(self) -> Floats | None:
+        return self._part("index", seasonality.seasonal_index)
+
+    @property
+    def box_cox(self) -> identification.BoxCox | None:
+        return self._part("box_cox", identification.box_cox)
+
+    @property
+    def rain(self) -> covariate_screening.RainLags | None:
+        return self._part("rain", covariate_screening.rainfall_lags)
+
+    @property
+    def vif(self) -> pd.DataFrame | None:
+        return self._part("vif", covariate_screening.stepwise_vif)
+
+    @property
+    def model(self) -> str | None:
+        """The model string that the other parts suggest."""
+        return self._part("model", self._suggestion)
+
+    def adf(self, form: str) -> identification.Adf | None:
+        return self._part(f"adf:{form}", lambda series: identification.adf_test(identification.prepared(series, form)))
+
+    def correlogram(self, form: str) -> pd.DataFrame | None:
+        return self._part(
+            f"correlogram:{form}",
+            lambda series: identification.correlogram(identification.prepared(series, form), series.calendar.per_year),
+        )
+
+    @property
+    def form(self) -> str:
+        """The form from which orders are read: differenced, unless the ADF test finds a steady level."""
+        test = self.adf("adjusted")
+        return "adjusted" if test and test.stationary else "diff"
+
+    @property
+    def gaps(self) -> str | None:
+        """What the ADF test and the correlogram did about blanks."""
+        stretch = identification.longest_stretch(self.series)
+        if len(stretch) == len(stretch.reported) == len(self.series.reported):
+            return None
+        text = _(
+            "The ADF test and the correlogram need an unbroken series, so they use {first} to {last}. "
+            "Blanks in it that were bridged by a straight line: {count}."
+        )
+        name = stretch.calendar.name
+        return text.format(
+            first=name(stretch.start), last=name(stretch.end), count=len(stretch) - len(stretch.reported)
+        )
+
+    def _suggestion(self, series: Series) -> str:
+        seasonality.require_periods(series, FEWEST_REPORTS)
+        rain = [f"covariates=rainfall@{self.rain.best}"] if self.rain and self.rain.best else []
+        if defaults.is_sparse(series):
+            return " ".join(["gsarima", *rain])
+        correlogram = self.correlogram(self.form)
+        if correlogram is None:
+            return " ".join(["sarima", *rain])
+        # With few years the test misses a real season too often for its silence to count.
+        no_season = self.anova and not self.anova.seasonal and defaults.years(series) >= 5
+        settings = [
+            f"transform={self.box_cox.transform if self.box_cox else 'log1p'}",
+            f"diff={identification.FORMS[self.form][0]}",
+            *suggesting.read_orders(correlogram, self.form, series),
+            f"season={'none' if no_season else defaults.suitable_season(series)}",
+        ]
+        return " ".join(["sarima", *settings, *rain])
+
+
+def _statistics(portrait: Portrait) -> dict[str, float]:
+    counts = portrait.series.reported
+    values = {"n": len(counts), "blanks": len(portrait.series) - len(counts), "total": counts.sum()}
+    values |= {"min": counts.min(), "max": counts.max(), "mean": counts.mean()}
+    for source, effect in portrait.anova._asdict().items() if portrait.anova else ():
+        values |= {f"anova_{source}_{key}": value for key, value in effect._asdict().items() if not np.isnan(value)}
+    if portrait.box_cox:
+        values |= {f"boxcox_{key}": value for key, value in portrait.box_cox._asdict().items()}
+    for form in identification.FORMS:
+        if test := portrait.adf(form):
+            values |= {f"adf_{form}": test.statistic, f"adf_{form}_p": test.p, f"adf_{form}_lags": test.lags}
+    if "rainfall" in portrait.series.covariates and portrait.rain and portrait.rain.best:
+        values["rainfall_lag"] = portrait.rain.best
+    if len(covariate_screening.screened_columns(portrait.series)) > 1 and portrait.vif is not None:
+        values |= {f"vif_{row.column}": row.vif for row in portrait.vif.itertuples()}
+    return {name: float(value) for name, value in values.items()}
+
+
+def _tables(portrait: Portrait) -> list[tuple[str, pd.DataFrame]]:
+    tables = [
+        ("statistics", pd.DataFrame(_statistics(portrait).items(), columns=COLUMNS["statistics"])),
+        ("years", portrait.years.unstack().dropna().astype(np.int64).rename("cases").reset_index()),
+        ("seasons", portrait.seasons.reset_index()),
+    ]
+    if (index := portrait.index) is not None:
+        tables.append(("seasonal_index", pd.DataFrame({"season": np.arange(1, len(index) + 1), "index": index})))
+    for form in identification.FORMS:
+        if (correlogram := portrait.correlogram(form)) is not None:
+            tables.append(("correlogram", correlogram.assign(form=form)))
+    if portrait.rain:
+        tables.append(("rainfall_lags", portrait.rain.table))
+    if portrait.vif is not None:
+        tables.append(("vif", portrait.vif))
+    if portrait.model:
+        tables.append(("suggestions", pd.DataFrame({"model": [portrait.model]})))
+    if texts := list(filter(None, [*portrait.why_not.values(), portrait.gaps])):
+        tables.append(("notes", pd.DataFrame({"kind": "note", "text": texts})))
+    return tables
+
+
+@dataclass(frozen=True)
+class Description:
+    tables: dict[str, pd.DataFrame]
+    """By file stem: those of `COLUMNS`, and `failures`. Each is there even when it has no rows."""
+
+
+def describe_panel(panel: Panel, progress: Progress | None = None) -> Description:
+    """A part that does not apply to a district is a row of `notes`; a district with no counts is one of `failures`."""
+    pieces: dict[str, list[pd.DataFrame]] = {stem: [] for stem in COLUMNS}
+    failures = []
+    with threadpool_limits(1):
+        for done, series in enumerate(panel, 1):
+            try:
+                for stem, table in _tables(Portrait(series)):
+                    pieces[stem].append(table.assign(district=series.district))
+            except FitError as error:
+                failures.append(Failure(series.district, "describe", panel.calendar.label(panel.end), str(error)))
+            if progress:
+                progress(done, len(panel))
+    tables = {
+        stem: pd.concat(pieces[stem] or [pd.DataFrame()], ignore_index=True).reindex(columns=["district", *columns])
+        for stem, columns in COLUMNS.items()
+    }
+    return Description(tables | {"failures": failure_table(failures)})
