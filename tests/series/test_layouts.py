@@ -48,19 +48,47 @@ ANALYTICS = {
     "rows": [["202002", "x", "25"], ["202001", "x", "11"]],
 }
 READINGS = {
-    "periods across": ("Report / district,Jan 2020,Feb 2020,Total / A,11,25,36 / B,37,48,85 / Total,48,73,121 / Source: HMIS", "2020-01", AB),
+    "periods across": (
+        "Report / district,Jan 2020,Feb 2020,Total / A,11,25,36 / B,37,48,85 / Total,48,73,121 / Source: HMIS",
+        "2020-01",
+        AB,
+    ),
     "ids across": ("district,202001,202002 / A,11,25 / B,37,48", "2020-01", AB),
-    "districts across": ("Mois;Anjou;Bako;Total / janv. 2020;11;37;48 / févr. 2020;25;48;73", "2020-01", {"Anjou": [11, 25], "Bako": [37, 48]}),
+    "districts across": (
+        "Mois;Anjou;Bako;Total / janv. 2020;11;37;48 / févr. 2020;25;48;73",
+        "2020-01",
+        {"Anjou": [11, 25], "Bako": [37, 48]},
+    ),
     "year by month": ("Year,Nov,Dec / 2019,,5 / 2020,7,8", "2019-12", {"All": [5, *[NAN] * 10, 7, 8]}),
-    "month by year": ("Mes,2019,2020 / Enero,1,3 / Febrero,2,4 / Total,3,7", "2019-01", {"All": [1, 2, *[NAN] * 10, 3, 4]}),
+    "month by year": (
+        "Mes,2019,2020 / Enero,1,3 / Febrero,2,4 / Total,3,7",
+        "2019-01",
+        {"All": [1, 2, *[NAN] * 10, 3, 4]},
+    ),
     "year above months": (",2019,2020 / district,Dec,Jan / A,11,25 / B,37,48", "2019-12", AB),
     "merged year": ("district,2020, / ,Jan,Feb / A,11,25 / B,37,48", "2020-01", AB),
-    "sex under months": ("district,Jan 2020,,Feb 2020, / ,Male,Female,Male,Female / A,5,6,12,13 / B,30,7,40,8", "2020-01", AB),
+    "sex under months": (
+        "district,Jan 2020,,Feb 2020, / ,Male,Female,Male,Female / A,5,6,12,13 / B,30,7,40,8",
+        "2020-01",
+        AB,
+    ),
     "year in the title": ("Malaria cases, 2020 /  / district,Jan,Feb / A,11,25 / B,37,48", "2020-01", AB),
-    "a table a year": ("Cases 2019 / district,Nov,Dec / A,1,2 / Cases 2020 / district,Jan,Feb / A,3,4", "2019-11", {"A": [1, 2, 3, 4]}),
+    "a table a year": (
+        "Cases 2019 / district,Nov,Dec / A,1,2 / Cases 2020 / district,Jan,Feb / A,3,4",
+        "2019-11",
+        {"A": [1, 2, 3, 4]},
+    ),
     "name written once": ("district,month,year,cases / A,1,2020,11 / ,2,,25 / B,1,,37 / ,2,,48", "2020-01", AB),
-    "sex in rows": ("district,period,sex,cases / A,202001,M,5 / A,202001,F,6 / A,202001,Total,11 / A,202002,M,20 / A,202002,F,5", "2020-01", {"A": [11, 25]}),
-    "error cells": ('period,cases / 2020-01,"1,002" / 2020-02,#VALUE! / 2020-03,1 003', "2020-01", {"All": [1002, NAN, 1003]}),
+    "sex in rows": (
+        "district,period,sex,cases / A,202001,M,5 / A,202001,F,6 / A,202001,Total,11 / A,202002,M,20 / A,202002,F,5",
+        "2020-01",
+        {"A": [11, 25]},
+    ),
+    "error cells": (
+        'period,cases / 2020-01,"1,002" / 2020-02,#VALUE! / 2020-03,1 003',
+        "2020-01",
+        {"All": [1002, NAN, 1003]},
+    ),
     "dots for thousands": ("period;cases / 2020-01;1.002 / 2020-02;950", "2020-01", {"All": [1002, 950]}),
     "month first": ("date,cases / 1/1/2020,1 / 2/1/2020,2 / 3/1/2020,3", "2020-01", {"All": [1, 2, 3]}),
     "day first": ("date,cases / 1/1/2020,1 / 1/2/2020,2 / 1/3/2020,3", "2020-01", {"All": [1, 2, 3]}),
@@ -68,19 +96,60 @@ READINGS = {
     "weeks by date": ("week ending,cases / 2020-12-27,1 / 2021-01-03,2 / 2021-01-10,3", "2020-W52", {"All": [1, 2, 3]}),
     "Sunday weeks": ("period,cases / 2014SunW53,1 / 2015SunW1,2", "2014-W53", {"All": [1, 2]}),
     "its own week 53": ("year,week,cases / 2022,52,1 / 2022,53,2 / 2023,1,3", "2022-W52", {"All": [1, 2, 3]}),
-    "fiscal years": ("Year,Month,Cases / 2011-12,March,1 / 2012-13,April,2 / 2012-13,May,3", "2012-03", {"All": [1, 2, 3]}),
-    "quarters among months": ("period,cases / 202001,1 / 202002,2 / 202003,3 / 2020Q1,6 / 2020,6", "2020-01", {"All": [1, 2, 3]}),
-    "aligned": ("district    period   cases / Upper West  2020-01     11 / Upper West  2020-02 / Upper West  2020-03      7", "2020-01", {"Upper West": [11, NAN, 7]}),
-    "one name twice": ("state,lga,period,cases / N,Obi,202001,1 / S,Obi,202001,2", "2020-01", {"Obi (N)": [1], "Obi (S)": [2]}),
+    "fiscal years": (
+        "Year,Month,Cases / 2011-12,March,1 / 2012-13,April,2 / 2012-13,May,3",
+        "2012-03",
+        {"All": [1, 2, 3]},
+    ),
+    "quarters among months": (
+        "period,cases / 202001,1 / 202002,2 / 202003,3 / 2020Q1,6 / 2020,6",
+        "2020-01",
+        {"All": [1, 2, 3]},
+    ),
+    "aligned": (
+        "district    period   cases / Upper West  2020-01     11 / Upper West  2020-02 / Upper West  2020-03      7",
+        "2020-01",
+        {"Upper West": [11, NAN, 7]},
+    ),
+    "one name twice": (
+        "state,lga,period,cases / N,Obi,202001,1 / S,Obi,202001,2",
+        "2020-01",
+        {"Obi (N)": [1], "Obi (S)": [2]},
+    ),
     "letter case": ("district,period,cases / Abim,202001,1 / ABIM ,202002,2", "2020-01", {"Abim": [1, 2]}),
-    "unlabelled total": ("place,Jan 2020,Feb 2020 / A,11,25 / Zone,48,73 / B,37,48 / C,0,0", "2020-01", AB | {"C": [0, 0]}),
-    "blank subtotal": ("region,district,Jan 2020,Feb 2020 / N,A,11,25 / N,,11,25 / S,B,37,48 / S,S Total,37,48", "2020-01", AB),
-    "a capital with its region's name": ("region,district,Jan 2020 / Kayes,Kayes,5 / Kayes,Nioro,9", "2020-01", {"Kayes": [5], "Nioro": [9]}),
-    "html": ("<table><tr><th rowspan=2>district<th colspan=2>2020<tr><th>Jan<th>Feb<tr><td>A<td>11<td>25<tr><td>B<td>37<td>48</table>", "2020-01", AB),
+    "unlabelled total": (
+        "place,Jan 2020,Feb 2020 / A,11,25 / Zone,48,73 / B,37,48 / C,0,0",
+        "2020-01",
+        AB | {"C": [0, 0]},
+    ),
+    "blank subtotal": (
+        "region,district,Jan 2020,Feb 2020 / N,A,11,25 / N,,11,25 / S,B,37,48 / S,S Total,37,48",
+        "2020-01",
+        AB,
+    ),
+    "a capital with its region's name": (
+        "region,district,Jan 2020 / Kayes,Kayes,5 / Kayes,Nioro,9",
+        "2020-01",
+        {"Kayes": [5], "Nioro": [9]},
+    ),
+    "html": (
+        "<table><tr><th rowspan=2>district<th colspan=2>2020<tr><th>Jan<th>Feb<tr><td>A<td>11<td>25"
+        "<tr><td>B<td>37<td>48</table>",
+        "2020-01",
+        AB,
+    ),
     "xml": (XML, "2020-01", {"A": [NAN, 25], "B": [37, NAN]}),
     "json": (json.dumps(ANALYTICS), "2020-01", {"A": [11, 25], "B": [NAN, NAN]}),
-    "a sheet a year": (workbook(Notes=[["Read me"]], Y2019=[["district", "Dec 2019"], ["A", 11], ["B", 37]], Y2020=[["district", "Jan 2020"], ["A", 25], ["B", 48]]), "2019-12", AB),
-}  # fmt: skip
+    "a sheet a year": (
+        workbook(
+            Notes=[["Read me"]],
+            Y2019=[["district", "Dec 2019"], ["A", 11], ["B", 37]],
+            Y2020=[["district", "Jan 2020"], ["A", 25], ["B", 48]],
+        ),
+        "2019-12",
+        AB,
+    ),
+}
 
 
 @pytest.mark.parametrize("case", READINGS)
@@ -95,10 +164,20 @@ QUESTIONS = {
     "dates": ("date,cases / 2/3/2020,1", "month-first", "2020-02", {"All": [1]}),
     "duplicates": ("period,cases / 202001,1 / 202001,2", "sum", "2020-01", {"All": [3]}),
     "calendar": ("period,cases / 207801,1 / 207802,2", "nepali", "2078-01", {"All": [1, 2]}),
-    "per": ("date,cases" + "".join(f" / 2024-01-{day:02d},{day}" for day in range(1, 11)), "week", "2024-W01", {"All": [28]}),
+    "per": (
+        "date,cases" + "".join(f" / 2024-01-{day:02d},{day}" for day in range(1, 11)),
+        "week",
+        "2024-W01",
+        {"All": [28]},
+    ),
     "year_name": (JULY_TO_JUNE, "end", "2019-07", {"All": list(range(21, 33))}),
-    "sheet": (workbook(Cases=[["period", "n"], ["2020-01", 5]], Deaths=[["period", "n"], ["2020-01", 1]]), "Cases", "2020-01", {"All": [5]}),
-}  # fmt: skip
+    "sheet": (
+        workbook(Cases=[["period", "n"], ["2020-01", 5]], Deaths=[["period", "n"], ["2020-01", 1]]),
+        "Cases",
+        "2020-01",
+        {"All": [5]},
+    ),
+}
 
 
 @pytest.mark.parametrize("option", QUESTIONS)
@@ -170,7 +249,8 @@ def daily_rain(place="A"):
 
 def test_ethiopian_months_keep_their_labels_and_get_rain_by_real_dates():
     cases = upload(
-        "woreda,period,cases / A,Nehase 2015,4 / A,Pagume 2015,1 / A,Meskerem 2016,6 / A,Tikemet 2016,7 / A,Hidar 2016,8"
+        "woreda,period,cases / A,Nehase 2015,4 / A,Pagume 2015,1 / A,Meskerem 2016,6 / A,Tikemet 2016,7 / "
+        "A,Hidar 2016,8"
     )
     panel = malariacast.read(cases, rainfall=daily_rain())
     check(panel, "2015-12", {"A": [5, 6, 7, 8]})
@@ -207,14 +287,23 @@ def test_a_near_name_is_proposed_and_never_joined_on_a_guess():
 @pytest.mark.parametrize(
     ("content", "expected"),
     [
-        ("-BEGIN HEADER- / PRECTOTCORR (mm/day) / -END HEADER- / PARAMETER,YEAR,JAN,FEB,MAR,ANN / T2M,2020,20,21,22,21 / PRECTOTCORR,2020,2.0,1.0,-999,1.5", [62, 29]),
+        (
+            "-BEGIN HEADER- / PRECTOTCORR (mm/day) / -END HEADER- / PARAMETER,YEAR,JAN,FEB,MAR,ANN / "
+            "T2M,2020,20,21,22,21 / PRECTOTCORR,2020,2.0,1.0,-999,1.5",
+            [62, 29],
+        ),
         ("PARAMETER,YEAR,JAN,FEB / PRECTOTCORR_SUM,2020,62.0,29.0", [62, 29]),
-        ("date,PCODE,rfh,r1h,version" + "".join(f" / 2020-0{m}-{d}1,X1,5,9,final" for m in (1, 2) for d in (0, 1, 2)) + " / 2020-03-01,X1,5,9,prelim", [15, 15]),
+        (
+            "date,PCODE,rfh,r1h,version"
+            + "".join(f" / 2020-0{m}-{d}1,X1,5,9,final" for m in (1, 2) for d in (0, 1, 2))
+            + " / 2020-03-01,X1,5,9,prelim",
+            [15, 15],
+        ),
         ("JobID,abc / date,avg" + "".join(f" / 01/{day:02d}/2020,1.5" for day in range(1, 32)), [46.5]),
         ("YEAR,DOY,PRECTOTCORR" + "".join(f" / 2020,{day},1" for day in range(1, 62)), [31, 29]),
         ("période;pluie (mm) / 2020-01;12,5 / 2020-02;1,002", [12.5, 1.002]),
     ],
-)  # fmt: skip
+)
 def test_rainfall_becomes_mm_in_whole_months(content, expected):
     table = loading.load_rainfall(upload(content), Answers()).to_frame()
     assert table["period"][0] == "2020-01" and table["rainfall"].tolist() == pytest.approx(expected)

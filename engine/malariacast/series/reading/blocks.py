@@ -78,7 +78,8 @@ def _score(grid: Grid, kinds: np.ndarray, rows: np.ndarray, position: int) -> fl
     usual = np.where(counts[BLANK] == len(below), NUMBER, np.argmax(counts[1:], axis=0) + 1)
     over_numbers = ((heading >= TIME) & (usual == NUMBER)).sum()
     over_periods = ((heading == TEXT) & (usual == TIME)).sum()
-    if (heading != BLANK).sum() < 2 and not (over_numbers and grid.codes.shape[1] == 2):
+    heads_a_lone_series = over_numbers and grid.codes.shape[1] == 2
+    if (heading != BLANK).sum() < 2 and not heads_a_lone_series:
         return 0.0
     unfit = ((heading == NUMBER) | ((heading == TIME) & (usual == TIME))).sum()
     return float(over_numbers + over_periods + 0.25 * ((heading == TEXT) & (usual == TEXT)).sum() - 0.75 * unfit)
@@ -110,22 +111,23 @@ def _first_block(grid: Grid, kinds: np.ndarray, rows: np.ndarray) -> tuple[Block
         last += 1
     best = max(range(first, last + 1), key=lambda position: (scores[min(position, len(scores) - 1)], -position))
     above, header, body = rows[:best].tolist(), rows[best : last + 1].tolist(), rows[last + 1 :]
-    body = body[
-        ~np.any([(grid.codes[body] == grid.codes[row]).all(axis=1) & _is_whole(grid, row) for row in header], axis=0)
-    ]
+    for row in header:
+        if _is_whole(grid, row):
+            body = body[(grid.codes[body] != grid.codes[row]).any(axis=1)]
     end = _next_table(grid, kinds, header, body)
     return Block(grid, kinds, above, header, body[:end]), body[end:]
 
 
 def _continues_header(grid: Grid, kinds: np.ndarray, rows: np.ndarray) -> bool:
     heading, below = _heading_kinds(grid, kinds, rows[0]), kinds[grid.codes[rows[1:]]]
-    numeric, dated = ((below == kind).sum(axis=0) > (below == TEXT).sum(axis=0) for kind in (NUMBER, TIME))
-    numeric &= (below == NUMBER).sum(axis=0) > (below == TIME).sum(axis=0)
-    if (heading == NUMBER).any() or ((heading == TIME) & dated & ~numeric).any():
+    figures, periods, texts = ((below == kind).sum(axis=0) for kind in (NUMBER, TIME, TEXT))
+    numeric = (figures > texts) & (figures > periods)
+    dates_a_row = ((heading == TIME) & (periods > texts) & ~numeric).any()
+    if (heading == NUMBER).any() or dates_a_row:
         return False
-    own = kinds[grid.codes[rows[0]]]
     # A lone figure that could be a year is far more often a count.
-    return bool(((heading >= TIME) & numeric).sum() >= max(numeric.sum() / 2, 1 + 2 * (own == NUMBER).any()))
+    fewest = 3 if (kinds[grid.codes[rows[0]]] == NUMBER).any() else 1
+    return bool(((heading >= TIME) & numeric).sum() >= max(numeric.sum() / 2, fewest))
 
 
 def _is_whole(grid: Grid, row: int) -> bool:
@@ -151,8 +153,12 @@ def _next_table(grid: Grid, kinds: np.ndarray, header: list[int], body: np.ndarr
     if not len(starts):
         return len(body)
     start = starts[0]
-    while start > 1 and not (cells[start - 1, numeric] == NUMBER).any() and (cells[start - 1] != BLANK).sum() < 2:
-        if not re.search(r"\d{4}", " ".join(grid.texts(body[start - 1]))):
-            break
+    while start > 1 and _is_dated_title(grid, kinds, body[start - 1], numeric):
         start -= 1
     return int(start)
+
+
+def _is_dated_title(grid: Grid, kinds: np.ndarray, row: int, numeric: np.ndarray) -> bool:
+    cells = kinds[grid.codes[row]]
+    lone_text = (cells != BLANK).sum() < 2 and not (cells[numeric] == NUMBER).any()
+    return bool(lone_text and re.search(r"\d{4}", " ".join(grid.texts(row))))

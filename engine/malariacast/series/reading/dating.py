@@ -67,7 +67,9 @@ def date_records(records: Records, answers: Answers, notes: list[str]) -> Dating
     kinds = ["week" if stamp.week else "day" if stamp.day else "month" for stamp in stamps]
     if "week" in kinds and len(set(kinds)) > 1:
         rarest = Counter(kinds).most_common()[-1][0]
-        raise _at(records, kinds.index(rarest), _("weeks are mixed with months or dates. Keep one kind of period."))
+        raise _at(
+            records, kinds.index(rarest), _("{where}: weeks are mixed with months or dates. Keep one kind of period.")
+        )
     scale: Calendar | Days
     if "week" in kinds:
         scale = _weeks(stamps)
@@ -76,7 +78,7 @@ def date_records(records: Records, answers: Answers, notes: list[str]) -> Dating
         scale, periods = _from_dates(records, stamps, system, answers, notes)
     else:
         if extra.any() and system != "ethiopian":
-            raise _at(records, int(extra.argmax()), _("there is no month 13. Correct it."))
+            raise _at(records, int(extra.argmax()), _("{where}: there is no month 13. Correct it."))
         if extra.any():
             notes.append(_("Pagume was added to Nehase, to make twelve periods a year."))
         scale = MONTHS_BY_SYSTEM[system]
@@ -86,8 +88,8 @@ def date_records(records: Records, answers: Answers, notes: list[str]) -> Dating
     return dating
 
 
-def _at(records: Records, stamp: int, problem: str) -> InputError:
-    return InputError(f"{records.where(int(np.argmax(records.stamp == stamp)))}: {problem}")
+def _at(records: Records, stamp: int, message: str, **fields: str) -> InputError:
+    return InputError(message.format(where=records.where(int(np.argmax(records.stamp == stamp))), **fields))
 
 
 def _refuse_strays(records: Records, dating: Dating) -> None:
@@ -98,21 +100,18 @@ def _refuse_strays(records: Records, dating: Dating) -> None:
         before = int(np.diff(days).argmax()) + 1
         if min(before, len(ordered) - before) <= max(2, len(ordered) // 50):
             stray = int(ordered[0] if before < len(ordered) - before else ordered[-1])
-            problem = _("{period} is many years from the other periods. Correct its year.")
-            raise _at(
-                records, int(np.argmax(dating.periods == stray)), problem.format(period=dating.scale.label(stray))
-            )
+            problem = _("{where}: {period} is many years from the other periods. Correct its year.")
+            raise _at(records, int(np.argmax(dating.periods == stray)), problem, period=dating.scale.label(stray))
     limits.require((days[-1] - days[0]) / 365.25, limits.YEARS, _("years"))
 
 
 def _system(records: Records, stamps: list[Stamp], answers: Answers, notes: list[str]) -> str:
     named = {stamp.system for stamp in stamps if stamp.system}
-    years, this_year = [stamp.year or 0 for stamp in stamps], date.today().year
     system = answers.calendar or "gregorian"
     if named:
         odd = next((index for index, stamp in enumerate(stamps) if stamp.system != stamps[0].system), None)
         if odd is not None:
-            raise _at(records, odd, _("the months of two calendars are mixed. Keep to one."))
+            raise _at(records, odd, _("{where}: the months of two calendars are mixed. Keep to one."))
         if answers.calendar not in (None, *named):
             raise InputError(
                 _("The months' names are not of the {name} calendar. Leave that answer out.").format(name=system)
@@ -122,16 +121,7 @@ def _system(records: Records, stamps: list[Stamp], answers: Answers, notes: list
         notes.append(_("The dates are in two calendars. The Gregorian column was used."))
         return "gregorian"
     elif not answers.calendar and not stamps[0].week:
-        thirteenth = {stamp.year for stamp in stamps if stamp.month == 13 and not stamp.swappable}
-        thirtieth = any({stamp.month, stamp.day} == {2, 30} for stamp in stamps)
-        old_enough = max(years) <= this_year - 7
-        hinted = old_enough and (thirteenth or thirtieth or words.ETHIOPIAN.search(words.folded(records.context)))
-        if hinted or (min(years) > this_year + 20 and max(years) <= this_year + 58):
-            titles = {"gregorian": _("Gregorian"), "ethiopian": _("Ethiopian"), "nepali": _("Nepali (Bikram Sambat)")}
-            raise Question("calendar", _("These dates may not be Gregorian. Which calendar are they in?"), titles)
-        if old_enough and min(years) >= 1995:
-            text = _("The dates were read as Gregorian, and end in {year}. If they are Ethiopian, set the calendar.")
-            notes.append(text.format(year=max(years)))
+        _doubt_gregorian(stamps, records.context, notes)
     if system != "gregorian":
         if stamps[0].week:
             raise InputError(_("Week numbers can be read with Gregorian years only. Add a column of dates."))
@@ -142,6 +132,22 @@ def _system(records: Records, stamps: list[Stamp], answers: Answers, notes: list
         )
         notes.append(text)
     return system
+
+
+def _doubt_gregorian(stamps: list[Stamp], context: str, notes: list[str]) -> None:
+    """Ethiopian years run seven or eight behind, and Nepali ones 56 or 57 ahead."""
+    years, this_year = [stamp.year or 0 for stamp in stamps], date.today().year
+    thirteenth_month = any(stamp.month == 13 and not stamp.swappable for stamp in stamps)
+    thirtieth_of_second = any({stamp.month, stamp.day} == {2, 30} for stamp in stamps)
+    hinted = thirteenth_month or thirtieth_of_second or words.ETHIOPIAN.search(words.folded(context))
+    may_be_ethiopian = max(years) <= this_year - 7
+    may_be_nepali = min(years) > this_year + 20 and max(years) <= this_year + 58
+    if (may_be_ethiopian and hinted) or may_be_nepali:
+        titles = {"gregorian": _("Gregorian"), "ethiopian": _("Ethiopian"), "nepali": _("Nepali (Bikram Sambat)")}
+        raise Question("calendar", _("These dates may not be Gregorian. Which calendar are they in?"), titles)
+    if may_be_ethiopian and min(years) >= 1995:
+        text = _("The dates were read as Gregorian, and end in {year}. If they are Ethiopian, set the calendar.")
+        notes.append(text.format(year=max(years)))
 
 
 def _in_calendar_years(records: Records, answers: Answers, notes: list[str]) -> list[Stamp]:
@@ -208,11 +214,11 @@ def _from_dates(
     readings = {order: [_date_of(stamp, order, months) for stamp in stamps] for order in orders}
     valid = {order: [day for day in days if day] for order, days in readings.items() if all(days)}
     if not valid:
-        days = min(readings.values(), key=lambda days: days.count(None))
+        nearest = min(readings.values(), key=lambda days: days.count(None))
         raise _at(
             records,
-            days.index(None),
-            _("this date does not exist, or its day and month are the other way round. Correct it."),
+            nearest.index(None),
+            _("{where}: this date does not exist, or its day and month are the other way round. Correct it."),
         )
     scales = {order: _scale_of(days, stamps, months) for order, days in valid.items()}
     if len({tuple(days) for days in valid.values()}) > 1:
@@ -261,22 +267,17 @@ def _scale_of(days: list[date], stamps: list[Stamp], months: Months) -> Calendar
         months.containing(day - timedelta(days=1)) != months.containing(day + timedelta(days=1)) for day in distinct
     ]
     weekday, same_day = Counter(day.weekday() for day in distinct).most_common(1)[0]
-    if (
-        gaps
-        and (same_day == len(distinct) or np.median(gaps) == 7)
-        and min(gaps) <= 21
-        and same_day >= len(distinct) / 8
-        and np.median(gaps) >= 7
-    ):
-        return Weeks((weekday + stamps[0].ends_week) % 7)
-    if all(at_edge) or len({months.containing(day) for day in distinct}) >= 0.9 * len(distinct):
+    if gaps and min(gaps) <= 21:
+        on_one_weekday = same_day == len(distinct)
+        # A series that restarts each 1 January moves to another weekday each year.
+        a_week_apart = np.median(gaps) == 7 and same_day >= len(distinct) / 8
+        if on_one_weekday or a_week_apart:
+            return Weeks((weekday + stamps[0].ends_week) % 7)
+    one_a_month = len({months.containing(day) for day in distinct}) >= 0.9 * len(distinct)
+    if all(at_edge) or one_a_month:
         return months
-    dekads = Days(dekads=True)
-    return (
-        dekads
-        if len({dekads.containing(day) for day in distinct}) == len(distinct) and min(gaps) >= 8
-        else Days(dekads=False)
-    )
+    one_a_dekad = len({Days(dekads=True).containing(day) for day in distinct}) == len(distinct)
+    return Days(dekads=one_a_dekad and min(gaps) >= 8)
 
 
 def _is_regular(scale: Calendar | Days, days: list[date]) -> bool:

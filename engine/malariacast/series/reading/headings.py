@@ -57,7 +57,7 @@ def plain_headings(rows: list[list[str]], columns: list[int]) -> list[Heading]:
 
 def dated_headings(rows: list[list[str]], columns: list[int]) -> list[Heading]:
     """With whatever each says of its period taken out of its name."""
-    numbered = {}
+    numbered: dict[tuple[int, int], Stamp | None] = {}
     for level, row in enumerate(rows):
         numbered |= {(level, column): from_serial(row[column]) for column in serial_run(row)}
         if run := numbered_run(row):

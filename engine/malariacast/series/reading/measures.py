@@ -21,7 +21,7 @@ def matching(measures: list[str], wanted: tuple[str, ...], prompt: str) -> list[
         if not (found := exact or within):
             if measures == [""]:
                 return [0]
-            raise Question("value", _("No heading holds '{text}'.").format(text=text) + " " + prompt, offered(measures))
+            raise Question("value", prompt.format(text=text), offered(measures))
         chosen += found
     return list(dict.fromkeys(chosen))
 
@@ -34,15 +34,15 @@ def offered(measures: list[str]) -> list[str]:
 
 
 def case_measures(measures: list[str], wanted: tuple[str, ...], file: str) -> list[int]:
-    prompt = _("Which column holds the malaria cases? Several are added together.")
     if wanted:
+        prompt = _("No heading holds '{text}'. Which column holds the malaria cases? Several are added together.")
         return matching(measures, wanted, prompt)
     counts = [index for index, name in enumerate(measures) if not words.is_covariate(name)]
     if not counts:
         message = _("{file} has no column of cases, only {names}. Load it as rainfall (--as rainfall).")
         if len(measures) == 1 and words.is_rain(measures[0]):
             raise InputError(message.format(file=file, names=listed(measures)))
-        raise Question("value", _("No heading looks like a number of cases.") + " " + prompt, measures)
+        raise Question("value", _("No heading looks like a number of cases. Which column holds them?"), measures)
     plainly = [index for index in counts if words.folded(measures[index]) in ("cases", "disease cases")]
     likely = [index for index in counts if words.CASES.search(words.folded(measures[index]))]
     if len(plainly) == 1 or len(counts) == 1:
@@ -57,6 +57,7 @@ def case_measures(measures: list[str], wanted: tuple[str, ...], file: str) -> li
     ]
     if len(likely) == 1 and not rivals and not re.search("death|deces|obito|test", words.folded(measures[likely[0]])):
         return likely
+    prompt = _("Which column holds the malaria cases? Several are added together.")
     raise Question("value", prompt, offered([measures[index] for index in counts]))
 
 
@@ -71,7 +72,7 @@ def _split_by_age_or_sex(names: list[str]) -> bool:
 
 
 def rain_measure(measures: list[str], wanted: tuple[str, ...]) -> int:
-    prompt = _("Which column holds the rainfall, in mm?")
+    prompt = _("No heading holds '{text}'. Which column holds the rainfall, in mm?")
     found = matching(measures, wanted, prompt) if wanted else list(range(len(measures)))
     rainy = [index for index in found if words.is_rain(measures[index])]
     plainly = [index for index in rainy if words.folded(measures[index]) in ("rainfall", "prectotcorr sum")]
@@ -80,7 +81,7 @@ def rain_measure(measures: list[str], wanted: tuple[str, ...]) -> int:
             name = words.folded(measures[candidates[0]])
             if wanted or rainy or not (words.CASES.search(name) or re.search("temp|t2m|humid", name)):
                 return candidates[0]
-    raise Question("value", prompt, measures)
+    raise Question("value", _("Which column holds the rainfall, in mm?"), measures)
 
 
 def covariate_names(measures: list[str], used: list[int]) -> dict[int, str]:

@@ -9,7 +9,8 @@ from malariacast.arrays import Floats
 from malariacast.series.reading.grid import Cell
 
 _BLANK = re.compile(
-    r"|[-\u2013\u2014.?*_]+|n[/.]?[adr]\.?|nan|null|none|missing|no data|<na>|nat|#[\w/?!¡ -]*[!?]|#n/[ad]|#+|err:\d+|-?inf",
+    r"|[-\u2013\u2014.?*_]+|n[/.]?[adr]\.?|nan|null|none|missing|no data|<na>|nat"
+    r"|#[\w/?!¡ -]*[!?]|#n/[ad]|#+|err:\d+|-?inf",
     re.IGNORECASE,
 )
 _SIGN = "[-+\u2212]?"

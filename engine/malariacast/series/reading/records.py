@@ -10,6 +10,9 @@ from malariacast.series.reading import words
 from malariacast.series.reading.grid import Cell
 from malariacast.series.reading.stamps import Stamp
 
+PLACE = "Place"
+"""The label for places that were the headings of columns, or the names of sheets."""
+
 
 @dataclass(frozen=True)
 class Records:

@@ -8,8 +8,9 @@ import pandas as pd
 from malariacast.language import _
 from malariacast.series.reading import numbers, words
 from malariacast.series.reading.answers import Question
-from malariacast.series.reading.layout import PLACE
-from malariacast.series.reading.records import Records, combined_codes, distinct_count
+from malariacast.series.reading.records import PLACE, Records, combined_codes, distinct_count
+
+_SEPARATES = 1.2
 
 
 @dataclass(frozen=True)
@@ -37,74 +38,67 @@ def _rank(title: str) -> float | None:
 def assign_roles(records: Records, level: str | None) -> tuple[Records, Roles]:
     """The records come back with the labels that say what is counted moved into their measures' names."""
     labels, folded = records.labels, {title: words.folded(title) for title in records.labels}
-    sizes = {title: labels[title].nunique() for title in labels}
     chosen = next((title for title in labels if level and folded[title] == words.folded(level)), None)
     counted = [title for title in labels if title != chosen and _says_what_is_counted(folded[title], labels[title])]
-    identifiers = [
-        title for title in labels if words.IDENTIFIER.search(folded[title]) and title not in (*counted, chosen)
-    ]
-    coordinates = [
-        title for pattern in (words.LATITUDE, words.LONGITUDE) for title in labels if pattern.fullmatch(folded[title])
-    ]
-    ranks = {title: rank for title in labels if title not in counted and (rank := _rank(title)) is not None}
-    others = [
-        title
-        for title in labels
-        if title not in (*counted, *identifiers, *coordinates, *ranks) and folded[title] != "version"
-    ]
-
-    def distinct(*titles: str) -> int:
-        return distinct_count(
-            records.measure, records.stamp, *(pd.factorize(labels[title])[0][records.row] for title in titles)
-        )
-
-    for title in sorted(others, key=lambda title: -sizes[title]):
-        known = [*ranks, *counted]
-        finest = max(ranks, key=lambda place: sizes[place], default=None)
-        separates = title == chosen or distinct(*known, title) > 1.2 * distinct(*known)
-        pairs = distinct_count(labels[title], labels[finest]) if finest else 0
-        if separates and (finest is None or pairs <= 1.3 * sizes[title]):
-            ranks[title] = max([2, *ranks.values()])
-        elif (
-            finest
-            and sizes[title] > 1
-            and pairs <= 1.2 * sizes[finest] + (not separates)
-            and (title == chosen or distinct(*known, title) > distinct(*known))
-            and (labels[title] != "").all()
-        ):
-            ranks[title] = min(2, ranks[finest]) - 0.5
-        elif title == chosen:
-            ranks[title] = 2
-        elif separates:
+    rest = [title for title in labels if title not in counted]
+    identifiers = [title for title in rest if words.IDENTIFIER.search(folded[title]) and title != chosen]
+    axes = [title for axis in (words.LATITUDE, words.LONGITUDE) for title in labels if axis.fullmatch(folded[title])]
+    ranks = {title: rank for title in rest if (rank := _rank(title)) is not None}
+    unknown = [title for title in rest if title not in (*identifiers, *axes, *ranks) and folded[title] != "version"]
+    for title in sorted(unknown, key=lambda title: -labels[title].nunique()):
+        gain = _distinct(records, [*ranks, *counted, title]) / _distinct(records, [*ranks, *counted])
+        rank = _rank_by_content(labels, title, ranks, np.inf if title == chosen else gain)
+        if rank is not None or title == chosen:
+            ranks[title] = 2 if rank is None else rank
+        elif gain > _SEPARATES:
             counted.append(title)
     if level and not chosen:
         prompt = _("There is no column of names called '{name}'. Which column names the district?").format(name=level)
         raise Question("level", prompt, [*ranks] or [*labels])
 
-    places = sorted(ranks, key=lambda title: (ranks[title], sizes[title]))
-    # Codes or coordinates name the places where nothing else does, or where they are finer than the names.
-    if coordinates:
-        labels = labels.assign(
-            **{
-                _("Coordinates"): labels[coordinates[0]].str.cat(labels[coordinates[1:]], ", ")
-                if coordinates[1:]
-                else labels[coordinates[0]]
-            }
-        )
-    codes = sorted(identifiers, key=lambda title: "code" not in folded[title]) + [_("Coordinates")] * bool(coordinates)
-    if all(sizes[place] == 1 for place in places) and not chosen:
-        unique_rows = len(labels) if len(labels) > 1 and len(records) <= len(labels) * len(records.measures) else 0
-        finer = [
-            title
-            for title in codes
-            if labels[title].nunique() != unique_rows and (not places or labels[title].nunique() > 1)
-        ]
-        places += finer[:1]
-    return _with_measures(replace(records, labels=labels), counted), Roles(places, codes, chosen)
+    places = sorted(ranks, key=lambda title: (ranks[title], labels[title].nunique()))
+    codes = sorted(identifiers, key=lambda title: "code" not in folded[title])
+    if axes:
+        codes.append(_("Coordinates"))
+        points = labels[axes[0]].str.cat(labels[axes[1:]], ", ") if axes[1:] else labels[axes[0]]
+        records = replace(records, labels=labels.assign(**{codes[-1]: points}))
+    if not chosen and all(labels[place].nunique() == 1 for place in places):
+        places += [title for title in codes if _can_name_places(records, title, named=bool(places))][:1]
+    return _with_measures(records, counted), Roles(places, codes, chosen)
+
+
+def _distinct(records: Records, titles: list[str]) -> int:
+    """How many of the records these labels tell apart."""
+    labels = (pd.factorize(records.labels[title])[0][records.row] for title in titles)
+    return distinct_count(records.measure, records.stamp, *labels)
+
+
+def _rank_by_content(labels: pd.DataFrame, title: str, ranks: dict[str, float], gain: float) -> float | None:
+    """For a heading that is not known. `gain` is how many times more records are told apart with its labels."""
+    separates = gain > _SEPARATES
+    finest = max(ranks, key=lambda place: labels[place].nunique(), default=None)
+    if finest is None:
+        return 2 if separates else None
+    size, pairs = labels[title].nunique(), distinct_count(labels[title], labels[finest])
+    lies_within_finest = pairs <= 1.3 * size
+    if separates and lies_within_finest:
+        return max([2, *ranks.values()])
+    groups_finest = size > 1 and pairs <= 1.2 * labels[finest].nunique() + (not separates)
+    if gain > 1 and groups_finest and (labels[title] != "").all():
+        return min(2, ranks[finest]) - 0.5
+    return None
+
+
+def _can_name_places(records: Records, title: str, named: bool) -> bool:
+    """Codes or coordinates name the places where nothing else does, or where they are finer than the names."""
+    rows, size = len(records.labels), records.labels[title].nunique()
+    one_period_a_row = len(records) <= rows * len(records.measures)
+    numbers_the_rows = one_period_a_row and size == rows > 1
+    return not numbers_the_rows and (size > 1 or not named)
 
 
 def _says_what_is_counted(title: str, labels: pd.Series) -> bool:
-    if words.MEASURE_LABEL.fullmatch(title) or words.GROUP_LABEL.search(title) or title.replace(" ", "") == "dataid":
+    if words.is_measure_heading(title):
         return True
     if _rank(title) is not None or words.IDENTIFIER.search(title):
         return False

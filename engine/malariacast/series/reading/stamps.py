@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from datetime import date, timedelta
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from babel.dates import get_month_names
 
@@ -15,9 +15,9 @@ from malariacast.series.reading.words import unaccented
 _WEEKDAYS = {"mon": 0, "tue": 1, "wed": 2, "thu": 3, "fri": 4, "sat": 5, "sun": 6}
 _OTHER_SPELLINGS = {
     "ethiopian": (
-        "meskeram መስከረም|tekemt tikimt tikemt tiqimt tikimit ጥቅምት|hedar ህዳር ኅዳር|tahsas tahisas tahissas ታህሳስ ታኅሣሥ|ter tirr ጥር|"
-        "yakatit የካቲት|magabit መጋቢት|miyazia miyazya miaziya miazya ሚያዝያ ሚያዚያ|genbot ግንቦት|senie ሰኔ|hamlie ሐምሌ ሀምሌ|"
-        "nehasse nehassie nehasie ነሐሴ ነሀሴ|pagume pagumen puagme ጳጉሜ ጳጉሜን"
+        "meskeram መስከረም|tekemt tikimt tikemt tiqimt tikimit ጥቅምት|hedar ህዳር ኅዳር|tahsas tahisas tahissas ታህሳስ ታኅሣሥ|"
+        "ter tirr ጥር|yakatit የካቲት|magabit መጋቢት|miyazia miyazya miaziya miazya ሚያዝያ ሚያዚያ|genbot ግንቦት|senie ሰኔ|"
+        "hamlie ሐምሌ ሀምሌ|nehasse nehassie nehasie ነሐሴ ነሀሴ|pagume pagumen puagme ጳጉሜ ጳጉሜን"
     ),
     "nepali": (
         "baisakh baishakh बैशाख वैशाख|jeth jeshtha जेठ|ashadh ashad asadh ashar असार|shravan sawan saun साउन|bhadau भदौ|"
@@ -44,9 +44,8 @@ class Stamp(NamedTuple):
 
     def joined(self, other: "Stamp") -> "Stamp":
         """With the parts that only the other has."""
-        return Stamp(
-            *(theirs if ours is None or ours is False else ours for ours, theirs in zip(self, other, strict=True))
-        )  # type: ignore[arg-type]
+        parts: list[Any] = [new if old is None or old is False else old for old, new in zip(self, other, strict=True)]
+        return Stamp(*parts)
 
     @property
     def is_whole(self) -> bool:

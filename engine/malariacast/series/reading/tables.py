@@ -14,8 +14,9 @@ from malariacast.series.reading.answers import Answers, Question
 from malariacast.series.reading.blocks import NoTable, find_blocks
 from malariacast.series.reading.dating import Dating, date_records
 from malariacast.series.reading.grid import Grid
-from malariacast.series.reading.layout import PLACE, Layout, one_row_a_patient
-from malariacast.series.reading.records import Records, joined
+from malariacast.series.reading.layout import records_of
+from malariacast.series.reading.patients import one_row_a_patient
+from malariacast.series.reading.records import PLACE, Records, joined
 from malariacast.series.reading.roles import assign_roles
 from malariacast.series.reading.units import display_names, find_units
 
@@ -35,7 +36,7 @@ def _sheet_records(grid: Grid, answers: Answers) -> Records:
     try:
         for block in find_blocks(grid):
             try:
-                parts.append(Layout(block, answers).records())
+                parts.append(records_of(block, answers))
             except NoTable as error:
                 skipped.append(error)
     except NoTable as error:
@@ -174,7 +175,8 @@ class Table:
             if len(differing) and not rule:
                 first = self._listed(differing)[0]
                 prompt = _(
-                    "{where}: {place} has more than one row for {period} ({values}). What should be done with such duplicates?"
+                    "{where}: {place} has more than one row for {period} ({values}). "
+                    "What should be done with such duplicates?"
                 )
                 titles = {"sum": _("Add them up"), "first": _("Keep the first"), "last": _("Keep the last")}
                 values = listed([f"{value:g}" for value in first.values])

@@ -23,7 +23,7 @@ def _is_sum(total: Floats, parts: Floats, chosen_freely: bool) -> bool:
 
 
 def exact_sums(values: Floats) -> list[int]:
-    """The rows that are the sum of others: of all, of their neighbours in the file, or of any, where that can be told."""
+    """The rows that are the sum of others: of all, of their neighbours, or of any, where that can be told."""
     values = np.where(values < 0, np.nan, values)
     sizes = np.nansum(values, axis=1)
     alive = np.ones(len(values), dtype=bool)

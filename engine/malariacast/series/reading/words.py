@@ -82,8 +82,8 @@ MEASURE_LABEL = re.compile(
 GROUP_LABEL = re.compile(r"\b(age|sexe?|sexo|gender|idade|edad|species|espece)\b|agegroup|option ?combo( ?name)?$")
 UNUSED = re.compile(
     r"numerator|denominator|factor|multiplier|divisor|.*description|comments?|notes?|remarks?|observations?|stored ?by"
-    r"|follow ?up|n pixels|adm level|unnamed \d+|x|#|s ?n|s ?no|no|sl( no)?|serial( no)?|row|index|numb|quarter|trimestre"
-    r"|(data )?source|deleted|version|(data|period|\w*combo|\w+ option combo) ?(u?id|code)"
+    r"|follow ?up|n pixels|adm level|unnamed \d+|x|#|s ?n|s ?no|no|sl( no)?|serial( no)?|row|index|numb"
+    r"|quarter|trimestre|(data )?source|deleted|(data|period|\w*combo|\w+ option combo) ?(u?id|code)"
 )
 PATIENT = _words(
     r"patient( (id|name|no|number|code))?|(first|last|full|family) name|surname|prenom|dob|date of birth|(tele)?phone",
@@ -109,3 +109,14 @@ def is_measure(text: str) -> bool:
     """Whether it names something counted or measured, rather than a place."""
     words = folded(text)
     return bool(CASES.search(words) or COUNTS.search(words)) or is_covariate(text) or is_age_or_sex(text)
+
+
+def is_place_heading(text: str) -> bool:
+    patterns = (COUNTRY, REGION, AREA, FACILITY, DHIS2_LEVEL, LATITUDE, LONGITUDE)
+    return any(pattern.fullmatch(folded(text)) for pattern in patterns)
+
+
+def is_measure_heading(text: str) -> bool:
+    """Whether the labels under it say what is counted, or in whom."""
+    words = folded(text)
+    return bool(MEASURE_LABEL.fullmatch(words) or GROUP_LABEL.search(words)) or words.replace(" ", "") == "dataid"

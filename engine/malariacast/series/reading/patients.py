@@ -1,0 +1,39 @@
+"""Recognises a table with one row for each patient, which is never read."""
+
+import numpy as np
+
+from malariacast.errors import InputError
+from malariacast.language import _
+from malariacast.series.reading import words
+from malariacast.series.reading.columns import Columns
+from malariacast.series.reading.stamps import split_heading
+
+
+def one_row_a_patient(name: str) -> InputError:
+    message = _(
+        "{file} seems to have one row for each patient. Malariacast does not take patients' records: "
+        "upload totals, with the number of cases for each district and month or week."
+    )
+    return InputError(message.format(file=name))
+
+
+def lists_patients(columns: Columns) -> bool:
+    if any(_holds_counts(columns, column) for column in columns.values):
+        return False
+    titles = [words.folded(title) for title in columns.titles]
+    if any(map(words.PATIENT.fullmatch, titles)):
+        return True
+    if any(words.CASES.fullmatch(titles[column]) or titles[column] == "value" for column in columns.values):
+        return False
+    traits = [title for title in titles if words.GROUP_LABEL.search(title) and len(title.split()) < 4]
+    by_day = any(stamp.day for dated in columns.dated for stamp in dated.known[:1])
+    return len(traits) > 1 or (by_day and not columns.values)
+
+
+def _holds_counts(columns: Columns, column: int) -> bool:
+    """Headed as an amount, and with more different values than a yes or no has."""
+    title = columns.titles[column]
+    text = words.folded(title)
+    counted = any(pattern.search(text) for pattern in (words.CASES, words.COUNTS, words.TOTAL))
+    amount = counted or words.is_rain(text) or split_heading(title)[0]
+    return bool(amount) and not words.PATIENT.search(text) and len(np.unique(columns.codes[:, column])) > 3
