@@ -48,7 +48,7 @@ def part_title(part: str) -> str:
 
 
 class Portrait:
-    """One district. A part is computed when first asked for; one that does not apply is None, and `why_not` says why."""
+    """One district. A part is computed when asked for. One that does not apply is None, and `why_not` says why."""
 
     def __init__(self, series: Series) -> None:
         if not len(series.reported):

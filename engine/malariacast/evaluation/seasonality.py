@@ -62,6 +62,10 @@ class Effect(NamedTuple):
     f: float = np.nan
     p: float = np.nan
 
+    @property
+    def significant(self) -> bool:
+        return self.p < LEVEL
+
 
 class Anova(NamedTuple):
     month: Effect
@@ -71,7 +75,7 @@ class Anova(NamedTuple):
 
     @property
     def seasonal(self) -> bool:
-        return self.month.p < LEVEL
+        return self.month.significant
 
 
 def two_way_anova(series: Series) -> Anova:
