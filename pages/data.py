@@ -4,7 +4,7 @@ import streamlit as st
 
 from malariacast.language import _
 from malariacast.report import charts, sentences, tables
-from malariacast.ui import corrections, start, uploads, widgets, workspace
+from malariacast.ui import corrections, maps, start, uploads, widgets, workspace
 
 space = workspace.current()
 loaded = any(space.inputs.files.values())
@@ -49,6 +49,7 @@ if reading and data:
         "problems": _("Gaps and suspect values"),
         "value": _("Correct a value"),
         "district": _("Drop, rename or merge"),
+        "map": _("Map and neighbours"),
     }
     view = widgets.choice(st.segmented_control, _("Look closer"), "data-view", views, required=True)
     if view == "totals":
@@ -59,5 +60,7 @@ if reading and data:
         corrections.problems(panel, reading)
     elif view == "value":
         corrections.correct_a_value(panel)
+    elif view == "map":
+        maps.map_and_neighbours(data)
     else:
         corrections.change_a_district(panel)

@@ -41,6 +41,11 @@ widgets.remarks(
 )
 with st.expander(_("Parameters and fitted values")):
     widgets.table(fit.parameters.dropna(axis="columns", how="all"), "parameters", district)
+    if not fit.derived.empty:
+        st.caption(
+            _("A peak is a month or week of the year: 3.0 is the middle of March. A rate ratio is for one unit more.")
+        )
+        widgets.table(fit.derived, "derived", district)
     widgets.table(tables.fitted_rows(fit.fitted), "fitted", district)
 
 with trust:

@@ -10,8 +10,9 @@ from malariacast.evaluation.backtesting import Backtest, check_origin, last_orig
 from malariacast.evaluation.fitting import Fits, fit_district
 from malariacast.evaluation.forecasting import Forecasts, forecast_district, require_horizon
 from malariacast.evaluation.runner import DEFAULT_SEED, Execution, Progress, Task
+from malariacast.evaluation.searching import DEFAULT_TOLERANCE, Search, search_district
 from malariacast.language import _
-from malariacast.models.catalogue import DEFAULT_MODEL, model_for
+from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL, model_for
 from malariacast.models.covariates import column_name
 from malariacast.series.panel import Covariate, Panel
 
@@ -92,3 +93,19 @@ def backtest(
     tasks = make_tasks(panel, models, districts, last_origins(panel, horizon, origins, step), seed)
     work = partial(check_origin, horizon=horizon, observed_covariates=future_covariates == "observed")
     return Backtest(*Execution(seed, workers, progress).run(work, tasks))
+
+
+def search(
+    panel: Panel,
+    *,
+    tolerance: float = DEFAULT_TOLERANCE,
+    districts: Names | None = None,
+    seed: int = DEFAULT_SEED,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Search:
+    """Rank the Gaussian and simple models for each district at horizons 1 to 4, with parameters held fixed."""
+    if not tolerance >= 0:
+        raise InputError(_("The tolerance is a share of the best error, such as 0.1."))
+    tasks = make_tasks(panel, BASELINE, districts, [panel.end], seed)
+    return Search(*Execution(seed, workers, progress).run(partial(search_district, tolerance=tolerance), tasks))

@@ -20,7 +20,7 @@ def warm() -> None:
     counts = np.random.default_rng(0).negative_binomial(5, 0.1, 40).astype(float)
     series = Series("", Months(), Months().period(2020, 1), counts)
     try:
-        for model in dict.fromkeys((DEFAULT_MODEL, "sarima", "glarma", "gsarima")):
+        for model in dict.fromkeys((DEFAULT_MODEL, "sarima", "glarma", "gsarima", "holt", "sarima method=bayes")):
             task = Task(series, parse_model(model), series.end)
             forecast_district(task, 2)
             fit_district(task)

@@ -8,8 +8,10 @@ from malariacast.evaluation.scores import QUANTILE_COLUMNS
 from malariacast.series.panel import Panel
 from tests.helpers import FAMILIES, fitted, panel_of, panel_of_rows, real_file, seasonal_counts
 
-REGRESSIONS = [*FAMILIES, "gsarima method=ml"]
-every_model = pytest.mark.parametrize("model", [*REGRESSIONS, "seasonal_naive"])
+REGRESSIONS = [*FAMILIES, "gsarima method=ml", "lm_arima", "sarima method=bayes"]
+every_model = pytest.mark.parametrize(
+    "model", [*REGRESSIONS, "seasonal_naive", "holt", "holt_winters", "seasonal_adjustment"]
+)
 every_regression = pytest.mark.parametrize("model", REGRESSIONS)
 
 

@@ -55,6 +55,8 @@ def test_mumbai_poisson_mape():
     ("model", "expected", "tolerance"),
     [
         ("seasonal_naive", [0.3097, 0.3169, 0.3369, 0.3663], 5e-5),
+        (f"lm_arima transform=none ar=1 diff=1 {MUMBAI_TERMS}", [0.4909, 0.6720, 0.7427, 0.7695], 5e-4),
+        (f"lm_arima transform=log ar=1 diff=1 {MUMBAI_TERMS}", [0.3733, 0.4763, 0.5143, 0.5335], 5e-4),
         (POISSON_GLARMA, [0.3330, 0.3585, 0.3671, 0.3770], 0.005),
         (NEGBIN_GLARMA, [0.324, 0.358, 0.369, 0.367], 0.005),
     ],

@@ -8,6 +8,7 @@ from typing import Any
 from malariacast import __version__
 from malariacast.cli import commands
 from malariacast.evaluation.runner import DEFAULT_SEED
+from malariacast.evaluation.searching import DEFAULT_TOLERANCE
 from malariacast.models.catalogue import DEFAULT_MODEL, MODELS
 from malariacast.series.reading.answers import CHOICES
 
@@ -30,6 +31,9 @@ def _file_options() -> ArgumentParser:
     parser = ArgumentParser(add_help=False)
     parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="the counts; several files are joined")
     parser.add_argument("--rainfall", action="append", type=Path, metavar="FILE", help="rainfall in a second file")
+    parser.add_argument("--map", type=Path, metavar="FILE", help="district boundaries, as GeoJSON")
+    parser.add_argument("--map-match", action="append", metavar="DISTRICT=AREA", help="join a district to an area")
+    parser.add_argument("--neighbours", action="append", metavar="DISTRICT=A,B", help="name a district's neighbours")
     parser.add_argument("--district", action="append", metavar="NAME", help="only this district (repeatable)")
     parser.add_argument("--until", metavar="PERIOD", help="ignore later data")
     answers = parser.add_argument_group("answers about a file, needed only where it is ambiguous")
@@ -83,5 +87,10 @@ def build_parser() -> ArgumentParser:
 
     for command in (forecast, backtest):
         command.add_argument("--horizon", type=int, default=6, metavar="N", help="periods ahead (default: 6)")
+    add(commands.describe, reading, running)
+    search = add(commands.search, reading, running)
+    search.add_argument(
+        "--tolerance", type=float, default=DEFAULT_TOLERANCE, metavar="SHARE", help="above the best MARE (default: 0.1)"
+    )
     add(commands.warm)
     return parser

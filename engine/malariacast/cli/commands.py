@@ -9,6 +9,7 @@ from malariacast import api, launcher, warmup
 from malariacast.cli.output import Output, progress_bar, say
 from malariacast.errors import InputError
 from malariacast.evaluation import quality
+from malariacast.evaluation.describing import describe_panel
 from malariacast.language import _
 from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL
 from malariacast.report import sentences
@@ -22,14 +23,22 @@ def _answers(options: Namespace, prefix: str = "") -> dict[str, Any]:
     return {field.name: getattr(options, prefix + field.name) for field in fields(Answers)}
 
 
+def _pairs(given: list[str] | None, option: str) -> dict[str, str]:
+    if not all("=" in pair for pair in given or ()):
+        raise InputError(_("Write {option} with an equals sign, as DISTRICT=NAME.").format(option=option))
+    return dict(pair.rsplit("=", 1) for pair in given or ())
+
+
 def _panel(options: Namespace) -> Panel:
-    if not all("=" in pair for pair in options.match or ()):
-        raise InputError(_("Write --match as DISTRICT=PLACE, or *=PLACE for every district without a match."))
+    by_hand = _pairs(options.neighbours, "--neighbours")
     panel = loading.read(
         options.files,
         rainfall=options.rainfall,
         rainfall_answers=_answers(options, "rainfall_"),
-        matches=dict(pair.rsplit("=", 1) for pair in options.match or ()),
+        matches=_pairs(options.match, "--match"),
+        map=options.map,
+        map_matches=_pairs(options.map_match, "--map-match"),
+        neighbours={district: [name.strip() for name in names.split(",")] for district, names in by_hand.items()},
         **_answers(options),
     )
     for note in panel.notes:
@@ -79,7 +88,7 @@ def fit(options: Namespace) -> None:
     panel, output = _panel(options), Output(options.out)
     fits = api.fit(panel, options.model, **_shared(options))
     output.failures(fits.failures, anything_worked=not fits.fitted.empty)
-    output.write(parameters=fits.parameters, fitted=fits.fitted, statistics=fits.statistics)
+    output.write(parameters=fits.parameters, derived=fits.derived, fitted=fits.fitted, statistics=fits.statistics)
     output.notes(fits.notes)
 
 
@@ -104,3 +113,20 @@ def backtest(options: Namespace) -> None:
     if options.future_covariates == "observed":
         say(_("These forecasts were told the covariates that came later. Real ones would do less well."))
     print(summary.drop(columns="future_covariates").round(3).to_string(index=False))
+
+
+def describe(options: Namespace) -> None:
+    """Describe each series: its usual year, tests of season and stationarity, and its link with rainfall."""
+    panel, output = _panel(options), Output(options.out)
+    tables = dict(describe_panel(panel.select(options.district or panel.districts), progress_bar).tables)
+    output.failures(tables.pop("failures"), anything_worked=not tables["statistics"].empty)
+    output.notes(tables.pop("notes"))
+    output.write(**tables)
+
+
+def search(options: Namespace) -> None:
+    """Rank about a hundred models for each district and horizon, and name one for each district."""
+    panel, output = _panel(options), Output(options.out)
+    found = api.search(panel, tolerance=options.tolerance, **_shared(options))
+    output.failures(found.failures, anything_worked=not found.ranking.empty)
+    output.write(ranking=found.ranking, winners=found.winners)

@@ -13,6 +13,7 @@ from malariacast.evaluation.runner import Failure, Task, chosen_settings, failur
 from malariacast.evaluation.scores import point_errors
 from malariacast.models.base import Note, Parameter
 
+PARAMETER_COLUMNS = ["parameter", *Parameter._fields[1:]]
 FITTED_COLUMNS = ["period", "observed", "fitted", "lower", "upper", "pit"]
 
 
@@ -22,6 +23,7 @@ class DistrictFit:
     settings: str
     notes: tuple[Note, ...]
     parameters: pd.DataFrame
+    derived: pd.DataFrame
     fitted: pd.DataFrame
     statistics: dict[str, float]
     pit: Pit
@@ -47,7 +49,8 @@ def fit_district(task: Task) -> DistrictFit:
         task.series.district,
         chosen_settings(task.model, fit),
         tuple(fit.notes),
-        pd.DataFrame(fit.parameters(), columns=list(Parameter._fields)).rename(columns={"name": "parameter"}),
+        pd.DataFrame(fit.parameters(), columns=PARAMETER_COLUMNS),
+        pd.DataFrame(fit.derived(), columns=PARAMETER_COLUMNS).iloc[:, :-2],
         pd.DataFrame(dict(zip(FITTED_COLUMNS, columns, strict=True))),
         statistics,
         pit,
@@ -96,7 +99,11 @@ class Fits:
 
     @cached_property
     def parameters(self) -> pd.DataFrame:
-        return self._stacked([fit.parameters for fit in self._fits], ["parameter", *Parameter._fields[1:]])
+        return self._stacked([fit.parameters for fit in self._fits], PARAMETER_COLUMNS)
+
+    @cached_property
+    def derived(self) -> pd.DataFrame:
+        return self._stacked([fit.derived for fit in self._fits], PARAMETER_COLUMNS[:-2])
 
     @cached_property
     def fitted(self) -> pd.DataFrame:

@@ -55,7 +55,7 @@ def suspect_values(series: Series) -> list[Suspect]:
         return []
     process = _airline(cleaned, year)
     point, blanks = process.best_point(), np.flatnonzero(np.isnan(cleaned))
-    means, covariance = process.conditioned(point, np.empty(0)).last_blanks(len(blanks))
+    means, covariance = process.conditioned(point, cleaned).last_blanks(len(blanks))
     statistics = (logs[blanks] - means) / np.sqrt(max(process.profile(point)[1], 1e-6) * covariance.diagonal())
     found = [
         Suspect(series.district, series.start + int(step), float(series.cases[step]), max(np.expm1(mean), 0), statistic)
@@ -75,7 +75,7 @@ def imputed(series: Series, period: int) -> float:
     for values, position in ((logs, step), (logs[::-1], len(logs) - 1 - step)):
         skipped = int(np.argmax(~np.isnan(values)))
         process = _airline(values[skipped:], series.calendar.per_year)
-        means, variances = process.conditioned(process.best_point(), np.empty(0)).one_step
+        means, variances = process.conditioned(process.best_point(), process.values).one_step
         index = position - skipped - process.arma.lost
         if index >= 0 and variances[index] < UNKNOWN:
             estimates.append(max(np.expm1(means[index]), 0))

@@ -172,3 +172,26 @@ def resolve_blanks(white: Floats) -> tuple[Floats, Floats, Floats, Floats]:
             for j in range(blanks):
                 covariance[i, j] -= weight * spread[j]
     return errors, variances, estimate, covariance
+
+
+@kernel
+def log_likelihoods(problem: Problem, points: Floats) -> Floats:
+    """For each column of regression coefficients, free ARMA values and, last, the log of the innovations' SD."""
+    rows, blanks, length = problem.rows, problem.blanks, problem.rows.shape[1]
+    terms = len(rows) - blanks - 1
+    reduced, free = np.empty((blanks + 1, length)), np.empty(len(points) - terms - 1)
+    result = np.empty(points.shape[1])
+    for row in range(blanks):
+        for t in range(length):
+            reduced[row, t] = rows[row, t]
+    for i in range(len(result)):
+        for t in range(length):
+            reduced[blanks, t] = rows[-1, t]
+            for term in range(terms):
+                reduced[blanks, t] -= points[term, i] * rows[blanks + term, t]
+        for j in range(len(free)):
+            free[j] = points[terms + j, i]
+        value, best_variance, used = profile(Problem(reduced, blanks, problem.orders), free)
+        ratio = best_variance / math.exp(2 * points[-1, i])
+        result[i] = 0.5 * used * (math.log(ratio) + 1 - ratio) - value if math.isfinite(value) else -np.inf
+    return result

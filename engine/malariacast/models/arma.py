@@ -1,5 +1,7 @@
 """The orders of a seasonal ARIMA model, in the form that the kernels take."""
 
+import math
+
 import numpy as np
 
 from malariacast.arrays import Floats, Ints
@@ -41,9 +43,17 @@ class Arma:
         polynomials.constrain(self.orders(False), np.ascontiguousarray(free), result, np.zeros(len(free.T)))
         return result
 
+    def log_prior(self, free: Floats) -> Floats:
+        """Uniform over the stationary and invertible region."""
+        result = np.zeros(len(free.T))
+        polynomials.constrain(self.orders(False), np.ascontiguousarray(free), np.empty(free.shape), result)
+        return result
+
     def centre_of(self, free: Floats) -> Floats:
         """The free point of the mean partial autocorrelations or, with lags left out, of the mean coefficients."""
-        full = [lags == tuple(range(lags[0], lags[-1] + 1, lags[0])) for lags in self._factors for _lag in lags]
+        full = [
+            max(lags) == min(lags) * len(lags) == math.gcd(*lags) * len(lags) for lags in self._factors for _lag in lags
+        ]
         partials = np.clip(np.tanh(free).mean(axis=1), -0.999999, 0.999999)
         return np.where(np.array(full, dtype=bool), np.arctanh(partials), free.mean(axis=1))
 

@@ -73,6 +73,8 @@ class Future:
     known: Mapping[str, Covariate] = field(default_factory=dict)
     observed: bool = False
     """Whether `known` is what later happened, rather than a scenario."""
+    lead: int = 0
+    """A covariate at a shorter lag than this is not known yet, whatever `known` holds."""
 
 
 class Simulation(NamedTuple):
@@ -97,6 +99,14 @@ class Fit(ABC):
     @abstractmethod
     def statistics(self) -> dict[str, float]:
         """Those that belong to the model, such as `loglik`; `evaluation` adds the ones that all share."""
+
+    def derived(self) -> list[Parameter]:
+        """Amplitudes, peaks and rate ratios, where the model has a regression part."""
+        return []
+
+    def held_forecasts(self, longer: Series, horizon: int) -> Floats:
+        """Point forecasts of a longer series with the parameters held: a row for each origin from this fit's end."""
+        raise FitError(_("The fixed-parameter split is for the Gaussian and the simple models. Use a backtest."))
 
     @abstractmethod
     def simulate(self, future: Future, paths: int, rng: np.random.Generator) -> Simulation: ...

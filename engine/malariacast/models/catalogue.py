@@ -6,12 +6,19 @@ from malariacast.models.base import Model
 from malariacast.models.covariates import column_name
 from malariacast.models.glarma import Glarma, Glm
 from malariacast.models.gsarima import Gsarima
+from malariacast.models.lm_arima import LmArima
 from malariacast.models.sarima import Sarima
+from malariacast.models.seasonal_adjustment import SeasonalAdjustment
 from malariacast.models.seasonal_naive import SeasonalNaive
 from malariacast.models.settings import Settings
+from malariacast.models.smoothing import Holt, HoltWinters
+from malariacast.series.geography import NEIGHBOURS
 from malariacast.series.panel import Panel
 
-MODELS: dict[str, type[Model]] = {model.name: model for model in (Glm, Glarma, Gsarima, Sarima, SeasonalNaive)}
+MODELS: dict[str, type[Model]] = {
+    model.name: model
+    for model in (Glm, Glarma, Gsarima, Sarima, LmArima, Holt, HoltWinters, SeasonalAdjustment, SeasonalNaive)
+}
 DEFAULT_MODEL = "sarima"
 BASELINE = SeasonalNaive.name
 
@@ -31,6 +38,8 @@ def model_for(panel: Panel, text: str) -> Model:
     model = parse_model(text)
     for column in model.settings.columns:
         if column_name(panel.covariate_names, column) is None:
+            if column.lower() == NEIGHBOURS:
+                raise InputError(_("No neighbours are known. Add a map (--map), or name them (--neighbours)."))
             message = _("The data have no covariate '{column}'. Add it, or use one that they have: {names}.")
             raise InputError(message.format(column=column, names=", ".join(panel.covariate_names) or _("none")))
     for term in model.settings.covariates or ():

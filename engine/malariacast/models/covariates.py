@@ -9,6 +9,7 @@ from malariacast.errors import FitError
 from malariacast.language import _
 from malariacast.models.base import Future, Note
 from malariacast.models.settings import Term
+from malariacast.series.geography import NEIGHBOURS
 from malariacast.series.panel import Covariate, Series
 
 MISSING_CODES = (-999.0, -9999.0, -99.9, -999.9, -99.0)
@@ -24,6 +25,8 @@ def history_of(series: Series, column: str) -> Covariate:
     name = column_name(list(series.covariates), column)
     history = series.covariates[name].until(series.end) if name else None
     if history is None or np.isnan(history.values).all():
+        if column.lower() == NEIGHBOURS:
+            raise FitError(_("This district has no neighbours. Add a map, or choose them by hand."))
         message = _("This district has no {column} values. Add them, or leave {column} out of the model.")
         raise FitError(message.format(column=column))
     return history
@@ -53,6 +56,10 @@ class CovariateTerm:
         self._history = Covariate(history.start, np.where(coded, np.nan, history.values))
         self._refuse_unusable()
         self._usual = self.series.calendar.usual(self._history.periods, self._history.values)
+        if self.term.column.lower() == NEIGHBOURS:
+            # Cases, unlike weather, drift: their usual values start from the level of late.
+            gaps = self._history.values - self._usual[self.series.calendar.seasons(self._history.periods)]
+            self._usual = self._usual + gaps[~np.isnan(gaps)][-3:].mean()
         seen = self._history.at(self.series.periods[~np.isnan(self.series.cases)] - self.term.lag)
         self._seen = seen[~np.isnan(seen)]
 
@@ -91,7 +98,7 @@ class CovariateTerm:
 
     def future(self, future: Future) -> tuple[Floats, list[Note]]:
         calendar, column, lagged = self.series.calendar, self.term.column, future.periods - self.term.lag
-        given = supplied(future, column, lagged)
+        given = supplied(future, column, lagged) if self.term.lag >= future.lead else np.full(len(lagged), np.nan)
         values = np.where(np.isnan(given), self._history.at(lagged), given)
         notes = []
         if not np.isnan(given).all():

@@ -9,6 +9,14 @@ from malariacast.arrays import Floats, Ints
 from malariacast.models.transforms import Transform
 
 
+def log_masses(counts: Floats, means: Floats, sizes: Floats | None) -> Floats:
+    """Negative binomial, or Poisson when `sizes` is None."""
+    if sizes is None:
+        return special.xlogy(counts, means) - means - special.gammaln(counts + 1)
+    ways = special.gammaln(counts + sizes) - special.gammaln(sizes) - special.gammaln(counts + 1)
+    return ways - sizes * np.log1p(means / sizes) + special.xlogy(counts, means / (sizes + means))
+
+
 @dataclass(frozen=True)
 class CountMixture:
     """Equal parts of negative binomials, or of Poissons when `sizes` is None. A plug-in fit has one part."""
@@ -25,14 +33,8 @@ class CountMixture:
 
     def _bracket(self, counts: Floats, rows: Ints) -> tuple[Floats, Floats]:
         y, mean, size = counts[:, None], self.means[rows], self.sizes
-        if size is None:
-            upper = special.pdtr(y, mean)
-            log_mass = special.xlogy(y, mean) - mean
-        else:
-            upper = special.betainc(size, y + 1, size / (size + mean))
-            log_mass = special.gammaln(y + size) - special.gammaln(size) - size * np.log1p(mean / size)
-            log_mass += special.xlogy(y, mean / (size + mean))
-        at_most, mass = upper.mean(axis=1), np.exp(log_mass - special.gammaln(y + 1)).mean(axis=1)
+        upper = special.pdtr(y, mean) if size is None else special.betainc(size, y + 1, size / (size + mean))
+        at_most, mass = upper.mean(axis=1), np.exp(log_masses(y, mean, size)).mean(axis=1)
         return np.where(counts == 0, 0.0, np.maximum(at_most - mass, 0)), at_most
 
     def quantile(self, level: float) -> Floats:

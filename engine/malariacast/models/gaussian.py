@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
+from scipy.linalg import solve_triangular
 
-from malariacast.arrays import Floats
+from malariacast.arrays import Floats, Ints
 from malariacast.kernels import bfgs
 from malariacast.kernels import sarima as kernel
 from malariacast.models.arma import Arma
@@ -98,14 +99,31 @@ class GaussianArima:
         variances = (residuals @ residuals - effects**2) / max(self.profile(free)[2] - 1, 1)
         return np.asarray(effects / np.sqrt(np.maximum(variances, 1e-6)))
 
-    def conditioned(self, free: Floats, coefficients: Floats, future_columns: Floats | None = None) -> "Conditioned":
-        """Future periods are simply more blanks."""
-        columns = self.columns if future_columns is None else np.vstack([self.columns, future_columns])
-        values = np.append(self.values, np.full(len(columns) - len(self.values), np.nan))
-        regression = columns @ coefficients
-        rows = self._rows(values - regression, columns[:, :0])
-        white, deviations = kernel.whiten(self._orders, np.ascontiguousarray(free), rows)
-        return Conditioned(regression + _bridged(values - regression), np.isnan(values), white, deviations)
+    def conditioned(self, free: Floats, deviations: Floats, horizon: int = 0) -> "Conditioned":
+        """`deviations` are the values less their regression part. Periods to come are simply more blanks."""
+        values = np.append(deviations, np.full(horizon, np.nan))
+        rows = self._rows(values, np.empty((len(values), 0)))
+        return Conditioned(
+            _bridged(values), np.isnan(values), *kernel.whiten(self._orders, np.ascontiguousarray(free), rows)
+        )
+
+    def from_each_origin(self, free: Floats, deviations: Floats, origins: Ints, horizon: int) -> Floats:
+        """A row of forecasts for each origin, each from the deviations up to it alone."""
+        pulses = np.eye(len(deviations))
+        whitening = kernel.whiten(
+            self._orders, np.ascontiguousarray(free), np.ascontiguousarray(self.arma.difference(pulses).T)
+        )[0].T
+        # Column j is what innovation j adds to each period; the values lost to differencing start out diffuse.
+        effects = solve_triangular(
+            np.vstack([pulses[: self.arma.lost] / np.sqrt(kernel.DIFFUSE), whitening]), pulses, lower=True
+        )
+        known = np.flatnonzero(~np.isnan(deviations))
+        if known[-1] >= len(known):
+            effects = effects @ np.linalg.qr(effects[known].T)[0]
+        innovations = solve_triangular(effects[known, : len(known)], deviations[known], lower=True)
+        running = np.cumsum(effects[:, : len(known)] * innovations, axis=1)
+        last_seen = np.searchsorted(known, origins, side="right") - 1
+        return np.asarray(running[origins[:, None] + np.arange(1, horizon + 1), last_seen[:, None]])
 
 
 class Conditioned:

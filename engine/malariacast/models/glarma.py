@@ -186,6 +186,12 @@ class GlarmaFit(Fit):
             result.append(Parameter("size", np.inf))
         return result
 
+    def derived(self) -> list[Parameter]:
+        terms = len(self.regression.names)
+        return self.regression.derived_from_normal(
+            self._best.point[:terms], self._best.covariance[:terms, :terms], True
+        )
+
     def statistics(self) -> dict[str, float]:
         best, terms, lags = self._best, len(self.regression.names), len(self._lag_names)
         reported = ~np.isnan(best.problem.counts)

@@ -25,13 +25,13 @@ from malariacast.models.base import (
     no_optimum,
 )
 from malariacast.models.curvature import curvature, positive_inverse, smallest_eigenvalue
-from malariacast.models.distributions import CountMixture
+from malariacast.models.distributions import CountMixture, log_masses
 from malariacast.models.priors import penalty_note, poisson_limit_note, prior_for, typical_level
 from malariacast.models.regression import Regression, refuse_cancelling_terms
 from malariacast.models.settings import ORDER_KEYS, REGRESSION_KEYS, Settings
 from malariacast.series.panel import Series
 
-_MIXTURE_PARTS, _MOMENT_DRAWS = 96, 4096
+_MIXTURE_PARTS, _MOMENT_DRAWS = 96, 2048
 
 
 @dataclass(frozen=True)
@@ -206,6 +206,12 @@ class LikelihoodFit(GsarimaFit):
             result.append(Parameter("size", np.inf))
         return result
 
+    def derived(self) -> list[Parameter]:
+        covariance = self._covariance[self._terms, self._terms] * self._unit**2
+        return self.regression.derived_from_normal(
+            self._point[self._terms] * self._unit, covariance, self.settings.link == "log"
+        )
+
     def statistics(self) -> dict[str, float]:
         parameters = self._lags.stop + (self.settings.family == "negbin")
         result = information_criteria(self._log_likelihood(self._point), parameters, len(self._counted))
@@ -235,29 +241,29 @@ class BayesianFit(GsarimaFit):
             *self.regression.to_given @ points[self._terms] * self._unit,
             *self.arma.coefficients(points[self._lags]),
         ]
-        draws = dict(zip([*self.regression.names, *self.arma.names], rows, strict=True))
-        if (sizes := self._sizes(points)) is not None:
-            draws["size"] = sizes
-        return {name: values.reshape(self.chains.log_density.shape) for name, values in draws.items()}
+        names = [*self.regression.names, *self.arma.names]
+        sizes = self._sizes(points)
+        return self.chains.named(names, rows) if sizes is None else self.chains.named([*names, "size"], [*rows, sizes])
 
     def parameters(self) -> list[Parameter]:
         return [sampler.summarise(name, draws) for name, draws in self.draws().items()]
 
+    def derived(self) -> list[Parameter]:
+        return self.regression.derived(self._points(4096)[self._terms] * self._unit, self.settings.link == "log")
+
     def statistics(self) -> dict[str, float]:
-        points = self._points(4096)
-        mean_deviance = -2 * (kernel.evaluate(self.problem, points)[0].mean() - counts.log_factorials(self._counted))
-        at_mean = self._log_likelihood(self._posterior_mean())
-        size, rhat = self.chains.worst
-        return {
-            "n": len(self._counted),
-            "parameters": len(points),
-            "loglik": at_mean,
-            "deviance": float(mean_deviance),
-            "effective_parameters": float(mean_deviance + 2 * at_mean),
-            "dic": float(2 * mean_deviance + 2 * at_mean),
-            "smallest_ess": size,
-            "largest_rhat": rhat,
-        }
+        mean = float(kernel.evaluate(self.problem, self._points(4096))[0].mean()) - counts.log_factorials(self._counted)
+        return self.chains.statistics(mean, self._log_likelihood(self._posterior_mean()), len(self._counted))
+
+    def dic_from(self, period: int) -> float:
+        """The DIC of the periods from this one on, so that models that start at different periods can be compared."""
+        points = np.column_stack([self._points(2048), self._posterior_mean()])
+        before = period - self.regression.series.start
+        counted = self.problem.counts[before:][~np.isnan(self.problem.counts[before:])]
+        means = kernel.one_step_means(self.problem, points)[before - self.problem.skipped :]
+        known = ~np.isnan(self.problem.counts[before:])
+        log_likelihoods = log_masses(counted[:, None], means[known], self._sizes(points)).sum(axis=0)
+        return float(2 * log_likelihoods[-1] - 4 * log_likelihoods[:-1].mean())
 
     def _posterior_mean(self) -> Floats:
         """As a free point. The size's mean is taken of its log, because its own tail can be too long to have one."""

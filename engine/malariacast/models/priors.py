@@ -46,6 +46,15 @@ def prior_for(regression: Regression, kind: int, identity_link: bool = False) ->
     return Prior(WEAK, np.diag(precision / unit), centre)
 
 
+def gaussian_prior(regression: Regression, kind: int, unit: float, level: float) -> Prior:
+    """The same on a transformed scale, where the series lies about `level` and `unit` is a factor of e."""
+    prior = prior_for(regression, kind)
+    if kind == PAPER:
+        return prior
+    centre = np.where(np.array(regression.names) == "intercept", level / (_INTERCEPT * unit), 0.0)
+    return Prior(kind, prior.root / unit, centre)
+
+
 def penalty_note() -> Note:
     return Note(_("Plain maximum likelihood has no stable optimum here, so the weak priors were used as a penalty."))
 

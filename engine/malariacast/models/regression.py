@@ -9,7 +9,7 @@ from malariacast.errors import FitError, InputError
 from malariacast.language import _, listed
 from malariacast.models.base import FEWEST_REPORTS, Future, Note, Parameter, require_reports
 from malariacast.models.covariates import CovariateTerm, log_offset
-from malariacast.models.settings import Settings
+from malariacast.models.settings import MOST_HARMONICS, Settings
 from malariacast.series.panel import Series
 
 SPARE_REPORTS = 4
@@ -86,6 +86,33 @@ class Regression:
         """Per unit of the user's columns."""
         errors = np.sqrt(np.abs(np.diag(self.to_given @ covariance @ self.to_given.T)))
         return list(map(Parameter.normal, self.names, (self.to_given @ coefficients).tolist(), errors.tolist()))
+
+    def derived(self, draws: Floats, log_scale: bool, estimate: Floats | None = None) -> list[Parameter]:
+        """Each harmonic's amplitude and peak, and each covariate's rate ratio, from a column of coefficients a draw."""
+        centre = draws.mean(axis=1) if estimate is None else estimate
+        given = dict(zip(self.names, self.to_given @ np.column_stack([centre, draws]), strict=True))
+        calendar, values = self._whole.calendar, {}
+        for order in (order for order in range(1, MOST_HARMONICS + 1) if {f"sin{order}", f"cos{order}"} <= set(given)):
+            wave, length = given[f"cos{order}"] + 1j * given[f"sin{order}"], calendar.year_length / order
+            # In months or weeks of the year, so 3.0 is the middle of March. Draws are unwound about the estimate.
+            peak = (
+                np.angle(wave[0]) * length / (2 * np.pi) + calendar.split(self._whole.start)[1] - 1.5
+            ) % length + 0.5
+            values[f"amplitude{order}"] = np.abs(wave)
+            values[f"peak{order}"] = peak + np.angle(wave * np.conj(wave[0])) * length / (2 * np.pi)
+        for name in (*self._steps, *(name for term in self._covariates for name in term.names)) if log_scale else ():
+            if name in given:
+                values[f"rate_ratio({name})"] = np.exp(np.clip(given[name], -300, 300))
+        return [
+            Parameter(name, row[0], row[1:].std(), *np.quantile(row[1:], [0.025, 0.975]))
+            for name, row in values.items()
+        ]
+
+    def derived_from_normal(self, coefficients: Floats, covariance: Floats, log_scale: bool) -> list[Parameter]:
+        if not self.names:
+            return []
+        draws = np.random.default_rng(0).multivariate_normal(coefficients, covariance, 4000, "ignore", method="eigh")
+        return self.derived(draws.T, log_scale, coefficients)
 
     def _given(self, periods: Ints, covariates: list[Floats]) -> tuple[list[str], Floats]:
         calendar, season = self._whole.calendar, self._settings.season or "none"

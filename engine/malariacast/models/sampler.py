@@ -49,6 +49,23 @@ class Chains:
     def reaches(self, effective_draws: int) -> bool:
         return self.worst[0] >= effective_draws and self.worst[1] <= LARGEST_RHAT
 
+    def named(self, names: list[str], rows: list[Floats]) -> dict[str, Floats]:
+        """Functions of the points, each again with a row for each chain."""
+        return {name: row.reshape(self.log_density.shape) for name, row in zip(names, rows, strict=True)}
+
+    def statistics(self, mean_log_likelihood: float, at_mean: float, observations: int) -> dict[str, float]:
+        """`at_mean` is the log-likelihood at the posterior mean."""
+        return {
+            "n": observations,
+            "parameters": len(self.draws),
+            "loglik": at_mean,
+            "deviance": -2 * mean_log_likelihood,
+            "effective_parameters": 2 * (at_mean - mean_log_likelihood),
+            "dic": 2 * at_mean - 4 * mean_log_likelihood,
+            "smallest_ess": self.worst[0],
+            "largest_rhat": self.worst[1],
+        }
+
     def notes(self) -> list[Note]:
         if self.reaches(FEWEST_DRAWS):
             return []

@@ -66,6 +66,11 @@ class SeasonalNaiveFit(Fit):
             return OneStep(self.series.periods[known], CountMixture(means[:, None]))
         return OneStep(self.series.periods[known], Sampled(self._margins(logs[known], years[known], 1001).T))
 
+    def held_forecasts(self, longer: Series, horizon: int) -> Floats:
+        targets = np.arange(self.series.end, longer.end)[:, None] + np.arange(1, horizon + 1)
+        years = (np.arange(horizon) // self._year + 1) * self._year
+        return longer.at((targets - years).ravel()).reshape(targets.shape)
+
     def simulate(self, future: Future, paths: int, rng: np.random.Generator) -> Simulation:
         logs, years = self._last_known(future.periods)
         notes = []

@@ -33,7 +33,11 @@ def model_title(model: str) -> str:
         "glm": _("GLM"),
         "glarma": _("GLARMA"),
         "gsarima": _("GSARIMA") if "method=ml" in model else _("Bayesian GSARIMA"),
-        "sarima": _("Gaussian SARIMA"),
+        "sarima": _("Bayesian Gaussian SARIMA") if "method=bayes" in model else _("Gaussian SARIMA"),
+        "lm_arima": _("Regression, then ARIMA"),
+        "holt": _("Holt"),
+        "holt_winters": _("Holt-Winters"),
+        "seasonal_adjustment": _("Seasonal adjustment"),
         BASELINE: _("Last year's number"),
     }
     return titles[model.split()[0].lower()]

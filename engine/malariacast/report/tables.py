@@ -106,6 +106,16 @@ def repeat_rows(repeats: Sequence[Repeat]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[_("District"), _("Period"), _("In the file"), _("Where")])
 
 
+def winner_rows(winners: pd.DataFrame) -> pd.DataFrame:
+    errors = {"mare": _("MARE (%)"), "unseen_mare": _("Unseen (%)"), "unseen_naive_mare": _("Last year's, unseen (%)")}
+    names = (
+        winners[["horizon", "model"]]
+        .replace({"horizon": {"all": _("All")}})
+        .set_axis([_("Periods ahead"), _("Model")], axis=1)
+    )
+    return names.join((100 * winners[list(errors)].astype(float)).round(1).rename(columns=errors))
+
+
 def template() -> pd.DataFrame:
     """Made-up rows in the layout that needs no question."""
     rows = [(f"Example {name}", f"2024-0{month}", 100 + 10 * month, 80.5) for name in "AB" for month in (1, 2, 3)]

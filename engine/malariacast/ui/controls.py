@@ -40,14 +40,30 @@ def horizon(panel: Panel) -> int:
 def model(panel: Panel) -> str:
     """The chosen model string."""
     with st.sidebar:
-        titles = {name: model_title(name) for name in families()}
+        chosen = workspace.current().choices.get("family", DEFAULT_MODEL)
+        shown = families() | ({} if chosen in families() else {chosen: _("One of the simple benchmarks.")})
+        titles = {name: model_title(name) for name in shown}
         name = widgets.choice(
-            st.radio, _("Model"), "family", titles, default=DEFAULT_MODEL, captions=list(families().values())
+            st.radio, _("Model"), "family", titles, default=DEFAULT_MODEL, captions=list(shown.values())
         )
-        rainfall(panel)
+        if "covariates" in MODELS[name].keys:
+            rainfall(panel)
         with st.expander(_("Orders, priors and terms")):
             _expert_settings(name, panel)
+            _other_models()
     return model_string(name, panel)
+
+
+def _other_models() -> None:
+    choices = workspace.current().choices
+
+    def take() -> None:
+        choices["family"], st.session_state["other-model"] = st.session_state["other-model"], None
+
+    others = [name for name in MODELS if name not in families()]
+    st.selectbox(
+        _("Other models"), others, None, model_title, key="other-model", on_change=take, placeholder=_("Choose one")
+    )
 
 
 def rainfall(panel: Panel) -> None:
@@ -76,6 +92,15 @@ def model_string(name: str, panel: Panel) -> str:
         term = f"rainfall@{choices.get(_lag_key(panel), _usual_lag(panel))}"
         pairs["covariates"] = ",".join(filter(None, [term, pairs["covariates"]]))
     return " ".join([name, *(f"{key}={value}" for key, value in pairs.items() if value)])
+
+
+def adopt(model: str) -> None:
+    """Make a model string the chosen model, on every page."""
+    choices, (name, *pairs) = workspace.current().choices, model.split()
+    given = dict(pair.split("=", 1) for pair in pairs)
+    choices |= {"family": name, "use-rainfall": False} | {
+        f"{name}.{key}": given.get(key, "") for key in MODELS[name].keys
+    }
 
 
 def usable_models(names: list[str], panel: Panel) -> list[str]:

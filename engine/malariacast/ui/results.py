@@ -50,7 +50,7 @@ def computed(key: Hashable, doing: str, compute: Callable[[Progress], Result]) -
     return space.cached(key, with_progress)
 
 
-def _one(work: Callable[[Task], Result], panel: Panel, district: str, model: str, progress: Progress) -> Result:
+def for_district(work: Callable[[Task], Result], panel: Panel, district: str, model: str, progress: Progress) -> Result:
     tasks = api.make_tasks(panel, model, district, [panel.end], DEFAULT_SEED)
     results, failures = Execution(progress=progress).run(work, tasks)
     if failures:
@@ -60,14 +60,14 @@ def _one(work: Callable[[Task], Result], panel: Panel, district: str, model: str
 
 def fit(panel: Panel, district: str, model: str) -> DistrictFit:
     return computed(
-        ("fit", district, model), _("Fitting the model."), partial(_one, fit_district, panel, district, model)
+        ("fit", district, model), _("Fitting the model."), partial(for_district, fit_district, panel, district, model)
     )
 
 
 def forecast(panel: Panel, district: str, model: str, horizon: int, rain_factor: float = 1.0) -> Forecast:
     work = partial(forecast_with_rain, horizon=horizon, factor=rain_factor)
     key = ("forecast", district, model, horizon, rain_factor)
-    return computed(key, _("Making the forecast."), partial(_one, work, panel, district, model))
+    return computed(key, _("Making the forecast."), partial(for_district, work, panel, district, model))
 
 
 def all_forecasts(panel: Panel, model: str, horizon: int, rain_factor: float = 1.0) -> Forecasts:

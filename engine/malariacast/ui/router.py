@@ -14,7 +14,7 @@ from malariacast.ui.start import page_path
 
 _STYLE = """<style>
 .stMainBlockContainer { padding: 4.2rem clamp(1rem, 3vw, 3rem) 4rem; max-width: 75rem; }
-.stMain h3 { font-size: 1.1rem; color: #555; padding: 0; }
+.stMain h3 { font-size: 1.1rem; color: #555; padding: 0 0 0.4rem; }
 </style>"""
 
 
@@ -28,7 +28,13 @@ def route() -> None:
     # A Material icon here would be fetched from the internet; an emoji is not.
     st.set_page_config(page_title="Malariacast", page_icon="🦟", layout="wide")
     st.html(_STYLE)
-    titles = {"data": _("Data"), "forecast": _("Forecast"), "check": _("Check"), "compare": _("Compare")}
+    titles = {
+        "data": _("Data"),
+        "explore": _("Explore"),
+        "forecast": _("Forecast"),
+        "check": _("Check"),
+        "compare": _("Compare"),
+    }
     page = st.navigation([st.Page(page_path(name), title=title) for name, title in titles.items()], position="top")
     workspace.keep_token_in_url()
     try:

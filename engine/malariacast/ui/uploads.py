@@ -79,7 +79,15 @@ def _picker(label: str, option: str, choices: Mapping[str, str], current: object
         chosen = list(current) if isinstance(current, tuple) else []
         hint = _("Choose, or type a word that the headings share") if option == "value" else _("Choose one or more")
         options = list(dict.fromkeys([*choices, *chosen]))
-        return st.multiselect(label, options, chosen, key=key, accept_new_options=option == "value", placeholder=hint)
+        return st.multiselect(
+            label,
+            options,
+            chosen,
+            key=key,
+            filter_mode="contains",
+            accept_new_options=option == "value",
+            placeholder=hint,
+        )
     index = list(choices).index(str(current)) if current in choices else None
     return st.selectbox(label, list(choices), index, choices.__getitem__, key=key, placeholder=_("Choose one"))
 

@@ -14,7 +14,8 @@ import streamlit as st
 from malariacast.errors import InputError
 from malariacast.series import loading
 from malariacast.series.edits import Edit, apply_edits
-from malariacast.series.matching import Matches
+from malariacast.series.geography import Map, read_map, with_neighbours
+from malariacast.series.matching import Matches, match_places
 from malariacast.series.panel import Panel
 from malariacast.series.reading.answers import Answers, Upload
 from malariacast.series.reading.cases import Reading
@@ -27,12 +28,15 @@ _TOKEN = "w"
 
 @dataclass(frozen=True)
 class Inputs:
-    """Everything that decides what the data are. Files and answers are kept under `cases` and `rainfall`."""
+    """Everything that decides what the data are. Files and answers are kept under `cases`, `rainfall` and `map`."""
 
     files: Mapping[str, tuple[Upload, ...]] = field(default_factory=dict)
     answers: Mapping[str, Answers] = field(default_factory=dict)
     matches: Mapping[str, str] = field(default_factory=dict)
     edits: tuple[Edit, ...] = ()
+    map_matches: Mapping[str, str] = field(default_factory=dict)
+    neighbours: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """Chosen by hand; they replace the map's."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,10 @@ class Data:
     """With rainfall joined and corrections made."""
     matches: Matches | None
     skipped_edits: dict[int, str]
+    neighbours: Mapping[str, Sequence[str]]
+    map: Map | None
+    map_matches: Matches | None
+    map_error: str
 
 
 @dataclass
@@ -63,7 +71,10 @@ class Workspace:
         self.previous = old if old.files.get(kind) else self.previous
         edits = () if kind == "cases" else old.edits
         self.change(
-            files={**old.files, kind: tuple(files)}, answers={**old.answers, kind: Answers()}, matches={}, edits=edits
+            files={**old.files, kind: tuple(files)},
+            answers={**old.answers, kind: Answers()},
+            matches=old.matches if kind == "map" else {},
+            edits=edits,
         )
 
     def go_back(self) -> None:
@@ -133,7 +144,20 @@ class Workspace:
                 confirmed = {name: place for name, place in self.inputs.matches.items() if place in rain.places}
                 panel, matches = with_rainfall(panel, rain, confirmed)
         panel, skipped = apply_edits(panel, self.inputs.edits)
-        return Data(panel, matches, skipped)
+        areas, on_map, error = None, None, ""
+        try:
+            for upload in self.inputs.files.get("map", ())[:1]:
+                areas = read_map(upload, panel)
+                confirmed = {name: area for name, area in self.inputs.map_matches.items() if area in areas.areas}
+                on_map = match_places(panel, list(areas.areas), confirmed)
+        except InputError as problem:
+            error = str(problem)
+        present = set(panel.districts)
+        by_hand = {
+            name: [other for other in others if other in present] for name, others in self.inputs.neighbours.items()
+        }
+        neighbours = (areas.neighbours(on_map) if areas and on_map else {}) | by_hand
+        return Data(with_neighbours(panel, neighbours), matches, skipped, neighbours, areas, on_map, error)
 
 
 _workspaces: OrderedDict[str, Workspace] = OrderedDict()

@@ -1,0 +1,104 @@
+"""Gaussian SARIMA, fully Bayesian. A Box-Cox power stays at its maximum-likelihood value."""
+
+import numpy as np
+from scipy import special
+
+from malariacast.arrays import Floats
+from malariacast.kernels import sarima as kernel
+from malariacast.kernels.counts import PAPER, WEAK
+from malariacast.models import sampler
+from malariacast.models.base import Future, OneStep, Parameter, Simulation
+from malariacast.models.curvature import curvature, positive_inverse
+from malariacast.models.distributions import Sampled, even_levels
+from malariacast.models.priors import gaussian_prior
+from malariacast.models.sarima_fit import SarimaFit
+from malariacast.models.settings import Settings
+from malariacast.series.panel import Series
+
+_PREDICTING_DRAWS = 200
+
+
+class BayesianSarimaFit(SarimaFit):
+    """A point holds the regression coefficients and the free ARMA values, and last the log of the innovations' SD."""
+
+    def __init__(self, series: Series, settings: Settings, rng: np.random.Generator) -> None:
+        super().__init__(series, settings)
+        self._terms, self._lags = slice(0, len(self._coefficients)), slice(len(self._coefficients), -1)
+        # What a change by a factor of e comes to on this scale.
+        self._unit = float((self.regression.series.reported.mean() + self.transform.shift) ** self.transform.power)
+        kind = PAPER if settings.priors == "paper" else WEAK
+        self._prior = gaussian_prior(self.regression, kind, self._unit, float(np.nanmean(self.process.values)))
+        start = np.concatenate(
+            [self._coefficients, np.clip(self._point, -1.5, 1.5), [np.log(max(self._variance, 1e-8)) / 2]]
+        )
+        scales = np.concatenate([np.full(len(self._coefficients), np.exp(start[-1])), np.ones(len(self._point) + 1)])
+        bend = curvature(
+            lambda steps: self._log_density(start[:, None] + scales[:, None] * steps), np.zeros(len(start))
+        )
+        self.chains = sampler.sample(
+            self._log_density, start, positive_inverse(bend, 0.05) * np.outer(scales, scales), rng
+        )
+        self.notes += [] if self._exact else self.chains.notes()
+
+    def _log_likelihoods(self, points: Floats) -> Floats:
+        return kernel.log_likelihoods(self.process.problem, np.ascontiguousarray(points))
+
+    def _log_density(self, points: Floats) -> Floats:
+        """Weak prior: the SD is Exponential(1) in units. The paper's: the precision is Gamma(0.01, 0.01)."""
+        distances, log_sd = self._prior.root @ points[self._terms] - self._prior.centre[:, None], points[-1]
+        spread = (
+            log_sd - np.exp(log_sd) / self._unit
+            if self._prior.kind == WEAK
+            else -0.02 * log_sd - 0.01 * np.exp(-2 * log_sd)
+        )
+        prior = spread - 0.5 * (distances**2).sum(axis=0) + self.arma.log_prior(points[self._lags])
+        return np.nan_to_num(self._log_likelihoods(points) + prior, nan=-np.inf, neginf=-np.inf)
+
+    def draws(self) -> dict[str, Floats]:
+        points = self.chains.points
+        rows = [
+            *self.regression.to_given @ points[self._terms],
+            *self.arma.coefficients(points[self._lags]),
+            np.exp(2 * points[-1]),
+        ]
+        return self.chains.named([*self.regression.names, *self.arma.names, "sigma2"], rows)
+
+    def parameters(self) -> list[Parameter]:
+        return [sampler.summarise(name, draws) for name, draws in self.draws().items()] + self._power()
+
+    def derived(self) -> list[Parameter]:
+        return self.regression.derived(self.chains.points[self._terms], self.transform.power == 0)
+
+    def statistics(self) -> dict[str, float]:
+        centre = self.chains.points.mean(axis=1)
+        centre[self._lags] = self.arma.centre_of(self.chains.points[self._lags])
+        mean = float(self._log_likelihoods(self.chains.spread_out(2048)).mean())
+        result = self.chains.statistics(mean, float(self._log_likelihoods(centre[:, None])[0]), self._used)
+        return result | {"dic_of_counts": result["dic"] - 2 * self._log_jacobian(self.transform)}
+
+    def _one_step(self) -> OneStep:
+        if self._exact:
+            return super()._one_step()
+        # Each draw takes its own slice of the normal's quantiles.
+        normal, parts = special.ndtri(even_levels(20 * _PREDICTING_DRAWS)).reshape(20, -1).T, []
+        periods = self._past()[0]
+        for point, scores in zip(self.chains.spread_out(_PREDICTING_DRAWS).T, normal, strict=True):
+            own, means, variances = self._past_at(point[self._lags], point[self._terms])
+            rows = np.minimum(np.searchsorted(own, periods), len(own) - 1)
+            parts.append(means[rows, None] + np.exp(point[-1]) * np.sqrt(variances[rows, None]) * scores)
+        return OneStep(periods, Sampled(self.transform.inverse(np.sort(np.hstack(parts), axis=1))))
+
+    def simulate(self, future: Future, paths: int, rng: np.random.Generator) -> Simulation:
+        if self._exact:
+            return super().simulate(future, paths, rng)
+        columns, offset, notes = self.regression.future(future)
+        blocks = np.array_split(rng.standard_normal((paths, len(offset))), _PREDICTING_DRAWS)
+        for point, block in zip(self.chains.spread_out(_PREDICTING_DRAWS).T, blocks, strict=True):
+            means, covariance = self._deviations_to_come(point[self._lags], point[self._terms], future)
+            block[:] = (
+                means
+                + columns @ point[self._terms]
+                + offset
+                + np.exp(point[-1]) * block @ np.linalg.cholesky(covariance).T
+            )
+        return Simulation(self.transform.inverse(np.vstack(blocks)), notes)

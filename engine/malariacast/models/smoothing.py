@@ -1,0 +1,97 @@
+"""Holt's method and additive Holt-Winters, on log(y + 1)."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from scipy.linalg import toeplitz
+
+from malariacast.arrays import Floats, Ints
+from malariacast.kernels import bfgs
+from malariacast.kernels import smoothing as kernel
+from malariacast.models.base import Fit, Future, Model, Note, Parameter, information_criteria, require_reports
+from malariacast.models.settings import Settings
+from malariacast.models.transformed import TransformedFit
+from malariacast.series.panel import Series
+
+
+@dataclass(frozen=True)
+class Holt(Model):
+    name = "holt"
+    keys = ()
+    seasonal: ClassVar[bool] = False
+
+    def _fit(self, series: Series, rng: np.random.Generator) -> Fit:
+        year = series.calendar.per_year if self.seasonal else 1
+        require_reports(series, 2 * year)
+        return SmoothingFit(series, self.settings, year)
+
+
+@dataclass(frozen=True)
+class HoltWinters(Holt):
+    name = "holt_winters"
+    seasonal = True
+
+
+def _first_states(logs: Floats, year: int) -> kernel.Problem:
+    """The slope and season of a least-squares fit to the whole series, with the level that they leave at its start."""
+    time = np.flatnonzero(~np.isnan(logs))
+    seasons, counts = time % year, np.maximum(np.bincount(time % year, minlength=year), 1)
+
+    def within_season(values: Floats) -> Floats:
+        return values - (np.bincount(seasons, values, year) / counts)[seasons]
+
+    centred = within_season(time.astype(float))
+    slope = float(centred @ within_season(logs[time]) / max(centred @ centred, 1e-9))
+    rest = logs[time] - slope * (time + 1)
+    season = np.bincount(seasons, rest - rest.mean(), year) / counts
+    return kernel.Problem(logs, float((rest - season[seasons])[:3].mean()), slope, season)
+
+
+class SmoothingFit(TransformedFit):
+    def __init__(self, series: Series, settings: Settings, year: int) -> None:
+        super().__init__(series, settings, [])
+        self.problem = _first_states(np.log1p(series.cases), year)
+        searches = [bfgs.begin(np.array([level, -3.0, -2.0]), np.eye(3) / 4, 1e-6) for level in (-1.5, 1.0)]
+        for search in searches:
+            kernel.minimise(self.problem, search)
+        self._point = min(searches, key=lambda search: search.value).best
+        self._trace, self._year = kernel.run_filter(self.problem, self._point), year
+        self._variance = float(self._trace[0] @ self._trace[0]) / len(series.reported)
+        self._estimated = 3 + year + (year > 1)
+        self._set_variance(self._variance, len(series.reported), self._estimated)
+
+    def parameters(self) -> list[Parameter]:
+        gains = zip(("alpha", "beta", "gamma"), kernel.gains(self.problem, self._point), strict=True)
+        return [
+            *(Parameter(*pair) for pair in list(gains)[: 2 + (self._year > 1)]),
+            Parameter("sigma2", self._variance),
+        ]
+
+    def statistics(self) -> dict[str, float]:
+        count = len(self.series.reported)
+        log_likelihood = -0.5 * count * (np.log(2 * np.pi * max(self._variance, 1e-20)) + 1)
+        return information_criteria(log_likelihood, self._estimated + 1, count)
+
+    def _ahead(self, trace: Floats, origins: Ints, horizon: int) -> Floats:
+        steps = np.arange(1, horizon + 1)
+        seasons = np.concatenate([self.problem.season, trace[3]])[origins[:, None] + 1 + (steps - 1) % self._year]
+        return trace[1, origins, None] + steps * trace[2, origins, None] + seasons
+
+    def _past(self) -> tuple[Ints, Floats, Floats]:
+        means = self._ahead(self._trace, np.arange(len(self.series) - 1), 1)[:, 0]
+        return self.series.periods[1:], means, np.ones(len(means))
+
+    def _coming(self, future: Future) -> tuple[Floats, Floats, tuple[Note, ...]]:
+        """From the last report: the blanks after it are forecast too, which widens the band."""
+        last, horizon = int(np.flatnonzero(~np.isnan(self.series.cases))[-1]), len(future.periods)
+        steps = np.arange(len(self.series) - 1 - last + horizon)
+        level, slope, season = kernel.gains(self.problem, self._point)
+        effects = np.where(steps, level + slope * steps + season * (steps % self._year == 0), 1.0)
+        weights = np.tril(toeplitz(effects))[-horizon:]
+        return self._ahead(self._trace, np.array([last]), len(steps))[0, -horizon:], weights @ weights.T, ()
+
+    def held_forecasts(self, longer: Series, horizon: int) -> Floats:
+        logs = np.log1p(longer.at(np.arange(self.series.start, longer.end + 1)))
+        trace = kernel.run_filter(self.problem._replace(values=logs), self._point)
+        return self.transform.inverse(self._ahead(trace, np.arange(len(self.series) - 1, len(logs) - 1), horizon))

@@ -1,0 +1,140 @@
+"""The Compare page's views."""
+
+from functools import partial
+
+import streamlit as st
+
+from malariacast.evaluation import rainfall_value, scores, searching, selection
+from malariacast.language import _
+from malariacast.models.catalogue import BASELINE, MODELS
+from malariacast.report import charts, compare_charts, sentences, tables
+from malariacast.series.panel import Panel
+from malariacast.ui import controls, results, start, widgets
+
+
+def _offer(model: str, label: str) -> None:
+    if st.button(label, type="primary"):
+        controls.adopt(model)
+        st.switch_page(start.page_path("forecast"))
+
+
+def _offer_any(models: list[str], key: str) -> None:
+    model = st.selectbox(_("Model"), models, key=key)
+    _offer(model, _("Forecast with this model"))
+
+
+def past_errors(panel: Panel, district: str) -> None:
+    horizon = controls.horizon(panel)
+    with st.sidebar:
+        others = [name for name in MODELS if name != BASELINE]
+        names = widgets.remembered(
+            st.multiselect,
+            _("Models"),
+            "compared",
+            list(controls.families()),
+            options=others,
+            format_func=sentences.model_title,
+        )
+        controls.rainfall(panel)
+        origins = widgets.remembered(st.slider, _("Past forecasts to test"), "origins", 12, min_value=4, max_value=36)
+        everywhere = len(panel) > 1 and st.toggle(_("All districts together (slow)"))
+
+    where = _("All districts") if everywhere else district
+    models = [*controls.usable_models(names, panel), BASELINE]
+    backtest = results.backtest(panel, None if everywhere else district, models, horizon, origins)
+    overall, by_horizon = backtest.side_by_side([]), backtest.side_by_side(["horizon"])
+    if overall.empty:
+        st.warning(
+            _("There is too little data to test the models on periods that they had not seen. Add earlier data.")
+        )
+        widgets.failures(backtest.failures, where)
+        return
+    measure = sentences.error_measure(backtest.forecasts)
+    best = str(overall.sort_values(measure)["model"].iloc[0])
+    widgets.answer(sentences.winner(best, horizon, panel.calendar))
+    st.markdown(widgets.plain(sentences.track_record(overall, best, measure, panel.calendar)))
+    _offer(best, _("Forecast with {model}").format(model=sentences.model_title(best)))
+    widgets.chart(charts.error_chart(by_horizon, measure, where, panel.calendar), "error", where)
+    st.caption(
+        _(
+            "Rolling origin: each model was refitted at past dates, using only what was known then. Lower is better. "
+            "MAPE is the average error as a share of the count; with few cases, the error in cases says more. "
+            "MAPE leaves out zeros. WIS, the weighted interval score, judges the bands too."
+        )
+    )
+    widgets.table(tables.score_rows(overall.sort_values(measure)), "scores", where)
+    with st.expander(_("How the error varies, by forecast and by step ahead")):
+        windows = scores.score(scores.shared_rows(backtest.forecasts), ["district", "model", "origin"])
+        widgets.chart(compare_charts.window_chart(windows, measure, where), "windows", where)
+        widgets.table(tables.score_rows(by_horizon), "scores-by-step", where)
+        widgets.download(_("Download every past forecast"), lambda: backtest.forecasts, "backtest", where)
+    widgets.failures(backtest.failures, where)
+
+
+def rainfall(panel: Panel, district: str) -> None:
+    series = panel[district]
+    if "rainfall" not in series.covariates:
+        widgets.answer(_("{district} has no rainfall to test.").format(district=district))
+        start.go_to("data", _("Add rainfall on the Data page"))
+        return
+    horizon = rainfall_value.HORIZON * results.origin_step(panel)
+    backtest = results.backtest(
+        panel, district, list(rainfall_value.models_to_test(series)), horizon, rainfall_value.ORIGINS
+    )
+    effects = rainfall_value.rainfall_effects(backtest, series)
+    verdict, detail = compare_charts.rainfall_answer(effects, panel.calendar)
+    widgets.answer(verdict)
+    st.markdown(widgets.plain(detail))
+    best = effects.sort_values("change").iloc[0]
+    if best["change"] < 0:
+        _offer(best["model"], _("Forecast with rainfall at this lag"))
+    widgets.chart(compare_charts.rainfall_chart(effects, district, panel.calendar), "rainfall-effect", district)
+    text = _(
+        "Gaussian SARIMA, with and without rainfall, up to {span} ahead. "
+        "The error is the interval score, and the limits allow for trying four lags."
+    )
+    st.caption(text.format(span=panel.calendar.count(horizon)))
+    widgets.table(effects.round(3), "rainfall-effect", district)
+
+
+def search(panel: Panel, district: str) -> None:
+    with st.sidebar:
+        default = round(100 * searching.DEFAULT_TOLERANCE)
+        tolerance = (
+            widgets.remembered(st.slider, _("Tolerance (%)"), "tolerance", default, min_value=1, max_value=50) / 100
+        )
+    work = partial(
+        results.for_district, partial(searching.search_district, tolerance=tolerance), panel, district, BASELINE
+    )
+    found = results.computed(("search", district, tolerance), _("Trying about a hundred models."), work)
+    verdict, detail = compare_charts.search_answer(found.winners, tolerance)
+    widgets.answer(verdict)
+    st.markdown(widgets.plain(detail))
+    _offer_any(
+        list(dict.fromkeys([found.winners["model"].iloc[-1], *found.ranking.sort_values("rank")["model"]])), "searched"
+    )
+    text = _(
+        "Each model was fitted up to {fitted}, then held fixed, and ranked by its relative error (MARE) up to {ranked}."
+    )
+    st.caption(text.format(fitted=panel.calendar.name(found.fitted_to), ranked=panel.calendar.name(found.ranked_to)))
+    widgets.table(tables.winner_rows(found.winners), "winners", district)
+    with st.expander(_("Every model, at every step ahead")):
+        widgets.table(found.ranking.drop(columns="district").round(4), "ranking", district)
+    widgets.failures(searching.Search([found], []).failures, "search", district)
+
+
+def criteria(panel: Panel, district: str) -> None:
+    work = partial(results.for_district, selection.select_model, panel, district, BASELINE)
+    found = results.computed(("selection", district), _("Screening orders, then sampling the best."), work)
+    best = found.by_dic.iloc[0]
+    widgets.answer(
+        _("The Bayesian count model with the lowest DIC is off by {error} one step ahead.").format(
+            error=sentences.percent(best["mare"])
+        )
+    )
+    text = _("All are scored from {period} on, on data that they were fitted to. DICs under 5 apart are a tie.")
+    st.markdown(text.format(period=panel.calendar.name(found.window_start)))
+    _offer_any(found.by_dic["model"].tolist(), "selected")
+    widgets.table(found.by_dic.round({"dic": 1, "mare": 3}), "dic", district)
+    with st.expander(_("The screening of orders by AIC, on Box-Cox counts")):
+        widgets.table(found.by_aic.round(1), "aic", district)

@@ -1,0 +1,12 @@
+def test_a_searched_model_goes_to_forecast_in_one_click(officer):
+    officer.click("Try simulated districts")
+    officer.open("Compare")
+    officer.tick("Does rainfall help?")
+    officer.sees("Rainfall helps here, most of all from 2 months before.")
+    officer.tick("By AIC and DIC")
+    officer.sees("lowest DIC")
+    officer.tick("Model search")
+    officer.sees("that the search did not see")
+    officer.click("Forecast with this model")
+    officer.sees("Expect about")
+    officer.sees("covariates=")
