@@ -4,7 +4,7 @@ import streamlit as st
 
 from malariacast.language import _
 from malariacast.report import charts, sentences, tables
-from malariacast.ui import controls, results, start, widgets
+from malariacast.ui import check_sections, controls, results, start, widgets
 
 panel = start.open_page(
     _("Can I trust the shaded area?"),
@@ -26,6 +26,4 @@ st.caption(
 )
 widgets.chart(charts.fitted_chart(panel[district], fit.fitted), "bands", district)
 widgets.table(tables.fitted_rows(fit.fitted), "fitted", district)
-with st.expander(_("Statistics of the fit")):
-    widgets.remarks([_("Settings: {settings}").format(settings=fit.settings)])
-    widgets.table(tables.statistic_rows(fit.statistics), "statistics", district)
+check_sections.show(panel, district, model)

@@ -1,0 +1,95 @@
+"""Tests of randomised PIT values, which are uniform and independent when the model is right.
+
+Every fit runs these, so they use scipy.special: scipy.stats takes longer to import than a panel takes to fit.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from malariacast.arrays import Floats
+
+FEWEST_RESIDUALS = 8
+LEVEL = 0.05
+
+
+class Outcome(NamedTuple):
+    statistic: float = math.nan
+    p: float = math.nan
+
+
+def kolmogorov_smirnov(uniform: Floats) -> Outcome:
+    """The C-R curve's largest distance from the diagonal. The p-value has Vrbik's (2018) small-sample correction."""
+    count, ordered = len(uniform), np.sort(uniform)
+    steps = np.arange(count + 1) / count
+    distance = float(max((steps[1:] - ordered).max(), (ordered - steps[:-1]).max()))
+    scale, shift = _correction(count)
+    return Outcome(distance, float(special.kolmogorov(scale * distance + shift)))
+
+
+def _correction(count: int) -> tuple[float, float]:
+    root = math.sqrt(count)
+    return root + 1 / (4 * root), 1 / (6 * root) - 1 / (4 * count)
+
+
+def curve_bound(count: int) -> float:
+    """The distance from the diagonal that a right model's whole C-R curve keeps within 19 times in 20."""
+    scale, shift = _correction(count)
+    return (float(special.kolmogi(LEVEL)) - shift) / scale
+
+
+def point_bounds(count: int, levels: Floats) -> tuple[Floats, Floats]:
+    """The 95% binomial bounds of the curve at each level alone. A right curve often leaves them somewhere."""
+    cumulative = special.bdtr(np.arange(count + 1), count, levels[:, None])
+    return (cumulative < LEVEL / 2).sum(axis=1) / count, (cumulative < 1 - LEVEL / 2).sum(axis=1) / count
+
+
+def dispersion(residuals: Floats, estimated: int) -> Outcome:
+    """The quantile residuals' sum of squares over its degrees of freedom, with a two-sided chi-squared test."""
+    freedom, total = len(residuals) - estimated, float(residuals @ residuals)
+    if freedom < 1:
+        return Outcome()
+    return Outcome(total / freedom, 2 * float(min(special.chdtr(freedom, total), special.chdtrc(freedom, total))))
+
+
+def durbin_watson(residuals: Floats) -> Outcome:
+    """Of the centred residuals. The p-value is two-sided, from a normal with the exact mean and variance."""
+    count, centred = len(residuals), residuals - residuals.mean()
+    if not np.ptp(residuals):
+        return Outcome()
+    statistic = float(np.sum(np.diff(centred) ** 2) / (centred @ centred))
+    deviation = math.sqrt(4 * (count - 2) / (count**2 - 1))
+    return Outcome(statistic, 2 * float(special.ndtr(-abs(statistic - 2) / deviation)))
+
+
+def seasonal_correlation(residuals: Floats, year: int) -> Outcome:
+    """The autocorrelation at a lag of one year, with a two-sided normal test. A blank keeps its place."""
+    known = ~np.isnan(residuals)
+    count, pairs = int(known.sum()), int(np.sum(known[year:] & known[:-year]))
+    if pairs < FEWEST_RESIDUALS or not np.ptp(residuals[known]):
+        return Outcome()
+    centred = np.nan_to_num(residuals - residuals[known].mean())
+    correlation = float(centred[year:] @ centred[:-year] / (centred @ centred))
+    return Outcome(correlation, 2 * float(special.ndtr(-abs(correlation) * math.sqrt(count * (count + 2) / pairs))))
+
+
+def residual_statistics(uniform: Floats, estimated: int, year: int) -> dict[str, float]:
+    """Each test's statistic and p-value, or NaN where there are too few periods.
+
+    `uniform` has NaN for a blank, `estimated` counts all the fitted parameters, and `year` is the periods in a year.
+    """
+    residuals, known = special.ndtri(uniform), ~np.isnan(uniform)
+    outcomes = [Outcome()] * 4
+    if known.sum() >= FEWEST_RESIDUALS:
+        outcomes = [
+            kolmogorov_smirnov(uniform[known]),
+            dispersion(residuals[known], estimated),
+            durbin_watson(residuals[known]),
+            seasonal_correlation(residuals, year),
+        ]
+    result: dict[str, float] = {}
+    for name, outcome in zip(("ks", "dispersion", "durbin_watson", "seasonal_acf"), outcomes, strict=True):
+        result |= {name: outcome.statistic, f"{name}_p": outcome.p}
+    return result
