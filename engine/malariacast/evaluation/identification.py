@@ -80,7 +80,7 @@ def prepared(series: Series, form: str) -> Floats:
     require_change(series)
     if np.count_nonzero(series.reported) < _FEWEST_WITH_CASES:
         raise FitError(_("Fewer than {count} have a case.").format(count=series.calendar.count(_FEWEST_WITH_CASES)))
-    values = np.interp(series.periods, series.periods[~np.isnan(series.cases)], np.log1p(series.reported))
+    values: Floats = np.interp(series.periods, series.periods[~np.isnan(series.cases)], np.log1p(series.reported))
     values = np.diff(values[year:] - values[:-year] if sdiff else values, diff)
     if adjusted:
         # After differencing, so that a drifting level is not taken for a season.

@@ -36,6 +36,8 @@ def usual_year(portrait: Portrait) -> str:
         return _("{district} has reported no case, so it has no season to show.").format(district=series.district)
     if np.ptp(series.reported) == 0 and len(series.reported) > 1:
         return _("{district} reported the same count every time.").format(district=series.district)
+    if anova is None and len(series.reported) >= 2 * series.calendar.per_year:
+        return _("{district} has too many blanks to show a usual year.").format(district=series.district)
     if anova is None:
         text = _("It takes two years of counts to see a usual year, and {district} has {count}.")
         return text.format(district=series.district, count=series.calendar.count(len(series.reported)))
@@ -103,7 +105,8 @@ def correlogram_meaning(table: pd.DataFrame) -> str:
     if not acf and not pacf:
         return _("No lag is beyond chance, so this form shows no clear need for AR or MA terms.")
     text = _(
-        "Lags beyond chance in the ACF, which point to MA terms: {acf}. In the PACF, which point to AR terms: {pacf}. "
+        "Lags beyond chance in the ACF: {acf}. In the PACF: {pacf}. If the ACF stops first, try MA terms at its lags; "
+        "if the PACF does, try AR terms. "
         "One lag in twenty passes by luck, so trust the first lags and those at a whole year."
     )
     return text.format(acf=acf or _("none"), pacf=pacf or _("none"))

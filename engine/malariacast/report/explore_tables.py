@@ -11,6 +11,10 @@ from malariacast.report.style import unit_name
 from malariacast.series.periods import Calendar, Months
 
 
+def _p(value: float) -> str:
+    return "" if np.isnan(value) else "< 0.0001" if value < 0.0001 else f"{value:.4f}"
+
+
 def year_rows(portrait: Portrait) -> pd.DataFrame:
     calendar, summary = portrait.series.calendar, portrait.seasons
     table = portrait.years.astype("Int64").rename(columns=str).rename_axis(columns=None)
@@ -24,13 +28,17 @@ def year_rows(portrait: Portrait) -> pd.DataFrame:
 
 
 def anova_rows(anova: Anova, calendar: Calendar) -> pd.DataFrame:
-    table = pd.DataFrame(list(anova)).round({"ss": 2, "f": 2, "p": 4})
+    table = pd.DataFrame(list(anova)).round({"ss": 2, "f": 2}).assign(p=[_p(effect.p) for effect in anova])
     table.insert(0, "source", [unit_name(calendar), _("Year"), _("Error")])
     return table.set_axis([_("Source"), _("Sum of squares"), _("Degrees of freedom"), "F", "p"], axis="columns")
 
 
 def adf_rows(portrait: Portrait) -> pd.DataFrame:
-    rows = [(title, *test) for form, title in form_titles().items() if (test := portrait.adf(form))]
+    rows = [
+        (title, test.statistic, _p(test.p), test.lags, test.n)
+        for form, title in form_titles().items()
+        if (test := portrait.adf(form))
+    ]
     return pd.DataFrame(rows, columns=[_("Series"), _("ADF statistic"), "p", _("Lags"), _("Periods used")]).round(4)
 
 

@@ -1,6 +1,7 @@
 """The sections of the Explore page."""
 
 from functools import partial
+from typing import Literal
 
 import streamlit as st
 
@@ -29,11 +30,20 @@ def _carry_to_forecast(label: str, model: str, primary: bool = False) -> None:
     st.caption(widgets.plain(_("Settings: {settings}").format(settings=model)))
 
 
+def _year_table(portrait: Portrait) -> None:
+    """Tall enough for all twelve months; `widgets.table` stops at October."""
+    rows = explore_tables.year_rows(portrait)
+    numbers = {column: st.column_config.NumberColumn(format="localized") for column in rows.select_dtypes("number")}
+    height: Literal["content", "auto"] = "content" if len(rows) == 12 else "auto"
+    st.dataframe(rows, height=height, hide_index=True, column_config=numbers, placeholder="")
+    widgets.download(_("Download this table"), lambda: rows, "years", portrait.series.district)
+
+
 def usual_year(portrait: Portrait) -> None:
     series = portrait.series
     widgets.answer(explore_sentences.usual_year(portrait))
     widgets.chart(explore_charts.years_chart(portrait), "years", series.district)
-    widgets.table(explore_tables.year_rows(portrait), "years", series.district)
+    _year_table(portrait)
     if portrait.index is None:
         _say(portrait.why_not["index"])
     else:
