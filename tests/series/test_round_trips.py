@@ -128,6 +128,7 @@ def test_a_cell_in_the_far_corner_does_not_fill_the_memory():
         ("UNPACKED_BYTES", 2**20, lambda: rewritten_sheet(lambda xml: xml + b" " * 2**21), "MB unpacked"),
         ("FILE_BYTES", 2**20, lambda: upload("x" * 2**21), "MB"),
         ("CELLS", 100, lambda: upload("a,b / " * 60), "cells"),
+        ("ALIGNED_LINES", 50, lambda: upload("a 1 / " * 60), "lines"),
         ("DISTRICTS", 1, lambda: upload(READINGS["ids across"][0]), "places"),
         ("YEARS", 250, lambda: upload("period,cases" + "".join(f" / {y}-01,1" for y in range(1900, 2200, 5))), "years"),
         ("NESTING", 40, lambda: upload("[" * 100_000), "nesting"),

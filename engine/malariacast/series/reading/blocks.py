@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from malariacast.series.reading.stamps import from_serial, parse_stamp
 
 BLANK, NUMBER, TIME, TEXT = range(4)
 _HEADER_WITHIN, _SAMPLE = 80, 300
+_TIDY_STARTS = (["district", "period", "cases"], ["district", "period", "rainfall"])
 
 
 class NoTable(InputError):
@@ -29,6 +31,8 @@ class Block:
     """The rows before the header: titles, and perhaps an upper header."""
     header: list[int]
     body: np.ndarray
+    tidy: bool = False
+    """In the template's form, where nothing has to be guessed."""
 
     @property
     def titles(self) -> list[str]:
@@ -45,13 +49,24 @@ def _kind(cell: Cell) -> int:
     return TIME if parse_stamp(str(cell)) else TEXT
 
 
+def heading_number(text: str) -> int | None:
+    """Of a heading such as `7`, `07` or `Day7`."""
+    match = re.fullmatch(r"(?:(?:x|d|day|jour|dia|val|value)[ _]?)?([0-9]{1,2})", text, re.IGNORECASE)
+    return int(match[1]) if match else None
+
+
 def numbered_run(texts: list[str]) -> list[int]:
-    """The columns headed 1, 2, 3 and so on, if there are at least twelve."""
-    if "1" not in texts:
+    """The columns headed 1, 2, 3 and so on, if there are at least twelve. A lone run of weeks may start later."""
+    figures = {column: number for column, text in enumerate(texts) if (number := heading_number(text))}
+    if len(figures) < 12:
         return []
-    start = texts.index("1")
-    length = next((n for n, text in enumerate(texts[start:]) if text != str(n + 1)), len(texts) - start)
-    return list(range(start, start + length)) if length >= 12 else []
+    order = list(figures.values())
+    if order == [(order[0] + step - 1) % 12 + 1 for step in range(12)]:
+        return list(figures)  # The months of a fiscal year.
+    start = next((column for column, number in figures.items() if number == 1), min(figures))
+    run = list(takewhile(lambda at: figures.get(at) == figures[start] + at - start, range(start, len(texts))))
+    starts_well = figures[start] == 1 or (len(run) == len(figures) and figures[run[-1]] <= 53)
+    return run if len(run) >= 12 and starts_well else []
 
 
 def serial_run(texts: list[str]) -> list[int]:
@@ -89,12 +104,33 @@ def find_blocks(grid: Grid) -> Iterator[Block]:
     kinds = np.array([_kind(cell) for cell in grid.cells], dtype=np.int8)
     tagged = np.array([isinstance(cell, str) and bool(re.match(r"#[a-z]", cell)) for cell in grid.cells])
     rows = np.flatnonzero(tagged[grid.codes].sum(axis=1) < 2)  # HXL tags, as in humanitarian data.
+    if tidy := _tidy_block(grid, kinds, rows):
+        yield tidy
+        return
     for count in range(limits.TABLES + 1):
         limits.require(count + 1, limits.TABLES, _("files and sheets"))
         block, rows = _first_block(grid, kinds, rows)
         yield block
         if not len(rows):
             return
+
+
+def _tidy_block(grid: Grid, kinds: np.ndarray, rows: np.ndarray) -> Block | None:
+    """District, period and cases, then only numbers, with about one row for each district and period."""
+    starts = ([text.casefold() for text in grid.texts(row)[:3]] for row in rows[:-1][:_HEADER_WITHIN])
+    at = next((position for position, start in enumerate(starts) if start in _TIDY_STARTS), None)
+    if at is None:
+        return None
+    body = rows[at + 1 :]
+    cells = grid.codes[body]
+    stamp = parse_stamp(text_of(grid.cells[cells[0, 1]]))
+    further = kinds[cells[:, 3:]]
+    numeric = ((further >= TIME).sum(axis=0) <= (further == NUMBER).sum(axis=0)).all()
+    one_table = not (cells[:, 1] == grid.codes[rows[at], 1]).any()
+    pairs = len(np.unique(cells[:, 0].astype(np.int64) * len(grid.cells) + cells[:, 1]))
+    if stamp and stamp.is_whole and numeric and one_table and pairs > 0.8 * len(body):
+        return Block(grid, kinds, rows[:at].tolist(), [int(rows[at])], body, tidy=True)
+    return None
 
 
 def _first_block(grid: Grid, kinds: np.ndarray, rows: np.ndarray) -> tuple[Block, np.ndarray]:
@@ -107,26 +143,49 @@ def _first_block(grid: Grid, kinds: np.ndarray, rows: np.ndarray) -> tuple[Block
         raise NoTable(message.format(file=grid.name))
     # Not simply the best: of tables one above another, a later one may be wider.
     first = last = next(position for position, score in enumerate(scores) if score >= max(0.6 * max(scores), 0.75))
-    while last + 2 < len(rows) and last - first < 3 and _continues_header(grid, kinds, rows[last + 1 :][:_SAMPLE]):
+    while last + 2 < len(rows) and last - first < 3 and _continues_header(grid, kinds, rows[last:][:_SAMPLE]):
         last += 1
     best = max(range(first, last + 1), key=lambda position: (scores[min(position, len(scores) - 1)], -position))
     above, header, body = rows[:best].tolist(), rows[best : last + 1].tolist(), rows[last + 1 :]
+    if _numbers_the_columns(grid, kinds, body):
+        body = body[1:]
     for row in header:
-        if _is_whole(grid, row):
-            body = body[(grid.codes[body] != grid.codes[row]).any(axis=1)]
+        repeats = (grid.codes[body] == grid.codes[row]).all(axis=1)
+        if _is_whole(grid, row) and not _has_new_title(grid, above, body, repeats):
+            body = body[~repeats]
     end = _next_table(grid, kinds, header, body)
     return Block(grid, kinds, above, header, body[:end]), body[end:]
 
 
+def _numbers_the_columns(grid: Grid, kinds: np.ndarray, body: np.ndarray) -> bool:
+    """Official forms have a row of 1, 2, 3 under their headings, over names and counts alike."""
+    if len(body) < 2 or grid.codes.shape[1] < 3:
+        return False
+    counts_up = grid.texts(body[0]) == [str(number + 1) for number in range(grid.codes.shape[1])]
+    return counts_up and bool((kinds[grid.codes[body[1:][:_SAMPLE]]] >= TIME).all(axis=0).any())
+
+
+def _has_new_title(grid: Grid, above: list[int], body: np.ndarray, repeats: np.ndarray) -> bool:
+    """Whether the header comes again under a title of its own, rather than at the top of another page."""
+    if not above or not repeats[1:].any():
+        return False
+    first, again = grid.codes[above[-1]], grid.codes[body[repeats[1:].argmax()]]
+    return bool(np.count_nonzero(first) == np.count_nonzero(again) == 1 and (first != again).any())
+
+
 def _continues_header(grid: Grid, kinds: np.ndarray, rows: np.ndarray) -> bool:
-    heading, below = _heading_kinds(grid, kinds, rows[0]), kinds[grid.codes[rows[1:]]]
+    """Whether the second of these rows goes on with the header that ends in the first."""
+    heading, below = _heading_kinds(grid, kinds, rows[1]), kinds[grid.codes[rows[2:]]]
     figures, periods, texts = ((below == kind).sum(axis=0) for kind in (NUMBER, TIME, TEXT))
     numeric = (figures > texts) & (figures > periods)
     dates_a_row = ((heading == TIME) & (periods > texts) & ~numeric).any()
     if (heading == NUMBER).any() or dates_a_row:
         return False
-    # A lone figure that could be a year is far more often a count.
-    fewest = 3 if (kinds[grid.codes[rows[0]]] == NUMBER).any() else 1
+    has_figures, upper = (kinds[grid.codes[rows[1]]] == NUMBER).any(), grid.codes[rows[0], numeric]
+    # Figures that could be years are counts, if each column has a heading of its own already, or if they are few.
+    if has_figures and upper.all() and len(np.unique(upper)) == len(upper):
+        return False
+    fewest = 3 if has_figures else 1
     return bool(((heading >= TIME) & numeric).sum() >= max(numeric.sum() / 2, fewest))
 
 
@@ -142,23 +201,27 @@ def _next_table(grid: Grid, kinds: np.ndarray, header: list[int], body: np.ndarr
     labels = [
         column for column, text in enumerate(grid.texts(header[-1])) if _kind(text) == TEXT and not numeric[column]
     ]
-    worded = (cells[:, numeric] >= TIME).sum(axis=1) > max(numeric.sum() / 2, 1)
+    worded = (cells[:, numeric] >= TIME).sum(axis=1) > numeric.sum() / 2
     dated = (cells[:, numeric] == TIME).sum(axis=1) > max(numeric.sum() / 2, 1)
     relabelled = (grid.codes[body][:, labels] == grid.codes[header[-1], labels]).all(axis=1) & bool(labels)
-    headed = np.zeros(len(body), dtype=bool)
+    headed = (grid.codes[body] == grid.codes[header[0]]).all(axis=1)
     for position in np.flatnonzero(worded & ~dated)[:50]:
         texts = [words.folded(text_of(text)) for text in grid.texts(body[position])]
-        headed[position] = any(words.DATE.fullmatch(text) or words.MONTH.fullmatch(text) for text in texts)
+        headed[position] |= any(words.DATE.fullmatch(text) or words.MONTH.fullmatch(text) for text in texts)
     starts = np.flatnonzero((dated | relabelled | headed)[1:-1]) + 1
     if not len(starts):
         return len(body)
     start = starts[0]
-    while start > 1 and _is_dated_title(grid, kinds, body[start - 1], numeric):
+    names_places = any(not words.is_time_word(grid.texts(header[-1])[column]) for column in labels)
+    while start > 1 and _is_title(grid, kinds, body[start - 1], names_places):
         start -= 1
     return int(start)
 
 
-def _is_dated_title(grid: Grid, kinds: np.ndarray, row: int, numeric: np.ndarray) -> bool:
+def _is_title(grid: Grid, kinds: np.ndarray, row: int, names_places: bool) -> bool:
+    """A lone text. In a table of places, it may instead be a last place that reported nothing."""
     cells = kinds[grid.codes[row]]
-    lone_text = (cells != BLANK).sum() < 2 and not (cells[numeric] == NUMBER).any()
-    return bool(lone_text and re.search(r"\d{4}", " ".join(grid.texts(row))))
+    if (cells != BLANK).sum() > 1 or (cells[1:] == NUMBER).any():
+        return False
+    set_apart = grid.lines[row] - grid.lines[row - 1] > 1
+    return bool(set_apart or not names_places or re.search(r"\d{4}", " ".join(grid.texts(row))))

@@ -63,7 +63,7 @@ def read_cases(table: Table, sheets: list[str]) -> Reading:
     invalid = _settle_invalid(cases, names, calendar, start + first, notes)
 
     covariates = {}
-    for measure, name in measures.covariate_names(records.measures, chosen).items():
+    for measure, name in measures.covariate_names(records.measures, chosen, records.tidy).items():
         additive = measures.is_additive(records.measures[measure])
         values = totals.gathered(districts, table.values(measure, additive, strict=False), additive)
         amount = name != "population" and (additive or name == "rainfall")

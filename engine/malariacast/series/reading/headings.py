@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from os.path import commonprefix
 
 from malariacast.series.reading import words
-from malariacast.series.reading.blocks import Block, numbered_run, serial_run
+from malariacast.series.reading.blocks import Block, heading_number, numbered_run, serial_run
 from malariacast.series.reading.stamps import Stamp, from_serial, parse_stamp, split_heading
 
 _GAP = " _-.,:;|/("
@@ -55,15 +55,28 @@ def plain_headings(rows: list[list[str]], columns: list[int]) -> list[Heading]:
     return [Heading(column, text, text) for column, text in zip(columns, texts, strict=True)]
 
 
-def dated_headings(rows: list[list[str]], columns: list[int]) -> list[Heading]:
-    """With whatever each says of its period taken out of its name."""
+def _numbered_periods(row: list[str], columns: list[int], weekly: bool) -> dict[int, Stamp]:
+    """Headings 1 to 12 are months, 1 to 31 days, and any other run weeks."""
+    run = sorted(heading_number(row[column]) or 0 for column in numbered_run(row))
+    numbers = {column: number for column in columns if (number := heading_number(row[column])) and number in run}
+    ends = (run[0], run[-1]) if run and not weekly else None
+    if ends == (1, 12):
+        return {column: Stamp(month=number) for column, number in numbers.items()}
+    if ends == (1, 31):
+        return {column: Stamp(day=number) for column, number in numbers.items()}
+    return {column: Stamp(week=number) for column, number in numbers.items()}
+
+
+def _is_fiscal_year(text: str) -> bool:
+    return bool(re.fullmatch(r"\d{4}[-/]\d\d", text)) and (int(text[:4]) + 1) % 100 == int(text[5:])
+
+
+def dated_headings(rows: list[list[str]], columns: list[int], weekly: bool) -> list[Heading]:
+    """With whatever each says of its period taken out of its name. `weekly` is what the titles suggest."""
     numbered: dict[tuple[int, int], Stamp | None] = {}
     for level, row in enumerate(rows):
         numbered |= {(level, column): from_serial(row[column]) for column in serial_run(row)}
-        if run := numbered_run(row):
-            field = "month" if len(run) == 12 else "day" if len(run) == 31 else "week"
-            numbers = [column for column in columns if row[column].isdecimal() and 0 < int(row[column]) <= len(run)]
-            numbered |= {(level, c): Stamp()._replace(**{field: int(row[c])}) for c in numbers}  # type: ignore[arg-type]
+        numbered |= {(level, column): stamp for column, stamp in _numbered_periods(row, columns, weekly).items()}
     headings = []
     for plain in plain_headings(rows, columns):
         stamp, names = Stamp(), []
@@ -72,13 +85,9 @@ def dated_headings(rows: list[list[str]], columns: list[int]) -> list[Heading]:
             part, rest = (
                 (numbered[level, plain.column], "") if (level, plain.column) in numbered else split_heading(text)
             )
-            if (
-                part
-                and level < len(rows) - 1
-                and re.fullmatch(r"\d{4}[-/]\d\d", text)
-                and (int(text[:4]) + 1) % 100 == int(text[5:])
-            ):
-                part = Stamp(int(text[:4]), fiscal=True) if parse_stamp(rows[-1][plain.column]) else part
+            # Above months, 2011-12 is not December.
+            if level < len(rows) - 1 and _is_fiscal_year(text) and parse_stamp(rows[-1][plain.column]):
+                part = Stamp(int(text[:4]), fiscal=True)
             # A quarter above its months only groups them.
             stamp = stamp.joined(part._replace(coarse=part.coarse and level == len(rows) - 1)) if part else stamp
             names.append(rest)
@@ -117,7 +126,10 @@ def _are_places(names: list[str]) -> bool:
     named = [name for name in dict.fromkeys(names) if not words.TOTAL.search(words.folded(name))]
     if len(named) < 2 or any(words.CASES.search(words.folded(name)) for name in named):
         return False
-    return sum(map(words.is_measure, named)) <= len(named) / 3
+    measures = [
+        name for name in named if words.is_measure(name) and not words.IN_PLACE_NAMES.search(words.folded(name))
+    ]
+    return len(measures) <= len(named) / 3
 
 
 def with_places(headings: list[Heading], wanted: tuple[str, ...]) -> list[Heading]:
@@ -135,11 +147,12 @@ def with_places(headings: list[Heading], wanted: tuple[str, ...]) -> list[Headin
     if not meaning:
         asked = [name for name in names if any(words.unaccented(text) in words.unaccented(name) for text in wanted)]
         pool = [name for name in asked or names if not words.TOTAL.fullmatch(words.folded(name))] or names
+        if sum(map(words.is_background, pool)) <= len(pool) / 2:
+            pool = [name for name in pool if not words.is_background(name)]
         shared, places = shared_ends(pool)
         if not _are_places(places):
             return headings
         meaning = {name: (shared, place) for name, place in zip(pool, places, strict=True)}
-        meaning |= {name: (name, "") for name in pool if words.is_rain(name) and not shared}
     return [
         Heading(heading.column, heading.text, meaning[heading.name][0], heading.stamp, meaning[heading.name][1])
         for heading in headings

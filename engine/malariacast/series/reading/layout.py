@@ -1,13 +1,17 @@
 """Turns one table into records, whichever way its periods and places run."""
 
+from calendar import monthrange
+from dataclasses import replace
+from itertools import combinations
+
 import numpy as np
 import pandas as pd
 
 from malariacast.errors import InputError
 from malariacast.language import _, listed
-from malariacast.series.reading import column_periods, headings, patients, row_periods, words
+from malariacast.series.reading import column_periods, headings, numbers, patients, row_periods, words
 from malariacast.series.reading.answers import Answers
-from malariacast.series.reading.blocks import NUMBER, Block, NoTable
+from malariacast.series.reading.blocks import NUMBER, Block, NoTable, numbered_run
 from malariacast.series.reading.columns import Columns
 from malariacast.series.reading.headings import Heading
 from malariacast.series.reading.records import PLACE, Records, distinct_count
@@ -27,15 +31,20 @@ def records_of(block: Block, answers: Answers) -> Records:
     used = named = _headings(columns, rows, notes)
     if rows is None or rows.part != "whole":
         used = column_periods.completed(columns, named, rows, notes)
+    else:
+        used = [heading for heading in named if heading.stamp] or named
+    _refuse_side_by_side(columns, used)
     keep = usable_rows(columns, rows, [heading.column for heading in used], notes)
     if not keep.any():
         raise NoTable(_("{file} has no rows with a period and a number. Check the file.").format(file=file))
-    if not answers.level and not _rows_are_places(columns, rows, keep):
+    if not (answers.level or block.tidy or _rows_are_places(columns, rows, keep)):
         used = headings.with_places(used, answers.value)
     kept = {heading.column for heading in used}
     if left_out := [heading.text for heading in named if heading.column not in kept]:
         notes.append(_("Left out, as totals or other columns: {names}.").format(names=listed(left_out)))
     records = _melted(columns, rows, used, keep, beside, notes)
+    if (rows and rows.part == "day") or any(heading.stamp and heading.stamp.day for heading in used):
+        records = _without_impossible_days(records)
     partial = np.array([not stamp.is_whole for stamp in records.stamps])
     if partial.any():
         message = _("{where}: the period is not whole. Give it a year, and a month or week.")
@@ -46,7 +55,14 @@ def records_of(block: Block, answers: Answers) -> Records:
 def _headings(columns: Columns, rows: Dated | None, notes: list[str]) -> list[Heading]:
     part = rows.part if rows else None
     header = headings.header_rows(columns.block, columns.values, needs_year=part not in ("whole", "year"))
-    found = (headings.plain_headings if part == "whole" else headings.dated_headings)(header, columns.values)
+    months_down = rows is not None and all(stamp.month and not stamp.day for stamp in rows.known if stamp.is_whole)
+    days_across = months_down and len(numbered_run(header[-1])) == 31
+    if part == "whole" and not days_across:
+        found = headings.plain_headings(header, columns.values)
+    else:
+        captions = words.folded(" ".join([*columns.block.titles[:-1], *header[0]]))
+        weekly = part != "whole" and bool(words.WEEKLY.search(captions))
+        found = headings.dated_headings(header, columns.values, weekly)
     named = [heading for heading in found if heading.text]
     if not named:
         return found[-1:]
@@ -63,8 +79,38 @@ def _headings(columns: Columns, rows: Dated | None, notes: list[str]) -> list[He
     return named
 
 
+def _refuse_side_by_side(columns: Columns, used: list[Heading]) -> None:
+    """The second table's counts would be taken for duplicates in the first one's periods."""
+    if len({heading.text for heading in used}) == len(used):
+        return
+    for one, other in combinations(columns.dated[:20], 2):
+        if one.heading == other.heading and set(one.known) != set(other.known):
+            message = _("{file} has tables side by side, each with its own '{name}'. Put them one under another.")
+            raise InputError(message.format(file=columns.file, name=one.heading))
+
+
+def _without_impossible_days(records: Records) -> Records:
+    """A grid of days by months has a cell for 30 February, which is left empty or filled with a code."""
+    impossible = np.array([_is_past_the_month(stamp) for stamp in records.stamps])[records.stamp]
+    amounts = numbers.parse_numbers([records.cells[code] for code in records.cell[impossible]], whole=False)
+    impossible[np.flatnonzero(impossible)[amounts > 0]] = False
+    if impossible.all():
+        return records
+    kept = records.only(~impossible)
+    codes, distinct = pd.factorize(kept.stamp)
+    return replace(kept, stamp=codes, stamps=[records.stamps[code] for code in distinct])
+
+
+def _is_past_the_month(stamp: Stamp) -> bool:
+    if not (stamp.year and stamp.month and stamp.day) or stamp.month > 12 or stamp.system or stamp.swappable:
+        return False
+    return stamp.day > monthrange(stamp.year, stamp.month)[1]
+
+
 def _rows_are_places(columns: Columns, rows: Dated | None, keep: np.ndarray) -> bool:
-    """Whether a label, other than that of what is measured, tells two rows of one period apart."""
+    """Whether a label names the district, or tells two rows of one period apart other than by what is measured."""
+    if any(words.REPORTING_UNIT.fullmatch(words.folded(title).removesuffix(" name")) for title in columns.labels):
+        return True
     others = [labels[keep] for title, labels in columns.labels.items() if not words.is_measure_heading(title)]
     periods = rows.codes[keep] if rows else np.zeros(keep.sum(), dtype=int)
     return distinct_count(periods, *others) > distinct_count(periods)
@@ -102,6 +148,7 @@ def _melted(
         context=" ".join([*columns.block.titles[:-1], *(dated.heading for dated in columns.dated)]),
         beside_other_calendar=beside,
         notes=notes,
+        tidy=columns.block.tidy,
     )
 
 

@@ -8,6 +8,8 @@ from malariacast.series.reading import headings, words
 from malariacast.series.reading.answers import Question
 
 _MOST_COVARIATES = 25
+_OPEN_AGES = (r"(?<![\d<=])(?<!\d )(?:<|under|below|moins de|\bu) ?(\d+)", r"(\d+) ?\+")
+_PLAIN_NAMES = ("cases", "disease cases")
 
 
 def matching(measures: list[str], wanted: tuple[str, ...], prompt: str) -> list[int]:
@@ -36,14 +38,19 @@ def offered(measures: list[str]) -> list[str]:
 def case_measures(measures: list[str], wanted: tuple[str, ...], file: str) -> list[int]:
     if wanted:
         prompt = _("No heading holds '{text}'. Which column holds the malaria cases? Several are added together.")
-        return matching(measures, wanted, prompt)
+        found = matching(measures, wanted, prompt)
+        # A rate that shares a word with the counts is not added to them.
+        return [
+            index for index in found if measures[index] in wanted or not words.is_covariate(measures[index])
+        ] or found
     counts = [index for index, name in enumerate(measures) if not words.is_covariate(name)]
     if not counts:
         message = _("{file} has no column of cases, only {names}. Load it as rainfall (--as rainfall).")
         if len(measures) == 1 and words.is_rain(measures[0]):
             raise InputError(message.format(file=file, names=listed(measures)))
         raise Question("value", _("No heading looks like a number of cases. Which column holds them?"), measures)
-    plainly = [index for index in counts if words.folded(measures[index]) in ("cases", "disease cases")]
+    named = {name: [index for index in counts if words.folded(measures[index]) == name] for name in _PLAIN_NAMES}
+    plainly = next(filter(None, named.values()), [])
     likely = [index for index in counts if words.CASES.search(words.folded(measures[index]))]
     if len(plainly) == 1 or len(counts) == 1:
         return plainly or counts
@@ -67,8 +74,10 @@ def _split_by_age_or_sex(names: list[str]) -> bool:
     parts = [rest for rest in rests if not words.TOTAL.fullmatch(words.folded(rest))]
     by_sex = {bool(re.search(r"male|\b[mfh]\b|men\b|mme|masc|femi", words.folded(part))) for part in parts}
     by_age = {bool(re.search(r"\d", part)) for part in parts}
-    # Male, female and under five would count some twice.
-    return len(parts) > 1 and all(map(words.is_age_or_sex, parts)) and len(by_sex) == len(by_age) == 1
+    limits = [{found for part in parts for found in re.findall(end, words.folded(part))} for end in _OPEN_AGES]
+    # Male, female and under five would count some twice, as would under one and under five.
+    disjoint = len(by_sex) == len(by_age) == 1 and all(len(ages) < 2 for ages in limits)
+    return len(parts) > 1 and all(map(words.is_age_or_sex, parts)) and disjoint
 
 
 def rain_measure(measures: list[str], wanted: tuple[str, ...]) -> int:
@@ -84,15 +93,16 @@ def rain_measure(measures: list[str], wanted: tuple[str, ...]) -> int:
     raise Question("value", _("Which column holds the rainfall, in mm?"), measures)
 
 
-def covariate_names(measures: list[str], used: list[int]) -> dict[int, str]:
+def covariate_names(measures: list[str], used: list[int], tidy: bool) -> dict[int, str]:
     """As model strings can write them. One plain column of rain is `rainfall`, and of people `population`."""
     rest = [index for index, name in enumerate(measures) if index not in used and name]
-    if len(rest) > _MOST_COVARIATES:
+    if len(rest) > _MOST_COVARIATES and not tidy:
         rest = [index for index in rest if words.is_covariate(measures[index])][:_MOST_COVARIATES]
     names = {index: re.sub(r"\W+", "_", words.unaccented(measures[index])).strip("_") for index in rest}
     for usual, matches in (("rainfall", words.is_rain), ("population", _is_population)):
         found = [index for index in rest if matches(measures[index])]
-        if len(found) == 1 and usual not in names.values():
+        named_for_models = tidy and all(measures[index].isidentifier() for index in found)
+        if len(found) == 1 and usual not in names.values() and not named_for_models:
             names[found[0]] = usual
     taken, result = {"district", "period", "cases", ""}, {}
     for index, name in names.items():

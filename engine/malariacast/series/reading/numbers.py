@@ -9,10 +9,12 @@ from malariacast.arrays import Floats
 from malariacast.series.reading.grid import Cell
 
 _BLANK = re.compile(
-    r"|[-\u2013\u2014.?*_]+|n[/.]?[adr]\.?|nan|null|none|missing|no data|<na>|nat"
+    r"|[-\u2013\u2014.?*_]+|n[/.]?[adr]\.?|nan|null|none|missing|no data|no report|not (reported|available)|<na>|nat"
     r"|#[\w/?!¡ -]*[!?]|#n/[ad]|#+|err:\d+|-?inf",
     re.IGNORECASE,
 )
+_NOTHING = re.compile(r"nil|zero|trace", re.IGNORECASE)
+_TRACE = ("t", "tr")
 _SIGN = "[-+\u2212]?"
 _PLAIN = re.compile(rf"{_SIGN}(\d+\.?\d*|\.\d+)([eE][-+]?\d{{1,3}})?")
 _POINT = re.compile(rf"{_SIGN}\d{{1,3}}(([, '\u2019])\d{{3}}(\2\d{{3}})*|(,\d\d)+,\d{{3}})(\.\d*)?")
@@ -28,7 +30,7 @@ def is_number(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return True
     text = _bare(cell)
-    return len(text) < 40 and any(pattern.fullmatch(text) for pattern in (_PLAIN, _POINT, _COMMA))
+    return len(text) < 40 and any(pattern.fullmatch(text) for pattern in (_PLAIN, _POINT, _COMMA, _NOTHING))
 
 
 def _bare(text: str) -> str:
@@ -57,6 +59,8 @@ def parse_numbers(cells: Sequence[Cell], whole: bool) -> Floats:
         elif cell.isascii() and cell.isdigit() and len(cell) < 40:
             values[index] = float(cell)
             plain_integers = plain_integers or cell != "0"
+        elif _NOTHING.fullmatch(cell) or (not whole and cell.lower() in _TRACE):
+            values[index] = 0
         elif either := _EITHER.fullmatch(_bare(cell)):
             doubtful[either[1]].append(index)
         elif is_number(cell):

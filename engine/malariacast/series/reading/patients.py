@@ -1,12 +1,17 @@
 """Recognises a table with one row for each patient, which is never read."""
 
+import re
+
 import numpy as np
 
 from malariacast.errors import InputError
 from malariacast.language import _
-from malariacast.series.reading import words
+from malariacast.series.reading import numbers, words
 from malariacast.series.reading.columns import Columns
 from malariacast.series.reading.stamps import split_heading
+
+_COUNT = re.compile(rf"{words.CASES.pattern}|.*\bcases|value|n|number|total")
+_AGE = re.compile(r"(age|idade|edad)( (in )?(years|yrs))?")
 
 
 def one_row_a_patient(name: str) -> InputError:
@@ -18,16 +23,28 @@ def one_row_a_patient(name: str) -> InputError:
 
 
 def lists_patients(columns: Columns) -> bool:
-    if any(_holds_counts(columns, column) for column in columns.values):
-        return False
     titles = [words.folded(title) for title in columns.titles]
+    if columns.block.tidy:
+        return False
+    if any(map(words.ONLY_OF_PATIENTS.fullmatch, titles)):
+        return True
+    counts = [titles[column] for column in columns.values if _holds_counts(columns, column)]
+    by_day = any(stamp.day for dated in columns.dated for stamp in dated.known[:1])
+    if by_day and _gives_exact_ages(columns) and not any(map(_COUNT.fullmatch, counts)):
+        return True
+    if counts:
+        return False
     if any(map(words.PATIENT.fullmatch, titles)):
         return True
-    if any(words.CASES.fullmatch(titles[column]) or titles[column] == "value" for column in columns.values):
+    if any(_COUNT.fullmatch(titles[column]) for column in columns.values):
         return False
     traits = [title for title in titles if words.GROUP_LABEL.search(title) and len(title.split()) < 4]
-    by_day = any(stamp.day for dated in columns.dated for stamp in dated.known[:1])
     return len(traits) > 1 or (by_day and not columns.values)
+
+
+def _gives_exact_ages(columns: Columns) -> bool:
+    ages = [column for column, title in enumerate(columns.titles) if _AGE.fullmatch(words.folded(title))]
+    return any(sum(map(numbers.is_number, columns.distinct(column)[1])) > 10 for column in ages)
 
 
 def _holds_counts(columns: Columns, column: int) -> bool:

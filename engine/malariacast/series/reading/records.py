@@ -34,6 +34,8 @@ class Records:
     """The titles and headings, for hints."""
     beside_other_calendar: bool = False
     notes: list[str] = field(default_factory=list)
+    tidy: bool = False
+    """In the template's form, so names are taken as they are."""
 
     def __len__(self) -> int:
         return len(self.row)
@@ -84,6 +86,7 @@ def joined(parts: list[Records]) -> Records:
         " ".join(part.context for part in parts),
         any(part.beside_other_calendar for part in parts),
         list(dict.fromkeys(note for part in parts for note in part.notes)),
+        all(part.tidy for part in parts),
     )
 
 

@@ -38,7 +38,7 @@ def _rank(title: str) -> float | None:
 def assign_roles(records: Records, level: str | None) -> tuple[Records, Roles]:
     """The records come back with the labels that say what is counted moved into their measures' names."""
     labels, folded = records.labels, {title: words.folded(title) for title in records.labels}
-    chosen = next((title for title in labels if level and folded[title] == words.folded(level)), None)
+    chosen = next((title for title in labels if level and words.same_heading(title, level)), None)
     counted = [title for title in labels if title != chosen and _says_what_is_counted(folded[title], labels[title])]
     rest = [title for title in labels if title not in counted]
     identifiers = [title for title in rest if words.IDENTIFIER.search(folded[title]) and title != chosen]
@@ -57,6 +57,9 @@ def assign_roles(records: Records, level: str | None) -> tuple[Records, Roles]:
         raise Question("level", prompt, [*ranks] or [*labels])
 
     places = sorted(ranks, key=lambda title: (ranks[title], labels[title].nunique()))
+    for title in [title for title in places if title != chosen]:
+        if _names_no_place(records, title, places, counted):
+            places.remove(title)
     codes = sorted(identifiers, key=lambda title: "code" not in folded[title])
     if axes:
         codes.append(_("Coordinates"))
@@ -87,6 +90,25 @@ def _rank_by_content(labels: pd.DataFrame, title: str, ranks: dict[str, float], 
     if gain > 1 and groups_finest and (labels[title] != "").all():
         return min(2, ranks[finest]) - 0.5
     return None
+
+
+def _names_no_place(records: Records, title: str, places: list[str], counted: list[str]) -> bool:
+    """Whether a column headed like a place only describes those that the other columns name."""
+    labels, others = records.labels, [place for place in places if place != title]
+    if not others:
+        return False
+    if labels[title].nunique() == 1:
+        position = list(labels).index
+        larger = places[: places.index(title)]
+        # A study's one "Site" stands before its districts, though a site is usually the smaller.
+        spans_several = any(labels[place].nunique() > 1 and position(place) > position(title) for place in larger)
+        return spans_several or bool(words.TOTAL.fullmatch(words.folded(labels[title].iloc[0])))
+    # Such as "Unit" or "Reporter name".
+    is_vague = _rank(words.VAGUE_PLACE.sub("", words.folded(title))) is None and _rank(title) == 2
+    if not is_vague or _distinct(records, [*places, *counted]) > _distinct(records, [*others, *counted]):
+        return False
+    above = [labels[place] for place in others]
+    return distinct_count(*above, labels[title]) > max(distinct_count(*above), labels[title].nunique())
 
 
 def _can_name_places(records: Records, title: str, named: bool) -> bool:

@@ -1,14 +1,14 @@
 """Finds the columns that date a table's rows, and puts their parts together."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
 
 from malariacast.series.reading import words
-from malariacast.series.reading.stamps import Stamp, from_date, from_serial, parse_stamp
+from malariacast.series.reading.stamps import Stamp, from_date, from_serial, full_year, parse_stamp
 
 _NUMBERED = (
     ("doy", words.DAY_OF_YEAR, 366),
@@ -17,6 +17,8 @@ _NUMBERED = (
     ("dekad", words.DEKAD, 36),
     ("day", words.DAY, 32),
 )
+# Under a vague heading, the highest figure shows what is numbered.
+_PARTS_BY_HIGHEST = {("period", 12): "month", ("period", 52): "week", ("period", 53): "week", ("date", 31): "day"}
 
 
 @dataclass(frozen=True)
@@ -37,12 +39,9 @@ class Dated:
 
 def is_time_heading(heading: str) -> bool:
     text = words.folded(heading)
-    patterns = (words.YEAR, words.MONTH, words.WEEK, words.DAY, words.DAY_OF_YEAR, words.DEKAD, words.DATE)
-    if not any(pattern.search(text) for pattern in patterns) or re.search(r"[\d<>]", text):
+    if not words.is_time_word(text) or re.search(r"[\d<>]|\b(age|under|over|above|below)\b", text):
         return False
-    return not (
-        words.CASES.search(text) or words.RAIN.search(text) or words.MEASURED.search(text) or "age" in text.split()
-    )
+    return not any(pattern.search(text) for pattern in (words.CASES, words.RAIN, words.MEASURED))
 
 
 def read_column(heading: str, codes: np.ndarray, texts: list[str]) -> Dated | None:
@@ -55,14 +54,20 @@ def read_column(heading: str, codes: np.ndarray, texts: list[str]) -> Dated | No
     def mostly(flags: list[bool]) -> bool:
         return bool(weights @ np.array(flags) > 0.5 * weights.sum())
 
-    figures = [int(float(cell)) if re.fullmatch(r"\d{1,3}(\.0)?", cell) else 0 for cell in texts]
+    figures = _figures(texts)
+    if timely and words.YEAR.fullmatch(text):
+        texts = [_full_year(cell) for cell in texts]
     for part, pattern, highest in _NUMBERED if timely else ():
-        if pattern.search(text) and mostly([0 < figure <= highest for figure in figures]):
+        headed = pattern.search(text) or _PARTS_BY_HIGHEST.get((text, max(figures))) == part
+        if headed and mostly([0 < figure <= highest for figure in figures]):
             field = part if part in ("week", "month") else "day"
             parts = [Stamp()._replace(**{field: n}) if 0 < n <= highest else None for n in figures]  # type: ignore[arg-type]
             return Dated(part, heading, codes, texts, parts)
     stamps = [parse_stamp(cell) or (from_serial(cell) if timely else None) for cell in texts]
-    stamps = _as_meant(texts, stamps, text if timely else "")
+    if timely and any(re.fullmatch(r"\d{4}\.(083|167|166)\d*", cell) for cell in texts):
+        stamps = [_from_decimal_year(cell) for cell in texts]
+    else:
+        stamps = _as_meant(texts, stamps, text if timely else "")
     if not mostly([stamp is not None for stamp in stamps]):
         return None
     whole = sum(weight for weight, stamp in zip(weights, stamps, strict=True) if stamp and stamp.is_whole)
@@ -78,6 +83,32 @@ def read_column(heading: str, codes: np.ndarray, texts: list[str]) -> Dated | No
         if timely or not heading or not all(map(str.isdigit, filter(None, texts)))
         else None
     )
+
+
+def _figures(texts: list[str]) -> list[int]:
+    """The number in `7`, `M07` or `07-Jul`, else 0. `07-Jul` is July 2007 unless every number is its month's."""
+    named = {text: match for text in texts if (match := re.fullmatch(r"(\d\d?)[\W_]*([^\W\d]{3,})\.?", text))}
+    months = {text: stamp.month for text, match in named.items() if (stamp := parse_stamp(match[2])) and stamp.month}
+    if len(months) < 2 or any(month != int(named[text][1]) for text, month in months.items()):
+        months = {}
+    plain = [re.fullmatch(r"(?:m|month ?)?(\d{1,3})(?:\.0)?", text, re.IGNORECASE) for text in texts]
+    return [int(match[1]) if match else months.get(text, 0) for text, match in zip(texts, plain, strict=True)]
+
+
+def _full_year(text: str) -> str:
+    """Of `23`, or of `2,023` from a spreadsheet that groups thousands."""
+    if re.fullmatch(r"\d\d", text):
+        return str(full_year(text))
+    return re.sub(r"^([12])[,. ](\d{3})$", r"\1\2", text)
+
+
+def _from_decimal_year(text: str) -> Stamp | None:
+    """R writes the months of a series as twelfths of a year."""
+    match = re.fullmatch(r"(\d{4})(\.\d+)?", text)
+    year = parse_stamp(match[1]) if match else None
+    twelfths = 12 * float(match[2] or 0) if match else 0
+    is_a_month = abs(twelfths - round(twelfths)) < 0.02 and twelfths < 11.5
+    return year._replace(month=round(twelfths) + 1) if year and is_a_month else None
 
 
 def _as_meant(texts: list[str], stamps: list[Stamp | None], heading: str) -> list[Stamp | None]:
@@ -120,6 +151,16 @@ def _stamp_of(parts: dict[str, Stamp | None]) -> Stamp | None:
     return result
 
 
+def _partial(parts: dict[str, Dated]) -> Dated | None:
+    """What the rows give, where the headings or the title must give the rest."""
+    if "week" in parts:
+        return parts["week"]
+    coarser = next((parts[name] for name in ("month", "year") if name in parts), None)
+    if "day" in parts and coarser:
+        return replace(_combined([coarser, parts["day"]]), part="day")
+    return parts.get("day", coarser)
+
+
 def choose(columns: list[Dated]) -> tuple[Dated | None, bool]:
     """The finest dating that the columns offer, and whether one in another calendar stood beside it."""
     usable = [column for column in columns if not words.OTHER_DATE.search(words.folded(column.heading))] or columns
@@ -134,7 +175,7 @@ def choose(columns: list[Dated]) -> tuple[Dated | None, bool]:
     ]
     candidates = [candidate for candidate in candidates if any(stamp.is_whole for stamp in candidate.known)]
     if not candidates:
-        return next((parts[name] for name in ("week", "month", "year") if name in parts), None), False
+        return _partial(parts), False
     years = [np.median([stamp.year for stamp in candidate.known if stamp.year]) for candidate in candidates]
     gregorian = [
         candidate

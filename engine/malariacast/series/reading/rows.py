@@ -45,6 +45,11 @@ def _rows_of_places(columns: Columns, has_number: np.ndarray) -> np.ndarray:
         attached = columns.lines[row] - row == columns.lines[last] - last
         is_note = len(labels) < 2 and _SENTENCE.search(" ".join(columns.row_texts(row)).strip())
         keep[row] &= attached and not is_note
+    if len(labels) == 1:
+        regional = np.array([bool(words.REGION.search(words.folded(name))) for name in next(iter(labels))])
+        # Among districts, an empty row that names a region heads a section.
+        if regional[has_number].mean() < 0.5:
+            keep &= has_number | ~regional
     return np.asarray(keep)
 
 

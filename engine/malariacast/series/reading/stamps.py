@@ -70,7 +70,7 @@ def _month_table() -> dict[str, tuple[int, str | None]]:
 _MONTHS = _month_table()
 
 
-def _year(text: str) -> int:
+def full_year(text: str) -> int:
     year = int(text)
     if len(text) == 2:
         year += 2000 if year <= date.today().year % 100 + 5 else 1900
@@ -81,7 +81,7 @@ def _year(text: str) -> int:
 
 def _named(name: str, year: str | None = None, day: str | None = None) -> Stamp:
     month, system = _MONTHS[name]
-    return Stamp(_year(year) if year else None, month, _within(day, 32) if day else None, system=system)
+    return Stamp(full_year(year) if year else None, month, _within(day, 32) if day else None, system=system)
 
 
 def _within(text: str, highest: int) -> int:
@@ -91,18 +91,18 @@ def _within(text: str, highest: int) -> int:
 
 
 def _figures(year: str, month: str, day: str | None = None) -> Stamp:
-    return Stamp(_year(year), _within(month, 13), _within(day, 32) if day else None)
+    return Stamp(full_year(year), _within(month, 13), _within(day, 32) if day else None)
 
 
 def _week(year: str | None, week: str, start: str | None = None) -> Stamp:
-    return Stamp(_year(year) if year else None, week=_within(week, 53), week_start=_WEEKDAYS.get(start or ""))
+    return Stamp(full_year(year) if year else None, week=_within(week, 53), week_start=_WEEKDAYS.get(start or ""))
 
 
 def _dated_week(week: str, *first_day: str) -> Stamp:
     start, number = date(*map(int, first_day)), _within(week, 53)
     # The year that puts this week number nearest to its date.
     year = (start + timedelta(days=183 - 7 * number)).year
-    return Stamp(_year(str(year)), week=number, week_start=start.weekday())
+    return Stamp(full_year(str(year)), week=number, week_start=start.weekday())
 
 
 def _range(*parts: str) -> Stamp:
@@ -113,13 +113,13 @@ def _range(*parts: str) -> Stamp:
 def _fiscal(first: str, second: str) -> Stamp:
     if (int(first) + 1 - int(second)) % (100 if len(second) == 2 else 10_000):
         raise ValueError(second)
-    return Stamp(_year(first), fiscal=True)
+    return Stamp(full_year(first), fiscal=True)
 
 
 def _year_last(first: str, second: str, year: str) -> Stamp:
     if min(int(first), int(second)) > 13:
         raise ValueError(first)
-    return Stamp(_year(year), _within(second, 32), _within(first, 32), swappable=True)
+    return Stamp(full_year(year), _within(second, 32), _within(first, 32), swappable=True)
 
 
 def _coarse(*_parts: str) -> Stamp:
@@ -133,6 +133,7 @@ def _month_span(first: str, last: str) -> Stamp:
 _Y, _N, _NAME, _GAP = r"(\d{4})", r"(\d{1,2})", r"([^\d\s,./_'-]{2,})", r"[\s,./_'-]"
 _YY, _ISO = r"(\d{4}|\d\d)", r"(\d{4})-(\d\d)-(\d\d)"
 _WEEK = rf"(?:(?:epi|iso){_GAP}?)?(?:weeks?|wk|w|semaine|semana|sem|se|s|ew){_GAP}*"
+_QUARTER = "(?:quarter|qtr|trimestre|trim)"
 _FORMS: list[tuple[re.Pattern[str], Callable[..., Stamp]]] = [
     (re.compile(pattern), build)
     for pattern, build in (
@@ -141,9 +142,10 @@ _FORMS: list[tuple[re.Pattern[str], Callable[..., Stamp]]] = [
         (rf"x?{_Y}(\d\d)(\d\d)?(?:\.0)?", _figures),
         (rf"{_N}{_GAP}{_N}{_GAP}{_YY}", _year_last),
         (rf"{_N}{_GAP}{_Y}", lambda month, year: _figures(year, month)),
-        (rf"(?:x|e?fy ?|year )?{_Y}(?:\.0)?", lambda year: Stamp(_year(year))),
+        (rf"(?:x|e?fy ?|year )?{_Y}(?:\.0)?", lambda year: Stamp(full_year(year))),
         (rf"(?:e?fy ?)?{_Y} ?[-/_] ?{_YY}", _fiscal),
-        (rf"(?:q|t|quarter |trimestre )[1-4](?:{_GAP}*\d{{4}})?|\d{{4}}{_GAP}*(?:nov|april)?[qt][1-4]", _coarse),
+        (rf"[qt][1-4](?:{_GAP}*\d{{4}})?|\d{{4}}{_GAP}*(?:nov|april)?[qt][1-4]", _coarse),
+        (rf"(?:[1-4](?:st|nd|rd|th|er|e|eme|o)? ?{_QUARTER}|{_QUARTER}{_GAP}*(?:[1-4]|i+|iv))(?: \d{{4}})?", _coarse),
         (r"\d{4}(?:(?:april)?s[12]|\d\db|biw\d+|april|july|oct|nov)|bi-?week.*", _coarse),
         (rf"{_NAME}(?: \d{{4}})? (?:-|to|a) {_NAME} \d{{4}}", _month_span),
         (rf"{_Y}{_GAP}*(mon|tue|wed|thu|fri|sat|sun)?{_WEEK}{_N}", lambda year, start, week: _week(year, week, start)),
@@ -158,6 +160,8 @@ _FORMS: list[tuple[re.Pattern[str], Callable[..., Stamp]]] = [
         (rf"{_Y}{_GAP}+{_NAME}{_GAP}+{_N}", lambda year, name, day: _named(name, year, day)),
     )
 ]
+# Most texts are names, and one match rules them out faster than twenty.
+_ANY_FORM = re.compile("|".join(f"(?:{pattern.pattern})" for pattern, _build in _FORMS))
 _CLOCK = re.compile(r"[t ]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?$")
 _WEEKDAY = re.compile(r"^(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?,? ")
 
@@ -167,6 +171,8 @@ def parse_stamp(text: str) -> Stamp | None:
     if len(text) > 60:
         return None
     words = _WEEKDAY.sub("", _CLOCK.sub("", re.sub("[\u2010-\u2015]", "-", unaccented(text))))
+    if not _ANY_FORM.fullmatch(words):
+        return None
     for pattern, build in _FORMS:
         if match := pattern.fullmatch(words):
             try:
@@ -191,7 +197,7 @@ def split_heading(text: str) -> tuple[Stamp | None, str]:
     """The period at either end of a heading such as `Confirmed cases January 2024`, and the rest."""
     if stamp := parse_stamp(text):
         return stamp, ""
-    gaps = [match.span() for match in re.finditer(r"[\s_.:,(]+|(?<=[^\W\d])-(?=\w)", text)]
+    gaps = [match.span() for match in re.finditer(r"[\s_.:,(]+|(?<=[^\W\d])-(?=\w)|(?<=[^\W\d])(?=\d{6}$)", text)]
     parts = [(text[end:].rstrip(")"), text[:start]) for start, end in gaps[-8:]]
     parts += [(text[:start], text[end:]) for start, end in gaps[:8]]
     found = [(stamp, rest, len(part)) for part, rest in parts if (stamp := parse_stamp(part))]

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ import pandas as pd
 from malariacast.arrays import Floats
 from malariacast.errors import InputError
 from malariacast.language import _, listed
-from malariacast.series.reading import limits, numbers, words
+from malariacast.series.reading import headings, limits, numbers, words
 from malariacast.series.reading.answers import Answers, Question
 from malariacast.series.reading.blocks import NoTable, find_blocks
 from malariacast.series.reading.dating import Dating, date_records
@@ -18,6 +19,7 @@ from malariacast.series.reading.layout import records_of
 from malariacast.series.reading.patients import one_row_a_patient
 from malariacast.series.reading.records import PLACE, Records, joined
 from malariacast.series.reading.roles import assign_roles
+from malariacast.series.reading.stamps import split_heading
 from malariacast.series.reading.units import display_names, find_units
 
 
@@ -32,20 +34,46 @@ class Repeat:
 
 
 def _sheet_records(grid: Grid, answers: Answers) -> Records:
-    parts, skipped = [], []
+    parts, titles, skipped = [], [], []
     try:
         for block in find_blocks(grid):
             try:
                 parts.append(records_of(block, answers))
+                titles.append(block.titles[0] if block.above else "")
             except NoTable as error:
                 skipped.append(error)
     except NoTable as error:
         skipped.append(error)
     if not parts:
         raise skipped[0]
+    _label_by_title(parts, titles)
     records = joined(parts)
     records.notes.extend(_("A table was left out. {reason}").format(reason=error) for error in skipped[:1])
     return records
+
+
+def _label_by_title(parts: list[Records], titles: list[str]) -> None:
+    """Where tables hold the same cells, their titles tell them apart: as places, or as things counted."""
+    if len(parts) < 2 or not all(titles):
+        return
+    names = [split_heading(title)[1] for title in titles]
+    if len(set(names)) < 2 or not all(names) or not any(_overlap(*pair) for pair in combinations(parts[:20], 2)):
+        return
+    rests = headings.shared_ends(names)[1]
+    are_measures = any(map(words.is_measure, rests)) or not parts[0].labels.columns.empty
+    places = [rest.rpartition(":")[2].strip() for rest in rests]
+    for part, name in zip(parts, names if are_measures else places, strict=True):
+        part.labels["Indicator" if are_measures else PLACE] = pd.Series(name, part.labels.index, dtype=object)
+
+
+def _overlap(one: Records, other: Records) -> bool:
+    def rows(records: Records) -> set[tuple[str, ...]]:
+        return set(map(tuple, records.labels.to_numpy().tolist()))
+
+    same_measure = set(one.measures) & set(other.measures)
+    return bool(
+        same_measure and set(one.stamps) & set(other.stamps) and len(rows(one) & rows(other)) > len(rows(one)) / 2
+    )
 
 
 def _file_records(grids: list[Grid], answers: Answers) -> Records:
@@ -118,8 +146,8 @@ class Table:
     def values(self, measure: int, whole: bool, strict: bool) -> Floats:
         """A row for each unit, a column for each period. If `strict`, a doubtful cell or repeat is not let pass."""
         self._cells += len(self.units) * self.dating.length
-        limits.require(self._cells, 3 * limits.CELLS, _("values of places by periods"))
         limits.require(len(self.units) * self.dating.length, limits.CELLS, _("values of places by periods"))
+        limits.require(self._cells, 3 * limits.CELLS, _("values of places by periods"))
         chosen = np.flatnonzero(self.records.measure == measure)
         values = self._numbers(chosen, whole, strict)
         chosen, values = chosen[~np.isnan(values)], values[~np.isnan(values)]

@@ -8,8 +8,11 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
+import numpy as np
+
 from malariacast.errors import InputError
 from malariacast.language import _
+from malariacast.series.reading import limits
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -69,11 +72,15 @@ def rows_of(content: bytes, encoding: str, name: str) -> Iterator[list[str]]:
     declared = re.fullmatch(r'"?sep=(.)"?\s*', sample[0]) if sample else None
     separator = declared[1] if declared else _separator(sample)
     lines = _bounded(lines_of(content, encoding), name)
+    if not encoding.startswith(("utf-16", "utf-32")):
+        limits.require(_filled_cells(content, separator or " "), limits.CELLS, _("cells"))
     if separator is None:
-        yield from _aligned(list(lines), name)
+        aligned = list(islice(lines, limits.ALIGNED_LINES + 1))
+        limits.require(len(aligned), limits.ALIGNED_LINES, _("lines of space-aligned text"))
+        yield from _aligned(aligned, name)
         return
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != "\t")
-    line = 0
+    line, unheaded = 0, _has_row_names(sample, separator)
     try:
         for row in reader:
             if reader.line_num - line > 8 or (reader.line_num - line > 1 and _swallowed_a_row(row, separator)):
@@ -81,10 +88,25 @@ def rows_of(content: bytes, encoding: str, name: str) -> Iterator[list[str]]:
             # Empty rows keep the line numbers true after a cell that spans lines.
             yield from [[]] * (reader.line_num - line - 1)
             line = reader.line_num
-            yield row
+            yield ["", *row] if unheaded and line == 1 else row
     except csv.Error:
         message = _("{file}, line {line}: a quotation mark is not closed, or a cell is far too long. Correct it.")
         raise InputError(message.format(file=name, line=line + 1)) from None
+
+
+def _filled_cells(content: bytes, separator: str) -> int:
+    """Counted on the bytes, so that a file far too large is refused before it is parsed."""
+    is_gap = np.isin(np.arange(256), list(f"\r\n{separator}".encode()))
+    codes, step = np.frombuffer(content, dtype=np.uint8), 2**20
+    chunks = (is_gap[codes[start : start + step + 1]] for start in range(0, len(codes), step))
+    return sum(int(np.count_nonzero(gaps[1:] & ~gaps[:-1])) for gaps in chunks)
+
+
+def _has_row_names(sample: list[str], separator: str) -> bool:
+    """R numbers the rows, and writes no heading above the numbers."""
+    rows = [line.split(separator) for line in sample[:4]]
+    numbered = [row[0].strip('"') for row in rows[1:]] == ["1", "2", "3"]
+    return numbered and all(len(row) == len(rows[0]) + 1 for row in rows[1:]) and all(row[-1].strip() for row in rows)
 
 
 def _swallowed_a_row(row: list[str], separator: str) -> bool:

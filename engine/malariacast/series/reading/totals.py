@@ -18,8 +18,11 @@ def _is_sum(total: Floats, parts: Floats, chosen_freely: bool) -> bool:
     if np.count_nonzero(filled.any(axis=1)) < 2 or not np.allclose(filled.sum(axis=0), total[known], rtol=0, atol=0.01):
         return False
     # The chance that a count hits a given sum is about 1 / sqrt(1 + sum) at best.
-    evidence = np.log10(1 + np.maximum(total[known], 0)).sum() / 2
-    return bool(evidence > (8 if chosen_freely else 1.5) and np.count_nonzero(total[known]) >= 2)
+    # A period that repeats another adds nothing.
+    evidence = np.log10(1 + np.maximum(np.unique(filled, axis=1).sum(axis=0), 0)).sum() / 2
+    return bool(
+        evidence > (8 if chosen_freely else 1.5) and np.unique(filled[:, total[known] > 0], axis=1).shape[1] >= 2
+    )
 
 
 def exact_sums(values: Floats) -> list[int]:

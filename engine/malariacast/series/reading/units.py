@@ -40,6 +40,8 @@ def find_units(records: Records, roles: Roles) -> tuple[list[Unit], np.ndarray]:
     """The units in the file's order, and each record's unit."""
     labels = records.labels
     columns = [_one_spelling(labels[title]) for title in roles.places]
+    for depth in range(len(columns) - 1):
+        columns[depth] = _with_parents_filled(records, columns[depth], columns[-1])
     groups = combined_codes(np.zeros(len(labels), dtype=int), *columns)
     codes = np.full(len(labels), "", dtype=object)
     for title in reversed(roles.identifiers):
@@ -56,7 +58,23 @@ def find_units(records: Records, roles: Roles) -> tuple[list[Unit], np.ndarray]:
     paths = [[column[row] for column in columns] for row in firsts]
     if len(columns) > 1 and words.DHIS2_UNIT.fullmatch(words.folded(roles.places[-1])):
         paths = _without_repeated_names(paths)
-    return [_unit(path, codes[row]) for path, row in zip(paths, firsts, strict=True)], groups[records.row]
+    return [_unit(path, codes[row], records.tidy) for path, row in zip(paths, firsts, strict=True)], groups[records.row]
+
+
+def _with_parents_filled(records: Records, parents: np.ndarray, names: np.ndarray) -> np.ndarray:
+    """A parent left out of some of a place's rows, where it has only one and the rows fill its gaps."""
+    rows = pd.DataFrame({"name": names, "parent": parents}, dtype=object)
+    blank = (parents == "") & (names != "")
+    if not blank.any():
+        return parents
+    only = dict(rows[parents != ""].drop_duplicates().drop_duplicates("name", keep=False).to_numpy().tolist())
+    filled = parents.copy()
+    filled[blank] = [only.get(name, "") for name in names[blank]]
+    before, after = (
+        distinct_count(combined_codes(column, names)[records.row], records.stamp, records.measure)
+        for column in (parents, filled)
+    )
+    return filled if before == after else parents
 
 
 def _without_repeated_names(paths: list[list[str]]) -> list[list[str]]:
@@ -69,17 +87,22 @@ def _without_repeated_names(paths: list[list[str]]) -> list[list[str]]:
     return [[*path[:-1], ""] if repeats(path) and (usual or not path[-2]) else path for path in paths]
 
 
-def _unit(names: list[str], code: str) -> Unit:
-    path, total = list(names), False
-    for depth, name in enumerate(names):
-        if words.TOTAL.search(words.folded(name)) and not (
-            words.FACILITY.search(words.folded(name)) and len(name.split()) > 2
-        ):
-            path, total = names[: depth + 1], True
-            break
+def _is_total(name: str, tidy: bool) -> bool:
+    text = words.folded(name)
+    if tidy:
+        return bool(words.PLAIN_TOTAL.fullmatch(text))
+    # Such as Total Care Clinic.
+    is_a_facility = words.FACILITY.search(text) and len(name.split()) > 2
+    return bool(words.TOTAL.search(text)) and not is_a_facility and text not in words.ALSO_A_PLACE
+
+
+def _unit(names: list[str], code: str, tidy: bool) -> Unit:
+    depth = next((depth for depth, name in enumerate(names, 1) if _is_total(name, tidy)), None)
+    path = names[:depth]
     while path and not path[-1]:
         path.pop()
-    return Unit(tuple(path), code, total)
+    national = bool(path and not tidy and words.NATIONAL.fullmatch(words.folded(path[-1])))
+    return Unit(tuple(path), code, depth is not None or national)
 
 
 def display_names(units: list[Unit]) -> list[str]:

@@ -25,10 +25,11 @@ def _words(*alternatives: str) -> re.Pattern[str]:
 YEAR = _words(r"years?|yr|yyyy|annees?|an|anos?|anio|e?fy|(epi|iso|fiscal)year")
 MONTH = _words(r"months?|mon|mo|mnth|mois|mes(es)?|month(name|num|number|no)")
 WEEK = _words(r"(epi|iso)?(weeks?|wk)(no|num|number)?|semaines?|semanas?|se|ew")
+WEEKLY = _words(r"(epi)?week(s|ly)?|semaines?|hebdomadaires?|semana[ls]?")
 DAY = _words("day|dy|dd|jour|dia")
 DAY_OF_YEAR = _words("doy|day of year")
 DEKAD = _words("dekad|dekads|decade|decada")
-DATE = _words(r"\w*date|datetime|dates|data|fecha|time|period[eo]?(id|name|code)?|pe|yearmonth|ym")
+DATE = _words(r"\w*date|datetime|dates|data|fecha|time|period[eo]?(id|name|code)?|pe|(year|yr)mon(th)?|ym|yyyymm")
 WEEK_END = re.compile(r"end|\bfin\b|\bfim\b|\bto\b")
 FISCAL = _words("e?fy|fiscal|financial|budget|exercice")
 OTHER_DATE = re.compile("updat|creat|enter|submi|birth|naiss|nasci|modif|complet|export|download")
@@ -40,14 +41,21 @@ COUNTS = _words(
     r"tests?|teste[ds]|suspect\w*|suspeit\w*|presum\w*|clinical\w*|treat\w*|trait\w*|deaths?|deces|obitos?|muertes",
     r"admi\w+|[io]pd|(in|out)patients?|severe|graves?|simple|uncomplicated|fever|examined|attend\w*|consult\w*",
     r"pregnan\w*|enceintes?|gravidas?|nets|llins?|itns?|irs|imported|indigenous|reports?|dengue|cholera",
+    r"diarrh\w+|pneumonia|measles|typhoid|dysentery|ana?emia",
 )
 RAIN = _words(r"rain(fall)?s?|precip\w*|prcp|prec|prectot\w*|pluie\w*|pluvio\w*|chuvas?|lluvias?|chirps|rfh|ppt")
 NOT_AN_AMOUNT = _words(r"days?|jours?|dias?|avg|anom\w*|normal|lag\d*|lagged|pct|%|max|min|std|sd")
 POPULATION = _words(r"pop|population|populacao|poblacion|habitantes?|habitants|inhabitants")
+_WEATHER = (
+    r"(air|min|max|mean|avg)?temp(erat\w+|min|max|mean|avg|\d+)?|t2m\w*|t ?(min|max|mean|avg)|lst\w*|humid\w*",
+    r"umidade|humedad|(^|(mean|avg|min|max) )rh\d?m?|ndvi|ndwi|evi|wind(speed)?|sunshine",
+)
+WEATHER = _words(*_WEATHER)
 MEASURED = _words(
-    r"\w*temp\w*|t2m\w*|t ?(min|max|mean|avg)|lst\w*|humid\w*|umidade|humedad|rh\d?m?|ndvi|ndwi|evi|wind\w*|sunshine",
+    *_WEATHER,
     r"rainy|r[13f][hq]|rates?|taux|taxa|tasa|ratio|inciden\w*|prevalen\w*|percent\w*|pct|%|proportion|api|tpr|spr",
     r"per ?\d+|coverage|completeness|\w*density|altitude|elevation|area|mean|average|avg|max|min|median|index",
+    r"lag(ged|\d*)|log\d*",
 )
 AGE_OR_SEX = _words(
     r"(fe)?males?|[mfh]|(wo)?men|boys|girls|hommes?|femmes?|masculin[oe]?|fem[ie]nin[oe]?|hombres?|mujer(es)?",
@@ -58,6 +66,10 @@ TOTAL = re.compile(
     r"(^|\s)(sub ?|sous |grand )?tota(l|ls|le|ux|is|les)($|\s)|^(sum|somme|soma|suma|overall|ensemble|ann|annual"
     r"|all|all (ages|districts|facilities|regions)|both( sexes)?|tous|todos|average|mean|moyenne|media)$"
 )
+PLAIN_TOTAL = re.compile(r"(sub ?|grand )?totals?")
+ALSO_A_PLACE = ("ann", "soma")
+"""Words for a total that are also the names of districts."""
+NATIONAL = re.compile(r"national|nacional|nationwide|countrywide|whole country")
 
 _UNITS = r"organi[sz]ation ?unit|org ?unit|ou|unite d organisation|unidade organizacional|unidad organizativa"
 _FACILITIES = r"(health )?facilit(y|ies)|hf|hospital|clinic|fosa|formation sanitaire|unidade sanitaria|stations?|site"
@@ -72,16 +84,20 @@ REGION = _words(_REGIONS)
 AREA = _words(*_AREAS)
 FACILITY = _words(rf"({_UNITS})(name)?", _FACILITIES)
 DHIS2_UNIT = _words(rf"({_UNITS})(name)?")
+REPORTING_UNIT = _words(rf"({_UNITS})(name)?", _FACILITIES, "district|distrito|lga|woreda")
+IN_PLACE_NAMES = _words(r"hospital|hosp|clinic|dispensary|h ?c|health (cent(re|er)|post)|district|county")
+VAGUE_PLACE = _words("units?|names?|nom|nome")
 DHIS2_LEVEL = re.compile(r"org ?unit ?level ?(\d+)")
 IDENTIFIER = re.compile(r"(\b|unit|data|period|combo)(u?id|p?code|codigo|iso ?3?|fips)$")
 LATITUDE, LONGITUDE = re.compile("lat|latitude"), re.compile("lon|lng|long|longitude")
 QUALIFIER = _words(r"type|ownership|owner|level|status|category")
 MEASURE_LABEL = re.compile(
-    r"(data ?(element)?|dx|indicat\w+|variable|parameter|measure|metric|disease|diagnosis|donnees?|dados)( ?name)?"
+    r"(data ?(element)?|dx|indicat\w+|variable|parameter|measure|metric|disease|diagnosis|donnees?|da[dt]os)( ?name)?"
 )
 GROUP_LABEL = re.compile(r"\b(age|sexe?|sexo|gender|idade|edad|species|espece)\b|agegroup|option ?combo( ?name)?$")
 UNUSED = re.compile(
-    r"numerator|denominator|factor|multiplier|divisor|.*description|comments?|notes?|remarks?|observations?|stored ?by"
+    r"(numera|denomina|multiplica)[td](or|eur)|fa(ctor|cteur|tor)|multiplier|divis(or|eur)|n[o\u00b0]|sr( no)?"
+    r"|.*description|comments?|notes?|remarks?|observations?|stored ?by"
     r"|follow ?up|n pixels|adm level|unnamed \d+|x|#|s ?n|s ?no|no|sl( no)?|serial( no)?|row|index|numb"
     r"|quarter|trimestre|(data )?source|deleted|(data|period|\w*combo|\w+ option combo) ?(u?id|code)"
 )
@@ -89,6 +105,7 @@ PATIENT = _words(
     r"patient( (id|name|no|number|code))?|(first|last|full|family) name|surname|prenom|dob|date of birth|(tele)?phone",
     r"(case|person|record|client) (id|no)|onset",
 )
+ONLY_OF_PATIENTS = re.compile(r"(patient|case|person|client) (id|name|code)|dob|date of birth")
 
 
 def is_age_or_sex(text: str) -> bool:
@@ -102,7 +119,19 @@ def is_rain(text: str) -> bool:
 
 def is_covariate(text: str) -> bool:
     """Whether it is plainly not a number of cases."""
-    return any(pattern.search(folded(text)) for pattern in (RAIN, POPULATION, MEASURED))
+    words = folded(text)
+    if "cases" in words.split():
+        words = re.sub(r"\b(index|area|rainy)\b", "", words)
+    return any(pattern.search(words) for pattern in (RAIN, POPULATION, MEASURED))
+
+
+def is_background(text: str) -> bool:
+    """Whether it is the weather or the population, and so no place's name."""
+    return any(pattern.search(folded(text)) for pattern in (RAIN, POPULATION, WEATHER))
+
+
+def same_heading(one: str, other: str) -> bool:
+    return folded(one).replace(" ", "") == folded(other).replace(" ", "")
 
 
 def is_measure(text: str) -> bool:
@@ -120,3 +149,7 @@ def is_measure_heading(text: str) -> bool:
     """Whether the labels under it say what is counted, or in whom."""
     words = folded(text)
     return bool(MEASURE_LABEL.fullmatch(words) or GROUP_LABEL.search(words)) or words.replace(" ", "") == "dataid"
+
+
+def is_time_word(text: str) -> bool:
+    return any(pattern.search(folded(text)) for pattern in (YEAR, MONTH, WEEK, DAY, DAY_OF_YEAR, DEKAD, DATE))

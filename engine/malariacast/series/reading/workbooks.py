@@ -30,13 +30,17 @@ _LONGEST_WAIT = 180
 
 
 def workbook_sheets(content: bytes, name: str) -> Iterator[tuple[str, Iterator[list[Cell]]]]:
-    if content.startswith(ZIP_MARK):
-        _check_archive(content, name)
-    with tempfile.TemporaryFile() as source, tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
-        source.write(content)
-        source.seek(0)
-        command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_worker.py"))]
-        with subprocess.Popen(command, stdin=source, stdout=output, stderr=errors) as worker:
+    is_ods = content.startswith(ZIP_MARK) and "content.xml" in _checked_members(content, name)
+    with (
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
+        tempfile.TemporaryFile() as output,
+        tempfile.TemporaryFile() as errors,
+    ):
+        # Without the suffix, the parser reports an ods that is too large as one of unknown format.
+        source = Path(folder, "book.ods" if is_ods else "book")
+        source.write_bytes(content)
+        command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_worker.py")), str(source)]
+        with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=errors) as worker:
             stopped = _watch(worker, output)
         errors.seek(0)
         if stopped or re.search(rb"memory allocation|MemoryError|limit exceeded", errors.read(5000)):
@@ -63,7 +67,7 @@ def _damaged(name: str) -> InputError:
     return InputError(message.format(file=name))
 
 
-def _check_archive(content: bytes, name: str) -> None:
+def _checked_members(content: bytes, name: str) -> list[str]:
     try:
         members = zipfile.ZipFile(io.BytesIO(content)).infolist()
     except (zipfile.BadZipFile, ValueError, NotImplementedError, OSError):
@@ -75,6 +79,7 @@ def _check_archive(content: bytes, name: str) -> None:
                 file=name
             )
         )
+    return [member.filename for member in members]
 
 
 def _watch(worker: subprocess.Popen[bytes], output: IO[bytes]) -> bool:
