@@ -4,11 +4,14 @@ import argparse
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import special, stats
 
 from benchmarks.timing import row
 from malariacast.arrays import Floats
 from malariacast.evaluation import checking
-from malariacast.evaluation.residuals import LEVEL
+from malariacast.evaluation.fitting import ljung_box
+from malariacast.evaluation.pit import Pit
+from malariacast.evaluation.residuals import LEVEL, residual_statistics
 from malariacast.evaluation.runner import Execution, Task
 from malariacast.models.catalogue import parse_model
 from malariacast.series.panel import Series
@@ -52,12 +55,28 @@ def task_for(counts: Floats, model: str, seed: int) -> Task:
     return Task(series, parse_model(model), series.end)
 
 
+def _rates(found: Sequence[dict[str, float]]) -> dict[str, float]:
+    return {
+        name: float(np.mean([one[f"{name}_p"] < LEVEL for one in found])) for name in TESTS if f"{name}_p" in found[0]
+    }
+
+
+def known_rates(series: int, months: int = 120) -> dict[str, float]:
+    """The share of series in which each test rejects their true distribution, with nothing fitted."""
+    rng, means = np.random.default_rng(4), 2 * np.exp(np.sin(np.arange(months) * np.pi / 6))
+    truth, found = stats.nbinom(4, 4 / (4 + means)), []
+    counts = truth.rvs((series, months), random_state=rng)
+    for below, at_most in zip(truth.cdf(counts - 1), truth.cdf(counts), strict=True):
+        uniform = Pit(below, at_most).randomised(rng)
+        found.append(residual_statistics(uniform, 0, 12) | {"ljung_box_p": ljung_box(special.ndtri(uniform), 0, 12)[1]})
+    return _rates(found)
+
+
 def rejection_rates(model: str, seeds: int, months: int = 120) -> tuple[int, dict[str, float]]:
     """The series fitted, and the share of them in which each test rejects at 5%."""
     tasks = [task_for(simulated(seed, months, 10, 10, *TRUE_MODELS[model]), model, seed) for seed in range(seeds)]
     found = Execution().run(lambda task: checking.check_district(task).tests, tasks)[0]
-    names = [name for name in TESTS if name in found[0]]
-    return len(found), {name: float(np.mean([tests[f"{name}_p"] < LEVEL for tests in found])) for name in names}
+    return len(found), _rates(found)
 
 
 def compared(first: float, last: float, seeds: int, gaussian: str = GAUSSIAN_MODEL) -> list[list[list[checking.Curve]]]:
@@ -80,17 +99,24 @@ def _summary(pairs: Sequence[Sequence[checking.Curve]]) -> list[str]:
     return [*(f"{share:.0%}" for share in inside), *(f"{mean:.3f}" for mean in distances.mean(axis=0)), f"{closer:.0%}"]
 
 
+def _shares(rates: dict[str, float]) -> list[str]:
+    return [f"{rates[name]:.1%}" if name in rates else "" for name in TESTS]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", choices=["rejections", "curves"])
     parser.add_argument("--series", type=int, help="for each row; 1,000 for rejections and 100 for curves by default")
+    parser.add_argument("--months", type=int, default=120, help="the length of each series, for rejections")
     parser.add_argument("--gaussian", default=GAUSSIAN_MODEL, help="the model that the count model is compared with")
     options = parser.parse_args()
     if options.table == "rejections":
         row("Fitted model", "Series", *TESTS)
+        series = options.series or 1000
+        row("none", 10 * series, *_shares(known_rates(10 * series, options.months)))
         for model in TRUE_MODELS:
-            count, rates = rejection_rates(model, options.series or 1000)
-            row(f"`{model}`", count, *(f"{rates[name]:.1%}" if name in rates else "" for name in TESTS))
+            count, rates = rejection_rates(model, series, options.months)
+            row(f"`{model}`", count, *_shares(rates))
         return
     columns = ["Inside: count", "Inside: Gaussian", "Distance: count", "Distance: Gaussian", "Count is closer"]
     row("Level", "Months", "Series", *columns)

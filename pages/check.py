@@ -21,7 +21,8 @@ widgets.chart(charts.pit_chart(fit.pit, district), "pit", district)
 st.caption(
     _(
         "Each period is placed by where its count fell in the band given one period before. Even bars mean honest "
-        "bands. Tall bars at both ends mean too narrow; a hump in the middle means too wide."
+        "bands. Tall bars at both ends mean too narrow; a hump in the middle means too wide. The model was fitted to "
+        "these same counts; a harder check, on periods that it had not seen, is further down."
     )
 )
 widgets.chart(charts.fitted_chart(panel[district], fit.fitted), "bands", district)

@@ -83,7 +83,7 @@ def _backtest(panel: Panel, district: str, model: str) -> None:
     if overlap > 1:
         said.append(_("Forecasts this far ahead overlap, so {count} in a row count as one.").format(count=overlap))
     st.markdown(widgets.plain(" ".join(said)))
-    if len(pit):
+    if len(pit) >= FEWEST_RESIDUALS:
         where = _("{district}, {span} ahead").format(district=district, span=spans[horizon])
         widgets.chart(charts.pit_chart(pit, where), "backtest-pit", district)
         st.caption(_("This is a harder test than the one at the top, where the fit had seen every count."))
