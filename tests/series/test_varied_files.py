@@ -30,6 +30,11 @@ READINGS = {
         f"{row('district', *MONTHS_OF_2020)} / {row('A', *TWELVE)} / B{',5' * 12}",
         {"A": TWELVE, "B": [5] * 12},
     ),
+    "counts like years under two rows": (
+        f"district,2020{',' * 12}2021 / {row(*month_abbr, 'Jan')} / {row('A', *range(2001, 2014))} / B{',5' * 13}",
+        {"A": list(range(2001, 2014)), "B": [5] * 13},
+    ),
+    "headings like totals": ("Month,Ann,Area 3 / 2020-01,4,7", {"Ann": [4], "Area 3": [7]}),
     "numbered rows": ("Ordre,Month,Abim,Gulu / 1,2020-01,11,37 / 2,2020-02,25,48 / 3,2020-03,3,9", ACROSS),
     "numbered columns": ("District,Jan 2020,Feb 2020 / 1,2,3 / A,11,25 / B,37,48", AB),
     "row names from R": ("year,month,cases / 1,2020,1,11 / 2,2020,2,25 / 3,2020,3,3", {"All": [11, 25, 3]}),

@@ -143,7 +143,7 @@ def _first_block(grid: Grid, kinds: np.ndarray, rows: np.ndarray) -> tuple[Block
         raise NoTable(message.format(file=grid.name))
     # Not simply the best: of tables one above another, a later one may be wider.
     first = last = next(position for position, score in enumerate(scores) if score >= max(0.6 * max(scores), 0.75))
-    while last + 2 < len(rows) and last - first < 3 and _continues_header(grid, kinds, rows[last:][:_SAMPLE]):
+    while last + 2 < len(rows) and last - first < 3 and _continues_header(grid, kinds, rows, last):
         last += 1
     best = max(range(first, last + 1), key=lambda position: (scores[min(position, len(scores) - 1)], -position))
     above, header, body = rows[:best].tolist(), rows[best : last + 1].tolist(), rows[last + 1 :]
@@ -173,20 +173,28 @@ def _has_new_title(grid: Grid, above: list[int], body: np.ndarray, repeats: np.n
     return bool(np.count_nonzero(first) == np.count_nonzero(again) == 1 and (first != again).any())
 
 
-def _continues_header(grid: Grid, kinds: np.ndarray, rows: np.ndarray) -> bool:
-    """Whether the second of these rows goes on with the header that ends in the first."""
-    heading, below = _heading_kinds(grid, kinds, rows[1]), kinds[grid.codes[rows[2:]]]
+def _continues_header(grid: Grid, kinds: np.ndarray, rows: np.ndarray, last: int) -> bool:
+    """Whether the next row goes on with the header that so far ends at `last`."""
+    row = rows[last + 1]
+    heading, below = _heading_kinds(grid, kinds, row), kinds[grid.codes[rows[last + 2 :][:_SAMPLE]]]
     figures, periods, texts = ((below == kind).sum(axis=0) for kind in (NUMBER, TIME, TEXT))
     numeric = (figures > texts) & (figures > periods)
     dates_a_row = ((heading == TIME) & (periods > texts) & ~numeric).any()
     if (heading == NUMBER).any() or dates_a_row:
         return False
-    has_figures, upper = (kinds[grid.codes[rows[1]]] == NUMBER).any(), grid.codes[rows[0], numeric]
-    # Figures that could be years are counts, if each column has a heading of its own already, or if they are few.
-    if has_figures and upper.all() and len(np.unique(upper)) == len(upper):
+    has_figures = (kinds[grid.codes[row]] == NUMBER).any()
+    # Figures that could be years are counts, if the header needs nothing more, or if they are few.
+    if has_figures and _heads_each_column(grid, kinds, rows[: last + 1], numeric):
         return False
     fewest = 3 if has_figures else 1
     return bool(((heading >= TIME) & numeric).sum() >= max(numeric.sum() / 2, fewest))
+
+
+def _heads_each_column(grid: Grid, kinds: np.ndarray, rows: np.ndarray, numeric: np.ndarray) -> bool:
+    """Whether the last of these rows gives each column a name of its own, or a month under a row of years."""
+    names = grid.codes[rows[-1], numeric]
+    under_years = len(rows) > 1 and (_heading_kinds(grid, kinds, rows[-2])[numeric] == TIME).any()
+    return bool(names.all() and (len(np.unique(names)) == len(names) or (under_years and (kinds[names] == TIME).all())))
 
 
 def _is_whole(grid: Grid, row: int) -> bool:

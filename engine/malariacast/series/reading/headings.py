@@ -122,8 +122,12 @@ def crossed(names: list[str]) -> list[list[tuple[str, str]]]:
     return ways
 
 
+def _is_only_a_total(name: str) -> bool:
+    return words.is_total_place(name) and bool(words.TOTAL.fullmatch(words.folded(name)))
+
+
 def _are_places(names: list[str]) -> bool:
-    named = [name for name in dict.fromkeys(names) if not words.TOTAL.search(words.folded(name))]
+    named = [name for name in dict.fromkeys(names) if not words.is_total_place(name)]
     if len(named) < 2 or any(words.CASES.search(words.folded(name)) for name in named):
         return False
     measures = [
@@ -146,7 +150,7 @@ def with_places(headings: list[Heading], wanted: tuple[str, ...]) -> list[Headin
                 meaning = dict(zip(names, zip(measures, places, strict=True), strict=True))
     if not meaning:
         asked = [name for name in names if any(words.unaccented(text) in words.unaccented(name) for text in wanted)]
-        pool = [name for name in asked or names if not words.TOTAL.fullmatch(words.folded(name))] or names
+        pool = [name for name in asked or names if not _is_only_a_total(name)] or names
         if sum(map(words.is_background, pool)) <= len(pool) / 2:
             pool = [name for name in pool if not words.is_background(name)]
         shared, places = shared_ends(pool)

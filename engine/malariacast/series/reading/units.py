@@ -88,12 +88,7 @@ def _without_repeated_names(paths: list[list[str]]) -> list[list[str]]:
 
 
 def _is_total(name: str, tidy: bool) -> bool:
-    text = words.folded(name)
-    if tidy:
-        return bool(words.PLAIN_TOTAL.fullmatch(text))
-    # Such as Total Care Clinic.
-    is_a_facility = words.FACILITY.search(text) and len(name.split()) > 2
-    return bool(words.TOTAL.search(text)) and not is_a_facility and text not in words.ALSO_A_PLACE
+    return bool(words.PLAIN_TOTAL.fullmatch(words.folded(name))) if tidy else words.is_total_place(name)
 
 
 def _unit(names: list[str], code: str, tidy: bool) -> Unit:

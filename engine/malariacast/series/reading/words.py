@@ -54,8 +54,8 @@ WEATHER = _words(*_WEATHER)
 MEASURED = _words(
     *_WEATHER,
     r"rainy|r[13f][hq]|rates?|taux|taxa|tasa|ratio|inciden\w*|prevalen\w*|percent\w*|pct|%|proportion|api|tpr|spr",
-    r"per ?\d+|coverage|completeness|\w*density|altitude|elevation|area|mean|average|avg|max|min|median|index",
-    r"lag(ged|\d*)|log\d*",
+    r"per ?\d+|coverage|completeness|\w*density|altitude|elevation|area(?! \d+$)",
+    r"mean|average|avg|max|min|median|index|lag(ged|\d*)|log\d*",
 )
 AGE_OR_SEX = _words(
     r"(fe)?males?|[mfh]|(wo)?men|boys|girls|hommes?|femmes?|masculin[oe]?|fem[ie]nin[oe]?|hombres?|mujer(es)?",
@@ -67,8 +67,6 @@ TOTAL = re.compile(
     r"|all|all (ages|districts|facilities|regions)|both( sexes)?|tous|todos|average|mean|moyenne|media)$"
 )
 PLAIN_TOTAL = re.compile(r"(sub ?|grand )?totals?")
-ALSO_A_PLACE = ("ann", "soma")
-"""Words for a total that are also the names of districts."""
 NATIONAL = re.compile(r"national|nacional|nationwide|countrywide|whole country")
 
 _UNITS = r"organi[sz]ation ?unit|org ?unit|ou|unite d organisation|unidade organizacional|unidad organizativa"
@@ -153,3 +151,10 @@ def is_measure_heading(text: str) -> bool:
 
 def is_time_word(text: str) -> bool:
     return any(pattern.search(folded(text)) for pattern in (YEAR, MONTH, WEEK, DAY, DAY_OF_YEAR, DEKAD, DATE))
+
+
+def is_total_place(name: str) -> bool:
+    """Ann and Soma are words for a total, but districts too; and Total Care Clinic is a clinic."""
+    words = folded(name)
+    is_a_facility = FACILITY.search(words) and len(name.split()) > 2
+    return bool(TOTAL.search(words)) and not is_a_facility and words not in ("ann", "soma")
