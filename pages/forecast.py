@@ -3,7 +3,7 @@
 import streamlit as st
 
 from malariacast.language import _
-from malariacast.models.catalogue import BASELINE
+from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL
 from malariacast.report import charts, sentences, tables
 from malariacast.ui import controls, results, start, widgets
 
@@ -11,7 +11,7 @@ panel = start.open_page(
     _("What should I expect?"), _("This page forecasts the coming months, with bands that show how sure it is.")
 )
 district, horizon, model = controls.district(panel), controls.horizon(panel), controls.model(panel)
-uses_rainfall = "rainfall" in model
+uses_rainfall = "rainfall" in model or (model == DEFAULT_MODEL and "rainfall" in panel[district].covariates)
 rain_factor = 1.0
 if uses_rainfall:
     scenarios = {1.0: _("As usual"), 1.5: _("Wetter: half as much again"), 0.5: _("Drier: half the usual")}
@@ -35,7 +35,7 @@ unused = [_("Rainfall was not used. To use it, tick 'Use rainfall' beside the mo
 widgets.remarks(
     [
         *(note.text for note in forecast.notes if not note.warning),
-        *(unused if "rainfall" in panel.covariate_names and not uses_rainfall else []),
+        *(unused if "rainfall" in panel[district].covariates and not uses_rainfall else []),
         _("Settings: {settings}").format(settings=forecast.settings),
     ]
 )
@@ -57,5 +57,6 @@ with trust:
 
 if len(panel) > 1 and st.toggle(_("Forecast all {count} districts").format(count=len(panel))):
     everywhere = results.all_forecasts(panel, model, horizon, rain_factor)
+    st.markdown(widgets.plain(sentences.total_over_districts(everywhere, horizon, panel.calendar)))
     widgets.table(tables.all_forecast_rows(everywhere), "forecast", "all")
     widgets.failures(everywhere.failures, "forecast")

@@ -9,6 +9,7 @@ from malariacast.errors import InputError
 from malariacast.evaluation.backtesting import Backtest, check_origin, last_origins
 from malariacast.evaluation.fitting import Fits, fit_district
 from malariacast.evaluation.forecasting import Forecasts, forecast_district, require_horizon
+from malariacast.evaluation.learning import learned
 from malariacast.evaluation.runner import DEFAULT_SEED, Execution, Progress, Task
 from malariacast.evaluation.searching import DEFAULT_TOLERANCE, Search, search_district
 from malariacast.language import _
@@ -23,10 +24,25 @@ def _each(names: Names) -> list[str]:
     return [names] if isinstance(names, str) else list(dict.fromkeys(names))
 
 
-def make_tasks(panel: Panel, models: Names, districts: Names | None, origins: Sequence[int], seed: int) -> list[Task]:
+def make_tasks(
+    panel: Panel,
+    models: Names,
+    districts: Names | None,
+    origins: Sequence[int],
+    seed: int,
+    horizon: int = 1,
+    progress: Progress | None = None,
+) -> list[Task]:
+    """`districts` chooses what is run; a model that pools learns from the whole panel all the same."""
     chosen = panel if districts is None else panel.select(_each(districts))
     parsed = [model_for(panel, text) for text in _each(models)]
-    return [Task(series, model, origin, seed) for series in chosen for model in parsed for origin in origins]
+    ready = [learned(panel, model, origins, horizon, seed, progress) for model in parsed]
+    return [
+        Task(series, each[origin][series.district], origin, seed)
+        for series in chosen
+        for each in ready
+        for origin in origins
+    ]
 
 
 def fit(
@@ -37,10 +53,11 @@ def fit(
     seed: int = DEFAULT_SEED,
     workers: int | None = None,
     progress: Progress | None = None,
+    scheduler: str | None = None,
 ) -> Fits:
     """Fit a model string to each district. A district that cannot be fitted is a row of `failures`."""
     tasks = make_tasks(panel, model, districts, [panel.end], seed)
-    return Fits(*Execution(seed, workers, progress).run(fit_district, tasks))
+    return Fits(*Execution(seed, workers, progress, scheduler).run(fit_district, tasks))
 
 
 def forecast(
@@ -53,6 +70,7 @@ def forecast(
     seed: int = DEFAULT_SEED,
     workers: int | None = None,
     progress: Progress | None = None,
+    scheduler: str | None = None,
 ) -> Forecasts:
     """Forecast each district from the panel's last period.
 
@@ -61,13 +79,13 @@ def forecast(
     """
     require_horizon(horizon, panel.calendar)
     known = {name: Covariate(panel.end + 1, np.array(values, float)) for name, values in (scenario or {}).items()}
-    tasks = make_tasks(panel, model, districts, [panel.end], seed)
+    tasks, parsed = make_tasks(panel, model, districts, [panel.end], seed, horizon), model_for(panel, model)
     for name in known:
-        if column_name(model_for(panel, model).settings.columns, name) is None:
+        if column_name([*parsed.settings.columns, *["rainfall"] * parsed.pools], name) is None:
             message = _("The model does not use {column}, so the scenario would change nothing. Add it to covariates.")
             raise InputError(message.format(column=name))
     work = partial(forecast_district, horizon=horizon, known=known)
-    return Forecasts(*Execution(seed, workers, progress).run(work, tasks))
+    return Forecasts(*Execution(seed, workers, progress, scheduler).run(work, tasks))
 
 
 def backtest(
@@ -82,6 +100,7 @@ def backtest(
     seed: int = DEFAULT_SEED,
     workers: int | None = None,
     progress: Progress | None = None,
+    scheduler: str | None = None,
 ) -> Backtest:
     """Refit each model at the last `origins` origins, `step` apart, and score its forecasts.
 
@@ -90,9 +109,9 @@ def backtest(
     require_horizon(horizon, panel.calendar)
     if future_covariates not in ("usual", "observed"):
         raise InputError(_("future_covariates is 'usual' or 'observed'."))
-    tasks = make_tasks(panel, models, districts, last_origins(panel, horizon, origins, step), seed)
+    tasks = make_tasks(panel, models, districts, last_origins(panel, horizon, origins, step), seed, horizon, progress)
     work = partial(check_origin, horizon=horizon, observed_covariates=future_covariates == "observed")
-    return Backtest(*Execution(seed, workers, progress).run(work, tasks))
+    return Backtest(*Execution(seed, workers, progress, scheduler).run(work, tasks))
 
 
 def search(
@@ -103,9 +122,12 @@ def search(
     seed: int = DEFAULT_SEED,
     workers: int | None = None,
     progress: Progress | None = None,
+    scheduler: str | None = None,
 ) -> Search:
     """Rank the Gaussian and simple models for each district at horizons 1 to 4, with parameters held fixed."""
     if not tolerance >= 0:
         raise InputError(_("The tolerance is a share of the best error, such as 0.1."))
     tasks = make_tasks(panel, BASELINE, districts, [panel.end], seed)
-    return Search(*Execution(seed, workers, progress).run(partial(search_district, tolerance=tolerance), tasks))
+    return Search(
+        *Execution(seed, workers, progress, scheduler).run(partial(search_district, tolerance=tolerance), tasks)
+    )

@@ -29,6 +29,9 @@ def test_from_upload_to_download_with_every_family(officer, tmp_path):
     officer.open("Forecast")
     officer.choose("District", "Coast (simulated)")
     officer.choose("District", "Plains (simulated)")
+    officer.sees("forecast by Automatic")
+    officer.sees("Rainfall of one to three months before was used")
+    officer.tick("Gaussian SARIMA")
     officer.tick("Use rainfall")
     for family in ("Gaussian SARIMA", "Bayesian GSARIMA", "GLM", "GLARMA"):
         officer.tick(family)

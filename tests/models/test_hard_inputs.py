@@ -10,7 +10,7 @@ from tests.helpers import FAMILIES, fitted, panel_of, panel_of_rows, real_file, 
 
 REGRESSIONS = [*FAMILIES, "gsarima method=ml", "lm_arima", "sarima method=bayes"]
 every_model = pytest.mark.parametrize(
-    "model", [*REGRESSIONS, "seasonal_naive", "holt", "holt_winters", "seasonal_adjustment"]
+    "model", [*REGRESSIONS, "seasonal_naive", "holt", "holt_winters", "seasonal_adjustment", "auto"]
 )
 every_regression = pytest.mark.parametrize("model", REGRESSIONS)
 
@@ -139,7 +139,7 @@ PANELS = [
 ]
 
 
-@pytest.mark.parametrize("model", FAMILIES)
+@pytest.mark.parametrize("model", [*FAMILIES, "auto"])
 def test_defaults_run_on_every_real_district(model):
     panels: list[Panel] = [malariacast.read(real_file(name)) for name in PANELS]
     results = [malariacast.forecast(panel, model) for panel in panels]

@@ -52,6 +52,7 @@ def _run_options() -> ArgumentParser:
     parser = ArgumentParser(add_help=False)
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
     parser.add_argument("--seed", type=int, default=DEFAULT_SEED, metavar="N", help="fixed by default")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     parser.add_argument("--workers", type=int, metavar="N", help="default: one for each core")
     return parser
 

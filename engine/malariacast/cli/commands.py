@@ -2,59 +2,17 @@
 
 import sys
 from argparse import Namespace
-from dataclasses import fields
-from typing import Any
 
 from malariacast import api, launcher, warmup
+from malariacast.cli.inputs import answers_of, read_panel, run_options
 from malariacast.cli.output import Output, progress_bar, say
-from malariacast.errors import InputError
-from malariacast.evaluation import quality
 from malariacast.evaluation.describing import describe_panel
 from malariacast.language import _
 from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL
 from malariacast.report import sentences
 from malariacast.series import loading
-from malariacast.series.panel import Panel
 from malariacast.series.periods import Months, Weeks
 from malariacast.series.reading.answers import Answers
-
-
-def _answers(options: Namespace, prefix: str = "") -> dict[str, Any]:
-    return {field.name: getattr(options, prefix + field.name) for field in fields(Answers)}
-
-
-def _pairs(given: list[str] | None, option: str) -> dict[str, str]:
-    if not all("=" in pair for pair in given or ()):
-        raise InputError(_("Write {option} with an equals sign, as DISTRICT=NAME.").format(option=option))
-    return dict(pair.rsplit("=", 1) for pair in given or ())
-
-
-def _panel(options: Namespace) -> Panel:
-    by_hand = _pairs(options.neighbours, "--neighbours")
-    panel = loading.read(
-        options.files,
-        rainfall=options.rainfall,
-        rainfall_answers=_answers(options, "rainfall_"),
-        matches=_pairs(options.match, "--match"),
-        map=options.map,
-        map_matches=_pairs(options.map_match, "--map-match"),
-        neighbours={district: [name.strip() for name in names.split(",")] for district, names in by_hand.items()},
-        **_answers(options),
-    )
-    for note in panel.notes:
-        say(note)
-    panel = panel.until(options.until) if options.until else panel
-    if reason := quality.incomplete_last_period(panel):
-        say(reason + " " + _("Leave it out with --until {period}.").format(period=panel.calendar.label(panel.end - 1)))
-    if names := quality.possible_totals(panel):
-        say(quality.possible_totals_warning(names))
-    for pair in quality.possible_respellings(panel)[:10]:
-        say(quality.respelling_warning(*pair))
-    return panel
-
-
-def _shared(options: Namespace) -> dict[str, Any]:
-    return {"districts": options.district, "seed": options.seed, "workers": options.workers, "progress": progress_bar}
 
 
 def dashboard(options: Namespace) -> None:
@@ -70,14 +28,14 @@ def warm(options: Namespace) -> None:
 def read(options: Namespace) -> None:
     """Print the file as it is understood, as tidy CSV."""
     if options.kind == "rainfall":
-        rain = loading.load_rainfall(options.files, Answers.of(_answers(options)))
+        rain = loading.load_rainfall(options.files, Answers.of(answers_of(options)))
         table = rain.to_frame({"month": Months(), "week": Weeks()}.get(options.per))
         table = table[table["district"].isin(options.district or rain.places)]
         table = table[table["period"] <= options.until] if options.until else table
         for note in rain.notes:
             say(note)
     else:
-        panel = _panel(options)
+        panel = read_panel(options)
         say(sentences.what_was_read(panel))
         table = (panel.select(options.district) if options.district else panel).to_frame()
     table.to_csv(sys.stdout, index=False, lineterminator="\n", float_format="%.10g")
@@ -85,8 +43,8 @@ def read(options: Namespace) -> None:
 
 def fit(options: Namespace) -> None:
     """Fit a model: parameters, one-step fitted values and statistics."""
-    panel, output = _panel(options), Output(options.out)
-    fits = api.fit(panel, options.model, **_shared(options))
+    panel, output = read_panel(options), Output(options.out)
+    fits = api.fit(panel, options.model, **run_options(options))
     output.failures(fits.failures, anything_worked=not fits.fitted.empty)
     output.write(parameters=fits.parameters, derived=fits.derived, fitted=fits.fitted, statistics=fits.statistics)
     output.notes(fits.notes)
@@ -94,8 +52,8 @@ def fit(options: Namespace) -> None:
 
 def forecast(options: Namespace) -> None:
     """Forecast the coming periods."""
-    panel, output = _panel(options), Output(options.out)
-    result = api.forecast(panel, options.model, horizon=options.horizon, **_shared(options))
+    panel, output = read_panel(options), Output(options.out)
+    result = api.forecast(panel, options.model, horizon=options.horizon, **run_options(options))
     output.failures(result.failures, anything_worked=not result.forecasts.empty)
     output.write(forecasts=result.forecasts)
     output.notes(result.notes)
@@ -103,11 +61,11 @@ def forecast(options: Namespace) -> None:
 
 def backtest(options: Namespace) -> None:
     """Refit at past origins, and score the forecasts against what came."""
-    panel, output, models = _panel(options), Output(options.out), options.model or [DEFAULT_MODEL]
+    panel, output, models = read_panel(options), Output(options.out), options.model or [DEFAULT_MODEL]
     plan = {name: getattr(options, name) for name in ("horizon", "origins", "step", "future_covariates")}
-    result = api.backtest(panel, models, **plan, **_shared(options))
+    result = api.backtest(panel, models, **plan, **run_options(options))
     output.failures(result.failures, anything_worked=not result.forecasts.empty)
-    compared = result if BASELINE in models else result + api.backtest(panel, BASELINE, **plan, **_shared(options))
+    compared = result if BASELINE in models else result + api.backtest(panel, BASELINE, **plan, **run_options(options))
     summary = compared.side_by_side([]).assign(future_covariates=options.future_covariates)
     output.write(forecasts=result.forecasts, scores=result.scores, windows=result.windows, summary=summary)
     if options.future_covariates == "observed":
@@ -117,7 +75,7 @@ def backtest(options: Namespace) -> None:
 
 def describe(options: Namespace) -> None:
     """Describe each series: its usual year, tests of season and stationarity, and its link with rainfall."""
-    panel, output = _panel(options), Output(options.out)
+    panel, output = read_panel(options), Output(options.out)
     tables = dict(describe_panel(panel.select(options.district or panel.districts), progress_bar).tables)
     output.failures(tables.pop("failures"), anything_worked=not tables["statistics"].empty)
     output.notes(tables.pop("notes"))
@@ -126,7 +84,7 @@ def describe(options: Namespace) -> None:
 
 def search(options: Namespace) -> None:
     """Rank about a hundred models for each district and horizon, and name one for each district."""
-    panel, output = _panel(options), Output(options.out)
-    found = api.search(panel, tolerance=options.tolerance, **_shared(options))
+    panel, output = read_panel(options), Output(options.out)
+    found = api.search(panel, tolerance=options.tolerance, **run_options(options))
     output.failures(found.failures, anything_worked=not found.ranking.empty)
     output.write(ranking=found.ranking, winners=found.winners)

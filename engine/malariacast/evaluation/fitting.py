@@ -9,6 +9,7 @@ from scipy import special
 
 from malariacast.arrays import Floats
 from malariacast.evaluation.pit import Pit
+from malariacast.evaluation.residuals import residual_statistics
 from malariacast.evaluation.runner import Failure, Task, chosen_settings, failure_table, note_table
 from malariacast.evaluation.scores import point_errors
 from malariacast.models.base import Note, Parameter
@@ -45,6 +46,7 @@ def fit_district(task: Task) -> DistrictFit:
     settings = fit.settings
     lags = sum(len(lags or ()) for lags in (settings.ar, settings.ma, settings.sar, settings.sma))
     statistics["ljung_box_p"] = ljung_box(special.ndtri(uniform[known]), lags, fit.series.calendar.per_year)[1]
+    statistics |= residual_statistics(uniform, int(statistics["parameters"]), fit.series.calendar.per_year)
     return DistrictFit(
         task.series.district,
         chosen_settings(task.model, fit),

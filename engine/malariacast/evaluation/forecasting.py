@@ -50,7 +50,13 @@ class Forecast:
 
     def total(self, steps: int, levels: Sequence[float]) -> Floats:
         """Quantiles of the sum of the first steps, from summed paths."""
-        return Sampled(np.sort(self.paths[:, :steps].sum(axis=1, dtype=float))[None]).quantiles(np.array(levels))[0]
+        return total_of([self], steps, levels)
+
+
+def total_of(forecasts: Sequence[Forecast], steps: int, levels: Sequence[float]) -> Floats:
+    """Over districts too. Only the automatic model's paths move together, so only its band for several is honest."""
+    totals = np.sum([one.paths[:, :steps].sum(axis=1, dtype=float) for one in forecasts], axis=0)
+    return Sampled(np.sort(totals)[None]).quantiles(np.array(levels))[0]
 
 
 def require_horizon(horizon: int, calendar: Calendar) -> None:
@@ -62,6 +68,8 @@ def require_horizon(horizon: int, calendar: Calendar) -> None:
 def forecast_with_rain(task: Task, horizon: int, factor: float) -> Forecast:
     """Under a scenario: the coming periods' usual rainfall, times a factor."""
     if factor == 1:
+        return forecast_district(task, horizon)
+    if task.model.pools and "rainfall" not in task.series.covariates:
         return forecast_district(task, horizon)
     history, calendar = history_of(task.series.until(task.origin), "rainfall"), task.series.calendar
     usual = calendar.usual(history.periods, history.values)[calendar.seasons(task.origin + 1 + np.arange(horizon))]
@@ -145,6 +153,10 @@ class Forecasts:
             if forecast.district == district:
                 return forecast.paths.astype(float)
         raise InputError(_("There is no forecast for '{name}'. See the failures.").format(name=district))
+
+    @property
+    def by_district(self) -> dict[str, Forecast]:
+        return {forecast.district: forecast for forecast in self._forecasts}
 
     @cached_property
     def forecasts(self) -> pd.DataFrame:

@@ -2,16 +2,19 @@
 
 import os
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from malariacast.errors import FitError, InputError
+from malariacast.evaluation.cluster import map_on_cluster
 from malariacast.language import _
 from malariacast.models.base import Fit, Model, Note
 from malariacast.series.panel import Series
@@ -54,6 +57,7 @@ class Execution:
     seed: int = DEFAULT_SEED
     workers: int | None = None
     progress: Progress | None = None
+    scheduler: str | None = None
 
     def __post_init__(self) -> None:
         if self.seed < 0 or (self.workers is not None and self.workers < 1):
@@ -63,20 +67,27 @@ class Execution:
         """Results and failures, each in the tasks' order."""
         results: list[Result] = []
         failures: list[Failure] = []
+        with closing(self._outcomes(partial(_attempt, work), tasks)) as outcomes:
+            for done, outcome in enumerate(outcomes, 1):
+                if isinstance(outcome, Failure):
+                    failures.append(outcome)
+                else:
+                    results.append(outcome)
+                if self.progress:
+                    self.progress(done, len(tasks))
+        return results, failures
+
+    def _outcomes(self, work: Callable[[Task], Any], tasks: Sequence[Task]) -> Generator[Any, None, None]:
+        if self.scheduler:
+            yield from map_on_cluster(self.scheduler, work, tasks)
+            return
         pool = ThreadPoolExecutor(self.workers or os.cpu_count() or 1)
         try:
             # The matrices are small: BLAS's own threads would only compete with these.
             with threadpool_limits(1):
-                for done, outcome in enumerate(pool.map(lambda task: _attempt(work, task), tasks), 1):
-                    if isinstance(outcome, Failure):
-                        failures.append(outcome)
-                    else:
-                        results.append(outcome)
-                    if self.progress:
-                        self.progress(done, len(tasks))
+                yield from pool.map(work, tasks)
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
-        return results, failures
 
 
 def _attempt(work: Callable[[Task], Result], task: Task) -> Result | Failure:

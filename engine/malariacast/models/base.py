@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar, NamedTuple, Protocol
@@ -13,7 +13,7 @@ from malariacast.arrays import Floats, Ints
 from malariacast.errors import FitError, InputError
 from malariacast.language import _
 from malariacast.models.settings import Settings
-from malariacast.series.panel import Covariate, Series
+from malariacast.series.panel import Covariate, Panel, Series
 
 FEWEST_REPORTS = 12
 Z_95 = 1.959963984540054
@@ -130,6 +130,8 @@ class Model(ABC):
     name: ClassVar[str]
     keys: ClassVar[tuple[str, ...]]
     methods: ClassVar[tuple[str, ...]] = ("ml",)
+    pools: ClassVar[bool] = False
+    """Whether it must `learn` from the whole panel before a district is fitted."""
 
     def __post_init__(self) -> None:
         if self.settings.method not in (None, *self.methods):
@@ -139,6 +141,10 @@ class Model(ABC):
 
     def _refuse_conflicts(self) -> None:  # noqa: B027
         """Raise InputError for settings that cannot go together."""
+
+    def learn(self, panel: Panel, origins: Sequence[int], horizon: int, seed: int) -> Iterator[dict[str, "Model"]]:
+        """For each origin in turn, the model to fit to each district."""
+        return (dict.fromkeys(panel.districts, self) for _origin in origins)
 
     @abstractmethod
     def _fit(self, series: Series, rng: np.random.Generator) -> Fit: ...

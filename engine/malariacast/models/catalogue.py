@@ -2,6 +2,7 @@
 
 from malariacast.errors import InputError
 from malariacast.language import _
+from malariacast.models.auto.model import Auto
 from malariacast.models.base import Model
 from malariacast.models.covariates import column_name
 from malariacast.models.glarma import Glarma, Glm
@@ -17,9 +18,9 @@ from malariacast.series.panel import Panel
 
 MODELS: dict[str, type[Model]] = {
     model.name: model
-    for model in (Glm, Glarma, Gsarima, Sarima, LmArima, Holt, HoltWinters, SeasonalAdjustment, SeasonalNaive)
+    for model in (Auto, Glm, Glarma, Gsarima, Sarima, LmArima, Holt, HoltWinters, SeasonalAdjustment, SeasonalNaive)
 }
-DEFAULT_MODEL = "sarima"
+DEFAULT_MODEL = Auto.name
 BASELINE = SeasonalNaive.name
 
 

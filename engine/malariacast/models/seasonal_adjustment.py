@@ -84,7 +84,7 @@ class SeasonalAdjustmentFit(TransformedFit):
         variances = np.where(counts >= _FEWEST_ERRORS, np.nansum(errors**2, axis=0) / np.maximum(counts, 1), 0)
         spreads = np.sqrt(np.maximum.accumulate(variances[:horizon]) / max(self._band_variance, 1e-20))
         persistence = np.clip(
-            np.nansum(errors[:, 0] * errors[:, 1]) / max(np.nansum(errors[:, :2] ** 2) / 2, 1e-20), 0, 0.95
+            np.nansum(errors[:, 0] * errors[:, 1]) / (np.nansum(errors[:, :2] ** 2) / 2 + 1e-20), 0, 0.95
         )
         apart = np.abs(np.subtract.outer(np.arange(horizon), np.arange(horizon)))
         return means, np.outer(spreads, spreads) * persistence**apart, ()

@@ -42,7 +42,7 @@ def _first_states(logs: Floats, year: int) -> kernel.Problem:
         return values - (np.bincount(seasons, values, year) / counts)[seasons]
 
     centred = within_season(time.astype(float))
-    slope = float(centred @ within_season(logs[time]) / max(centred @ centred, 1e-9))
+    slope = float(centred @ within_season(logs[time]) / (centred @ centred + 1e-9))
     rest = logs[time] - slope * (time + 1)
     season = np.bincount(seasons, rest - rest.mean(), year) / counts
     return kernel.Problem(logs, float((rest - season[seasons])[:3].mean()), slope, season)

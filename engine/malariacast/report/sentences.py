@@ -3,10 +3,10 @@
 import pandas as pd
 from babel.numbers import format_decimal, format_percent
 
-from malariacast.evaluation.forecasting import Forecast
+from malariacast.evaluation.forecasting import Forecast, Forecasts, total_of
 from malariacast.evaluation.pit import FEWEST_FOR_VERDICT, Verdict
 from malariacast.language import _
-from malariacast.models.catalogue import BASELINE
+from malariacast.models.catalogue import BASELINE, parse_model
 from malariacast.series.panel import Panel
 from malariacast.series.periods import Calendar
 
@@ -30,6 +30,7 @@ def cases(value: float, decimals: int = 0) -> str:
 def model_title(model: str) -> str:
     """For a model string."""
     titles = {
+        "auto": _("Automatic"),
         "glm": _("GLM"),
         "glarma": _("GLARMA"),
         "gsarima": _("GSARIMA") if "method=ml" in model else _("Bayesian GSARIMA"),
@@ -151,4 +152,15 @@ def what_rain_was_read(table: pd.DataFrame) -> str:
         first=table["period"].min(),
         last=table["period"].max(),
         total=number(table["rainfall"].sum()),
+    )
+
+
+def total_over_districts(result: Forecasts, steps: int, calendar: Calendar) -> str:
+    usable = [forecast for forecast in result.by_district.values() if not forecast.absurd]
+    if not usable or not parse_model(usable[0].model).pools:
+        return _("For a total over districts, use the automatic model: it allows for their moving together.")
+    low, middle, high = total_of(usable, steps, [0.1, 0.5, 0.9])
+    text = _("Over {count} districts and {span}, expect about {cases}; 8 times out of 10, between {low} and {high}.")
+    return text.format(
+        count=len(usable), span=calendar.count(steps), cases=cases(middle), low=number(low), high=number(high)
     )

@@ -16,7 +16,8 @@ from malariacast.ui import widgets, workspace
 def families() -> dict[str, str]:
     """Each with a line on when it suits."""
     return {
-        "sarima": _("Quick, and a good start when there are dozens of cases or more."),
+        "auto": _("Recommended. Learns from all the districts, and mixes models."),
+        "sarima": _("Suits a district with dozens of cases or more."),
         "gsarima": _("Made for counts: suits few cases and many zeros. Slower."),
         "glarma": _("Season and rainfall, with a short memory of recent surprises."),
         "glm": _("The simplest: season and rainfall, with no memory."),

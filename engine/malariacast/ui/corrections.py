@@ -69,9 +69,7 @@ def problems(panel: Panel, reading: Reading) -> None:
     if suspects:
         st.markdown("**" + _("Suspect values: {count}").format(count=len(suspects)) + "**")
         st.caption(
-            _(
-                "A very low one is often a lost report. A very high one is a typing error or an epidemic: only you can tell."
-            )
+            _("A low one is often a lost report. A high one is a typing error or an epidemic: only you can tell.")
         )
         widgets.table(tables.suspect_rows(suspects, panel.calendar), "suspect-values")
     if reading.invalid:

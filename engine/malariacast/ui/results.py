@@ -50,8 +50,10 @@ def computed(key: Hashable, doing: str, compute: Callable[[Progress], Result]) -
     return space.cached(key, with_progress)
 
 
-def for_district(work: Callable[[Task], Result], panel: Panel, district: str, model: str, progress: Progress) -> Result:
-    tasks = api.make_tasks(panel, model, district, [panel.end], DEFAULT_SEED)
+def for_district(
+    work: Callable[[Task], Result], panel: Panel, district: str, model: str, progress: Progress, horizon: int = 1
+) -> Result:
+    tasks = api.make_tasks(panel, model, district, [panel.end], DEFAULT_SEED, horizon)
     results, failures = Execution(progress=progress).run(work, tasks)
     if failures:
         raise FitError(f"{district}: {failures[0].reason}")
@@ -67,12 +69,14 @@ def fit(panel: Panel, district: str, model: str) -> DistrictFit:
 def forecast(panel: Panel, district: str, model: str, horizon: int, rain_factor: float = 1.0) -> Forecast:
     work = partial(forecast_with_rain, horizon=horizon, factor=rain_factor)
     key = ("forecast", district, model, horizon, rain_factor)
-    return computed(key, _("Making the forecast."), partial(for_district, work, panel, district, model))
+    return computed(
+        key, _("Making the forecast."), partial(for_district, work, panel, district, model, horizon=horizon)
+    )
 
 
 def all_forecasts(panel: Panel, model: str, horizon: int, rain_factor: float = 1.0) -> Forecasts:
     def run(progress: Progress) -> Forecasts:
-        tasks = api.make_tasks(panel, model, None, [panel.end], DEFAULT_SEED)
+        tasks = api.make_tasks(panel, model, None, [panel.end], DEFAULT_SEED, horizon)
         work = partial(forecast_with_rain, horizon=horizon, factor=rain_factor)
         return Forecasts(*Execution(progress=progress).run(work, tasks))
 

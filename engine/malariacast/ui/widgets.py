@@ -102,8 +102,11 @@ def failures(rows: pd.DataFrame, *name: str) -> None:
 def match_editor(matches: Matches, places: list[str], heading: str) -> dict[str, str]:
     """A table in which each unmatched district can be given a place. Proposals are filled in, and come first."""
     districts = sorted(matches.unmatched, key=lambda name: name not in matches.proposed)
-    rows = pd.DataFrame({"district": districts, "place": [matches.proposed.get(name) for name in districts]})
-    columns = {"district": _("District"), "place": st.column_config.SelectboxColumn(heading, options=places)}
+    rows: Any = pd.DataFrame({"district": districts, "place": [matches.proposed.get(name) for name in districts]})
+    columns: dict[str, Any] = {
+        "district": _("District"),
+        "place": st.column_config.SelectboxColumn(heading, options=places),
+    }
     edited = st.data_editor(
         rows, hide_index=True, disabled=["district"], column_config=columns, placeholder=""
     ).dropna()

@@ -1,0 +1,1 @@
+"""The automatic forecast. docs/automatic.md describes it."""

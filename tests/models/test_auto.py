@@ -1,0 +1,120 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import malariacast
+from malariacast.series.panel import Covariate, Panel
+from tests.helpers import SIMULATED, panel_of, panel_of_rows, seasonal_counts, series_of
+
+
+def moving_together(districts, length, seed=0, levels=(3, 3000)):
+    """Simulated counts about levels that wander, partly in step."""
+    rng = np.random.default_rng(seed)
+    wander = rng.normal(0, 0.12, (districts, length)) + rng.normal(0, 0.08, length)
+    for t in range(1, length):
+        wander[:, t] += 0.85 * wander[:, t - 1]
+    means = np.geomspace(*levels, districts)[:, None] * np.exp(wander + 0.7 * np.sin(np.arange(length) * np.pi / 6))
+    return rng.negative_binomial(40, 40 / (40 + means)).astype(float)
+
+
+def test_nothing_after_an_origin_reaches_it_through_any_district():
+    panel = malariacast.read(SIMULATED)
+
+    def spoiled(values):
+        return np.concatenate([values[:-9], 9 * values[-9:] + 1])
+
+    changed = [
+        replace(
+            one,
+            cases=spoiled(one.cases),
+            covariates={"rainfall": Covariate(one.start, spoiled(one.covariates["rainfall"].values))},
+        )
+        for one in panel
+    ]
+    newcomer = replace(changed[0], district="New", cases=np.where(np.arange(len(changed[0])) < 95, np.nan, 50.0))
+    tested = malariacast.backtest(Panel((*changed, newcomer)), "auto", origins=2, step=3).forecasts
+    live = malariacast.forecast(panel.until(panel.end - 9), "auto").forecasts
+    pd.testing.assert_frame_equal(
+        tested[tested["origin"] == "2024-09"].drop(columns="observed").reset_index(drop=True), live
+    )
+
+
+def test_choosing_a_district_changes_what_is_shown_and_not_what_is_learned():
+    one = malariacast.forecast(malariacast.read(SIMULATED), districts="Uplands (simulated)", workers=1).forecasts
+    every = malariacast.forecast(malariacast.read(SIMULATED), workers=3).forecasts
+    pd.testing.assert_frame_equal(every.tail(6).reset_index(drop=True), one)
+    assert not malariacast.forecast(malariacast.read(SIMULATED).select(["Uplands (simulated)"])).forecasts.equals(one)
+
+
+def test_it_beats_last_year_with_bands_that_hold_at_low_and_high_counts():
+    panel = panel_of_rows(moving_together(30, 140, levels=(0.3, 3000)))
+    auto, naive = (
+        malariacast.backtest(panel, model, horizon=3, origins=16, step=5) for model in ("auto", "seasonal_naive")
+    )
+    assert auto.scores["wis"].mean() < 0.8 * naive.scores["wis"].mean()
+    low = auto.forecasts.query("horizon == 1")["point"].to_numpy() < 8
+    for horizon in (1, 3):
+        values = auto.pit(horizon).randomised(np.random.default_rng(0))
+        for group in (values[low], values[~low]):
+            assert np.mean(np.abs(group - 0.5) < 0.4) == pytest.approx(0.8, abs=0.09)
+            assert stats.kstest(group, "uniform").statistic < 0.12
+
+
+@pytest.mark.parametrize("factor", [0, 0.1, 10])
+@pytest.mark.parametrize("back", [2, 3, 11])
+def test_one_wrong_count_does_not_wreck_later_forecasts(factor, back):
+    cases = moving_together(1, 72, levels=(800, 800))[0]
+    right = malariacast.forecast(panel_of(cases)).forecasts
+    cases[-back] = round(cases[-back] * factor)
+    wrong = malariacast.forecast(panel_of(cases))
+    np.testing.assert_allclose(wrong.forecasts[["q0.1", "point", "q0.9"]], right[["q0.1", "point", "q0.9"]], rtol=0.2)
+    assert "Given less weight" in " ".join(wrong.notes["text"])
+
+
+def test_a_lost_last_report_is_held_back_and_warned_of():
+    cases = moving_together(1, 72, levels=(800, 800))[0]
+    right = malariacast.forecast(panel_of(cases)).forecasts["point"]
+    cases[-1] = 0
+    wrong = malariacast.forecast(panel_of(cases))
+    assert (wrong.forecasts["point"] > 0.55 * right).all() and "last count is far" in " ".join(wrong.notes["text"])
+
+
+def test_a_year_of_data_is_enough_with_wider_bands_and_a_word_on_why():
+    cases = moving_together(1, 72, levels=(800, 800))[0]
+    short, long = (malariacast.forecast(panel_of(part)) for part in (cases[-12:], cases))
+    widths = [np.log(one.forecasts["q0.9"] / one.forecasts["q0.1"]).mean() for one in (short, long)]
+    assert widths[0] > widths[1] and "under two years" in " ".join(short.notes["text"])
+
+
+def test_a_total_over_districts_is_wider_than_if_they_were_independent():
+    panel = panel_of_rows(moving_together(25, 96, levels=(500, 1000)))
+    result = malariacast.forecast(panel)
+    paths = np.array([result.paths(name) for name in panel.districts])
+    assert paths[:, :, 2].sum(axis=0).var() > 3 * paths[:, :, 2].var(axis=1).sum()
+    assert np.corrcoef(paths[0, :, 2], paths[0, :, 3])[0, 1] > 0.4
+
+
+@pytest.mark.parametrize("effect", [0, 0.005])
+def test_a_scenario_matters_only_where_rainfall_has_earned_its_place(effect):
+    rng = np.random.default_rng(1)
+    rain = rng.gamma(3, 40, (8, 96))
+    cases = rng.poisson(moving_together(8, 96, levels=(200, 900)) * np.exp(effect * np.roll(rain, 2, axis=1)))
+    panel = Panel(tuple(series_of(cases[row], district=f"D{row}", rainfall=rain[row]) for row in range(8)))
+    usual, wet = (
+        malariacast.forecast(panel, districts="D0", scenario=given) for given in (None, {"rainfall": [250] * 6})
+    )
+    if effect:
+        assert wet.forecasts["point"][0] == usual.forecasts["point"][0]
+        assert (wet.forecasts["point"][2:] > 1.3 * usual.forecasts["point"][2:]).all()
+        assert "was used, because" in " ".join(usual.notes["text"])
+    else:
+        assert wet.forecasts.equals(usual.forecasts) and "changes nothing" in " ".join(wet.notes["text"])
+
+
+def test_weekly_data():
+    panel = panel_of_rows([seasonal_counts(200, seed, 80, year=52.18) for seed in range(3)], weekly=True)
+    scores = malariacast.backtest(panel, ["auto", "seasonal_naive"], horizon=4, origins=6, step=9).side_by_side([])
+    assert scores["wis"][0] < 0.9 * scores["wis"][1]
