@@ -37,6 +37,7 @@ def series_chart(series: Series, marked: int | None = None) -> go.Figure:
     title = _("{district}: reported cases").format(district=series.district)
     figure = style.time_chart(title, _("Cases"), series.calendar, periods, 340)
     _add_reported(figure, series, periods)
+    style.add_events(figure, series.events, periods)
     if marked is not None:
         figure.add_vline(marked - series.start, line={"color": style.RED, "dash": "dash"})
     if "rainfall" in series.covariates:
@@ -69,6 +70,7 @@ def forecast_chart(series: Series, forecast: Forecast, fitted: pd.DataFrame, his
         x=shown["period"], y=shown["fitted"], name=_("Fitted"), mode="lines", line=line, hovertemplate=_WHOLE
     )
     _add_reported(figure, series, past)
+    style.add_events(figure, series.events, range(past.start, forecast.periods.stop))
     figure.add_scatter(
         x=coming[len(anchor) :],
         y=forecast.point.tolist(),
@@ -91,6 +93,7 @@ def fitted_chart(series: Series, fitted: pd.DataFrame) -> go.Figure:
         figure, fitted["period"].tolist(), low, high, _("{width}% band").format(width=95), style.BAND_COLOURS[80]
     )
     _add_reported(figure, series, periods)
+    style.add_events(figure, series.events, periods)
     outside = fitted[(fitted["observed"] < fitted["lower"]) | (fitted["observed"] > fitted["upper"])]
     marker = {"color": style.RED, "size": 10, "symbol": "x"}
     figure.add_scatter(

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 
 from malariacast.language import _
+from malariacast.series.panel import Event
 from malariacast.series.periods import Calendar
 
 INK, GREY = "#1a1a1a", "#767676"
@@ -59,6 +60,26 @@ def time_chart(title: str, y: str, calendar: Calendar, periods: Sequence[int], h
         tickvals=labels(calendar, ticks[:: len(ticks) // 12 + 1]),
     )
     return figure
+
+
+def add_events(figure: go.Figure, events: Sequence[Event], periods: range) -> None:
+    """A labelled line for each period that has notes, on a time chart of `periods`."""
+    for period in sorted({event.period for event in events if event.period in periods}):
+        place, text = period - periods.start, "; ".join(event.text for event in events if event.period == period)
+        figure.add_vline(place, line={"color": GREY, "dash": "dashdot", "width": 1.5})
+        figure.add_annotation(
+            x=place,
+            y=1,
+            yref="paper",
+            text=plain(text if len(text) <= 32 else text[:31] + "…"),
+            hovertext=plain(text),
+            textangle=-90,
+            xanchor="right" if place else "left",
+            yanchor="top",
+            showarrow=False,
+            font={"size": 12},
+            bgcolor="rgba(255,255,255,0.7)",
+        )
 
 
 def labels(calendar: Calendar, periods: Sequence[int]) -> list[str]:

@@ -1,9 +1,10 @@
 """One district's counts with its covariates, and many districts on one run of periods."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -37,6 +38,13 @@ class Covariate:
         return Covariate(self.start, self.values[: max(0, last - self.start + 1)])
 
 
+class Event(NamedTuple):
+    """The user's note on a period, such as a net campaign."""
+
+    period: int
+    text: str
+
+
 @dataclass(frozen=True, eq=False)
 class Series:
     """One district. `cases` has a value for every period from `start`; NaN is a blank."""
@@ -48,6 +56,8 @@ class Series:
     covariates: Mapping[str, Covariate] = field(default_factory=dict)
     code: str = ""
     """The place's id in the file, if it has one."""
+    events: Sequence[Event] = ()
+    """For charts only: no model reads them."""
 
     def __len__(self) -> int:
         return len(self.cases)
@@ -153,8 +163,9 @@ class Panel:
         return replace(self, series=tuple(series.until(period) for series in self.series))
 
     def total(self) -> Series:
-        """The sum over the districts that reported; blank where none did."""
-        return Series(_("All districts"), self.calendar, self.start, nansum(self.cases))
+        """The sum over the districts that reported; blank where none did. It has the notes that all share."""
+        shared = [event for event in self.series[0].events if all(event in series.events for series in self.series)]
+        return Series(_("All districts"), self.calendar, self.start, nansum(self.cases), events=shared)
 
     def to_frame(self) -> pd.DataFrame:
         """The tidy table: district, period, cases and covariates."""

@@ -16,7 +16,7 @@ from malariacast.series import loading
 from malariacast.series.edits import Edit, apply_edits
 from malariacast.series.geography import Map, read_map, with_neighbours
 from malariacast.series.matching import Matches, match_places
-from malariacast.series.panel import Panel
+from malariacast.series.panel import Event, Panel
 from malariacast.series.reading.answers import Answers, Upload
 from malariacast.series.reading.cases import Reading
 from malariacast.series.reading.rainfall import Rainfall, with_rainfall
@@ -24,6 +24,7 @@ from malariacast.series.reading.rainfall import Rainfall, with_rainfall
 Result = TypeVar("Result")
 _MOST_WORKSPACES, _MOST_RESULTS = 100, 64
 _TOKEN = "w"
+EVERY_DISTRICT = ""
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class Inputs:
     map_matches: Mapping[str, str] = field(default_factory=dict)
     neighbours: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """Chosen by hand; they replace the map's."""
+    events: tuple[tuple[str, str, str], ...] = ()
+    """Notes for the charts: a district or EVERY_DISTRICT, a period's label, and the text."""
 
 
 @dataclass(frozen=True)
@@ -98,6 +101,23 @@ class Workspace:
     def undo(self, position: int) -> None:
         self.change(edits=self.inputs.edits[:position] + self.inputs.edits[position + 1 :])
 
+    def set_events(self, events: Sequence[tuple[str, str, str]]) -> None:
+        """No model reads the notes, so the results are kept."""
+        self.inputs = replace(self.inputs, events=tuple(dict.fromkeys(events)))
+        if data := self._results.get("data"):
+            self._write_events(data.panel)
+
+    def _write_events(self, panel: Panel) -> None:
+        """In place: what the automatic model has learned is kept for as long as the panel is the same object."""
+        dated = []
+        for where, label, text in self.inputs.events:
+            # Notes outlive the file, and a note on a month has no place in weekly data.
+            with suppress(InputError):
+                dated.append((where, Event(panel.calendar.parse(label), text)))
+        for series in panel:
+            assert isinstance(series.events, list)
+            series.events[:] = sorted({event for where, event in dated if where in (series.district, EVERY_DISTRICT)})
+
     def forget_results(self) -> None:
         # A new table, so that work still running on the old data stores its result in the old one.
         self._results = OrderedDict()
@@ -157,7 +177,10 @@ class Workspace:
             name: [other for other in others if other in present] for name, others in self.inputs.neighbours.items()
         }
         neighbours = (areas.neighbours(on_map) if areas and on_map else {}) | by_hand
-        return Data(with_neighbours(panel, neighbours), matches, skipped, neighbours, areas, on_map, error)
+        panel = with_neighbours(panel, neighbours)
+        panel = replace(panel, series=tuple(replace(series, events=[]) for series in panel))
+        self._write_events(panel)
+        return Data(panel, matches, skipped, neighbours, areas, on_map, error)
 
 
 _workspaces: OrderedDict[str, Workspace] = OrderedDict()

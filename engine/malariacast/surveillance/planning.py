@@ -1,0 +1,95 @@
+"""From simulated paths to the cases to plan for, and the treatments to order."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from malariacast.errors import InputError
+from malariacast.evaluation.forecasting import Forecast, total_of
+from malariacast.language import _
+from malariacast.models.catalogue import parse_model
+from malariacast.series.periods import Calendar
+
+ENOUGH = 0.9
+
+
+@dataclass(frozen=True)
+class Supply:
+    """The officer's own figures. Time and stock are counted from the end of the last period in the data."""
+
+    per_case: float = 1.0
+    delivery: int = 0
+    """Whole periods until an order arrives."""
+    stock: float = 0
+
+    def __post_init__(self) -> None:
+        if not (0 < self.per_case < math.inf and self.delivery >= 0 and 0 <= self.stock < math.inf):
+            raise InputError(_("Treatments per case must be above 0, and the delivery time and the stock 0 or more."))
+
+
+@dataclass(frozen=True)
+class Plan:
+    """For the `steps` periods after `origin`, in one district or several together."""
+
+    districts: tuple[str, ...]
+    calendar: Calendar
+    origin: int
+    steps: int
+    supply: Supply
+    expected: int
+    """The median of the total cases."""
+    enough: int
+    """The total stays within this many cases 9 times in 10."""
+    order: int
+    """Treatments that, with the stock then left, last from delivery to the last step 9 times in 10."""
+    chance_of_running_out: float
+    """Before the order arrives."""
+
+    @property
+    def may_run_out(self) -> bool:
+        return round(self.chance_of_running_out + ENOUGH, 9) > 1
+
+
+def plan(forecast: Forecast, steps: int, supply: Supply | None = None) -> Plan | None:
+    """None if the forecast is absurd."""
+    return None if forecast.absurd else _plan([forecast], steps, supply or Supply())
+
+
+def plan_together(forecasts: Sequence[Forecast], steps: int, supply: Supply | None = None) -> Plan | None:
+    """For districts that share one stock, without those whose forecast is absurd.
+
+    None unless the model's paths move together over districts: independent paths would understate the margin.
+    """
+    usable = [forecast for forecast in forecasts if not forecast.absurd]
+    if not usable or not all(parse_model(forecast.model).pools for forecast in usable):
+        return None
+    return _plan(usable, steps, supply or Supply())
+
+
+def _plan(forecasts: Sequence[Forecast], steps: int, supply: Supply) -> Plan:
+    first = forecasts[0]
+    if not 1 <= steps <= len(first.periods):
+        message = _("The forecast reaches {span} ahead. Plan within it, or forecast further.")
+        raise InputError(message.format(span=first.calendar.count(len(first.periods))))
+    if supply.delivery >= steps:
+        message = _("The order would arrive after the {span} planned for. Look further ahead than the delivery time.")
+        raise InputError(message.format(span=first.calendar.count(steps)))
+    cases = sum((one.paths[:, :steps].astype(float) for one in forecasts), np.zeros(1))
+    # Rounded, so that 1.1 treatments for each of 100 cases are 110 and not a hair more.
+    before, after = (np.round(supply.per_case * part.sum(axis=1), 6) for part in np.hsplit(cases, [supply.delivery]))
+    # Patients who come while the shelf is empty are not treated later, so a shortfall is not carried forward.
+    needed = after - np.maximum(supply.stock - before, 0)
+    expected, enough = total_of(forecasts, steps, [0.5, ENOUGH])
+    return Plan(
+        tuple(one.district for one in forecasts),
+        first.calendar,
+        first.origin,
+        steps,
+        supply,
+        int(expected),
+        int(enough),
+        max(0, math.ceil(np.quantile(needed, ENOUGH, method="inverted_cdf"))),
+        float((before > supply.stock).mean()),
+    )

@@ -1,0 +1,96 @@
+"""The Forecast page's section on what to order."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from malariacast.errors import InputError
+from malariacast.evaluation.forecasting import Forecast, Forecasts
+from malariacast.language import _
+from malariacast.report import planning as words
+from malariacast.series.panel import Panel
+from malariacast.surveillance.planning import Supply, plan, plan_together
+from malariacast.ui import results, widgets, workspace
+
+_PER_CASE = "treatments-per-case"
+
+
+def _delivery_key(panel: Panel) -> str:
+    return f"delivery-{panel.calendar.unit}"
+
+
+def _stock_key(district: str) -> str:
+    return f"stock-{district}"
+
+
+def supply_of(panel: Panel, district: str) -> Supply:
+    """As the officer entered it."""
+    choices = workspace.current().choices
+    return Supply(
+        choices.get(_PER_CASE, 1.0), choices.get(_delivery_key(panel), 0), choices.get(_stock_key(district), 0)
+    )
+
+
+def section(panel: Panel, forecast: Forecast, model: str, rain_factor: float) -> None:
+    box = st.expander(_("How many treatments should I order?"), key="planning", on_change="rerun")
+    if not box.open:
+        return
+    with box:
+        answer, steps = st.container(), len(forecast.periods)
+        _ask(panel, forecast.district)
+        try:
+            own = plan(forecast, steps, supply_of(panel, forecast.district))
+        except InputError as error:
+            answer.warning(widgets.plain(str(error)))
+            return
+        with answer:
+            widgets.answer(words.what_to_order(own) if own else words.no_quantity())
+            if own:
+                st.markdown(widgets.plain(words.cases_to_plan_for(own)))
+                widgets.warnings(words.plan_warnings(own))
+        if len(panel) > 1 and widgets.remembered(st.toggle, _("Plan for every district"), "plan-all", False):
+            _all_districts(panel, results.all_forecasts(panel, model, steps, rain_factor), steps)
+
+
+def _ask(panel: Panel, district: str) -> None:
+    factor, delivery, stock = st.columns(3)
+    hint = _("More than 1 allows for waste, and for patients who are treated but not reported.")
+    widgets.remembered(
+        factor.number_input,
+        _("Treatments per case"),
+        _PER_CASE,
+        1.0,
+        min_value=0.01,
+        max_value=100.0,
+        step=0.1,
+        help=hint,
+    )
+    label = _("Months until delivery") if panel.calendar.unit == "month" else _("Weeks until delivery")
+    widgets.remembered(delivery.number_input, label, _delivery_key(panel), 0, min_value=0, max_value=52)
+    widgets.remembered(
+        stock.number_input, _("Treatments in stock"), _stock_key(district), 0, min_value=0, max_value=10**9, step=100
+    )
+    text = _("Count the stock and the delivery time from the end of {period}. The sidebar sets how far ahead to plan.")
+    st.caption(widgets.plain(text.format(period=panel.calendar.name(panel.end))))
+
+
+def _all_districts(panel: Panel, result: Forecasts, steps: int) -> None:
+    forecasts = result.by_district
+    plans = {
+        name: plan(forecasts[name], steps, supply_of(panel, name)) if name in forecasts else None
+        for name in panel.districts
+    }
+    remarks = {name: " ".join(note.text for note in one.notes if note.warning) for name, one in forecasts.items()}
+    remarks |= dict(zip(result.failures["district"], result.failures["reason"], strict=True))
+    stock = sum(one.supply.stock for one in plans.values() if one)
+    shared = replace(supply_of(panel, panel.districts[0]), stock=stock)
+    if total := plan_together(list(forecasts.values()), steps, shared):
+        texts = [words.cases_to_plan_for(total), _("If they share their stock:"), words.what_to_order(total)]
+    else:
+        texts = [_("For a total over districts, use the automatic model: it allows for their moving together.")]
+    if missing := sum(one is None for one in plans.values()):
+        texts.append(_("Districts left out, for want of a usable forecast: {count}.").format(count=missing))
+    if any(plans.values()):
+        st.markdown(widgets.plain(" ".join(texts)))
+    widgets.table(words.plan_rows(plans, remarks), "plan", "all")
+    st.caption(_("To enter another district's stock, choose it in the sidebar."))
