@@ -1,0 +1,86 @@
+"""The `alerts` command."""
+
+from argparse import ArgumentParser, Namespace
+
+from malariacast import api
+from malariacast.cli.inputs import read_panel, run_options
+from malariacast.cli.output import Output, progress_bar, say
+from malariacast.errors import InputError
+from malariacast.evaluation.runner import DEFAULT_SEED, Execution
+from malariacast.language import _
+from malariacast.models.catalogue import DEFAULT_MODEL
+from malariacast.report import surveillance_tables
+from malariacast.surveillance import track_record
+from malariacast.surveillance.situation import alert_history, situation
+from malariacast.surveillance.thresholds import RULES, Rule
+
+
+def add_rule_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("the epidemic threshold").add_argument
+    add("--rule", choices=RULES, default=Rule.name, help=f"default: {Rule.name}")
+    add("--percentile", type=float, metavar="P", help="for quartile (default: 75) and model (default: 97.5)")
+    add("--plus-sd", action="store_true", help="for csum: add 1.96 SD")
+    add("--constant", type=float, metavar="N", help="for constant: the count above which there is an alert")
+    add("--rule-model", metavar="M", help=f"for model: the model string (default: {Rule.model})")
+    add("--leave-out", type=int, action="append", metavar="YEAR", help="an epidemic year (repeatable)")
+
+
+def rule_of(options: Namespace) -> Rule:
+    """An option that the rule would ignore is refused."""
+    belongs = {
+        "--percentile": (options.percentile is not None, ["quartile", "model"]),
+        "--plus-sd": (options.plus_sd, ["csum"]),
+        "--constant": (options.constant is not None, ["constant"]),
+        "--rule-model": (options.rule_model, ["model"]),
+        "--leave-out": (options.leave_out, [name for name in RULES if name != "constant"]),
+    }
+    for option, (given, names) in belongs.items():
+        if given and options.rule not in names:
+            message = _("The rule {rule} does not use {option}. Drop it, or choose --rule {other}.")
+            raise InputError(message.format(rule=options.rule, option=option, other=names[0]))
+    years, seed = tuple(sorted(set(options.leave_out or ()))), getattr(options, "seed", DEFAULT_SEED)
+    model = options.rule_model or Rule.model
+    return Rule(options.rule, options.percentile, options.plus_sd, options.constant, years, model, seed)
+
+
+def add_options(parser: ArgumentParser) -> None:
+    add_rule_options(parser)
+    add = parser.add_argument_group("advance warnings").add_argument
+    add("--horizon", type=int, metavar="N", help="add the chance of passing the threshold, up to N periods ahead")
+    add("--origins", type=int, metavar="N", help="test those chances at the last N origins")
+    add("--step", type=int, default=1, metavar="N", help="periods between origins (default: 1)")
+    add("--model", metavar="M", help=f"the model that gives the chances (default: {DEFAULT_MODEL})")
+
+
+def alerts(options: Namespace) -> None:
+    """Compare each count with its epidemic threshold."""
+    rule, panel, output = rule_of(options), read_panel(options), Output(options.out)
+    chosen, calendar = panel.select(options.district) if options.district else panel, panel.calendar
+    for year in rule.left_out:
+        if not calendar.split(panel.start)[0] <= year <= calendar.split(panel.end)[0]:
+            say(_("The data do not reach {year}, so leaving it out changes nothing.").format(year=year))
+    execution = Execution(options.seed, options.workers, progress_bar, options.scheduler)
+    history = alert_history(chosen, rule, execution)
+    rules, periods = track_record.rules_to_compare(rule), range(panel.start, panel.end + 1)
+    output.write(
+        alerts=history.assign(alert=history["alert"].map({True: "true", False: "false"})),
+        rules=track_record.firing_rates(chosen, rules, periods),
+    )
+    model, horizon, forecasts = options.model or DEFAULT_MODEL, 1 if options.horizon is None else options.horizon, {}
+    if options.model or options.horizon is not None:
+        result = api.forecast(panel, model, horizon=horizon, **run_options(options))
+        # The alerts stand even if no district can be forecast.
+        output.failures(result.failures, anything_worked=True)
+        forecasts = result.by_district
+    now = situation(chosen, rule, forecasts)
+    output.write(situation=now)
+    said = [surveillance_tables.headline(now, panel, rule), surveillance_tables.outlook(now, panel)]
+    for text in filter(None, [*said, *surveillance_tables.baseline_notes(now, rule)]):
+        say(text)
+    if options.origins is not None:
+        warnings = track_record.past_warnings(
+            panel, [rule], model, horizon, options.origins, options.step, options.district, execution
+        )
+        scores = track_record.warning_scores(warnings)
+        output.write(warnings=warnings, warning_scores=scores)
+        say(surveillance_tables.warning_record(scores, calendar))

@@ -1,0 +1,81 @@
+"""Where each district stands against its threshold: now, in the periods to come, and in the past."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from malariacast.arrays import Floats
+from malariacast.evaluation.forecasting import Forecast
+from malariacast.evaluation.runner import Execution
+from malariacast.series.panel import Panel, Series
+from malariacast.surveillance.thresholds import Rule, baseline, panel_thresholds, thresholds, usual_range, years_used
+
+ALERT, NO_REPORT, CALM, NO_THRESHOLD = STATUSES = ("alert", "no report", "calm", "no threshold")
+"""In the order of the ranking."""
+PER_PEOPLE = 1000
+
+
+def chances(forecast: Forecast, limits: Floats) -> Floats:
+    """The share of paths above the threshold at each step; blank with no threshold or no usable forecast."""
+    return np.where(np.isnan(limits) | forecast.absurd, np.nan, (forecast.paths > limits).mean(axis=0))
+
+
+def chance_columns(table: pd.DataFrame) -> list[str]:
+    return [column for column in table.columns if column.startswith("chance")]
+
+
+def _population(series: Series) -> float:
+    """The latest that is known."""
+    if "population" not in series.covariates:
+        return np.nan
+    values = series.covariates["population"].until(series.end).values
+    return float(values[values > 0][-1]) if (values > 0).any() else np.nan
+
+
+def _row(series: Series, rule: Rule, forecast: Forecast | None) -> dict[str, object]:
+    now, cases = [series.end], series.cases[-1]
+    limits = thresholds(series, rule, [*now, *(forecast.periods if forecast else ())])
+    low, high = usual_range(series, rule, now)
+    judged = NO_THRESHOLD if np.isnan(limits[0]) else ALERT if cases > limits[0] else CALM
+    coming = chances(forecast, limits[1:]) if forecast else ()
+    return {
+        "district": series.district,
+        "status": NO_REPORT if np.isnan(cases) else judged,
+        "cases": cases,
+        "usual_low": low[0],
+        "usual_high": high[0],
+        "threshold": limits[0],
+        "excess": cases - limits[0],
+        "incidence": PER_PEOPLE * cases / _population(series),
+        "years": years_used(baseline(series, rule, now))[0],
+        "expected": forecast.point[0] if forecast and not forecast.absurd else np.nan,
+        **{f"chance{step}": chance for step, chance in enumerate(coming, 1)},
+    }
+
+
+def situation(panel: Panel, rule: Rule, forecasts: Mapping[str, Forecast]) -> pd.DataFrame:
+    """The last period, a row for each district: alerts by excess, then non-reporters, then the rest by chance.
+
+    `excess` is the count less the threshold, `incidence` is per 1,000 people, `years` counts the baseline's years,
+    and `expected` is the next period's forecast. There is a `chance` column for each step of the forecasts.
+    """
+    table = pd.DataFrame([_row(series, rule, forecasts.get(series.district)) for series in panel])
+    keys = pd.DataFrame(
+        {
+            "status": table["status"].map(STATUSES.index),
+            "above": -table["excess"].clip(lower=0),
+            "chance": -table["chance1"] if "chance1" in table else 0,
+            "near": -table["cases"] / table["threshold"],
+            "cases": -table["cases"],
+        }
+    )
+    return table.loc[keys.sort_values(list(keys.columns)).index].reset_index(drop=True)
+
+
+def alert_history(panel: Panel, rule: Rule, execution: Execution | None = None) -> pd.DataFrame:
+    """Every period that has a threshold, with the columns of `alerts.csv`. A blank count gives no alert."""
+    table = panel.to_frame()[["district", "period", "cases"]]
+    limits = panel_thresholds(panel, rule, panel.series[0].periods, execution).ravel()
+    table = table.assign(rule=rule.name, threshold=limits, alert=panel.cases.ravel() > limits)
+    return table[~np.isnan(limits)].reset_index(drop=True)

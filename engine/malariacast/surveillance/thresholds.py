@@ -1,0 +1,137 @@
+"""Epidemic thresholds. A period's threshold uses only what was known before it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from malariacast.arrays import Floats, Ints
+from malariacast.errors import InputError
+from malariacast.evaluation.runner import DEFAULT_SEED, Execution
+from malariacast.language import _
+from malariacast.series.panel import Panel, Series
+from malariacast.series.periods import Calendar
+from malariacast.surveillance.model_thresholds import forecast_limits
+
+RULES = ("mean2sd", "quartile", "csum", "constant", "model")
+YEARS, FEWEST_YEARS = 5, 3
+Periods = Sequence[int] | Ints
+_USUAL_PERCENTILE = {"quartile": 75.0, "model": 97.5}
+
+
+@dataclass(frozen=True)
+class Rule:
+    name: str = "mean2sd"
+    percentile: float | None = None
+    """Of earlier years for `quartile` (75 unless given), and of the forecast for `model` (97.5)."""
+    plus_sd: bool = False
+    """Whether `csum` adds 1.96 SD."""
+    constant: float | None = None
+    left_out: tuple[int, ...] = ()
+    """Epidemic years, which the baseline does not use."""
+    model: str = "glarma"
+    """The model string of the `model` rule. It is fitted to each district alone."""
+    seed: int = DEFAULT_SEED
+
+    def __post_init__(self) -> None:
+        if self.name not in RULES:
+            message = _("There is no rule called '{name}'. Use one of: {names}.")
+            raise InputError(message.format(name=self.name, names=", ".join(RULES)))
+        if self.percentile is not None and not 0 < self.percentile < 100:
+            raise InputError(_("The percentile must lie between 0 and 100, such as 85."))
+        if self.name == "constant" and not (self.constant is not None and 0 <= self.constant < math.inf):
+            raise InputError(_("The constant rule needs a number of cases, 0 or more, as in --constant 50."))
+
+    @property
+    def level(self) -> float:
+        """The percentile in use."""
+        return self.percentile or _USUAL_PERCENTILE.get(self.name, math.nan)
+
+    @property
+    def uses_earlier_years(self) -> bool:
+        return self.name not in ("constant", "model")
+
+    @property
+    def title(self) -> str:
+        """The rule's name for people."""
+        title = {
+            "mean2sd": _("Mean + 2 SD"),
+            "quartile": _("Third quartile") if self.level == 75 else _("Percentile {level:g}"),
+            "csum": _("C-SUM + 1.96 SD") if self.plus_sd else _("C-SUM"),
+            "constant": _("Fixed count of {constant:,.10g}"),
+            "model": _("Forecast's upper {level:g}% limit"),
+        }[self.name].format(level=self.level, constant=self.constant)
+        if self.left_out and self.name != "constant":
+            return _("{rule}, without {years}").format(rule=title, years=", ".join(map(str, sorted(self.left_out))))
+        return title
+
+
+@lru_cache(maxsize=20_000)
+def _earlier(calendar: Calendar, period: int) -> tuple[int, ...]:
+    """The same period in each of the years before. Week 53 borrows week 52's."""
+    year, number = calendar.split(period)
+    return tuple(calendar.period(year - back, min(number, calendar.per_year)) for back in range(1, YEARS + 1))
+
+
+def _without_epidemics(series: Series, rule: Rule) -> Series:
+    if not rule.left_out:
+        return series
+    dropped = [series.calendar.split(period)[0] in rule.left_out for period in series.periods.tolist()]
+    return replace(series, cases=np.where(dropped, np.nan, series.cases))
+
+
+def baseline(series: Series, rule: Rule, periods: Periods, shift: int = 0) -> Floats:
+    """A row for each period: its counts in the years before, latest first. Blank where a year is left out."""
+    earlier = np.array([_earlier(series.calendar, int(period)) for period in periods], dtype=np.int64)
+    return _without_epidemics(series, rule).at(earlier.ravel() + shift).reshape(-1, YEARS)
+
+
+def years_used(values: Floats) -> Ints:
+    """Of a `baseline`."""
+    return np.asarray((~np.isnan(values)).sum(axis=1))
+
+
+def _percentile(values: Floats, level: float) -> Floats:
+    """By rows of a baseline; blank under three years. numpy's `nanpercentile` loops over the rows."""
+    result, years, ordered = np.full(len(values), np.nan), years_used(values), np.sort(values, axis=1)
+    for count in set(years[years >= FEWEST_YEARS].tolist()):
+        result[years == count] = np.percentile(ordered[years == count, :count], level, axis=1)
+    return result
+
+
+def usual_range(series: Series, rule: Rule, periods: Periods) -> tuple[Floats, Floats]:
+    """The middle half of the earlier years' counts."""
+    values = baseline(series, rule, periods)
+    return _percentile(values, 25), _percentile(values, 75)
+
+
+def thresholds(series: Series, rule: Rule, periods: Periods, execution: Execution | None = None) -> Floats:
+    """For past or coming periods; NaN where there is none. An alert is a count strictly above."""
+    if rule.name == "constant":
+        return np.full(len(periods), rule.constant, dtype=float)
+    if rule.name == "model":
+        history, run = _without_epidemics(series, rule), execution or Execution(rule.seed)
+        return forecast_limits(series, history, rule.model, rule.level / 100, [int(one) for one in periods], run)
+    values = baseline(series, rule, periods)
+    if rule.name == "quartile":
+        result = _percentile(values, rule.level)
+    else:
+        result, enough = np.full(len(values), np.nan), years_used(values) >= FEWEST_YEARS
+        if rule.name == "csum":
+            values = np.hstack([values, baseline(series, rule, periods, -1), baseline(series, rule, periods, 1)])
+        spread = 2.0 if rule.name == "mean2sd" else 1.96 * rule.plus_sd
+        result[enough] = np.nanmean(values[enough], axis=1) + spread * np.nanstd(values[enough], axis=1, ddof=1)
+    # So that a count equal to the threshold is not above it by a rounding error.
+    return np.round(result, 8)
+
+
+def panel_thresholds(panel: Panel, rule: Rule, periods: Periods, execution: Execution | None = None) -> Floats:
+    """A row for each district. Progress counts districts."""
+    run, rows = execution or Execution(rule.seed), []
+    for done, series in enumerate(panel, 1):
+        rows.append(thresholds(series, rule, periods, replace(run, progress=None)))
+        if run.progress:
+            run.progress(done, len(panel))
+    return np.array(rows)

@@ -1,0 +1,106 @@
+"""The backtest of warnings: how often rules fire, and how well the chance of passing foretold it."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from malariacast import api
+from malariacast.arrays import Floats
+from malariacast.evaluation.backtesting import last_origins
+from malariacast.evaluation.forecasting import forecast_district, require_horizon
+from malariacast.evaluation.runner import Execution, Task
+from malariacast.series.panel import Panel
+from malariacast.surveillance.situation import chances
+from malariacast.surveillance.thresholds import Rule, panel_thresholds, thresholds
+
+WARNING_CHANCE = 0.5
+"""A chance of this or more is an advance warning."""
+_COLUMNS = ["rule", "district", "origin", "horizon", "chance", "alert", "alert_at_origin"]
+_SCORES = ["rule", "horizon", "n", "alerts", "hits", "false_alarms", "base_rate", "brier", "brier_base", "brier_same"]
+
+
+def _passed(cases: Floats, limits: Floats) -> Floats:
+    """1 or 0; blank where it cannot be told."""
+    return np.where(np.isnan(cases + limits), np.nan, cases > limits)
+
+
+def rules_to_compare(chosen: Rule) -> list[Rule]:
+    """The chosen rule, then the usual ones with the same years left out."""
+    years = chosen.left_out
+    usual = [
+        Rule(left_out=years),
+        Rule("quartile", left_out=years),
+        Rule("quartile", 85, left_out=years),
+        Rule("csum", left_out=years),
+        Rule("csum", plus_sd=True, left_out=years),
+    ]
+    return [chosen, *(rule for rule in usual if rule.title != chosen.title)]
+
+
+def firing_rates(
+    panel: Panel, rules: Sequence[Rule], periods: range, execution: Execution | None = None
+) -> pd.DataFrame:
+    """For each rule: the counts that it could judge, its alerts, and their share."""
+    cases, rows = np.array([series.at(np.array(periods)) for series in panel]), []
+    for rule in rules:
+        passed = _passed(cases, panel_thresholds(panel, rule, periods, execution))
+        judged, fired = int((~np.isnan(passed)).sum()), int(np.nansum(passed))
+        rows.append((rule.title, judged, fired, fired / judged if judged else np.nan))
+    return pd.DataFrame(rows, columns=["rule", "n", "alerts", "share"])
+
+
+def _warn(task: Task, rules: Sequence[Rule], horizon: int) -> list[tuple[object, ...]]:
+    series, periods = task.series, task.origin + np.arange(horizon + 1)
+    forecast, origin = forecast_district(task, horizon), series.calendar.label(task.origin)
+    rows: list[tuple[object, ...]] = []
+    for rule in rules:
+        passed = _passed(series.at(periods), thresholds(series, rule, periods))
+        # The chance is of the threshold as it stood then; the outcome is judged by the one that came to apply.
+        coming = chances(forecast, thresholds(series.until(task.origin), rule, periods[1:]))
+        rows += [
+            (rule.title, series.district, origin, step, chance, passed[step], passed[0])
+            for step, chance in enumerate(coming, 1)
+        ]
+    return rows
+
+
+def past_warnings(
+    panel: Panel,
+    rules: Sequence[Rule],
+    model: str,
+    horizon: int = 1,
+    origins: int = 12,
+    step: int = 1,
+    districts: Sequence[str] | None = None,
+    execution: Execution | None = None,
+) -> pd.DataFrame:
+    """The chance given at each past origin, beside what happened. Only rows that can be scored are kept."""
+    require_horizon(horizon, panel.calendar)
+    run, chosen = execution or Execution(), last_origins(panel, horizon, origins, step)
+    tasks = api.make_tasks(panel, model, districts, chosen, run.seed, horizon, run.progress)
+    found = run.run(partial(_warn, rules=rules, horizon=horizon), tasks)[0]
+    return pd.DataFrame([row for rows in found for row in rows], columns=_COLUMNS).dropna().reset_index(drop=True)
+
+
+def warning_scores(warnings: pd.DataFrame) -> pd.DataFrame:
+    """By rule and horizon. The base rate is that of the scored periods, so no fixed chance could do better."""
+    rows = []
+    for (rule, horizon), group in warnings.groupby(["rule", "horizon"], sort=False):
+        came, warned = group["alert"] == 1, group["chance"] >= WARNING_CHANCE
+        guesses = (group["chance"], came.mean(), group["alert_at_origin"])
+        briers = [((group["alert"] - guess) ** 2).mean() for guess in guesses]
+        counts = (len(group), came.sum(), (came & warned).sum(), (~came & warned).sum())
+        rows.append((rule, horizon, *counts, came.mean(), *briers))
+    return pd.DataFrame(rows, columns=_SCORES)
+
+
+def forecast_errors(panel: Panel, checked: pd.DataFrame) -> dict[str, float]:
+    """From a backtest's forecasts: each district's cases missed one step ahead, as a share of those reported."""
+    rows = checked[checked["horizon"] == 1].dropna(subset="observed")
+    sums = (
+        rows.assign(missed=(rows["point"] - rows["observed"]).abs()).groupby("district")[["missed", "observed"]].sum()
+    )
+    shares = sums["missed"] / sums["observed"].where(sums["observed"] > 0)
+    return {name: float(shares.get(name, np.nan)) for name in panel.districts}
