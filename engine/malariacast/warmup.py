@@ -4,12 +4,12 @@ import threading
 
 import numpy as np
 
+from malariacast.api import make_tasks
 from malariacast.evaluation.fitting import fit_district
 from malariacast.evaluation.forecasting import forecast_district
-from malariacast.evaluation.runner import Task
 from malariacast.kernels import metropolis
-from malariacast.models.catalogue import DEFAULT_MODEL, parse_model
-from malariacast.series.panel import Series
+from malariacast.models.catalogue import DEFAULT_MODEL
+from malariacast.series.panel import Panel, Series
 from malariacast.series.periods import Months
 
 ready = threading.Event()
@@ -21,7 +21,7 @@ def warm() -> None:
     series = Series("", Months(), Months().period(2020, 1), counts)
     try:
         for model in dict.fromkeys((DEFAULT_MODEL, "sarima", "glarma", "gsarima", "holt", "sarima method=bayes")):
-            task = Task(series, parse_model(model), series.end)
+            (task,) = make_tasks(Panel((series,)), model, None, [series.end], 0, horizon=2)
             forecast_district(task, 2)
             fit_district(task)
         # Only a hard posterior reaches this one.

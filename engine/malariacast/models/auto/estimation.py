@@ -31,7 +31,7 @@ def fit_centre(rows: Rows, scales: Floats, prior: Floats, strength: float, round
     weights = prior
     for _round in range(rounds):
         misses = np.abs(rows.target - rows.columns @ weights) / scales
-        weights = _solve(rows, 1 / (scales**2 * np.maximum(2 * misses, 1)), rows.target, prior, strength)
+        weights = _solve(rows, 1 / (scales**2 * np.maximum(1.5 * misses, 1)), rows.target, prior, strength)
     return weights
 
 

@@ -106,4 +106,8 @@ class Features:
             "panel season": self._season("panel", horizon),
             "shared slope": self._shared(state["slope"]) / np.maximum(self._room, 0.01),
             "noise": state["noise"],
+            "shared trend": self._shared(state["trend"]) / np.maximum(self._room, 0.01),
+            "trend": state["trend"] / np.maximum(room(self.level + state["slowest"]), 0.1),
+            "log recent": np.log(np.maximum(self.level + state["recent"], 0) + 0.1),
+            "shared recent": self._shared(state["recent"] - state["slow"]) / np.maximum(self._room, 0.01),
         }

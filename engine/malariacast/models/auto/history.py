@@ -15,7 +15,7 @@ _DECAY, _SHORT_DECAY = 0.8, 0.5
 """What a year's weight in a seasonal index is, against the next year's."""
 _PANEL_YEARS = 1.5
 """The panel's season counts as this many of a district's own years."""
-_WILD, _SPIKE = 4.0, 3.0
+_WILD, _SPIKE = 5.0, 3.0
 """In units of a district's usual change from one period to the next."""
 
 STATE = (
@@ -104,11 +104,13 @@ class _Walk:
             settled = self.logs[:, t - 1] - np.where(spike, (back + self.surprise) / 2, 0)
             self.cleaned[:, t - 1] = np.where(known, np.maximum(settled, 0), self.cleaned[:, t - 1])
             surprise = np.where(spike, self.surprise - back, surprise)
-        drop = np.nan_to_num(np.minimum(surprise + _WILD * unit, 0))
-        jump = np.nan_to_num(np.maximum(surprise - _WILD * unit, 0))
-        self.cleaned[:, t] = value - drop - jump
+        # The further out a count, the less of it is believed; a fall least, as it is most often a lost report.
+        beyond = np.nan_to_num(np.maximum(np.abs(surprise) / (_WILD * unit), 1), nan=1.0)
+        held = np.nan_to_num(surprise * (1 - beyond ** -np.where(surprise < 0, 2.5, 1.5)))
+        self.cleaned[:, t] = value - held
+        doubt = np.clip(held, -1, 1) / np.sqrt(beyond)
         self.surprise, self.limit = surprise, unit
-        return np.maximum(drop, -1), np.minimum(jump, 1)
+        return np.minimum(doubt, 0), np.maximum(doubt, 0)
 
     def seasons(self, t: int) -> tuple[dict[str, Floats], Floats]:
         """Seasonal indices of several kinds, and how well each district's season has held."""

@@ -1,6 +1,7 @@
 """The automatic model: the pooled forecast, a count model where cases are few, and the district's own SARIMA."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,14 +19,18 @@ from malariacast.models.auto.pooled import FEW_CASES, SOME_CASES
 from malariacast.models.base import Fit, Future, Model, Note, OneStep, Parameter, Simulation
 from malariacast.models.covariates import supplied
 from malariacast.models.distributions import Sampled, even_levels, rearranged
+from malariacast.models.gsarima import Gsarima
 from malariacast.models.sarima import Sarima
 from malariacast.models.sarima_fit import SarimaFit
 from malariacast.models.settings import Settings
 from malariacast.models.transforms import LOG1P
-from malariacast.series.panel import Panel, Series
+from malariacast.series.panel import Covariate, Panel, Series
 
-M = dict(own=0.2, airline=0.1, widen=1.1)
-_AIRLINE = Settings(diff=1, ma=(1,), sdiff=1, sma=(1,))
+_WIDENING = 1.1
+"""A mean of quantiles, and weights fitted to the same past, both come out a little too sure."""
+_FIRST_YEARS_WIDENING = 0.35
+"""Added with one year of data, and gone by three."""
+_COUNT_MODEL_SHARE = 0.4
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,25 @@ class Auto(Model):
         return AutoFit(series, self.outlook, self.shared_seed)
 
 
+def _sarimas(series: Series) -> dict[str, tuple[float, Settings]]:
+    """Each with its share. They count for most while the pooled model has few years to learn from."""
+    years, airline = defaults.years(series), Settings(diff=1, ma=(1,), sdiff=1, sma=(1,))
+    young = years < 3.5
+    members = {
+        "sarima": (0.05 if young else 0.12, Settings()),
+        "stationary": (0.2 if young else 0.05, Settings(ar=(1,), ma=(1,))),
+    }
+    if years >= 2.5 and series.calendar.unit == "month":
+        members["airline"] = (0.18 if young else 0.08, airline)
+    return members if years >= 2 else {}
+
+
+def _with_count_member(parts: Floats, means: Floats) -> Floats:
+    """Moves the negative binomial's mean towards the GSARIMA's, where that has one."""
+    shift = np.nan_to_num(np.clip(np.log((means + 0.01) / (parts[2] + 0.01)), -2, 2))
+    return np.array([parts[0], parts[1], parts[2] * np.exp(_COUNT_MODEL_SHARE * shift)])
+
+
 def _count_share(centres: Floats) -> Floats:
     return np.clip((FEW_CASES - centres) / (FEW_CASES - SOME_CASES), 0, 1)[:, None]
 
@@ -61,22 +85,22 @@ class AutoFit(Fit):
         super().__init__(series, Settings(), [])
         self._outlook, self._shared_seed = outlook, shared_seed
         cleaned = np.round(LOG1P.inverse(outlook.cleaned[-len(series) :].astype(float)))
-        self._members = self._fit_members(replace(series, cases=cleaned))
+        self._members: dict[str, tuple[float, SarimaFit]] = {}
+        self._count_member: Fit | None = None
+        self._fit_members(replace(series, cases=cleaned))
         self._explain(np.flatnonzero(np.abs(np.log1p(cleaned) - np.log1p(series.cases)) > 0.2))
 
-    def _fit_members(self, series: Series) -> dict[str, tuple[float, SarimaFit]]:
-        """A member that cannot be fitted gives its share to the pooled model."""
-        years, members = defaults.years(series), {}
-        wanted = [("sarima", M["own"], Settings())] if years >= 2 else []
-        wanted += [("airline", M["airline"], _AIRLINE)] if years >= 3 and series.calendar.unit == "month" else []
-        for name, share, settings in wanted if self._outlook.centres.max() > SOME_CASES else ():
-            try:
-                fit = Sarima(settings, name).fit(series, np.random.default_rng(0))
+    def _fit_members(self, series: Series) -> None:
+        """A member that cannot be fitted leaves its share to the pooled model."""
+        centres, rng = self._outlook.centres, np.random.default_rng(0)
+        for name, (share, settings) in _sarimas(series).items() if centres.max() > SOME_CASES else ():
+            with suppress(FitError):
+                fit = Sarima(settings, name).fit(series, rng)
                 assert isinstance(fit, SarimaFit)
-                members[name] = share, fit
-            except FitError:
-                continue
-        return members
+                self._members[name] = share, fit
+        if centres.min() < FEW_CASES and defaults.supports_trend(series):
+            with suppress(FitError):
+                self._count_member = Gsarima(Settings(method="ml"), "gsarima").fit(series, rng)
 
     def _explain(self, smoothed: np.ndarray) -> None:
         outlook, calendar, texts = self._outlook, self.series.calendar, []
@@ -89,7 +113,7 @@ class AutoFit(Fit):
             share = sum(share for share, _fit in self._members.values())
             texts.append(_("The district's own SARIMA models have {share:.0%} of the say.").format(share=share))
         if outlook.centres.min() < FEW_CASES:
-            texts.append(_("Where few cases are expected, a negative binomial count model takes over."))
+            texts.append(_("Where few cases are expected, negative binomial count models take over."))
         if outlook.rain_effects is not None:
             texts.append(_("Rainfall of one to three months before was used, because it improved past forecasts."))
         elif "rainfall" in self.series.covariates:
@@ -136,7 +160,8 @@ class AutoFit(Fit):
             reach = 2 * spreads + 0.1
             means, deviations = np.clip(means, centres - reach, centres + reach), np.minimum(deviations, 2.5 * spreads)
             result += share * np.nan_to_num(means[:, None] + deviations[:, None] * SCORES - pooled)
-        result = result[:, [middle]] + M["widen"] * (result - result[:, [middle]])
+        widening = _WIDENING + _FIRST_YEARS_WIDENING * np.clip((3 - defaults.years(self.series)) / 2, 0, 1) ** 2
+        result = result[:, [middle]] + widening * (result - result[:, [middle]])
         few = np.flatnonzero(centres < FEW_CASES)
         if len(few):
             counted = count_quantiles(mean_counts[few], np.array([one.size for one in weights])[few])
@@ -161,17 +186,21 @@ class AutoFit(Fit):
             aligned = np.full((2, len(self.series)), np.nan)
             aligned[:, own - self.series.start] = means, deviations
             members.append((share, aligned[0, -count:], aligned[1, -count:]))
+        if self._count_member:
+            own, distribution = self._count_member.one_step
+            parts = _with_count_member(parts, Covariate(own[0], distribution.centre()).at(periods))
         shifts = room(parts[0]) * self._rain_shifts(periods, [0] * count, None)
         return OneStep(periods, Sampled(_between(self._combined(parts, [0] * count, members) + shifts[:, None], 1000)))
 
     def simulate(self, future: Future, paths: int, rng: np.random.Generator) -> Simulation:
         outlook, steps, members = self._outlook, list(range(len(future.periods))), []
         for share, fit in self._members.values():
-            try:
+            with suppress(FitError):
                 members.append((share, *fit.normal_forecast(future)))
-            except FitError:
-                continue
         parts = np.array([outlook.centres, outlook.spreads, outlook.mean_counts])[:, steps]
+        if self._count_member:
+            draws = self._count_member.simulate(future, 1024, np.random.default_rng(0)).paths
+            parts = _with_count_member(parts, np.minimum(draws, 30).mean(axis=0))
         quantiles = (
             self._combined(parts, steps, members)
             + (room(parts[0]) * self._rain_shifts(future.periods, steps, future))[:, None]

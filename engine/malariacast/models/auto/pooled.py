@@ -16,7 +16,9 @@ from malariacast.models.auto.history import History
 FEW_CASES = 2.2
 """Below this on the log scale, about eight cases, a count model joins in."""
 SOME_CASES = 0.7
-K = dict(centre=12.0, spread=80.0, count=5.0, shape=400.0, memory=150.0)
+_CENTRE_STRENGTH, _SPREAD_STRENGTH, _COUNT_STRENGTH, _SHAPE_STRENGTH, _SIZE_STRENGTH = 12.0, 80.0, 5.0, 400.0, 4.0
+"""How firmly each part is held to its starting weights."""
+_MEMORY_IN_MONTHS = 150
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ class Horizon:
         ages = np.arange(len(self.usable))[::-1, None] * 12 / year
         # Districts move together, and so do neighbouring weeks: more of either is less evidence than it looks.
         alike = np.sqrt(max(np.count_nonzero(state["reports"][-1]), 1) * year / 12)
-        self.evidence = np.broadcast_to(np.exp(-ages / K["memory"]) / alike, self.usable.shape)
+        self.evidence = np.broadcast_to(np.exp(-ages / _MEMORY_IN_MONTHS) / alike, self.usable.shape)
         self.scales, self._noise = np.hypot(state["swing"], 0.15), state["noise"]
         columns = features.of_centre(ahead)
         self.names, self._columns = list(columns), _stacked(columns)
@@ -75,9 +77,9 @@ class Horizon:
         return self._rows(columns, np.abs(self.observed - centres) / self._noise, self.with_cases(centres))
 
     def spreads(self, centres: Floats, weights: Floats) -> Floats:
-        return np.clip(
-            self._noise * np.exp(_stacked(self._features.of_spread(self.ahead, centres)) @ weights), 0.02, 1.2
-        )
+        """Never below a Poisson count's."""
+        learned = self._noise * np.exp(_stacked(self._features.of_spread(self.ahead, centres)) @ weights)
+        return np.clip(learned, 0.01 + 0.8 * np.sqrt(np.expm1(centres)) * np.exp(-centres), 1.2)
 
     def count_rows(self, centres: Floats) -> Rows:
         columns = _stacked(self._features.of_few_cases(self.ahead, centres))
@@ -101,14 +103,16 @@ class Prediction:
 
 def learn(horizon: Horizon, start: Weights) -> Prediction:
     """Adapt the starting weights to this panel's own past."""
-    centre = estimation.fit_centre(horizon.centre_rows(), horizon.scales[horizon.usable], start.centre, K["centre"])
+    centre = estimation.fit_centre(
+        horizon.centre_rows(), horizon.scales[horizon.usable], start.centre, _CENTRE_STRENGTH
+    )
     centres = horizon.centres(centre)
-    spread = estimation.fit_spread(horizon.spread_rows(centres), start.spread, K["spread"])
+    spread = estimation.fit_spread(horizon.spread_rows(centres), start.spread, _SPREAD_STRENGTH)
     spreads, with_cases = horizon.spreads(centres, spread), horizon.with_cases(centres)
     misses = np.where(with_cases, (horizon.observed - centres) / spreads, np.nan)
-    shape = estimation.fit_shape(misses[with_cases], horizon.evidence[with_cases], start.shape, K["shape"])
+    shape = estimation.fit_shape(misses[with_cases], horizon.evidence[with_cases], start.shape, _SHAPE_STRENGTH)
     counts = horizon.count_rows(centres)
-    count = estimation.fit_mean_count(counts, start.count, K["count"])
-    size = estimation.fit_size(counts, np.exp(np.clip(counts.columns @ count, -7, 4)), float(start.size), 4.0)
+    count = estimation.fit_mean_count(counts, start.count, _COUNT_STRENGTH)
+    size = estimation.fit_size(counts, np.exp(np.clip(counts.columns @ count, -7, 4)), start.size, _SIZE_STRENGTH)
     weights = Weights(centre, spread, shape, count, size)
     return Prediction(weights, centres, spreads, horizon.mean_counts(centres, count), misses)

@@ -1,0 +1,150 @@
+"""Backtest accuracy on real panels: the interval score of log(y + 1), relative to the seasonal naive's.
+
+The task is 8 origins, 3 months apart, 1 to 6 months ahead, on up to 20 districts of each panel, evenly spaced by name.
+"""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
+import pandas as pd
+
+import malariacast
+from benchmarks import train_auto
+from benchmarks.timing import row
+from malariacast.evaluation.backtesting import Backtest
+from malariacast.evaluation.forecasting import total_of
+from malariacast.models.auto import pooled
+from malariacast.models.catalogue import BASELINE
+from malariacast.series.panel import Panel
+
+
+def scored_districts(panel: Panel) -> list[str]:
+    usable = sorted(series.district for series in panel.until(panel.end - 27) if len(series.reported) >= 24)
+    return [
+        usable[pick] for pick in np.unique(np.linspace(0, len(usable) - 1, min(20, len(usable))).round().astype(int))
+    ]
+
+
+def tested(panel: Panel, model: str, alone: bool = False) -> Backtest:
+    districts = scored_districts(panel)
+    if not alone:
+        return malariacast.backtest(panel, model, origins=8, step=3, districts=districts)
+    parts = [malariacast.backtest(panel.select([name]), model, origins=8, step=3) for name in districts]
+    return sum(parts[1:], parts[0])
+
+
+def report(name: str, results: list[Backtest], naive: list[float]) -> None:
+    scores = pd.concat([result.side_by_side([]) for result in results])
+    relative = scores["wis"].to_numpy() / naive
+    summary = (
+        f"{np.exp(np.log(relative).mean()):.3f}",
+        f"{scores['cover80'].mean():.0%}",
+        f"{scores['cover95'].mean():.0%}",
+    )
+    row(name, *summary, *(f"{value:.2f}" for value in relative))
+
+
+def calibration(results: list[Backtest]) -> None:
+    """The share of randomised PIT values inside the 80% and 95% bands."""
+    parts = []
+    for result in results:
+        for horizon in range(1, 7):
+            rows = result.forecasts.query(f"horizon == {horizon}").dropna(subset="observed")
+            distance = np.abs(result.pit(horizon).randomised(np.random.default_rng(horizon)) - 0.5)
+            level = pd.cut(rows["point"], [-1, 4, 99, np.inf], labels=["under 5", "5 to 99", "100 or more"])
+            parts.append(
+                pd.DataFrame({"horizon": horizon, "level": level, "80": distance < 0.4, "95": distance < 0.475})
+            )
+    for by in ("horizon", "level"):
+        print(pd.concat(parts).groupby(by)[["80", "95"]].mean().round(2).T)
+
+
+def totals(panels: list[Panel]) -> None:
+    inside: dict[str, list[list[bool]]] = {
+        "3 months, a district": [],
+        "3 months, all districts": [],
+        "1 month, all districts": [],
+    }
+    for panel in panels:
+        for origin in range(panel.end - 27, panel.end - 2, 3):
+            observed = {one.district: one.at(origin + np.arange(1, 4)) for one in panel}
+            forecasts = malariacast.forecast(panel.until(origin), horizon=3).by_district
+            whole = [one for name, one in forecasts.items() if not np.isnan(observed[name]).any()]
+            groups = [("3 months, a district", [one], 3) for one in whole[:: len(whole) // 20 + 1]]
+            for name, group, steps in [
+                *groups,
+                ("3 months, all districts", whole, 3),
+                ("1 month, all districts", whole, 1),
+            ]:
+                limits, total = (
+                    total_of(group, steps, [0.1, 0.9, 0.025, 0.975]),
+                    sum(observed[one.district][:steps].sum() for one in group),
+                )
+                inside[name].append([limits[0] <= total <= limits[1], limits[2] <= total <= limits[3]])
+    for name, hits in inside.items():
+        row(name, len(hits), *(f"{share:.0%}" for share in np.mean(hits, axis=0)))
+
+
+def one_year(panels: list[Panel]) -> None:
+    """Each district alone, with only the twelve months before each origin."""
+    scores = []
+    for panel in panels:
+        parts = []
+        for name in scored_districts(panel)[::2]:
+            for end in range(panel.end - 21, panel.end + 1, 6):
+                series = panel[name].until(end)
+                parts.append(
+                    malariacast.backtest(Panel((replace(series, start=end - 17, cases=series.cases[-18:]),)), origins=1)
+                )
+        scores.append(sum(parts[1:], parts[0]).side_by_side([]))
+    print(pd.concat(scores)[["wis", "cover80", "cover95"]].mean().round(3).to_dict())
+
+
+def weekly(path: Path) -> None:
+    panel = malariacast.read(path)
+    # Korea's last year repeats the one before, which would flatter the seasonal naive.
+    panel = panel.until(panel.end - 53)
+    models = ["auto", BASELINE, "sarima diff=1 season=none"]
+    print(
+        malariacast.backtest(panel, models, horizon=8, origins=26, step=6).side_by_side([])[
+            ["model", "wis", "cover80", "cover95"]
+        ]
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="the test data folder")
+    parser.add_argument("parts", nargs="+", help="model strings, or: left-out, alone, totals, one-year, weekly")
+    options = parser.parse_args()
+    named = {path.stem: malariacast.read(path) for path in sorted((options.data / "panels").glob("*.csv"))}
+    panels = list(named.values())
+    naive = [tested(panel, BASELINE).side_by_side([])["wis"][0] for panel in panels]
+    row("Model", "Score", "80%", "95%", *named)
+    for part in options.parts:
+        if part == "left-out":
+            horizons = {
+                name: train_auto.horizons_of(one, 6) for name, one in train_auto.training_panels(options.data).items()
+            }
+            results = []
+            for name, panel in named.items():
+                with patch.object(pooled, "starting_weights", return_value=train_auto.trained(horizons, without=name)):
+                    results.append(tested(replace(panel), "auto"))
+            report("auto, starting weights learned without the panel", results, naive)
+        elif part == "alone":
+            report("auto, each district alone", [tested(panel, "auto", alone=True) for panel in panels], naive)
+        elif part in ("totals", "one-year"):
+            (totals if part == "totals" else one_year)(panels)
+        elif part == "weekly":
+            weekly(options.data / "weekly/korea_regions_weekly.csv")
+        else:
+            report(part, results := [tested(panel, part) for panel in panels], naive)
+            if part == "auto":
+                calibration(results)
+
+
+if __name__ == "__main__":
+    main()
