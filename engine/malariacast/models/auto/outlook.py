@@ -15,6 +15,8 @@ from malariacast.models.auto.pooled import Prediction, Weights
 from malariacast.series.panel import Panel
 
 _YEARS_LEARNED_FROM = 10
+_FLARE_CHANCE = 0.1
+"""Where cases are few they flare up more often than one negative binomial allows."""
 _MOST_VALUES = 8_000_000
 """Origins by districts by times of year; a huge panel learns from fewer origins, since each says more."""
 
@@ -104,6 +106,10 @@ def _dependence(predictions: list[Prediction]) -> tuple[Floats, float]:
 def count_quantiles(means: Floats, sizes: Floats) -> Floats:
     """Negative binomial log quantiles at SCORES, a row for each mean. Each count spreads over its half counts."""
     counts = np.concatenate([np.arange(30.0), np.geomspace(30, 2000, 30).round()])
-    cumulative = special.betainc(sizes[:, None], counts + 1, (sizes / (sizes + means))[:, None])
+    usual, flared = (
+        special.betainc(sizes[:, None], counts + 1, (sizes / (sizes + mean))[:, None])
+        for mean in (means, 3 * means + 0.15)
+    )
+    cumulative = usual + _FLARE_CHANCE * (flared - usual)
     edges = np.log1p(np.append(-0.5, counts + 0.5))
     return np.array([np.interp(special.ndtr(SCORES), np.append(0, row), edges) for row in cumulative])
