@@ -1,0 +1,119 @@
+"""What a bulletin says, for a reader who has never seen the dashboard."""
+
+import numpy as np
+
+from malariacast.language import _, listed
+from malariacast.models.catalogue import BASELINE
+from malariacast.report import planning, sentences, surveillance_tables
+from malariacast.report.bulletin_findings import Findings
+from malariacast.report.sentences import cases, number, percent
+from malariacast.series.panel import Panel
+from malariacast.surveillance.planning import plan
+
+_FEWEST_TO_JUDGE_BANDS = 20
+
+
+def headline(findings: Findings) -> str:
+    return surveillance_tables.headline(findings.situation, findings.panel, findings.rule)
+
+
+def _against_last_year(panel: Panel) -> str:
+    """Over the districts that reported both times, so that a late report does not pass for a fall."""
+    year, place = panel.calendar.split(panel.end)
+    earlier = panel.calendar.period(year - 1, min(place, panel.calendar.per_year))
+    pairs = np.array([series.at(np.array([earlier, panel.end])) for series in panel])
+    both = pairs[~np.isnan(pairs).any(axis=1)]
+    if not len(both):
+        return ""
+    before, now = both.sum(axis=0)
+    if before < sentences.LOW_COUNT or round(now / before, 2) == 1:
+        text = _("A year earlier, in {period}, the count was {before}.")
+    elif now > before:
+        text = _("Cases were {change} higher than in {period}, when there were {before}.")
+    else:
+        text = _("Cases were {change} lower than in {period}, when there were {before}.")
+    change = percent(abs(now / max(before, 1) - 1))
+    text = text.format(change=change, period=panel.calendar.name(earlier), before=number(before))
+    if len(both) < len(panel):
+        text += " " + _("This compares only the districts that reported both times ({count}).").format(count=len(both))
+    return text
+
+
+def _reported(panel: Panel) -> str:
+    latest = panel.cases[:, -1][~np.isnan(panel.cases[:, -1])]
+    if len(panel) == 1 or not len(latest):
+        return ""
+    text = _("{count} of {total} districts reported for {period}, with {cases} in all.")
+    period = panel.calendar.name(panel.end)
+    return text.format(count=len(latest), total=len(panel), period=period, cases=cases(latest.sum()))
+
+
+def key_points(findings: Findings) -> list[str]:
+    panel, overall = findings.panel, findings.overall
+    points = [f"{_reported(panel)} {_against_last_year(panel)}".strip()]
+    if findings.incomplete:
+        points.append(findings.incomplete + " " + _("Alerts may be missed, and the forecast may be too low."))
+    points.append(surveillance_tables.outlook(findings.situation, panel))
+    if overall and (whole := plan(overall, findings.horizon)):
+        points.append(sentences.expectation(overall))
+        text = _("Over the next {span}, expect about {expected}. Planning for {enough} is enough 9 times in 10.")
+        span = panel.calendar.count(findings.horizon)
+        points.append(text.format(span=span, expected=cases(whole.expected), enough=cases(whole.enough)))
+        if findings.unusable:
+            text = _("These totals leave out districts with no forecast: {names}.")
+            points[-1] += " " + text.format(names=listed(list(findings.unusable)))
+    return [point for point in points if point]
+
+
+def orders(findings: Findings) -> list[str]:
+    """Only for one district, and only from the officer's own figures."""
+    own = findings.plans[findings.panel.districts[0]]
+    if len(findings.panel) > 1 or not findings.supplies or own is None:
+        return []
+    text = _("This assumes a stock of {stock}, and treatments per case of {factor}.")
+    assumed = text.format(stock=number(own.supply.stock), factor=number(own.supply.per_case, 2))
+    return [planning.what_to_order(own), assumed, *(note.text for note in planning.plan_warnings(own))]
+
+
+def track_record(findings: Findings) -> list[str]:
+    checked, calendar = findings.backtest.forecasts, findings.panel.calendar
+    own = findings.scores[findings.scores["model"] == findings.model]
+    texts = [sentences.track_record(findings.scores, findings.model, sentences.error_measure(checked), calendar)]
+    if own.empty:
+        return texts
+    dates = checked.loc[checked["model"] == findings.model, "origin"].nunique()
+    text = _("The model was tested by forecasting from {count} earlier dates, and comparing with what was reported.")
+    texts.insert(0, text.format(count=dates) if dates > 1 else _("The model could be tested only once."))
+    if findings.model == BASELINE:
+        texts.append(_("That is the method used here."))
+    if own["n"].sum() >= _FEWEST_TO_JUDGE_BANDS:
+        held = float(np.average(own["cover80"], weights=own["n"]))
+        text = _("The range that should hold 8 counts in 10 held {share} of them.")
+        texts.append(text.format(share=percent(held)))
+        texts += [_("So the ranges have been too narrow: allow a wider margin.")] * (held < 0.7)
+    if len(findings.panel) > 1:
+        texts.append(_("These figures are for single districts, not for their total."))
+    return texts
+
+
+def cautions(findings: Findings, most: int = 5) -> list[str]:
+    """Each distinct warning once, with the districts that it concerns."""
+    concerned: dict[str, list[str]] = {}
+    for name, reason in findings.unusable.items():
+        concerned.setdefault(_("No forecast. {reason}").format(reason=reason), []).append(name)
+    for name, forecast in findings.usable.items():
+        for note in forecast.notes:
+            if note.warning:
+                concerned.setdefault(note.text, []).append(name)
+    where = _("{district}: {text}") if len(findings.panel) > 1 else "{text}"
+    texts = [where.format(district=listed(names), text=text) for text, names in concerned.items()]
+    return texts[:most] + [_("The workbook's Notes sheet has the other warnings.")] * (len(texts) > most)
+
+
+def gaps(panel: Panel) -> str:
+    recent = np.isnan(panel.cases[:, -panel.calendar.per_year :])
+    span = panel.calendar.count(recent.shape[1])
+    if not recent.any():
+        return _("No report is missing in the last {span}.").format(span=span)
+    text = _("Reports missing in the last {span}: {count} of {total}. A missing report is not counted as zero cases.")
+    return text.format(span=span, count=number(recent.sum()), total=number(recent.size))

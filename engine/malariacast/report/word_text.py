@@ -1,0 +1,8 @@
+"""Users' text, made fit for a document."""
+
+import re
+
+
+def printable(text: str) -> str:
+    """Control characters become spaces: the XML inside Word and Excel files cannot hold them."""
+    return re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", " ", text)

@@ -1,0 +1,93 @@
+"""The Report page's parts: its findings, its downloads and the exports."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from malariacast.errors import InputError
+from malariacast.language import _
+from malariacast.report import bulletin, bulletin_charts, bulletin_tables, downloads, exports, word, workbook
+from malariacast.report.bulletin_findings import Findings, gather
+from malariacast.series.panel import Panel
+from malariacast.surveillance.planning import Supply
+from malariacast.surveillance.thresholds import Rule
+from malariacast.ui import results, widgets, workspace
+from malariacast.ui.planning import supply_of
+
+
+def findings_for(panel: Panel, district: str | None, model: str, horizon: int, rule: Rule) -> Findings:
+    found = results.computed(
+        ("bulletin", district, model, horizon, rule),
+        _("Forecasting, and testing the model on past periods."),
+        lambda progress: gather(panel, model, horizon, rule, [district] if district else None, progress=progress),
+    )
+    space = workspace.current()
+    data, inputs = space.data(), space.inputs
+    entered = {name: supply for name in found.panel.districts if (supply := supply_of(panel, name)) != Supply()}
+    if any(supply.delivery >= horizon for supply in entered.values()):
+        st.warning(_("The bulletin gives no order, because delivery would come after the forecast ends."))
+        entered = {}
+    return replace(
+        found,
+        sources=[upload.name for kind in ("cases", "rainfall") for upload in inputs.files.get(kind, ())],
+        corrections=[str(edit) for place, edit in enumerate(inputs.edits) if data and place not in data.skipped_edits],
+        supplies=entered,
+    )
+
+
+def documents(findings: Findings) -> None:
+    """Each is made only on a click."""
+    panel = findings.panel
+    scope = (panel.calendar.label(panel.end), panel.districts[0] if len(panel) == 1 else "all")
+    offers = [
+        (_("Download the bulletin (Word)"), bulletin.word, "bulletin", "docx", word.MIME),
+        (_("Download the tables (Excel)"), bulletin_tables.excel, "tables", "xlsx", workbook.MIME),
+        (_("Download the charts (PNG)"), bulletin_charts.chart_archive, "charts", "zip", "application/zip"),
+    ]
+    with st.container(horizontal=True):
+        for label, make, name, extension, mime in offers:
+            st.download_button(
+                label,
+                partial(make, findings),
+                downloads.file_name(name, *scope, extension=extension),
+                mime,
+                on_click="ignore",
+                type="primary" if name == "bulletin" else "secondary",
+            )
+
+
+def _offer(make: Callable[[], exports.Export], label: str) -> None:
+    try:
+        files, notes = make()
+    except InputError as error:
+        st.info(widgets.plain(str(error)))
+        return
+    with st.container(horizontal=True):
+        for name, content in files.items():
+            st.download_button(label.format(form=name.rsplit(".")[-1].upper()), content, name, on_click="ignore")
+    widgets.remarks(notes)
+
+
+def _data_elements() -> exports.DataElements:
+    st.caption(_("Give the id or code of the data element that will hold each figure. Empty ones are left out."))
+    labels = (_("Expected cases"), _("Lower end of the 80% band"), _("Upper end of the 80% band"))
+    boxes = zip(st.columns(3), labels, exports.DataElements(), strict=True)
+    given = [widgets.remembered(box.text_input, label, f"element-{usual}", usual) for box, label, usual in boxes]
+    return exports.DataElements(*(text.strip() for text in given))
+
+
+def other_systems(findings: Findings) -> None:
+    box = st.expander(_("Export to DHIS2, a forecast hub or CHAP"), key="exports", on_change="rerun")
+    if not box.open:
+        return
+    panel, forecasts = findings.panel, list(findings.result.by_district.values())
+    with box:
+        st.markdown(_("**DHIS2**: the forecasts, for its Import/Export app."))
+        elements = _data_elements() if any(series.code for series in panel) else exports.DataElements()
+        _offer(partial(exports.dhis2, panel, forecasts, elements), _("Download for DHIS2 ({form})"))
+        st.markdown(_("**Hubverse**: each forecast's 23 quantiles."))
+        _offer(partial(exports.hubverse, forecasts), _("Download for Hubverse ({form})"))
+        st.markdown(_("**CHAP**: the counts and covariates, with your corrections."))
+        _offer(partial(exports.chap, panel), _("Download for CHAP ({form})"))

@@ -1,0 +1,26 @@
+"""What do I send?"""
+
+import streamlit as st
+
+from malariacast.language import _
+from malariacast.report import bulletin_charts, bulletin_sentences, bulletin_tables
+from malariacast.ui import controls, report, rules, start, widgets
+
+panel = start.open_page(
+    _("What do I send?"), _("This page writes a Word bulletin and Excel tables, and exports the forecasts.")
+)
+scopes = {"all": _("All districts"), "one": _("One district")}
+one = len(panel) > 1 and widgets.choice(st.sidebar.radio, _("Report on"), "report-scope", scopes) == "one"
+district = controls.district(panel) if one else None
+rule, horizon, model = rules.chosen_rule(panel), controls.horizon(panel), controls.model(panel)
+
+findings = report.findings_for(panel, district, model, horizon, rule)
+widgets.answer(bulletin_sentences.headline(findings))
+report.documents(findings)
+widgets.remarks([*bulletin_sentences.key_points(findings), *bulletin_sentences.cautions(findings, 2)])
+widgets.chart(bulletin_charts.main_chart(findings), "bulletin", district or "all")
+if len(findings.panel) > 1:
+    widgets.table(bulletin_tables.summary_rows(findings), "bulletin", "all")
+elif findings.overall:
+    widgets.table(bulletin_tables.coming_rows(findings.overall), "bulletin", findings.overall.district)
+report.other_systems(findings)

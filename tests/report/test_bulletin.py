@@ -1,0 +1,121 @@
+import io
+import json
+import zipfile
+from dataclasses import replace
+
+import docx
+import numpy as np
+import pytest
+from matplotlib.image import imread
+from python_calamine import CalamineWorkbook
+
+import malariacast
+from malariacast.cli import main
+from malariacast.report import bulletin_charts, bulletin_sentences, bulletin_tables, charts, pictures
+from malariacast.report.bulletin import word
+from malariacast.report.bulletin_findings import gather
+from malariacast.series.panel import Event, Panel
+from malariacast.surveillance.planning import Supply
+from malariacast.surveillance.thresholds import Rule
+from tests.helpers import KACHIN, SIMULATED, panel_of, panel_of_rows, seasonal_counts, series_of
+from tests.report.test_exports import IDS, dhis2_download
+
+QUICK = "seasonal_naive"
+AWKWARD = ["=1+1", "<b>x</b>", "*x*", "../x", "$\\oops$", "{name}", "a\x00b\x0bc"]
+
+
+def text_of(content):
+    document = docx.Document(io.BytesIO(content))
+    rows = ["|".join(cell.text for cell in row.cells) for table in document.tables for row in table.rows]
+    return "\n".join([*(paragraph.text for paragraph in document.paragraphs), *rows])
+
+
+def sheet_of(content, name):
+    return CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_name(name).to_python()
+
+
+def test_the_command_gives_the_forecast_commands_numbers(tmp_path):
+    assert main(["bulletin", str(SIMULATED), "--horizon", "2", "--export", "png", "--out", str(tmp_path)]) == 0
+    text, tables = text_of((tmp_path / "bulletin.docx").read_bytes()), (tmp_path / "tables.xlsx").read_bytes()
+    panel = malariacast.read(SIMULATED)
+    result = malariacast.forecast(panel, horizon=2)
+    assert all(f"\n{name}|" in text for name in panel.districts)
+    assert {row[0] for row in sheet_of(tables, "Alerts")[1:]} == set(panel.districts)
+    assert [row[2] for row in sheet_of(tables, "Forecasts")[1:]] == result.forecasts["point"].round().tolist()
+    totals = sum(result.paths(name).sum(axis=1) for name in panel.districts)
+    assert f"Planning for {np.quantile(totals, 0.9, method='inverted_cdf'):,.0f} cases" in text
+    assert f"Malariacast {malariacast.__version__}, seed 2013" in text
+    assert list(tmp_path.glob("*.png"))
+
+
+def test_names_stay_plain_text():
+    counts = [*seasonal_counts(47), 900]
+    panel = Panel(tuple(series_of(counts, district=name) for name in AWKWARD))
+    findings = gather(panel, QUICK, 1, Rule())
+    text, tables, shown = text_of(word(findings)), bulletin_tables.excel(findings), [*AWKWARD[:-1], "a b c"]
+    assert all(f"\n{name}|Alert|900|" in text for name in shown)
+    assert [row[0] for row in sheet_of(tables, "Reporting")[1:]] == shown
+    with zipfile.ZipFile(io.BytesIO(tables)) as parts:
+        assert not any(b"<f>" in parts.read(name) for name in parts.namelist())
+    drawn = replace(
+        findings, situation=findings.situation[findings.situation["district"].isin(AWKWARD[3:5] + AWKWARD[6:])]
+    )
+    names = list(bulletin_charts.chart_files(drawn))
+    assert len(names) == 4 and all(name.removesuffix(".png").replace("-", "").isalnum() for name in names)
+
+
+def test_a_missing_report_is_neither_calm_nor_a_fall():
+    findings = gather(panel_of_rows([[100] * 47 + [150], [100] * 47 + [None]]), QUICK, 1, Rule())
+    text = text_of(word(findings))
+    assert "Cases were 50% higher than in December 2017, when there were 100." in text
+    assert "an alert cannot be ruled out: D1." in text
+    assert "D1|1|2018-12" in text and "gives no total" in text
+
+
+def test_the_body_does_not_grow_with_the_districts():
+    findings = gather(panel_of_rows([[5] * 11 + [None, 50]] * 45), QUICK, 1, Rule("constant", constant=10))
+    document = docx.Document(io.BytesIO(word(findings)))
+    assert len(document.inline_shapes) == 4
+    assert sorted(len(table.rows) for table in document.tables)[-3:] == [13, 13, 46]
+
+
+@pytest.mark.parametrize(
+    ("panel", "said"),
+    [
+        (panel_of([3, 4, 5, 6, 7]), "too short"),
+        (panel_of([0] * 48), "No case was reported in the last year."),
+        (panel_of([None] * 24), "did not report"),
+        (panel_of(seasonal_counts(220, year=52), weekly=True), "Over the next 2 weeks"),
+    ],
+)
+def test_hard_series_give_a_bulletin_that_says_why(panel, said):
+    findings = gather(panel, QUICK, 2, Rule())
+    assert said in text_of(word(findings))
+    assert sheet_of(bulletin_tables.excel(findings), "Alerts")[1][0] == "Here"
+
+
+def test_an_order_needs_the_officers_own_figures():
+    findings = gather(panel_of(seasonal_counts(48)), QUICK, 2, Rule())
+    assert bulletin_sentences.orders(findings) == []
+    order = findings.plans["Here"].enough * 2 - 10
+    assert f"Order {order} treatments" in text_of(word(replace(findings, supplies={"Here": Supply(2, 0, 10)})))
+
+
+def test_a_note_is_drawn_on_the_picture():
+    series = series_of(seasonal_counts(24))
+    noted = replace(series, events=[Event(series.start + 2, "Nets")])
+    plain, marked = (imread(io.BytesIO(pictures.png(charts.series_chart(one)))) for one in (series, noted))
+    across = np.flatnonzero((plain != marked).any(axis=(0, 2))) / plain.shape[1]
+    assert 0.1 < across.min() < across.max() < 0.2
+
+
+def test_exports_from_the_command(tmp_path, capsys):
+    options = ["--model", QUICK, "--horizon", "1", "--out", str(tmp_path), "--export", "dhis2"]
+    assert main(["bulletin", str(KACHIN), *options]) == 2
+    assert "no organisation unit ids" in capsys.readouterr().err
+    dhis2_download().to_csv(tmp_path / "cases.csv", index=False)
+    assert main(["bulletin", str(tmp_path / "cases.csv"), *options, "--export", "chap", "--export", "hubverse"]) == 0
+    values = json.loads((tmp_path / "dhis2.json").read_bytes())["dataValues"]
+    assert {value["orgUnit"] for value in values} == set(IDS.values())
+    assert malariacast.read(tmp_path / "chap.csv").cases.sum() == dhis2_download()["Malaria cases"].sum()
+    assert (tmp_path / "2023-12-31-malariacast-seasonal_naive.csv").exists()
