@@ -87,6 +87,8 @@ class Features:
             "change in counting noise": counting_noise(centre) - counting_noise(self.level + state["slow"]),
             "emptiness": np.log(room(centre) + 0.05),
             "unsettled": np.log1p(np.abs(state["last"] - state["slow"]) / state["noise"]) - 0.6,
+            "step": state["step"],
+            "shared step": self._shared(state["step"]),
             "held back": state["jump"] - state["drop"],
             "move": np.log1p(np.abs(centre - self.level - state["last"]) / state["noise"]) - 0.6,
             "few years": 1 / (0.5 + state["reports"] / year) - 0.3,

@@ -15,11 +15,12 @@ _DECAY, _SHORT_DECAY = 0.8, 0.5
 """What a year's weight in a seasonal index is, against the next year's."""
 _PANEL_YEARS = 1.5
 """The panel's season counts as this many of a district's own years."""
+_STEEPEST = 0.5
 _WILD, _SPIKE = 5.0, 3.0
 """In units of a district's usual change from one period to the next."""
 
 STATE = (
-    "level", "last", "recent", "slow", "slowest", "slope", "trend", "steadiness", "drop", "jump", "choppiness",
+    "level", "last", "recent", "slow", "slowest", "slope", "step", "trend", "steadiness", "drop", "jump", "choppiness",
     "reliability", "noise", "recent_noise", "swing", "gap", "reports", "latest",
 )  # fmt: skip
 SEASONS = ("blend", "short", "smooth", "panel", "shared", "spread")
@@ -181,8 +182,10 @@ class _Walk:
             "recent": recent - level,
             "slow": slow - level,
             "slowest": slowest - level,
-            "slope": slope,
-            "trend": trend,
+            # A larger change in a year is a step, such as a new case definition, and will not go on.
+            "slope": np.clip(slope, -_STEEPEST, _STEEPEST),
+            "trend": np.clip(trend, -_STEEPEST / 1.5, _STEEPEST / 1.5),
+            "step": np.maximum(np.abs(slope) - _STEEPEST, 0),
             "steadiness": np.abs(trend) / (_mean(np.abs(yearly), np.exp(-ages / (4 * year)), 0.5, year / 4) + 0.01),
             "choppiness": -_mean(products, np.exp(-ages / (3 * year)), -0.35, 8.0) - 0.35,
             "noise": noise,

@@ -66,7 +66,7 @@ def _sarimas(series: Series) -> dict[str, tuple[float, Settings]]:
 
 def _with_count_member(parts: Floats, means: Floats) -> Floats:
     """Moves the negative binomial's mean towards the GSARIMA's, where that has one."""
-    shift = np.nan_to_num(np.clip(np.log((means + 0.01) / (parts[2] + 0.01)), -2, 2))
+    shift = np.nan_to_num(np.clip(np.log((means + 0.01) / (parts[2] + 0.01)), -1, 1))
     return np.array([parts[0], parts[1], parts[2] * np.exp(_COUNT_MODEL_SHARE * shift)])
 
 
