@@ -56,13 +56,13 @@ def _row(position: int, note: tuple[str, str, str], series: Series, family: str)
     terms = re.findall(r"[^\s,;]+", space.choices.get(key, ""))
     others = [one for one in terms if one != term]
 
+    def use(chosen: list[str]) -> None:
+        space.choices[key] = ",".join(chosen)
+
     def remove() -> None:
         space.set_events([other for other in space.inputs.events if other != note])
         if term in terms and all(other[1] != label for other in space.inputs.events):
-            space.choices[key] = ",".join(others)
-
-    def switch() -> None:
-        space.choices[key] = ",".join(others if term in terms else [*others, term])
+            use(others)
 
     words, step, removal = st.columns([3, 2, 1], vertical_alignment="center")
     line = _("{period}: {text} (every district)") if where == EVERY_DISTRICT else _("{period}: {text}")
@@ -70,5 +70,7 @@ def _row(position: int, note: tuple[str, str, str], series: Series, family: str)
     # A step can be estimated only with counts on both sides of it.
     if "covariates" in MODELS[family].keys and label in series.from_first_report().labels[1:]:
         title = _("Stop using as a step") if term in terms else _("Use as a step")
-        step.button(title, key=f"event-step-{position}", on_click=switch)
+        step.button(
+            title, key=f"event-step-{position}", on_click=use, args=(others if term in terms else [*others, term],)
+        )
     removal.button(_("Remove"), key=f"event-remove-{position}", on_click=remove)
