@@ -43,7 +43,7 @@ def test_the_command_gives_the_forecast_commands_numbers(tmp_path):
     assert {row[0] for row in sheet_of(tables, "Alerts")[1:]} == set(panel.districts)
     assert [row[2] for row in sheet_of(tables, "Forecasts")[1:]] == result.forecasts["point"].round().tolist()
     totals = sum(result.paths(name).sum(axis=1) for name in panel.districts)
-    assert f"Planning for {np.quantile(totals, 0.9, method='inverted_cdf'):,.0f} cases" in text
+    assert f"Planning for {np.quantile(totals, 0.9, method='hazen'):,.0f} cases" in text
     assert f"Malariacast {malariacast.__version__}, seed 2013" in text
     assert list(tmp_path.glob("*.png"))
 
@@ -97,7 +97,7 @@ def test_hard_series_give_a_bulletin_that_says_why(panel, said):
 def test_an_order_needs_the_officers_own_figures():
     findings = gather(panel_of(seasonal_counts(48)), QUICK, 2, Rule())
     assert bulletin_sentences.orders(findings) == []
-    order = findings.plans["Here"].enough * 2 - 10
+    order = 2 * int(np.quantile(findings.result.paths("Here").sum(axis=1), 0.9, method="inverted_cdf")) - 10
     assert f"Order {order} treatments" in text_of(word(replace(findings, supplies={"Here": Supply(2, 0, 10)})))
 
 

@@ -52,6 +52,12 @@ def test_dhis2_says_why_it_cannot():
         exports.dhis2(malariacast.read(dhis2_download()), [], exports.DataElements("Zy8xWv5uTs2"))
 
 
+def test_ids_that_stand_as_names_are_told_from_names_of_their_length():
+    assert exports.org_units(Panel((series_of([1], district=IDS["Bo"]),))) == {IDS["Bo"]: IDS["Bo"]}
+    with pytest.raises(malariacast.InputError, match="no organisation unit ids"):
+        exports.org_units(Panel((series_of([1], district="Kaberamaido"),)))
+
+
 def test_dhis2_periods():
     wanted = {"202403": (Months(), 2024, 3), "2020W53": (Weeks(), 2020, 53), "2024SunW1": (Weeks(6), 2024, 1)}
     for text, (calendar, year, number) in wanted.items():

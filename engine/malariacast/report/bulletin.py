@@ -55,8 +55,7 @@ def _forecast(document: WordDocument, findings: Findings) -> None:
         text = _("This model forecasts each district apart, so it gives no total. The last section has each forecast.")
         document.paragraph(text)
     else:
-        document.paragraph(_("No forecast can be given."))
-        document.bullets(bulletin_sentences.cautions(findings))
+        document.paragraph(*bulletin_sentences.cautions(findings))
     if orders := bulletin_sentences.orders(findings):
         document.heading(_("Treatments to order"), 2)
         document.paragraph(*orders)

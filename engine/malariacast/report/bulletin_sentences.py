@@ -97,7 +97,7 @@ def track_record(findings: Findings) -> list[str]:
 
 
 def cautions(findings: Findings, most: int = 5) -> list[str]:
-    """Each distinct warning once, with the districts that it concerns."""
+    """Each distinct warning once, with the districts that it concerns unless it concerns all."""
     concerned: dict[str, list[str]] = {}
     for name, reason in findings.unusable.items():
         concerned.setdefault(_("No forecast. {reason}").format(reason=reason), []).append(name)
@@ -105,8 +105,10 @@ def cautions(findings: Findings, most: int = 5) -> list[str]:
         for note in forecast.notes:
             if note.warning:
                 concerned.setdefault(note.text, []).append(name)
-    where = _("{district}: {text}") if len(findings.panel) > 1 else "{text}"
-    texts = [where.format(district=listed(names), text=text) for text, names in concerned.items()]
+    texts = [
+        text if len(names) == len(findings.panel) else _("{names}: {text}").format(names=listed(names), text=text)
+        for text, names in concerned.items()
+    ]
     return texts[:most] + [_("The workbook's Notes sheet has the other warnings.")] * (len(texts) > most)
 
 

@@ -68,6 +68,9 @@ def dhis2_period(calendar: Calendar, period: int) -> str:
 def org_units(panel: Panel) -> dict[str, str]:
     """The upload's own id for each district that has one."""
     codes = {series.district: series.code for series in panel if series.code}
+    # A file with ids alone has them as its names. Capitals inside a word tell them from names of eleven letters.
+    if not codes and all(map(_is_uid, panel.districts)) and re.search("[a-z0-9][A-Z]", " ".join(panel.districts)):
+        codes = {name: name for name in panel.districts}
     if not codes:
         raise InputError(
             _(

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from datetime import UTC, datetime
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -14,7 +15,7 @@ from malariacast.report.sentences import number
 from malariacast.report.word_text import printable
 
 MIME = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
-_WIDTH_IN_CM, _NAVY = 17.0, "0B4568"
+_WIDTH_IN_CM, _LETTERS_ACROSS, _NAVY = 17.0, 88, "0B4568"
 _FIGURE = re.compile(r"–|[\d,.]+( \w+ [\d,.]+)?")
 """A number, a range or a blank: a column of them is set to the right."""
 
@@ -33,12 +34,13 @@ def _shown(value: Any) -> str:
 
 
 def _shares(rows: list[list[str]]) -> list[float]:
-    """Of the page's width, for each column. A heading may wrap between its words."""
-    needs = [
-        3 + min(60, max([*map(len, heading.split()), len(heading) // 2, *map(len, cells)]))
-        for heading, *cells in zip(*rows, strict=True)
-    ]
-    return [need / sum(needs) for need in needs]
+    """Of the page's width. Each column first gets room for its longest word, so that text wraps only between words."""
+    columns = list(zip(*rows, strict=True))
+    least = np.array([3 + min(20, max(map(len, " ".join(texts).split()))) for texts in columns])
+    whole = np.array([3 + min(60, max(len(heading) // 2, *map(len, cells))) for heading, *cells in columns])
+    wanted = np.maximum(whole - least, 0)
+    needs = least + wanted * np.clip((_LETTERS_ACROSS - least.sum()) / max(wanted.sum(), 1), 0, 1)
+    return list(needs / needs.sum())
 
 
 class WordDocument:

@@ -7,6 +7,7 @@ from functools import partial
 import streamlit as st
 
 from malariacast.errors import InputError
+from malariacast.evaluation.forecasting import Forecast
 from malariacast.language import _
 from malariacast.report import bulletin, bulletin_charts, bulletin_tables, downloads, exports, word, workbook
 from malariacast.report.bulletin_findings import Findings, gather
@@ -70,12 +71,19 @@ def _offer(make: Callable[[], exports.Export], label: str) -> None:
     widgets.remarks(notes)
 
 
-def _data_elements() -> exports.DataElements:
-    st.caption(_("Give the id or code of the data element that will hold each figure. Empty ones are left out."))
+def _dhis2(panel: Panel, forecasts: list[Forecast]) -> exports.Export:
+    """Asks for the data elements only once the file is known to have ids."""
+    exports.org_units(panel)
+    st.caption(
+        _(
+            "Give the id or code of the data element that will hold each figure, or leave it empty. "
+            "Never use the one that holds reported cases."
+        )
+    )
     labels = (_("Expected cases"), _("Lower end of the 80% band"), _("Upper end of the 80% band"))
     boxes = zip(st.columns(3), labels, exports.DataElements(), strict=True)
     given = [widgets.remembered(box.text_input, label, f"element-{usual}", usual) for box, label, usual in boxes]
-    return exports.DataElements(*(text.strip() for text in given))
+    return exports.dhis2(panel, forecasts, exports.DataElements(*(text.strip() for text in given)))
 
 
 def other_systems(findings: Findings) -> None:
@@ -85,8 +93,7 @@ def other_systems(findings: Findings) -> None:
     panel, forecasts = findings.panel, list(findings.result.by_district.values())
     with box:
         st.markdown(_("**DHIS2**: the forecasts, for its Import/Export app."))
-        elements = _data_elements() if any(series.code for series in panel) else exports.DataElements()
-        _offer(partial(exports.dhis2, panel, forecasts, elements), _("Download for DHIS2 ({form})"))
+        _offer(partial(_dhis2, panel, forecasts), _("Download for DHIS2 ({form})"))
         st.markdown(_("**Hubverse**: each forecast's 23 quantiles."))
         _offer(partial(exports.hubverse, forecasts), _("Download for Hubverse ({form})"))
         st.markdown(_("**CHAP**: the counts and covariates, with your corrections."))
