@@ -22,7 +22,7 @@ from malariacast.models.catalogue import DEFAULT_MODEL, model_for
 from malariacast.series.panel import Covariate, Panel, Series
 from malariacast.series.periods import Calendar, Months, Weeks
 
-DEFAULTS = {"model": DEFAULT_MODEL, "use_future_weather": False}
+DEFAULTS: dict[str, Any] = {"model": DEFAULT_MODEL, "use_future_weather": False}
 SAMPLES = 1000
 PERIOD, LOCATION, CASES = "time_period", "location", "disease_cases"
 

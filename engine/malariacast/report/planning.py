@@ -52,7 +52,7 @@ def no_quantity() -> str:
 def plan_rows(plans: Mapping[str, Plan | None], remarks: Mapping[str, str] | None = None) -> pd.DataFrame:
     """A row for each district. One without a plan has blanks, and its remark should say why."""
     counts = [_("Expected cases"), _("Enough 9 times in 10"), _("Stock"), _("Treatments to order")]
-    rows = []
+    rows: list[list[object]] = []
     for district, plan in plans.items():
         remark = (remarks or {}).get(district, "")
         if plan is None:

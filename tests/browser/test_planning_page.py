@@ -1,0 +1,31 @@
+def fill(officer, label, text):
+    box = officer.page.get_by_label(label, exact=True)
+    box.fill(text)
+    box.press("Enter")
+    officer.settle()
+
+
+def test_an_order_and_a_note_that_becomes_a_step(officer):
+    officer.open("Forecast")
+    officer.click("Try simulated districts")
+    officer.tick("How many treatments should I order?")
+    officer.sees("is enough 9 times in 10")
+    fill(officer, "Months until delivery", "2")
+    officer.sees("may run out before the order arrives")
+    fill(officer, "Treatments in stock", "9000000")
+    officer.sees("No order is needed")
+    officer.tick("Plan for every district")
+    officer.sees("8 districts together")
+
+    officer.tick("GLM")
+    officer.sees("For a total over districts, use the automatic model")
+    officer.tick("Notes on the chart: campaigns and stock-outs")
+    officer.choose("When", "2023-06")
+    fill(officer, "What happened", "<b>Nets</b> *x*")
+    assert officer.page.locator(".annotation-text").text_content() == "<b>Nets</b> *x*"
+    officer.click("Use as a step")
+    officer.sees("covariates=step(2023-06)")
+    officer.click("Remove")
+    officer.page.get_by_text("covariates=step(2023-06)").wait_for(state="detached", timeout=20_000)
+    officer.settle()
+    assert "Nets" not in officer.text
