@@ -2,14 +2,20 @@
 
 python run.py                 open the dashboard
 python run.py test            run the tests (further arguments go to pytest)
+python run.py bundle ...      build a folder that installs with no network
 python run.py forecast ...    any command of the command line
 """
 
+# An older Python must get as far as the message that says it is too old.
+from __future__ import annotations
+
 import hashlib
 import os
+import platform
 import shutil
 import subprocess
 import sys
+import sysconfig
 import venv
 from pathlib import Path
 
@@ -18,6 +24,14 @@ ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 REQUIREMENTS = ROOT / "requirements.txt"
 OLDEST_PYTHON = (3, 11)
+WHEELS = ROOT / "wheels"
+TARGET = WHEELS / "target.txt"  # Such as "windows 3.12". Malariacast.bat reads it too.
+PLATFORM_NAMES = {
+    "windows": "Windows (64-bit x86)",
+    "macos-arm": "macOS (Apple silicon)",
+    "macos-intel": "macOS (Intel)",
+    "linux": "Linux (64-bit x86)",
+}
 
 
 def say(text: str) -> None:
@@ -29,10 +43,54 @@ def run_inside(*arguments: str) -> int:
     return subprocess.call([str(PYTHON), *arguments], env=variables)
 
 
+def this_platform() -> str:
+    """The platform of this Python, which may not be the computer's: a 32-bit Python runs on 64-bit Windows."""
+    if platform.system() == "Darwin":
+        # One build of Python serves both kinds of Mac.
+        return "macos-arm" if platform.machine() == "arm64" else "macos-intel"
+    built_for = sysconfig.get_platform()
+    return {"win-amd64": "windows", "linux-x86_64": "linux"}.get(built_for, built_for)
+
+
+def check_bundle() -> None:
+    try:
+        made_for, python = TARGET.read_text(encoding="utf-8").split()
+    except (OSError, ValueError):
+        sys.exit(f"{TARGET} is missing or damaged. Copy the whole Malariacast folder again.")
+    here, running = this_platform(), f"{sys.version_info[0]}.{sys.version_info[1]}"
+    if (made_for, python) == (here, running):
+        return
+    ways = []
+    if made_for == here or (made_for == "windows" and here.startswith("win")):
+        ways.append(f"Start it with Python {python} for {PLATFORM_NAMES.get(here, PLATFORM_NAMES['windows'])}.")
+    if sys.version_info >= OLDEST_PYTHON:
+        if here in PLATFORM_NAMES:
+            ways.append(f"Get a copy made by: python run.py bundle --platform {here} --python {running} --out DIR")
+        ways.append(f"If you have internet, delete the folder {WHEELS} and run this again.")
+    sys.exit(
+        f"This copy of Malariacast holds packages for Python {python} on {PLATFORM_NAMES.get(made_for, made_for)}, "
+        f"but this is Python {running} on {PLATFORM_NAMES.get(here, here)}." + "".join(f"\n- {way}" for way in ways)
+    )
+
+
+def install() -> None:
+    command = [str(PYTHON), "-m", "pip", "install", "--disable-pip-version-check", "-r", str(REQUIREMENTS)]
+    advice = "Check the internet connection, then run this again."
+    if WHEELS.is_dir():
+        command += ["--no-index", "--find-links", str(WHEELS)]
+        advice = (
+            f"A file in {WHEELS} may be missing or damaged, the disk full, or this system too old. Copy the whole "
+            "Malariacast folder again, then run this again. See docs/offline.md."
+        )
+    if subprocess.call(command, stdout=sys.stderr):
+        sys.exit(f"The packages could not be installed. {advice}")
+
+
 def set_up() -> None:
     """Does nothing if the environment was made from these requirements, by this Python, in this folder."""
     stamp = ENVIRONMENT / "installed.txt"
-    wanted = hashlib.sha256(REQUIREMENTS.read_bytes() + f"{sys.version_info[:2]}{ROOT}".encode()).hexdigest()
+    made_by = f"{sys.version_info[:2]}{sys.base_prefix}{ROOT}"
+    wanted = hashlib.sha256(REQUIREMENTS.read_bytes() + made_by.encode()).hexdigest()
     if PYTHON.exists() and stamp.exists() and stamp.read_text(encoding="utf-8") == wanted:
         return
     say("Setting up Malariacast. This is needed once, and takes a few minutes.")
@@ -45,17 +103,25 @@ def set_up() -> None:
             f"The folder {ENVIRONMENT} could not be made ({error}). Copy Malariacast to a folder that you can "
             "write to. On Debian or Ubuntu, install python3-venv first."
         )
-    install = [str(PYTHON), "-m", "pip", "install", "--disable-pip-version-check", "-r", str(REQUIREMENTS)]
-    if subprocess.call(install, stdout=sys.stderr):
-        sys.exit("The packages could not be installed. Check the internet connection, then run this again.")
+    install()
     if run_inside("-m", "malariacast", "warm"):
         sys.exit("The models could not be prepared. The message above says why.")
     stamp.write_text(wanted, encoding="utf-8")
 
 
 def main(arguments: list[str]) -> int:
+    bundling = arguments[:1] == ["bundle"]
+    if WHEELS.is_dir() and not bundling:
+        # First, because a bundle needs one version of Python, not any recent one.
+        check_bundle()
     if sys.version_info < OLDEST_PYTHON:
         sys.exit("Malariacast needs Python 3.11 or later. Install it from python.org, then run this again.")
+    if bundling:
+        import bundle
+
+        return bundle.main(arguments[1:])
+    if arguments[:1] == ["test"] and not (ROOT / "tests").is_dir():
+        sys.exit("This copy of Malariacast holds no tests. Run them in the full source folder.")
     set_up()
     if arguments[:1] == ["test"]:
         os.chdir(ROOT)
