@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from malariacast import __version__
-from malariacast.cli import commands
+from malariacast.cli import alerts, bulletin, commands
 from malariacast.evaluation.runner import DEFAULT_SEED
 from malariacast.evaluation.searching import DEFAULT_TOLERANCE
 from malariacast.models.catalogue import DEFAULT_MODEL, MODELS
@@ -93,5 +93,7 @@ def build_parser() -> ArgumentParser:
     search.add_argument(
         "--tolerance", type=float, default=DEFAULT_TOLERANCE, metavar="SHARE", help="above the best MARE (default: 0.1)"
     )
+    alerts.add_options(add(alerts.alerts, reading, running))
+    bulletin.add_options(add(bulletin.bulletin, reading, running))
     add(commands.warm)
     return parser

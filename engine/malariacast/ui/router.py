@@ -30,10 +30,12 @@ def route() -> None:
     st.html(_STYLE)
     titles = {
         "data": _("Data"),
+        "overview": _("Overview"),
         "explore": _("Explore"),
         "forecast": _("Forecast"),
         "check": _("Check"),
         "compare": _("Compare"),
+        "report": _("Report"),
     }
     page = st.navigation([st.Page(page_path(name), title=title) for name, title in titles.items()], position="top")
     workspace.keep_token_in_url()
