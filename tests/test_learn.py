@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -26,12 +27,14 @@ def test_the_counts_and_the_bell_curve_match_scipy(mean):
     assert simulations.bell_band(mean) == pytest.approx(stats.norm.interval(0.95, mean, mean**0.5))
 
 
-def test_the_80_percent_band_is_passed_on_both_sides_about_as_often_as_promised():
-    run = simulations.held_out(120, 60, 1)
-    low, high = run.band(80)
-    above, below = (run.unseen > high).sum(), (run.unseen < low).sum()
-    assert above and below
-    assert stats.binomtest(int(above + below), 60, 0.2).pvalue > 0.05
+def test_the_80_percent_band_holds_its_share_over_many_districts():
+    held = []
+    for seed in range(1, 21):
+        run = simulations.held_out(120, 60, 1, seed)
+        low, high = run.band(80)
+        held.append(np.mean((low <= run.unseen) & (run.unseen <= high)))
+    # A district's months share one fit, so the districts are the independent trials.
+    assert stats.ttest_1samp(held, 0.8).pvalue > 0.05
 
 
 @pytest.mark.parametrize(
@@ -70,7 +73,7 @@ def test_every_place_of_a_slider_gives_a_sentence_and_a_picture(key):
 
 
 def test_each_answer_is_explained_and_progress_survives_a_refresh(monkeypatch):
-    space = workspace.Workspace()
+    space = SimpleNamespace(choices={})
     monkeypatch.setattr(workspace, "current", lambda: space)
     page = AppTest.from_file(str(PAGE), default_timeout=60).run()
     for place, lesson in enumerate(all_lessons().values(), 1):
@@ -83,7 +86,7 @@ def test_each_answer_is_explained_and_progress_survives_a_refresh(monkeypatch):
             assert option.why in said.replace("\\", "")
         if place < 6:
             page.button(key="next-lesson").click().run()
-    space.choices.update(json.loads(json.dumps(dict(space.choices))))
+    space.choices = json.loads(json.dumps(space.choices))
     page = AppTest.from_file(str(PAGE), default_timeout=60).run()
     assert not page.exception
     assert page.selectbox[0].value == "thresholds" and page.slider[0].value == 4

@@ -8,6 +8,7 @@ from malariacast.report.sentences import number
 from malariacast.ui import widgets, workspace
 
 _CURRENT = "lesson"
+_TO_TOP = "<span id='{key}'></span><script>document.querySelector('.stMain').scrollTo(0, 0)</script>"
 
 
 def _answer_key(key: str) -> str:
@@ -68,3 +69,5 @@ def onward(key: str, course: dict[str, Lesson]) -> None:
     if following := keys[keys.index(key) + 1 :] or [other for other in left if other != key]:
         label = _("Next lesson: {title}").format(title=course[following[0]].title)
         st.button(label, key="next-lesson", on_click=_open, args=(following[0],))
+    # The button is at the foot of the page, where Streamlit would leave the reader. It runs again for each new key.
+    st.html(_TO_TOP.format(key=key), unsafe_allow_javascript=True)

@@ -82,7 +82,8 @@ def few_cases(mean: float) -> Scene:
 
 
 def band(width: float) -> Scene:
-    run = simulations.held_out(120, 60, 1)
+    # Chosen as a typical district: in any one, a band can hold well over or under its share by luck.
+    run = simulations.held_out(120, 60, 1, seed=4)
     series = Series("", CALENDAR, run.series.start + run.seen, run.unseen)
     low, high = run.band(int(width))
     outside = (series.cases < low) | (series.cases > high)

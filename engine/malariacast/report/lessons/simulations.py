@@ -73,8 +73,8 @@ def pattern(months: int, season: float = 0.6, trend: float = 0.0) -> Floats:
     return np.asarray(200 * (1 + trend) ** (time / 12) * (1 + season * np.cos(2 * np.pi * (time - 6) / 12)))
 
 
-def district(means: Floats) -> Series:
-    counts = np.random.default_rng(_SEED).negative_binomial(_SIZE, _SIZE / (_SIZE + means))
+def district(means: Floats, seed: int = _SEED) -> Series:
+    counts = np.random.default_rng(seed).negative_binomial(_SIZE, _SIZE / (_SIZE + means))
     return Series("", CALENDAR, START, counts.astype(float))
 
 
@@ -101,9 +101,9 @@ def count_band(mean: float) -> tuple[float, float]:
 
 
 @cache
-def held_out(seen: int, unseen: int, waves: int) -> HeldOut:
+def held_out(seen: int, unseen: int, waves: int, seed: int = _SEED) -> HeldOut:
     """By the GLM. The true season is one wave, so any more can only follow chance."""
-    series, rng = district(pattern(seen + unseen)), np.random.default_rng(_SEED)
+    series, rng = district(pattern(seen + unseen), seed), np.random.default_rng(seed)
     model = parse_model(f"glm trend=no season={f'harmonics{waves}' if waves else 'none'}")
     fit = model.fit(series.until(START + seen - 1), rng)
     paths = fit.simulate(Future(series.periods[seen:]), 2000, rng).paths
