@@ -22,5 +22,6 @@ RUN python -m malariacast warm
 EXPOSE 8501
 HEALTHCHECK --interval=30s --timeout=5s --start-period=30s \
     CMD ["python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:8501/_stcore/health', timeout=4)"]
-# The container's own interfaces; publish the port on the host's loopback only.
-CMD ["streamlit", "run", "app.py", "--server.address=0.0.0.0", "--server.headless=true", "--logger.hideWelcomeMessage=true"]
+# A container has to listen on its own interfaces, so it always asks for a password: see its log, or set
+# MALARIACAST_PASSWORD.
+CMD ["python", "-m", "malariacast", "--share", "--no-browser", "--port", "8501"]

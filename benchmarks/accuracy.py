@@ -73,6 +73,8 @@ def totals(panels: list[Panel]) -> None:
             observed = {one.district: one.at(origin + np.arange(1, 4)) for one in panel}
             forecasts = malariacast.forecast(panel.until(origin), horizon=3).by_district
             whole = [one for name, one in forecasts.items() if not np.isnan(observed[name]).any()]
+            if not whole:
+                continue
             groups = [("3 months, a district", [one], 3) for one in whole[:: len(whole) // 20 + 1]]
             for name, group, steps in [
                 *groups,

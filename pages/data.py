@@ -4,7 +4,7 @@ import streamlit as st
 
 from malariacast.language import _
 from malariacast.report import charts, sentences, tables
-from malariacast.ui import corrections, maps, start, uploads, widgets, workspace
+from malariacast.ui import corrections, keeping, maps, start, uploads, widgets, workspace
 
 space = workspace.current()
 loaded = any(space.inputs.files.values())
@@ -22,8 +22,8 @@ with top:
     if not loaded:
         widgets.answer(_("Forecast malaria cases, and see how far to trust the forecast."))
         start.offer_examples(then="forecast")
-    reading = uploads.read_or_ask("cases", space.reading)
-    data = space.data() if reading else None
+    data = uploads.read_or_ask("cases", space.data)
+    reading = space.reading() if data else None
     if data:
         widgets.answer(sentences.what_was_read(data.panel))
         start.go_to("forecast", _("That matches: show the forecast"), primary=True)
@@ -50,6 +50,7 @@ if reading and data:
         "value": _("Correct a value"),
         "district": _("Drop, rename or merge"),
         "map": _("Map and neighbours"),
+        "update": _("Add next month's download"),
     }
     view = widgets.choice(st.segmented_control, _("Look closer"), "data-view", views, required=True)
     if view == "totals":
@@ -60,7 +61,11 @@ if reading and data:
         corrections.problems(panel, reading)
     elif view == "value":
         corrections.correct_a_value(panel)
+    elif view == "update":
+        keeping.next_download(data)
     elif view == "map":
         maps.map_and_neighbours(data)
     else:
         corrections.change_a_district(panel)
+keeping.your_work()
+keeping.invitation()

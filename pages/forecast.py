@@ -5,7 +5,7 @@ import streamlit as st
 from malariacast.language import _
 from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL
 from malariacast.report import charts, sentences, tables
-from malariacast.ui import controls, events, planning, results, start, widgets
+from malariacast.ui import controls, events, keeping, planning, results, start, widgets
 
 panel = start.open_page(
     _("What should I expect?"), _("This page forecasts the coming months, with bands that show how sure it is.")
@@ -41,6 +41,7 @@ widgets.remarks(
 )
 planning.section(panel, forecast, model, rain_factor)
 events.section(panel, district, model)
+keeping.issued_forecasts(panel[district], forecast)
 with st.expander(_("Parameters and fitted values")):
     widgets.table(fit.parameters.dropna(axis="columns", how="all"), "parameters", district)
     if not fit.derived.empty:

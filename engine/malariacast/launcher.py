@@ -1,10 +1,12 @@
 """Starts the dashboard's server, and opens the browser on it."""
 
 import socket
+import sys
 import threading
 import time
 import webbrowser
 
+from malariacast import sharing
 from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.resources import APP_FOLDER
@@ -29,26 +31,37 @@ def choose_port(wanted: int | None) -> int:
     raise InputError(message.format(port=wanted or FIRST_PORT))
 
 
-def _announce(port: int, open_browser: bool) -> None:
+def _announce(port: int, open_browser: bool, share: bool) -> None:
     while not _is_served(port):
         time.sleep(0.1)
     address = f"http://{LOOPBACK}:{port}"
-    print(_("Malariacast is at {address}. Keep this window open; Ctrl+C stops it.").format(address=address), flush=True)
+    print(_("Malariacast is at {address}. Keep this window open; Ctrl+C stops it.").format(address=address))
+    if share:
+        import segno
+
+        shared = sharing.addresses(port)
+        segno.make(shared[0]).terminal(compact=True)
+        print(_("Others on this network can open: {addresses}").format(addresses="  ".join(shared)))
+    if sharing.password():
+        print(_("Password: {password}").format(password=sharing.password()))
+    sys.stdout.flush()
     if open_browser:
         webbrowser.open(address)
 
 
-def serve(port: int | None, open_browser: bool) -> None:
+def serve(port: int | None, open_browser: bool, share: bool = False, password: str | None = None) -> None:
     """Returns when the server is stopped."""
     from streamlit.web import cli  # The other commands start faster without Streamlit.
 
     port = choose_port(port)
-    threading.Thread(target=_announce, args=(port, open_browser), daemon=True).start()
+    if share or password:
+        sharing.require_password(password)
+    threading.Thread(target=_announce, args=(port, open_browser, share), daemon=True).start()
     options = {
         "server.port": port,
-        "server.address": LOOPBACK,
+        "server.address": "0.0.0.0" if share else LOOPBACK,
         "server.headless": True,
         "logger.hideWelcomeMessage": True,
-    }
+    } | ({"server.maxUploadSize": sharing.UPLOAD_MEGABYTES} if share else {})
     flags = [f"--{name}={value}" for name, value in options.items()]
     cli.main(["run", str(APP_FOLDER / "app.py"), *flags], standalone_mode=False)

@@ -47,12 +47,15 @@ def serving(*arguments, **variables):
 class Officer:
     """One browser tab, used as a person would use it."""
 
-    def __init__(self, browser, address, width=1366, height=768):
+    def __init__(self, browser, address, width=1366, height=768, password=None):
         self.page = browser.new_context(viewport={"width": width, "height": height}).new_page()
         self.page.set_default_timeout(120_000)
         self.outside_requests = []
         self.page.on("request", lambda request: self._note(request.url, address))
         self.page.goto(address)
+        if password:
+            self.page.get_by_label("password").fill(password)
+            self.page.keyboard.press("Enter")
         self.page.locator("h3").first.wait_for()
         self.settle()
 

@@ -1,11 +1,13 @@
+from malariacast.project.store import Store
+from malariacast.project.work import EVERY_DISTRICT
 from malariacast.report import charts
 from malariacast.series.reading.answers import Upload
-from malariacast.ui.workspace import EVERY_DISTRICT, Workspace
+from malariacast.ui.workspace import Workspace
 from tests.helpers import SIMULATED
 
 
 def test_notes_reach_their_districts_and_charts_and_keep_the_results():
-    space = Workspace()
+    space = Workspace(Store("notes"))
     space.set_files("cases", [Upload("cases.csv", SIMULATED.read_bytes())])
     panel = space.data().panel
     first, second = panel.series[:2]

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from malariacast.cli.arguments import build_parser
 from malariacast.errors import MalariacastError
+from malariacast.language import speaking
 
 __all__ = ["main"]
 
@@ -18,7 +19,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     options = build_parser().parse_args(arguments)
     try:
-        options.run(options)
+        with speaking(getattr(options, "language", "en")):
+            options.run(options)
     except MalariacastError as error:
         print(f"malariacast: {error}", file=sys.stderr)
         return 2

@@ -62,6 +62,8 @@ def build_parser() -> ArgumentParser:
     parser.add_argument("--version", action="version", version=f"malariacast {__version__}")
     parser.add_argument("--port", type=int, metavar="N", help="default: the first free one from 8501")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.add_argument("--share", action="store_true", help="serve the local network, behind a password")
+    parser.add_argument("--password", metavar="TEXT", help="default with --share: MALARIACAST_PASSWORD, or a new one")
     parser.set_defaults(run=commands.dashboard)
     subparsers = parser.add_subparsers(metavar="COMMAND")
     reading, running = _file_options(), _run_options()

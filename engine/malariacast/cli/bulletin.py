@@ -6,6 +6,7 @@ from dataclasses import replace
 from malariacast.cli.alerts import add_rule_options, rule_of
 from malariacast.cli.inputs import read_panel, run_options
 from malariacast.cli.output import Output, say
+from malariacast.language import LANGUAGES
 from malariacast.models.catalogue import DEFAULT_MODEL
 from malariacast.report import bulletin_charts, bulletin_sentences, bulletin_tables, exports
 from malariacast.report.bulletin import word
@@ -13,7 +14,7 @@ from malariacast.report.bulletin_findings import Findings, gather
 
 
 def add_options(parser: ArgumentParser) -> None:
-    parser.add_argument("--language", choices=["en"], default="en", help="default: en")
+    parser.add_argument("--language", choices=list(LANGUAGES), default="en", help="default: en")
     parser.add_argument("--model", default=DEFAULT_MODEL, metavar="M", help=f"default: {DEFAULT_MODEL}")
     parser.add_argument("--horizon", type=int, default=6, metavar="N", help="periods ahead (default: 6)")
     add_rule_options(parser)

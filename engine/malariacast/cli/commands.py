@@ -16,7 +16,7 @@ from malariacast.series.reading.answers import Answers
 
 
 def dashboard(options: Namespace) -> None:
-    launcher.serve(options.port, not options.no_browser)
+    launcher.serve(options.port, not options.no_browser, options.share, options.password)
 
 
 def warm(options: Namespace) -> None:

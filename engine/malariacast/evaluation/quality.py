@@ -88,12 +88,12 @@ def incomplete_last_period(panel: Panel) -> str | None:
     """Why the last period is probably incomplete, if it is."""
     cases, name, year = panel.cases, panel.calendar.name(panel.end), panel.calendar.per_year
     if panel.calendar.containing(date.today()) == panel.end:
-        return _("{period} is not over yet, so its count is incomplete.").format(period=name)
+        return _("The last period, {period}, is not over yet, so its count is incomplete.").format(period=name)
     if cases.shape[1] < 4:
         return None
     reporting = (~np.isnan(cases)).sum(axis=0)
     if reporting[-1] < 0.85 * (usual := np.median(reporting[-7:-1])):
-        text = _("{period} is probably incomplete: {count} of the usual {usual:.0f} districts have reported.")
+        text = _("The count for {period} is probably incomplete: {count} of the usual {usual:.0f} districts reported.")
         return text.format(period=name, count=reporting[-1], usual=usual)
     totals = np.nansum(cases[~np.isnan(cases[:, -2:]).any(axis=1)], axis=0)
     changes = np.diff(np.log1p(totals))
@@ -102,9 +102,7 @@ def incomplete_last_period(panel: Panel) -> str | None:
     usual_change = np.median(changes[-1 - year :: -year]) if len(changes) > year + 3 else 0.0
     spread = 1.48 * np.median(np.abs(surprises[:-1]))
     if totals[-2] >= 30 and changes[-1] < 0 and changes[-1] - usual_change < -max(0.35, 2.5 * spread):
-        text = _(
-            "{period} is probably incomplete: it is {fall:.0%} below what the period before and the season suggest."
-        )
+        text = _("The count for {period} is probably incomplete: it is {fall:.0%} below what was to be expected.")
         return text.format(period=name, fall=1 - np.exp(changes[-1] - usual_change))
     return None
 

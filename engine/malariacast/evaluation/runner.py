@@ -3,10 +3,9 @@
 import os
 import zlib
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -15,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from malariacast.errors import FitError, InputError
 from malariacast.evaluation.cluster import map_on_cluster
-from malariacast.language import _
+from malariacast.language import _, in_this_language
 from malariacast.models.base import Fit, Model, Note
 from malariacast.series.panel import Series
 
@@ -67,7 +66,7 @@ class Execution:
         """Results and failures, each in the tasks' order."""
         results: list[Result] = []
         failures: list[Failure] = []
-        with closing(self._outcomes(partial(_attempt, work), tasks)) as outcomes:
+        with closing(self._outcomes(in_this_language(_attempt, work), tasks)) as outcomes:
             for done, outcome in enumerate(outcomes, 1):
                 if isinstance(outcome, Failure):
                     failures.append(outcome)
@@ -85,7 +84,11 @@ class Execution:
         try:
             # The matrices are small: BLAS's own threads would only compete with these.
             with threadpool_limits(1):
-                yield from pool.map(work, tasks)
+                for done, future in enumerate([pool.submit(work, task) for task in tasks]):
+                    # Reporting while one task runs long lets the caller stop waiting for it.
+                    while not wait([future], 0.5).done and self.progress:
+                        self.progress(done, len(tasks))
+                    yield future.result()
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
 

@@ -5,7 +5,7 @@ from babel.numbers import format_decimal, format_percent
 
 from malariacast.evaluation.forecasting import Forecast, Forecasts, total_of
 from malariacast.evaluation.pit import FEWEST_FOR_VERDICT, Verdict
-from malariacast.language import _
+from malariacast.language import _, current_language
 from malariacast.models.catalogue import BASELINE, parse_model
 from malariacast.series.panel import Panel
 from malariacast.series.periods import Calendar
@@ -15,11 +15,11 @@ LOW_COUNT = 20
 
 
 def number(value: float, decimals: int = 0) -> str:
-    return format_decimal(round(float(value), decimals), locale="en")
+    return format_decimal(round(float(value), decimals), locale=current_language())
 
 
 def percent(share: float) -> str:
-    return format_percent(round(float(share), 2), locale="en")
+    return format_percent(round(float(share), 2), locale=current_language())
 
 
 def cases(value: float, decimals: int = 0) -> str:

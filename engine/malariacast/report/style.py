@@ -4,8 +4,9 @@ import html
 from collections.abc import Sequence
 
 import plotly.graph_objects as go
+from babel.numbers import get_decimal_symbol, get_group_symbol
 
-from malariacast.language import _
+from malariacast.language import _, current_language
 from malariacast.series.panel import Event
 from malariacast.series.periods import Calendar
 
@@ -25,6 +26,7 @@ def chart(title: str, x: str, y: str, height: int = 420) -> go.Figure:
     return go.Figure(
         layout={
             "template": "none",
+            "separators": get_decimal_symbol(current_language()) + get_group_symbol(current_language()),
             "title": {"text": plain(title), "x": 0, "xref": "paper", "font": {"size": 16}},
             "xaxis": {"title": {"text": plain(x)}, "showgrid": False, "automargin": True, "zeroline": False},
             "yaxis": {

@@ -83,7 +83,7 @@ def all_forecast_rows(result: Forecasts) -> pd.DataFrame:
     warnings = result.notes[result.notes["kind"] == "warning"].groupby("district")["text"].agg(" ".join)
     table, districts = _with_bands(result.forecasts), result.forecasts["district"]
     table.insert(0, _("District"), districts)
-    return table.assign(**{_("Warning"): districts.map(warnings).fillna("")})
+    return table.assign(**{_("Warning"): districts.map(warnings).astype(object).fillna("")})
 
 
 def suspect_rows(suspects: Sequence[Suspect], calendar: Calendar) -> pd.DataFrame:

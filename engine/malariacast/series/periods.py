@@ -12,7 +12,7 @@ from babel.dates import get_month_names
 
 from malariacast.arrays import Floats, Ints
 from malariacast.errors import InputError
-from malariacast.language import _
+from malariacast.language import _, current_language
 
 
 class Calendar(ABC):
@@ -110,7 +110,7 @@ class Months(Calendar):
         return "{:04d}-{:02d}".format(*self.split(period))
 
     def month_name(self, number: int) -> str:
-        return str(get_month_names("wide", locale="en")[number])
+        return str(get_month_names("wide", locale=current_language())[number])
 
     def name(self, period: int) -> str:
         year, number = self.split(period)

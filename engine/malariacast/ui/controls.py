@@ -42,6 +42,7 @@ def model(panel: Panel) -> str:
     """The chosen model string."""
     with st.sidebar:
         chosen = workspace.current().choices.get("family", DEFAULT_MODEL)
+        chosen = chosen if chosen in MODELS else DEFAULT_MODEL
         shown = families() | ({} if chosen in families() else {chosen: _("One of the simple benchmarks.")})
         titles = {name: model_title(name) for name in shown}
         name = widgets.choice(

@@ -6,9 +6,9 @@ import streamlit as st
 
 from malariacast.language import _
 from malariacast.models.catalogue import MODELS
+from malariacast.project.work import EVERY_DISTRICT
 from malariacast.series.panel import Panel, Series
 from malariacast.ui import widgets, workspace
-from malariacast.ui.workspace import EVERY_DISTRICT
 
 _LONGEST_TEXT = 60
 

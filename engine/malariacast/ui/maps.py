@@ -3,8 +3,8 @@
 import streamlit as st
 
 from malariacast.language import _, listed
+from malariacast.project.assembly import Data
 from malariacast.ui import uploads, widgets, workspace
-from malariacast.ui.workspace import Data
 
 
 def map_and_neighbours(data: Data) -> None:

@@ -8,7 +8,7 @@ import streamlit as st
 
 from malariacast.errors import InputError
 from malariacast.evaluation.forecasting import Forecast
-from malariacast.language import _
+from malariacast.language import _, in_this_language
 from malariacast.report import bulletin, bulletin_charts, bulletin_tables, downloads, exports, word, workbook
 from malariacast.report.bulletin_findings import Findings, gather
 from malariacast.series.panel import Panel
@@ -32,7 +32,7 @@ def findings_for(panel: Panel, district: str | None, model: str, horizon: int, r
         entered = {}
     return replace(
         found,
-        sources=[upload.name for kind in ("cases", "rainfall") for upload in inputs.files.get(kind, ())],
+        sources=[upload.name for kind in ("cases", "updates", "rainfall") for upload in inputs.files.get(kind, ())],
         corrections=[str(edit) for place, edit in enumerate(inputs.edits) if data and place not in data.skipped_edits],
         supplies=entered,
     )
@@ -42,6 +42,7 @@ def documents(findings: Findings) -> None:
     """Each is made only on a click."""
     panel = findings.panel
     scope = (panel.calendar.label(panel.end), panel.districts[0] if len(panel) == 1 else "all")
+    issued = [forecast for forecast in findings.result.by_district.values() if not forecast.absurd]
     offers = [
         (_("Download the bulletin (Word)"), bulletin.word, "bulletin", "docx", word.MIME),
         (_("Download the tables (Excel)"), bulletin_tables.excel, "tables", "xlsx", workbook.MIME),
@@ -51,10 +52,10 @@ def documents(findings: Findings) -> None:
         for label, make, name, extension, mime in offers:
             st.download_button(
                 label,
-                partial(make, findings),
+                in_this_language(make, findings),
                 downloads.file_name(name, *scope, extension=extension),
                 mime,
-                on_click="ignore",
+                on_click=partial(workspace.current().issue, issued) if name == "bulletin" else "ignore",
                 type="primary" if name == "bulletin" else "secondary",
             )
 

@@ -17,7 +17,7 @@ from malariacast.evaluation.runner import DEFAULT_SEED, Execution, Progress, Tas
 from malariacast.language import _
 from malariacast.models.catalogue import BASELINE
 from malariacast.series.panel import Panel
-from malariacast.ui import workspace
+from malariacast.ui import turns, workspace
 
 Result = TypeVar("Result")
 
@@ -28,22 +28,39 @@ def computed(key: Hashable, doing: str, compute: Callable[[Progress], Result]) -
     slot = st.empty()
 
     def with_progress() -> Result:
-        text = doing
+        if st.session_state.pop("cancelled", None) == key:
+            with slot.container():
+                st.info(_("Cancelled."))
+                st.button(_("Start again"))
+            st.stop()
+        text, shown, box = doing, time.monotonic(), slot.container()
         if not warmup.ready.is_set():
             text += " " + _(
                 "The models are also being prepared for this computer; the first time takes up to a minute."
             )
-        slot.progress(0.0, text)
-        shown = time.monotonic()
+        bar, offered = box.progress(0.0, text), False
 
-        def report(done: int, total: int) -> None:
-            nonlocal shown
-            if time.monotonic() - shown > 0.2:
-                slot.progress(done / total, f"{text} {done}/{total}")
-                shown = time.monotonic()
+        def show(share: float, words: str) -> None:
+            nonlocal shown, offered
+            if time.monotonic() - shown > 0.4:
+                bar.progress(share, words)
+                if not offered:
+                    box.button(
+                        _("Cancel"), f"cancel-{key}", on_click=st.session_state.update, args=({"cancelled": key},)
+                    )
+                shown, offered = time.monotonic(), True
+
+        def waiting(ahead: int) -> None:
+            show(0.0, _("Waiting for a turn. Ahead of you: {count}.").format(count=ahead))
 
         try:
-            return compute(report)
+            with turns.turn(waiting) as going_on:
+
+                def report(done: int, total: int) -> None:
+                    show(done / total, f"{text} {done}/{total}")
+                    going_on()
+
+                return compute(report)
         finally:
             slot.empty()
 

@@ -6,20 +6,26 @@ from contextlib import asynccontextmanager
 
 import streamlit as st
 
-from malariacast import warmup
+from malariacast import sharing, warmup
 from malariacast.errors import MalariacastError
-from malariacast.language import _
+from malariacast.language import LANGUAGES, _, speaking
 from malariacast.ui import widgets, workspace
+from malariacast.ui.gate import preferred_language
 from malariacast.ui.start import page_path
 
 _STYLE = """<style>
 .stMainBlockContainer { padding: 4.2rem clamp(1rem, 3vw, 3rem) 4rem; max-width: 75rem; }
 .stMain h3 { font-size: 1.1rem; color: #555; padding: 0 0 0.4rem; }
+.stMainBlockContainer > div > div:has(> .st-key-language-menu) { margin-bottom: -1rem; }
+.st-key-language-menu { position: fixed; top: 0.6rem; right: 1rem; width: 8.5rem; z-index: 1000000; }
 </style>"""
 
 
 @asynccontextmanager
 async def lifespan(app: object) -> AsyncIterator[None]:
+    # However it was started, a server that others can reach is never open.
+    if not sharing.is_loopback(st.get_option("server.address")) and not sharing.password():
+        print(_("Password: {password}").format(password=sharing.require_password()), flush=True)
     warmup.warm_in_background()
     yield
 
@@ -28,6 +34,31 @@ def route() -> None:
     # A Material icon here would be fetched from the internet; an emoji is not.
     st.set_page_config(page_title="Malariacast", page_icon="🦟", layout="wide")
     st.html(_STYLE)
+    space = workspace.current()
+    workspace.keep_token_in_url()
+    with st.container(key="language-menu"):
+        usual = preferred_language(st.context.locale or "")
+        code = widgets.choice(
+            st.selectbox,
+            "Language / Langue / Idioma",
+            "language",
+            LANGUAGES,
+            default=usual,
+            label_visibility="collapsed",
+        )
+    with speaking(code):
+        space.use_language(code)
+        space.save()
+        with st.container():
+            while space.messages:
+                st.error(widgets.plain(space.messages.pop(0)))
+        try:
+            _run_page()
+        finally:
+            space.save()
+
+
+def _run_page() -> None:
     titles = {
         "data": _("Data"),
         "overview": _("Overview"),
@@ -36,9 +67,9 @@ def route() -> None:
         "check": _("Check"),
         "compare": _("Compare"),
         "report": _("Report"),
+        "learn": _("Learn"),
     }
     page = st.navigation([st.Page(page_path(name), title=title) for name, title in titles.items()], position="top")
-    workspace.keep_token_in_url()
     try:
         page.run()
     except MalariacastError as error:

@@ -1,6 +1,7 @@
 """Taking files from the browser into the workspace, and asking what they leave unsaid."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import TypeVar
 
 import streamlit as st
@@ -17,18 +18,23 @@ from malariacast.ui import widgets, workspace
 Result = TypeVar("Result")
 
 
-def uploader(kind: str, label: str) -> None:
+def receiver(name: str, label: str, take: Callable[[list[Upload]], None]) -> None:
     """The workspace keeps the files, because the widget forgets them on a refresh."""
     space = workspace.current()
-    key = f"upload-{kind}-{st.session_state.get('uploads', 0)}"
+    key = f"upload-{name}-{st.session_state.get('uploads', 0)}"
 
     def store() -> None:
         if files := st.session_state[key]:
-            space.set_files(kind, [Upload(file.name, file.getvalue()) for file in files])
+            space.receive(take, [Upload(file.name, file.getvalue()) for file in files])
             # A new key empties the widget, so that the page shows one state: the workspace's.
             st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
 
     st.file_uploader(label, accept_multiple_files=True, key=key, on_change=store)
+
+
+def uploader(kind: str, label: str) -> None:
+    space = workspace.current()
+    receiver(kind, label, partial(space.set_files, kind))
     if files := space.inputs.files.get(kind):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(widgets.plain(_("Loaded: {name}").format(name=listed([file.name for file in files]))))
@@ -43,7 +49,7 @@ def other_ways() -> None:
             kinds = {"cases": _("Cases"), "rainfall": _("Rainfall")}
             kind = st.radio(_("It holds"), list(kinds), format_func=kinds.__getitem__, horizontal=True)
             if st.form_submit_button(_("Read the pasted table")) and text.strip():
-                space.set_files(kind, [Upload(_("the pasted table"), text.encode("utf-8"))])
+                space.receive(partial(space.set_files, kind), [Upload(_("the pasted table"), text.encode("utf-8"))])
                 st.rerun()
         st.download_button(
             _("Download a template"), downloads.csv_bytes(tables.template()), "template.csv", on_click="ignore"

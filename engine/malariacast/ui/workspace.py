@@ -1,61 +1,43 @@
-"""One person's work. It lives on the server under a random token in the URL, so a refresh finds it again."""
+"""One person's work: its state, its cached results, and its saving. A token from the browser finds it again."""
 
+import hashlib
 import re
 import secrets
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import streamlit as st
 
+from malariacast import sharing
 from malariacast.errors import InputError
+from malariacast.evaluation.forecasting import Forecast
+from malariacast.language import _, speaking
+from malariacast.project import file_format, store
+from malariacast.project.assembly import Data, assembled, write_events
+from malariacast.project.store import Store
+from malariacast.project.updates import with_issued
+from malariacast.project.work import Inputs, Project
 from malariacast.series import loading
-from malariacast.series.edits import Edit, apply_edits
-from malariacast.series.geography import Map, read_map, with_neighbours
-from malariacast.series.matching import Matches, match_places
-from malariacast.series.panel import Event, Panel
-from malariacast.series.reading.answers import Answers, Upload
+from malariacast.series.edits import Edit
+from malariacast.series.panel import Panel
+from malariacast.series.reading import limits
+from malariacast.series.reading.answers import Answers, Question, Upload
 from malariacast.series.reading.cases import Reading
-from malariacast.series.reading.rainfall import Rainfall, with_rainfall
+from malariacast.series.reading.rainfall import Rainfall
+from malariacast.ui.gate import BROWSER_COOKIE
 
 Result = TypeVar("Result")
-_MOST_WORKSPACES, _MOST_RESULTS = 100, 64
+_MOST_WORKSPACES, _MOST_RESULTS = 50, 48
 _TOKEN = "w"
-EVERY_DISTRICT = ""
-
-
-@dataclass(frozen=True)
-class Inputs:
-    """Everything that decides what the data are. Files and answers are kept under `cases`, `rainfall` and `map`."""
-
-    files: Mapping[str, tuple[Upload, ...]] = field(default_factory=dict)
-    answers: Mapping[str, Answers] = field(default_factory=dict)
-    matches: Mapping[str, str] = field(default_factory=dict)
-    edits: tuple[Edit, ...] = ()
-    map_matches: Mapping[str, str] = field(default_factory=dict)
-    neighbours: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    """Chosen by hand; they replace the map's."""
-    events: tuple[tuple[str, str, str], ...] = ()
-    """Notes for the charts: a district or EVERY_DISTRICT, a period's label, and the text."""
-
-
-@dataclass(frozen=True)
-class Data:
-    panel: Panel
-    """With rainfall joined and corrections made."""
-    matches: Matches | None
-    skipped_edits: dict[int, str]
-    neighbours: Mapping[str, Sequence[str]]
-    map: Map | None
-    map_matches: Matches | None
-    map_error: str
 
 
 @dataclass
 class Workspace:
+    store: Store
     inputs: Inputs = field(default_factory=Inputs)
     previous: Inputs | None = None
     """As they were before a file was replaced or removed."""
@@ -63,6 +45,76 @@ class Workspace:
     """The value of every widget."""
     _results: OrderedDict[Hashable, Any] = field(default_factory=OrderedDict)
     _readings: dict[str, tuple[object, Any]] = field(default_factory=dict)
+    messages: list[str] = field(default_factory=list)
+    """What went wrong in a callback, for the next page to show."""
+    _language: str = "en"
+    _saving: threading.Lock = field(default_factory=threading.Lock)
+
+    def project(self) -> Project:
+        return Project(self.inputs, dict(self.choices), self.previous)
+
+    def _become(self, project: Project) -> None:
+        self.inputs, self.previous, self.choices = project.inputs, project.previous, dict(project.choices)
+        self.forget_results()
+
+    def load(self) -> None:
+        try:
+            self._become(self.store.load())
+        except (InputError, OSError):
+            text = _("Your earlier work could not be opened. It is still in {folder}.")
+            self.messages.append(text.format(folder=self.store.folder.parent))
+
+    def save(self) -> None:
+        try:
+            with self._saving:
+                self.store.save(self.project())
+        except OSError as error:
+            text = _("Your work could not be saved ({reason}). Save a project file on the Data page.")
+            self.messages[:] = dict.fromkeys([*self.messages, text.format(reason=error.strerror)])
+
+    def delete(self) -> None:
+        self._become(Project())
+        self._readings = {}
+        with self._saving:
+            self.store.delete()
+
+    def open_file(self, content: bytes) -> None:
+        """What was open before stays one click away."""
+        project = file_format.from_bytes(content, self._most_bytes())
+        self._become(replace(project, previous=self.inputs) if any(self.inputs.files.values()) else project)
+
+    def _most_bytes(self) -> int:
+        return 2 * sharing.UPLOAD_MEGABYTES * limits.MEGABYTE if sharing.password() else limits.UNPACKED_BYTES
+
+    def receive(self, take: Callable[[list[Upload]], None], files: list[Upload]) -> None:
+        """Pass files on, if there is room for them. A refusal changes nothing, and is shown."""
+        with speaking(self._language):
+            try:
+                held = [upload for uploads in self.inputs.files.values() for upload in uploads]
+                limits.require_megabytes(sum(len(one.content) for one in (*held, *files)), self._most_bytes(), _("MB"))
+                if sharing.password() and store.bytes_used() > sharing.ROOM_DISK_MEGABYTES * limits.MEGABYTE:
+                    raise InputError(
+                        _("The trainer's computer has no room for more files. Ask the trainer to delete old work.")
+                    )
+                take(files)
+            except InputError as error:
+                self.messages.append(error.prompt if isinstance(error, Question) else str(error))
+
+    def attempt(self, **parts: Any) -> None:
+        """A change that is undone if the data cannot then be read."""
+        before = self.inputs
+        self.change(**parts)
+        try:
+            self.data()
+        except InputError:
+            self.change(**vars(before))
+            raise
+
+    def use_language(self, code: str) -> None:
+        """Results hold sentences, so they are made again."""
+        if code != self._language:
+            self._language, self._readings = code, {}
+            self.forget_results()
 
     def change(self, **parts: Any) -> None:
         self.inputs = replace(self.inputs, **parts)
@@ -74,7 +126,7 @@ class Workspace:
         self.previous = old if old.files.get(kind) else self.previous
         edits = () if kind == "cases" else old.edits
         self.change(
-            files={**old.files, kind: tuple(files)},
+            files={**old.files, kind: tuple(files)} | ({"updates": ()} if kind == "cases" else {}),
             answers={**old.answers, kind: Answers()},
             matches=old.matches if kind == "map" else {},
             edits=edits,
@@ -105,18 +157,11 @@ class Workspace:
         """No model reads the notes, so the results are kept."""
         self.inputs = replace(self.inputs, events=tuple(dict.fromkeys(events)))
         if data := self._results.get("data"):
-            self._write_events(data.panel)
+            write_events(self.inputs, data.panel)
 
-    def _write_events(self, panel: Panel) -> None:
-        """In place: what the automatic model has learned is kept for as long as the panel is the same object."""
-        dated = []
-        for where, label, text in self.inputs.events:
-            # Notes outlive the file, and a note on a month has no place in weekly data.
-            with suppress(InputError):
-                dated.append((where, Event(panel.calendar.parse(label), text)))
-        for series in panel:
-            assert isinstance(series.events, list)
-            series.events[:] = sorted({event for where, event in dated if where in (series.district, EVERY_DISTRICT)})
+    def issue(self, forecasts: Sequence[Forecast]) -> None:
+        self.inputs = replace(self.inputs, issued=with_issued(self.inputs.issued, forecasts))
+        self.save()
 
     def forget_results(self) -> None:
         # A new table, so that work still running on the old data stores its result in the old one.
@@ -157,52 +202,48 @@ class Workspace:
         return self.cached("data", lambda: self._assembled(reading.panel)) if reading else None
 
     def _assembled(self, panel: Panel) -> Data:
-        matches = None
+        rain, answers = None, replace(self.answers("cases"), sheet=())
         # The Data page shows what is wrong with the rainfall; the cases can be used without it.
         with suppress(InputError):
-            if rain := self.rainfall():
-                confirmed = {name: place for name, place in self.inputs.matches.items() if place in rain.places}
-                panel, matches = with_rainfall(panel, rain, confirmed)
-        panel, skipped = apply_edits(panel, self.inputs.edits)
-        areas, on_map, error = None, None, ""
-        try:
-            for upload in self.inputs.files.get("map", ())[:1]:
-                areas = read_map(upload, panel)
-                confirmed = {name: area for name, area in self.inputs.map_matches.items() if area in areas.areas}
-                on_map = match_places(panel, list(areas.areas), confirmed)
-        except InputError as problem:
-            error = str(problem)
-        present = set(panel.districts)
-        by_hand = {
-            name: [other for other in others if other in present] for name, others in self.inputs.neighbours.items()
-        }
-        neighbours = (areas.neighbours(on_map) if areas and on_map else {}) | by_hand
-        panel = with_neighbours(panel, neighbours)
-        panel = replace(panel, series=tuple(replace(series, events=[]) for series in panel))
-        self._write_events(panel)
-        return Data(panel, matches, skipped, neighbours, areas, on_map, error)
+            rain = self.rainfall()
+        later = [loading.load_cases(upload, answers).panel for upload in self.inputs.files.get("updates", ())]
+        data = assembled(self.inputs, panel, later, rain)
+        if sharing.password():
+            limits.require(data.panel.cases.size, sharing.PANEL_VALUES, _("values of places by periods"))
+        return data
 
 
 _workspaces: OrderedDict[str, Workspace] = OrderedDict()
 _lock = threading.Lock()
 
 
+def _token() -> str:
+    """In a room it comes from the browser's cookie alone, so a link that is passed on opens nobody's work."""
+    given, browser = st.query_params.get(_TOKEN, ""), st.context.cookies.get(BROWSER_COOKIE)
+    if re.fullmatch(r"[0-9a-f]{32}", given) and not sharing.password():
+        return given
+    return (
+        hashlib.sha256(browser.encode()).hexdigest()[:32]
+        if isinstance(browser, str) and browser
+        else secrets.token_hex(16)
+    )
+
+
 def current() -> Workspace:
     if "token" not in st.session_state:
-        given = st.query_params.get(_TOKEN, "")
-        st.session_state["token"] = given if re.fullmatch(r"[0-9a-f]{32}", given) else secrets.token_hex(16)
+        st.session_state["token"] = _token()
     token = st.session_state["token"]
     with _lock:
-        workspace = _workspaces.setdefault(token, Workspace())
+        if token not in _workspaces:
+            _workspaces[token] = Workspace(Store(token))
+            _workspaces[token].load()
         _workspaces.move_to_end(token)
         if len(_workspaces) > _MOST_WORKSPACES:
-            empty = (key for key, other in _workspaces.items() if not other.inputs.files and key != token)
-            del _workspaces[next(empty, next(iter(_workspaces)))]
-    return workspace
+            _workspaces.popitem(last=False)  # It is on disk.
+        return _workspaces[token]
 
 
 def keep_token_in_url() -> None:
     """Changing page clears the query string."""
-    current()
-    if st.query_params.get(_TOKEN) != st.session_state["token"]:
+    if not sharing.password() and st.query_params.get(_TOKEN) != st.session_state["token"]:
         st.query_params[_TOKEN] = st.session_state["token"]

@@ -1,7 +1,9 @@
 """What a file cannot say about itself, and the questions that ask for it."""
 
+import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
 
 from malariacast.errors import InputError
 from malariacast.language import _, listed
@@ -21,6 +23,10 @@ CHOICES = {
 class Upload:
     name: str
     content: bytes
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()
 
 
 @dataclass(frozen=True)

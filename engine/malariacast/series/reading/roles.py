@@ -62,7 +62,7 @@ def assign_roles(records: Records, level: str | None) -> tuple[Records, Roles]:
             places.remove(title)
     codes = sorted(identifiers, key=lambda title: "code" not in folded[title])
     if axes:
-        codes.append(_("Coordinates"))
+        codes.append("Coordinates")
         points = labels[axes[0]].str.cat(labels[axes[1:]], ", ") if axes[1:] else labels[axes[0]]
         records = replace(records, labels=labels.assign(**{codes[-1]: points}))
     if not chosen and all(labels[place].nunique() == 1 for place in places):

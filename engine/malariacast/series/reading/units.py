@@ -102,7 +102,7 @@ def _unit(names: list[str], code: str, tidy: bool) -> Unit:
 
 def display_names(units: list[Unit]) -> list[str]:
     """Each unit's own name; where two share one, with the nearest parent or the code that tells them apart."""
-    names = [unit.name or _("All") for unit in units]
+    names = [unit.name or "All" for unit in units]
     shared: dict[str, list[int]] = {}
     for index, name in enumerate(names):
         shared.setdefault(name, []).append(index)

@@ -1,0 +1,124 @@
+"""A room on loopback: each client signs in, uploads its own simulated file, then forecasts, checks and compares.
+
+The clients speak the browser's protocol over HTTP and a websocket but draw nothing, since in a room that is done on
+other computers.
+"""
+
+import argparse
+import tempfile
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+import psutil
+import requests
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from websockets.sync.client import connect
+
+from benchmarks import ROOT
+from benchmarks.timing import row
+from tests.browser.driver import serving
+
+PASSWORD, PAGES, THINKING_SECONDS = "benchmark", ("forecast", "check", "compare"), 10.0
+
+
+class Client:
+    def __init__(self, address: str) -> None:
+        self.address, self.http = address, requests.Session()
+        self.http.trust_env = False
+        self.http.post(address, {"password": PASSWORD}, headers={"accept": "text/html"}).raise_for_status()
+        self.http.get(f"{address}/_stcore/health").raise_for_status()
+        cookies = {"Cookie": "; ".join(f"{cookie.name}={cookie.value}" for cookie in self.http.cookies)}
+        stream = address.replace("http", "ws") + "/_stcore/stream"
+        self.socket = connect(
+            stream, additional_headers=cookies, proxy=None, max_size=None, open_timeout=120, ping_interval=None
+        )
+        self.session, self.uploaders, self.seen = "", list[str](), ""
+
+    def _receive(self) -> ForwardMsg:
+        return ForwardMsg.FromString(bytes(self.socket.recv(600, decode=False)))
+
+    def run(self, request: BackMsg) -> float:
+        """Seconds until the page is complete."""
+        start = time.perf_counter()
+        self.socket.send(request.SerializeToString())
+        while (message := self._receive()).WhichOneof("type") != "script_finished":
+            element = message.delta.new_element
+            self.session = self.session or message.new_session.initialize.session_id
+            self.uploaders += [element.file_uploader.id] * element.HasField("file_uploader")
+            self.seen += element.markdown.body + element.plotly_chart.spec + " ".join(element.selectbox.options)
+            assert not element.HasField("exception") and element.alert.format != element.alert.ERROR, element
+        return time.perf_counter() - start
+
+    def open(self, page: str) -> float:
+        request = BackMsg()
+        request.rerun_script.page_name = page
+        return self.run(request)
+
+    def upload(self, content: bytes) -> float:
+        self.open("")
+        asking = BackMsg()
+        asking.file_urls_request.session_id = self.session
+        asking.file_urls_request.file_names.append("cases.csv")
+        self.socket.send(asking.SerializeToString())
+        while not (urls := self._receive().file_urls_response.file_urls):
+            pass
+        token = {"X-Xsrftoken": self.http.cookies["_streamlit_xsrf"]}
+        self.http.put(
+            self.address + urls[0].upload_url, files={"file": ("cases.csv", content)}, headers=token
+        ).raise_for_status()
+        request = BackMsg()
+        widget = request.rerun_script.widget_states.widgets.add(id=self.uploaders[0])
+        widget.file_uploader_state_value.uploaded_file_info.add(
+            name="cases.csv", size=len(content), file_id=urls[0].file_id
+        )
+        return self.run(request)
+
+
+def visit(address: str, number: int, together: threading.Barrier) -> dict[str, float]:
+    """First visits come all at once, as on a trainer's word. Later ones come after up to ten seconds of reading."""
+    rng, table = np.random.default_rng(number), pd.read_csv(ROOT / "data/simulated_districts.csv", encoding="utf-8")
+    table = table.assign(district=f"Own{number}x " + table["district"], cases=rng.poisson(table["cases"]))
+    client = Client(address)
+    try:
+        together.wait()
+        waits = {"upload": client.upload(table.to_csv(index=False).encode("utf-8"))}
+        waits |= {page: client.open(page) for page in PAGES}
+        together.wait()
+        for page in PAGES:
+            time.sleep(rng.uniform(0, THINKING_SECONDS) if together.parties > 1 else 0)
+            waits[f"{page}, cached"] = client.open(page)
+    except Exception:
+        together.abort()
+        raise
+    finally:
+        client.socket.close()
+    assert client.seen.count("Own") == client.seen.count(f"Own{number}x") > 0, "another's data was shown"
+    return waits
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--clients", type=int, default=30)
+    count, peak = parser.parse_args().clients, 0
+    with tempfile.TemporaryDirectory() as home, serving("--password", PASSWORD, MALARIACAST_HOME=home) as address:
+        server = psutil.Process().children()[0]
+        alone = [visit(address, 100 + attempt, threading.Barrier(1)) for attempt in range(2)][-1]
+        together = threading.Barrier(count)
+        with ThreadPoolExecutor(count) as pool:
+            visits = [pool.submit(visit, address, number, together) for number in range(count)]
+            while not all(one.done() for one in visits):
+                peak = max(peak, server.memory_info().rss)
+                time.sleep(0.2)
+        room = pd.DataFrame([one.result() for one in visits])
+    row("Step", "One user, s", "Median, s", "Worst, s")
+    for step, waits in room.items():
+        row(step, *(f"{seconds:.2f}" for seconds in (alone[str(step)], waits.median(), waits.max())))
+    print(f"No errors, and nobody saw another's data. The server peaked at {peak / 2**20:.0f} MB.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The translations. `python -m malariacast.locale` brings the .po files up to date with the source."""

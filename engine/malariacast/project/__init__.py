@@ -1,0 +1,1 @@
+"""One person's work: what it holds, its file format, and its place on disk."""

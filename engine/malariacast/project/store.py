@@ -1,0 +1,76 @@
+"""Keeps work on disk as it changes: a folder for each person, laid out like an unpacked project file."""
+
+import os
+import shutil
+import time
+from pathlib import Path
+
+from platformdirs import user_data_dir
+
+from malariacast.project import file_format
+from malariacast.project.file_format import MANIFEST
+from malariacast.project.work import Project
+
+
+def home() -> Path:
+    return Path(os.environ.get("MALARIACAST_HOME") or user_data_dir("malariacast", appauthor=False)) / "workspaces"
+
+
+def bytes_used() -> int:
+    total = 0
+    for path in home().glob("*/files/*"):
+        try:
+            total += path.stat().st_size
+        except OSError:
+            continue  # Its owner has just removed it.
+    return total
+
+
+def _write(path: Path, content: bytes) -> None:
+    """The file is either as it was or wholly new, whenever the process dies."""
+    partial = path.with_name(f"{path.name}.partial")
+    with partial.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+    partial.replace(path)
+
+
+class Store:
+    def __init__(self, name: str) -> None:
+        self.folder = home() / name
+        self._saved = file_format.manifest_of(Project())
+
+    def load(self) -> Project:
+        """Raises InputError for work that is damaged or newer, after moving it aside so that nothing overwrites it."""
+        if not (self.folder / MANIFEST).exists():
+            return Project()
+        try:
+            self._saved = (self.folder / MANIFEST).read_bytes()
+            return file_format.from_manifest(self._saved, lambda digest: (self.folder / "files" / digest).read_bytes())
+        except ValueError:
+            self._saved = file_format.manifest_of(Project())
+            self.folder.rename(self.folder.with_name(f"{self.folder.name}-unreadable-{time.time_ns()}"))
+            raise
+
+    def save(self, project: Project) -> None:
+        """Uploads first, then the manifest that names them, and only then are the old ones removed."""
+        manifest = file_format.manifest_of(project)
+        if manifest == self._saved:
+            return
+        files, uploads = self.folder / "files", file_format.uploads_of(project)
+        self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        files.mkdir(exist_ok=True)
+        for digest, upload in uploads.items():
+            if not (files / digest).exists():
+                _write(files / digest, upload.content)
+        _write(self.folder / MANIFEST, manifest)
+        self._saved = manifest
+        for path in files.iterdir():
+            if path.name not in uploads:
+                path.unlink(missing_ok=True)
+
+    def delete(self) -> None:
+        for folder in home().glob(f"{self.folder.name}*"):
+            shutil.rmtree(folder)
+        self._saved = file_format.manifest_of(Project())

@@ -1,0 +1,51 @@
+"""Everything that a person has entered. Results are not part of it: they are made again from this."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from malariacast.series.edits import Edit
+from malariacast.series.reading.answers import Answers, Upload
+
+FILE_KINDS = ("cases", "updates", "rainfall", "map")
+EVERY_DISTRICT = ""
+
+
+@dataclass(frozen=True)
+class Issued:
+    """One period of a forecast, as it was given out."""
+
+    day: str
+    district: str
+    model: str
+    origin: str
+    period: str
+    point: float
+    low: float
+    high: float
+    """The 80% band."""
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Files and answers are kept under FILE_KINDS. Each of `updates` is a later download, laid over `cases` in turn."""
+
+    files: Mapping[str, tuple[Upload, ...]] = field(default_factory=dict)
+    answers: Mapping[str, Answers] = field(default_factory=dict)
+    matches: Mapping[str, str] = field(default_factory=dict)
+    edits: tuple[Edit, ...] = ()
+    map_matches: Mapping[str, str] = field(default_factory=dict)
+    neighbours: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """Chosen by hand; they replace the map's."""
+    events: tuple[tuple[str, str, str], ...] = ()
+    """Notes for the charts: a district or EVERY_DISTRICT, a period's label, and the text."""
+    issued: tuple[Issued, ...] = ()
+
+
+@dataclass(frozen=True)
+class Project:
+    inputs: Inputs = field(default_factory=Inputs)
+    choices: Mapping[str, Any] = field(default_factory=dict)
+    """The value of every widget."""
+    previous: Inputs | None = None
+    """The inputs before a file was last replaced or removed."""

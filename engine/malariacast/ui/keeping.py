@@ -1,0 +1,108 @@
+"""Keeping work: the project file, next month's download, issued forecasts, and the invitation to a room."""
+
+import io
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from malariacast import sharing
+from malariacast.evaluation.forecasting import Forecast
+from malariacast.language import _, in_this_language, listed
+from malariacast.project import file_format, updates
+from malariacast.project.assembly import Data
+from malariacast.report import downloads
+from malariacast.series.panel import Series
+from malariacast.series.reading.answers import Upload
+from malariacast.ui import uploads, widgets, workspace
+
+
+def your_work() -> None:
+    space = workspace.current()
+    with st.expander(_("Your work: save it, open it or delete it")):
+        name = downloads.file_name(date.today().isoformat(), extension=file_format.EXTENSION)
+        if any(space.inputs.files.values()):
+            make = in_this_language(lambda: file_format.to_bytes(space.project()))
+            st.download_button(_("Save a project file"), make, name, "application/octet-stream", on_click="ignore")
+        st.caption(
+            _(
+                "A project file holds your data, corrections, map, notes and settings. "
+                "It opens on any computer with Malariacast."
+            )
+        )
+        uploads.receiver("project", _("Open a project file"), lambda files: space.open_file(files[0].content))
+        where = (
+            _("Your work is saved as you go, on the trainer's computer, in:")
+            if sharing.password()
+            else _("Your work is saved as you go, in:")
+        )
+        st.markdown(where)
+        st.code(str(space.store.folder), language=None, wrap_lines=True)
+        with st.popover(_("Delete my work")):
+            st.markdown(_("This removes your data, corrections and notes from that folder, and cannot be undone."))
+            st.button(_("Yes, delete it"), on_click=space.delete)
+
+
+def next_download(data: Data) -> None:
+    space = workspace.current()
+    later = space.inputs.files.get("updates", ())
+
+    def add(files: list[Upload]) -> None:
+        space.attempt(files={**space.inputs.files, "updates": (*later, *files)})
+
+    st.markdown(_("Its counts replace those for the same periods. Your corrections, notes and settings are kept."))
+    uploads.receiver("updates", _("Add next month's download"), add)
+    if not later:
+        return
+    st.markdown(widgets.plain(_("Added: {names}.").format(names=listed([file.name for file in later], 24))))
+    st.button(
+        _("Take the last one back"),
+        on_click=space.change,
+        kwargs={"files": {**space.inputs.files, "updates": later[:-1]}},
+    )
+    st.markdown(
+        "**" + _("Earlier values that the last download revised: {count}").format(count=len(data.revisions)) + "**"
+    )
+    corrected = {(edit.district, edit.period) for edit in space.inputs.edits}
+    if rows := [
+        (
+            one.district,
+            one.period,
+            one.before,
+            one.after,
+            _("Your correction still applies") if (one.district, one.period) in corrected else "",
+        )
+        for one in data.revisions
+    ]:
+        widgets.table(
+            pd.DataFrame(rows, columns=[_("District"), _("Period"), _("Before"), _("Now"), _("Note")]), "revisions"
+        )
+
+
+def issued_forecasts(series: Series, forecast: Forecast) -> None:
+    space = workspace.current()
+    with st.expander(_("Forecasts that you kept, and how they turned out")):
+        st.button(_("Keep this forecast"), on_click=space.issue, args=([forecast],), disabled=forecast.absurd)
+        st.caption(_("The forecasts in a bulletin are kept when you download it."))
+        pairs = updates.outcomes(space.inputs.issued, series)
+        if known := [one.low <= count <= one.high for one, count in pairs if not np.isnan(count)]:
+            st.markdown(_("Inside the 80% band: {inside} of {count}.").format(inside=sum(known), count=len(known)))
+        if pairs:
+            band = [_("{width}% from").format(width=80), _("{width}% to").format(width=80)]
+            headings = [_("Kept on"), _("Model"), _("Period"), _("Expected"), *band, _("Reported")]
+            rows = [(one.day, one.model, one.period, one.point, one.low, one.high, count) for one, count in pairs]
+            widgets.table(pd.DataFrame(rows, columns=headings), "issued", series.district)
+
+
+def invitation() -> None:
+    """For the trainer to put on the projector."""
+    if not sharing.password():
+        return
+    import segno
+
+    with st.expander(_("Invite others")):
+        found, picture = sharing.addresses(st.get_option("server.port")), io.BytesIO()
+        segno.make(found[0]).save(picture, kind="png", scale=8)
+        st.image(picture.getvalue())
+        st.code("\n".join([*found, _("Password: {password}").format(password=sharing.password())]), language=None)

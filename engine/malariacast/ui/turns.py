@@ -1,0 +1,63 @@
+"""Takes turns at the processor, so that a room's work queues instead of slowing to a crawl."""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+_LONG_AFTER_SECONDS = 4.0
+
+
+class Queue:
+    """First come, first served."""
+
+    def __init__(self, places: int) -> None:
+        self._places, self._tickets, self._changed = places, list[object](), threading.Condition()
+
+    def join(self, ticket: object, waiting: Callable[[int], None]) -> None:
+        """Returns when it is this ticket's turn. `waiting` is told how many are ahead, and may raise."""
+        with self._changed:
+            self._tickets.append(ticket)
+        while True:
+            with self._changed:
+                if self._changed.wait_for(lambda: self._tickets.index(ticket) < self._places, 0.3):
+                    return
+                ahead = self._tickets.index(ticket) - self._places + 1
+            waiting(ahead)
+
+    def leave(self, ticket: object) -> None:
+        with self._changed:
+            if ticket in self._tickets:
+                self._tickets.remove(ticket)
+                self._changed.notify_all()
+
+
+_quick, _long = Queue(max(2, (os.cpu_count() or 2) // 2)), Queue(1)
+_inside = threading.local()
+
+
+@contextmanager
+def turn(waiting: Callable[[int], None]) -> Iterator[Callable[[], None]]:
+    """Gives a function to call as the work goes on. Work that proves long moves to a queue of its own."""
+    if getattr(_inside, "turn", False):
+        yield lambda: None
+        return
+    ticket, deadline = object(), float("inf")
+
+    def going_on() -> None:
+        nonlocal deadline
+        if time.monotonic() > deadline:
+            deadline = float("inf")
+            _quick.leave(ticket)
+            _long.join(ticket, waiting)
+
+    try:
+        _inside.turn = True
+        _quick.join(ticket, waiting)
+        deadline = time.monotonic() + _LONG_AFTER_SECONDS
+        yield going_on
+    finally:
+        _inside.turn = False
+        _quick.leave(ticket)
+        _long.leave(ticket)

@@ -1,0 +1,75 @@
+import http.client
+from urllib.parse import urlsplit
+
+import pandas as pd
+import pytest
+
+from tests.browser.driver import Officer, serving
+from tests.helpers import KACHIN
+
+
+def status(address, path, method="GET", body=None, **headers):
+    connection = http.client.HTTPConnection(urlsplit(address).netloc, timeout=60)
+    connection.request(method, path, body, {key.replace("_", "-"): value for key, value in headers.items()})
+    return connection.getresponse().status
+
+
+def test_a_shared_server_is_closed_without_the_password_and_private_with_it(browser):
+    with serving("--share", "--password", "open sesame") as address:
+        assert [status(address, path) for path in ("/forecast", "/", "/media/x", "/_stcore/host-config")] == [401] * 4
+        upgrade = {"Upgrade": "websocket", "Connection": "Upgrade", "Sec_WebSocket_Version": "13"}
+        assert status(address, "/_stcore/stream", **upgrade, Sec_WebSocket_Key="A" * 22 + "==") == 403
+        assert status(address, "/", "POST", "password=wrong") == 401
+        assert status(address, "/", Cookie="malariacast_pass=forged") == 401
+        assert status(address, "/_stcore/health") == 200
+        first = Officer(browser, address, password="open sesame")
+        first.upload(0, KACHIN)
+        first.tick("Invite others")
+        first.sees("Password: open sesame")
+        second = Officer(browser, first.page.url, password="open sesame")
+        second.sees("Try Kachin State")
+        assert "kachin.csv" not in second.text and first.outside_requests == []
+
+
+def test_work_survives_a_killed_server_and_travels_in_a_project_file(browser, address, tmp_path):
+    table = pd.read_csv(KACHIN)
+    table[:-1].to_csv(tmp_path / "old.csv", index=False)
+    table[-2:].assign(cases=[77, 20]).to_csv(tmp_path / "new.csv", index=False)
+    with serving() as doomed:
+        officer = Officer(browser, doomed)
+        officer.upload(0, tmp_path / "old.csv")
+        officer.open("Forecast")
+        officer.tick("GLM")
+        officer.tick("Forecasts that you kept, and how they turned out")
+        officer.click("Keep this forecast")
+    # The same browser comes back to the bare address of another server.
+    officer.page.goto(address)
+    officer.sees("Loaded: old.csv")
+    officer.tick("Add next month's download")
+    officer.page.locator('input[type="file"]').nth(2).set_input_files(tmp_path / "new.csv")
+    officer.sees("Earlier values that the last download revised: 1")
+    officer.tick("Your work: save it, open it or delete it")
+    name, content = officer.download("Save a project file")
+    officer.click("Delete my work")
+    officer.click("Yes, delete it")
+    officer.sees("Try Kachin State")
+
+    other = Officer(browser, address)
+    other.tick("Your work: save it, open it or delete it")
+    for part, expected in ((content[:-40], "Nothing was changed"), (content, "to December 2017")):
+        (tmp_path / name).write_bytes(part)
+        other.page.locator('input[type="file"]').last.set_input_files(tmp_path / name)
+        other.sees(expected)
+        other.settle()
+    other.open("Forecast")
+    other.sees("forecast by GLM")
+    other.tick("Forecasts that you kept, and how they turned out")
+    other.sees("Inside the 80% band")
+
+
+@pytest.mark.parametrize(("language", "month"), [("Français", "janvier 2018"), ("Português", "janeiro 2018")])
+def test_another_language(officer, language, month):
+    officer.click("Try Kachin State")
+    officer.choose("Language", language)
+    officer.sees(month)
+    assert "Expect about" not in officer.text

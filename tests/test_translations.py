@@ -1,0 +1,46 @@
+import ast
+from string import Formatter
+
+import pytest
+from babel.messages import pofile
+
+import malariacast
+from malariacast.language import CATALOGUES, speaking
+from malariacast.locale.extraction import template
+from malariacast.report import sentences
+from tests.helpers import KACHIN, ROOT, panel_of
+
+SHOWING = {"button", "caption", "markdown", "write", "warning", "error", "info", "expander", "subheader", "answer"}
+
+
+def fields(text):
+    return {(name, spec) for _literal, name, spec, _conversion in Formatter().parse(text) if name is not None}
+
+
+@pytest.mark.parametrize("code", ["fr", "pt"])
+def test_every_string_is_translated_with_the_same_fields(code):
+    with (CATALOGUES / f"{code}.po").open("rb") as file:
+        translated = {message.id: message.string for message in pofile.read_po(file) if not message.fuzzy}
+    wanted = [message.id for message in template() if message.id]
+    assert [text for text in wanted if not translated.get(text)] == []
+    assert [text for text in wanted if fields(text) != fields(translated[text])] == []
+
+
+def test_no_page_shows_text_that_skips_translation():
+    bare = []
+    for path in [*(ROOT / "pages").glob("*.py"), *(CATALOGUES.parent / "ui").glob("*.py")]:
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Call) and getattr(node.func, "attr", "") in SHOWING and node.args:
+                first = node.args[0]
+                bare += (
+                    [(path.name, first.value)] if isinstance(first, ast.Constant) and " " in str(first.value) else []
+                )
+    assert bare == []
+
+
+def test_dates_numbers_and_messages_from_worker_threads_follow_the_language():
+    panel = malariacast.read(KACHIN)
+    with speaking("fr"):
+        assert "janvier 2011" in sentences.what_was_read(panel) and sentences.number(1234.5, 1) == "1\u202f234,5"
+        assert "12 mois" in malariacast.fit(panel_of([1, 2, 3]), "glm").failures["reason"][0]
+    assert "January 2011" in sentences.what_was_read(panel)
