@@ -34,7 +34,13 @@ class Client:
         cookies = {"Cookie": "; ".join(f"{cookie.name}={cookie.value}" for cookie in self.http.cookies)}
         stream = address.replace("http", "ws") + "/_stcore/stream"
         self.socket = connect(
-            stream, additional_headers=cookies, proxy=None, max_size=None, open_timeout=120, ping_interval=None
+            stream,
+            additional_headers=cookies,
+            proxy=None,
+            max_size=None,
+            open_timeout=120,
+            ping_interval=None,
+            legacy=True,
         )
         self.session, self.uploaders, self.seen = "", list[str](), ""
 
@@ -66,7 +72,7 @@ class Client:
         self.socket.send(asking.SerializeToString())
         while not (urls := self._receive().file_urls_response.file_urls):
             pass
-        token = {"X-Xsrftoken": self.http.cookies["_streamlit_xsrf"]}
+        token = {"X-Xsrftoken": str(self.http.cookies["_streamlit_xsrf"])}
         self.http.put(
             self.address + urls[0].upload_url, files={"file": ("cases.csv", content)}, headers=token
         ).raise_for_status()

@@ -42,6 +42,7 @@ def offer_examples(then: str | None = None) -> None:
         if clicked:
             space = workspace.current()
             space.set_files("cases", [Upload(example.file, (APP_FOLDER / "data" / example.file).read_bytes())])
+            space.change(files={"cases": space.inputs.files["cases"]})
             if then:
                 st.switch_page(page_path(then))
             st.rerun()

@@ -134,7 +134,7 @@ class Workspace:
 
     def go_back(self) -> None:
         if self.previous:
-            self.inputs, self.previous = self.previous, None
+            self.inputs, self.previous = self.previous, self.inputs
             self.forget_results()
 
     def answers(self, kind: str) -> Answers:
