@@ -125,7 +125,7 @@ def main(arguments: list[str]) -> int:
     set_up()
     if arguments[:1] == ["test"]:
         os.chdir(ROOT)
-        return run_inside("-m", "pytest", "-n", "auto", "--maxprocesses", "4", *arguments[1:])
+        return run_inside("-m", "pytest", "-n", "auto", "--maxprocesses", "4", "--dist", "worksteal", *arguments[1:])
     return run_inside("-m", "malariacast", *arguments)
 
 

@@ -21,7 +21,7 @@ def test_from_the_ranking_to_a_district_and_the_map(officer, tmp_path):
     officer.upload(0, tmp_path / "cases.csv")
     officer.page.get_by_text("neighbours").first.click()
     officer.settle()
-    officer.upload(-1, tmp_path / "map.geojson")
+    officer.upload(2, tmp_path / "map.geojson")
 
     officer.open("Overview")
     officer.sees("2 of 3 districts are above the threshold in December 2019 (Mean + 2 SD): <b>x</b>, =1+1.")

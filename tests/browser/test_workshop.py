@@ -16,7 +16,9 @@ def status(address, path, method="GET", body=None, **headers):
 
 def test_a_shared_server_is_closed_without_the_password_and_private_with_it(browser):
     with serving("--share", "--password", "open sesame") as address:
-        assert [status(address, path) for path in ("/forecast", "/", "/media/x", "/_stcore/host-config")] == [401] * 4
+        assert [status(address, path) for path in ("/forecast", "/index.html", "/media/x", "/_stcore/host-config")] == [
+            401
+        ] * 4
         upgrade = {"Upgrade": "websocket", "Connection": "Upgrade", "Sec_WebSocket_Version": "13"}
         assert status(address, "/_stcore/stream", **upgrade, Sec_WebSocket_Key="A" * 22 + "==") == 403
         assert status(address, "/", "POST", "password=wrong") == 401

@@ -27,7 +27,7 @@ def test_the_statistic_is_that_of_a_pulse_in_statsmodels():
     cases = seasonal_counts(96, level=800, size=60)
     cases[50] = 40
     (suspect,) = quality.suspect_values(series_of(cases))
-    peer = airline(np.log1p(cases), exog=np.arange(96) == 50, simple_differencing=True)
+    peer = airline(np.log1p(cases), exog=np.eye(96)[50], simple_differencing=True)
     assert suspect.statistic == pytest.approx(peer.tvalues[0], rel=0.03)
 
 

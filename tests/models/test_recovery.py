@@ -74,8 +74,9 @@ def test_parameters_are_recovered_and_the_pit_of_the_fit_is_flat(model):
 @pytest.mark.parametrize("model", CASES)
 def test_the_pit_of_forecasts_is_flat(model):
     simulate, truth, *more = CASES[model]
-    rng = np.random.default_rng(2)
-    panel = panel_of_rows([simulate(truth, 180, rng, *more) for _district in range(120)])
+    rng, sampled = np.random.default_rng(2), model.startswith("gsarima") and "method=ml" not in model
+    districts = 120 if sampled else 400
+    panel = panel_of_rows([simulate(truth, 180, rng, *more) for _district in range(districts)])
     result = malariacast.backtest(panel, model + TERMS, horizon=4, origins=1)
     assert result.failures.empty
     for horizon in (1, 4):

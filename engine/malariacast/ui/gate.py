@@ -84,7 +84,8 @@ class Gate:
             texts = {"ask": _("Type the password that the trainer gave you."), "enter": _("Enter")}
             texts["problem"] = _("That password is not right. Try again.") if wrong else ""
         page = _PAGE.format(code=code, **{key: html.escape(text) for key, text in texts.items()})
-        return HTMLResponse(page, 401, {"cache-control": "no-store"})
+        front_door = request.method == "GET" and request.url.path == "/"
+        return HTMLResponse(page, 200 if front_door else 401, {"cache-control": "no-store"})
 
     async def _is_right(self, guess: str, client: str) -> bool:
         """One guess at a time from each address, and a wrong one holds up only that address."""
