@@ -53,6 +53,12 @@ def series_chart(series: Series, marked: int | None = None) -> go.Figure:
 def forecast_chart(series: Series, forecast: Forecast, fitted: pd.DataFrame, history: int) -> go.Figure:
     """The last `history` periods with their fitted values, then the forecast and its bands."""
     calendar = series.calendar
+    year, counts = calendar.per_year, np.nan_to_num(series.cases)
+    # Early years far above all that followed would flatten the forecast.
+    while 2 * year < history <= len(series) and counts[-history:].max() > 1.4 * max(
+        counts[year - history :].max(), forecast.quantile(0.975).max()
+    ):
+        history -= year
     past = range(max(series.from_first_report().start, series.end - history + 1), series.end + 1)
     title = _("{district}: forecast by {model}").format(district=series.district, model=model_title(forecast.model))
     figure = style.time_chart(title, _("Cases"), calendar, [*past, *forecast.periods])

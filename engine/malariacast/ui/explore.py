@@ -33,7 +33,9 @@ def _carry_to_forecast(label: str, model: str, primary: bool = False) -> None:
 def _year_table(portrait: Portrait) -> None:
     """Tall enough for all twelve months; `widgets.table` stops at October."""
     rows = explore_tables.year_rows(portrait)
-    numbers = {column: st.column_config.NumberColumn(format="localized") for column in rows.select_dtypes("number")}
+    numbers = {
+        column: st.column_config.NumberColumn(format=widgets.number_format()) for column in rows.select_dtypes("number")
+    }
     height: Literal["content", "auto"] = "content" if len(rows) == 12 else "auto"
     st.dataframe(rows, height=height, hide_index=True, column_config=numbers, placeholder="")
     widgets.download(_("Download this table"), lambda: rows, "years", portrait.series.district)

@@ -44,7 +44,7 @@ def ranked_table(panel: Panel, rule: Rule, now: pd.DataFrame) -> None:
     marks = {titles[ALERT]: "▲ " + titles[ALERT], titles[NO_REPORT]: "? " + titles[NO_REPORT]}
     shown[_("Status")] = shown[_("Status")].replace(marks)
     columns: dict[str, Any] = {
-        name: st.column_config.NumberColumn(format="localized") for name in rows.select_dtypes("number")
+        name: st.column_config.NumberColumn(format=widgets.number_format()) for name in rows.select_dtypes("number")
     }
     columns[_("District")] = st.column_config.TextColumn(pinned=True)
     columns[trend] = st.column_config.LineChartColumn(width=80, color=style.BLUE)

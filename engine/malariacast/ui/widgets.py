@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from malariacast.language import _
+from malariacast.language import _, current_language
 from malariacast.models.base import Note
 from malariacast.report import downloads
 from malariacast.series.matching import Matches
@@ -86,9 +86,16 @@ def download(label: str, rows: Callable[[], pd.DataFrame], *name: str) -> None:
     st.download_button(label, lambda: downloads.csv_bytes(rows()), file_name, "text/csv", key, on_click="ignore")
 
 
+def number_format() -> str:
+    """A table's separators follow the browser, whose English comma would be a decimal mark in the other languages."""
+    return "localized" if current_language() == "en" else "plain"
+
+
 def table(rows: pd.DataFrame, *name: str) -> None:
     """With its download; `name` is the file's."""
-    numbers = {column: st.column_config.NumberColumn(format="localized") for column in rows.select_dtypes("integer")}
+    numbers = {
+        column: st.column_config.NumberColumn(format=number_format()) for column in rows.select_dtypes("integer")
+    }
     st.dataframe(rows, hide_index=True, column_config=numbers, placeholder="")
     download(_("Download this table"), lambda: rows, *name)
 
