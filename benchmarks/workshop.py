@@ -5,9 +5,11 @@ other computers.
 """
 
 import argparse
+import re
 import tempfile
 import threading
 import time
+import traceback
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -97,12 +99,16 @@ def visit(address: str, number: int, together: threading.Barrier) -> dict[str, f
         for page in PAGES:
             time.sleep(rng.uniform(0, THINKING_SECONDS) if together.parties > 1 else 0)
             waits[f"{page}, cached"] = client.open(page)
+    except threading.BrokenBarrierError:
+        return {}  # Another client failed, and reports why.
     except Exception:
+        traceback.print_exc()
         together.abort()
         raise
     finally:
         client.socket.close()
-    assert client.seen.count("Own") == client.seen.count(f"Own{number}x") > 0, "another's data was shown"
+    owners = set(re.findall(r"Own(\d+)x ", client.seen))
+    assert owners == {str(number)}, f"client {number} was shown the data of {owners}"
     return waits
 
 
