@@ -17,7 +17,7 @@ class Arma:
         self._factors = [getattr(settings, factor) or () for factor in _FACTORS]
         self._season = season
         self.names = [f"{name}{lag}" for name, lags in zip(_FACTORS, self._factors, strict=True) for lag in lags]
-        self.differences = np.ones(1)
+        self.differences: Floats = np.ones(1)
         for spacing in [1] * (settings.diff or 0) + [season] * (settings.sdiff or 0):
             self.differences = np.convolve(self.differences, _with_terms([spacing], -1.0))
         self.lost = len(self.differences) - 1
