@@ -22,7 +22,7 @@ def test_a_shared_server_is_closed_without_the_password_and_private_with_it(brow
         upgrade = {"Upgrade": "websocket", "Connection": "Upgrade", "Sec_WebSocket_Version": "13"}
         assert status(address, "/_stcore/stream", **upgrade, Sec_WebSocket_Key="A" * 22 + "==") == 403
         assert status(address, "/", "POST", "password=wrong") == 401
-        assert status(address, "/", Cookie="malariacast_pass=forged") == 401
+        assert status(address, "/forecast", Cookie="malariacast_pass=forged") == 401
         assert status(address, "/_stcore/health") == 200
         first = Officer(browser, address, password="open sesame")
         first.upload(0, KACHIN)
