@@ -6,17 +6,14 @@ The task is 8 origins, 3 months apart, 1 to 6 months ahead, on up to 20 district
 import argparse
 from dataclasses import replace
 from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 
 import malariacast
-from benchmarks import train_auto
 from benchmarks.timing import row
 from malariacast.evaluation.backtesting import Backtest
 from malariacast.evaluation.forecasting import total_of
-from malariacast.models.auto import pooled
 from malariacast.models.catalogue import BASELINE
 from malariacast.series.panel import Panel
 
@@ -120,23 +117,17 @@ def weekly(path: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the test data folder")
-    parser.add_argument("parts", nargs="+", help="model strings, or: left-out, alone, totals, one-year, weekly")
+    parser.add_argument("parts", nargs="+", help="model strings, or: alone, totals, one-year, weekly")
+    parser.add_argument("--earlier", action="store_true", help="drop the scored months, to try a setting")
     options = parser.parse_args()
     named = {path.stem: malariacast.read(path) for path in sorted((options.data / "panels").glob("*.csv"))}
+    if options.earlier:
+        named = {name: panel.until(panel.end - 27) for name, panel in named.items() if panel.end - panel.start > 78}
     panels = list(named.values())
     naive = [tested(panel, BASELINE).side_by_side([])["wis"][0] for panel in panels]
     row("Model", "Score", "80%", "95%", *named)
     for part in options.parts:
-        if part == "left-out":
-            horizons = {
-                name: train_auto.horizons_of(one, 6) for name, one in train_auto.training_panels(options.data).items()
-            }
-            results = []
-            for name, panel in named.items():
-                with patch.object(pooled, "starting_weights", return_value=train_auto.trained(horizons, without=name)):
-                    results.append(tested(replace(panel), "auto"))
-            report("auto, starting weights learned without the panel", results, naive)
-        elif part == "alone":
+        if part == "alone":
             report("auto, each district alone", [tested(panel, "auto", alone=True) for panel in panels], naive)
         elif part in ("totals", "one-year"):
             (totals if part == "totals" else one_year)(panels)

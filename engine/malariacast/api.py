@@ -32,11 +32,13 @@ def make_tasks(
     seed: int,
     horizon: int = 1,
     progress: Progress | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> list[Task]:
     """`districts` chooses what is run; a model that pools learns from the whole panel all the same."""
     chosen = panel if districts is None else panel.select(_each(districts))
     parsed = [model_for(panel, text) for text in _each(models)]
-    ready = [learned(panel, model, origins, horizon, seed, progress) for model in parsed]
+    ready = [learned(panel, model, origins, horizon, Execution(seed, workers, progress, scheduler)) for model in parsed]
     return [
         Task(series, each[origin][series.district], origin, seed)
         for series in chosen
@@ -56,7 +58,7 @@ def fit(
     scheduler: str | None = None,
 ) -> Fits:
     """Fit a model string to each district. A district that cannot be fitted is a row of `failures`."""
-    tasks = make_tasks(panel, model, districts, [panel.end], seed)
+    tasks = make_tasks(panel, model, districts, [panel.end], seed, 1, progress, workers, scheduler)
     return Fits(*Execution(seed, workers, progress, scheduler).run(fit_district, tasks))
 
 
@@ -79,11 +81,12 @@ def forecast(
     """
     require_horizon(horizon, panel.calendar)
     known = {name: Covariate(panel.end + 1, np.array(values, float)) for name, values in (scenario or {}).items()}
-    tasks, parsed = make_tasks(panel, model, districts, [panel.end], seed, horizon), model_for(panel, model)
+    parsed = model_for(panel, model)
     for name in known:
         if column_name([*parsed.settings.columns, *["rainfall"] * parsed.pools], name) is None:
             message = _("The model does not use {column}, so the scenario would change nothing. Add it to covariates.")
             raise InputError(message.format(column=name))
+    tasks = make_tasks(panel, model, districts, [panel.end], seed, horizon, progress, workers, scheduler)
     work = partial(forecast_district, horizon=horizon, known=known)
     return Forecasts(*Execution(seed, workers, progress, scheduler).run(work, tasks))
 
@@ -109,7 +112,8 @@ def backtest(
     require_horizon(horizon, panel.calendar)
     if future_covariates not in ("usual", "observed"):
         raise InputError(_("future_covariates is 'usual' or 'observed'."))
-    tasks = make_tasks(panel, models, districts, last_origins(panel, horizon, origins, step), seed, horizon, progress)
+    chosen = last_origins(panel, horizon, origins, step)
+    tasks = make_tasks(panel, models, districts, chosen, seed, horizon, progress, workers, scheduler)
     work = partial(check_origin, horizon=horizon, observed_covariates=future_covariates == "observed")
     return Backtest(*Execution(seed, workers, progress, scheduler).run(work, tasks))
 

@@ -82,6 +82,28 @@ def test_a_lost_last_report_is_held_back_and_warned_of():
     assert (wrong.forecasts["point"] > 0.55 * right).all() and "last count is far" in " ".join(wrong.notes["text"])
 
 
+@pytest.mark.parametrize("factor", [0.1, 5])
+def test_a_new_level_is_followed_once_it_has_lasted_and_leaves_the_season_alone(factor):
+    cases = moving_together(1, 72, levels=(800, 800))[0]
+    right = malariacast.forecast(panel_of(cases), horizon=12).forecasts["point"]
+    cases[-3:] = np.round(cases[-3:] * factor)
+    moved = malariacast.forecast(panel_of(cases), horizon=12)
+    np.testing.assert_allclose(moved.forecasts["point"], factor * right, rtol=0.3)
+    assert "start of a new level" in " ".join(moved.notes["text"])
+
+
+def test_a_district_with_a_short_past_borrows_the_season_of_the_others():
+    cases = moving_together(20, 84, levels=(300, 900))
+    known = cases[:, :-12].copy()
+    known[:6, :-12] = np.nan
+    panel = panel_of_rows(known)
+    names = panel.districts[:6]
+    pooled = malariacast.forecast(panel, horizon=12, districts=names).forecasts["point"]
+    alone = pd.concat([malariacast.forecast(panel.select([name]), horizon=12).forecasts["point"] for name in names])
+    errors = [np.abs(np.log(points.to_numpy() / cases[:6, -12:].ravel())).mean() for points in (pooled, alone)]
+    assert errors[0] < errors[1]
+
+
 def test_a_year_of_data_is_enough_with_wider_bands_and_a_word_on_why():
     cases = moving_together(1, 72, levels=(800, 800))[0]
     short, long = (malariacast.forecast(panel_of(part)) for part in (cases[-12:], cases))

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 
 from threadpoolctl import threadpool_limits
 
-from malariacast.evaluation.runner import Progress
+from malariacast.evaluation.runner import Execution
 from malariacast.models.base import Model
 from malariacast.series.panel import Panel
 
@@ -16,15 +16,16 @@ _kept: WeakKeyDictionary[Panel, dict[tuple[str, int, int, int], dict[str, Model]
 
 
 def learned(
-    panel: Panel, model: Model, origins: Sequence[int], horizon: int, seed: int, progress: Progress | None = None
+    panel: Panel, model: Model, origins: Sequence[int], horizon: int, execution: Execution
 ) -> dict[int, dict[str, Model]]:
     """By origin and district, the model to fit."""
+    seed, progress = execution.seed, execution.progress
     kept = _kept.setdefault(panel, {}) if model.pools else {}
     result = {origin: kept.get((model.text, origin, horizon, seed), {}) for origin in origins}
     if missing := [origin for origin, models in result.items() if not models]:
         with threadpool_limits(1) if model.pools else nullcontext():
             for done, (origin, models) in enumerate(
-                zip(missing, model.learn(panel, missing, horizon, seed), strict=True), 1
+                zip(missing, model.learn(panel, missing, horizon, seed, execution.map), strict=True), 1
             ):
                 result[origin] = kept[model.text, origin, horizon, seed] = models
                 if progress and model.pools:

@@ -2,7 +2,7 @@
 
 import os
 import zlib
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 from dataclasses import dataclass
@@ -66,17 +66,18 @@ class Execution:
         """Results and failures, each in the tasks' order."""
         results: list[Result] = []
         failures: list[Failure] = []
-        with closing(self._outcomes(in_this_language(_attempt, work), tasks)) as outcomes:
-            for done, outcome in enumerate(outcomes, 1):
-                if isinstance(outcome, Failure):
-                    failures.append(outcome)
-                else:
-                    results.append(outcome)
-                if self.progress:
-                    self.progress(done, len(tasks))
+        for outcome in self.map(in_this_language(_attempt, work), tasks):
+            (failures if isinstance(outcome, Failure) else results).append(outcome)
         return results, failures
 
-    def _outcomes(self, work: Callable[[Task], Any], tasks: Sequence[Task]) -> Generator[Any, None, None]:
+    def map(self, work: Callable[[Any], Any], tasks: Sequence[Any]) -> Iterator[Any]:
+        with closing(self._outcomes(work, tasks)) as outcomes:
+            for done, outcome in enumerate(outcomes, 1):
+                yield outcome
+                if self.progress:
+                    self.progress(done, len(tasks))
+
+    def _outcomes(self, work: Callable[[Any], Any], tasks: Sequence[Any]) -> Generator[Any, None, None]:
         if self.scheduler:
             yield from map_on_cluster(self.scheduler, work, tasks)
             return

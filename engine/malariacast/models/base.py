@@ -2,10 +2,10 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import ClassVar, NamedTuple, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
@@ -119,6 +119,10 @@ class Fit(ABC):
         return self._one_step()
 
 
+Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]
+"""Like `map`, but it may share the work between threads or machines."""
+
+
 @dataclass(frozen=True)
 class Model(ABC):
     """Frozen settings that can be fitted to any series."""
@@ -142,7 +146,9 @@ class Model(ABC):
     def _refuse_conflicts(self) -> None:  # noqa: B027
         """Raise InputError for settings that cannot go together."""
 
-    def learn(self, panel: Panel, origins: Sequence[int], horizon: int, seed: int) -> Iterator[dict[str, "Model"]]:
+    def learn(
+        self, panel: Panel, origins: Sequence[int], horizon: int, seed: int, mapper: Mapper
+    ) -> Iterator[dict[str, "Model"]]:
         """For each origin in turn, the model to fit to each district."""
         return (dict.fromkeys(panel.districts, self) for _origin in origins)
 

@@ -33,23 +33,14 @@ class TransformedFit(Fit):
     def _coming(self, future: Future) -> tuple[Floats, Floats, tuple[Note, ...]]:
         """The joint mean and covariance of the periods to come, and what was assumed."""
 
-    def normal_past(self) -> tuple[Ints, Floats, Floats]:
-        """Periods, and their one-step means and SDs on the transformed scale."""
-        periods, means, variances = self._past()
-        return periods, means, np.sqrt(self._band_variance * variances)
-
-    def normal_forecast(self, future: Future) -> tuple[Floats, Floats]:
-        means, covariance, _notes = self._coming(future)
-        return means, np.sqrt(self._band_variance * covariance.diagonal())
-
     def _poisson_means(self, location: Floats) -> Floats:
         return poisson_floor(self.transform.inverse(location), len(self.series.reported))
 
     def _one_step(self) -> OneStep:
-        periods, means, deviations = self.normal_past()
+        periods, means, variances = self._past()
         if self._exact:
             return OneStep(periods, CountMixture(self._poisson_means(means)[:, None]))
-        return OneStep(periods, TransformedNormal(means, deviations, self.transform))
+        return OneStep(periods, TransformedNormal(means, np.sqrt(self._band_variance * variances), self.transform))
 
     def simulate(self, future: Future, paths: int, rng: np.random.Generator) -> Simulation:
         means, covariance, notes = self._coming(future)

@@ -70,7 +70,7 @@ def computed(key: Hashable, doing: str, compute: Callable[[Progress], Result]) -
 def for_district(
     work: Callable[[Task], Result], panel: Panel, district: str, model: str, progress: Progress, horizon: int = 1
 ) -> Result:
-    tasks = api.make_tasks(panel, model, district, [panel.end], DEFAULT_SEED, horizon)
+    tasks = api.make_tasks(panel, model, district, [panel.end], DEFAULT_SEED, horizon, progress)
     results, failures = Execution(progress=progress).run(work, tasks)
     if failures:
         raise FitError(f"{district}: {failures[0].reason}")
@@ -93,7 +93,7 @@ def forecast(panel: Panel, district: str, model: str, horizon: int, rain_factor:
 
 def all_forecasts(panel: Panel, model: str, horizon: int, rain_factor: float = 1.0) -> Forecasts:
     def run(progress: Progress) -> Forecasts:
-        tasks = api.make_tasks(panel, model, None, [panel.end], DEFAULT_SEED, horizon)
+        tasks = api.make_tasks(panel, model, None, [panel.end], DEFAULT_SEED, horizon, progress)
         work = partial(forecast_with_rain, horizon=horizon, factor=rain_factor)
         return Forecasts(*Execution(progress=progress).run(work, tasks))
 
