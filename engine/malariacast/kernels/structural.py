@@ -124,10 +124,12 @@ def _expect(bank: Bank, state: _State, design: Floats, evidence: _Evidence) -> N
 @helper
 def _explain(evidence: _Evidence, reason: int, count: float) -> None:
     """By Laplace's method. Every likelihood leaves out the same factor, which is exp(-1/2) at a count of zero."""
-    log_count, shifted, wider = math.log(count + 0.5), 1.0 * (reason == SHIFTED), _STRAY_VARIANCE * (reason == STRAY)
+    log_count, shifted, stray = math.log(count + 0.5), 1.0 * (reason == SHIFTED), 1.0 * (reason == STRAY)
     chances, pulls, precisions = evidence.chances[reason], evidence.pulls[reason], evidence.precisions[reason]
     for k in range(len(chances)):
         mean = evidence.expected[k] + shifted * evidence.misses[k]
+        # A stray count's variance grows with its miss, as in a heavy tail.
+        wider = stray * max(_STRAY_VARIANCE, 0.25 * (log_count - mean) ** 2)
         tight = 1 / (evidence.variances[k] + shifted * evidence.shift_variances[k] + wider)
         mode = clip((mean * tight + (count + 0.5) * log_count) / (tight + count + 0.5), -50.0, 50.0)
         rate = exp(mode)
