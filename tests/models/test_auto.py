@@ -74,12 +74,19 @@ def test_one_wrong_count_does_not_wreck_later_forecasts(factor, back):
     assert "Given less weight" in " ".join(wrong.notes["text"])
 
 
-def test_a_lost_last_report_is_held_back_and_warned_of():
+@pytest.mark.parametrize("lost", [1, 3])
+def test_lost_last_reports_are_held_back_and_warned_of(lost):
     cases = moving_together(1, 72, levels=(800, 800))[0]
     right = malariacast.forecast(panel_of(cases)).forecasts["point"]
-    cases[-1] = 0
+    cases[-lost:] = 0
     wrong = malariacast.forecast(panel_of(cases))
     assert (wrong.forecasts["point"] > 0.55 * right).all() and "last count is far" in " ".join(wrong.notes["text"])
+
+
+def test_one_large_count_after_years_of_none_waits_for_a_second():
+    once, twice = (malariacast.forecast(panel_of([0] * 40 + last)) for last in ([200], [200, 220]))
+    assert once.forecasts["point"][0] < 5 and "last count is far" in " ".join(once.notes["text"])
+    assert twice.forecasts["point"][0] > 100
 
 
 @pytest.mark.parametrize("factor", [0.1, 5])

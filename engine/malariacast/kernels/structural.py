@@ -23,8 +23,10 @@ _SIZE = _WAVES + 2 * HARMONICS
 _STRAY_CHANCE, _STRAY_VARIANCE = 0.006, 2.0
 _SHIFT_CHANCE = 0.15
 """That a stray count was the first of a new level."""
-_LOST_CHANCE = 0.01
-"""That a report is lost, and entered as zero."""
+_LOST_CHANCE, _LOST_AGAIN_CHANCE = 0.01, 0.3
+"""That a report is lost and entered as zero, and that the next one is too."""
+_PLAUSIBLE_FALL = 3.0
+"""On the log scale: from about ten cases to none."""
 _TEMPER = 0.8
 """No filter is the truth, so the likelihoods that weigh them are softened."""
 
@@ -144,16 +146,19 @@ def _explain(evidence: _Evidence, reason: int, count: float) -> None:
 
 
 @helper
-def _weigh(bank: Bank, evidence: _Evidence, count: float) -> None:
-    """Sets each explanation's chance, and each filter's weight."""
+def _weigh(bank: Bank, evidence: _Evidence, count: float, zeros: int) -> None:
+    """Sets each explanation's chance, and each filter's weight. `zeros` is how many came just before this count."""
     chances, scores, weights, misses = evidence.chances, evidence.scores, evidence.weights, evidence.misses
     for k in range(len(scores)):
         evidence.shift_variances[k] = evidence.variances[k] + 0.15 * misses[k] ** 2
     for reason in range(LOST):
         _explain(evidence, reason, count)
-    lost, log_count, best = _LOST_CHANCE * math.exp(0.5) * (count == 0), math.log(count + 0.5), -np.inf
+    if_lost, log_count, best = math.exp(0.5) * (count == 0), math.log(count + 0.5), -np.inf
     for k in range(len(scores)):
-        shift = _SHIFT_CHANCE * evidence.strayed[k]
+        # The further the fall, the more zeros it takes to believe that the cases have stopped, and not the reports.
+        believed = (zeros / max(2 * (-misses[k] - _PLAUSIBLE_FALL), zeros)) ** 4 if zeros else 1.0
+        shift = _SHIFT_CHANCE * evidence.strayed[k] * believed
+        lost = if_lost * (_LOST_CHANCE + _LOST_AGAIN_CHANCE * chances[LOST, k] * (1 - believed))
         chances[USUAL, k] *= 1 - shift
         chances[STRAY, k] *= _STRAY_CHANCE
         chances[SHIFTED, k] *= shift
@@ -245,12 +250,13 @@ def _forecast(bank: Bank, state: _State, evidence: _Evidence, designs: Floats, w
 def _follow(
     bank: Bank, state: _State, evidence: _Evidence, counts: Floats, designs: Floats, forecasts: Floats, chances: Floats
 ) -> None:
-    work, unrecorded = np.empty((8, len(bank.damping))), len(counts) - len(forecasts)
+    work, unrecorded, zeros = np.empty((8, len(bank.damping))), len(counts) - len(forecasts), 0
     for t in range(len(counts)):
         _advance(bank, state)
         if counts[t] >= 0:
             _expect(bank, state, designs[t], evidence)
-            _weigh(bank, evidence, counts[t])
+            _weigh(bank, evidence, counts[t], zeros)
+            zeros = zeros + 1 if counts[t] == 0 else 0
             _merge(state, evidence, work)
             for reason in range(_REASONS):
                 chances[t, reason] = dot(evidence.weights, evidence.chances[reason])
