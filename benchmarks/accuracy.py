@@ -56,7 +56,13 @@ def calibration(results: list[Backtest]) -> None:
                 pd.DataFrame({"horizon": horizon, "level": level, "80": distance < 0.4, "95": distance < 0.475})
             )
     for by in ("horizon", "level"):
-        print(pd.concat(parts).groupby(by)[["80", "95"]].mean().round(2).T)
+        groups = pd.concat(parts).groupby(by)
+        print(groups[["80", "95"]].mean().round(2).assign(n=groups.size()))
+
+
+def everywhere(panels: list[Panel]) -> None:
+    """Low forecasts are few in the scored task, so this takes every district and three times the origins."""
+    calibration([malariacast.backtest(panel, origins=24, step=3) for panel in panels])
 
 
 def totals(panels: list[Panel]) -> None:
@@ -117,7 +123,7 @@ def weekly(path: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the test data folder")
-    parser.add_argument("parts", nargs="+", help="model strings, or: alone, totals, one-year, weekly")
+    parser.add_argument("parts", nargs="+", help="model strings, or: alone, everywhere, totals, one-year, weekly")
     parser.add_argument("--earlier", action="store_true", help="drop the scored months, to try a setting")
     options = parser.parse_args()
     named = {path.stem: malariacast.read(path) for path in sorted((options.data / "panels").glob("*.csv"))}
@@ -125,12 +131,13 @@ def main() -> None:
         named = {name: panel.until(panel.end - 27) for name, panel in named.items() if panel.end - panel.start > 78}
     panels = list(named.values())
     naive = [tested(panel, BASELINE).side_by_side([])["wis"][0] for panel in panels]
+    others = {"everywhere": everywhere, "totals": totals, "one-year": one_year}
     row("Model", "Score", "80%", "95%", *named)
     for part in options.parts:
         if part == "alone":
             report("auto, each district alone", [tested(panel, "auto", alone=True) for panel in panels], naive)
-        elif part in ("totals", "one-year"):
-            (totals if part == "totals" else one_year)(panels)
+        elif part in others:
+            others[part](panels)
         elif part == "weekly":
             weekly(options.data / "weekly/korea_regions_weekly.csv")
         else:
