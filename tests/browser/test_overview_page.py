@@ -30,6 +30,14 @@ def test_from_the_ranking_to_a_district_and_the_map(officer, tmp_path):
     officer.sees("The map has no area of the same name as: *x*.")
     officer.sees("Areas with no district: Lake.")
 
+    on_map = officer.page.locator(".st-key-chart-map-status .scatterlayer .point")
+    for point, district in ((1, "=1+1"), (0, "<b>x</b>")):
+        on_map.nth(point).hover(force=True)
+        officer.sees(f"{district}: Alert")
+        on_map.nth(point).click(force=True, delay=100)
+        officer.sees(f"{district}: cases against the threshold")
+        officer.settle()
+
     second_row = {"x": 30, "y": 88}
     officer.page.locator(".dvn-scroller").first.click(position=second_row, delay=100)
     officer.sees("=1+1: cases against the threshold")

@@ -123,8 +123,10 @@ def map_chart(
         text=[style.plain(name) if name in named else "" for name in placed],
         hovertext=[style.plain(f"{name}: {details.get(name, '')}") for name in placed],
         hoverinfo="text",
+        customdata=[[name] for name in placed],
         mode="markers+text",
         marker={"size": 14, "opacity": 0},
+        unselected={"textfont": {"color": style.INK}},
         textfont={"size": 11, "color": style.INK, "shadow": "0 0 2px white, 0 0 2px white, 0 0 3px white"},
         showlegend=False,
     )

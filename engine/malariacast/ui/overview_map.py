@@ -66,7 +66,8 @@ def show(panel: Panel, rule: Rule, model: str, now: pd.DataFrame, district: str)
     title, shades, details = _layer(layer, panel, rule, model, now)
     drawn = space.cached("outlines", lambda: map_charts.outlines(areas))
     labelled = panel.districts if len(panel) <= _MOST_LABELLED else [district]
-    widgets.chart(map_charts.map_chart(drawn, matches.joined, shades, title, details, labelled), "map", layer)
+    figure = map_charts.map_chart(drawn, matches.joined, shades, title, details, labelled)
+    widgets.chart(figure, "map", layer, on_click=lambda name: space.choices.update(district=name))
     notes = map_notes(matches)
     if spare := [name for name in areas.areas if name not in matches.joined.values()]:
         notes.append(_("Areas with no district: {names}.").format(names=listed(spare, 20)))

@@ -65,7 +65,8 @@ def remarks(texts: Iterable[str]) -> None:
         st.markdown("\n".join(lines))
 
 
-def chart(figure: go.Figure, *name: str) -> None:
+def chart(figure: go.Figure, *name: str, on_click: Callable[[Any], None] | None = None) -> None:
+    """`on_click` is given the first `customdata` of the point that was clicked."""
     picture = {
         "format": "png",
         "scale": 2,
@@ -76,7 +77,17 @@ def chart(figure: go.Figure, *name: str) -> None:
         "modeBarButtons": [["toImage", "zoom2d", "resetScale2d"]],
         "toImageButtonOptions": picture,
     }
-    st.plotly_chart(figure, theme=None, config=config, key="chart-" + "-".join(name))
+    key = "chart-" + "-".join(name)
+    if on_click is None:
+        st.plotly_chart(figure, theme=None, config=config, key=key)
+        return
+
+    def clicked() -> None:
+        for point in st.session_state[key]["selection"]["points"]:
+            if "customdata" in point:
+                on_click(point["customdata"][0])
+
+    st.plotly_chart(figure, theme=None, config=config, key=key, on_select=clicked, selection_mode="points")
 
 
 def download(label: str, rows: Callable[[], pd.DataFrame], *name: str) -> None:
