@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from tests.browser.driver import Officer, serving
-from tests.helpers import KACHIN
+from tests.helpers import KACHIN, panel_of_rows, seasonal_counts
 
 
 def status(address, path, method="GET", body=None, **headers):
@@ -67,6 +67,25 @@ def test_work_survives_a_killed_server_and_travels_in_a_project_file(browser, ad
     other.sees("forecast by GLM")
     other.tick("Forecasts that you kept, and how they turned out")
     other.sees("Inside the 80% band")
+
+
+def test_a_long_job_can_be_cancelled_and_does_not_hold_up_another_person(officer, browser, address, tmp_path):
+    panel_of_rows([seasonal_counts(60, seed, 3) for seed in range(150)]).to_frame().to_csv(
+        tmp_path / "many.csv", index=False
+    )
+    other = Officer(browser, address)
+    officer.upload(0, tmp_path / "many.csv")
+    officer.open("Compare")
+    officer.page.get_by_text("All districts together (slow)").click()
+    officer.sees("Testing on past periods.")
+    other.click("Try Kachin State")
+    other.sees("Expect about")
+    for _attempt in range(2):
+        officer.click("Cancel")
+        officer.sees("Cancelled.")
+        officer.page.get_by_role("button", name="Start again").click()
+    officer.open("Forecast")
+    officer.sees("Expect about")
 
 
 @pytest.mark.parametrize(("language", "month"), [("Français", "janvier 2018"), ("Português", "janeiro 2018")])

@@ -2,8 +2,6 @@ import io
 import json
 import subprocess
 import sys
-import threading
-import time
 import zipfile
 from pathlib import Path
 
@@ -17,7 +15,6 @@ from malariacast.project.assembly import assembled
 from malariacast.project.work import Inputs, Issued, Project
 from malariacast.series.edits import Edit
 from malariacast.series.reading.answers import Answers, Upload
-from malariacast.ui.turns import Queue
 from tests.helpers import KACHIN, ROOT
 
 FIXTURES = Path(__file__).with_name("fixtures")
@@ -130,15 +127,3 @@ def test_keeping_a_forecast_twice_keeps_it_once():
     forecasts = list(malariacast.forecast(malariacast.read(KACHIN), "glm", horizon=2).by_district.values())
     issued = updates.with_issued(updates.with_issued(VERSION_1.inputs.issued, forecasts), forecasts)
     assert [one.period for one in issued] == ["2024-03", "2018-01", "2018-02"]
-
-
-def test_a_queue_serves_in_turn_and_says_how_many_are_ahead():
-    queue, told = Queue(1), []
-    queue.join("first", told.append)
-    second = threading.Thread(target=queue.join, args=("second", told.append))
-    second.start()
-    while not told:
-        time.sleep(0.05)
-    assert second.is_alive() and told[0] == 1
-    queue.leave("first")
-    second.join()

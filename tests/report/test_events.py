@@ -1,8 +1,8 @@
 from malariacast.project.store import Store
 from malariacast.project.work import EVERY_DISTRICT
+from malariacast.project.workspace import Workspace
 from malariacast.report import charts
 from malariacast.series.reading.answers import Upload
-from malariacast.ui.workspace import Workspace
 from tests.helpers import SIMULATED
 
 

@@ -9,7 +9,7 @@ import streamlit as st
 from malariacast import sharing, warmup
 from malariacast.errors import MalariacastError
 from malariacast.language import LANGUAGES, _, speaking
-from malariacast.ui import widgets, workspace
+from malariacast.ui import turns, widgets, workspace
 from malariacast.ui.gate import preferred_language
 from malariacast.ui.start import page_path
 
@@ -34,6 +34,7 @@ def route() -> None:
     # A Material icon here would be fetched from the internet; an emoji is not.
     st.set_page_config(page_title="Malariacast", page_icon="🦟", layout="wide")
     st.html(_STYLE)
+    turns.begin_page()
     space = workspace.current()
     workspace.keep_token_in_url()
     with st.container(key="language-menu"):

@@ -3,6 +3,7 @@
 import os
 import threading
 import time
+from bisect import insort
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -10,15 +11,17 @@ _LONG_AFTER_SECONDS = 4.0
 
 
 class Queue:
-    """First come, first served."""
+    """The earliest asked is served first. Those being served keep their places."""
 
     def __init__(self, places: int) -> None:
         self._places, self._tickets, self._changed = places, list[object](), threading.Condition()
+        self._asked: dict[object, float] = {}
 
-    def join(self, ticket: object, waiting: Callable[[int], None]) -> None:
+    def join(self, ticket: object, waiting: Callable[[int], None], asked: float | None = None) -> None:
         """Returns when it is this ticket's turn. `waiting` is told how many are ahead, and may raise."""
         with self._changed:
-            self._tickets.append(ticket)
+            self._asked[ticket] = time.monotonic() if asked is None else asked
+            insort(self._tickets, ticket, min(self._places, len(self._tickets)), key=self._asked.__getitem__)
         while True:
             with self._changed:
                 if self._changed.wait_for(lambda: self._tickets.index(ticket) < self._places, 0.3):
@@ -30,11 +33,17 @@ class Queue:
         with self._changed:
             if ticket in self._tickets:
                 self._tickets.remove(ticket)
+                del self._asked[ticket]
                 self._changed.notify_all()
 
 
 _quick, _long = Queue(max(2, (os.cpu_count() or 2) // 2)), Queue(1)
 _inside = threading.local()
+
+
+def begin_page() -> None:
+    """A page has several jobs. Each waits from this moment, so that pages finish one by one, and not all at the end."""
+    _inside.asked = time.monotonic()
 
 
 @contextmanager
@@ -54,7 +63,7 @@ def turn(waiting: Callable[[int], None]) -> Iterator[Callable[[], None]]:
 
     try:
         _inside.turn = True
-        _quick.join(ticket, waiting)
+        _quick.join(ticket, waiting, getattr(_inside, "asked", None))
         deadline = time.monotonic() + _LONG_AFTER_SECONDS
         yield going_on
     finally:

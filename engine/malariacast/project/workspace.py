@@ -1,0 +1,205 @@
+"""One person's work: its state, its cached results, and its saving."""
+
+import threading
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+from malariacast import sharing
+from malariacast.errors import InputError
+from malariacast.evaluation.forecasting import Forecast
+from malariacast.language import _, speaking
+from malariacast.project import file_format, store
+from malariacast.project.assembly import Data, assembled, write_events
+from malariacast.project.result_cache import ResultCache
+from malariacast.project.store import Store
+from malariacast.project.updates import with_issued
+from malariacast.project.work import Inputs, Project
+from malariacast.series import loading
+from malariacast.series.edits import Edit
+from malariacast.series.panel import Panel
+from malariacast.series.reading import limits
+from malariacast.series.reading.answers import Answers, Question, Upload
+from malariacast.series.reading.cases import Reading
+from malariacast.series.reading.rainfall import Rainfall
+
+Result = TypeVar("Result")
+_RESULT_MEGABYTES = 500
+
+
+def _no_results() -> ResultCache:
+    return ResultCache((sharing.RESULT_MEGABYTES if sharing.password() else _RESULT_MEGABYTES) * limits.MEGABYTE)
+
+
+@dataclass
+class Workspace:
+    store: Store
+    inputs: Inputs = field(default_factory=Inputs)
+    previous: Inputs | None = None
+    """As they were before a file was replaced or removed."""
+    choices: dict[str, Any] = field(default_factory=dict)
+    """The value of every widget."""
+    _results: ResultCache = field(default_factory=_no_results)
+    _readings: dict[str, tuple[object, Any]] = field(default_factory=dict)
+    messages: list[str] = field(default_factory=list)
+    """What went wrong in a callback, for the next page to show."""
+    _language: str = "en"
+    _saving: threading.Lock = field(default_factory=threading.Lock)
+
+    def project(self) -> Project:
+        return Project(self.inputs, dict(self.choices), self.previous)
+
+    def _become(self, project: Project) -> None:
+        self.inputs, self.previous, self.choices = project.inputs, project.previous, dict(project.choices)
+        self.forget_results()
+
+    def load(self) -> None:
+        try:
+            self._become(self.store.load())
+        except (InputError, OSError):
+            text = _("Your earlier work could not be opened. It is still in {folder}.")
+            self.messages.append(text.format(folder=self.store.folder.parent))
+
+    def save(self) -> None:
+        try:
+            with self._saving:
+                self.store.save(self.project())
+        except OSError as error:
+            text = _("Your work could not be saved ({reason}). Save a project file on the Data page.")
+            self.messages[:] = dict.fromkeys([*self.messages, text.format(reason=error.strerror)])
+
+    def delete(self) -> None:
+        self._become(Project())
+        self._readings = {}
+        with self._saving:
+            self.store.delete()
+
+    def open_file(self, content: bytes) -> None:
+        """What was open before stays one click away."""
+        project = file_format.from_bytes(content, self._most_bytes())
+        self._become(replace(project, previous=self.inputs) if any(self.inputs.files.values()) else project)
+
+    def _most_bytes(self) -> int:
+        return 2 * sharing.UPLOAD_MEGABYTES * limits.MEGABYTE if sharing.password() else limits.UNPACKED_BYTES
+
+    def receive(self, take: Callable[[list[Upload]], None], files: list[Upload]) -> None:
+        """Pass files on, if there is room for them. A refusal changes nothing, and is shown."""
+        with speaking(self._language):
+            try:
+                held = [upload for uploads in self.inputs.files.values() for upload in uploads]
+                limits.require_megabytes(sum(len(one.content) for one in (*held, *files)), self._most_bytes(), _("MB"))
+                if sharing.password() and store.bytes_used() > sharing.ROOM_DISK_MEGABYTES * limits.MEGABYTE:
+                    raise InputError(
+                        _("The trainer's computer has no room for more files. Ask the trainer to delete old work.")
+                    )
+                take(files)
+            except InputError as error:
+                self.messages.append(error.prompt if isinstance(error, Question) else str(error))
+
+    def attempt(self, **parts: Any) -> None:
+        """A change that is undone if the data cannot then be read."""
+        before = self.inputs
+        self.change(**parts)
+        try:
+            self.data()
+        except InputError:
+            self.change(**vars(before))
+            raise
+
+    def use_language(self, code: str) -> None:
+        """Results hold sentences, so they are made again."""
+        if code != self._language:
+            self._language, self._readings = code, {}
+            self.forget_results()
+
+    def change(self, **parts: Any) -> None:
+        self.inputs = replace(self.inputs, **parts)
+        self.forget_results()
+
+    def set_files(self, kind: str, files: Sequence[Upload]) -> None:
+        """Answers, matches and corrections belonged to the old files, so they go with them."""
+        old = self.inputs
+        self.previous = old if old.files.get(kind) else self.previous
+        edits = () if kind == "cases" else old.edits
+        self.change(
+            files={**old.files, kind: tuple(files)} | ({"updates": ()} if kind == "cases" else {}),
+            answers={**old.answers, kind: Answers()},
+            matches=old.matches if kind == "map" else {},
+            edits=edits,
+        )
+
+    def go_back(self) -> None:
+        if self.previous:
+            self.inputs, self.previous = self.previous, self.inputs
+            self.forget_results()
+
+    def answers(self, kind: str) -> Answers:
+        return self.inputs.answers.get(kind, Answers())
+
+    def answer(self, kind: str, option: str, value: object) -> None:
+        answers = Answers.of(vars(self.answers(kind)) | {option: value})
+        self.change(answers={**self.inputs.answers, kind: answers})
+
+    def forget_answers(self, kind: str) -> None:
+        self.change(answers={**self.inputs.answers, kind: Answers()})
+
+    def edit(self, *edits: Edit) -> None:
+        self.change(edits=(*self.inputs.edits, *edits))
+
+    def undo(self, position: int) -> None:
+        self.change(edits=self.inputs.edits[:position] + self.inputs.edits[position + 1 :])
+
+    def set_events(self, events: Sequence[tuple[str, str, str]]) -> None:
+        """No model reads the notes, so the results are kept."""
+        self.inputs = replace(self.inputs, events=tuple(dict.fromkeys(events)))
+        if data := self._results.peek("data"):
+            write_events(self.inputs, data.panel)
+
+    def issue(self, forecasts: Sequence[Forecast]) -> None:
+        self.inputs = replace(self.inputs, issued=with_issued(self.inputs.issued, forecasts))
+        self.save()
+
+    def forget_results(self) -> None:
+        # A new cache, so that work still running on the old data stores its result in the old one.
+        self._results = _no_results()
+
+    def cached(self, key: Hashable, compute: Callable[[], Result]) -> Result:
+        return self._results.get(key, compute)
+
+    def _read(self, kind: str, load: Callable[[Sequence[Upload], Answers], Result]) -> Result | None:
+        """Kept apart from the results, so that a correction does not read the files again."""
+        key = (self.inputs.files.get(kind, ()), self.answers(kind))
+        if not key[0]:
+            return None
+        if self._readings.get(kind, (None,))[0] != key:
+            try:
+                self._readings[kind] = key, load(*key)
+            except InputError as error:
+                self._readings[kind] = key, error.with_traceback(None)
+        outcome: Result | InputError = self._readings[kind][1]
+        if isinstance(outcome, InputError):
+            raise outcome
+        return outcome
+
+    def reading(self) -> Reading | None:
+        """None until counts are loaded. Raises InputError if they cannot be read, or need an answer."""
+        return self._read("cases", loading.load_cases)
+
+    def rainfall(self) -> Rainfall | None:
+        return self._read("rainfall", loading.load_rainfall)
+
+    def data(self) -> Data | None:
+        reading = self.reading()
+        return self.cached("data", lambda: self._assembled(reading.panel)) if reading else None
+
+    def _assembled(self, panel: Panel) -> Data:
+        rain, answers = None, replace(self.answers("cases"), sheet=())
+        # The Data page shows what is wrong with the rainfall; the cases can be used without it.
+        with suppress(InputError):
+            rain = self.rainfall()
+        later = [loading.load_cases(upload, answers).panel for upload in self.inputs.files.get("updates", ())]
+        data = assembled(self.inputs, panel, later, rain)
+        if sharing.password():
+            limits.require(data.panel.cases.size, sharing.PANEL_VALUES, _("values of places by periods"))
+        return data
