@@ -2,6 +2,7 @@
 
 import io
 from datetime import date
+from urllib.parse import urljoin
 
 import numpy as np
 import pandas as pd
@@ -103,6 +104,9 @@ def invitation() -> None:
 
     with st.expander(_("Invite others")):
         found, picture = sharing.addresses(st.get_option("server.port")), io.BytesIO()
+        if sharing.is_loopback(st.get_option("server.address")) and st.context.url:
+            # Others can come only through a proxy, as this browser did.
+            found = [urljoin(st.context.url, "/")]
         segno.make(found[0]).save(picture, kind="png", scale=8)
         st.image(picture.getvalue())
         st.code("\n".join([*found, _("Password: {password}").format(password=sharing.password())]), language=None)
