@@ -4,9 +4,10 @@ FROM python:3.11-slim
 ENV PYTHONUNBUFFERED=1 \
     PYTHONPATH=/app/engine \
     NUMBA_CACHE_DIR=/home/malariacast/kernels \
-    NUMBA_CPU_NAME=generic
+    NUMBA_CPU_NAME=generic \
+    MALARIACAST_HOME=/work
 
-RUN useradd --create-home --uid 10001 malariacast
+RUN useradd --create-home --uid 10001 malariacast && install -d -o malariacast /work
 WORKDIR /app
 COPY requirements.txt .
 RUN pip install --no-cache-dir -r requirements.txt

@@ -19,8 +19,18 @@ import sysconfig
 import venv
 from pathlib import Path
 
+STAMP = "installed.txt"
+
+
+def environment_in(root: Path) -> Path:
+    """A .venv that someone else made is left alone, unless it is the one in use."""
+    usual = root / ".venv"
+    foreign = usual.exists() and not (usual / STAMP).exists() and Path(sys.prefix) != usual
+    return root / ".venv-malariacast" if foreign else usual
+
+
 ROOT = Path(__file__).resolve().parent
-ENVIRONMENT = ROOT / ".venv"
+ENVIRONMENT = environment_in(ROOT)
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 REQUIREMENTS = ROOT / "requirements.txt"
 OLDEST_PYTHON = (3, 11)
@@ -88,7 +98,7 @@ def install() -> None:
 
 def set_up() -> None:
     """Does nothing if the environment was made from these requirements, by this Python, in this folder."""
-    stamp = ENVIRONMENT / "installed.txt"
+    stamp = ENVIRONMENT / STAMP
     made_by = f"{sys.version_info[:2]}{sys.base_prefix}{ROOT}"
     wanted = hashlib.sha256(REQUIREMENTS.read_bytes() + made_by.encode()).hexdigest()
     if PYTHON.exists() and stamp.exists() and stamp.read_text(encoding="utf-8") == wanted:
@@ -97,6 +107,8 @@ def set_up() -> None:
     try:
         if Path(sys.prefix) != ENVIRONMENT:
             shutil.rmtree(ENVIRONMENT, ignore_errors=True)
+            ENVIRONMENT.mkdir(exist_ok=True)
+            stamp.write_text("", encoding="utf-8")  # Marks the folder as ours, should the set-up be cut short.
             venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
     except (OSError, subprocess.CalledProcessError) as error:
         sys.exit(

@@ -10,13 +10,14 @@ panel = start.open_page(
     _("This page goes back in time, forecasts periods that each model had not seen, and measures the error."),
 )
 district = controls.district(panel)
-titles = {
-    "past_errors": _("Past errors"),
-    "rainfall": _("Does rainfall help?"),
-    "search": _("Model search"),
-    "criteria": _("By AIC and DIC"),
+views = {
+    "past_errors": (_("Past errors"), comparisons.past_errors),
+    "rainfall": (_("Does rainfall help?"), comparisons.rainfall),
+    "search": (_("Model search"), comparisons.search),
+    "criteria": (_("By AIC and DIC"), comparisons.criteria),
 }
+titles = {name: title for name, (title, _show) in views.items()}
 view = widgets.choice(
     st.segmented_control, _("Question"), "compare-view", titles, required=True, label_visibility="collapsed"
 )
-getattr(comparisons, view)(panel, district)
+views[view][1](panel, district)

@@ -4,7 +4,7 @@ import streamlit as st
 
 from malariacast.language import _
 from malariacast.report import charts, sentences, tables
-from malariacast.ui import corrections, keeping, maps, start, uploads, widgets, workspace
+from malariacast.ui import corrections, invitation, keeping, maps, start, uploads, widgets, workspace
 
 space = workspace.current()
 loaded = any(space.inputs.files.values())
@@ -68,4 +68,4 @@ if reading and data:
     else:
         corrections.change_a_district(panel)
 keeping.your_work()
-keeping.invitation()
+invitation.show()

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from malariacast.language import _
-from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL
+from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL, MODELS
 from malariacast.report import charts, sentences, tables
 from malariacast.ui import controls, events, keeping, planning, results, start, widgets
 
@@ -31,7 +31,11 @@ if horizon > 1 and not forecast.absurd:
     st.markdown(widgets.plain(sentences.coming_total(forecast, horizon)))
 widgets.table(tables.forecast_rows(forecast), "forecast", district)
 
-unused = [_("Rainfall was not used. To use it, tick 'Use rainfall' beside the models.")]
+unused = [
+    _("Rainfall was not used. To use it, tick 'Use rainfall' beside the models.")
+    if "covariates" in MODELS[model.split()[0]].keys
+    else _("This model cannot use rainfall.")
+]
 widgets.remarks(
     [
         *(note.text for note in forecast.notes if not note.warning),
@@ -41,7 +45,7 @@ widgets.remarks(
 )
 planning.section(panel, forecast, model, rain_factor)
 events.section(panel, district, model)
-keeping.issued_forecasts(panel[district], forecast)
+keeping.issued_forecasts(panel[district], forecast, is_scenario=rain_factor != 1)
 with st.expander(_("Parameters and fitted values")):
     widgets.table(fit.parameters.dropna(axis="columns", how="all"), "parameters", district)
     if not fit.derived.empty:

@@ -114,3 +114,11 @@ def test_the_launcher_has_windows_line_ends():
     text = (run.ROOT / "Malariacast.bat").read_bytes()
     assert text.isascii()
     assert text.count(b"\n") == text.count(b"\r\n") > 0
+
+
+def test_an_environment_that_someone_else_made_is_left_alone(tmp_path):
+    assert run.environment_in(tmp_path) == tmp_path / ".venv"
+    (tmp_path / ".venv").mkdir()
+    assert run.environment_in(tmp_path) != tmp_path / ".venv"
+    (tmp_path / ".venv" / run.STAMP).touch()
+    assert run.environment_in(tmp_path) == tmp_path / ".venv"

@@ -6,6 +6,8 @@ import pytest
 from scipy import stats
 
 import malariacast
+from malariacast.api import make_tasks
+from malariacast.evaluation.forecasting import forecast_with_rain
 from malariacast.series.panel import Covariate, Panel
 from tests.helpers import SIMULATED, panel_of, panel_of_rows, seasonal_counts, series_of
 
@@ -141,6 +143,17 @@ def test_a_scenario_matters_only_where_rainfall_has_earned_its_place(effect):
         assert "was used, because" in " ".join(usual.notes["text"])
     else:
         assert wet.forecasts.equals(usual.forecasts) and "changes nothing" in " ".join(wet.notes["text"])
+
+
+def test_a_scenario_leaves_the_codes_for_not_measured_out_of_the_usual_rain():
+    rng = np.random.default_rng(1)
+    rain = rng.gamma(3, 40, 96)
+    cases = rng.poisson(200 * np.exp(0.005 * np.roll(rain, 1)))
+    rain[::12][1] = -9999
+    panel = panel_of(cases, rainfall=rain)
+    (task,) = make_tasks(panel, "glm covariates=rainfall@1", None, [panel.end], 0)
+    drier, usual, wetter = (forecast_with_rain(task, 2, factor).point[1] for factor in (0.5, 1, 1.5))
+    assert drier < usual < wetter
 
 
 def test_weekly_data():

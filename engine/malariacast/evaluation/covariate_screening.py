@@ -11,15 +11,14 @@ from malariacast.errors import FitError
 from malariacast.evaluation.seasonality import LEVEL, harmonics, indicators, residuals
 from malariacast.language import _
 from malariacast.models.base import FEWEST_REPORTS, Z_95
-from malariacast.models.covariates import MISSING_CODES
+from malariacast.models.covariates import measured
 from malariacast.series.panel import Series
 
 HIGHEST_VIF = 5.0
 
 
 def _values(series: Series, column: str) -> Floats:
-    values = series.covariates[column].at(series.periods)
-    return np.where(np.isin(values, MISSING_CODES), np.nan, values)
+    return measured(series.covariates[column].at(series.periods))
 
 
 class RainLags(NamedTuple):

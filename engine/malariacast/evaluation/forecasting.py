@@ -14,7 +14,7 @@ from malariacast.evaluation.scores import LEVELS, QUANTILE_COLUMNS
 from malariacast.language import _
 from malariacast.models import defaults
 from malariacast.models.base import Future, Note
-from malariacast.models.covariates import history_of
+from malariacast.models.covariates import history_of, measured
 from malariacast.models.distributions import Sampled
 from malariacast.series.panel import Covariate, Series
 from malariacast.series.periods import Calendar
@@ -72,7 +72,9 @@ def forecast_with_rain(task: Task, horizon: int, factor: float) -> Forecast:
     if task.model.pools and "rainfall" not in task.series.covariates:
         return forecast_district(task, horizon)
     history, calendar = history_of(task.series.until(task.origin), "rainfall"), task.series.calendar
-    usual = calendar.usual(history.periods, history.values)[calendar.seasons(task.origin + 1 + np.arange(horizon))]
+    if np.isnan(values := measured(history.values)).all():
+        return forecast_district(task, horizon)
+    usual = calendar.usual(history.periods, values)[calendar.seasons(task.origin + 1 + np.arange(horizon))]
     return forecast_district(task, horizon, {"rainfall": Covariate(task.origin + 1, factor * usual)})
 
 

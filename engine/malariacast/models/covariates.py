@@ -15,6 +15,11 @@ from malariacast.series.panel import Covariate, Series
 MISSING_CODES = (-999.0, -9999.0, -99.9, -999.9, -99.0)
 
 
+def measured(values: Floats) -> Floats:
+    """With the codes for 'not measured' made blank."""
+    return np.where(np.isin(values, MISSING_CODES), np.nan, values)
+
+
 def column_name(names: list[str], wanted: str) -> str | None:
     """The column that a model string means, ignoring case."""
     return wanted if wanted in names else next((name for name in names if name.lower() == wanted.lower()), None)
@@ -36,7 +41,7 @@ def supplied(future: Future, column: str, periods: Ints) -> Floats:
     """The values given for periods after the origin; NaN elsewhere."""
     name = column_name(list(future.known), column)
     values = future.known[name].at(periods) if name else np.full(len(periods), np.nan)
-    return np.where((periods >= future.periods[0]) & ~np.isin(values, MISSING_CODES), values, np.nan)
+    return np.where(periods >= future.periods[0], measured(values), np.nan)
 
 
 @dataclass
@@ -53,7 +58,7 @@ class CovariateTerm:
         if coded.any():
             text = _("{column} holds {code:g}, a code for 'not measured'. It was treated as blank.")
             self.notes.append(Note(text.format(column=self.term.column, code=history.values[coded][0]), warning=True))
-        self._history = Covariate(history.start, np.where(coded, np.nan, history.values))
+        self._history = Covariate(history.start, measured(history.values))
         self._refuse_unusable()
         self._usual = self.series.calendar.usual(self._history.periods, self._history.values)
         if self.term.column.lower() == NEIGHBOURS:

@@ -45,13 +45,26 @@ class Store:
         """Raises InputError for work that is damaged or newer, after moving it aside so that nothing overwrites it."""
         if not (self.folder / MANIFEST).exists():
             return Project()
+        # Read first, so that a file which another program holds for a moment is not taken for damage.
+        manifest = (self.folder / MANIFEST).read_bytes()
+        files = {path.name: path.read_bytes() for path in self.folder.glob("files/*")}
         try:
-            self._saved = (self.folder / MANIFEST).read_bytes()
-            return file_format.from_manifest(self._saved, lambda digest: (self.folder / "files" / digest).read_bytes())
+            project = file_format.from_manifest(manifest, files.__getitem__)
         except ValueError:
-            self._saved = file_format.manifest_of(Project())
             self.folder.rename(self.folder.with_name(f"{self.folder.name}-unreadable-{time.time_ns()}"))
+            self._saved = file_format.manifest_of(Project())
             raise
+        self._saved = manifest
+        return project
+
+    def holds_unseen_work(self) -> bool:
+        """As when a second Malariacast has saved here, or a load has failed. Saving now would overwrite it."""
+        try:
+            return (self.folder / MANIFEST).read_bytes() != self._saved
+        except (FileNotFoundError, NotADirectoryError):
+            return False
+        except OSError:
+            return True
 
     def save(self, project: Project) -> None:
         """Uploads first, then the manifest that names them, and only then are the old ones removed."""

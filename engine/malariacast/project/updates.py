@@ -1,8 +1,10 @@
 """Next month's download, laid over the earlier data; and how issued forecasts turned out."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
+from typing import Any
 
 import numpy as np
 
@@ -10,8 +12,13 @@ from malariacast.errors import InputError
 from malariacast.evaluation.forecasting import Forecast
 from malariacast.language import _, listed
 from malariacast.project.work import Issued
+from malariacast.series import loading
+from malariacast.series.calendars import NumberedWeeks
 from malariacast.series.panel import Covariate, Panel, Series
+from malariacast.series.periods import Calendar, Weeks
 from malariacast.series.reading import limits
+from malariacast.series.reading.answers import Answers, Question, Upload
+from malariacast.series.reading.cases import Reading
 
 
 @dataclass(frozen=True)
@@ -23,6 +30,46 @@ class Revision:
     after: float
 
 
+def _read(upload: Upload, answers: Answers, if_asked: dict[str, Any], calendar: Calendar) -> Panel:
+    try:
+        return loading.load_cases(upload, answers, calendar).panel
+    except Question as question:
+        if not (given := if_asked.pop(question.option, None)):
+            raise
+        return _read(upload, replace(answers, **{question.option: given}), if_asked, calendar)
+
+
+def read_later(uploads: Sequence[Upload], answers: Answers, first: Reading) -> list[Panel]:
+    """With what the first file showed and one period cannot: the calendar, the order of dates, and the totals."""
+    calendar, panels = first.panel.calendar, []
+    totals = first.totals - {name for series in first.panel for name in (series.district, series.code)}
+    for upload in uploads:
+        panel = _read(upload, replace(answers, sheet=()), {"sheet": answers.sheet, "dates": first.date_order}, calendar)
+        places = tuple(series for series in panel if not {series.district, series.code} & totals) or panel.series
+        # Earlier downloads' notes have been seen.
+        notes = [note for note in panel.notes if note not in first.panel.notes and upload is uploads[-1]]
+        panels.append(Panel(places, tuple(f"{upload.name}: {note}" for note in notes)))
+        calendar = panel.calendar
+    return panels
+
+
+def _renumbered(panel: Panel, weeks: Weeks) -> Panel:
+    """The same labels, on a calendar that has a week 53 more."""
+
+    def moved(values: Covariate) -> Covariate:
+        periods = np.array([weeks.period(*panel.calendar.split(period)) for period in values.periods.tolist()])
+        spread = np.full(np.ptp(periods) + 1, np.nan)
+        spread[periods - periods[0]] = values.values
+        return Covariate(int(periods[0]), spread)
+
+    def one(series: Series) -> Series:
+        cases, covariates = moved(Covariate(series.start, series.cases)), series.covariates.items()
+        others = {name: moved(values) for name, values in covariates}
+        return replace(series, calendar=weeks, start=cases.start, cases=cases.values, covariates=others)
+
+    return replace(panel, series=tuple(map(one, panel)))
+
+
 def _over(old: Covariate, new: Covariate) -> Covariate:
     """A blank in the newer leaves the older value."""
     periods = np.arange(min(old.start, new.start), max(old.start + len(old.values), new.start + len(new.values)))
@@ -32,6 +79,9 @@ def _over(old: Covariate, new: Covariate) -> Covariate:
 
 def overlaid(old: Panel, new: Panel) -> tuple[Panel, list[Revision]]:
     """Districts are matched by their id in the file, or else by name."""
+    if isinstance(old.calendar, Weeks) and isinstance(weeks := new.calendar, NumberedWeeks) and old.calendar != weeks:
+        with suppress(ValueError):
+            old = _renumbered(old, weeks) if weeks.start_day == old.calendar.start_day else old
     if old.calendar != new.calendar:
         raise InputError(_("The new download has another kind of period. Download the same months or weeks as before."))
     periods = np.arange(min(old.start, new.start), max(old.end, new.end) + 1)
@@ -62,7 +112,7 @@ def overlaid(old: Panel, new: Panel) -> tuple[Panel, list[Revision]]:
         )
     added = [name for name in fresh if name not in old.districts]
     notes = [_("New in the later download: {names}.").format(names=listed(added))] * bool(added)
-    return Panel(tuple(merged), (*old.notes, *notes)), revisions
+    return Panel(tuple(merged), (*old.notes, *new.notes, *notes)), revisions
 
 
 def with_issued(issued: Sequence[Issued], forecasts: Sequence[Forecast]) -> tuple[Issued, ...]:

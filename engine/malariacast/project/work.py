@@ -1,7 +1,7 @@
 """Everything that a person has entered. Results are not part of it: they are made again from this."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from malariacast.series.edits import Edit
@@ -49,3 +49,35 @@ class Project:
     """The value of every widget."""
     previous: Inputs | None = None
     """The inputs before a file was last replaced or removed."""
+
+
+def stock_key(district: str) -> str:
+    """Among a project's choices."""
+    return f"stock-{district}"
+
+
+def renamed(inputs: Inputs, old: str, new: str) -> Inputs:
+    def name(district: str) -> str:
+        return new if district == old else district
+
+    return replace(
+        inputs,
+        map_matches={name(district): area for district, area in inputs.map_matches.items()},
+        neighbours={name(district): tuple(map(name, others)) for district, others in inputs.neighbours.items()},
+        events=tuple((name(where), period, text) for where, period, text in inputs.events),
+        issued=tuple(replace(one, district=name(one.district)) for one in inputs.issued),
+    )
+
+
+def with_files_of(now: Inputs, earlier: Inputs) -> Inputs:
+    """If only the rainfall or the map was replaced, the work done on the cases since then stays."""
+    changed = {kind for kind in ("cases", "rainfall", "map") if now.files.get(kind, ()) != earlier.files.get(kind, ())}
+    if "cases" in changed or not changed:
+        return earlier
+    return replace(
+        now,
+        files={**now.files, **{kind: earlier.files.get(kind, ()) for kind in changed}},
+        answers={**now.answers, **{kind: earlier.answers.get(kind, Answers()) for kind in changed}},
+        matches=earlier.matches if "rainfall" in changed else now.matches,
+        map_matches=earlier.map_matches if "map" in changed else now.map_matches,
+    )

@@ -14,11 +14,10 @@ from malariacast.project import file_format, store
 from malariacast.project.assembly import Data, assembled, write_events
 from malariacast.project.result_cache import ResultCache
 from malariacast.project.store import Store
-from malariacast.project.updates import with_issued
-from malariacast.project.work import Inputs, Project
+from malariacast.project.updates import read_later, with_issued
+from malariacast.project.work import Inputs, Project, renamed, stock_key, with_files_of
 from malariacast.series import loading
 from malariacast.series.edits import Edit
-from malariacast.series.panel import Panel
 from malariacast.series.reading import limits
 from malariacast.series.reading.answers import Answers, Question, Upload
 from malariacast.series.reading.cases import Reading
@@ -55,8 +54,11 @@ class Workspace:
         self.forget_results()
 
     def load(self) -> None:
+        """Does nothing unless the disk holds work that this has not seen."""
         try:
-            self._become(self.store.load())
+            with self._saving:
+                if self.store.holds_unseen_work():
+                    self._become(self.store.load())
         except (InputError, OSError):
             text = _("Your earlier work could not be opened. It is still in {folder}.")
             self.messages.append(text.format(folder=self.store.folder.parent))
@@ -64,16 +66,23 @@ class Workspace:
     def save(self) -> None:
         try:
             with self._saving:
-                self.store.save(self.project())
+                if not self.store.holds_unseen_work():
+                    self.store.save(self.project())
         except OSError as error:
             text = _("Your work could not be saved ({reason}). Save a project file on the Data page.")
             self.messages[:] = dict.fromkeys([*self.messages, text.format(reason=error.strerror)])
 
     def delete(self) -> None:
+        try:
+            with self._saving:
+                self.store.delete()
+        except OSError as error:
+            with speaking(self._language):
+                text = _("Your work could not be deleted ({reason}). Close what has {folder} open, and try again.")
+            self.messages.append(text.format(reason=error.strerror, folder=self.store.folder))
+            return
         self._become(Project())
         self._readings = {}
-        with self._saving:
-            self.store.delete()
 
     def open_file(self, content: bytes) -> None:
         """What was open before stays one click away."""
@@ -98,14 +107,15 @@ class Workspace:
                 self.messages.append(error.prompt if isinstance(error, Question) else str(error))
 
     def attempt(self, **parts: Any) -> None:
-        """A change that is undone if the data cannot then be read."""
+        """A change that is undone if the data cannot then be read, unless one more answer would do."""
         before = self.inputs
         self.change(**parts)
         try:
             self.data()
-        except InputError:
-            self.change(**vars(before))
-            raise
+        except InputError as error:
+            if not (isinstance(error, Question) and error.option in ("dates", "duplicates")):
+                self.change(**vars(before))
+                raise
 
     def use_language(self, code: str) -> None:
         """Results hold sentences, so they are made again."""
@@ -120,7 +130,9 @@ class Workspace:
     def set_files(self, kind: str, files: Sequence[Upload]) -> None:
         """Answers, matches and corrections belonged to the old files, so they go with them."""
         old = self.inputs
-        self.previous = old if old.files.get(kind) else self.previous
+        worked_on = kind == "cases" and bool(old.edits or old.files.get("updates"))
+        if old.files.get(kind) and (worked_on or not (self._refused(kind) or self._refused("cases"))):
+            self.previous = old
         edits = () if kind == "cases" else old.edits
         self.change(
             files={**old.files, kind: tuple(files)} | ({"updates": ()} if kind == "cases" else {}),
@@ -129,9 +141,20 @@ class Workspace:
             edits=edits,
         )
 
+    def _refused(self, kind: str) -> bool:
+        """A file that could not be read is not one to go back to."""
+        key, outcome = self._readings.get(kind, (None, None))
+        return key == (self.inputs.files.get(kind), self.answers(kind)) and isinstance(outcome, InputError)
+
+    def discard(self, kind: str, reason: str) -> None:
+        """Remove files that must not be kept."""
+        self.change(files={**self.inputs.files, kind: ()})
+        self._readings.pop(kind, None)
+        self.messages.append(reason)
+
     def go_back(self) -> None:
         if self.previous:
-            self.inputs, self.previous = self.previous, self.inputs
+            self.inputs, self.previous = with_files_of(self.inputs, self.previous), self.inputs
             self.forget_results()
 
     def answers(self, kind: str) -> Answers:
@@ -146,9 +169,23 @@ class Workspace:
 
     def edit(self, *edits: Edit) -> None:
         self.change(edits=(*self.inputs.edits, *edits))
+        for edit in edits:
+            if edit.action == "rename":
+                self._rename(edit.district, edit.target)
 
     def undo(self, position: int) -> None:
+        edit, data = self.inputs.edits[position], self.data()
         self.change(edits=self.inputs.edits[:position] + self.inputs.edits[position + 1 :])
+        if edit.action == "rename" and data and position not in data.skipped_edits:
+            self._rename(edit.target, edit.district)
+
+    def _rename(self, old: str, new: str) -> None:
+        """What was entered for a district follows it to its new name."""
+        self.inputs = renamed(self.inputs, old, new)
+        if stock_key(old) in self.choices:
+            self.choices[stock_key(new)] = self.choices.pop(stock_key(old))
+        if self.choices.get("district") == old:
+            self.choices["district"] = new
 
     def set_events(self, events: Sequence[tuple[str, str, str]]) -> None:
         """No model reads the notes, so the results are kept."""
@@ -191,15 +228,15 @@ class Workspace:
 
     def data(self) -> Data | None:
         reading = self.reading()
-        return self.cached("data", lambda: self._assembled(reading.panel)) if reading else None
+        return self.cached("data", lambda: self._assembled(reading)) if reading else None
 
-    def _assembled(self, panel: Panel) -> Data:
-        rain, answers = None, replace(self.answers("cases"), sheet=())
+    def _assembled(self, reading: Reading) -> Data:
+        rain = None
         # The Data page shows what is wrong with the rainfall; the cases can be used without it.
         with suppress(InputError):
             rain = self.rainfall()
-        later = [loading.load_cases(upload, answers).panel for upload in self.inputs.files.get("updates", ())]
-        data = assembled(self.inputs, panel, later, rain)
+        later = read_later(self.inputs.files.get("updates", ()), self.answers("cases"), reading)
+        data = assembled(self.inputs, reading.panel, later, rain)
         if sharing.password():
             limits.require(data.panel.cases.size, sharing.PANEL_VALUES, _("values of places by periods"))
         return data

@@ -15,7 +15,7 @@ LOW_COUNT = 20
 
 
 def number(value: float, decimals: int = 0) -> str:
-    return format_decimal(round(float(value), decimals), locale=current_language())
+    return format_decimal(round(float(value), decimals), locale=current_language(), decimal_quantization=False)
 
 
 def percent(share: float) -> str:

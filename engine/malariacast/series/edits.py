@@ -71,7 +71,17 @@ def _merged(kept: Series, other: Series) -> Series:
         both = np.array([own.values, other.covariates[name].at(own.periods)])
         shares = 1 if name == "population" else np.maximum((~np.isnan(both)).sum(axis=0), 1)
         covariates[name] = Covariate(own.start, nansum(both) / shares)
-    return replace(kept, cases=nansum(np.array([kept.cases, other.cases])), covariates=covariates)
+    cases = np.array([kept.cases, other.cases])
+    # Two that have reported side by side are two places, and not one respelt: half of their sum would look like a fall.
+    lost = _lost(kept) | _lost(other) if (~np.isnan(cases)).all(axis=0).any() else False
+    return replace(kept, cases=np.where(lost, np.nan, nansum(cases)), covariates=covariates)
+
+
+def _lost(series: Series) -> np.ndarray:
+    """Its blanks, except those before it began to report, or after it stopped over a quarter of a year ago."""
+    reported, steps = np.flatnonzero(~np.isnan(series.cases)), np.arange(len(series))
+    stopped = len(series) - 1 - reported[-1] > series.calendar.per_year / 4
+    return np.asarray(np.isnan(series.cases) & (steps > reported[0]) & ((steps < reported[-1]) | ~stopped))
 
 
 def apply_edits(panel: Panel, edits: Sequence[Edit]) -> tuple[Panel, dict[int, str]]:

@@ -9,6 +9,7 @@ from typing import Any
 from malariacast.series.geography import map_notes, read_map, with_neighbours
 from malariacast.series.matching import match_places
 from malariacast.series.panel import Panel
+from malariacast.series.periods import Calendar
 from malariacast.series.reading.answers import Answers, Question
 from malariacast.series.reading.cases import Reading, read_cases
 from malariacast.series.reading.rainfall import Rainfall, read_rainfall, with_rainfall
@@ -16,9 +17,11 @@ from malariacast.series.reading.sources import Sources, grids_of, load
 from malariacast.series.reading.tables import Table
 
 
-def load_cases(sources: Sources, answers: Answers) -> Reading:
+def load_cases(sources: Sources, answers: Answers, earlier: Calendar | None = None) -> Reading:
     files = grids_of(sources)
-    return read_cases(Table(files, answers), [grid.sheet for grids in files for grid in grids if len(grids) > 1])
+    return read_cases(
+        Table(files, answers, earlier), [grid.sheet for grids in files for grid in grids if len(grids) > 1]
+    )
 
 
 def load_rainfall(sources: Sources, answers: Answers) -> Rainfall:

@@ -16,7 +16,7 @@ from malariacast.ui import widgets, workspace
 def families() -> dict[str, str]:
     """Each with a line on when it suits."""
     return {
-        "auto": _("Recommended. Learns from all the districts, and mixes models."),
+        "auto": _("Recommended. Learns from all the districts, and allows for reporting errors."),
         "sarima": _("Suits a district with dozens of cases or more."),
         "gsarima": _("Made for counts: suits few cases and many zeros. Slower."),
         "glarma": _("Season and rainfall, with a short memory of recent surprises."),

@@ -32,13 +32,15 @@ def section(panel: Panel, district: str, model: str) -> None:
 def _form(panel: Panel, district: str) -> None:
     space, calendar = workspace.current(), panel.calendar
 
+    empty = _("Write a few words for the note first.")  # A callback runs before the language is set.
+
     def add() -> None:
         given = st.session_state
         if text := " ".join(given["event-text"].split()):
             where = EVERY_DISTRICT if given.get("event-everywhere") else district
             space.set_events([*space.inputs.events, (where, given["event-period"], text)])
         else:
-            st.toast(_("Write a few words for the note first."))
+            st.toast(empty)
 
     labels = [calendar.label(period) for period in range(panel.end + calendar.per_year, panel.start - 1, -1)]
     with st.form("event", clear_on_submit=True, border=False):

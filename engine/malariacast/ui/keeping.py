@@ -1,8 +1,6 @@
-"""Keeping work: the project file, next month's download, issued forecasts, and the invitation to a room."""
+"""Keeping work: the project file, next month's download and issued forecasts."""
 
-import io
 from datetime import date
-from urllib.parse import urljoin
 
 import numpy as np
 import pandas as pd
@@ -57,11 +55,7 @@ def next_download(data: Data) -> None:
     if not later:
         return
     st.markdown(widgets.plain(_("Added: {names}.").format(names=listed([file.name for file in later], 24))))
-    st.button(
-        _("Take the last one back"),
-        on_click=space.change,
-        kwargs={"files": {**space.inputs.files, "updates": later[:-1]}},
-    )
+    uploads.take_back_last_download()
     st.markdown(
         "**" + _("Earlier values that the last download revised: {count}").format(count=len(data.revisions)) + "**"
     )
@@ -81,10 +75,13 @@ def next_download(data: Data) -> None:
         )
 
 
-def issued_forecasts(series: Series, forecast: Forecast) -> None:
+def issued_forecasts(series: Series, forecast: Forecast, is_scenario: bool = False) -> None:
     space = workspace.current()
     with st.expander(_("Forecasts that you kept, and how they turned out")):
-        st.button(_("Keep this forecast"), on_click=space.issue, args=([forecast],), disabled=forecast.absurd)
+        refused = forecast.absurd or is_scenario
+        st.button(_("Keep this forecast"), on_click=space.issue, args=([forecast],), disabled=refused)
+        if is_scenario:
+            st.caption(_("A wetter or drier scenario cannot be kept. Set the rain to 'As usual' first."))
         st.caption(_("The forecasts in a bulletin are kept when you download it."))
         pairs = updates.outcomes(space.inputs.issued, series)
         if known := [one.low <= count <= one.high for one, count in pairs if not np.isnan(count)]:
@@ -94,19 +91,3 @@ def issued_forecasts(series: Series, forecast: Forecast) -> None:
             headings = [_("Kept on"), _("Model"), _("Period"), _("Expected"), *band, _("Reported")]
             rows = [(one.day, one.model, one.period, one.point, one.low, one.high, count) for one, count in pairs]
             widgets.table(pd.DataFrame(rows, columns=headings), "issued", series.district)
-
-
-def invitation() -> None:
-    """For the trainer to put on the projector."""
-    if not sharing.password():
-        return
-    import segno
-
-    with st.expander(_("Invite others")):
-        found, picture = sharing.addresses(st.get_option("server.port")), io.BytesIO()
-        if sharing.is_loopback(st.get_option("server.address")) and st.context.url:
-            # Others can come only through a proxy, as this browser did.
-            found = [urljoin(st.context.url, "/")]
-        segno.make(found[0]).save(picture, kind="png", scale=8)
-        st.image(picture.getvalue())
-        st.code("\n".join([*found, _("Password: {password}").format(password=sharing.password())]), language=None)

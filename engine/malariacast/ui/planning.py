@@ -7,6 +7,7 @@ import streamlit as st
 from malariacast.errors import InputError
 from malariacast.evaluation.forecasting import Forecast, Forecasts
 from malariacast.language import _
+from malariacast.project.work import stock_key
 from malariacast.report import planning as words
 from malariacast.series.panel import Panel
 from malariacast.surveillance.planning import Supply, plan, plan_together
@@ -19,15 +20,11 @@ def _delivery_key(panel: Panel) -> str:
     return f"delivery-{panel.calendar.unit}"
 
 
-def _stock_key(district: str) -> str:
-    return f"stock-{district}"
-
-
 def supply_of(panel: Panel, district: str) -> Supply:
     """As the officer entered it."""
     choices = workspace.current().choices
     return Supply(
-        choices.get(_PER_CASE, 1.0), choices.get(_delivery_key(panel), 0), choices.get(_stock_key(district), 0)
+        choices.get(_PER_CASE, 1.0), choices.get(_delivery_key(panel), 0), choices.get(stock_key(district), 0)
     )
 
 
@@ -68,7 +65,7 @@ def _ask(panel: Panel, district: str) -> None:
     label = _("Months until delivery") if panel.calendar.unit == "month" else _("Weeks until delivery")
     widgets.remembered(delivery.number_input, label, _delivery_key(panel), 0, min_value=0, max_value=52)
     widgets.remembered(
-        stock.number_input, _("Treatments in stock"), _stock_key(district), 0, min_value=0, max_value=10**9, step=100
+        stock.number_input, _("Treatments in stock"), stock_key(district), 0, min_value=0, max_value=10**9, step=100
     )
     text = _("Count the stock and the delivery time from the end of {period}. The sidebar sets how far ahead to plan.")
     st.caption(widgets.plain(text.format(period=panel.calendar.name(panel.end))))

@@ -36,6 +36,7 @@ def route() -> None:
     st.html(_STYLE)
     turns.begin_page()
     space = workspace.current()
+    space.load()
     workspace.keep_token_in_url()
     with st.container(key="language-menu"):
         usual = preferred_language(st.context.locale or "")
@@ -51,8 +52,9 @@ def route() -> None:
         space.use_language(code)
         space.save()
         with st.container():
-            while space.messages:
-                st.error(widgets.plain(space.messages.pop(0)))
+            for message in dict.fromkeys(space.messages):
+                st.error(widgets.plain(message))
+            space.messages.clear()
         try:
             _run_page()
         finally:

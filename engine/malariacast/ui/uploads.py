@@ -12,6 +12,7 @@ from malariacast.report import downloads, tables
 from malariacast.series.matching import Matches
 from malariacast.series.reading.answers import Question, Upload
 from malariacast.series.reading.cases import Reading
+from malariacast.series.reading.patients import PatientRecords
 from malariacast.series.reading.rainfall import Rainfall
 from malariacast.ui import widgets, workspace
 
@@ -73,11 +74,23 @@ def read_or_ask(kind: str, read: Callable[[], Result]) -> Result | None:
             if st.form_submit_button(_("Read the file"), type="primary") and given:
                 space.answer(kind, question.option, given)
                 st.rerun()
+    except PatientRecords as error:
+        space.discard(kind, str(error))
+        st.rerun()
     except InputError as error:
         st.error(widgets.plain(str(error)))
+    if kind == "cases":
+        take_back_last_download()
     if any(vars(space.answers(kind)).values()):
         st.button(_("Forget my answers"), f"forget-{kind}", on_click=space.forget_answers, args=(kind,))
     return None
+
+
+def take_back_last_download() -> None:
+    space = workspace.current()
+    if later := space.inputs.files.get("updates"):
+        files = {**space.inputs.files, "updates": later[:-1]}
+        st.button(_("Take the last download back"), on_click=space.change, kwargs={"files": files})
 
 
 def _picker(label: str, option: str, choices: Mapping[str, str], current: object, key: str) -> object:

@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from malariacast.language import _, current_language
+from malariacast.language import _, current_language, in_this_language
 from malariacast.models.base import Note
 from malariacast.report import downloads
 from malariacast.series.matching import Matches
@@ -93,8 +93,9 @@ def chart(figure: go.Figure, *name: str, on_click: Callable[[Any], None] | None 
 def download(label: str, rows: Callable[[], pd.DataFrame], *name: str) -> None:
     """The file is made only on a click."""
     file_name = downloads.file_name(*name, extension="csv")
+    make = in_this_language(lambda: downloads.csv_bytes(rows()))
     key = "get-" + "-".join(name)
-    st.download_button(label, lambda: downloads.csv_bytes(rows()), file_name, "text/csv", key, on_click="ignore")
+    st.download_button(label, make, file_name, "text/csv", key, on_click="ignore")
 
 
 def number_format() -> str:

@@ -40,6 +40,9 @@ class Reading:
     measures: list[str]
     """What could be chosen as the cases."""
     sheets: list[str]
+    date_order: str | None = None
+    totals: frozenset[str] = frozenset()
+    """The names and ids of the places that were left out as totals."""
 
 
 def read_cases(table: Table, sheets: list[str]) -> Reading:
@@ -81,8 +84,17 @@ def read_cases(table: Table, sheets: list[str]) -> Reading:
         for row, (name, district) in enumerate(zip(names, districts, strict=True))
     )
     panel = Panel(series, tuple(dict.fromkeys(notes)))
+    used = {index for district in districts for index in (*district.own, *district.parts)}
+    every_name = display_names(table.units)
+    left_out = frozenset(
+        name
+        for index, unit in enumerate(table.units)
+        for name in (every_name[index], unit.name, unit.code)
+        if name and index not in used
+    )
+    offered = measures.offered(records.measures)
     return Reading(
-        panel, invalid, table.repeats, blanks, table.roles.places, measures.offered(records.measures), sheets
+        panel, invalid, table.repeats, blanks, table.roles.places, offered, sheets, table.dating.order, left_out
     )
 
 

@@ -45,6 +45,8 @@ class Dating:
     """For each of the records' stamps."""
     extra: np.ndarray
     """Whether a stamp is Pagume, which is added to the month before it."""
+    order: str | None = None
+    """Whether the day or the month came first, where either could have."""
 
     @property
     def start(self) -> int:
@@ -60,7 +62,8 @@ def edges(scale: Calendar | Days, start: int, length: int) -> Floats:
     return np.array([scale.first_day(period).toordinal() for period in range(start, start + length + 1)], dtype=float)
 
 
-def date_records(records: Records, answers: Answers, notes: list[str]) -> Dating:
+def date_records(records: Records, answers: Answers, notes: list[str], earlier: Calendar | None = None) -> Dating:
+    """`earlier` is the calendar of the data that these continue, which a week or two cannot show."""
     stamps = _in_calendar_years(records, answers, notes)
     system = _system(records, stamps, answers, notes)
     extra = np.array([stamp.month == 13 and stamp.day is None for stamp in stamps])
@@ -71,11 +74,15 @@ def date_records(records: Records, answers: Answers, notes: list[str]) -> Dating
             records, kinds.index(rarest), _("{where}: weeks are mixed with months or dates. Keep one kind of period.")
         )
     scale: Calendar | Days
+    order = None
     if "week" in kinds:
-        scale = _weeks(stamps)
+        scale = _weeks(stamps, earlier)
         periods = [scale.period(stamp.year or 0, stamp.week or 0) for stamp in stamps]
     elif "day" in kinds:
-        scale, periods = _from_dates(records, stamps, system, answers, notes)
+        scale, days, order = _from_dates(records, stamps, system, answers, notes)
+        if isinstance(earlier, Weeks) and len(set(days)) == 1:
+            scale = Weeks((days[0].weekday() + stamps[0].ends_week) % 7)
+        periods = [scale.containing(day) for day in days]
     else:
         if extra.any() and system != "ethiopian":
             raise _at(records, int(extra.argmax()), _("{where}: there is no month 13. Correct it."))
@@ -83,7 +90,7 @@ def date_records(records: Records, answers: Answers, notes: list[str]) -> Dating
             notes.append(_("Pagume was added to Nehase, to make twelve periods a year."))
         scale = MONTHS_BY_SYSTEM[system]
         periods = [scale.period(stamp.year or 0, min(stamp.month or 0, 12)) for stamp in stamps]
-    dating = Dating(scale, np.array(periods, dtype=np.int64), extra)
+    dating = Dating(scale, np.array(periods, dtype=np.int64), extra, order)
     _refuse_strays(records, dating)
     return dating
 
@@ -193,7 +200,7 @@ def _first_month(stamps: list[Stamp], in_order: bool) -> int:
     raise Question("year_start", _("In which month does the fiscal year start?"), months)
 
 
-def _weeks(stamps: list[Stamp]) -> Weeks:
+def _weeks(stamps: list[Stamp], earlier: Calendar | None) -> Weeks:
     """The file's start day if it gives one; else Monday, unless only another day has all its 53rd weeks."""
     given = Counter(stamp.week_start for stamp in stamps if stamp.week_start is not None)
     days = [given.most_common(1)[0][0]] if given else [0, 6, 5]
@@ -203,12 +210,15 @@ def _weeks(stamps: list[Stamp]) -> Weeks:
         weeks = Weeks(day)
         return tuple(year for year in long_years if weeks.period(year + 1, 1) - weeks.period(year, 1) < 53)
 
+    if isinstance(earlier, Weeks) and (not given or days == [earlier.start_day]):
+        longer = {*lacking(earlier.start_day), *(earlier.longer_years if isinstance(earlier, NumberedWeeks) else ())}
+        return NumberedWeeks(earlier.start_day, tuple(sorted(longer))) if longer else earlier
     return next((Weeks(day) for day in days if not lacking(day)), NumberedWeeks(days[0], lacking(days[0])))
 
 
 def _from_dates(
     records: Records, stamps: list[Stamp], system: str, answers: Answers, notes: list[str]
-) -> tuple[Calendar | Days, list[int]]:
+) -> tuple[Calendar | Days, list[date], str | None]:
     months = MONTHS_BY_SYSTEM[system]
     orders = [answers.dates] if answers.dates else ["day-first", "month-first"]
     readings = {order: [_date_of(stamp, order, months) for stamp in stamps] for order in orders}
@@ -231,7 +241,7 @@ def _from_dates(
             raise Question("dates", prompt, {"day-first": _("The day"), "month-first": _("The month")})
         valid = {regular[0]: valid[regular[0]]}
     order, days = next(iter(valid.items()))
-    if any(stamp.swappable and stamp.day != stamp.month for stamp in stamps):
+    if swappable := any(stamp.swappable and stamp.day != stamp.month for stamp in stamps):
         notes.append(
             _("Dates were read with the day first.")
             if order == "day-first"
@@ -244,7 +254,7 @@ def _from_dates(
             if stamps[0].ends_week
             else _("Each date was read as its week's first day.")
         )
-    return scale, [scale.containing(day) for day in days]
+    return scale, days, order if swappable else None
 
 
 def _date_of(stamp: Stamp, order: str | None, months: Months) -> date | None:

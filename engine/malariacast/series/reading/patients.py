@@ -14,12 +14,16 @@ _COUNT = re.compile(rf"{words.CASES.pattern}|.*\bcases|value|n|number|total")
 _AGE = re.compile(r"(age|idade|edad)( (in )?(years|yrs))?")
 
 
+class PatientRecords(InputError):
+    """A file that must not be kept either."""
+
+
 def one_row_a_patient(name: str) -> InputError:
     message = _(
         "{file} seems to have one row for each patient. Malariacast does not take patients' records: "
         "upload totals, with the number of cases for each district and month or week."
     )
-    return InputError(message.format(file=name))
+    return PatientRecords(message.format(file=name))
 
 
 def lists_patients(columns: Columns) -> bool:

@@ -10,6 +10,7 @@ import pandas as pd
 from malariacast.arrays import Floats
 from malariacast.errors import InputError
 from malariacast.language import _, listed
+from malariacast.series.periods import Calendar
 from malariacast.series.reading import headings, limits, numbers, words
 from malariacast.series.reading.answers import Answers, Question
 from malariacast.series.reading.blocks import NoTable, find_blocks
@@ -21,6 +22,8 @@ from malariacast.series.reading.records import PLACE, Records, joined
 from malariacast.series.reading.roles import assign_roles
 from malariacast.series.reading.stamps import split_heading
 from malariacast.series.reading.units import display_names, find_units
+
+_MOST_LISTED = 200
 
 
 @dataclass(frozen=True)
@@ -124,7 +127,7 @@ def _follow_on(sheets: list[Records]) -> bool:
 class Table:
     """All the files' records, with their places and periods worked out."""
 
-    def __init__(self, files: list[list[Grid]], answers: Answers) -> None:
+    def __init__(self, files: list[list[Grid]], answers: Answers, earlier: Calendar | None = None) -> None:
         records = joined([_file_records(grids, answers) for grids in files])
         self.answers, self.notes, self.name = (
             answers,
@@ -138,7 +141,7 @@ class Table:
         if not len(records):
             raise InputError(_("{file} holds forecasts only. Download the measured values.").format(file=self.name))
         self.records, self.roles = assign_roles(records, answers.level)
-        self.dating: Dating = date_records(self.records, answers, self.notes)
+        self.dating: Dating = date_records(self.records, answers, self.notes, earlier)
         self.units, self._unit = find_units(self.records, self.roles)
         self.repeats: list[Repeat] = []
         self._cells = 0
@@ -223,9 +226,9 @@ class Table:
                 return rows
         return rows.drop_duplicates(["slot", "extra"], keep="last" if rule == "last" else "first")
 
-    def _listed(self, rows: pd.DataFrame, most: int = 200) -> list[Repeat]:
+    def _listed(self, rows: pd.DataFrame) -> list[Repeat]:
         names, repeats = display_names(self.units), []
-        for slot, group in rows[rows["slot"].isin(rows["slot"].unique()[:most])].groupby("slot", sort=False):
+        for slot, group in rows[rows["slot"].isin(rows["slot"].unique()[:_MOST_LISTED])].groupby("slot", sort=False):
             unit, step = divmod(int(str(slot)), self.dating.length)
             period = self.dating.scale.label(self.dating.start + step)
             repeats.append(
