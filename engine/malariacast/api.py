@@ -83,7 +83,7 @@ def forecast(
     known = {name: Covariate(panel.end + 1, np.array(values, float)) for name, values in (scenario or {}).items()}
     parsed = model_for(panel, model)
     for name in known:
-        if column_name([*parsed.settings.columns, *["rainfall"] * parsed.pools], name) is None:
+        if column_name([*parsed.settings.columns, *["rainfall"] * parsed.weighs_rainfall], name) is None:
             message = _("The model does not use {column}, so the scenario would change nothing. Add it to covariates.")
             raise InputError(message.format(column=name))
     tasks = make_tasks(panel, model, districts, [panel.end], seed, horizon, progress, workers, scheduler)

@@ -10,7 +10,7 @@ from scipy import special
 
 from malariacast.arrays import Floats, Ints
 from malariacast.evaluation import residuals
-from malariacast.evaluation.fitting import ljung_box
+from malariacast.evaluation.fitting import lag_count, ljung_box, one_step_pit
 from malariacast.evaluation.pit import Pit
 from malariacast.evaluation.runner import Task, chosen_settings
 from malariacast.models.base import Fit
@@ -72,10 +72,9 @@ class Check:
     @cached_property
     def tests(self) -> dict[str, float]:
         """The model's own statistics, and every residual test."""
-        own, settings, year = self.fit.statistics(), self.fit.settings, self.fit.series.calendar.per_year
-        lags = sum(len(lags or ()) for lags in (settings.ar, settings.ma, settings.sar, settings.sma))
+        own, year = self.fit.statistics(), self.fit.series.calendar.per_year
         shared = residuals.residual_statistics(self._with_blanks(self.uniform), int(own["parameters"]), year)
-        statistic, p = ljung_box(self.residuals, lags, year)
+        statistic, p = ljung_box(self.residuals, lag_count(self.fit), year)
         return own | shared | {"ljung_box": statistic, "ljung_box_p": p}
 
     @cached_property
@@ -114,9 +113,7 @@ def check_district(task: Task) -> Check:
     fit = task.fit()
     periods, distribution = fit.one_step
     observed = fit.series.at(periods)
-    known = ~np.isnan(observed)
-    below, at_most = distribution.bracket(np.nan_to_num(observed))
-    pit = Pit(below[known], at_most[known])
+    known, pit = ~np.isnan(observed), one_step_pit(fit)
     model, centre = chosen_settings(task.model, fit), distribution.centre()[known]
     return Check(model, fit, periods[known], observed[known], centre, pit, pit.randomised(task.rng("pit")))
 

@@ -12,7 +12,7 @@ from malariacast.evaluation.pit import Pit
 from malariacast.evaluation.residuals import residual_statistics
 from malariacast.evaluation.runner import Failure, Task, chosen_settings, failure_table, note_table
 from malariacast.evaluation.scores import point_errors
-from malariacast.models.base import Note, Parameter
+from malariacast.models.base import Fit, Note, Parameter
 
 PARAMETER_COLUMNS = ["parameter", *Parameter._fields[1:]]
 FITTED_COLUMNS = ["period", "observed", "fitted", "lower", "upper", "pit"]
@@ -30,23 +30,30 @@ class DistrictFit:
     pit: Pit
 
 
+def one_step_pit(fit: Fit) -> Pit:
+    """Of the periods that have both a count and a one-step distribution."""
+    periods, distribution = fit.one_step
+    observed = fit.series.at(periods)
+    return Pit(*(edge[~np.isnan(observed)] for edge in distribution.bracket(np.nan_to_num(observed))))
+
+
+def lag_count(fit: Fit) -> int:
+    return sum(len(lags or ()) for lags in (fit.settings.ar, fit.settings.ma, fit.settings.sar, fit.settings.sma))
+
+
 def fit_district(task: Task) -> DistrictFit:
     fit = task.fit()
     periods, distribution = fit.one_step
     observed, centre = fit.series.at(periods), distribution.centre()
-    known = ~np.isnan(observed)
-    below, at_most = distribution.bracket(np.nan_to_num(observed))
-    pit = Pit(below[known], at_most[known])
+    known, pit, year = ~np.isnan(observed), one_step_pit(fit), fit.series.calendar.per_year
     uniform = np.full(len(periods), np.nan)
     uniform[known] = pit.randomised(task.rng("pit"))
     labels = [fit.series.calendar.label(period) for period in periods.tolist()]
     columns = [labels, observed, centre, distribution.quantile(0.025), distribution.quantile(0.975), uniform]
     statistics = fit.statistics()
     statistics |= _goodness(centre[known], observed[known], int(statistics["parameters"]))
-    settings = fit.settings
-    lags = sum(len(lags or ()) for lags in (settings.ar, settings.ma, settings.sar, settings.sma))
-    statistics["ljung_box_p"] = ljung_box(special.ndtri(uniform[known]), lags, fit.series.calendar.per_year)[1]
-    statistics |= residual_statistics(uniform, int(statistics["parameters"]), fit.series.calendar.per_year)
+    statistics["ljung_box_p"] = ljung_box(special.ndtri(uniform[known]), lag_count(fit), year)[1]
+    statistics |= residual_statistics(uniform, int(statistics["parameters"]), year)
     return DistrictFit(
         task.series.district,
         chosen_settings(task.model, fit),

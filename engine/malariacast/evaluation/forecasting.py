@@ -69,7 +69,7 @@ def forecast_with_rain(task: Task, horizon: int, factor: float) -> Forecast:
     """Under a scenario: the coming periods' usual rainfall, times a factor."""
     if factor == 1:
         return forecast_district(task, horizon)
-    if task.model.pools and "rainfall" not in task.series.covariates:
+    if task.model.weighs_rainfall and "rainfall" not in task.series.covariates:
         return forecast_district(task, horizon)
     history, calendar = history_of(task.series.until(task.origin), "rainfall"), task.series.calendar
     if np.isnan(values := measured(history.values)).all():

@@ -46,10 +46,10 @@ class Pit:
         spread = np.clip((edges - self.below) / np.maximum(self.at_most - self.below, 1e-300), 0, 1)
         return np.diff(np.concatenate([[0.0], spread.mean(axis=1), [1.0]]))
 
-    def chance_band(self, bars: int | None = None) -> tuple[float, float]:
+    def chance_band(self) -> tuple[float, float]:
         """The shares between which a bar falls 19 times in 20 when the forecasts are right."""
         count = len(self)
-        cumulative = special.bdtr(np.arange(count + 1), count, 1 / (bars or self.bars))
+        cumulative = special.bdtr(np.arange(count + 1), count, 1 / self.bars)
         low, high = np.searchsorted(cumulative, [0.025, 0.975])
         return float(low / count), float(high / count)
 

@@ -8,7 +8,7 @@ from malariacast.arrays import Floats
 from malariacast.errors import FitError
 from malariacast.evaluation import scores
 from malariacast.evaluation.backtesting import Backtest
-from malariacast.evaluation.searching import rainfall_lags
+from malariacast.evaluation.searching import lags_to_try
 from malariacast.language import _
 from malariacast.series.panel import Series
 
@@ -19,7 +19,7 @@ _FEWEST_ORIGINS = 12
 
 def models_to_test(series: Series) -> dict[str, int]:
     """Each with its lag; 0 for the model without rainfall."""
-    return {WITHOUT: 0} | {f"{WITHOUT} covariates=rainfall@{lag}": lag for lag in rainfall_lags(series)}
+    return {WITHOUT: 0} | {f"{WITHOUT} covariates=rainfall@{lag}": lag for lag in lags_to_try(series)}
 
 
 def mean_with_margin(differences: Floats, tests: int = 1) -> tuple[float, float]:

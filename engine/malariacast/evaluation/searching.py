@@ -40,7 +40,7 @@ def candidates() -> list[str]:
     ]
 
 
-def rainfall_lags(series: Series) -> tuple[int, ...]:
+def lags_to_try(series: Series) -> tuple[int, ...]:
     """One to four months, in the series' own periods."""
     return (1, 2, 3, 4) if series.calendar.unit == "month" else (4, 8, 12, 16)
 
@@ -51,7 +51,7 @@ def covariate_terms(series: Series) -> list[str]:
         if "rainfall" in series.covariates
         else ()
     )
-    rain = [f"{form}@{lag}" for form in forms for lag in rainfall_lags(series)]
+    rain = [f"{form}@{lag}" for form in forms for lag in lags_to_try(series)]
     return rain + [f"{NEIGHBOURS}@{lag}" for lag in range(1, HORIZON + 1) if NEIGHBOURS in series.covariates]
 
 

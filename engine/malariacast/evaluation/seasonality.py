@@ -8,10 +8,10 @@ from scipy import special
 
 from malariacast.arrays import Floats, Ints
 from malariacast.errors import FitError
+from malariacast.evaluation.residuals import LEVEL
 from malariacast.language import _
 from malariacast.series.panel import Series
 
-LEVEL = 0.05
 """Of every test that describes a series."""
 
 

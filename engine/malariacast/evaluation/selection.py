@@ -10,7 +10,7 @@ import pandas as pd
 from malariacast.errors import FitError
 from malariacast.evaluation.runner import Task
 from malariacast.evaluation.scores import point_errors
-from malariacast.evaluation.searching import rainfall_lags
+from malariacast.evaluation.searching import lags_to_try
 from malariacast.models.base import Fit
 from malariacast.models.catalogue import parse_model
 from malariacast.models.gsarima import BayesianFit
@@ -54,7 +54,7 @@ def select_model(task: Task) -> Selection:
     fits = _fits(task, shortlist)
     if "rainfall" in task.series.covariates:
         with suppress(FitError):
-            fits |= _fits(task, [f"{shortlist[0]} covariates=rainfall@{lag}" for lag in rainfall_lags(task.series)])
+            fits |= _fits(task, [f"{shortlist[0]} covariates=rainfall@{lag}" for lag in lags_to_try(task.series)])
     start, rows = max(int(fit.one_step.periods[0]) for fit in fits.values()), []
     for model, fit in fits.items():
         assert isinstance(fit, BayesianFit)

@@ -98,7 +98,7 @@ class Fit(ABC):
 
     @abstractmethod
     def statistics(self) -> dict[str, float]:
-        """Those that belong to the model, such as `loglik`; `evaluation` adds the ones that all share."""
+        """`n`, `parameters`, and the model's own, such as `loglik`; `evaluation` adds the ones that all share."""
 
     def derived(self) -> list[Parameter]:
         """Amplitudes, peaks and rate ratios, where the model has a regression part."""
@@ -136,6 +136,10 @@ class Model(ABC):
     methods: ClassVar[tuple[str, ...]] = ("ml",)
     pools: ClassVar[bool] = False
     """Whether it must `learn` from the whole panel before a district is fitted."""
+    joint_paths: ClassVar[bool] = False
+    """Whether its districts' paths move together, so that their total has an honest band."""
+    weighs_rainfall: ClassVar[bool] = False
+    """Whether it decides for itself to use rainfall, with no term in its model string."""
 
     def __post_init__(self) -> None:
         if self.settings.method not in (None, *self.methods):
@@ -149,7 +153,7 @@ class Model(ABC):
     def learn(
         self, panel: Panel, origins: Sequence[int], horizon: int, seed: int, mapper: Mapper
     ) -> Iterator[dict[str, "Model"]]:
-        """For each origin in turn, the model to fit to each district."""
+        """For each origin in turn, the model to fit to each district. It must use only `panel.until(origin)`."""
         return (dict.fromkeys(panel.districts, self) for _origin in origins)
 
     @abstractmethod

@@ -4,13 +4,13 @@ import numpy as np
 from scipy import special
 
 from malariacast.arrays import Floats
-from malariacast.kernels.counts import SMALLEST_WEAK_SIZE, WEAK
+from malariacast.kernels.counts import LOG_SIZE_LIMIT, SMALLEST_WEAK_SIZE, WEAK
 from malariacast.models.base import Parameter
 from malariacast.series.panel import Series
 
 
 def sizes_from(free: Floats, prior_kind: int) -> Floats:
-    return np.exp(np.minimum(free, 18.0)) + (SMALLEST_WEAK_SIZE if prior_kind == WEAK else 0.0)
+    return np.exp(np.minimum(free, LOG_SIZE_LIMIT)) + (SMALLEST_WEAK_SIZE if prior_kind == WEAK else 0.0)
 
 
 def size_parameter(free: float, variance: float, prior_kind: int) -> Parameter:

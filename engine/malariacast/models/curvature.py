@@ -10,9 +10,9 @@ Density = Callable[[Floats], Floats]
 """The log density of each column."""
 
 
-def curvature(density: Density, point: Floats, step: float = 2e-3) -> Floats:
+def curvature(density: Density, point: Floats) -> Floats:
     """Minus the Hessian, by central differences in one call."""
-    size = len(point)
+    size, step = len(point), 2e-3
     moves = step * np.eye(size)
     pairs = (moves[:, :, None] + moves[:, None, :]).reshape(size, -1)
     shifts = np.hstack([pairs, moves])

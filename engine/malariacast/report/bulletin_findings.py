@@ -59,7 +59,7 @@ class Findings:
     def overall(self) -> Forecast | None:
         """Of the one district, or of all that have a forecast. None where summed bands would be too narrow."""
         parts = list(self.usable.values())
-        if len(parts) < 2 or not parse_model(self.model).pools:
+        if len(parts) < 2 or not parse_model(self.model).joint_paths:
             return parts[0] if len(parts) == 1 else None
         paths = sum((one.paths for one in parts), np.zeros(1))
         margins = Sampled(np.sort(paths.T, axis=1))

@@ -119,7 +119,7 @@ def pit_chart(pit: Pit, district: str) -> go.Figure:
     figure = style.chart(
         title, _("Where the count fell in its forecast (0 = lowest, 1 = highest)"), _("Share of periods"), 380
     )
-    style.add_band(figure, [0, 1], [low, low], [high, high], _("What chance allows"), "rgba(120,120,120,0.22)")
+    style.add_band(figure, [0, 1], [low, low], [high, high], _("What chance allows"), style.GREY_BAND)
     figure.add_bar(
         x=((np.arange(bars) + 0.5) / bars).tolist(),
         y=pit.histogram().tolist(),

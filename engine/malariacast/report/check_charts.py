@@ -19,7 +19,6 @@ from malariacast.series.panel import Series
 
 CHAINS_SHOWN = 4
 _STEPS_SHOWN = 300
-_CHANCE = "rgba(120,120,120,0.22)"
 _IDEAL = {"color": style.GREY, "dash": "dash", "width": 1.5}
 _MODEL_LINES = ({"color": style.BLUE, "width": 2.5}, {"color": style.RED, "width": 2, "dash": "dash"})
 _DASHES = ("solid", "dash", "dot", "dashdot")
@@ -84,7 +83,7 @@ def time_chart(check: Check) -> go.Figure:
     title = _("{district}: residuals over time").format(district=series.district)
     figure = style.time_chart(title, _("Quantile residual"), series.calendar, span, 360)
     labels = style.labels(series.calendar, check.periods.tolist())
-    style.add_band(figure, [labels[0], labels[-1]], [-Z_95] * 2, [Z_95] * 2, _("Should hold 95%"), _CHANCE)
+    style.add_band(figure, [labels[0], labels[-1]], [-Z_95] * 2, [Z_95] * 2, _("Should hold 95%"), style.GREY_BAND)
     _add_points(figure, check, np.array(labels), check.residuals)
     # Half the usual ticks, since it is drawn at half width.
     return figure.update_layout(hovermode="closest", xaxis_tickvals=figure.layout.xaxis.tickvals[::2])
@@ -107,7 +106,9 @@ def correlation_chart(check: Check, partial: bool) -> go.Figure:
     x = _("Lag (months)") if series.calendar.unit == "month" else _("Lag (weeks)")
     y = _("Partial autocorrelation") if partial else _("Autocorrelation")
     figure = _chart(title, series.district, x, y, 320)
-    style.add_band(figure, [0.5, len(values) + 0.5], [-bound] * 2, [bound] * 2, _("What chance allows"), _CHANCE)
+    style.add_band(
+        figure, [0.5, len(values) + 0.5], [-bound] * 2, [bound] * 2, _("What chance allows"), style.GREY_BAND
+    )
     lags = list(range(1, len(values) + 1))
     figure.add_bar(x=lags, y=values.tolist(), name=y, width=0.5, marker_color=style.BLUE, hovertemplate="%{y:.2f}")
     return figure.update_xaxes(tick0=0, dtick=len(values) // 12 + 1)

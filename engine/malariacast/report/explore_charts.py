@@ -58,9 +58,7 @@ def _lag_chart(title: str, series: Series, lags: pd.Series, values: pd.Series, b
     axis = _("Lag (months)") if series.calendar.unit == "month" else _("Lag (weeks)")
     figure = style.chart(title, axis, _("Correlation"), 320)
     edges, widths = np.add.outer(lags.to_numpy(), [-0.5, 0.5]).ravel().tolist(), np.repeat(bounds.to_numpy(), 2)
-    style.add_band(
-        figure, edges, (-widths).tolist(), widths.tolist(), _("What chance allows"), "rgba(120,120,120,0.22)"
-    )
+    style.add_band(figure, edges, (-widths).tolist(), widths.tolist(), _("What chance allows"), style.GREY_BAND)
     figure.update_traces(hoverinfo="skip", hovertemplate=None)
     figure.add_bar(x=lags.tolist(), y=values.tolist(), name=_("Correlation"), width=0.5, marker_color=style.BLUE)
     return figure.update_xaxes(dtick=1 if len(lags) < 14 else series.calendar.per_year // 4).update_yaxes(

@@ -19,6 +19,7 @@ WIDTH_IN_INCHES = 6.7
 _DASHES = {"dash": "--", "dot": ":", "dashdot": "-.", "longdash": "--"}
 _MARKERS = {"square": "s", "diamond": "D", "triangle-up": "^", "triangle-down": "v", "x": "X", "star": "*"}
 _OTHER_SCRIPTS = ("Nirmala UI", "Ebrima", "Myanmar Text", "Leelawadee UI", "Microsoft YaHei", "Arial Unicode MS")
+_HEIGHT_IN_INCHES = 2.9
 
 
 @cache
@@ -114,11 +115,11 @@ def _draw_notes(axes: Any, figure: go.Figure, places: dict[str, int]) -> None:
             axes.text(_positions([note.x], places)[0], 0.99, _text(note.text), clip_on=True, **where, **_lettering(7))
 
 
-def png(figure: go.Figure, height_in_inches: float = 2.9) -> bytes:
+def png(figure: go.Figure) -> bytes:
     """As wide as the text of an A4 page."""
     from matplotlib.figure import Figure
 
-    picture = Figure((WIDTH_IN_INCHES, height_in_inches), dpi=170, layout="constrained")
+    picture = Figure((WIDTH_IN_INCHES, _HEIGHT_IN_INCHES), dpi=170, layout="constrained")
     axes, across = picture.subplots(), figure.layout.xaxis
     named = [value for trace in figure.data for value in trace.x if isinstance(value, str)]
     places = {name: place for place, name in enumerate(dict.fromkeys([*(across.categoryarray or ()), *named]))}

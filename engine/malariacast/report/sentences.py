@@ -157,7 +157,7 @@ def what_rain_was_read(table: pd.DataFrame) -> str:
 
 def total_over_districts(result: Forecasts, steps: int, calendar: Calendar) -> str:
     usable = [forecast for forecast in result.by_district.values() if not forecast.absurd]
-    if not usable or not parse_model(usable[0].model).pools:
+    if not usable or not parse_model(usable[0].model).joint_paths:
         return _("For a total over districts, use the automatic model: it allows for their moving together.")
     low, middle, high = total_of(usable, steps, [0.1, 0.5, 0.9])
     text = _("Over {count} districts and {span}, expect about {cases}; 8 times out of 10, between {low} and {high}.")

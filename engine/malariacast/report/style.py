@@ -10,7 +10,7 @@ from malariacast.language import _, current_language
 from malariacast.series.panel import Event
 from malariacast.series.periods import Calendar
 
-INK, GREY = "#1a1a1a", "#767676"
+INK, GREY, GREY_BAND = "#1a1a1a", "#767676", "rgba(120,120,120,0.22)"
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
 COLOURS = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY)
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "star", "triangle-down")

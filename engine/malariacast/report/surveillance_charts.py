@@ -19,7 +19,7 @@ def _add_channel(figure: go.Figure, x: list[str], low: Floats, high: Floats) -> 
     runs = [run for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1) if len(run)]
     for index, run in enumerate(runs):
         edges = low[run].round(1).tolist(), high[run].round(1).tolist()
-        style.add_band(figure, [x[place] for place in run], *edges, _("Usual range"), "rgba(120,120,120,0.22)")
+        style.add_band(figure, [x[place] for place in run], *edges, _("Usual range"), style.GREY_BAND)
         figure.data[-1].showlegend = index == 0
 
 

@@ -63,7 +63,7 @@ def plan_together(forecasts: Sequence[Forecast], steps: int, supply: Supply | No
     None unless the model's paths move together over districts: independent paths would understate the margin.
     """
     usable = [forecast for forecast in forecasts if not forecast.absurd]
-    if not usable or not all(parse_model(forecast.model).pools for forecast in usable):
+    if not usable or not all(parse_model(forecast.model).joint_paths for forecast in usable):
         return None
     return _plan(usable, steps, supply or Supply())
 

@@ -7,20 +7,14 @@ import streamlit as st
 from malariacast.evaluation import rainfall_value, scores, searching, selection
 from malariacast.language import _
 from malariacast.models.catalogue import BASELINE, MODELS
-from malariacast.report import charts, compare_charts, sentences, tables
+from malariacast.report import charts, compare_charts, compare_sentences, sentences, tables
 from malariacast.series.panel import Panel
 from malariacast.ui import controls, results, start, widgets
 
 
-def _offer(model: str, label: str) -> None:
-    if st.button(label, type="primary"):
-        controls.adopt(model)
-        st.switch_page(start.page_path("forecast"))
-
-
 def _offer_any(models: list[str], key: str) -> None:
     model = st.selectbox(_("Model"), models, key=key)
-    _offer(model, _("Forecast with this model"))
+    controls.offer(model, _("Forecast with this model"))
 
 
 def past_errors(panel: Panel, district: str) -> None:
@@ -53,7 +47,7 @@ def past_errors(panel: Panel, district: str) -> None:
     best = str(overall.sort_values(measure)["model"].iloc[0])
     widgets.answer(sentences.winner(best, horizon, panel.calendar))
     st.markdown(widgets.plain(sentences.track_record(overall, best, measure, panel.calendar)))
-    _offer(best, _("Forecast with {model}").format(model=sentences.model_title(best)))
+    controls.offer(best, _("Forecast with {model}").format(model=sentences.model_title(best)))
     widgets.chart(charts.error_chart(by_horizon, measure, where, panel.calendar), "error", where)
     st.caption(
         _(
@@ -82,12 +76,12 @@ def rainfall(panel: Panel, district: str) -> None:
         panel, district, list(rainfall_value.models_to_test(series)), horizon, rainfall_value.ORIGINS
     )
     effects = rainfall_value.rainfall_effects(backtest, series)
-    verdict, detail = compare_charts.rainfall_answer(effects, panel.calendar)
+    verdict, detail = compare_sentences.rainfall_answer(effects, panel.calendar)
     widgets.answer(verdict)
     st.markdown(widgets.plain(detail))
     best = effects.sort_values("change").iloc[0]
     if best["change"] < 0:
-        _offer(best["model"], _("Forecast with rainfall at this lag"))
+        controls.offer(best["model"], _("Forecast with rainfall at this lag"))
     widgets.chart(compare_charts.rainfall_chart(effects, district, panel.calendar), "rainfall-effect", district)
     text = _(
         "Gaussian SARIMA, with and without rainfall, up to {span} ahead. "
@@ -107,7 +101,7 @@ def search(panel: Panel, district: str) -> None:
         results.for_district, partial(searching.search_district, tolerance=tolerance), panel, district, BASELINE
     )
     found = results.computed(("search", district, tolerance), _("Trying about a hundred models."), work)
-    verdict, detail = compare_charts.search_answer(found.winners, tolerance)
+    verdict, detail = compare_sentences.search_answer(found.winners, tolerance)
     widgets.answer(verdict)
     st.markdown(widgets.plain(detail))
     _offer_any(

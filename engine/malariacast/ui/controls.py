@@ -10,7 +10,7 @@ from malariacast.models.catalogue import DEFAULT_MODEL, MODELS, model_for
 from malariacast.models.settings import ORDER_KEYS
 from malariacast.report.sentences import model_title
 from malariacast.series.panel import Panel
-from malariacast.ui import widgets, workspace
+from malariacast.ui import start, widgets, workspace
 
 
 def families() -> dict[str, str]:
@@ -103,6 +103,13 @@ def adopt(model: str) -> None:
     choices |= {"family": name, "use-rainfall": False} | {
         f"{name}.{key}": given.get(key, "") for key in MODELS[name].keys
     }
+
+
+def offer(model: str, label: str, primary: bool = True) -> None:
+    """A button that adopts the model and opens its forecast."""
+    if st.button(label, type="primary" if primary else "secondary"):
+        adopt(model)
+        st.switch_page(start.page_path("forecast"))
 
 
 def usable_models(names: list[str], panel: Panel) -> list[str]:

@@ -1,7 +1,6 @@
 """The sections of the Explore page."""
 
 from functools import partial
-from typing import Literal
 
 import streamlit as st
 
@@ -12,7 +11,7 @@ from malariacast.evaluation.runner import failure_table
 from malariacast.language import _
 from malariacast.report import charts, explore_charts, explore_sentences, explore_tables
 from malariacast.series.panel import Series
-from malariacast.ui import controls, results, start, widgets, workspace
+from malariacast.ui import controls, results, widgets, workspace
 
 
 def portrait_of(series: Series) -> Portrait:
@@ -24,28 +23,15 @@ def _say(text: str) -> None:
 
 
 def _carry_to_forecast(label: str, model: str, primary: bool = False) -> None:
-    if st.button(label, type="primary" if primary else "secondary"):
-        controls.adopt(model)
-        st.switch_page(start.page_path("forecast"))
+    controls.offer(model, label, primary)
     st.caption(widgets.plain(_("Settings: {settings}").format(settings=model)))
-
-
-def _year_table(portrait: Portrait) -> None:
-    """Tall enough for all twelve months; `widgets.table` stops at October."""
-    rows = explore_tables.year_rows(portrait)
-    numbers = {
-        column: st.column_config.NumberColumn(format=widgets.number_format()) for column in rows.select_dtypes("number")
-    }
-    height: Literal["content", "auto"] = "content" if len(rows) == 12 else "auto"
-    st.dataframe(rows, height=height, hide_index=True, column_config=numbers, placeholder="")
-    widgets.download(_("Download this table"), lambda: rows, "years", portrait.series.district)
 
 
 def usual_year(portrait: Portrait) -> None:
     series = portrait.series
     widgets.answer(explore_sentences.usual_year(portrait))
     widgets.chart(explore_charts.years_chart(portrait), "years", series.district)
-    _year_table(portrait)
+    widgets.table(explore_tables.year_rows(portrait), "years", series.district)
     if portrait.index is None:
         _say(portrait.why_not["index"])
     else:

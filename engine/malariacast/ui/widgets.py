@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -108,7 +108,9 @@ def table(rows: pd.DataFrame, *name: str) -> None:
     numbers = {
         column: st.column_config.NumberColumn(format=number_format()) for column in rows.select_dtypes("integer")
     }
-    st.dataframe(rows, hide_index=True, column_config=numbers, placeholder="")
+    # The usual height would cut a year off after October.
+    height: Literal["content", "auto"] = "content" if len(rows) <= 12 else "auto"
+    st.dataframe(rows, height=height, hide_index=True, column_config=numbers, placeholder="")
     download(_("Download this table"), lambda: rows, *name)
 
 

@@ -29,7 +29,7 @@ _FIRST_YEARS_WIDENING = 0.15
 class Auto(Model):
     name = "auto"
     keys = ()
-    pools = True
+    pools = joint_paths = weighs_rainfall = True
     outlook: Outlook | None = None
     shared_seed: tuple[int, ...] = ()
     """The same for every district at an origin, so that their paths can move together."""
