@@ -84,7 +84,7 @@ def check_bundle() -> None:
 
 
 def install() -> None:
-    command = [str(PYTHON), "-m", "pip", "install", "--disable-pip-version-check", "-r", str(REQUIREMENTS)]
+    command = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-r", str(REQUIREMENTS)]
     advice = "Check the internet connection, then run this again."
     if WHEELS.is_dir():
         command += ["--no-index", "--find-links", str(WHEELS)]
@@ -94,6 +94,14 @@ def install() -> None:
         )
     if subprocess.call(command, stdout=sys.stderr):
         sys.exit(f"The packages could not be installed. {advice}")
+
+
+def supply_cpp_runtime(packages: Path) -> None:
+    """On Windows numba needs msvcp140.dll, which neither it, Python nor a new Windows has. llvmlite brings a copy."""
+    for runtime in sorted(packages.glob("llvmlite.libs/msvcp140-*.dll"))[:1]:
+        for folder in {module.parent for module in packages.glob("numba/**/*.pyd")}:
+            if not (folder / "msvcp140.dll").exists():
+                shutil.copyfile(runtime, folder / "msvcp140.dll")
 
 
 def set_up() -> None:
@@ -115,7 +123,9 @@ def set_up() -> None:
             f"The folder {ENVIRONMENT} could not be made ({error}). Copy Malariacast to a folder that you can "
             "write to. On Debian or Ubuntu, install python3-venv first."
         )
+    say("Installing the packages.")
     install()
+    supply_cpp_runtime(ENVIRONMENT / "Lib" / "site-packages")
     if run_inside("-m", "malariacast", "warm"):
         sys.exit("The models could not be prepared. The message above says why.")
     stamp.write_text(wanted, encoding="utf-8")

@@ -122,3 +122,12 @@ def test_an_environment_that_someone_else_made_is_left_alone(tmp_path):
     assert run.environment_in(tmp_path) != tmp_path / ".venv"
     (tmp_path / ".venv" / run.STAMP).touch()
     assert run.environment_in(tmp_path) == tmp_path / ".venv"
+
+
+def test_numba_is_given_the_runtime_that_a_new_windows_lacks(tmp_path):
+    for name in ("llvmlite.libs/msvcp140-8f14.dll", "numba/_dispatcher.pyd", "numba/core/typeconv/_typeconv.pyd"):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_bytes(name.encode())
+    run.supply_cpp_runtime(tmp_path)
+    copies = [(tmp_path / folder / "msvcp140.dll").read_bytes() for folder in ("numba", "numba/core/typeconv")]
+    assert copies == [b"llvmlite.libs/msvcp140-8f14.dll"] * 2
