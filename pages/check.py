@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from malariacast.evaluation.pit import Verdict
 from malariacast.language import _
 from malariacast.report import charts, sentences, tables
 from malariacast.ui import check_sections, controls, results, start, widgets
@@ -10,12 +11,18 @@ panel = start.open_page(
     _("Can I trust the shaded area?"),
     _("This page checks whether past counts fell inside the bands as often as promised."),
 )
-district, model = controls.district(panel), controls.model(panel)
+district, horizon, model = controls.district(panel), controls.horizon(panel), controls.model(panel)
 fit = results.fit(panel, district, model)
+bands = results.track_record(panel, district, model, horizon)[1]
 
 verdict, meaning = sentences.pit_verdict(fit.pit.verdict())
+if bands.too_narrow and fit.pit.verdict() in (Verdict.ABOUT_RIGHT, Verdict.TOO_WIDE):
+    verdict = _("The bands suit the counts that the model was fitted to, but have been too narrow for new ones.")
 widgets.answer(verdict)
 st.write(meaning)
+if bands.text:
+    tested = _("The latest forecasts, up to {span} ahead, were also tested on counts that the model had not seen.")
+    st.markdown(widgets.plain(f"{tested.format(span=panel.calendar.count(horizon))} {bands.text}"))
 widgets.warnings(fit.notes)
 widgets.chart(charts.pit_chart(fit.pit, district), "pit", district)
 st.caption(

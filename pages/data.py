@@ -26,7 +26,10 @@ with top:
     reading = space.reading() if data else None
     if data:
         widgets.answer(sentences.what_was_read(data.panel))
-        start.go_to("forecast", _("That matches: show the forecast"), primary=True)
+        with st.container(horizontal=True):
+            start.go_to("forecast", _("That matches: show the forecast"), primary=True)
+            if len(data.panel) > 1:
+                start.go_to("overview", _("Show which districts need attention"))
     rain = uploads.read_or_ask("rainfall", space.rainfall)
     if rain:
         st.markdown(widgets.plain(sentences.what_rain_was_read(space.cached("rain table", rain.to_frame))))
@@ -44,6 +47,7 @@ if reading and data:
         if rain and data.matches:
             uploads.confirm_matches(data.matches, rain)
         corrections.changes(data.skipped_edits)
+    notice = st.container()
     views = {
         "totals": _("Totals"),
         "problems": _("Gaps and suspect values"),
@@ -69,3 +73,7 @@ if reading and data:
         corrections.change_a_district(panel)
 keeping.your_work()
 invitation.show()
+if data:
+    # Last, since it takes a fit for each district.
+    with notice:
+        corrections.count_of_suspects(data.panel)

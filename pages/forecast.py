@@ -3,9 +3,9 @@
 import streamlit as st
 
 from malariacast.language import _
-from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL, MODELS
+from malariacast.models.catalogue import DEFAULT_MODEL, MODELS
 from malariacast.report import charts, sentences, tables
-from malariacast.ui import controls, events, keeping, planning, results, start, widgets
+from malariacast.ui import controls, corrections, events, keeping, planning, results, start, widgets
 
 panel = start.open_page(
     _("What should I expect?"), _("This page forecasts the coming months, with bands that show how sure it is.")
@@ -21,6 +21,7 @@ if uses_rainfall:
 forecast = results.forecast(panel, district, model, horizon, rain_factor)
 fit = results.fit(panel, district, model)
 with st.container():
+    corrections.incomplete_last_period(panel)
     widgets.warnings(forecast.notes)
 widgets.answer(sentences.expectation(forecast))
 trust = st.container()
@@ -40,10 +41,10 @@ widgets.remarks(
     [
         *(note.text for note in forecast.notes if not note.warning),
         *(unused if "rainfall" in panel[district].covariates and not uses_rainfall else []),
-        _("Settings: {settings}").format(settings=forecast.settings),
+        *[_("Settings: {settings}").format(settings=forecast.settings)] * (model != DEFAULT_MODEL),
     ]
 )
-planning.section(panel, forecast, model, rain_factor)
+ordering = st.container()
 events.section(panel, district, model)
 keeping.issued_forecasts(panel[district], forecast, is_scenario=rain_factor != 1)
 with st.expander(_("Parameters and fitted values")):
@@ -56,11 +57,10 @@ with st.expander(_("Parameters and fitted values")):
     widgets.table(tables.fitted_rows(fit.fitted), "fitted", district)
 
 with trust:
-    if len(panel[district]) > horizon:
-        backtest = results.backtest(panel, district, [model, BASELINE], horizon)
-        measure = sentences.error_measure(backtest.forecasts)
-        record = sentences.track_record(backtest.side_by_side(["horizon"]), model, measure, panel.calendar)
-        st.markdown(widgets.plain(f"{record} {sentences.pit_verdict(fit.pit.verdict())[0]}"))
+    errors, bands = results.track_record(panel, district, model, horizon)
+    st.markdown(widgets.plain(f"{errors} {bands.text}"))
+with ordering:
+    planning.section(panel, forecast, model, rain_factor, bands.text if bands.too_narrow else "")
 
 if len(panel) > 1 and st.toggle(_("Forecast all {count} districts").format(count=len(panel))):
     everywhere = results.all_forecasts(panel, model, horizon, rain_factor)

@@ -21,13 +21,15 @@ model = controls.model_string(choices.get("family", DEFAULT_MODEL), panel)
 # The alerts need no forecast, so they are shown while it is made.
 now = overview.standing(panel, rule, {})
 with picker:
-    first = choices.setdefault("district", now["district"].iloc[0])
-    first = first if first in panel.districts else now["district"].iloc[0]
+    first = now["district"].iloc[0]
+    if choices.get("district") not in panel.districts:
+        choices["district"] = first
     district = widgets.remembered(st.selectbox, _("District"), "district", first, options=panel.districts)
 widgets.answer(surveillance_tables.headline(now, panel, rule))
 with st.container():
     if reason := quality.incomplete_last_period(panel):
         st.warning(widgets.plain(f"{reason} " + _("It may hide an alert. You can leave it out on the Data page.")))
+    overview.doubts(panel, rule, now)
     try:
         everywhere = results.all_forecasts(panel, model, horizon)
     except MalariacastError as error:

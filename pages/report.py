@@ -18,6 +18,8 @@ findings = report.findings_for(panel, district, model, horizon, rule)
 widgets.answer(bulletin_sentences.headline(findings))
 report.documents(findings)
 widgets.remarks([*bulletin_sentences.key_points(findings), *bulletin_sentences.cautions(findings, 2)])
+if findings.usable and not findings.overall:
+    st.info(_("For a total over districts, use the automatic model: it allows for their moving together."))
 widgets.chart(bulletin_charts.main_chart(findings), "bulletin", district or "all")
 if len(findings.panel) > 1:
     widgets.table(bulletin_tables.summary_rows(findings), "bulletin", "all")

@@ -16,6 +16,15 @@ def test_an_order_and_a_note_that_becomes_a_step(officer):
     officer.sees("No order is needed")
     officer.tick("Plan for every district")
     officer.sees("8 districts together")
+    officer.settle()
+    table = officer.page.locator(".dvn-scroller").nth(1)
+    table.click(position={"x": 20, "y": 52}, delay=80)
+    for key in ("ArrowRight", "ArrowRight", "ArrowRight", "Enter", "Control+A", "7", "Enter"):
+        officer.page.wait_for_timeout(300)
+        officer.page.keyboard.press(key)
+    officer.sees("The stock of 7 may run out")
+    fill(officer, "Treatments in stock", "9000000")
+    officer.sees("No order is needed")
 
     officer.tick("GLM")
     officer.sees("For a total over districts, use the automatic model")

@@ -88,9 +88,19 @@ def test_a_long_job_can_be_cancelled_and_does_not_hold_up_another_person(officer
     officer.sees("Expect about")
 
 
-@pytest.mark.parametrize(("language", "month"), [("Français", "janvier 2018"), ("Português", "janeiro 2018")])
+@pytest.mark.parametrize(("language", "month"), [("Français", "janvier 2018"), ("Português", "janeiro de 2018")])
 def test_another_language(officer, language, month):
     officer.click("Try Kachin State")
     officer.choose("Language", language)
     officer.sees(month)
     assert "Expect about" not in officer.text
+
+
+def test_on_a_phone_the_menu_closes_on_the_chosen_page(officer):
+    officer.page.set_viewport_size({"width": 390, "height": 844})
+    officer.refresh()
+    menu = officer.page.get_by_test_id("stExpandSidebarButton")
+    menu.click()
+    officer.open("Learn")
+    menu.wait_for(timeout=20_000)
+    assert officer.page.evaluate("document.documentElement.scrollWidth") == 390

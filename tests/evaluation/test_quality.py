@@ -79,3 +79,10 @@ def test_a_change_of_spelling_is_proposed_for_merging():
     rows = {"Nkhata Bay": [1, 2, np.nan], "Nkhatabay": [np.nan, np.nan, 3], "Nkhata Bay N": [1, np.nan, 3]}
     panel = Panel(tuple(series_of(cases, district=name) for name, cases in rows.items()))
     assert quality.possible_respellings(panel) == [("Nkhatabay", "Nkhata Bay")]
+
+
+def test_a_copied_year_is_noticed_and_a_quiet_one_is_not():
+    copied = seasonal_counts(48, 1)
+    copied[36:] = copied[24:36]
+    assert quality.copied_year(panel_of_rows([seasonal_counts(48), copied, np.zeros(48)])).startswith("D1: around")
+    assert quality.copied_year(panel_of_rows([seasonal_counts(48), np.tile([9, 10, 11], 16)])) is None

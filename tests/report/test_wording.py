@@ -22,3 +22,22 @@ def test_the_track_record_owns_up_to_losing():
         "So this model did not beat last year's number."
     )
     assert sentences.track_record(scores, "glm", "mae", Months()).endswith("off by 2.3 cases.")
+
+
+def test_bands_are_judged_by_how_they_held_on_unseen_counts():
+    scores = pd.DataFrame({"model": ["glm", "glm", "auto", "holt"], "n": [10, 30, 40, 5], "cover80": [1, 0.2, 0.8, 0]})
+    narrow, fine, few = (sentences.band_record(scores, model) for model in ("glm", "auto", "holt"))
+    assert "held 40%" in narrow.text and narrow.too_narrow
+    assert "held 80%" in fine.text and not fine.too_narrow and few == ("", False)
+
+
+def test_a_small_lead_over_the_automatic_model_is_called_chance():
+    advised = [
+        bool(sentences.near_tie(pd.DataFrame({"model": ["auto", "glm"], "mape": [0.3, other]}), "mape"))
+        for other in (0.2, 0.28, 0.4)
+    ]
+    assert advised == [False, True, False]
+
+
+def test_a_small_number_keeps_its_decimals():
+    assert sentences.number(0.00042, 6) == "0.00042"

@@ -70,3 +70,10 @@ def test_weeks_without_cases_need_next_to_nothing():
     result = plan(forecast, 4, Supply(stock=5))
     assert result.expected == 0
     assert words.what_to_order(result).startswith("No order is needed to last to the end of week")
+
+
+def test_the_order_is_never_below_the_cases_to_plan_for_and_shows_its_working():
+    plain = plan(forecast_of(np.arange(0, 1000, 10)[:, None]), 1)
+    assert plain.order == plain.enough == 895 and words.working(plain) == ""
+    stocked = plan(forecast_of([[100, 100, 100]] * 10), 3, Supply(1.1, 1, 150))
+    assert "220 treatments are needed. The stock can be relied on for 40" in words.working(stocked)

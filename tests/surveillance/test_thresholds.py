@@ -11,6 +11,7 @@ from malariacast.errors import InputError
 from malariacast.report import surveillance_tables
 from malariacast.series.panel import Panel
 from malariacast.surveillance import track_record
+from malariacast.surveillance.hidden_alerts import hidden_alerts
 from malariacast.surveillance.situation import alert_history, situation
 from malariacast.surveillance.thresholds import Rule, thresholds
 from tests.helpers import KACHIN, panel_of, panel_of_rows, real_file, seasonal_counts, series_of
@@ -144,3 +145,14 @@ def test_alerts_command(tmp_path):
 def test_an_option_that_the_rule_ignores_is_refused(tmp_path, capsys):
     assert main(["alerts", str(KACHIN), "--percentile", "85", "--out", str(tmp_path)]) == 2
     assert "--rule quartile" in capsys.readouterr().err
+
+
+def test_a_typing_error_that_hides_an_alert_is_named():
+    rows = np.array([seasonal_counts(72, seed, level=800, size=200) for seed in range(3)])
+    rows[:2, -13] *= 10
+    rows[1:, -1] *= 2
+    rows[0, -1] *= 0.8
+    panel = panel_of_rows(rows.round())
+    now = situation(panel, Rule(), {})
+    assert list(now.loc[now["status"] == "alert", "district"]) == ["D2"]
+    assert [(one.district, one.period) for one in hidden_alerts(panel, Rule(), now)] == [("D1", panel.end - 12)]

@@ -6,8 +6,9 @@ import sys
 from collections.abc import Sequence
 
 from malariacast.cli.arguments import build_parser
+from malariacast.cli.output import say
 from malariacast.errors import MalariacastError
-from malariacast.language import speaking
+from malariacast.language import _, speaking
 
 __all__ = ["main"]
 
@@ -21,6 +22,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with speaking(getattr(options, "language", "en")):
             options.run(options)
+            if getattr(options, "out", None):
+                say(_("The results are in {folder}.").format(folder=options.out))
     except MalariacastError as error:
         print(f"malariacast: {error}", file=sys.stderr)
         return 2

@@ -42,6 +42,8 @@ def read_panel(options: Namespace) -> Panel:
         say(reason + " " + _("Leave it out with --until {period}.").format(period=panel.calendar.label(panel.end - 1)))
     if names := quality.possible_totals(panel):
         say(quality.possible_totals_warning(names))
+    if copied := quality.copied_year(panel):
+        say(copied)
     for pair in quality.possible_respellings(panel)[:10]:
         say(quality.respelling_warning(*pair))
     return panel

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from rapidfuzz import fuzz
 from rapidfuzz.process import cdist
 
@@ -18,6 +19,8 @@ from malariacast.series.panel import Panel, Series
 
 SUSPECT_BEYOND = 6.0
 _SET_ASIDE_BEYOND, _MOST_SET_ASIDE = 4.0, 12
+_VARIED = 5
+"""With fewer different counts than this, a run can repeat by chance."""
 
 
 @dataclass(frozen=True)
@@ -118,6 +121,28 @@ def possible_totals(panel: Panel) -> list[str]:
         first_seen.setdefault(row.tobytes(), index) != index and row.sum() > 100 for index, row in enumerate(cases)
     ]
     return [name for name, *flags in zip(panel.districts, large, copies, strict=True) if any(flags)]
+
+
+def copied_year(panel: Panel) -> str | None:
+    """A warning if half a year or more of varied counts repeats, exactly, the same periods of the year before."""
+    calendar, span = panel.calendar, panel.calendar.per_year // 2
+    dates = [calendar.split(period) for period in range(panel.start, panel.end + 1)]
+    place = {one: index for index, one in enumerate(dates)}
+    before = np.array([place.get((year - 1, number), -1) for year, number in dates])
+    if len(dates) < span:
+        return None
+    same = (panel.cases == panel.cases[:, before]) & (before >= 0)
+    first: dict[int, int] = {}
+    for row, step in np.argwhere(sliding_window_view(same, span, axis=1).all(axis=2)).tolist():
+        if row not in first and len(np.unique(panel.cases[row, step : step + span])) >= _VARIED:
+            first[row] = step
+    if not first:
+        return None
+    text = _(
+        "{names}: around {period}, the counts repeat those of the year before. They may be a copy: check the file."
+    )
+    period = calendar.name(panel.start + min(first.values()) + span - 1)
+    return text.format(names=listed([panel.districts[row] for row in first]), period=period)
 
 
 def possible_respellings(panel: Panel) -> list[tuple[str, str]]:

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from malariacast import __version__
+from malariacast.evaluation import quality
 from malariacast.language import _, listed
 from malariacast.report import bulletin_charts, bulletin_sentences, bulletin_tables, surveillance_tables
 from malariacast.report.bulletin_findings import Findings
@@ -73,7 +74,8 @@ def _trust(document: WordDocument, findings: Findings) -> None:
 def _gaps(document: WordDocument, findings: Findings) -> None:
     document.heading(_("Data gaps"))
     rows = bulletin_tables.gap_rows(findings.panel)
-    document.paragraph(bulletin_sentences.gaps(findings.panel), findings.incomplete or "", leads=not rows.empty)
+    doubts = findings.incomplete or "", quality.copied_year(findings.panel) or ""
+    document.paragraph(bulletin_sentences.gaps(findings.panel), *doubts, leads=not rows.empty)
     if not rows.empty:
         _first_rows(document, rows)
 

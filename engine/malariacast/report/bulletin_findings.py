@@ -18,6 +18,7 @@ from malariacast.language import _
 from malariacast.models.catalogue import BASELINE, parse_model
 from malariacast.models.distributions import Sampled
 from malariacast.series.panel import Panel
+from malariacast.surveillance.hidden_alerts import hidden_alerts
 from malariacast.surveillance.planning import Plan, Supply, plan
 from malariacast.surveillance.situation import situation
 from malariacast.surveillance.thresholds import Rule
@@ -43,6 +44,7 @@ class Findings:
     corrections: Sequence[str] = ()
     supplies: Mapping[str, Supply] = field(default_factory=dict)
     """Only those that the officer entered."""
+    hidden_alerts: Sequence[quality.Suspect] = ()
 
     @cached_property
     def usable(self) -> dict[str, Forecast]:
@@ -105,4 +107,5 @@ def gather(
         step = months * (panel.calendar.per_year // 12)
         backtest = api.backtest(panel, [model, BASELINE], origins=12 // months, step=step, **options)
     now, incomplete = situation(covered, rule, result.by_district), quality.incomplete_last_period(covered)
-    return Findings(covered, model, horizon, rule, seed, result, now, backtest, incomplete)
+    hidden = hidden_alerts(covered, rule, now)
+    return Findings(covered, model, horizon, rule, seed, result, now, backtest, incomplete, hidden_alerts=hidden)

@@ -10,8 +10,6 @@ from malariacast.report.sentences import cases, number, percent
 from malariacast.series.panel import Panel
 from malariacast.surveillance.planning import plan
 
-_FEWEST_TO_JUDGE_BANDS = 20
-
 
 def headline(findings: Findings) -> str:
     return surveillance_tables.headline(findings.situation, findings.panel, findings.rule)
@@ -53,7 +51,8 @@ def key_points(findings: Findings) -> list[str]:
     points = [f"{_reported(panel)} {_against_last_year(panel)}".strip()]
     if findings.incomplete:
         points.append(findings.incomplete + " " + _("Alerts may be missed, and the forecast may be too low."))
-    points.append(surveillance_tables.outlook(findings.situation, panel))
+    points += surveillance_tables.hidden_alert_warnings(findings.hidden_alerts, panel.calendar)
+    points.append(surveillance_tables.outlook(findings.situation, panel, most=20))
     if overall and (whole := plan(overall, findings.horizon)):
         points.append(sentences.expectation(overall))
         text = _("Over the next {span}, expect about {expected}. Planning for {enough} is enough 9 times in 10.")
@@ -86,11 +85,8 @@ def track_record(findings: Findings) -> list[str]:
     texts.insert(0, text.format(count=dates) if dates > 1 else _("The model could be tested only once."))
     if findings.model == BASELINE:
         texts.append(_("That is the method used here."))
-    if own["n"].sum() >= _FEWEST_TO_JUDGE_BANDS:
-        held = float(np.average(own["cover80"], weights=own["n"]))
-        text = _("The range that should hold 8 counts in 10 held {share} of them.")
-        texts.append(text.format(share=percent(held)))
-        texts += [_("So the ranges have been too narrow: allow a wider margin.")] * (held < 0.7)
+    if bands := sentences.band_record(findings.scores, findings.model).text:
+        texts.append(bands)
     if len(findings.panel) > 1:
         texts.append(_("These figures are for single districts, not for their total."))
     return texts

@@ -7,7 +7,7 @@ import pandas as pd
 from malariacast.language import _
 from malariacast.models.base import Note
 from malariacast.report.sentences import cases, number, percent
-from malariacast.surveillance.planning import Plan
+from malariacast.surveillance.planning import Plan, Supply
 
 
 def cases_to_plan_for(plan: Plan) -> str:
@@ -34,6 +34,15 @@ def what_to_order(plan: Plan) -> str:
     )
 
 
+def working(plan: Plan) -> str:
+    """Empty where the order is simply the cases to plan for."""
+    if not plan.order or plan.supply == Supply():
+        return ""
+    text = _("From {first} on, {need} treatments are needed. The stock can be relied on for {left} of them.")
+    first = plan.calendar.name(plan.origin + plan.supply.delivery + 1)
+    return text.format(first=first, need=number(plan.need), left=number(plan.need - plan.order))
+
+
 def plan_warnings(plan: Plan) -> list[Note]:
     if not plan.may_run_out:
         return []
@@ -58,7 +67,8 @@ def plan_rows(plans: Mapping[str, Plan | None], remarks: Mapping[str, str] | Non
         if plan is None:
             rows.append([district, *[None] * len(counts), remark or no_quantity()])
             continue
-        early = _("Stock may run out before delivery.") if plan.may_run_out else ""
+        short = _("Stock may run out before delivery.") if plan.supply.stock else _("No stock is entered.")
+        early = short if plan.may_run_out else ""
         values = plan.expected, plan.enough, round(plan.supply.stock), plan.order
         rows.append([district, *values, f"{early} {remark}".strip()])
     return pd.DataFrame(rows, columns=[_("District"), *counts, _("Warning")]).astype(dict.fromkeys(counts, "Int64"))

@@ -1,17 +1,22 @@
 """Results in plain words."""
 
+from typing import NamedTuple
+
 import pandas as pd
 from babel.numbers import format_decimal, format_percent
 
 from malariacast.evaluation.forecasting import Forecast, Forecasts, total_of
 from malariacast.evaluation.pit import FEWEST_FOR_VERDICT, Verdict
 from malariacast.language import _, current_language
-from malariacast.models.catalogue import BASELINE, parse_model
+from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL, parse_model
 from malariacast.series.panel import Panel
 from malariacast.series.periods import Calendar
 
 LOW_COUNT = 20
 """Below this mean count, errors are given in cases: a percentage of three cases means little."""
+_FEWEST_TO_JUDGE_BANDS, _TOO_NARROW_BELOW = 20, 0.7
+_CLEARLY_BETTER = 0.85
+"""A dozen overlapping forecasts cannot tell apart errors that are closer than this ratio."""
 
 
 def number(value: float, decimals: int = 0) -> str:
@@ -135,6 +140,31 @@ def track_record(scores: pd.DataFrame, model: str, measure: str, calendar: Calen
         elif errors[model] > errors[BASELINE]:
             parts.append(_("So this model did not beat last year's number."))
     return " ".join(parts)
+
+
+class BandRecord(NamedTuple):
+    text: str
+    too_narrow: bool
+
+
+def band_record(scores: pd.DataFrame, model: str) -> BandRecord:
+    """How a model's 80% band held in a backtest. No text if it made too few forecasts."""
+    own = scores[scores["model"] == model]
+    if own["n"].sum() < _FEWEST_TO_JUDGE_BANDS:
+        return BandRecord("", False)
+    held = float((own["cover80"] * own["n"]).sum() / own["n"].sum())
+    text = _("The range that should hold 8 counts in 10 held {share} of them.").format(share=percent(held))
+    if held < _TOO_NARROW_BELOW:
+        return BandRecord(text + " " + _("So the ranges have been too narrow: allow a wider margin."), True)
+    return BandRecord(text, False)
+
+
+def near_tie(scores: pd.DataFrame, measure: str) -> str:
+    """Advice to keep the automatic model, if another has done only a little better."""
+    errors = scores.set_index("model")[measure]
+    if DEFAULT_MODEL in errors and _CLEARLY_BETTER * errors[DEFAULT_MODEL] < errors.min() < errors[DEFAULT_MODEL]:
+        return _("The automatic model was close behind, and so small a lead may be chance. Keep the automatic model.")
+    return ""
 
 
 def winner(model: str, horizon: int, calendar: Calendar) -> str:

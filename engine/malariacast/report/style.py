@@ -27,7 +27,7 @@ def chart(title: str, x: str, y: str, height: int = 420) -> go.Figure:
         layout={
             "template": "none",
             "separators": get_decimal_symbol(current_language()) + get_group_symbol(current_language()),
-            "title": {"text": plain(title), "x": 0, "xref": "paper", "font": {"size": 16}},
+            "title": {"text": plain(title), "x": 0.005, "xref": "container", "font": {"size": 16}},
             "xaxis": {"title": {"text": plain(x)}, "showgrid": False, "automargin": True, "zeroline": False},
             "yaxis": {
                 "title": {"text": plain(y)},

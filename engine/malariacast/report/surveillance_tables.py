@@ -1,8 +1,11 @@
 """Alerts and their track record, in sentences and tables for people."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
+from malariacast.evaluation.quality import Suspect
 from malariacast.language import _, listed
 from malariacast.report.sentences import cases, number, percent
 from malariacast.series.panel import Panel
@@ -72,7 +75,7 @@ def headline(situation: pd.DataFrame, panel: Panel, rule: Rule) -> str:
     return " ".join(parts)
 
 
-def outlook(situation: pd.DataFrame, panel: Panel) -> str:
+def outlook(situation: pd.DataFrame, panel: Panel, most: int = 6) -> str:
     """Who is likely to be above the threshold next; empty if no chance is known."""
     if "chance1" not in situation or situation["chance1"].isna().all():
         return ""
@@ -81,8 +84,29 @@ def outlook(situation: pd.DataFrame, panel: Panel) -> str:
         text = _("The chance of passing the threshold in {period} is {chance}.")
         return text.format(period=period, chance=percent(np.clip(ranked["chance1"].iloc[0], 0.01, 0.99)))
     if likely := list(ranked.loc[ranked["chance1"] >= WARNING_CHANCE, "district"]):
-        return _("Likely to be above the threshold in {period}: {names}.").format(period=period, names=listed(likely))
+        return _("Likely to be above the threshold in {period}: {names}.").format(
+            period=period, names=listed(likely, most)
+        )
     return _("No district with a forecast is likely to be above the threshold in {period}.").format(period=period)
+
+
+def hidden_alert_warnings(suspects: Sequence[Suspect], calendar: Calendar, most: int = 3) -> list[str]:
+    text = _(
+        "{district} would have an alert, but for a suspect count in {period} that lifts its threshold: {value}, "
+        "where about {expected} were expected. Check that count."
+    )
+    texts = [
+        text.format(
+            district=one.district,
+            period=calendar.name(one.period),
+            value=cases(one.value),
+            expected=number(one.expected),
+        )
+        for one in suspects[:most]
+    ]
+    if rest := list(dict.fromkeys(one.district for one in suspects[most:])):
+        texts.append(_("Suspect counts hide alerts in these districts too: {names}.").format(names=listed(rest, 12)))
+    return texts
 
 
 def baseline_notes(situation: pd.DataFrame, rule: Rule) -> list[str]:

@@ -114,7 +114,7 @@ class Months(Calendar):
 
     def name(self, period: int) -> str:
         year, number = self.split(period)
-        return f"{self.month_name(number)} {year}"
+        return _("{month} {year}").format(month=self.month_name(number), year=year)
 
     def count(self, periods: int) -> str:
         return _("1 month") if periods == 1 else _("{count} months").format(count=periods)

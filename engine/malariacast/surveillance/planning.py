@@ -6,10 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from malariacast.arrays import Floats
 from malariacast.errors import InputError
 from malariacast.evaluation.forecasting import Forecast, total_of
 from malariacast.language import _
 from malariacast.models.catalogue import parse_model
+from malariacast.models.distributions import Sampled
 from malariacast.series.periods import Calendar
 
 ENOUGH = 0.9
@@ -46,6 +48,8 @@ class Plan:
     """Treatments that, with the stock then left, last from delivery to the last step 9 times in 10."""
     chance_of_running_out: float
     """Before the order arrives."""
+    need: int = 0
+    """The order if there were no stock."""
 
     @property
     def may_run_out(self) -> bool:
@@ -66,6 +70,12 @@ def plan_together(forecasts: Sequence[Forecast], steps: int, supply: Supply | No
     if not usable or not all(parse_model(forecast.model).joint_paths for forecast in usable):
         return None
     return _plan(usable, steps, supply or Supply())
+
+
+def _enough_of(needs: Floats) -> int:
+    """Never less than the same quantile of the cases, which lies between two paths."""
+    between = float(np.round(Sampled(np.sort(needs)[None]).quantile(ENOUGH)[0]))
+    return max(0, int(between), math.ceil(np.quantile(needs, ENOUGH, method="inverted_cdf")))
 
 
 def _plan(forecasts: Sequence[Forecast], steps: int, supply: Supply) -> Plan:
@@ -90,6 +100,7 @@ def _plan(forecasts: Sequence[Forecast], steps: int, supply: Supply) -> Plan:
         supply,
         int(expected),
         int(enough),
-        max(0, math.ceil(np.quantile(needed, ENOUGH, method="inverted_cdf"))),
+        _enough_of(needed),
         float((before > supply.stock).mean()),
+        _enough_of(after),
     )

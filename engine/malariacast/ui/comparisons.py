@@ -6,7 +6,7 @@ import streamlit as st
 
 from malariacast.evaluation import rainfall_value, scores, searching, selection
 from malariacast.language import _
-from malariacast.models.catalogue import BASELINE, MODELS
+from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL, MODELS
 from malariacast.report import charts, compare_charts, compare_sentences, sentences, tables
 from malariacast.series.panel import Panel
 from malariacast.ui import controls, results, start, widgets
@@ -46,8 +46,11 @@ def past_errors(panel: Panel, district: str) -> None:
     measure = sentences.error_measure(backtest.forecasts)
     best = str(overall.sort_values(measure)["model"].iloc[0])
     widgets.answer(sentences.winner(best, horizon, panel.calendar))
-    st.markdown(widgets.plain(sentences.track_record(overall, best, measure, panel.calendar)))
-    controls.offer(best, _("Forecast with {model}").format(model=sentences.model_title(best)))
+    record, tie = sentences.track_record(overall, best, measure, panel.calendar), sentences.near_tie(overall, measure)
+    st.markdown(widgets.plain(f"{record} {sentences.band_record(overall, best).text} {tie}"))
+    controls.offer(best, _("Forecast with {model}").format(model=sentences.model_title(best)), primary=not tie)
+    if len(panel) > 1 and best != DEFAULT_MODEL:
+        st.caption(_("The model is then used for every district. Only the automatic one gives a total over districts."))
     widgets.chart(charts.error_chart(by_horizon, measure, where, panel.calendar), "error", where)
     st.caption(
         _(

@@ -15,8 +15,7 @@ from malariacast.ui import results, widgets, workspace
 _DISTRICTS_A_PICTURE, _CHECKED_UNASKED = 40, 500
 
 
-def alarms(panel: Panel) -> None:
-    """What would mislead every forecast, each with its remedy."""
+def incomplete_last_period(panel: Panel) -> None:
     space = workspace.current()
     if reason := quality.incomplete_last_period(panel):
         st.warning(widgets.plain(reason))
@@ -25,6 +24,14 @@ def alarms(panel: Panel) -> None:
             st.button(
                 _("Leave {period} out").format(period=panel.calendar.name(panel.end)), on_click=space.edit, args=(edit,)
             )
+
+
+def alarms(panel: Panel) -> None:
+    """What would mislead every forecast, each with its remedy."""
+    space = workspace.current()
+    incomplete_last_period(panel)
+    if copied := space.cached("copied year", lambda: quality.copied_year(panel)):
+        st.warning(widgets.plain(copied))
     if names := quality.possible_totals(panel):
         st.warning(widgets.plain(quality.possible_totals_warning(names)))
         label = widgets.plain(_("Drop {name}").format(name=names[0]))
@@ -53,6 +60,11 @@ def _suspects(panel: Panel) -> list[quality.Suspect]:
     ):
         return []
     return results.suspects(panel)
+
+
+def count_of_suspects(panel: Panel) -> None:
+    if len(panel) <= _CHECKED_UNASKED and (suspects := results.suspects(panel)):
+        st.info(_("Suspect values: {count}. See 'Gaps and suspect values' below.").format(count=len(suspects)))
 
 
 def problems(panel: Panel, reading: Reading) -> None:

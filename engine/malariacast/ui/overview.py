@@ -13,6 +13,7 @@ from malariacast.language import _
 from malariacast.report import style, surveillance_tables
 from malariacast.series.panel import Panel
 from malariacast.surveillance import track_record
+from malariacast.surveillance.hidden_alerts import hidden_alerts
 from malariacast.surveillance.situation import ALERT, NO_REPORT, situation
 from malariacast.surveillance.thresholds import Rule, panel_thresholds
 from malariacast.ui import results, widgets, workspace
@@ -33,6 +34,17 @@ def standing(panel: Panel, rule: Rule, forecasts: Mapping[str, Forecast], model:
     return results.computed(("situation", rule, model, steps), _("Working out the thresholds."), run)
 
 
+def doubts(panel: Panel, rule: Rule, now: pd.DataFrame) -> None:
+    """Why the headline may name too few districts."""
+    if now["threshold"].isna().all():
+        st.markdown(widgets.plain(surveillance_tables.why_no_threshold(rule)))
+    hidden = results.computed(
+        ("hidden alerts", rule), _("Looking for suspect values."), lambda _progress: hidden_alerts(panel, rule, now)
+    )
+    if texts := surveillance_tables.hidden_alert_warnings(hidden, panel.calendar):
+        st.warning("\n\n".join(map(widgets.plain, texts)))
+
+
 def ranked_table(panel: Panel, rule: Rule, now: pd.DataFrame) -> None:
     """A click on any cell chooses its district."""
     calendar, names = panel.calendar, list(now["district"])
@@ -43,9 +55,7 @@ def ranked_table(panel: Panel, rule: Rule, now: pd.DataFrame) -> None:
     shown.insert(2, trend, lines)
     marks = {titles[ALERT]: "▲ " + titles[ALERT], titles[NO_REPORT]: "? " + titles[NO_REPORT]}
     shown[_("Status")] = shown[_("Status")].replace(marks)
-    columns: dict[str, Any] = {
-        name: st.column_config.NumberColumn(format=widgets.number_format()) for name in rows.select_dtypes("number")
-    }
+    columns: dict[str, Any] = widgets.number_columns(rows)
     columns[_("District")] = st.column_config.TextColumn(pinned=True)
     columns[trend] = st.column_config.LineChartColumn(width=80, color=style.BLUE)
     for step, heading in enumerate(surveillance_tables.chance_headings(now, calendar, panel.end).values(), 1):

@@ -55,6 +55,9 @@ def show(panel: Panel, rule: Rule, model: str, now: pd.DataFrame, district: str)
             st.caption(_("To see this on a map, add the districts' boundaries (GeoJSON) on the Data page."))
         return
     areas, matches = data.map, data.map_matches
+    if not matches.joined:
+        st.caption(_("The map has none of these districts. Replace it, or match the names, on the Data page."))
+        return
     layers = {
         "status": _("Alerts"),
         **({"incidence": _("Incidence")} if now["incidence"].notna().any() else {"cases": _("Cases")}),

@@ -2,18 +2,20 @@
 
 from dataclasses import replace
 
+import pandas as pd
 import streamlit as st
 
 from malariacast.errors import InputError
 from malariacast.evaluation.forecasting import Forecast, Forecasts
-from malariacast.language import _
+from malariacast.language import _, listed
+from malariacast.models.base import Note
 from malariacast.project.work import stock_key
 from malariacast.report import planning as words
 from malariacast.series.panel import Panel
 from malariacast.surveillance.planning import Supply, plan, plan_together
 from malariacast.ui import results, widgets, workspace
 
-_PER_CASE = "treatments-per-case"
+_PER_CASE, _STOCK_DATES = "treatments-per-case", "entered-stock"
 
 
 def _delivery_key(panel: Panel) -> str:
@@ -28,7 +30,7 @@ def supply_of(panel: Panel, district: str) -> Supply:
     )
 
 
-def section(panel: Panel, forecast: Forecast, model: str, rain_factor: float) -> None:
+def section(panel: Panel, forecast: Forecast, model: str, rain_factor: float, caution: str = "") -> None:
     box = st.expander(_("How many treatments should I order?"), key="planning", on_change="rerun")
     if not box.open:
         return
@@ -43,10 +45,52 @@ def section(panel: Panel, forecast: Forecast, model: str, rain_factor: float) ->
         with answer:
             widgets.answer(words.what_to_order(own) if own else words.no_quantity())
             if own:
-                st.markdown(widgets.plain(words.cases_to_plan_for(own)))
-                widgets.warnings(words.plan_warnings(own))
+                st.markdown(widgets.plain(f"{words.cases_to_plan_for(own)} {words.working(own)}"))
+                doubts = [Note(text, warning=True) for text in (caution, _old_stock(panel)) if text]
+                widgets.warnings([*words.plan_warnings(own), *doubts])
         if len(panel) > 1 and widgets.remembered(st.toggle, _("Plan for every district"), "plan-all", False):
             _all_districts(panel, results.all_forecasts(panel, model, steps, rain_factor), steps)
+
+
+def _old_stock(panel: Panel) -> str:
+    """Stock is counted at the end of the data, so a later download outdates it. This notes when each was entered."""
+    choices, now = workspace.current().choices, panel.calendar.label(panel.end)
+    earlier, entered = choices.get(_STOCK_DATES, {}), {}
+    for name in panel.districts:
+        if stock := choices.get(stock_key(name)):
+            entered[name] = earlier[name] if earlier.get(name, [None])[0] == stock else [stock, now]
+    choices[_STOCK_DATES] = entered
+    old = [name for name, (_stock, label) in entered.items() if label != now]
+    text = _("The stock was entered for an earlier period in: {names}. Bring it up to date.")
+    return text.format(names=listed(old)) if old else ""
+
+
+def _stock_editor(rows: pd.DataFrame) -> None:
+    stock, state = _("Stock"), st.session_state
+
+    def key() -> str:
+        return f"stocks-{state.get('stock-tables', 0)}-{hash(tuple(rows.iloc[:, 0]))}"
+
+    def typed() -> dict[str, int]:
+        edited = state.get(key(), {}).get("edited_rows", {})
+        return {stock_key(rows.iloc[int(row), 0]): int(changed.get(stock) or 0) for row, changed in edited.items()}
+
+    # The table lays what was typed over its rows, so it starts afresh once a stock is changed elsewhere.
+    choices = workspace.current().choices
+    if any(choices.get(name) != value for name, value in typed().items()):
+        state["stock-tables"] = state.get("stock-tables", 0) + 1
+
+    def store() -> None:
+        choices.update(typed())
+
+    columns = widgets.number_columns(rows) | {
+        stock: st.column_config.NumberColumn(min_value=0, max_value=10**9, step=1)
+    }
+    fixed = [name for name in rows if name != stock]
+    st.data_editor(
+        rows, hide_index=True, disabled=fixed, column_config=columns, key=key(), on_change=store, placeholder=""
+    )
+    widgets.download(_("Download this table"), lambda: rows, "plan", "all")
 
 
 def _ask(panel: Panel, district: str) -> None:
@@ -89,5 +133,5 @@ def _all_districts(panel: Panel, result: Forecasts, steps: int) -> None:
         texts.append(_("Districts left out, for want of a usable forecast: {count}.").format(count=missing))
     if any(plans.values()):
         st.markdown(widgets.plain(" ".join(texts)))
-    widgets.table(words.plan_rows(plans, remarks), "plan", "all")
-    st.caption(_("To enter another district's stock, choose it in the sidebar."))
+    st.caption(_("Type each district's stock in the table, or paste a column of them."))
+    _stock_editor(words.plan_rows(plans, remarks))

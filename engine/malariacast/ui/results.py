@@ -16,6 +16,7 @@ from malariacast.evaluation.forecasting import Forecast, Forecasts, forecast_wit
 from malariacast.evaluation.runner import DEFAULT_SEED, Execution, Progress, Task
 from malariacast.language import _
 from malariacast.models.catalogue import BASELINE
+from malariacast.report import sentences
 from malariacast.series.panel import Panel
 from malariacast.ui import turns, workspace
 
@@ -112,6 +113,19 @@ def suspects(panel: Panel) -> list[quality.Suspect]:
 def origin_step(panel: Panel) -> int:
     """About a month, so that twelve origins cover every season."""
     return panel.calendar.per_year // 12
+
+
+def track_record(panel: Panel, district: str, model: str, horizon: int) -> tuple[str, sentences.BandRecord]:
+    """What Forecast and Check say of a model's past errors and bands, in the bulletin's words."""
+    if len(panel[district]) <= horizon:
+        return "", sentences.BandRecord("", False)
+    tested = backtest(panel, district, [model, BASELINE], horizon)
+
+    def said() -> tuple[str, sentences.BandRecord]:
+        scores, measure = tested.side_by_side(["horizon"]), sentences.error_measure(tested.forecasts)
+        return sentences.track_record(scores, model, measure, panel.calendar), sentences.band_record(scores, model)
+
+    return workspace.current().cached(("record", district, model, horizon), said)
 
 
 def backtest(panel: Panel, district: str | None, models: list[str], horizon: int, origins: int = 12) -> Backtest:

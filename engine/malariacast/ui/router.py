@@ -9,16 +9,9 @@ import streamlit as st
 from malariacast import sharing, warmup
 from malariacast.errors import MalariacastError
 from malariacast.language import LANGUAGES, _, speaking
-from malariacast.ui import turns, widgets, workspace
+from malariacast.ui import frame, turns, widgets, workspace
 from malariacast.ui.gate import preferred_language
 from malariacast.ui.start import page_path
-
-_STYLE = """<style>
-.stMainBlockContainer { padding: 4.2rem clamp(1rem, 3vw, 3rem) 4rem; max-width: 75rem; }
-.stMain h3 { font-size: 1.1rem; color: #555; padding: 0 0 0.4rem; }
-.stMainBlockContainer > div > div:has(> .st-key-language-menu) { margin-bottom: -1rem; }
-.st-key-language-menu { position: fixed; top: 0.6rem; right: 1rem; width: 8.5rem; z-index: 1000000; }
-</style>"""
 
 
 @asynccontextmanager
@@ -33,7 +26,6 @@ async def lifespan(app: object) -> AsyncIterator[None]:
 def route() -> None:
     # A Material icon here would be fetched from the internet; an emoji is not.
     st.set_page_config(page_title="Malariacast", page_icon="🦟", layout="wide")
-    st.html(_STYLE)
     turns.begin_page()
     space = workspace.current()
     space.load()
@@ -49,6 +41,7 @@ def route() -> None:
             label_visibility="collapsed",
         )
     with speaking(code):
+        frame.draw()
         space.use_language(code)
         space.save()
         with st.container():

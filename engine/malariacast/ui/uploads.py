@@ -71,9 +71,11 @@ def read_or_ask(kind: str, read: Callable[[], Result]) -> Result | None:
             given = _picker(
                 _("Your answer"), question.option, question.choices, None, f"answer-{kind}-{question.option}"
             )
-            if st.form_submit_button(_("Read the file"), type="primary") and given:
-                space.answer(kind, question.option, given)
-                st.rerun()
+            if st.form_submit_button(_("Read the file"), type="primary"):
+                if given:
+                    space.answer(kind, question.option, given)
+                    st.rerun()
+                st.warning(_("Choose an answer first."))
     except PatientRecords as error:
         space.discard(kind, str(error))
         st.rerun()
@@ -106,6 +108,7 @@ def _picker(label: str, option: str, choices: Mapping[str, str], current: object
             filter_mode="contains",
             accept_new_options=option == "value",
             placeholder=hint,
+            select_all=option == "sheet",
         )
     index = list(choices).index(str(current)) if current in choices else None
     return st.selectbox(label, list(choices), index, choices.__getitem__, key=key, placeholder=_("Choose one"))

@@ -98,19 +98,20 @@ def download(label: str, rows: Callable[[], pd.DataFrame], *name: str) -> None:
     st.download_button(label, make, file_name, "text/csv", key, on_click="ignore")
 
 
-def number_format() -> str:
+def number_columns(rows: pd.DataFrame) -> dict[str, Any]:
     """A table's separators follow the browser, whose English comma would be a decimal mark in the other languages."""
-    return "localized" if current_language() == "en" else "plain"
+    if current_language() not in ("en", (st.context.locale or "")[:2]):
+        return {name: st.column_config.NumberColumn(format="%d") for name in rows.select_dtypes("integer")}
+    # This format shows three decimals at most.
+    short = [name for name, values in rows.select_dtypes("number").items() if values.round(3).equals(values)]
+    return {str(name): st.column_config.NumberColumn(format="localized") for name in short}
 
 
 def table(rows: pd.DataFrame, *name: str) -> None:
     """With its download; `name` is the file's."""
-    numbers = {
-        column: st.column_config.NumberColumn(format=number_format()) for column in rows.select_dtypes("integer")
-    }
     # The usual height would cut a year off after October.
     height: Literal["content", "auto"] = "content" if len(rows) <= 12 else "auto"
-    st.dataframe(rows, height=height, hide_index=True, column_config=numbers, placeholder="")
+    st.dataframe(rows, height=height, hide_index=True, column_config=number_columns(rows), placeholder="")
     download(_("Download this table"), lambda: rows, *name)
 
 

@@ -73,12 +73,14 @@ class AutoFit(Fit):
     def _sources(self) -> list[str]:
         outlook, texts = self._outlook, []
         if outlook.districts > 1:
-            text = _("It draws on this district's level and season, and on the past of all {count} districts.")
+            text = _(
+                "The forecast draws on this district's level and season, and on the past of all {count} districts."
+            )
             texts.append(text.format(count=outlook.districts))
-            text = _("The course that the districts share has {share:.0%} of the say.")
+            text = _("The rise and fall that the districts have in common counts for {share:.0%} of it.")
             texts.append(text.format(share=outlook.share))
         else:
-            texts.append(_("It draws on this district's level, trend and season."))
+            texts.append(_("The forecast draws on this district's level, trend and season."))
         if outlook.coming[0].min() < _COUNTS_JOIN:
             texts.append(_("Where few cases are expected, the bands are those of a count model."))
         if outlook.rain_effects is not None:

@@ -120,6 +120,11 @@ def _summed(table: Table, chosen: list[int]) -> Floats:
     table.notes.append(
         _("The cases are the sum of: {names}.").format(names=listed([f"'{names[row]}'" for row in rest], 4))
     )
+    if len(table.answers.value) > 1:
+        text = _(
+            "You chose {names}. If one case can be under two of these, as confirmed and as treated, choose only one."
+        )
+        table.notes.append(text.format(names=listed([f"'{name}'" for name in table.answers.value])))
     summed = nansum(values[rest])
     return np.where(np.isnan(summed), values[left_out[0]], summed) if len(left_out) == 1 else summed
 

@@ -1,0 +1,30 @@
+"""Alerts that a suspect count in an earlier year hides, by lifting the threshold."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from malariacast.evaluation.quality import Suspect, suspect_values
+from malariacast.series.panel import Panel
+from malariacast.surveillance.situation import CALM
+from malariacast.surveillance.thresholds import Rule, baseline, thresholds
+
+_STANDS_OUT = 1.5
+"""Finding suspects takes a fit, so it is tried only where an earlier count is this many times the others' median."""
+
+
+def hidden_alerts(panel: Panel, rule: Rule, situation: pd.DataFrame) -> list[Suspect]:
+    """Each is a count which, had it been as expected, would leave its district above the threshold now."""
+    found = []
+    candidates = situation[(situation["status"] == CALM) & (situation["cases"] > situation["usual_low"])]
+    for series in (panel[name] for name in candidates["district"] if rule.uses_earlier_years):
+        shifts = (-1, 0, 1) if rule.name == "csum" else (0,)
+        earlier = np.hstack([baseline(series, rule, [panel.end], shift) for shift in shifts])
+        if not np.nanmax(earlier) > _STANDS_OUT * np.nanmedian(earlier):
+            continue
+        for suspect in suspect_values(series):
+            cases = np.where(series.periods == suspect.period, suspect.expected, series.cases)
+            if series.cases[-1] > thresholds(replace(series, cases=cases), rule, [panel.end])[0]:
+                found.append(suspect)
+    return found

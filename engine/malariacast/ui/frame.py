@@ -1,0 +1,63 @@
+"""The style and the one script that every page has. They mend what Streamlit's frame does badly."""
+
+import json
+
+import streamlit as st
+
+from malariacast.language import _, current_language
+
+_STYLE = """
+.stMainBlockContainer { padding: 4.2rem clamp(1rem, 3vw, 3rem) 4rem; max-width: 75rem; }
+.stMain h3 { font-size: 1.1rem; color: #555; padding: 0 0 0.4rem; outline: none; }
+.stMainBlockContainer > div > div:has(> .st-key-language-menu) { margin-bottom: -1rem; }
+.st-key-language-menu { position: fixed; top: 0.6rem; right: 1rem; width: 8.5rem; z-index: 999990; }
+.stElementContainer:has(> .stHtml) { display: none; }
+a:focus-visible { outline: 2px solid #0072B2; outline-offset: -2px; }
+[data-testid="stExpandSidebarButton"] { width: auto; padding-right: 0.5rem; }
+[data-testid="stExpandSidebarButton"]::after { content: %(menu)s; color: #333; }
+@media (max-width: 640px) { .gtitle { font-size: 11px !important; } }
+"""
+_UPLOADER_WORDS = """
+[data-testid="stFileUploaderDropzone"] button p, [data-testid="stFileUploaderDropzoneInstructions"] span {
+  font-size: 0 !important;
+}
+[data-testid="stFileUploaderDropzone"] button p::after { content: %(upload)s; font-size: 1rem; }
+[data-testid="stFileUploaderDropzoneInstructions"] span::after { content: %(limit)s; font-size: 0.875rem; }
+"""
+_SCRIPT = """
+if (!window.malariacastFrame) {
+  window.malariacastFrame = true;
+  let byKeyboard = false;
+  document.addEventListener("keydown", () => { byKeyboard = true; }, true);
+  document.addEventListener("pointerdown", () => { byKeyboard = false; }, true);
+  // When the focused control vanishes, as after an upload, Tab goes on from the page's title.
+  setInterval(() => {
+    const title = document.querySelector(".stMain h3");
+    if (byKeyboard && title && document.activeElement === document.body) {
+      title.tabIndex = -1;
+      title.focus({preventScroll: true});
+    }
+  }, 300);
+  // On a phone the menu covers the page that was just chosen.
+  document.addEventListener("click", (event) => {
+    if (window.matchMedia("(max-width: 768px)").matches && event.target.closest('[data-testid="stSidebarNavLink"]')) {
+      setTimeout(() => document.querySelector('[data-testid="stSidebarCollapseButton"] button')?.click(), 200);
+    }
+  }, true);
+}
+"""
+
+
+def draw() -> None:
+    words = {
+        "menu": _("Menu"),
+        "upload": _("Upload"),
+        "limit": _("Up to {size} MB a file").format(size=st.get_option("server.maxUploadSize")),
+    }
+    style = _STYLE + _UPLOADER_WORDS * (current_language() != "en")
+    style %= {name: json.dumps(text, ensure_ascii=False) for name, text in words.items()}
+    st.html(f"<style>{style}</style>")
+    st.html(
+        f"<script>document.documentElement.lang = '{current_language()}';{_SCRIPT}</script>",
+        unsafe_allow_javascript=True,
+    )
