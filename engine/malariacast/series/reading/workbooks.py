@@ -6,6 +6,7 @@ ask for gigabytes and abort the process. It runs in a process of its own, which 
 
 import io
 import json
+import os
 import re
 import subprocess
 import sys
@@ -90,7 +91,9 @@ def _watch(worker: subprocess.Popen[bytes], output: IO[bytes]) -> bool:
             # On Windows an environment's python.exe starts the real one as its child.
             family = [parent := psutil.Process(worker.pid), *(parent.children() if sys.platform == "win32" else ())]
             memory = sum(process.memory_info().rss for process in family)
-            if memory > limits.WORKBOOK_MEMORY or output.tell() > limits.UNPACKED_BYTES or time.monotonic() > deadline:
+            # Not tell(): on Windows that sets the position, which the worker shares, and garbles what it writes.
+            written = os.fstat(output.fileno()).st_size
+            if memory > limits.WORKBOOK_MEMORY or written > limits.UNPACKED_BYTES or time.monotonic() > deadline:
                 for process in reversed(family):
                     process.kill()
                 return True
