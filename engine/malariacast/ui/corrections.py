@@ -18,10 +18,11 @@ _DISTRICTS_A_PICTURE, _CHECKED_UNASKED = 40, 500
 def incomplete_last_period(panel: Panel) -> None:
     space = workspace.current()
     if reason := quality.incomplete_last_period(panel):
-        st.warning(widgets.plain(reason))
+        row = st.container(horizontal=True, vertical_alignment="center")
+        row.warning(widgets.plain(reason))
         edit = Edit("cut", period=panel.calendar.label(panel.end))
         if panel.end > panel.start:
-            st.button(
+            row.button(
                 _("Leave {period} out").format(period=panel.calendar.name(panel.end)), on_click=space.edit, args=(edit,)
             )
 
