@@ -82,6 +82,14 @@ class Officer:
         self.page.get_by_role("button", name=name).first.click()
         self.settle()
 
+    def click_at(self, x, y):
+        """Charts and tables act on what the pointer has rested on, so it must travel there first."""
+        self.page.mouse.move(x, y, steps=5)
+        self.settle()
+        self.page.mouse.down()
+        self.page.mouse.up()
+        self.settle()
+
     def tick(self, text):
         self.page.get_by_text(text, exact=True).first.click()
         self.settle()

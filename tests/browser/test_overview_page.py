@@ -26,20 +26,23 @@ def test_from_the_ranking_to_a_district_and_the_map(officer, tmp_path):
     officer.open("Overview")
     officer.sees("2 of 3 districts are above the threshold in December 2019 (Mean + 2 SD): <b>x</b>, =1+1.")
     officer.sees("<b>x</b>: cases against the threshold (Mean + 2 SD)")
+    officer.sees("does not follow the sudden rise in")
     officer.sees("Alerts in December 2019")
     officer.sees("The map has no area of the same name as: *x*.")
     officer.sees("Areas with no district: Lake.")
 
+    # Tall enough that nothing scrolls under the pointer.
+    officer.page.set_viewport_size({"width": 1366, "height": 2200})
+    officer.settle()
     on_map = officer.page.locator(".st-key-chart-map-status .scatterlayer .point")
     for point, district in ((1, "=1+1"), (0, "<b>x</b>")):
-        on_map.nth(point).hover(force=True)
-        officer.sees(f"{district}: Alert")
-        on_map.nth(point).click(force=True, delay=100)
+        box = on_map.nth(point).bounding_box()
+        officer.click_at(box["x"] + 7, box["y"] + 7)
         officer.sees(f"{district}: cases against the threshold")
         officer.settle()
 
-    second_row = {"x": 30, "y": 88}
-    officer.page.locator(".dvn-scroller").first.click(position=second_row, delay=100)
+    table = officer.page.locator(".dvn-scroller").first.bounding_box()
+    officer.click_at(table["x"] + 30, table["y"] + 88)
     officer.sees("=1+1: cases against the threshold")
     officer.choose("Threshold rule", "C-SUM")
     officer.refresh()

@@ -123,6 +123,7 @@ def map_chart(
         text=[style.plain(name) if name in named else "" for name in placed],
         hovertext=[style.plain(f"{name}: {details.get(name, '')}") for name in placed],
         hoverinfo="text",
+        hoverlabel={"bgcolor": "white"},
         customdata=[[name] for name in placed],
         mode="markers+text",
         marker={"size": 14, "opacity": 0},

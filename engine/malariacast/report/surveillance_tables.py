@@ -7,7 +7,7 @@ import pandas as pd
 
 from malariacast.evaluation.quality import Suspect
 from malariacast.language import _, listed
-from malariacast.report.sentences import cases, number, percent
+from malariacast.report.sentences import LOW_COUNT, cases, number, percent
 from malariacast.series.panel import Panel
 from malariacast.series.periods import Calendar
 from malariacast.surveillance.model_thresholds import FEWEST_YEARS_TO_FIT
@@ -80,14 +80,23 @@ def outlook(situation: pd.DataFrame, panel: Panel, most: int = 6) -> str:
     if "chance1" not in situation or situation["chance1"].isna().all():
         return ""
     ranked, period = situation.sort_values("chance1", ascending=False), panel.calendar.name(panel.end + 1)
+    likely = list(ranked.loc[ranked["chance1"] >= WARNING_CHANCE, "district"])
     if len(ranked) == 1:
         text = _("The chance of passing the threshold in {period} is {chance}.")
-        return text.format(period=period, chance=percent(np.clip(ranked["chance1"].iloc[0], 0.01, 0.99)))
-    if likely := list(ranked.loc[ranked["chance1"] >= WARNING_CHANCE, "district"]):
-        return _("Likely to be above the threshold in {period}: {names}.").format(
-            period=period, names=listed(likely, most)
+    elif likely:
+        text = _("Likely to be above the threshold in {period}: {names}.")
+    else:
+        text = _("No district with a forecast is likely to be above the threshold in {period}.")
+    chance = percent(np.clip(ranked["chance1"].iloc[0], 0.01, 0.99))
+    text = text.format(period=period, chance=chance, names=listed(likely, most))
+    # A model cannot tell the first month of an epidemic from a typing error.
+    surging = (ranked["cases"] > 2 * ranked["threshold"] + LOW_COUNT) & (ranked["chance1"] < WARNING_CHANCE)
+    if surging.any():
+        doubt = _(
+            "But the forecast does not follow the sudden rise in {names}. If that rise is real, expect more cases."
         )
-    return _("No district with a forecast is likely to be above the threshold in {period}.").format(period=period)
+        text += " " + doubt.format(names=listed(list(ranked.loc[surging, "district"]), most))
+    return text
 
 
 def hidden_alert_warnings(suspects: Sequence[Suspect], calendar: Calendar, most: int = 3) -> list[str]:

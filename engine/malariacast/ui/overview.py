@@ -71,9 +71,17 @@ def ranked_table(panel: Panel, rule: Rule, now: pd.DataFrame) -> None:
     # A selection is a row number, so it must not outlive the order of the rows.
     key = f"ranked-{hash(tuple(names))}"
 
+    choices = workspace.current().choices
+
+    def selected() -> list[str]:
+        return [names[row] for row, _column in st.session_state.get(key, {}).get("selection", {}).get("cells", ())]
+
     def open_district() -> None:
-        for row, _column in st.session_state[key]["selection"]["cells"]:
-            workspace.current().choices["district"] = names[row]
+        choices.update(("district", name) for name in selected())
+
+    # Once the district is chosen elsewhere, a click on the cell that is still marked would do nothing.
+    if selected() not in ([], [choices.get("district")]):
+        st.session_state[key] = {"selection": {"cells": []}}
 
     st.dataframe(
         shown,
