@@ -4,10 +4,9 @@ FROM python:3.11-slim
 ENV PYTHONUNBUFFERED=1 \
     PYTHONPATH=/app/engine \
     NUMBA_CACHE_DIR=/home/malariacast/kernels \
-    NUMBA_CPU_NAME=generic \
-    MALARIACAST_HOME=/work
+    NUMBA_CPU_NAME=generic
 
-RUN useradd --create-home --uid 10001 malariacast && install -d -o malariacast /work
+RUN useradd --create-home --uid 10001 malariacast
 WORKDIR /app
 COPY requirements.txt .
 RUN pip install --no-cache-dir -r requirements.txt
@@ -18,7 +17,8 @@ COPY data data
 COPY engine engine
 
 USER malariacast
-RUN python -m malariacast warm
+# Saved work goes in this folder. It is made here, so that a volume mounted on it belongs to the user.
+RUN mkdir -p /home/malariacast/.local/share/malariacast && python -m malariacast warm
 
 EXPOSE 8501
 HEALTHCHECK --interval=30s --timeout=5s --start-period=30s \
