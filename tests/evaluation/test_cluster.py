@@ -45,7 +45,8 @@ def test_losing_a_worker_changes_no_number():
     try:
         with Client(address, timeout=90) as client:
             client.wait_for_workers(2, timeout=90)
-        remote = malariacast.backtest(panel, **plan, scheduler=address, progress=kill_one)
+        # Read again: what was learned from the first panel is kept, and would never be sent to the workers.
+        remote = malariacast.backtest(malariacast.read(SIMULATED), **plan, scheduler=address, progress=kill_one)
         assert processes[1].poll() is not None and processes[2].poll() is None
     finally:
         for process in processes:
