@@ -15,7 +15,7 @@ _STYLE = """
 a:focus-visible { outline: 2px solid #0072B2; outline-offset: -2px; }
 [data-testid="stExpandSidebarButton"] { width: auto; padding-right: 0.5rem; }
 [data-testid="stExpandSidebarButton"]::after { content: %(menu)s; color: #333; }
-@media (max-width: 640px) { .gtitle { font-size: 11px !important; } }
+@media (max-width: 640px) { .gtitle { font-size: 11px !important; } .xtitle { font-size: 9.5px !important; } }
 """
 _UPLOADER_WORDS = """
 [data-testid="stFileUploaderDropzone"] button p, [data-testid="stFileUploaderDropzoneInstructions"] span {
