@@ -15,8 +15,9 @@ district, horizon, model = controls.district(panel), controls.horizon(panel), co
 fit = results.fit(panel, district, model)
 bands = results.track_record(panel, district, model, horizon)[1]
 
-verdict, meaning = sentences.pit_verdict(fit.pit.verdict())
-if bands.too_narrow and fit.pit.verdict() in (Verdict.ABOUT_RIGHT, Verdict.TOO_WIDE):
+of_the_fit = fit.pit.verdict()
+verdict, meaning = sentences.pit_verdict(of_the_fit)
+if bands.too_narrow and of_the_fit in (Verdict.ABOUT_RIGHT, Verdict.TOO_WIDE):
     verdict = _("The bands suit the counts that the model was fitted to, but have been too narrow for new ones.")
 widgets.answer(verdict)
 st.write(meaning)

@@ -41,7 +41,7 @@ widgets.remarks(
     [
         *(note.text for note in forecast.notes if not note.warning),
         *(unused if "rainfall" in panel[district].covariates and not uses_rainfall else []),
-        *[_("Settings: {settings}").format(settings=forecast.settings)] * (model != DEFAULT_MODEL),
+        *([_("Settings: {settings}").format(settings=forecast.settings)] if model != DEFAULT_MODEL else []),
     ]
 )
 ordering = st.container()

@@ -24,6 +24,21 @@ def _each(names: Names) -> list[str]:
     return [names] if isinstance(names, str) else list(dict.fromkeys(names))
 
 
+def tasks_for(
+    panel: Panel, models: Names, districts: Names | None, origins: Sequence[int], horizon: int, execution: Execution
+) -> list[Task]:
+    """`districts` chooses what is run; a model that pools learns from the whole panel all the same."""
+    chosen = panel if districts is None else panel.select(_each(districts))
+    parsed = [model_for(panel, text) for text in _each(models)]
+    ready = [learned(panel, model, origins, horizon, execution) for model in parsed]
+    return [
+        Task(series, each[origin][series.district], origin, execution.seed)
+        for series in chosen
+        for each in ready
+        for origin in origins
+    ]
+
+
 def make_tasks(
     panel: Panel,
     models: Names,
@@ -32,19 +47,9 @@ def make_tasks(
     seed: int,
     horizon: int = 1,
     progress: Progress | None = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
 ) -> list[Task]:
-    """`districts` chooses what is run; a model that pools learns from the whole panel all the same."""
-    chosen = panel if districts is None else panel.select(_each(districts))
-    parsed = [model_for(panel, text) for text in _each(models)]
-    ready = [learned(panel, model, origins, horizon, Execution(seed, workers, progress, scheduler)) for model in parsed]
-    return [
-        Task(series, each[origin][series.district], origin, seed)
-        for series in chosen
-        for each in ready
-        for origin in origins
-    ]
+    """`tasks_for`, on this machine's own threads."""
+    return tasks_for(panel, models, districts, origins, horizon, Execution(seed, progress=progress))
 
 
 def fit(
@@ -58,8 +63,8 @@ def fit(
     scheduler: str | None = None,
 ) -> Fits:
     """Fit a model string to each district. A district that cannot be fitted is a row of `failures`."""
-    tasks = make_tasks(panel, model, districts, [panel.end], seed, 1, progress, workers, scheduler)
-    return Fits(*Execution(seed, workers, progress, scheduler).run(fit_district, tasks))
+    execution = Execution(seed, workers, progress, scheduler)
+    return Fits(*execution.run(fit_district, tasks_for(panel, model, districts, [panel.end], 1, execution)))
 
 
 def forecast(
@@ -86,9 +91,10 @@ def forecast(
         if column_name([*parsed.settings.columns, *["rainfall"] * parsed.weighs_rainfall], name) is None:
             message = _("The model does not use {column}, so the scenario would change nothing. Add it to covariates.")
             raise InputError(message.format(column=name))
-    tasks = make_tasks(panel, model, districts, [panel.end], seed, horizon, progress, workers, scheduler)
+    execution = Execution(seed, workers, progress, scheduler)
+    tasks = tasks_for(panel, model, districts, [panel.end], horizon, execution)
     work = partial(forecast_district, horizon=horizon, known=known)
-    return Forecasts(*Execution(seed, workers, progress, scheduler).run(work, tasks))
+    return Forecasts(*execution.run(work, tasks))
 
 
 def backtest(
@@ -113,9 +119,10 @@ def backtest(
     if future_covariates not in ("usual", "observed"):
         raise InputError(_("future_covariates is 'usual' or 'observed'."))
     chosen = last_origins(panel, horizon, origins, step)
-    tasks = make_tasks(panel, models, districts, chosen, seed, horizon, progress, workers, scheduler)
+    execution = Execution(seed, workers, progress, scheduler)
+    tasks = tasks_for(panel, models, districts, chosen, horizon, execution)
     work = partial(check_origin, horizon=horizon, observed_covariates=future_covariates == "observed")
-    return Backtest(*Execution(seed, workers, progress, scheduler).run(work, tasks))
+    return Backtest(*execution.run(work, tasks))
 
 
 def search(

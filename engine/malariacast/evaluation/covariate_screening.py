@@ -8,7 +8,8 @@ from scipy import special
 
 from malariacast.arrays import Floats
 from malariacast.errors import FitError
-from malariacast.evaluation.seasonality import LEVEL, harmonics, indicators, residuals
+from malariacast.evaluation.residuals import LEVEL
+from malariacast.evaluation.seasonality import harmonics, indicators, residuals
 from malariacast.language import _
 from malariacast.models.base import FEWEST_REPORTS, Z_95
 from malariacast.models.covariates import measured

@@ -12,7 +12,8 @@ from scipy import special
 
 from malariacast.arrays import Floats
 from malariacast.errors import FitError
-from malariacast.evaluation.seasonality import LEVEL, factors, harmonics, require_change, require_periods, residuals
+from malariacast.evaluation.residuals import LEVEL
+from malariacast.evaluation.seasonality import factors, harmonics, require_change, require_periods, residuals
 from malariacast.language import _
 from malariacast.series.panel import Series
 

@@ -126,11 +126,11 @@ def possible_totals(panel: Panel) -> list[str]:
 def copied_year(panel: Panel) -> str | None:
     """A warning if half a year or more of varied counts repeats, exactly, the same periods of the year before."""
     calendar, span = panel.calendar, panel.calendar.per_year // 2
+    if panel.cases.shape[1] < span:
+        return None
     dates = [calendar.split(period) for period in range(panel.start, panel.end + 1)]
     place = {one: index for index, one in enumerate(dates)}
     before = np.array([place.get((year - 1, number), -1) for year, number in dates])
-    if len(dates) < span:
-        return None
     same = (panel.cases == panel.cases[:, before]) & (before >= 0)
     first: dict[int, int] = {}
     for row, step in np.argwhere(sliding_window_view(same, span, axis=1).all(axis=2)).tolist():

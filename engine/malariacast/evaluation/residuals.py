@@ -13,6 +13,7 @@ from malariacast.arrays import Floats
 
 FEWEST_RESIDUALS = 8
 LEVEL = 0.05
+"""Of every test, of residuals or of a series."""
 
 
 class Outcome(NamedTuple):

@@ -12,8 +12,6 @@ from malariacast.evaluation.residuals import LEVEL
 from malariacast.language import _
 from malariacast.series.panel import Series
 
-"""Of every test that describes a series."""
-
 
 def require_periods(series: Series, needed: int) -> None:
     if len(series.reported) < needed:

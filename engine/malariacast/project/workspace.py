@@ -70,7 +70,7 @@ class Workspace:
                     self.store.save(self.project())
         except OSError as error:
             text = _("Your work could not be saved ({reason}). Save a project file on the Data page.")
-            self.messages[:] = dict.fromkeys([*self.messages, text.format(reason=error.strerror)])
+            self.messages.append(text.format(reason=error.strerror))
 
     def delete(self) -> None:
         try:

@@ -16,10 +16,11 @@ _STANDS_OUT = 1.5
 
 def hidden_alerts(panel: Panel, rule: Rule, situation: pd.DataFrame) -> list[Suspect]:
     """Each is a count which, had it been as expected, would leave its district above the threshold now."""
-    found = []
+    if not rule.uses_earlier_years:
+        return []
+    found, shifts = [], (-1, 0, 1) if rule.name == "csum" else (0,)
     candidates = situation[(situation["status"] == CALM) & (situation["cases"] > situation["usual_low"])]
-    for series in (panel[name] for name in candidates["district"] if rule.uses_earlier_years):
-        shifts = (-1, 0, 1) if rule.name == "csum" else (0,)
+    for series in panel.select(candidates["district"]):
         earlier = np.hstack([baseline(series, rule, [panel.end], shift) for shift in shifts])
         if not np.nanmax(earlier) > _STANDS_OUT * np.nanmedian(earlier):
             continue

@@ -74,7 +74,7 @@ def plan_together(forecasts: Sequence[Forecast], steps: int, supply: Supply | No
 
 def _enough_of(needs: Floats) -> int:
     """Never less than the same quantile of the cases, which lies between two paths."""
-    between = float(np.round(Sampled(np.sort(needs)[None]).quantile(ENOUGH)[0]))
+    between = Sampled(np.sort(needs)[None]).quantile(ENOUGH)[0]
     return max(0, int(between), math.ceil(np.quantile(needs, ENOUGH, method="inverted_cdf")))
 
 

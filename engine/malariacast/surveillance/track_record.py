@@ -79,7 +79,7 @@ def past_warnings(
     """The chance given at each past origin, beside what happened. Only rows that can be scored are kept."""
     require_horizon(horizon, panel.calendar)
     run, chosen = execution or Execution(), last_origins(panel, horizon, origins, step)
-    tasks = api.make_tasks(panel, model, districts, chosen, run.seed, horizon, run.progress, run.workers, run.scheduler)
+    tasks = api.tasks_for(panel, model, districts, chosen, horizon, run)
     found = run.run(partial(_warn, rules=rules, horizon=horizon), tasks)[0]
     return pd.DataFrame([row for rows in found for row in rows], columns=_COLUMNS).dropna().reset_index(drop=True)
 

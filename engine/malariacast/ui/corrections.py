@@ -63,8 +63,12 @@ def _suspects(panel: Panel) -> list[quality.Suspect]:
     return results.suspects(panel)
 
 
+def _suspects_unless_slow(panel: Panel) -> list[quality.Suspect]:
+    return results.suspects(panel) if len(panel) <= _CHECKED_UNASKED else []
+
+
 def count_of_suspects(panel: Panel) -> None:
-    if len(panel) <= _CHECKED_UNASKED and (suspects := results.suspects(panel)):
+    if suspects := _suspects_unless_slow(panel):
         st.info(_("Suspect values: {count}. See 'Gaps and suspect values' below.").format(count=len(suspects)))
 
 
@@ -105,7 +109,7 @@ def _attempt(panel: Panel, *edits: Edit) -> None:
 
 
 def correct_a_value(panel: Panel) -> None:
-    suspects = results.suspects(panel) if len(panel) <= _CHECKED_UNASKED else []
+    suspects = _suspects_unless_slow(panel)
     left, right = st.columns(2)
     with left:
         first = suspects[0].district if suspects else panel.districts[0]

@@ -77,7 +77,8 @@ def ranked_table(panel: Panel, rule: Rule, now: pd.DataFrame) -> None:
         return [names[row] for row, _column in st.session_state.get(key, {}).get("selection", {}).get("cells", ())]
 
     def open_district() -> None:
-        choices.update(("district", name) for name in selected())
+        for name in selected():
+            choices["district"] = name
 
     # Once the district is chosen elsewhere, a click on the cell that is still marked would do nothing.
     if selected() not in ([], [choices.get("district")]):

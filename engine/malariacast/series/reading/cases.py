@@ -84,14 +84,7 @@ def read_cases(table: Table, sheets: list[str]) -> Reading:
         for row, (name, district) in enumerate(zip(names, districts, strict=True))
     )
     panel = Panel(series, tuple(dict.fromkeys(notes)))
-    used = {index for district in districts for index in (*district.own, *district.parts)}
-    every_name = display_names(table.units)
-    left_out = frozenset(
-        name
-        for index, unit in enumerate(table.units)
-        for name in (every_name[index], unit.name, unit.code)
-        if name and index not in used
-    )
+    left_out = totals.names_left_out(table.units, districts)
     offered = measures.offered(records.measures)
     return Reading(
         panel, invalid, table.repeats, blanks, table.roles.places, offered, sheets, table.dating.order, left_out

@@ -6,7 +6,7 @@ import numpy as np
 
 from malariacast.arrays import Floats, nansum
 from malariacast.language import _, listed
-from malariacast.series.reading.units import Unit
+from malariacast.series.reading.units import Unit, display_names
 
 _MOST_FOR_SUBSETS = 300
 
@@ -71,6 +71,10 @@ class District:
     """Those to sum where it has none."""
 
 
+def units_used(districts: list[District]) -> set[int]:
+    return {index for district in districts for index in (*district.own, *district.parts)}
+
+
 def districts_of(units: list[Unit], cases: Floats, depth: int | None, notes: list[str]) -> list[District]:
     """`depth` is the length of a district's path, if the user chose a level."""
     ancestors = {unit.path[:length] for unit in units if not unit.labelled_total for length in range(len(unit.path))}
@@ -86,7 +90,7 @@ def districts_of(units: list[Unit], cases: Floats, depth: int | None, notes: lis
         districts = _at_level(units, leaves, totals, depth)
         if any(district.parts for district in districts):
             notes.append(_("Smaller units were summed to their district, except where it has a row of its own."))
-    used = {index for district in districts for index in (*district.own, *district.parts)}
+    used = units_used(districts)
     for dropped, text in (
         ([index for index in sums if index not in used], _("Left out, as the exact sum of other places: {names}.")),
         (sorted(set(range(len(units))) - used - set(sums)), _("Left out, as totals over other places: {names}.")),
@@ -122,6 +126,12 @@ def _at_level(units: list[Unit], leaves: list[int], totals: list[int], depth: in
         elif index in summable:
             district.parts.append(index)
     return list(groups.values())
+
+
+def names_left_out(units: list[Unit], districts: list[District]) -> frozenset[str]:
+    """Every name and id of the units that went into no district."""
+    shown, unused = display_names(units), set(range(len(units))) - units_used(districts)
+    return frozenset(name for index in unused for name in (shown[index], units[index].name, units[index].code) if name)
 
 
 def gathered(districts: list[District], values: Floats, additive: bool) -> Floats:
