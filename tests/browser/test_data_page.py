@@ -29,6 +29,19 @@ def test_expected_readings_through_the_page(officer, row):
         officer.sees(f"{expected['districts']} district")
 
 
+def test_a_typed_word_chooses_every_column_that_holds_it(officer, tmp_path):
+    headings = "District,Period,Film falciparum,RDT falciparum,Film vivax,RDT vivax,Tested"
+    rows = [f"Zomba,2024-0{month},1,10,100,1000,10000" for month in (1, 2)]
+    (tmp_path / "species.csv").write_text("\n".join([headings, *rows]), encoding="utf-8")
+    officer.upload(0, tmp_path / "species.csv")
+    officer.page.get_by_role("combobox", name="Your answer").click()
+    officer.page.get_by_role("option", name="Film vivax").wait_for()
+    assert officer.page.get_by_role("option", name="Select all").count() == 0
+    officer.page.keyboard.press("Escape")
+    officer.answer("falciparum", "vivax")
+    officer.sees("2,222 cases in all")
+
+
 def test_correcting_and_undoing(officer, tmp_path):
     table = pd.read_csv(SIMULATED)[["district", "period", "cases"]].replace("Central (simulated)", "<b>*x*</b>")
     total, lost = table["cases"].sum(), table["cases"][50]

@@ -108,7 +108,8 @@ def _picker(label: str, option: str, choices: Mapping[str, str], current: object
             filter_mode="contains",
             accept_new_options=option == "value",
             placeholder=hint,
-            select_all=option == "sheet",
+            # Enter takes every heading that holds the typed word, but one key must not add up the whole file.
+            select_all=True if option == "sheet" else max(len(options) - 1, 0),
         )
     index = list(choices).index(str(current)) if current in choices else None
     return st.selectbox(label, list(choices), index, choices.__getitem__, key=key, placeholder=_("Choose one"))
