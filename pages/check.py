@@ -18,7 +18,7 @@ bands = results.track_record(panel, district, model, horizon)[1]
 of_the_fit = fit.pit.verdict()
 verdict, meaning = sentences.pit_verdict(of_the_fit)
 if bands.too_narrow and of_the_fit in (Verdict.ABOUT_RIGHT, Verdict.TOO_WIDE):
-    verdict = _("The bands suit the counts that the model was fitted to, but have been too narrow for new ones.")
+    verdict = _("The bands suit the counts that the model learned from, but have been too narrow for new ones.")
 widgets.answer(verdict)
 st.write(meaning)
 if bands.text:
@@ -29,7 +29,7 @@ widgets.chart(charts.pit_chart(fit.pit, district), "pit", district)
 st.caption(
     _(
         "Each period is placed by where its count fell in the band given one period before. Even bars mean honest "
-        "bands. Tall bars at both ends mean too narrow; a hump in the middle means too wide. The model was fitted to "
+        "bands. Tall bars at both ends mean too narrow; a hump in the middle means too wide. The model learned from "
         "these same counts; a harder check, on periods that it had not seen, is further down."
     )
 )

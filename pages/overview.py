@@ -3,12 +3,11 @@
 import streamlit as st
 
 from malariacast.errors import MalariacastError
-from malariacast.evaluation import quality
 from malariacast.evaluation.forecasting import Forecasts
 from malariacast.language import _
 from malariacast.models.catalogue import DEFAULT_MODEL
 from malariacast.report import sentences, surveillance_charts, surveillance_tables
-from malariacast.ui import controls, overview, overview_map, results, rules, start, widgets, workspace
+from malariacast.ui import controls, corrections, overview, overview_map, results, rules, start, widgets, workspace
 
 panel = start.open_page(
     _("Where must I look first?"),
@@ -27,8 +26,7 @@ with picker:
     district = widgets.remembered(st.selectbox, _("District"), "district", first, options=panel.districts)
 widgets.answer(surveillance_tables.headline(now, panel, rule))
 with st.container():
-    if reason := quality.incomplete_last_period(panel):
-        st.warning(widgets.plain(f"{reason} " + _("It may hide an alert. You can leave it out on the Data page.")))
+    corrections.incomplete_last_period(panel, _("It may hide an alert."))
     overview.doubts(panel, rule, now)
     try:
         everywhere = results.all_forecasts(panel, model, horizon)

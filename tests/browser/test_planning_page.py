@@ -1,3 +1,6 @@
+from tests.helpers import panel_of, seasonal_counts
+
+
 def fill(officer, label, text):
     box = officer.page.get_by_label(label, exact=True)
     box.fill(text)
@@ -39,3 +42,24 @@ def test_an_order_and_a_note_that_becomes_a_step(officer):
     officer.page.get_by_text("covariates=step(2023-06)").wait_for(state="detached", timeout=20_000)
     officer.settle()
     assert "Nets" not in officer.text
+
+
+def test_a_stock_is_questioned_when_the_data_end_elsewhere(officer, tmp_path):
+    cases = seasonal_counts(48, level=400)
+    cases[-1] = 9
+    panel_of(cases).to_frame().to_csv(tmp_path / "cases.csv", index=False)
+    officer.upload(0, tmp_path / "cases.csv")
+    officer.open("Forecast")
+    officer.tick("How many treatments should I order?")
+    fill(officer, "Treatments in stock", "100")
+    officer.sees("The stock can be relied on")
+    assert "Bring it up to date" not in officer.text
+    officer.open("Overview")
+    officer.click("Leave December 2018 out")
+    officer.sees("November 2018")
+    officer.open("Forecast")
+    officer.tick("How many treatments should I order?")
+    officer.sees("The stock was not entered for the end of November 2018")
+    officer.click("This stock is right")
+    officer.page.get_by_text("Bring it up to date").wait_for(state="detached")
+    assert officer.page.get_by_label("Treatments in stock", exact=True).input_value() == "100"

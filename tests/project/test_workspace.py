@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from malariacast import InputError
-from malariacast.project import file_format
+from malariacast.project import file_format, stock
 from malariacast.project.store import Store
 from malariacast.project.work import Issued
 from malariacast.project.workspace import Workspace
@@ -144,13 +144,21 @@ def test_a_file_that_is_locked_for_a_moment_loses_nothing(space, monkeypatch):
 def test_what_was_entered_for_a_district_follows_its_name(space):
     issued = Issued("2024-05-02", "Abim", "auto", "2024-04", "2024-05", 7.0, 3.0, 12.0)
     space.change(events=(("Abim", "2024-02", "Nets"),), issued=(issued,), neighbours={"Gulu": ("Abim",)})
-    space.choices["stock-Abim"], before = 500, space.inputs
+    stock.enter(space.choices, "Abim", 500, "2024-03")
+    before, entered = space.inputs, dict(space.choices)
     space.edit(Edit("rename", "Abim", target="Abim North"))
     assert space.data().panel["Abim North"].events[0].text == "Nets"
     assert space.data().neighbours == {"Gulu": ["Abim North"]} and space.inputs.issued[0].district == "Abim North"
-    assert space.choices == {"stock-Abim North": 500}
+    assert stock.amount(space.choices, "Abim North") == 500 and stock.amount(space.choices, "Abim") == 0
+    assert stock.is_outdated(space.choices, "Abim North", "2024-04")
     space.undo(1)
-    assert space.inputs == before and space.choices == {"stock-Abim": 500}
+    assert space.inputs == before and space.choices == entered
+
+
+def test_a_stock_saved_without_its_period_is_outdated_by_the_next_download():
+    choices = {"stock-Abim": 500}
+    assert not stock.is_outdated(choices, "Abim", "2024-04")
+    assert stock.is_outdated(choices, "Abim", "2024-05") and not stock.is_outdated(choices, "Gulu", "2024-05")
 
 
 @pytest.mark.parametrize(

@@ -99,6 +99,9 @@ def test_an_order_needs_the_officers_own_figures():
     assert bulletin_sentences.orders(findings) == []
     order = 2 * int(np.quantile(findings.result.paths("Here").sum(axis=1), 0.9, method="inverted_cdf")) - 10
     assert f"Order {order} treatments" in text_of(word(replace(findings, supplies={"Here": Supply(2, 0, 10)})))
+    for outdated in (False, True):
+        text = text_of(word(replace(findings, supplies={"Here": Supply(stock=10, outdated=outdated)})))
+        assert ("not entered for the end of December 2018" in text) == outdated
 
 
 def test_a_note_is_drawn_on_the_picture():

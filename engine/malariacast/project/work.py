@@ -51,11 +51,6 @@ class Project:
     """The inputs before a file was last replaced or removed."""
 
 
-def stock_key(district: str) -> str:
-    """Among a project's choices."""
-    return f"stock-{district}"
-
-
 def renamed(inputs: Inputs, old: str, new: str) -> Inputs:
     def name(district: str) -> str:
         return new if district == old else district

@@ -10,12 +10,12 @@ from malariacast import sharing
 from malariacast.errors import InputError
 from malariacast.evaluation.forecasting import Forecast
 from malariacast.language import _, speaking
-from malariacast.project import file_format, store
+from malariacast.project import file_format, stock, store
 from malariacast.project.assembly import Data, assembled, write_events
 from malariacast.project.result_cache import ResultCache
 from malariacast.project.store import Store
 from malariacast.project.updates import read_later, with_issued
-from malariacast.project.work import Inputs, Project, renamed, stock_key, with_files_of
+from malariacast.project.work import Inputs, Project, renamed, with_files_of
 from malariacast.series import loading
 from malariacast.series.edits import Edit
 from malariacast.series.reading import limits
@@ -182,8 +182,7 @@ class Workspace:
     def _rename(self, old: str, new: str) -> None:
         """What was entered for a district follows it to its new name."""
         self.inputs = renamed(self.inputs, old, new)
-        if stock_key(old) in self.choices:
-            self.choices[stock_key(new)] = self.choices.pop(stock_key(old))
+        stock.rename(self.choices, old, new)
         if self.choices.get("district") == old:
             self.choices["district"] = new
 

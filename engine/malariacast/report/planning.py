@@ -43,15 +43,22 @@ def working(plan: Plan) -> str:
     return text.format(first=first, need=number(plan.need), left=number(plan.need - plan.order))
 
 
-def plan_warnings(plan: Plan) -> list[Note]:
-    if not plan.may_run_out:
-        return []
+def _outdated(plan: Plan) -> str:
+    text = _("The stock was not entered for the end of {period}. Bring it up to date before you order.")
+    return text.format(period=plan.calendar.name(plan.origin)) if plan.supply.outdated else ""
+
+
+def _running_out(plan: Plan) -> str:
     text = _(
         "The stock of {stock} may run out before the order arrives: the chance is {chance}. "
         "Ask for an earlier delivery, or borrow stock."
     )
     chance = _("over 99%") if plan.chance_of_running_out > 0.99 else percent(plan.chance_of_running_out)
-    return [Note(text.format(stock=number(plan.supply.stock), chance=chance), warning=True)]
+    return text.format(stock=number(plan.supply.stock), chance=chance) if plan.may_run_out else ""
+
+
+def plan_warnings(plan: Plan) -> list[Note]:
+    return [Note(text, warning=True) for text in (_outdated(plan), _running_out(plan)) if text]
 
 
 def no_quantity() -> str:
@@ -70,5 +77,5 @@ def plan_rows(plans: Mapping[str, Plan | None], remarks: Mapping[str, str] | Non
         short = _("Stock may run out before delivery.") if plan.supply.stock else _("No stock is entered.")
         early = short if plan.may_run_out else ""
         values = plan.expected, plan.enough, round(plan.supply.stock), plan.order
-        rows.append([district, *values, f"{early} {remark}".strip()])
+        rows.append([district, *values, " ".join(filter(None, (_outdated(plan), early, remark)))])
     return pd.DataFrame(rows, columns=[_("District"), *counts, _("Warning")]).astype(dict.fromkeys(counts, "Int64"))

@@ -153,9 +153,9 @@ def band_record(scores: pd.DataFrame, model: str) -> BandRecord:
     if own["n"].sum() < _FEWEST_TO_JUDGE_BANDS:
         return BandRecord("", False)
     held = float((own["cover80"] * own["n"]).sum() / own["n"].sum())
-    text = _("The range that should hold 8 counts in 10 held {share} of them.").format(share=percent(held))
+    text = _("The band that should hold 8 counts in 10 held {share} of them.").format(share=percent(held))
     if held < _TOO_NARROW_BELOW:
-        return BandRecord(text + " " + _("So the ranges have been too narrow: allow a wider margin."), True)
+        return BandRecord(text + " " + _("So the bands have been too narrow: allow a wider margin."), True)
     return BandRecord(text, False)
 
 

@@ -25,6 +25,8 @@ class Supply:
     delivery: int = 0
     """Whole periods until an order arrives."""
     stock: float = 0
+    outdated: bool = False
+    """The stock was counted at the end of another period."""
 
     def __post_init__(self) -> None:
         if not (0 < self.per_case < math.inf and self.delivery >= 0 and 0 <= self.stock < math.inf):

@@ -15,11 +15,11 @@ from malariacast.ui import results, widgets, workspace
 _DISTRICTS_A_PICTURE, _CHECKED_UNASKED = 40, 500
 
 
-def incomplete_last_period(panel: Panel) -> None:
+def incomplete_last_period(panel: Panel, consequence: str = "") -> None:
     space = workspace.current()
     if reason := quality.incomplete_last_period(panel):
         row = st.container(horizontal=True, vertical_alignment="center")
-        row.warning(widgets.plain(reason))
+        row.warning(widgets.plain(f"{reason} {consequence}".strip()))
         edit = Edit("cut", period=panel.calendar.label(panel.end))
         if panel.end > panel.start:
             row.button(

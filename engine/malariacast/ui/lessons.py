@@ -1,5 +1,7 @@
 """Draws one lesson at a time, and keeps the answers in the workspace."""
 
+from typing import Any
+
 import streamlit as st
 
 from malariacast.language import _
@@ -37,7 +39,7 @@ def show(key: str, lesson: Lesson) -> None:
     st.markdown(widgets.plain(lesson.idea))
     values = {}
     for column, slider in zip(st.columns(len(lesson.sliders), gap="medium"), lesson.sliders, strict=True):
-        limits = {"min_value": slider.low, "max_value": slider.high, "step": slider.step}
+        limits: dict[str, Any] = {"min_value": slider.low, "max_value": slider.high, "step": slider.step}
         name = f"lesson-{key}-{slider.name}"
         values[slider.name] = widgets.remembered(column.slider, slider.label, name, slider.default, **limits)
     scene = lesson.scene(**values)

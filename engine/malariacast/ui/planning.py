@@ -1,21 +1,22 @@
 """The Forecast page's section on what to order."""
 
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 import streamlit as st
 
 from malariacast.errors import InputError
 from malariacast.evaluation.forecasting import Forecast, Forecasts
-from malariacast.language import _, listed
+from malariacast.language import _
 from malariacast.models.base import Note
-from malariacast.project.work import stock_key
+from malariacast.project import stock
 from malariacast.report import planning as words
 from malariacast.series.panel import Panel
 from malariacast.surveillance.planning import Supply, plan, plan_together
 from malariacast.ui import results, widgets, workspace
 
-_PER_CASE, _STOCK_DATES = "treatments-per-case", "entered-stock"
+_PER_CASE = "treatments-per-case"
 
 
 def _delivery_key(panel: Panel) -> str:
@@ -26,7 +27,10 @@ def supply_of(panel: Panel, district: str) -> Supply:
     """As the officer entered it."""
     choices = workspace.current().choices
     return Supply(
-        choices.get(_PER_CASE, 1.0), choices.get(_delivery_key(panel), 0), choices.get(stock_key(district), 0)
+        choices.get(_PER_CASE, 1.0),
+        choices.get(_delivery_key(panel), 0),
+        stock.amount(choices, district),
+        stock.is_outdated(choices, district, panel.calendar.label(panel.end)),
     )
 
 
@@ -46,47 +50,41 @@ def section(panel: Panel, forecast: Forecast, model: str, rain_factor: float, ca
             widgets.answer(words.what_to_order(own) if own else words.no_quantity())
             if own:
                 st.markdown(widgets.plain(f"{words.cases_to_plan_for(own)} {words.working(own)}"))
-                doubts = [Note(text, warning=True) for text in (caution, _old_stock(panel)) if text]
-                widgets.warnings([*words.plan_warnings(own), *doubts])
+                widgets.warnings([*words.plan_warnings(own), *[Note(caution, warning=True)] * bool(caution)])
+                if own.supply.outdated:
+                    confirmed = (panel, forecast.district, own.supply.stock)
+                    st.button(_("This stock is right"), on_click=_enter_stock, args=confirmed)
         if len(panel) > 1 and widgets.remembered(st.toggle, _("Plan for every district"), "plan-all", False):
             _all_districts(panel, results.all_forecasts(panel, model, steps, rain_factor), steps)
 
 
-def _old_stock(panel: Panel) -> str:
-    """Stock is counted at the end of the data, so a later download outdates it. This notes when each was entered."""
-    choices, now = workspace.current().choices, panel.calendar.label(panel.end)
-    earlier, entered = choices.get(_STOCK_DATES, {}), {}
-    for name in panel.districts:
-        if stock := choices.get(stock_key(name)):
-            entered[name] = earlier[name] if earlier.get(name, [None])[0] == stock else [stock, now]
-    choices[_STOCK_DATES] = entered
-    old = [name for name, (_stock, label) in entered.items() if label != now]
-    text = _("The stock was entered for an earlier period in: {names}. Bring it up to date.")
-    return text.format(names=listed(old)) if old else ""
+def _enter_stock(panel: Panel, district: str, treatments: int) -> None:
+    stock.enter(workspace.current().choices, district, treatments, panel.calendar.label(panel.end))
 
 
-def _stock_editor(rows: pd.DataFrame) -> None:
-    stock, state = _("Stock"), st.session_state
+def _stock_editor(panel: Panel, rows: pd.DataFrame) -> None:
+    heading, state = _("Stock"), st.session_state
 
     def key() -> str:
-        return f"stocks-{state.get('stock-tables', 0)}-{hash(tuple(rows.iloc[:, 0]))}"
+        return f"stocks-{panel.end}-{state.get('stock-tables', 0)}-{hash(tuple(rows.iloc[:, 0]))}"
 
     def typed() -> dict[str, int]:
         edited = state.get(key(), {}).get("edited_rows", {})
-        return {stock_key(rows.iloc[int(row), 0]): int(changed.get(stock) or 0) for row, changed in edited.items()}
+        return {rows.iloc[:, 0].iloc[int(row)]: int(changed.get(heading) or 0) for row, changed in edited.items()}
 
     # The table lays what was typed over its rows, so it starts afresh once a stock is changed elsewhere.
     choices = workspace.current().choices
-    if any(choices.get(name) != value for name, value in typed().items()):
+    if any(stock.amount(choices, name) != treatments for name, treatments in typed().items()):
         state["stock-tables"] = state.get("stock-tables", 0) + 1
 
     def store() -> None:
-        choices.update(typed())
+        for name, treatments in typed().items():
+            _enter_stock(panel, name, treatments)
 
     columns = widgets.number_columns(rows) | {
-        stock: st.column_config.NumberColumn(min_value=0, max_value=10**9, step=1)
+        heading: st.column_config.NumberColumn(min_value=0, max_value=10**9, step=1)
     }
-    fixed = [name for name in rows if name != stock]
+    fixed = [name for name in rows if name != heading]
     st.data_editor(
         rows, hide_index=True, disabled=fixed, column_config=columns, key=key(), on_change=store, placeholder=""
     )
@@ -94,7 +92,7 @@ def _stock_editor(rows: pd.DataFrame) -> None:
 
 
 def _ask(panel: Panel, district: str) -> None:
-    factor, delivery, stock = st.columns(3)
+    factor, delivery, held = st.columns(3)
     hint = _("More than 1 allows for waste, and for patients who are treated but not reported.")
     widgets.remembered(
         factor.number_input,
@@ -109,7 +107,14 @@ def _ask(panel: Panel, district: str) -> None:
     label = _("Months until delivery") if panel.calendar.unit == "month" else _("Weeks until delivery")
     widgets.remembered(delivery.number_input, label, _delivery_key(panel), 0, min_value=0, max_value=52)
     widgets.remembered(
-        stock.number_input, _("Treatments in stock"), stock_key(district), 0, min_value=0, max_value=10**9, step=100
+        held.number_input,
+        _("Treatments in stock"),
+        stock.amount_key(district),
+        0,
+        then=partial(_enter_stock, panel, district),
+        min_value=0,
+        max_value=10**9,
+        step=100,
     )
     text = _("Count the stock and the delivery time from the end of {period}. The sidebar sets how far ahead to plan.")
     st.caption(widgets.plain(text.format(period=panel.calendar.name(panel.end))))
@@ -123,15 +128,17 @@ def _all_districts(panel: Panel, result: Forecasts, steps: int) -> None:
     }
     remarks = {name: " ".join(note.text for note in one.notes if note.warning) for name, one in forecasts.items()}
     remarks |= dict(zip(result.failures["district"], result.failures["reason"], strict=True))
-    stock = sum(one.supply.stock for one in plans.values() if one)
-    shared = replace(supply_of(panel, panel.districts[0]), stock=stock)
+    supplies = [one.supply for one in plans.values() if one]
+    shared = replace(supply_of(panel, panel.districts[0]), stock=sum(supply.stock for supply in supplies))
     if total := plan_together(list(forecasts.values()), steps, shared):
         texts = [words.cases_to_plan_for(total), _("If they share their stock:"), words.what_to_order(total)]
     else:
         texts = [_("For a total over districts, use the automatic model: it allows for their moving together.")]
     if missing := sum(one is None for one in plans.values()):
         texts.append(_("Districts left out, for want of a usable forecast: {count}.").format(count=missing))
-    if any(plans.values()):
+    if outdated := sum(supply.outdated for supply in supplies):
+        texts.append(_("Districts whose stock is not up to date: {count}.").format(count=outdated))
+    if supplies:
         st.markdown(widgets.plain(" ".join(texts)))
     st.caption(_("Type each district's stock in the table, or paste a column of them."))
-    _stock_editor(words.plan_rows(plans, remarks))
+    _stock_editor(panel, words.plan_rows(plans, remarks))

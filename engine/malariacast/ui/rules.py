@@ -1,5 +1,7 @@
 """The sidebar's threshold rule, which follows the user from page to page."""
 
+from typing import Any
+
 import streamlit as st
 
 from malariacast.language import _
@@ -22,7 +24,7 @@ def chosen_rule(panel: Panel) -> Rule:
         name = widgets.choice(st.selectbox, _("Threshold rule"), "rule", {key: text[0] for key, text in rules.items()})
         st.caption(rules[name][1])
         if name in ("quartile", "model"):
-            limits = {"min_value": 50.0, "max_value": 99.9, "step": 2.5, "format": "%.1f"}
+            limits: dict[str, Any] = {"min_value": 50.0, "max_value": 99.9, "step": 2.5, "format": "%.1f"}
             percentile = widgets.remembered(
                 st.number_input, _("Percentile"), f"rule-percentile-{name}", Rule(name).level, **limits
             )

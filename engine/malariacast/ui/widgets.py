@@ -23,8 +23,16 @@ def plain(text: str) -> str:
     return re.sub(r":(?=\S)", ":\u2060", escaped)
 
 
-def remembered(widget: Callable[..., Any], label: str, key: str, default: Value, **options: Any) -> Value:
-    """Any Streamlit input. The workspace, not the browser tab, holds its value."""
+def remembered(
+    widget: Callable[..., Any],
+    label: str,
+    key: str,
+    default: Value,
+    *,
+    then: Callable[[Value], None] | None = None,
+    **options: Any,
+) -> Value:
+    """Any Streamlit input. The workspace, not the browser tab, holds its value. `then` is told of each change."""
     choices = workspace.current().choices
     value = choices.get(key, default)
     if "options" in options:
@@ -37,6 +45,8 @@ def remembered(widget: Callable[..., Any], label: str, key: str, default: Value,
 
     def store() -> None:
         choices[key] = st.session_state[key]
+        if then:
+            then(choices[key])
 
     widget(label, key=key, on_change=store, **options)
     return value
