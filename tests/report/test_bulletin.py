@@ -72,6 +72,15 @@ def test_a_missing_report_is_neither_calm_nor_a_fall():
     assert "D1|1|2018-12" in text and "gives no total" in text
 
 
+@pytest.mark.parametrize("factor", [1, 100, 0])
+def test_a_suspect_count_is_named_beside_the_comparison_with_last_year(factor):
+    rows = [seasonal_counts(60, seed, 400, 100) for seed in range(3)]
+    rows[1][-13] *= factor
+    point = bulletin_sentences.key_points(gather(panel_of_rows(rows), QUICK, 1, Rule()))[0]
+    assert f"{sum(row[-13] for row in rows):,.0f}" in point
+    assert ("rests on a suspect count in D1" in point) == (factor != 1)
+
+
 def test_the_body_does_not_grow_with_the_districts():
     findings = gather(panel_of_rows([[5] * 11 + [None, 50]] * 45), QUICK, 1, Rule("constant", constant=10))
     document = docx.Document(io.BytesIO(word(findings)))

@@ -19,6 +19,7 @@ from malariacast.models.catalogue import BASELINE, parse_model
 from malariacast.models.distributions import Sampled
 from malariacast.series.panel import Panel
 from malariacast.surveillance.hidden_alerts import hidden_alerts
+from malariacast.surveillance.last_year import LastYear, last_year
 from malariacast.surveillance.planning import Plan, Supply, plan
 from malariacast.surveillance.situation import situation
 from malariacast.surveillance.thresholds import Rule
@@ -45,6 +46,7 @@ class Findings:
     supplies: Mapping[str, Supply] = field(default_factory=dict)
     """Only those that the officer entered."""
     hidden_alerts: Sequence[quality.Suspect] = ()
+    last_year: LastYear | None = None
 
     @cached_property
     def usable(self) -> dict[str, Forecast]:
@@ -108,4 +110,16 @@ def gather(
         backtest = api.backtest(panel, [model, BASELINE], origins=12 // months, step=step, **options)
     now, incomplete = situation(covered, rule, result.by_district), quality.incomplete_last_period(covered)
     hidden = hidden_alerts(covered, rule, now)
-    return Findings(covered, model, horizon, rule, seed, result, now, backtest, incomplete, hidden_alerts=hidden)
+    return Findings(
+        covered,
+        model,
+        horizon,
+        rule,
+        seed,
+        result,
+        now,
+        backtest,
+        incomplete,
+        hidden_alerts=hidden,
+        last_year=last_year(covered),
+    )

@@ -8,6 +8,7 @@ from malariacast.report import planning, sentences, surveillance_tables
 from malariacast.report.bulletin_findings import Findings
 from malariacast.report.sentences import cases, number, percent
 from malariacast.series.panel import Panel
+from malariacast.surveillance.last_year import LastYear
 from malariacast.surveillance.planning import plan
 
 
@@ -15,15 +16,10 @@ def headline(findings: Findings) -> str:
     return surveillance_tables.headline(findings.situation, findings.panel, findings.rule)
 
 
-def _against_last_year(panel: Panel) -> str:
-    """Over the districts that reported both times, so that a late report does not pass for a fall."""
-    year, place = panel.calendar.split(panel.end)
-    earlier = panel.calendar.period(year - 1, min(place, panel.calendar.per_year))
-    pairs = np.array([series.at(np.array([earlier, panel.end])) for series in panel])
-    both = pairs[~np.isnan(pairs).any(axis=1)]
-    if not len(both):
+def _against_last_year(panel: Panel, compared: LastYear | None) -> str:
+    if compared is None:
         return ""
-    before, now = both.sum(axis=0)
+    before, now, period = compared.before, compared.now, panel.calendar.name(compared.period)
     if before < sentences.LOW_COUNT or round(now / before, 2) == 1:
         text = _("A year earlier, in {period}, the count was {before}.")
     elif now > before:
@@ -31,9 +27,13 @@ def _against_last_year(panel: Panel) -> str:
     else:
         text = _("Cases were {change} lower than in {period}, when there were {before}.")
     change = percent(abs(now / max(before, 1) - 1))
-    text = text.format(change=change, period=panel.calendar.name(earlier), before=number(before))
-    if len(both) < len(panel):
-        text += " " + _("This compares only the districts that reported both times ({count}).").format(count=len(both))
+    text = text.format(change=change, period=period, before=number(before))
+    if compared.districts < len(panel):
+        only = _("This compares only the districts that reported both times ({count}).")
+        text += " " + only.format(count=compared.districts)
+    for one in compared.suspects[:3]:
+        doubt = _("That rests on a suspect count in {district}: {value}, where about {expected} were expected.")
+        text += " " + doubt.format(district=one.district, value=cases(one.value), expected=number(one.expected))
     return text
 
 
@@ -48,7 +48,7 @@ def _reported(panel: Panel) -> str:
 
 def key_points(findings: Findings) -> list[str]:
     panel, overall = findings.panel, findings.overall
-    points = [f"{_reported(panel)} {_against_last_year(panel)}".strip()]
+    points = [f"{_reported(panel)} {_against_last_year(panel, findings.last_year)}".strip()]
     if findings.incomplete:
         points.append(findings.incomplete + " " + _("Alerts may be missed, and the forecast may be too low."))
     points += surveillance_tables.hidden_alert_warnings(findings.hidden_alerts, panel.calendar)
