@@ -19,6 +19,8 @@ _CENTRE_STRENGTH, _SPREAD_STRENGTH, _SHAPE_STRENGTH, _RATE_STRENGTH = 400.0, 200
 """How much evidence it takes to move each part from where it starts."""
 _FIRST_SPREAD = 0.8
 """The mean size of a miss, in the filters' SDs."""
+_RATE_WIDENING = 1.25
+"""At few cases the width is not learned from misses, and the filters' own proves too narrow."""
 FIRST_SHAPE = 1.1 * special.stdtrit(7, special.ndtr(SCORES))
 """Student's t, with a mean size of 1."""
 _MEMORY_IN_MONTHS = 150
@@ -106,7 +108,8 @@ class Calibration:
         usable &= centres > _SOME_CASES
         spreads = self._spreads(centres, deviations, np.abs(observed - centres), usable)
         misses = np.where(usable, (observed - centres) / spreads, np.nan)
-        return Prediction(centres, spreads, rates, rate_spreads, _shape(misses[usable], self._evidence[usable]), misses)
+        shape = _shape(misses[usable], self._evidence[usable])
+        return Prediction(centres, spreads, rates, _RATE_WIDENING * rate_spreads, shape, misses)
 
     def _rate_correction(self, means: Floats, spreads: Floats, counts: Floats, usable: np.ndarray) -> float:
         """The log of the few cases that came over those expected. One flare-up counts for no more than a few."""
