@@ -8,6 +8,7 @@ from scipy import stats
 import malariacast
 from malariacast.api import make_tasks
 from malariacast.evaluation.forecasting import forecast_with_rain
+from malariacast.models.auto import calibration
 from malariacast.series.panel import Covariate, Panel
 from tests.helpers import SIMULATED, panel_of, panel_of_rows, seasonal_counts, series_of
 
@@ -160,3 +161,11 @@ def test_weekly_data():
     panel = panel_of_rows([seasonal_counts(200, seed, 80, year=52.18) for seed in range(3)], weekly=True)
     scores = malariacast.backtest(panel, ["auto", "seasonal_naive"], horizon=4, origins=6, step=9).side_by_side([])
     assert scores["wis"][0] < 0.9 * scores["wis"][1]
+
+
+@pytest.mark.parametrize("factor", [0.9, 1.8])
+def test_the_width_at_few_cases_is_recovered_from_earlier_counts(factor):
+    rng, rows = np.random.default_rng(1), 6000
+    log_rates, spreads = rng.uniform(-1, 2.5, rows), np.full(rows, 0.4)
+    counts = rng.poisson(np.exp(log_rates + factor * spreads * 1.1 * rng.standard_t(7, rows))).astype(float)
+    assert calibration._widening(log_rates, spreads, counts, np.ones(rows)) == pytest.approx(factor, rel=0.15)

@@ -15,12 +15,16 @@ SCORES = np.linspace(-3.6, 3.6, 37)
 """The normal scores at which every quantile function is kept."""
 _FEW_CASES, _SOME_CASES = 2.2, 0.7
 """About eight cases, and one. Rates learn from forecasts below the first, and bands from those above the second."""
+COUNTS_JOIN, COUNTS_ALONE = 3.0, 1.5
+"""A count distribution joins in below about 19 cases, and takes over below 3 or 4."""
 _CENTRE_STRENGTH, _SPREAD_STRENGTH, _SHAPE_STRENGTH, _RATE_STRENGTH = 400.0, 200.0, 1500.0, 15.0
 """How much evidence it takes to move each part from where it starts."""
 _FIRST_SPREAD = 0.8
 """The mean size of a miss, in the filters' SDs."""
-_RATE_WIDENING = 1.25
-"""At few cases the width is not learned from misses, and the filters' own proves too narrow."""
+_WIDENINGS = np.linspace(-0.6, 0.6, 7)
+_FIRST_WIDENING, _WIDENING_SD = 1.25, 0.2
+"""What a rate's spread is multiplied by before any evidence. The others are the logs of changes to that."""
+_MOST_COUNTS_WEIGHED = 2000
 FIRST_SHAPE = 1.1 * special.stdtrit(7, special.ndtr(SCORES))
 """Student's t, with a mean size of 1."""
 _MEMORY_IN_MONTHS = 150
@@ -105,11 +109,14 @@ class Calibration:
         centres = np.maximum(first + self._correction(ahead, first, deviations, observed, usable), 0)
         rate_spreads = _FIRST_SPREAD * np.sqrt(np.minimum(variances, 1.5))
         rates = means + self._rate_correction(means, rate_spreads, np.expm1(observed), usable & (first < _FEW_CASES))
+        counted = usable & (centres < COUNTS_JOIN)
+        rate_spreads = rate_spreads * _widening(
+            rates[counted], rate_spreads[counted], np.expm1(observed[counted]), self._evidence[counted]
+        )
         usable &= centres > _SOME_CASES
         spreads = self._spreads(centres, deviations, np.abs(observed - centres), usable)
         misses = np.where(usable, (observed - centres) / spreads, np.nan)
-        shape = _shape(misses[usable], self._evidence[usable])
-        return Prediction(centres, spreads, rates, _RATE_WIDENING * rate_spreads, shape, misses)
+        return Prediction(centres, spreads, rates, rate_spreads, _shape(misses[usable], self._evidence[usable]), misses)
 
     def _rate_correction(self, means: Floats, spreads: Floats, counts: Floats, usable: np.ndarray) -> float:
         """The log of the few cases that came over those expected. One flare-up counts for no more than a few."""
@@ -147,6 +154,17 @@ class Calibration:
             weights = _ridge(rows, self._evidence[usable], working, _SPREAD_STRENGTH)
         poisson = 0.01 + 0.8 * np.sqrt(np.expm1(centres)) * np.exp(-centres)
         return np.clip(first * np.exp(columns @ weights), poisson, 1.2)
+
+
+def _widening(log_rates: Floats, spreads: Floats, counts: Floats, weights: Floats) -> float:
+    """The factor on the rates' spreads that earlier counts favour. A wild count is as unlikely under every factor."""
+    every = len(counts) // _MOST_COUNTS_WEIGHED + 1
+    log_rates, spreads, counts = (part[::every, None, None] for part in (log_rates, spreads, counts))
+    factors, nodes = _FIRST_WIDENING * np.exp(_WIDENINGS[:, None]), np.exp(-(SCORES[4:-4:2] ** 2) / 2)
+    logs = log_rates + spreads * factors * FIRST_SHAPE[4:-4:2]
+    chances = np.exp(counts * logs - np.exp(logs) - special.gammaln(counts + 1)) @ (nodes / nodes.sum())
+    scores = every * weights[::every] @ np.log(chances + 1e-4) - 0.5 * (_WIDENINGS / _WIDENING_SD) ** 2
+    return float(_FIRST_WIDENING * np.exp(special.softmax(scores) @ _WIDENINGS))
 
 
 def _shape(misses: Floats, weights: Floats) -> Floats:

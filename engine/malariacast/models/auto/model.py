@@ -10,7 +10,7 @@ from malariacast.arrays import Floats, Ints
 from malariacast.language import _
 from malariacast.models import defaults
 from malariacast.models.auto import rain
-from malariacast.models.auto.calibration import FIRST_SHAPE, SCORES, room
+from malariacast.models.auto.calibration import COUNTS_ALONE, COUNTS_JOIN, FIRST_SHAPE, SCORES, room
 from malariacast.models.auto.outlook import Outlook, outlooks
 from malariacast.models.base import Fit, Future, Mapper, Model, Note, OneStep, Parameter, Simulation
 from malariacast.models.covariates import supplied
@@ -19,8 +19,6 @@ from malariacast.models.settings import Settings
 from malariacast.models.transforms import LOG1P
 from malariacast.series.panel import Panel, Series
 
-_COUNTS_JOIN, _COUNTS_ALONE = 3.0, 1.5
-"""On the log scale: a count distribution joins in below about 19 cases, and takes over below 3 or 4."""
 _FIRST_YEARS_WIDENING = 0.15
 """Added with one year of data, and gone by three."""
 
@@ -81,7 +79,7 @@ class AutoFit(Fit):
             texts.append(text.format(share=outlook.share))
         else:
             texts.append(_("The forecast draws on this district's level, trend and season."))
-        if outlook.coming[0].min() < _COUNTS_JOIN:
+        if outlook.coming[0].min() < COUNTS_JOIN:
             texts.append(_("Where few cases are expected, the bands are those of a count model."))
         if outlook.rain_effects is not None:
             texts.append(_("Rainfall of one to three months before was used, because it improved past forecasts."))
@@ -117,9 +115,9 @@ class AutoFit(Fit):
         (centres, spreads, log_rates, rate_spreads), shifts = parts, self._rain_shifts(periods, steps, future)
         widening = 1 + _FIRST_YEARS_WIDENING * np.clip((3 - defaults.years(self.series)) / 2, 0, 1) ** 2
         result = (centres + room(centres) * shifts)[:, None] + widening * spreads[:, None] * self._outlook.shapes[steps]
-        if (few := centres < _COUNTS_JOIN).any():
+        if (few := centres < COUNTS_JOIN).any():
             counted = _count_quantiles((log_rates + shifts)[few], widening * rate_spreads[few])
-            share = np.minimum((_COUNTS_JOIN - centres[few]) / (_COUNTS_JOIN - _COUNTS_ALONE), 1)
+            share = np.minimum((COUNTS_JOIN - centres[few]) / (COUNTS_JOIN - COUNTS_ALONE), 1)
             result[few] += share[:, None] * (counted - result[few])
         return result
 
