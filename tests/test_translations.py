@@ -5,9 +5,10 @@ import pytest
 from babel.messages import pofile
 
 import malariacast
-from malariacast.language import CATALOGUES, speaking
+from malariacast.language import CATALOGUES, _, speaking
 from malariacast.locale.extraction import template
 from malariacast.report import sentences
+from malariacast.series.reading import limits
 from tests.helpers import KACHIN, ROOT, panel_of
 
 SHOWING = {"button", "caption", "markdown", "write", "warning", "error", "info", "expander", "subheader", "answer"}
@@ -44,3 +45,18 @@ def test_dates_numbers_and_messages_from_worker_threads_follow_the_language():
         assert "janvier 2011" in sentences.what_was_read(panel) and sentences.number(1234.5, 1) == "1\u202f234,5"
         assert "12 mois" in malariacast.fit(panel_of([1, 2, 3]), "glm").failures["reason"][0]
     assert "January 2011" in sentences.what_was_read(panel)
+
+
+@pytest.mark.parametrize(
+    ("code", "limit", "slope", "share"),
+    [("en", "100,000", "0.25", "40%"), ("fr", "100\u202f000", "0,25", "40\xa0%"), ("pt", "100.000", "0,25", "40%")],
+)
+def test_numbers_inside_sentences_take_the_marks_of_the_language(code, limit, slope, share):
+    with speaking(code):
+        with pytest.raises(malariacast.InputError) as refusal:
+            limits.require(100_001, 100_000, "a.b,c")
+        assert f"{limit} a.b,c" in str(refusal.value)
+        assert slope in _("Slope {slope:.2f}, intercept {intercept:.2f}").format(slope=0.25, intercept=1)
+        text = _("The rise and fall that the districts have in common counts for {share:.0%} of it.")
+        assert share in text.format(share=0.4)
+        assert sentences.p_value(0.25, 2) == slope and sentences.p_value(1e-9) == f"< 0{slope[1]}001"

@@ -2,17 +2,20 @@
 
 import gettext
 import io
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache, partial
 from pathlib import Path
+from string import Formatter
 from typing import Any, TypeVar
 
 LANGUAGES = {"en": "English", "fr": "Français", "pt": "Português"}
 CATALOGUES = Path(__file__).with_name("locale")
 Result = TypeVar("Result")
 _language = ContextVar("language", default="en")
+_NUMBER_FIELD = re.compile(r"\{\w+:")
 
 
 @cache
@@ -28,9 +31,34 @@ def _translations(code: str) -> gettext.NullTranslations:
     return gettext.GNUTranslations(io.BytesIO(compiled.getvalue()))
 
 
+@cache
+def _number_marks(code: str) -> dict[int, str]:
+    from babel.numbers import format_percent, get_decimal_symbol, get_group_symbol
+
+    per_cent = format_percent(0, locale=code).removeprefix("0")
+    return {ord("."): get_decimal_symbol(code), ord(","): get_group_symbol(code), ord("%"): per_cent}
+
+
+def local_number(value: float, spec: str) -> str:
+    """`format(value, spec)` with the language's marks: an English 100,000 would read as 100 in French."""
+    code = _language.get()
+    return format(value, spec) if code == "en" else format(value, spec).translate(_number_marks(code))
+
+
+class _LocalNumbers(Formatter):
+    def format_field(self, value: Any, format_spec: str) -> str:
+        return local_number(value, format_spec) if format_spec else format(value)
+
+
+class _WithNumbers(str):
+    def format(self, *arguments: object, **fields: object) -> str:
+        return _LocalNumbers().vformat(self, arguments, fields)
+
+
 def _(message: str) -> str:
-    """Text for the user. Fill its named fields afterwards, with `str.format`."""
-    return _translations(_language.get()).gettext(message)
+    """Text for the user. Fill its named fields with `.format`; one such as `{r:.2f}` gets the language's marks."""
+    text = _translations(_language.get()).gettext(message)
+    return _WithNumbers(text) if _NUMBER_FIELD.search(text) else text
 
 
 def current_language() -> str:

@@ -156,7 +156,10 @@ def _number(lowest: float, highest: float) -> Callable[[str], float]:
     def parse(text: str) -> float:
         number = float(text) if re.fullmatch(r"\d*\.?\d+", text) else math.nan
         if not lowest <= number <= highest:
-            raise ValueError(_("a number from {lowest:g} to {highest:g}").format(lowest=lowest, highest=highest))
+            # As they are typed in a model string, whatever the language.
+            raise ValueError(
+                _("a number from {lowest} to {highest}").format(lowest=f"{lowest:g}", highest=f"{highest:g}")
+            )
         return number
 
     return parse

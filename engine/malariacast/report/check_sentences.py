@@ -9,14 +9,10 @@ from malariacast.evaluation.residuals import LEVEL
 from malariacast.language import _
 from malariacast.models.base import Parameter
 from malariacast.models.sampler import FEWEST_DRAWS, LARGEST_RHAT
-from malariacast.report.sentences import model_title, number
+from malariacast.report.sentences import model_title, number, p_value
 
 _FEWEST_FOR_DEVIANCE = 5
 """Below this median count, the deviance is far from chi-squared."""
-
-
-def p_value(p: float) -> str:
-    return "< 0.001" if p < 0.001 else f"{p:.3f}"
 
 
 def curve_verdict(curves: Sequence[Curve]) -> str:
@@ -92,5 +88,5 @@ def sampler_verdict(parameters: Sequence[Parameter]) -> str:
     figures = _(
         "The largest R-hat is {rhat:.3f} (at most {limit} is wanted), and the smallest effective sample size is "
         "{size} (at least {fewest} is wanted)."
-    )
-    return f"{verdict} {figures.format(rhat=rhat, limit=LARGEST_RHAT, size=number(size), fewest=FEWEST_DRAWS)}"
+    ).format(rhat=rhat, limit=number(LARGEST_RHAT, 3), size=number(size), fewest=number(FEWEST_DRAWS))
+    return f"{verdict} {figures}"

@@ -9,8 +9,8 @@ from malariacast.evaluation.pit import Pit
 from malariacast.language import _
 from malariacast.models.base import Parameter
 from malariacast.report import style
-from malariacast.report.check_sentences import findings, p_value
-from malariacast.report.sentences import model_title
+from malariacast.report.check_sentences import findings
+from malariacast.report.sentences import model_title, p_value
 from malariacast.series.periods import Calendar
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from malariacast.evaluation.quality import Suspect
-from malariacast.language import _
+from malariacast.language import _, local_number
 from malariacast.report import style
 from malariacast.series.edits import Edit
 from malariacast.series.panel import Panel
@@ -43,7 +43,7 @@ def reporting_chart(panel: Panel, suspects: Sequence[Suspect], edits: Sequence[E
         z=codes.tolist(),
         x=labels,
         y=[style.plain(name) for name in panel.districts],
-        text=[[_("Blank") if np.isnan(count) else f"{count:,.0f}" for count in row] for row in cases],
+        text=[[_("Blank") if np.isnan(count) else local_number(count, ",.0f") for count in row] for row in cases],
         hovertemplate="%{y}, %{x}: %{text}<extra></extra>",
         colorscale=scale,
         zmin=-0.5,

@@ -9,6 +9,7 @@ from malariacast.evaluation.identification import Adf, BoxCox, lags_beyond_chanc
 from malariacast.evaluation.seasonality import Anova
 from malariacast.language import _, listed
 from malariacast.models.catalogue import parse_model
+from malariacast.report.sentences import p_value
 from malariacast.series.periods import Calendar, Months
 
 
@@ -27,7 +28,8 @@ def form_titles() -> dict[str, str]:
 
 
 def _p(value: float) -> str:
-    return "p < 0.001" if value < 0.001 else f"p = {value:.3f}"
+    text = p_value(value)
+    return f"p {text}" if text.startswith("<") else f"p = {text}"
 
 
 def usual_year(portrait: Portrait) -> str:

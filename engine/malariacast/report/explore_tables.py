@@ -7,12 +7,9 @@ from malariacast.evaluation.describing import Portrait
 from malariacast.evaluation.seasonality import Anova
 from malariacast.language import _
 from malariacast.report.explore_sentences import form_titles
+from malariacast.report.sentences import p_value
 from malariacast.report.style import unit_name
 from malariacast.series.periods import Calendar, Months
-
-
-def _p(value: float) -> str:
-    return "" if np.isnan(value) else "< 0.0001" if value < 0.0001 else f"{value:.4f}"
 
 
 def year_rows(portrait: Portrait) -> pd.DataFrame:
@@ -28,14 +25,14 @@ def year_rows(portrait: Portrait) -> pd.DataFrame:
 
 
 def anova_rows(anova: Anova, calendar: Calendar) -> pd.DataFrame:
-    table = pd.DataFrame(list(anova)).round({"ss": 2, "f": 2}).assign(p=[_p(effect.p) for effect in anova])
+    table = pd.DataFrame(list(anova)).round({"ss": 2, "f": 2}).assign(p=[p_value(effect.p, 4) for effect in anova])
     table.insert(0, "source", [unit_name(calendar), _("Year"), _("Error")])
     return table.set_axis([_("Source"), _("Sum of squares"), _("Degrees of freedom"), "F", "p"], axis="columns")
 
 
 def adf_rows(portrait: Portrait) -> pd.DataFrame:
     rows = [
-        (title, test.statistic, _p(test.p), test.lags, test.n)
+        (title, test.statistic, p_value(test.p, 4), test.lags, test.n)
         for form, title in form_titles().items()
         if (test := portrait.adf(form))
     ]

@@ -5,13 +5,14 @@ import io
 import re
 import textwrap
 import warnings
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
 from malariacast.arrays import Floats
+from malariacast.language import local_number
 from malariacast.report import style
 from malariacast.report.word_text import printable
 
@@ -29,6 +30,10 @@ def _fonts() -> list[str]:
 
     installed = set(fontManager.get_font_names())
     return ["DejaVu Sans", *(name for name in _OTHER_SCRIPTS if name in installed)]
+
+
+def _tick(spec: str, value: float, _position: int | None) -> str:
+    return local_number(value, spec)
 
 
 def _text(marked_up: str | None) -> str:
@@ -96,7 +101,7 @@ def _draw_traces(axes: Any, figure: go.Figure, places: dict[str, int]) -> dict[s
         axis = figure.layout["yaxis" + side[1:]]
         shares = "%" in (axis.tickformat or "")
         drawn_on.set_ylabel(_text(axis.title.text), **_lettering(8))
-        drawn_on.yaxis.set_major_formatter("{x:.0%}" if shares else "{x:,.10g}")
+        drawn_on.yaxis.set_major_formatter(partial(_tick, ".0%" if shares else ",.10g"))
         drawn_on.yaxis.set_major_locator(MaxNLocator(6, integer=not shares, steps=[1, 2, 5, 10]))
         drawn_on.tick_params(labelsize=7.5)
         if drawn_on.dataLim.y0 >= 0:

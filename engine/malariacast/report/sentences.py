@@ -2,12 +2,13 @@
 
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 from babel.numbers import format_decimal, format_percent
 
 from malariacast.evaluation.forecasting import Forecast, Forecasts, total_of
 from malariacast.evaluation.pit import FEWEST_FOR_VERDICT, Verdict
-from malariacast.language import _, current_language
+from malariacast.language import _, current_language, local_number
 from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL, parse_model
 from malariacast.series.panel import Panel
 from malariacast.series.periods import Calendar
@@ -25,6 +26,13 @@ def number(value: float, decimals: int = 0) -> str:
 
 def percent(share: float) -> str:
     return format_percent(round(float(share), 2), locale=current_language())
+
+
+def p_value(p: float, decimals: int = 3) -> str:
+    least, spec = 10.0**-decimals, f".{decimals}f"
+    if np.isnan(p):
+        return ""
+    return f"< {local_number(least, spec)}" if p < least else local_number(p, spec)
 
 
 def cases(value: float, decimals: int = 0) -> str:

@@ -8,7 +8,7 @@ import pandas as pd
 from malariacast.evaluation.forecasting import Forecast, Forecasts, forecast_table
 from malariacast.evaluation.quality import Suspect
 from malariacast.evaluation.scores import BANDS
-from malariacast.language import _
+from malariacast.language import _, local_number
 from malariacast.report.sentences import model_title
 from malariacast.series.panel import Panel
 from malariacast.series.periods import Calendar
@@ -102,7 +102,10 @@ def invalid_rows(invalid: Sequence[Invalid]) -> pd.DataFrame:
 
 
 def repeat_rows(repeats: Sequence[Repeat]) -> pd.DataFrame:
-    rows = [(one.place, one.period, "; ".join(f"{value:g}" for value in one.values), one.where) for one in repeats]
+    rows = [
+        (one.place, one.period, "; ".join(local_number(value, ".10g") for value in one.values), one.where)
+        for one in repeats
+    ]
     return pd.DataFrame(rows, columns=[_("District"), _("Period"), _("In the file"), _("Where")])
 
 

@@ -210,7 +210,7 @@ class Table:
                     "What should be done with such duplicates?"
                 )
                 titles = {"sum": _("Add them up"), "first": _("Keep the first"), "last": _("Keep the last")}
-                values = listed([f"{value:g}" for value in first.values])
+                values = listed([f"{value:.10g}" for value in first.values])
                 raise Question(
                     "duplicates",
                     prompt.format(where=first.where, place=first.place, period=first.period, values=values),
