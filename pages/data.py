@@ -22,6 +22,8 @@ with top:
     if not loaded:
         widgets.answer(_("Forecast malaria cases, and see how far to trust the forecast."))
         start.offer_examples(then="forecast")
+    with st.container():
+        keeping.ask_about_replacement()
     data = uploads.read_or_ask("cases", space.data)
     reading = space.reading() if data else None
     if data:

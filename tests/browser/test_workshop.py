@@ -60,13 +60,31 @@ def test_work_survives_a_killed_server_and_travels_in_a_project_file(browser, ad
     other.tick("Your work: save it, open it or delete it")
     for part, expected in ((content[:-40], "Nothing was changed"), (content, "to December 2017")):
         (tmp_path / name).write_bytes(part)
+        other.page.get_by_text("Delete my work").first.scroll_into_view_if_needed()
         other.page.locator('input[type="file"]').last.set_input_files(tmp_path / name)
         other.sees(expected)
         other.settle()
+        said = other.page.get_by_text(expected if part != content else f"Opened {name}").first
+        assert 0 < said.bounding_box()["y"] < 768
     other.open("Forecast")
     other.sees("forecast by GLM")
     other.tick("Forecasts that you kept, and how they turned out")
     other.sees("Inside the 80% band")
+
+
+def test_next_month_in_the_box_for_cases_is_offered_to_the_earlier_data(officer, tmp_path):
+    table = pd.read_csv(KACHIN)
+    table[:-1].to_csv(tmp_path / "old.csv", index=False)
+    table[-2:].to_csv(tmp_path / "new.csv", index=False)
+    officer.upload(0, tmp_path / "old.csv")
+    officer.tick("Correct a value")
+    officer.click("Make it blank")
+    officer.upload(0, tmp_path / "new.csv")
+    officer.sees("This file took the place of old.csv")
+    officer.click("Add it to the earlier data")
+    officer.sees("from January 2011 to December 2017")
+    officer.sees("made blank")
+    officer.sees("Added: new.csv")
 
 
 def test_a_long_job_can_be_cancelled_and_does_not_hold_up_another_person(officer, browser, address, tmp_path):

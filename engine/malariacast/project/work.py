@@ -48,7 +48,37 @@ class Project:
     choices: Mapping[str, Any] = field(default_factory=dict)
     """The value of every widget."""
     previous: Inputs | None = None
-    """The inputs before a file was last replaced or removed."""
+    """The inputs to go back to, after a file was replaced or removed."""
+
+
+def worked_on(inputs: Inputs) -> bool:
+    """Whether it holds more than uploading its cases again would bring back."""
+    return bool(inputs.edits or inputs.files.get("updates"))
+
+
+def sets_work_aside(now: Inputs, earlier: Inputs) -> bool:
+    """Whether bare files have taken the place of ones that were worked on."""
+    return worked_on(earlier) and not worked_on(now) and now.files.get("cases") != earlier.files.get("cases")
+
+
+def to_go_back_to(now: Inputs, earlier: Inputs | None) -> Inputs:
+    """Only one earlier state is kept, so bare files must not push out corrections."""
+    if not (earlier and sets_work_aside(now, earlier)):
+        return now
+    events, issued = dict.fromkeys(earlier.events + now.events), dict.fromkeys(earlier.issued + now.issued)
+    return replace(earlier, events=tuple(events), issued=tuple(issued))
+
+
+def as_later_download(now: Inputs, earlier: Inputs) -> Inputs:
+    """The earlier cases and the work on them, with the cases that replaced them laid on top."""
+    later = (*earlier.files.get("updates", ()), *now.files["cases"])
+    return replace(
+        now,
+        files={**now.files, "cases": earlier.files["cases"], "updates": later},
+        answers={**now.answers, "cases": earlier.answers.get("cases", Answers())},
+        matches=earlier.matches if now.files.get("rainfall") == earlier.files.get("rainfall") else now.matches,
+        edits=earlier.edits,
+    )
 
 
 def renamed(inputs: Inputs, old: str, new: str) -> Inputs:

@@ -15,7 +15,7 @@ from malariacast.project.assembly import Data, assembled, write_events
 from malariacast.project.result_cache import ResultCache
 from malariacast.project.store import Store
 from malariacast.project.updates import read_later, with_issued
-from malariacast.project.work import Inputs, Project, renamed, with_files_of
+from malariacast.project.work import Inputs, Project, renamed, to_go_back_to, with_files_of, worked_on
 from malariacast.series import loading
 from malariacast.series.edits import Edit
 from malariacast.series.reading import limits
@@ -25,6 +25,7 @@ from malariacast.series.reading.rainfall import Rainfall
 
 Result = TypeVar("Result")
 _RESULT_MEGABYTES = 500
+_ACCEPTED = "accepted-cases"
 
 
 def _no_results() -> ResultCache:
@@ -87,13 +88,31 @@ class Workspace:
     def open_file(self, content: bytes) -> None:
         """What was open before stays one click away."""
         project = file_format.from_bytes(content, self._most_bytes())
-        self._become(replace(project, previous=self.inputs) if any(self.inputs.files.values()) else project)
+        self.keep_way_back()
+        self._become(replace(project, previous=self.previous or project.previous))
+
+    def _case_digests(self) -> list[str]:
+        return [upload.digest for upload in self.inputs.files.get("cases", ())]
+
+    def accept_cases(self) -> None:
+        """These cases were meant to replace the earlier ones."""
+        self.choices[_ACCEPTED] = self._case_digests()
+
+    @property
+    def cases_accepted(self) -> bool:
+        return self.choices.get(_ACCEPTED) == self._case_digests()
+
+    def keep_way_back(self) -> None:
+        if any(self.inputs.files.values()):
+            self.previous = self.inputs if self.cases_accepted else to_go_back_to(self.inputs, self.previous)
 
     def _most_bytes(self) -> int:
         return 2 * sharing.UPLOAD_MEGABYTES * limits.MEGABYTE if sharing.password() else limits.UNPACKED_BYTES
 
-    def receive(self, take: Callable[[list[Upload]], None], files: list[Upload]) -> None:
-        """Pass files on, if there is room for them. A refusal changes nothing, and is shown."""
+    def receive(
+        self, take: Callable[[list[Upload]], None], files: list[Upload], refusals: list[str] | None = None
+    ) -> None:
+        """Pass files on, if there is room for them. A refusal changes nothing, and joins `refusals` or the messages."""
         with speaking(self._language):
             try:
                 held = [upload for uploads in self.inputs.files.values() for upload in uploads]
@@ -104,7 +123,8 @@ class Workspace:
                     )
                 take(files)
             except InputError as error:
-                self.messages.append(error.prompt if isinstance(error, Question) else str(error))
+                said = self.messages if refusals is None else refusals
+                said.append(error.prompt if isinstance(error, Question) else str(error))
 
     def attempt(self, **parts: Any) -> None:
         """A change that is undone if the data cannot then be read, unless one more answer would do."""
@@ -130,9 +150,9 @@ class Workspace:
     def set_files(self, kind: str, files: Sequence[Upload]) -> None:
         """Answers, matches and corrections belonged to the old files, so they go with them."""
         old = self.inputs
-        worked_on = kind == "cases" and bool(old.edits or old.files.get("updates"))
-        if old.files.get(kind) and (worked_on or not (self._refused(kind) or self._refused("cases"))):
-            self.previous = old
+        holds_work = kind == "cases" and worked_on(old)
+        if old.files.get(kind) and (holds_work or not (self._refused(kind) or self._refused("cases"))):
+            self.keep_way_back()
         edits = () if kind == "cases" else old.edits
         self.change(
             files={**old.files, kind: tuple(files)} | ({"updates": ()} if kind == "cases" else {}),
@@ -203,17 +223,20 @@ class Workspace:
     def cached(self, key: Hashable, compute: Callable[[], Result]) -> Result:
         return self._results.get(key, compute)
 
-    def _read(self, kind: str, load: Callable[[Sequence[Upload], Answers], Result]) -> Result | None:
+    def _read(
+        self, kind: str, load: Callable[[Sequence[Upload], Answers], Result], previous: bool = False
+    ) -> Result | None:
         """Kept apart from the results, so that a correction does not read the files again."""
-        key = (self.inputs.files.get(kind, ()), self.answers(kind))
+        inputs, slot = (self.previous or Inputs(), f"previous {kind}") if previous else (self.inputs, kind)
+        key = (inputs.files.get(kind, ()), inputs.answers.get(kind, Answers()))
         if not key[0]:
             return None
-        if self._readings.get(kind, (None,))[0] != key:
+        if self._readings.get(slot, (None,))[0] != key:
             try:
-                self._readings[kind] = key, load(*key)
+                self._readings[slot] = key, load(*key)
             except InputError as error:
-                self._readings[kind] = key, error.with_traceback(None)
-        outcome: Result | InputError = self._readings[kind][1]
+                self._readings[slot] = key, error.with_traceback(None)
+        outcome: Result | InputError = self._readings[slot][1]
         if isinstance(outcome, InputError):
             raise outcome
         return outcome
@@ -224,6 +247,9 @@ class Workspace:
 
     def rainfall(self) -> Rainfall | None:
         return self._read("rainfall", loading.load_rainfall)
+
+    def previous_reading(self) -> Reading | None:
+        return self._read("cases", loading.load_cases, previous=True)
 
     def data(self) -> Data | None:
         reading = self.reading()

@@ -7,9 +7,10 @@ import pandas as pd
 import streamlit as st
 
 from malariacast import sharing
+from malariacast.errors import InputError
 from malariacast.evaluation.forecasting import Forecast
 from malariacast.language import _, in_this_language, listed
-from malariacast.project import file_format, updates
+from malariacast.project import file_format, replacing, updates
 from malariacast.project.assembly import Data
 from malariacast.report import downloads
 from malariacast.series.panel import Series
@@ -17,8 +18,41 @@ from malariacast.series.reading.answers import Upload
 from malariacast.ui import uploads, widgets, workspace
 
 
+def ask_about_replacement() -> None:
+    space = workspace.current()
+    if not (space.previous and replacing.in_doubt(space)):
+        return
+    text = _(
+        "This file took the place of {names}, with any corrections and added downloads. "
+        "Did you mean to add it to those data?"
+    )
+    st.warning(widgets.plain(text.format(names=listed([file.name for file in space.previous.files["cases"]]))))
+    with st.container(horizontal=True):
+        add = st.button(_("Add it to the earlier data"), type="primary")
+        st.button(_("Use this file alone"), on_click=space.accept_cases)
+    if add:
+        try:
+            replacing.add_instead(space)
+        except InputError as error:
+            st.error(widgets.plain(str(error)))
+        else:
+            space.choices["data-view"] = "update"
+            st.rerun()
+
+
+def _open_project(files: list[Upload]) -> None:
+    space = workspace.current()
+    had_work = any(space.inputs.files.values())
+    space.open_file(files[0].content)
+    space.accept_cases()
+    st.session_state["opened"] = files[0].name, had_work
+
+
 def your_work() -> None:
     space = workspace.current()
+    if opened := st.session_state.pop("opened", None):
+        way_back = _("'Go back to the previous file' brings back what you had before.") if opened[1] else ""
+        st.toast(widgets.plain(_("Opened {name}.").format(name=opened[0]) + " " + way_back), duration="long")
     with st.expander(_("Your work: save it, open it or delete it")):
         name = downloads.file_name(date.today().isoformat(), extension=file_format.EXTENSION)
         if any(space.inputs.files.values()):
@@ -30,7 +64,7 @@ def your_work() -> None:
                 "It opens on any computer with Malariacast."
             )
         )
-        uploads.receiver("project", _("Open a project file"), lambda files: space.open_file(files[0].content))
+        uploads.receiver("project", _("Open a project file"), _open_project)
         where = (
             _("Your work is saved as you go, on the trainer's computer, in:")
             if sharing.password()
@@ -59,14 +93,16 @@ def next_download(data: Data) -> None:
     st.markdown(
         "**" + _("Earlier values that the last download revised: {count}").format(count=len(data.revisions)) + "**"
     )
-    corrected = {(edit.district, edit.period) for edit in space.inputs.edits}
+    corrected = {(edit.district, edit.period): str(edit) for edit in space.inputs.edits}
     if rows := [
         (
             one.district,
             one.period,
             one.before,
             one.after,
-            _("Your correction still applies") if (one.district, one.period) in corrected else "",
+            _("Your change still applies ({change})").format(change=change)
+            if (change := corrected.get((one.district, one.period)))
+            else "",
         )
         for one in data.revisions
     ]:

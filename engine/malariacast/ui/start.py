@@ -41,7 +41,7 @@ def offer_examples(then: str | None = None) -> None:
             st.caption(example.about)
         if clicked:
             space = workspace.current()
-            space.previous = space.inputs if any(space.inputs.files.values()) else space.previous
+            space.keep_way_back()
             space.set_files("cases", [Upload(example.file, (APP_FOLDER / "data" / example.file).read_bytes())])
             space.change(files={"cases": space.inputs.files["cases"]})
             if then:

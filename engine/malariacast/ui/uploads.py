@@ -23,14 +23,18 @@ def receiver(name: str, label: str, take: Callable[[list[Upload]], None]) -> Non
     """The workspace keeps the files, because the widget forgets them on a refresh."""
     space = workspace.current()
     key = f"upload-{name}-{st.session_state.get('uploads', 0)}"
+    refusals = st.session_state.setdefault(f"refusals-{name}", [])
 
     def store() -> None:
         if files := st.session_state[key]:
-            space.receive(take, [Upload(file.name, file.getvalue()) for file in files])
+            space.receive(take, [Upload(file.name, file.getvalue()) for file in files], refusals)
             # A new key empties the widget, so that the page shows one state: the workspace's.
             st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
 
     st.file_uploader(label, accept_multiple_files=True, key=key, on_change=store)
+    # Shown here, since the top of the page may be out of sight.
+    while refusals:
+        st.error(widgets.plain(refusals.pop()))
 
 
 def uploader(kind: str, label: str) -> None:
