@@ -22,8 +22,13 @@ forecast = results.forecast(panel, district, model, horizon, rain_factor)
 fit = results.fit(panel, district, model)
 with st.container():
     corrections.incomplete_last_period(panel)
+    corrections.copied_year(panel, district)
     widgets.warnings(forecast.notes)
 widgets.answer(sentences.expectation(forecast))
+with st.container():
+    if rain_factor != 1:
+        usual = results.forecast(panel, district, model, horizon)
+        st.markdown(widgets.plain(sentences.beside_usual_rain(forecast, usual)))
 trust = st.container()
 widgets.chart(
     charts.forecast_chart(panel[district], forecast, fit.fitted, 4 * panel.calendar.per_year), "forecast", district

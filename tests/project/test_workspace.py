@@ -173,3 +173,13 @@ def test_a_merged_count_is_blank_where_one_of_two_places_did_not_report(space, o
     space.set_files("cases", [table(*rows, *(f"Gulu,2024-0{month},{count}" for month, count in enumerate(other, 1)))])
     space.edit(Edit("merge", "Gulu", target="Abim"))
     np.testing.assert_array_equal(space.data().panel.cases[0], merged)
+
+
+@pytest.mark.parametrize(("columns", "warned"), [(("<5", "5+"), False), (("confirmed", "treated"), True)])
+def test_double_counting_is_warned_of_only_where_columns_may_overlap(space, columns, warned):
+    names = [f"Malaria {column}" for column in columns]
+    space.set_files(
+        "cases", [table("Abim,2024-01,3,8", "Abim,2024-02,4,9", heading=f"district,period,{','.join(names)}")]
+    )
+    space.answer("cases", "value", names)
+    assert any("choose only one" in note for note in space.data().panel.notes) == warned

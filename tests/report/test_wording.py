@@ -1,5 +1,7 @@
+import numpy as np
 import pandas as pd
 
+from malariacast.evaluation.forecasting import Forecast
 from malariacast.report import downloads, sentences
 from malariacast.series.periods import Months
 
@@ -41,3 +43,22 @@ def test_a_small_lead_over_the_automatic_model_is_called_chance():
 
 def test_a_small_number_keeps_its_decimals():
     assert sentences.number(0.00042, 6) == "0.00042"
+
+
+def test_a_band_that_held_everything_is_called_safe():
+    record = sentences.band_record(pd.DataFrame({"model": ["auto"], "n": [40], "cover80": [1.0]}), "auto")
+    assert "on the safe side" in record.text and not record.too_narrow
+
+
+def test_a_scenario_is_set_beside_the_usual_rain():
+    def forecast(*counts):
+        paths = np.tile(np.array(counts, float), (10, 1))
+        return Forecast("A", "auto", "", Months(), Months().parse("2024-12"), *[paths[0]] * 3, (), False, paths)
+
+    usual = forecast(100, 200)
+    assert sentences.beside_usual_rain(forecast(100, 260), usual) == (
+        "Over the next 2 months, this rain gives about 360 cases, against 300 with the usual rain. "
+        "Rain takes time to act, so it does not change January 2025."
+    )
+    assert "takes time" not in sentences.beside_usual_rain(forecast(110, 260), usual)
+    assert "the same total" in sentences.beside_usual_rain(usual, usual)

@@ -15,7 +15,7 @@ from malariacast.series.periods import Calendar
 
 LOW_COUNT = 20
 """Below this mean count, errors are given in cases: a percentage of three cases means little."""
-_FEWEST_TO_JUDGE_BANDS, _TOO_NARROW_BELOW = 20, 0.7
+_FEWEST_TO_JUDGE_BANDS, _TOO_NARROW_BELOW, _WIDE_ABOVE = 20, 0.7, 0.95
 _CLEARLY_BETTER = 0.85
 """A dozen overlapping forecasts cannot tell apart errors that are closer than this ratio."""
 
@@ -92,6 +92,21 @@ def coming_total(forecast: Forecast, steps: int) -> str:
     ).format(span=forecast.calendar.count(steps), cases=cases(middle), low=number(low), high=number(high))
 
 
+def beside_usual_rain(scenario: Forecast, usual: Forecast) -> str:
+    if scenario.absurd or usual.absurd:
+        return ""
+    steps = len(scenario.periods)
+    span, changed, plain = scenario.calendar.count(steps), *(one.total(steps, [0.5])[0] for one in (scenario, usual))
+    if round(changed) == round(plain):
+        return _("Over the next {span}, this rain gives the same total as the usual rain.").format(span=span)
+    text = _("Over the next {span}, this rain gives about {cases}, against {usual} with the usual rain.")
+    text = text.format(span=span, cases=cases(changed), usual=number(plain))
+    if np.array_equal(scenario.paths[:, 0], usual.paths[:, 0]):
+        period = scenario.calendar.name(scenario.periods[0])
+        text += " " + _("Rain takes time to act, so it does not change {period}.").format(period=period)
+    return text
+
+
 def pit_verdict(verdict: Verdict) -> tuple[str, str]:
     """The verdict, and what to make of it."""
     return {
@@ -164,6 +179,8 @@ def band_record(scores: pd.DataFrame, model: str) -> BandRecord:
     text = _("The band that should hold 8 counts in 10 held {share} of them.").format(share=percent(held))
     if held < _TOO_NARROW_BELOW:
         return BandRecord(text + " " + _("So the bands have been too narrow: allow a wider margin."), True)
+    if held > _WIDE_ABOVE:
+        text += " " + _("So lately the bands have been on the safe side.")
     return BandRecord(text, False)
 
 

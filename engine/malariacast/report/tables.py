@@ -47,6 +47,17 @@ def district_rows(panel: Panel) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=headings).astype({_("Cases"): "Int64"})
 
 
+def rainfall_rows(effects: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
+    changes = {
+        "change": _("Change in the error (%)"),
+        "lower": _("{width}% from").format(width=95),
+        "upper": _("{width}% to").format(width=95),
+    }
+    table = (100 * effects[list(changes)]).round(1).rename(columns=changes)
+    table.insert(0, _("Cases follow rain after"), [calendar.count(lag) for lag in effects["lag"]])
+    return table
+
+
 def score_rows(scores: pd.DataFrame) -> pd.DataFrame:
     """From side-by-side scores."""
     shares = ["mape", "mare", "cover80", "cover95"]

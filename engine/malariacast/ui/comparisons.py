@@ -82,16 +82,22 @@ def rainfall(panel: Panel, district: str) -> None:
     verdict, detail = compare_sentences.rainfall_answer(effects, panel.calendar)
     widgets.answer(verdict)
     st.markdown(widgets.plain(detail))
+    st.markdown(
+        _(
+            "This tests Gaussian SARIMA in this district. The automatic forecast makes its own test over all "
+            "districts, and may decide otherwise: the Forecast page says what it did."
+        )
+    )
     best = effects.sort_values("change").iloc[0]
     if best["change"] < 0:
-        controls.offer(best["model"], _("Forecast with rainfall at this lag"))
+        controls.offer(best["model"], _("Forecast with rainfall at this lag"), primary=best["upper"] < 0)
     widgets.chart(compare_charts.rainfall_chart(effects, district, panel.calendar), "rainfall-effect", district)
     text = _(
         "Gaussian SARIMA, with and without rainfall, up to {span} ahead. "
         "The error is the interval score, and the limits allow for trying four lags."
     )
     st.caption(text.format(span=panel.calendar.count(horizon)))
-    widgets.table(effects.round(3), "rainfall-effect", district)
+    widgets.table(tables.rainfall_rows(effects, panel.calendar), "rainfall-effect", district)
 
 
 def search(panel: Panel, district: str) -> None:

@@ -27,12 +27,19 @@ def incomplete_last_period(panel: Panel, consequence: str = "") -> None:
             )
 
 
+def copied_year(panel: Panel, district: str | None = None) -> None:
+    def find() -> str | None:
+        return quality.copied_year(panel.select([district]) if district else panel)
+
+    if copied := workspace.current().cached(("copied year", district), find):
+        st.warning(widgets.plain(copied))
+
+
 def alarms(panel: Panel) -> None:
     """What would mislead every forecast, each with its remedy."""
     space = workspace.current()
     incomplete_last_period(panel)
-    if copied := space.cached("copied year", lambda: quality.copied_year(panel)):
-        st.warning(widgets.plain(copied))
+    copied_year(panel)
     if names := quality.possible_totals(panel):
         st.warning(widgets.plain(quality.possible_totals_warning(names)))
         label = widgets.plain(_("Drop {name}").format(name=names[0]))
@@ -124,14 +131,20 @@ def correct_a_value(panel: Panel) -> None:
         period = widgets.choice(st.selectbox, _("Period"), f"corrected-period-{series.district}", titles)
     widgets.chart(charts.series_chart(series, marked=period), "cases", series.district, "corrected")
     label, count = series.calendar.label(period), series.cases[period - series.start]
+
+    def attempt(action: str, value: float | None = None) -> None:
+        # A correction changes the list of suspects, which must not move the form elsewhere.
+        workspace.current().choices |= {"corrected": series.district, f"corrected-period-{series.district}": period}
+        _attempt(panel, Edit(action, series.district, label, value))
+
     with st.form("correct", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         value = st.number_input(_("The right count"), 0, 10**9, None if np.isnan(count) else int(count), width=200)
         if st.form_submit_button(_("Correct it")) and value is not None:
-            _attempt(panel, Edit("correct", series.district, label, float(value)))
+            attempt("correct", float(value))
         if st.form_submit_button(_("Make it blank")):
-            _attempt(panel, Edit("blank", series.district, label))
+            attempt("blank")
         if st.form_submit_button(_("Replace it by an estimate")):
-            _attempt(panel, Edit("impute", series.district, label, quality.imputed(series, period)))
+            attempt("impute", quality.imputed(series, period))
 
 
 def change_a_district(panel: Panel) -> None:

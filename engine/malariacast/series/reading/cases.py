@@ -113,7 +113,7 @@ def _summed(table: Table, chosen: list[int]) -> Floats:
     table.notes.append(
         _("The cases are the sum of: {names}.").format(names=listed([f"'{names[row]}'" for row in rest], 4))
     )
-    if len(table.answers.value) > 1:
+    if len(table.answers.value) > 1 and not measures.split_by_age_or_sex(names):
         text = _(
             "You chose {names}. If one case can be under two of these, as confirmed and as treated, choose only one."
         )

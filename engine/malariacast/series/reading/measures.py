@@ -55,7 +55,7 @@ def case_measures(measures: list[str], wanted: tuple[str, ...], file: str) -> li
     if len(plainly) == 1 or len(counts) == 1:
         return plainly or counts
     for group in (counts, likely):
-        if len(group) > 1 and _split_by_age_or_sex([measures[index] for index in group]):
+        if len(group) > 1 and split_by_age_or_sex([measures[index] for index in group]):
             return group
     rivals = [
         index
@@ -68,7 +68,7 @@ def case_measures(measures: list[str], wanted: tuple[str, ...], file: str) -> li
     raise Question("value", prompt, offered([measures[index] for index in counts]))
 
 
-def _split_by_age_or_sex(names: list[str]) -> bool:
+def split_by_age_or_sex(names: list[str]) -> bool:
     """Whether the names are one thing's parts by age or sex, with or without their total."""
     rests = headings.shared_ends(names)[1]
     parts = [rest for rest in rests if not words.TOTAL.fullmatch(words.folded(rest))]
