@@ -37,6 +37,8 @@ def test_from_the_ranking_to_a_district_and_the_map(officer, tmp_path):
     on_map = officer.page.locator(".st-key-chart-map-status .scatterlayer .point")
     for point, district in ((1, "=1+1"), (0, "<b>x</b>")):
         box = on_map.nth(point).bounding_box()
+        officer.page.mouse.move(box["x"] + 7, box["y"] + 7, steps=5)
+        officer.sees(f"{district}: Alert")
         officer.click_at(box["x"] + 7, box["y"] + 7)
         officer.sees(f"{district}: cases against the threshold")
         officer.settle()
