@@ -5,6 +5,7 @@ from malariacast.project import file_format, replacing
 from malariacast.project.store import Store
 from malariacast.project.work import Inputs, Project
 from malariacast.project.workspace import Workspace
+from malariacast.series import loading
 from malariacast.series.edits import Edit
 from tests.project.test_workspace import CORRECTION, months, table
 
@@ -75,3 +76,11 @@ def test_newer_corrections_are_the_ones_to_go_back_to(space):
     space.set_files("cases", [months(7, 8)])
     space.go_back()
     assert space.inputs.edits == (Edit("drop", "Gulu"),)
+
+
+def test_the_replaced_file_is_not_read_a_second_time(space, monkeypatch):
+    space.data()
+    space.set_files("cases", [months(4, 5)])
+    space.data()
+    monkeypatch.setattr(loading, "load_cases", lambda *_: pytest.fail("read again"))
+    assert replacing.in_doubt(space)

@@ -12,6 +12,7 @@ from malariacast.evaluation.forecasting import Forecast
 from malariacast.language import _, speaking
 from malariacast.project import file_format, stock, store
 from malariacast.project.assembly import Data, assembled, write_events
+from malariacast.project.readings import Readings, source_of
 from malariacast.project.result_cache import ResultCache
 from malariacast.project.store import Store
 from malariacast.project.updates import read_later, with_issued
@@ -41,7 +42,7 @@ class Workspace:
     choices: dict[str, Any] = field(default_factory=dict)
     """The value of every widget."""
     _results: ResultCache = field(default_factory=_no_results)
-    _readings: dict[str, tuple[object, Any]] = field(default_factory=dict)
+    _readings: Readings = field(default_factory=Readings)
     messages: list[str] = field(default_factory=list)
     """What went wrong in a callback, for the next page to show."""
     _language: str = "en"
@@ -83,7 +84,6 @@ class Workspace:
             self.messages.append(text.format(reason=error.strerror, folder=self.store.folder))
             return
         self._become(Project())
-        self._readings = {}
 
     def open_file(self, content: bytes) -> None:
         """What was open before stays one click away."""
@@ -109,10 +109,8 @@ class Workspace:
     def _most_bytes(self) -> int:
         return 2 * sharing.UPLOAD_MEGABYTES * limits.MEGABYTE if sharing.password() else limits.UNPACKED_BYTES
 
-    def receive(
-        self, take: Callable[[list[Upload]], None], files: list[Upload], refusals: list[str] | None = None
-    ) -> None:
-        """Pass files on, if there is room for them. A refusal changes nothing, and joins `refusals` or the messages."""
+    def receive(self, take: Callable[[list[Upload]], None], files: list[Upload]) -> str | None:
+        """Pass files on, if there is room for them. A refusal changes nothing, and its reason is returned."""
         with speaking(self._language):
             try:
                 held = [upload for uploads in self.inputs.files.values() for upload in uploads]
@@ -123,8 +121,8 @@ class Workspace:
                     )
                 take(files)
             except InputError as error:
-                said = self.messages if refusals is None else refusals
-                said.append(error.prompt if isinstance(error, Question) else str(error))
+                return error.prompt if isinstance(error, Question) else str(error)
+        return None
 
     def attempt(self, **parts: Any) -> None:
         """A change that is undone if the data cannot then be read, unless one more answer would do."""
@@ -140,7 +138,7 @@ class Workspace:
     def use_language(self, code: str) -> None:
         """Results hold sentences, so they are made again."""
         if code != self._language:
-            self._language, self._readings = code, {}
+            self._language, self._readings = code, Readings()
             self.forget_results()
 
     def change(self, **parts: Any) -> None:
@@ -163,13 +161,11 @@ class Workspace:
 
     def _refused(self, kind: str) -> bool:
         """A file that could not be read is not one to go back to."""
-        key, outcome = self._readings.get(kind, (None, None))
-        return key == (self.inputs.files.get(kind), self.answers(kind)) and isinstance(outcome, InputError)
+        return self._readings.refused(source_of(self.inputs, kind))
 
     def discard(self, kind: str, reason: str) -> None:
         """Remove files that must not be kept."""
         self.change(files={**self.inputs.files, kind: ()})
-        self._readings.pop(kind, None)
         self.messages.append(reason)
 
     def go_back(self) -> None:
@@ -219,37 +215,21 @@ class Workspace:
     def forget_results(self) -> None:
         # A new cache, so that work still running on the old data stores its result in the old one.
         self._results = _no_results()
+        replaced = source_of(self.previous or Inputs(), "cases")
+        self._readings.keep_only([source_of(self.inputs, "cases"), source_of(self.inputs, "rainfall"), replaced])
 
     def cached(self, key: Hashable, compute: Callable[[], Result]) -> Result:
         return self._results.get(key, compute)
 
-    def _read(
-        self, kind: str, load: Callable[[Sequence[Upload], Answers], Result], previous: bool = False
-    ) -> Result | None:
-        """Kept apart from the results, so that a correction does not read the files again."""
-        inputs, slot = (self.previous or Inputs(), f"previous {kind}") if previous else (self.inputs, kind)
-        key = (inputs.files.get(kind, ()), inputs.answers.get(kind, Answers()))
-        if not key[0]:
-            return None
-        if self._readings.get(slot, (None,))[0] != key:
-            try:
-                self._readings[slot] = key, load(*key)
-            except InputError as error:
-                self._readings[slot] = key, error.with_traceback(None)
-        outcome: Result | InputError = self._readings[slot][1]
-        if isinstance(outcome, InputError):
-            raise outcome
-        return outcome
-
     def reading(self) -> Reading | None:
         """None until counts are loaded. Raises InputError if they cannot be read, or need an answer."""
-        return self._read("cases", loading.load_cases)
+        return self._readings.get(source_of(self.inputs, "cases"), loading.load_cases)
 
     def rainfall(self) -> Rainfall | None:
-        return self._read("rainfall", loading.load_rainfall)
+        return self._readings.get(source_of(self.inputs, "rainfall"), loading.load_rainfall)
 
     def previous_reading(self) -> Reading | None:
-        return self._read("cases", loading.load_cases, previous=True)
+        return self._readings.get(source_of(self.previous or Inputs(), "cases"), loading.load_cases)
 
     def data(self) -> Data | None:
         reading = self.reading()

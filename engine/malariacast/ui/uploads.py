@@ -23,18 +23,18 @@ def receiver(name: str, label: str, take: Callable[[list[Upload]], None]) -> Non
     """The workspace keeps the files, because the widget forgets them on a refresh."""
     space = workspace.current()
     key = f"upload-{name}-{st.session_state.get('uploads', 0)}"
-    refusals = st.session_state.setdefault(f"refusals-{name}", [])
 
     def store() -> None:
         if files := st.session_state[key]:
-            space.receive(take, [Upload(file.name, file.getvalue()) for file in files], refusals)
+            given = [Upload(file.name, file.getvalue()) for file in files]
+            st.session_state[f"refusal-{name}"] = space.receive(take, given)
             # A new key empties the widget, so that the page shows one state: the workspace's.
             st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
 
     st.file_uploader(label, accept_multiple_files=True, key=key, on_change=store)
     # Shown here, since the top of the page may be out of sight.
-    while refusals:
-        st.error(widgets.plain(refusals.pop()))
+    if refusal := st.session_state.pop(f"refusal-{name}", None):
+        st.error(widgets.plain(refusal))
 
 
 def uploader(kind: str, label: str) -> None:
@@ -54,7 +54,9 @@ def other_ways() -> None:
             kinds = {"cases": _("Cases"), "rainfall": _("Rainfall")}
             kind = st.radio(_("It holds"), list(kinds), format_func=kinds.__getitem__, horizontal=True)
             if st.form_submit_button(_("Read the pasted table")) and text.strip():
-                space.receive(partial(space.set_files, kind), [Upload(_("the pasted table"), text.encode("utf-8"))])
+                pasted = Upload(_("the pasted table"), text.encode("utf-8"))
+                if refusal := space.receive(partial(space.set_files, kind), [pasted]):
+                    space.messages.append(refusal)
                 st.rerun()
         st.download_button(
             _("Download a template"), downloads.csv_bytes(tables.template()), "template.csv", on_click="ignore"
