@@ -12,10 +12,10 @@ import pandas as pd
 
 import malariacast
 from benchmarks.timing import row
+from malariacast.dataset.panel import Panel
 from malariacast.evaluation.backtesting import Backtest
 from malariacast.evaluation.forecasting import total_of
 from malariacast.models.catalogue import BASELINE
-from malariacast.series.panel import Panel
 
 
 def scored_districts(panel: Panel) -> list[str]:

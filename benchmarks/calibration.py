@@ -8,14 +8,14 @@ from scipy import special, stats
 
 from benchmarks.timing import row
 from malariacast.arrays import Floats
+from malariacast.dataset.panel import Series
+from malariacast.dataset.periods import Months
 from malariacast.evaluation import checking
 from malariacast.evaluation.fitting import ljung_box
 from malariacast.evaluation.pit import Pit
 from malariacast.evaluation.residuals import LEVEL, residual_statistics
 from malariacast.evaluation.runner import Execution, Task
 from malariacast.models.catalogue import parse_model
-from malariacast.series.panel import Series
-from malariacast.series.periods import Months
 
 MONTHS = 204
 LEVELS = {

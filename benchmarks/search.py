@@ -12,10 +12,10 @@ from threadpoolctl import threadpool_limits
 import malariacast
 from benchmarks.timing import cpu_seconds, row
 from malariacast.api import make_tasks
+from malariacast.dataset.panel import Series
 from malariacast.evaluation.searching import HORIZON, search_district
 from malariacast.models.catalogue import parse_model
 from malariacast.models.regression import Regression
-from malariacast.series.panel import Series
 
 
 def through_statsmodels(series: Series, model: str) -> None:

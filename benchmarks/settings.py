@@ -16,8 +16,8 @@ import pandas as pd
 
 import malariacast
 from benchmarks.timing import row
+from malariacast.dataset.panel import Panel
 from malariacast.models.auto import calibration, filters
-from malariacast.series.panel import Panel
 
 STRENGTHS = ("_CENTRE_STRENGTH", "_SPREAD_STRENGTH", "_SHAPE_STRENGTH", "_RATE_STRENGTH", "_MEMORY_IN_MONTHS")
 RANGES = ("size", "noise", "level", "passing", "slope", "season", "smoothness", "drift", "clustering")

@@ -9,8 +9,8 @@ import pytest
 
 import malariacast
 from malariacast.api import make_tasks
-from malariacast.series.panel import Covariate, Panel, Series
-from malariacast.series.periods import Months, Weeks
+from malariacast.dataset.panel import Covariate, Panel, Series
+from malariacast.dataset.periods import Months, Weeks
 
 ROOT = Path(__file__).parents[1]
 KACHIN = ROOT / "data" / "kachin.csv"

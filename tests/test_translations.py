@@ -8,7 +8,7 @@ import malariacast
 from malariacast.language import CATALOGUES, _, speaking
 from malariacast.locale.extraction import template
 from malariacast.report import sentences
-from malariacast.series.reading import limits
+from malariacast.sources.files import limits
 from tests.helpers import KACHIN, ROOT, panel_of
 
 SHOWING = {"button", "caption", "markdown", "write", "warning", "error", "info", "expander", "subheader", "answer"}

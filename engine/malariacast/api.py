@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from malariacast.dataset.panel import Covariate, Panel
 from malariacast.errors import InputError
 from malariacast.evaluation.backtesting import Backtest, check_origin, last_origins
 from malariacast.evaluation.fitting import Fits, fit_district
@@ -15,7 +16,6 @@ from malariacast.evaluation.searching import DEFAULT_TOLERANCE, Search, search_d
 from malariacast.language import _
 from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL, model_for
 from malariacast.models.covariates import column_name
-from malariacast.series.panel import Covariate, Panel
 
 Names = str | Sequence[str]
 

@@ -14,13 +14,13 @@ import numpy as np
 import pandas as pd
 
 from malariacast.api import make_tasks
+from malariacast.dataset.panel import Covariate, Panel, Series
+from malariacast.dataset.periods import Calendar, Months, Weeks
 from malariacast.errors import FitError, InputError, MalariacastError
 from malariacast.evaluation.forecasting import PATHS, Forecast, forecast_district, require_horizon
 from malariacast.evaluation.runner import DEFAULT_SEED, Execution, Task
 from malariacast.language import _
 from malariacast.models.catalogue import DEFAULT_MODEL, model_for
-from malariacast.series.panel import Covariate, Panel, Series
-from malariacast.series.periods import Calendar, Months, Weeks
 
 DEFAULTS: dict[str, Any] = {"model": DEFAULT_MODEL, "use_future_weather": False}
 SAMPLES = 1000

@@ -5,7 +5,7 @@ import pytest
 
 from malariacast.report.sentences import number
 from tests.helpers import SIMULATED, real_file
-from tests.series.test_real_files import FILES, expected_reading
+from tests.sources.test_real_files import FILES, expected_reading
 
 
 @pytest.mark.parametrize("row", range(FILES))

@@ -6,10 +6,10 @@ import pytest
 from statsmodels.stats.diagnostic import acorr_ljungbox
 
 import malariacast
+from malariacast.dataset.panel import Covariate, Panel
 from malariacast.evaluation import scores
 from malariacast.evaluation.fitting import ljung_box
 from malariacast.evaluation.pit import Pit, Verdict
-from malariacast.series.panel import Covariate, Panel
 from tests.helpers import FAMILIES, SIMULATED, panel_of, seasonal_counts
 
 TERMS = " covariates=rainfall@1,quintiles(rainfall) offset=population"

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 
+from malariacast.dataset.edits import Edit, apply_edits
+from malariacast.dataset.panel import Panel
 from malariacast.evaluation import quality
-from malariacast.series.edits import Edit, apply_edits
-from malariacast.series.panel import Panel
 from tests.helpers import panel_of_rows, seasonal_counts, series_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

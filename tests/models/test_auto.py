@@ -7,9 +7,9 @@ from scipy import stats
 
 import malariacast
 from malariacast.api import make_tasks
+from malariacast.dataset.panel import Covariate, Panel
 from malariacast.evaluation.forecasting import forecast_with_rain
 from malariacast.models.auto import calibration
-from malariacast.series.panel import Covariate, Panel
 from tests.helpers import SIMULATED, panel_of, panel_of_rows, seasonal_counts, series_of
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import malariacast
+from malariacast.dataset.panel import Panel
 from malariacast.evaluation.scores import QUANTILE_COLUMNS
-from malariacast.series.panel import Panel
 from tests.helpers import FAMILIES, fitted, panel_of, panel_of_rows, real_file, seasonal_counts
 
 REGRESSIONS = [*FAMILIES, "gsarima method=ml", "lm_arima", "sarima method=bayes"]

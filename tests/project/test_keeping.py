@@ -10,11 +10,11 @@ import pytest
 
 import malariacast
 from malariacast import InputError
+from malariacast.dataset.edits import Edit
 from malariacast.project import file_format, store, updates
 from malariacast.project.assembly import assembled
 from malariacast.project.work import Inputs, Issued, Project
-from malariacast.series.edits import Edit
-from malariacast.series.reading.answers import Answers, Upload
+from malariacast.sources.files.answers import Answers, Upload
 from tests.helpers import KACHIN, ROOT
 
 FIXTURES = Path(__file__).with_name("fixtures")

@@ -1,12 +1,12 @@
 import pytest
 
 from malariacast import InputError
+from malariacast.dataset.edits import Edit
 from malariacast.project import file_format, replacing
 from malariacast.project.store import Store
 from malariacast.project.work import Inputs, Project
 from malariacast.project.workspace import Workspace
-from malariacast.series import loading
-from malariacast.series.edits import Edit
+from malariacast.sources.files import loading
 from tests.project.test_workspace import CORRECTION, months, table
 
 

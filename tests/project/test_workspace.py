@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from malariacast import InputError
+from malariacast.dataset.edits import Edit
 from malariacast.project import file_format, stock
 from malariacast.project.store import Store
 from malariacast.project.work import Issued
 from malariacast.project.workspace import Workspace
-from malariacast.series.edits import Edit
-from malariacast.series.reading.answers import Question, Upload
-from malariacast.series.reading.patients import PatientRecords
+from malariacast.sources.files.answers import Question, Upload
+from malariacast.sources.files.layout.patients import PatientRecords
 
 CORRECTION = Edit("correct", "Abim", "2024-01", 7.0)
 

@@ -2,7 +2,7 @@ from malariacast.project.store import Store
 from malariacast.project.work import EVERY_DISTRICT
 from malariacast.project.workspace import Workspace
 from malariacast.report import charts
-from malariacast.series.reading.answers import Upload
+from malariacast.sources.files.answers import Upload
 from tests.helpers import SIMULATED
 
 

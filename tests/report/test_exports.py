@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 
 import malariacast
+from malariacast.dataset.calendars import EthiopianMonths
+from malariacast.dataset.panel import Panel
+from malariacast.dataset.periods import Months, Weeks
 from malariacast.report import exports
-from malariacast.series.calendars import EthiopianMonths
-from malariacast.series.panel import Panel
-from malariacast.series.periods import Months, Weeks
 from tests.helpers import panel_of, seasonal_counts, series_of
 
 IDS = {"Bo": "O6uvpzGd5pu", "Kono": "Vth0fbpFcsO"}

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 import shapely
 
+from malariacast.dataset.geography import Map
 from malariacast.report import map_charts
 from malariacast.report.surveillance_charts import channel_chart
-from malariacast.series.geography import Map
 from malariacast.surveillance.thresholds import Rule
 from tests.helpers import series_of
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pandas as pd
 
+from malariacast.dataset.periods import Months
 from malariacast.evaluation.forecasting import Forecast
 from malariacast.report import downloads, sentences
-from malariacast.series.periods import Months
 
 
 def test_downloads_do_not_run_as_formulas_or_leave_their_folder():

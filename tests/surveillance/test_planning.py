@@ -5,10 +5,10 @@ import pytest
 from scipy import stats
 
 import malariacast
+from malariacast.dataset.periods import Months
 from malariacast.errors import InputError
 from malariacast.evaluation.forecasting import Forecast
 from malariacast.report import planning as words
-from malariacast.series.periods import Months
 from malariacast.surveillance.planning import Supply, plan, plan_together
 from tests.helpers import panel_of
 

@@ -10,7 +10,7 @@ from malariacast.cli import alerts, bulletin, commands
 from malariacast.evaluation.runner import DEFAULT_SEED
 from malariacast.evaluation.searching import DEFAULT_TOLERANCE
 from malariacast.models.catalogue import DEFAULT_MODEL, MODELS
-from malariacast.series.reading.answers import CHOICES
+from malariacast.sources.files.answers import CHOICES
 
 _MODEL_HELP = f"a name ({', '.join(MODELS)}), then key=value pairs"
 _ANSWERS = {

@@ -5,12 +5,12 @@ from dataclasses import fields
 from typing import Any
 
 from malariacast.cli.output import progress_bar, say
+from malariacast.dataset.panel import Panel
 from malariacast.errors import InputError
 from malariacast.evaluation import quality
 from malariacast.language import _
-from malariacast.series import loading
-from malariacast.series.panel import Panel
-from malariacast.series.reading.answers import Answers
+from malariacast.sources.files import loading
+from malariacast.sources.files.answers import Answers
 
 
 def answers_of(options: Namespace, prefix: str = "") -> dict[str, Any]:

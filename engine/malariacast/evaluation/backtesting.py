@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from malariacast.arrays import Floats
+from malariacast.dataset.panel import Panel
 from malariacast.errors import InputError
 from malariacast.evaluation import scores
 from malariacast.evaluation.forecasting import Forecast, forecast_district, forecast_table
@@ -14,7 +15,6 @@ from malariacast.evaluation.pit import Pit
 from malariacast.evaluation.runner import Failure, Task, failure_table
 from malariacast.language import _
 from malariacast.models.base import FEWEST_REPORTS
-from malariacast.series.panel import Panel
 
 
 def last_origins(panel: Panel, horizon: int, count: int, step: int) -> list[int]:

@@ -7,13 +7,13 @@ import pandas as pd
 from scipy import special
 
 from malariacast.arrays import Floats
+from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
 from malariacast.evaluation.residuals import LEVEL
 from malariacast.evaluation.seasonality import harmonics, indicators, residuals
 from malariacast.language import _
 from malariacast.models.base import FEWEST_REPORTS, Z_95
 from malariacast.models.covariates import measured
-from malariacast.series.panel import Series
 
 HIGHEST_VIF = 5.0
 

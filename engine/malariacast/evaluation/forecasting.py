@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from malariacast.arrays import Floats
+from malariacast.dataset.panel import Covariate, Series
+from malariacast.dataset.periods import Calendar
 from malariacast.errors import FitError, InputError
 from malariacast.evaluation.runner import Failure, Task, chosen_settings, failure_table, note_table
 from malariacast.evaluation.scores import LEVELS, QUANTILE_COLUMNS
@@ -16,8 +18,6 @@ from malariacast.models import defaults
 from malariacast.models.base import Future, Note
 from malariacast.models.covariates import history_of, measured
 from malariacast.models.distributions import Sampled
-from malariacast.series.panel import Covariate, Series
-from malariacast.series.periods import Calendar
 
 PATHS = 4000
 LONGEST_HORIZON_IN_YEARS = 3

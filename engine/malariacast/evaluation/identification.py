@@ -11,11 +11,11 @@ import pandas as pd
 from scipy import special
 
 from malariacast.arrays import Floats
+from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
 from malariacast.evaluation.residuals import LEVEL
 from malariacast.evaluation.seasonality import factors, harmonics, require_change, require_periods, residuals
 from malariacast.language import _
-from malariacast.series.panel import Series
 
 FORMS = {"log": (0, 0), "adjusted": (0, 0), "diff": (1, 0), "sdiff": (0, 1), "both": (1, 1)}
 """The forms of log(y + 1) that are examined, each with its differences and its seasonal differences."""

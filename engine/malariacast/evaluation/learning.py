@@ -6,9 +6,9 @@ from weakref import WeakKeyDictionary
 
 from threadpoolctl import threadpool_limits
 
+from malariacast.dataset.panel import Panel
 from malariacast.evaluation.runner import Execution
 from malariacast.models.base import Model
-from malariacast.series.panel import Panel
 
 _MOST_KEPT = 10_000
 """Districts times origins, for each panel."""

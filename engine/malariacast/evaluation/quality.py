@@ -9,13 +9,13 @@ from rapidfuzz import fuzz
 from rapidfuzz.process import cdist
 
 from malariacast.arrays import Floats
+from malariacast.dataset.panel import Panel, Series
 from malariacast.errors import FitError
 from malariacast.language import _, listed
 from malariacast.models.arma import Arma
 from malariacast.models.base import require_reports
 from malariacast.models.gaussian import UNKNOWN, GaussianArima
 from malariacast.models.settings import Settings
-from malariacast.series.panel import Panel, Series
 
 SUSPECT_BEYOND = 6.0
 _SET_ASIDE_BEYOND, _MOST_SET_ASIDE = 4.0, 12

@@ -5,12 +5,12 @@ import pandas as pd
 from scipy import special
 
 from malariacast.arrays import Floats
+from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
 from malariacast.evaluation import scores
 from malariacast.evaluation.backtesting import Backtest
 from malariacast.evaluation.searching import lags_to_try
 from malariacast.language import _
-from malariacast.series.panel import Series
 
 HORIZON, ORIGINS = 3, 36
 WITHOUT = "sarima"

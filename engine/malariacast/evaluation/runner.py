@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from malariacast.dataset.panel import Series
 from malariacast.errors import FitError, InputError
 from malariacast.evaluation.cluster import map_on_cluster
 from malariacast.language import _, in_this_language
 from malariacast.models.base import Fit, Model, Note
-from malariacast.series.panel import Series
 
 DEFAULT_SEED = 2013
 Result = TypeVar("Result")

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from malariacast.arrays import Floats, nansum
+from malariacast.dataset.geography import NEIGHBOURS
+from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
 from malariacast.evaluation.runner import Failure, Task, failure_table
 from malariacast.models.base import require_reports
 from malariacast.models.catalogue import BASELINE, parse_model
-from malariacast.series.geography import NEIGHBOURS
-from malariacast.series.panel import Series
 
 HORIZON = 4
 DEFAULT_TOLERANCE = 0.1

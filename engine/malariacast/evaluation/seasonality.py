@@ -7,10 +7,10 @@ import pandas as pd
 from scipy import special
 
 from malariacast.arrays import Floats, Ints
+from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
 from malariacast.evaluation.residuals import LEVEL
 from malariacast.language import _
-from malariacast.series.panel import Series
 
 
 def require_periods(series: Series, needed: int) -> None:

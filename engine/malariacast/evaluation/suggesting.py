@@ -4,12 +4,12 @@ from itertools import product
 
 import pandas as pd
 
+from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
 from malariacast.evaluation.identification import FORMS, lags_beyond_chance
 from malariacast.evaluation.runner import Execution, Failure, Progress, Task
 from malariacast.models import defaults
 from malariacast.models.catalogue import parse_model
-from malariacast.series.panel import Series
 
 
 def _orders(**orders: int) -> list[str]:

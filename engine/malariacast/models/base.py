@@ -10,10 +10,10 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 import numpy as np
 
 from malariacast.arrays import Floats, Ints
+from malariacast.dataset.panel import Covariate, Panel, Series
 from malariacast.errors import FitError, InputError
 from malariacast.language import _
 from malariacast.models.settings import Settings
-from malariacast.series.panel import Covariate, Panel, Series
 
 FEWEST_REPORTS = 12
 Z_95 = 1.959963984540054

@@ -1,5 +1,7 @@
 """The table of model names, and the reading of model strings."""
 
+from malariacast.dataset.geography import NEIGHBOURS
+from malariacast.dataset.panel import Panel
 from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.models.auto.model import Auto
@@ -13,8 +15,6 @@ from malariacast.models.seasonal_adjustment import SeasonalAdjustment
 from malariacast.models.seasonal_naive import SeasonalNaive
 from malariacast.models.settings import Settings
 from malariacast.models.smoothing import Holt, HoltWinters
-from malariacast.series.geography import NEIGHBOURS
-from malariacast.series.panel import Panel
 
 MODELS: dict[str, type[Model]] = {
     model.name: model

@@ -4,9 +4,9 @@ import numpy as np
 from scipy import special
 
 from malariacast.arrays import Floats
+from malariacast.dataset.panel import Series
 from malariacast.kernels.counts import LOG_SIZE_LIMIT, SMALLEST_WEAK_SIZE, WEAK
 from malariacast.models.base import Parameter
-from malariacast.series.panel import Series
 
 
 def sizes_from(free: Floats, prior_kind: int) -> Floats:

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from malariacast.arrays import Floats, Ints
+from malariacast.dataset.geography import NEIGHBOURS
+from malariacast.dataset.panel import Covariate, Series
 from malariacast.errors import FitError
 from malariacast.language import _
 from malariacast.models.base import Future, Note
 from malariacast.models.settings import Term
-from malariacast.series.geography import NEIGHBOURS
-from malariacast.series.panel import Covariate, Series
 
 MISSING_CODES = (-999.0, -9999.0, -99.9, -999.9, -99.0)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from malariacast.series.panel import Series
+from malariacast.dataset.panel import Series
 
 
 def years(series: Series) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from malariacast.arrays import Floats
+from malariacast.dataset.panel import Series
 from malariacast.kernels import bfgs
 from malariacast.kernels import glarma as kernel
 from malariacast.kernels.counts import FLAT, WEAK
@@ -29,7 +30,6 @@ from malariacast.models.distributions import CountMixture
 from malariacast.models.priors import penalty_note, poisson_limit_note, prior_for, typical_level
 from malariacast.models.regression import Regression
 from malariacast.models.settings import REGRESSION_KEYS, Settings, Term
-from malariacast.series.panel import Series
 
 _FLATTEST = 1e-2
 """A likelihood that bends less than this in some direction is running off to infinity along it."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from malariacast.arrays import Floats
+from malariacast.dataset.panel import Series
 from malariacast.errors import InputError
 from malariacast.kernels import bfgs
 from malariacast.kernels import gsarima as kernel
@@ -29,7 +30,6 @@ from malariacast.models.distributions import CountMixture, log_masses
 from malariacast.models.priors import penalty_note, poisson_limit_note, prior_for, typical_level
 from malariacast.models.regression import Regression, refuse_cancelling_terms
 from malariacast.models.settings import ORDER_KEYS, REGRESSION_KEYS, Settings
-from malariacast.series.panel import Series
 
 _MIXTURE_PARTS, _MOMENT_DRAWS = 96, 2048
 

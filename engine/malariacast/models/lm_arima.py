@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from malariacast.arrays import Floats
+from malariacast.dataset.panel import Series
 from malariacast.models import defaults
 from malariacast.models.base import Fit, Future, Model, Parameter, Simulation
 from malariacast.models.gaussian import GaussianArima
@@ -12,7 +13,6 @@ from malariacast.models.regression import Regression, refuse_cancelling_terms
 from malariacast.models.sarima_fit import SarimaFit
 from malariacast.models.settings import ORDER_KEYS, REGRESSION_KEYS, Settings
 from malariacast.models.transforms import Transform
-from malariacast.series.panel import Series
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from malariacast.arrays import Floats, Ints
+from malariacast.dataset.panel import Series
 from malariacast.errors import FitError, InputError
 from malariacast.language import _, listed
 from malariacast.models.base import FEWEST_REPORTS, Future, Note, Parameter, require_reports
 from malariacast.models.covariates import CovariateTerm, log_offset
 from malariacast.models.settings import MOST_HARMONICS, Settings
-from malariacast.series.panel import Series
 
 SPARE_REPORTS = 4
 """A fit needs this many more counts than it has parameters."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from malariacast.dataset.panel import Series
 from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.models import defaults
@@ -12,7 +13,6 @@ from malariacast.models.regression import refuse_cancelling_terms
 from malariacast.models.sarima_bayes import BayesianSarimaFit
 from malariacast.models.sarima_fit import SarimaFit
 from malariacast.models.settings import ORDER_KEYS, REGRESSION_KEYS, Settings
-from malariacast.series.panel import Series
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import special
 
 from malariacast.arrays import Floats
+from malariacast.dataset.panel import Series
 from malariacast.kernels import sarima as kernel
 from malariacast.kernels.counts import PAPER, WEAK
 from malariacast.models import sampler
@@ -13,7 +14,6 @@ from malariacast.models.distributions import Sampled, even_levels
 from malariacast.models.priors import gaussian_prior
 from malariacast.models.sarima_fit import SarimaFit
 from malariacast.models.settings import Settings
-from malariacast.series.panel import Series
 
 _PREDICTING_DRAWS = 200
 

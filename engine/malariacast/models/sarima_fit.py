@@ -3,6 +3,7 @@
 import numpy as np
 
 from malariacast.arrays import Floats, Ints
+from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
 from malariacast.language import _
 from malariacast.models import transforms
@@ -13,7 +14,6 @@ from malariacast.models.regression import Regression
 from malariacast.models.settings import Settings
 from malariacast.models.transformed import TransformedFit
 from malariacast.models.transforms import Transform
-from malariacast.series.panel import Series
 
 
 class SarimaFit(TransformedFit):

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from malariacast.arrays import Floats, Ints, nansum
+from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
 from malariacast.language import _
 from malariacast.models.base import Fit, Future, Model, Note, Parameter, require_reports
 from malariacast.models.settings import Settings
 from malariacast.models.transformed import TransformedFit
-from malariacast.series.panel import Series
 
 _YEARS = _RECENT = 3
 _FEWEST_ERRORS = 5

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from malariacast.arrays import Floats, Ints
+from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
 from malariacast.language import _
 from malariacast.models.base import Fit, Future, Model, Note, OneStep, Parameter, Simulation, require_reports
 from malariacast.models.distributions import CountMixture, Sampled, even_levels, poisson_floor, rearranged
 from malariacast.models.settings import Settings
 from malariacast.models.transforms import LOG1P
-from malariacast.series.panel import Series
 
 _FEWEST_ERRORS = 3
 

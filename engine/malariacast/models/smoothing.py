@@ -7,12 +7,12 @@ import numpy as np
 from scipy.linalg import toeplitz
 
 from malariacast.arrays import Floats, Ints
+from malariacast.dataset.panel import Series
 from malariacast.kernels import bfgs
 from malariacast.kernels import smoothing as kernel
 from malariacast.models.base import Fit, Future, Model, Note, Parameter, information_criteria, require_reports
 from malariacast.models.settings import Settings
 from malariacast.models.transformed import TransformedFit
-from malariacast.series.panel import Series
 
 
 @dataclass(frozen=True)

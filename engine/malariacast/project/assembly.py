@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from malariacast.dataset.edits import apply_edits
+from malariacast.dataset.geography import Map, read_map, with_neighbours
+from malariacast.dataset.matching import Matches, match_places
+from malariacast.dataset.panel import Event, Panel
 from malariacast.errors import InputError
 from malariacast.project.updates import Revision, overlaid
 from malariacast.project.work import EVERY_DISTRICT, Inputs
-from malariacast.series.edits import apply_edits
-from malariacast.series.geography import Map, read_map, with_neighbours
-from malariacast.series.matching import Matches, match_places
-from malariacast.series.panel import Event, Panel
-from malariacast.series.reading.rainfall import Rainfall, with_rainfall
+from malariacast.sources.files.rainfall import Rainfall, with_rainfall
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,12 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
+from malariacast.dataset.edits import Edit
 from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.project.work import FILE_KINDS, Inputs, Issued, Project
-from malariacast.series.edits import Edit
-from malariacast.series.reading import limits
-from malariacast.series.reading.answers import Answers, Upload
+from malariacast.sources.files import limits
+from malariacast.sources.files.answers import Answers, Upload
 
 FORMAT, VERSION = "malariacast-project", 1
 MANIFEST, EXTENSION = "project.json", "malariacast"

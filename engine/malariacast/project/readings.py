@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from malariacast.errors import InputError
 from malariacast.project.work import Inputs
-from malariacast.series.reading.answers import Answers, Upload
+from malariacast.sources.files.answers import Answers, Upload
 
 Result = TypeVar("Result")
 

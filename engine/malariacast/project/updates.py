@@ -8,17 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from malariacast.dataset.calendars import NumberedWeeks
+from malariacast.dataset.panel import Covariate, Panel, Series
+from malariacast.dataset.periods import Calendar, Weeks
 from malariacast.errors import InputError
 from malariacast.evaluation.forecasting import Forecast
 from malariacast.language import _, listed
 from malariacast.project.work import Issued
-from malariacast.series import loading
-from malariacast.series.calendars import NumberedWeeks
-from malariacast.series.panel import Covariate, Panel, Series
-from malariacast.series.periods import Calendar, Weeks
-from malariacast.series.reading import limits
-from malariacast.series.reading.answers import Answers, Question, Upload
-from malariacast.series.reading.cases import Reading
+from malariacast.sources.files import limits, loading
+from malariacast.sources.files.answers import Answers, Question, Upload
+from malariacast.sources.files.cases import Reading
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from malariacast.series.edits import Edit
-from malariacast.series.reading.answers import Answers, Upload
+from malariacast.dataset.edits import Edit
+from malariacast.sources.files.answers import Answers, Upload
 
 FILE_KINDS = ("cases", "updates", "rainfall", "map")
 EVERY_DISTRICT = ""

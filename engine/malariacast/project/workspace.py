@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from malariacast import sharing
+from malariacast.dataset.edits import Edit
 from malariacast.errors import InputError
 from malariacast.evaluation.forecasting import Forecast
 from malariacast.language import _, speaking
@@ -17,12 +18,10 @@ from malariacast.project.result_cache import ResultCache
 from malariacast.project.store import Store
 from malariacast.project.updates import read_later, with_issued
 from malariacast.project.work import Inputs, Project, renamed, to_go_back_to, with_files_of, worked_on
-from malariacast.series import loading
-from malariacast.series.edits import Edit
-from malariacast.series.reading import limits
-from malariacast.series.reading.answers import Answers, Question, Upload
-from malariacast.series.reading.cases import Reading
-from malariacast.series.reading.rainfall import Rainfall
+from malariacast.sources.files import limits, loading
+from malariacast.sources.files.answers import Answers, Question, Upload
+from malariacast.sources.files.cases import Reading
+from malariacast.sources.files.rainfall import Rainfall
 
 Result = TypeVar("Result")
 _RESULT_MEGABYTES = 500

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from malariacast import api
+from malariacast.dataset.panel import Panel
 from malariacast.evaluation import quality
 from malariacast.evaluation.backtesting import Backtest
 from malariacast.evaluation.forecasting import Forecast, Forecasts
@@ -17,7 +18,6 @@ from malariacast.evaluation.scores import LEVELS
 from malariacast.language import _
 from malariacast.models.catalogue import BASELINE, parse_model
 from malariacast.models.distributions import Sampled
-from malariacast.series.panel import Panel
 from malariacast.surveillance.hidden_alerts import hidden_alerts
 from malariacast.surveillance.last_year import LastYear, last_year
 from malariacast.surveillance.planning import Plan, Supply, plan

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from malariacast.dataset.panel import Panel
 from malariacast.language import _, listed
 from malariacast.models.catalogue import BASELINE
 from malariacast.report import planning, sentences, surveillance_tables
 from malariacast.report.bulletin_findings import Findings
 from malariacast.report.sentences import cases, number, percent
-from malariacast.series.panel import Panel
 from malariacast.surveillance.last_year import LastYear
 from malariacast.surveillance.planning import plan
 

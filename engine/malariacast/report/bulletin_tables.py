@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 
 from malariacast import __version__
+from malariacast.dataset.panel import Panel
 from malariacast.evaluation.forecasting import Forecast
 from malariacast.language import _, listed
 from malariacast.report import sentences, surveillance_tables, tables
 from malariacast.report.bulletin_findings import Findings
 from malariacast.report.planning import plan_rows
 from malariacast.report.workbook import workbook
-from malariacast.series.panel import Panel
 
 
 def _ranges(forecast: Forecast, low: float, high: float) -> list[str]:

@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from malariacast.dataset.panel import Series
+from malariacast.dataset.periods import Calendar
 from malariacast.evaluation.forecasting import Forecast
 from malariacast.evaluation.pit import Pit
 from malariacast.language import _
 from malariacast.models.catalogue import BASELINE
 from malariacast.report import style
 from malariacast.report.sentences import model_title
-from malariacast.series.panel import Series
-from malariacast.series.periods import Calendar
 
 _WHOLE = "%{y:,.0f}"
 

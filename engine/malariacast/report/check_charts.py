@@ -8,6 +8,7 @@ from plotly.subplots import make_subplots
 from scipy import special
 
 from malariacast.arrays import Floats
+from malariacast.dataset.panel import Series
 from malariacast.evaluation.checking import Check, Curve, Histograms
 from malariacast.evaluation.residuals import point_bounds
 from malariacast.language import _
@@ -15,7 +16,6 @@ from malariacast.models.base import Z_95
 from malariacast.models.distributions import even_levels
 from malariacast.report import style
 from malariacast.report.sentences import model_title
-from malariacast.series.panel import Series
 
 CHAINS_SHOWN = 4
 _STEPS_SHOWN = 300

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from malariacast.dataset.periods import Calendar
 from malariacast.evaluation.checking import Check, Curve, Histograms
 from malariacast.evaluation.pit import Pit
 from malariacast.language import _
@@ -11,7 +12,6 @@ from malariacast.models.base import Parameter
 from malariacast.report import style
 from malariacast.report.check_sentences import findings
 from malariacast.report.sentences import model_title, p_value
-from malariacast.series.periods import Calendar
 
 
 def pit_rows(pit: Pit) -> pd.DataFrame:

@@ -3,10 +3,10 @@
 import pandas as pd
 import plotly.graph_objects as go
 
+from malariacast.dataset.periods import Calendar
 from malariacast.language import _
 from malariacast.report import style
 from malariacast.report.sentences import model_title
-from malariacast.series.periods import Calendar
 
 
 def window_chart(windows: pd.DataFrame, measure: str, where: str) -> go.Figure:

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
+from malariacast.dataset.periods import Calendar
 from malariacast.language import _
 from malariacast.report.sentences import model_title, percent
-from malariacast.series.periods import Calendar
 
 
 def rainfall_answer(effects: pd.DataFrame, calendar: Calendar) -> tuple[str, str]:

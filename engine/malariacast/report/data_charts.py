@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
+from malariacast.dataset.edits import Edit
+from malariacast.dataset.panel import Panel
 from malariacast.evaluation.quality import Suspect
 from malariacast.language import _, local_number
 from malariacast.report import style
-from malariacast.series.edits import Edit
-from malariacast.series.panel import Panel
 
 
 def most_gaps_first(panel: Panel, suspects: Sequence[Suspect]) -> list[str]:

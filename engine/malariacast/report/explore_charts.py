@@ -5,11 +5,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from malariacast.arrays import Floats
+from malariacast.dataset.panel import Series
+from malariacast.dataset.periods import Months
 from malariacast.evaluation.describing import Portrait
 from malariacast.language import _
 from malariacast.report import style
-from malariacast.series.panel import Series
-from malariacast.series.periods import Months
 
 _NAMED_YEARS = 7
 _DASHES = ("dash", "dot", "dashdot")

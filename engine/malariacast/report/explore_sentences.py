@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from malariacast.dataset.periods import Calendar, Months
 from malariacast.evaluation.covariate_screening import HIGHEST_VIF, RainLags
 from malariacast.evaluation.describing import Portrait
 from malariacast.evaluation.identification import Adf, BoxCox, lags_beyond_chance
@@ -10,7 +11,6 @@ from malariacast.evaluation.seasonality import Anova
 from malariacast.language import _, listed
 from malariacast.models.catalogue import parse_model
 from malariacast.report.sentences import p_value
-from malariacast.series.periods import Calendar, Months
 
 
 def season_name(calendar: Calendar, number: int) -> str:

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from malariacast.dataset.periods import Calendar, Months
 from malariacast.evaluation.describing import Portrait
 from malariacast.evaluation.seasonality import Anova
 from malariacast.language import _
 from malariacast.report.explore_sentences import form_titles
 from malariacast.report.sentences import p_value
 from malariacast.report.style import unit_name
-from malariacast.series.periods import Calendar, Months
 
 
 def year_rows(portrait: Portrait) -> pd.DataFrame:

@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from malariacast.dataset.geography import NEIGHBOURS
+from malariacast.dataset.panel import Panel
+from malariacast.dataset.periods import Calendar, Months, Weeks
 from malariacast.errors import InputError
 from malariacast.evaluation.forecasting import Forecast
 from malariacast.evaluation.scores import LEVELS
 from malariacast.language import _, listed
 from malariacast.report import downloads
-from malariacast.series.geography import NEIGHBOURS
-from malariacast.series.panel import Panel
-from malariacast.series.periods import Calendar, Months, Weeks
 
 _WEEK_STARTS = ("", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _DHIS2_COLUMNS = ["dataelement", "period", "orgunit", "categoryoptioncombo", "attributeoptioncombo", "value"]

@@ -9,11 +9,11 @@ import numpy as np
 import plotly.graph_objects as go
 
 from malariacast.arrays import Floats
+from malariacast.dataset.geography import Map
 from malariacast.language import _
 from malariacast.report import style
 from malariacast.report.sentences import number
 from malariacast.report.surveillance_tables import status_titles
-from malariacast.series.geography import Map
 from malariacast.surveillance.situation import ALERT, CALM, NO_REPORT, NO_THRESHOLD
 
 # Each is darker than the one before, for grey print.

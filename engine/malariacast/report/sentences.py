@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from babel.numbers import format_decimal, format_percent
 
+from malariacast.dataset.panel import Panel
+from malariacast.dataset.periods import Calendar
 from malariacast.evaluation.forecasting import Forecast, Forecasts, total_of
 from malariacast.evaluation.pit import FEWEST_FOR_VERDICT, Verdict
 from malariacast.language import _, current_language, local_number
 from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL, parse_model
-from malariacast.series.panel import Panel
-from malariacast.series.periods import Calendar
 
 LOW_COUNT = 20
 """Below this mean count, errors are given in cases: a percentage of three cases means little."""

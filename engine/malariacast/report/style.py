@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
+from malariacast.dataset.panel import Event
+from malariacast.dataset.periods import Calendar
 from malariacast.language import _, current_language
-from malariacast.series.panel import Event
-from malariacast.series.periods import Calendar
 
 INK, GREY, GREY_BAND = "#1a1a1a", "#767676", "rgba(120,120,120,0.22)"
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"

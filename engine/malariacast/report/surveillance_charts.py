@@ -4,10 +4,10 @@ import numpy as np
 import plotly.graph_objects as go
 
 from malariacast.arrays import Floats
+from malariacast.dataset.panel import Series
 from malariacast.evaluation.forecasting import Forecast
 from malariacast.language import _
 from malariacast.report import style
-from malariacast.series.panel import Series
 from malariacast.surveillance.thresholds import Rule, thresholds, usual_range
 
 _WHOLE = "%{y:,.0f}"

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from malariacast.dataset.panel import Panel
+from malariacast.dataset.periods import Calendar
 from malariacast.evaluation.forecasting import Forecast, Forecasts, forecast_table
 from malariacast.evaluation.quality import Suspect
 from malariacast.evaluation.scores import BANDS
 from malariacast.language import _, local_number
 from malariacast.report.sentences import model_title
-from malariacast.series.panel import Panel
-from malariacast.series.periods import Calendar
-from malariacast.series.reading.cases import Invalid
-from malariacast.series.reading.tables import Repeat
+from malariacast.sources.files.cases import Invalid
+from malariacast.sources.files.layout.tables import Repeat
 
 
 def _with_bands(forecasts: pd.DataFrame) -> pd.DataFrame:

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from malariacast.dataset.panel import Panel
 from malariacast.evaluation.quality import Suspect, suspect_values
-from malariacast.series.panel import Panel
 from malariacast.surveillance.situation import CALM
 from malariacast.surveillance.thresholds import Rule, baseline, thresholds
 

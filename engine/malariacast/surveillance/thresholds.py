@@ -8,11 +8,11 @@ from functools import lru_cache
 import numpy as np
 
 from malariacast.arrays import Floats, Ints
+from malariacast.dataset.panel import Panel, Series
+from malariacast.dataset.periods import Calendar
 from malariacast.errors import InputError
 from malariacast.evaluation.runner import DEFAULT_SEED, Execution
 from malariacast.language import _
-from malariacast.series.panel import Panel, Series
-from malariacast.series.periods import Calendar
 from malariacast.surveillance.model_thresholds import forecast_limits
 
 RULES = ("mean2sd", "quartile", "csum", "constant", "model")

@@ -8,10 +8,10 @@ import pandas as pd
 
 from malariacast import api
 from malariacast.arrays import Floats
+from malariacast.dataset.panel import Panel
 from malariacast.evaluation.backtesting import last_origins
 from malariacast.evaluation.forecasting import forecast_district, require_horizon
 from malariacast.evaluation.runner import Execution, Task
-from malariacast.series.panel import Panel
 from malariacast.surveillance.situation import chances
 from malariacast.surveillance.thresholds import Rule, panel_thresholds, thresholds
 

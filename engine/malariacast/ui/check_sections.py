@@ -6,13 +6,13 @@ from functools import partial
 
 import streamlit as st
 
+from malariacast.dataset.panel import Panel
 from malariacast.errors import FitError, MalariacastError
 from malariacast.evaluation import checking
 from malariacast.evaluation.checking import Check
 from malariacast.evaluation.residuals import FEWEST_RESIDUALS
 from malariacast.language import _
 from malariacast.report import charts, check_charts, check_sentences, check_tables, sentences, tables
-from malariacast.series.panel import Panel
 from malariacast.ui import results, widgets
 
 _ORIGINS = 24

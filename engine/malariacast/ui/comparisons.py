@@ -4,11 +4,11 @@ from functools import partial
 
 import streamlit as st
 
+from malariacast.dataset.panel import Panel
 from malariacast.evaluation import rainfall_value, scores, searching, selection
 from malariacast.language import _
 from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL, MODELS
 from malariacast.report import charts, compare_charts, compare_sentences, sentences, tables
-from malariacast.series.panel import Panel
 from malariacast.ui import controls, results, start, widgets
 
 

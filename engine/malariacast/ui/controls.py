@@ -4,12 +4,12 @@ import re
 
 import streamlit as st
 
+from malariacast.dataset.panel import Panel
 from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.models.catalogue import DEFAULT_MODEL, MODELS, model_for
 from malariacast.models.settings import ORDER_KEYS
 from malariacast.report.sentences import model_title
-from malariacast.series.panel import Panel
 from malariacast.ui import start, widgets, workspace
 
 

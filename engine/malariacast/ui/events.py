@@ -4,10 +4,10 @@ import re
 
 import streamlit as st
 
+from malariacast.dataset.panel import Panel, Series
 from malariacast.language import _
 from malariacast.models.catalogue import MODELS
 from malariacast.project.work import EVERY_DISTRICT
-from malariacast.series.panel import Panel, Series
 from malariacast.ui import widgets, workspace
 
 _LONGEST_TEXT = 60

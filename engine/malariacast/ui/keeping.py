@@ -7,14 +7,14 @@ import pandas as pd
 import streamlit as st
 
 from malariacast import sharing
+from malariacast.dataset.panel import Series
 from malariacast.errors import InputError
 from malariacast.evaluation.forecasting import Forecast
 from malariacast.language import _, in_this_language, listed
 from malariacast.project import file_format, replacing, updates
 from malariacast.project.assembly import Data
 from malariacast.report import downloads
-from malariacast.series.panel import Series
-from malariacast.series.reading.answers import Upload
+from malariacast.sources.files.answers import Upload
 from malariacast.ui import uploads, widgets, workspace
 
 

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from malariacast.dataset.panel import Panel
 from malariacast.evaluation.forecasting import Forecast
 from malariacast.evaluation.runner import Execution, Progress
 from malariacast.language import _
 from malariacast.report import style, surveillance_tables
-from malariacast.series.panel import Panel
 from malariacast.surveillance import track_record
 from malariacast.surveillance.hidden_alerts import hidden_alerts
 from malariacast.surveillance.situation import ALERT, NO_REPORT, situation

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from malariacast.dataset.geography import map_notes
+from malariacast.dataset.panel import Panel
 from malariacast.evaluation.backtesting import Backtest
 from malariacast.language import _, listed
 from malariacast.report import map_charts, sentences
 from malariacast.report.surveillance_tables import status_titles
-from malariacast.series.geography import map_notes
-from malariacast.series.panel import Panel
 from malariacast.surveillance.thresholds import Rule
 from malariacast.surveillance.track_record import forecast_errors
 from malariacast.ui import results, start, widgets, workspace

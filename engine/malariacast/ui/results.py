@@ -8,6 +8,7 @@ from typing import TypeVar
 import streamlit as st
 
 from malariacast import api, warmup
+from malariacast.dataset.panel import Panel
 from malariacast.errors import FitError
 from malariacast.evaluation import quality
 from malariacast.evaluation.backtesting import Backtest
@@ -17,7 +18,6 @@ from malariacast.evaluation.runner import DEFAULT_SEED, Execution, Progress, Tas
 from malariacast.language import _
 from malariacast.models.catalogue import BASELINE
 from malariacast.report import sentences
-from malariacast.series.panel import Panel
 from malariacast.ui import turns, workspace
 
 Result = TypeVar("Result")

@@ -4,8 +4,8 @@ from typing import Any
 
 import streamlit as st
 
+from malariacast.dataset.panel import Panel
 from malariacast.language import _
-from malariacast.series.panel import Panel
 from malariacast.surveillance.thresholds import Rule
 from malariacast.ui import widgets
 

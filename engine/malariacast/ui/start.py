@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import streamlit as st
 
+from malariacast.dataset.panel import Panel
 from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.resources import APP_FOLDER
-from malariacast.series.panel import Panel
-from malariacast.series.reading.answers import Question, Upload
+from malariacast.sources.files.answers import Question, Upload
 from malariacast.ui import widgets, workspace
 
 

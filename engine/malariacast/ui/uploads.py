@@ -6,14 +6,14 @@ from typing import TypeVar
 
 import streamlit as st
 
+from malariacast.dataset.matching import Matches
 from malariacast.errors import InputError
 from malariacast.language import _, listed
 from malariacast.report import downloads, tables
-from malariacast.series.matching import Matches
-from malariacast.series.reading.answers import Question, Upload
-from malariacast.series.reading.cases import Reading
-from malariacast.series.reading.patients import PatientRecords
-from malariacast.series.reading.rainfall import Rainfall
+from malariacast.sources.files.answers import Question, Upload
+from malariacast.sources.files.cases import Reading
+from malariacast.sources.files.layout.patients import PatientRecords
+from malariacast.sources.files.rainfall import Rainfall
 from malariacast.ui import widgets, workspace
 
 Result = TypeVar("Result")

@@ -8,10 +8,10 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from malariacast.dataset.matching import Matches
 from malariacast.language import _, current_language, in_this_language
 from malariacast.models.base import Note
 from malariacast.report import downloads
-from malariacast.series.matching import Matches
 from malariacast.ui import workspace
 
 Value = TypeVar("Value")

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from malariacast.arrays import Floats
+from malariacast.dataset.panel import Panel
 from malariacast.kernels import structural
 from malariacast.kernels.structural import HARMONICS, LOADED, LOST, MEAN, SHIFTED, STRAY, VARIANCE, Bank
 from malariacast.models.base import Mapper
-from malariacast.series.panel import Panel
 
 _FILTERS = 64
 _RANGES = {

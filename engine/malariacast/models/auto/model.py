@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from malariacast.arrays import Floats, Ints
+from malariacast.dataset.panel import Panel, Series
 from malariacast.language import _
 from malariacast.models import defaults
 from malariacast.models.auto import rain
@@ -17,7 +18,6 @@ from malariacast.models.covariates import supplied
 from malariacast.models.distributions import Sampled, even_levels, rearranged
 from malariacast.models.settings import Settings
 from malariacast.models.transforms import LOG1P
-from malariacast.series.panel import Panel, Series
 
 _FIRST_YEARS_WIDENING = 0.15
 """Added with one year of data, and gone by three."""

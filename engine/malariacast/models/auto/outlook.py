@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from malariacast.arrays import Floats, Ints
+from malariacast.dataset.panel import Panel
 from malariacast.models.auto import rain
 from malariacast.models.auto.calibration import SCORES, Calibration, Prediction
 from malariacast.models.auto.filters import Filtered, run_filters
 from malariacast.models.base import Mapper
-from malariacast.series.panel import Panel
 
 _YEARS_LEARNED_FROM = 10
 _MOST_VALUES = 4_000_000

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from malariacast.arrays import Floats, Ints
+from malariacast.dataset.panel import Series
 from malariacast.models.auto.calibration import Prediction, room
-from malariacast.series.panel import Series
 
 _MONTHS_BACK, _LEAST_GAIN, _STRENGTH = 3, 0.01, 30.0
 

@@ -6,12 +6,12 @@ import numpy as np
 import plotly.graph_objects as go
 
 from malariacast.arrays import Floats
+from malariacast.dataset.panel import Series
 from malariacast.language import _
 from malariacast.report import charts, sentences, style
 from malariacast.report.lessons import simulations
 from malariacast.report.lessons.simulations import CALENDAR
 from malariacast.report.sentences import number, percent
-from malariacast.series.panel import Series
 
 _HEIGHT = 380
 

@@ -7,11 +7,11 @@ import numpy as np
 from scipy import special
 
 from malariacast.arrays import Floats
+from malariacast.dataset.panel import Series
+from malariacast.dataset.periods import Months
 from malariacast.evaluation.pit import Pit
 from malariacast.models.base import Z_95, Future
 from malariacast.models.catalogue import parse_model
-from malariacast.series.panel import Series
-from malariacast.series.periods import Months
 from malariacast.surveillance.thresholds import Rule, baseline
 
 CALENDAR = Months()

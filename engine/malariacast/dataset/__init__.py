@@ -1,0 +1,1 @@
+"""Places, periods and indicators: the data, whatever their source."""

@@ -1,1 +1,0 @@
-"""Periods, the series type, and reading files."""

@@ -1,0 +1,1 @@
+"""From what the cells say about time to periods on a calendar."""

@@ -1,0 +1,69 @@
+"""Makes whole periods from what the rows, the headings and the titles each give."""
+
+import re
+from dataclasses import replace
+
+from malariacast.errors import InputError
+from malariacast.language import _
+from malariacast.sources.files.dates import row_periods
+from malariacast.sources.files.dates.row_periods import Dated
+from malariacast.sources.files.dates.stamps import Stamp, parse_stamp, split_heading
+from malariacast.sources.files.layout.blocks import NoTable
+from malariacast.sources.files.layout.columns import Columns
+from malariacast.sources.files.layout.headings import Heading
+from malariacast.sources.files.meaning import words
+
+_LIKE_A_PERIOD = re.compile(r"[^\W\d]{3,10}\W\d{3,6}|\d{5,}\W\d\d?|\d{4}\W?W?\d\d")
+_ABOUT_THE_FILE = re.compile(r"generat|print|export|download|updat|creat", re.IGNORECASE)
+
+
+def completed(columns: Columns, headings: list[Heading], rows: Dated | None, notes: list[str]) -> list[Heading]:
+    """The headings that make a whole period with the rows' part, and with a title if need be."""
+    row_part = next((stamp for stamp in rows.known if not stamp.coarse), Stamp()) if rows else Stamp()
+    has_part = row_part != Stamp() or any(heading.stamp and not heading.stamp.year for heading in headings)
+    titled = [stamp for title in columns.block.titles for stamp in _title_stamps(title)]
+    for extra in (Stamp(), *(stamp for stamp in titled if not (stamp.is_whole and has_part))):
+        stamps = [(heading.stamp or Stamp()).joined(extra) for heading in headings]
+        whole = [row_part.joined(stamp).is_whole for stamp in stamps]
+        if any(whole):
+            _refuse_mistyped([heading for heading, used in zip(headings, whole, strict=True) if not used], columns.file)
+            if extra != Stamp():
+                notes.append(_("The table does not give the whole period, so the title or name was used for it."))
+            return [replace(one, stamp=stamp) for one, stamp, used in zip(headings, stamps, whole, strict=True) if used]
+    raise _no_periods(columns, [*(rows.known if rows else ()), *(one.stamp for one in headings if one.stamp)])
+
+
+def _title_stamps(title: str) -> list[Stamp]:
+    if _ABOUT_THE_FILE.search(title):
+        return []
+    fiscal = re.search(r"\d{4} ?[-/] ?\d{2,4}(?![\d/-])", title)
+    years = set(re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", title))
+    found = filter(None, [split_heading(title)[0], parse_stamp(fiscal[0]) if fiscal else None])
+    stamps = [stamp for stamp in found if stamp.year and not stamp.day and (len(years) < 2 or stamp.fiscal)]
+    return [*stamps, Stamp(int(years.pop()))] if len(years) == 1 and not fiscal else stamps
+
+
+def _refuse_mistyped(left_out: list[Heading], file: str) -> None:
+    for heading in left_out:
+        spans_periods = (heading.stamp and heading.stamp.coarse) or words.TOTAL.search(words.folded(heading.text))
+        if _LIKE_A_PERIOD.fullmatch(heading.text) and not spans_periods and not words.is_measure(heading.text):
+            message = _("{file}: the heading '{text}' is not a period that can be read. Write it like 2024-03.")
+            raise InputError(message.format(file=file, text=heading.text))
+
+
+def _no_periods(columns: Columns, parts: list[Stamp]) -> NoTable:
+    timely = [column for column, title in enumerate(columns.titles) if row_periods.is_time_heading(title)]
+    unread = next((text for column in timely for text in columns.distinct(column)[1] if text), "")
+    if any(part.month or part.week for part in parts):
+        message = _("{file} names months or weeks but no year. Add a column for the year.")
+    elif parts:
+        message = _("{file} has counts by year or quarter only. Download it again by month or by week.")
+    elif unread:
+        message = _(
+            "{file} has no periods that can be read, only such as '{text}'. Write them like 2024-03 or 2024-W09."
+        )
+    else:
+        message = _(
+            "{file} has no periods that can be read. Add a column of periods, written like 2024-03 or 2024-W09."
+        )
+    return NoTable(message.format(file=columns.file, text=unread[:40]))

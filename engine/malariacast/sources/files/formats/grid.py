@@ -1,0 +1,92 @@
+"""A sheet of cells. Each distinct cell is kept, and later interpreted, once."""
+
+from array import array
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from malariacast.language import _
+from malariacast.sources.files import limits
+
+Cell: TypeAlias = str | float
+"""A float is a spreadsheet's own number, which has no separators to interpret."""
+
+
+def text_of(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+@dataclass(frozen=True)
+class Grid:
+    file: str
+    sheet: str
+    cells: list[Cell]
+    """The first is the empty text."""
+    codes: np.ndarray
+    """Each position's index in `cells`. Empty rows are gone."""
+    lines: np.ndarray
+    """Each row's number in the file."""
+    delimited: bool = False
+
+    @property
+    def name(self) -> str:
+        return _("{file}, sheet {sheet}").format(file=self.file, sheet=self.sheet) if self.sheet else self.file
+
+    def texts(self, row: int) -> list[str]:
+        return [text_of(self.cells[code]) for code in self.codes[row].tolist()]
+
+
+class Budget:
+    """Counts cells over all the sheets of all the files."""
+
+    def __init__(self) -> None:
+        self.cells = self.distinct = self.tables = 0
+
+    def grid(self, file: str, sheet: str, rows: Iterable[Sequence[Cell]], delimited: bool = False) -> Grid:
+        known: dict[Cell, int] = {"": 0}
+        flat, lengths, lines, width = array("i"), array("i"), array("i"), 0
+        for line, row in enumerate(rows, 1):
+            length = len(row)
+            while length and row[length - 1] == "":
+                length -= 1
+            if length:
+                width = max(width, length)
+                flat.extend([known.setdefault(cell, len(known)) for cell in row[:length]])
+                lengths.append(length)
+                lines.append(line)
+            if not line % 1024 or length > 256:
+                self._check(width, max(len(lines) * width, line), len(known))
+        self._check(width, len(lines) * width, len(known))
+        self.cells, self.distinct, self.tables = (
+            self.cells + len(lines) * width,
+            self.distinct + len(known),
+            self.tables + 1,
+        )
+        limits.require(self.tables, limits.TABLES, _("files and sheets"))
+
+        tidy: dict[Cell, int] = {"": 0}
+        recoded = np.array([tidy.setdefault(_tidied(cell), len(tidy)) for cell in known], dtype=np.int32)
+        codes = np.zeros((len(lines), width), dtype=np.int32)
+        codes[np.arange(width) < np.array(lengths)[:, None]] = recoded[np.array(flat, dtype=np.int32)]
+        used = codes.any(axis=1)
+        return Grid(file, sheet, list(tidy), codes[used], np.array(lines)[used], delimited)
+
+    def _check(self, width: int, cells: int, distinct: int) -> None:
+        limits.require(width, limits.COLUMNS, _("columns"))
+        limits.require(self.cells + cells, limits.CELLS, _("cells"))
+        limits.require(self.distinct + distinct, limits.DISTINCT_CELLS, _("different values"))
+
+
+_INVISIBLE = dict.fromkeys([*range(9), *range(14, 28), 0x200B, 0x200E, 0x200F, 0x202A, 0x202C, 0x2060, 0xFEFF])
+
+
+def _tidied(cell: Cell) -> Cell:
+    if not isinstance(cell, str):
+        return cell if np.isfinite(cell) else ""
+    text = " ".join(cell.translate(_INVISIBLE).split())
+    # Ways of keeping a spreadsheet from converting a cell, and quotes that a space kept from being read as such.
+    if len(text) > 1 and text[-1] == '"' and text.startswith(('="', '"')):
+        return text[text.index('"') + 1 : -1].strip()
+    return text[1:] if text[:1] == "'" and text[1:2] in set("0123456789=+-@") else text

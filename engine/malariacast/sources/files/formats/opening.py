@@ -1,0 +1,75 @@
+"""From paths, uploads and DataFrames to grids of cells. A file's content decides its format, never its name."""
+
+import re
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TypeAlias
+
+import pandas as pd
+
+from malariacast.errors import InputError
+from malariacast.language import _
+from malariacast.sources.files import limits
+from malariacast.sources.files.answers import Upload
+from malariacast.sources.files.formats import markup, text_files, workbooks
+from malariacast.sources.files.formats.grid import Budget, Cell, Grid
+
+Source: TypeAlias = str | PathLike[str] | Upload | pd.DataFrame
+Sources: TypeAlias = Source | Sequence[Source]
+_NOT_TABLES = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"\x1f\x8b", b"Rar!", b"7z\xbc\xaf", b"PAR1", b"SQLite")
+
+
+def grids_of(sources: Sources) -> list[list[Grid]]:
+    """For each file, its sheets that hold anything."""
+    budget, files, size = Budget(), [], 0
+    for source in sources if isinstance(sources, list | tuple) else [sources]:
+        if isinstance(source, pd.DataFrame):
+            files.append([budget.grid(_("The table"), "", _frame_rows(source))])
+            continue
+        upload = source if isinstance(source, Upload) else load(Path(str(source)))
+        size += len(upload.content)
+        limits.require_megabytes(size, limits.FILE_BYTES, _("MB"))
+        files.append([grid for grid in _sheets(upload, budget) if grid.codes.size])
+        if not files[-1]:
+            raise InputError(_("{file} is empty. Check that it is the right file.").format(file=upload.name))
+    if not files:
+        raise InputError(_("No file was given. Choose one."))
+    return files
+
+
+def load(path: Path) -> Upload:
+    try:
+        limits.require_megabytes(path.stat().st_size, limits.FILE_BYTES, _("MB"))
+        with path.open("rb") as file:
+            return Upload(path.name, file.read(limits.FILE_BYTES + 1))
+    except OSError as error:
+        message = _("{path} cannot be opened ({reason}). Check its name, and close it in other programs.")
+        raise InputError(message.format(path=path, reason=error.strerror)) from None
+
+
+def _frame_rows(frame: pd.DataFrame) -> list[list[Cell]]:
+    frame = frame.reset_index(drop=not any(frame.index.names))
+    rows = frame.astype(object).where(frame.notna(), "").itertuples(index=False)
+    cells: list[list[Cell]] = [
+        [float(cell) if isinstance(cell, int | float) else str(cell) for cell in row] for row in rows
+    ]
+    return [[str(column) for column in frame.columns], *cells]
+
+
+def _sheets(upload: Upload, budget: Budget) -> list[Grid]:
+    name, content = upload.name, upload.content
+    if content.startswith((workbooks.ZIP_MARK, workbooks.XLS_MARK)):
+        return [budget.grid(name, title, rows) for title, rows in workbooks.workbook_sheets(content, name)]
+    encoding = text_files.encoding_of(content)
+    head = content[:4096].decode(encoding, "replace").lstrip()
+    if content.startswith(_NOT_TABLES) or len(re.findall("[\x00-\x08\x0e-\x19]", head)) > 2 + len(head) / 50:
+        raise InputError(_("{file} is not a table. Use a CSV, Excel or DHIS2 JSON file.").format(file=name))
+    if re.match(r'\{\s*["}]|\[\s*[\[{\]]', head):
+        limits.require_megabytes(len(content), limits.JSON_BYTES, _("MB of JSON"))
+        return [budget.grid(name, "", markup.json_rows(content.decode(encoding, "replace"), name))]
+    if re.match(r"<(\?xml|!|html|head|meta|body|table|style|div|grid|workbook|h\d)|MIME-Version", head, re.IGNORECASE):
+        stream = text_files.lines_of(content, encoding)
+        sheets = markup.markup_sheets(iter(lambda: stream.read(2**20), ""), name)
+        return [budget.grid(name, title if len(sheets) > 1 else "", rows) for title, rows in sheets]
+    return [budget.grid(name, "", text_files.rows_of(content, encoding, name), delimited=True)]

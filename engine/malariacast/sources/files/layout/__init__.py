@@ -1,0 +1,1 @@
+"""From grids of cells to records: headings, rows and columns."""

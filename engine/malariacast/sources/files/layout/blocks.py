@@ -1,0 +1,236 @@
+"""Finds the tables in a sheet: their titles, their header rows and their bodies."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import takewhile
+
+import numpy as np
+
+from malariacast.errors import InputError
+from malariacast.language import _
+from malariacast.sources.files import limits
+from malariacast.sources.files.dates.stamps import from_serial, parse_stamp
+from malariacast.sources.files.formats.grid import Cell, Grid, text_of
+from malariacast.sources.files.meaning import numbers, words
+
+BLANK, NUMBER, TIME, TEXT = range(4)
+_HEADER_WITHIN, _SAMPLE = 80, 300
+_TIDY_STARTS = (["district", "period", "cases"], ["district", "period", "rainfall"])
+
+
+class NoTable(InputError):
+    """A sheet that holds no counts by period. In a workbook, the other sheets may."""
+
+
+@dataclass(frozen=True)
+class Block:
+    grid: Grid
+    kinds: np.ndarray
+    """Of each of the grid's cells."""
+    above: list[int]
+    """The rows before the header: titles, and perhaps an upper header."""
+    header: list[int]
+    body: np.ndarray
+    tidy: bool = False
+    """In the template's form, where nothing has to be guessed."""
+
+    @property
+    def titles(self) -> list[str]:
+        """Nearest first, then the sheet's name and the file's."""
+        lines = [" ".join(filter(None, self.grid.texts(row))) for row in reversed(self.above)]
+        return [*lines, self.grid.sheet, self.grid.file.rpartition(".")[0]]
+
+
+def _kind(cell: Cell) -> int:
+    if numbers.is_blank(cell):
+        return BLANK
+    if numbers.is_number(cell):
+        return NUMBER
+    return TIME if parse_stamp(str(cell)) else TEXT
+
+
+def heading_number(text: str) -> int | None:
+    """Of a heading such as `7`, `07` or `Day7`."""
+    match = re.fullmatch(r"(?:(?:x|d|day|jour|dia|val|value)[ _]?)?([0-9]{1,2})", text, re.IGNORECASE)
+    return int(match[1]) if match else None
+
+
+def numbered_run(texts: list[str]) -> list[int]:
+    """The columns headed 1, 2, 3 and so on, if there are at least twelve. A lone run of weeks may start later."""
+    figures = {column: number for column, text in enumerate(texts) if (number := heading_number(text))}
+    if len(figures) < 12:
+        return []
+    order = list(figures.values())
+    if order == [(order[0] + step - 1) % 12 + 1 for step in range(12)]:
+        return list(figures)  # The months of a fiscal year.
+    start = next((column for column, number in figures.items() if number == 1), min(figures))
+    run = list(takewhile(lambda at: figures.get(at) == figures[start] + at - start, range(start, len(texts))))
+    starts_well = figures[start] == 1 or (len(run) == len(figures) and figures[run[-1]] <= 53)
+    return run if len(run) >= 12 and starts_well else []
+
+
+def serial_run(texts: list[str]) -> list[int]:
+    """The columns headed by a spreadsheet's day numbers, a week or a month apart."""
+    columns = [column for column, text in enumerate(texts) if from_serial(text)]
+    gaps = set(np.diff([float(texts[column]) for column in columns]))
+    return columns if len(columns) > 2 and (gaps == {7} or gaps <= {28, 29, 30, 31}) else []
+
+
+def _heading_kinds(grid: Grid, kinds: np.ndarray, row: int) -> np.ndarray:
+    """A row's kinds, with numbers counted as periods if they all can be."""
+    result, texts = kinds[grid.codes[row]], grid.texts(row)
+    numeric = np.flatnonzero(result == NUMBER)
+    if all(parse_stamp(texts[column]) for column in numeric):
+        result[numeric] = TIME
+    result[numbered_run(texts) + serial_run(texts)] = TIME
+    return result
+
+
+def _score(grid: Grid, kinds: np.ndarray, rows: np.ndarray, position: int) -> float:
+    """How well a row heads the rows below it."""
+    heading, below = _heading_kinds(grid, kinds, rows[position]), kinds[grid.codes[rows[position + 1 :][:_SAMPLE]]]
+    counts = [(below == kind).sum(axis=0) for kind in (BLANK, NUMBER, TIME, TEXT)]
+    usual = np.where(counts[BLANK] == len(below), NUMBER, np.argmax(counts[1:], axis=0) + 1)
+    over_numbers = ((heading >= TIME) & (usual == NUMBER)).sum()
+    over_periods = ((heading == TEXT) & (usual == TIME)).sum()
+    heads_a_lone_series = over_numbers and grid.codes.shape[1] == 2
+    if (heading != BLANK).sum() < 2 and not heads_a_lone_series:
+        return 0.0
+    unfit = ((heading == NUMBER) | ((heading == TIME) & (usual == TIME))).sum()
+    return float(over_numbers + over_periods + 0.25 * ((heading == TEXT) & (usual == TEXT)).sum() - 0.75 * unfit)
+
+
+def find_blocks(grid: Grid) -> Iterator[Block]:
+    kinds = np.array([_kind(cell) for cell in grid.cells], dtype=np.int8)
+    tagged = np.array([isinstance(cell, str) and bool(re.match(r"#[a-z]", cell)) for cell in grid.cells])
+    rows = np.flatnonzero(tagged[grid.codes].sum(axis=1) < 2)  # HXL tags, as in humanitarian data.
+    if tidy := _tidy_block(grid, kinds, rows):
+        yield tidy
+        return
+    for count in range(limits.TABLES + 1):
+        limits.require(count + 1, limits.TABLES, _("files and sheets"))
+        block, rows = _first_block(grid, kinds, rows)
+        yield block
+        if not len(rows):
+            return
+
+
+def _tidy_block(grid: Grid, kinds: np.ndarray, rows: np.ndarray) -> Block | None:
+    """District, period and cases, then only numbers, with about one row for each district and period."""
+    starts = ([text.casefold() for text in grid.texts(row)[:3]] for row in rows[:-1][:_HEADER_WITHIN])
+    at = next((position for position, start in enumerate(starts) if start in _TIDY_STARTS), None)
+    if at is None:
+        return None
+    body = rows[at + 1 :]
+    cells = grid.codes[body]
+    stamp = parse_stamp(text_of(grid.cells[cells[0, 1]]))
+    further = kinds[cells[:, 3:]]
+    numeric = ((further >= TIME).sum(axis=0) <= (further == NUMBER).sum(axis=0)).all()
+    one_table = not (cells[:, 1] == grid.codes[rows[at], 1]).any()
+    pairs = len(np.unique(cells[:, 0].astype(np.int64) * len(grid.cells) + cells[:, 1]))
+    if stamp and stamp.is_whole and numeric and one_table and pairs > 0.8 * len(body):
+        return Block(grid, kinds, rows[:at].tolist(), [int(rows[at])], body, tidy=True)
+    return None
+
+
+def _first_block(grid: Grid, kinds: np.ndarray, rows: np.ndarray) -> tuple[Block, np.ndarray]:
+    """And the rows that belong to later tables."""
+    scores = [_score(grid, kinds, rows, position) for position in range(min(len(rows) - 1, _HEADER_WITHIN))]
+    if max(scores, default=0) < 0.75:
+        message = _(
+            "{file} has no table with headings above rows of numbers. Add a heading to each column, as in the template."
+        )
+        raise NoTable(message.format(file=grid.name))
+    # Not simply the best: of tables one above another, a later one may be wider.
+    first = last = next(position for position, score in enumerate(scores) if score >= max(0.6 * max(scores), 0.75))
+    while last + 2 < len(rows) and last - first < 3 and _continues_header(grid, kinds, rows, last):
+        last += 1
+    best = max(range(first, last + 1), key=lambda position: (scores[min(position, len(scores) - 1)], -position))
+    above, header, body = rows[:best].tolist(), rows[best : last + 1].tolist(), rows[last + 1 :]
+    if _numbers_the_columns(grid, kinds, body):
+        body = body[1:]
+    for row in header:
+        repeats = (grid.codes[body] == grid.codes[row]).all(axis=1)
+        if _is_whole(grid, row) and not _has_new_title(grid, above, body, repeats):
+            body = body[~repeats]
+    end = _next_table(grid, kinds, header, body)
+    return Block(grid, kinds, above, header, body[:end]), body[end:]
+
+
+def _numbers_the_columns(grid: Grid, kinds: np.ndarray, body: np.ndarray) -> bool:
+    """Official forms have a row of 1, 2, 3 under their headings, over names and counts alike."""
+    if len(body) < 2 or grid.codes.shape[1] < 3:
+        return False
+    counts_up = grid.texts(body[0]) == [str(number + 1) for number in range(grid.codes.shape[1])]
+    return counts_up and bool((kinds[grid.codes[body[1:][:_SAMPLE]]] >= TIME).all(axis=0).any())
+
+
+def _has_new_title(grid: Grid, above: list[int], body: np.ndarray, repeats: np.ndarray) -> bool:
+    """Whether the header comes again under a title of its own, rather than at the top of another page."""
+    if not above or not repeats[1:].any():
+        return False
+    first, again = grid.codes[above[-1]], grid.codes[body[repeats[1:].argmax()]]
+    return bool(np.count_nonzero(first) == np.count_nonzero(again) == 1 and (first != again).any())
+
+
+def _continues_header(grid: Grid, kinds: np.ndarray, rows: np.ndarray, last: int) -> bool:
+    """Whether the next row goes on with the header that so far ends at `last`."""
+    row = rows[last + 1]
+    heading, below = _heading_kinds(grid, kinds, row), kinds[grid.codes[rows[last + 2 :][:_SAMPLE]]]
+    figures, periods, texts = ((below == kind).sum(axis=0) for kind in (NUMBER, TIME, TEXT))
+    numeric = (figures > texts) & (figures > periods)
+    dates_a_row = ((heading == TIME) & (periods > texts) & ~numeric).any()
+    if (heading == NUMBER).any() or dates_a_row:
+        return False
+    has_figures = (kinds[grid.codes[row]] == NUMBER).any()
+    # Figures that could be years are counts, if the header needs nothing more, or if they are few.
+    if has_figures and _heads_each_column(grid, kinds, rows[: last + 1], numeric):
+        return False
+    fewest = 3 if has_figures else 1
+    return bool(((heading >= TIME) & numeric).sum() >= max(numeric.sum() / 2, fewest))
+
+
+def _heads_each_column(grid: Grid, kinds: np.ndarray, rows: np.ndarray, numeric: np.ndarray) -> bool:
+    """Whether the last of these rows gives each column a name of its own, or a month under a row of years."""
+    names = grid.codes[rows[-1], numeric]
+    under_years = len(rows) > 1 and (_heading_kinds(grid, kinds, rows[-2])[numeric] == TIME).any()
+    return bool(names.all() and (len(np.unique(names)) == len(names) or (under_years and (kinds[names] == TIME).all())))
+
+
+def _is_whole(grid: Grid, row: int) -> bool:
+    """Whether a repeat of this header row changes nothing; months without a year may start another year's table."""
+    return not any((stamp := parse_stamp(text)) and stamp.year is None for text in grid.texts(row))
+
+
+def _next_table(grid: Grid, kinds: np.ndarray, header: list[int], body: np.ndarray) -> int:
+    """Where another table starts under this one, its titles included."""
+    cells = kinds[grid.codes[body]]
+    numeric = (cells == NUMBER).sum(axis=0) > len(body) / 3
+    labels = [
+        column for column, text in enumerate(grid.texts(header[-1])) if _kind(text) == TEXT and not numeric[column]
+    ]
+    worded = (cells[:, numeric] >= TIME).sum(axis=1) > numeric.sum() / 2
+    dated = (cells[:, numeric] == TIME).sum(axis=1) > max(numeric.sum() / 2, 1)
+    relabelled = (grid.codes[body][:, labels] == grid.codes[header[-1], labels]).all(axis=1) & bool(labels)
+    headed = (grid.codes[body] == grid.codes[header[0]]).all(axis=1)
+    for position in np.flatnonzero(worded & ~dated)[:50]:
+        texts = [words.folded(text_of(text)) for text in grid.texts(body[position])]
+        headed[position] |= any(words.DATE.fullmatch(text) or words.MONTH.fullmatch(text) for text in texts)
+    starts = np.flatnonzero((dated | relabelled | headed)[1:-1]) + 1
+    if not len(starts):
+        return len(body)
+    start = starts[0]
+    names_places = any(not words.is_time_word(grid.texts(header[-1])[column]) for column in labels)
+    while start > 1 and _is_title(grid, kinds, body[start - 1], names_places):
+        start -= 1
+    return int(start)
+
+
+def _is_title(grid: Grid, kinds: np.ndarray, row: int, names_places: bool) -> bool:
+    """A lone text. In a table of places, it may instead be a last place that reported nothing."""
+    cells = kinds[grid.codes[row]]
+    if (cells != BLANK).sum() > 1 or (cells[1:] == NUMBER).any():
+        return False
+    set_apart = grid.lines[row] - grid.lines[row - 1] > 1
+    return bool(set_apart or not names_places or re.search(r"\d{4}", " ".join(grid.texts(row))))

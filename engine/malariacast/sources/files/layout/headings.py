@@ -1,0 +1,164 @@
+"""What the headings of the value columns say: periods, things counted, and places."""
+
+import re
+from dataclasses import dataclass
+from os.path import commonprefix
+
+from malariacast.sources.files.dates.stamps import Stamp, from_serial, parse_stamp, split_heading
+from malariacast.sources.files.layout.blocks import Block, heading_number, numbered_run, serial_run
+from malariacast.sources.files.meaning import words
+
+_GAP = " _-.,:;|/("
+
+
+@dataclass(frozen=True)
+class Heading:
+    column: int
+    text: str
+    """As in the file."""
+    name: str
+    """Without its period or place."""
+    stamp: Stamp | None = None
+    place: str = ""
+
+
+def _spread(texts: list[str], columns: list[int]) -> list[str]:
+    """A merged cell's text, carried to the right over the value columns."""
+    result, carried = list(texts), texts[columns[0] - 1] if columns[0] > 1 else ""
+    for column in columns:
+        carried = result[column] = texts[column] or carried
+    return result
+
+
+def header_rows(block: Block, columns: list[int], needs_year: bool) -> list[list[str]]:
+    """The header's rows, with the rows above that it cannot do without."""
+    rows = [block.grid.texts(row) for row in block.header]
+    for row in reversed(block.above[-2:]):
+        spread = [*(_spread(upper, columns) for upper in rows[:-1]), rows[-1]]
+        names = [
+            tuple(texts[column] for texts in spread) for column in columns if any(texts[column] for texts in spread)
+        ]
+        upper = block.grid.texts(row)
+        above = [upper[column] for column in columns if upper[column]]
+        yearless = needs_year and not any(
+            (stamp := parse_stamp(part)) and stamp.year for name in names for part in name
+        )
+        unnamed = any(upper[column] and not rows[0][column] for column in columns)
+        if not above or not (len(set(names)) < len(names) or unnamed or (yearless and any(map(parse_stamp, above)))):
+            break
+        rows.insert(0, upper)
+    return [*(_spread(upper, columns) for upper in rows[:-1]), rows[-1]]
+
+
+def plain_headings(rows: list[list[str]], columns: list[int]) -> list[Heading]:
+    texts = (" ".join(dict.fromkeys(filter(None, (row[column] for row in rows)))) for column in columns)
+    return [Heading(column, text, text) for column, text in zip(columns, texts, strict=True)]
+
+
+def _numbered_periods(row: list[str], columns: list[int], weekly: bool) -> dict[int, Stamp]:
+    """Headings 1 to 12 are months, 1 to 31 days, and any other run weeks."""
+    run = sorted(heading_number(row[column]) or 0 for column in numbered_run(row))
+    numbers = {column: number for column in columns if (number := heading_number(row[column])) and number in run}
+    ends = (run[0], run[-1]) if run and not weekly else None
+    if ends == (1, 12):
+        return {column: Stamp(month=number) for column, number in numbers.items()}
+    if ends == (1, 31):
+        return {column: Stamp(day=number) for column, number in numbers.items()}
+    return {column: Stamp(week=number) for column, number in numbers.items()}
+
+
+def _is_fiscal_year(text: str) -> bool:
+    return bool(re.fullmatch(r"\d{4}[-/]\d\d", text)) and (int(text[:4]) + 1) % 100 == int(text[5:])
+
+
+def dated_headings(rows: list[list[str]], columns: list[int], weekly: bool) -> list[Heading]:
+    """With whatever each says of its period taken out of its name. `weekly` is what the titles suggest."""
+    numbered: dict[tuple[int, int], Stamp | None] = {}
+    for level, row in enumerate(rows):
+        numbered |= {(level, column): from_serial(row[column]) for column in serial_run(row)}
+        numbered |= {(level, column): stamp for column, stamp in _numbered_periods(row, columns, weekly).items()}
+    headings = []
+    for plain in plain_headings(rows, columns):
+        stamp, names = Stamp(), []
+        for level, row in enumerate(rows):
+            text = row[plain.column]
+            part, rest = (
+                (numbered[level, plain.column], "") if (level, plain.column) in numbered else split_heading(text)
+            )
+            # Above months, 2011-12 is not December.
+            if level < len(rows) - 1 and _is_fiscal_year(text) and parse_stamp(rows[-1][plain.column]):
+                part = Stamp(int(text[:4]), fiscal=True)
+            # A quarter above its months only groups them.
+            stamp = stamp.joined(part._replace(coarse=part.coarse and level == len(rows) - 1)) if part else stamp
+            names.append(rest)
+        name = " ".join(dict.fromkeys(filter(None, names)))
+        headings.append(Heading(plain.column, plain.text, name, stamp if stamp != Stamp() else None))
+    return headings
+
+
+def shared_ends(names: list[str]) -> tuple[str, list[str]]:
+    """The whole words that all names begin and end with, and what is left of each."""
+    prefix = commonprefix(names)  # noqa: RUF071
+    prefix = prefix[: max(prefix.rfind(gap) for gap in _GAP) + 1]
+    suffix = commonprefix([name[len(prefix) :][::-1] for name in names])  # noqa: RUF071
+    suffix = suffix[: max(suffix.rfind(gap) for gap in _GAP) + 1][::-1]
+    # "District" after every name is a part of the names.
+    prefix, suffix = (end if words.is_measure(end) else "" for end in (prefix, suffix))
+    rests = [name[len(prefix) : len(name) - len(suffix)].strip(_GAP[:-1]) for name in names]
+    return f"{prefix.strip(_GAP)} {suffix.strip(_GAP[:-1])}".strip(), rests
+
+
+def crossed(names: list[str]) -> list[list[tuple[str, str]]]:
+    """Each way to split all names in two, such that every first part meets every second."""
+    ways, first = [], names[0]
+    for match in re.finditer(r"[ _]+", first):
+        head, tail = first[: match.end()], first[match.start() :]
+        heads = [name[: -len(tail)] for name in names if name.endswith(tail)]
+        tails = [name[len(head) :] for name in names if name.startswith(head)]
+        if len(heads) > 1 < len(tails) and len(heads) * len(tails) == len(names):
+            pairs = {f"{one}{match[0]}{other}": (one, other) for one in heads for other in tails}
+            if set(pairs) == set(names):
+                ways.append([pairs[name] for name in names])
+    return ways
+
+
+def _is_only_a_total(name: str) -> bool:
+    return words.is_total_place(name) and bool(words.TOTAL.fullmatch(words.folded(name)))
+
+
+def _are_places(names: list[str]) -> bool:
+    named = [name for name in dict.fromkeys(names) if not words.is_total_place(name)]
+    if len(named) < 2 or any(words.CASES.search(words.folded(name)) for name in named):
+        return False
+    measures = [
+        name for name in named if words.is_measure(name) and not words.IN_PLACE_NAMES.search(words.folded(name))
+    ]
+    return len(measures) <= len(named) / 3
+
+
+def with_places(headings: list[Heading], wanted: tuple[str, ...]) -> list[Heading]:
+    """If the columns are places, the headings with each one's place taken out of its name; else unchanged."""
+    names = list(dict.fromkeys(heading.name for heading in headings))
+    if len(names) < 2:
+        return headings
+    meaning: dict[str, tuple[str, str]] = {}
+    for pairs in crossed(names):
+        for parts in (pairs, [pair[::-1] for pair in pairs]):
+            shared, places = shared_ends([place for _measure, place in parts])
+            if not meaning and _are_places(places) and any(words.is_measure(measure) for measure, _place in parts):
+                measures = (f"{measure} {shared}".strip(_GAP[:-1]) for measure, _place in parts)
+                meaning = dict(zip(names, zip(measures, places, strict=True), strict=True))
+    if not meaning:
+        asked = [name for name in names if any(words.unaccented(text) in words.unaccented(name) for text in wanted)]
+        pool = [name for name in asked or names if not _is_only_a_total(name)] or names
+        if sum(map(words.is_background, pool)) <= len(pool) / 2:
+            pool = [name for name in pool if not words.is_background(name)]
+        shared, places = shared_ends(pool)
+        if not _are_places(places):
+            return headings
+        meaning = {name: (shared, place) for name, place in zip(pool, places, strict=True)}
+    return [
+        Heading(heading.column, heading.text, meaning[heading.name][0], heading.stamp, meaning[heading.name][1])
+        for heading in headings
+        if meaning.get(heading.name, ("", ""))[1]
+    ]

@@ -1,0 +1,103 @@
+"""Every value of every table, each with its row's labels, the name of what it measures, and its stamp."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from malariacast.language import _
+from malariacast.sources.files.dates.stamps import Stamp
+from malariacast.sources.files.formats.grid import Cell
+from malariacast.sources.files.meaning import words
+
+PLACE = "Place"
+"""The label for places that were the headings of columns, or the names of sheets."""
+
+
+@dataclass(frozen=True)
+class Records:
+    labels: pd.DataFrame
+    """A column of text for each heading that is neither a period nor a value."""
+    lines: np.ndarray
+    """For each row of `labels`: its line, and its index in `tables`."""
+    table: np.ndarray
+    tables: list[str]
+    row: np.ndarray
+    """For each record, indices: into `labels`, `measures`, `stamps` and `cells`."""
+    measure: np.ndarray
+    stamp: np.ndarray
+    cell: np.ndarray
+    measures: list[str]
+    stamps: list[Stamp]
+    cells: list[Cell]
+    context: str = ""
+    """The titles and headings, for hints."""
+    beside_other_calendar: bool = False
+    notes: list[str] = field(default_factory=list)
+    tidy: bool = False
+    """In the template's form, so names are taken as they are."""
+
+    def __len__(self) -> int:
+        return len(self.row)
+
+    def only(self, keep: np.ndarray) -> "Records":
+        return replace(
+            self, row=self.row[keep], measure=self.measure[keep], stamp=self.stamp[keep], cell=self.cell[keep]
+        )
+
+    def where(self, record: int) -> str:
+        row = self.row[record]
+        return _("{file}, line {line}").format(file=self.tables[self.table[row]], line=self.lines[row])
+
+
+def joined(parts: list[Records]) -> Records:
+    """Headings and measures that differ only in case or spacing are the same."""
+    if len(parts) == 1:
+        return parts[0]
+    spellings: dict[str, str] = {}
+    measures: dict[str, int] = {}
+    stamps: dict[Stamp, int] = {}
+
+    def usual(text: str) -> str:
+        return spellings.setdefault(words.folded(text), text)
+
+    def starts(sizes: list[int]) -> list[int]:
+        return np.cumsum([0, *sizes[:-1]]).tolist()
+
+    def recoded(known: dict, items: list, codes: np.ndarray) -> np.ndarray:
+        return np.array([known.setdefault(item, len(known)) for item in items], dtype=np.int32)[codes]
+
+    frames = [part.labels.rename(columns=usual) for part in parts]
+    rows, cells, tables = (
+        starts([len(getattr(part, name)) for part in parts]) for name in ("labels", "cells", "tables")
+    )
+    return Records(
+        pd.concat([frame.loc[:, ~frame.columns.duplicated()] for frame in frames], ignore_index=True).fillna(""),
+        np.concatenate([part.lines for part in parts]),
+        np.concatenate([part.table + start for part, start in zip(parts, tables, strict=True)]),
+        [name for part in parts for name in part.tables],
+        np.concatenate([part.row + start for part, start in zip(parts, rows, strict=True)]),
+        np.concatenate([recoded(measures, list(map(usual, part.measures)), part.measure) for part in parts]),
+        np.concatenate([recoded(stamps, part.stamps, part.stamp) for part in parts]),
+        np.concatenate([part.cell + start for part, start in zip(parts, cells, strict=True)]),
+        list(measures),
+        list(stamps),
+        [cell for part in parts for cell in part.cells],
+        " ".join(part.context for part in parts),
+        any(part.beside_other_calendar for part in parts),
+        list(dict.fromkeys(note for part in parts for note in part.notes)),
+        all(part.tidy for part in parts),
+    )
+
+
+def combined_codes(*columns: np.ndarray | pd.Series) -> np.ndarray:
+    """One code for each distinct combination, in order of first appearance."""
+    result = np.zeros(len(columns[0]), dtype=np.int64)
+    for column in columns:
+        codes, distinct = pd.factorize(column)
+        result = pd.factorize(result * len(distinct) + codes)[0]
+    return result
+
+
+def distinct_count(*columns: np.ndarray | pd.Series) -> int:
+    return int(combined_codes(*columns).max(initial=-1)) + 1

@@ -1,0 +1,1 @@
+"""What names and numbers mean: places, measures and totals."""

@@ -1,0 +1,121 @@
+"""Chooses which measures are the cases or the rainfall, and names the covariates."""
+
+import re
+
+from malariacast.errors import InputError
+from malariacast.language import _, listed
+from malariacast.sources.files.answers import Question
+from malariacast.sources.files.layout import headings
+from malariacast.sources.files.meaning import words
+
+_MOST_COVARIATES = 25
+_OPEN_AGES = (r"(?<![\d<=])(?<!\d )(?:<|under|below|moins de|\bu) ?(\d+)", r"(\d+) ?\+")
+_PLAIN_NAMES = ("cases", "disease cases")
+
+
+def matching(measures: list[str], wanted: tuple[str, ...], prompt: str) -> list[int]:
+    """For each text, the measure of that name, or else all that hold it."""
+    chosen: list[int] = []
+    for text in wanted:
+        exact = [index for index, name in enumerate(measures) if words.folded(name) == words.folded(text)]
+        within = [
+            index for index, name in enumerate(measures) if words.unaccented(text.strip()) in words.unaccented(name)
+        ]
+        if not (found := exact or within):
+            if measures == [""]:
+                return [0]
+            raise Question("value", prompt.format(text=text), offered(measures))
+        chosen += found
+    return list(dict.fromkeys(chosen))
+
+
+def offered(measures: list[str]) -> list[str]:
+    """The names, after the groups into which they fall by age and sex."""
+    ways = [pairs for pairs in headings.crossed(measures) if all(words.is_age_or_sex(tail) for _head, tail in pairs)]
+    groups = [head.rstrip(" ,") for head, _tail in ways[0]] if ways else []
+    return list(dict.fromkeys([*groups, *measures]))
+
+
+def case_measures(measures: list[str], wanted: tuple[str, ...], file: str) -> list[int]:
+    if wanted:
+        prompt = _("No heading holds '{text}'. Which column holds the malaria cases? Several are added together.")
+        found = matching(measures, wanted, prompt)
+        # A rate that shares a word with the counts is not added to them.
+        return [
+            index for index in found if measures[index] in wanted or not words.is_covariate(measures[index])
+        ] or found
+    counts = [index for index, name in enumerate(measures) if not words.is_covariate(name)]
+    if not counts:
+        message = _("{file} has no column of cases, only {names}. Load it as rainfall (--as rainfall).")
+        if len(measures) == 1 and words.is_rain(measures[0]):
+            raise InputError(message.format(file=file, names=listed(measures)))
+        raise Question("value", _("No heading looks like a number of cases. Which column holds them?"), measures)
+    named = {name: [index for index in counts if words.folded(measures[index]) == name] for name in _PLAIN_NAMES}
+    plainly = next(filter(None, named.values()), [])
+    likely = [index for index in counts if words.CASES.search(words.folded(measures[index]))]
+    if len(plainly) == 1 or len(counts) == 1:
+        return plainly or counts
+    for group in (counts, likely):
+        if len(group) > 1 and split_by_age_or_sex([measures[index] for index in group]):
+            return group
+    rivals = [
+        index
+        for index in counts
+        if index not in likely and re.search(r"total|falciparum|vivax", words.folded(measures[index]))
+    ]
+    if len(likely) == 1 and not rivals and not re.search("death|deces|obito|test", words.folded(measures[likely[0]])):
+        return likely
+    prompt = _("Which column holds the malaria cases? Several are added together.")
+    raise Question("value", prompt, offered([measures[index] for index in counts]))
+
+
+def split_by_age_or_sex(names: list[str]) -> bool:
+    """Whether the names are one thing's parts by age or sex, with or without their total."""
+    rests = headings.shared_ends(names)[1]
+    parts = [rest for rest in rests if not words.TOTAL.fullmatch(words.folded(rest))]
+    by_sex = {bool(re.search(r"male|\b[mfh]\b|men\b|mme|masc|femi", words.folded(part))) for part in parts}
+    by_age = {bool(re.search(r"\d", part)) for part in parts}
+    limits = [{found for part in parts for found in re.findall(end, words.folded(part))} for end in _OPEN_AGES]
+    # Male, female and under five would count some twice, as would under one and under five.
+    disjoint = len(by_sex) == len(by_age) == 1 and all(len(ages) < 2 for ages in limits)
+    return len(parts) > 1 and all(map(words.is_age_or_sex, parts)) and disjoint
+
+
+def rain_measure(measures: list[str], wanted: tuple[str, ...]) -> int:
+    prompt = _("No heading holds '{text}'. Which column holds the rainfall, in mm?")
+    found = matching(measures, wanted, prompt) if wanted else list(range(len(measures)))
+    rainy = [index for index in found if words.is_rain(measures[index])]
+    plainly = [index for index in rainy if words.folded(measures[index]) in ("rainfall", "prectotcorr sum")]
+    for candidates in (plainly, rainy, found):
+        if len(candidates) == 1:
+            name = words.folded(measures[candidates[0]])
+            if wanted or rainy or not (words.CASES.search(name) or re.search("temp|t2m|humid", name)):
+                return candidates[0]
+    raise Question("value", _("Which column holds the rainfall, in mm?"), measures)
+
+
+def covariate_names(measures: list[str], used: list[int], tidy: bool) -> dict[int, str]:
+    """As model strings can write them. One plain column of rain is `rainfall`, and of people `population`."""
+    rest = [index for index, name in enumerate(measures) if index not in used and name]
+    if len(rest) > _MOST_COVARIATES and not tidy:
+        rest = [index for index in rest if words.is_covariate(measures[index])][:_MOST_COVARIATES]
+    names = {index: re.sub(r"\W+", "_", words.unaccented(measures[index])).strip("_") for index in rest}
+    for usual, matches in (("rainfall", words.is_rain), ("population", _is_population)):
+        found = [index for index in rest if matches(measures[index])]
+        named_for_models = tidy and all(measures[index].isidentifier() for index in found)
+        if len(found) == 1 and usual not in names.values() and not named_for_models:
+            names[found[0]] = usual
+    taken, result = {"district", "period", "cases", ""}, {}
+    for index, name in names.items():
+        result[index] = name if name not in taken else f"{name or 'column'}_{index + 1}"
+        taken.add(result[index])
+    return result
+
+
+def _is_population(name: str) -> bool:
+    return bool(words.POPULATION.search(words.folded(name))) and not words.MEASURED.search(words.folded(name))
+
+
+def is_additive(name: str) -> bool:
+    """Whether places' values are summed, like people and tests, rather than averaged, like weather."""
+    return _is_population(name) or (words.is_measure(name) and not words.is_covariate(name))

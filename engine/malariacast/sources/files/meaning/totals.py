@@ -1,0 +1,146 @@
+"""Finds totals and subtotals, so that no case is counted twice, and sums units to a chosen level."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from malariacast.arrays import Floats, nansum
+from malariacast.language import _, listed
+from malariacast.sources.files.meaning.units import Unit, display_names
+
+_MOST_FOR_SUBSETS = 300
+
+
+def _is_sum(total: Floats, parts: Floats, chosen_freely: bool) -> bool:
+    """Exactly, wherever the total has a value, and on enough cases that it is not chance."""
+    known = ~np.isnan(total)
+    filled = np.nan_to_num(parts[:, known])
+    if np.count_nonzero(filled.any(axis=1)) < 2 or not np.allclose(filled.sum(axis=0), total[known], rtol=0, atol=0.01):
+        return False
+    # The chance that a count hits a given sum is about 1 / sqrt(1 + sum) at best.
+    # A period that repeats another adds nothing.
+    evidence = np.log10(1 + np.maximum(np.unique(filled, axis=1).sum(axis=0), 0)).sum() / 2
+    return bool(
+        evidence > (8 if chosen_freely else 1.5) and np.unique(filled[:, total[known] > 0], axis=1).shape[1] >= 2
+    )
+
+
+def exact_sums(values: Floats) -> list[int]:
+    """The rows that are the sum of others: of all, of their neighbours, or of any, where that can be told."""
+    values = np.where(values < 0, np.nan, values)
+    sizes = np.nansum(values, axis=1)
+    alive = np.ones(len(values), dtype=bool)
+    filled, reported = np.nan_to_num(values), ~np.isnan(values)
+    everything, running = filled.sum(axis=0), np.concatenate([[0], np.cumsum(sizes)])
+    for row in np.argsort(sizes, kind="stable").tolist():
+        candidates: list[tuple[np.ndarray, bool]] = []
+        if sizes[row] > 0 and np.allclose(everything[reported[row]], 2 * filled[row, reported[row]], rtol=0, atol=0.01):
+            candidates.append((np.arange(len(values)), False))
+        before = int(np.searchsorted(running, running[row] - sizes[row] - 0.01))
+        after = int(np.searchsorted(running, running[row + 1] + sizes[row] - 0.01))
+        for first, last in ((before, row), (row + 1, min(after, len(values)))):
+            if abs(running[last] - running[first] - sizes[row]) < 0.01:
+                candidates.append((np.arange(first, last), True))
+        if 3 < len(values) <= _MOST_FOR_SUBSETS and np.count_nonzero(filled[row]) >= 10:
+            candidates.append((_likeliest_parts(filled[:, reported[row]], row, alive), True))
+        if any(_is_sum(values[row], values[parts[alive[parts] & (parts != row)]], free) for parts, free in candidates):
+            alive[row] = False
+            everything -= filled[row]
+            running[row + 1 :] -= sizes[row]
+    return np.flatnonzero(~alive).tolist()
+
+
+def _likeliest_parts(values: Floats, row: int, alive: np.ndarray) -> np.ndarray:
+    smaller = np.flatnonzero(alive & (values <= values[row]).all(axis=1) & (np.arange(len(values)) != row))
+    if len(smaller) < 2 or (values[smaller].sum(axis=0) < values[row]).any():
+        return smaller[:0]
+    from scipy.optimize import nnls  # Slow to import, and most files never get here.
+
+    try:
+        return np.asarray(smaller[nnls(values[smaller].T, values[row])[0] > 0.5])
+    except RuntimeError:
+        return smaller[:0]
+
+
+@dataclass(frozen=True)
+class District:
+    unit: Unit
+    own: list[int]
+    """The units whose values are the district's own row."""
+    parts: list[int]
+    """Those to sum where it has none."""
+
+
+def units_used(districts: list[District]) -> set[int]:
+    return {index for district in districts for index in (*district.own, *district.parts)}
+
+
+def districts_of(units: list[Unit], cases: Floats, depth: int | None, notes: list[str]) -> list[District]:
+    """`depth` is the length of a district's path, if the user chose a level."""
+    ancestors = {unit.path[:length] for unit in units if not unit.labelled_total for length in range(len(unit.path))}
+    totals = [index for index, unit in enumerate(units) if unit.labelled_total or unit.path in ancestors]
+    if len(totals) == len(units):
+        totals = []
+    leaves = sorted(set(range(len(units))) - set(totals))
+    sums = [leaves[row] for row in exact_sums(cases[leaves])]
+    leaves = sorted(set(leaves) - set(sums))
+    if depth is None:
+        districts = [District(units[index], [index], []) for index in leaves]
+    else:
+        districts = _at_level(units, leaves, totals, depth)
+        if any(district.parts for district in districts):
+            notes.append(_("Smaller units were summed to their district, except where it has a row of its own."))
+    used = units_used(districts)
+    for dropped, text in (
+        ([index for index in sums if index not in used], _("Left out, as the exact sum of other places: {names}.")),
+        (sorted(set(range(len(units))) - used - set(sums)), _("Left out, as totals over other places: {names}.")),
+    ):
+        if dropped:
+            notes.append(
+                text.format(names=listed([units[index].name or _("rows with no name") for index in dropped], 20))
+            )
+    return districts
+
+
+def _at_level(units: list[Unit], leaves: list[int], totals: list[int], depth: int) -> list[District]:
+    groups: dict[tuple[str, ...], District] = {}
+    summable = set(leaves)
+    for index in sorted((*leaves, *totals)):
+        unit = units[index]
+        length = len(unit.path) - unit.labelled_total
+        if length < depth or not unit.path[depth - 1]:
+            continue
+        is_own = length == depth
+        key = unit.path[:depth]
+        if (
+            is_own
+            and not unit.labelled_total
+            and key in groups
+            and groups[key].own
+            and not units[groups[key].own[0]].labelled_total
+        ):
+            key = (*key, unit.code)
+        district = groups.setdefault(key, District(Unit(unit.path[:depth], unit.code if is_own else ""), [], []))
+        if is_own:
+            groups[key] = District(Unit(unit.path[:depth], unit.code), district.own or [index], district.parts)
+        elif index in summable:
+            district.parts.append(index)
+    return list(groups.values())
+
+
+def names_left_out(units: list[Unit], districts: list[District]) -> frozenset[str]:
+    """Every name and id of the units that went into no district."""
+    shown, unused = display_names(units), set(range(len(units))) - units_used(districts)
+    return frozenset(name for index in unused for name in (shown[index], units[index].name, units[index].code) if name)
+
+
+def gathered(districts: list[District], values: Floats, additive: bool) -> Floats:
+    """A row for each district, from a row for each unit."""
+    result = np.full((len(districts), values.shape[1]), np.nan)
+    for row, district in enumerate(districts):
+        if district.parts:
+            parts = values[district.parts]
+            result[row] = nansum(parts) / (1 if additive else np.maximum((~np.isnan(parts)).sum(axis=0), 1))
+        if district.own:
+            result[row] = np.where(np.isnan(values[district.own[0]]), result[row], values[district.own[0]])
+    return result

@@ -1,0 +1,122 @@
+"""The reporting units of a file, each with its path through the hierarchy, and the names they go by."""
+
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from malariacast.language import _
+from malariacast.sources.files import limits
+from malariacast.sources.files.layout.records import Records, combined_codes, distinct_count
+from malariacast.sources.files.meaning import words
+from malariacast.sources.files.meaning.roles import Roles
+
+
+@dataclass(frozen=True)
+class Unit:
+    path: tuple[str, ...]
+    """A name for each place column, down to the unit's own; a level that the row leaves out is empty."""
+    code: str = ""
+    labelled_total: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.path[-1] if self.path else ""
+
+
+def _one_spelling(names: pd.Series) -> np.ndarray:
+    """Names that differ only in letter case or a final stop become the commonest of their spellings."""
+    codes, distinct = pd.factorize(names)
+    spelled = [unicodedata.normalize("NFC", name) for name in distinct]
+    keys = [unicodedata.normalize("NFKC", name).casefold().rstrip(".,;") for name in spelled]
+    usual: dict[str, str] = {}
+    for index in np.argsort(-np.bincount(codes), kind="stable"):
+        usual.setdefault(keys[index], spelled[index])
+    return np.array([usual[key] for key in keys], dtype=object)[codes]
+
+
+def find_units(records: Records, roles: Roles) -> tuple[list[Unit], np.ndarray]:
+    """The units in the file's order, and each record's unit."""
+    labels = records.labels
+    columns = [_one_spelling(labels[title]) for title in roles.places]
+    for depth in range(len(columns) - 1):
+        columns[depth] = _with_parents_filled(records, columns[depth], columns[-1])
+    groups = combined_codes(np.zeros(len(labels), dtype=int), *columns)
+    codes = np.full(len(labels), "", dtype=object)
+    for title in reversed(roles.identifiers):
+        if distinct_count(groups, labels[title]) <= 1.5 * (groups.max() + 1) + 1 and labels[title].nunique() >= 0.9 * (
+            groups.max() + 1
+        ):
+            codes = labels[title].to_numpy() if not codes.any() or words.folded(title).endswith("id") else codes
+            # Two codes under one name are two places, if both report in the same period.
+            split, key = combined_codes(groups, labels[title]), (records.stamp, records.measure)
+            if distinct_count(split[records.row], *key) > distinct_count(groups[records.row], *key):
+                groups, codes = split, labels[title].to_numpy()
+    limits.require(groups.max() + 1, limits.DISTRICTS, _("places"))
+    firsts = np.unique(groups, return_index=True)[1]
+    paths = [[column[row] for column in columns] for row in firsts]
+    if len(columns) > 1 and words.DHIS2_UNIT.fullmatch(words.folded(roles.places[-1])):
+        paths = _without_repeated_names(paths)
+    return [_unit(path, codes[row], records.tidy) for path, row in zip(paths, firsts, strict=True)], groups[records.row]
+
+
+def _with_parents_filled(records: Records, parents: np.ndarray, names: np.ndarray) -> np.ndarray:
+    """A parent left out of some of a place's rows, where it has only one and the rows fill its gaps."""
+    rows = pd.DataFrame({"name": names, "parent": parents}, dtype=object)
+    blank = (parents == "") & (names != "")
+    if not blank.any():
+        return parents
+    only = dict(rows[parents != ""].drop_duplicates().drop_duplicates("name", keep=False).to_numpy().tolist())
+    filled = parents.copy()
+    filled[blank] = [only.get(name, "") for name in names[blank]]
+    before, after = (
+        distinct_count(combined_codes(column, names)[records.row], records.stamp, records.measure)
+        for column in (parents, filled)
+    )
+    return filled if before == after else parents
+
+
+def _without_repeated_names(paths: list[list[str]]) -> list[list[str]]:
+    """DHIS2 gives a unit's name again in the column of its own level."""
+
+    def repeats(path: list[str]) -> bool:
+        return path[-1] == next((name for name in reversed(path[:-1]) if name), None)
+
+    usual = sum(map(repeats, paths)) > len(paths) / 2
+    return [[*path[:-1], ""] if repeats(path) and (usual or not path[-2]) else path for path in paths]
+
+
+def _is_total(name: str, tidy: bool) -> bool:
+    return bool(words.PLAIN_TOTAL.fullmatch(words.folded(name))) if tidy else words.is_total_place(name)
+
+
+def _unit(names: list[str], code: str, tidy: bool) -> Unit:
+    depth = next((depth for depth, name in enumerate(names, 1) if _is_total(name, tidy)), None)
+    path = names[:depth]
+    while path and not path[-1]:
+        path.pop()
+    national = bool(path and not tidy and words.NATIONAL.fullmatch(words.folded(path[-1])))
+    return Unit(tuple(path), code, depth is not None or national)
+
+
+def display_names(units: list[Unit]) -> list[str]:
+    """Each unit's own name; where two share one, with the nearest parent or the code that tells them apart."""
+    names = [unit.name or "All" for unit in units]
+    shared: dict[str, list[int]] = {}
+    for index, name in enumerate(names):
+        shared.setdefault(name, []).append(index)
+    for name, group in shared.items():
+        if len(group) > 1:
+            parents = [[*filter(None, reversed(units[index].path[:-1])), units[index].code] for index in group]
+            marks = next(
+                (marks for marks in zip(*parents, strict=False) if len(set(marks)) == len(group) and all(marks)), None
+            )
+            for index, mark in zip(group, marks or [", ".join(filter(None, chain)) for chain in parents], strict=True):
+                names[index] = f"{name} ({mark})" if mark else name
+    seen: Counter[str] = Counter()
+    for index, name in enumerate(names):
+        seen[name] += 1
+        names[index] = name if seen[name] == 1 else f"{name} #{seen[name]}"
+    return names
