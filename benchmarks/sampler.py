@@ -15,7 +15,7 @@ from benchmarks.timing import cpu_seconds, row
 from malariacast.api import make_tasks
 from malariacast.evaluation.fitting import fit_district
 from malariacast.evaluation.runner import DEFAULT_SEED
-from malariacast.models.gsarima import BayesianFit
+from malariacast.models.counts.gsarima import BayesianFit
 
 CASES = {
     "kachin": ("published/kachin.csv", 72, "diff=1 ma=1 season=harmonics2"),

@@ -7,7 +7,7 @@ from scipy import stats
 import malariacast
 from malariacast.evaluation.pit import Pit, Verdict
 from malariacast.kernels import glarma
-from malariacast.models import sampler
+from malariacast.models.sampling import sampler
 from tests.helpers import fitted, model_fit, panel_of, panel_of_rows, seasonal_counts
 
 

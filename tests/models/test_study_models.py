@@ -6,7 +6,7 @@ from scipy import stats
 from statsmodels.tsa.exponential_smoothing.ets import ETSModel
 
 import malariacast
-from malariacast.models.sarima_fit import SarimaFit
+from malariacast.models.gaussian.sarima_fit import SarimaFit
 from tests.helpers import fitted, model_fit, panel_of, panel_of_rows, real_file, seasonal_counts
 
 WANDERING = np.round(seasonal_counts(96, level=500) * np.exp(np.random.default_rng(1).normal(0, 0.15, 96).cumsum()))

@@ -14,7 +14,7 @@ from malariacast.errors import FitError
 from malariacast.language import _, listed
 from malariacast.models.arma import Arma
 from malariacast.models.base import require_reports
-from malariacast.models.gaussian import UNKNOWN, GaussianArima
+from malariacast.models.gaussian.process import UNKNOWN, GaussianArima
 from malariacast.models.settings import Settings
 
 SUSPECT_BEYOND = 6.0

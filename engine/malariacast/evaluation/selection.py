@@ -13,7 +13,7 @@ from malariacast.evaluation.scores import point_errors
 from malariacast.evaluation.searching import lags_to_try
 from malariacast.models.base import Fit
 from malariacast.models.catalogue import parse_model
-from malariacast.models.gsarima import BayesianFit
+from malariacast.models.counts.gsarima import BayesianFit
 
 _SHORTLIST = 4
 

@@ -6,15 +6,15 @@ from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.models.auto.model import Auto
 from malariacast.models.base import Model
+from malariacast.models.counts.glarma import Glarma, Glm
+from malariacast.models.counts.gsarima import Gsarima
 from malariacast.models.covariates import column_name
-from malariacast.models.glarma import Glarma, Glm
-from malariacast.models.gsarima import Gsarima
-from malariacast.models.lm_arima import LmArima
-from malariacast.models.sarima import Sarima
-from malariacast.models.seasonal_adjustment import SeasonalAdjustment
-from malariacast.models.seasonal_naive import SeasonalNaive
+from malariacast.models.gaussian.lm_arima import LmArima
+from malariacast.models.gaussian.sarima import Sarima
 from malariacast.models.settings import Settings
-from malariacast.models.smoothing import Holt, HoltWinters
+from malariacast.models.simple.seasonal_adjustment import SeasonalAdjustment
+from malariacast.models.simple.seasonal_naive import SeasonalNaive
+from malariacast.models.simple.smoothing import Holt, HoltWinters
 
 MODELS: dict[str, type[Model]] = {
     model.name: model

@@ -8,7 +8,7 @@ from malariacast.evaluation.checking import Curve
 from malariacast.evaluation.residuals import LEVEL
 from malariacast.language import _
 from malariacast.models.base import Parameter
-from malariacast.models.sampler import FEWEST_DRAWS, LARGEST_RHAT
+from malariacast.models.sampling.sampler import FEWEST_DRAWS, LARGEST_RHAT
 from malariacast.report.sentences import model_title, number, p_value
 
 _FEWEST_FOR_DEVIANCE = 5

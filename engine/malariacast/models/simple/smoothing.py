@@ -11,8 +11,8 @@ from malariacast.dataset.panel import Series
 from malariacast.kernels import bfgs
 from malariacast.kernels import smoothing as kernel
 from malariacast.models.base import Fit, Future, Model, Note, Parameter, information_criteria, require_reports
+from malariacast.models.gaussian.transformed import TransformedFit
 from malariacast.models.settings import Settings
-from malariacast.models.transformed import TransformedFit
 
 
 @dataclass(frozen=True)

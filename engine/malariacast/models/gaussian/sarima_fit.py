@@ -9,10 +9,10 @@ from malariacast.language import _
 from malariacast.models import transforms
 from malariacast.models.arma import Arma
 from malariacast.models.base import Future, Note, Parameter, information_criteria
-from malariacast.models.gaussian import UNKNOWN, Conditioned, GaussianArima
+from malariacast.models.gaussian.process import UNKNOWN, Conditioned, GaussianArima
+from malariacast.models.gaussian.transformed import TransformedFit
 from malariacast.models.regression import Regression
 from malariacast.models.settings import Settings
-from malariacast.models.transformed import TransformedFit
 from malariacast.models.transforms import Transform
 
 

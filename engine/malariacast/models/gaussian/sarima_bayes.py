@@ -7,12 +7,12 @@ from malariacast.arrays import Floats
 from malariacast.dataset.panel import Series
 from malariacast.kernels import sarima as kernel
 from malariacast.kernels.counts import PAPER, WEAK
-from malariacast.models import sampler
 from malariacast.models.base import Future, OneStep, Parameter, Simulation
-from malariacast.models.curvature import curvature, positive_inverse
 from malariacast.models.distributions import Sampled, even_levels
-from malariacast.models.priors import gaussian_prior
-from malariacast.models.sarima_fit import SarimaFit
+from malariacast.models.gaussian.sarima_fit import SarimaFit
+from malariacast.models.sampling import sampler
+from malariacast.models.sampling.curvature import curvature, positive_inverse
+from malariacast.models.sampling.priors import gaussian_prior
 from malariacast.models.settings import Settings
 
 _PREDICTING_DRAWS = 200

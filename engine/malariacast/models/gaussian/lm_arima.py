@@ -8,9 +8,9 @@ from malariacast.arrays import Floats
 from malariacast.dataset.panel import Series
 from malariacast.models import defaults
 from malariacast.models.base import Fit, Future, Model, Parameter, Simulation
-from malariacast.models.gaussian import GaussianArima
+from malariacast.models.gaussian.process import GaussianArima
+from malariacast.models.gaussian.sarima_fit import SarimaFit
 from malariacast.models.regression import Regression, refuse_cancelling_terms
-from malariacast.models.sarima_fit import SarimaFit
 from malariacast.models.settings import ORDER_KEYS, REGRESSION_KEYS, Settings
 from malariacast.models.transforms import Transform
 

@@ -12,7 +12,7 @@ from malariacast.kernels import bfgs
 from malariacast.kernels import gsarima as kernel
 from malariacast.kernels.counts import FLAT, PAPER, SMALLEST_WEAK_SIZE, WEAK
 from malariacast.language import _
-from malariacast.models import counts, defaults, sampler
+from malariacast.models import defaults
 from malariacast.models.arma import Arma
 from malariacast.models.base import (
     Fit,
@@ -25,10 +25,12 @@ from malariacast.models.base import (
     information_criteria,
     no_optimum,
 )
-from malariacast.models.curvature import curvature, positive_inverse, smallest_eigenvalue
+from malariacast.models.counts import shared as counts
 from malariacast.models.distributions import CountMixture, log_masses
-from malariacast.models.priors import penalty_note, poisson_limit_note, prior_for, typical_level
 from malariacast.models.regression import Regression, refuse_cancelling_terms
+from malariacast.models.sampling import sampler
+from malariacast.models.sampling.curvature import curvature, positive_inverse, smallest_eigenvalue
+from malariacast.models.sampling.priors import penalty_note, poisson_limit_note, prior_for, typical_level
 from malariacast.models.settings import ORDER_KEYS, REGRESSION_KEYS, Settings
 
 _MIXTURE_PARTS, _MOMENT_DRAWS = 96, 2048

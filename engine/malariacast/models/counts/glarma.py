@@ -13,7 +13,7 @@ from malariacast.kernels import bfgs
 from malariacast.kernels import glarma as kernel
 from malariacast.kernels.counts import FLAT, WEAK
 from malariacast.language import _
-from malariacast.models import counts, defaults
+from malariacast.models import defaults
 from malariacast.models.base import (
     Fit,
     Future,
@@ -25,10 +25,11 @@ from malariacast.models.base import (
     information_criteria,
     no_optimum,
 )
-from malariacast.models.curvature import positive_inverse, smallest_eigenvalue
+from malariacast.models.counts import shared as counts
 from malariacast.models.distributions import CountMixture
-from malariacast.models.priors import penalty_note, poisson_limit_note, prior_for, typical_level
 from malariacast.models.regression import Regression
+from malariacast.models.sampling.curvature import positive_inverse, smallest_eigenvalue
+from malariacast.models.sampling.priors import penalty_note, poisson_limit_note, prior_for, typical_level
 from malariacast.models.settings import REGRESSION_KEYS, Settings, Term
 
 _FLATTEST = 1e-2

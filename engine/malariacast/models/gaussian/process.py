@@ -11,7 +11,7 @@ from malariacast.kernels import bfgs
 from malariacast.kernels import sarima as kernel
 from malariacast.models.arma import Arma
 from malariacast.models.base import no_optimum
-from malariacast.models.curvature import curvature, positive_inverse
+from malariacast.models.sampling.curvature import curvature, positive_inverse
 
 UNKNOWN = kernel.DIFFUSE / 1000
 """A variance above this, in innovation variances, means that the data say nothing about a value."""

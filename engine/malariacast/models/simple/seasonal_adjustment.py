@@ -9,8 +9,8 @@ from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
 from malariacast.language import _
 from malariacast.models.base import Fit, Future, Model, Note, Parameter, require_reports
+from malariacast.models.gaussian.transformed import TransformedFit
 from malariacast.models.settings import Settings
-from malariacast.models.transformed import TransformedFit
 
 _YEARS = _RECENT = 3
 _FEWEST_ERRORS = 5

@@ -9,8 +9,8 @@ from malariacast.arrays import Floats
 from malariacast.kernels import metropolis
 from malariacast.language import _
 from malariacast.models.base import Note, Parameter
-from malariacast.models.curvature import Density
-from malariacast.models.proposals import Proposal, normalised
+from malariacast.models.sampling.curvature import Density
+from malariacast.models.sampling.proposals import Proposal, normalised
 
 CHAINS, STEPS, WARM_UP, PILOT = 4, 4000, 100, 2048
 MIXTURE_ROUNDS, MIXTURE_STEPS = 3, 12_000

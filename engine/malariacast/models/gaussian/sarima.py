@@ -9,9 +9,9 @@ from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.models import defaults
 from malariacast.models.base import Fit, Model
+from malariacast.models.gaussian.sarima_bayes import BayesianSarimaFit
+from malariacast.models.gaussian.sarima_fit import SarimaFit
 from malariacast.models.regression import refuse_cancelling_terms
-from malariacast.models.sarima_bayes import BayesianSarimaFit
-from malariacast.models.sarima_fit import SarimaFit
 from malariacast.models.settings import ORDER_KEYS, REGRESSION_KEYS, Settings
 
 
