@@ -14,7 +14,7 @@ import malariacast
 from benchmarks.timing import row
 from malariacast.dataset.panel import Panel
 from malariacast.evaluation.backtesting import Backtest
-from malariacast.evaluation.forecasting import total_of
+from malariacast.forecasting.forecasts import total_of
 from malariacast.models.catalogue import BASELINE
 
 

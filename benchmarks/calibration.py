@@ -14,7 +14,7 @@ from malariacast.evaluation import checking
 from malariacast.evaluation.fitting import ljung_box
 from malariacast.evaluation.pit import Pit
 from malariacast.evaluation.residuals import LEVEL, residual_statistics
-from malariacast.evaluation.runner import Execution, Task
+from malariacast.forecasting.runner import Execution, Task
 from malariacast.models.catalogue import parse_model
 
 MONTHS = 204

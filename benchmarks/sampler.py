@@ -14,7 +14,7 @@ import malariacast
 from benchmarks.timing import cpu_seconds, row
 from malariacast.api import make_tasks
 from malariacast.evaluation.fitting import fit_district
-from malariacast.evaluation.runner import DEFAULT_SEED
+from malariacast.forecasting.runner import DEFAULT_SEED
 from malariacast.models.counts.gsarima import BayesianFit
 
 CASES = {

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from malariacast.errors import MalariacastError
-from malariacast.evaluation.forecasting import Forecasts
+from malariacast.forecasting.forecasts import Forecasts
 from malariacast.language import _
 from malariacast.models.catalogue import DEFAULT_MODEL
 from malariacast.report import sentences, surveillance_charts, surveillance_tables

@@ -9,10 +9,10 @@ from malariacast.dataset.panel import Covariate, Panel
 from malariacast.errors import InputError
 from malariacast.evaluation.backtesting import Backtest, check_origin, last_origins
 from malariacast.evaluation.fitting import Fits, fit_district
-from malariacast.evaluation.forecasting import Forecasts, forecast_district, require_horizon
-from malariacast.evaluation.learning import learned
-from malariacast.evaluation.runner import DEFAULT_SEED, Execution, Progress, Task
 from malariacast.evaluation.searching import DEFAULT_TOLERANCE, Search, search_district
+from malariacast.forecasting.forecasts import Forecasts, forecast_district, require_horizon
+from malariacast.forecasting.learning import learned
+from malariacast.forecasting.runner import DEFAULT_SEED, Execution, Progress, Task
 from malariacast.language import _
 from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL, model_for
 from malariacast.models.covariates import column_name

@@ -17,8 +17,8 @@ from malariacast.api import make_tasks
 from malariacast.dataset.panel import Covariate, Panel, Series
 from malariacast.dataset.periods import Calendar, Months, Weeks
 from malariacast.errors import FitError, InputError, MalariacastError
-from malariacast.evaluation.forecasting import PATHS, Forecast, forecast_district, require_horizon
-from malariacast.evaluation.runner import DEFAULT_SEED, Execution, Task
+from malariacast.forecasting.forecasts import PATHS, Forecast, forecast_district, require_horizon
+from malariacast.forecasting.runner import DEFAULT_SEED, Execution, Task
 from malariacast.language import _
 from malariacast.models.catalogue import DEFAULT_MODEL, model_for
 

@@ -8,7 +8,7 @@ from malariacast.api import make_tasks
 from malariacast.dataset.panel import Panel, Series
 from malariacast.dataset.periods import Months
 from malariacast.evaluation.fitting import fit_district
-from malariacast.evaluation.forecasting import forecast_district
+from malariacast.forecasting.forecasts import forecast_district
 from malariacast.kernels import metropolis
 from malariacast.models.catalogue import DEFAULT_MODEL
 

@@ -8,7 +8,7 @@ from scipy import stats
 import malariacast
 from malariacast.api import make_tasks
 from malariacast.dataset.panel import Covariate, Panel
-from malariacast.evaluation.forecasting import forecast_with_rain
+from malariacast.forecasting.forecasts import forecast_with_rain
 from malariacast.models.auto import calibration
 from tests.helpers import SIMULATED, panel_of, panel_of_rows, seasonal_counts, series_of
 

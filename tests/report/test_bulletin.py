@@ -12,10 +12,10 @@ from python_calamine import CalamineWorkbook
 import malariacast
 from malariacast.cli import main
 from malariacast.dataset.panel import Event, Panel
+from malariacast.decisions.orders import Supply
 from malariacast.report import bulletin_charts, bulletin_sentences, bulletin_tables, charts, pictures
 from malariacast.report.bulletin import word
 from malariacast.report.bulletin_findings import gather
-from malariacast.surveillance.planning import Supply
 from malariacast.surveillance.thresholds import Rule
 from tests.helpers import KACHIN, SIMULATED, panel_of, panel_of_rows, seasonal_counts, series_of
 from tests.report.test_exports import IDS, dhis2_download

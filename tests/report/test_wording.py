@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 
 from malariacast.dataset.periods import Months
-from malariacast.evaluation.forecasting import Forecast
+from malariacast.forecasting.forecasts import Forecast
 from malariacast.report import downloads, sentences
 
 

@@ -6,7 +6,7 @@ from malariacast import api
 from malariacast.cli.inputs import read_panel, run_options
 from malariacast.cli.output import Output, progress_bar, say
 from malariacast.errors import InputError
-from malariacast.evaluation.runner import DEFAULT_SEED, Execution
+from malariacast.forecasting.runner import DEFAULT_SEED, Execution
 from malariacast.language import _
 from malariacast.models.catalogue import DEFAULT_MODEL
 from malariacast.report import surveillance_tables

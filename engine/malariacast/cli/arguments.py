@@ -7,8 +7,8 @@ from typing import Any
 
 from malariacast import __version__
 from malariacast.cli import alerts, bulletin, commands
-from malariacast.evaluation.runner import DEFAULT_SEED
 from malariacast.evaluation.searching import DEFAULT_TOLERANCE
+from malariacast.forecasting.runner import DEFAULT_SEED
 from malariacast.models.catalogue import DEFAULT_MODEL, MODELS
 from malariacast.sources.files.answers import CHOICES
 

@@ -7,7 +7,7 @@ from malariacast import api, launcher, warmup
 from malariacast.cli.inputs import answers_of, read_panel, run_options
 from malariacast.cli.output import Output, progress_bar, say
 from malariacast.dataset.periods import Months, Weeks
-from malariacast.evaluation.describing import describe_panel
+from malariacast.exploration.describing import describe_panel
 from malariacast.language import _
 from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL
 from malariacast.report import sentences

@@ -7,10 +7,10 @@ from typing import Any
 from malariacast.cli.output import progress_bar, say
 from malariacast.dataset.panel import Panel
 from malariacast.errors import InputError
-from malariacast.evaluation import quality
 from malariacast.language import _
 from malariacast.sources.files import loading
 from malariacast.sources.files.answers import Answers
+from malariacast.surveillance import quality
 
 
 def answers_of(options: Namespace, prefix: str = "") -> dict[str, Any]:

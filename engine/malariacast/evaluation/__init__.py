@@ -1,1 +1,1 @@
-"""Running models over districts and origins, and judging what comes out."""
+"""Judging fits and forecasts: backtests, scores, PIT, residuals and the search."""

@@ -10,9 +10,9 @@ from malariacast.arrays import Floats
 from malariacast.dataset.panel import Panel
 from malariacast.errors import InputError
 from malariacast.evaluation import scores
-from malariacast.evaluation.forecasting import Forecast, forecast_district, forecast_table
 from malariacast.evaluation.pit import Pit
-from malariacast.evaluation.runner import Failure, Task, failure_table
+from malariacast.forecasting.forecasts import Forecast, forecast_district, forecast_table
+from malariacast.forecasting.runner import Failure, Task, failure_table
 from malariacast.language import _
 from malariacast.models.base import FEWEST_REPORTS
 

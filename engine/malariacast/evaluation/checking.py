@@ -12,7 +12,7 @@ from malariacast.arrays import Floats, Ints
 from malariacast.evaluation import residuals
 from malariacast.evaluation.fitting import lag_count, ljung_box, one_step_pit
 from malariacast.evaluation.pit import Pit
-from malariacast.evaluation.runner import Task, chosen_settings
+from malariacast.forecasting.runner import Task, chosen_settings
 from malariacast.models.base import Fit
 from malariacast.models.catalogue import MODELS
 from malariacast.models.settings import ORDER_KEYS, REGRESSION_KEYS

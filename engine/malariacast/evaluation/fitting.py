@@ -10,8 +10,8 @@ from scipy import special
 from malariacast.arrays import Floats
 from malariacast.evaluation.pit import Pit
 from malariacast.evaluation.residuals import residual_statistics
-from malariacast.evaluation.runner import Failure, Task, chosen_settings, failure_table, note_table
 from malariacast.evaluation.scores import point_errors
+from malariacast.forecasting.runner import Failure, Task, chosen_settings, failure_table, note_table
 from malariacast.models.base import Fit, Note, Parameter
 
 PARAMETER_COLUMNS = ["parameter", *Parameter._fields[1:]]

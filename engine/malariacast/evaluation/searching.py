@@ -12,7 +12,7 @@ from malariacast.arrays import Floats, nansum
 from malariacast.dataset.geography import NEIGHBOURS
 from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
-from malariacast.evaluation.runner import Failure, Task, failure_table
+from malariacast.forecasting.runner import Failure, Task, failure_table
 from malariacast.models.base import require_reports
 from malariacast.models.catalogue import BASELINE, parse_model
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from malariacast.errors import FitError
-from malariacast.evaluation.runner import Task
 from malariacast.evaluation.scores import point_errors
 from malariacast.evaluation.searching import lags_to_try
+from malariacast.forecasting.runner import Task
 from malariacast.models.base import Fit
 from malariacast.models.catalogue import parse_model
 from malariacast.models.counts.gsarima import BayesianFit

@@ -5,7 +5,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
-from malariacast.evaluation.forecasting import Forecasts
+from malariacast.forecasting.forecasts import Forecasts
 from malariacast.report.bulletin_findings import Findings
 
 Result = TypeVar("Result")

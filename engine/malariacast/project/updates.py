@@ -12,7 +12,7 @@ from malariacast.dataset.calendars import NumberedWeeks
 from malariacast.dataset.panel import Covariate, Panel, Series
 from malariacast.dataset.periods import Calendar, Weeks
 from malariacast.errors import InputError
-from malariacast.evaluation.forecasting import Forecast
+from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _, listed
 from malariacast.project.work import Issued
 from malariacast.sources.files import limits, loading

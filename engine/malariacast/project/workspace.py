@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from malariacast import sharing
 from malariacast.dataset.edits import Edit
 from malariacast.errors import InputError
-from malariacast.evaluation.forecasting import Forecast
+from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _, speaking
 from malariacast.project import file_format, stock, store
 from malariacast.project.assembly import Data, assembled, write_events

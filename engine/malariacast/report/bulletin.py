@@ -3,11 +3,11 @@
 import pandas as pd
 
 from malariacast import __version__
-from malariacast.evaluation import quality
 from malariacast.language import _, listed
 from malariacast.report import bulletin_charts, bulletin_sentences, bulletin_tables, surveillance_tables
 from malariacast.report.bulletin_findings import Findings
 from malariacast.report.word import WordDocument
+from malariacast.surveillance import quality
 from malariacast.surveillance.situation import ALERT, NO_REPORT
 
 _MOST_ROWS = 12

@@ -10,17 +10,17 @@ import pandas as pd
 
 from malariacast import api
 from malariacast.dataset.panel import Panel
-from malariacast.evaluation import quality
+from malariacast.decisions.orders import Plan, Supply, plan
 from malariacast.evaluation.backtesting import Backtest
-from malariacast.evaluation.forecasting import Forecast, Forecasts
-from malariacast.evaluation.runner import DEFAULT_SEED
 from malariacast.evaluation.scores import LEVELS
+from malariacast.forecasting.forecasts import Forecast, Forecasts
+from malariacast.forecasting.runner import DEFAULT_SEED
 from malariacast.language import _
 from malariacast.models.catalogue import BASELINE, parse_model
 from malariacast.models.distributions import Sampled
+from malariacast.surveillance import quality
 from malariacast.surveillance.hidden_alerts import hidden_alerts
 from malariacast.surveillance.last_year import LastYear, last_year
-from malariacast.surveillance.planning import Plan, Supply, plan
 from malariacast.surveillance.situation import situation
 from malariacast.surveillance.thresholds import Rule
 

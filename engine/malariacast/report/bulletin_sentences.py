@@ -3,13 +3,13 @@
 import numpy as np
 
 from malariacast.dataset.panel import Panel
+from malariacast.decisions.orders import plan
 from malariacast.language import _, listed
 from malariacast.models.catalogue import BASELINE
 from malariacast.report import planning, sentences, surveillance_tables
 from malariacast.report.bulletin_findings import Findings
 from malariacast.report.sentences import cases, number, percent
 from malariacast.surveillance.last_year import LastYear
-from malariacast.surveillance.planning import plan
 
 
 def headline(findings: Findings) -> str:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from malariacast import __version__
 from malariacast.dataset.panel import Panel
-from malariacast.evaluation.forecasting import Forecast
+from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _, listed
 from malariacast.report import sentences, surveillance_tables, tables
 from malariacast.report.bulletin_findings import Findings

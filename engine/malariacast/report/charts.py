@@ -6,8 +6,8 @@ import plotly.graph_objects as go
 
 from malariacast.dataset.panel import Series
 from malariacast.dataset.periods import Calendar
-from malariacast.evaluation.forecasting import Forecast
 from malariacast.evaluation.pit import Pit
+from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _
 from malariacast.models.catalogue import BASELINE
 from malariacast.report import style

@@ -8,9 +8,9 @@ import plotly.graph_objects as go
 
 from malariacast.dataset.edits import Edit
 from malariacast.dataset.panel import Panel
-from malariacast.evaluation.quality import Suspect
 from malariacast.language import _, local_number
 from malariacast.report import style
+from malariacast.surveillance.quality import Suspect
 
 
 def most_gaps_first(panel: Panel, suspects: Sequence[Suspect]) -> list[str]:

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from malariacast.arrays import Floats
 from malariacast.dataset.panel import Series
 from malariacast.dataset.periods import Months
-from malariacast.evaluation.describing import Portrait
+from malariacast.exploration.describing import Portrait
 from malariacast.language import _
 from malariacast.report import style
 

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from malariacast.dataset.periods import Calendar, Months
-from malariacast.evaluation.covariate_screening import HIGHEST_VIF, RainLags
-from malariacast.evaluation.describing import Portrait
-from malariacast.evaluation.identification import Adf, BoxCox, lags_beyond_chance
-from malariacast.evaluation.seasonality import Anova
+from malariacast.exploration.covariate_screening import HIGHEST_VIF, RainLags
+from malariacast.exploration.describing import Portrait
+from malariacast.exploration.identification import Adf, BoxCox, lags_beyond_chance
+from malariacast.exploration.seasonality import Anova
 from malariacast.language import _, listed
 from malariacast.models.catalogue import parse_model
 from malariacast.report.sentences import p_value

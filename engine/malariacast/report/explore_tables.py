@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from malariacast.dataset.periods import Calendar, Months
-from malariacast.evaluation.describing import Portrait
-from malariacast.evaluation.seasonality import Anova
+from malariacast.exploration.describing import Portrait
+from malariacast.exploration.seasonality import Anova
 from malariacast.language import _
 from malariacast.report.explore_sentences import form_titles
 from malariacast.report.sentences import p_value

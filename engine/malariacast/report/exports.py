@@ -14,8 +14,8 @@ from malariacast.dataset.geography import NEIGHBOURS
 from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Calendar, Months, Weeks
 from malariacast.errors import InputError
-from malariacast.evaluation.forecasting import Forecast
 from malariacast.evaluation.scores import LEVELS
+from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _, listed
 from malariacast.report import downloads
 

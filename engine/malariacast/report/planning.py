@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from malariacast.decisions.orders import Plan, Supply
 from malariacast.language import _
 from malariacast.models.base import Note
 from malariacast.report.sentences import cases, number, percent
-from malariacast.surveillance.planning import Plan, Supply
 
 
 def cases_to_plan_for(plan: Plan) -> str:

@@ -8,8 +8,8 @@ from babel.numbers import format_decimal, format_percent
 
 from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Calendar
-from malariacast.evaluation.forecasting import Forecast, Forecasts, total_of
 from malariacast.evaluation.pit import FEWEST_FOR_VERDICT, Verdict
+from malariacast.forecasting.forecasts import Forecast, Forecasts, total_of
 from malariacast.language import _, current_language, local_number
 from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL, parse_model
 

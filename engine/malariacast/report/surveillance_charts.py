@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from malariacast.arrays import Floats
 from malariacast.dataset.panel import Series
-from malariacast.evaluation.forecasting import Forecast
+from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _
 from malariacast.report import style
 from malariacast.surveillance.thresholds import Rule, thresholds, usual_range

@@ -7,10 +7,10 @@ import pandas as pd
 
 from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Calendar
-from malariacast.evaluation.quality import Suspect
 from malariacast.language import _, listed
 from malariacast.report.sentences import LOW_COUNT, cases, number, percent
 from malariacast.surveillance.model_thresholds import FEWEST_YEARS_TO_FIT
+from malariacast.surveillance.quality import Suspect
 from malariacast.surveillance.situation import ALERT, CALM, NO_REPORT, NO_THRESHOLD, chance_columns
 from malariacast.surveillance.thresholds import FEWEST_YEARS, YEARS, Rule
 from malariacast.surveillance.track_record import WARNING_CHANCE

@@ -7,13 +7,13 @@ import pandas as pd
 
 from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Calendar
-from malariacast.evaluation.forecasting import Forecast, Forecasts, forecast_table
-from malariacast.evaluation.quality import Suspect
 from malariacast.evaluation.scores import BANDS
+from malariacast.forecasting.forecasts import Forecast, Forecasts, forecast_table
 from malariacast.language import _, local_number
 from malariacast.report.sentences import model_title
 from malariacast.sources.files.cases import Invalid
 from malariacast.sources.files.layout.tables import Repeat
+from malariacast.surveillance.quality import Suspect
 
 
 def _with_bands(forecasts: pd.DataFrame) -> pd.DataFrame:

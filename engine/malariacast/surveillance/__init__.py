@@ -1,1 +1,1 @@
-"""Thresholds, alerts and planning."""
+"""Data quality, thresholds and alerts."""

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from malariacast.dataset.panel import Panel
-from malariacast.evaluation.quality import Suspect, suspect_values
+from malariacast.surveillance.quality import Suspect, suspect_values
 from malariacast.surveillance.situation import CALM
 from malariacast.surveillance.thresholds import Rule, baseline, thresholds
 

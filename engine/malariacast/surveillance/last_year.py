@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from malariacast.dataset.panel import Panel
-from malariacast.evaluation.quality import Suspect, suspect_values
+from malariacast.surveillance.quality import Suspect, suspect_values
 
 _MATTERS = 0.05
 """Finding suspects takes a fit, so it is tried only where a district's change is this share of the smaller total."""

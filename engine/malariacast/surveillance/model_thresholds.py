@@ -8,8 +8,8 @@ import numpy as np
 from malariacast import api
 from malariacast.arrays import Floats
 from malariacast.dataset.panel import Panel, Series
-from malariacast.evaluation.forecasting import forecast_district
-from malariacast.evaluation.runner import Execution, Task
+from malariacast.forecasting.forecasts import forecast_district
+from malariacast.forecasting.runner import Execution, Task
 
 FEWEST_YEARS_TO_FIT = 2
 # Each limit costs a fit, and the table, the chart and the backtest ask for the same ones.

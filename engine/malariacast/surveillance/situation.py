@@ -7,8 +7,8 @@ import pandas as pd
 
 from malariacast.arrays import Floats
 from malariacast.dataset.panel import Panel, Series
-from malariacast.evaluation.forecasting import Forecast
-from malariacast.evaluation.runner import Execution
+from malariacast.forecasting.forecasts import Forecast
+from malariacast.forecasting.runner import Execution
 from malariacast.surveillance.thresholds import Rule, baseline, panel_thresholds, thresholds, usual_range, years_used
 
 ALERT, NO_REPORT, CALM, NO_THRESHOLD = STATUSES = ("alert", "no report", "calm", "no threshold")

@@ -11,7 +11,7 @@ from malariacast.arrays import Floats, Ints
 from malariacast.dataset.panel import Panel, Series
 from malariacast.dataset.periods import Calendar
 from malariacast.errors import InputError
-from malariacast.evaluation.runner import DEFAULT_SEED, Execution
+from malariacast.forecasting.runner import DEFAULT_SEED, Execution
 from malariacast.language import _
 from malariacast.surveillance.model_thresholds import forecast_limits
 

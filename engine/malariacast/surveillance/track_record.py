@@ -10,8 +10,8 @@ from malariacast import api
 from malariacast.arrays import Floats
 from malariacast.dataset.panel import Panel
 from malariacast.evaluation.backtesting import last_origins
-from malariacast.evaluation.forecasting import forecast_district, require_horizon
-from malariacast.evaluation.runner import Execution, Task
+from malariacast.forecasting.forecasts import forecast_district, require_horizon
+from malariacast.forecasting.runner import Execution, Task
 from malariacast.surveillance.situation import chances
 from malariacast.surveillance.thresholds import Rule, panel_thresholds, thresholds
 

@@ -6,10 +6,10 @@ import streamlit as st
 from malariacast.dataset.edits import Edit
 from malariacast.dataset.panel import Panel
 from malariacast.errors import MalariacastError
-from malariacast.evaluation import quality
 from malariacast.language import _
 from malariacast.report import charts, data_charts, tables
 from malariacast.sources.files.cases import Reading
+from malariacast.surveillance import quality
 from malariacast.ui import results, widgets, workspace
 
 _DISTRICTS_A_PICTURE, _CHECKED_UNASKED = 40, 500

@@ -6,9 +6,9 @@ import streamlit as st
 
 from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
-from malariacast.evaluation import covariate_screening, suggesting
-from malariacast.evaluation.describing import Portrait
-from malariacast.evaluation.runner import failure_table
+from malariacast.exploration import covariate_screening, suggesting
+from malariacast.exploration.describing import Portrait
+from malariacast.forecasting.runner import failure_table
 from malariacast.language import _
 from malariacast.report import charts, explore_charts, explore_sentences, explore_tables
 from malariacast.ui import controls, results, widgets, workspace

@@ -9,7 +9,7 @@ import streamlit as st
 from malariacast import sharing
 from malariacast.dataset.panel import Series
 from malariacast.errors import InputError
-from malariacast.evaluation.forecasting import Forecast
+from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _, in_this_language, listed
 from malariacast.project import file_format, replacing, updates
 from malariacast.project.assembly import Data

@@ -8,8 +8,8 @@ import pandas as pd
 import streamlit as st
 
 from malariacast.dataset.panel import Panel
-from malariacast.evaluation.forecasting import Forecast
-from malariacast.evaluation.runner import Execution, Progress
+from malariacast.forecasting.forecasts import Forecast
+from malariacast.forecasting.runner import Execution, Progress
 from malariacast.language import _
 from malariacast.report import style, surveillance_tables
 from malariacast.surveillance import track_record

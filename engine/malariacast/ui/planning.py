@@ -7,13 +7,13 @@ import pandas as pd
 import streamlit as st
 
 from malariacast.dataset.panel import Panel
+from malariacast.decisions.orders import Supply, plan, plan_together
 from malariacast.errors import InputError
-from malariacast.evaluation.forecasting import Forecast, Forecasts
+from malariacast.forecasting.forecasts import Forecast, Forecasts
 from malariacast.language import _
 from malariacast.models.base import Note
 from malariacast.project import stock
 from malariacast.report import planning as words
-from malariacast.surveillance.planning import Supply, plan, plan_together
 from malariacast.ui import results, widgets, workspace
 
 _PER_CASE = "treatments-per-case"

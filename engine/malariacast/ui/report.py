@@ -7,12 +7,12 @@ from functools import partial
 import streamlit as st
 
 from malariacast.dataset.panel import Panel
+from malariacast.decisions.orders import Supply
 from malariacast.errors import InputError
-from malariacast.evaluation.forecasting import Forecast
+from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _, in_this_language
 from malariacast.report import bulletin, bulletin_charts, bulletin_tables, downloads, exports, word, workbook
 from malariacast.report.bulletin_findings import Findings, gather
-from malariacast.surveillance.planning import Supply
 from malariacast.surveillance.thresholds import Rule
 from malariacast.ui import results, widgets, workspace
 from malariacast.ui.planning import supply_of

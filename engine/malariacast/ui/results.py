@@ -10,14 +10,14 @@ import streamlit as st
 from malariacast import api, warmup
 from malariacast.dataset.panel import Panel
 from malariacast.errors import FitError
-from malariacast.evaluation import quality
 from malariacast.evaluation.backtesting import Backtest
 from malariacast.evaluation.fitting import DistrictFit, fit_district
-from malariacast.evaluation.forecasting import Forecast, Forecasts, forecast_with_rain
-from malariacast.evaluation.runner import DEFAULT_SEED, Execution, Progress, Task
+from malariacast.forecasting.forecasts import Forecast, Forecasts, forecast_with_rain
+from malariacast.forecasting.runner import DEFAULT_SEED, Execution, Progress, Task
 from malariacast.language import _
 from malariacast.models.catalogue import BASELINE
 from malariacast.report import sentences
+from malariacast.surveillance import quality
 from malariacast.ui import turns, workspace
 
 Result = TypeVar("Result")

@@ -10,7 +10,7 @@ from malariacast.arrays import Floats
 from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
 from malariacast.evaluation.residuals import LEVEL
-from malariacast.evaluation.seasonality import harmonics, indicators, residuals
+from malariacast.exploration.seasonality import harmonics, indicators, residuals
 from malariacast.language import _
 from malariacast.models.base import FEWEST_REPORTS, Z_95
 from malariacast.models.covariates import measured

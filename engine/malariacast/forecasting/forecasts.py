@@ -11,8 +11,8 @@ from malariacast.arrays import Floats
 from malariacast.dataset.panel import Covariate, Series
 from malariacast.dataset.periods import Calendar
 from malariacast.errors import FitError, InputError
-from malariacast.evaluation.runner import Failure, Task, chosen_settings, failure_table, note_table
 from malariacast.evaluation.scores import LEVELS, QUANTILE_COLUMNS
+from malariacast.forecasting.runner import Failure, Task, chosen_settings, failure_table, note_table
 from malariacast.language import _
 from malariacast.models import defaults
 from malariacast.models.base import Future, Note

@@ -4,7 +4,7 @@ import statsmodels.api as sm
 
 from malariacast.dataset.edits import Edit, apply_edits
 from malariacast.dataset.panel import Panel
-from malariacast.evaluation import quality
+from malariacast.surveillance import quality
 from tests.helpers import panel_of_rows, seasonal_counts, series_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

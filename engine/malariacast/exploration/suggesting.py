@@ -6,8 +6,8 @@ import pandas as pd
 
 from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
-from malariacast.evaluation.identification import FORMS, lags_beyond_chance
-from malariacast.evaluation.runner import Execution, Failure, Progress, Task
+from malariacast.exploration.identification import FORMS, lags_beyond_chance
+from malariacast.forecasting.runner import Execution, Failure, Progress, Task
 from malariacast.models import defaults
 from malariacast.models.catalogue import parse_model
 

@@ -14,7 +14,7 @@ from malariacast.arrays import Floats
 from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
 from malariacast.evaluation.residuals import LEVEL
-from malariacast.evaluation.seasonality import factors, harmonics, require_change, require_periods, residuals
+from malariacast.exploration.seasonality import factors, harmonics, require_change, require_periods, residuals
 from malariacast.language import _
 
 FORMS = {"log": (0, 0), "adjusted": (0, 0), "diff": (1, 0), "sdiff": (0, 1), "both": (1, 1)}

@@ -6,10 +6,10 @@ from scipy import stats
 
 import malariacast
 from malariacast.dataset.periods import Months
+from malariacast.decisions.orders import Supply, plan, plan_together
 from malariacast.errors import InputError
-from malariacast.evaluation.forecasting import Forecast
+from malariacast.forecasting.forecasts import Forecast
 from malariacast.report import planning as words
-from malariacast.surveillance.planning import Supply, plan, plan_together
 from tests.helpers import panel_of
 
 

@@ -4,8 +4,8 @@ import pytest
 from scipy import signal, special, stats
 
 import malariacast
-from malariacast.evaluation import covariate_screening, identification, seasonality, suggesting
-from malariacast.evaluation.describing import COLUMNS, Portrait, describe_panel
+from malariacast.exploration import covariate_screening, identification, seasonality, suggesting
+from malariacast.exploration.describing import COLUMNS, Portrait, describe_panel
 from malariacast.report import explore_charts, explore_sentences, explore_tables
 from tests.helpers import SIMULATED, fitted, kachin_to_2016, mumbai, panel_of, panel_of_rows, seasonal_counts, series_of
 

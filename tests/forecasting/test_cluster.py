@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import malariacast
-from malariacast.evaluation import cluster
+from malariacast.forecasting import cluster
 from tests.browser.driver import free_port
 from tests.helpers import ROOT, SIMULATED
 

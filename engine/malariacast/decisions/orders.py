@@ -9,7 +9,7 @@ import numpy as np
 from malariacast.arrays import Floats
 from malariacast.dataset.periods import Calendar
 from malariacast.errors import InputError
-from malariacast.evaluation.forecasting import Forecast, total_of
+from malariacast.forecasting.forecasts import Forecast, total_of
 from malariacast.language import _
 from malariacast.models.catalogue import parse_model
 from malariacast.models.distributions import Sampled

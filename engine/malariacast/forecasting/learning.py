@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 from threadpoolctl import threadpool_limits
 
 from malariacast.dataset.panel import Panel
-from malariacast.evaluation.runner import Execution
+from malariacast.forecasting.runner import Execution
 from malariacast.models.base import Model
 
 _MOST_KEPT = 10_000

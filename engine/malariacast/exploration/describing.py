@@ -11,8 +11,8 @@ from threadpoolctl import threadpool_limits
 from malariacast.arrays import Floats
 from malariacast.dataset.panel import Panel, Series
 from malariacast.errors import FitError
-from malariacast.evaluation import covariate_screening, identification, seasonality, suggesting
-from malariacast.evaluation.runner import Failure, Progress, failure_table
+from malariacast.exploration import covariate_screening, identification, seasonality, suggesting
+from malariacast.forecasting.runner import Failure, Progress, failure_table
 from malariacast.language import _
 from malariacast.models import defaults
 from malariacast.models.base import FEWEST_REPORTS

@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from malariacast.dataset.panel import Series
 from malariacast.errors import FitError, InputError
-from malariacast.evaluation.cluster import map_on_cluster
+from malariacast.forecasting.cluster import map_on_cluster
 from malariacast.language import _, in_this_language
 from malariacast.models.base import Fit, Model, Note
 

@@ -1,0 +1,1 @@
+"""Describing a series: its season, its correlations and its covariates."""

@@ -1,0 +1,1 @@
+"""Running models over places and origins, and the forecasts that come out."""
