@@ -4,7 +4,9 @@ import streamlit as st
 
 from malariacast.evaluation.pit import Verdict
 from malariacast.language import _
-from malariacast.report import charts, sentences, tables
+from malariacast.report.charts import forecast as forecast_charts
+from malariacast.report.tables import results as result_tables
+from malariacast.report.text import sentences
 from malariacast.ui import check_sections, controls, results, start, widgets
 
 panel = start.open_page(
@@ -25,7 +27,7 @@ if bands.text:
     tested = _("The latest forecasts, up to {span} ahead, were also tested on counts that the model had not seen.")
     st.markdown(widgets.plain(f"{tested.format(span=panel.calendar.count(horizon))} {bands.text}"))
 widgets.warnings(fit.notes)
-widgets.chart(charts.pit_chart(fit.pit, district), "pit", district)
+widgets.chart(forecast_charts.pit_chart(fit.pit, district), "pit", district)
 st.caption(
     _(
         "Each period is placed by where its count fell in the band given one period before. Even bars mean honest "
@@ -33,6 +35,6 @@ st.caption(
         "these same counts; a harder check, on periods that it had not seen, is further down."
     )
 )
-widgets.chart(charts.fitted_chart(panel[district], fit.fitted), "bands", district)
-widgets.table(tables.fitted_rows(fit.fitted), "fitted", district)
+widgets.chart(forecast_charts.fitted_chart(panel[district], fit.fitted), "bands", district)
+widgets.table(result_tables.fitted_rows(fit.fitted), "fitted", district)
 check_sections.show(panel, district, model)

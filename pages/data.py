@@ -3,7 +3,9 @@
 import streamlit as st
 
 from malariacast.language import _
-from malariacast.report import charts, sentences, tables
+from malariacast.report.charts import forecast as forecast_charts
+from malariacast.report.tables import results as result_tables
+from malariacast.report.text import sentences
 from malariacast.ui import corrections, invitation, keeping, maps, start, uploads, widgets, workspace
 
 space = workspace.current()
@@ -60,8 +62,8 @@ if reading and data:
     }
     view = widgets.choice(st.segmented_control, _("Look closer"), "data-view", views, required=True)
     if view == "totals":
-        widgets.chart(charts.series_chart(panel.total() if len(panel) > 1 else panel.series[0]), "cases")
-        widgets.table(space.cached("district rows", lambda: tables.district_rows(panel)), "districts")
+        widgets.chart(forecast_charts.series_chart(panel.total() if len(panel) > 1 else panel.series[0]), "cases")
+        widgets.table(space.cached("district rows", lambda: result_tables.district_rows(panel)), "districts")
         widgets.download(_("Download the data as read"), panel.to_frame, "data")
     elif view == "problems":
         corrections.problems(panel, reading)

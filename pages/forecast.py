@@ -4,7 +4,9 @@ import streamlit as st
 
 from malariacast.language import _
 from malariacast.models.catalogue import DEFAULT_MODEL, MODELS
-from malariacast.report import charts, sentences, tables
+from malariacast.report.charts import forecast as forecast_charts
+from malariacast.report.tables import results as result_tables
+from malariacast.report.text import sentences
 from malariacast.ui import controls, corrections, events, keeping, planning, results, start, widgets
 
 panel = start.open_page(
@@ -31,11 +33,13 @@ with st.container():
         st.markdown(widgets.plain(sentences.beside_usual_rain(forecast, usual)))
 trust = st.container()
 widgets.chart(
-    charts.forecast_chart(panel[district], forecast, fit.fitted, 4 * panel.calendar.per_year), "forecast", district
+    forecast_charts.forecast_chart(panel[district], forecast, fit.fitted, 4 * panel.calendar.per_year),
+    "forecast",
+    district,
 )
 if horizon > 1 and not forecast.absurd:
     st.markdown(widgets.plain(sentences.coming_total(forecast, horizon)))
-widgets.table(tables.forecast_rows(forecast), "forecast", district)
+widgets.table(result_tables.forecast_rows(forecast), "forecast", district)
 
 unused = [
     _("Rainfall was not used. To use it, tick 'Use rainfall' beside the models.")
@@ -59,7 +63,7 @@ with st.expander(_("Parameters and fitted values")):
             _("A peak is a month or week of the year: 3.0 is the middle of March. A rate ratio is for one unit more.")
         )
         widgets.table(fit.derived, "derived", district)
-    widgets.table(tables.fitted_rows(fit.fitted), "fitted", district)
+    widgets.table(result_tables.fitted_rows(fit.fitted), "fitted", district)
 
 with trust:
     errors, bands = results.track_record(panel, district, model, horizon)
@@ -70,5 +74,5 @@ with ordering:
 if len(panel) > 1 and st.toggle(_("Forecast all {count} districts").format(count=len(panel))):
     everywhere = results.all_forecasts(panel, model, horizon, rain_factor)
     st.markdown(widgets.plain(sentences.total_over_districts(everywhere, horizon, panel.calendar)))
-    widgets.table(tables.all_forecast_rows(everywhere), "forecast", "all")
+    widgets.table(result_tables.all_forecast_rows(everywhere), "forecast", "all")
     widgets.failures(everywhere.failures, "forecast")

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from malariacast.language import _
-from malariacast.report.lessons.course import all_lessons
+from malariacast.lessons.course import all_lessons
 from malariacast.ui import lessons
 
 st.subheader(_("How does this work?"), anchor=False)

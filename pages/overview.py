@@ -6,7 +6,9 @@ from malariacast.errors import MalariacastError
 from malariacast.forecasting.forecasts import Forecasts
 from malariacast.language import _
 from malariacast.models.catalogue import DEFAULT_MODEL
-from malariacast.report import sentences, surveillance_charts, surveillance_tables
+from malariacast.report.charts import surveillance as surveillance_charts
+from malariacast.report.tables import surveillance as surveillance_tables
+from malariacast.report.text import sentences
 from malariacast.ui import controls, corrections, overview, overview_map, results, rules, start, widgets, workspace
 
 panel = start.open_page(

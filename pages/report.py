@@ -3,7 +3,9 @@
 import streamlit as st
 
 from malariacast.language import _
-from malariacast.report import bulletin_charts, bulletin_sentences, bulletin_tables
+from malariacast.report.bulletin import charts as bulletin_charts
+from malariacast.report.bulletin import sentences as bulletin_sentences
+from malariacast.report.bulletin import tables as bulletin_tables
 from malariacast.ui import controls, report, rules, start, widgets
 
 panel = start.open_page(

@@ -7,7 +7,7 @@ from babel.messages import pofile
 import malariacast
 from malariacast.language import CATALOGUES, _, speaking
 from malariacast.locale.extraction import template
-from malariacast.report import sentences
+from malariacast.report.text import sentences
 from malariacast.sources.files import limits
 from tests.helpers import KACHIN, ROOT, panel_of
 

@@ -3,7 +3,7 @@ import shlex
 import pandas as pd
 import pytest
 
-from malariacast.report.sentences import number
+from malariacast.report.text.sentences import number
 from tests.helpers import SIMULATED, real_file
 from tests.sources.test_real_files import FILES, expected_reading
 

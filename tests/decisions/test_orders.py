@@ -9,7 +9,7 @@ from malariacast.dataset.periods import Months
 from malariacast.decisions.orders import Supply, plan, plan_together
 from malariacast.errors import InputError
 from malariacast.forecasting.forecasts import Forecast
-from malariacast.report import planning as words
+from malariacast.report.text import planning as words
 from tests.helpers import panel_of
 
 

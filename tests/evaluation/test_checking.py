@@ -12,7 +12,9 @@ from statsmodels.tsa.stattools import acf, pacf
 from benchmarks import calibration
 from malariacast.evaluation import checking, residuals
 from malariacast.evaluation.fitting import fit_district, ljung_box
-from malariacast.report import check_charts, check_sentences, check_tables
+from malariacast.report.charts import check as check_charts
+from malariacast.report.tables import check as check_tables
+from malariacast.report.text import check as check_sentences
 from tests.helpers import mumbai, seasonal_counts, series_of
 
 PLAIN = calibration.PLAIN

@@ -6,7 +6,9 @@ from scipy import signal, special, stats
 import malariacast
 from malariacast.exploration import covariate_screening, identification, seasonality, suggesting
 from malariacast.exploration.describing import COLUMNS, Portrait, describe_panel
-from malariacast.report import explore_charts, explore_sentences, explore_tables
+from malariacast.report.charts import explore as explore_charts
+from malariacast.report.tables import explore as explore_tables
+from malariacast.report.text import explore as explore_sentences
 from tests.helpers import SIMULATED, fitted, kachin_to_2016, mumbai, panel_of, panel_of_rows, seasonal_counts, series_of
 
 

@@ -13,9 +13,13 @@ import malariacast
 from malariacast.cli import main
 from malariacast.dataset.panel import Event, Panel
 from malariacast.decisions.orders import Supply
-from malariacast.report import bulletin_charts, bulletin_sentences, bulletin_tables, charts, pictures
-from malariacast.report.bulletin import word
-from malariacast.report.bulletin_findings import gather
+from malariacast.report.bulletin import charts as bulletin_charts
+from malariacast.report.bulletin import sentences as bulletin_sentences
+from malariacast.report.bulletin import tables as bulletin_tables
+from malariacast.report.bulletin.document import word
+from malariacast.report.bulletin.findings import gather
+from malariacast.report.charts import forecast as forecast_charts
+from malariacast.report.charts import pictures
 from malariacast.surveillance.thresholds import Rule
 from tests.helpers import KACHIN, SIMULATED, panel_of, panel_of_rows, seasonal_counts, series_of
 from tests.report.test_exports import IDS, dhis2_download
@@ -116,7 +120,7 @@ def test_an_order_needs_the_officers_own_figures():
 def test_a_note_is_drawn_on_the_picture():
     series = series_of(seasonal_counts(24))
     noted = replace(series, events=[Event(series.start + 2, "Nets")])
-    plain, marked = (imread(io.BytesIO(pictures.png(charts.series_chart(one)))) for one in (series, noted))
+    plain, marked = (imread(io.BytesIO(pictures.png(forecast_charts.series_chart(one)))) for one in (series, noted))
     across = np.flatnonzero((plain != marked).any(axis=(0, 2))) / plain.shape[1]
     assert 0.1 < across.min() < across.max() < 0.2
 

@@ -9,7 +9,7 @@ import malariacast
 from malariacast.dataset.calendars import EthiopianMonths
 from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Months, Weeks
-from malariacast.report import exports
+from malariacast.report.exports import systems
 from tests.helpers import panel_of, seasonal_counts, series_of
 
 IDS = {"Bo": "O6uvpzGd5pu", "Kono": "Vth0fbpFcsO"}
@@ -33,7 +33,7 @@ def forecasts_of(panel):
 def test_dhis2_gets_back_its_own_ids(places):
     panel = malariacast.read(dhis2_download(places))
     forecasts = forecasts_of(panel)
-    files, notes = exports.dhis2(panel, forecasts, exports.DataElements("Zy8xWv5uTs2", "", ""))
+    files, notes = systems.dhis2(panel, forecasts, systems.DataElements("Zy8xWv5uTs2", "", ""))
     values, first = json.loads(files["dhis2.json"])["dataValues"], str(round(forecasts[0].point[0]))
     assert values[0] == {"dataElement": "Zy8xWv5uTs2", "period": "202401", "orgUnit": IDS["Bo"], "value": first}
     assert [value["orgUnit"] for value in values] == [IDS["Bo"]] * 2 + [IDS["Kono"]] * 2
@@ -47,26 +47,26 @@ def test_dhis2_gets_back_its_own_ids(places):
 def test_dhis2_says_why_it_cannot():
     panel = malariacast.read(dhis2_download(["organisationunitname"]))
     with pytest.raises(malariacast.InputError, match="no organisation unit ids"):
-        exports.dhis2(panel, forecasts_of(panel), exports.DataElements())
+        systems.dhis2(panel, forecasts_of(panel), systems.DataElements())
     with pytest.raises(malariacast.InputError, match="all by id, or all by code"):
-        exports.dhis2(malariacast.read(dhis2_download()), [], exports.DataElements("Zy8xWv5uTs2"))
+        systems.dhis2(malariacast.read(dhis2_download()), [], systems.DataElements("Zy8xWv5uTs2"))
 
 
 def test_ids_that_stand_as_names_are_told_from_names_of_their_length():
-    assert exports.org_units(Panel((series_of([1], district=IDS["Bo"]),))) == {IDS["Bo"]: IDS["Bo"]}
+    assert systems.org_units(Panel((series_of([1], district=IDS["Bo"]),))) == {IDS["Bo"]: IDS["Bo"]}
     with pytest.raises(malariacast.InputError, match="no organisation unit ids"):
-        exports.org_units(Panel((series_of([1], district="Kaberamaido"),)))
+        systems.org_units(Panel((series_of([1], district="Kaberamaido"),)))
 
 
 def test_dhis2_periods():
     wanted = {"202403": (Months(), 2024, 3), "2020W53": (Weeks(), 2020, 53), "2024SunW1": (Weeks(6), 2024, 1)}
     for text, (calendar, year, number) in wanted.items():
-        assert exports.dhis2_period(calendar, calendar.period(year, number)) == text
+        assert systems.dhis2_period(calendar, calendar.period(year, number)) == text
 
 
 def test_hubverse_quantiles():
     forecasts = forecasts_of(Panel((series_of(seasonal_counts(48), district="=1+1"),)))
-    [(name, content)] = exports.hubverse(forecasts).files.items()
+    [(name, content)] = systems.hubverse(forecasts).files.items()
     table = pd.read_csv(io.BytesIO(content))
     assert name == "2018-12-31-malariacast-seasonal_naive.csv"
     assert content.startswith(b"reference_date,target,horizon,target_end_date,location,output_type,output_type_id,")
@@ -77,7 +77,7 @@ def test_hubverse_quantiles():
 
 def test_chap_has_no_blank_covariate_and_no_other_calendar():
     panel = panel_of([5, None], rainfall=[1.5, 2], humidity=[None, 3], population=[100, None])
-    files, notes = exports.chap(panel)
+    files, notes = systems.chap(panel)
     assert files["chap.csv"].decode("utf-8").splitlines() == [
         "time_period,location,disease_cases,rainfall,population",
         "2015-01,Here,5,1.5,100",
@@ -85,6 +85,6 @@ def test_chap_has_no_blank_covariate_and_no_other_calendar():
     ]
     assert "humidity" in notes[0]
     sundays = replace(panel.series[0], calendar=Weeks(6), start=Weeks(6).period(2024, 1))
-    assert b"2023-12-31/2024-01-06," in exports.chap(Panel((sundays,))).files["chap.csv"]
+    assert b"2023-12-31/2024-01-06," in systems.chap(Panel((sundays,))).files["chap.csv"]
     with pytest.raises(malariacast.InputError, match="Gregorian"):
-        exports.chap(Panel((replace(panel.series[0], calendar=EthiopianMonths()),)))
+        systems.chap(Panel((replace(panel.series[0], calendar=EthiopianMonths()),)))

@@ -3,8 +3,8 @@ import pytest
 import shapely
 
 from malariacast.dataset.geography import Map
-from malariacast.report import map_charts
-from malariacast.report.surveillance_charts import channel_chart
+from malariacast.report.charts import maps as map_charts
+from malariacast.report.charts.surveillance import channel_chart
 from malariacast.surveillance.thresholds import Rule
 from tests.helpers import series_of
 

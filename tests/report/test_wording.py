@@ -3,7 +3,8 @@ import pandas as pd
 
 from malariacast.dataset.periods import Months
 from malariacast.forecasting.forecasts import Forecast
-from malariacast.report import downloads, sentences
+from malariacast.report.exports import downloads
+from malariacast.report.text import sentences
 
 
 def test_downloads_do_not_run_as_formulas_or_leave_their_folder():

@@ -9,7 +9,7 @@ import malariacast
 from malariacast.cli import main
 from malariacast.dataset.panel import Panel
 from malariacast.errors import InputError
-from malariacast.report import surveillance_tables
+from malariacast.report.tables import surveillance as surveillance_tables
 from malariacast.surveillance import track_record
 from malariacast.surveillance.hidden_alerts import hidden_alerts
 from malariacast.surveillance.situation import alert_history, situation

@@ -9,7 +9,7 @@ from malariacast.errors import InputError
 from malariacast.forecasting.runner import DEFAULT_SEED, Execution
 from malariacast.language import _
 from malariacast.models.catalogue import DEFAULT_MODEL
-from malariacast.report import surveillance_tables
+from malariacast.report.tables import surveillance as surveillance_tables
 from malariacast.surveillance import track_record
 from malariacast.surveillance.situation import alert_history, situation
 from malariacast.surveillance.thresholds import RULES, Rule

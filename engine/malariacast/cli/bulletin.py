@@ -8,9 +8,12 @@ from malariacast.cli.inputs import read_panel, run_options
 from malariacast.cli.output import Output, say
 from malariacast.language import LANGUAGES
 from malariacast.models.catalogue import DEFAULT_MODEL
-from malariacast.report import bulletin_charts, bulletin_sentences, bulletin_tables, exports
-from malariacast.report.bulletin import word
-from malariacast.report.bulletin_findings import Findings, gather
+from malariacast.report.bulletin import charts as bulletin_charts
+from malariacast.report.bulletin import sentences as bulletin_sentences
+from malariacast.report.bulletin import tables as bulletin_tables
+from malariacast.report.bulletin.document import word
+from malariacast.report.bulletin.findings import Findings, gather
+from malariacast.report.exports import systems
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -25,14 +28,14 @@ def add_options(parser: ArgumentParser) -> None:
     add("--data-element-high", metavar="ID", help="for its upper end")
 
 
-def _export(kind: str, findings: Findings, options: Namespace) -> exports.Export:
+def _export(kind: str, findings: Findings, options: Namespace) -> systems.Export:
     forecasts = list(findings.result.by_district.values())
     if kind == "dhis2":
         given = [options.data_element or "", options.data_element_low or "", options.data_element_high or ""]
-        return exports.dhis2(findings.panel, forecasts, exports.DataElements(*(given if any(given) else ())))
+        return systems.dhis2(findings.panel, forecasts, systems.DataElements(*(given if any(given) else ())))
     if kind == "png":
-        return exports.Export(bulletin_charts.chart_files(findings), [])
-    return exports.hubverse(forecasts) if kind == "hubverse" else exports.chap(findings.panel)
+        return systems.Export(bulletin_charts.chart_files(findings), [])
+    return systems.hubverse(forecasts) if kind == "hubverse" else systems.chap(findings.panel)
 
 
 def bulletin(options: Namespace) -> None:
@@ -40,7 +43,7 @@ def bulletin(options: Namespace) -> None:
     rule, panel, output = rule_of(options), read_panel(options), Output(options.out)
     if "dhis2" in (options.export or ()):
         # Known before a long run.
-        exports.org_units(panel)
+        systems.org_units(panel)
     findings = gather(panel, options.model, options.horizon, rule, **run_options(options))
     findings = replace(findings, sources=[path.name for path in [*options.files, *(options.rainfall or ())]])
     output.failures(findings.result.failures, anything_worked=bool(findings.result.by_district))

@@ -10,7 +10,7 @@ from malariacast.dataset.periods import Months, Weeks
 from malariacast.exploration.describing import describe_panel
 from malariacast.language import _
 from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL
-from malariacast.report import sentences
+from malariacast.report.text import sentences
 from malariacast.sources.files import loading
 from malariacast.sources.files.answers import Answers
 

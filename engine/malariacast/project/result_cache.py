@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 from malariacast.forecasting.forecasts import Forecasts
-from malariacast.report.bulletin_findings import Findings
+from malariacast.report.bulletin.findings import Findings
 
 Result = TypeVar("Result")
 _MOST_RESULTS = 48

@@ -12,7 +12,12 @@ from malariacast.evaluation import checking
 from malariacast.evaluation.checking import Check
 from malariacast.evaluation.residuals import FEWEST_RESIDUALS
 from malariacast.language import _
-from malariacast.report import charts, check_charts, check_sentences, check_tables, sentences, tables
+from malariacast.report.charts import check as check_charts
+from malariacast.report.charts import forecast as forecast_charts
+from malariacast.report.tables import check as check_tables
+from malariacast.report.tables import results as result_tables
+from malariacast.report.text import check as check_sentences
+from malariacast.report.text import sentences
 from malariacast.ui import results, widgets
 
 _ORIGINS = 24
@@ -85,7 +90,7 @@ def _backtest(panel: Panel, district: str, model: str) -> None:
     st.markdown(widgets.plain(" ".join(said)))
     if len(pit) >= FEWEST_RESIDUALS:
         where = _("{district}, {span} ahead").format(district=district, span=spans[horizon])
-        widgets.chart(charts.pit_chart(pit, where), "backtest-pit", district)
+        widgets.chart(forecast_charts.pit_chart(pit, where), "backtest-pit", district)
         st.caption(_("This is a harder test than the one at the top, where the fit had seen every count."))
         widgets.table(check_tables.pit_rows(pit), "backtest-pit", district)
     widgets.failures(backtest.failures, "backtest", district)
@@ -181,4 +186,4 @@ def _statistics(panel: Panel, district: str, model: str) -> None:
             _("Settings: {settings}").format(settings=fit.settings),
         ]
     )
-    widgets.table(tables.statistic_rows(fit.statistics), "statistics", district)
+    widgets.table(result_tables.statistic_rows(fit.statistics), "statistics", district)

@@ -8,7 +8,11 @@ from malariacast.dataset.panel import Panel
 from malariacast.evaluation import rainfall_value, scores, searching, selection
 from malariacast.language import _
 from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL, MODELS
-from malariacast.report import charts, compare_charts, compare_sentences, sentences, tables
+from malariacast.report.charts import compare as compare_charts
+from malariacast.report.charts import forecast as forecast_charts
+from malariacast.report.tables import results as result_tables
+from malariacast.report.text import compare as compare_sentences
+from malariacast.report.text import sentences
 from malariacast.ui import controls, results, start, widgets
 
 
@@ -51,7 +55,7 @@ def past_errors(panel: Panel, district: str) -> None:
     controls.offer(best, _("Forecast with {model}").format(model=sentences.model_title(best)), primary=not tie)
     if len(panel) > 1 and best != DEFAULT_MODEL:
         st.caption(_("The model is then used for every district. Only the automatic one gives a total over districts."))
-    widgets.chart(charts.error_chart(by_horizon, measure, where, panel.calendar), "error", where)
+    widgets.chart(forecast_charts.error_chart(by_horizon, measure, where, panel.calendar), "error", where)
     st.caption(
         _(
             "Rolling origin: each model was refitted at past dates, using only what was known then. Lower is better. "
@@ -59,11 +63,11 @@ def past_errors(panel: Panel, district: str) -> None:
             "MAPE leaves out zeros. WIS, the weighted interval score, judges the bands too."
         )
     )
-    widgets.table(tables.score_rows(overall.sort_values(measure)), "scores", where)
+    widgets.table(result_tables.score_rows(overall.sort_values(measure)), "scores", where)
     with st.expander(_("How the error varies, by forecast and by step ahead")):
         windows = scores.score(scores.shared_rows(backtest.forecasts), ["district", "model", "origin"])
         widgets.chart(compare_charts.window_chart(windows, measure, where), "windows", where)
-        widgets.table(tables.score_rows(by_horizon), "scores-by-step", where)
+        widgets.table(result_tables.score_rows(by_horizon), "scores-by-step", where)
         widgets.download(_("Download every past forecast"), lambda: backtest.forecasts, "backtest", where)
     widgets.failures(backtest.failures, where)
 
@@ -97,7 +101,7 @@ def rainfall(panel: Panel, district: str) -> None:
         "The error is the interval score, and the limits allow for trying four lags."
     )
     st.caption(text.format(span=panel.calendar.count(horizon)))
-    widgets.table(tables.rainfall_rows(effects, panel.calendar), "rainfall-effect", district)
+    widgets.table(result_tables.rainfall_rows(effects, panel.calendar), "rainfall-effect", district)
 
 
 def search(panel: Panel, district: str) -> None:
@@ -120,7 +124,7 @@ def search(panel: Panel, district: str) -> None:
         "Each model was fitted up to {fitted}, then held fixed, and ranked by its relative error (MARE) up to {ranked}."
     )
     st.caption(text.format(fitted=panel.calendar.name(found.fitted_to), ranked=panel.calendar.name(found.ranked_to)))
-    widgets.table(tables.winner_rows(found.winners), "winners", district)
+    widgets.table(result_tables.winner_rows(found.winners), "winners", district)
     with st.expander(_("Every model, at every step ahead")):
         widgets.table(found.ranking.drop(columns="district").round(4), "ranking", district)
     widgets.failures(searching.Search([found], []).failures, "search", district)

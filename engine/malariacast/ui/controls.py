@@ -9,7 +9,7 @@ from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.models.catalogue import DEFAULT_MODEL, MODELS, model_for
 from malariacast.models.settings import ORDER_KEYS
-from malariacast.report.sentences import model_title
+from malariacast.report.text.sentences import model_title
 from malariacast.ui import start, widgets, workspace
 
 

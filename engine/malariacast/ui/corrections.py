@@ -7,7 +7,9 @@ from malariacast.dataset.edits import Edit
 from malariacast.dataset.panel import Panel
 from malariacast.errors import MalariacastError
 from malariacast.language import _
-from malariacast.report import charts, data_charts, tables
+from malariacast.report.charts import data as data_charts
+from malariacast.report.charts import forecast as forecast_charts
+from malariacast.report.tables import results as result_tables
 from malariacast.sources.files.cases import Reading
 from malariacast.surveillance import quality
 from malariacast.ui import results, widgets, workspace
@@ -95,13 +97,13 @@ def problems(panel: Panel, reading: Reading) -> None:
         st.caption(
             _("A low one is often a lost report. A high one is a typing error or an epidemic: only you can tell.")
         )
-        widgets.table(tables.suspect_rows(suspects, panel.calendar), "suspect-values")
+        widgets.table(result_tables.suspect_rows(suspects, panel.calendar), "suspect-values")
     if reading.invalid:
         st.markdown("**" + _("Negative counts, which are now blank, and fractional ones, which are rounded") + "**")
-        widgets.table(tables.invalid_rows(reading.invalid), "invalid-values")
+        widgets.table(result_tables.invalid_rows(reading.invalid), "invalid-values")
     if reading.repeats:
         st.markdown("**" + _("Duplicates") + "**")
-        widgets.table(tables.repeat_rows(reading.repeats), "duplicates")
+        widgets.table(result_tables.repeat_rows(reading.repeats), "duplicates")
 
 
 def _attempt(panel: Panel, *edits: Edit) -> None:
@@ -129,7 +131,7 @@ def correct_a_value(panel: Panel) -> None:
             for period in order
         }
         period = widgets.choice(st.selectbox, _("Period"), f"corrected-period-{series.district}", titles)
-    widgets.chart(charts.series_chart(series, marked=period), "cases", series.district, "corrected")
+    widgets.chart(forecast_charts.series_chart(series, marked=period), "cases", series.district, "corrected")
     label, count = series.calendar.label(period), series.cases[period - series.start]
 
     def attempt(action: str, value: float | None = None) -> None:

@@ -10,7 +10,10 @@ from malariacast.exploration import covariate_screening, suggesting
 from malariacast.exploration.describing import Portrait
 from malariacast.forecasting.runner import failure_table
 from malariacast.language import _
-from malariacast.report import charts, explore_charts, explore_sentences, explore_tables
+from malariacast.report.charts import explore as explore_charts
+from malariacast.report.charts import forecast as forecast_charts
+from malariacast.report.tables import explore as explore_tables
+from malariacast.report.text import explore as explore_sentences
 from malariacast.ui import controls, results, widgets, workspace
 
 
@@ -40,7 +43,7 @@ def usual_year(portrait: Portrait) -> None:
 
 def whole_series(portrait: Portrait) -> None:
     series = portrait.series
-    widgets.chart(charts.series_chart(series), "series", series.district)
+    widgets.chart(forecast_charts.series_chart(series), "series", series.district)
     if portrait.rain:
         _say(explore_sentences.rain_meaning(portrait.rain, series.calendar))
 

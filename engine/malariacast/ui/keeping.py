@@ -13,7 +13,7 @@ from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _, in_this_language, listed
 from malariacast.project import file_format, replacing, updates
 from malariacast.project.assembly import Data
-from malariacast.report import downloads
+from malariacast.report.exports import downloads
 from malariacast.sources.files.answers import Upload
 from malariacast.ui import uploads, widgets, workspace
 

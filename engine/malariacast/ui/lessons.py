@@ -5,8 +5,8 @@ from typing import Any
 import streamlit as st
 
 from malariacast.language import _
-from malariacast.report.lessons.course import Lesson
-from malariacast.report.sentences import number
+from malariacast.lessons.course import Lesson
+from malariacast.report.text.sentences import number
 from malariacast.ui import widgets, workspace
 
 _CURRENT = "lesson"

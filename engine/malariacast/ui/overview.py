@@ -11,7 +11,8 @@ from malariacast.dataset.panel import Panel
 from malariacast.forecasting.forecasts import Forecast
 from malariacast.forecasting.runner import Execution, Progress
 from malariacast.language import _
-from malariacast.report import style, surveillance_tables
+from malariacast.report.charts import style
+from malariacast.report.tables import surveillance as surveillance_tables
 from malariacast.surveillance import track_record
 from malariacast.surveillance.hidden_alerts import hidden_alerts
 from malariacast.surveillance.situation import ALERT, NO_REPORT, situation

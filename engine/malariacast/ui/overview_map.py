@@ -8,8 +8,9 @@ from malariacast.dataset.geography import map_notes
 from malariacast.dataset.panel import Panel
 from malariacast.evaluation.backtesting import Backtest
 from malariacast.language import _, listed
-from malariacast.report import map_charts, sentences
-from malariacast.report.surveillance_tables import status_titles
+from malariacast.report.charts import maps as map_charts
+from malariacast.report.tables.surveillance import status_titles
+from malariacast.report.text import sentences
 from malariacast.surveillance.thresholds import Rule
 from malariacast.surveillance.track_record import forecast_errors
 from malariacast.ui import results, start, widgets, workspace

@@ -13,7 +13,7 @@ from malariacast.forecasting.forecasts import Forecast, Forecasts
 from malariacast.language import _
 from malariacast.models.base import Note
 from malariacast.project import stock
-from malariacast.report import planning as words
+from malariacast.report.text import planning as words
 from malariacast.ui import results, widgets, workspace
 
 _PER_CASE = "treatments-per-case"

@@ -11,8 +11,11 @@ from malariacast.decisions.orders import Supply
 from malariacast.errors import InputError
 from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _, in_this_language
-from malariacast.report import bulletin, bulletin_charts, bulletin_tables, downloads, exports, word, workbook
-from malariacast.report.bulletin_findings import Findings, gather
+from malariacast.report.bulletin import charts as bulletin_charts
+from malariacast.report.bulletin import document
+from malariacast.report.bulletin import tables as bulletin_tables
+from malariacast.report.bulletin.findings import Findings, gather
+from malariacast.report.exports import downloads, systems, word, workbook
 from malariacast.surveillance.thresholds import Rule
 from malariacast.ui import results, widgets, workspace
 from malariacast.ui.planning import supply_of
@@ -44,7 +47,7 @@ def documents(findings: Findings) -> None:
     scope = (panel.calendar.label(panel.end), panel.districts[0] if len(panel) == 1 else "all")
     issued = [forecast for forecast in findings.result.by_district.values() if not forecast.absurd]
     offers = [
-        (_("Download the bulletin (Word)"), bulletin.word, "bulletin", "docx", word.MIME),
+        (_("Download the bulletin (Word)"), document.word, "bulletin", "docx", word.MIME),
         (_("Download the tables (Excel)"), bulletin_tables.excel, "tables", "xlsx", workbook.MIME),
         (_("Download the charts (PNG)"), bulletin_charts.chart_archive, "charts", "zip", "application/zip"),
     ]
@@ -60,7 +63,7 @@ def documents(findings: Findings) -> None:
             )
 
 
-def _offer(make: Callable[[], exports.Export], label: str) -> None:
+def _offer(make: Callable[[], systems.Export], label: str) -> None:
     try:
         files, notes = make()
     except InputError as error:
@@ -72,9 +75,9 @@ def _offer(make: Callable[[], exports.Export], label: str) -> None:
     widgets.remarks(notes)
 
 
-def _dhis2(panel: Panel, forecasts: list[Forecast]) -> exports.Export:
+def _dhis2(panel: Panel, forecasts: list[Forecast]) -> systems.Export:
     """Asks for the data elements only once the file is known to have ids."""
-    exports.org_units(panel)
+    systems.org_units(panel)
     st.caption(
         _(
             "Give the id or code of the data element that will hold each figure, or leave it empty. "
@@ -82,9 +85,9 @@ def _dhis2(panel: Panel, forecasts: list[Forecast]) -> exports.Export:
         )
     )
     labels = (_("Expected cases"), _("Lower end of the 80% band"), _("Upper end of the 80% band"))
-    boxes = zip(st.columns(3), labels, exports.DataElements(), strict=True)
+    boxes = zip(st.columns(3), labels, systems.DataElements(), strict=True)
     given = [widgets.remembered(box.text_input, label, f"element-{usual}", usual) for box, label, usual in boxes]
-    return exports.dhis2(panel, forecasts, exports.DataElements(*(text.strip() for text in given)))
+    return systems.dhis2(panel, forecasts, systems.DataElements(*(text.strip() for text in given)))
 
 
 def other_systems(findings: Findings) -> None:
@@ -96,6 +99,6 @@ def other_systems(findings: Findings) -> None:
         st.markdown(_("**DHIS2**: the forecasts, for its Import/Export app."))
         _offer(partial(_dhis2, panel, forecasts), _("Download for DHIS2 ({form})"))
         st.markdown(_("**Hubverse**: each forecast's 23 quantiles."))
-        _offer(partial(exports.hubverse, forecasts), _("Download for Hubverse ({form})"))
+        _offer(partial(systems.hubverse, forecasts), _("Download for Hubverse ({form})"))
         st.markdown(_("**CHAP**: the counts and covariates, with your corrections."))
-        _offer(partial(exports.chap, panel), _("Download for CHAP ({form})"))
+        _offer(partial(systems.chap, panel), _("Download for CHAP ({form})"))

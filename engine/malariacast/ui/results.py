@@ -16,7 +16,7 @@ from malariacast.forecasting.forecasts import Forecast, Forecasts, forecast_with
 from malariacast.forecasting.runner import DEFAULT_SEED, Execution, Progress, Task
 from malariacast.language import _
 from malariacast.models.catalogue import BASELINE
-from malariacast.report import sentences
+from malariacast.report.text import sentences
 from malariacast.surveillance import quality
 from malariacast.ui import turns, workspace
 

@@ -9,7 +9,8 @@ import streamlit as st
 from malariacast.dataset.matching import Matches
 from malariacast.errors import InputError
 from malariacast.language import _, listed
-from malariacast.report import downloads, tables
+from malariacast.report.exports import downloads
+from malariacast.report.tables import results as result_tables
 from malariacast.sources.files.answers import Question, Upload
 from malariacast.sources.files.cases import Reading
 from malariacast.sources.files.layout.patients import PatientRecords
@@ -59,7 +60,7 @@ def other_ways() -> None:
                     space.messages.append(refusal)
                 st.rerun()
         st.download_button(
-            _("Download a template"), downloads.csv_bytes(tables.template()), "template.csv", on_click="ignore"
+            _("Download a template"), downloads.csv_bytes(result_tables.template()), "template.csv", on_click="ignore"
         )
         if space.previous:
             st.button(_("Go back to the previous file"), on_click=space.go_back)

@@ -11,7 +11,7 @@ import streamlit as st
 from malariacast.dataset.matching import Matches
 from malariacast.language import _, current_language, in_this_language
 from malariacast.models.base import Note
-from malariacast.report import downloads
+from malariacast.report.exports import downloads
 from malariacast.ui import workspace
 
 Value = TypeVar("Value")

@@ -1,0 +1,1 @@
+"""The bulletin: its document and its workbook."""

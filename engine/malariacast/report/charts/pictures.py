@@ -1,0 +1,156 @@
+"""Charts as PNG. Plotly needs a browser to draw, so matplotlib redraws its lines, bands, bars and note lines."""
+
+import html
+import io
+import re
+import textwrap
+import warnings
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from malariacast.arrays import Floats
+from malariacast.language import local_number
+from malariacast.report.charts import style
+from malariacast.report.exports.word_text import printable
+
+WIDTH_IN_INCHES = 6.7
+_DASHES = {"dash": "--", "dot": ":", "dashdot": "-.", "longdash": "--"}
+_MARKERS = {"square": "s", "diamond": "D", "triangle-up": "^", "triangle-down": "v", "x": "X", "star": "*"}
+_OTHER_SCRIPTS = ("Nirmala UI", "Ebrima", "Myanmar Text", "Leelawadee UI", "Microsoft YaHei", "Arial Unicode MS")
+_HEIGHT_IN_INCHES = 2.9
+
+
+@cache
+def _fonts() -> list[str]:
+    """Matplotlib's own font, then this computer's for the scripts that it lacks."""
+    from matplotlib.font_manager import fontManager
+
+    installed = set(fontManager.get_font_names())
+    return ["DejaVu Sans", *(name for name in _OTHER_SCRIPTS if name in installed)]
+
+
+def _tick(spec: str, value: float, _position: int | None) -> str:
+    return local_number(value, spec)
+
+
+def _text(marked_up: str | None) -> str:
+    return printable(html.unescape(re.sub(r"<[^>]*>", " ", marked_up or ""))).strip()
+
+
+def title_of(figure: go.Figure) -> str:
+    return _text(figure.layout.title.text)
+
+
+def _lettering(size: float) -> dict[str, Any]:
+    """A name between dollar signs is not mathematics."""
+    return {"fontsize": size, "fontfamily": _fonts(), "parse_math": False}
+
+
+def _colour(colour: object, otherwise: str = style.INK) -> Any:
+    if not isinstance(colour, str):
+        return otherwise
+    if not colour.startswith("rgb"):
+        return colour
+    red, green, blue, *alpha = map(float, re.findall(r"[\d.]+", colour))
+    return (red / 255, green / 255, blue / 255, *alpha)
+
+
+def _positions(values: Any, places: dict[str, int]) -> Floats:
+    return np.array([places.get(value, np.nan) if isinstance(value, str) else value for value in values], float)
+
+
+def _draw_trace(axes: Any, trace: Any, x: Floats, y: Floats, below: Floats) -> Any:
+    if trace.type == "bar":
+        return axes.bar(x, y, trace.width or 0.8, color=_colour(trace.marker.color), alpha=trace.opacity)
+    if trace.fill:
+        low = below if trace.fill == "tonexty" else 0
+        return axes.fill_between(x, low, y, color=_colour(trace.fillcolor, style.SKY), linewidth=0)
+    mode, symbol = trace.mode or "lines", str(trace.marker.symbol)
+    colour = _colour(trace.line.color or trace.marker.color)
+    return axes.plot(
+        x,
+        y,
+        color=colour,
+        linestyle=_DASHES.get(trace.line.dash, "-") if "lines" in mode else "none",
+        linewidth=0.7 * (2 if trace.line.width is None else trace.line.width),
+        drawstyle={"hv": "steps-post", "hvh": "steps-mid"}.get(trace.line.shape, "default"),
+        marker=_MARKERS.get(symbol.removesuffix("-open"), "o") if "markers" in mode else "",
+        markersize=0.6 * (trace.marker.size or 6),
+        markerfacecolor="none" if symbol.endswith("-open") else _colour(trace.marker.color, colour),
+    )[0]
+
+
+def _draw_traces(axes: Any, figure: go.Figure, places: dict[str, int]) -> dict[str, Any]:
+    """Gives what the legend lists."""
+    from matplotlib.ticker import MaxNLocator
+
+    sides, legend, below = {"y": axes}, {}, np.empty(0)
+    for trace in figure.data:
+        side = trace.yaxis or "y"
+        if side not in sides:
+            sides[side] = axes.twinx()
+        y = np.array(trace.y, float)
+        drawn = _draw_trace(sides[side], trace, _positions(trace.x, places), y, below)
+        if trace.showlegend is not False and trace.name and np.isfinite(y).any():
+            legend[_text(trace.name)] = drawn
+        below = y
+    for side, drawn_on in sides.items():
+        axis = figure.layout["yaxis" + side[1:]]
+        shares = "%" in (axis.tickformat or "")
+        drawn_on.set_ylabel(_text(axis.title.text), **_lettering(8))
+        drawn_on.yaxis.set_major_formatter(partial(_tick, ".0%" if shares else ",.10g"))
+        drawn_on.yaxis.set_major_locator(MaxNLocator(6, integer=not shares, steps=[1, 2, 5, 10]))
+        drawn_on.tick_params(labelsize=7.5)
+        if drawn_on.dataLim.y0 >= 0:
+            drawn_on.set_ylim(0, None if shares else max(1, drawn_on.get_ylim()[1]))
+    return legend
+
+
+def _draw_notes(axes: Any, figure: go.Figure, places: dict[str, int]) -> None:
+    for shape in figure.layout.shapes:
+        if shape.type == "line" and shape.x0 == shape.x1:
+            dash = _DASHES.get(shape.line.dash, "-")
+            axes.axvline(_positions([shape.x0], places)[0], color=_colour(shape.line.color), ls=dash, linewidth=0.9)
+    for note in figure.layout.annotations:
+        if note.xref in (None, "x") and note.x is not None:
+            where = {"transform": axes.get_xaxis_transform(), "rotation": 90, "ha": "right", "va": "top"}
+            axes.text(_positions([note.x], places)[0], 0.99, _text(note.text), clip_on=True, **where, **_lettering(7))
+
+
+def png(figure: go.Figure) -> bytes:
+    """As wide as the text of an A4 page."""
+    from matplotlib.figure import Figure
+
+    picture = Figure((WIDTH_IN_INCHES, _HEIGHT_IN_INCHES), dpi=170, layout="constrained")
+    axes, across = picture.subplots(), figure.layout.xaxis
+    named = [value for trace in figure.data for value in trace.x if isinstance(value, str)]
+    places = {name: place for place, name in enumerate(dict.fromkeys([*(across.categoryarray or ()), *named]))}
+    legend = _draw_traces(axes, figure, places)
+    _draw_notes(axes, figure, places)
+    if places:
+        values = list(across.tickvals or places)
+        ticks = list(zip(values, across.ticktext or values, strict=True))
+        ticks = ticks[:: sum(len(str(text)) + 2 for _value, text in ticks) // 95 + 1]
+        axes.set_xticks(_positions([tick[0] for tick in ticks], places), [_text(str(tick[1])) for tick in ticks])
+        axes.set_xlim(-0.5, len(places) - 0.5)
+    axes.set_title(textwrap.fill(title_of(figure), 80), loc="left", **_lettering(9.5))
+    axes.set_xlabel(_text(across.title.text), **_lettering(8))
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(axis="y", color="#e6e6e6", linewidth=0.6)
+    axes.set_axisbelow(True)
+    if legend:
+        columns = len(legend) if sum(len(name) + 7 for name in legend) < 105 else 3
+        font = {"family": _fonts(), "size": 7.5}
+        box = picture.legend(
+            list(legend.values()), list(legend), loc="outside lower center", ncols=columns, frameon=False, prop=font
+        )
+        for text in box.get_texts():
+            text.set_parse_math(False)
+    content = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        picture.savefig(content, format="png")
+    return content.getvalue()

@@ -1,0 +1,1 @@
+"""Files that leave Malariacast: CSV, Word, Excel and those of other systems."""

@@ -1,0 +1,42 @@
+"""Tables as an Excel workbook."""
+
+import io
+import re
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from malariacast.report.exports.word_text import printable
+
+MIME = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+    """A sheet for each table. Numbers are numbers; text is only ever text, never a formula or a link."""
+    import xlsxwriter
+
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        heading = book.add_format({"bold": True, "bg_color": "#dcebf5", "text_wrap": True, "valign": "top"})
+        whole, decimal = book.add_format({"num_format": "#,##0"}), book.add_format({"num_format": "#,##0.0#"})
+        for title, table in sheets.items():
+            sheet = book.add_worksheet(re.sub(r"[\[\]:*?/\\']", " ", title)[:31])
+            for column, (name, values) in enumerate(table.items()):
+                sheet.write_string(0, column, printable(str(name)), heading)
+                numeric = pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values)
+                form = whole if numeric and not (values.dropna() % 1).any() else decimal
+                widest = 11
+                for row, (value, blank) in enumerate(zip(values.tolist(), values.isna(), strict=True), 1):
+                    if blank or (numeric and not np.isfinite(value)):
+                        continue
+                    if numeric:
+                        sheet.write_number(row, column, value, form)
+                    else:
+                        sheet.write_string(row, column, printable(str(value)))
+                        widest = max(widest, len(str(value)))
+                sheet.set_column(column, column, min(max(widest, len(str(name)) // 2 + 4), 90) + 2)
+            sheet.set_row(0, 32)
+            sheet.freeze_panes(1, 1)
+            sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
+    return content.getvalue()

@@ -1,1 +1,0 @@
-"""The Learn page: simulated districts, what each lesson shows of them, and its words."""

@@ -1,0 +1,136 @@
+"""Tables with headings for people. The command line's files keep their fixed column names instead."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from malariacast.dataset.panel import Panel
+from malariacast.dataset.periods import Calendar
+from malariacast.evaluation.scores import BANDS
+from malariacast.forecasting.forecasts import Forecast, Forecasts, forecast_table
+from malariacast.language import _, local_number
+from malariacast.report.text.sentences import model_title
+from malariacast.sources.files.cases import Invalid
+from malariacast.sources.files.layout.tables import Repeat
+from malariacast.surveillance.quality import Suspect
+
+
+def _with_bands(forecasts: pd.DataFrame) -> pd.DataFrame:
+    counts = {"point": _("Expected")}
+    for width, (low, high) in BANDS.items():
+        counts |= {low: _("{width}% from").format(width=width), high: _("{width}% to").format(width=width)}
+    table = forecasts[list(counts)].round().astype(np.int64).rename(columns=counts)
+    table.insert(0, _("Period"), forecasts["period"])
+    return table
+
+
+def forecast_rows(forecast: Forecast) -> pd.DataFrame:
+    return _with_bands(forecast_table([forecast]))
+
+
+def district_rows(panel: Panel) -> pd.DataFrame:
+    rows = []
+    for series in panel:
+        reported = series.periods[~np.isnan(series.cases)]
+        span = [series.calendar.label(period) for period in reported[[0, -1]]] if len(reported) else [None, None]
+        total = series.reported.sum() if len(reported) else None
+        rows.append((series.district, *span, total, len(reported), len(series) - len(reported)))
+    headings = [
+        _("District"),
+        _("First report"),
+        _("Last report"),
+        _("Cases"),
+        _("Periods reported"),
+        _("Periods blank"),
+    ]
+    return pd.DataFrame(rows, columns=headings).astype({_("Cases"): "Int64"})
+
+
+def rainfall_rows(effects: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
+    changes = {
+        "change": _("Change in the error (%)"),
+        "lower": _("{width}% from").format(width=95),
+        "upper": _("{width}% to").format(width=95),
+    }
+    table = (100 * effects[list(changes)]).round(1).rename(columns=changes)
+    table.insert(0, _("Cases follow rain after"), [calendar.count(lag) for lag in effects["lag"]])
+    return table
+
+
+def score_rows(scores: pd.DataFrame) -> pd.DataFrame:
+    """From side-by-side scores."""
+    shares = ["mape", "mare", "cover80", "cover95"]
+    table = scores.assign(model=scores["model"].map(model_title), **{name: 100 * scores[name] for name in shares})
+    headings = {
+        "model": _("Model"),
+        "horizon": _("Periods ahead"),
+        "mape": _("MAPE (%)"),
+        "mae": _("Error (cases)"),
+        "cover80": _("In 80% band (%)"),
+        "cover95": _("In 95% band (%)"),
+        "mare": _("MARE (%)"),
+        "rmse": _("RMSE"),
+        "wis": _("WIS"),
+        "n": _("Forecasts"),
+        "zeros_left_out": _("Zeros"),
+    }
+    rounded = table.round(dict.fromkeys([*shares, "mae", "rmse"], 1) | {"wis": 3})
+    return rounded[[name for name in headings if name in table]].rename(columns=headings)
+
+
+def fitted_rows(fitted: pd.DataFrame) -> pd.DataFrame:
+    table = fitted.round({"fitted": 1, "pit": 3}).astype(dict.fromkeys(["observed", "lower", "upper"], "Int64"))
+    band = [_("{width}% from").format(width=95), _("{width}% to").format(width=95)]
+    return table.set_axis([_("Period"), _("Reported"), _("Fitted"), *band, _("PIT")], axis="columns")
+
+
+def statistic_rows(statistics: dict[str, float]) -> pd.DataFrame:
+    return pd.DataFrame({"statistic": list(statistics), "value": np.array(list(statistics.values()), dtype=float)})
+
+
+def all_forecast_rows(result: Forecasts) -> pd.DataFrame:
+    """Every district's forecast, with its warnings beside it."""
+    warnings = result.notes[result.notes["kind"] == "warning"].groupby("district")["text"].agg(" ".join)
+    table, districts = _with_bands(result.forecasts), result.forecasts["district"]
+    table.insert(0, _("District"), districts)
+    return table.assign(**{_("Warning"): districts.map(warnings).astype(object).fillna("")})
+
+
+def suspect_rows(suspects: Sequence[Suspect], calendar: Calendar) -> pd.DataFrame:
+    rows = [
+        (one.district, calendar.label(one.period), int(one.value), round(one.expected), round(one.statistic, 1))
+        for one in suspects
+    ]
+    return pd.DataFrame(
+        rows, columns=[_("District"), _("Period"), _("Reported"), _("Expected"), _("Standard errors away")]
+    )
+
+
+def invalid_rows(invalid: Sequence[Invalid]) -> pd.DataFrame:
+    rows = [(one.district, one.period, one.value) for one in invalid]
+    return pd.DataFrame(rows, columns=[_("District"), _("Period"), _("In the file")])
+
+
+def repeat_rows(repeats: Sequence[Repeat]) -> pd.DataFrame:
+    rows = [
+        (one.place, one.period, "; ".join(local_number(value, ".10g") for value in one.values), one.where)
+        for one in repeats
+    ]
+    return pd.DataFrame(rows, columns=[_("District"), _("Period"), _("In the file"), _("Where")])
+
+
+def winner_rows(winners: pd.DataFrame) -> pd.DataFrame:
+    errors = {"mare": _("MARE (%)"), "unseen_mare": _("Unseen (%)"), "unseen_naive_mare": _("Last year's, unseen (%)")}
+    names = (
+        winners[["horizon", "model"]]
+        .replace({"horizon": {"all": _("All")}})
+        .set_axis([_("Periods ahead"), _("Model")], axis=1)
+    )
+    return names.join((100 * winners[list(errors)].astype(float)).round(1).rename(columns=errors))
+
+
+def template() -> pd.DataFrame:
+    """Made-up rows in the layout that needs no question."""
+    rows = [(f"Example {name}", f"2024-0{month}", 100 + 10 * month, 80.5) for name in "AB" for month in (1, 2, 3)]
+    return pd.DataFrame(rows, columns=["district", "period", "cases", "rainfall"])
