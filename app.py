@@ -10,7 +10,7 @@ from starlette.middleware import Middleware
 if (engine := Path(__file__).parent / "engine").is_dir():
     sys.path.insert(0, str(engine))
 
-from malariacast.ui.gate import Gate
+from malariacast.server.gate import Gate
 from malariacast.ui.router import lifespan, route
 
 

@@ -7,7 +7,8 @@ from malariacast.language import _
 from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.tables import results as result_tables
 from malariacast.report.text import sentences
-from malariacast.ui import check_sections, controls, results, start, widgets
+from malariacast.ui import controls, results, start, widgets
+from malariacast.ui.check import sections
 
 panel = start.open_page(
     _("Can I trust the shaded area?"),
@@ -37,4 +38,4 @@ st.caption(
 )
 widgets.chart(forecast_charts.fitted_chart(panel[district], fit.fitted), "bands", district)
 widgets.table(result_tables.fitted_rows(fit.fitted), "fitted", district)
-check_sections.show(panel, district, model)
+sections.show(panel, district, model)

@@ -3,7 +3,8 @@
 import streamlit as st
 
 from malariacast.language import _
-from malariacast.ui import comparisons, controls, start, widgets
+from malariacast.ui import controls, start, widgets
+from malariacast.ui.compare import views as comparisons
 
 panel = start.open_page(
     _("Which model has done best here?"),

@@ -6,9 +6,10 @@ from malariacast.language import _
 from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.tables import results as result_tables
 from malariacast.report.text import sentences
-from malariacast.ui import corrections, invitation, keeping, maps, start, uploads, widgets, workspace
+from malariacast.ui import session, start, widgets
+from malariacast.ui.data import corrections, invitation, maps, saved_work, uploads
 
-space = workspace.current()
+space = session.current()
 loaded = any(space.inputs.files.values())
 st.subheader(_("Did it read my file correctly?") if loaded else _("Malariacast"), anchor=False)
 top = st.container()
@@ -25,7 +26,7 @@ with top:
         widgets.answer(_("Forecast malaria cases, and see how far to trust the forecast."))
         start.offer_examples(then="forecast")
     with st.container():
-        keeping.ask_about_replacement()
+        saved_work.ask_about_replacement()
     data = uploads.read_or_ask("cases", space.data)
     reading = space.reading() if data else None
     if data:
@@ -70,12 +71,12 @@ if reading and data:
     elif view == "value":
         corrections.correct_a_value(panel)
     elif view == "update":
-        keeping.next_download(data)
+        saved_work.next_download(data)
     elif view == "map":
         maps.map_and_neighbours(data)
     else:
         corrections.change_a_district(panel)
-keeping.your_work()
+saved_work.your_work()
 invitation.show()
 if data:
     # Last, since it takes a fit for each district.

@@ -1,15 +1,16 @@
 """What does a usual year look like?"""
 
 from malariacast.language import _
-from malariacast.ui import controls, explore, start
+from malariacast.ui import controls, start
+from malariacast.ui.explore import sections
 
 panel = start.open_page(
     _("What does a usual year look like?"),
     _("This page shows when cases rise and fall, whether they follow rain, and which model to try first."),
 )
-portrait = explore.portrait_of(panel[controls.district(panel)])
+portrait = sections.portrait_of(panel[controls.district(panel)])
 
-explore.usual_year(portrait)
-explore.whole_series(portrait)
-explore.suggestion(portrait)
-explore.details(portrait)
+sections.usual_year(portrait)
+sections.whole_series(portrait)
+sections.suggestion(portrait)
+sections.details(portrait)

@@ -7,7 +7,9 @@ from malariacast.models.catalogue import DEFAULT_MODEL, MODELS
 from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.tables import results as result_tables
 from malariacast.report.text import sentences
-from malariacast.ui import controls, corrections, events, keeping, planning, results, start, widgets
+from malariacast.ui import controls, results, start, widgets
+from malariacast.ui.data import corrections, saved_work
+from malariacast.ui.forecast import events, planning
 
 panel = start.open_page(
     _("What should I expect?"), _("This page forecasts the coming months, with bands that show how sure it is.")
@@ -55,7 +57,7 @@ widgets.remarks(
 )
 ordering = st.container()
 events.section(panel, district, model)
-keeping.issued_forecasts(panel[district], forecast, is_scenario=rain_factor != 1)
+saved_work.issued_forecasts(panel[district], forecast, is_scenario=rain_factor != 1)
 with st.expander(_("Parameters and fitted values")):
     widgets.table(fit.parameters.dropna(axis="columns", how="all"), "parameters", district)
     if not fit.derived.empty:

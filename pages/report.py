@@ -6,7 +6,8 @@ from malariacast.language import _
 from malariacast.report.bulletin import charts as bulletin_charts
 from malariacast.report.bulletin import sentences as bulletin_sentences
 from malariacast.report.bulletin import tables as bulletin_tables
-from malariacast.ui import controls, report, rules, start, widgets
+from malariacast.ui import controls, rules, start, widgets
+from malariacast.ui.report import sections
 
 panel = start.open_page(
     _("What do I send?"), _("This page writes a Word bulletin and Excel tables, and exports the forecasts.")
@@ -16,9 +17,9 @@ one = len(panel) > 1 and widgets.choice(st.sidebar.radio, _("Report on"), "repor
 district = controls.district(panel) if one else None
 rule, horizon, model = rules.chosen_rule(panel), controls.horizon(panel), controls.model(panel)
 
-findings = report.findings_for(panel, district, model, horizon, rule)
+findings = sections.findings_for(panel, district, model, horizon, rule)
 widgets.answer(bulletin_sentences.headline(findings))
-report.documents(findings)
+sections.documents(findings)
 widgets.remarks([*bulletin_sentences.key_points(findings), *bulletin_sentences.cautions(findings, 2)])
 if findings.usable and not findings.overall:
     st.info(_("For a total over districts, use the automatic model: it allows for their moving together."))
@@ -27,4 +28,4 @@ if len(findings.panel) > 1:
     widgets.table(bulletin_tables.summary_rows(findings), "bulletin", "all")
 elif findings.overall:
     widgets.table(bulletin_tables.coming_rows(findings.overall), "bulletin", findings.overall.district)
-report.other_systems(findings)
+sections.other_systems(findings)

@@ -12,7 +12,7 @@ from streamlit.testing.v1 import AppTest
 from malariacast.evaluation.pit import Verdict
 from malariacast.lessons import simulations
 from malariacast.lessons.course import all_lessons
-from malariacast.ui import workspace
+from malariacast.ui import session
 
 PAGE = Path(__file__).parents[1] / "pages" / "learn.py"
 

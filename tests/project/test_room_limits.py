@@ -3,7 +3,7 @@ import time
 
 import malariacast
 from malariacast.project.result_cache import ResultCache
-from malariacast.ui.turns import Queue
+from malariacast.server.job_queue import Queue
 from tests.helpers import SIMULATED
 
 

@@ -3,7 +3,7 @@
 import sys
 from argparse import Namespace
 
-from malariacast import api, launcher, warmup
+from malariacast import api
 from malariacast.cli.inputs import answers_of, read_panel, run_options
 from malariacast.cli.output import Output, progress_bar, say
 from malariacast.dataset.periods import Months, Weeks
@@ -11,6 +11,7 @@ from malariacast.exploration.describing import describe_panel
 from malariacast.language import _
 from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL
 from malariacast.report.text import sentences
+from malariacast.server import launcher, warmup
 from malariacast.sources.files import loading
 from malariacast.sources.files.answers import Answers
 

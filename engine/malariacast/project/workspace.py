@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
-from malariacast import sharing
 from malariacast.dataset.edits import Edit
 from malariacast.errors import InputError
 from malariacast.forecasting.forecasts import Forecast
@@ -18,6 +17,7 @@ from malariacast.project.result_cache import ResultCache
 from malariacast.project.store import Store
 from malariacast.project.updates import read_later, with_issued
 from malariacast.project.work import Inputs, Project, renamed, to_go_back_to, with_files_of, worked_on
+from malariacast.server import sharing
 from malariacast.sources.files import limits, loading
 from malariacast.sources.files.answers import Answers, Question, Upload
 from malariacast.sources.files.cases import Reading

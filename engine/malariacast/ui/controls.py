@@ -10,7 +10,7 @@ from malariacast.language import _
 from malariacast.models.catalogue import DEFAULT_MODEL, MODELS, model_for
 from malariacast.models.settings import ORDER_KEYS
 from malariacast.report.text.sentences import model_title
-from malariacast.ui import start, widgets, workspace
+from malariacast.ui import session, start, widgets
 
 
 def families() -> dict[str, str]:
@@ -41,7 +41,7 @@ def horizon(panel: Panel) -> int:
 def model(panel: Panel) -> str:
     """The chosen model string."""
     with st.sidebar:
-        chosen = workspace.current().choices.get("family", DEFAULT_MODEL)
+        chosen = session.current().choices.get("family", DEFAULT_MODEL)
         chosen = chosen if chosen in MODELS else DEFAULT_MODEL
         shown = families() | ({} if chosen in families() else {chosen: _("One of the simple benchmarks.")})
         titles = {name: model_title(name) for name in shown}
@@ -57,7 +57,7 @@ def model(panel: Panel) -> str:
 
 
 def _other_models() -> None:
-    choices = workspace.current().choices
+    choices = session.current().choices
 
     def take() -> None:
         choices["family"], st.session_state["other-model"] = st.session_state["other-model"], None
@@ -86,7 +86,7 @@ def _usual_lag(panel: Panel) -> int:
 
 def model_string(name: str, panel: Panel) -> str:
     """A family with the settings chosen for it."""
-    choices = workspace.current().choices
+    choices = session.current().choices
     pairs = {key: re.sub(r"[\s,;]+", ",", choices.get(f"{name}.{key}", "").strip(" ,")) for key in MODELS[name].keys}
     if pairs.get("offset") not in panel.covariate_names:
         pairs.pop("offset", None)
@@ -98,7 +98,7 @@ def model_string(name: str, panel: Panel) -> str:
 
 def adopt(model: str) -> None:
     """Make a model string the chosen model, on every page."""
-    choices, (name, *pairs) = workspace.current().choices, model.split()
+    choices, (name, *pairs) = session.current().choices, model.split()
     given = dict(pair.split("=", 1) for pair in pairs)
     choices |= {"family": name, "use-rainfall": False} | {
         f"{name}.{key}": given.get(key, "") for key in MODELS[name].keys
@@ -161,5 +161,5 @@ def _expert_settings(name: str, panel: Panel) -> None:
             )
     if st.button(_("Reset these settings")):
         for key in MODELS[name].keys:
-            workspace.current().choices.pop(f"{name}.{key}", None)
+            session.current().choices.pop(f"{name}.{key}", None)
         st.rerun()

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import streamlit as st
 
-from malariacast import api, warmup
+from malariacast import api
 from malariacast.dataset.panel import Panel
 from malariacast.errors import FitError
 from malariacast.evaluation.backtesting import Backtest
@@ -17,14 +17,15 @@ from malariacast.forecasting.runner import DEFAULT_SEED, Execution, Progress, Ta
 from malariacast.language import _
 from malariacast.models.catalogue import BASELINE
 from malariacast.report.text import sentences
+from malariacast.server import job_queue, warmup
 from malariacast.surveillance import quality
-from malariacast.ui import turns, workspace
+from malariacast.ui import session
 
 Result = TypeVar("Result")
 
 
 def computed(key: Hashable, doing: str, compute: Callable[[Progress], Result]) -> Result:
-    space = workspace.current()
+    space = session.current()
     # Always made, so that what follows keeps its place on the page whether or not there is work to do.
     slot = st.empty()
 
@@ -55,7 +56,7 @@ def computed(key: Hashable, doing: str, compute: Callable[[Progress], Result]) -
             show(0.0, _("Waiting for a turn. Ahead of you: {count}.").format(count=ahead))
 
         try:
-            with turns.turn(waiting) as going_on:
+            with job_queue.turn(waiting) as going_on:
 
                 def report(done: int, total: int) -> None:
                     show(done / total, f"{text} {done}/{total}")
@@ -125,7 +126,7 @@ def track_record(panel: Panel, district: str, model: str, horizon: int) -> tuple
         scores, measure = tested.side_by_side(["horizon"]), sentences.error_measure(tested.forecasts)
         return sentences.track_record(scores, model, measure, panel.calendar), sentences.band_record(scores, model)
 
-    return workspace.current().cached(("record", district, model, horizon), said)
+    return session.current().cached(("record", district, model, horizon), said)
 
 
 def backtest(panel: Panel, district: str | None, models: list[str], horizon: int, origins: int = 12) -> Backtest:
@@ -141,4 +142,4 @@ def backtest(panel: Panel, district: str | None, models: list[str], horizon: int
         for model in dict.fromkeys(models):
             key = ("backtest", district, model, horizon, origins)
             total += computed(key, _("Testing on past periods."), partial(run, model))
-    return workspace.current().cached(("backtests", district, tuple(models), horizon, origins), lambda: total)
+    return session.current().cached(("backtests", district, tuple(models), horizon, origins), lambda: total)

@@ -6,11 +6,11 @@ from contextlib import asynccontextmanager
 
 import streamlit as st
 
-from malariacast import sharing, warmup
 from malariacast.errors import MalariacastError
 from malariacast.language import LANGUAGES, _, speaking
-from malariacast.ui import frame, turns, widgets, workspace
-from malariacast.ui.gate import preferred_language
+from malariacast.server import job_queue, sharing, warmup
+from malariacast.server.gate import preferred_language
+from malariacast.ui import frame, session, widgets
 from malariacast.ui.start import page_path
 
 
@@ -26,10 +26,10 @@ async def lifespan(app: object) -> AsyncIterator[None]:
 def route() -> None:
     # A Material icon here would be fetched from the internet; an emoji is not.
     st.set_page_config(page_title="Malariacast", page_icon="🦟", layout="wide")
-    turns.begin_page()
-    space = workspace.current()
+    job_queue.begin_page()
+    space = session.current()
     space.load()
-    workspace.keep_token_in_url()
+    session.keep_token_in_url()
     with st.container(key="language-menu"):
         usual = preferred_language(st.context.locale or "")
         code = widgets.choice(

@@ -9,7 +9,7 @@ from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.resources import APP_FOLDER
 from malariacast.sources.files.answers import Question, Upload
-from malariacast.ui import widgets, workspace
+from malariacast.ui import session, widgets
 
 
 class Example(NamedTuple):
@@ -40,7 +40,7 @@ def offer_examples(then: str | None = None) -> None:
             clicked = st.button(example.button, type="primary")
             st.caption(example.about)
         if clicked:
-            space = workspace.current()
+            space = session.current()
             space.keep_way_back()
             space.set_files("cases", [Upload(example.file, (APP_FOLDER / "data" / example.file).read_bytes())])
             space.change(files={"cases": space.inputs.files["cases"]})
@@ -62,7 +62,7 @@ def open_page(question: str, purpose: str) -> Panel:
     """Show the page's title. Without usable data, say what the page is for and stop."""
     st.subheader(question, anchor=False)
     try:
-        data = workspace.current().data()
+        data = session.current().data()
     except InputError as error:
         st.error(widgets.plain(error.prompt if isinstance(error, Question) else str(error)))
         go_to("data", _("Put this right on the Data page"))

@@ -12,7 +12,7 @@ from malariacast.dataset.matching import Matches
 from malariacast.language import _, current_language, in_this_language
 from malariacast.models.base import Note
 from malariacast.report.exports import downloads
-from malariacast.ui import workspace
+from malariacast.ui import session
 
 Value = TypeVar("Value")
 
@@ -33,7 +33,7 @@ def remembered(
     **options: Any,
 ) -> Value:
     """Any Streamlit input. The workspace, not the browser tab, holds its value. `then` is told of each change."""
-    choices = workspace.current().choices
+    choices = session.current().choices
     value = choices.get(key, default)
     if "options" in options:
         allowed = list(options["options"])

@@ -13,7 +13,7 @@ from malariacast.report.tables.surveillance import status_titles
 from malariacast.report.text import sentences
 from malariacast.surveillance.thresholds import Rule
 from malariacast.surveillance.track_record import forecast_errors
-from malariacast.ui import results, start, widgets, workspace
+from malariacast.ui import results, session, start, widgets
 
 _MOST_LABELLED = 12
 
@@ -49,7 +49,7 @@ def _layer(
 
 def show(panel: Panel, rule: Rule, model: str, now: pd.DataFrame, district: str) -> None:
     """On a crowded map only the chosen district is named."""
-    space = workspace.current()
+    space = session.current()
     data = space.data()
     if not (data and data.map and data.map_matches):
         if len(panel) > 1:

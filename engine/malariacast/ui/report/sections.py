@@ -17,8 +17,8 @@ from malariacast.report.bulletin import tables as bulletin_tables
 from malariacast.report.bulletin.findings import Findings, gather
 from malariacast.report.exports import downloads, systems, word, workbook
 from malariacast.surveillance.thresholds import Rule
-from malariacast.ui import results, widgets, workspace
-from malariacast.ui.planning import supply_of
+from malariacast.ui import results, session, widgets
+from malariacast.ui.forecast.planning import supply_of
 
 
 def findings_for(panel: Panel, district: str | None, model: str, horizon: int, rule: Rule) -> Findings:
@@ -27,7 +27,7 @@ def findings_for(panel: Panel, district: str | None, model: str, horizon: int, r
         _("Forecasting, and testing the model on past periods."),
         lambda progress: gather(panel, model, horizon, rule, [district] if district else None, progress=progress),
     )
-    space = workspace.current()
+    space = session.current()
     data, inputs = space.data(), space.inputs
     entered = {name: supply for name in found.panel.districts if (supply := supply_of(panel, name)) != Supply()}
     if any(supply.delivery >= horizon for supply in entered.values()):
@@ -58,7 +58,7 @@ def documents(findings: Findings) -> None:
                 in_this_language(make, findings),
                 downloads.file_name(name, *scope, extension=extension),
                 mime,
-                on_click=partial(workspace.current().issue, issued) if name == "bulletin" else "ignore",
+                on_click=partial(session.current().issue, issued) if name == "bulletin" else "ignore",
                 type="primary" if name == "bulletin" else "secondary",
             )
 

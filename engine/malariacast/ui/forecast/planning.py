@@ -14,7 +14,7 @@ from malariacast.language import _
 from malariacast.models.base import Note
 from malariacast.project import stock
 from malariacast.report.text import planning as words
-from malariacast.ui import results, widgets, workspace
+from malariacast.ui import results, session, widgets
 
 _PER_CASE = "treatments-per-case"
 
@@ -25,7 +25,7 @@ def _delivery_key(panel: Panel) -> str:
 
 def supply_of(panel: Panel, district: str) -> Supply:
     """As the officer entered it."""
-    choices = workspace.current().choices
+    choices = session.current().choices
     return Supply(
         choices.get(_PER_CASE, 1.0),
         choices.get(_delivery_key(panel), 0),
@@ -59,7 +59,7 @@ def section(panel: Panel, forecast: Forecast, model: str, rain_factor: float, ca
 
 
 def _enter_stock(panel: Panel, district: str, treatments: int) -> None:
-    stock.enter(workspace.current().choices, district, treatments, panel.calendar.label(panel.end))
+    stock.enter(session.current().choices, district, treatments, panel.calendar.label(panel.end))
 
 
 def _stock_editor(panel: Panel, rows: pd.DataFrame) -> None:
@@ -73,7 +73,7 @@ def _stock_editor(panel: Panel, rows: pd.DataFrame) -> None:
         return {rows.iloc[:, 0].iloc[int(row)]: int(changed.get(heading) or 0) for row, changed in edited.items()}
 
     # The table lays what was typed over its rows, so it starts afresh once a stock is changed elsewhere.
-    choices = workspace.current().choices
+    choices = session.current().choices
     if any(stock.amount(choices, name) != treatments for name, treatments in typed().items()):
         state["stock-tables"] = state.get("stock-tables", 0) + 1
 

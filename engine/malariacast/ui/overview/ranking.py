@@ -17,7 +17,7 @@ from malariacast.surveillance import track_record
 from malariacast.surveillance.hidden_alerts import hidden_alerts
 from malariacast.surveillance.situation import ALERT, NO_REPORT, situation
 from malariacast.surveillance.thresholds import Rule, panel_thresholds
-from malariacast.ui import results, widgets, workspace
+from malariacast.ui import results, session, widgets
 
 _STEPS_TESTED = 3
 
@@ -72,7 +72,7 @@ def ranked_table(panel: Panel, rule: Rule, now: pd.DataFrame) -> None:
     # A selection is a row number, so it must not outlive the order of the rows.
     key = f"ranked-{hash(tuple(names))}"
 
-    choices = workspace.current().choices
+    choices = session.current().choices
 
     def selected() -> list[str]:
         return [names[row] for row, _column in st.session_state.get(key, {}).get("selection", {}).get("cells", ())]

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from malariacast import sharing
 from malariacast.dataset.panel import Series
 from malariacast.errors import InputError
 from malariacast.forecasting.forecasts import Forecast
@@ -14,12 +13,14 @@ from malariacast.language import _, in_this_language, listed
 from malariacast.project import file_format, replacing, updates
 from malariacast.project.assembly import Data
 from malariacast.report.exports import downloads
+from malariacast.server import sharing
 from malariacast.sources.files.answers import Upload
-from malariacast.ui import uploads, widgets, workspace
+from malariacast.ui import session, widgets
+from malariacast.ui.data import uploads
 
 
 def ask_about_replacement() -> None:
-    space = workspace.current()
+    space = session.current()
     if not (space.previous and replacing.in_doubt(space)):
         return
     text = _(
@@ -41,7 +42,7 @@ def ask_about_replacement() -> None:
 
 
 def _open_project(files: list[Upload]) -> None:
-    space = workspace.current()
+    space = session.current()
     had_work = any(space.inputs.files.values())
     space.open_file(files[0].content)
     space.accept_cases()
@@ -49,7 +50,7 @@ def _open_project(files: list[Upload]) -> None:
 
 
 def your_work() -> None:
-    space = workspace.current()
+    space = session.current()
     if opened := st.session_state.pop("opened", None):
         way_back = _("'Go back to the previous file' brings back what you had before.") if opened[1] else ""
         st.toast(widgets.plain(_("Opened {name}.").format(name=opened[0]) + " " + way_back), duration="long")
@@ -78,7 +79,7 @@ def your_work() -> None:
 
 
 def next_download(data: Data) -> None:
-    space = workspace.current()
+    space = session.current()
     later = space.inputs.files.get("updates", ())
 
     def add(files: list[Upload]) -> None:
@@ -112,7 +113,7 @@ def next_download(data: Data) -> None:
 
 
 def issued_forecasts(series: Series, forecast: Forecast, is_scenario: bool = False) -> None:
-    space = workspace.current()
+    space = session.current()
     with st.expander(_("Forecasts that you kept, and how they turned out")):
         refused = forecast.absurd or is_scenario
         st.button(_("Keep this forecast"), on_click=space.issue, args=([forecast],), disabled=refused)

@@ -15,14 +15,14 @@ from malariacast.sources.files.answers import Question, Upload
 from malariacast.sources.files.cases import Reading
 from malariacast.sources.files.layout.patients import PatientRecords
 from malariacast.sources.files.rainfall import Rainfall
-from malariacast.ui import widgets, workspace
+from malariacast.ui import session, widgets
 
 Result = TypeVar("Result")
 
 
 def receiver(name: str, label: str, take: Callable[[list[Upload]], None]) -> None:
     """The workspace keeps the files, because the widget forgets them on a refresh."""
-    space = workspace.current()
+    space = session.current()
     key = f"upload-{name}-{st.session_state.get('uploads', 0)}"
 
     def store() -> None:
@@ -39,7 +39,7 @@ def receiver(name: str, label: str, take: Callable[[list[Upload]], None]) -> Non
 
 
 def uploader(kind: str, label: str) -> None:
-    space = workspace.current()
+    space = session.current()
     receiver(kind, label, partial(space.set_files, kind))
     if files := space.inputs.files.get(kind):
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -48,7 +48,7 @@ def uploader(kind: str, label: str) -> None:
 
 
 def other_ways() -> None:
-    space = workspace.current()
+    space = session.current()
     with st.container(horizontal=True):
         with st.popover(_("Paste from Excel")), st.form("paste", clear_on_submit=True, border=False):
             text = st.text_area(_("Copy the table with its headings, and paste it here"))
@@ -68,7 +68,7 @@ def other_ways() -> None:
 
 def read_or_ask(kind: str, read: Callable[[], Result]) -> Result | None:
     """What was read; or None, after showing the question or the error that stands in the way."""
-    space = workspace.current()
+    space = session.current()
     try:
         with st.spinner(_("Reading the file.")):
             return read()
@@ -96,7 +96,7 @@ def read_or_ask(kind: str, read: Callable[[], Result]) -> Result | None:
 
 
 def take_back_last_download() -> None:
-    space = workspace.current()
+    space = session.current()
     if later := space.inputs.files.get("updates"):
         files = {**space.inputs.files, "updates": later[:-1]}
         st.button(_("Take the last download back"), on_click=space.change, kwargs={"files": files})
@@ -123,7 +123,7 @@ def _picker(label: str, option: str, choices: Mapping[str, str], current: object
 
 
 def ask_about_blanks(reading: Reading) -> None:
-    space = workspace.current()
+    space = session.current()
     if reading.blanks:
         meanings = {"missing": _("A report that did not come"), "zero": _("No cases")}
         st.session_state["blanks"] = space.answers("cases").blanks or "missing"
@@ -141,7 +141,7 @@ def ask_about_blanks(reading: Reading) -> None:
 
 def reading_settings(reading: Reading) -> None:
     """The answers that were given or were not needed, open to change."""
-    space = workspace.current()
+    space = session.current()
     answers = space.answers("cases")
     settings = {
         "value": (_("Columns that hold the cases"), {name: name for name in reading.measures}),
@@ -172,7 +172,7 @@ def reading_settings(reading: Reading) -> None:
 
 def confirm_matches(matches: Matches, rain: Rainfall) -> None:
     """Nothing is joined on a guess: each proposal waits for a click."""
-    space = workspace.current()
+    space = session.current()
     confirmed = dict(space.inputs.matches)
     if matches.unmatched:
         with st.form("matches"):

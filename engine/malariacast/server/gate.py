@@ -14,8 +14,8 @@ from starlette.requests import HTTPConnection, Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from malariacast import sharing
 from malariacast.language import LANGUAGES, _, speaking
+from malariacast.server import sharing
 
 BROWSER_COOKIE, _PASS_COOKIE = "malariacast_browser", "malariacast_pass"
 _OPEN_PATHS = ("/_stcore/health",)

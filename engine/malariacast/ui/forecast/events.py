@@ -8,7 +8,7 @@ from malariacast.dataset.panel import Panel, Series
 from malariacast.language import _
 from malariacast.models.catalogue import MODELS
 from malariacast.project.work import EVERY_DISTRICT
-from malariacast.ui import widgets, workspace
+from malariacast.ui import session, widgets
 
 _LONGEST_TEXT = 60
 
@@ -20,7 +20,7 @@ def section(panel: Panel, district: str, model: str) -> None:
     with box:
         _form(panel, district)
         family = model.split()[0]
-        shown = [note for note in workspace.current().inputs.events if note[0] in (district, EVERY_DISTRICT)]
+        shown = [note for note in session.current().inputs.events if note[0] in (district, EVERY_DISTRICT)]
         for position, note in enumerate(sorted(shown, key=lambda note: note[1])):
             _row(position, note, panel[district], family)
         if shown and "covariates" in MODELS[family].keys:
@@ -30,7 +30,7 @@ def section(panel: Panel, district: str, model: str) -> None:
 
 
 def _form(panel: Panel, district: str) -> None:
-    space, calendar = workspace.current(), panel.calendar
+    space, calendar = session.current(), panel.calendar
 
     empty = _("Write a few words for the note first.")  # A callback runs before the language is set.
 
@@ -53,7 +53,7 @@ def _form(panel: Panel, district: str) -> None:
 
 
 def _row(position: int, note: tuple[str, str, str], series: Series, family: str) -> None:
-    space, (where, label, text) = workspace.current(), note
+    space, (where, label, text) = session.current(), note
     key, term = f"{family}.covariates", f"step({label})"
     terms = re.findall(r"[^\s,;]+", space.choices.get(key, ""))
     others = [one for one in terms if one != term]

@@ -6,10 +6,10 @@ import threading
 import time
 import webbrowser
 
-from malariacast import sharing
 from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.resources import APP_FOLDER
+from malariacast.server import sharing
 
 LOOPBACK = "127.0.0.1"
 FIRST_PORT = 8501

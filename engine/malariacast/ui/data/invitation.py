@@ -5,8 +5,8 @@ from urllib.parse import urljoin
 
 import streamlit as st
 
-from malariacast import sharing
 from malariacast.language import _
+from malariacast.server import sharing
 
 
 def show() -> None:

@@ -12,13 +12,13 @@ from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.tables import results as result_tables
 from malariacast.sources.files.cases import Reading
 from malariacast.surveillance import quality
-from malariacast.ui import results, widgets, workspace
+from malariacast.ui import results, session, widgets
 
 _DISTRICTS_A_PICTURE, _CHECKED_UNASKED = 40, 500
 
 
 def incomplete_last_period(panel: Panel, consequence: str = "") -> None:
-    space = workspace.current()
+    space = session.current()
     if reason := quality.incomplete_last_period(panel):
         row = st.container(horizontal=True, vertical_alignment="center")
         row.warning(widgets.plain(f"{reason} {consequence}".strip()))
@@ -33,13 +33,13 @@ def copied_year(panel: Panel, district: str | None = None) -> None:
     def find() -> str | None:
         return quality.copied_year(panel.select([district]) if district else panel)
 
-    if copied := workspace.current().cached(("copied year", district), find):
+    if copied := session.current().cached(("copied year", district), find):
         st.warning(widgets.plain(copied))
 
 
 def alarms(panel: Panel) -> None:
     """What would mislead every forecast, each with its remedy."""
-    space = workspace.current()
+    space = session.current()
     incomplete_last_period(panel)
     copied_year(panel)
     if names := quality.possible_totals(panel):
@@ -52,7 +52,7 @@ def alarms(panel: Panel) -> None:
 
 
 def changes(skipped: dict[int, str]) -> None:
-    space = workspace.current()
+    space = session.current()
     if not space.inputs.edits:
         return
     st.markdown("**" + _("Your changes. The uploaded file is not altered.") + "**")
@@ -82,7 +82,7 @@ def count_of_suspects(panel: Panel) -> None:
 
 
 def problems(panel: Panel, reading: Reading) -> None:
-    space, suspects = workspace.current(), _suspects(panel)
+    space, suspects = session.current(), _suspects(panel)
     starts = range(0, len(panel), _DISTRICTS_A_PICTURE)
     pages = {start: f"{start + 1} - {min(start + _DISTRICTS_A_PICTURE, len(panel))}" for start in starts}
     start = (
@@ -113,7 +113,7 @@ def _attempt(panel: Panel, *edits: Edit) -> None:
     except MalariacastError as error:
         st.error(widgets.plain(str(error)))
     else:
-        workspace.current().edit(*edits)
+        session.current().edit(*edits)
         st.rerun()
 
 
@@ -136,7 +136,7 @@ def correct_a_value(panel: Panel) -> None:
 
     def attempt(action: str, value: float | None = None) -> None:
         # A correction changes the list of suspects, which must not move the form elsewhere.
-        workspace.current().choices |= {"corrected": series.district, f"corrected-period-{series.district}": period}
+        session.current().choices |= {"corrected": series.district, f"corrected-period-{series.district}": period}
         _attempt(panel, Edit(action, series.district, label, value))
 
     with st.form("correct", border=False), st.container(horizontal=True, vertical_alignment="bottom"):

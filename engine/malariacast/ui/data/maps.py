@@ -4,11 +4,12 @@ import streamlit as st
 
 from malariacast.language import _, listed
 from malariacast.project.assembly import Data
-from malariacast.ui import uploads, widgets, workspace
+from malariacast.ui import session, widgets
+from malariacast.ui.data import uploads
 
 
 def map_and_neighbours(data: Data) -> None:
-    space, panel = workspace.current(), data.panel
+    space, panel = session.current(), data.panel
     uploads.uploader("map", _("A map of the districts, as GeoJSON (optional)"))
     if data.map_error:
         st.error(widgets.plain(data.map_error))

@@ -7,7 +7,7 @@ import streamlit as st
 from malariacast.language import _
 from malariacast.lessons.course import Lesson
 from malariacast.report.text.sentences import number
-from malariacast.ui import widgets, workspace
+from malariacast.ui import session, widgets
 
 _CURRENT = "lesson"
 _TO_TOP = "<span id='{key}'></span><script>document.querySelector('.stMain').scrollTo(0, 0)</script>"
@@ -18,12 +18,12 @@ def _answer_key(key: str) -> str:
 
 
 def _is_done(key: str, lesson: Lesson) -> bool:
-    chosen = workspace.current().choices.get(_answer_key(key))
+    chosen = session.current().choices.get(_answer_key(key))
     return any(option.right and index == chosen for index, option in enumerate(lesson.options))
 
 
 def _open(key: str) -> None:
-    workspace.current().choices[_CURRENT] = key
+    session.current().choices[_CURRENT] = key
 
 
 def choose(course: dict[str, Lesson]) -> str:

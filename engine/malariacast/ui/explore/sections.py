@@ -14,11 +14,11 @@ from malariacast.report.charts import explore as explore_charts
 from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.tables import explore as explore_tables
 from malariacast.report.text import explore as explore_sentences
-from malariacast.ui import controls, results, widgets, workspace
+from malariacast.ui import controls, results, session, widgets
 
 
 def portrait_of(series: Series) -> Portrait:
-    return workspace.current().cached(("portrait", series.district), lambda: Portrait(series))
+    return session.current().cached(("portrait", series.district), lambda: Portrait(series))
 
 
 def _say(text: str) -> None:

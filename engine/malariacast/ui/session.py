@@ -8,10 +8,10 @@ from collections import OrderedDict
 
 import streamlit as st
 
-from malariacast import sharing
 from malariacast.project.store import Store
 from malariacast.project.workspace import Workspace
-from malariacast.ui.gate import BROWSER_COOKIE
+from malariacast.server import sharing
+from malariacast.server.gate import BROWSER_COOKIE
 
 _MOST_WORKSPACES = 50
 _TOKEN = "w"
