@@ -29,7 +29,7 @@ def test_every_string_is_translated_with_the_same_fields(code):
 
 def test_no_page_shows_text_that_skips_translation():
     bare = []
-    for path in [*(ROOT / "pages").glob("*.py"), *(CATALOGUES.parent / "ui").glob("*.py")]:
+    for path in [*(ROOT / "pages").glob("*.py"), *(CATALOGUES.parent / "ui").rglob("*.py")]:
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Call) and getattr(node.func, "attr", "") in SHOWING and node.args:
                 first = node.args[0]

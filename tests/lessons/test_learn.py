@@ -74,7 +74,7 @@ def test_every_place_of_a_slider_gives_a_sentence_and_a_picture(key):
 
 def test_each_answer_is_explained_and_progress_survives_a_refresh(monkeypatch):
     space = SimpleNamespace(choices={})
-    monkeypatch.setattr(workspace, "current", lambda: space)
+    monkeypatch.setattr(session, "current", lambda: space)
     page = AppTest.from_file(str(PAGE), default_timeout=60).run()
     for place, lesson in enumerate(all_lessons().values(), 1):
         assert page.radio[0].value is None and not page.success and not page.warning
