@@ -152,3 +152,7 @@ def main(arguments: list[str]) -> int:
     except OSError as error:
         sys.exit(f"The bundle could not be written ({error}). Try again with a new folder on a disk that has room.")
     return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -139,9 +139,7 @@ def main(arguments: list[str]) -> int:
     if sys.version_info < OLDEST_PYTHON:
         sys.exit("Malariacast needs Python 3.11 or later. Install it from python.org, then run this again.")
     if bundling:
-        import bundle
-
-        return bundle.main(arguments[1:])
+        return subprocess.call([sys.executable, str(ROOT / "bundle.py"), *arguments[1:]])
     if arguments[:1] == ["test"] and not (ROOT / "tests").is_dir():
         sys.exit("This copy of Malariacast holds no tests. Run them in the full source folder.")
     set_up()

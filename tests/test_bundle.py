@@ -61,8 +61,7 @@ def test_a_dependency_that_is_absent_or_too_old_is_found(tmp_path):
 
 def test_a_bundle_holds_the_product_and_nothing_else(tmp_path, monkeypatch):
     monkeypatch.setattr(bundle, "download", lambda wanted, platform, python, wheels: write_wheel(wheels, "a", "1"))
-    monkeypatch.setattr(run, "set_up", lambda: pytest.fail("Building a bundle needs no environment."))
-    assert run.main(["bundle", "--platform", "windows", "--python", "3.12", "--out", str(tmp_path)]) == 0
+    assert bundle.main(["--platform", "windows", "--python", "3.12", "--out", str(tmp_path)]) == 0
     held = {path.relative_to(tmp_path).as_posix() for path in tmp_path.rglob("*")}
     assert held >= {"app.py", "Malariacast.bat", "pages/forecast.py", "engine/malariacast/api.py", "data/kachin.csv"}
     assert held >= {"run.py", "requirements.txt", "LICENSE", ".streamlit/config.toml", "wheels/a-1-py3-none-any.whl"}
@@ -131,3 +130,9 @@ def test_numba_is_given_the_runtime_that_a_new_windows_lacks(tmp_path):
     run.supply_cpp_runtime(tmp_path)
     copies = [(tmp_path / folder / "msvcp140.dll").read_bytes() for folder in ("numba", "numba/core/typeconv")]
     assert copies == [b"llvmlite.libs/msvcp140-8f14.dll"] * 2
+
+
+def test_building_a_bundle_needs_no_environment(monkeypatch, capfd):
+    monkeypatch.setattr(run, "set_up", lambda: pytest.fail("An environment was made."))
+    assert run.main(["bundle", "--help"]) == 0
+    assert "--platform" in capfd.readouterr().out
