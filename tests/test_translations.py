@@ -1,11 +1,13 @@
 import ast
+import pickle
 from string import Formatter
 
 import pytest
 from babel.messages import pofile
 
 import malariacast
-from malariacast.language import CATALOGUES, _, speaking
+from malariacast.dataset.periods import Months
+from malariacast.language import CATALOGUES, _, listed, retranslate, speaking
 from malariacast.locale.extraction import template
 from malariacast.report.text import sentences
 from malariacast.sources.files import limits
@@ -60,3 +62,14 @@ def test_numbers_inside_sentences_take_the_marks_of_the_language(code, limit, sl
         text = _("The rise and fall that the districts have in common counts for {share:.0%} of it.")
         assert share in text.format(share=0.4)
         assert sentences.p_value(0.25, 2) == slope and sentences.p_value(1e-9) == f"< 0{slope[1]}001"
+
+
+def test_kept_text_is_said_again_in_another_language():
+    def sentence():
+        month = Months().name(Months().period(2024, 3))
+        return "> " + _("No report, so an alert cannot be ruled out: {names}.").format(names=listed([month] * 9, 2))
+
+    english = pickle.loads(pickle.dumps(sentence()))
+    with speaking("fr"):
+        assert retranslate(english) == sentence() != english
+        assert "mars 2024" in str(malariacast.InputError(english))

@@ -1,8 +1,15 @@
 """The errors whose messages are written for the user: each names a cause and a remedy."""
 
+from malariacast.language import retranslate
+
 
 class MalariacastError(Exception):
     """Something the user can put right. Show its message, never its traceback."""
+
+    def __str__(self) -> str:
+        # An error may be kept with a result, and shown after the language has changed.
+        message: str = retranslate(self.args[0]) if self.args else ""
+        return message
 
 
 class InputError(MalariacastError, ValueError):

@@ -2,8 +2,7 @@
 
 import gettext
 import io
-import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache, partial
@@ -15,7 +14,6 @@ LANGUAGES = {"en": "English", "fr": "Français", "pt": "Português"}
 CATALOGUES = Path(__file__).with_name("locale")
 Result = TypeVar("Result")
 _language = ContextVar("language", default="en")
-_NUMBER_FIELD = re.compile(r"\{\w+:")
 
 
 @cache
@@ -50,15 +48,61 @@ class _LocalNumbers(Formatter):
         return local_number(value, format_spec) if format_spec else format(value)
 
 
-class _WithNumbers(str):
+class Translated(str):
+    """Text that remembers how it was made, so that a kept result can be said again in another language.
+
+    `.format`, `+` and `join` keep that memory. An f-string or `str.join` gives plain text, which stays as it is.
+    """
+
+    recipe: tuple[Callable[..., str], tuple[Any, ...]]
+
+    def __new__(cls, make: Callable[..., str], *parts: Any) -> "Translated":
+        text = super().__new__(cls, make(*parts))
+        text.recipe = (make, parts)
+        return text
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        make, parts = self.recipe
+        return Translated, (make, *parts)
+
     def format(self, *arguments: object, **fields: object) -> str:
-        return _LocalNumbers().vformat(self, arguments, fields)
+        return Translated(_filled, self, arguments, fields)
+
+    def __add__(self, other: str) -> str:
+        return join("", [self, other]) if isinstance(other, str) else NotImplemented
+
+    def __radd__(self, other: str) -> str:
+        return join("", [other, self]) if isinstance(other, str) else NotImplemented
+
+
+def _looked_up(message: str) -> str:
+    return _translations(_language.get()).gettext(message)
+
+
+def _filled(template: str, arguments: tuple[object, ...], fields: dict[str, object]) -> str:
+    return _LocalNumbers().vformat(template, arguments, fields)
 
 
 def _(message: str) -> str:
     """Text for the user. Fill its named fields with `.format`; one such as `{r:.2f}` gets the language's marks."""
-    text = _translations(_language.get()).gettext(message)
-    return _WithNumbers(text) if _NUMBER_FIELD.search(text) else text
+    return Translated(_looked_up, message)
+
+
+def join(separator: str, texts: Iterable[str]) -> str:
+    """`separator.join`, for texts that may later be said in another language."""
+    return Translated(str.join, separator, tuple(texts))
+
+
+def retranslate(text: Any) -> Any:
+    """In the current language. What is not `Translated`, such as a place's name, stays as it is."""
+    if isinstance(text, Translated):
+        make, parts = text.recipe
+        return Translated(make, *retranslate(parts))
+    if type(text) is tuple:
+        return tuple(map(retranslate, text))
+    if type(text) is dict:
+        return {key: retranslate(value) for key, value in text.items()}
+    return text
 
 
 def current_language() -> str:
@@ -87,5 +131,5 @@ def in_this_language(function: Callable[..., Result], *arguments: Any) -> Callab
 def listed(items: list[str], most: int = 6) -> str:
     """A short list for a sentence: `a, b, c and 4 more`."""
     if len(items) <= most:
-        return ", ".join(items)
-    return _("{items} and {count} more").format(items=", ".join(items[:most]), count=len(items) - most)
+        return join(", ", items)
+    return _("{items} and {count} more").format(items=join(", ", items[:most]), count=len(items) - most)

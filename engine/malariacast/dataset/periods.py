@@ -12,7 +12,7 @@ from babel.dates import get_month_names
 
 from malariacast.arrays import Floats, Ints
 from malariacast.errors import InputError
-from malariacast.language import _, current_language
+from malariacast.language import Translated, _, current_language
 
 
 class Calendar(ABC):
@@ -84,6 +84,10 @@ class Calendar(ABC):
         return np.interp(np.arange(self.per_year), seen, totals[seen] / counts[seen], period=self.per_year)
 
 
+def _month_name(number: int) -> str:
+    return str(get_month_names("wide", locale=current_language())[number])
+
+
 @dataclass(frozen=True)
 class Months(Calendar):
     """Gregorian months."""
@@ -110,7 +114,7 @@ class Months(Calendar):
         return "{:04d}-{:02d}".format(*self.split(period))
 
     def month_name(self, number: int) -> str:
-        return str(get_month_names("wide", locale=current_language())[number])
+        return Translated(_month_name, number)
 
     def name(self, period: int) -> str:
         year, number = self.split(period)

@@ -12,7 +12,7 @@ import numpy as np
 from malariacast.arrays import Floats, Ints
 from malariacast.dataset.panel import Covariate, Panel, Series
 from malariacast.errors import FitError, InputError
-from malariacast.language import _
+from malariacast.language import _, retranslate
 from malariacast.models.settings import Settings
 
 FEWEST_REPORTS = 12
@@ -22,8 +22,14 @@ Z_95 = 1.959963984540054
 class Note(NamedTuple):
     """Something that a fit or forecast did, in a sentence. A warning is shown above the result, the rest below."""
 
-    text: str
+    message: str
     warning: bool = False
+
+    @property
+    def text(self) -> str:
+        """In the current language, whichever the fit was made in."""
+        text: str = retranslate(self.message)
+        return text
 
 
 class Parameter(NamedTuple):
