@@ -14,7 +14,7 @@ from malariacast.lessons import simulations
 from malariacast.lessons.course import all_lessons
 from malariacast.ui import session
 
-PAGE = Path(__file__).parents[1] / "pages" / "learn.py"
+PAGE = Path(__file__).parents[2] / "pages" / "learn.py"
 
 
 @pytest.mark.parametrize("mean", [1, 7, 40])
