@@ -17,9 +17,16 @@ import pandas as pd
 import malariacast
 from benchmarks.timing import row
 from malariacast.dataset.panel import Panel
-from malariacast.models.auto import calibration, filters
+from malariacast.models.auto import bank, calibration, few_cases
 
-STRENGTHS = ("_CENTRE_STRENGTH", "_SPREAD_STRENGTH", "_SHAPE_STRENGTH", "_RATE_STRENGTH", "_MEMORY_IN_MONTHS")
+# Each constant, and the module that holds it.
+STRENGTHS = {
+    "_CENTRE_STRENGTH": calibration,
+    "_SPREAD_STRENGTH": calibration,
+    "_SHAPE_STRENGTH": calibration,
+    "_RATE_STRENGTH": few_cases,
+    "_MEMORY_IN_MONTHS": calibration,
+}
 RANGES = ("size", "noise", "level", "passing", "slope", "season", "smoothness", "drift", "clustering")
 FACTORS = dict.fromkeys(STRENGTHS, (1 / 3, 3.0)) | dict.fromkeys(RANGES, (1 / 1.5, 1.5))
 
@@ -29,11 +36,12 @@ def scaled(factors: Mapping[str, float]) -> Iterator[None]:
     with ExitStack() as patches:
         for name, factor in factors.items():
             if name in RANGES:
-                low, high = filters._RANGES[name]
-                patches.enter_context(patch.dict(filters._RANGES, {name: (low * factor, high * factor)}))
+                low, high = bank.RANGES[name]
+                patches.enter_context(patch.dict(bank.RANGES, {name: (low * factor, high * factor)}))
             else:
-                patches.enter_context(patch.object(calibration, name, getattr(calibration, name) * factor))
-        filters._bank.cache_clear()
+                module = STRENGTHS[name]
+                patches.enter_context(patch.object(module, name, getattr(module, name) * factor))
+        bank.filter_bank.cache_clear()
         yield
 
 

@@ -9,7 +9,7 @@ import malariacast
 from malariacast.api import make_tasks
 from malariacast.dataset.panel import Covariate, Panel
 from malariacast.forecasting.forecasts import forecast_with_rain
-from malariacast.models.auto import calibration
+from malariacast.models.auto import few_cases
 from tests.helpers import SIMULATED, panel_of, panel_of_rows, seasonal_counts, series_of
 
 
@@ -168,4 +168,4 @@ def test_the_width_at_few_cases_is_recovered_from_earlier_counts(factor):
     rng, rows = np.random.default_rng(1), 6000
     log_rates, spreads = rng.uniform(-1, 2.5, rows), np.full(rows, 0.4)
     counts = rng.poisson(np.exp(log_rates + factor * spreads * 1.1 * rng.standard_t(7, rows))).astype(float)
-    assert calibration._widening(log_rates, spreads, counts, np.ones(rows)) == pytest.approx(factor, rel=0.15)
+    assert few_cases.rate_widening(log_rates, spreads, counts, np.ones(rows)) == pytest.approx(factor, rel=0.15)

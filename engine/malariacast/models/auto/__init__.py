@@ -1,1 +1,15 @@
-"""The automatic forecast. docs/automatic.md describes it."""
+"""The automatic forecast. docs/automatic.md describes it, and how its ranges and constants were chosen.
+
+In the order in which the work is done:
+
+    bank.py, shared_course.py, filters.py   follow each district through time (steps 1 to 4 of that page)
+    calibration.py, few_cases.py            learn from the earlier misses (steps 5 and 6)
+    rain.py, dependence.py                  rainfall's effect, and how misses go together (steps 7 and 8)
+    outlook.py                              gathers these for each district
+    model.py, notes.py                      turn an outlook into bands, paths and sentences
+
+scale.py holds what they share about the scale log(y + 1).
+
+Unless its comment gives another reason, a constant here was chosen on simulations and on earlier months of the test
+panels. Those marked "benchmarked" are the ones that `python -m benchmarks.settings` tries lower and higher.
+"""

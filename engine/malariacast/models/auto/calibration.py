@@ -1,6 +1,7 @@
 """Learns from the filters' earlier misses, over all districts, how to correct a forecast and how wide its band must be.
 
 Everything is on the scale log(y + 1), and arrays are by origin and district. The last origin's are the forecasts.
+A "miss" is the observed value less the forecast, and a "spread" is the mean size of a miss.
 """
 
 from dataclasses import dataclass
@@ -9,30 +10,56 @@ import numpy as np
 from scipy import signal, special
 
 from malariacast.arrays import Floats
+from malariacast.models.auto import few_cases
 from malariacast.models.auto.filters import Filtered
+from malariacast.models.auto.scale import NORMAL_SCORES, PRIOR_SHAPE, log_scale_slope, on_log1p
 
-SCORES = np.linspace(-3.6, 3.6, 37)
-"""The normal scores at which every quantile function is kept."""
-_FEW_CASES, _SOME_CASES = 2.2, 0.7
-"""About eight cases, and one. Rates learn from forecasts below the first, and bands from those above the second."""
-COUNTS_JOIN, COUNTS_ALONE = 3.0, 1.5
-"""A count distribution joins in below about 19 cases, and takes over below 3 or 4."""
-_CENTRE_STRENGTH, _SPREAD_STRENGTH, _SHAPE_STRENGTH, _RATE_STRENGTH = 400.0, 200.0, 1500.0, 15.0
-"""How much evidence it takes to move each part from where it starts."""
-_FIRST_SPREAD = 0.8
-"""The mean size of a miss, in the filters' SDs."""
-_WIDENINGS = np.linspace(-0.6, 0.6, 7)
-_FIRST_WIDENING, _WIDENING_SD = 1.25, 0.2
-"""What a rate's spread is multiplied by before any evidence. The others are the logs of changes to that."""
-_MOST_COUNTS_WEIGHED = 2000
-FIRST_SHAPE = 1.1 * special.stdtrit(7, special.ndtr(SCORES))
-"""Student's t, with a mean size of 1."""
+# How much evidence it takes to move the centre, the spread and the shape from where they start. Benchmarked.
+_CENTRE_STRENGTH = 400.0
+_SPREAD_STRENGTH = 200.0
+_SHAPE_STRENGTH = 1500.0
 _MEMORY_IN_MONTHS = 150
+"""A miss of this age has 1/e of the weight of a new one. Benchmarked."""
 
+_REPORTS_TO_LEARN = 10
+"""A district's forecasts are learned from once it has this many reports. Before that its filters are still settling."""
+_REPORTS_TO_TRACK = 7
+"""From this report on, its misses count towards its last miss and its volatility."""
+_RATES_LEARN_BELOW = 2.2
+"""About eight cases. The rates' correction learns from forecasts below this."""
+_BANDS_LEARN_ABOVE = 0.7
+"""About one case. The spreads and the shape learn from forecasts above this."""
 
-def room(level: Floats) -> Floats:
-    """How much of a change by some factor shows on this scale: all of it at high counts, none at zero."""
-    return np.asarray(1 - np.exp(-np.maximum(level, 0)))
+_SPREAD_PER_SD = 0.8
+"""The mean size of a normal error, in SDs: the square root of 2 / pi. Spreads start from it."""
+_LARGEST_RATE_VARIANCE = 1.5
+# The limits of a spread. It is also never below a Poisson count's.
+_LEAST_SPREAD = 0.01
+_LARGEST_SPREAD = 1.2
+
+# The memory, in months, of a district's usual level and of its recent and lasting volatility.
+_USUAL_LEVEL_MONTHS = 10
+_RECENT_MONTHS = 4
+_LASTING_MONTHS = 24
+# Each volatility starts as if this many months had had misses of the expected size.
+_RECENT_PRIOR_MONTHS = 2
+_LASTING_PRIOR_MONTHS = 8
+_OTHERS_PRIOR_WEIGHT = 2
+"""The other districts' mean is drawn towards zero, as if by this many more districts."""
+
+_LARGEST_GAP = 1
+"""As a predictor of the correction, a gap or a miss counts as a factor of e at most."""
+_LARGEST_MISS_IN_SDS = 3
+"""The most that one miss counts for in the volatility."""
+_LARGEST_MISS_IN_SPREADS = 5
+"""The most that one miss counts for in the regression of the spreads."""
+_DISAGREEMENT_SCALE = 2
+"""Ridge regression shrinks a predictor less when it is scaled up."""
+_LEAST_SD = 0.15
+"""Added in quadrature to the filters' SD, so that no very sure forecast decides the correction."""
+_HUBER_STEEPNESS = 1.5
+"""A residual loses weight once it passes 1 / 1.5 SDs."""
+_REWEIGHTING_ROUNDS = 3
 
 
 @dataclass(frozen=True)
@@ -45,133 +72,172 @@ class Prediction:
     rate_spreads: Floats
     """The same two for the log of a Poisson count's mean."""
     shape: Floats
+    """The quantiles of the scaled misses, at NORMAL_SCORES."""
     misses: Floats
     """In spreads; NaN where a row could not be learned from."""
 
 
-def _fading(values: Floats, memory: float, strength: float) -> Floats:
+class Calibration:
+    def __init__(self, filtered: Filtered, cases: Floats, per_year: int) -> None:
+        """`cases` is by district and period, and ends at the last origin."""
+        self._filtered = filtered
+        self._per_year = per_year
+        per_month = per_year / 12
+
+        self._log_cases = np.log1p(cases.T[filtered.first_origin :])
+        reports_so_far = np.cumsum(~np.isnan(cases), axis=1).T[filtered.first_origin :]
+        self._settled = (reports_so_far >= _REPORTS_TO_LEARN) & ~np.isnan(self._log_cases)
+        self._evidence = _evidence(reports_so_far, per_month)
+        # The tiny prior weight only avoids dividing by zero before the first report.
+        self._usual_level = _fading_mean(self._log_cases, _USUAL_LEVEL_MONTHS * per_month, prior_weight=1e-9)
+
+        # The rest describes how each origin's own count was missed, by the forecast made one period before it.
+        next_centres, next_sds = on_log1p(filtered.means[0], filtered.variances[0])
+        centres = _earlier(next_centres, 1)
+        sds = _earlier(next_sds, 1)
+        misses = np.where(reports_so_far >= _REPORTS_TO_TRACK, self._log_cases - centres, np.nan)
+        district_weights = np.nan_to_num(log_scale_slope(centres))
+        self._last_miss = np.clip(misses, -_LARGEST_GAP, _LARGEST_GAP)
+        self._others_miss = _mean_of_others(self._last_miss, district_weights)
+
+        # Volatility is how much larger the misses have been than the filters expected.
+        excess = np.minimum(np.abs(misses) / sds, _LARGEST_MISS_IN_SDS) - _SPREAD_PER_SD
+        self._recent_volatility = _fading_mean(excess, _RECENT_MONTHS * per_month, _RECENT_PRIOR_MONTHS * per_month)
+        self._lasting_volatility = _fading_mean(excess, _LASTING_MONTHS * per_month, _LASTING_PRIOR_MONTHS * per_month)
+        self._others_volatility = _mean_of_others(self._recent_volatility, district_weights)
+
+    def predict(self, ahead: int) -> Prediction:
+        means = self._filtered.means[ahead - 1]
+        variances = self._filtered.variances[ahead - 1]
+        uncorrected, sds = on_log1p(means, variances)
+        observed = _later(self._log_cases, ahead)
+        usable = self._settled & ~np.isnan(observed)
+
+        centres = np.maximum(uncorrected + self._correction(ahead, uncorrected, sds, observed, usable), 0)
+
+        counts = np.expm1(observed)
+        rate_spreads = _SPREAD_PER_SD * np.sqrt(np.minimum(variances, _LARGEST_RATE_VARIANCE))
+        few = usable & (uncorrected < _RATES_LEARN_BELOW)
+        log_rates = means + few_cases.rate_correction(means[few], rate_spreads[few], counts[few], self._evidence[few])
+        counted = usable & (centres < few_cases.COUNTS_JOIN_BELOW)
+        widening = few_cases.rate_widening(
+            log_rates[counted], rate_spreads[counted], counts[counted], self._evidence[counted]
+        )
+
+        banded = usable & (centres > _BANDS_LEARN_ABOVE)
+        spreads = self._spreads(centres, sds, np.abs(observed - centres), banded)
+        misses = np.where(banded, (observed - centres) / spreads, np.nan)
+        return Prediction(
+            centres=centres,
+            spreads=spreads,
+            log_rates=log_rates,
+            rate_spreads=rate_spreads * widening,
+            shape=_shape(misses[banded], self._evidence[banded]),
+            misses=misses,
+        )
+
+    def _correction(self, ahead: int, uncorrected: Floats, sds: Floats, observed: Floats, usable: np.ndarray) -> Floats:
+        """Ridge regression by Huber's loss, so that a lost report or an epidemic counts as one miss and not as many."""
+
+        def gap_to(level: Floats) -> Floats:
+            return np.clip(level - uncorrected, -_LARGEST_GAP, _LARGEST_GAP)
+
+        same_season_before = _earlier(self._log_cases, -ahead % self._per_year)
+        slope = log_scale_slope(uncorrected)
+        predictors = _design(
+            gap_to(self._log_cases),
+            gap_to(same_season_before),
+            gap_to(self._usual_level),
+            self._last_miss,
+            slope * self._others_miss,
+            slope * (_DISAGREEMENT_SCALE * self._filtered.disagreement[ahead - 1]),
+            slope * sds,
+        )
+        rows = predictors[usable]
+        misses = (observed - uncorrected)[usable]
+        scales = np.hypot(sds, _LEAST_SD)[usable]
+        coefficients = np.zeros(rows.shape[1])
+        for _round in range(_REWEIGHTING_ROUNDS):
+            residuals = misses - rows @ coefficients
+            huber_weights = 1 / (scales * np.maximum(_HUBER_STEEPNESS * np.abs(residuals), scales))
+            coefficients = _ridge(rows, self._evidence[usable] * huber_weights, misses, _CENTRE_STRENGTH)
+        return predictors @ coefficients
+
+    def _spreads(self, centres: Floats, sds: Floats, miss_sizes: Floats, usable: np.ndarray) -> Floats:
+        """A gamma regression with a log link, of the misses' sizes over those that the filters expected."""
+        predictors = _design(
+            np.ones_like(centres),
+            np.log(sds) + 1,
+            np.exp(-centres / 2),  # About the SD that counting alone gives.
+            centres - self._usual_level,
+            self._recent_volatility,
+            self._lasting_volatility,
+            self._others_volatility,
+        )
+        expected_sizes = _SPREAD_PER_SD * sds
+        rows = predictors[usable]
+        ratios = (miss_sizes / expected_sizes)[usable]
+        coefficients = np.zeros(rows.shape[1])
+        for _round in range(_REWEIGHTING_ROUNDS):
+            linear = rows @ coefficients
+            working_response = linear + np.minimum(ratios * np.exp(-linear), _LARGEST_MISS_IN_SPREADS) - 1
+            coefficients = _ridge(rows, self._evidence[usable], working_response, _SPREAD_STRENGTH)
+        poisson_spreads = _LEAST_SPREAD + _SPREAD_PER_SD * np.sqrt(np.expm1(centres)) * np.exp(-centres)
+        return np.clip(expected_sizes * np.exp(predictors @ coefficients), poisson_spreads, _LARGEST_SPREAD)
+
+
+def _shape(misses: Floats, evidence: Floats) -> Floats:
+    """The quantiles of the scaled misses, drawn towards the prior. The further out, the more it takes to move one."""
+    if not len(misses):
+        return PRIOR_SHAPE
+    levels = special.ndtr(NORMAL_SCORES)
+    order = np.argsort(misses)
+    cumulative = (np.cumsum(evidence[order]) - evidence[order] / 2) / evidence.sum()
+    empirical = np.interp(levels, cumulative, misses[order])
+    # All of the evidence at the median, and less towards the tails.
+    at_level = evidence.sum() * np.sqrt(4 * levels * (1 - levels))
+    return np.sort(PRIOR_SHAPE + (empirical - PRIOR_SHAPE) * at_level / (at_level + _SHAPE_STRENGTH))
+
+
+def _evidence(reports_so_far: np.ndarray, per_month: float) -> Floats:
+    """The weight of each origin and district in what is learned."""
+    # Districts move together, and so do neighbouring weeks: more of either is less evidence than it looks.
+    districts = max(int(np.count_nonzero(reports_so_far[-1])), 1)
+    design_effect = np.sqrt(districts * per_month)
+    ages_in_months = np.arange(len(reports_so_far))[::-1, None] / per_month
+    return np.broadcast_to(np.exp(-ages_in_months / _MEMORY_IN_MONTHS) / design_effect, reports_so_far.shape)
+
+
+def _fading_mean(values: Floats, memory: float, prior_weight: float) -> Floats:
     """Each district's mean so far, with older values fading, drawn towards zero."""
-    sums, counts = signal.lfilter([1], [1, -np.exp(-1 / memory)], [np.nan_to_num(values), ~np.isnan(values)], axis=1)
-    return np.asarray(sums / (counts + strength))
+    decay = np.exp(-1 / memory)
+    sums, counts = signal.lfilter([1], [1, -decay], [np.nan_to_num(values), ~np.isnan(values)], axis=1)
+    return np.asarray(sums / (counts + prior_weight))
 
 
-def _of_others(values: Floats, weights: Floats) -> Floats:
-    """The other districts' mean; near 0 where there are few others."""
-    weights, values = np.where(np.isnan(values), 0, weights), np.nan_to_num(values * weights)
-    return np.asarray((values.sum(axis=1, keepdims=True) - values) / (weights.sum(axis=1, keepdims=True) - weights + 2))
+def _mean_of_others(values: Floats, weights: Floats) -> Floats:
+    """For each district, the weighted mean of the others; near 0 where there are few."""
+    weighted = np.nan_to_num(values * weights)
+    weights = np.where(np.isnan(values), 0, weights)
+    others_sum = weighted.sum(axis=1, keepdims=True) - weighted
+    others_weight = weights.sum(axis=1, keepdims=True) - weights
+    return np.asarray(others_sum / (others_weight + _OTHERS_PRIOR_WEIGHT))
 
 
 def _earlier(values: Floats, periods: int) -> Floats:
+    """At each origin, the value of so many periods before it; NaN where there is none."""
     return np.pad(values, ((periods, 0), (0, 0)), constant_values=np.nan)[: len(values)]
 
 
-def _stacked(*columns: Floats) -> Floats:
-    return np.nan_to_num(np.stack(columns, axis=-1, dtype=float), copy=False)
+def _later(values: Floats, periods: int) -> Floats:
+    return _earlier(values[::-1], periods)[::-1]
 
 
-def _ridge(columns: Floats, weights: Floats, target: Floats, strength: float) -> Floats:
-    weighted = columns.T * weights
-    return np.linalg.solve(weighted @ columns + strength * np.eye(columns.shape[1]), weighted @ target)
+def _design(*predictors: Floats) -> Floats:
+    """The predictors along a last axis. One that is not known is 0, and so has no effect."""
+    return np.nan_to_num(np.stack(predictors, axis=-1, dtype=float), copy=False)
 
 
-def _on_log1p(means: Floats, variances: Floats) -> tuple[Floats, Floats]:
-    """A count's median and SD, from those of the log of its mean."""
-    centres = np.log1p(np.maximum(np.exp(np.minimum(means, 30), dtype=float) - 0.15, 0))
-    return centres, np.sqrt(variances + 2.4 * np.exp(-np.maximum(means, 0))) * np.maximum(room(centres), 0.3)
-
-
-class Calibration:
-    def __init__(self, filtered: Filtered, cases: Floats, year: int) -> None:
-        """`cases` is by district and period, and ends at the last origin."""
-        self._filtered, self._year, month = filtered, year, year / 12
-        self._logs, reports = (
-            np.log1p(cases.T[filtered.first :]),
-            np.cumsum(~np.isnan(cases), axis=1).T[filtered.first :],
-        )
-        self._settled = (reports >= 10) & ~np.isnan(self._logs)
-        # Districts move together, and so do neighbouring weeks: more of either is less evidence than it looks.
-        alike = np.sqrt(max(int(np.count_nonzero(reports[-1])), 1) * month)
-        ages = np.arange(len(reports))[::-1, None] / month
-        self._evidence = np.broadcast_to(np.exp(-ages / _MEMORY_IN_MONTHS) / alike, reports.shape)
-        centres, deviations = (_earlier(part, 1) for part in _on_log1p(filtered.means[0], filtered.variances[0]))
-        misses, shown = np.where(reports > 6, self._logs - centres, np.nan), np.nan_to_num(room(centres))
-        sizes = np.minimum(np.abs(misses) / deviations, 3) - _FIRST_SPREAD
-        self._last_miss, self._usual = np.clip(misses, -1, 1), _fading(self._logs, 10 * month, 1e-9)
-        self._others_miss = _of_others(self._last_miss, shown)
-        recent = _fading(sizes, 4 * month, 2 * month)
-        self._restless = recent, _fading(sizes, 24 * month, 8 * month), _of_others(recent, shown)
-
-    def predict(self, ahead: int) -> Prediction:
-        means, variances = self._filtered.means[ahead - 1], self._filtered.variances[ahead - 1]
-        first, deviations = _on_log1p(means, variances)
-        observed = _earlier(self._logs[::-1], ahead)[::-1]
-        usable = self._settled & ~np.isnan(observed)
-        centres = np.maximum(first + self._correction(ahead, first, deviations, observed, usable), 0)
-        rate_spreads = _FIRST_SPREAD * np.sqrt(np.minimum(variances, 1.5))
-        rates = means + self._rate_correction(means, rate_spreads, np.expm1(observed), usable & (first < _FEW_CASES))
-        counted = usable & (centres < COUNTS_JOIN)
-        rate_spreads = rate_spreads * _widening(
-            rates[counted], rate_spreads[counted], np.expm1(observed[counted]), self._evidence[counted]
-        )
-        usable &= centres > _SOME_CASES
-        spreads = self._spreads(centres, deviations, np.abs(observed - centres), usable)
-        misses = np.where(usable, (observed - centres) / spreads, np.nan)
-        return Prediction(centres, spreads, rates, rate_spreads, _shape(misses[usable], self._evidence[usable]), misses)
-
-    def _rate_correction(self, means: Floats, spreads: Floats, counts: Floats, usable: np.ndarray) -> float:
-        """The log of the few cases that came over those expected. One flare-up counts for no more than a few."""
-        expected = np.exp(means + 0.75 * spreads**2)[usable]
-        weights, came = self._evidence[usable] / (1 + expected / 2), np.minimum(counts[usable], 4 * expected + 3)
-        return float(np.log((weights @ came + _RATE_STRENGTH) / (weights @ expected + _RATE_STRENGTH)))
-
-    def _correction(
-        self, ahead: int, first: Floats, deviations: Floats, observed: Floats, usable: np.ndarray
-    ) -> Floats:
-        """By Huber's loss, so that a lost report or an epidemic counts as one miss and not as many."""
-        a_year_before = _earlier(self._logs, -ahead % self._year)
-        columns = _stacked(
-            *(np.clip(anchor - first, -1, 1) for anchor in (self._logs, a_year_before, self._usual)),
-            self._last_miss,
-            *(room(first) * one for one in (self._others_miss, 2 * self._filtered.disagreement[ahead - 1], deviations)),
-        )
-        rows, target, scales = columns[usable], (observed - first)[usable], np.hypot(deviations, 0.15)[usable]
-        weights = np.zeros(rows.shape[1])
-        for _round in range(3):
-            huber = 1 / (scales * np.maximum(1.5 * np.abs(target - rows @ weights), scales))
-            weights = _ridge(rows, self._evidence[usable] * huber, target, _CENTRE_STRENGTH)
-        return columns @ weights
-
-    def _spreads(self, centres: Floats, deviations: Floats, sizes: Floats, usable: np.ndarray) -> Floats:
-        """The mean size of a miss, never below a Poisson count's. One miss counts as at most five times its due."""
-        columns = _stacked(
-            np.ones_like(centres), np.log(deviations) + 1, np.exp(-centres / 2), centres - self._usual, *self._restless
-        )
-        first, rows = _FIRST_SPREAD * deviations, columns[usable]
-        target, weights = (sizes / first)[usable], np.zeros(rows.shape[1])
-        for _round in range(3):
-            linear = rows @ weights
-            working = linear + np.minimum(target * np.exp(-linear), 5) - 1
-            weights = _ridge(rows, self._evidence[usable], working, _SPREAD_STRENGTH)
-        poisson = 0.01 + 0.8 * np.sqrt(np.expm1(centres)) * np.exp(-centres)
-        return np.clip(first * np.exp(columns @ weights), poisson, 1.2)
-
-
-def _widening(log_rates: Floats, spreads: Floats, counts: Floats, weights: Floats) -> float:
-    """The factor on the rates' spreads that earlier counts favour. A wild count is as unlikely under every factor."""
-    every = len(counts) // _MOST_COUNTS_WEIGHED + 1
-    log_rates, spreads, counts = (part[::every, None, None] for part in (log_rates, spreads, counts))
-    factors, nodes = _FIRST_WIDENING * np.exp(_WIDENINGS[:, None]), np.exp(-(SCORES[4:-4:2] ** 2) / 2)
-    logs = log_rates + spreads * factors * FIRST_SHAPE[4:-4:2]
-    chances = np.exp(counts * logs - np.exp(logs) - special.gammaln(counts + 1)) @ (nodes / nodes.sum())
-    scores = every * weights[::every] @ np.log(chances + 1e-4) - 0.5 * (_WIDENINGS / _WIDENING_SD) ** 2
-    return float(_FIRST_WIDENING * np.exp(special.softmax(scores) @ _WIDENINGS))
-
-
-def _shape(misses: Floats, weights: Floats) -> Floats:
-    """The quantiles of the scaled misses. The further out, the more it takes to move one."""
-    order, levels = np.argsort(misses), special.ndtr(SCORES)
-    if not len(misses):
-        return FIRST_SHAPE
-    own = np.interp(levels, (np.cumsum(weights[order]) - weights[order] / 2) / weights.sum(), misses[order])
-    evidence = weights.sum() * np.sqrt(4 * levels * (1 - levels))
-    return np.sort(FIRST_SHAPE + (own - FIRST_SHAPE) * evidence / (evidence + _SHAPE_STRENGTH))
+def _ridge(rows: Floats, weights: Floats, response: Floats, strength: float) -> Floats:
+    weighted = rows.T * weights
+    return np.linalg.solve(weighted @ rows + strength * np.eye(rows.shape[1]), weighted @ response)

@@ -2,95 +2,129 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from malariacast.arrays import Floats, Ints
 from malariacast.dataset.panel import Panel
 from malariacast.models.auto import rain
-from malariacast.models.auto.calibration import SCORES, Calibration, Prediction
+from malariacast.models.auto.calibration import Calibration, Prediction
+from malariacast.models.auto.dependence import Dependence, dependence_of
 from malariacast.models.auto.filters import Filtered, run_filters
 from malariacast.models.base import Mapper
 
-_YEARS_LEARNED_FROM = 10
+# The years of earlier origins that are learned from.
+_FEWEST_YEARS = 2
+_MOST_YEARS = 10
 _MOST_VALUES = 4_000_000
-"""Origins by districts by steps ahead; a huge panel learns from fewer origins, since each says more."""
-_PARTS = ("centres", "spreads", "log_rates", "rate_spreads")
+"""Origins by districts by steps ahead, to bound memory. A huge panel learns from fewer origins, as each says more."""
+_MORE_LIKELY_THAN_NOT = 0.5
+
+
+class Margins(NamedTuple):
+    """Where each of several forecasts lies, and how wide it is. The fields are those of a Prediction."""
+
+    centres: Floats
+    spreads: Floats
+    log_rates: Floats
+    rate_spreads: Floats
+
+    def select(self, index: Any) -> "Margins":
+        return Margins(*(field[index] for field in self))
+
+    def astype(self, dtype: type) -> "Margins":
+        return Margins(*(field.astype(dtype) for field in self))
 
 
 @dataclass(frozen=True)
 class Outlook:
-    coming: Floats
-    past: Floats
-    """A row for each of a Prediction's first four parts: by step ahead, and one step ahead of each earlier origin."""
+    coming: Margins
+    """By step ahead."""
+    past: Margins
+    """One step ahead of each earlier origin."""
     shapes: Floats
-    across_steps: Floats
-    """The correlation of the misses at different steps."""
-    across_districts: float
+    """By step ahead, the quantiles of the scaled misses."""
+    dependence: Dependence
     districts: int
-    share: float
-    """The say of the forecast that follows the other districts."""
-    strays: Ints
-    shifts: Ints
-    """Periods whose count was given little weight, and those that began a new level."""
+    """How many had any count to learn from."""
+    pooled_weight: float
+    """The weight of the forecast that follows the other districts."""
+    stray_periods: Ints
+    """Those whose count was given little weight."""
+    shift_periods: Ints
+    """Those that began a new level."""
     climate: rain.Climate | None
     rain_effects: Floats | None
+    """By step ahead and lag. None where rainfall is not used."""
 
 
 def outlooks(panel: Panel, origins: Sequence[int], horizon: int, mapper: Mapper) -> Iterator[dict[str, Outlook]]:
     """For each origin in turn. One run of the filters serves them all."""
-    seen, year = panel.until(max(origins)), panel.calendar.per_year
-    kept = int(np.clip(_MOST_VALUES // (len(panel) * horizon), 2 * year, _YEARS_LEARNED_FROM * year))
+    seen = panel.until(max(origins))
+    per_year = panel.calendar.per_year
+    affordable = _MOST_VALUES // (len(panel) * horizon)
+    kept = int(np.clip(affordable, _FEWEST_YEARS * per_year, _MOST_YEARS * per_year))
     with np.errstate(all="ignore"):
         filtered = run_filters(seen, horizon, kept + max(origins) - min(origins), mapper)
     for origin in origins:
+        # The yield is outside the block, so that the caller's own numerical warnings are not silenced.
         with np.errstate(all="ignore"):
-            result = _at_origin(seen.until(origin), filtered.until(origin - panel.start, kept))
-        yield result
-
-
-def _rain(panel: Panel, predictions: list[Prediction]) -> tuple[list[rain.Climate | None], Floats | None]:
-    climates, anomalies = [rain.Climate.of(series) for series in panel], np.zeros(panel.cases.shape)
-    periods = np.arange(panel.start, panel.end + 1)
-    seasons = panel.calendar.seasons(periods)
-    for row, (series, climate) in enumerate(zip(panel, climates, strict=True)):
-        if climate:
-            anomalies[row] = climate.anomalies(series.covariates["rainfall"].at(periods), seasons)
-    return climates, rain.rain_effects(anomalies, predictions, panel.calendar.per_year) if anomalies.any() else None
+            by_district = _at_origin(seen.until(origin), filtered.until(origin - panel.start, kept))
+        yield by_district
 
 
 def _at_origin(panel: Panel, filtered: Filtered) -> dict[str, Outlook]:
-    calibration = Calibration(filtered, panel.cases, panel.calendar.per_year)
-    predictions = [calibration.predict(ahead) for ahead in range(1, len(filtered.means) + 1)]
-    (climates, effects), dependence = _rain(panel, predictions), _dependence(predictions)
-    coming = np.array([[getattr(one, part)[-1] for one in predictions] for part in _PARTS], dtype=float)
-    past = np.array([getattr(predictions[0], part)[:-1] for part in _PARTS], dtype=np.float32)
-    shapes, reporting = np.array([one.shape for one in predictions]), int((panel.cases >= 0).any(axis=1).sum())
-    shifted = np.pad(filtered.shifts[1:], ((0, 1), (0, 0))) > 0.5
-    strayed = (filtered.strays > 0.5) & ~shifted
-    return {
-        name: Outlook(
-            coming[..., row], past[..., row], shapes, *dependence, reporting, float(filtered.shares[-1, row]),
-            panel.start + np.flatnonzero(strayed[:, row]), panel.start + np.flatnonzero(shifted[:, row]),
-            climates[row], effects if climates[row] else None,
+    per_year = panel.calendar.per_year
+    horizon = len(filtered.means)
+    calibration = Calibration(filtered, panel.cases, per_year)
+    predictions = [calibration.predict(ahead) for ahead in range(1, horizon + 1)]
+
+    coming = _from_last_origin(predictions)
+    past = _from_earlier_origins(predictions[0])
+    shapes = np.array([prediction.shape for prediction in predictions])
+    dependence = dependence_of(predictions)
+    reporting_districts = int((panel.cases >= 0).any(axis=1).sum())
+
+    climates = [rain.Climate.of(series) for series in panel]
+    rain_effects = rain.rain_effects(rain.panel_anomalies(panel, climates), predictions, per_year)
+
+    # A new level is confirmed by its second count, so it began one period before.
+    shifted = np.pad(filtered.shift_chances[1:], ((0, 1), (0, 0))) > _MORE_LIKELY_THAN_NOT
+    strayed = (filtered.stray_chances > _MORE_LIKELY_THAN_NOT) & ~shifted
+
+    by_district = {}
+    for district, name in enumerate(panel.districts):
+        by_district[name] = Outlook(
+            coming=coming.select(np.s_[:, district]),
+            past=past.select(np.s_[:, district]),
+            shapes=shapes,
+            dependence=dependence,
+            districts=reporting_districts,
+            pooled_weight=float(filtered.pooled_weights[-1, district]),
+            stray_periods=panel.start + np.flatnonzero(strayed[:, district]),
+            shift_periods=panel.start + np.flatnonzero(shifted[:, district]),
+            climate=climates[district],
+            rain_effects=rain_effects if climates[district] else None,
         )
-        for row, name in enumerate(panel.districts)
-    }  # fmt: skip
+    return by_district
 
 
-def _dependence(predictions: list[Prediction]) -> tuple[Floats, float]:
-    """How misses go together, over the steps of one forecast and over the districts at one origin."""
-    scores = np.array([np.interp(one.misses, one.shape, SCORES) for one in predictions], dtype=np.float32).clip(-3, 3)
-    steps = np.arange(1, len(predictions) + 1)
-    usual = 0.15 * np.eye(len(steps)) + 0.85 * (np.minimum.outer(steps, steps) / np.maximum.outer(steps, steps)) ** 0.45
-    whole = scores[:, ~np.isnan(scores).any(axis=0)].astype(float)
-    covariance = whole @ whole.T + 100 * usual
-    across_steps = covariance / np.sqrt(np.outer(covariance.diagonal(), covariance.diagonal()))
+def _from_last_origin(predictions: list[Prediction]) -> Margins:
+    """By step ahead and district."""
+    return Margins(
+        centres=np.array([prediction.centres[-1] for prediction in predictions]),
+        spreads=np.array([prediction.spreads[-1] for prediction in predictions]),
+        log_rates=np.array([prediction.log_rates[-1] for prediction in predictions]),
+        rate_spreads=np.array([prediction.rate_spreads[-1] for prediction in predictions]),
+    ).astype(float)
 
-    # Weighted as in a total, which the large districts make up.
-    sizes = np.where(np.isnan(scores), 0, [np.expm1(one.centres) * one.spreads for one in predictions]).astype(float)
-    sizes /= np.maximum(sizes.sum(axis=2, keepdims=True), 1e-9)
-    parts = sizes * np.nan_to_num(scores)
-    pairs = (sizes.sum(axis=2) ** 2 - (sizes**2).sum(axis=2)).sum()
-    together, strength = (parts.sum(axis=2) ** 2 - (parts**2).sum(axis=2)).sum(), 12.0 * len(predictions)
-    return across_steps, float(np.clip((together + strength * 0.3) / (pairs + strength), 0.02, 0.9))
+
+def _from_earlier_origins(prediction: Prediction) -> Margins:
+    """By origin and district. They are many, so they are kept in single precision."""
+    return Margins(
+        centres=prediction.centres[:-1],
+        spreads=prediction.spreads[:-1],
+        log_rates=prediction.log_rates[:-1],
+        rate_spreads=prediction.rate_spreads[:-1],
+    ).astype(np.float32)

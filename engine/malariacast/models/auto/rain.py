@@ -6,70 +6,117 @@ from dataclasses import dataclass
 import numpy as np
 
 from malariacast.arrays import Floats, Ints
-from malariacast.dataset.panel import Series
-from malariacast.models.auto.calibration import Prediction, room
+from malariacast.dataset.panel import Panel, Series
+from malariacast.models.auto.calibration import Prediction
+from malariacast.models.auto.scale import log_scale_slope
 
-_MONTHS_BACK, _LEAST_GAIN, _STRENGTH = 3, 0.01, 30.0
+_MONTHS_BACK = 3
+"""Rain of one to three months before is tried."""
+_LEAST_GAIN = 0.01
+"""The share by which rain must cut the error on origins that it was not fitted to."""
+_RIDGE_STRENGTH = 30.0
+"""The effects are drawn towards zero, as if by this many average rows in which rain did nothing."""
+_YEARS_FOR_CLIMATE = 2
+"""Of rainfall, to know what is usual in a district."""
+_YEARS_FOR_TRIAL = 1.5
+"""Of origins with both rain and a miss, to try rain at all."""
+_LEAST_SD = 0.1
+"""On the square-root scale. It keeps the anomalies finite where the rain is the same every year."""
+_LARGEST_ANOMALY = 3
+"""In SDs. A wild value counts as a very wet month, and no more."""
+_LARGEST_MISS = 4
+"""In spreads."""
 
 
 @dataclass(frozen=True)
 class Climate:
-    """A district's usual rain for each time of year, on the square-root scale, and its usual departure from that."""
+    """A district's usual rain for each time of year, on the square-root scale, and the SD about that."""
 
     usual: Floats
-    departure: float
+    sd: float
 
     @classmethod
     def of(cls, series: Series) -> "Climate | None":
-        rain = series.covariates["rainfall"].until(series.end) if "rainfall" in series.covariates else None
-        if rain is None or np.count_nonzero(rain.values >= 0) < 2 * series.calendar.per_year:
+        if "rainfall" not in series.covariates:
+            return None
+        calendar = series.calendar
+        rain = series.covariates["rainfall"].until(series.end)
+        if np.count_nonzero(rain.values >= 0) < _YEARS_FOR_CLIMATE * calendar.per_year:
             return None
         roots = np.sqrt(rain.values)
-        usual = series.calendar.usual(rain.periods, roots)
-        return cls(usual, max(float(np.nanstd(roots - usual[series.calendar.seasons(rain.periods)])), 0.1))
+        usual = calendar.usual(rain.periods, roots)
+        sd = float(np.nanstd(roots - usual[calendar.seasons(rain.periods)]))
+        return cls(usual, max(sd, _LEAST_SD))
 
     def anomalies(self, rain: Floats, seasons: Ints) -> Floats:
-        """0 where the rain is not known. A wild value counts as a very wet month, and no more."""
-        return np.clip(np.nan_to_num((np.sqrt(rain) - self.usual[seasons]) / self.departure), -3, 3)
+        """In SDs; 0 where the rain is not known."""
+        anomalies = np.nan_to_num((np.sqrt(rain) - self.usual[seasons]) / self.sd)
+        return np.clip(anomalies, -_LARGEST_ANOMALY, _LARGEST_ANOMALY)
 
 
-def lagged(anomalies: Floats, targets: Ints, year: int) -> Floats:
+def panel_anomalies(panel: Panel, climates: Sequence[Climate | None]) -> Floats:
+    """By district and period; 0 in a district with no climate."""
+    periods = np.arange(panel.start, panel.end + 1)
+    seasons = panel.calendar.seasons(periods)
+    anomalies = np.zeros(panel.cases.shape)
+    for row, (series, climate) in enumerate(zip(panel, climates, strict=True)):
+        if climate:
+            anomalies[row] = climate.anomalies(series.covariates["rainfall"].at(periods), seasons)
+    return anomalies
+
+
+def lagged(anomalies: Floats, targets: Ints, per_year: int) -> Floats:
     """For each target, the mean anomaly one, two and three months before; the lags are the last axis."""
-    month = year // 12
-    padded = np.pad(anomalies, [(0, 0)] * (anomalies.ndim - 1) + [(_MONTHS_BACK * month, 0)])
-    back = _MONTHS_BACK * month - 1 - np.arange(_MONTHS_BACK * month).reshape(_MONTHS_BACK, month)
-    return np.asarray(padded[..., targets[:, None, None] + back].mean(axis=-1))
+    per_month = per_year // 12
+    longest_lag = _MONTHS_BACK * per_month
+    lags = np.arange(1, longest_lag + 1).reshape(_MONTHS_BACK, per_month)
+    # Before the data begin, the rain is taken to have been as usual.
+    other_axes = [(0, 0)] * (anomalies.ndim - 1)
+    padded = np.pad(anomalies, [*other_axes, (longest_lag, 0)])
+    return np.asarray(padded[..., targets[:, None, None] + longest_lag - lags].mean(axis=-1))
 
 
-def rain_effects(anomalies: Floats, predictions: Sequence[Prediction], year: int) -> Floats | None:
-    """A row of effects on the log scale for each horizon, or None if rainfall has not earned a place.
-
-    The test is one period ahead: effects from the earlier two thirds of the origins must cut the later third's error.
-    """
-    origins, length = len(predictions[0].misses), anomalies.shape[1]
+def rain_effects(anomalies: Floats, predictions: Sequence[Prediction], per_year: int) -> Floats | None:
+    """A row of effects on the log scale for each step ahead, or None if rainfall does not improve the first step."""
+    if not anomalies.any():
+        return None
+    origins = len(predictions[0].misses)
+    periods = anomalies.shape[1]
     effects = np.zeros((len(predictions), _MONTHS_BACK))
-    for ahead, one in enumerate(predictions[: origins - 1], 1):
-        rain = lagged(anomalies, np.arange(length - origins + ahead, length), year).transpose(1, 0, 2)
-        columns, misses = (
-            rain * (room(one.centres) / one.spreads)[:-ahead, :, None],
-            np.clip(one.misses[:-ahead], -4, 4),
-        )
-        usable = ~np.isnan(misses) & columns.any(axis=2)
-
-        def fitted(rows: np.ndarray, columns: Floats = columns, misses: Floats = misses) -> Floats:
-            penalty = (
-                _STRENGTH * np.mean(columns[rows] ** 2) * np.eye(_MONTHS_BACK) if rows.any() else np.eye(_MONTHS_BACK)
-            )
-            return np.linalg.solve(columns[rows].T @ columns[rows] + penalty, columns[rows].T @ misses[rows])
-
-        if ahead == 1:
-            dated = np.flatnonzero(usable.any(axis=1))
-            if len(dated) < 1.5 * year:
-                return None
-            later = usable & (np.arange(len(usable)) >= dated[2 * len(dated) // 3])[:, None]
-            left = misses[later] - columns[later] @ fitted(usable & ~later)
-            gains = np.abs(misses[later]) - np.abs(left)
-            if gains.mean() < max(_LEAST_GAIN * np.abs(misses[later]).mean(), gains.std() / np.sqrt(len(gains))):
-                return None
-        effects[ahead - 1] = fitted(usable)
+    for ahead, prediction in enumerate(predictions[: origins - 1], 1):
+        # The last origins' forecasts are of periods still to come, so they have no miss.
+        targets = np.arange(periods - origins + ahead, periods)
+        misses = np.clip(prediction.misses[:-ahead], -_LARGEST_MISS, _LARGEST_MISS)
+        # The misses are in spreads of log(y + 1), so the predictors are put on that scale too.
+        scaling = (log_scale_slope(prediction.centres) / prediction.spreads)[:-ahead, :, None]
+        predictors = lagged(anomalies, targets, per_year).transpose(1, 0, 2) * scaling
+        usable = ~np.isnan(misses) & predictors.any(axis=2)
+        if ahead == 1 and not _improves_forecasts(predictors, misses, usable, per_year):
+            return None
+        effects[ahead - 1] = _fitted_effects(predictors[usable], misses[usable])
     return effects
+
+
+def _improves_forecasts(predictors: Floats, misses: Floats, usable: np.ndarray, per_year: int) -> bool:
+    """Whether effects from the earlier two thirds of the origins cut the later third's error, and by enough."""
+    origins = np.flatnonzero(usable.any(axis=1))
+    if len(origins) < _YEARS_FOR_TRIAL * per_year:
+        return False
+    first_held_out = origins[2 * len(origins) // 3]
+    held_out = usable & (np.arange(len(usable)) >= first_held_out)[:, None]
+    training = usable & ~held_out
+    effects = _fitted_effects(predictors[training], misses[training])
+
+    errors_without = np.abs(misses[held_out])
+    errors_with = np.abs(misses[held_out] - predictors[held_out] @ effects)
+    gains = errors_without - errors_with
+    standard_error = gains.std() / np.sqrt(len(gains))
+    return bool(gains.mean() >= max(_LEAST_GAIN * errors_without.mean(), standard_error))
+
+
+def _fitted_effects(rows: Floats, misses: Floats) -> Floats:
+    if not len(rows):
+        return np.zeros(_MONTHS_BACK)
+    penalty = _RIDGE_STRENGTH * np.mean(rows**2) * np.eye(_MONTHS_BACK)
+    # Without the copy, numpy takes a route for symmetric products that rounds the last digit differently.
+    return np.linalg.solve(rows.T @ rows.copy() + penalty, rows.T @ misses)
