@@ -13,6 +13,10 @@ from malariacast.sources.files import limits
 Cell: TypeAlias = str | float
 """A float is a spreadsheet's own number, which has no separators to interpret."""
 
+# While a sheet is read, its size is checked every so many lines, and after any row of more than so many cells.
+_LINES_BETWEEN_CHECKS = 1024
+_LONG_ROW = 256
+
 
 def text_of(cell: Cell) -> str:
     return cell if isinstance(cell, str) else f"{cell:.15g}"
@@ -42,36 +46,42 @@ class Budget:
     """Counts cells over all the sheets of all the files."""
 
     def __init__(self) -> None:
-        self.cells = self.distinct = self.tables = 0
+        self.cells = 0
+        self.distinct = 0
+        self.tables = 0
 
     def grid(self, file: str, sheet: str, rows: Iterable[Sequence[Cell]], delimited: bool = False) -> Grid:
         known: dict[Cell, int] = {"": 0}
-        flat, lengths, lines, width = array("i"), array("i"), array("i"), 0
+        # Arrays take a fraction of the memory of lists.
+        all_codes = array("i")
+        lengths = array("i")
+        lines = array("i")
+        width = 0
         for line, row in enumerate(rows, 1):
             length = len(row)
             while length and row[length - 1] == "":
                 length -= 1
             if length:
                 width = max(width, length)
-                flat.extend([known.setdefault(cell, len(known)) for cell in row[:length]])
+                all_codes.extend([known.setdefault(cell, len(known)) for cell in row[:length]])
                 lengths.append(length)
                 lines.append(line)
-            if not line % 1024 or length > 256:
+            if line % _LINES_BETWEEN_CHECKS == 0 or length > _LONG_ROW:
                 self._check(width, max(len(lines) * width, line), len(known))
         self._check(width, len(lines) * width, len(known))
-        self.cells, self.distinct, self.tables = (
-            self.cells + len(lines) * width,
-            self.distinct + len(known),
-            self.tables + 1,
-        )
+        self.cells += len(lines) * width
+        self.distinct += len(known)
+        self.tables += 1
         limits.require(self.tables, limits.TABLES, _("files and sheets"))
 
+        # Cells that differed only in what tidying takes away now get one code.
         tidy: dict[Cell, int] = {"": 0}
         recoded = np.array([tidy.setdefault(_tidied(cell), len(tidy)) for cell in known], dtype=np.int32)
         codes = np.zeros((len(lines), width), dtype=np.int32)
-        codes[np.arange(width) < np.array(lengths)[:, None]] = recoded[np.array(flat, dtype=np.int32)]
+        within_row = np.arange(width) < np.array(lengths)[:, None]
+        codes[within_row] = recoded[np.array(all_codes, dtype=np.int32)]
         used = codes.any(axis=1)
-        return Grid(file, sheet, list(tidy), codes[used], np.array(lines)[used], delimited)
+        return Grid(file, sheet, cells=list(tidy), codes=codes[used], lines=np.array(lines)[used], delimited=delimited)
 
     def _check(self, width: int, cells: int, distinct: int) -> None:
         limits.require(width, limits.COLUMNS, _("columns"))
@@ -80,6 +90,7 @@ class Budget:
 
 
 _INVISIBLE = dict.fromkeys([*range(9), *range(14, 28), 0x200B, 0x200E, 0x200F, 0x202A, 0x202C, 0x2060, 0xFEFF])
+"""Control characters, zero-width spaces and marks of text direction, as a table that `str.translate` deletes."""
 
 
 def _tidied(cell: Cell) -> Cell:

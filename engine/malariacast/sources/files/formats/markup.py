@@ -1,10 +1,8 @@
-"""Tables inside HTML, XML and JSON, which DHIS2 and other systems often save under the name .xls."""
+"""Tables inside HTML and XML, which DHIS2 and other systems often save under the name .xls."""
 
-import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from html.parser import HTMLParser
-from typing import Any
 
 from malariacast.errors import InputError
 from malariacast.language import _
@@ -12,6 +10,20 @@ from malariacast.sources.files import limits
 from malariacast.sources.files.formats.grid import Cell
 
 Sheets = list[tuple[str, Iterable[list[Cell]]]]
+_TABLE_TAGS = ("table", "grid")
+_ROW_TAGS = ("tr", "row", "headers")
+_CELL_TAGS = ("td", "th", "cell", "field", "header")
+_NUMBER = re.compile(r"-?\d+(\.\d+)?([eE][-+]?\d+)?")
+
+
+def _without_namespace(name: str) -> str:
+    return name.rpartition(":")[2]
+
+
+def _whole_number(attributes: dict[str, str], key: str, default: int) -> int:
+    text = attributes.get(key, "")
+    # Nine digits already pass every limit.
+    return int(text[:9]) if text.isdecimal() else default
 
 
 class _Tables(HTMLParser):
@@ -20,58 +32,81 @@ class _Tables(HTMLParser):
     def __init__(self) -> None:
         super().__init__()
         self.sheets: list[tuple[str, list[list[Cell]]]] = []
-        self._name, self._depth, self._cells = "", 0, 0
+        self._sheet_name = ""
+        self._depth = 0
+        self._cells = 0
+        self._in_comment = False
+        # The cell that is being read. Its text is None between cells.
         self._text: list[str] | None = None
-        self._span, self._is_number, self._in_comment = (1, 1), False, False
+        self._columns_spanned = 1
+        self._rows_spanned = 1
+        self._is_number = False
+        # By column, a merged cell from a row above: how many more rows it covers, and its value.
         self._hanging: dict[int, tuple[int, Cell]] = {}
+        # One object for each distinct cell, to save memory.
         self._interned: dict[Cell, Cell] = {}
 
+    @property
+    def _rows(self) -> list[list[Cell]]:
+        """Of the table that is being read."""
+        _name, rows = self.sheets[-1]
+        return rows
+
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        tag, given = tag.rpartition(":")[2], {key.rpartition(":")[2]: value or "" for key, value in attrs}
-
-        def count(key: str, default: int) -> int:
-            return int(given[key][:9]) if given.get(key, "").isdecimal() else default
-
+        tag = _without_namespace(tag)
+        attributes = {_without_namespace(key): value or "" for key, value in attrs}
         if tag == "worksheet":
-            self._name = given.get("name", "")
-        elif tag in ("table", "grid"):
-            self._depth += 1
-            limits.require(self._depth, limits.NESTING, _("levels of nesting"))
-            limits.require(len(self.sheets), limits.TABLES, _("files and sheets"))
-            self._end_cell()
-            self.sheets.append((self._name or str(len(self.sheets) + 1), []))
-            self._hanging = {}
-        elif tag in ("tr", "row", "headers") and self.sheets:
+            self._sheet_name = attributes.get("name", "")
+        elif tag in _TABLE_TAGS:
+            self._start_table()
+        elif tag in _ROW_TAGS and self.sheets:
             self._end_cell()
             self._spend(1)
-            self.sheets[-1][1].append([])
-        elif tag in ("td", "th", "cell", "field", "header") and self.sheets and self.sheets[-1][1]:
-            self._end_cell()
-            row = self.sheets[-1][1][-1]
-            while len(row) in self._hanging and not given.get("index"):
-                self._take_hanging(row)
-            self._spend(max(count("index", 1) - 1 - len(row), 0))
-            row += [""] * (count("index", 1) - 1 - len(row))
-            self._text, self._is_number = [given.get("column", "")], False
-            self._span = (max(count("colspan", 1), count("mergeacross", 0) + 1), count("rowspan", 1))
-        elif tag == "data":
-            self._is_number = self._is_number or given.get("type") == "Number"
+            self._rows.append([])
+        elif tag in _CELL_TAGS and self.sheets and self._rows:
+            self._start_cell(attributes)
+        elif tag == "data" and attributes.get("type") == "Number":
+            self._is_number = True
         elif tag == "comment":
             self._in_comment = True
         elif tag == "br":
             self.handle_data(" ")
 
     def handle_endtag(self, tag: str) -> None:
-        tag = tag.rpartition(":")[2]
-        self._in_comment = self._in_comment and tag != "comment"
-        if tag in ("td", "th", "cell", "field", "header", "tr", "row", "table"):
+        tag = _without_namespace(tag)
+        if tag == "comment":
+            self._in_comment = False
+        if tag in (*_CELL_TAGS, "tr", "row", "table"):
             self._end_cell()
-        if tag in ("table", "grid"):
+        if tag in _TABLE_TAGS:
             self._depth = max(self._depth - 1, 0)
 
     def handle_data(self, data: str) -> None:
         if self._text is not None and not self._in_comment:
             self._text.append(data)
+
+    def _start_table(self) -> None:
+        self._depth += 1
+        limits.require(self._depth, limits.NESTING, _("levels of nesting"))
+        limits.require(len(self.sheets), limits.TABLES, _("files and sheets"))
+        self._end_cell()
+        self.sheets.append((self._sheet_name or str(len(self.sheets) + 1), []))
+        self._hanging = {}
+
+    def _start_cell(self, attributes: dict[str, str]) -> None:
+        self._end_cell()
+        row = self._rows[-1]
+        while len(row) in self._hanging and not attributes.get("index"):
+            self._take_hanging(row)
+        # Excel's XML leaves empty cells out, and gives the next one's column.
+        skipped = max(_whole_number(attributes, "index", 1) - 1 - len(row), 0)
+        self._spend(skipped)
+        row += [""] * skipped
+        self._text = [attributes.get("column", "")]
+        self._is_number = False
+        merged_across = _whole_number(attributes, "mergeacross", 0)
+        self._columns_spanned = max(_whole_number(attributes, "colspan", 1), merged_across + 1)
+        self._rows_spanned = _whole_number(attributes, "rowspan", 1)
 
     def _take_hanging(self, row: list[Cell]) -> None:
         rows_left, cell = self._hanging.pop(len(row))
@@ -87,16 +122,19 @@ class _Tables(HTMLParser):
     def _end_cell(self) -> None:
         if self._text is None:
             return
-        text, self._text = "".join(self._text).strip(), None
-        cell: Cell = float(text) if self._is_number and re.fullmatch(r"-?\d+(\.\d+)?([eE][-+]?\d+)?", text) else text
-        cell, row, (across, down) = self._interned.setdefault(cell, cell), self.sheets[-1][1][-1], self._span
-        limits.require(len(row) + across, limits.COLUMNS, _("columns"))
+        text = "".join(self._text).strip()
+        self._text = None
+        cell: Cell = float(text) if self._is_number and _NUMBER.fullmatch(text) else text
+        cell = self._interned.setdefault(cell, cell)
+        row = self._rows[-1]
+        limits.require(len(row) + self._columns_spanned, limits.COLUMNS, _("columns"))
         limits.require(len(self._interned), limits.DISTINCT_CELLS, _("different values"))
-        self._spend(across)
-        for column in range(across):
-            if down > 1:
-                self._hanging[len(row)] = (down - 1, "" if column else cell)
-            row.append("" if column else cell)
+        self._spend(self._columns_spanned)
+        for column in range(self._columns_spanned):
+            value = cell if column == 0 else ""
+            if self._rows_spanned > 1:
+                self._hanging[len(row)] = (self._rows_spanned - 1, value)
+            row.append(value)
 
 
 def markup_sheets(text: Iterable[str], name: str) -> Sheets:
@@ -113,68 +151,3 @@ def markup_sheets(text: Iterable[str], name: str) -> Sheets:
             _("{file} is a web page or XML with no table in it. Download the data as CSV.").format(file=name)
         )
     return sheets
-
-
-def json_rows(text: str, name: str) -> Iterator[list[Cell]]:
-    """DHIS2 analytics or data value sets, or a plain list of records."""
-    limits.require(text.count(",") + 3 * text.count("{") + text.count("["), limits.CELLS, _("cells"))
-    try:
-        document = json.loads(text)
-        limits.require(_depth(document), limits.NESTING, _("levels of nesting"))
-        rows = _analytics(document) if isinstance(document, dict) and "rows" in document else _records(document)
-        for row in rows:
-            yield [float(cell) if isinstance(cell, int | float) else "" if cell is None else str(cell) for cell in row]
-    except RecursionError:
-        limits.require(limits.NESTING + 1, limits.NESTING, _("levels of nesting"))
-    except InputError:
-        raise
-    except json.JSONDecodeError as error:
-        message = _("{file}, line {line}: the JSON is damaged or cut short. Download it again.")
-        raise InputError(message.format(file=name, line=error.lineno)) from None
-    except (AttributeError, LookupError, TypeError, ValueError, OverflowError):
-        message = _("{file} is JSON, but not DHIS2 analytics with headers and rows. Download the data as CSV.")
-        raise InputError(message.format(file=name)) from None
-
-
-def _depth(document: Any) -> int:
-    depth, level = 0, [document]
-    while level := [item for item in level if isinstance(item, list | dict)]:
-        depth += 1
-        level = [child for item in level for child in (item.values() if isinstance(item, dict) else item)]
-    return depth
-
-
-def _analytics(document: dict[str, Any]) -> Iterator[list[Any]]:
-    about = document.get("metaData", {})
-    names = about.get("names") or {key: item.get("name", key) for key, item in about.get("items", {}).items()}
-    asked = about.get("dimensions", about)
-    keys = [header.get("name") for header in document["headers"]]
-    standard = {"dx": "Data", "pe": "Period", "ou": "Organisation unit", "value": "Value"}
-    titles = [
-        standard.get(key, header.get("column", key)) for key, header in zip(keys, document["headers"], strict=True)
-    ]
-    named = [key not in ("pe", "value") for key in keys]
-    yield [*titles, "Organisation unit ID"]
-
-    def row(cells: list[Any]) -> list[Any]:
-        shown = [names.get(cell, cell) if is_named else cell for cell, is_named in zip(cells, named, strict=True)]
-        return [*shown, cells[keys.index("ou")] if "ou" in keys else ""]
-
-    yield from map(row, document["rows"])
-    # What was asked for and has no row is blank.
-    for key in {"pe", "ou"} & set(keys) if document["rows"] else ():
-        seen, first = (
-            {cells[keys.index(key)] for cells in document["rows"]},
-            dict(zip(keys, document["rows"][0], strict=True)),
-        )
-        yield from (
-            row(list((first | {key: item, "value": ""}).values())) for item in asked.get(key, ()) if item not in seen
-        )
-
-
-def _records(document: Any) -> Iterator[list[Any]]:
-    records = document["dataValues"] if isinstance(document, dict) else document
-    shared = {key: document[key] for key in ("period", "orgUnit") if isinstance(document, dict) and key in document}
-    keys = list(dict.fromkeys([*shared, *(key for record in records for key in record)]))
-    yield list(keys)
-    yield from ([record.get(key, shared.get(key)) for key in keys] for record in records)

@@ -12,17 +12,24 @@ from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.sources.files import limits
 from malariacast.sources.files.answers import Upload
-from malariacast.sources.files.formats import markup, text_files, workbooks
+from malariacast.sources.files.formats import json_tables, markup, text_files, workbooks
 from malariacast.sources.files.formats.grid import Budget, Cell, Grid
 
 Source: TypeAlias = str | PathLike[str] | Upload | pd.DataFrame
 Sources: TypeAlias = Source | Sequence[Source]
 _NOT_TABLES = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"\x1f\x8b", b"Rar!", b"7z\xbc\xaf", b"PAR1", b"SQLite")
+"""The first bytes of PDF, PNG, JPEG, GIF, gzip, RAR, 7-Zip, Parquet and SQLite files."""
+_HEAD_BYTES = 4096
+_CONTROL_CHARACTER = re.compile("[\x00-\x08\x0e-\x19]")
+_JSON_START = re.compile(r'\{\s*["}]|\[\s*[\[{\]]')
+_MARKUP_START = re.compile(r"<(\?xml|!|html|head|meta|body|table|style|div|grid|workbook|h\d)|MIME-Version", re.I)
 
 
 def grids_of(sources: Sources) -> list[list[Grid]]:
     """For each file, its sheets that hold anything."""
-    budget, files, size = Budget(), [], 0
+    budget = Budget()
+    files = []
+    size = 0
     for source in sources if isinstance(sources, list | tuple) else [sources]:
         if isinstance(source, pd.DataFrame):
             files.append([budget.grid(_("The table"), "", _frame_rows(source))])
@@ -62,13 +69,15 @@ def _sheets(upload: Upload, budget: Budget) -> list[Grid]:
     if content.startswith((workbooks.ZIP_MARK, workbooks.XLS_MARK)):
         return [budget.grid(name, title, rows) for title, rows in workbooks.workbook_sheets(content, name)]
     encoding = text_files.encoding_of(content)
-    head = content[:4096].decode(encoding, "replace").lstrip()
-    if content.startswith(_NOT_TABLES) or len(re.findall("[\x00-\x08\x0e-\x19]", head)) > 2 + len(head) / 50:
+    head = content[:_HEAD_BYTES].decode(encoding, "replace").lstrip()
+    # Text may hold a stray control character, but not one in fifty.
+    is_binary = len(_CONTROL_CHARACTER.findall(head)) > 2 + len(head) / 50
+    if content.startswith(_NOT_TABLES) or is_binary:
         raise InputError(_("{file} is not a table. Use a CSV, Excel or DHIS2 JSON file.").format(file=name))
-    if re.match(r'\{\s*["}]|\[\s*[\[{\]]', head):
+    if _JSON_START.match(head):
         limits.require_megabytes(len(content), limits.JSON_BYTES, _("MB of JSON"))
-        return [budget.grid(name, "", markup.json_rows(content.decode(encoding, "replace"), name))]
-    if re.match(r"<(\?xml|!|html|head|meta|body|table|style|div|grid|workbook|h\d)|MIME-Version", head, re.IGNORECASE):
+        return [budget.grid(name, "", json_tables.json_rows(content.decode(encoding, "replace"), name))]
+    if _MARKUP_START.match(head):
         stream = text_files.lines_of(content, encoding)
         sheets = markup.markup_sheets(iter(lambda: stream.read(2**20), ""), name)
         return [budget.grid(name, title if len(sheets) > 1 else "", rows) for title, rows in sheets]

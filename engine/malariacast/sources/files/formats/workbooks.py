@@ -26,8 +26,10 @@ from malariacast.language import _
 from malariacast.sources.files import limits
 from malariacast.sources.files.formats.grid import Cell
 
-ZIP_MARK, XLS_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_LONGEST_WAIT = 180
+# The first bytes of an xlsx or ods file, and of an xls file.
+ZIP_MARK = b"PK\x03\x04"
+XLS_MARK = b"\xd0\xcf\x11\xe0"
+_LONGEST_WAIT_SECONDS = 180
 
 
 def workbook_sheets(content: bytes, name: str) -> Iterator[tuple[str, Iterator[list[Cell]]]]:
@@ -75,21 +77,20 @@ def _checked_members(content: bytes, name: str) -> list[str]:
         raise _damaged(name) from None
     limits.require_megabytes(sum(member.file_size for member in members), limits.UNPACKED_BYTES, _("MB unpacked"))
     if not any(member.filename.startswith(("xl/", "content.xml")) for member in members):
-        raise InputError(
-            _("{file} is an archive or a document, not a workbook. Unpack it, and use the table inside.").format(
-                file=name
-            )
-        )
+        message = _("{file} is an archive or a document, not a workbook. Unpack it, and use the table inside.")
+        raise InputError(message.format(file=name))
     return [member.filename for member in members]
 
 
 def _watch(worker: subprocess.Popen[bytes], output: IO[bytes]) -> bool:
     """Wait for the worker. True if it had to be stopped."""
-    deadline = time.monotonic() + _LONGEST_WAIT
+    deadline = time.monotonic() + _LONGEST_WAIT_SECONDS
     while worker.poll() is None:
         with suppress(psutil.Error):
-            # On Windows an environment's python.exe starts the real one as its child.
-            family = [parent := psutil.Process(worker.pid), *(parent.children() if sys.platform == "win32" else ())]
+            family = [psutil.Process(worker.pid)]
+            if sys.platform == "win32":
+                # There an environment's python.exe starts the real one as its child.
+                family += family[0].children()
             memory = sum(process.memory_info().rss for process in family)
             # Not tell(): on Windows that sets the position, which the worker shares, and garbles what it writes.
             written = os.fstat(output.fileno()).st_size
