@@ -22,7 +22,9 @@ def completed(columns: Columns, headings: list[Heading], rows: Dated | None, not
     row_part = next((stamp for stamp in rows.known if not stamp.coarse), Stamp()) if rows else Stamp()
     has_part = row_part != Stamp() or any(heading.stamp and not heading.stamp.year for heading in headings)
     titled = [stamp for title in columns.block.titles for stamp in _title_stamps(title)]
-    for extra in (Stamp(), *(stamp for stamp in titled if not (stamp.is_whole and has_part))):
+    # A title's whole period is not used where the table gives a part of its own.
+    from_titles = [stamp for stamp in titled if not (stamp.is_whole and has_part)]
+    for extra in (Stamp(), *from_titles):
         stamps = [(heading.stamp or Stamp()).joined(extra) for heading in headings]
         whole = [row_part.joined(stamp).is_whole for stamp in stamps]
         if any(whole):
@@ -30,7 +32,8 @@ def completed(columns: Columns, headings: list[Heading], rows: Dated | None, not
             if extra != Stamp():
                 notes.append(_("The table does not give the whole period, so the title or name was used for it."))
             return [replace(one, stamp=stamp) for one, stamp, used in zip(headings, stamps, whole, strict=True) if used]
-    raise _no_periods(columns, [*(rows.known if rows else ()), *(one.stamp for one in headings if one.stamp)])
+    parts = rows.known if rows else []
+    raise _no_periods(columns, parts + [heading.stamp for heading in headings if heading.stamp])
 
 
 def _title_stamps(title: str) -> list[Stamp]:
@@ -40,7 +43,9 @@ def _title_stamps(title: str) -> list[Stamp]:
     years = set(re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", title))
     found = filter(None, [split_heading(title)[0], parse_stamp(fiscal[0]) if fiscal else None])
     stamps = [stamp for stamp in found if stamp.year and not stamp.day and (len(years) < 2 or stamp.fiscal)]
-    return [*stamps, Stamp(int(years.pop()))] if len(years) == 1 and not fiscal else stamps
+    if len(years) == 1 and not fiscal:
+        stamps.append(Stamp(year=int(years.pop())))
+    return stamps
 
 
 def _refuse_mistyped(left_out: list[Heading], file: str) -> None:
@@ -52,8 +57,8 @@ def _refuse_mistyped(left_out: list[Heading], file: str) -> None:
 
 
 def _no_periods(columns: Columns, parts: list[Stamp]) -> NoTable:
-    timely = [column for column, title in enumerate(columns.titles) if row_periods.is_time_heading(title)]
-    unread = next((text for column in timely for text in columns.distinct(column)[1] if text), "")
+    time_columns = [column for column, title in enumerate(columns.titles) if row_periods.is_time_heading(title)]
+    unread = next((text for column in time_columns for text in columns.distinct(column)[1] if text), "")
     if any(part.month or part.week for part in parts):
         message = _("{file} names months or weeks but no year. Add a column for the year.")
     elif parts:

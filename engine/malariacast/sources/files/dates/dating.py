@@ -1,4 +1,4 @@
-"""Puts stamps on a calendar: the order of dates, fiscal years, the length of a period, and the calendar itself."""
+"""Puts stamps on a calendar: the order of dates, the length of a period, and the calendar itself."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -14,11 +14,18 @@ from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.sources.files import limits
 from malariacast.sources.files.answers import Answers, Question
+from malariacast.sources.files.dates.fiscal_years import in_calendar_years
 from malariacast.sources.files.dates.stamps import Stamp
 from malariacast.sources.files.layout.records import Records
 from malariacast.sources.files.meaning import words
 
 _LONGEST_GAP_YEARS = 10
+_LIKELY_WEEK_STARTS = (0, 6, 5)
+"""Monday, Sunday and Saturday, in the order in which they are tried."""
+_ONE_A_MONTH_SHARE = 0.9
+"""Dates are monthly if at least this share of them have a month to themselves."""
+_REGULAR_SHARE = 0.6
+"""A reading of the dates is regular if it fills over this share of the periods that it spans."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +35,9 @@ class Days:
     dekads: bool
 
     def containing(self, day: date) -> int:
-        return Months().containing(day) * 3 + min((day.day - 1) // 10, 2) if self.dekads else day.toordinal()
+        if self.dekads:
+            return Months().containing(day) * 3 + min((day.day - 1) // 10, 2)
+        return day.toordinal()
 
     def first_day(self, period: int) -> date:
         if self.dekads:
@@ -65,15 +74,14 @@ def edges(scale: Calendar | Days, start: int, length: int) -> Floats:
 
 def date_records(records: Records, answers: Answers, notes: list[str], earlier: Calendar | None = None) -> Dating:
     """`earlier` is the calendar of the data that these continue, which a week or two cannot show."""
-    stamps = _in_calendar_years(records, answers, notes)
+    stamps = in_calendar_years(records, answers, notes)
     system = _system(records, stamps, answers, notes)
     extra = np.array([stamp.month == 13 and stamp.day is None for stamp in stamps])
     kinds = ["week" if stamp.week else "day" if stamp.day else "month" for stamp in stamps]
     if "week" in kinds and len(set(kinds)) > 1:
         rarest = Counter(kinds).most_common()[-1][0]
-        raise _at(
-            records, kinds.index(rarest), _("{where}: weeks are mixed with months or dates. Keep one kind of period.")
-        )
+        problem = _("{where}: weeks are mixed with months or dates. Keep one kind of period.")
+        raise _at(records, kinds.index(rarest), problem)
     scale: Calendar | Days
     order = None
     if "week" in kinds:
@@ -82,7 +90,7 @@ def date_records(records: Records, answers: Answers, notes: list[str], earlier: 
     elif "day" in kinds:
         scale, days, order = _from_dates(records, stamps, system, answers, notes)
         if isinstance(earlier, Weeks) and len(set(days)) == 1:
-            scale = Weeks((days[0].weekday() + stamps[0].ends_week) % 7)
+            scale = _weeks_dated_on(days[0].weekday(), stamps[0].ends_week)
         periods = [scale.containing(day) for day in days]
     else:
         if extra.any() and system != "ethiopian":
@@ -97,6 +105,7 @@ def date_records(records: Records, answers: Answers, notes: list[str], earlier: 
 
 
 def _at(records: Records, stamp: int, message: str, **fields: str) -> InputError:
+    """An error that names the first line with this stamp."""
     return InputError(message.format(where=records.where(int(np.argmax(records.stamp == stamp))), **fields))
 
 
@@ -106,8 +115,9 @@ def _refuse_strays(records: Records, dating: Dating) -> None:
     days = np.array([dating.scale.first_day(period).toordinal() for period in ordered.tolist()])
     if len(ordered) > 2 and np.diff(days).max() > 366 * _LONGEST_GAP_YEARS:
         before = int(np.diff(days).argmax()) + 1
-        if min(before, len(ordered) - before) <= max(2, len(ordered) // 50):
-            stray = int(ordered[0] if before < len(ordered) - before else ordered[-1])
+        after = len(ordered) - before
+        if min(before, after) <= max(2, len(ordered) // 50):
+            stray = int(ordered[0] if before < after else ordered[-1])
             problem = _("{where}: {period} is many years from the other periods. Correct its year.")
             raise _at(records, int(np.argmax(dating.periods == stray)), problem, period=dating.scale.label(stray))
     limits.require((days[-1] - days[0]) / 365.25, limits.YEARS, _("years"))
@@ -133,18 +143,17 @@ def _system(records: Records, stamps: list[Stamp], answers: Answers, notes: list
     if system != "gregorian":
         if stamps[0].week:
             raise InputError(_("Week numbers can be read with Gregorian years only. Add a column of dates."))
-        text = (
-            _("The dates are in the Ethiopian calendar.")
-            if system == "ethiopian"
-            else _("The dates are in the Nepali calendar.")
-        )
-        notes.append(text)
+        if system == "ethiopian":
+            notes.append(_("The dates are in the Ethiopian calendar."))
+        else:
+            notes.append(_("The dates are in the Nepali calendar."))
     return system
 
 
 def _doubt_gregorian(stamps: list[Stamp], context: str, notes: list[str]) -> None:
     """Ethiopian years run seven or eight behind, and Nepali ones 56 or 57 ahead."""
-    years, this_year = [stamp.year or 0 for stamp in stamps], date.today().year
+    years = [stamp.year or 0 for stamp in stamps]
+    this_year = date.today().year
     thirteenth_month = any(stamp.month == 13 and not stamp.swappable for stamp in stamps)
     thirtieth_of_second = any({stamp.month, stamp.day} == {2, 30} for stamp in stamps)
     hinted = thirteenth_month or thirtieth_of_second or words.ETHIOPIAN.search(words.folded(context))
@@ -158,61 +167,26 @@ def _doubt_gregorian(stamps: list[Stamp], context: str, notes: list[str]) -> Non
         notes.append(text.format(year=max(years)))
 
 
-def _in_calendar_years(records: Records, answers: Answers, notes: list[str]) -> list[Stamp]:
-    """Fiscal years resolved. Stamps are in the order in which the file first gives them."""
-    stamps = records.stamps
-    monthly = [stamp for stamp in stamps if stamp.month and not stamp.day]
-    steps = list(pairwise(monthly))
-    in_order = sum(((b.month or 0) - (a.month or 0)) % 12 == 1 for a, b in steps) > 0.8 * len(steps)
-    # January straight after December, under one year's number.
-    wraps = in_order and any((a.month or 0) >= 12 and b.month == 1 and a.year == b.year for a, b in steps)
-    ethiopian_fiscal = bool(
-        monthly and monthly[0].system == "ethiopian" and words.FISCAL.search(words.folded(records.context))
-    )
-    if not (wraps or ethiopian_fiscal or any(stamp.fiscal for stamp in stamps)):
-        return stamps
-    if len(monthly) < len(stamps):
-        raise InputError(_("Fiscal years can be read with months only. Give weeks and dates their calendar year."))
-    start = int(answers.year_start or 0) or (11 if ethiopian_fiscal else _first_month(monthly, in_order))
-    back = 0
-    if not any(stamp.fiscal for stamp in stamps):
-        if not (answers.year_name or ethiopian_fiscal):
-            titles = {"start": _("The year in which it starts"), "end": _("The year in which it ends")}
-            raise Question(
-                "year_name", _("Each year's months run on past December. Which year does its number give?"), titles
-            )
-        back = answers.year_name != "start"
-    month = MONTHS_BY_SYSTEM[monthly[0].system or "gregorian"].month_name(start)
-    notes.append(_("The years are fiscal years that start in {month}.").format(month=month))
-    return [stamp._replace(year=(stamp.year or 0) - back + ((stamp.month or 0) < start)) for stamp in stamps]
-
-
-def _first_month(stamps: list[Stamp], in_order: bool) -> int:
-    """From the only start that leaves no gap, or else from the order of the file."""
-    spans = [np.ptp([12 * (s.year or 0) + ((s.month or 0) - start) % 12 for s in stamps]) for start in range(1, 13)]
-    best = [start for start, span in enumerate(spans, 1) if span == min(spans)]
-    if len(best) == 1:
-        return best[0]
-    changes = Counter(b.month for a, b in pairwise(stamps) if a.year != b.year)
-    listed_first = changes.most_common(1)[0][0] if changes else stamps[0].month
-    if in_order and listed_first in best and listed_first != 1:
-        return listed_first or 1
-    months = {str(number): Months().month_name(number) for number in range(1, 13)}
-    raise Question("year_start", _("In which month does the fiscal year start?"), months)
+def _weeks_dated_on(weekday: int, ends_week: bool) -> Weeks:
+    """The weeks that start on this day or, if `ends_week`, end on it."""
+    return Weeks((weekday + 1) % 7 if ends_week else weekday)
 
 
 def _weeks(stamps: list[Stamp], earlier: Calendar | None) -> Weeks:
     """The file's start day if it gives one; else Monday, unless only another day has all its 53rd weeks."""
     given = Counter(stamp.week_start for stamp in stamps if stamp.week_start is not None)
-    days = [given.most_common(1)[0][0]] if given else [0, 6, 5]
+    days = [given.most_common(1)[0][0]] if given else list(_LIKELY_WEEK_STARTS)
     long_years = sorted({stamp.year or 0 for stamp in stamps if stamp.week == 53})
 
     def lacking(day: int) -> tuple[int, ...]:
+        """The years to which the file gives a week 53, and weeks that start on this day do not."""
         weeks = Weeks(day)
         return tuple(year for year in long_years if weeks.period(year + 1, 1) - weeks.period(year, 1) < 53)
 
     if isinstance(earlier, Weeks) and (not given or days == [earlier.start_day]):
-        longer = {*lacking(earlier.start_day), *(earlier.longer_years if isinstance(earlier, NumberedWeeks) else ())}
+        longer = set(lacking(earlier.start_day))
+        if isinstance(earlier, NumberedWeeks):
+            longer.update(earlier.longer_years)
         return NumberedWeeks(earlier.start_day, tuple(sorted(longer))) if longer else earlier
     return next((Weeks(day) for day in days if not lacking(day)), NumberedWeeks(days[0], lacking(days[0])))
 
@@ -226,11 +200,8 @@ def _from_dates(
     valid = {order: [day for day in days if day] for order, days in readings.items() if all(days)}
     if not valid:
         nearest = min(readings.values(), key=lambda days: days.count(None))
-        raise _at(
-            records,
-            nearest.index(None),
-            _("{where}: this date does not exist, or its day and month are the other way round. Correct it."),
-        )
+        problem = _("{where}: this date does not exist, or its day and month are the other way round. Correct it.")
+        raise _at(records, nearest.index(None), problem)
     scales = {order: _scale_of(days, stamps, months) for order, days in valid.items()}
     if len({tuple(days) for days in valid.values()}) > 1:
         regular = [order for order, scale in scales.items() if _is_regular(scale, valid[order])]
@@ -243,27 +214,28 @@ def _from_dates(
         valid = {regular[0]: valid[regular[0]]}
     order, days = next(iter(valid.items()))
     if swappable := any(stamp.swappable and stamp.day != stamp.month for stamp in stamps):
-        notes.append(
-            _("Dates were read with the day first.")
-            if order == "day-first"
-            else _("Dates were read with the month first.")
-        )
+        if order == "day-first":
+            notes.append(_("Dates were read with the day first."))
+        else:
+            notes.append(_("Dates were read with the month first."))
     scale = scales[order]
     if isinstance(scale, Weeks):
-        notes.append(
-            _("Each date was read as its week's last day.")
-            if stamps[0].ends_week
-            else _("Each date was read as its week's first day.")
-        )
+        if stamps[0].ends_week:
+            notes.append(_("Each date was read as its week's last day."))
+        else:
+            notes.append(_("Each date was read as its week's first day."))
     return scale, days, order if swappable else None
 
 
 def _date_of(stamp: Stamp, order: str | None, months: Months) -> date | None:
-    month, day = stamp.month or 1, stamp.day or 1
+    month = stamp.month or 1
+    day = stamp.day or 1
     if stamp.swappable and order == "month-first":
         month, day = day, month
     if month == 13 and months == MONTHS_BY_SYSTEM["ethiopian"]:
-        month, day = 12, day + 30
+        # Pagume's days run on from the thirty of Nehase.
+        month = 12
+        day += 30
     if month > 12:
         return None
     period = months.period(stamp.year or 0, month)
@@ -283,8 +255,8 @@ def _scale_of(days: list[date], stamps: list[Stamp], months: Months) -> Calendar
         # A series that restarts each 1 January moves to another weekday each year.
         a_week_apart = np.median(gaps) == 7 and same_day >= len(distinct) / 8
         if on_one_weekday or a_week_apart:
-            return Weeks((weekday + stamps[0].ends_week) % 7)
-    one_a_month = len({months.containing(day) for day in distinct}) >= 0.9 * len(distinct)
+            return _weeks_dated_on(weekday, stamps[0].ends_week)
+    one_a_month = len({months.containing(day) for day in distinct}) >= _ONE_A_MONTH_SHARE * len(distinct)
     if all(at_edge) or one_a_month:
         return months
     one_a_dekad = len({Days(dekads=True).containing(day) for day in distinct}) == len(distinct)
@@ -294,4 +266,4 @@ def _scale_of(days: list[date], stamps: list[Stamp], months: Months) -> Calendar
 def _is_regular(scale: Calendar | Days, days: list[date]) -> bool:
     """Dates in which no day passes the 12th are not a daily series."""
     periods = {scale.containing(day) for day in days}
-    return scale != Days(dekads=False) and len(periods) > 0.6 * (max(periods) - min(periods) + 1)
+    return scale != Days(dekads=False) and len(periods) > _REGULAR_SHARE * (max(periods) - min(periods) + 1)

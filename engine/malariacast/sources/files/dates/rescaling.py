@@ -18,13 +18,20 @@ def rescaled(
         return start, amounts
     days = edges(source, start, amounts.shape[1])
     first = target.containing(source.first_day(start))
-    wanted = edges(target, first, target.containing(source.first_day(start + amounts.shape[1])) - first + 1)
+    last = target.containing(source.first_day(start + amounts.shape[1]))
+    wanted = edges(target, first, last - first + 1)
     lengths = np.diff(days)
 
     def within(rows: Floats) -> Floats:
+        """What falls in each target period, from the running total at its edges."""
         running = np.cumsum(np.column_stack([np.zeros(len(rows)), rows]), axis=1)
         return np.diff([np.interp(wanted, days, row) for row in running], axis=1)
 
-    covered = within(~np.isnan(amounts) * lengths)
-    totals = within(np.nan_to_num(amounts) * (lengths if mean else 1)) / (np.maximum(covered, 1) if mean else 1)
-    return first, np.where((covered > np.diff(wanted) - 1e-6) & (covered > 0), totals.round(8), np.nan)
+    days_covered = within(~np.isnan(amounts) * lengths)
+    if mean:
+        result = within(np.nan_to_num(amounts) * lengths) / np.maximum(days_covered, 1)
+    else:
+        result = within(np.nan_to_num(amounts))
+    # The tolerance and the rounding both undo the running totals' rounding error.
+    wholly_covered = (days_covered > np.diff(wanted) - 1e-6) & (days_covered > 0)
+    return first, np.where(wholly_covered, result.round(8), np.nan)

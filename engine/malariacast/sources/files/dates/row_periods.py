@@ -10,6 +10,7 @@ import pandas as pd
 from malariacast.sources.files.dates.stamps import Stamp, from_date, from_serial, full_year, parse_stamp
 from malariacast.sources.files.meaning import words
 
+# The parts that a column may give as plain numbers: the part, its headings, and its highest number.
 _NUMBERED = (
     ("doy", words.DAY_OF_YEAR, 366),
     ("week", words.WEEK, 53),
@@ -19,6 +20,10 @@ _NUMBERED = (
 )
 # Under a vague heading, the highest figure shows what is numbered.
 _PARTS_BY_HIGHEST = {("period", 12): "month", ("period", 52): "week", ("period", 53): "week", ("date", 31): "day"}
+_WHOLE_SHARE = 0.3
+"""A column gives whole periods if over this share of its cells do. The rest may be years, heading their months."""
+_DECIMAL_YEAR = re.compile(r"\d{4}\.(083|167|166)\d*")
+"""February or March, as twelfths of a year."""
 
 
 @dataclass(frozen=True)
@@ -46,43 +51,53 @@ def is_time_heading(heading: str) -> bool:
 
 def read_column(heading: str, codes: np.ndarray, texts: list[str]) -> Dated | None:
     """None unless most of the column's cells are periods, or parts of them. `texts` are its distinct cells."""
-    text, timely = words.folded(heading), is_time_heading(heading)
-    weights = np.bincount(codes, minlength=len(texts)) * np.array(
-        [bool(cell) and not words.TOTAL.search(words.folded(cell)) for cell in texts]
-    )
+    text = words.folded(heading)
+    headed_as_time = is_time_heading(heading)
+    # Each distinct cell counts as often as it occurs. Blanks and totals do not count.
+    counted = [bool(cell) and not words.TOTAL.search(words.folded(cell)) for cell in texts]
+    weights = np.bincount(codes, minlength=len(texts)) * np.array(counted)
 
     def mostly(flags: list[bool]) -> bool:
         return bool(weights @ np.array(flags) > 0.5 * weights.sum())
 
-    figures = _figures(texts)
-    if timely and words.YEAR.fullmatch(text):
-        texts = [_full_year(cell) for cell in texts]
-    for part, pattern, highest in _NUMBERED if timely else ():
-        headed = pattern.search(text) or _PARTS_BY_HIGHEST.get((text, max(figures))) == part
-        if headed and mostly([0 < figure <= highest for figure in figures]):
-            field = part if part in ("week", "month") else "day"
-            parts = [Stamp()._replace(**{field: n}) if 0 < n <= highest else None for n in figures]  # type: ignore[arg-type]
-            return Dated(part, heading, codes, texts, parts)
-    stamps = [parse_stamp(cell) or (from_serial(cell) if timely else None) for cell in texts]
-    if timely and any(re.fullmatch(r"\d{4}\.(083|167|166)\d*", cell) for cell in texts):
+    if headed_as_time:
+        figures = _figures(texts)
+        if words.YEAR.fullmatch(text):
+            texts = [_full_year(cell) for cell in texts]
+        for part, pattern, highest in _NUMBERED:
+            headed = pattern.search(text) or _PARTS_BY_HIGHEST.get((text, max(figures))) == part
+            if headed and mostly([0 < figure <= highest for figure in figures]):
+                parts = [_numbered(part, figure) if 0 < figure <= highest else None for figure in figures]
+                return Dated(part, heading, codes, texts, parts)
+
+    if not headed_as_time:
+        stamps = _as_meant(texts, [parse_stamp(cell) for cell in texts], heading="")
+    elif any(map(_DECIMAL_YEAR.fullmatch, texts)):
         stamps = [_from_decimal_year(cell) for cell in texts]
     else:
-        stamps = _as_meant(texts, stamps, text if timely else "")
+        stamps = _as_meant(texts, [parse_stamp(cell) or from_serial(cell) for cell in texts], text)
     if not mostly([stamp is not None for stamp in stamps]):
         return None
+
     whole = sum(weight for weight, stamp in zip(weights, stamps, strict=True) if stamp and stamp.is_whole)
-    if whole > 0.3 * weights.sum():
+    if whole > _WHOLE_SHARE * weights.sum():
         ends = bool(words.WEEK_END.search(text))
         return Dated("whole", heading, codes, texts, [stamp and stamp._replace(ends_week=ends) for stamp in stamps])
     for part in ("month", "week"):
         if mostly([bool(stamp and getattr(stamp, part)) for stamp in stamps]):
             return Dated(part, heading, codes, texts, stamps)
-    # Four-figure counts can look like years.
-    return (
-        Dated("year", heading, codes, texts, stamps)
-        if timely or not heading or not all(map(str.isdigit, filter(None, texts)))
-        else None
-    )
+    if heading and not headed_as_time and all(cell.isdigit() for cell in texts if cell):
+        return None  # Four-figure counts can look like years.
+    return Dated("year", heading, codes, texts, stamps)
+
+
+def _numbered(part: str, number: int) -> Stamp:
+    if part == "week":
+        return Stamp(week=number)
+    if part == "month":
+        return Stamp(month=number)
+    # A day of the year, or a dekad, is kept as a day until `_stamp_of` knows the rest.
+    return Stamp(day=number)
 
 
 def _figures(texts: list[str]) -> list[int]:
@@ -117,10 +132,10 @@ def _as_meant(texts: list[str], stamps: list[Stamp | None], heading: str) -> lis
     found = [(int(pair[1]), pair[2], int(pair[3])) for pair in pairs if pair]
     if not found:
         return stamps
-    if all(gap and (year + 1) % 100 == rest for year, gap, rest in found) and (
-        len(found) > 1 or words.YEAR.search(heading)
-    ):
+    name_two_years = all(gap and (year + 1) % 100 == rest for year, gap, rest in found)
+    if name_two_years and (len(found) > 1 or words.YEAR.search(heading)):
         return [Stamp(int(pair[1]), fiscal=True) if pair else stamp for pair, stamp in zip(pairs, stamps, strict=True)]
+    # A few numbers too high to be months are typing errors. Many are weeks.
     late = {rest for _year, _gap, rest in found if 13 < rest <= 53}
     if words.WEEK.search(heading) or (heading and len(late) > 8):
         return [
@@ -131,7 +146,8 @@ def _as_meant(texts: list[str], stamps: list[Stamp | None], heading: str) -> lis
 
 def _combined(columns: list[Dated]) -> Dated:
     codes, pairs = pd.MultiIndex.from_arrays([column.codes for column in columns]).factorize()
-    texts, stamps = [], []
+    texts = []
+    stamps = []
     for pair in pairs:
         texts.append(" ".join(column.texts[code] for column, code in zip(columns, pair, strict=True)).strip())
         stamps.append(_stamp_of({column.part: column.stamps[code] for column, code in zip(columns, pair, strict=True)}))
@@ -161,6 +177,11 @@ def _partial(parts: dict[str, Dated]) -> Dated | None:
     return parts.get("day", coarser)
 
 
+def _is_ethiopian_or_nepali(year: float, gregorian_year: float) -> bool:
+    """Ethiopian years run seven or eight behind, and Nepali ones 56 or 57 ahead."""
+    return bool(6.5 <= gregorian_year - year <= 8.5 or 55.5 <= year - gregorian_year <= 57.5)
+
+
 def choose(columns: list[Dated]) -> tuple[Dated | None, bool]:
     """The finest dating that the columns offer, and whether one in another calendar stood beside it."""
     usable = [column for column in columns if not words.OTHER_DATE.search(words.folded(column.heading))] or columns
@@ -176,14 +197,15 @@ def choose(columns: list[Dated]) -> tuple[Dated | None, bool]:
     candidates = [candidate for candidate in candidates if any(stamp.is_whole for stamp in candidate.known)]
     if not candidates:
         return _partial(parts), False
-    years = [np.median([stamp.year for stamp in candidate.known if stamp.year]) for candidate in candidates]
+    years = [float(np.median([stamp.year for stamp in candidate.known if stamp.year])) for candidate in candidates]
     gregorian = [
         candidate
         for candidate, year in zip(candidates, years, strict=True)
-        if not any(6.5 <= other - year <= 8.5 or 55.5 <= year - other <= 57.5 for other in years)
+        if not any(_is_ethiopian_or_nepali(year, other) for other in years)
     ]
 
     def preference(candidate: Dated) -> tuple[int, bool, bool, bool]:
+        """The most periods; then weeks or months over dates, a known first weekday, and an order beyond doubt."""
         first = candidate.known[0]
         return len(set(candidate.known)), first.day is None, first.week_start is not None, not first.swappable
 

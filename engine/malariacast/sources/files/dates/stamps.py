@@ -6,24 +6,20 @@ from datetime import date, timedelta
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from babel.dates import get_month_names
-
-from malariacast.dataset.calendars import ETHIOPIAN_MONTHS, NEPALI_MONTHS
 from malariacast.sources.files import limits
+from malariacast.sources.files.dates.month_names import MONTHS_BY_NAME
 from malariacast.sources.files.meaning.words import unaccented
 
 _WEEKDAYS = {"mon": 0, "tue": 1, "wed": 2, "thu": 3, "fri": 4, "sat": 5, "sun": 6}
-_OTHER_SPELLINGS = {
-    "ethiopian": (
-        "meskeram መስከረም|tekemt tikimt tikemt tiqimt tikimit ጥቅምት|hedar ህዳር ኅዳር|tahsas tahisas tahissas ታህሳስ ታኅሣሥ|"
-        "ter tirr ጥር|yakatit የካቲት|magabit መጋቢት|miyazia miyazya miaziya miazya ሚያዝያ ሚያዚያ|genbot ግንቦት|senie ሰኔ|"
-        "hamlie ሐምሌ ሀምሌ|nehasse nehassie nehasie ነሐሴ ነሀሴ|pagume pagumen puagme ጳጉሜ ጳጉሜን"
-    ),
-    "nepali": (
-        "baisakh baishakh बैशाख वैशाख|jeth jeshtha जेठ|ashadh ashad asadh ashar असार|shravan sawan saun साउन|bhadau भदौ|"
-        "asoj ashoj aswin असोज|kattik कार्तिक|mangshir मंसिर|paush push पौष|mangh माघ|phalgun fagun फागुन|chait चैत"
-    ),
-}
+_LONGEST_PERIOD_TEXT = 60
+_YEARS_AHEAD = 5
+"""A two-figure year up to this far in the future is of this century."""
+_SPREADSHEET_DAY_ZERO = date(1899, 12, 30)
+# A number between these, which are days in 1957 and 2064, may be a spreadsheet's date.
+_FIRST_SERIAL = 21_000
+_LAST_SERIAL = 60_000
+_GAPS_TRIED = 8
+"""How many of the gaps at each end of a heading are tried as the edge of its period."""
 
 
 class Stamp(NamedTuple):
@@ -52,35 +48,17 @@ class Stamp(NamedTuple):
         return self.year is not None and (self.month is not None or self.week is not None) and not self.coarse
 
 
-def _month_table() -> dict[str, tuple[int, str | None]]:
-    meanings: dict[str, set[int]] = {"setiembre": {9}}
-    for locale in ("en", "fr", "pt", "es"):
-        for number, name in get_month_names("wide", locale=locale).items():
-            for length in range(3, len(name) + 1):
-                meanings.setdefault(unaccented(name)[:length], set()).add(number)
-    table: dict[str, tuple[int, str | None]] = {
-        word: (min(numbers), None) for word, numbers in meanings.items() if len(numbers) == 1
-    }
-    for system, names in (("ethiopian", ETHIOPIAN_MONTHS), ("nepali", NEPALI_MONTHS)):
-        for spellings in (names, _OTHER_SPELLINGS[system].split("|")):
-            table |= {unaccented(word): (n, system) for n, words in enumerate(spellings, 1) for word in words.split()}
-    return table
-
-
-_MONTHS = _month_table()
-
-
 def full_year(text: str) -> int:
     year = int(text)
     if len(text) == 2:
-        year += 2000 if year <= date.today().year % 100 + 5 else 1900
+        year += 2000 if year <= date.today().year % 100 + _YEARS_AHEAD else 1900
     if not limits.FIRST_YEAR <= year <= limits.LAST_YEAR:
         raise ValueError(text)
     return year
 
 
 def _named(name: str, year: str | None = None, day: str | None = None) -> Stamp:
-    month, system = _MONTHS[name]
+    month, system = MONTHS_BY_NAME[name]
     return Stamp(full_year(year) if year else None, month, _within(day, 32) if day else None, system=system)
 
 
@@ -99,14 +77,16 @@ def _week(year: str | None, week: str, start: str | None = None) -> Stamp:
 
 
 def _dated_week(week: str, *first_day: str) -> Stamp:
-    start, number = date(*map(int, first_day)), _within(week, 53)
+    start = date(*map(int, first_day))
+    number = _within(week, 53)
     # The year that puts this week number nearest to its date.
     year = (start + timedelta(days=183 - 7 * number)).year
     return Stamp(full_year(str(year)), week=number, week_start=start.weekday())
 
 
 def _range(*parts: str) -> Stamp:
-    first, last = date(*map(int, parts[:3])), date(*map(int, parts[3:]))
+    first = date(*map(int, parts[:3]))
+    last = date(*map(int, parts[3:]))
     return _figures(*parts[:3])._replace(coarse=(last - first).days > 31)
 
 
@@ -127,36 +107,63 @@ def _coarse(*_parts: str) -> Stamp:
 
 
 def _month_span(first: str, last: str) -> Stamp:
-    return Stamp(coarse=bool(_MONTHS[first] and _MONTHS[last]))
+    return Stamp(coarse=bool(MONTHS_BY_NAME[first] and MONTHS_BY_NAME[last]))
 
 
-_Y, _N, _NAME, _GAP = r"(\d{4})", r"(\d{1,2})", r"([^\d\s,./_'-]{2,})", r"[\s,./_'-]"
-_YY, _ISO = r"(\d{4}|\d\d)", r"(\d{4})-(\d\d)-(\d\d)"
+# The pieces of the patterns below, which match text in lower case and without accents.
+_Y = r"(\d{4})"  # A year in full.
+_YY = r"(\d{4}|\d\d)"  # A year in full, or its last two figures.
+_N = r"(\d{1,2})"  # The number of a day, week or month.
+_NAME = r"([^\d\s,./_'-]{2,})"  # A word that may name a month.
+_GAP = r"[\s,./_'-]"
+_ISO = r"(\d{4})-(\d\d)-(\d\d)"
 _WEEK = rf"(?:(?:epi|iso){_GAP}?)?(?:weeks?|wk|w|semaine|semana|sem|se|s|ew){_GAP}*"
 _QUARTER = "(?:quarter|qtr|trimestre|trim)"
+# Each form, and what builds a stamp from its groups. If that raises, the next form is tried.
 _FORMS: list[tuple[re.Pattern[str], Callable[..., Stamp]]] = [
     (re.compile(pattern), build)
     for pattern, build in (
+        # 2024-03-15
         (rf"x?{_Y}{_GAP}{_N}{_GAP}{_N}", _figures),
+        # 2024-03, 2024m3
         (rf"x?{_Y}(?:{_GAP}+m?|m){_N}", _figures),
+        # 202403, 20240315
         (rf"x?{_Y}(\d\d)(\d\d)?(?:\.0)?", _figures),
+        # 15/03/2024, 3/15/24
         (rf"{_N}{_GAP}{_N}{_GAP}{_YY}", _year_last),
+        # 03/2024
         (rf"{_N}{_GAP}{_Y}", lambda month, year: _figures(year, month)),
+        # 2024, fy 2024
         (rf"(?:x|e?fy ?|year )?{_Y}(?:\.0)?", lambda year: Stamp(full_year(year))),
+        # 2023/24
         (rf"(?:e?fy ?)?{_Y} ?[-/_] ?{_YY}", _fiscal),
+        # q1 2024, 2024q1
         (rf"[qt][1-4](?:{_GAP}*\d{{4}})?|\d{{4}}{_GAP}*(?:nov|april)?[qt][1-4]", _coarse),
+        # 1st quarter 2024, trimestre ii
         (rf"(?:[1-4](?:st|nd|rd|th|er|e|eme|o)? ?{_QUARTER}|{_QUARTER}{_GAP}*(?:[1-4]|i+|iv))(?: \d{{4}})?", _coarse),
+        # DHIS2's half years, pairs of months or weeks, and financial years: 2024s1, 202401b, 2024april
         (r"\d{4}(?:(?:april)?s[12]|\d\db|biw\d+|april|july|oct|nov)|bi-?week.*", _coarse),
+        # january - march 2024
         (rf"{_NAME}(?: \d{{4}})? (?:-|to|a) {_NAME} \d{{4}}", _month_span),
+        # 2024-w09, 2024sunw9
         (rf"{_Y}{_GAP}*(mon|tue|wed|thu|fri|sat|sun)?{_WEEK}{_N}", lambda year, start, week: _week(year, week, start)),
+        # week 9, week 9 of 2024
         (rf"{_WEEK}{_N}(?:{_GAP}+(?:of |de )?{_Y})?", lambda week, year: _week(year, week)),
+        # week 9 2024-02-26 - 2024-03-03
         (rf"{_WEEK}{_N}[\s(:-]+{_ISO}(?:\s*(?:-|to|/)\s*[\d-]+)?\)?", _dated_week),
+        # 2024-02-26 to 2024-03-03
         (rf"{_ISO}\s*(?:-|to|/)\s*{_ISO}", _range),
+        # march
         (rf"{_NAME}\.?", _named),
+        # march 2024, meskerem 2016 e.c.
         (rf"{_NAME}{_GAP}*(?:del? |of )?{_YY}(?: ?\(?(?:e\.?c|b\.?s)\.?\)?)?", _named),
+        # 2024 march
         (rf"{_YY}{_GAP}*{_NAME}\.?", lambda year, name: _named(name, year)),
+        # 15th march 2024, 15 de marco de 2024
         (rf"{_N}(?:st|nd|rd|th|er)?{_GAP}*(?:de )?{_NAME}{_GAP}*(?:de )?{_YY}", lambda d, name, y: _named(name, y, d)),
+        # march 15, 2024
         (rf"{_NAME}{_GAP}*{_N}(?:st|nd|rd|th)?{_GAP}+{_Y}", lambda name, day, year: _named(name, year, day)),
+        # 2024-mar-15
         (rf"{_Y}{_GAP}+{_NAME}{_GAP}+{_N}", lambda year, name, day: _named(name, year, day)),
     )
 ]
@@ -168,9 +175,11 @@ _WEEKDAY = re.compile(r"^(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?,?
 
 @lru_cache(maxsize=200_000)
 def parse_stamp(text: str) -> Stamp | None:
-    if len(text) > 60:
+    if len(text) > _LONGEST_PERIOD_TEXT:
         return None
-    words = _WEEKDAY.sub("", _CLOCK.sub("", re.sub("[\u2010-\u2015]", "-", unaccented(text))))
+    words = re.sub("[\u2010-\u2015]", "-", unaccented(text))  # Any dash is a hyphen.
+    words = _CLOCK.sub("", words)
+    words = _WEEKDAY.sub("", words)
     if not _ANY_FORM.fullmatch(words):
         return None
     for pattern, build in _FORMS:
@@ -188,8 +197,8 @@ def from_date(day: date) -> Stamp:
 
 def from_serial(text: str) -> Stamp | None:
     """A date that a spreadsheet left as its day number."""
-    if re.fullmatch(r"\d{5}(\.\d+)?", text) and 21_000 < float(text) < 60_000:
-        return from_date(date(1899, 12, 30) + timedelta(days=int(float(text))))
+    if re.fullmatch(r"\d{5}(\.\d+)?", text) and _FIRST_SERIAL < float(text) < _LAST_SERIAL:
+        return from_date(_SPREADSHEET_DAY_ZERO + timedelta(days=int(float(text))))
     return None
 
 
@@ -198,8 +207,8 @@ def split_heading(text: str) -> tuple[Stamp | None, str]:
     if stamp := parse_stamp(text):
         return stamp, ""
     gaps = [match.span() for match in re.finditer(r"[\s_.:,(]+|(?<=[^\W\d])-(?=\w)|(?<=[^\W\d])(?=\d{6}$)", text)]
-    parts = [(text[end:].rstrip(")"), text[:start]) for start, end in gaps[-8:]]
-    parts += [(text[:start], text[end:]) for start, end in gaps[:8]]
+    parts = [(text[end:].rstrip(")"), text[:start]) for start, end in gaps[-_GAPS_TRIED:]]
+    parts += [(text[:start], text[end:]) for start, end in gaps[:_GAPS_TRIED]]
     found = [(stamp, rest, len(part)) for part, rest in parts if (stamp := parse_stamp(part))]
     if not found:
         return None, text

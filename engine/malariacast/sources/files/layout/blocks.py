@@ -15,7 +15,23 @@ from malariacast.sources.files.formats.grid import Cell, Grid, text_of
 from malariacast.sources.files.meaning import numbers, words
 
 BLANK, NUMBER, TIME, TEXT = range(4)
-_HEADER_WITHIN, _SAMPLE = 80, 300
+"""The kinds of cell. The order matters: `>= TIME` is anything in words."""
+_HEADER_WITHIN = 80
+"""How far down a sheet its header is looked for, in rows."""
+_SAMPLE = 300
+"""How many rows below a header are looked at, to tell what its columns hold."""
+_MOST_HEADER_ROWS = 4
+
+# A row's score as a header. Each heading over a column of numbers or of periods adds 1.
+_TEXT_OVER_TEXT = 0.25
+_UNFIT_HEADING = 0.75
+"""Taken off for a number, or for a period over a column of periods."""
+_LEAST_HEADER_SCORE = 0.75
+_SHARE_OF_BEST_SCORE = 0.6
+"""The header is the first row that scores this share of the best: of stacked tables, a later one may be wider."""
+
+_TIDY_DISTINCT_SHARE = 0.8
+"""In the template's form, over this share of the rows have a district and period of their own."""
 _TIDY_STARTS = (["district", "period", "cases"], ["district", "period", "rainfall"])
 
 
@@ -89,8 +105,10 @@ def _heading_kinds(grid: Grid, kinds: np.ndarray, row: int) -> np.ndarray:
 
 def _score(grid: Grid, kinds: np.ndarray, rows: np.ndarray, position: int) -> float:
     """How well a row heads the rows below it."""
-    heading, below = _heading_kinds(grid, kinds, rows[position]), kinds[grid.codes[rows[position + 1 :][:_SAMPLE]]]
+    heading = _heading_kinds(grid, kinds, rows[position])
+    below = kinds[grid.codes[rows[position + 1 :][:_SAMPLE]]]
     counts = [(below == kind).sum(axis=0) for kind in (BLANK, NUMBER, TIME, TEXT)]
+    # Each column's commonest kind, blanks aside. An empty column is taken to be for numbers.
     usual = np.where(counts[BLANK] == len(below), NUMBER, np.argmax(counts[1:], axis=0) + 1)
     over_numbers = ((heading >= TIME) & (usual == NUMBER)).sum()
     over_periods = ((heading == TEXT) & (usual == TIME)).sum()
@@ -98,7 +116,8 @@ def _score(grid: Grid, kinds: np.ndarray, rows: np.ndarray, position: int) -> fl
     if (heading != BLANK).sum() < 2 and not heads_a_lone_series:
         return 0.0
     unfit = ((heading == NUMBER) | ((heading == TIME) & (usual == TIME))).sum()
-    return float(over_numbers + over_periods + 0.25 * ((heading == TEXT) & (usual == TEXT)).sum() - 0.75 * unfit)
+    over_text = ((heading == TEXT) & (usual == TEXT)).sum()
+    return float(over_numbers + over_periods + _TEXT_OVER_TEXT * over_text - _UNFIT_HEADING * unfit)
 
 
 def find_blocks(grid: Grid) -> Iterator[Block]:
@@ -119,35 +138,41 @@ def find_blocks(grid: Grid) -> Iterator[Block]:
 def _tidy_block(grid: Grid, kinds: np.ndarray, rows: np.ndarray) -> Block | None:
     """District, period and cases, then only numbers, with about one row for each district and period."""
     starts = ([text.casefold() for text in grid.texts(row)[:3]] for row in rows[:-1][:_HEADER_WITHIN])
-    at = next((position for position, start in enumerate(starts) if start in _TIDY_STARTS), None)
-    if at is None:
+    header = next((position for position, start in enumerate(starts) if start in _TIDY_STARTS), None)
+    if header is None:
         return None
-    body = rows[at + 1 :]
+    body = rows[header + 1 :]
     cells = grid.codes[body]
-    stamp = parse_stamp(text_of(grid.cells[cells[0, 1]]))
+    districts = cells[:, 0]
+    periods = cells[:, 1]
+    stamp = parse_stamp(text_of(grid.cells[periods[0]]))
     further = kinds[cells[:, 3:]]
     numeric = ((further >= TIME).sum(axis=0) <= (further == NUMBER).sum(axis=0)).all()
-    one_table = not (cells[:, 1] == grid.codes[rows[at], 1]).any()
-    pairs = len(np.unique(cells[:, 0].astype(np.int64) * len(grid.cells) + cells[:, 1]))
-    if stamp and stamp.is_whole and numeric and one_table and pairs > 0.8 * len(body):
-        return Block(grid, kinds, rows[:at].tolist(), [int(rows[at])], body, tidy=True)
+    one_table = not (periods == grid.codes[rows[header], 1]).any()
+    pairs = len(np.unique(districts.astype(np.int64) * len(grid.cells) + periods))
+    if stamp and stamp.is_whole and numeric and one_table and pairs > _TIDY_DISTINCT_SHARE * len(body):
+        return Block(grid, kinds, above=rows[:header].tolist(), header=[int(rows[header])], body=body, tidy=True)
     return None
 
 
 def _first_block(grid: Grid, kinds: np.ndarray, rows: np.ndarray) -> tuple[Block, np.ndarray]:
     """And the rows that belong to later tables."""
     scores = [_score(grid, kinds, rows, position) for position in range(min(len(rows) - 1, _HEADER_WITHIN))]
-    if max(scores, default=0) < 0.75:
+    if max(scores, default=0) < _LEAST_HEADER_SCORE:
         message = _(
             "{file} has no table with headings above rows of numbers. Add a heading to each column, as in the template."
         )
         raise NoTable(message.format(file=grid.name))
-    # Not simply the best: of tables one above another, a later one may be wider.
-    first = last = next(position for position, score in enumerate(scores) if score >= max(0.6 * max(scores), 0.75))
-    while last + 2 < len(rows) and last - first < 3 and _continues_header(grid, kinds, rows, last):
+    enough = max(_SHARE_OF_BEST_SCORE * max(scores), _LEAST_HEADER_SCORE)
+    first = next(position for position, score in enumerate(scores) if score >= enough)
+    last = first
+    while last + 2 < len(rows) and last - first + 1 < _MOST_HEADER_ROWS and _continues_header(grid, kinds, rows, last):
         last += 1
-    best = max(range(first, last + 1), key=lambda position: (scores[min(position, len(scores) - 1)], -position))
-    above, header, body = rows[:best].tolist(), rows[best : last + 1].tolist(), rows[last + 1 :]
+    # The header starts at the best of these rows, or the first of equals.
+    best = max(range(first, last + 1), key=lambda position: scores[min(position, len(scores) - 1)])
+    above = rows[:best].tolist()
+    header = rows[best : last + 1].tolist()
+    body = rows[last + 1 :]
     if _numbers_the_columns(grid, kinds, body):
         body = body[1:]
     for row in header:
@@ -170,15 +195,20 @@ def _has_new_title(grid: Grid, above: list[int], body: np.ndarray, repeats: np.n
     """Whether the header comes again under a title of its own, rather than at the top of another page."""
     if not above or not repeats[1:].any():
         return False
-    first, again = grid.codes[above[-1]], grid.codes[body[repeats[1:].argmax()]]
-    return bool(np.count_nonzero(first) == np.count_nonzero(again) == 1 and (first != again).any())
+    first_title = grid.codes[above[-1]]
+    next_title = grid.codes[body[repeats[1:].argmax()]]
+    both_lone_cells = np.count_nonzero(first_title) == np.count_nonzero(next_title) == 1
+    return bool(both_lone_cells and (first_title != next_title).any())
 
 
 def _continues_header(grid: Grid, kinds: np.ndarray, rows: np.ndarray, last: int) -> bool:
     """Whether the next row goes on with the header that so far ends at `last`."""
     row = rows[last + 1]
-    heading, below = _heading_kinds(grid, kinds, row), kinds[grid.codes[rows[last + 2 :][:_SAMPLE]]]
-    figures, periods, texts = ((below == kind).sum(axis=0) for kind in (NUMBER, TIME, TEXT))
+    heading = _heading_kinds(grid, kinds, row)
+    below = kinds[grid.codes[rows[last + 2 :][:_SAMPLE]]]
+    figures = (below == NUMBER).sum(axis=0)
+    periods = (below == TIME).sum(axis=0)
+    texts = (below == TEXT).sum(axis=0)
     numeric = (figures > texts) & (figures > periods)
     dates_a_row = ((heading == TIME) & (periods > texts) & ~numeric).any()
     if (heading == NUMBER).any() or dates_a_row:
@@ -195,7 +225,9 @@ def _heads_each_column(grid: Grid, kinds: np.ndarray, rows: np.ndarray, numeric:
     """Whether the last of these rows gives each column a name of its own, or a month under a row of years."""
     names = grid.codes[rows[-1], numeric]
     under_years = len(rows) > 1 and (_heading_kinds(grid, kinds, rows[-2])[numeric] == TIME).any()
-    return bool(names.all() and (len(np.unique(names)) == len(names) or (under_years and (kinds[names] == TIME).all())))
+    all_different = len(np.unique(names)) == len(names)
+    months_under_years = under_years and (kinds[names] == TIME).all()
+    return bool(names.all() and (all_different or months_under_years))
 
 
 def _is_whole(grid: Grid, row: int) -> bool:
@@ -210,6 +242,7 @@ def _next_table(grid: Grid, kinds: np.ndarray, header: list[int], body: np.ndarr
     labels = [
         column for column, text in enumerate(grid.texts(header[-1])) if _kind(text) == TEXT and not numeric[column]
     ]
+    # The signs that a row heads another table: words or periods over the numbers, or the same headings again.
     worded = (cells[:, numeric] >= TIME).sum(axis=1) > numeric.sum() / 2
     dated = (cells[:, numeric] == TIME).sum(axis=1) > max(numeric.sum() / 2, 1)
     relabelled = (grid.codes[body][:, labels] == grid.codes[header[-1], labels]).all(axis=1) & bool(labels)

@@ -11,10 +11,19 @@ from malariacast.sources.files.layout.blocks import NUMBER, TIME, Block
 from malariacast.sources.files.layout.records import distinct_count
 from malariacast.sources.files.meaning import words
 
+_NEARLY_ALL = 0.9
+"""A column that numbers the rows has a number of its own in over this share of them."""
+# A column of codes tells rows apart. Without it, at most the first share of the rows differ; with it, over the second.
+_DISTINCT_WITHOUT_CODE = 0.6
+_DISTINCT_WITH_CODE = 0.95
+_MOST_FILLED_IF_MERGED = 0.6
+"""A column of merged cells has a label in no more than this share of its rows."""
+
 
 class Columns:
     def __init__(self, block: Block, level: str | None) -> None:
-        self.block, self.file = block, block.grid.name
+        self.block = block
+        self.file = block.grid.name
         self.codes = block.grid.codes[block.body]
         self.kinds = block.kinds[self.codes]
         self.lines = block.grid.lines[block.body]
@@ -22,7 +31,9 @@ class Columns:
         self.labels: dict[str, np.ndarray] = {}
         self.dated: list[Dated] = []
         self.values: list[int] = []
-        self._numbers, self._others = (self.kinds == NUMBER).sum(axis=0), (self.kinds >= TIME).sum(axis=0)
+        # For each column, how many of its cells are numbers, and how many are periods or text.
+        self._numbers = (self.kinds == NUMBER).sum(axis=0)
+        self._others = (self.kinds >= TIME).sum(axis=0)
         if block.tidy:
             self._take_as_tidy()
             return
@@ -52,7 +63,8 @@ class Columns:
 
     def _take_as_tidy(self) -> None:
         self._add_label(0)
-        self.dated += filter(None, [row_periods.read_column(self.titles[1], *self.distinct(1, filled=True))])
+        if dated := row_periods.read_column(self.titles[1], *self.distinct(1, filled=True)):
+            self.dated.append(dated)
         self.values += range(2, len(self.titles))
 
     def _numbers_the_rows(self, column: int) -> bool:
@@ -64,19 +76,23 @@ class Columns:
         counts_up = len(figures) > 2 and figures == list(range(figures[0], figures[0] + len(figures)))
         # With periods across, the numbers may be all that names the places.
         named_beside = (self._others[1:] > self._numbers[1:]).any()
-        return bool(counts_up and figures[0] < 2 and len(figures) > 0.9 * len(codes) and named_beside)
+        return bool(counts_up and figures[0] < 2 and len(figures) > _NEARLY_ALL * len(codes) and named_beside)
 
     def _first_value_is_a_code(self) -> bool:
         """Whether a few whole numbers, under a heading that is no measure, are what tells a period's rows apart."""
         if len(self.values) < 2 or not self.dated:
             return False
-        title, cells = self.titles[self.values[0]], self.codes[:, self.values[0]]
+        column = self.values[0]
+        title = self.titles[column]
+        cells = self.codes[:, column]
         if (words.is_measure(title) and not words.is_place_heading(title)) or split_heading(title)[0]:
             return False
-        keys, rows = [*(dated.codes for dated in self.dated), *self.labels.values()], len(cells)
-        if distinct_count(cells) > rows / 2 or distinct_count(*keys) > 0.6 * rows:
+        keys = [*(dated.codes for dated in self.dated), *self.labels.values()]
+        rows = len(cells)
+        if distinct_count(cells) > rows / 2 or distinct_count(*keys) > _DISTINCT_WITHOUT_CODE * rows:
             return False
-        return distinct_count(*keys, cells) > 0.95 * rows and all(map(str.isdecimal, self.distinct(self.values[0])[1]))
+        _codes, texts = self.distinct(column)
+        return distinct_count(*keys, cells) > _DISTINCT_WITH_CODE * rows and all(map(str.isdecimal, texts))
 
     def _is_numeric(self, column: int) -> bool:
         return bool(self._numbers[column] >= self._others[column])
@@ -99,7 +115,8 @@ class Columns:
 
     def _add_label_or_value(self, column: int) -> None:
         title = self.titles[column]
-        text, timely = words.folded(title), row_periods.is_time_heading(title)
+        text = words.folded(title)
+        headed_as_time = row_periods.is_time_heading(title)
         headed_as_label = words.IDENTIFIER.search(text) or words.GROUP_LABEL.fullmatch(text)
         holds_values = self._is_numeric(column) or words.CASES.fullmatch(text)
         # After the names and the periods, figures under "Hospital" or "Villages" are amounts.
@@ -107,9 +124,9 @@ class Columns:
         is_coordinate = words.LATITUDE.fullmatch(text) or words.LONGITUDE.fullmatch(text)
         if headed_as_label or names_places or is_coordinate or not holds_values:
             # "Data" is a date in Portuguese, and the thing counted in DHIS2.
-            if not timely or words.MEASURE_LABEL.fullmatch(text):
+            if not headed_as_time or words.MEASURE_LABEL.fullmatch(text):
                 self._add_label(column)
-        elif not (timely and self._numbers[column]):
+        elif not (headed_as_time and self._numbers[column]):
             self.values.append(column)
 
     def _add_label(self, column: int) -> None:
@@ -135,4 +152,4 @@ def _written_once(cells: np.ndarray) -> bool:
     """Whether each label stands only at the top of its run of rows, as merged cells do."""
     present = cells != 0
     repeated = present[1:] & (cells[1:] == cells[:-1])
-    return bool(present[:1].all() and present.mean() <= 0.6 and not repeated.any())
+    return bool(present[:1].all() and present.mean() <= _MOST_FILLED_IF_MERGED and not repeated.any())

@@ -1,14 +1,18 @@
 """What the headings of the value columns say: periods, things counted, and places."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os.path import commonprefix
 
 from malariacast.sources.files.dates.stamps import Stamp, from_serial, parse_stamp, split_heading
 from malariacast.sources.files.layout.blocks import Block, heading_number, numbered_run, serial_run
 from malariacast.sources.files.meaning import words
 
-_GAP = " _-.,:;|/("
+_PUNCTUATION = " _-.,:;|/"
+_GAP = _PUNCTUATION + "("
+"""What may stand between the words of a heading."""
+_MOST_ROWS_ABOVE = 2
+"""How many of the rows above a header may turn out to be part of it."""
 
 
 @dataclass(frozen=True)
@@ -24,30 +28,41 @@ class Heading:
 
 def _spread(texts: list[str], columns: list[int]) -> list[str]:
     """A merged cell's text, carried to the right over the value columns."""
-    result, carried = list(texts), texts[columns[0] - 1] if columns[0] > 1 else ""
+    result = list(texts)
+    carried = texts[columns[0] - 1] if columns[0] > 1 else ""
     for column in columns:
-        carried = result[column] = texts[column] or carried
+        carried = texts[column] or carried
+        result[column] = carried
     return result
+
+
+def _with_upper_rows_spread(rows: list[list[str]], columns: list[int]) -> list[list[str]]:
+    return [*(_spread(upper, columns) for upper in rows[:-1]), rows[-1]]
+
+
+def _gives_a_year(text: str) -> bool:
+    stamp = parse_stamp(text)
+    return bool(stamp and stamp.year)
 
 
 def header_rows(block: Block, columns: list[int], needs_year: bool) -> list[list[str]]:
     """The header's rows, with the rows above that it cannot do without."""
     rows = [block.grid.texts(row) for row in block.header]
-    for row in reversed(block.above[-2:]):
-        spread = [*(_spread(upper, columns) for upper in rows[:-1]), rows[-1]]
-        names = [
-            tuple(texts[column] for texts in spread) for column in columns if any(texts[column] for texts in spread)
-        ]
+    for row in reversed(block.above[-_MOST_ROWS_ABOVE:]):
+        spread = _with_upper_rows_spread(rows, columns)
+        names = [tuple(texts[column] for texts in spread) for column in columns]
+        names = [name for name in names if any(name)]
         upper = block.grid.texts(row)
         above = [upper[column] for column in columns if upper[column]]
-        yearless = needs_year and not any(
-            (stamp := parse_stamp(part)) and stamp.year for name in names for part in name
-        )
-        unnamed = any(upper[column] and not rows[0][column] for column in columns)
-        if not above or not (len(set(names)) < len(names) or unnamed or (yearless and any(map(parse_stamp, above)))):
+
+        names_repeat = len(set(names)) < len(names)
+        names_a_blank = any(upper[column] and not rows[0][column] for column in columns)
+        lacks_year = needs_year and not any(_gives_a_year(part) for name in names for part in name)
+        dates_them = lacks_year and any(map(parse_stamp, above))
+        if not above or not (names_repeat or names_a_blank or dates_them):
             break
         rows.insert(0, upper)
-    return [*(_spread(upper, columns) for upper in rows[:-1]), rows[-1]]
+    return _with_upper_rows_spread(rows, columns)
 
 
 def plain_headings(rows: list[list[str]], columns: list[int]) -> list[Heading]:
@@ -79,17 +94,22 @@ def dated_headings(rows: list[list[str]], columns: list[int], weekly: bool) -> l
         numbered |= {(level, column): stamp for column, stamp in _numbered_periods(row, columns, weekly).items()}
     headings = []
     for plain in plain_headings(rows, columns):
-        stamp, names = Stamp(), []
+        stamp = Stamp()
+        names = []
         for level, row in enumerate(rows):
             text = row[plain.column]
-            part, rest = (
-                (numbered[level, plain.column], "") if (level, plain.column) in numbered else split_heading(text)
-            )
+            is_lowest = level == len(rows) - 1
+            if (level, plain.column) in numbered:
+                part = numbered[level, plain.column]
+                rest = ""
+            else:
+                part, rest = split_heading(text)
             # Above months, 2011-12 is not December.
-            if level < len(rows) - 1 and _is_fiscal_year(text) and parse_stamp(rows[-1][plain.column]):
+            if not is_lowest and _is_fiscal_year(text) and parse_stamp(rows[-1][plain.column]):
                 part = Stamp(int(text[:4]), fiscal=True)
-            # A quarter above its months only groups them.
-            stamp = stamp.joined(part._replace(coarse=part.coarse and level == len(rows) - 1)) if part else stamp
+            if part:
+                # A quarter above its months only groups them.
+                stamp = stamp.joined(part._replace(coarse=part.coarse and is_lowest))
             names.append(rest)
         name = " ".join(dict.fromkeys(filter(None, names)))
         headings.append(Heading(plain.column, plain.text, name, stamp if stamp != Stamp() else None))
@@ -103,19 +123,24 @@ def shared_ends(names: list[str]) -> tuple[str, list[str]]:
     suffix = commonprefix([name[len(prefix) :][::-1] for name in names])  # noqa: RUF071
     suffix = suffix[: max(suffix.rfind(gap) for gap in _GAP) + 1][::-1]
     # "District" after every name is a part of the names.
-    prefix, suffix = (end if words.is_measure(end) else "" for end in (prefix, suffix))
-    rests = [name[len(prefix) : len(name) - len(suffix)].strip(_GAP[:-1]) for name in names]
-    return f"{prefix.strip(_GAP)} {suffix.strip(_GAP[:-1])}".strip(), rests
+    if not words.is_measure(prefix):
+        prefix = ""
+    if not words.is_measure(suffix):
+        suffix = ""
+    rests = [name[len(prefix) : len(name) - len(suffix)].strip(_PUNCTUATION) for name in names]
+    return f"{prefix.strip(_GAP)} {suffix.strip(_PUNCTUATION)}".strip(), rests
 
 
 def crossed(names: list[str]) -> list[list[tuple[str, str]]]:
     """Each way to split all names in two, such that every first part meets every second."""
-    ways, first = [], names[0]
+    ways = []
+    first = names[0]
     for match in re.finditer(r"[ _]+", first):
-        head, tail = first[: match.end()], first[match.start() :]
+        head = first[: match.end()]
+        tail = first[match.start() :]
         heads = [name[: -len(tail)] for name in names if name.endswith(tail)]
         tails = [name[len(head) :] for name in names if name.startswith(head)]
-        if len(heads) > 1 < len(tails) and len(heads) * len(tails) == len(names):
+        if len(heads) > 1 and len(tails) > 1 and len(heads) * len(tails) == len(names):
             pairs = {f"{one}{match[0]}{other}": (one, other) for one in heads for other in tails}
             if set(pairs) == set(names):
                 ways.append([pairs[name] for name in names])
@@ -141,24 +166,35 @@ def with_places(headings: list[Heading], wanted: tuple[str, ...]) -> list[Headin
     names = list(dict.fromkeys(heading.name for heading in headings))
     if len(names) < 2:
         return headings
-    meaning: dict[str, tuple[str, str]] = {}
+    meanings = _measures_by_places(names) or _one_measure_by_places(names, wanted)
+    if not meanings:
+        return headings
+    placed = []
+    for heading in headings:
+        measure, place = meanings.get(heading.name, ("", ""))
+        if place:
+            placed.append(replace(heading, name=measure, place=place))
+    return placed
+
+
+def _measures_by_places(names: list[str]) -> dict[str, tuple[str, str]]:
+    """Each name's measure and place, where each of several measures has a column for each place."""
     for pairs in crossed(names):
         for parts in (pairs, [pair[::-1] for pair in pairs]):
             shared, places = shared_ends([place for _measure, place in parts])
-            if not meaning and _are_places(places) and any(words.is_measure(measure) for measure, _place in parts):
-                measures = (f"{measure} {shared}".strip(_GAP[:-1]) for measure, _place in parts)
-                meaning = dict(zip(names, zip(measures, places, strict=True), strict=True))
-    if not meaning:
-        asked = [name for name in names if any(words.unaccented(text) in words.unaccented(name) for text in wanted)]
-        pool = [name for name in asked or names if not _is_only_a_total(name)] or names
-        if sum(map(words.is_background, pool)) <= len(pool) / 2:
-            pool = [name for name in pool if not words.is_background(name)]
-        shared, places = shared_ends(pool)
-        if not _are_places(places):
-            return headings
-        meaning = {name: (shared, place) for name, place in zip(pool, places, strict=True)}
-    return [
-        Heading(heading.column, heading.text, meaning[heading.name][0], heading.stamp, meaning[heading.name][1])
-        for heading in headings
-        if meaning.get(heading.name, ("", ""))[1]
-    ]
+            if _are_places(places) and any(words.is_measure(measure) for measure, _place in parts):
+                measures = [f"{measure} {shared}".strip(_PUNCTUATION) for measure, _place in parts]
+                return {name: (measure, place) for name, measure, place in zip(names, measures, places, strict=True)}
+    return {}
+
+
+def _one_measure_by_places(names: list[str], wanted: tuple[str, ...]) -> dict[str, tuple[str, str]]:
+    """The same, where the names are places that may share some words about what is counted."""
+    asked = [name for name in names if any(words.unaccented(text) in words.unaccented(name) for text in wanted)]
+    candidates = [name for name in asked or names if not _is_only_a_total(name)] or names
+    if sum(map(words.is_background, candidates)) <= len(candidates) / 2:
+        candidates = [name for name in candidates if not words.is_background(name)]
+    shared, places = shared_ends(candidates)
+    if not _are_places(places):
+        return {}
+    return {name: (shared, place) for name, place in zip(candidates, places, strict=True)}

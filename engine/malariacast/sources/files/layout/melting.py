@@ -23,14 +23,15 @@ from malariacast.sources.files.meaning import numbers, words
 
 
 def records_of(block: Block, answers: Answers) -> Records:
-    columns, file = Columns(block, answers.level), block.grid.name
+    columns = Columns(block, answers.level)
+    file = block.grid.name
     notes: list[str] = []
-    rows, beside = row_periods.choose(columns.dated)
+    rows, beside_other_calendar = row_periods.choose(columns.dated)
     if patients.lists_patients(columns):
         raise patients.one_row_a_patient(file)
     if not columns.values:
         raise NoTable(_("{file} has no column of numbers. Add the counts, as in the template.").format(file=file))
-    used = named = _headings(columns, rows, notes)
+    named = _headings(columns, rows, notes)
     if rows is None or rows.part != "whole":
         used = column_periods.completed(columns, named, rows, notes)
     else:
@@ -44,7 +45,7 @@ def records_of(block: Block, answers: Answers) -> Records:
     kept = {heading.column for heading in used}
     if left_out := [heading.text for heading in named if heading.column not in kept]:
         notes.append(_("Left out, as totals or other columns: {names}.").format(names=listed(left_out)))
-    records = _melted(columns, rows, used, keep, beside, notes)
+    records = _melted(columns, rows, used, keep, beside_other_calendar, notes)
     if (rows and rows.part == "day") or any(heading.stamp and heading.stamp.day for heading in used):
         records = _without_impossible_days(records)
     partial = np.array([not stamp.is_whole for stamp in records.stamps])
@@ -119,8 +120,14 @@ def _rows_are_places(columns: Columns, rows: Dated | None, keep: np.ndarray) -> 
 
 
 def _melted(
-    columns: Columns, rows: Dated | None, used: list[Heading], keep: np.ndarray, beside: bool, notes: list[str]
+    columns: Columns,
+    rows: Dated | None,
+    used: list[Heading],
+    keep: np.ndarray,
+    beside_other_calendar: bool,
+    notes: list[str],
 ) -> Records:
+    """A record for each kept row and used column. Where columns are places, the labels repeat for each place."""
     count = int(keep.sum())
     row_codes, distinct = pd.factorize(rows.codes[keep] if rows else np.zeros(count, dtype=int))
     row_stamps = [(rows.stamps[code] if rows else None) or Stamp() for code in distinct]
@@ -148,12 +155,14 @@ def _melted(
         stamps=stamps,
         cells=columns.block.grid.cells,
         context=" ".join([*columns.block.titles[:-1], *(dated.heading for dated in columns.dated)]),
-        beside_other_calendar=beside,
+        beside_other_calendar=beside_other_calendar,
         notes=notes,
         tidy=columns.block.tidy,
     )
 
 
 def _coded(items: list) -> tuple[np.ndarray, list]:
+    """Each item's index among the distinct items, and those."""
     known: dict = {}
-    return np.array([known.setdefault(item, len(known)) for item in items], dtype=np.int32), list(known)
+    codes = np.array([known.setdefault(item, len(known)) for item in items], dtype=np.int32)
+    return codes, list(known)

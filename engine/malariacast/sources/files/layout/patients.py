@@ -12,6 +12,10 @@ from malariacast.sources.files.meaning import numbers, words
 
 _COUNT = re.compile(rf"{words.CASES.pattern}|.*\bcases|value|n|number|total")
 _AGE = re.compile(r"(age|idade|edad)( (in )?(years|yrs))?")
+_MOST_AGE_GROUPS = 10
+"""More different ages than this are patients' own."""
+_MOST_CODED_ANSWERS = 3
+"""Such as yes, no and blank."""
 
 
 class PatientRecords(InputError):
@@ -48,7 +52,7 @@ def lists_patients(columns: Columns) -> bool:
 
 def _gives_exact_ages(columns: Columns) -> bool:
     ages = [column for column, title in enumerate(columns.titles) if _AGE.fullmatch(words.folded(title))]
-    return any(sum(map(numbers.is_number, columns.distinct(column)[1])) > 10 for column in ages)
+    return any(sum(map(numbers.is_number, columns.distinct(column)[1])) > _MOST_AGE_GROUPS for column in ages)
 
 
 def _holds_counts(columns: Columns, column: int) -> bool:
@@ -57,4 +61,5 @@ def _holds_counts(columns: Columns, column: int) -> bool:
     text = words.folded(title)
     counted = any(pattern.search(text) for pattern in (words.CASES, words.COUNTS, words.TOTAL))
     amount = counted or words.is_rain(text) or split_heading(title)[0]
-    return bool(amount) and not words.PATIENT.search(text) and len(np.unique(columns.codes[:, column])) > 3
+    varied = len(np.unique(columns.codes[:, column])) > _MOST_CODED_ANSWERS
+    return bool(amount) and not words.PATIENT.search(text) and varied

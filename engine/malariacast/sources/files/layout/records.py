@@ -58,36 +58,44 @@ def joined(parts: list[Records]) -> Records:
     measures: dict[str, int] = {}
     stamps: dict[Stamp, int] = {}
 
-    def usual(text: str) -> str:
+    def first_spelling(text: str) -> str:
         return spellings.setdefault(words.folded(text), text)
 
-    def starts(sizes: list[int]) -> list[int]:
-        return np.cumsum([0, *sizes[:-1]]).tolist()
-
     def recoded(known: dict, items: list, codes: np.ndarray) -> np.ndarray:
+        """A part's codes, as indices into what is known from all the parts. Its new items are added to that."""
         return np.array([known.setdefault(item, len(known)) for item in items], dtype=np.int32)[codes]
 
-    frames = [part.labels.rename(columns=usual) for part in parts]
-    rows, cells, tables = (
-        starts([len(getattr(part, name)) for part in parts]) for name in ("labels", "cells", "tables")
-    )
+    frames = [part.labels.rename(columns=first_spelling) for part in parts]
+    frames = [frame.loc[:, ~frame.columns.duplicated()] for frame in frames]
+    measure_codes = [recoded(measures, list(map(first_spelling, part.measures)), part.measure) for part in parts]
+    stamp_codes = [recoded(stamps, part.stamps, part.stamp) for part in parts]
     return Records(
-        pd.concat([frame.loc[:, ~frame.columns.duplicated()] for frame in frames], ignore_index=True).fillna(""),
-        np.concatenate([part.lines for part in parts]),
-        np.concatenate([part.table + start for part, start in zip(parts, tables, strict=True)]),
-        [name for part in parts for name in part.tables],
-        np.concatenate([part.row + start for part, start in zip(parts, rows, strict=True)]),
-        np.concatenate([recoded(measures, list(map(usual, part.measures)), part.measure) for part in parts]),
-        np.concatenate([recoded(stamps, part.stamps, part.stamp) for part in parts]),
-        np.concatenate([part.cell + start for part, start in zip(parts, cells, strict=True)]),
-        list(measures),
-        list(stamps),
-        [cell for part in parts for cell in part.cells],
-        " ".join(part.context for part in parts),
-        any(part.beside_other_calendar for part in parts),
-        list(dict.fromkeys(note for part in parts for note in part.notes)),
-        all(part.tidy for part in parts),
+        labels=pd.concat(frames, ignore_index=True).fillna(""),
+        lines=np.concatenate([part.lines for part in parts]),
+        table=_end_to_end([(part.table, len(part.tables)) for part in parts]),
+        tables=[name for part in parts for name in part.tables],
+        row=_end_to_end([(part.row, len(part.labels)) for part in parts]),
+        measure=np.concatenate(measure_codes),
+        stamp=np.concatenate(stamp_codes),
+        cell=_end_to_end([(part.cell, len(part.cells)) for part in parts]),
+        measures=list(measures),
+        stamps=list(stamps),
+        cells=[cell for part in parts for cell in part.cells],
+        context=" ".join(part.context for part in parts),
+        beside_other_calendar=any(part.beside_other_calendar for part in parts),
+        notes=list(dict.fromkeys(note for part in parts for note in part.notes)),
+        tidy=all(part.tidy for part in parts),
     )
+
+
+def _end_to_end(parts: list[tuple[np.ndarray, int]]) -> np.ndarray:
+    """From indices into each of several lists, with that list's length, the indices into the lists joined."""
+    shifted = []
+    start = 0
+    for indices, length in parts:
+        shifted.append(indices + start)
+        start += length
+    return np.concatenate(shifted)
 
 
 def combined_codes(*columns: np.ndarray | pd.Series) -> np.ndarray:

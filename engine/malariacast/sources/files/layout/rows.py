@@ -13,6 +13,7 @@ from malariacast.sources.files.layout.columns import Columns
 from malariacast.sources.files.meaning import words
 
 _SENTENCE = re.compile(r":|^\W|(\S+ ){6}")
+"""A colon, a leading mark such as an asterisk, or more than six words."""
 
 
 def usable_rows(columns: Columns, dated: Dated | None, values: list[int], notes: list[str]) -> np.ndarray:
@@ -56,8 +57,10 @@ def _rows_of_places(columns: Columns, has_number: np.ndarray) -> np.ndarray:
 def _refuse_mistyped(columns: Columns, dated: Dated, dropped: np.ndarray, last_kept: int) -> None:
     """Rows with numbers and no period are totals or notes, or else a mistake that must not pass."""
     years = {stamp.year for stamp in dated.known if stamp.is_whole}
-    for row in dropped[np.unique(dated.codes[dropped], return_index=True)[1]]:
-        text, stamp = dated.texts[dated.codes[row]], dated.stamps[dated.codes[row]]
+    _codes, first_of_each = np.unique(dated.codes[dropped], return_index=True)
+    for row in dropped[first_of_each]:
+        text = dated.texts[dated.codes[row]]
+        stamp = dated.stamps[dated.codes[row]]
         is_total = any(words.TOTAL.search(words.folded(cell)) for cell in columns.row_texts(row))
         is_note = row > last_kept and (not re.search(r"\d", text) or _is_caption(columns, row))
         if text and not (is_total or is_note or _spans_periods(text, stamp, years)):
@@ -71,8 +74,12 @@ def _refuse_mistyped(columns: Columns, dated: Dated, dropped: np.ndarray, last_k
 def _spans_periods(text: str, stamp: Stamp | None, years: set[int | None]) -> bool:
     if stamp is None:
         return False
-    # 2013-14 among months is more likely a mistyped month than a fiscal year.
-    return stamp.coarse or ("/" in text if stamp.fiscal else stamp.year in years)
+    if stamp.coarse:
+        return True
+    if stamp.fiscal:
+        # 2013-14 among months is more likely a mistyped month than a fiscal year.
+        return "/" in text
+    return stamp.year in years
 
 
 def _is_caption(columns: Columns, row: int) -> bool:
