@@ -65,7 +65,8 @@ def _frame_rows(frame: pd.DataFrame) -> list[list[Cell]]:
 
 
 def _sheets(upload: Upload, budget: Budget) -> list[Grid]:
-    name, content = upload.name, upload.content
+    name = upload.name
+    content = upload.content
     if content.startswith((workbooks.ZIP_MARK, workbooks.XLS_MARK)):
         return [budget.grid(name, title, rows) for title, rows in workbooks.workbook_sheets(content, name)]
     encoding = text_files.encoding_of(content)

@@ -95,7 +95,8 @@ def serial_run(texts: list[str]) -> list[int]:
 
 def _heading_kinds(grid: Grid, kinds: np.ndarray, row: int) -> np.ndarray:
     """A row's kinds, with numbers counted as periods if they all can be."""
-    result, texts = kinds[grid.codes[row]], grid.texts(row)
+    result = kinds[grid.codes[row]]
+    texts = grid.texts(row)
     numeric = np.flatnonzero(result == NUMBER)
     if all(parse_stamp(texts[column]) for column in numeric):
         result[numeric] = TIME
