@@ -10,6 +10,6 @@ In the order in which the work is done:
 
 scale.py holds what they share about the scale log(y + 1).
 
-Unless its comment gives another reason, a constant here was chosen on simulations and on earlier months of the test
-panels. Those marked "benchmarked" are the ones that `python -m benchmarks.settings` tries lower and higher.
+The ranges and tuning constants were chosen on simulations, on earlier months of the test panels, and on the series of
+Nigeria, Kasungu and Mumbai. Those marked "benchmarked" are tried lower and higher by `python -m benchmarks.settings`.
 """
