@@ -18,8 +18,10 @@ class Arma:
         self._season = season
         self.names = [f"{name}{lag}" for name, lags in zip(_FACTORS, self._factors, strict=True) for lag in lags]
         self.differences: Floats = np.ones(1)
-        for spacing in [1] * (settings.diff or 0) + [season] * (settings.sdiff or 0):
-            self.differences = np.convolve(self.differences, _with_terms([spacing], -1.0))
+        for _difference in range(settings.diff or 0):
+            self.differences = np.convolve(self.differences, _with_terms([1], -1.0))
+        for _difference in range(settings.sdiff or 0):
+            self.differences = np.convolve(self.differences, _with_terms([season], -1.0))
         self.lost = len(self.differences) - 1
         self.ma_lags = self._powers(np.ones(1), *self._factors[2:])
 
@@ -29,31 +31,29 @@ class Arma:
 
     def orders(self, integrated: bool) -> polynomials.Orders:
         return polynomials.Orders(
-            np.array([lag for lags in self._factors for lag in lags], dtype=np.int64),
-            np.cumsum([0, *map(len, self._factors)], dtype=np.int64),
-            self._season,
-            self.differences if integrated else np.ones(1),
-            int(self.ar_lags(integrated).max(initial=0)),
-            int(self.ma_lags.max(initial=0)),
+            lags=np.array([lag for lags in self._factors for lag in lags], dtype=np.int64),
+            starts=np.cumsum([0, *map(len, self._factors)], dtype=np.int64),
+            season=self._season,
+            differences=self.differences if integrated else np.ones(1),
+            ar_degree=int(self.ar_lags(integrated).max(initial=0)),
+            ma_degree=int(self.ma_lags.max(initial=0)),
         )
 
     def coefficients(self, free: Floats) -> Floats:
         """A column for each column of free values."""
         result = np.empty(free.shape)
-        polynomials.constrain(self.orders(False), np.ascontiguousarray(free), result, np.zeros(len(free.T)))
+        polynomials.constrain(self.orders(integrated=False), np.ascontiguousarray(free), result, np.zeros(len(free.T)))
         return result
 
     def log_prior(self, free: Floats) -> Floats:
         """Uniform over the stationary and invertible region."""
         result = np.zeros(len(free.T))
-        polynomials.constrain(self.orders(False), np.ascontiguousarray(free), np.empty(free.shape), result)
+        polynomials.constrain(self.orders(integrated=False), np.ascontiguousarray(free), np.empty(free.shape), result)
         return result
 
     def centre_of(self, free: Floats) -> Floats:
         """The free point of the mean partial autocorrelations or, with lags left out, of the mean coefficients."""
-        full = [
-            max(lags) == min(lags) * len(lags) == math.gcd(*lags) * len(lags) for lags in self._factors for _lag in lags
-        ]
+        full = [_leaves_no_lag_out(lags) for lags in self._factors for _lag in lags]
         partials = np.clip(np.tanh(free).mean(axis=1), -0.999999, 0.999999)
         return np.where(np.array(full, dtype=bool), np.arctanh(partials), free.mean(axis=1))
 
@@ -78,7 +78,13 @@ class Arma:
         return np.flatnonzero(np.convolve(np.abs(base), product))[1:].astype(np.int64)
 
 
+def _leaves_no_lag_out(lags: tuple[int, ...]) -> bool:
+    """Whether they are evenly spaced from zero, as 1,2,3 and 2,4 are."""
+    return max(lags) == min(lags) * len(lags) and min(lags) == math.gcd(*lags)
+
+
 def _with_terms(powers: list[int], coefficient: float) -> Floats:
     polynomial = np.zeros(max(powers, default=0) + 1)
-    polynomial[0], polynomial[powers] = 1.0, coefficient
+    polynomial[0] = 1.0
+    polynomial[powers] = coefficient
     return polynomial

@@ -13,6 +13,10 @@ from malariacast.models.base import Future, Note
 from malariacast.models.settings import Term
 
 MISSING_CODES = (-999.0, -9999.0, -99.9, -999.9, -99.0)
+_RECENT_PERIODS = 3
+"""Those that give the neighbours' level of late."""
+_FAR_IN_RANGES = 10
+"""A value this many times the range of the middle 90% from that range's centre is taken for a likely typing error."""
 
 
 def measured(values: Floats) -> Floats:
@@ -64,7 +68,7 @@ class CovariateTerm:
         if self.term.column.lower() == NEIGHBOURS:
             # Cases, unlike weather, drift: their usual values start from the level of late.
             gaps = self._history.values - self._usual[self.series.calendar.seasons(self._history.periods)]
-            self._usual = self._usual + gaps[~np.isnan(gaps)][-3:].mean()
+            self._usual = self._usual + gaps[~np.isnan(gaps)][-_RECENT_PERIODS:].mean()
         seen = self._history.at(self.series.periods[~np.isnan(self.series.cases)] - self.term.lag)
         self._seen = seen[~np.isnan(seen)]
 
@@ -96,29 +100,32 @@ class CovariateTerm:
             text = _("{column} was blank in {count}. Its usual value for that time of year was used.")
             self.notes.append(Note(text.format(column=self.term.column, count=self.series.calendar.count(holes))))
         low, high = np.quantile(self._seen, [0.05, 0.95])
-        if high > low and (far := np.abs(self._seen - (low + high) / 2) > 10 * (high - low)).any():
+        far = np.abs(self._seen - (low + high) / 2) > _FAR_IN_RANGES * (high - low)
+        if high > low and far.any():
             text = _("{column} has a value of {value:g}, far from all its others. Check it in the file.")
             self.notes.append(Note(text.format(column=self.term.column, value=self._seen[far][0]), warning=True))
         return self._columns(self._or_usual(values, periods), periods)
 
     def future(self, future: Future) -> tuple[Floats, list[Note]]:
-        calendar, column, lagged = self.series.calendar, self.term.column, future.periods - self.term.lag
+        calendar = self.series.calendar
+        column = self.term.column
+        lagged = future.periods - self.term.lag
         given = supplied(future, column, lagged) if self.term.lag >= future.lead else np.full(len(lagged), np.nan)
         values = np.where(np.isnan(given), self._history.at(lagged), given)
         notes = []
         if not np.isnan(given).all():
-            text = (
-                _("The {column} that was later observed was used. A real forecast would not know it.")
-                if future.observed
-                else _("The {column} of your scenario was used.")
-            )
+            if future.observed:
+                text = _("The {column} that was later observed was used. A real forecast would not know it.")
+            else:
+                text = _("The {column} of your scenario was used.")
             notes.append(Note(text.format(column=column)))
         if np.isnan(values).any():
             text = _("From {period} on, {column} is not known, so its usual value for the time of year was assumed.")
             notes.append(Note(text.format(column=column, period=calendar.name(lagged[np.isnan(values)][0]))))
         values = self._or_usual(values, future.periods)
         # A coefficient says little about values far from those it was fitted on.
-        low, high = self._seen.min(), self._seen.max()
+        low = self._seen.min()
+        high = self._seen.max()
         far = (values < low - (high - low)) | (values > high + (high - low))
         if far.any():
             text = _(

@@ -4,6 +4,13 @@ import numpy as np
 
 from malariacast.dataset.panel import Series
 
+# The periods with a case that each term needs. docs/methods.md lists these rules, under "What a bare name means".
+_FOR_ONE_HARMONIC = 6
+_FOR_TWO_HARMONICS = 18
+_FOR_A_TREND = 12
+_SPARSE_SHARE = 0.15
+"""A series is sparse if more than this share of its last two years are zeros."""
+
 
 def years(series: Series) -> float:
     return len(series.reported) / series.calendar.per_year
@@ -12,14 +19,16 @@ def years(series: Series) -> float:
 def suitable_season(series: Series) -> str:
     """Two harmonics, or fewer where there are too few years or too few cases to show a season."""
     with_cases = np.count_nonzero(series.reported)
-    if years(series) < 1 or with_cases < 6:
+    if years(series) < 1 or with_cases < _FOR_ONE_HARMONIC:
         return "none"
-    return "harmonics1" if years(series) < 2 or with_cases < 18 else "harmonics2"
+    if years(series) < 2 or with_cases < _FOR_TWO_HARMONICS:
+        return "harmonics1"
+    return "harmonics2"
 
 
 def supports_trend(series: Series) -> bool:
     """Under two years, a trend cannot be told from the season."""
-    return bool(years(series) >= 2 and np.count_nonzero(series.reported) >= 12)
+    return bool(years(series) >= 2 and np.count_nonzero(series.reported) >= _FOR_A_TREND)
 
 
 def recent(series: Series, span: int) -> np.ndarray:
@@ -29,7 +38,7 @@ def recent(series: Series, span: int) -> np.ndarray:
 
 def is_sparse(series: Series) -> bool:
     """Whether zeros are common of late."""
-    return bool(np.mean(recent(series, 2) == 0) > 0.15)
+    return bool(np.mean(recent(series, 2) == 0) > _SPARSE_SHARE)
 
 
 def is_steady(series: Series) -> bool:

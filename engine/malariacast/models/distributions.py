@@ -8,6 +8,10 @@ from scipy import special
 from malariacast.arrays import Floats, Ints
 from malariacast.models.transforms import Transform
 
+# The search for a quantile takes Newton steps at first, and then only halves its bracket.
+_NEWTON_STEPS = 8
+_MOST_STEPS = 200
+
 
 def log_masses(counts: Floats, means: Floats, sizes: Floats | None) -> Floats:
     """Negative binomial, or Poisson when `sizes` is None."""
@@ -32,9 +36,12 @@ class CountMixture:
         return self._bracket(counts, np.arange(len(counts)))
 
     def _bracket(self, counts: Floats, rows: Ints) -> tuple[Floats, Floats]:
-        y, mean, size = counts[:, None], self.means[rows], self.sizes
+        y = counts[:, None]
+        mean = self.means[rows]
+        size = self.sizes
         upper = special.pdtr(y, mean) if size is None else special.betainc(size, y + 1, size / (size + mean))
-        at_most, mass = upper.mean(axis=1), np.exp(log_masses(y, mean, size)).mean(axis=1)
+        at_most = upper.mean(axis=1)
+        mass = np.exp(log_masses(y, mean, size)).mean(axis=1)
         return np.where(counts == 0, 0.0, np.maximum(at_most - mass, 0)), at_most
 
     def quantile(self, level: float) -> Floats:
@@ -43,17 +50,22 @@ class CountMixture:
         extra = 0 if self.sizes is None else (self.means**2 / self.sizes).mean(axis=1)
         scale = (mean + extra + self.means.var(axis=1)) / mean
         guess = np.round(np.nan_to_num(special.gammaincinv(mean / scale, level) * scale))
-        too_low, enough = np.full(len(mean), -1.0), np.full(len(mean), np.inf)
+        # For each period, the highest count known to lie below the quantile, and the lowest known to reach it.
+        too_low = np.full(len(mean), -1.0)
+        enough = np.full(len(mean), np.inf)
         rows = np.arange(len(mean))
-        for attempt in range(200):
+        for attempt in range(_MOST_STEPS):
             count = guess[rows]
             below, at_most = self._bracket(count, rows)
-            reached, passed = at_most >= level, below >= level
-            enough[rows] = high = np.where(reached, count - passed, enough[rows])
-            too_low[rows] = low = np.where(passed, too_low[rows], count - reached)
+            reached = at_most >= level
+            passed = below >= level
+            high = np.where(reached, count - passed, enough[rows])
+            low = np.where(passed, too_low[rows], count - reached)
+            enough[rows] = high
+            too_low[rows] = low
             newton = np.ceil(count + (level - at_most) / np.maximum(at_most - below, 1e-300))
             halfway = np.where(np.isinf(high), 2 * low + 2, np.ceil((low + high) / 2))
-            trusted = (newton > low) & (newton <= np.minimum(high, 4 * count + 4)) & (attempt < 8)
+            trusted = (newton > low) & (newton <= np.minimum(high, 4 * count + 4)) & (attempt < _NEWTON_STEPS)
             guess[rows] = np.where(trusted, newton, halfway)
             rows = rows[high - low > 1]
             if not len(rows):
@@ -76,11 +88,11 @@ class TransformedNormal:
         return np.round(self.transform.inverse(self.location + special.ndtri(level) * self.deviation))
 
     def bracket(self, counts: Floats) -> tuple[Floats, Floats]:
-        below, at_most = (
-            special.ndtr((self.transform.forward(edge) - self.location) / self.deviation)
-            for edge in (np.maximum(counts - 0.5, 0.5), counts + 0.5)
-        )
-        return np.where(counts == 0, 0.0, below), at_most
+        below = self._chance_below(np.maximum(counts - 0.5, 0.5))
+        return np.where(counts == 0, 0.0, below), self._chance_below(counts + 0.5)
+
+    def _chance_below(self, edges: Floats) -> Floats:
+        return special.ndtr((self.transform.forward(edges) - self.location) / self.deviation)
 
 
 @dataclass(frozen=True)
@@ -101,7 +113,8 @@ class Sampled:
         draws = self.ordered.shape[1]
         position = np.clip(levels * draws - 0.5, 0, draws - 1)
         left = position.astype(np.int64)
-        low, high = self.ordered[:, left], self.ordered[:, np.minimum(left + 1, draws - 1)]
+        low = self.ordered[:, left]
+        high = self.ordered[:, np.minimum(left + 1, draws - 1)]
         return np.round(low + (position - left) * (high - low))
 
     def bracket(self, counts: Floats) -> tuple[Floats, Floats]:

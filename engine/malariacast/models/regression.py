@@ -14,6 +14,12 @@ from malariacast.models.settings import MOST_HARMONICS, Settings
 
 SPARE_REPORTS = 4
 """A fit needs this many more counts than it has parameters."""
+_SMALLEST_PIVOT = 1e-6
+"""A scaled column with less than this left, once the columns before it are taken out, repeats them."""
+_NORMAL_DRAWS = 4000
+"""For the intervals of derived parameters."""
+_LARGEST_LOG_RATIO = 300
+"""It keeps a rate ratio, and its square, finite."""
 
 
 def refuse_cancelling_terms(settings: Settings) -> None:
@@ -30,7 +36,8 @@ class Regression:
 
     def __init__(self, series: Series, settings: Settings, conditioned_on: int = 0, other_parameters: int = 0) -> None:
         """The model spends `conditioned_on` periods before its likelihood starts."""
-        self._whole, self._settings = series, settings
+        self._whole = series
+        self._settings = settings
         terms = settings.covariates or ()
         self._steps = {term.text: series.calendar.parse(term.column) for term in terms if term.form == "step"}
         self._covariates = [CovariateTerm(term, series) for term in terms if term.form != "step"]
@@ -51,14 +58,17 @@ class Regression:
         spread = reported.std(axis=0)
         self.has_intercept = not settings.differences
         self._kept = spread > 1e-9 * np.abs(reported).max(axis=0)
-        self._kept[: int(self.has_intercept)] = True
+        if self.has_intercept:
+            self._kept[0] = True
         self.names = [name for name, kept in zip(names, self._kept, strict=True) if kept]
         if len(self.names) < len(names):
             text = _("Left out, because they never change in the periods fitted: {names}.")
             self.notes.append(Note(text.format(names=listed([name for name in names if name not in self.names]))))
-        self._centre, self._scale = reported.mean(axis=0)[self._kept], spread[self._kept]
+        self._centre = reported.mean(axis=0)[self._kept]
+        self._scale = spread[self._kept]
         if self.has_intercept:
-            self._centre[0], self._scale[0] = 0.0, 1.0
+            self._centre[0] = 0.0
+            self._scale[0] = 1.0
         self.to_given = np.diag(1 / self._scale)
         if self.has_intercept:
             self.to_given[0] -= self._centre / self._scale
@@ -78,9 +88,10 @@ class Regression:
             return
         pivots = np.zeros(len(self.names))
         pivots[: len(columns)] = np.abs(np.diagonal(np.asarray(np.linalg.qr(columns, mode="r"))))
-        if (pivots < 1e-6).any():
+        redundant = pivots < _SMALLEST_PIVOT
+        if redundant.any():
             message = _("'{name}' adds nothing to the other terms in this series. Leave it, or one of them, out.")
-            raise FitError(message.format(name=self.names[int(np.argmax(pivots < 1e-6))]))
+            raise FitError(message.format(name=self.names[int(np.argmax(redundant))]))
 
     def parameters(self, coefficients: Floats, covariance: Floats) -> list[Parameter]:
         """Per unit of the user's columns."""
@@ -91,31 +102,51 @@ class Regression:
         """Each harmonic's amplitude and peak, and each covariate's rate ratio, from a column of coefficients a draw."""
         centre = draws.mean(axis=1) if estimate is None else estimate
         given = dict(zip(self.names, self.to_given @ np.column_stack([centre, draws]), strict=True))
-        calendar, values = self._whole.calendar, {}
-        for order in (order for order in range(1, MOST_HARMONICS + 1) if {f"sin{order}", f"cos{order}"} <= set(given)):
-            wave, length = given[f"cos{order}"] + 1j * given[f"sin{order}"], calendar.year_length / order
+        # In each row, the estimate comes first and the draws follow.
+        rows = self._amplitudes_and_peaks(given)
+        if log_scale:
+            rows |= self._rate_ratios(given)
+        parameters = []
+        for name, row in rows.items():
+            lower, upper = np.quantile(row[1:], [0.025, 0.975])
+            parameters.append(Parameter(name, estimate=row[0], se=row[1:].std(), lower=lower, upper=upper))
+        return parameters
+
+    def _amplitudes_and_peaks(self, given: dict[str, Floats]) -> dict[str, Floats]:
+        calendar = self._whole.calendar
+        _year, first_season = calendar.split(self._whole.start)
+        rows = {}
+        for order in range(1, MOST_HARMONICS + 1):
+            if f"sin{order}" not in given or f"cos{order}" not in given:
+                continue
+            wave = given[f"cos{order}"] + 1j * given[f"sin{order}"]
+            length = calendar.year_length / order
+            peak_time = np.angle(wave[0]) * length / (2 * np.pi)
             # In months or weeks of the year, so 3.0 is the middle of March. Draws are unwound about the estimate.
-            peak = (
-                np.angle(wave[0]) * length / (2 * np.pi) + calendar.split(self._whole.start)[1] - 1.5
-            ) % length + 0.5
-            values[f"amplitude{order}"] = np.abs(wave)
-            values[f"peak{order}"] = peak + np.angle(wave * np.conj(wave[0])) * length / (2 * np.pi)
-        for name in (*self._steps, *(name for term in self._covariates for name in term.names)) if log_scale else ():
-            if name in given:
-                values[f"rate_ratio({name})"] = np.exp(np.clip(given[name], -300, 300))
-        return [
-            Parameter(name, row[0], row[1:].std(), *np.quantile(row[1:], [0.025, 0.975]))
-            for name, row in values.items()
-        ]
+            peak = (peak_time + first_season - 1.5) % length + 0.5
+            rows[f"amplitude{order}"] = np.abs(wave)
+            rows[f"peak{order}"] = peak + np.angle(wave * np.conj(wave[0])) * length / (2 * np.pi)
+        return rows
+
+    def _rate_ratios(self, given: dict[str, Floats]) -> dict[str, Floats]:
+        names = [*self._steps, *(name for term in self._covariates for name in term.names)]
+        return {
+            f"rate_ratio({name})": np.exp(np.clip(given[name], -_LARGEST_LOG_RATIO, _LARGEST_LOG_RATIO))
+            for name in names
+            if name in given
+        }
 
     def derived_from_normal(self, coefficients: Floats, covariance: Floats, log_scale: bool) -> list[Parameter]:
         if not self.names:
             return []
-        draws = np.random.default_rng(0).multivariate_normal(coefficients, covariance, 4000, "ignore", method="eigh")
+        rng = np.random.default_rng(0)
+        draws = rng.multivariate_normal(coefficients, covariance, _NORMAL_DRAWS, check_valid="ignore", method="eigh")
         return self.derived(draws.T, log_scale, coefficients)
 
     def _given(self, periods: Ints, covariates: list[Floats]) -> tuple[list[str], Floats]:
-        calendar, season = self._whole.calendar, self._settings.season or "none"
+        """The names and the columns, in the user's units."""
+        calendar = self._whole.calendar
+        season = self._settings.season or "none"
         time = periods - self._whole.start + 1.0
         own: dict[str, Floats] = {}
         if not self._settings.differences:

@@ -12,6 +12,9 @@ from malariacast.language import _
 ORDER_KEYS = ("diff", "sdiff", "ar", "ma", "sar", "sma")
 REGRESSION_KEYS = ("trend", "season", "covariates", "offset")
 MOST_HARMONICS = 12
+_LONGEST_LAG = 104
+"""Two years of weeks."""
+_LONGEST_SEASONAL_LAG = 4
 Lags = tuple[int, ...]
 
 
@@ -31,7 +34,8 @@ class Term:
         match = re.fullmatch(r"(?:(log|quintiles|bymonth|step)\(([^()@]+)\)|([^()@]+))(?:@(\d{1,2}))?", text)
         if not match or (match[1] == "step" and match[4]):
             raise ValueError(_("a list such as rainfall@2,log(rainfall)@1,step(2021-06)"))
-        return cls(text, match[1] or "raw", match[2] or match[3], int(match[4] or 0))
+        form, wrapped_column, bare_column, lag = match.groups()
+        return cls(text, form=form or "raw", column=wrapped_column or bare_column, lag=int(lag or 0))
 
     def __str__(self) -> str:
         return self.text
@@ -79,7 +83,7 @@ class Settings:
                 values[key] = _PARSERS[key](text)
             except ValueError as expected:
                 message = _("'{pair}' cannot be used: {key} takes {expected}.")
-                raise InputError(message.format(pair=pair, key=key, expected=expected)) from None
+                raise InputError(message.format(pair=pair, key=key, expected=expected.args[0])) from None
         return cls(**values)
 
     def filled(self, **defaults: Any) -> "Settings":
@@ -166,10 +170,10 @@ def _number(lowest: float, highest: float) -> Callable[[str], float]:
 
 
 _PARSERS: dict[str, Callable[[str], Any]] = {
-    "ar": _lags(104),
-    "ma": _lags(104),
-    "sar": _lags(4),
-    "sma": _lags(4),
+    "ar": _lags(_LONGEST_LAG),
+    "ma": _lags(_LONGEST_LAG),
+    "sar": _lags(_LONGEST_SEASONAL_LAG),
+    "sma": _lags(_LONGEST_SEASONAL_LAG),
     "diff": lambda text: int(_one_of("0", "1", "2", "3")(text)),
     "sdiff": lambda text: int(_one_of("0", "1", "2")(text)),
     "season": _season,

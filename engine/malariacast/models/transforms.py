@@ -8,6 +8,7 @@ from scipy import special
 from malariacast.arrays import Floats
 
 _LARGEST_COUNT = 1e12
+"""Far above any count. It keeps a path that explodes finite."""
 
 
 @dataclass(frozen=True)
@@ -29,5 +30,5 @@ class Transform:
         return float((self.power - 1) * np.nansum(np.log(counts + self.shift)))
 
 
-LOG1P = Transform(0.0, 1.0)
-NAMED = {"log1p": LOG1P, "log": Transform(0.0, 0.0), "none": Transform(1.0, 1.0)}
+LOG1P = Transform(power=0.0, shift=1.0)
+NAMED = {"log1p": LOG1P, "log": Transform(power=0.0, shift=0.0), "none": Transform(power=1.0, shift=1.0)}

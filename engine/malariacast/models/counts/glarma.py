@@ -34,8 +34,19 @@ from malariacast.models.settings import REGRESSION_KEYS, Settings, Term
 
 _FLATTEST = 1e-2
 """A likelihood that bends less than this in some direction is running off to infinity along it."""
-_LAG_SPREADS = 0.25 / 2.0 ** np.arange(10)
-"""The SDs of ever firmer penalties on the lags, for a likelihood that keeps rising until the filter is unstable."""
+_LAG_PENALTY_SDS = 0.25 / 2.0 ** np.arange(10)
+"""Ever firmer penalties on the lags, for a likelihood that keeps rising until the filter is unstable."""
+_RESTARTS = 3
+_CONVERGED = 1e-5
+"""The gradient's squared length, in standard errors, below which there is no slope left."""
+# Residuals are divided by the variance to this power.
+_PEARSON_POWER = 0.5
+_SCORE_POWER = 1.0
+_STARTING_MEMORIES = (0.0, 0.02, 0.1, 0.25, -0.05)
+"""The sums of the lags' coefficients from which the search starts, in turn."""
+_LARGEST_STARTING_LOG_SIZE = 8.0
+_STARTING_LOG_SIZE_IF_POISSON = 5.0
+"""Where the GLM was at the Poisson limit, and so has no size to start from."""
 
 
 @dataclass(frozen=True)
@@ -97,7 +108,7 @@ class Optimum(NamedTuple):
 def _climb(problem: kernel.Problem, point: Floats) -> Optimum | None:
     """The optimum near a point, if it is a true one: no slope, curved every way, and a filter that contracts."""
     hessian = kernel.hessian(problem, point)
-    for _restart in range(3):
+    for _restart in range(_RESTARTS):
         search = bfgs.begin(point, positive_inverse(hessian, 1.0))
         kernel.minimise(problem, search)
         if not np.isfinite(search.value):
@@ -108,9 +119,9 @@ def _climb(problem: kernel.Problem, point: Floats) -> Optimum | None:
             return _climb(problem._replace(negbin=False), point[:-1].copy())
         hessian = kernel.hessian(problem, point)
         covariance = positive_inverse(hessian, 1e-9)
-        if search.gradient @ covariance @ search.gradient < 1e-5:
+        if search.gradient @ covariance @ search.gradient < _CONVERGED:
             # The size may be all but flat on its way to the Poisson limit.
-            others = slice(0, len(point) - problem.negbin)
+            others = slice(0, -1) if problem.negbin else slice(None)
             definite = smallest_eigenvalue(hessian) > 0 and smallest_eigenvalue(hessian[others, others]) > _FLATTEST
             contracts = not len(problem.lags) or kernel.amplification(problem, point) < 0
             return Optimum(problem, point, covariance, means) if definite and contracts else None
@@ -118,16 +129,24 @@ def _climb(problem: kernel.Problem, point: Floats) -> Optimum | None:
 
 
 def _fit_glm(regression: Regression, negbin: bool, prior_kind: int) -> Optimum | None:
-    cases, columns = regression.series.cases, regression.columns
+    cases = regression.series.cases
     problem = kernel.Problem(
-        cases, columns, regression.offset, np.empty(0, np.int64), 0, False, 0.5, prior_for(regression, prior_kind)
+        counts=cases,
+        columns=regression.columns,
+        offset=regression.offset,
+        lags=np.empty(0, np.int64),
+        ar_count=0,
+        negbin=False,
+        power=_PEARSON_POWER,
+        prior=prior_for(regression, prior_kind),
     )
-    start = np.zeros(columns.shape[1])
+    start = np.zeros(regression.columns.shape[1])
     start[0] = typical_level(regression)
     poisson = _climb(problem, start)
     if poisson is None or not negbin:
         return poisson
-    if prior_kind == FLAT and np.nansum((cases - poisson.means) ** 2 - cases) <= 0:
+    overdispersion = np.nansum((cases - poisson.means) ** 2 - cases)
+    if prior_kind == FLAT and overdispersion <= 0:
         return poisson
     size = counts.first_guess_of_size(cases, poisson.means)
     return _climb(problem._replace(negbin=True), np.append(poisson.point, size))
@@ -136,22 +155,31 @@ def _fit_glm(regression: Regression, negbin: bool, prior_kind: int) -> Optimum |
 def _starts(glm: Optimum, lags: int, negbin: bool) -> Iterator[Floats]:
     """The GLM with no memory first: it is usually enough, and bolder starts find the false optima."""
     terms = glm.problem.columns.shape[1]
-    size = [min(glm.point[-1], 8.0) if glm.problem.negbin else 5.0] if negbin else []
-    for memory in (0.0, 0.02, 0.1, 0.25, -0.05):
-        yield np.concatenate([glm.point[:terms], np.full(lags, memory / lags), size])
+    if not negbin:
+        log_size = []
+    elif glm.problem.negbin:
+        log_size = [min(glm.point[-1], _LARGEST_STARTING_LOG_SIZE)]
+    else:
+        log_size = [_STARTING_LOG_SIZE_IF_POISSON]
+    for memory in _STARTING_MEMORIES:
+        yield np.concatenate([glm.point[:terms], np.full(lags, memory / lags), log_size])
 
 
 class GlarmaFit(Fit):
     def __init__(self, series: Series, settings: Settings) -> None:
-        ar, ma, negbin = settings.ar or (), settings.ma or (), settings.family == "negbin"
+        ar = settings.ar or ()
+        ma = settings.ma or ()
+        negbin = settings.family == "negbin"
         self._lag_names = [*(f"ar{lag}" for lag in ar), *(f"ma{lag}" for lag in ma)]
-        self.regression = Regression(series, settings, max((0, *ar, *ma)), len(self._lag_names) + negbin)
+        self.regression = Regression(
+            series, settings, conditioned_on=max((0, *ar, *ma)), other_parameters=len(self._lag_names) + int(negbin)
+        )
         super().__init__(series, settings, list(self.regression.notes))
         self.regression.refuse_redundant(self.regression.columns[~np.isnan(self.regression.series.cases)])
         self._glm, self._best = self._search(ar, ma, negbin)
         if self._best.problem.prior.kind == WEAK:
             self.notes.append(penalty_note())
-        if self._best.problem.lag_precision > _LAG_SPREADS[0] ** -2:
+        if self._best.problem.lag_precision > _LAG_PENALTY_SDS[0] ** -2:
             text = _("The lags were held back (a normal penalty with SD {sd:.2g}) to keep the model stable.")
             self.notes.append(Note(text.format(sd=self._best.problem.lag_precision**-0.5)))
         if negbin and not self._best.problem.negbin:
@@ -159,7 +187,8 @@ class GlarmaFit(Fit):
 
     def _search(self, ar: tuple[int, ...], ma: tuple[int, ...], negbin: bool) -> tuple[Optimum, Optimum]:
         """The GLM's optimum and the whole model's."""
-        lags, power = np.array(ar + ma, dtype=np.int64), 1.0 if self.settings.residuals == "score" else 0.5
+        lags = np.array(ar + ma, dtype=np.int64)
+        power = _SCORE_POWER if self.settings.residuals == "score" else _PEARSON_POWER
         for prior_kind in (FLAT, WEAK):
             glm = _fit_glm(self.regression, negbin, prior_kind)
             if glm is None:
@@ -168,16 +197,20 @@ class GlarmaFit(Fit):
                 return glm, glm
             problem = glm.problem._replace(lags=lags, ar_count=len(ar), negbin=negbin, power=power)
             starts = list(_starts(glm, len(lags), negbin))
-            attempts = [(0.0 if prior_kind == FLAT else _LAG_SPREADS[0] ** -2, start) for start in starts]
-            if prior_kind == WEAK:
-                attempts += [(spread**-2, starts[0]) for spread in _LAG_SPREADS[1:]]
+            # Each attempt is the precision of the lags' penalty, and a starting point.
+            if prior_kind == FLAT:
+                attempts = [(0.0, start) for start in starts]
+            else:
+                attempts = [(_LAG_PENALTY_SDS[0] ** -2, start) for start in starts]
+                attempts += [(sd**-2, starts[0]) for sd in _LAG_PENALTY_SDS[1:]]
             for precision, start in attempts:
                 if (best := _climb(problem._replace(lag_precision=precision), start)) is not None:
                     return glm, best
         raise no_optimum()
 
     def parameters(self) -> list[Parameter]:
-        best, terms = self._best, len(self.regression.names)
+        best = self._best
+        terms = len(self.regression.names)
         result = self.regression.parameters(best.point[:terms], best.covariance[:terms, :terms])
         for row, name in enumerate(self._lag_names, terms):
             result.append(Parameter.normal(name, best.point[row], np.sqrt(best.covariance[row, row])))
@@ -190,16 +223,22 @@ class GlarmaFit(Fit):
     def derived(self) -> list[Parameter]:
         terms = len(self.regression.names)
         return self.regression.derived_from_normal(
-            self._best.point[:terms], self._best.covariance[:terms, :terms], True
+            self._best.point[:terms], self._best.covariance[:terms, :terms], log_scale=True
         )
 
     def statistics(self) -> dict[str, float]:
-        best, terms, lags = self._best, len(self.regression.names), len(self._lag_names)
+        best = self._best
+        terms = len(self.regression.names)
+        lags = len(self._lag_names)
         reported = ~np.isnan(best.problem.counts)
-        y, mean, size = best.problem.counts[reported], best.means[reported], best.size
-        rest = (y + size) * np.log((y + size) / (mean + size)) if best.problem.negbin else y - mean
-        result = information_criteria(best.log_likelihood, terms + lags + (self.settings.family == "negbin"), len(y))
-        result["deviance"] = float(2 * np.sum(special.xlogy(y, y / mean) - rest))
+        y = best.problem.counts[reported]
+        mean = best.means[reported]
+        parameters = terms + lags + int(self.settings.family == "negbin")
+        result = information_criteria(best.log_likelihood, parameters, len(y))
+        # The deviance's second term is what differs between the negative binomial and the Poisson.
+        size = best.size
+        second_term = (y + size) * np.log((y + size) / (mean + size)) if best.problem.negbin else y - mean
+        result["deviance"] = float(2 * np.sum(special.xlogy(y, y / mean) - second_term))
         result["deviance_df"] = len(y) - terms - lags
         if lags:
             memory = slice(terms, terms + lags)

@@ -33,7 +33,21 @@ from malariacast.models.sampling.curvature import curvature, positive_inverse, s
 from malariacast.models.sampling.priors import penalty_note, poisson_limit_note, prior_for, typical_level
 from malariacast.models.settings import ORDER_KEYS, REGRESSION_KEYS, Settings
 
-_MIXTURE_PARTS, _MOMENT_DRAWS = 96, 2048
+# A one-step distribution is a mixture of this many draws, matched to the moments of this many.
+_MIXTURE_PARTS = 96
+_MOMENT_DRAWS = 2048
+_MOST_STRETCH = 2
+"""The most by which the parts are spread out to match those moments."""
+_SUMMARY_DRAWS = 4096
+"""For the derived parameters and the mean deviance."""
+_DIC_DRAWS = 2048
+"""For the DIC of a part of the series."""
+_PATHS_A_BLOCK = 256
+_RESTARTS = 3
+_CONVERGED = 1e-4
+"""The gradient's squared length, in standard errors, below which the mode has been found."""
+_FLATTEST = 0.05
+"""A log density that bends less than this in some direction says next to nothing about it."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +68,8 @@ class Gsarima(Model):
         if not settings.has_orders:
             if settings.zeros == "zq2" or (settings.zeros is None and defaults.is_sparse(series)):
                 settings = settings.filled(ar=(1,), ma=(1,), trend=defaults.supports_trend(series))
-                settings = settings.filled(zeros="zq2") if settings.link == "log" else settings
+                if settings.link == "log":
+                    settings = settings.filled(zeros="zq2")
             elif defaults.is_steady(series):
                 # With nothing but Poisson noise to learn from, lags would keep their wide prior.
                 settings = settings.filled(ar=())
@@ -77,33 +92,43 @@ class GsarimaFit(Fit):
     """What the two ways of fitting share."""
 
     def __init__(self, series: Series, settings: Settings, prior_kind: int) -> None:
-        self.arma = arma = Arma(settings, series.calendar.per_year)
-        orders, negbin, identity = arma.orders(True), settings.family == "negbin", settings.link == "identity"
+        arma = Arma(settings, series.calendar.per_year)
+        orders = arma.orders(integrated=True)
+        negbin = settings.family == "negbin"
         skipped = max(orders.ar_degree, orders.ma_degree)
-        self.regression = regression = Regression(series, settings, skipped, len(arma.names) + negbin)
+        other_parameters = len(arma.names) + int(negbin)
+        regression = Regression(series, settings, conditioned_on=skipped, other_parameters=other_parameters)
+        self.arma = arma
+        self.regression = regression
         super().__init__(series, settings, list(regression.notes))
         cases = self._without_early_blanks(regression.series.cases, skipped)
         regression.refuse_redundant(arma.difference(regression.columns)[~np.isnan(cases[arma.lost :])])
         self._counted = cases[skipped:][~np.isnan(cases[skipped:])]
         distinct, repeats = np.unique(self._counted[self._counted > 0], return_counts=True)
-        # Under the identity link coefficients are in cases; this brings them near 1, as the optimiser expects.
-        self._unit = typical_level(regression, True) if identity else 1.0
+        if settings.link == "identity":
+            variant = kernel.IDENTITY
+            # The coefficients are then in cases. This unit brings them near 1, as the optimiser expects.
+            self._unit = typical_level(regression, identity_link=True)
+        else:
+            variant = kernel.ZQ2 if settings.zeros == "zq2" else kernel.ZQ1
+            self._unit = 1.0
         self.problem = kernel.Problem(
-            cases,
-            regression.columns * self._unit,
-            regression.offset,
-            orders,
-            arma.ar_lags(True),
-            arma.ma_lags,
-            skipped,
-            kernel.IDENTITY if identity else kernel.ZQ2 if settings.zeros == "zq2" else kernel.ZQ1,
-            settings.c or 1.0,
-            negbin,
-            prior_for(regression, FLAT),
-            distinct,
-            repeats.astype(float),
+            counts=cases,
+            columns=regression.columns * self._unit,
+            offset=regression.offset,
+            orders=orders,
+            ar_lags=arma.ar_lags(integrated=True),
+            ma_lags=arma.ma_lags,
+            skipped=skipped,
+            variant=variant,
+            constant=settings.c or 1.0,
+            negbin=negbin,
+            prior=prior_for(regression, FLAT),
+            distinct=distinct,
+            repeats=repeats.astype(float),
         )
         self._use_prior(prior_kind)
+        # A point holds the regression's coefficients, then the free ARMA values, then any free size.
         self._terms = slice(0, len(regression.names))
         self._lags = slice(self._terms.stop, self._terms.stop + len(arma.names))
 
@@ -116,7 +141,8 @@ class GsarimaFit(Fit):
         early = np.flatnonzero(np.isnan(cases[:skipped]))
         if not len(early):
             return cases
-        known, cases = np.flatnonzero(~np.isnan(cases)), cases.copy()
+        known = np.flatnonzero(~np.isnan(cases))
+        cases = cases.copy()
         cases[early] = np.expm1(np.interp(early, known, np.log1p(cases[known])))
         text = _("Blanks in the first {count}, which only start the model off, were filled from their neighbours.")
         self.notes.append(Note(text.format(count=self.series.calendar.count(skipped))))
@@ -133,20 +159,24 @@ class GsarimaFit(Fit):
     def _mode(self, start: Floats | None = None) -> tuple[Floats, Floats]:
         """The highest point, and the curvature there."""
         point = self._first_guess() if start is None else start
-        bend = curvature(self.log_density, point) if len(point) else np.empty((0, 0))
-        for _restart in range(3 if len(point) else 0):
-            search = bfgs.begin(point, positive_inverse(bend, 1.0), 1e-8)
+        if not len(point):
+            return point, np.empty((0, 0))
+        information = curvature(self.log_density, point)
+        for _restart in range(_RESTARTS):
+            search = bfgs.begin(point, positive_inverse(information, floor=1.0), tolerance=1e-8)
             kernel.find_mode(self.problem, search)
             if not np.isfinite(search.value):
                 raise no_optimum()
-            point, bend = search.best, curvature(self.log_density, search.best)
-            if search.gradient @ positive_inverse(bend, 0.01) @ search.gradient < 1e-4:
+            point = search.best
+            information = curvature(self.log_density, point)
+            if search.gradient @ positive_inverse(information, floor=0.01) @ search.gradient < _CONVERGED:
                 break
-        return point, bend
+        return point, information
 
     def _first_guess(self) -> Floats:
-        problem, identity = self.problem, self.settings.link == "identity"
-        point = np.zeros(self._lags.stop + problem.negbin)
+        problem = self.problem
+        identity = self.settings.link == "identity"
+        point = np.zeros(self._lags.stop + int(problem.negbin))
         if self.regression.has_intercept:
             point[0] = typical_level(self.regression, identity) / self._unit
         if problem.negbin:
@@ -170,36 +200,44 @@ class GsarimaFit(Fit):
             columns=np.vstack([self.problem.columns, columns * self._unit]),
             offset=np.append(self.problem.offset, offset),
         )
-        points, ceiling = self._points(paths), counts.explosion_ceiling(self.series)
-        blocks = [np.ascontiguousarray(points[:, start : start + 256]) for start in range(0, paths, 256)]
+        points = self._points(paths)
+        ceiling = counts.explosion_ceiling(self.series)
+        starts = range(0, paths, _PATHS_A_BLOCK)
+        draws = []
         # A stream for each block, so that a step's draws do not depend on the horizon.
-        streams = zip(blocks, rng.spawn(len(blocks)), strict=True)
-        return Simulation(np.vstack([kernel.simulate(extended, block, ceiling, own) for block, own in streams]), notes)
+        for start, stream in zip(starts, rng.spawn(len(starts)), strict=True):
+            block = np.ascontiguousarray(points[:, start : start + _PATHS_A_BLOCK])
+            draws.append(kernel.simulate(extended, block, ceiling, stream))
+        return Simulation(np.vstack(draws), notes)
 
 
 class LikelihoodFit(GsarimaFit):
     def __init__(self, series: Series, settings: Settings) -> None:
         super().__init__(series, settings, FLAT)
-        self._point, bend = self._mode()
+        self._point, information = self._mode()
         means = kernel.one_step_means(self.problem, self._points(1))
         if self.problem.negbin and counts.at_poisson_limit(np.exp(self._point[-1]), means):
             self.problem = self.problem._replace(negbin=False)
-            self._point, bend = self._mode(self._point[:-1].copy())
+            self._point, information = self._mode(self._point[:-1].copy())
         too_wild = self.problem.negbin and np.exp(self._point[-1]) < SMALLEST_WEAK_SIZE / 5
-        if too_wild or not self._counted.any() or smallest_eigenvalue(bend[self._terms, self._terms]) < 0.05:
+        too_flat = smallest_eigenvalue(information[self._terms, self._terms]) < _FLATTEST
+        if too_wild or too_flat or not self._counted.any():
             self.problem = self.problem._replace(negbin=settings.family == "negbin")
             self._use_prior(WEAK)
-            self._point, bend = self._mode()
+            self._point, information = self._mode()
             self.notes.append(penalty_note())
         elif settings.family == "negbin" and not self.problem.negbin:
             self.notes.append(poisson_limit_note())
-        self._covariance = positive_inverse(bend, 1e-9)
+        self._covariance = positive_inverse(information, floor=1e-9)
 
     def _points(self, count: int) -> Floats:
         return np.repeat(self._point[:, None], count, axis=1)
 
     def parameters(self) -> list[Parameter]:
-        point, covariance, terms, lags = self._point, self._covariance, self._terms, self._lags
+        point = self._point
+        covariance = self._covariance
+        terms = self._terms
+        lags = self._lags
         result = self.regression.parameters(point[terms] * self._unit, covariance[terms, terms] * self._unit**2)
         result += self.arma.parameters(point[lags], covariance[lags, lags])
         if self.problem.negbin:
@@ -215,7 +253,7 @@ class LikelihoodFit(GsarimaFit):
         )
 
     def statistics(self) -> dict[str, float]:
-        parameters = self._lags.stop + (self.settings.family == "negbin")
+        parameters = self._lags.stop + int(self.settings.family == "negbin")
         result = information_criteria(self._log_likelihood(self._point), parameters, len(self._counted))
         return result | {"deviance": -2 * result["loglik"]}
 
@@ -227,10 +265,10 @@ class LikelihoodFit(GsarimaFit):
 class BayesianFit(GsarimaFit):
     def __init__(self, series: Series, settings: Settings, rng: np.random.Generator) -> None:
         super().__init__(series, settings, PAPER if settings.priors == "paper" else WEAK)
-        if not self._lags.stop + self.problem.negbin:
+        if self._lags.stop == 0 and not self.problem.negbin:
             raise InputError(_("This model has no parameter to sample. Add a term, or use method=ml."))
-        mode, bend = self._mode()
-        self.chains = sampler.sample(self.log_density, mode, positive_inverse(bend, 0.05), rng)
+        mode, information = self._mode()
+        self.chains = sampler.sample(self.log_density, mode, positive_inverse(information, floor=_FLATTEST), rng)
         self.notes += self.chains.notes()
 
     def _points(self, count: int) -> Floats:
@@ -245,21 +283,26 @@ class BayesianFit(GsarimaFit):
         ]
         names = [*self.regression.names, *self.arma.names]
         sizes = self._sizes(points)
-        return self.chains.named(names, rows) if sizes is None else self.chains.named([*names, "size"], [*rows, sizes])
+        if sizes is not None:
+            names.append("size")
+            rows.append(sizes)
+        return self.chains.named(names, rows)
 
     def parameters(self) -> list[Parameter]:
         return [sampler.summarise(name, draws) for name, draws in self.draws().items()]
 
     def derived(self) -> list[Parameter]:
-        return self.regression.derived(self._points(4096)[self._terms] * self._unit, self.settings.link == "log")
+        coefficients = self._points(_SUMMARY_DRAWS)[self._terms] * self._unit
+        return self.regression.derived(coefficients, log_scale=self.settings.link == "log")
 
     def statistics(self) -> dict[str, float]:
-        mean = float(kernel.evaluate(self.problem, self._points(4096))[0].mean()) - counts.log_factorials(self._counted)
+        log_likelihoods, _priors = kernel.evaluate(self.problem, self._points(_SUMMARY_DRAWS))
+        mean = float(log_likelihoods.mean()) - counts.log_factorials(self._counted)
         return self.chains.statistics(mean, self._log_likelihood(self._posterior_mean()), len(self._counted))
 
     def dic_from(self, period: int) -> float:
         """The DIC of the periods from this one on, so that models that start at different periods can be compared."""
-        points = np.column_stack([self._points(2048), self._posterior_mean()])
+        points = np.column_stack([self._points(_DIC_DRAWS), self._posterior_mean()])
         before = period - self.regression.series.start
         counted = self.problem.counts[before:][~np.isnan(self.problem.counts[before:])]
         means = kernel.one_step_means(self.problem, points)[before - self.problem.skipped :]
@@ -279,10 +322,9 @@ class BayesianFit(GsarimaFit):
         points = self._points(_MOMENT_DRAWS)
         logs = np.log(kernel.one_step_means(self.problem, points))
         # Parts at even ranks of the last parameter, so that they span the size's range.
-        chosen = np.argsort(points[-1])[
-            ((np.arange(_MIXTURE_PARTS) + 0.5) * _MOMENT_DRAWS / _MIXTURE_PARTS).astype(int)
-        ]
+        ranks = ((np.arange(_MIXTURE_PARTS) + 0.5) * _MOMENT_DRAWS / _MIXTURE_PARTS).astype(int)
+        chosen = np.argsort(points[-1])[ranks]
         few = logs[:, chosen] - logs[:, chosen].mean(axis=1, keepdims=True)
         stretch = logs.std(axis=1, keepdims=True) / np.maximum(few.std(axis=1, keepdims=True), 1e-9)
-        means = np.exp(logs.mean(axis=1, keepdims=True) + few * np.minimum(stretch, 2))
+        means = np.exp(logs.mean(axis=1, keepdims=True) + few * np.minimum(stretch, _MOST_STRETCH))
         return self._with_periods(CountMixture(means, self._sizes(points[:, chosen])))

@@ -8,8 +8,12 @@ from malariacast.dataset.panel import Series
 from malariacast.kernels.counts import LOG_SIZE_LIMIT, SMALLEST_WEAK_SIZE, WEAK
 from malariacast.models.base import Parameter
 
+_EXPLOSION_FACTOR = 1000
+"""A simulated mean stops at this many times the largest count."""
+
 
 def sizes_from(free: Floats, prior_kind: int) -> Floats:
+    """Negative binomial sizes, from the unbounded values that the optimiser and the sampler work with."""
     return np.exp(np.minimum(free, LOG_SIZE_LIMIT)) + (SMALLEST_WEAK_SIZE if prior_kind == WEAK else 0.0)
 
 
@@ -35,4 +39,4 @@ def log_factorials(counts: Floats) -> float:
 
 def explosion_ceiling(series: Series) -> float:
     """Simulated log means stop here: far above any central quantile, and still finite."""
-    return float(np.log(1000 * (series.reported.max() + 1)))
+    return float(np.log(_EXPLOSION_FACTOR * (series.reported.max() + 1)))

@@ -39,17 +39,17 @@ class LmArimaFit(SarimaFit):
 
     def _least_squares(self, transform: Transform) -> tuple[Floats, Floats, float]:
         """The coefficients, the residuals, and their variance."""
-        values, columns = (
-            transform.forward(self.regression.series.cases) - self.regression.offset,
-            self.regression.columns,
-        )
+        values = transform.forward(self.regression.series.cases) - self.regression.offset
+        columns = self.regression.columns
         known = ~np.isnan(values)
         coefficients = np.linalg.lstsq(columns[known], values[known], rcond=None)[0]
         residuals = values - columns @ coefficients
         return coefficients, residuals, float(np.nansum(residuals**2) / (known.sum() - len(coefficients)))
 
     def _process(self, transform: Transform) -> GaussianArima:
-        return GaussianArima(self._least_squares(transform)[1], self.regression.columns[:, :0], self.arma)
+        _coefficients, residuals, _variance = self._least_squares(transform)
+        no_columns = self.regression.columns[:, :0]
+        return GaussianArima(residuals, no_columns, self.arma)
 
     def _estimate_regression(self) -> tuple[Floats, Floats]:
         coefficients, _residuals, self._first_variance = self._least_squares(self.transform)
@@ -62,6 +62,6 @@ class LmArimaFit(SarimaFit):
     def simulate(self, future: Future, paths: int, rng: np.random.Generator) -> Simulation:
         """On a log scale the point forecast adds half the least-squares variance, as the study's does."""
         lift = self._first_variance / 2 if self.transform.power == 0 else 0.0
-        return (
-            super().simulate(future, paths, rng)._replace(point=self.transform.inverse(self._coming(future)[0] + lift))
-        )
+        simulation = super().simulate(future, paths, rng)
+        means, _covariance, _notes = self._coming(future)
+        return simulation._replace(point=self.transform.inverse(means + lift))

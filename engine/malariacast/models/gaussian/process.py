@@ -15,29 +15,35 @@ from malariacast.models.sampling.curvature import curvature, positive_inverse
 
 UNKNOWN = kernel.DIFFUSE / 1000
 """A variance above this, in innovation variances, means that the data say nothing about a value."""
+_RIDGE_ENDS = (0.9, -0.9)
+"""Free values that start the search towards each end of a ridge."""
 
 
 class GaussianArima:
     """`values` may hold NaN. Free ARMA points are as in `kernels.polynomials`."""
 
     def __init__(self, values: Floats, columns: Floats, arma: Arma) -> None:
-        self.values, self.columns, self.arma = values, columns, arma
-        self._orders = arma.orders(False)
+        self.values = values
+        self.columns = columns
+        self.arma = arma
+        self._orders = arma.orders(integrated=False)
         length = int(np.flatnonzero(~np.isnan(values))[-1]) + 1
         rows = self._rows(values[:length], columns[:length])
         self.problem = kernel.Problem(rows, len(rows) - columns.shape[1] - 1, self._orders)
 
     def _rows(self, values: Floats, columns: Floats) -> Floats:
+        """Differenced, as the kernel takes them: an indicator for each blank, then the regressors, then the values."""
         blanks = np.flatnonzero(np.isnan(values))
         indicators = (np.arange(len(values))[:, None] == blanks).astype(float)
         return np.ascontiguousarray(self.arma.difference(np.column_stack([indicators, columns, _bridged(values)])).T)
 
     def best_point(self) -> Floats:
-        best, size = None, len(self.arma.names)
+        best = None
+        size = len(self.arma.names)
         if not size:
             return np.empty(0)
         for start in self._starts():
-            search = bfgs.begin(start, np.eye(size) / self.problem.rows.shape[1], 1e-7)
+            search = bfgs.begin(start, np.eye(size) / self.problem.rows.shape[1], tolerance=1e-7)
             kernel.minimise(self.problem, search)
             if best is None or search.value < best.value - 1e-6:
                 best = search
@@ -49,10 +55,10 @@ class GaussianArima:
         """AR and MA factors that nearly cancel make ridges, with an optimum towards each end."""
         edges = self._orders.starts
         yield np.zeros(edges[-1])
-        for ar in (0, 1):
-            ma = ar + 2
+        # The factors are AR, seasonal AR, MA and seasonal MA, so these are the plain pair and the seasonal pair.
+        for ar, ma in ((0, 2), (1, 3)):
             if edges[ar] < edges[ar + 1] and edges[ma] < edges[ma + 1]:
-                for end in (0.9, -0.9):
+                for end in _RIDGE_ENDS:
                     start = np.zeros(edges[-1])
                     start[[edges[ar], edges[ma]]] = end
                     yield start
@@ -66,12 +72,17 @@ class GaussianArima:
         """Of the free ARMA point."""
         if not len(free):
             return np.empty((0, 0))
-        return positive_inverse(curvature(lambda points: np.array([self.profile(p)[0] for p in points.T]), free), 1e-9)
+
+        def log_likelihoods(points: Floats) -> Floats:
+            return np.array([self.profile(point)[0] for point in points.T])
+
+        return positive_inverse(curvature(log_likelihoods, free), floor=1e-9)
 
     def whitened(self, free: Floats) -> tuple[Floats, Floats]:
         """The regressors and the values as an ordinary least-squares problem, with the blanks' part taken out."""
         white = kernel.whiten(self._orders, np.ascontiguousarray(free), self.problem.rows)[0].T
-        indicators, rest = white[:, : self.problem.blanks], white[:, self.problem.blanks :]
+        indicators = white[:, : self.problem.blanks]
+        rest = white[:, self.problem.blanks :]
         if self.problem.blanks:
             rest = rest - indicators @ np.linalg.lstsq(indicators, rest, rcond=1e-8)[0]
         return rest[:, :-1], rest[:, -1]
@@ -93,7 +104,8 @@ class GaussianArima:
         known, rest = np.hsplit(white, [len(self.problem.rows) - 1])
         if known.size:
             rest = rest - known @ np.linalg.lstsq(known, rest, rcond=1e-8)[0]
-        residuals, pulses = rest[:, 0], rest[:, 1:]
+        residuals = rest[:, 0]
+        pulses = rest[:, 1:]
         lengths = (pulses**2).sum(axis=0)
         effects = np.where(lengths > 1e-8, residuals @ pulses / np.sqrt(np.maximum(lengths, 1e-8)), 0.0)
         variances = (residuals @ residuals - effects**2) / max(self.profile(free)[2] - 1, 1)
@@ -103,22 +115,21 @@ class GaussianArima:
         """`deviations` are the values less their regression part. Periods to come are simply more blanks."""
         values = np.append(deviations, np.full(horizon, np.nan))
         rows = self._rows(values, np.empty((len(values), 0)))
-        return Conditioned(
-            _bridged(values), np.isnan(values), *kernel.whiten(self._orders, np.ascontiguousarray(free), rows)
-        )
+        white, sds = kernel.whiten(self._orders, np.ascontiguousarray(free), rows)
+        return Conditioned(bridged=_bridged(values), blank=np.isnan(values), white=white, sds=sds)
 
     def from_each_origin(self, free: Floats, deviations: Floats, origins: Ints, horizon: int) -> Floats:
         """A row of forecasts for each origin, each from the deviations up to it alone."""
         pulses = np.eye(len(deviations))
-        whitening = kernel.whiten(
-            self._orders, np.ascontiguousarray(free), np.ascontiguousarray(self.arma.difference(pulses).T)
-        )[0].T
+        differenced = np.ascontiguousarray(self.arma.difference(pulses).T)
+        whitening = kernel.whiten(self._orders, np.ascontiguousarray(free), differenced)[0].T
         # Column j is what innovation j adds to each period; the values lost to differencing start out diffuse.
         effects = solve_triangular(
             np.vstack([pulses[: self.arma.lost] / np.sqrt(kernel.DIFFUSE), whitening]), pulses, lower=True
         )
         known = np.flatnonzero(~np.isnan(deviations))
         if known[-1] >= len(known):
+            # There are blanks, so the innovations are rotated until each known value again brings just one.
             effects = effects @ np.linalg.qr(effects[known].T)[0]
         innovations = solve_triangular(effects[known, : len(known)], deviations[known], lower=True)
         running = np.cumsum(effects[:, : len(known)] * innovations, axis=1)
@@ -129,8 +140,10 @@ class GaussianArima:
 class Conditioned:
     """What the data say at fixed parameters. Variances are in innovation variances."""
 
-    def __init__(self, bridged: Floats, blank: np.ndarray, white: Floats, deviations: Floats) -> None:
-        self._bridged, self._blank, self._deviations = bridged, blank, deviations
+    def __init__(self, bridged: Floats, blank: np.ndarray, white: Floats, sds: Floats) -> None:
+        self._bridged = bridged
+        self._blank = blank
+        self._sds = sds
         self._errors, self._variances, self._excess, self._covariance = kernel.resolve_blanks(white)
 
     @cached_property
@@ -140,8 +153,8 @@ class Conditioned:
         variances = self._variances.copy()
         # At a blank, the variance holds that blank's own diffuse prior, which is no part of its prediction.
         blank = self._blank[lost:]
-        variances[blank] -= kernel.DIFFUSE / self._deviations[blank] ** 2
-        return self._bridged[lost:] - self._errors * self._deviations, np.maximum(variances, 1) * self._deviations**2
+        variances[blank] -= kernel.DIFFUSE / self._sds[blank] ** 2
+        return self._bridged[lost:] - self._errors * self._sds, np.maximum(variances, 1) * self._sds**2
 
     def last_blanks(self, count: int) -> tuple[Floats, Floats]:
         """Joint mean and covariance of the last blanks, given all the data."""

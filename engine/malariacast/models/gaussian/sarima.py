@@ -14,6 +14,10 @@ from malariacast.models.gaussian.sarima_fit import SarimaFit
 from malariacast.models.regression import refuse_cancelling_terms
 from malariacast.models.settings import ORDER_KEYS, REGRESSION_KEYS, Settings
 
+# The years of data from which the default has an AR term, and a seasonal one.
+_YEARS_FOR_AR = 2
+_YEARS_FOR_SEASONAL_AR = 6
+
 
 @dataclass(frozen=True)
 class Sarima(Model):
@@ -43,6 +47,6 @@ class Sarima(Model):
 def _default_orders(series: Series, settings: Settings) -> Settings:
     """A wandering level, with more memory as the years allow. Weeks are too noisy to compare one by one."""
     years = defaults.years(series)
-    if years >= 6 and series.calendar.unit == "month":
+    if years >= _YEARS_FOR_SEASONAL_AR and series.calendar.unit == "month":
         settings = settings.filled(sar=(1,), season=defaults.suitable_season(series))
-    return settings.filled(diff=1, ma=(1,), ar=(1,) if years >= 2 else ())
+    return settings.filled(diff=1, ma=(1,), ar=(1,) if years >= _YEARS_FOR_AR else ())

@@ -16,6 +16,14 @@ from malariacast.models.sampling.priors import gaussian_prior
 from malariacast.models.settings import Settings
 
 _PREDICTING_DRAWS = 200
+"""Predictions average over this many posterior draws."""
+_QUANTILES_A_DRAW = 20
+_SUMMARY_DRAWS = 2048
+"""For the mean deviance."""
+_FARTHEST_START = 1.5
+"""In free ARMA values. Maximum likelihood may end at the edge of the stationary region, which is no place to start."""
+_PAPER_GAMMA = 0.01
+"""The shape and the rate of the paper's prior on the precision."""
 
 
 class BayesianSarimaFit(SarimaFit):
@@ -23,35 +31,39 @@ class BayesianSarimaFit(SarimaFit):
 
     def __init__(self, series: Series, settings: Settings, rng: np.random.Generator) -> None:
         super().__init__(series, settings)
-        self._terms, self._lags = slice(0, len(self._coefficients)), slice(len(self._coefficients), -1)
+        terms = len(self._coefficients)
+        self._terms = slice(0, terms)
+        self._lags = slice(terms, -1)
         # What a change by a factor of e comes to on this scale.
         self._unit = float((self.regression.series.reported.mean() + self.transform.shift) ** self.transform.power)
         kind = PAPER if settings.priors == "paper" else WEAK
         self._prior = gaussian_prior(self.regression, kind, self._unit, float(np.nanmean(self.process.values)))
-        start = np.concatenate(
-            [self._coefficients, np.clip(self._point, -1.5, 1.5), [np.log(max(self._variance, 1e-8)) / 2]]
-        )
-        scales = np.concatenate([np.full(len(self._coefficients), np.exp(start[-1])), np.ones(len(self._point) + 1)])
-        bend = curvature(
-            lambda steps: self._log_density(start[:, None] + scales[:, None] * steps), np.zeros(len(start))
-        )
-        self.chains = sampler.sample(
-            self._log_density, start, positive_inverse(bend, 0.05) * np.outer(scales, scales), rng
-        )
-        self.notes += [] if self._exact else self.chains.notes()
+        log_sd = np.log(max(self._variance, 1e-8)) / 2
+        start = np.concatenate([self._coefficients, np.clip(self._point, -_FARTHEST_START, _FARTHEST_START), [log_sd]])
+        # The curvature is taken with the coefficients in innovation SDs, so that one step suits every scale.
+        scales = np.concatenate([np.full(terms, np.exp(log_sd)), np.ones(len(self._point) + 1)])
+
+        def scaled_density(steps: Floats) -> Floats:
+            return self._log_density(start[:, None] + scales[:, None] * steps)
+
+        information = curvature(scaled_density, np.zeros(len(start)))
+        covariance = positive_inverse(information, floor=0.05) * np.outer(scales, scales)
+        self.chains = sampler.sample(self._log_density, start, covariance, rng)
+        if not self._exact:
+            self.notes += self.chains.notes()
 
     def _log_likelihoods(self, points: Floats) -> Floats:
         return kernel.log_likelihoods(self.process.problem, np.ascontiguousarray(points))
 
     def _log_density(self, points: Floats) -> Floats:
         """Weak prior: the SD is Exponential(1) in units. The paper's: the precision is Gamma(0.01, 0.01)."""
-        distances, log_sd = self._prior.root @ points[self._terms] - self._prior.centre[:, None], points[-1]
-        spread = (
-            log_sd - np.exp(log_sd) / self._unit
-            if self._prior.kind == WEAK
-            else -0.02 * log_sd - 0.01 * np.exp(-2 * log_sd)
-        )
-        prior = spread - 0.5 * (distances**2).sum(axis=0) + self.arma.log_prior(points[self._lags])
+        distances = self._prior.root @ points[self._terms] - self._prior.centre[:, None]
+        log_sd = points[-1]
+        if self._prior.kind == WEAK:
+            sd_prior = log_sd - np.exp(log_sd) / self._unit
+        else:
+            sd_prior = -2 * _PAPER_GAMMA * log_sd - _PAPER_GAMMA * np.exp(-2 * log_sd)
+        prior = sd_prior - 0.5 * (distances**2).sum(axis=0) + self.arma.log_prior(points[self._lags])
         return np.nan_to_num(self._log_likelihoods(points) + prior, nan=-np.inf, neginf=-np.inf)
 
     def draws(self) -> dict[str, Floats]:
@@ -72,7 +84,7 @@ class BayesianSarimaFit(SarimaFit):
     def statistics(self) -> dict[str, float]:
         centre = self.chains.points.mean(axis=1)
         centre[self._lags] = self.arma.centre_of(self.chains.points[self._lags])
-        mean = float(self._log_likelihoods(self.chains.spread_out(2048)).mean())
+        mean = float(self._log_likelihoods(self.chains.spread_out(_SUMMARY_DRAWS)).mean())
         result = self.chains.statistics(mean, float(self._log_likelihoods(centre[:, None])[0]), self._used)
         return result | {"dic_of_counts": result["dic"] - 2 * self._log_jacobian(self.transform)}
 
@@ -80,7 +92,9 @@ class BayesianSarimaFit(SarimaFit):
         if self._exact:
             return super()._one_step()
         # Each draw takes its own slice of the normal's quantiles.
-        normal, parts = special.ndtri(even_levels(20 * _PREDICTING_DRAWS)).reshape(20, -1).T, []
+        levels = even_levels(_QUANTILES_A_DRAW * _PREDICTING_DRAWS)
+        normal = special.ndtri(levels).reshape(_QUANTILES_A_DRAW, -1).T
+        parts = []
         periods = self._past()[0]
         for point, scores in zip(self.chains.spread_out(_PREDICTING_DRAWS).T, normal, strict=True):
             own, means, variances = self._past_at(point[self._lags], point[self._terms])
@@ -95,10 +109,6 @@ class BayesianSarimaFit(SarimaFit):
         blocks = np.array_split(rng.standard_normal((paths, len(offset))), _PREDICTING_DRAWS)
         for point, block in zip(self.chains.spread_out(_PREDICTING_DRAWS).T, blocks, strict=True):
             means, covariance = self._deviations_to_come(point[self._lags], point[self._terms], future)
-            block[:] = (
-                means
-                + columns @ point[self._terms]
-                + offset
-                + np.exp(point[-1]) * block @ np.linalg.cholesky(covariance).T
-            )
+            noise = np.exp(point[-1]) * block @ np.linalg.cholesky(covariance).T
+            block[:] = means + columns @ point[self._terms] + offset + noise
         return Simulation(self.transform.inverse(np.vstack(blocks)), notes)

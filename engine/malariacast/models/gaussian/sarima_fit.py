@@ -43,7 +43,8 @@ class SarimaFit(TransformedFit):
         return GaussianArima(values, self.regression.columns, self.arma)
 
     def _chosen_transform(self) -> Transform:
-        name, shift = self.settings.transform or "log1p", 1.0 if self.settings.shift is None else self.settings.shift
+        name = self.settings.transform or "log1p"
+        shift = 1.0 if self.settings.shift is None else self.settings.shift
         if (name == "log" or shift == 0) and self.regression.series.reported.min() == 0:
             raise FitError(_("The series has zeros, which have no logarithm. Use transform=log1p, or a shift of 1."))
         if name != "boxcox":
@@ -55,6 +56,7 @@ class SarimaFit(TransformedFit):
             return -process.profile(process.best_point())[0] - self._log_jacobian(Transform(power, shift))
 
         inside = minimize_scalar(loss, bounds=(0, 1), method="bounded", options={"xatol": 1e-4})
+        # A bounded search never tries the bounds themselves.
         return Transform(min((0.0, 1.0, float(inside.x)), key=loss), shift)
 
     def _log_jacobian(self, transform: Transform) -> float:
@@ -85,7 +87,8 @@ class SarimaFit(TransformedFit):
     def _past_at(self, point: Floats, coefficients: Floats) -> tuple[Ints, Floats, Floats]:
         conditioned, regression = self._conditioned(point, coefficients, 0)
         means, variances = conditioned.one_step
-        known, lost = variances < UNKNOWN, self.arma.lost
+        known = variances < UNKNOWN
+        lost = self.arma.lost
         return self.regression.series.periods[lost:][known], (means + regression[lost:])[known], variances[known]
 
     def _past(self) -> tuple[Ints, Floats, Floats]:
@@ -106,10 +109,12 @@ class SarimaFit(TransformedFit):
         return means + columns @ self._coefficients + offset, covariance, notes
 
     def held_forecasts(self, longer: Series, horizon: int) -> Floats:
-        later, fitted = np.arange(self.series.end + 1, longer.end + horizon), len(self.regression.offset)
+        later = np.arange(self.series.end + 1, longer.end + horizon)
+        fitted = len(self.regression.offset)
 
         def regression(lead: int) -> Floats:
-            columns, offset, _notes = self.regression.future(Future(later, longer.covariates, True, lead))
+            future = Future(later, known=longer.covariates, observed=True, lead=lead)
+            columns, offset, _notes = self.regression.future(future)
             return columns @ self._coefficients + offset
 
         known = np.append(self.regression.columns @ self._coefficients + self.regression.offset, regression(0))
@@ -117,5 +122,7 @@ class SarimaFit(TransformedFit):
         origins = np.arange(longer.end - self.series.end)
         ahead = self.process.from_each_origin(self._point, deviations, fitted - 1 + origins, horizon)
         for step in range(horizon):
-            ahead[:, step] += (regression(step + 1) if self.settings.columns else known[fitted:])[origins + step]
+            # Only a covariate makes the regression part depend on how far ahead it is seen from.
+            regression_part = regression(step + 1) if self.settings.columns else known[fitted:]
+            ahead[:, step] += regression_part[origins + step]
         return self.transform.inverse(ahead)

@@ -12,6 +12,7 @@ from malariacast.models.distributions import CountMixture, TransformedNormal, ev
 from malariacast.models.transforms import LOG1P, Transform
 
 _EXACT_FIT = 1e-10
+"""A variance below this is only rounding error."""
 
 
 class TransformedFit(Fit):

@@ -8,18 +8,23 @@ from malariacast.arrays import Floats
 
 Density = Callable[[Floats], Floats]
 """The log density of each column."""
+_STEP = 2e-3
+"""Of the finite differences. Parameters are scaled to be near 1."""
 
 
 def curvature(density: Density, point: Floats) -> Floats:
     """Minus the Hessian, by central differences in one call."""
-    size, step = len(point), 2e-3
-    moves = step * np.eye(size)
+    size = len(point)
+    moves = _STEP * np.eye(size)
     pairs = (moves[:, :, None] + moves[:, None, :]).reshape(size, -1)
     shifts = np.hstack([pairs, moves])
     values = density(point[:, None] + np.hstack([shifts, -shifts, np.zeros((size, 1))]))
-    bends = 2 * values[-1] - values[: shifts.shape[1]] - values[shifts.shape[1] : -1]
-    single = bends[size * size :]
-    return np.asarray((bends[: size * size].reshape(size, size) - single[:, None] - single) / (2 * step**2))
+    forward = values[: shifts.shape[1]]
+    backward = values[shifts.shape[1] : -1]
+    second_differences = 2 * values[-1] - forward - backward
+    of_pairs = second_differences[: size * size].reshape(size, size)
+    of_one = second_differences[size * size :]
+    return np.asarray((of_pairs - of_one[:, None] - of_one) / (2 * _STEP**2))
 
 
 def positive_inverse(matrix: Floats, floor: float) -> Floats:

@@ -9,10 +9,13 @@ from malariacast.language import _
 from malariacast.models.base import Note
 from malariacast.models.regression import Regression
 
-_DRIFT_A_MONTH = 0.1
-_INTERCEPT = 2.5
-_SHIFT = 2.0
+# The SDs of the weak priors, as in the table in docs/methods.md.
+_MONTHLY_DRIFT_SD = 0.1
+_INTERCEPT_SD = 2.5
+_SHIFT_SD = 2.0
 """For a month effect or a step."""
+_PAPER_VARIANCE = 1000
+"""Of every coefficient under `priors=paper`."""
 
 
 def typical_level(regression: Regression, identity_link: bool = False) -> float:
@@ -26,24 +29,25 @@ def prior_for(regression: Regression, kind: int, identity_link: bool = False) ->
     size = len(regression.names)
     if kind == FLAT:
         return Prior(FLAT, np.empty((0, size)), np.empty(0))
-    unit = typical_level(regression, True) if identity_link else 1.0
+    unit = typical_level(regression, identity_link=True) if identity_link else 1.0
     if kind == PAPER:
-        return Prior(PAPER, regression.to_given / (unit * np.sqrt(1000)), np.zeros(size))
+        return Prior(PAPER, regression.to_given / (unit * np.sqrt(_PAPER_VARIANCE)), np.zeros(size))
     # A covariate's effect has SD 1 for each SD of the covariate; the other terms have natural units.
-    precision, centre = np.ones(size), np.zeros(size)
+    inverse_sds = np.ones(size)
+    centre = np.zeros(size)
     months_a_period = 12 / regression.series.calendar.year_length
     for row, name in enumerate(regression.names):
         per_unit = regression.to_given[row, row]
         if name == "intercept":
-            precision[row] = 1 / _INTERCEPT
-            centre[row] = typical_level(regression, identity_link) / (_INTERCEPT * unit)
+            inverse_sds[row] = 1 / _INTERCEPT_SD
+            centre[row] = typical_level(regression, identity_link) / (_INTERCEPT_SD * unit)
         elif name == "trend":
-            precision[row] = per_unit / (_DRIFT_A_MONTH * months_a_period)
+            inverse_sds[row] = per_unit / (_MONTHLY_DRIFT_SD * months_a_period)
         elif re.fullmatch(r"(sin|cos)\d+", name):
-            precision[row] = per_unit
+            inverse_sds[row] = per_unit
         elif re.fullmatch(r"month\d+|step\(.*", name):
-            precision[row] = per_unit / _SHIFT
-    return Prior(WEAK, np.diag(precision / unit), centre)
+            inverse_sds[row] = per_unit / _SHIFT_SD
+    return Prior(WEAK, np.diag(inverse_sds / unit), centre)
 
 
 def gaussian_prior(regression: Regression, kind: int, unit: float, level: float) -> Prior:
@@ -51,7 +55,7 @@ def gaussian_prior(regression: Regression, kind: int, unit: float, level: float)
     prior = prior_for(regression, kind)
     if kind == PAPER:
         return prior
-    centre = np.where(np.array(regression.names) == "intercept", level / (_INTERCEPT * unit), 0.0)
+    centre = np.where(np.array(regression.names) == "intercept", level / (_INTERCEPT_SD * unit), 0.0)
     return Prior(kind, prior.root / unit, centre)
 
 

@@ -8,7 +8,16 @@ import numpy as np
 from malariacast.arrays import Floats
 from malariacast.kernels import metropolis
 
-_PARTS, _EM_STEPS, _EM_POINTS = 5, 6, 1500
+_PARTS = 5
+_EM_STEPS = 6
+_EM_POINTS = 1500
+_PRIOR_POINTS_A_DIMENSION = 3
+"""The covariance so far counts as this many points for each parameter, so that a few points cannot collapse it."""
+_PRIOR_POINTS_A_PART = 20
+"""Added to each part's points, so that none is left with no share."""
+_HEAVIEST_POINT = 0.01
+"""The most weight that one point has in fitting the mixture."""
+_FIRST_PART_EXTRA_SHARE = 0.3
 _SCALE = 0.9
 """A scale matrix of this times the covariance leaves the t a little wider than its target."""
 
@@ -54,12 +63,14 @@ class Proposal:
         points = metropolis.propose(self.centres, self._roots, parts, rng)
         logs = self._log_parts(points)
         top = logs.max(axis=0)
-        return points, top if len(logs) == 1 else top + np.log(np.exp(logs - top).sum(axis=0))
+        if len(logs) == 1:
+            return points, top
+        return points, top + np.log(np.exp(logs - top).sum(axis=0))
 
     def adapted(self, points: Floats, log_weights: Floats) -> "Proposal":
         """One part with the points' weighted moments, trusted as far as the weights are even."""
         weights = normalised(log_weights)
-        trust = 1 / (1 + 3 * len(points) * (weights @ weights))
+        trust = 1 / (1 + _PRIOR_POINTS_A_DIMENSION * len(points) * (weights @ weights))
         mean = points @ weights
         gaps = points - mean[:, None]
         covariance = self.covariance + trust * ((gaps * weights) @ gaps.T - self.covariance)
@@ -69,9 +80,12 @@ class Proposal:
         """Fitted by EM, with far points counted extra so that the tails get parts of their own."""
         rows = len(points)
         weights = normalised(log_weights + np.log(1 + (self._distances(points)[0] / rows) ** 2))
-        weights = np.minimum(weights, 0.01) / np.minimum(weights, 0.01).sum()
+        capped = np.minimum(weights, _HEAVIEST_POINT)
+        weights = capped / capped.sum()
         chosen = points[:, rng.choice(len(weights), _EM_POINTS, p=weights)]
-        mixture, fallback = self, self.covariance
+        prior_points = _PRIOR_POINTS_A_DIMENSION * rows
+        prior_scatter = prior_points * self.covariance
+        mixture = self
         if len(self.shares) == 1:
             centres = np.vstack([self.centres, chosen[:, : _PARTS - 1].T])
             mixture = Proposal(np.full(_PARTS, 1 / _PARTS), centres, np.repeat(self.scales, _PARTS, axis=0))
@@ -83,10 +97,14 @@ class Proposal:
             centres = belongs @ chosen.T / sizes[:, None]
             gaps = chosen - centres[:, :, None]
             scatter = (gaps * belongs[:, None]) @ gaps.transpose(0, 2, 1)
-            scales = _SCALE * (scatter + 3 * rows * fallback) / (sizes + 3 * rows)[:, None, None]
-            mixture = Proposal((sizes + 20) / (sizes + 20).sum(), centres, scales)
+            scales = _SCALE * (scatter + prior_scatter) / (sizes + prior_points)[:, None, None]
+            padded_sizes = sizes + _PRIOR_POINTS_A_PART
+            mixture = Proposal(padded_sizes / padded_sizes.sum(), centres, scales)
         # The first part stays as it was: it keeps the bulk covered, and is what "far" is measured from.
-        centres, scales = mixture.centres.copy(), mixture.scales.copy()
-        centres[0], scales[0] = self.centres[0], self.scales[0]
-        shares = mixture.shares + 0.3 * (np.arange(_PARTS) == 0)
+        centres = mixture.centres.copy()
+        centres[0] = self.centres[0]
+        scales = mixture.scales.copy()
+        scales[0] = self.scales[0]
+        shares = mixture.shares.copy()
+        shares[0] += _FIRST_PART_EXTRA_SHARE
         return Proposal(shares / shares.sum(), centres, scales)

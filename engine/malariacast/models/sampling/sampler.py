@@ -12,10 +12,27 @@ from malariacast.models.base import Note, Parameter
 from malariacast.models.sampling.curvature import Density
 from malariacast.models.sampling.proposals import Proposal, normalised
 
-CHAINS, STEPS, WARM_UP, PILOT = 4, 4000, 100, 2048
-MIXTURE_ROUNDS, MIXTURE_STEPS = 3, 12_000
-WALKS, WALK_STEPS = 32, 2400
-ENOUGH_DRAWS, FEWEST_DRAWS, LARGEST_RHAT = 1000, 200, 1.05
+# The first sampler: independence chains, after PILOT draws that adapt the proposal.
+CHAINS = 4
+STEPS = 4000
+WARM_UP = 100
+PILOT = 2048
+# The second: the same from a mixture, which is refitted this many times first.
+MIXTURE_ROUNDS = 3
+MIXTURE_STEPS = 12_000
+# The third: random walks.
+WALKS = 32
+WALK_STEPS = 2400
+_WALK_SCALE = 2.4
+"""Over the root of the number of parameters, the usual best length of a random walk's step, in SDs."""
+_LOG_STEP_RANGE = (-1.5, 0.5)
+"""Each step's length is multiplied by a random factor with a log in this range."""
+
+ENOUGH_DRAWS = 1000
+"""The effective sample size below which the next sampler is tried."""
+FEWEST_DRAWS = 200
+"""The effective sample size below which the user is warned."""
+LARGEST_RHAT = 1.05
 HEAVIEST_WEIGHT = 15
 """A proposal this many times the mean weight shows a tail that the proposals seldom reach."""
 
@@ -47,7 +64,8 @@ class Chains:
         return min(sizes), max(rhats)
 
     def reaches(self, effective_draws: int) -> bool:
-        return self.worst[0] >= effective_draws and self.worst[1] <= LARGEST_RHAT
+        smallest_size, largest_rhat = self.worst
+        return smallest_size >= effective_draws and largest_rhat <= LARGEST_RHAT
 
     def named(self, names: list[str], rows: list[Floats]) -> dict[str, Floats]:
         """Functions of the points, each again with a row for each chain."""
@@ -79,7 +97,10 @@ class Chains:
 
 def summarise(name: str, draws: Floats) -> Parameter:
     lower, upper = np.quantile(draws, [0.025, 0.975])
-    return Parameter(name, float(draws.mean()), float(draws.std(ddof=1)), lower, upper, *diagnose(draws))
+    ess, rhat = diagnose(draws)
+    return Parameter(
+        name, estimate=float(draws.mean()), se=float(draws.std(ddof=1)), lower=lower, upper=upper, ess=ess, rhat=rhat
+    )
 
 
 def sample(density: Density, mode: Floats, covariance: Floats, rng: np.random.Generator) -> Chains:
@@ -90,7 +111,8 @@ def sample(density: Density, mode: Floats, covariance: Floats, rng: np.random.Ge
     3. Many random walks.
     """
     proposal = Proposal.single(mode, covariance)
-    proposal = proposal.adapted(*_weighed(density, proposal, PILOT, rng)[:2])
+    points, log_weights, _values = _weighed(density, proposal, PILOT, rng)
+    proposal = proposal.adapted(points, log_weights)
     chains, points, log_weights = _independence_chains(density, proposal, STEPS, rng)
     if chains.reaches(ENOUGH_DRAWS) and normalised(log_weights).max() * len(log_weights) < HEAVIEST_WEIGHT:
         return chains
@@ -127,13 +149,15 @@ def _random_walks(density: Density, points: Floats, covariance: Floats, rng: np.
     rows, chains = points.shape
     values = density(points)
     for steps in (WALK_STEPS // 8, WALK_STEPS // 8, WALK_STEPS):
-        lengths = np.exp(rng.uniform(-1.5, 0.5, (steps, 1, chains))) * 2.4 / np.sqrt(rows)
+        lengths = np.exp(rng.uniform(*_LOG_STEP_RANGE, (steps, 1, chains))) * _WALK_SCALE / np.sqrt(rows)
         moves = lengths * (np.linalg.cholesky(covariance) @ rng.standard_normal((steps, rows, chains)))
         thresholds = -rng.standard_exponential((steps, chains))
         result = Chains(np.empty((rows, chains, steps)), np.empty((chains, steps)))
         for step in range(steps):
             moved = points + moves[step]
             metropolis.accept(points, values, moved, density(moved), thresholds[step])
-            result.draws[:, :, step], result.log_density[:, step] = points, values
+            result.draws[:, :, step] = points
+            result.log_density[:, step] = values
+        # A little of the old covariance keeps the new one positive definite.
         covariance = np.atleast_2d(np.cov(result.points)) + 0.01 * covariance
     return result

@@ -12,8 +12,13 @@ from malariacast.models.base import Fit, Future, Model, Note, Parameter, require
 from malariacast.models.gaussian.transformed import TransformedFit
 from malariacast.models.settings import Settings
 
-_YEARS = _RECENT = 3
+# As in Abeku's method: the years that make a period's mean, and the recent deviations that are added to it.
+_YEARS = 3
+_RECENT = 3
 _FEWEST_ERRORS = 5
+"""Past errors, to estimate a variance from."""
+_MOST_PERSISTENCE = 0.95
+"""The correlation of neighbouring steps is kept below 1, so that their covariance can be factored."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +43,8 @@ def _ahead(series: Series, origins: Ints, horizon: int) -> Floats:
     """A row for each origin, on the log scale; NaN where the history does not reach."""
     deviations = np.log1p(series.cases) - _usual(series, series.periods, series.periods - 1)
     known = ~np.isnan(deviations)
-    running, seen = np.concatenate([[0], np.cumsum(deviations[known])]), np.cumsum(known)[origins - series.start]
+    running = np.concatenate([[0], np.cumsum(deviations[known])])
+    seen = np.cumsum(known)[origins - series.start]
     used = np.minimum(seen, _RECENT)
     recent = np.where(used > 0, (running[seen] - running[seen - used]) / np.maximum(used, 1), np.nan)
     return _usual(series, origins[:, None] + np.arange(1, horizon + 1), origins[:, None]) + recent[:, None]
@@ -76,16 +82,17 @@ class SeasonalAdjustmentFit(TransformedFit):
     def _coming(self, future: Future) -> tuple[Floats, Floats, tuple[Note, ...]]:
         """The spread at each step is that of its own past errors, and never falls."""
         horizon = len(future.periods)
-        means, errors = _ahead(self.series, np.array([self.series.end]), horizon)[0], self._errors(max(horizon, 2))
+        means = _ahead(self.series, np.array([self.series.end]), horizon)[0]
+        errors = self._errors(max(horizon, 2))
         if np.isnan(means).any():
             message = _("None of the last three years has a count for the time of {period}. Use another model.")
             raise FitError(message.format(period=self.series.calendar.name(future.periods[np.isnan(means)][0])))
         counts = (~np.isnan(errors)).sum(axis=0)
         variances = np.where(counts >= _FEWEST_ERRORS, np.nansum(errors**2, axis=0) / np.maximum(counts, 1), 0)
         spreads = np.sqrt(np.maximum.accumulate(variances[:horizon]) / max(self._band_variance, 1e-20))
-        persistence = np.clip(
-            np.nansum(errors[:, 0] * errors[:, 1]) / (np.nansum(errors[:, :2] ** 2) / 2 + 1e-20), 0, 0.95
-        )
+        products = np.nansum(errors[:, 0] * errors[:, 1])
+        squares = np.nansum(errors[:, :2] ** 2) / 2
+        persistence = np.clip(products / (squares + 1e-20), 0, _MOST_PERSISTENCE)
         apart = np.abs(np.subtract.outer(np.arange(horizon), np.arange(horizon)))
         return means, np.outer(spreads, spreads) * persistence**apart, ()
 

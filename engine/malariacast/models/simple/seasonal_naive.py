@@ -14,6 +14,9 @@ from malariacast.models.settings import Settings
 from malariacast.models.transforms import LOG1P
 
 _FEWEST_ERRORS = 3
+"""Past errors, to make a band from."""
+_ONE_STEP_DRAWS = 1001
+"""Odd, so that the middle one is last year's count."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class SeasonalNaiveFit(Fit):
                 _("Too few periods have a count from a year before. Add earlier data, or use another model.")
             )
         self._symmetric = np.concatenate([known, -known])
+        # The past errors would give a 95% band of no width.
         self._exact = np.quantile(self._symmetric, 0.975) == 0
 
     def parameters(self) -> list[Parameter]:
@@ -48,10 +52,12 @@ class SeasonalNaiveFit(Fit):
 
     def _last_known(self, periods: Ints) -> tuple[Floats, Floats]:
         """The latest log count for each period's time of year, and how many years back it lies."""
-        logs, years = np.full(len(periods), np.nan), np.ones(len(periods))
+        logs = np.full(len(periods), np.nan)
+        years = np.ones(len(periods))
         for back in range(1, (periods[-1] - self.series.start) // self._year + 1):
             wanted = np.isnan(logs)
-            logs[wanted], years[wanted] = np.log1p(self.series.at(periods[wanted] - back * self._year)), back
+            logs[wanted] = np.log1p(self.series.at(periods[wanted] - back * self._year))
+            years[wanted] = back
         return logs, years
 
     def _margins(self, logs: Floats, years: Floats, draws: int) -> Floats:
@@ -64,7 +70,7 @@ class SeasonalNaiveFit(Fit):
         if self._exact:
             means = poisson_floor(np.expm1(logs[known]), len(self.series.reported))
             return OneStep(self.series.periods[known], CountMixture(means[:, None]))
-        return OneStep(self.series.periods[known], Sampled(self._margins(logs[known], years[known], 1001).T))
+        return OneStep(self.series.periods[known], Sampled(self._margins(logs[known], years[known], _ONE_STEP_DRAWS).T))
 
     def held_forecasts(self, longer: Series, horizon: int) -> Floats:
         targets = np.arange(self.series.end, longer.end)[:, None] + np.arange(1, horizon + 1)

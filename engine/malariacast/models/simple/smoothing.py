@@ -14,6 +14,11 @@ from malariacast.models.base import Fit, Future, Model, Note, Parameter, informa
 from malariacast.models.gaussian.transformed import TransformedFit
 from malariacast.models.settings import Settings
 
+# The rows of the kernel's trace.
+_ERROR, _LEVEL, _SLOPE, _SEASON = range(4)
+_STARTS = ((-1.5, -3.0, -2.0), (1.0, -3.0, -2.0))
+"""Logits of the gains of level, slope and season. The search starts from a slow level, and from a quick one."""
+
 
 @dataclass(frozen=True)
 class Holt(Model):
@@ -36,7 +41,8 @@ class HoltWinters(Holt):
 def _first_states(logs: Floats, year: int) -> kernel.Problem:
     """The slope and season of a least-squares fit to the whole series, with the level that they leave at its start."""
     time = np.flatnonzero(~np.isnan(logs))
-    seasons, counts = time % year, np.maximum(np.bincount(time % year, minlength=year), 1)
+    seasons = time % year
+    counts = np.maximum(np.bincount(seasons, minlength=year), 1)
 
     def within_season(values: Floats) -> Floats:
         return values - (np.bincount(seasons, values, year) / counts)[seasons]
@@ -45,28 +51,34 @@ def _first_states(logs: Floats, year: int) -> kernel.Problem:
     slope = float(centred @ within_season(logs[time]) / (centred @ centred + 1e-9))
     rest = logs[time] - slope * (time + 1)
     season = np.bincount(seasons, rest - rest.mean(), year) / counts
-    return kernel.Problem(logs, float((rest - season[seasons])[:3].mean()), slope, season)
+    level = float((rest - season[seasons])[:3].mean())
+    return kernel.Problem(values=logs, level=level, slope=slope, season=season)
 
 
 class SmoothingFit(TransformedFit):
     def __init__(self, series: Series, settings: Settings, year: int) -> None:
         super().__init__(series, settings, [])
         self.problem = _first_states(np.log1p(series.cases), year)
-        searches = [bfgs.begin(np.array([level, -3.0, -2.0]), np.eye(3) / 4, 1e-6) for level in (-1.5, 1.0)]
+        searches = [bfgs.begin(np.array(start), np.eye(3) / 4, tolerance=1e-6) for start in _STARTS]
         for search in searches:
             kernel.minimise(self.problem, search)
         self._point = min(searches, key=lambda search: search.value).best
-        self._trace, self._year = kernel.run_filter(self.problem, self._point), year
-        self._variance = float(self._trace[0] @ self._trace[0]) / len(series.reported)
-        self._estimated = 3 + year + (year > 1)
+        self._trace = kernel.run_filter(self.problem, self._point)
+        self._year = year
+        errors = self._trace[_ERROR]
+        self._variance = float(errors @ errors) / len(series.reported)
+        gains = 3 if year > 1 else 2
+        # The level, the slope, and all but one of the seasons.
+        first_states = 2 + (year - 1)
+        self._estimated = gains + first_states
         self._set_variance(self._variance, len(series.reported), self._estimated)
 
     def parameters(self) -> list[Parameter]:
-        gains = zip(("alpha", "beta", "gamma"), kernel.gains(self.problem, self._point), strict=True)
-        return [
-            *(Parameter(*pair) for pair in list(gains)[: 2 + (self._year > 1)]),
-            Parameter("sigma2", self._variance),
-        ]
+        alpha, beta, gamma = kernel.gains(self.problem, self._point)
+        parameters = [Parameter("alpha", alpha), Parameter("beta", beta)]
+        if self._year > 1:
+            parameters.append(Parameter("gamma", gamma))
+        return [*parameters, Parameter("sigma2", self._variance)]
 
     def statistics(self) -> dict[str, float]:
         count = len(self.series.reported)
@@ -75,8 +87,8 @@ class SmoothingFit(TransformedFit):
 
     def _ahead(self, trace: Floats, origins: Ints, horizon: int) -> Floats:
         steps = np.arange(1, horizon + 1)
-        seasons = np.concatenate([self.problem.season, trace[3]])[origins[:, None] + 1 + (steps - 1) % self._year]
-        return trace[1, origins, None] + steps * trace[2, origins, None] + seasons
+        seasons = np.concatenate([self.problem.season, trace[_SEASON]])[origins[:, None] + 1 + (steps - 1) % self._year]
+        return trace[_LEVEL, origins, None] + steps * trace[_SLOPE, origins, None] + seasons
 
     def _past(self) -> tuple[Ints, Floats, Floats]:
         means = self._ahead(self._trace, np.arange(len(self.series) - 1), 1)[:, 0]
@@ -84,7 +96,8 @@ class SmoothingFit(TransformedFit):
 
     def _coming(self, future: Future) -> tuple[Floats, Floats, tuple[Note, ...]]:
         """From the last report: the blanks after it are forecast too, which widens the band."""
-        last, horizon = int(np.flatnonzero(~np.isnan(self.series.cases))[-1]), len(future.periods)
+        last = int(np.flatnonzero(~np.isnan(self.series.cases))[-1])
+        horizon = len(future.periods)
         steps = np.arange(len(self.series) - 1 - last + horizon)
         level, slope, season = kernel.gains(self.problem, self._point)
         effects = np.where(steps, level + slope * steps + season * (steps % self._year == 0), 1.0)
