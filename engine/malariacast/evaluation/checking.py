@@ -17,9 +17,12 @@ from malariacast.models.base import Fit
 from malariacast.models.catalogue import MODELS
 from malariacast.models.settings import ORDER_KEYS, REGRESSION_KEYS
 
-RECENT_PERIODS, HISTOGRAM_PERIODS = 50, 12
+RECENT_PERIODS = 50
+HISTOGRAM_PERIODS = 12
 OUTLIER_TAIL = 0.001
 _MOST_BARS = 25
+_HISTOGRAM_LEVELS = (0.005, 0.99)
+"""The quantiles between which a predictive histogram is drawn."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,8 @@ class Check:
     @cached_property
     def tests(self) -> dict[str, float]:
         """The model's own statistics, and every residual test."""
-        own, year = self.fit.statistics(), self.fit.series.calendar.per_year
+        own = self.fit.statistics()
+        year = self.fit.series.calendar.per_year
         shared = residuals.residual_statistics(self._with_blanks(self.uniform), int(own["parameters"]), year)
         statistic, p = ljung_box(self.residuals, lag_count(self.fit), year)
         return own | shared | {"ljung_box": statistic, "ljung_box_p": p}
@@ -113,9 +117,17 @@ def check_district(task: Task) -> Check:
     fit = task.fit()
     periods, distribution = fit.one_step
     observed = fit.series.at(periods)
-    known, pit = ~np.isnan(observed), one_step_pit(fit)
-    model, centre = chosen_settings(task.model, fit), distribution.centre()[known]
-    return Check(model, fit, periods[known], observed[known], centre, pit, pit.randomised(task.rng("pit")))
+    known = ~np.isnan(observed)
+    pit = one_step_pit(fit)
+    return Check(
+        model=chosen_settings(task.model, fit),
+        fit=fit,
+        periods=periods[known],
+        observed=observed[known],
+        fitted=distribution.centre()[known],
+        pit=pit,
+        uniform=pit.randomised(task.rng("pit")),
+    )
 
 
 def counterpart(model: str, check: Check) -> str:
@@ -152,7 +164,8 @@ def curves(checks: Sequence[Check], periods: Ints) -> list[Curve]:
     for check in checks:
         ordered = np.sort(check.uniform[np.isin(check.periods, periods)])
         distance, p = residuals.kolmogorov_smirnov(ordered)
-        result.append(Curve(check.model, ordered, distance, p, residuals.curve_bound(len(ordered))))
+        bound = residuals.curve_bound(len(ordered))
+        result.append(Curve(model=check.model, ordered=ordered, distance=distance, p=p, bound=bound))
     return result
 
 
@@ -169,11 +182,13 @@ class Histograms(NamedTuple):
 
 def predictive_histograms(checks: Sequence[Check]) -> list[Histograms]:
     periods = shared_periods(checks, HISTOGRAM_PERIODS)
-    series, steps = checks[0].fit.series, [check.fit.one_step for check in checks]
-    observed, rows = series.at(periods), [np.searchsorted(step.periods, periods) for step in steps]
-    tails = [
-        step.distribution.quantile(level)[row] for step, row in zip(steps, rows, strict=True) for level in (0.005, 0.99)
-    ]
+    series = checks[0].fit.series
+    observed = series.at(periods)
+    steps = [check.fit.one_step for check in checks]
+    rows = [np.searchsorted(step.periods, periods) for step in steps]
+    tails = []
+    for step, row in zip(steps, rows, strict=True):
+        tails += [step.distribution.quantile(level)[row] for level in _HISTOGRAM_LEVELS]
     # One model's absurd tail must not squeeze the other's whole distribution into a bar.
     high = np.clip(np.fmax.reduce([observed, *tails]), 4, 10 * (series.reported.max() + 1))
     low = np.fmin.reduce([observed, *tails])
@@ -185,8 +200,14 @@ def predictive_histograms(checks: Sequence[Check]) -> list[Histograms]:
         for edge in range(_MOST_BARS + 1):
             counts[row] = starts[:, edge]
             below[index, :, edge] = step.distribution.bracket(counts)[0][row]
-    chances, bars = np.maximum(np.diff(below), 0), np.ceil((high - low + 1) / width).astype(np.int64)
+    chances = np.maximum(np.diff(below), 0)
+    bars = np.ceil((high - low + 1) / width).astype(np.int64)
     return [
-        Histograms(int(periods[at]), float(observed[at]), starts[at, : count + 1] - 0.5, chances[:, at, :count])
-        for at, count in enumerate(bars)
+        Histograms(
+            period=int(periods[index]),
+            observed=float(observed[index]),
+            edges=starts[index, : count + 1] - 0.5,
+            chances=chances[:, index, :count],
+        )
+        for index, count in enumerate(bars)
     ]

@@ -10,6 +10,9 @@ from malariacast.arrays import Floats
 
 FEWEST_FOR_VERDICT = 20
 _CLIP = 1e-5
+"""A randomised PIT is kept this far from 0 and 1, so that its normal score is finite."""
+_ONE_SIDED_SHIFT = 0.15
+"""A mean PIT this far from a half shows forecasts that miss on one side."""
 _CRITICAL = 2.24
 """Two tests, of centre and of spread, that together reject 5% of the time."""
 
@@ -38,7 +41,9 @@ class Pit:
 
     @property
     def bars(self) -> int:
-        return 10 if len(self) >= 100 else 5 if len(self) >= 30 else 4
+        if len(self) >= 100:
+            return 10
+        return 5 if len(self) >= 30 else 4
 
     def histogram(self, bars: int | None = None) -> Floats:
         """Each bar's share, without randomising (Czado, Gneiting and Held 2009)."""
@@ -60,11 +65,12 @@ class Pit:
             return Verdict.TOO_FEW
         middles = (self.below + self.at_most) / 2
         variance = middles.var() + np.mean((self.at_most - self.below) ** 2) / 12
+        # Two z statistics. A uniform's variance is 1/12, and that of its squared deviations is 1/180.
         centre = (middles.mean() - 0.5) * np.sqrt(12 * count)
         spread = (variance - (1 - 1 / count) / 12) * np.sqrt(180 * count)
         if max(abs(centre), abs(spread)) < _CRITICAL:
             return Verdict.ABOUT_RIGHT
         # Forecasts that miss on one side also bunch the PIT, which would pass for too wide.
-        if abs(centre) > abs(spread) or (spread < 0 and abs(middles.mean() - 0.5) > 0.15):
+        if abs(centre) > abs(spread) or (spread < 0 and abs(middles.mean() - 0.5) > _ONE_SIDED_SHIFT):
             return Verdict.RUNS_LOW if centre > 0 else Verdict.RUNS_HIGH
         return Verdict.TOO_NARROW if spread > 0 else Verdict.TOO_WIDE

@@ -12,7 +12,8 @@ from malariacast.evaluation.backtesting import Backtest
 from malariacast.evaluation.searching import lags_to_try
 from malariacast.language import _
 
-HORIZON, ORIGINS = 3, 36
+HORIZON = 3
+ORIGINS = 36
 WITHOUT = "sarima"
 _FEWEST_ORIGINS = 12
 
@@ -29,6 +30,7 @@ def mean_with_margin(differences: Floats, tests: int = 1) -> tuple[float, float]
     Student-t statistic (the equal-weighted cosine test).
     """
     count = len(differences)
+    # The test's usual rule for the number of waves.
     waves = max(round(0.4 * count ** (2 / 3)), 2)
     basis = np.sqrt(2 / count) * np.cos(np.pi * np.arange(1, waves + 1)[:, None] * (np.arange(count) + 0.5) / count)
     error = np.sqrt(np.mean((basis @ differences) ** 2) / count)
@@ -40,11 +42,14 @@ def rainfall_effects(backtest: Backtest, series: Series) -> pd.DataFrame:
     lags = models_to_test(series)
     windows = scores.score(scores.shared_rows(backtest.forecasts), ["model", "origin"])
     table = windows.pivot(index="origin", columns="model", values="wis")
-    if len(table) < _FEWEST_ORIGINS or len(table.columns) < len(lags):
+    # No origin can be compared if one of the models made no forecast at all.
+    origins = len(table) if len(table.columns) == len(lags) else 0
+    if origins < _FEWEST_ORIGINS:
         message = _("Rainfall can be tested on {count} past forecasts only, and {needed} are needed. Add earlier data.")
-        raise FitError(message.format(count=len(table) * (len(table.columns) == len(lags)), needed=_FEWEST_ORIGINS))
-    base, rows = max(table[WITHOUT].mean(), 1e-9), []
+        raise FitError(message.format(count=origins, needed=_FEWEST_ORIGINS))
+    base = max(table[WITHOUT].mean(), 1e-9)
+    rows = []
     for model, lag in list(lags.items())[1:]:
         change, margin = mean_with_margin((table[model] - table[WITHOUT]).to_numpy() / base, len(lags) - 1)
-        rows.append((lag, model, change, change - margin, change + margin, len(table)))
+        rows.append((lag, model, change, change - margin, change + margin, origins))
     return pd.DataFrame(rows, columns=["lag", "model", "change", "lower", "upper", "origins"])

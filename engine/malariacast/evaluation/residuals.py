@@ -23,7 +23,8 @@ class Outcome(NamedTuple):
 
 def kolmogorov_smirnov(uniform: Floats) -> Outcome:
     """The C-R curve's largest distance from the diagonal. The p-value has Vrbik's (2018) small-sample correction."""
-    count, ordered = len(uniform), np.sort(uniform)
+    count = len(uniform)
+    ordered = np.sort(uniform)
     steps = np.arange(count + 1) / count
     distance = float(max((steps[1:] - ordered).max(), (ordered - steps[:-1]).max()))
     scale, shift = _correction(count)
@@ -49,7 +50,8 @@ def point_bounds(count: int, levels: Floats) -> tuple[Floats, Floats]:
 
 def dispersion(residuals: Floats, estimated: int) -> Outcome:
     """The quantile residuals' sum of squares over its degrees of freedom, with a two-sided chi-squared test."""
-    freedom, total = len(residuals) - estimated, float(residuals @ residuals)
+    freedom = len(residuals) - estimated
+    total = float(residuals @ residuals)
     if freedom < 1:
         return Outcome()
     return Outcome(total / freedom, 2 * float(min(special.chdtr(freedom, total), special.chdtrc(freedom, total))))
@@ -57,7 +59,8 @@ def dispersion(residuals: Floats, estimated: int) -> Outcome:
 
 def durbin_watson(residuals: Floats) -> Outcome:
     """Of the centred residuals. The p-value is two-sided, from a normal with the exact mean and variance."""
-    count, centred = len(residuals), residuals - residuals.mean()
+    count = len(residuals)
+    centred = residuals - residuals.mean()
     if not np.ptp(residuals):
         return Outcome()
     statistic = float(np.sum(np.diff(centred) ** 2) / (centred @ centred))
@@ -68,7 +71,8 @@ def durbin_watson(residuals: Floats) -> Outcome:
 def seasonal_correlation(residuals: Floats, year: int) -> Outcome:
     """The autocorrelation at a lag of one year, with a two-sided normal test. A blank keeps its place."""
     known = ~np.isnan(residuals)
-    count, pairs = int(known.sum()), int(np.sum(known[year:] & known[:-year]))
+    count = int(known.sum())
+    pairs = int(np.sum(known[year:] & known[:-year]))
     if pairs < FEWEST_RESIDUALS or not np.ptp(residuals[known]):
         return Outcome()
     centred = np.nan_to_num(residuals - residuals[known].mean())
@@ -81,16 +85,15 @@ def residual_statistics(uniform: Floats, estimated: int, year: int) -> dict[str,
 
     `uniform` has NaN for a blank, `estimated` counts all the fitted parameters, and `year` is the periods in a year.
     """
-    residuals, known = special.ndtri(uniform), ~np.isnan(uniform)
-    outcomes = [Outcome()] * 4
+    residuals = special.ndtri(uniform)
+    known = ~np.isnan(uniform)
+    outcomes = dict.fromkeys(("ks", "dispersion", "durbin_watson", "seasonal_acf"), Outcome())
     if known.sum() >= FEWEST_RESIDUALS:
-        outcomes = [
-            kolmogorov_smirnov(uniform[known]),
-            dispersion(residuals[known], estimated),
-            durbin_watson(residuals[known]),
-            seasonal_correlation(residuals, year),
-        ]
+        outcomes["ks"] = kolmogorov_smirnov(uniform[known])
+        outcomes["dispersion"] = dispersion(residuals[known], estimated)
+        outcomes["durbin_watson"] = durbin_watson(residuals[known])
+        outcomes["seasonal_acf"] = seasonal_correlation(residuals, year)
     result: dict[str, float] = {}
-    for name, outcome in zip(("ks", "dispersion", "durbin_watson", "seasonal_acf"), outcomes, strict=True):
+    for name, outcome in outcomes.items():
         result |= {name: outcome.statistic, f"{name}_p": outcome.p}
     return result

@@ -23,13 +23,17 @@ WINNER_COLUMNS = ["district", "horizon", "model", "mare", "unseen_mare", "unseen
 
 
 def candidates() -> list[str]:
-    seasons = [f"season={season}" for season in ("none", "months", "harmonics2")]
-    seasons += [
-        " ".join(
-            [*(f"{key}=1" for key, used in zip(("sar", "sdiff", "sma"), flags, strict=True) if used), "season=none"]
-        )
-        for flags in product((0, 1), repeat=3)
-        if any(flags)
+    seasons = [
+        "season=none",
+        "season=months",
+        "season=harmonics2",
+        "sma=1 season=none",
+        "sdiff=1 season=none",
+        "sdiff=1 sma=1 season=none",
+        "sar=1 season=none",
+        "sar=1 sma=1 season=none",
+        "sar=1 sdiff=1 season=none",
+        "sar=1 sdiff=1 sma=1 season=none",
     ]
     orders = product(("", " ar=1", " ar=1,2"), ("", " ma=1", " ma=1,2"), seasons)
     return [
@@ -46,13 +50,13 @@ def lags_to_try(series: Series) -> tuple[int, ...]:
 
 
 def covariate_terms(series: Series) -> list[str]:
-    forms = (
-        ("rainfall", "log(rainfall)", "quintiles(rainfall)", "bymonth(rainfall)")
-        if "rainfall" in series.covariates
-        else ()
-    )
-    rain = [f"{form}@{lag}" for form in forms for lag in lags_to_try(series)]
-    return rain + [f"{NEIGHBOURS}@{lag}" for lag in range(1, HORIZON + 1) if NEIGHBOURS in series.covariates]
+    terms = []
+    if "rainfall" in series.covariates:
+        forms = ("rainfall", "log(rainfall)", "quintiles(rainfall)", "bymonth(rainfall)")
+        terms += [f"{form}@{lag}" for form in forms for lag in lags_to_try(series)]
+    if NEIGHBOURS in series.covariates:
+        terms += [f"{NEIGHBOURS}@{lag}" for lag in range(1, HORIZON + 1)]
+    return terms
 
 
 @dataclass(frozen=True)
@@ -70,10 +74,12 @@ class _Split:
     """Parameters come from the first half. The rest ranks the models, but for a last sixth that is kept unseen."""
 
     def __init__(self, task: Task) -> None:
-        self.task, self.series = task, task.series.until(task.origin).from_first_report()
+        self.task = task
+        self.series = task.series.until(task.origin).from_first_report()
         require_reports(self.series, 2 * self.series.calendar.per_year + 2 * HORIZON)
         reported = self.series.periods[~np.isnan(self.series.cases)]
-        self.fitted_to, self.ranked_to = int(reported[len(reported) // 2 - 1]), int(reported[-1 - len(reported) // 6])
+        self.fitted_to = int(reported[len(reported) // 2 - 1])
+        self.ranked_to = int(reported[-1 - len(reported) // 6])
         self._targets = np.arange(self.fitted_to, self.series.end)[:, None] + np.arange(1, HORIZON + 1)
         self._observed = self.series.at(self._targets.ravel()).reshape(self._targets.shape)
         self.ranked: dict[str, Floats] = {}
@@ -90,11 +96,12 @@ class _Split:
                 self.failures.append(Failure(self.series.district, model, origin, str(error)))
                 continue
             seen = self._targets <= self.ranked_to
-            for table, part in (
-                (self.ranked, np.where(seen, errors, np.nan)),
-                (self.unseen, np.where(seen, np.nan, errors)),
-            ):
-                table[model] = nansum(part) / np.maximum((~np.isnan(part)).sum(axis=0), 1)
+            self.ranked[model] = _mean_by_horizon(np.where(seen, errors, np.nan))
+            self.unseen[model] = _mean_by_horizon(np.where(seen, np.nan, errors))
+
+
+def _mean_by_horizon(errors: Floats) -> Floats:
+    return nansum(errors) / np.maximum((~np.isnan(errors)).sum(axis=0), 1)
 
 
 def search_district(task: Task, tolerance: float = DEFAULT_TOLERANCE) -> DistrictSearch:
@@ -111,29 +118,48 @@ def search_district(task: Task, tolerance: float = DEFAULT_TOLERANCE) -> Distric
     ranking = table.reset_index().melt("horizon", var_name="model", value_name="mare").dropna()
     ranking = ranking.sort_values(["horizon", "mare"], kind="stable", ignore_index=True)
     ranking = ranking.assign(district=task.series.district, rank=ranking.groupby("horizon").cumcount() + 1)
-    excess = ((table + 1e-12).div(table.min(axis="columns") + 1e-12, axis="index") - 1).max(skipna=False).fillna(np.inf)
-    naive, overall = split.unseen.get(BASELINE, np.full(HORIZON, np.nan)), str(excess.idxmin())
-    winners = [
-        (
-            row.district,
-            str(row.horizon),
-            row.model,
-            row.mare,
-            split.unseen[row.model][row.horizon - 1],
-            naive[row.horizon - 1],
-            True,
-        )
-        for row in ranking[ranking["rank"] == 1].itertuples()
-    ]
-    means = (table[overall].mean(), split.unseen[overall].mean(), naive.mean())
-    winners.append((task.series.district, "all", overall, *means, bool(excess[overall] <= tolerance)))
     return DistrictSearch(
-        ranking[RANKING_COLUMNS],
-        pd.DataFrame(winners, columns=WINNER_COLUMNS),
-        split.failures,
-        split.fitted_to,
-        split.ranked_to,
+        ranking=ranking[RANKING_COLUMNS],
+        winners=_winners(split, table, ranking, tolerance),
+        failures=split.failures,
+        fitted_to=split.fitted_to,
+        ranked_to=split.ranked_to,
     )
+
+
+def _winners(split: _Split, mares: pd.DataFrame, ranking: pd.DataFrame, tolerance: float) -> pd.DataFrame:
+    """`mares` has a row for each horizon, and a column for each model."""
+    naive = split.unseen.get(BASELINE, np.full(HORIZON, np.nan))
+    rows = []
+    for best in ranking[ranking["rank"] == 1].itertuples():
+        rows.append(
+            {
+                "district": best.district,
+                "horizon": str(best.horizon),
+                "model": best.model,
+                "mare": best.mare,
+                "unseen_mare": split.unseen[best.model][best.horizon - 1],
+                "unseen_naive_mare": naive[best.horizon - 1],
+                "within_tolerance": True,
+            }
+        )
+
+    # The one model is that whose worst excess over the best is least. The tiny term allows for a best of zero.
+    ratios = (mares + 1e-12).div(mares.min(axis="columns") + 1e-12, axis="index")
+    worst_excess = (ratios - 1).max(skipna=False).fillna(np.inf)
+    overall = str(worst_excess.idxmin())
+    rows.append(
+        {
+            "district": split.series.district,
+            "horizon": "all",
+            "model": overall,
+            "mare": mares[overall].mean(),
+            "unseen_mare": split.unseen[overall].mean(),
+            "unseen_naive_mare": naive.mean(),
+            "within_tolerance": bool(worst_excess[overall] <= tolerance),
+        }
+    )
+    return pd.DataFrame(rows, columns=WINNER_COLUMNS)
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from malariacast.models.catalogue import parse_model
 from malariacast.models.counts.gsarima import BayesianFit
 
 _SHORTLIST = 4
+"""How many of the best by AIC are sampled as count models."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,9 @@ class Selection:
 
 
 def _fits(task: Task, models: list[str]) -> dict[str, Fit]:
-    fits, failure = {}, FitError()
+    """Those that can be fitted. If none can, the last failure is raised."""
+    fits = {}
+    failure = FitError()
     for model in models:
         try:
             fits[model] = replace(task, model=parse_model(model)).fit()
@@ -55,12 +58,13 @@ def select_model(task: Task) -> Selection:
     if "rainfall" in task.series.covariates:
         with suppress(FitError):
             fits |= _fits(task, [f"{shortlist[0]} covariates=rainfall@{lag}" for lag in lags_to_try(task.series)])
-    start, rows = max(int(fit.one_step.periods[0]) for fit in fits.values()), []
+    # The models are compared over the periods that all of them predict.
+    start = max(int(fit.one_step.periods[0]) for fit in fits.values())
+    rows = []
     for model, fit in fits.items():
         assert isinstance(fit, BayesianFit)
         periods, distribution = fit.one_step
         errors = point_errors(distribution.centre(), fit.series.at(periods))["mare"][periods >= start]
         rows.append((model, fit.dic_from(start), float(np.nanmean(errors))))
-    return Selection(
-        by_aic, pd.DataFrame(rows, columns=["model", "dic", "mare"]).sort_values("dic", ignore_index=True), start
-    )
+    by_dic = pd.DataFrame(rows, columns=["model", "dic", "mare"]).sort_values("dic", ignore_index=True)
+    return Selection(by_aic=by_aic, by_dic=by_dic, window_start=start)

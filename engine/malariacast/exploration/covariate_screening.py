@@ -16,6 +16,11 @@ from malariacast.models.base import FEWEST_REPORTS, Z_95
 from malariacast.models.covariates import measured
 
 HIGHEST_VIF = 5.0
+"""The usual rule of thumb: above it, the other covariates explain over 80% of this one."""
+_FEWEST_YEARS = 3
+"""With both counts and rainfall, to tell an unusual month from the season."""
+_WEEKLY_HARMONICS = 6
+"""They stand for the season in weekly data, where an effect for each week would be too many."""
 
 
 def _values(series: Series, column: str) -> Floats:
@@ -33,12 +38,17 @@ def anomalies(series: Series) -> tuple[Floats, Floats, int]:
     """log(y + 1) and rainfall, less their season and trend, and the columns that took. NaN where either is blank."""
     if "rainfall" not in series.covariates:
         raise FitError(_("This district has no rainfall values."))
-    both, calendar = np.column_stack([np.log1p(series.cases), _values(series, "rainfall")]), series.calendar
+    calendar = series.calendar
+    both = np.column_stack([np.log1p(series.cases), _values(series, "rainfall")])
     known = ~np.isnan(both).any(axis=1)
-    if known.sum() < 3 * calendar.per_year:
+    needed = _FEWEST_YEARS * calendar.per_year
+    if known.sum() < needed:
         message = _("It needs {needed} with both a count and rainfall, and there are only {have}.")
-        raise FitError(message.format(needed=calendar.count(3 * calendar.per_year), have=known.sum()))
-    season = indicators(calendar.seasons(series.periods)) if calendar.unit == "month" else harmonics(series, 6)
+        raise FitError(message.format(needed=calendar.count(needed), have=known.sum()))
+    if calendar.unit == "month":
+        season = indicators(calendar.seasons(series.periods))
+    else:
+        season = harmonics(series, _WEEKLY_HARMONICS)
     left = np.full(both.shape, np.nan)
     left[known], rank = residuals(np.column_stack([season, np.linspace(-1, 1, len(series))])[known], both[known])
     if (left[known].std(axis=0) <= 1e-9 * np.abs(both[known]).max(axis=0)).any():
@@ -51,15 +61,25 @@ def _lagged(later: Floats, earlier: Floats, lags: int) -> Floats:
     return np.correlate(later, earlier, "full")[len(later) - 1 : len(later) + lags]
 
 
+def _of_unit_length(values: Floats) -> Floats:
+    """With blanks as zero, so that sums of products are correlations."""
+    return np.asarray(np.nan_to_num(values) / np.sqrt(np.nansum(values**2)))
+
+
 def rainfall_lags(series: Series) -> RainLags:
     """The correlation of cases with earlier rain. Its 95% bounds allow for the memory of both series (Bartlett)."""
     cases, rain, spent = anomalies(series)
-    year, known = series.calendar.per_year, (~np.isnan(cases)).astype(float)
-    cases, rain = (np.nan_to_num(values) / np.sqrt(np.nansum(values**2)) for values in (cases, rain))
-    correlations, pairs = _lagged(cases, rain, year // 2), _lagged(known, known, year // 2)
-    memory = 1 + 2 * _lagged(cases, cases, year // 2)[1:] @ _lagged(rain, rain, year // 2)[1:]
+    six_months = series.calendar.per_year // 2
+    four_months = series.calendar.per_year // 3
+    known = (~np.isnan(cases)).astype(float)
+    cases = _of_unit_length(cases)
+    rain = _of_unit_length(rain)
+    correlations = _lagged(cases, rain, six_months)
+    pairs = _lagged(known, known, six_months)
+    memory = 1 + 2 * _lagged(cases, cases, six_months)[1:] @ _lagged(rain, rain, six_months)[1:]
     errors = np.sqrt(max(memory, 1) * np.maximum(pairs, 1) / pairs[0] / (pairs[0] - spent))
-    strengths = np.abs(correlations / errors)[1 : year // 3 + 1]
+    strengths = np.abs(correlations / errors)[1 : four_months + 1]
+    # Bonferroni's allowance for the number of lags tried.
     stands_out = strengths.max() > special.ndtri(1 - LEVEL / 2 / len(strengths))
     table = pd.DataFrame({"lag": np.arange(len(errors)), "correlation": correlations, "bound": Z_95 * errors})
     return RainLags(table, int(strengths.argmax()) + 1 if stands_out else None)
@@ -77,7 +97,8 @@ def stepwise_vif(series: Series) -> pd.DataFrame:
     table = table.loc[:, table.nunique() > 1]
     if table.shape[1] < 2 or len(table) < FEWEST_REPORTS + table.shape[1]:
         raise FitError(_("It needs two covariates that vary, with enough periods in common."))
-    table, rows = (table - table.mean()) / table.std(ddof=0), []
+    table = (table - table.mean()) / table.std(ddof=0)
+    rows = []
     for step in range(1, table.shape[1] + 1):
         factors = {name: _inflation(table, name) for name in table}
         worst = max(reversed(factors), key=factors.__getitem__)

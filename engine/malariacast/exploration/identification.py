@@ -21,6 +21,8 @@ FORMS = {"log": (0, 0), "adjusted": (0, 0), "diff": (1, 0), "sdiff": (0, 1), "bo
 """The forms of log(y + 1) that are examined, each with its differences and its seasonal differences."""
 FEWEST_VALUES = 20
 _FEWEST_WITH_CASES = 6
+_LEAST_POWER_FOR_BOX_COX = 0.25
+"""A smaller power is so near the logarithm that the simpler scale is kept."""
 
 
 class BoxCox(NamedTuple):
@@ -31,7 +33,7 @@ class BoxCox(NamedTuple):
     @property
     def transform(self) -> str:
         """The logarithm, unless the data clearly speak against it."""
-        return "boxcox" if self.lower > 0 and self.power >= 0.25 else "log1p"
+        return "boxcox" if self.lower > 0 and self.power >= _LEAST_POWER_FOR_BOX_COX else "log1p"
 
 
 class Adf(NamedTuple):
@@ -52,7 +54,8 @@ def box_cox(series: Series) -> BoxCox:
     """
     require_periods(series, FEWEST_VALUES)
     require_change(series)
-    shifted, powers = series.reported + 1, np.linspace(0, 1, 101)
+    shifted = series.reported + 1
+    powers = np.linspace(0, 1, 101)
     if len(np.unique(shifted)) < 3:
         raise FitError(_("The counts take only two values, which no power can reshape."))
     long_enough = len(shifted) >= 2 * series.calendar.per_year
@@ -62,27 +65,37 @@ def box_cox(series: Series) -> BoxCox:
         raise FitError(_("The series repeats itself exactly."))
     likelihood = (powers - 1) * np.log(shifted).sum() - len(shifted) / 2 * np.log(squares)
     inside = powers[2 * (likelihood.max() - likelihood) <= special.chdtri(1, LEVEL)]
-    return BoxCox(*np.round([powers[likelihood.argmax()], inside[0], inside[-1]], 2).tolist())
+    power, lower, upper = np.round([powers[likelihood.argmax()], inside[0], inside[-1]], 2).tolist()
+    return BoxCox(power, lower, upper)
 
 
 def longest_stretch(series: Series) -> Series:
     """The most counts that no gap of over two months divides."""
     known = np.flatnonzero(~np.isnan(series.cases))
-    breaks = np.flatnonzero(np.diff(known) > series.calendar.per_year // 6 + 1) + 1
+    two_months = series.calendar.per_year // 6
+    breaks = np.flatnonzero(np.diff(known) > two_months + 1) + 1
+    # Reversed, so that the latest wins a tie.
     run = max(reversed(np.split(known, breaks)), key=len)
     return replace(series, start=series.start + int(run[0]), cases=series.cases[run[0] : run[-1] + 1])
 
 
 def prepared(series: Series, form: str) -> Floats:
     """log(y + 1) over the longest stretch, with short gaps bridged. `adjusted` and `diff` lose two harmonics too."""
-    series, (diff, sdiff), year = longest_stretch(series), FORMS[form], series.calendar.per_year
+    series = longest_stretch(series)
+    diff, sdiff = FORMS[form]
+    year = series.calendar.per_year
     adjusted = form in ("adjusted", "diff")
-    require_periods(series, max(FEWEST_VALUES + diff + sdiff * year, 2 * year * adjusted))
+    needed = FEWEST_VALUES + diff + sdiff * year
+    if adjusted:
+        needed = max(needed, 2 * year)
+    require_periods(series, needed)
     require_change(series)
     if np.count_nonzero(series.reported) < _FEWEST_WITH_CASES:
         raise FitError(_("Fewer than {count} have a case.").format(count=series.calendar.count(_FEWEST_WITH_CASES)))
     values: Floats = np.interp(series.periods, series.periods[~np.isnan(series.cases)], np.log1p(series.reported))
-    values = np.diff(values[year:] - values[:-year] if sdiff else values, diff)
+    if sdiff:
+        values = values[year:] - values[:-year]
+    values = np.diff(values, diff)
     if adjusted:
         # After differencing, so that a drifting level is not taken for a season.
         values = residuals(harmonics(series, 2)[diff:], values)[0]
@@ -102,8 +115,9 @@ def adf_test(values: Floats) -> Adf:
     """With a constant. AIC chooses the lags, up to Schwert's short rule: his long one rejects too often."""
     from statsmodels.tsa.stattools import adfuller
 
+    most_lags = int(4 * (len(values) / 100) ** 0.25)
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-        statistic, p, lags, used = _as_tuple(adfuller, values, int(4 * (len(values) / 100) ** 0.25))[:4]
+        statistic, p, lags, used = _as_tuple(adfuller, values, maxlag=most_lags)[:4]
     if not abs(statistic) < 1e6:
         raise FitError(_("The series repeats itself exactly."))
     return Adf(float(statistic), float(p), int(lags), int(used))

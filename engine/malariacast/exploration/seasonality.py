@@ -12,6 +12,9 @@ from malariacast.errors import FitError
 from malariacast.evaluation.residuals import LEVEL
 from malariacast.language import _
 
+_MOST_BLANK_SHARE = 0.251
+"""A moving average is used if no more than a quarter of it is blank. The thousandth allows for rounding."""
+
 
 def require_periods(series: Series, needed: int) -> None:
     if len(series.reported) < needed:
@@ -80,37 +83,43 @@ def two_way_anova(series: Series) -> Anova:
     """On the counts. Each factor is tested after the other (type II), so blanks and part years are allowed."""
     require_periods(series, 2 * series.calendar.per_year)
     require_change(series)
-    counts, (seasons, years) = series.reported, factors(series)
+    counts = series.reported
+    seasons, years = factors(series)
     left, rank = residuals(np.hstack([seasons, years]), counts)
-    error, rounding = Effect(float(left @ left), len(counts) - rank), 1e-12 * counts.var() * len(counts)
+    error = Effect(ss=float(left @ left), df=len(counts) - rank)
+    rounding = 1e-12 * counts.var() * len(counts)
 
     def effect(other: Floats) -> Effect:
         without, other_rank = residuals(other, counts)
-        squares, freedom = max(float(without @ without) - error.ss, 0.0), rank - other_rank
+        squares = max(float(without @ without) - error.ss, 0.0)
+        freedom = rank - other_rank
         if min(freedom, error.df) < 1:
             raise FitError(_("Too few periods have a count in more than one year."))
         if error.ss < rounding:
             ratio = np.inf if squares > rounding else 0.0
         else:
             ratio = squares / freedom / (error.ss / error.df)
-        return Effect(squares, freedom, ratio, float(special.fdtrc(freedom, error.df, ratio)))
+        return Effect(ss=squares, df=freedom, f=ratio, p=float(special.fdtrc(freedom, error.df, ratio)))
 
-    return Anova(effect(years), effect(seasons), error)
+    return Anova(month=effect(other=years), year=effect(other=seasons), error=error)
 
 
 def seasonal_index(series: Series) -> Floats:
     """Each season's mean ratio to the centred moving average of a year, scaled to a mean of 1."""
-    year, known = series.calendar.per_year, ~np.isnan(series.cases)
+    year = series.calendar.per_year
+    known = ~np.isnan(series.cases)
     require_periods(series, 2 * year)
-    weights, middle = np.r_[0.5, np.ones(year - 1), 0.5] / year, slice(year // 2, -(year // 2))
+    weights = np.r_[0.5, np.ones(year - 1), 0.5] / year
+    middle = slice(year // 2, -(year // 2))
     # One blank would otherwise cost a whole year of ratios. It is bridged in the average alone.
     average = np.convolve(np.interp(series.periods, series.periods[known], series.reported), weights, "valid")
-    usable = known[middle] & (average > 0) & (np.convolve(~known, weights, "valid") < 0.251)
-    seasons, ratios = series.calendar.seasons(series.periods[middle][usable]), series.cases[middle][usable]
+    usable = known[middle] & (average > 0) & (np.convolve(~known, weights, "valid") < _MOST_BLANK_SHARE)
+    seasons = series.calendar.seasons(series.periods[middle][usable])
+    cases = series.cases[middle][usable]
     counts = np.bincount(seasons, minlength=year)
-    if not counts.all() or not ratios.any():
+    if not counts.all() or not cases.any():
         raise FitError(_("There are too many blanks or zeros to compare every time of year with the year around it."))
-    means = np.bincount(seasons, ratios / average[usable], minlength=year) / counts
+    means = np.bincount(seasons, cases / average[usable], minlength=year) / counts
     return np.asarray(means / means.mean())
 
 
