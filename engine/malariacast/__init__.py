@@ -1,9 +1,8 @@
 """Malaria forecasts with checked prediction bands. The names in `__all__` are the public API."""
 
-from malariacast.api import backtest, fit, forecast, search
+from malariacast.api import backtest, fit, forecast, read, search
 from malariacast.dataset.panel import Panel
 from malariacast.errors import InputError, MalariacastError
-from malariacast.sources.files.loading import read
 
 __version__ = "0.1.0"
 __all__ = ["InputError", "MalariacastError", "Panel", "__version__", "backtest", "fit", "forecast", "read", "search"]

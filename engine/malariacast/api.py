@@ -1,7 +1,10 @@
 """The library's functions. The command line and the dashboard run the same code."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
+from os import PathLike
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +19,9 @@ from malariacast.forecasting.runner import DEFAULT_SEED, Execution, Progress, Ta
 from malariacast.language import _
 from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL, model_for
 from malariacast.models.covariates import column_name
+from malariacast.sources.files.answers import Answers
+from malariacast.sources.files.formats.opening import Sources
+from malariacast.sources.options import Options, from_files
 
 Names = str | Sequence[str]
 
@@ -50,6 +56,40 @@ def make_tasks(
 ) -> list[Task]:
     """`tasks_for`, on this machine's own threads."""
     return tasks_for(panel, models, districts, origins, horizon, Execution(seed, progress=progress))
+
+
+def read(
+    source: Sources,
+    *,
+    rainfall: Sources | None = None,
+    rainfall_answers: Mapping[str, Any] | None = None,
+    matches: Mapping[str, str] | None = None,
+    map: str | PathLike[str] | None = None,
+    map_matches: Mapping[str, str] | None = None,
+    neighbours: Mapping[str, Sequence[str]] | None = None,
+    places: Sources | None = None,
+    place_matches: Mapping[str, str] | None = None,
+    within: str | None = None,
+    **answers: Any,
+) -> Panel:
+    """Read cases from a path, a DataFrame or a list of them, and join rainfall from another.
+
+    `answers` are the command line's, such as value, level and blanks. An ambiguous file raises InputError, naming the
+    answer. `matches`, `map_matches` and `place_matches` give districts' names in the rainfall, on the `map` and in the
+    table of `places`. `neighbours` replaces those that the map gives. `within` keeps only the places under one.
+    """
+    options = Options(
+        answers=Answers.of(answers),
+        rainfall=rainfall,
+        rainfall_answers=rainfall_answers or {},
+        map=map,
+        places=places,
+        matches={"rainfall": matches or {}, "map": map_matches or {}, "places": place_matches or {}},
+        neighbours=neighbours or {},
+    )
+    dataset = from_files(source, options).dataset
+    panel = dataset.panel_of(dataset.covered(dataset.places.named(within))) if within else dataset.panel()
+    return replace(panel, notes=dataset.notes)
 
 
 def fit(

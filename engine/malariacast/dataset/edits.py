@@ -2,27 +2,45 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
-from malariacast.arrays import nansum
-from malariacast.dataset.panel import Covariate, Panel, Series
+from malariacast.arrays import Floats
+from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.indicators import CASES, WITHHELD, Column
+from malariacast.dataset.merging import merged
+from malariacast.dataset.places import Place
 from malariacast.errors import InputError
 from malariacast.language import _
+
+LARGEST_COUNT = 1e12
+_OF_A_VALUE = ("correct", "blank", "impute")
 
 
 @dataclass(frozen=True)
 class Edit:
-    action: str
-    """`correct`, `blank` or `impute` a value; `drop`, `rename` or `merge` a district; `cut` a last period."""
-    district: str = ""
+    action: Literal["correct", "blank", "impute", "drop", "rename", "merge", "cut"]
+    """Correct, blank or impute a value; drop, rename or merge a place; cut an incomplete period."""
+    place: str = ""
+    """Its id, or else its name."""
     period: str = ""
     value: float | None = None
+    """The count. Of a cut: the period's total when it was left out."""
     target: str = ""
-    """The new name, or the district to merge into."""
+    """The new name, or the place to merge into."""
+    place_name: str = ""
+    target_name: str = ""
+    """What the two were called when the edit was made."""
+
+    def __post_init__(self) -> None:
+        needs_a_count = self.action in ("correct", "impute")
+        is_a_count = self.value is not None and 0 <= self.value < LARGEST_COUNT and self.value % 1 == 0
+        if (needs_a_count or self.value is not None) and not is_a_count:
+            raise InputError(_("A count is a whole number, 0 or more."))
 
     def __str__(self) -> str:
-        return {
+        text = {
             "correct": _("{district}, {period}: corrected to {value:.0f}"),
             "blank": _("{district}, {period}: made blank"),
             "impute": _("{district}, {period}: replaced by an estimate, {value:.0f}"),
@@ -30,66 +48,105 @@ class Edit:
             "rename": _("{district}: renamed {target}"),
             "merge": _("{district}: merged into {target}"),
             "cut": _("{period}: left out, as incomplete"),
-        }[self.action].format(**vars(self))
+        }[self.action]
+        return text.format(
+            district=self.place_name or self.place,
+            period=self.period,
+            value=self.value,
+            target=self.target_name or self.target,
+        )
 
-    def applied(self, panel: Panel) -> Panel:
-        """Raises InputError if the edit does not fit this panel."""
+    def rests_on(self, earlier: "Edit") -> bool:
+        """Whether it sets a count that the earlier edit made by merging two places."""
+        merged_into = {earlier.target, earlier.target_name} - {""}
+        is_same_place = bool({self.place, self.place_name} & merged_into)
+        return earlier.action == "merge" and self.action in _OF_A_VALUE and is_same_place
+
+    def applied(self, dataset: Dataset) -> Dataset:
+        """Raises InputError if the edit does not fit this dataset."""
         if self.action == "cut":
-            if panel.calendar.parse(self.period) != panel.end:
-                raise InputError(_("{period} is no longer the last period.").format(period=self.period))
-            return panel.until(panel.end - 1)
-        changed = self._changes(panel, panel[self.district])
-        series = tuple(new for old in panel if (new := changed.get(old.district, old)) is not None)
-        if not series:
-            raise InputError(_("The only district cannot be dropped. Load another file instead."))
-        return replace(panel, series=series)
-
-    def _changes(self, panel: Panel, series: Series) -> dict[str, Series | None]:
+            return self._without_period(dataset)
+        place = _found(dataset, self.place, self.place_name)
         if self.action == "drop":
-            return {self.district: None}
+            return _without_place(dataset, place)
         if self.action == "rename":
-            if not self.target or self.target in panel.districts:
-                raise InputError(_("Give a name that no district has. To join two districts, merge them."))
-            return {self.district: replace(series, district=self.target)}
+            return _renamed(dataset, place, self.target)
         if self.action == "merge":
-            if self.target == self.district:
-                raise InputError(_("Choose two different districts to merge."))
-            return {self.district: None, self.target: _merged(panel[self.target], series)}
-        step = panel.calendar.parse(self.period) - series.start
-        if not 0 <= step < len(series):
+            return merged(dataset, _found(dataset, self.target, self.target_name), place)
+        period = dataset.calendar.parse(self.period)
+        if not dataset.start <= period <= dataset.end:
             raise InputError(_("The data have no {period}.").format(period=self.period))
-        cases = series.cases.copy()
-        cases[step] = np.nan if self.value is None else self.value
-        return {self.district: replace(series, cases=cases)}
+        return _with_count(dataset, place, period, self.value)
+
+    def _without_period(self, dataset: Dataset) -> Dataset:
+        period = dataset.calendar.parse(self.period)
+        if self.value is None and period != dataset.end:
+            raise InputError(_("{period} is no longer the last period.").format(period=self.period))
+        if self.value is not None and self.value != period_total(dataset, period):
+            raise InputError(_("{period} has other counts now, so they are used.").format(period=self.period))
+        if period == dataset.end:
+            return dataset.until(period - 1)
+        counted = [column for column in dataset.columns.values() if column.indicator.is_counted]
+        return dataset.with_columns(*(_blanked(column, period) for column in counted))
 
 
-def _merged(kept: Series, other: Series) -> Series:
-    """Cases and people are added; weather is averaged."""
-    covariates = {**other.covariates, **kept.covariates}
-    for name in kept.covariates.keys() & other.covariates.keys():
-        own = kept.covariates[name]
-        both = np.array([own.values, other.covariates[name].at(own.periods)])
-        shares = 1 if name == "population" else np.maximum((~np.isnan(both)).sum(axis=0), 1)
-        covariates[name] = Covariate(own.start, nansum(both) / shares)
-    cases = np.array([kept.cases, other.cases])
-    # Two that have reported side by side are two places, and not one respelt: half of their sum would look like a fall.
-    lost = _lost(kept) | _lost(other) if (~np.isnan(cases)).all(axis=0).any() else False
-    return replace(kept, cases=np.where(lost, np.nan, nansum(cases)), covariates=covariates)
+def period_total(dataset: Dataset, period: int) -> float:
+    if not dataset.start <= period <= dataset.end:
+        return 0.0
+    top = dataset.places.rows[dataset.places.top.id]
+    return float(np.nan_to_num(dataset.figures(CASES)[top, period - dataset.start]))
 
 
-def _lost(series: Series) -> np.ndarray:
-    """Its blanks, except those before it began to report, or after it stopped over a quarter of a year ago."""
-    reported, steps = np.flatnonzero(~np.isnan(series.cases)), np.arange(len(series))
-    stopped = len(series) - 1 - reported[-1] > series.calendar.per_year / 4
-    return np.asarray(np.isnan(series.cases) & (steps > reported[0]) & ((steps < reported[-1]) | ~stopped))
+def _found(dataset: Dataset, key: str, name: str) -> Place:
+    place = dataset.places.find(key, dataset.working_places)
+    if place is None:
+        raise InputError(_("The data have no place called '{name}'.").format(name=name or key))
+    return place
 
 
-def apply_edits(panel: Panel, edits: Sequence[Edit]) -> tuple[Panel, dict[int, str]]:
+def _blanked(column: Column, period: int) -> Column:
+    periods = np.arange(column.start, column.stop)
+    return replace(column, rows=np.where(periods == period, np.nan, column.rows))
+
+
+def _with_count(dataset: Dataset, place: Place, period: int, count: float | None) -> Dataset:
+    column = dataset.columns[CASES]
+    rows: Floats = column.rows.copy()
+    cell = (dataset.places.rows[place.id], period - dataset.start)
+    children = dataset.places.rows_of(dataset.places.children(place))
+    if count is None:
+        rows[cell] = WITHHELD if len(children) else np.nan
+    else:
+        rows[cell] = count - (np.nansum(dataset.figures(CASES)[children, cell[1]]) if len(children) else 0)
+    return dataset.with_columns(replace(column, rows=rows))
+
+
+def _without_place(dataset: Dataset, place: Place) -> Dataset:
+    tree = dataset.places
+    # A parent goes with its only child.
+    while place.parent and len(tree.children(tree[place.parent])) == 1:
+        place = tree[place.parent]
+    dropped = {member.id for member in tree.family(place)}
+    if all(one.id in dropped for one in dataset.working_places):
+        raise InputError(_("The only place cannot be dropped. Load another file instead."))
+    return dataset.with_places([other for other in tree if other.id not in dropped])
+
+
+def _renamed(dataset: Dataset, place: Place, name: str) -> Dataset:
+    tree = dataset.places
+    lowest = [] if tree.children(place) else tree.at(None)
+    if not name or any(other.name == name for other in (*tree.at(place.level), *lowest)):
+        raise InputError(_("Give a name that no other place of this level has. To join two places, merge them."))
+    places = tuple(other.renamed(name) if other.id == place.id else other for other in tree)
+    return replace(dataset, places=replace(tree, places=places))
+
+
+def apply_edits(dataset: Dataset, edits: Sequence[Edit]) -> tuple[Dataset, dict[int, str]]:
     """Also the edits that no longer fit, by position, each with the reason."""
     skipped = {}
     for position, edit in enumerate(edits):
         try:
-            panel = edit.applied(panel)
+            dataset = edit.applied(dataset)
         except InputError as error:
             skipped[position] = str(error)
-    return panel, skipped
+    return dataset, skipped

@@ -1,4 +1,4 @@
-"""Matches districts to the places of another file. Only the same name joins by itself; a near one is proposed."""
+"""Matches places to the names in another file. Only the same name or id joins by itself; a near one is proposed."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -6,54 +6,102 @@ from dataclasses import dataclass
 
 from rapidfuzz import fuzz, process
 
-from malariacast.dataset.panel import Panel
+from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.places import ALL, Place
+from malariacast.dataset.spelling import folded, name_key
 from malariacast.errors import InputError
 from malariacast.language import _, listed
-from malariacast.sources.files.meaning.words import folded, unaccented
 
-_KINDS = re.compile(r"\b(district|distrito|province|provincia|region|county|woreda|lga|dho|dhmt|de|da|do)\b")
+THE_REST = "*"
+"""Among confirmed matches, it stands for every place that is left over."""
+
+_KINDS = re.compile(r"\b(district|distrito|province|provincia|region|county|woreda|lga|dho|dhmt|com|de|da|do)\b")
 _CLOSE_ENOUGH = 78
+_MOST_PROPOSED = 2000
 
 
 @dataclass(frozen=True)
 class Matches:
+    places: Sequence[Place]
+    """Those that were looked for."""
     joined: dict[str, str]
-    """District to place."""
+    """By id, a place's name in the other file."""
     proposed: dict[str, str]
-    unmatched: list[str]
-    """Every district that is not joined, with or without a proposal."""
 
+    @property
+    def unmatched(self) -> list[Place]:
+        """With or without a proposal."""
+        return [place for place in self.places if place.id not in self.joined]
 
-def _key(name: str) -> str:
-    return re.sub(r"[\s_.'\u2019-]+", "", unaccented(name))
+    @property
+    def by_name(self) -> dict[str, str]:
+        return {place.name: self.joined[place.id] for place in self.places if place.id in self.joined}
+
+    @property
+    def score(self) -> float:
+        """How much of the other file is accounted for. A proposal counts as half a match."""
+        return len(set(self.joined.values())) + len(set(self.proposed.values())) / 2
+
+    def proposal_notes(self) -> list[str]:
+        pairs = [f"'{place.name}={self.proposed[place.id]}'" for place in self.places if place.id in self.proposed]
+        if not pairs:
+            return []
+        return [_("Near names, not joined until you confirm them: {pairs}.").format(pairs=listed(pairs, 20))]
 
 
 def _core(name: str) -> str:
     return " ".join(_KINDS.sub("", folded(name)).split()) or folded(name)
 
 
-def match_places(panel: Panel, places: Sequence[str], confirmed: Mapping[str, str]) -> Matches:
-    """`confirmed` maps districts to places; under `*` is a place for every district left over."""
-    for place in confirmed.values():
-        if place and place not in places:
+def _confirmed_for(place: Place, confirmed: Mapping[str, str]) -> str | None:
+    keys = (place.id, place.name, *place.former_names)
+    return next((confirmed[key] for key in keys if key in confirmed), None)
+
+
+def match_places(places: Sequence[Place], names: Sequence[str], confirmed: Mapping[str, str]) -> Matches:
+    """`confirmed` gives a name for a place's id or name, or for THE_REST. An empty name keeps a place from joining."""
+    exact = set(names)
+    for name in confirmed.values():
+        if name and name not in exact:
             message = _("The file has no place called '{name}'. Use one of: {names}.")
-            raise InputError(message.format(name=place, names=listed(list(places))))
+            raise InputError(message.format(name=name, names=listed(list(names))))
     by_key: dict[str, str | None] = {}
+    for name in names:
+        by_key[name_key(name)] = None if name_key(name) in by_key else name
+
+    def namesake(place: Place) -> str | None:
+        own = (place.name, *place.former_names, place.code)
+        return next(filter(None, (name if name in exact else by_key.get(name_key(name)) for name in own)), None)
+
+    joined = {}
     for place in places:
-        by_key[_key(place)] = None if _key(place) in by_key else place
-    joined, exact = {}, set(places)
-    for series in panel:
-        same = (
-            series.district
-            if series.district in exact
-            else by_key.get(_key(series.district)) or by_key.get(_key(series.code))
-        )
-        if found := confirmed.get(series.district, same or confirmed.get("*")):
-            joined[series.district] = found
-    unmatched, taken = [name for name in panel.districts if name not in joined], set(joined.values())
-    free = [place for place in places if place not in taken]
-    cores, proposed = [_core(place) for place in free], {}
-    for district in unmatched[:2000]:
-        if best := process.extractOne(_core(district), cores, scorer=fuzz.WRatio, score_cutoff=_CLOSE_ENOUGH):
-            proposed[district] = free[best[2]]
-    return Matches(joined, proposed, unmatched)
+        found = _confirmed_for(place, confirmed)
+        if found is None:
+            found = namesake(place) or confirmed.get(THE_REST)
+        if found:
+            joined[place.id] = found
+
+    taken = set(joined.values())
+    free = [name for name in names if name not in taken]
+    cores = [_core(name) for name in free]
+    proposed = {}
+    for place in [place for place in places if place.id not in joined][:_MOST_PROPOSED]:
+        if best := process.extractOne(_core(place.name), cores, scorer=fuzz.WRatio, score_cutoff=_CLOSE_ENOUGH):
+            proposed[place.id] = free[best[2]]
+    return Matches(places, joined, proposed)
+
+
+def match_level(dataset: Dataset, names: Sequence[str], confirmed: Mapping[str, str]) -> Matches:
+    """At the level that the other file is about. That is the working level, unless another fits it better."""
+    tree = dataset.places
+    levels = [dataset.working_places, *(tree.at(level) for level in range(len(tree.levels)))]
+    cores = {_core(name) for name in names}
+
+    def fit(places: list[Place]) -> float:
+        # A commune often shares its name with a place in it, so of two levels that fit, the one with less left over.
+        found = {_core(_confirmed_for(place, confirmed) or place.name) for place in places} & cores
+        found |= {_core(place.code) for place in places} & cores
+        return len(found) / max(len(places), len(cores))
+
+    named = [places for places in levels if places and (places[0].id != ALL or len(tree) == 1)]
+    return match_places(max(named, key=fit), names, confirmed)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from malariacast.arrays import Floats, Ints, nansum
+from malariacast.dataset.levels import DISTRICTS, Level
 from malariacast.dataset.periods import Calendar
 from malariacast.errors import InputError
 from malariacast.language import _, listed
@@ -38,6 +39,15 @@ class Covariate:
         return Covariate(self.start, self.values[: max(0, last - self.start + 1)])
 
 
+def last_period(calendar: Calendar, start: int, last: int | str) -> int:
+    """The period at which data that begin at `start` are to be cut off."""
+    period = calendar.parse(last) if isinstance(last, str) else last
+    if period < start:
+        message = _("{period} is before the data begin. Choose a period from {first} on.")
+        raise InputError(message.format(period=calendar.label(period), first=calendar.label(start)))
+    return period
+
+
 class Event(NamedTuple):
     """The user's note on a period, such as a net campaign."""
 
@@ -58,6 +68,10 @@ class Series:
     """The place's id in the file, if it has one."""
     events: Sequence[Event] = ()
     """For charts only: no model reads them."""
+    first_name: str = ""
+    """What it was called before any renaming. Its random numbers come from this, so a new name changes no result."""
+    indicator: str = ""
+    """What is counted, for people, if it is not cases."""
 
     def __len__(self) -> int:
         return len(self.cases)
@@ -102,6 +116,8 @@ class Panel:
 
     series: tuple[Series, ...]
     notes: tuple[str, ...] = ()
+    level: Level = DISTRICTS
+    """What its places are called."""
 
     def __len__(self) -> int:
         return len(self.series)
@@ -113,7 +129,7 @@ class Panel:
         if district not in self._by_name:
             near = get_close_matches(district.title(), self.districts) or self.districts
             raise InputError(
-                _("There is no district called '{name}'. Use a name from the file, such as {names}.").format(
+                _("There is no place called '{name}'. Use a name from the file, such as {names}.").format(
                     name=district, names=listed(near)
                 )
             )
@@ -153,19 +169,13 @@ class Panel:
 
     def until(self, last: int | str) -> "Panel":
         """Ignore everything after a period."""
-        period = self.calendar.parse(last) if isinstance(last, str) else last
-        if period < self.start:
-            raise InputError(
-                _("{period} is before the data begin. Choose a period from {first} on.").format(
-                    period=self.calendar.label(period), first=self.calendar.label(self.start)
-                )
-            )
+        period = last_period(self.calendar, self.start, last)
         return replace(self, series=tuple(series.until(period) for series in self.series))
 
     def total(self) -> Series:
         """The sum over the districts that reported; blank where none did. It has the notes that all share."""
         shared = [event for event in self.series[0].events if all(event in series.events for series in self.series)]
-        return Series(_("All districts"), self.calendar, self.start, nansum(self.cases), events=shared)
+        return Series(_("All"), self.calendar, self.start, nansum(self.cases), events=shared)
 
     def to_frame(self) -> pd.DataFrame:
         """The tidy table: district, period, cases and covariates."""

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from malariacast.arrays import Floats, nansum
-from malariacast.dataset.geography import NEIGHBOURS
+from malariacast.dataset.indicators import NEIGHBOURS
 from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
 from malariacast.forecasting.runner import Failure, Task, failure_table

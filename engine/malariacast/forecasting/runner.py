@@ -35,7 +35,7 @@ class Task:
 
     def rng(self, purpose: str) -> np.random.Generator:
         """The same numbers whatever else is run, in whatever order."""
-        names = [zlib.crc32(text.encode("utf-8")) for text in (self.series.district, purpose)]
+        names = [zlib.crc32(text.encode("utf-8")) for text in (self.series.first_name or self.series.district, purpose)]
         return np.random.default_rng([self.seed, self.origin, *names])
 
     def fit(self) -> Fit:

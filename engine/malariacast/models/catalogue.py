@@ -1,6 +1,6 @@
 """The table of model names, and the reading of model strings."""
 
-from malariacast.dataset.geography import NEIGHBOURS
+from malariacast.dataset.indicators import NEIGHBOURS
 from malariacast.dataset.panel import Panel
 from malariacast.errors import InputError
 from malariacast.language import _

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from malariacast.arrays import Floats, Ints
-from malariacast.dataset.geography import NEIGHBOURS
+from malariacast.dataset.indicators import NEIGHBOURS
 from malariacast.dataset.panel import Covariate, Series
 from malariacast.errors import FitError
 from malariacast.language import _

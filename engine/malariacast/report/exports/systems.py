@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from malariacast.dataset.geography import NEIGHBOURS
+from malariacast.dataset.indicators import NEIGHBOURS
 from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Calendar, Months, Weeks
 from malariacast.errors import InputError

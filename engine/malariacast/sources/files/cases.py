@@ -1,28 +1,31 @@
-"""Makes the panel of cases from a table."""
+"""Makes the dataset from a table: its places, its cases, and every other column."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 
 from malariacast.arrays import Floats, nansum
-from malariacast.dataset.panel import Covariate, Panel, Series
+from malariacast.dataset import adding_up
+from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.indicators import CASES, OTHER_COUNT, OTHER_MEASURE, POPULATION, RAINFALL, Column, Indicator
 from malariacast.dataset.periods import Calendar, Months, Weeks
 from malariacast.errors import InputError
 from malariacast.language import _, listed
+from malariacast.sources.files import limits
 from malariacast.sources.files.answers import Question
 from malariacast.sources.files.dates.dating import Days
 from malariacast.sources.files.dates.rescaling import rescaled
 from malariacast.sources.files.layout.tables import Repeat, Table
 from malariacast.sources.files.meaning import measures, totals, words
-from malariacast.sources.files.meaning.units import display_names
+from malariacast.sources.files.meaning.hierarchy import hierarchy_of
 
 _LARGEST_COUNT = 1e9
 
 
 @dataclass(frozen=True)
 class Invalid:
-    """A negative count, which is blank in the panel, or a fractional one, which is rounded."""
+    """A negative count, which is blank in the dataset, or a fractional one, which is rounded."""
 
     district: str
     period: str
@@ -31,7 +34,7 @@ class Invalid:
 
 @dataclass(frozen=True)
 class Reading:
-    panel: Panel
+    dataset: Dataset
     invalid: list[Invalid]
     repeats: list[Repeat]
     blanks: int
@@ -45,60 +48,115 @@ class Reading:
     """The names and ids of the places that were left out as totals."""
 
 
+class _Places:
+    """Turns a table's figures, which are by unit and in the file's own periods, into a dataset's rows."""
+
+    def __init__(self, table: Table, cases: Floats) -> None:
+        headings = table.roles.places
+        depth = headings.index(table.roles.level) + 1 if table.roles.level else None
+        self.kinds = totals.sort_units(table.units, cases)
+        self._hierarchy = hierarchy_of(table.units, self.kinds, headings, depth)
+        self.tree = self._hierarchy.tree
+        self.level = None if depth is None else depth - 1 + self._hierarchy.first_column_level
+        if self.level is not None and not self.tree.at(self.level):
+            # DHIS2's column of each unit's own name is not a level of its own.
+            self.level = depth = None
+        self.working = self.tree.rows_of(self.tree.at(self.level))
+        self._dating = table.dating
+        totals.note_what_is_left_out(table.units, self.kinds, depth, table.notes)
+
+    def figures(self, by_unit: Floats, summed: bool) -> Floats:
+        """Each place's own, in the file's periods."""
+        own = self._hierarchy.own_figures(by_unit)
+        if isinstance(self._dating.scale, Days) and self.level is not None:
+            # A period with a day missing is blank, and one facility's missing day must not blank its district's month.
+            if summed:
+                own[self.working] = self.total(own)
+            else:
+                own[self.working] = adding_up.averaged(self.tree, own)[self.working]
+        return own
+
+    def total(self, own: Floats) -> Floats:
+        """Of each place at the working level."""
+        return adding_up.summed(self.tree, adding_up.as_differences(self.tree, own))[self.working]
+
+
 def read_cases(table: Table, sheets: list[str]) -> Reading:
-    records, notes, answers = table.records, table.notes, table.answers
-    chosen = measures.case_measures(records.measures, answers.value, table.name)
-    by_unit = _summed(table, chosen)
-    depth = table.roles.places.index(table.roles.level) + 1 if table.roles.level else None
-    districts = totals.districts_of(table.units, by_unit, depth, notes)
-    cases = totals.gathered(districts, by_unit, True)
-    if np.isnan(cases).all():
-        raise InputError(
-            _("{file} has no counts: the column of cases is empty. Check the download.").format(file=table.name)
-        )
-    calendar, scale = _calendar(table), table.dating.scale
-    if answers.blanks == "zero" and isinstance(scale, Days):
-        cases = np.nan_to_num(cases)
-    start, cases = rescaled(cases, scale, table.dating.start, calendar)
-    first, last = _span(cases, calendar, start, answers.blanks == "zero", notes)
-    cases, names = cases[:, first:last].copy(), display_names([district.unit for district in districts])
-    blanks = _settle_blanks(cases, answers.blanks, notes)
-    invalid = _settle_invalid(cases, names, calendar, start + first, notes)
+    records, notes = table.records, table.notes
+    chosen = measures.case_measures(records.measures, table.answers.value, table.name)
+    parts = np.array([table.values(measure, whole=True, strict=True) for measure in chosen])
+    by_unit, summed = _summed(table, chosen, parts)
+    places = _Places(table, by_unit)
+    own = places.figures(by_unit, summed=True)
+    if np.isnan(places.total(own)).all():
+        message = _("{file} has no counts: the column of cases is empty. Check the download.")
+        raise InputError(message.format(file=table.name))
 
-    covariates = {}
-    for measure, name in measures.covariate_names(records.measures, chosen, records.tidy).items():
-        additive = measures.is_additive(records.measures[measure])
-        values = totals.gathered(districts, table.values(measure, additive, strict=False), additive)
-        amount = name != "population" and (additive or name == "rainfall")
-        if not np.isnan(values).all():
-            covariates[name] = rescaled(values, scale, table.dating.start, calendar, mean=not amount)
-    series = tuple(
-        Series(
-            name,
-            calendar,
-            start + first,
-            cases[row],
-            {key: Covariate(at, rows[row]) for key, (at, rows) in covariates.items()},
-            district.unit.code,
-        )
-        for row, (name, district) in enumerate(zip(names, districts, strict=True))
-    )
-    panel = Panel(series, tuple(dict.fromkeys(notes)))
-    left_out = totals.names_left_out(table.units, districts)
-    offered = measures.offered(records.measures)
+    calendar = _calendar(table)
+    blanks_are_zero = table.answers.blanks == "zero"
+    lowest = places.tree.rows_of(places.tree.at(None))
+    if blanks_are_zero and isinstance(table.dating.scale, Days):
+        own[lowest] = np.nan_to_num(own[lowest])
+        own[places.working] = places.total(own)
+    start, own = rescaled(own, table.dating.scale, table.dating.start, calendar)
+    first, last = _span(places.total(own), calendar, start, blanks_are_zero, notes)
+    own = own[:, first:last].copy()
+    blanks = _note_blanks(places.total(own), blanks_are_zero, notes)
+    if blanks_are_zero:
+        own[lowest] = np.nan_to_num(own[lowest])
+    invalid = _settle_invalid(own, [place.name for place in places.tree], calendar, start + first, notes)
+
+    others = _other_columns(table, places, calendar, dict(zip(chosen, parts, strict=True)))
+    keys = tuple(others[measure].indicator.key for measure in summed if measure in others)
+    heading = records.measures[chosen[0]] if len(chosen) == 1 else ""
+    indicator = Indicator(CASES, CASES, heading, parts=keys, covariate=False)
+    cases = Column(indicator, start + first, adding_up.as_differences(places.tree, own))
+    columns = {column.indicator.key: column for column in (cases, *others.values())}
     return Reading(
-        panel, invalid, table.repeats, blanks, table.roles.places, offered, sheets, table.dating.order, left_out
+        dataset=Dataset(calendar, places.tree, columns, places.level, notes=tuple(dict.fromkeys(notes))),
+        invalid=invalid,
+        repeats=table.repeats,
+        blanks=blanks,
+        levels=table.roles.places,
+        measures=measures.offered(records.measures),
+        sheets=sheets,
+        date_order=table.dating.order,
+        totals=totals.names_left_out(table.units, places.kinds),
     )
 
 
-def _summed(table: Table, chosen: list[int]) -> Floats:
-    """The chosen measures added up, less any that is the total of the others."""
+def _other_columns(table: Table, places: _Places, calendar: Calendar, chosen: dict[int, Floats]) -> dict[int, Column]:
+    """By measure: the covariates, then the parts of the cases, then as many of the rest as there is room for."""
+    headings = table.records.measures
+    covariates = measures.covariate_names(headings, list(chosen), table.records.tidy)
+    rest = [measure for measure, heading in enumerate(headings) if heading and measure not in (*covariates, *chosen)]
+    room = max(2 * limits.CELLS // (len(places.tree) * table.dating.length) - len(covariates) - len(chosen), 0)
+    if too_many := [headings[measure] for measure in rest[room:]]:
+        table.notes.append(_("Left out, for want of room: {names}.").format(names=listed(too_many)))
+    kept = [*(chosen if len(chosen) > 1 else ()), *rest[:room]]
+
+    columns = {}
+    for measure, key in measures.with_keys_for(headings, kept, covariates).items():
+        summed = measure in chosen or measures.is_additive(headings[measure])
+        by_unit = chosen[measure] if measure in chosen else table.values(measure, summed, strict=False)
+        own = places.figures(by_unit, summed)
+        if np.isnan(own).all():
+            continue
+        is_amount = key != POPULATION and (summed or key == RAINFALL)
+        start, own = rescaled(own, table.dating.scale, table.dating.start, calendar, mean=not is_amount)
+        indicator = Indicator(key, OTHER_COUNT if summed else OTHER_MEASURE, headings[measure])
+        rows = adding_up.as_differences(places.tree, own) if summed else own
+        columns[measure] = Column(replace(indicator, covariate=measure in covariates), start, rows)
+    return columns
+
+
+def _summed(table: Table, chosen: list[int], values: Floats) -> tuple[Floats, list[int]]:
+    """The chosen measures added up, less any that is the total of the others; and those that were added."""
     names = [table.records.measures[measure] for measure in chosen]
-    values = np.array([table.values(measure, whole=True, strict=True) for measure in chosen])
     if len(chosen) == 1:
         if len(table.records.measures) > 1 and words.folded(names[0]) != "cases":
             table.notes.append(_("The cases are those under '{name}'.").format(name=names[0]))
-        return np.asarray(values[0])
+        return np.asarray(values[0]), chosen
     labelled = [row for row, name in enumerate(names) if words.TOTAL.search(words.folded(name))]
     left_out = labelled if len(labelled) < len(names) else []
     rest = [row for row in range(len(names)) if row not in left_out]
@@ -119,7 +177,9 @@ def _summed(table: Table, chosen: list[int]) -> Floats:
         )
         table.notes.append(text.format(names=listed([f"'{name}'" for name in table.answers.value])))
     summed = nansum(values[rest])
-    return np.where(np.isnan(summed), values[left_out[0]], summed) if len(left_out) == 1 else summed
+    if len(left_out) == 1:
+        summed = np.where(np.isnan(summed), values[left_out[0]], summed)
+    return summed, [chosen[row] for row in rest]
 
 
 def _calendar(table: Table) -> Calendar:
@@ -155,10 +215,9 @@ def _span(cases: Floats, calendar: Calendar, start: int, blanks_are_zero: bool, 
     return first, last
 
 
-def _settle_blanks(cases: Floats, meaning: str | None, notes: list[str]) -> int:
+def _note_blanks(cases: Floats, are_zero: bool, notes: list[str]) -> int:
     count = int(np.isnan(cases).sum())
-    if count and meaning == "zero":
-        cases[np.isnan(cases)] = 0
+    if count and are_zero:
         notes.append(_("Blank counts, read as zero: {count}.").format(count=count))
     elif count:
         notes.append(_("Blank counts, kept as missing and not as zero: {count}.").format(count=count))

@@ -1,15 +1,16 @@
 """Rainfall files: mm in each period, and their joining to the cases."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from malariacast.arrays import Floats, nansum
-from malariacast.dataset.matching import Matches, match_places
-from malariacast.dataset.panel import Covariate, Panel
+from malariacast.arrays import Floats
+from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.indicators import RAINFALL, Column, Indicator, respanned
+from malariacast.dataset.matching import THE_REST, Matches, match_level
 from malariacast.dataset.periods import Calendar, Months
 from malariacast.errors import InputError
 from malariacast.language import _, listed
@@ -75,40 +76,62 @@ def read_rainfall(table: Table) -> Rainfall:
         notes.append(_("The rainfall was added up to whole periods. A period with any part missing is blank."))
     if table.roles.level:
         # Rain is not additive over places, so no row is dropped as the sum of others.
-        districts = totals.districts_of(
-            table.units, np.full(values.shape, np.nan), table.roles.places.index(table.roles.level) + 1, []
-        )
-        units, values = [district.unit for district in districts], totals.gathered(districts, values, additive=False)
+        kinds = totals.sort_units(table.units, np.full(values.shape, np.nan))
+        districts = totals.districts_of(table.units, kinds, table.roles.places.index(table.roles.level) + 1)
+        units, values = [district.unit for district in districts], totals.means(districts, values)
     else:
         kept = [row for row, unit in enumerate(table.units) if not unit.labelled_total] or list(range(len(values)))
         units, values = [table.units[row] for row in kept], values[kept]
     return Rainfall(display_names(units), dating.scale, dating.start, values, tuple(dict.fromkeys(notes)))
 
 
-def with_rainfall(panel: Panel, rain: Rainfall, confirmed: Mapping[str, str]) -> tuple[Panel, Matches]:
-    """The panel with the rainfall as a covariate, aligned by real dates."""
-    notes = [_("Rainfall file: {note}").format(note=note) for note in rain.notes]
-    matches = match_places(panel, rain.places, confirmed)
-    if len(rain.places) == 1 and not matches.joined and not confirmed:
-        matches = match_places(panel, rain.places, {"*": rain.places[0]})
-        notes.append(_("The one rainfall series serves every district."))
-    start, values = rescaled(rain.millimetres, rain.scale, rain.start, panel.calendar)
-    if isinstance(rain.scale, Months) and panel.calendar.unit == "week":
+def with_rainfall(dataset: Dataset, files: Sequence[Rainfall], confirmed: Mapping[str, str]) -> tuple[Dataset, Matches]:
+    """The dataset with the rainfall, aligned by real dates. A later file's figures are laid over an earlier one's."""
+    notes = [_("Rainfall file: {note}").format(note=note) for rain in files for note in rain.notes]
+    names = place_names(files)
+    matches = match_level(dataset, names, confirmed)
+    # A lone series serves every place, unless it seems to be meant for one of them.
+    is_for_one = matches.joined or (matches.proposed and len(matches.places) > 1)
+    if len(names) == 1 and not is_for_one and not confirmed:
+        matches = match_level(dataset, names, {THE_REST: names[0]})
+        notes.append(_("The one rainfall series serves every place."))
+    start, millimetres = _on_calendar(files, names, dataset.calendar)
+
+    if dataset.calendar.unit == "week" and any(isinstance(rain.scale, Months) for rain in files):
         notes.append(_("Each month's rainfall was shared evenly among its days, to give weeks."))
-    rows = {place: Covariate(start, row) for place, row in zip(rain.places, values, strict=True)}
-    if np.isnan(Covariate(start, nansum(values)).at(panel.series[0].periods)).all():
+    if np.isnan(respanned(millimetres, start, dataset.start, dataset.end + 1)).all():
         notes.append(_("The rainfall covers none of the periods that have cases. Check its years and calendar."))
-    if matches.unmatched:
-        notes.append(
-            _("The rainfall file has no place of the same name as: {names}.").format(names=listed(matches.unmatched))
-        )
-    if matches.proposed:
-        pairs = listed([f"'{district}={place}'" for district, place in matches.proposed.items()], 20)
-        notes.append(_("Near names, not joined until you confirm them: {pairs}.").format(pairs=pairs))
-    series = tuple(
-        replace(one, covariates={**one.covariates, "rainfall": rows[matches.joined[one.district]]})
-        if one.district in matches.joined
-        else one
-        for one in panel
-    )
-    return Panel(series, (*panel.notes, *notes)), matches
+    if unmatched := [place.name for place in matches.unmatched]:
+        notes.append(_("The rainfall file has no place of the same name as: {names}.").format(names=listed(unmatched)))
+    notes += matches.proposal_notes()
+    dataset = replace(dataset, notes=(*dataset.notes, *dict.fromkeys(notes)))
+    if not matches.joined:
+        return dataset, matches
+
+    # A place that the file does not have keeps any rainfall that came with its cases.
+    indicator = Indicator(RAINFALL, RAINFALL, joined=True)
+    own = dataset.columns.get(RAINFALL, Column(indicator, start, np.empty((len(dataset.places), 0))))
+    column = own.spanning(min(start, own.start), max(start + millimetres.shape[1], own.stop))
+    given = dict(zip(names, respanned(millimetres, start, column.start, column.stop), strict=True))
+    for place, name in matches.joined.items():
+        column.rows[dataset.places.rows_of(dataset.places.family(dataset.places[place]))] = np.nan
+        column.rows[dataset.places.rows[place]] = given[name]
+    return dataset.with_columns(replace(column, indicator=indicator)), matches
+
+
+def place_names(files: Sequence[Rainfall]) -> list[str]:
+    return list(dict.fromkeys(name for rain in files for name in rain.places))
+
+
+def _on_calendar(files: Sequence[Rainfall], names: list[str], calendar: Calendar) -> tuple[int, Floats]:
+    """The first period, and a row for each name."""
+    parts = [rescaled(rain.millimetres, rain.scale, rain.start, calendar) for rain in files]
+    start = min(first for first, _values in parts)
+    stop = max(first + values.shape[1] for first, values in parts)
+    row_of = {name: row for row, name in enumerate(names)}
+    result = np.full((len(names), stop - start), np.nan)
+    for rain, (first, values) in zip(files, parts, strict=True):
+        rows = [row_of[name] for name in rain.places]
+        later = respanned(values, first, start, stop)
+        result[rows] = np.where(np.isnan(later), result[rows], later)
+    return start, result

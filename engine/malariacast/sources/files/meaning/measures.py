@@ -99,13 +99,27 @@ def covariate_names(measures: list[str], used: list[int], tidy: bool) -> dict[in
     rest = [index for index, name in enumerate(measures) if index not in used and name]
     if len(rest) > _MOST_COVARIATES and not tidy:
         rest = [index for index in rest if words.is_covariate(measures[index])][:_MOST_COVARIATES]
-    names = {index: re.sub(r"\W+", "_", words.unaccented(measures[index])).strip("_") for index in rest}
+    names = {index: _key_of(measures[index]) for index in rest}
     for usual, matches in (("rainfall", words.is_rain), ("population", _is_population)):
         found = [index for index in rest if matches(measures[index])]
         named_for_models = tidy and all(measures[index].isidentifier() for index in found)
         if len(found) == 1 and usual not in names.values() and not named_for_models:
             names[found[0]] = usual
-    taken, result = {"district", "period", "cases", ""}, {}
+    return _all_different(names)
+
+
+def with_keys_for(measures: list[str], wanted: list[int], known: dict[int, str]) -> dict[int, str]:
+    """The known keys, then one for each further measure."""
+    return _all_different(known | {index: _key_of(measures[index]) for index in wanted})
+
+
+def _key_of(heading: str) -> str:
+    return re.sub(r"\W+", "_", words.unaccented(heading)).strip("_")
+
+
+def _all_different(names: dict[int, str]) -> dict[int, str]:
+    taken = {"district", "period", "cases", ""}
+    result = {}
     for index, name in names.items():
         result[index] = name if name not in taken else f"{name or 'column'}_{index + 1}"
         taken.add(result[index])

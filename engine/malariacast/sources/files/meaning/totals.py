@@ -1,6 +1,7 @@
 """Finds totals and subtotals, so that no case is counted twice, and sums units to a chosen level."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -75,31 +76,46 @@ def units_used(districts: list[District]) -> set[int]:
     return {index for district in districts for index in (*district.own, *district.parts)}
 
 
-def districts_of(units: list[Unit], cases: Floats, depth: int | None, notes: list[str]) -> list[District]:
-    """`depth` is the length of a district's path, if the user chose a level."""
+class Sorted(NamedTuple):
+    """Indices of units."""
+
+    leaves: list[int]
+    totals: list[int]
+    """Those that stand above others, or are called totals."""
+    sums: list[int]
+    """Those that only their figures show to be totals."""
+
+
+def sort_units(units: list[Unit], cases: Floats) -> Sorted:
     ancestors = {unit.path[:length] for unit in units if not unit.labelled_total for length in range(len(unit.path))}
     totals = [index for index, unit in enumerate(units) if unit.labelled_total or unit.path in ancestors]
     if len(totals) == len(units):
         totals = []
     leaves = sorted(set(range(len(units))) - set(totals))
     sums = [leaves[row] for row in exact_sums(cases[leaves])]
-    leaves = sorted(set(leaves) - set(sums))
+    return Sorted(sorted(set(leaves) - set(sums)), totals, sums)
+
+
+def districts_of(units: list[Unit], kinds: Sorted, depth: int | None) -> list[District]:
+    """`depth` is the length of a district's path, if the user chose a level."""
     if depth is None:
-        districts = [District(units[index], [index], []) for index in leaves]
-    else:
-        districts = _at_level(units, leaves, totals, depth)
-        if any(district.parts for district in districts):
-            notes.append(_("Smaller units were summed to their district, except where it has a row of its own."))
-    used = units_used(districts)
+        return [District(units[index], [index], []) for index in kinds.leaves]
+    return _at_level(units, kinds.leaves, kinds.totals, depth)
+
+
+def note_what_is_left_out(units: list[Unit], kinds: Sorted, depth: int | None, notes: list[str]) -> None:
+    """Of the working level, so that no case is counted twice."""
+    districts = districts_of(units, kinds, depth)
+    if any(district.parts for district in districts):
+        notes.append(_("Smaller units were summed to the chosen level, except where a place has a row of its own."))
+    unused = set(range(len(units))) - units_used(districts)
     for dropped, text in (
-        ([index for index in sums if index not in used], _("Left out, as the exact sum of other places: {names}.")),
-        (sorted(set(range(len(units))) - used - set(sums)), _("Left out, as totals over other places: {names}.")),
+        (kinds.sums, _("Left out, as the exact sum of other places: {names}.")),
+        (sorted(unused - set(kinds.sums)), _("Left out, as totals over other places: {names}.")),
     ):
         if dropped:
-            notes.append(
-                text.format(names=listed([units[index].name or _("rows with no name") for index in dropped], 20))
-            )
-    return districts
+            names = [units[index].name or _("rows with no name") for index in dropped]
+            notes.append(text.format(names=listed(names, 20)))
 
 
 def _at_level(units: list[Unit], leaves: list[int], totals: list[int], depth: int) -> list[District]:
@@ -128,19 +144,20 @@ def _at_level(units: list[Unit], leaves: list[int], totals: list[int], depth: in
     return list(groups.values())
 
 
-def names_left_out(units: list[Unit], districts: list[District]) -> frozenset[str]:
-    """Every name and id of the units that went into no district."""
-    shown, unused = display_names(units), set(range(len(units))) - units_used(districts)
-    return frozenset(name for index in unused for name in (shown[index], units[index].name, units[index].code) if name)
+def names_left_out(units: list[Unit], kinds: Sorted) -> frozenset[str]:
+    """Every name and id of the units that only their figures show to be totals."""
+    shown = display_names(units)
+    names = (name for index in kinds.sums for name in (shown[index], units[index].name, units[index].code))
+    return frozenset(filter(None, names))
 
 
-def gathered(districts: list[District], values: Floats, additive: bool) -> Floats:
+def means(districts: list[District], values: Floats) -> Floats:
     """A row for each district, from a row for each unit."""
     result = np.full((len(districts), values.shape[1]), np.nan)
     for row, district in enumerate(districts):
         if district.parts:
             parts = values[district.parts]
-            result[row] = nansum(parts) / (1 if additive else np.maximum((~np.isnan(parts)).sum(axis=0), 1))
+            result[row] = nansum(parts) / np.maximum((~np.isnan(parts)).sum(axis=0), 1)
         if district.own:
             result[row] = np.where(np.isnan(values[district.own[0]]), result[row], values[district.own[0]])
     return result

@@ -1,21 +1,8 @@
 """What headings and labels mean, in English, French, Portuguese and Spanish. Patterns apply to `folded` text."""
 
 import re
-import unicodedata
-from functools import lru_cache
 
-
-@lru_cache(maxsize=100_000)
-def unaccented(text: str) -> str:
-    """In lower case. Marks on scripts other than Latin stay, since there they tell words apart."""
-    return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text)).casefold()
-
-
-@lru_cache(maxsize=100_000)
-def folded(text: str) -> str:
-    """Lower-case words without accents, one space apart; camelCase is split."""
-    spaced = unaccented(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))
-    return " ".join(re.sub(r"[\s_.,;:/\\()\[\]{}'\"|*\u2013\u2014-]+", " ", spaced).split())
+from malariacast.dataset.spelling import folded, unaccented  # noqa: F401
 
 
 def _words(*alternatives: str) -> re.Pattern[str]:
@@ -66,6 +53,7 @@ TOTAL = re.compile(
     r"(^|\s)(sub ?|sous |grand )?tota(l|ls|le|ux|is|les)($|\s)|^(sum|somme|soma|suma|overall|ensemble|ann|annual"
     r"|all|all (ages|districts|facilities|regions)|both( sexes)?|tous|todos|average|mean|moyenne|media)$"
 )
+AVERAGE = re.compile(r"average|mean|moyenne|media")
 PLAIN_TOTAL = re.compile(r"(sub ?|grand )?totals?")
 NATIONAL = re.compile(r"national|nacional|nationwide|countrywide|whole country")
 

@@ -1,0 +1,53 @@
+"""From the lowest places up to the top: sums, means and rates."""
+
+import numpy as np
+
+from malariacast.arrays import Floats
+from malariacast.dataset.indicators import WITHHELD
+from malariacast.dataset.places import Tree
+
+
+def summed(tree: Tree, rows: Floats) -> Floats:
+    """Every place's figure, from a summed column's rows. It is blank only where nothing under it has a figure."""
+    totals = np.nan_to_num(rows, neginf=0)
+    known = ~np.isnan(rows)
+    withheld = rows == WITHHELD
+    for children, parents in tree.generations:
+        counted = known[children] & ~withheld[children]
+        np.add.at(totals, parents, np.where(counted, totals[children], 0))
+        np.logical_or.at(known, parents, counted)
+    return np.where(known & ~withheld, totals, np.nan)
+
+
+def as_differences(tree: Tree, own: Floats) -> Floats:
+    """A summed column's rows, from each place's own figures. A parent that equals its children's sum keeps none."""
+    rows = own.copy()
+    figures = own.copy()
+    below = np.zeros(own.shape)
+    any_below = np.zeros(own.shape, dtype=bool)
+    for children, parents in tree.generations:
+        figures[children] = np.where(np.isnan(own[children]) & any_below[children], below[children], own[children])
+        np.add.at(below, parents, np.nan_to_num(figures[children]))
+        np.logical_or.at(any_below, parents, ~np.isnan(figures[children]))
+    rows -= below
+    rows[any_below & np.isclose(rows, 0)] = np.nan
+    return rows
+
+
+def averaged(tree: Tree, own: Floats, weights: Floats | None = None) -> Floats:
+    """Each place's own figure, or else the mean over the places under it. `weights` are a rate's denominators."""
+    weights = np.ones(own.shape) if weights is None else weights
+    weights = np.where(np.isnan(own), np.nan, weights)
+    totals = summed(tree, as_differences(tree, own * weights))
+    denominators = summed(tree, as_differences(tree, weights))
+    means = totals / np.where(denominators > 0, denominators, np.nan)
+    return np.where(np.isnan(own), means, own)
+
+
+def handed_down(tree: Tree, own: Floats) -> Floats:
+    """A place with no figures takes those of the nearest place above it that has some, as with a district's rain."""
+    rows = own.copy()
+    for children, parents in reversed(tree.generations):
+        without = np.isnan(rows[children]).all(axis=1)
+        rows[children[without]] = rows[parents[without]]
+    return rows

@@ -1,0 +1,207 @@
+"""The dataset: every indicator, for every place of a tree, on one calendar."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from malariacast.arrays import Floats, nansum
+from malariacast.dataset import adding_up
+from malariacast.dataset.indicators import (
+    CASES,
+    NEIGHBOURS,
+    OTHER_MEASURE,
+    POSITIVITY,
+    REPORTING_RATE,
+    Column,
+    Indicator,
+    respanned,
+)
+from malariacast.dataset.levels import Level
+from malariacast.dataset.panel import Covariate, Event, Panel, Series, last_period
+from malariacast.dataset.periods import Calendar
+from malariacast.dataset.places import ALL, Place, Tree, place_id
+from malariacast.errors import InputError
+from malariacast.language import _, listed
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """It never changes: a correction gives a new one, with another fingerprint."""
+
+    calendar: Calendar
+    places: Tree
+    columns: Mapping[str, Column]
+    """By key. That of the cases sets the dataset's run of periods."""
+    working_level: int | None = None
+    """The level that the automatic model learns across, and that orders are made for. None is the lowest places."""
+    neighbours: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """Ids, by id."""
+    events: Sequence[tuple[str, Event]] = ()
+    """The user's notes for charts, each with the id of the place that it concerns, with all the places under it."""
+    notes: tuple[str, ...] = ()
+    """How the data were read."""
+
+    @property
+    def start(self) -> int:
+        return self.columns[CASES].start
+
+    @property
+    def end(self) -> int:
+        """The last period."""
+        return self.columns[CASES].stop - 1
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Of everything that a result can depend on. Notes, and the names of levels, are not among those."""
+        described = (self.calendar, self.places.places, self.working_level, sorted(self.neighbours.items()))
+        digest = hashlib.sha256(repr(described).encode("utf-8", "backslashreplace"))
+        for column in self.columns.values():
+            digest.update(ascii((column.indicator, column.start, column.rows.shape)).encode("ascii"))
+            digest.update(np.ascontiguousarray(column.rows).data)
+        return digest.hexdigest()
+
+    @property
+    def indicators(self) -> list[Indicator]:
+        return [column.indicator for column in self.columns.values()]
+
+    def with_role(self, role: str) -> Indicator | None:
+        return next((one for one in self.indicators if one.role == role), None)
+
+    def counted(self, name: str) -> Indicator:
+        """An indicator that can be forecast, by its role, its key or its heading."""
+        counted = [one for one in self.indicators if one.is_counted]
+        for attribute in ("role", "key", "heading"):
+            if found := [one for one in counted if getattr(one, attribute) == name]:
+                return found[0]
+        names = [one.role if one.title != one.heading else one.key for one in counted]
+        message = _("'{name}' is not a counted indicator of these data. Use one of: {names}.")
+        raise InputError(message.format(name=name, names=listed(names, 14)))
+
+    @cached_property
+    def working_places(self) -> list[Place]:
+        return self.places.at(self.working_level)
+
+    def covered(self, place: Place) -> list[Place]:
+        """The working level's places that make it up; or else the place itself, if it is at or below that level."""
+        return self.places.at(self.working_level, within=place) or [place]
+
+    @cached_property
+    def _figures(self) -> dict[str, Floats]:
+        return {}
+
+    def figures(self, key: str) -> Floats:
+        """A row for every place, parents included, on the column's own run of periods."""
+        if key not in self._figures:
+            column = self.columns[key]
+            if column.indicator.is_summed:
+                self._figures[key] = adding_up.summed(self.places, column.rows)
+            else:
+                own = adding_up.handed_down(self.places, column.rows) if column.indicator.joined else column.rows
+                self._figures[key] = adding_up.averaged(self.places, own, self.denominators(key))
+        return self._figures[key]
+
+    def values(self, key: str) -> Floats:
+        """As `figures`, on the dataset's run of periods."""
+        return respanned(self.figures(key), self.columns[key].start, self.start, self.end + 1)
+
+    def denominators(self, key: str) -> Floats | None:
+        """Of a rate, which is never averaged as it stands: the tests or the expected reports behind each figure."""
+        column = self.columns[key]
+        roles = {POSITIVITY: (CASES, "tested"), REPORTING_RATE: ("reports", "expected_reports")}
+        if column.indicator.role not in roles:
+            return None
+        numerator, denominator = map(self.with_role, roles[column.indicator.role])
+        if not (source := denominator or numerator):
+            return None
+        counts = respanned(self.figures(source.key), self.columns[source.key].start, column.start, column.stop)
+        return counts if denominator else counts / np.where(column.rows > 0, column.rows, np.nan)
+
+    def panel(self, indicator: str = CASES, level: int | None = None, within: Place | None = None) -> Panel:
+        """The models' view: one indicator at one level, by default the working level."""
+        return self.panel_of(self.places.at(self.working_level if level is None else level, within), indicator)
+
+    def panel_of(self, places: Sequence[Place], indicator: str = CASES) -> Panel:
+        counts = self.values(indicator)
+        if indicator != CASES:
+            counts = np.where(counts < 0, np.nan, counts.round())
+        offered = [one for one in self.indicators if one.covariate and one.key != indicator]
+        title = "" if indicator == CASES else self.columns[indicator].indicator.title
+        series = tuple(self._series(place, counts, offered, title) for place in places)
+        return Panel(series, level=self.places.level_of(places))
+
+    def _series(self, place: Place, counts: Floats, offered: list[Indicator], title: str) -> Series:
+        row = self.places.rows[place.id]
+        covariates = {}
+        for indicator in offered:
+            figures = self.figures(indicator.key)[row]
+            if not (indicator.joined and np.isnan(figures).all()):
+                covariates[indicator.key] = Covariate(self.columns[indicator.key].start, figures)
+        if beside := [self.places.rows[other] for other in self.neighbours.get(place.id, ()) if other != place.id]:
+            logs = np.log1p(counts[beside])
+            reporting = np.maximum((~np.isnan(logs)).sum(axis=0), 1)
+            covariates[NEIGHBOURS] = Covariate(self.start, nansum(logs) / reporting)
+        concerned = {one.id for one in self.places.lineage(place)} if self.events else set()
+        return Series(
+            district=place.label,
+            calendar=self.calendar,
+            start=self.start,
+            cases=counts[row],
+            covariates=covariates,
+            code=place.code,
+            events=sorted({event for where, event in self.events if where in concerned}),
+            first_name=place.first_name,
+            indicator=title,
+        )
+
+    def until(self, last: int | str) -> "Dataset":
+        """Without anything after a period."""
+        stop = last_period(self.calendar, self.start, last) + 1
+        return self.with_columns(*(one.spanning(one.start, min(one.stop, stop)) for one in self.columns.values()))
+
+    def with_columns(self, *columns: Column) -> "Dataset":
+        """Each takes the place of any with its key."""
+        return replace(self, columns={**self.columns, **{column.indicator.key: column for column in columns}})
+
+    def with_places(self, places: Sequence[Place], levels: Sequence[Level] | None = None) -> "Dataset":
+        """On another tree. A place keeps its rows by its id, and a new one has none."""
+        tree = Tree(tuple(places), tuple(levels or self.places.levels))
+        old_rows = np.array([self.places.rows.get(place.id, -1) for place in tree])
+        columns = {
+            key: replace(column, rows=np.where(old_rows[:, None] < 0, np.nan, column.rows[old_rows]))
+            for key, column in self.columns.items()
+        }
+        return replace(self, places=tree, columns=columns)
+
+    @classmethod
+    def of_panel(cls, panel: Panel) -> "Dataset":
+        """Its districts under one top, with their covariates."""
+        districts = [
+            Place(
+                id=place_id([series.district or " "]),
+                name=series.district,
+                parent=ALL,
+                level=1,
+                path=(series.district,),
+                code=series.code,
+                former_names=(series.first_name,) if series.first_name else (),
+            )
+            for series in panel
+        ]
+        tree = Tree((*districts, Place(ALL, "All", None, 0)), (Level(""), panel.level))
+        cases = np.vstack([panel.cases, np.full(panel.cases.shape[1], np.nan)])
+        columns = {CASES: Column(Indicator(CASES, CASES, covariate=False), panel.start, cases)}
+        return cls(panel.calendar, tree, columns | {name: _column_of(panel, name) for name in panel.covariate_names})
+
+
+def _column_of(panel: Panel, name: str) -> Column:
+    """With a last, blank row for the top."""
+    given = {row: series.covariates[name] for row, series in enumerate(panel) if name in series.covariates}
+    start = min(one.start for one in given.values())
+    periods = np.arange(start, max(one.start + len(one.values) for one in given.values()))
+    rows = np.full((len(panel) + 1, len(periods)), np.nan)
+    for row, covariate in given.items():
+        rows[row] = covariate.at(periods)
+    return Column(Indicator(name, OTHER_MEASURE, joined=len(given) < len(panel)), start, rows)

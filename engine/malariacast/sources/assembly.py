@@ -1,0 +1,127 @@
+"""From what was read and what a person has decided to the one dataset that everything else uses."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.edits import Edit, apply_edits
+from malariacast.dataset.geography import Boundaries, Map
+from malariacast.dataset.matching import Matches, match_level
+from malariacast.dataset.overlaying import Overlay, overlaid
+from malariacast.dataset.panel import Event
+from malariacast.dataset.place_table import PlaceTable, with_place_table
+from malariacast.dataset.roles import with_roles
+from malariacast.errors import InputError
+from malariacast.sources.files.meaning.proposals import proposed_roles
+from malariacast.sources.files.rainfall import Rainfall, place_names, with_rainfall
+
+LOWEST = "/lowest"
+"""As a working level: the lowest places, whatever their level."""
+EVERYWHERE = ""
+"""As a note's place."""
+
+
+@dataclass(frozen=True)
+class Ingredients:
+    """A place is given by its id, or else by a name that it has or had."""
+
+    cases: Dataset
+    later: Sequence[Dataset] = ()
+    """Downloads, which are laid over the cases in turn."""
+    rainfall: Sequence[Rainfall] = ()
+    place_table: PlaceTable | None = None
+    boundaries: Boundaries | None = None
+    matches: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """Under `rainfall`, `places` and `map`: the names in that file that have been confirmed for places."""
+    roles: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """Each role's columns. A role that is not here is proposed from the headings."""
+    working_level: str | None = None
+    """A level's key, or LOWEST. Without one, it is as the file was read."""
+    level_names: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    edits: Sequence[Edit] = ()
+    neighbours: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """Chosen by hand; they replace the map's."""
+    events: Sequence[tuple[str, str, str]] = ()
+    """Notes for the charts: a place or EVERYWHERE, a period's label, and the text."""
+
+
+@dataclass(frozen=True)
+class Assembly:
+    dataset: Dataset
+    overlays: list[Overlay]
+    """What each later download changed."""
+    roles: dict[str, Sequence[str]]
+    matches: dict[str, Matches]
+    """Under `rainfall`, `places` and `map`."""
+    skipped_edits: dict[int, str]
+    map: Map | None
+
+
+def assemble(given: Ingredients) -> Assembly:
+    dataset = given.cases
+    new_names = {edit.place: edit.target for edit in given.edits if edit.action == "rename"}
+    overlays = []
+    for download in given.later:
+        dataset, overlay = overlaid(dataset, download, new_names)
+        overlays.append(overlay)
+
+    roles = {**_without_columns_in(given.roles, proposed_roles(dataset)), **given.roles}
+    dataset = with_roles(dataset, roles)
+    matches = {}
+    if given.place_table:
+        confirmed = _confirmed(given, "places", given.place_table.names)
+        dataset, matches["places"] = with_place_table(dataset, given.place_table, confirmed)
+    dataset = _with_levels(dataset, given)
+    if given.rainfall:
+        confirmed = _confirmed(given, "rainfall", place_names(given.rainfall))
+        dataset, matches["rainfall"] = with_rainfall(dataset, given.rainfall, confirmed)
+    dataset, skipped = apply_edits(dataset, given.edits)
+
+    areas = given.boundaries.named_for(dataset) if given.boundaries else None
+    neighbours = {}
+    if areas:
+        matches["map"] = match_level(dataset, list(areas.areas), _confirmed(given, "map", list(areas.areas)))
+        neighbours = areas.neighbours(matches["map"])
+    dataset = replace(dataset, neighbours=neighbours | _neighbours(dataset, given), events=_events(dataset, given))
+    return Assembly(dataset, overlays, roles, matches, skipped, areas)
+
+
+def _without_columns_in(
+    chosen: Mapping[str, Sequence[str]], proposed: Mapping[str, Sequence[str]]
+) -> dict[str, Sequence[str]]:
+    taken = {key for keys in chosen.values() for key in keys}
+    return {role: keys for role, keys in proposed.items() if not taken & set(keys)}
+
+
+def _confirmed(given: Ingredients, kind: str, names: Sequence[str]) -> dict[str, str]:
+    """A match outlives the file that it was made for."""
+    present = {"", *names}
+    return {place: name for place, name in given.matches.get(kind, {}).items() if name in present}
+
+
+def _with_levels(dataset: Dataset, given: Ingredients) -> Dataset:
+    levels = tuple(replace(level, own_names=given.level_names.get(level.key)) for level in dataset.places.levels)
+    numbers: dict[str | None, int | None] = {level.key: number for number, level in enumerate(levels)}
+    working = None if given.working_level == LOWEST else numbers.get(given.working_level, dataset.working_level)
+    return replace(dataset, places=replace(dataset.places, levels=levels), working_level=working)
+
+
+def _neighbours(dataset: Dataset, given: Ingredients) -> dict[str, list[str]]:
+    found = {}
+    for key, others in given.neighbours.items():
+        place, *beside = (dataset.places.find(one, dataset.working_places) for one in (key, *others))
+        if place:
+            found[place.id] = [other.id for other in beside if other]
+    return found
+
+
+def _events(dataset: Dataset, given: Ingredients) -> list[tuple[str, Event]]:
+    events = []
+    for where, label, text in given.events:
+        place = dataset.places.top if where == EVERYWHERE else dataset.places.find(where, dataset.working_places)
+        # Notes outlive the file, and a note on a month has no place in weekly data.
+        with suppress(InputError):
+            if place:
+                events.append((place.id, Event(dataset.calendar.parse(label), text)))
+    return events
