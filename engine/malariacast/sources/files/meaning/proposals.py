@@ -1,17 +1,6 @@
 """What a dataset's headings and names suggest: the roles of its columns, and the kinds of its levels."""
 
-from collections.abc import Sequence
+from malariacast.sources.files.meaning.indicator_roles import proposed_roles
+from malariacast.sources.files.meaning.level_kinds import level_kind, proposed_working_level
 
-from malariacast.dataset.dataset import Dataset
-
-
-def proposed_roles(dataset: Dataset) -> dict[str, tuple[str, ...]]:
-    return {}
-
-
-def level_kind(heading: str, names: Sequence[str]) -> str:
-    return "district"
-
-
-def proposed_working_level(dataset: Dataset) -> int | None:
-    return None
+__all__ = ["level_kind", "proposed_roles", "proposed_working_level"]
