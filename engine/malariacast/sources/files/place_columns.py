@@ -1,0 +1,311 @@
+"""Finds the headings of a table of places, and what each of its columns holds."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from malariacast.arrays import Floats
+from malariacast.dataset.levels import KINDS
+from malariacast.language import _
+from malariacast.sources.files.answers import Question
+from malariacast.sources.files.formats.grid import Cell, Grid, text_of
+from malariacast.sources.files.layout.patients import PatientRecords
+from malariacast.sources.files.meaning import measures, numbers, words
+from malariacast.sources.files.meaning.indicator_roles import is_everyone
+from malariacast.sources.files.meaning.level_kinds import level_kind
+
+_MOST_TITLE_ROWS = 30
+_MOSTLY = 0.8
+_NAMESAKES = 1.3
+"""A column lies within another if the pairs of their names are no more than this many times its own names."""
+
+_YEAR = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
+_PARENT = re.compile(r"\b(parente?|padre|pai|belongs to|rattachement)(name|u?id|code)?\b")
+_PEOPLE = re.compile(
+    r"|totale?|t tl|value|valeur|valor|both sexes|ensemble|people|persons|effectifs?|census|projection|projected"
+)
+"""With or without a year, these head a population where no heading has the word. T_TL is the total in OCHA's tables."""
+_PLAIN_POPULATION = re.compile(rf"(total )?{words.POPULATION.pattern}( totale?)?")
+_NOT_A_HEADCOUNT = re.compile(r"growth|croissance|cres?cim|densi|share|urba|rural|households?")
+_TRAIT = re.compile(r"(age|idade|edad)( (in )?(years|yrs))?|sex[eo]?|gender|(\w+ )?result(at|ado)?|diagnosis|outcome")
+_NOT_A_LEVEL = re.compile(r"capital|chef lieu|headquarters|short|urban|rural")
+
+
+@dataclass(frozen=True, eq=False)
+class TableColumn:
+    heading: str
+    cells: list[Cell]
+
+    @cached_property
+    def folded(self) -> str:
+        return words.folded(self.heading)
+
+    @cached_property
+    def texts(self) -> list[str]:
+        return ["" if numbers.is_blank(cell) else text_of(cell) for cell in self.cells]
+
+    @cached_property
+    def distinct(self) -> list[str]:
+        return list(dict.fromkeys(filter(None, self.texts)))
+
+    @cached_property
+    def holds_numbers(self) -> bool:
+        return sum(map(numbers.is_number, self.distinct)) > len(self.distinct) / 2
+
+    @cached_property
+    def kind(self) -> str:
+        return level_kind(self.heading, self.distinct)
+
+    @property
+    def holds_codes(self) -> bool:
+        return bool(words.IDENTIFIER.search(self.folded) or re.match(r"(id|code|codigo) ", self.folded))
+
+    @property
+    def holds_parents(self) -> bool:
+        return bool(_PARENT.search(self.folded))
+
+    @property
+    def holds_own_names(self) -> bool:
+        """Whether it names each row's place, whatever its level, as DHIS2's last column of names does."""
+        return bool(words.DHIS2_UNIT.fullmatch(self.folded) or words.VAGUE_PLACE.fullmatch(self.folded))
+
+    def counts(self) -> Floats:
+        return numbers.parse_numbers(self.cells, whole=True)
+
+
+def year_in(text: str) -> int:
+    """0 for none."""
+    found = _YEAR.search(text)
+    return int(found[0]) if found else 0
+
+
+def columns_of(grid: Grid) -> list[TableColumn]:
+    """Those that hold anything, under the row that is most like a row of headings."""
+    rows = range(min(len(grid.codes), _MOST_TITLE_ROWS))
+    header = max(rows, key=lambda row: _likeness_to_headings(grid.texts(row)))
+    headings = grid.texts(header)
+    below = grid.texts(header + 1) if header + 1 < len(grid.codes) else []
+    if any(below) and all(_YEAR.fullmatch(text) for text in below if text):
+        headings = _with_years(headings, below)
+        header += 1
+    columns = [
+        TableColumn(heading, [grid.cells[code] for code in grid.codes[header + 1 :, index].tolist()])
+        for index, heading in enumerate(headings)
+    ]
+    _refuse_patients(columns, grid.name)
+    return [column for column in columns if column.distinct]
+
+
+def _likeness_to_headings(texts: list[str]) -> tuple[bool, int]:
+    filled = [text for text in texts if text]
+    if len(filled) < 2 or any(numbers.is_number(text) and not _YEAR.fullmatch(text) for text in filled):
+        return False, 0
+    if all(map(_YEAR.fullmatch, filled)):
+        return True, 0
+    return True, sum(map(_is_known_heading, filled))
+
+
+def _is_known_heading(text: str) -> bool:
+    folded = words.folded(text)
+    patterns = (_YEAR, words.POPULATION, words.IDENTIFIER, words.PATIENT, words.GROUP_LABEL, _PARENT)
+    names_places = words.is_place_heading(folded.removesuffix(" name")) and not text.endswith(":")
+    return names_places or any(pattern.search(folded) for pattern in patterns)
+
+
+def _with_years(headings: list[str], years: list[str]) -> list[str]:
+    """A heading in a merged cell stands over several years."""
+    joined = []
+    above = ""
+    for heading, year in zip(headings, years, strict=True):
+        above = heading or above
+        joined.append(f"{above} {year}" if year else heading)
+    return joined
+
+
+def _refuse_patients(columns: list[TableColumn], file: str) -> None:
+    headings = [column.folded for column in columns]
+    # A list of facilities has telephone numbers too.
+    personal = [text for text in headings if words.PATIENT.fullmatch(text) and "phone" not in text]
+    traits = [text for text in headings if _TRAIT.fullmatch(text)]
+    if traits and any(map(words.VAGUE_PLACE.fullmatch, headings)):
+        # Beside an age or a test's result, "Name" is a person's.
+        personal += traits
+    has_populations = any(map(words.POPULATION.search, headings))
+    if any(map(words.ONLY_OF_PATIENTS.fullmatch, headings)) or (not has_populations and (personal or len(traits) > 1)):
+        message = _(
+            "{file} seems to have one row for each patient. Malariacast does not take patients' records: "
+            "use a table with one row for each place."
+        )
+        raise PatientRecords(message.format(file=file))
+
+
+def year_column(columns: list[TableColumn]) -> TableColumn | None:
+    for column in columns:
+        is_dated = words.YEAR.search(column.folded) or words.DATE.fullmatch(column.folded)
+        if not is_dated or words.OTHER_DATE.search(column.folded) or year_in(column.heading):
+            continue
+        years = sum(bool(year_in(text)) for text in column.texts)
+        if years >= _MOSTLY * sum(map(bool, column.texts)):
+            return column
+    return None
+
+
+def population_columns(columns: list[TableColumn], wanted: tuple[str, ...]) -> list[TableColumn]:
+    """One, or one for each year. Those that the user chose for the same year are to be summed."""
+    numeric = [column for column in columns if column.holds_numbers and column.heading and not column.holds_codes]
+    if wanted and numeric:
+        prompt = _("No heading holds '{text}'. Which column holds the population?")
+        return [numeric[index] for index in measures.matching([one.heading for one in numeric], wanted, prompt)]
+
+    def without_year(column: TableColumn) -> str:
+        return " ".join(_YEAR.sub("", column.folded).split())
+
+    named = [column for column in numeric if _is_whole_population(column)]
+    likely = named
+    if not named and not any(map(_says_another_thing_is_counted, columns)):
+        likely = [column for column in numeric if _PEOPLE.fullmatch(without_year(column))]
+    plain = [column for column in likely if _PLAIN_POPULATION.fullmatch(without_year(column))]
+    for choice in (likely, plain):
+        if choice and len({year_in(column.heading) for column in choice}) == len(choice):
+            return choice
+    if likely:
+        choices = [_YEAR.sub("", column.heading).strip(" _-") or column.heading for column in likely]
+        raise Question("value", _("Which column holds the population?"), choices)
+    return []
+
+
+def _says_another_thing_is_counted(column: TableColumn) -> bool:
+    """In DHIS2's long layout, a column of labels says what the values are."""
+    is_of_labels = words.MEASURE_LABEL.fullmatch(column.folded)
+    return bool(is_of_labels) and not any(words.POPULATION.search(words.folded(text)) for text in column.distinct)
+
+
+def _is_whole_population(column: TableColumn) -> bool:
+    text = column.folded
+    is_a_headcount = not (words.MEASURED.search(text) or _NOT_A_HEADCOUNT.search(text))
+    return bool(words.POPULATION.search(text)) and is_a_headcount and is_everyone(column.heading)
+
+
+def code_column(columns: list[TableColumn], paths: list[tuple[str, ...]]) -> TableColumn | None:
+    """The ids of the rows' own places: not those of their regions, nor a numbering of the rows of every year."""
+    places = len(set(paths))
+    fitting = []
+    for column in columns:
+        if column.holds_codes and not column.holds_parents:
+            pairs = {(path, code) for path, code in zip(paths, column.texts, strict=True) if code}
+            if _MOSTLY * len(pairs) <= len(column.distinct) and len(pairs) <= _NAMESAKES * places + 1:
+                fitting.append(column)
+    return max(fitting, key=lambda column: (len(column.distinct), column.folded.endswith("id")), default=None)
+
+
+def name_columns(columns: list[TableColumn], level: str | None, has_more: bool) -> list[TableColumn]:
+    """From the largest unit to the smallest. `has_more` says that the table has populations or a column of parents."""
+    texts = [column for column in columns if _may_hold_names(column)]
+    known = [column for column in texts if _is_headed_as_places(column)]
+    chosen = next((column for column in columns if level and words.same_heading(column.heading, level)), None)
+    prompt = _("Which column names the place?")
+    if level and not chosen and texts:
+        raise Question("level", prompt, [column.heading for column in texts])
+    if chosen and chosen not in known:
+        known.append(chosen)
+    # Any column of few values seems to group the places, so one with an unknown heading counts only where it must.
+    if not known or (len(known) == 1 and not has_more and not any(column.holds_codes for column in columns)):
+        known += [column for column in texts if column not in known and not words.is_time_word(column.heading)]
+    elif not chosen:
+        finest = max(known, key=lambda column: len(column.distinct))
+        known += [column for column in texts if column not in known and _divides(column, finest, known)][:1]
+    if not known:
+        return []
+
+    filled = {column: _filled_down(column, columns) for column in known}
+    ordered = _largest_first(list(filled.values()))
+    if chosen:
+        lowest = filled[chosen]
+    else:
+        lowest = ordered[-1]
+        rivals = [column for column in ordered if _are_twins(column, lowest)]
+        if len(rivals) > 1 and not any(map(_is_headed_as_places, rivals)):
+            raise Question("level", prompt, [column.heading for column in rivals])
+    nested = [lowest]
+    for column in reversed(ordered):
+        is_above = ordered.index(column) < ordered.index(lowest) or _are_twins(column, lowest)
+        if column is not lowest and is_above and _is_next_level(column, nested):
+            nested.insert(0, column)
+    # The levels below a chosen one stay, since their rows hold its population.
+    return nested + [column for column in ordered[ordered.index(lowest) + 1 :] if _divides(column, lowest, nested)]
+
+
+def _may_hold_names(column: TableColumn) -> bool:
+    text = column.folded
+    is_other = words.UNUSED.fullmatch(text) or words.is_measure_heading(text) or words.DATE.fullmatch(text)
+    describes = (words.QUALIFIER.search(text) and not words.DHIS2_LEVEL.search(text)) or _NOT_A_LEVEL.search(text)
+    return not (column.holds_numbers or column.holds_codes or column.holds_parents or is_other or describes)
+
+
+def _is_headed_as_places(column: TableColumn) -> bool:
+    # "District name" is, and "Manager's name" is not.
+    text = words.VAGUE_PLACE.sub("", column.folded)
+    is_named = words.AREA.search(text) or words.FACILITY.search(text) or words.DHIS2_LEVEL.search(column.folded)
+    return bool(is_named) or column.holds_own_names or column.kind != "place"
+
+
+def _pairs(one: TableColumn, other: TableColumn) -> set[tuple[str, str]]:
+    return {pair for pair in zip(one.texts, other.texts, strict=True) if all(pair)}
+
+
+def _lies_within(smaller: TableColumn, larger: TableColumn) -> bool:
+    pairs = _pairs(smaller, larger)
+    return len(pairs) <= _NAMESAKES * len({name for name, _parent in pairs})
+
+
+def _are_twins(one: TableColumn, other: TableColumn) -> bool:
+    return len(_pairs(one, other)) == len(one.distinct) == len(other.distinct)
+
+
+def _divides(column: TableColumn, finest: TableColumn, known: list[TableColumn]) -> bool:
+    """Whether it names smaller places within those of the known columns."""
+    before = set(zip(*(one.texts for one in known), strict=True))
+    after = set(zip(*(one.texts for one in (*known, column)), strict=True))
+    return len(after) > _NAMESAKES * len(before) and _lies_within(column, finest)
+
+
+def _is_next_level(column: TableColumn, nested: list[TableColumn]) -> bool:
+    below = nested[0]
+    if _are_twins(column, below) and not words.DHIS2_LEVEL.search(column.folded):
+        # A second name for the same places, unless the headings say that each region has one district.
+        return "place" not in (column.kind, below.kind) and column.kind != below.kind
+    # The smallest places often have namesakes in other regions. Higher up, that shows two rival ways of grouping.
+    return _lies_within(below, column) or (len(nested) == 1 and _is_headed_as_places(column))
+
+
+def _filled_down(column: TableColumn, columns: list[TableColumn]) -> TableColumn:
+    """A region in a merged cell, or on a row of its own, is written once for all the rows under it."""
+    is_never_repeated = max(Counter(filter(None, column.texts)).values()) == 1
+    blanks = [row for row, text in enumerate(column.texts) if not text]
+    later = columns[columns.index(column) + 1 :]
+    years = year_column(later)
+    finer = [one for one in later if _may_hold_names(one) or one is years]
+    continues = any(sum(bool(one.texts[row]) for row in blanks) >= max(len(column.distinct) / 2, 1) for one in finer)
+    is_dhis2 = words.DHIS2_LEVEL.search(column.folded)
+    if is_dhis2 or not (column.texts[0] and is_never_repeated and continues):
+        return column
+    cells: list[Cell] = []
+    for text in column.texts:
+        cells.append(text or cells[-1])
+    return replace(column, cells=cells)
+
+
+def _largest_first(columns: list[TableColumn]) -> list[TableColumn]:
+    def is_above(one: TableColumn, other: TableColumn) -> bool:
+        # Only rows that have both are compared, since the lowest level may be given for only a few.
+        pairs = _pairs(one, other)
+        return len({first for first, _second in pairs}) < len({second for _first, second in pairs})
+
+    def order(column: TableColumn) -> tuple[bool, int, int, int]:
+        dhis2_level = words.DHIS2_LEVEL.search(column.folded)
+        is_last = bool(words.DHIS2_UNIT.fullmatch(column.folded))
+        above_it = sum(is_above(other, column) for other in columns)
+        return is_last, above_it, int(dhis2_level[1]) if dhis2_level else 0, KINDS.index(column.kind)
+
+    return sorted(columns, key=order)
