@@ -14,7 +14,7 @@ import malariacast
 from benchmarks.timing import row
 from malariacast.dataset.panel import Panel
 from malariacast.evaluation.backtesting import Backtest
-from malariacast.forecasting.forecasts import total_of
+from malariacast.forecasting.totals import total_forecast
 from malariacast.models.catalogue import BASELINE
 
 
@@ -75,7 +75,7 @@ def totals(panels: list[Panel]) -> None:
         for origin in range(panel.end - 27, panel.end - 2, 3):
             observed = {one.district: one.at(origin + np.arange(1, 4)) for one in panel}
             forecasts = malariacast.forecast(panel.until(origin), horizon=3).by_district
-            whole = [one for name, one in forecasts.items() if not np.isnan(observed[name]).any()]
+            whole = [one for name, one in forecasts.items() if not (one.absurd or np.isnan(observed[name]).any())]
             if not whole:
                 continue
             groups = [("3 months, a district", [one], 3) for one in whole[:: len(whole) // 20 + 1]]
@@ -85,7 +85,7 @@ def totals(panels: list[Panel]) -> None:
                 ("1 month, all districts", whole, 1),
             ]:
                 limits, total = (
-                    total_of(group, steps, [0.1, 0.9, 0.025, 0.975]),
+                    total_forecast(name, group).total(steps, [0.1, 0.9, 0.025, 0.975]),
                     sum(observed[one.district][:steps].sum() for one in group),
                 )
                 inside[name].append([limits[0] <= total <= limits[1], limits[2] <= total <= limits[3]])

@@ -7,6 +7,9 @@ from argparse import ArgumentParser
 from pathlib import Path
 
 import malariacast
+from malariacast.evaluation.backtesting import last_origins
+from malariacast.forecasting.runner import Execution
+from malariacast.forecasting.tasks import make_tasks
 from malariacast.models.catalogue import DEFAULT_MODEL
 from malariacast.surveillance.thresholds import Rule
 from malariacast.surveillance.track_record import past_warnings, warning_scores
@@ -23,7 +26,9 @@ def main() -> None:
     print("| Panel | Rule | Forecasts | Alerts | Hits | False alarms | Brier | Base rate's | Same as last's |")
     print("|---" * 9 + "|")
     for path in options.files:
-        warnings = past_warnings(malariacast.read(path), RULES, options.model, origins=options.origins)
+        panel = malariacast.read(path)
+        tasks = make_tasks(panel, options.model, last_origins(panel, 1, options.origins, 1))
+        warnings = past_warnings(tasks, RULES, 1, Execution())
         for row in warning_scores(warnings).itertuples():
             counts = [path.stem, row.rule, row.n, row.alerts, row.hits, row.false_alarms]
             briers = [f"{score:.4f}" for score in (row.brier, row.brier_base, row.brier_same)]

@@ -12,7 +12,7 @@ from statsforecast.models import ARIMA
 
 import malariacast
 from benchmarks.timing import cpu_seconds, row
-from malariacast.api import make_tasks
+from malariacast.forecasting.tasks import make_tasks
 from malariacast.models.base import Fit
 
 SARIMAS = [
@@ -24,7 +24,7 @@ SARIMAS = [
 
 
 def our_fit(panel: malariacast.Panel, model: str) -> Fit:
-    fit = make_tasks(panel, model, panel.districts[0], [panel.end], 0)[0].fit()
+    fit = make_tasks(malariacast.Panel(panel.series[:1]), model, [panel.end], seed=0)[0].fit()
     fit.parameters()
     return fit
 

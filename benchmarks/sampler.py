@@ -12,9 +12,9 @@ import pandas as pd
 
 import malariacast
 from benchmarks.timing import cpu_seconds, row
-from malariacast.api import make_tasks
 from malariacast.evaluation.fitting import fit_district
 from malariacast.forecasting.runner import DEFAULT_SEED
+from malariacast.forecasting.tasks import make_tasks
 from malariacast.models.counts.gsarima import BayesianFit
 
 CASES = {
@@ -48,7 +48,7 @@ def main() -> None:
     for case, (file, months, settings) in CASES.items():
         table = pd.read_csv(options.data / file, encoding="utf-8").head(months)
         panel = malariacast.read(table.assign(rainfall=table["rainfall"] / 1000) if "rainfall" in table else table)
-        (task,) = make_tasks(panel, f"gsarima {settings} trend=no priors=paper", None, [panel.end], DEFAULT_SEED)
+        (task,) = make_tasks(panel, f"gsarima {settings} trend=no priors=paper", [panel.end], seed=DEFAULT_SEED)
         sampling, fit = cpu_seconds(task.fit)
         whole = cpu_seconds(partial(fit_district, task))[0]
         assert isinstance(fit, BayesianFit)

@@ -11,9 +11,9 @@ from threadpoolctl import threadpool_limits
 
 import malariacast
 from benchmarks.timing import cpu_seconds, row
-from malariacast.api import make_tasks
 from malariacast.dataset.panel import Series
 from malariacast.evaluation.searching import HORIZON, search_district
+from malariacast.forecasting.tasks import make_tasks
 from malariacast.models.catalogue import parse_model
 from malariacast.models.regression import Regression
 
@@ -46,7 +46,7 @@ def main() -> None:
     row("District", "Months", "Candidates", "Ours, s", "statsmodels, s", "Ratio")
     for file in parser.parse_args().files:
         panel = malariacast.read(file)
-        task = make_tasks(panel, "sarima", None, [panel.end], 0)[0]
+        task = make_tasks(panel, "sarima", [panel.end], seed=0)[0]
         ours, found = cpu_seconds(lambda task=task: search_district(task), 3)  # type: ignore[misc]
         models, start = found.ranking["model"].unique(), time.process_time()
         with threadpool_limits(1):

@@ -27,6 +27,11 @@ from tests.browser.driver import serving
 PASSWORD, PAGES, THINKING_SECONDS = "benchmark", ("forecast", "check", "compare"), 10.0
 
 
+def _ends_the_page(message: ForwardMsg) -> bool:
+    """A page that takes an upload runs again at once."""
+    return message.HasField("script_finished") and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN
+
+
 class Client:
     def __init__(self, address: str) -> None:
         self.address, self.http = address, requests.Session()
@@ -53,7 +58,7 @@ class Client:
         """Seconds until the page is complete."""
         start = time.perf_counter()
         self.socket.send(request.SerializeToString())
-        while (message := self._receive()).WhichOneof("type") != "script_finished":
+        while not _ends_the_page(message := self._receive()):
             element = message.delta.new_element
             self.session = self.session or message.new_session.initialize.session_id
             self.uploaders += [element.file_uploader.id] * element.HasField("file_uploader")

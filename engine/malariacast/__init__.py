@@ -3,6 +3,6 @@
 from malariacast.api import backtest, fit, forecast, read, search
 from malariacast.dataset.panel import Panel
 from malariacast.errors import InputError, MalariacastError
+from malariacast.version import __version__
 
-__version__ = "0.1.0"
 __all__ = ["InputError", "MalariacastError", "Panel", "__version__", "backtest", "fit", "forecast", "read", "search"]

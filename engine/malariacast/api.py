@@ -2,23 +2,22 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from os import PathLike
 from typing import Any
 
-import numpy as np
-
-from malariacast.dataset.panel import Covariate, Panel
+from malariacast.analysis.analysis import Analysis
+from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.panel import Panel
+from malariacast.dataset.places import Place
 from malariacast.errors import InputError
-from malariacast.evaluation.backtesting import Backtest, check_origin, last_origins
-from malariacast.evaluation.fitting import Fits, fit_district
-from malariacast.evaluation.searching import DEFAULT_TOLERANCE, Search, search_district
-from malariacast.forecasting.forecasts import Forecasts, forecast_district, require_horizon
-from malariacast.forecasting.learning import learned
-from malariacast.forecasting.runner import DEFAULT_SEED, Execution, Progress, Task
+from malariacast.evaluation.backtesting import Backtest
+from malariacast.evaluation.fitting import Fits
+from malariacast.evaluation.plans import BacktestPlan
+from malariacast.evaluation.searching import DEFAULT_TOLERANCE, Search
+from malariacast.forecasting.forecasts import Forecasts
+from malariacast.forecasting.runner import DEFAULT_SEED, Execution, Progress
 from malariacast.language import _
-from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL, model_for
-from malariacast.models.covariates import column_name
+from malariacast.models.catalogue import DEFAULT_MODEL
 from malariacast.sources.files.answers import Answers
 from malariacast.sources.files.formats.opening import Sources
 from malariacast.sources.options import Options, from_files
@@ -30,32 +29,10 @@ def _each(names: Names) -> list[str]:
     return [names] if isinstance(names, str) else list(dict.fromkeys(names))
 
 
-def tasks_for(
-    panel: Panel, models: Names, districts: Names | None, origins: Sequence[int], horizon: int, execution: Execution
-) -> list[Task]:
-    """`districts` chooses what is run; a model that pools learns from the whole panel all the same."""
-    chosen = panel if districts is None else panel.select(_each(districts))
-    parsed = [model_for(panel, text) for text in _each(models)]
-    ready = [learned(panel, model, origins, horizon, execution) for model in parsed]
-    return [
-        Task(series, each[origin][series.district], origin, execution.seed)
-        for series in chosen
-        for each in ready
-        for origin in origins
-    ]
-
-
-def make_tasks(
-    panel: Panel,
-    models: Names,
-    districts: Names | None,
-    origins: Sequence[int],
-    seed: int,
-    horizon: int = 1,
-    progress: Progress | None = None,
-) -> list[Task]:
-    """`tasks_for`, on this machine's own threads."""
-    return tasks_for(panel, models, districts, origins, horizon, Execution(seed, progress=progress))
+def _analysis(panel: Panel, districts: Names | None, execution: Execution) -> tuple[Analysis, list[Place]]:
+    """With the places to run. A model that pools learns from the whole panel all the same."""
+    dataset = Dataset.of_panel(panel)
+    return Analysis(dataset, execution), dataset.chosen(None if districts is None else _each(districts))
 
 
 def read(
@@ -68,6 +45,7 @@ def read(
     map_matches: Mapping[str, str] | None = None,
     neighbours: Mapping[str, Sequence[str]] | None = None,
     places: Sources | None = None,
+    place_answers: Mapping[str, Any] | None = None,
     place_matches: Mapping[str, str] | None = None,
     within: str | None = None,
     **answers: Any,
@@ -84,12 +62,12 @@ def read(
         rainfall_answers=rainfall_answers or {},
         map=map,
         places=places,
+        place_answers=place_answers or {},
         matches={"rainfall": matches or {}, "map": map_matches or {}, "places": place_matches or {}},
         neighbours=neighbours or {},
     )
     dataset = from_files(source, options).dataset
-    panel = dataset.panel_of(dataset.covered(dataset.places.named(within))) if within else dataset.panel()
-    return replace(panel, notes=dataset.notes)
+    return replace(dataset.panel_of(dataset.chosen(within=within)), notes=dataset.notes)
 
 
 def fit(
@@ -103,8 +81,8 @@ def fit(
     scheduler: str | None = None,
 ) -> Fits:
     """Fit a model string to each district. A district that cannot be fitted is a row of `failures`."""
-    execution = Execution(seed, workers, progress, scheduler)
-    return Fits(*execution.run(fit_district, tasks_for(panel, model, districts, [panel.end], 1, execution)))
+    analysis, places = _analysis(panel, districts, Execution(seed, workers, progress, scheduler))
+    return analysis.fits(places, model) if places else Fits([], [])
 
 
 def forecast(
@@ -124,17 +102,13 @@ def forecast(
     `scenario` gives a covariate's values for the periods after it, as in `{"rainfall": [80, 120]}`. Without one, a
     covariate takes its usual value for the time of year.
     """
-    require_horizon(horizon, panel.calendar)
-    known = {name: Covariate(panel.end + 1, np.array(values, float)) for name, values in (scenario or {}).items()}
-    parsed = model_for(panel, model)
-    for name in known:
-        if column_name([*parsed.settings.columns, *["rainfall"] * parsed.weighs_rainfall], name) is None:
-            message = _("The model does not use {column}, so the scenario would change nothing. Add it to covariates.")
-            raise InputError(message.format(column=name))
-    execution = Execution(seed, workers, progress, scheduler)
-    tasks = tasks_for(panel, model, districts, [panel.end], horizon, execution)
-    work = partial(forecast_district, horizon=horizon, known=known)
-    return Forecasts(*execution.run(work, tasks))
+    analysis, places = _analysis(panel, districts, Execution(seed, workers, progress, scheduler))
+    if not places:
+        return Forecasts([], [])
+    if not scenario:
+        return analysis.forecasts(places, model, horizon)
+    analysis.require_use_of(scenario, model)
+    return analysis.forecasts_given(dict.fromkeys(places, scenario), model, horizon)
 
 
 def backtest(
@@ -155,14 +129,11 @@ def backtest(
 
     With `future_covariates="observed"` a forecast is told the covariates that came, which no real forecast knows.
     """
-    require_horizon(horizon, panel.calendar)
     if future_covariates not in ("usual", "observed"):
         raise InputError(_("future_covariates is 'usual' or 'observed'."))
-    chosen = last_origins(panel, horizon, origins, step)
-    execution = Execution(seed, workers, progress, scheduler)
-    tasks = tasks_for(panel, models, districts, chosen, horizon, execution)
-    work = partial(check_origin, horizon=horizon, observed_covariates=future_covariates == "observed")
-    return Backtest(*execution.run(work, tasks))
+    analysis, places = _analysis(panel, districts, Execution(seed, workers, progress, scheduler))
+    plan = BacktestPlan(origins, step, observed_covariates=future_covariates == "observed")
+    return analysis.backtest(places, _each(models), horizon, plan) if places else Backtest([], [])
 
 
 def search(
@@ -176,9 +147,5 @@ def search(
     scheduler: str | None = None,
 ) -> Search:
     """Rank the Gaussian and simple models for each district at horizons 1 to 4, with parameters held fixed."""
-    if not tolerance >= 0:
-        raise InputError(_("The tolerance is a share of the best error, such as 0.1."))
-    tasks = make_tasks(panel, BASELINE, districts, [panel.end], seed)
-    return Search(
-        *Execution(seed, workers, progress, scheduler).run(partial(search_district, tolerance=tolerance), tasks)
-    )
+    analysis, places = _analysis(panel, districts, Execution(seed, workers, progress, scheduler))
+    return analysis.searches(places, tolerance) if places else Search([], [])

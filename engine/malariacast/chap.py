@@ -13,12 +13,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from malariacast.api import make_tasks
+from malariacast.analysis.analysis import Analysis, Scenario
+from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.panel import Covariate, Panel, Series
 from malariacast.dataset.periods import Calendar, Months, Weeks
+from malariacast.dataset.places import Place
 from malariacast.errors import FitError, InputError, MalariacastError
-from malariacast.forecasting.forecasts import PATHS, Forecast, forecast_district, require_horizon
-from malariacast.forecasting.runner import DEFAULT_SEED, Execution, Task
+from malariacast.forecasting.forecasts import PATHS, Forecast, require_horizon
 from malariacast.language import _
 from malariacast.models.catalogue import DEFAULT_MODEL, model_for
 
@@ -46,16 +47,18 @@ def predict(model_file: Path, historic_data: Path, future_data: Path, out_file: 
     require_horizon(horizon, calendar)
     wanted = {str(name): rows for name, rows in future.groupby(LOCATION)}
 
-    def work(task: Task) -> Forecast:
-        rows = wanted[task.series.district]
-        known = _covariates(rows, range(panel.end + 1, panel.end + horizon + 1))
-        return forecast_district(task, horizon, known if options["use_future_weather"] else None)
-
-    tasks = make_tasks(panel, options["model"], list(wanted), [panel.end], DEFAULT_SEED, horizon)
-    forecasts, failures = Execution().run(work, tasks)
-    if failures:
+    dataset = Dataset.of_panel(panel)
+    coming = range(panel.end + 1, panel.end + horizon + 1)
+    scenarios: dict[Place, Scenario] = {place: {} for place in dataset.chosen(list(wanted))}
+    if options["use_future_weather"]:
+        for place in scenarios:
+            covariates = _covariates(wanted[place.name], coming)
+            scenarios[place] = {name: covariate.values.tolist() for name, covariate in covariates.items()}
+    result = Analysis(dataset).forecasts_given(scenarios, options["model"], horizon)
+    if result.reasons:
         heading = _("CHAP needs a forecast for every location. Leave these out, or choose another model:")
-        raise FitError("\n".join([heading, *(f"{failure.district}: {failure.reason}" for failure in failures)]))
+        raise FitError("\n".join([heading, *(f"{name}: {reason}" for name, reason in result.reasons.items())]))
+    forecasts = list(result.by_district.values())
     tables = [_samples(forecast, wanted[forecast.district]) for forecast in forecasts]
     pd.concat(tables).to_csv(out_file, index=False, encoding="utf-8", float_format="%.0f")
     return [f"{one.district}: {note.text}" for one in forecasts for note in one.notes if note.warning]

@@ -45,7 +45,7 @@ def local_number(value: float, spec: str) -> str:
 
 class _LocalNumbers(Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
-        return local_number(value, format_spec) if format_spec else format(value)
+        return local_number(value, format_spec) if format_spec else format(retranslate(value))
 
 
 class Translated(str):
@@ -93,6 +93,15 @@ def join(separator: str, texts: Iterable[str]) -> str:
     return Translated(str.join, separator, tuple(texts))
 
 
+def _in_this_one(by_language: dict[str, str]) -> str:
+    return by_language.get(_language.get()) or by_language["en"]
+
+
+def in_every_language(by_language: dict[str, str]) -> str:
+    """Text that was stored in each language, ready to be said in any."""
+    return Translated(_in_this_one, by_language)
+
+
 def retranslate(text: Any) -> Any:
     """In the current language. What is not `Translated`, such as a place's name, stays as it is."""
     if isinstance(text, Translated):
@@ -126,6 +135,11 @@ def _call_in(code: str, function: Callable[..., Result], *arguments: Any) -> Res
 def in_this_language(function: Callable[..., Result], *arguments: Any) -> Callable[..., Result]:
     """For a call that another thread or process will make."""
     return partial(_call_in, _language.get(), function, *arguments)
+
+
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves the other letters as they are."""
+    return text[:1].upper() + text[1:]
 
 
 def listed(items: list[str], most: int = 6) -> str:

@@ -7,16 +7,19 @@ from malariacast.dataset.indicators import WITHHELD
 from malariacast.dataset.places import Tree
 
 
-def summed(tree: Tree, rows: Floats) -> Floats:
-    """Every place's figure, from a summed column's rows. It is blank only where nothing under it has a figure."""
+def summed(tree: Tree, rows: Floats, least: float = -np.inf) -> Floats:
+    """Every place's figure, from a summed column's rows. It is blank only where nothing under it has a figure.
+
+    None is below `least`. A parent that lies under its children's sum could go below zero when one is taken away.
+    """
     totals = np.nan_to_num(rows, neginf=0)
     known = ~np.isnan(rows)
     withheld = rows == WITHHELD
     for children, parents in tree.generations:
         counted = known[children] & ~withheld[children]
-        np.add.at(totals, parents, np.where(counted, totals[children], 0))
+        np.add.at(totals, parents, np.where(counted, np.maximum(totals[children], least), 0))
         np.logical_or.at(known, parents, counted)
-    return np.where(known & ~withheld, totals, np.nan)
+    return np.where(known & ~withheld, np.maximum(totals, least), np.nan)
 
 
 def as_differences(tree: Tree, own: Floats) -> Floats:

@@ -20,7 +20,7 @@ from malariacast.dataset.indicators import (
     respanned,
 )
 from malariacast.dataset.levels import Level
-from malariacast.dataset.panel import Covariate, Event, Panel, Series, last_period
+from malariacast.dataset.panel import Covariate, Event, Panel, Series, last_period, no_such_place
 from malariacast.dataset.periods import Calendar
 from malariacast.dataset.places import ALL, Place, Tree, place_id
 from malariacast.errors import InputError
@@ -88,6 +88,27 @@ class Dataset:
         """The working level's places that make it up; or else the place itself, if it is at or below that level."""
         return self.places.at(self.working_level, within=place) or [place]
 
+    def made_up_by(self, places: Sequence[Place]) -> dict[Place, list[Place]]:
+        """From the top down, each place above the working level all of whose places are among these; with those."""
+        given = {place.id for place in places}
+        parts: dict[Place, list[Place]] = {}
+        for place in self.working_places:
+            for parent in self.places.lineage(place)[:-1]:
+                parts.setdefault(parent, []).append(place)
+        whole = [parent for parent in parts if all(part.id in given for part in parts[parent])]
+        return {parent: parts[parent] for parent in sorted(whole, key=lambda parent: parent.level)}
+
+    def chosen(self, names: Sequence[str] | None = None, within: str | None = None) -> list[Place]:
+        """The working level's places that a script asks for by name, or by a place above them."""
+        places = self.covered(self.places.named(within)) if within else self.working_places
+        if names is None:
+            return places
+        by_name = {place.name: place for place in places}
+        for name in names:
+            if name not in by_name:
+                raise no_such_place(name, list(by_name))
+        return [by_name[name] for name in dict.fromkeys(names)]
+
     @cached_property
     def _figures(self) -> dict[str, Floats]:
         return {}
@@ -97,7 +118,8 @@ class Dataset:
         if key not in self._figures:
             column = self.columns[key]
             if column.indicator.is_summed:
-                self._figures[key] = adding_up.summed(self.places, column.rows)
+                least = 0 if key == CASES else -np.inf
+                self._figures[key] = adding_up.summed(self.places, column.rows, least)
             else:
                 own = adding_up.handed_down(self.places, column.rows) if column.indicator.joined else column.rows
                 self._figures[key] = adding_up.averaged(self.places, own, self.denominators(key))

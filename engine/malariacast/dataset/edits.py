@@ -15,12 +15,13 @@ from malariacast.errors import InputError
 from malariacast.language import _
 
 LARGEST_COUNT = 1e12
+Action = Literal["correct", "blank", "impute", "drop", "rename", "merge", "cut"]
 _OF_A_VALUE = ("correct", "blank", "impute")
 
 
 @dataclass(frozen=True)
 class Edit:
-    action: Literal["correct", "blank", "impute", "drop", "rename", "merge", "cut"]
+    action: Action
     """Correct, blank or impute a value; drop, rename or merge a place; cut an incomplete period."""
     place: str = ""
     """Its id, or else its name."""
@@ -38,6 +39,14 @@ class Edit:
         is_a_count = self.value is not None and 0 <= self.value < LARGEST_COUNT and self.value % 1 == 0
         if (needs_a_count or self.value is not None) and not is_a_count:
             raise InputError(_("A count is a whole number, 0 or more."))
+
+    @classmethod
+    def of(cls, action: Action, place: Place, period: str = "", value: float | None = None, target: str = "") -> "Edit":
+        return cls(action, place.id, period, value, target, place_name=place.name)
+
+    @classmethod
+    def merge(cls, place: Place, into: Place) -> "Edit":
+        return cls("merge", place.id, target=into.id, place_name=place.name, target_name=into.name)
 
     def __str__(self) -> str:
         text = {

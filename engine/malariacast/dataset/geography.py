@@ -11,6 +11,7 @@ from malariacast.dataset.matching import Matches, match_level
 from malariacast.language import _, listed
 
 _MOST_PROPERTIES = 60
+_PIXELS = 1500
 _SLIVER = 0.005
 """Simplified borders leave gaps. Areas adjoin if they are within this share of a usual area's width."""
 
@@ -20,6 +21,17 @@ class Map:
     areas: dict[str, Any]
     """Shapely geometries by name."""
     name_property: str
+
+    @cached_property
+    def simplified(self) -> dict[str, Any]:
+        """For drawing: the areas that have any extent, without detail too fine to see."""
+        import shapely
+
+        shapes = {name: shape for name, shape in self.areas.items() if shape.area > 0}
+        if not shapes:
+            return {}
+        west, south, east, north = shapely.total_bounds(list(shapes.values()))
+        return {name: shape.simplify(max(east - west, north - south) / _PIXELS) for name, shape in shapes.items()}
 
     @cached_property
     def _touching(self) -> set[tuple[str, str]]:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from malariacast.language import _
+from malariacast.language import _, capitalised
 
 
 def _usual_names() -> dict[str, tuple[str, str]]:
@@ -45,7 +45,7 @@ class Level:
     @property
     def title(self) -> str:
         """For a label or a column's heading."""
-        return self.name[:1].upper() + self.name[1:]
+        return capitalised(self.name)
 
     def count(self, places: int) -> str:
         """As in sentences: `3 districts`."""

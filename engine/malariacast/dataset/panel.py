@@ -39,6 +39,12 @@ class Covariate:
         return Covariate(self.start, self.values[: max(0, last - self.start + 1)])
 
 
+def no_such_place(name: str, names: list[str]) -> InputError:
+    near = get_close_matches(name.title(), names) or get_close_matches(name, names) or names
+    message = _("There is no place called '{name}'. Use a name from the file, such as {names}.")
+    return InputError(message.format(name=name, names=listed(near)))
+
+
 def last_period(calendar: Calendar, start: int, last: int | str) -> int:
     """The period at which data that begin at `start` are to be cut off."""
     period = calendar.parse(last) if isinstance(last, str) else last
@@ -127,12 +133,7 @@ class Panel:
 
     def __getitem__(self, district: str) -> Series:
         if district not in self._by_name:
-            near = get_close_matches(district.title(), self.districts) or self.districts
-            raise InputError(
-                _("There is no place called '{name}'. Use a name from the file, such as {names}.").format(
-                    name=district, names=listed(near)
-                )
-            )
+            raise no_such_place(district, self.districts)
         return self._by_name[district]
 
     @cached_property

@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from difflib import get_close_matches
 from functools import cached_property
 
 import numpy as np
 
 from malariacast.arrays import Ints
 from malariacast.dataset.levels import Level
+from malariacast.dataset.panel import no_such_place
 from malariacast.dataset.spelling import name_key
 from malariacast.errors import InputError
 from malariacast.language import _, listed
@@ -132,6 +132,15 @@ class Tree:
         """From the top down, without a top that has no name."""
         return PATH_MARK.join(one.label for one in self.lineage(place) if one.id != ALL or one == place)
 
+    def distinct_names(self, places: Sequence[Place]) -> dict[Place, str]:
+        """For a list of several levels. Of namesakes, the first keeps its name and the others take their paths."""
+        taken: set[str] = set()
+        names = {}
+        for place in places:
+            names[place] = self.path_text(place) if place.name in taken else place.name
+            taken.add(place.name)
+        return names
+
     def find(self, key: str, first: Sequence[Place] = ()) -> Place | None:
         """By id, or else by a name that it has or had. Of namesakes: one of `first`, or else the highest."""
         if key in self.rows:
@@ -152,13 +161,7 @@ class Tree:
             for line in ([one.name for one in self.lineage(place)], place.path):
                 if wanted == [name_key(name) for name in line[-len(wanted) :]]:
                     return place
-        message = _("There is no place called '{name}'. Use a name from the file, such as {names}.")
-        raise InputError(message.format(name=text, names=listed(self.near(text))))
-
-    def near(self, text: str) -> list[str]:
-        """The names that a mistyped one may have been meant for; failing those, all."""
-        names = [place.name for place in self.places if place.id != ALL]
-        return get_close_matches(text, names) or get_close_matches(text.title(), names) or names
+        raise no_such_place(text, [place.name for place in self.places if place.id != ALL])
 
     def level_named(self, text: str) -> int:
         """By its column's heading, or by what it is called."""

@@ -1,7 +1,6 @@
 """From simulated paths to the cases to plan for, and the treatments to order."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,9 +8,8 @@ import numpy as np
 from malariacast.arrays import Floats
 from malariacast.dataset.periods import Calendar
 from malariacast.errors import InputError
-from malariacast.forecasting.forecasts import Forecast, total_of
+from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _
-from malariacast.models.catalogue import parse_model
 from malariacast.models.distributions import Sampled
 
 ENOUGH = 0.9
@@ -35,9 +33,9 @@ class Supply:
 
 @dataclass(frozen=True)
 class Plan:
-    """For the `steps` periods after `origin`, in one district or several together."""
+    """For the `steps` periods after `origin`, in one place."""
 
-    districts: tuple[str, ...]
+    place: str
     calendar: Calendar
     origin: int
     steps: int
@@ -60,18 +58,7 @@ class Plan:
 
 def plan(forecast: Forecast, steps: int, supply: Supply | None = None) -> Plan | None:
     """None if the forecast is absurd."""
-    return None if forecast.absurd else _plan([forecast], steps, supply or Supply())
-
-
-def plan_together(forecasts: Sequence[Forecast], steps: int, supply: Supply | None = None) -> Plan | None:
-    """For districts that share one stock, without those whose forecast is absurd.
-
-    None unless the model's paths move together over districts: independent paths would understate the margin.
-    """
-    usable = [forecast for forecast in forecasts if not forecast.absurd]
-    if not usable or not all(parse_model(forecast.model).joint_paths for forecast in usable):
-        return None
-    return _plan(usable, steps, supply or Supply())
+    return None if forecast.absurd else _plan(forecast, steps, supply or Supply())
 
 
 def _enough_of(needs: Floats) -> int:
@@ -80,29 +67,28 @@ def _enough_of(needs: Floats) -> int:
     return max(0, int(between), math.ceil(np.quantile(needs, ENOUGH, method="inverted_cdf")))
 
 
-def _plan(forecasts: Sequence[Forecast], steps: int, supply: Supply) -> Plan:
-    first = forecasts[0]
-    if not 1 <= steps <= len(first.periods):
+def _plan(forecast: Forecast, steps: int, supply: Supply) -> Plan:
+    if not 1 <= steps <= len(forecast.periods):
         message = _("The forecast reaches {span} ahead. Plan within it, or forecast further.")
-        raise InputError(message.format(span=first.calendar.count(len(first.periods))))
+        raise InputError(message.format(span=forecast.calendar.count(len(forecast.periods))))
     if supply.delivery >= steps:
         message = _("The order would arrive after the {span} planned for. Look further ahead than the delivery time.")
-        raise InputError(message.format(span=first.calendar.count(steps)))
-    cases = sum((one.paths[:, :steps].astype(float) for one in forecasts), np.zeros(1))
+        raise InputError(message.format(span=forecast.calendar.count(steps)))
+    cases = forecast.paths[:, :steps].astype(float)
     # Rounded, so that 1.1 treatments for each of 100 cases are 110 and not a hair more.
     before, after = (np.round(supply.per_case * part.sum(axis=1), 6) for part in np.hsplit(cases, [supply.delivery]))
     # Patients who come while the shelf is empty are not treated later, so a shortfall is not carried forward.
     needed = after - np.maximum(supply.stock - before, 0)
-    expected, enough = total_of(forecasts, steps, [0.5, ENOUGH])
+    expected, enough = forecast.total(steps, [0.5, ENOUGH])
     return Plan(
-        tuple(one.district for one in forecasts),
-        first.calendar,
-        first.origin,
-        steps,
-        supply,
-        int(expected),
-        int(enough),
-        _enough_of(needed),
-        float((before > supply.stock).mean()),
-        _enough_of(after),
+        place=forecast.district,
+        calendar=forecast.calendar,
+        origin=forecast.origin,
+        steps=steps,
+        supply=supply,
+        expected=int(expected),
+        enough=int(enough),
+        order=_enough_of(needed),
+        chance_of_running_out=float((before > supply.stock).mean()),
+        need=_enough_of(after),
     )

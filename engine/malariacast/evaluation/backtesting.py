@@ -1,5 +1,6 @@
 """The rolling-origin backtest: refit at each origin, forecast, and compare with what came."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,6 +14,7 @@ from malariacast.evaluation import scores
 from malariacast.evaluation.pit import Pit
 from malariacast.forecasting.forecasts import Forecast, forecast_district, forecast_table
 from malariacast.forecasting.runner import Failure, Task, failure_table
+from malariacast.forecasting.totals import TotalTask
 from malariacast.language import _
 from malariacast.models.base import FEWEST_REPORTS
 
@@ -38,9 +40,12 @@ class Checked:
 
 
 def check_origin(task: Task, horizon: int, observed_covariates: bool) -> Checked:
-    known = task.series.covariates if observed_covariates else None
-    forecast = forecast_district(task, horizon, known, observed_covariates)
-    observed = task.series.at(np.array(forecast.periods))
+    if isinstance(task, TotalTask):
+        forecast, observed = task.like_for_like(horizon)
+    else:
+        known = task.series.covariates if observed_covariates else None
+        forecast = forecast_district(task, horizon, known, observed_covariates)
+        observed = task.series.at(np.array(forecast.periods))
     pit = Pit((forecast.paths < observed).mean(axis=0), (forecast.paths <= observed).mean(axis=0))
     return Checked(replace(forecast, paths=np.empty((0, horizon))), observed, pit)
 
@@ -54,6 +59,26 @@ class Backtest:
 
     def __add__(self, other: "Backtest") -> "Backtest":
         return Backtest(self._checked + other._checked, self._failures + other._failures)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Backtest"], districts: Sequence[str]) -> "Backtest":
+        """By district in this order, and then as the parts come."""
+        if len(parts) == 1:
+            return parts[0]
+        order = {name: position for position, name in enumerate(districts)}
+        checked = [one for part in parts for one in part._checked]
+        failures = [one for part in parts for one in part._failures]
+        checked.sort(key=lambda one: order.get(one.forecast.district, 0))
+        failures.sort(key=lambda one: order.get(one.district, 0))
+        return cls(checked, failures)
+
+    def relabelled(self) -> "Backtest":
+        """As `Forecast.relabelled`."""
+        forecasts = [one.forecast.relabelled() for one in self._checked]
+        pairs = list(zip(self._checked, forecasts, strict=True))
+        if all(one.forecast is forecast for one, forecast in pairs):
+            return self
+        return Backtest([Checked(forecast, one.observed, one.pit) for one, forecast in pairs], self._failures)
 
     @cached_property
     def forecasts(self) -> pd.DataFrame:
@@ -69,7 +94,7 @@ class Backtest:
         """The scores over steps 1 to the horizon, one row for each origin."""
         return scores.score(self.forecasts, ["district", "model", "origin"])
 
-    @cached_property
+    @property
     def failures(self) -> pd.DataFrame:
         return failure_table(self._failures)
 

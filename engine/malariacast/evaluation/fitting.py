@@ -123,10 +123,10 @@ class Fits:
         rows = [(fit.district, name, float(value)) for fit in self._fits for name, value in fit.statistics.items()]
         return pd.DataFrame(rows, columns=["district", "statistic", "value"])
 
-    @cached_property
+    @property
     def notes(self) -> pd.DataFrame:
         return note_table([(fit.district, fit.settings, fit.notes) for fit in self._fits])
 
-    @cached_property
+    @property
     def failures(self) -> pd.DataFrame:
         return failure_table(self._failures)

@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 
 from malariacast.arrays import Floats
+from malariacast.forecasting.forecasts import LEVELS, QUANTILE_COLUMNS
 
-LEVELS = np.array([0.01, 0.025, *np.round(np.arange(0.05, 0.951, 0.05), 2), 0.975, 0.99])
-QUANTILE_COLUMNS = [f"q{level:g}" for level in LEVELS]
 BANDS = {50: ("q0.25", "q0.75"), 80: ("q0.1", "q0.9"), 95: ("q0.025", "q0.975")}
 SCORE_COLUMNS = ["n", "mape", "mare", "rmse", "wis", "cover80", "cover95", "mae", "zeros_left_out"]
 

@@ -181,7 +181,7 @@ class Search:
             [one.winners for one in self._searches] or [pd.DataFrame(columns=WINNER_COLUMNS)], ignore_index=True
         )
 
-    @cached_property
+    @property
     def failures(self) -> pd.DataFrame:
         whole = [failure._replace(model="search") for failure in self._failures]
         return failure_table([*whole, *(failure for one in self._searches for failure in one.failures)])

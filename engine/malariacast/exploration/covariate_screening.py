@@ -37,7 +37,7 @@ class RainLags(NamedTuple):
 def anomalies(series: Series) -> tuple[Floats, Floats, int]:
     """log(y + 1) and rainfall, less their season and trend, and the columns that took. NaN where either is blank."""
     if "rainfall" not in series.covariates:
-        raise FitError(_("This district has no rainfall values."))
+        raise FitError(_("This place has no rainfall values."))
     calendar = series.calendar
     both = np.column_stack([np.log1p(series.cases), _values(series, "rainfall")])
     known = ~np.isnan(both).any(axis=1)

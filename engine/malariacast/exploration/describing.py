@@ -13,7 +13,7 @@ from malariacast.dataset.panel import Panel, Series
 from malariacast.errors import FitError
 from malariacast.exploration import covariate_screening, identification, seasonality, suggesting
 from malariacast.forecasting.runner import Failure, Progress, failure_table
-from malariacast.language import _
+from malariacast.language import _, retranslate
 from malariacast.models import defaults
 from malariacast.models.base import FEWEST_REPORTS
 
@@ -52,19 +52,25 @@ class Portrait:
 
     def __init__(self, series: Series) -> None:
         if not len(series.reported):
-            raise FitError(_("This district has no counts. Add them, or choose another district."))
+            raise FitError(_("This place has no counts. Add them, or choose another."))
         self.series = series.from_first_report()
         self.years = seasonality.year_table(self.series)
         self.seasons = seasonality.season_summary(self.years)
-        self.why_not: dict[str, str] = {}
+        self._why_not: dict[str, str] = {}
         self._parts: dict[str, Any] = {}
+
+    @property
+    def why_not(self) -> dict[str, str]:
+        reasons: dict[str, str] = retranslate(self._why_not)
+        return reasons
 
     def _part(self, name: str, compute: Callable[[Series], Result]) -> Result | None:
         if name not in self._parts:
             try:
                 self._parts[name] = compute(self.series)
             except FitError as error:
-                self.why_not[name] = _("{part} is left out. {reason}").format(part=part_title(name), reason=error)
+                text = _("{part} is left out. {reason}")
+                self._why_not[name] = text.format(part=part_title(name), reason=str(error))
                 self._parts[name] = None
         result: Result | None = self._parts[name]
         return result

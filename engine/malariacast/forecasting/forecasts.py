@@ -1,7 +1,7 @@
 """Forecasts: simulated paths, their quantiles and totals, and the warnings that must go with them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,14 +11,15 @@ from malariacast.arrays import Floats
 from malariacast.dataset.panel import Covariate, Series
 from malariacast.dataset.periods import Calendar
 from malariacast.errors import FitError, InputError
-from malariacast.evaluation.scores import LEVELS, QUANTILE_COLUMNS
 from malariacast.forecasting.runner import Failure, Task, chosen_settings, failure_table, note_table
-from malariacast.language import _
+from malariacast.language import _, retranslate
 from malariacast.models import defaults
 from malariacast.models.base import Future, Note
 from malariacast.models.covariates import history_of, measured
 from malariacast.models.distributions import Sampled
 
+LEVELS = np.array([0.01, 0.025, *np.round(np.arange(0.05, 0.951, 0.05), 2), 0.975, 0.99])
+QUANTILE_COLUMNS = [f"q{level:g}" for level in LEVELS]
 PATHS = 4000
 LONGEST_HORIZON_IN_YEARS = 3
 _UPPER = list(LEVELS).index(0.975)
@@ -40,23 +41,25 @@ class Forecast:
     absurd: bool
     """Whether the band is too wide to order by."""
     paths: np.ndarray = field(repr=False)
+    indicator: str = ""
+    """What is counted, for people, if it is not cases."""
 
     @property
     def periods(self) -> range:
         return range(self.origin + 1, self.origin + 1 + len(self.point))
+
+    def relabelled(self) -> "Forecast":
+        """A top that the file does not name is named in the current language, whichever this was made in."""
+        label = retranslate(self.district)
+        return self if label == self.district else replace(self, district=label)
 
     def quantile(self, level: float) -> Floats:
         return self.quantiles[:, list(LEVELS).index(level)]
 
     def total(self, steps: int, levels: Sequence[float]) -> Floats:
         """Quantiles of the sum of the first steps, from summed paths."""
-        return total_of([self], steps, levels)
-
-
-def total_of(forecasts: Sequence[Forecast], steps: int, levels: Sequence[float]) -> Floats:
-    """Over districts too. Only the automatic model's paths move together, so only its band for several is honest."""
-    totals = np.sum([one.paths[:, :steps].sum(axis=1, dtype=float) for one in forecasts], axis=0)
-    return Sampled(np.sort(totals)[None]).quantiles(np.array(levels))[0]
+        totals = self.paths[:, :steps].sum(axis=1, dtype=float)
+        return Sampled(np.sort(totals)[None]).quantiles(np.array(levels))[0]
 
 
 def require_horizon(horizon: int, calendar: Calendar) -> None:
@@ -93,17 +96,18 @@ def forecast_district(
     cap = 4 * (margins.quantile(0.95) + 3)
     absurd = bool(quantiles[:6, _UPPER].max() > 10 * (fit.series.reported.max() + 1))
     return Forecast(
-        task.series.district,
-        task.model.text,
-        chosen_settings(task.model, fit),
-        task.series.calendar,
-        task.origin,
-        margins.centre() if point is None else point,
-        np.minimum(paths, cap).mean(axis=0),
-        quantiles,
-        (*_warnings(fit.series, absurd), *fit.notes, *assumed),
-        absurd,
-        np.round(paths).astype(np.float32),
+        district=task.series.district,
+        model=task.model.text,
+        settings=chosen_settings(task.model, fit),
+        calendar=task.series.calendar,
+        origin=task.origin,
+        point=margins.centre() if point is None else point,
+        mean=np.minimum(paths, cap).mean(axis=0),
+        quantiles=quantiles,
+        notes=(*_warnings(fit.series, absurd), *fit.notes, *assumed),
+        absurd=absurd,
+        paths=np.round(paths).astype(np.float32),
+        indicator=task.series.indicator,
     )
 
 
@@ -157,17 +161,23 @@ class Forecasts:
         raise InputError(_("There is no forecast for '{name}'. See the failures.").format(name=district))
 
     @property
+    def reasons(self) -> dict[str, str]:
+        """Why each of the other districts has no forecast."""
+        return {retranslate(failure.district): retranslate(failure.reason) for failure in self._failures}
+
+    @property
     def by_district(self) -> dict[str, Forecast]:
-        return {forecast.district: forecast for forecast in self._forecasts}
+        relabelled = (forecast.relabelled() for forecast in self._forecasts)
+        return {forecast.district: forecast for forecast in relabelled}
 
     @cached_property
     def forecasts(self) -> pd.DataFrame:
         return forecast_table(self._forecasts)
 
-    @cached_property
+    @property
     def notes(self) -> pd.DataFrame:
         return note_table([(one.district, one.settings, one.notes) for one in self._forecasts])
 
-    @cached_property
+    @property
     def failures(self) -> pd.DataFrame:
         return failure_table(self._failures)

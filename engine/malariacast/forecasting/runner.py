@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 from malariacast.dataset.panel import Series
 from malariacast.errors import FitError, InputError
 from malariacast.forecasting.cluster import map_on_cluster
-from malariacast.language import _, in_this_language
+from malariacast.language import _, in_this_language, retranslate
 from malariacast.models.base import Fit, Model, Note
 
 DEFAULT_SEED = 2013
@@ -102,7 +102,8 @@ def _attempt(work: Callable[[Task], Result], task: Task) -> Result | Failure:
 
 
 def failure_table(failures: Sequence[Failure]) -> pd.DataFrame:
-    return pd.DataFrame(failures, columns=list(Failure._fields))
+    rows = [retranslate(tuple(failure)) for failure in failures]
+    return pd.DataFrame(rows, columns=list(Failure._fields))
 
 
 def chosen_settings(model: Model, fit: Fit) -> str:

@@ -114,6 +114,11 @@ class Fit(ABC):
         """Point forecasts of a longer series with the parameters held: a row for each origin from this fit's end."""
         raise FitError(_("The fixed-parameter split is for the Gaussian and the simple models. Use a backtest."))
 
+    @property
+    def shared_variance(self) -> float:
+        """The correlation of its misses with other districts', for a model whose paths move together."""
+        return 0.0
+
     @abstractmethod
     def simulate(self, future: Future, paths: int, rng: np.random.Generator) -> Simulation: ...
 

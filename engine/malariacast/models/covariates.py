@@ -35,8 +35,8 @@ def history_of(series: Series, column: str) -> Covariate:
     history = series.covariates[name].until(series.end) if name else None
     if history is None or np.isnan(history.values).all():
         if column.lower() == NEIGHBOURS:
-            raise FitError(_("This district has no neighbours. Add a map, or choose them by hand."))
-        message = _("This district has no {column} values. Add them, or leave {column} out of the model.")
+            raise FitError(_("This place has no neighbours. Add a map, or choose them by hand."))
+        message = _("This place has no {column} values. Add them, or leave {column} out of the model.")
         raise FitError(message.format(column=column))
     return history
 

@@ -4,11 +4,11 @@ import threading
 
 import numpy as np
 
-from malariacast.api import make_tasks
 from malariacast.dataset.panel import Panel, Series
 from malariacast.dataset.periods import Months
 from malariacast.evaluation.fitting import fit_district
 from malariacast.forecasting.forecasts import forecast_district
+from malariacast.forecasting.tasks import make_tasks
 from malariacast.kernels import metropolis
 from malariacast.models.catalogue import DEFAULT_MODEL
 
@@ -21,7 +21,7 @@ def warm() -> None:
     series = Series("", Months(), Months().period(2020, 1), counts)
     try:
         for model in dict.fromkeys((DEFAULT_MODEL, "sarima", "glarma", "gsarima", "holt", "sarima method=bayes")):
-            (task,) = make_tasks(Panel((series,)), model, None, [series.end], 0, horizon=2)
+            (task,) = make_tasks(Panel((series,)), model, [series.end], horizon=2)
             forecast_district(task, 2)
             fit_district(task)
         # Only a hard posterior reaches this one.

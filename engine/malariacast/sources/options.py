@@ -1,15 +1,16 @@
 """Ingredients from what a script gives: files, answers, and names that must exist."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.geography import map_notes
 from malariacast.dataset.indicators import CASES, ROLES
 from malariacast.dataset.matching import THE_REST, match_places
+from malariacast.dataset.panel import no_such_place
 from malariacast.errors import InputError
 from malariacast.language import _, listed
 from malariacast.sources.assembly import LOWEST, Assembly, Ingredients, assemble
@@ -19,8 +20,9 @@ from malariacast.sources.files.formats.opening import Sources, load
 from malariacast.sources.files.maps import read_boundaries
 from malariacast.sources.files.meaning import measures
 from malariacast.sources.files.place_tables import load_place_table
-from malariacast.sources.files.rainfall import Rainfall, place_names
+from malariacast.sources.files.rainfall import place_names
 
+Result = TypeVar("Result")
 _MATCHED = ("rainfall", "places", "map")
 
 
@@ -31,6 +33,7 @@ class Options:
     rainfall_answers: Mapping[str, Any] = field(default_factory=dict)
     map: str | PathLike[str] | None = None
     places: Sources | None = None
+    place_answers: Mapping[str, Any] = field(default_factory=dict)
     matches: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     """Under `rainfall`, `places` and `map`."""
     neighbours: Mapping[str, Sequence[str]] = field(default_factory=dict)
@@ -57,9 +60,11 @@ def from_files(source: Sources, options: Options) -> Assembly:
 def with_options(given: Ingredients, options: Options, level: str | None) -> Assembly:
     """Each option takes the place of what `given` has for it. `level` names the working level."""
     if options.rainfall is not None:
-        given = replace(given, rainfall=[_rainfall(options.rainfall, options)])
+        inherited = {"dates": options.answers.dates, "sheet": options.answers.sheet}
+        own = {key: value for key, value in options.rainfall_answers.items() if value}
+        given = replace(given, rainfall=[_read("rainfall", loading.load_rainfall, options.rainfall, inherited | own)])
     if options.places is not None:
-        given = replace(given, place_table=load_place_table(options.places, Answers()))
+        given = replace(given, place_table=_read("places", load_place_table, options.places, options.place_answers))
     if options.map is not None:
         given = replace(given, boundaries=read_boundaries(load(Path(options.map))))
     given = replace(
@@ -80,13 +85,11 @@ def with_options(given: Ingredients, options: Options, level: str | None) -> Ass
     return result
 
 
-def _rainfall(source: Sources, options: Options) -> Rainfall:
-    inherited = {"dates": options.answers.dates, "sheet": options.answers.sheet}
-    own = {key: value for key, value in options.rainfall_answers.items() if value}
+def _read(kind: str, read: Callable[[Sources, Answers], Result], source: Sources, answers: Mapping[str, Any]) -> Result:
     try:
-        return loading.load_rainfall(source, Answers.of(inherited | own))
+        return read(source, Answers.of(answers))
     except Question as question:
-        question.about_rainfall = True
+        question.about = kind
         raise
 
 
@@ -114,8 +117,7 @@ def _require_known_names(result: Assembly, given: Ingredients, options: Options)
     named = [name for pairs in (*options.matches.values(), *options.neighbours.values()) for name in pairs]
     for name in (*named, *options.neighbours):
         if name != THE_REST and not tree.find(name):
-            message = _("There is no place called '{name}'. Use a name from the file, such as {names}.")
-            raise InputError(message.format(name=name, names=listed(tree.near(name))))
+            raise no_such_place(name, [place.name for place in result.dataset.working_places])
     names = {
         "rainfall": place_names(given.rainfall),
         "places": given.place_table.names if given.place_table else [],

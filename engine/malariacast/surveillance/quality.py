@@ -1,17 +1,13 @@
-"""What may be wrong in the data: suspect values, an incomplete last period, and places that look like totals."""
+"""Suspect values, and estimates to put in their place."""
 
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from rapidfuzz import fuzz
-from rapidfuzz.process import cdist
 
 from malariacast.arrays import Floats
-from malariacast.dataset.panel import Panel, Series
+from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
-from malariacast.language import _, listed
+from malariacast.language import _
 from malariacast.models.arma import Arma
 from malariacast.models.base import require_reports
 from malariacast.models.gaussian.process import UNKNOWN, GaussianArima
@@ -19,8 +15,6 @@ from malariacast.models.settings import Settings
 
 SUSPECT_BEYOND = 6.0
 _SET_ASIDE_BEYOND, _MOST_SET_ASIDE = 4.0, 12
-_VARIED = 5
-"""With fewer different counts than this, a run can repeat by chance."""
 
 
 @dataclass(frozen=True)
@@ -85,85 +79,3 @@ def imputed(series: Series, period: int) -> float:
     if not estimates:
         raise FitError(_("There are too few counts around this period to estimate it. Correct it, or make it blank."))
     return float(np.round(np.mean(estimates)))
-
-
-def incomplete_last_period(panel: Panel) -> str | None:
-    """Why the last period is probably incomplete, if it is."""
-    cases, name, year = panel.cases, panel.calendar.name(panel.end), panel.calendar.per_year
-    if panel.calendar.containing(date.today()) == panel.end:
-        return _("The last period, {period}, is not over yet, so its count is incomplete.").format(period=name)
-    if cases.shape[1] < 4:
-        return None
-    reporting = (~np.isnan(cases)).sum(axis=0)
-    if reporting[-1] < 0.85 * (usual := np.median(reporting[-7:-1])):
-        text = _("The count for {period} is probably incomplete: {count} of the usual {usual:.0f} districts reported.")
-        return text.format(period=name, count=reporting[-1], usual=usual)
-    totals = np.nansum(cases[~np.isnan(cases[:, -2:]).any(axis=1)], axis=0)
-    changes = np.diff(np.log1p(totals))
-    # The fall beyond what this time of year usually brings, against how much other periods stray from theirs.
-    surprises = changes[year:] - changes[:-year] if len(changes) > year + 3 else changes
-    usual_change = np.median(changes[-1 - year :: -year]) if len(changes) > year + 3 else 0.0
-    spread = 1.48 * np.median(np.abs(surprises[:-1]))
-    if totals[-2] >= 30 and changes[-1] < 0 and changes[-1] - usual_change < -max(0.35, 2.5 * spread):
-        text = _("The count for {period} is probably incomplete: it is {fall:.0%} below what was to be expected.")
-        return text.format(period=name, fall=1 - np.exp(changes[-1] - usual_change))
-    return None
-
-
-def possible_totals(panel: Panel) -> list[str]:
-    """Districts that nearly always match or pass all the others together, or that repeat another exactly."""
-    cases = np.nan_to_num(panel.cases)
-    active = cases.sum(axis=0) > 0
-    others = cases.sum(axis=0) - cases
-    large = ((cases >= 0.9 * others)[:, active].sum(axis=1) >= 0.9 * active.sum()) & (len(panel) > 3) & active.any()
-    first_seen: dict[bytes, int] = {}
-    copies = [
-        first_seen.setdefault(row.tobytes(), index) != index and row.sum() > 100 for index, row in enumerate(cases)
-    ]
-    return [name for name, *flags in zip(panel.districts, large, copies, strict=True) if any(flags)]
-
-
-def copied_year(panel: Panel) -> str | None:
-    """A warning if half a year or more of varied counts repeats, exactly, the same periods of the year before."""
-    calendar, span = panel.calendar, panel.calendar.per_year // 2
-    if panel.cases.shape[1] < span:
-        return None
-    dates = [calendar.split(period) for period in range(panel.start, panel.end + 1)]
-    place = {one: index for index, one in enumerate(dates)}
-    before = np.array([place.get((year - 1, number), -1) for year, number in dates])
-    same = (panel.cases == panel.cases[:, before]) & (before >= 0)
-    first: dict[int, int] = {}
-    for row, step in np.argwhere(sliding_window_view(same, span, axis=1).all(axis=2)).tolist():
-        if row not in first and len(np.unique(panel.cases[row, step : step + span])) >= _VARIED:
-            first[row] = step
-    if not first:
-        return None
-    text = _(
-        "{names}: around {period}, the counts repeat those of the year before. They may be a copy: check the file."
-    )
-    period = calendar.name(panel.start + min(first.values()) + span - 1)
-    return text.format(names=listed([panel.districts[row] for row in first]), period=period)
-
-
-def possible_respellings(panel: Panel) -> list[tuple[str, str]]:
-    """Pairs with nearly the same name that never report in the same period; the one with fewer reports first."""
-    reported = ~np.isnan(panel.cases)
-    gappy = [
-        row for row in np.argsort(reported.sum(axis=1), kind="stable") if 0 < reported[row].sum() < reported.shape[1]
-    ]
-    names = [panel.districts[row] for row in gappy[:1000]]
-    alike = (
-        cdist(names, names, scorer=fuzz.ratio, processor=str.casefold, score_cutoff=80) if names else np.empty((0, 0))
-    )
-    pairs = np.argwhere(np.triu(alike, 1))
-    return [(names[a], names[b]) for a, b in pairs if not (reported[gappy[a]] & reported[gappy[b]]).any()]
-
-
-def respelling_warning(first: str, second: str) -> str:
-    text = _("'{first}' and '{second}' never report in the same period. If they are one district, merge them.")
-    return text.format(first=first, second=second)
-
-
-def possible_totals_warning(names: list[str]) -> str:
-    text = _("{names}: as large as all the other places together, or a copy of one. If it is a total, drop it.")
-    return text.format(names=listed(names))

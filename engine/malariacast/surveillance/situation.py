@@ -7,13 +7,17 @@ import pandas as pd
 
 from malariacast.arrays import Floats
 from malariacast.dataset.panel import Panel, Series
+from malariacast.evaluation.verdicts import LOW_COUNT
 from malariacast.forecasting.forecasts import Forecast
-from malariacast.forecasting.runner import Execution
+from malariacast.forecasting.runner import Progress
+from malariacast.surveillance.model_thresholds import ModelLimits
 from malariacast.surveillance.thresholds import Rule, baseline, panel_thresholds, thresholds, usual_range, years_used
 
 ALERT, NO_REPORT, CALM, NO_THRESHOLD = STATUSES = ("alert", "no report", "calm", "no threshold")
 """In the order of the ranking."""
 PER_PEOPLE = 1000
+WARNING_CHANCE = 0.5
+"""A chance of this or more is an advance warning."""
 
 
 def chances(forecast: Forecast, limits: Floats) -> Floats:
@@ -33,9 +37,9 @@ def _population(series: Series) -> float:
     return float(values[values > 0][-1]) if (values > 0).any() else np.nan
 
 
-def _row(series: Series, rule: Rule, forecast: Forecast | None) -> dict[str, object]:
+def _row(series: Series, rule: Rule, forecast: Forecast | None, fits: ModelLimits | None) -> dict[str, object]:
     now, cases = [series.end], series.cases[-1]
-    limits = thresholds(series, rule, [*now, *(forecast.periods if forecast else ())])
+    limits = thresholds(series, rule, [*now, *(forecast.periods if forecast else ())], fits)
     low, high = usual_range(series, rule, now)
     judged = NO_THRESHOLD if np.isnan(limits[0]) else ALERT if cases > limits[0] else CALM
     coming = chances(forecast, limits[1:]) if forecast else ()
@@ -54,13 +58,15 @@ def _row(series: Series, rule: Rule, forecast: Forecast | None) -> dict[str, obj
     }
 
 
-def situation(panel: Panel, rule: Rule, forecasts: Mapping[str, Forecast]) -> pd.DataFrame:
+def situation(
+    panel: Panel, rule: Rule, forecasts: Mapping[str, Forecast], fits: ModelLimits | None = None
+) -> pd.DataFrame:
     """The last period, a row for each district: alerts by excess, then non-reporters, then the rest by chance.
 
     `excess` is the count less the threshold, `incidence` is per 1,000 people, `years` counts the baseline's years,
     and `expected` is the next period's forecast. There is a `chance` column for each step of the forecasts.
     """
-    table = pd.DataFrame([_row(series, rule, forecasts.get(series.district)) for series in panel])
+    table = pd.DataFrame([_row(series, rule, forecasts.get(series.district), fits) for series in panel])
     keys = pd.DataFrame(
         {
             "status": table["status"].map(STATUSES.index),
@@ -73,9 +79,24 @@ def situation(panel: Panel, rule: Rule, forecasts: Mapping[str, Forecast]) -> pd
     return table.loc[keys.sort_values(list(keys.columns)).index].reset_index(drop=True)
 
 
-def alert_history(panel: Panel, rule: Rule, execution: Execution | None = None) -> pd.DataFrame:
+def likely_alerts(situation: pd.DataFrame) -> list[str]:
+    """The places that will probably be above their threshold in the next period, the likeliest first."""
+    ranked = situation.sort_values("chance1", ascending=False)
+    return list(ranked.loc[ranked["chance1"] >= WARNING_CHANCE, "district"])
+
+
+def unfollowed_rises(situation: pd.DataFrame) -> list[str]:
+    """Places far above their threshold whose forecast is not. A model cannot tell an epidemic from a typing error."""
+    ranked = situation.sort_values("chance1", ascending=False)
+    surging = ranked["cases"] > 2 * ranked["threshold"] + LOW_COUNT
+    return list(ranked.loc[surging & (ranked["chance1"] < WARNING_CHANCE), "district"])
+
+
+def alert_history(
+    panel: Panel, rule: Rule, fits: ModelLimits | None = None, progress: Progress | None = None
+) -> pd.DataFrame:
     """Every period that has a threshold, with the columns of `alerts.csv`. A blank count gives no alert."""
     table = panel.to_frame()[["district", "period", "cases"]]
-    limits = panel_thresholds(panel, rule, panel.series[0].periods, execution).ravel()
+    limits = panel_thresholds(panel, rule, panel.series[0].periods, fits, progress).ravel()
     table = table.assign(rule=rule.name, threshold=limits, alert=panel.cases.ravel() > limits)
     return table[~np.isnan(limits)].reset_index(drop=True)

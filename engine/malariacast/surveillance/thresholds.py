@@ -11,9 +11,9 @@ from malariacast.arrays import Floats, Ints
 from malariacast.dataset.panel import Panel, Series
 from malariacast.dataset.periods import Calendar
 from malariacast.errors import InputError
-from malariacast.forecasting.runner import DEFAULT_SEED, Execution
+from malariacast.forecasting.runner import DEFAULT_SEED, Execution, Progress
 from malariacast.language import _
-from malariacast.surveillance.model_thresholds import forecast_limits
+from malariacast.surveillance.model_thresholds import ModelLimits
 
 RULES = ("mean2sd", "quartile", "csum", "constant", "model")
 YEARS, FEWEST_YEARS = 5, 3
@@ -107,13 +107,13 @@ def usual_range(series: Series, rule: Rule, periods: Periods) -> tuple[Floats, F
     return _percentile(values, 25), _percentile(values, 75)
 
 
-def thresholds(series: Series, rule: Rule, periods: Periods, execution: Execution | None = None) -> Floats:
+def thresholds(series: Series, rule: Rule, periods: Periods, fits: ModelLimits | None = None) -> Floats:
     """For past or coming periods; NaN where there is none. An alert is a count strictly above."""
     if rule.name == "constant":
         return np.full(len(periods), rule.constant, dtype=float)
     if rule.name == "model":
-        history, run = _without_epidemics(series, rule), execution or Execution(rule.seed)
-        return forecast_limits(series, history, rule.model, rule.level / 100, [int(one) for one in periods], run)
+        fits = fits or ModelLimits(Execution(rule.seed))
+        return fits.of(_without_epidemics(series, rule), rule.model, rule.level / 100, [int(one) for one in periods])
     values = baseline(series, rule, periods)
     if rule.name == "quartile":
         result = _percentile(values, rule.level)
@@ -127,11 +127,29 @@ def thresholds(series: Series, rule: Rule, periods: Periods, execution: Executio
     return np.round(result, 8)
 
 
-def panel_thresholds(panel: Panel, rule: Rule, periods: Periods, execution: Execution | None = None) -> Floats:
-    """A row for each district. Progress counts districts."""
-    run, rows = execution or Execution(rule.seed), []
+def panel_thresholds(
+    panel: Panel, rule: Rule, periods: Periods, fits: ModelLimits | None = None, progress: Progress | None = None
+) -> Floats:
+    """A row for each place."""
+    rows = []
     for done, series in enumerate(panel, 1):
-        rows.append(thresholds(series, rule, periods, replace(run, progress=None)))
-        if run.progress:
-            run.progress(done, len(panel))
+        rows.append(thresholds(series, rule, periods, fits))
+        if progress:
+            progress(done, len(panel))
     return np.array(rows)
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A place's thresholds and usual range over its last year, and some periods ahead."""
+
+    rule: Rule
+    periods: range
+    thresholds: Floats
+    usual_low: Floats
+    usual_high: Floats
+
+    @classmethod
+    def of(cls, series: Series, rule: Rule, ahead: int = 0, fits: ModelLimits | None = None) -> "Channel":
+        periods = range(max(series.start, series.end - series.calendar.per_year), series.end + ahead + 1)
+        return cls(rule, periods, thresholds(series, rule, periods, fits), *usual_range(series, rule, periods))

@@ -6,17 +6,14 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from malariacast import api
 from malariacast.arrays import Floats
 from malariacast.dataset.panel import Panel
-from malariacast.evaluation.backtesting import last_origins
-from malariacast.forecasting.forecasts import forecast_district, require_horizon
-from malariacast.forecasting.runner import Execution, Task
-from malariacast.surveillance.situation import chances
+from malariacast.forecasting.forecasts import forecast_district
+from malariacast.forecasting.runner import Execution, Progress, Task
+from malariacast.surveillance.model_thresholds import ModelLimits
+from malariacast.surveillance.situation import WARNING_CHANCE, chances
 from malariacast.surveillance.thresholds import Rule, panel_thresholds, thresholds
 
-WARNING_CHANCE = 0.5
-"""A chance of this or more is an advance warning."""
 _COLUMNS = ["rule", "district", "origin", "horizon", "chance", "alert", "alert_at_origin"]
 _SCORES = ["rule", "horizon", "n", "alerts", "hits", "false_alarms", "base_rate", "brier", "brier_base", "brier_same"]
 
@@ -40,12 +37,16 @@ def rules_to_compare(chosen: Rule) -> list[Rule]:
 
 
 def firing_rates(
-    panel: Panel, rules: Sequence[Rule], periods: range, execution: Execution | None = None
+    panel: Panel,
+    rules: Sequence[Rule],
+    periods: range,
+    fits: ModelLimits | None = None,
+    progress: Progress | None = None,
 ) -> pd.DataFrame:
     """For each rule: the counts that it could judge, its alerts, and their share."""
     cases, rows = np.array([series.at(np.array(periods)) for series in panel]), []
     for rule in rules:
-        passed = _passed(cases, panel_thresholds(panel, rule, periods, execution))
+        passed = _passed(cases, panel_thresholds(panel, rule, periods, fits, progress))
         judged, fired = int((~np.isnan(passed)).sum()), int(np.nansum(passed))
         rows.append((rule.title, judged, fired, fired / judged if judged else np.nan))
     return pd.DataFrame(rows, columns=["rule", "n", "alerts", "share"])
@@ -66,21 +67,9 @@ def _warn(task: Task, rules: Sequence[Rule], horizon: int) -> list[tuple[object,
     return rows
 
 
-def past_warnings(
-    panel: Panel,
-    rules: Sequence[Rule],
-    model: str,
-    horizon: int = 1,
-    origins: int = 12,
-    step: int = 1,
-    districts: Sequence[str] | None = None,
-    execution: Execution | None = None,
-) -> pd.DataFrame:
-    """The chance given at each past origin, beside what happened. Only rows that can be scored are kept."""
-    require_horizon(horizon, panel.calendar)
-    run, chosen = execution or Execution(), last_origins(panel, horizon, origins, step)
-    tasks = api.tasks_for(panel, model, districts, chosen, horizon, run)
-    found = run.run(partial(_warn, rules=rules, horizon=horizon), tasks)[0]
+def past_warnings(tasks: Sequence[Task], rules: Sequence[Rule], horizon: int, execution: Execution) -> pd.DataFrame:
+    """The chance given at each task's origin, beside what happened. Only rows that can be scored are kept."""
+    found = execution.run(partial(_warn, rules=rules, horizon=horizon), tasks)[0]
     return pd.DataFrame([row for rows in found for row in rows], columns=_COLUMNS).dropna().reset_index(drop=True)
 
 

@@ -68,6 +68,10 @@ class AutoFit(Fit):
     def statistics(self) -> dict[str, float]:
         return {"n": len(self.series.reported), "parameters": 0, "districts_learned_from": self._outlook.districts}
 
+    @property
+    def shared_variance(self) -> float:
+        return self._outlook.dependence.across_districts
+
     def simulate(self, future: Future, paths: int, rng: np.random.Generator) -> Simulation:
         outlook = self._outlook
         steps = list(range(len(future.periods)))

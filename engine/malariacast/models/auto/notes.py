@@ -16,12 +16,12 @@ def sources(series: Series, outlook: Outlook) -> list[Note]:
     """What the forecast draws on, and what it set aside."""
     texts = []
     if outlook.districts > 1:
-        text = _("The forecast draws on this district's level and season, and on the past of all {count} districts.")
+        text = _("The forecast draws on this place's level and season, and on the past of all {count} places.")
         texts.append(text.format(count=outlook.districts))
-        text = _("The rise and fall that the districts have in common counts for {share:.0%} of it.")
+        text = _("The rise and fall that the places have in common counts for {share:.0%} of it.")
         texts.append(text.format(share=outlook.pooled_weight))
     else:
-        texts.append(_("The forecast draws on this district's level, trend and season."))
+        texts.append(_("The forecast draws on this place's level, trend and season."))
     if outlook.coming.centres.min() < COUNTS_JOIN_BELOW:
         texts.append(_("Where few cases are expected, the bands are those of a count model."))
     if outlook.rain_effects is not None:

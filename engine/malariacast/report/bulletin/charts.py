@@ -7,24 +7,18 @@ from dataclasses import replace
 import pandas as pd
 import plotly.graph_objects as go
 
+from malariacast.analysis.bulletin import Findings
 from malariacast.language import _
-from malariacast.report.bulletin.findings import Findings
 from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.charts import pictures, style
 from malariacast.report.charts.surveillance import channel_chart
 from malariacast.report.exports import downloads
-from malariacast.surveillance.situation import ALERT
-
-MOST_ALERT_CHARTS = 3
 
 
 def threshold_charts(findings: Findings) -> list[go.Figure]:
-    """Of the one district, or of those furthest above their thresholds."""
-    now = findings.situation
-    shown = now[now["threshold"].notna()] if len(now) == 1 else now[now["status"] == ALERT]
     return [
-        channel_chart(findings.panel[name], findings.rule, findings.usable.get(name))
-        for name in shown["district"][:MOST_ALERT_CHARTS]
+        channel_chart(findings.panel[name], channel, findings.usable.get(name))
+        for name, channel in findings.channels.items()
     ]
 
 
@@ -32,7 +26,9 @@ def main_chart(findings: Findings) -> go.Figure:
     """The overall forecast; without one, the counts."""
     panel, forecast = findings.panel, findings.overall
     if forecast is None:
-        return forecast_charts.series_chart(panel.total() if len(panel) > 1 else panel.series[0])
+        return forecast_charts.series_chart(
+            replace(panel.total(), district=findings.name) if len(panel) > 1 else panel.series[0]
+        )
     series = replace(panel.select(findings.usable).total(), district=forecast.district)
     unfitted = pd.DataFrame(columns=["period", "fitted"])
     figure = forecast_charts.forecast_chart(series, forecast, unfitted, 3 * panel.calendar.per_year)

@@ -2,16 +2,15 @@
 
 import pandas as pd
 
-from malariacast import __version__
+from malariacast.analysis.bulletin import Findings
 from malariacast.language import _, listed
 from malariacast.report.bulletin import charts as bulletin_charts
 from malariacast.report.bulletin import sentences as bulletin_sentences
 from malariacast.report.bulletin import tables as bulletin_tables
-from malariacast.report.bulletin.findings import Findings
 from malariacast.report.exports.word import WordDocument
-from malariacast.report.tables import surveillance as surveillance_tables
-from malariacast.surveillance import quality
+from malariacast.report.text import surveillance as surveillance_text
 from malariacast.surveillance.situation import ALERT, NO_REPORT
+from malariacast.version import __version__
 
 _MOST_ROWS = 12
 
@@ -19,7 +18,7 @@ _MOST_ROWS = 12
 def _first_rows(document: WordDocument, rows: pd.DataFrame) -> None:
     document.table(rows[:_MOST_ROWS])
     if len(rows) > _MOST_ROWS:
-        text = _("These are the first {count} of {total} districts. The workbook has them all.")
+        text = _("These are the first {count} of {total}. The workbook has them all.")
         document.remark(text.format(count=_MOST_ROWS, total=len(rows)))
 
 
@@ -43,7 +42,7 @@ def _alerts(document: WordDocument, findings: Findings) -> None:
         document.paragraph(_("No report, so an alert cannot be ruled out: {names}.").format(names=listed(silent, 20)))
     for figure in bulletin_charts.threshold_charts(findings):
         document.chart(figure)
-    if notes := surveillance_tables.baseline_notes(now, findings.rule):
+    if notes := surveillance_text.baseline_notes(now, findings.rule):
         document.remark(*notes)
 
 
@@ -52,11 +51,11 @@ def _forecast(document: WordDocument, findings: Findings) -> None:
     document.chart(bulletin_charts.main_chart(findings))
     if findings.overall:
         document.table(bulletin_tables.coming_rows(findings.overall))
-        summed = _("Past totals leave out missing reports. The total is not simply the sum of the districts' figures.")
+        summed = _("Past totals leave out missing reports. The total is not simply the sum of the places' figures.")
         meaning = _("The count should fall in the first range 8 times in 10, and in the second 19 times in 20.")
         document.remark(meaning, summed * (len(findings.usable) > 1))
     elif findings.usable:
-        text = _("This model forecasts each district apart, so it gives no total. The last section has each forecast.")
+        text = _("This model forecasts each place apart, so it gives no total. The last section has each forecast.")
         document.paragraph(text)
     else:
         document.paragraph(*bulletin_sentences.cautions(findings))
@@ -76,16 +75,15 @@ def _trust(document: WordDocument, findings: Findings) -> None:
 
 def _gaps(document: WordDocument, findings: Findings) -> None:
     document.heading(_("Data gaps"))
-    rows = bulletin_tables.gap_rows(findings.panel)
-    doubts = findings.incomplete or "", quality.copied_year(findings.panel) or ""
-    document.paragraph(bulletin_sentences.gaps(findings.panel), *doubts, leads=not rows.empty)
+    rows = bulletin_tables.gap_rows(findings)
+    document.paragraph(bulletin_sentences.gaps(findings), leads=not rows.empty)
     if not rows.empty:
         _first_rows(document, rows)
 
 
-def _every_district(document: WordDocument, findings: Findings) -> None:
+def _every_place(document: WordDocument, findings: Findings) -> None:
     calendar = findings.panel.calendar
-    document.heading(_("Every district"))
+    document.heading(_("The full list: {places}").format(places=findings.panel.level.count(len(findings.panel))))
     text = _(
         "Status, cases and threshold are for {period}. The last column is the number of cases to plan for over {span}."
     )
@@ -96,7 +94,9 @@ def _every_district(document: WordDocument, findings: Findings) -> None:
 
 def word(findings: Findings) -> bytes:
     panel = findings.panel
-    where = panel.districts[0] if len(panel) == 1 else _("{count} districts").format(count=len(panel))
+    where = findings.name
+    if len(panel) > 1:
+        where = f"{where} ({panel.level.count(len(panel))})"
     scope = _("{where}, {period}").format(where=where, period=panel.calendar.name(panel.end))
     document = WordDocument(_("Malaria bulletin"), scope, f"{scope}  |  Malariacast {__version__}")
     document.headline(bulletin_sentences.headline(findings))
@@ -109,5 +109,5 @@ def word(findings: Findings) -> bytes:
     document.heading(_("How this bulletin was made"))
     document.table(bulletin_tables.setting_rows(findings))
     if len(panel) > 1:
-        _every_district(document, findings)
+        _every_place(document, findings)
     return document.content()

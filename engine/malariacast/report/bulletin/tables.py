@@ -3,16 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from malariacast import __version__
-from malariacast.dataset.panel import Panel
+from malariacast.analysis.bulletin import Findings
 from malariacast.forecasting.forecasts import Forecast
-from malariacast.language import _, listed
-from malariacast.report.bulletin.findings import Findings
+from malariacast.language import _, capitalised, listed
 from malariacast.report.exports.workbook import workbook
 from malariacast.report.tables import results as result_tables
 from malariacast.report.tables import surveillance as surveillance_tables
 from malariacast.report.text import sentences
 from malariacast.report.text.planning import plan_rows
+from malariacast.version import __version__
 
 
 def _ranges(forecast: Forecast, low: float, high: float) -> list[str]:
@@ -24,7 +23,7 @@ def coming_rows(forecast: Forecast) -> pd.DataFrame:
     names = [forecast.calendar.name(period) for period in forecast.periods]
     return pd.DataFrame(
         {
-            _("Period"): [name[:1].upper() + name[1:] for name in names],
+            _("Period"): list(map(capitalised, names)),
             _("Expected cases"): forecast.point.round().astype(np.int64),
             _("8 times in 10"): _ranges(forecast, 0.1, 0.9),
             _("19 times in 20"): _ranges(forecast, 0.025, 0.975),
@@ -36,30 +35,28 @@ def standing_rows(findings: Findings, steps: int) -> pd.DataFrame:
     """In the order of the ranking, with the chances for the first steps."""
     later = [f"chance{step}" for step in range(steps + 1, findings.horizon + 1)]
     now = findings.situation.drop(columns=later, errors="ignore")
-    return surveillance_tables.situation_rows(now, findings.panel.calendar, findings.panel.end)
+    return surveillance_tables.situation_rows(now, findings.panel)
 
 
 def summary_rows(findings: Findings) -> pd.DataFrame:
     """One line for each district, by name."""
     now, calendar = findings.situation, findings.panel.calendar
     plans, span = [findings.plans[name] for name in now["district"]], calendar.count(findings.horizon)
-    rows = standing_rows(findings, 0)[[_("District"), _("Status"), _("Cases"), _("Threshold")]]
+    rows = standing_rows(findings, 0)[[findings.panel.level.title, _("Status"), _("Cases"), _("Threshold")]]
     rows[_("Expected next month") if calendar.unit == "month" else _("Expected next week")] = now["expected"].round()
     rows[_("Expected over {span}").format(span=span)] = [one and one.expected for one in plans]
     rows[_("Enough 9 times in 10")] = [one and one.enough for one in plans]
     rows = rows.astype(dict.fromkeys(rows.columns[2:], "Int64"))
-    return rows.sort_values(_("District"), key=lambda names: names.str.casefold())
+    return rows.sort_values(findings.panel.level.title, key=lambda names: names.str.casefold())
 
 
-def gap_rows(panel: Panel) -> pd.DataFrame:
-    """Districts with a blank in the last year, the most first."""
-    recent, rows = range(max(panel.start, panel.end - panel.calendar.per_year + 1), panel.end + 1), []
-    for series in panel:
-        blanks = np.array(recent)[np.isnan(series.at(np.array(recent)))]
-        if len(blanks):
-            rows.append((series.district, len(blanks), listed([panel.calendar.label(one) for one in blanks[::-1]], 3)))
-    rows.sort(key=lambda row: -row[1])
-    return pd.DataFrame(rows, columns=[_("District"), _("Missing reports"), _("Periods")])
+def gap_rows(findings: Findings) -> pd.DataFrame:
+    label = findings.panel.calendar.label
+    rows = [
+        (name, len(periods), listed([label(period) for period in periods], 3))
+        for name, periods in findings.missing_reports.items()
+    ]
+    return pd.DataFrame(rows, columns=[findings.panel.level.title, _("Missing reports"), _("Periods")])
 
 
 def setting_rows(findings: Findings) -> pd.DataFrame:
@@ -80,21 +77,21 @@ def setting_rows(findings: Findings) -> pd.DataFrame:
 
 def sheets(findings: Findings) -> dict[str, pd.DataFrame]:
     panel, notes = findings.panel, findings.result.notes
-    plans = plan_rows(findings.plans, findings.unusable)
+    plans = plan_rows(findings.plans, panel.level, findings.unusable)
     remarks = [*notes[["district", "text"]].itertuples(index=False, name=None), *findings.unusable.items()]
     counts = panel.to_frame()[["district", "period", "cases"]]
     every = {
         _("Alerts"): standing_rows(findings, findings.horizon),
-        _("Forecasts"): result_tables.all_forecast_rows(findings.result),
+        _("Forecasts"): result_tables.all_forecast_rows(findings.result, panel.level),
         _("Total forecast"): result_tables.forecast_rows(findings.overall)
         if findings.overall and len(panel) > 1
         else None,
         _("Planning"): plans if findings.supplies else plans.drop(columns=[_("Stock"), _("Treatments to order")]),
-        _("Past accuracy"): result_tables.score_rows(findings.scores),
+        _("Past accuracy"): result_tables.score_rows(findings.record.scores),
         _("Reporting"): result_tables.district_rows(panel),
-        _("Gaps in the last year"): gap_rows(panel),
-        _("Cases"): counts.set_axis([_("District"), _("Period"), _("Cases")], axis="columns"),
-        _("Notes"): pd.DataFrame(remarks, columns=[_("District"), _("Note")]),
+        _("Gaps in the last year"): gap_rows(findings),
+        _("Cases"): counts.set_axis([findings.panel.level.title, _("Period"), _("Cases")], axis="columns"),
+        _("Notes"): pd.DataFrame(remarks, columns=[findings.panel.level.title, _("Note")]),
         _("Settings"): setting_rows(findings),
     }
     return {title: rows for title, rows in every.items() if rows is not None and not rows.empty}

@@ -34,10 +34,11 @@ def reporting_chart(panel: Panel, suspects: Sequence[Suspect], edits: Sequence[E
         if one.district in rows:
             codes[rows[one.district], one.period - panel.start] = 3
     for edit in edits:
-        if edit.district in rows and edit.period in labels:
-            codes[rows[edit.district], labels.index(edit.period)] = 2
+        name = edit.place_name or edit.place
+        if name in rows and edit.period in labels:
+            codes[rows[name], labels.index(edit.period)] = 2
     periods = range(panel.start, panel.end + 1)
-    figure = style.time_chart(_("What was reported"), _("District"), panel.calendar, periods, 170 + 17 * len(panel))
+    figure = style.time_chart(_("What was reported"), panel.level.title, panel.calendar, periods, 170 + 17 * len(panel))
     scale = [(edge / len(kinds), colour) for index, colour in enumerate(kinds.values()) for edge in (index, index + 1)]
     figure.add_heatmap(
         z=codes.tolist(),

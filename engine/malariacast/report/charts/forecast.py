@@ -35,7 +35,7 @@ def series_chart(series: Series, marked: int | None = None) -> go.Figure:
     """The counts, over the rainfall if there is any."""
     periods = range(series.start, series.end + 1)
     title = _("{district}: reported cases").format(district=series.district)
-    figure = style.time_chart(title, _("Cases"), series.calendar, periods, 340)
+    figure = style.time_chart(title, series.indicator or _("Cases"), series.calendar, periods, 340)
     _add_reported(figure, series, periods)
     style.add_events(figure, series.events, periods)
     if marked is not None:
@@ -61,7 +61,7 @@ def forecast_chart(series: Series, forecast: Forecast, fitted: pd.DataFrame, his
         history -= year
     past = range(max(series.from_first_report().start, series.end - history + 1), series.end + 1)
     title = _("{district}: forecast by {model}").format(district=series.district, model=model_title(forecast.model))
-    figure = style.time_chart(title, _("Cases"), calendar, [*past, *forecast.periods])
+    figure = style.time_chart(title, series.indicator or _("Cases"), calendar, [*past, *forecast.periods])
     # The bands open from the last count, so that even one step ahead has an area.
     anchor = series.cases[-1:][~np.isnan(series.cases[-1:])].tolist()
     coming = style.labels(calendar, range(series.end + 1 - len(anchor), forecast.periods.stop))
@@ -93,7 +93,7 @@ def fitted_chart(series: Series, fitted: pd.DataFrame) -> go.Figure:
     """Each count against the band that the model gave it one period before."""
     periods = range(series.from_first_report().start, series.end + 1)
     title = _("{district}: counts against their one-step bands").format(district=series.district)
-    figure = style.time_chart(title, _("Cases"), series.calendar, periods, 380)
+    figure = style.time_chart(title, series.indicator or _("Cases"), series.calendar, periods, 380)
     low, high = fitted["lower"].tolist(), fitted["upper"].tolist()
     style.add_band(
         figure, fitted["period"].tolist(), low, high, _("{width}% band").format(width=95), style.BAND_COLOURS[80]

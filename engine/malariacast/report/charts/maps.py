@@ -1,6 +1,6 @@
 """Maps drawn as filled lines on plain axes, because Plotly's own maps fetch a base map from the internet."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -12,14 +12,12 @@ from malariacast.arrays import Floats
 from malariacast.dataset.geography import Map
 from malariacast.language import _
 from malariacast.report.charts import style
-from malariacast.report.tables.surveillance import status_titles
 from malariacast.report.text.sentences import number
+from malariacast.report.text.surveillance import status_titles
 from malariacast.surveillance.situation import ALERT, CALM, NO_REPORT, NO_THRESHOLD
 
 # Each is darker than the one before, for grey print.
 _SHADES = ("#fef0d9", "#fdcc8a", "#fc8d59", "#d7301f", "#7f0000")
-_PIXELS = 1500
-"""Detail finer than this share of the map's size is dropped."""
 
 
 class Outline(NamedTuple):
@@ -42,17 +40,16 @@ class Shade(NamedTuple):
     hatch: str = ""
 
 
-def outlines(areas: Map) -> Outlines:
+def outlines(areas: Map, without: Collection[str] = ()) -> Outlines:
     import shapely
     from shapely.geometry.polygon import orient
 
-    shapes = {name: shape for name, shape in areas.areas.items() if shape.area > 0}
+    shapes = {name: shape for name, shape in areas.simplified.items() if name not in without}
     if not shapes:
         return Outlines({}, 1.0)
-    west, south, east, north = shapely.total_bounds(list(shapes.values()))
+    _west, south, _east, north = shapely.total_bounds(list(shapes.values()))
     drawn = {}
-    for name, shape in shapes.items():
-        simple = shape.simplify(max(east - west, north - south) / _PIXELS)
+    for name, simple in shapes.items():
         # A hole stays empty only if it winds against its outer ring.
         parts = [orient(part) for part in shapely.get_parts(simple) if part.geom_type == "Polygon"]
         rings = [np.vstack([shapely.get_coordinates(ring), [np.nan] * 2]) for ring in shapely.get_rings(parts)]
@@ -99,7 +96,7 @@ def map_chart(
     placed = {name: drawn.areas[area] for name, area in joined.items() if area in drawn.areas}
     taken = set(joined.values())
     spare = [outline for area, outline in drawn.areas.items() if area not in taken]
-    layers = [(Shade(_("No district matched"), "white", [], "/"), spare)]
+    layers = [(Shade(_("No place matched"), "white", [], "/"), spare)]
     layers += [(shade, [placed[name] for name in shade.districts if name in placed]) for shade in shades]
     for shade, members in layers:
         if members:

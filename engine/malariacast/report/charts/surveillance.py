@@ -8,7 +8,7 @@ from malariacast.dataset.panel import Series
 from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _
 from malariacast.report.charts import style
-from malariacast.surveillance.thresholds import Rule, thresholds, usual_range
+from malariacast.surveillance.thresholds import Channel
 
 _WHOLE = "%{y:,.0f}"
 
@@ -23,22 +23,24 @@ def _add_channel(figure: go.Figure, x: list[str], low: Floats, high: Floats) -> 
         figure.data[-1].showlegend = index == 0
 
 
-def channel_chart(series: Series, rule: Rule, forecast: Forecast | None = None) -> go.Figure:
+def channel_chart(series: Series, channel: Channel, forecast: Forecast | None = None) -> go.Figure:
     """The last year, which holds all of this one so far, and then the forecast."""
-    calendar = series.calendar
     forecast = None if forecast is None or forecast.absurd else forecast
-    past = range(max(series.start, series.end - calendar.per_year), series.end + 1)
+    past = range(channel.periods.start, series.end + 1)
     periods = [*past, *(forecast.periods if forecast else ())]
-    x, cases, limits = style.labels(calendar, periods), series.at(np.array(past)), thresholds(series, rule, periods)
-    title = _("{district}: cases against the threshold ({rule})").format(district=series.district, rule=rule.title)
-    figure = style.time_chart(title, _("Cases"), calendar, periods)
+    x = style.labels(series.calendar, periods)
+    cases = series.at(np.array(past))
+    limits = channel.thresholds[: len(periods)]
+    title = _("{district}: cases against the threshold ({rule})")
+    title = title.format(district=series.district, rule=channel.rule.title)
+    figure = style.time_chart(title, _("Cases"), series.calendar, periods)
     if forecast:
         # The band opens from the last count, so that even one step ahead has an area.
         anchor = cases[-1:][~np.isnan(cases[-1:])].tolist()
         low, high = ([*anchor, *forecast.quantile(level).tolist()] for level in (0.1, 0.9))
         name = _("{width}% band").format(width=80)
         style.add_band(figure, x[len(past) - len(anchor) :], low, high, name, style.BAND_COLOURS[80])
-    _add_channel(figure, x, *usual_range(series, rule, periods))
+    _add_channel(figure, x, channel.usual_low[: len(periods)], channel.usual_high[: len(periods)])
 
     def add(name: str, at: list[str], values: Floats, mode: str, **look: object) -> None:
         if not np.isnan(values).all():

@@ -14,8 +14,7 @@ from malariacast.dataset.indicators import NEIGHBOURS
 from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Calendar, Months, Weeks
 from malariacast.errors import InputError
-from malariacast.evaluation.scores import LEVELS
-from malariacast.forecasting.forecasts import Forecast
+from malariacast.forecasting.forecasts import LEVELS, Forecast
 from malariacast.language import _, listed
 from malariacast.report.exports import downloads
 
@@ -74,7 +73,7 @@ def org_units(panel: Panel) -> dict[str, str]:
     if not codes:
         raise InputError(
             _(
-                "The file has no organisation unit ids, so DHIS2 could not tell which district a forecast is for. "
+                "The file has no organisation unit ids, so DHIS2 could not tell which place a forecast is for. "
                 "Download the data from DHIS2 again with the ids, or add a column named organisationunitid."
             )
         )

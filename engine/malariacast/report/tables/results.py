@@ -5,11 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from malariacast.dataset.levels import Level
+from malariacast.dataset.overlaying import Revision
 from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Calendar
 from malariacast.evaluation.scores import BANDS
 from malariacast.forecasting.forecasts import Forecast, Forecasts, forecast_table
-from malariacast.language import _, local_number
+from malariacast.language import _, local_number, retranslate
 from malariacast.report.text.sentences import model_title
 from malariacast.sources.files.cases import Invalid
 from malariacast.sources.files.layout.tables import Repeat
@@ -37,7 +39,7 @@ def district_rows(panel: Panel) -> pd.DataFrame:
         total = series.reported.sum() if len(reported) else None
         rows.append((series.district, *span, total, len(reported), len(series) - len(reported)))
     headings = [
-        _("District"),
+        panel.level.title,
         _("First report"),
         _("Last report"),
         _("Cases"),
@@ -89,11 +91,12 @@ def statistic_rows(statistics: dict[str, float]) -> pd.DataFrame:
     return pd.DataFrame({"statistic": list(statistics), "value": np.array(list(statistics.values()), dtype=float)})
 
 
-def all_forecast_rows(result: Forecasts) -> pd.DataFrame:
+def all_forecast_rows(result: Forecasts, level: Level) -> pd.DataFrame:
     """Every district's forecast, with its warnings beside it."""
-    warnings = result.notes[result.notes["kind"] == "warning"].groupby("district")["text"].agg(" ".join)
+    notes = result.notes
+    warnings = notes[notes["kind"] == "warning"].groupby("district")["text"].agg(" ".join)
     table, districts = _with_bands(result.forecasts), result.forecasts["district"]
-    table.insert(0, _("District"), districts)
+    table.insert(0, level.title, districts)
     return table.assign(**{_("Warning"): districts.map(warnings).astype(object).fillna("")})
 
 
@@ -103,21 +106,27 @@ def suspect_rows(suspects: Sequence[Suspect], calendar: Calendar) -> pd.DataFram
         for one in suspects
     ]
     return pd.DataFrame(
-        rows, columns=[_("District"), _("Period"), _("Reported"), _("Expected"), _("Standard errors away")]
+        rows, columns=[_("Place"), _("Period"), _("Reported"), _("Expected"), _("Standard errors away")]
     )
+
+
+def revision_rows(revisions: Sequence[Revision], calendar: Calendar) -> pd.DataFrame:
+    rows = [(one.place.label, calendar.label(one.period), one.before, one.after) for one in revisions]
+    table = pd.DataFrame(rows, columns=[_("Place"), _("Period"), _("Before"), _("Now")])
+    return table.astype(dict.fromkeys([_("Before"), _("Now")], "Int64"))
 
 
 def invalid_rows(invalid: Sequence[Invalid]) -> pd.DataFrame:
     rows = [(one.district, one.period, one.value) for one in invalid]
-    return pd.DataFrame(rows, columns=[_("District"), _("Period"), _("In the file")])
+    return pd.DataFrame(rows, columns=[_("Place"), _("Period"), _("In the file")])
 
 
 def repeat_rows(repeats: Sequence[Repeat]) -> pd.DataFrame:
     rows = [
-        (one.place, one.period, "; ".join(local_number(value, ".10g") for value in one.values), one.where)
+        (one.place, one.period, "; ".join(local_number(value, ".10g") for value in one.values), retranslate(one.where))
         for one in repeats
     ]
-    return pd.DataFrame(rows, columns=[_("District"), _("Period"), _("In the file"), _("Where")])
+    return pd.DataFrame(rows, columns=[_("Place"), _("Period"), _("In the file"), _("Where")])
 
 
 def winner_rows(winners: pd.DataFrame) -> pd.DataFrame:

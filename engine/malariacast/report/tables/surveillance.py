@@ -1,158 +1,34 @@
-"""Alerts and their track record, in sentences and tables for people."""
-
-from collections.abc import Sequence
+"""Alerts and their track record, as tables for people."""
 
 import numpy as np
 import pandas as pd
 
 from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Calendar
-from malariacast.language import _, listed
-from malariacast.report.text.sentences import LOW_COUNT, cases, number, percent
-from malariacast.surveillance.model_thresholds import FEWEST_YEARS_TO_FIT
-from malariacast.surveillance.quality import Suspect
-from malariacast.surveillance.situation import ALERT, CALM, NO_REPORT, NO_THRESHOLD, chance_columns
-from malariacast.surveillance.thresholds import FEWEST_YEARS, YEARS, Rule
-from malariacast.surveillance.track_record import WARNING_CHANCE
-
-_FEWEST_ALERTS_TO_JUDGE = 10
-
-
-def status_titles() -> dict[str, str]:
-    return {ALERT: _("Alert"), NO_REPORT: _("No report"), CALM: _("No alert"), NO_THRESHOLD: _("No threshold")}
-
-
-def _named(situation: pd.DataFrame, status: str) -> list[str]:
-    return list(situation.loc[situation["status"] == status, "district"])
-
-
-def why_no_threshold(rule: Rule) -> str:
-    if rule.name == "model":
-        text = _("This rule needs {years} years of data and a usable forecast. A fixed count needs neither.")
-        return text.format(years=FEWEST_YEARS_TO_FIT)
-    text = _("This rule needs the same period in {fewest} of the last {years} years. A fixed count needs no history.")
-    return text.format(fewest=FEWEST_YEARS, years=YEARS)
-
-
-def district_standing(situation: pd.DataFrame, district: str, panel: Panel, rule: Rule) -> str:
-    row = situation[situation["district"] == district].iloc[0]
-    text = {
-        ALERT: _("{district} reported {cases} in {period}, above its threshold of {limit} ({rule})."),
-        CALM: _("{district} reported {cases} in {period}, not above its threshold of {limit} ({rule})."),
-        NO_REPORT: _("{district} did not report for {period}."),
-        NO_THRESHOLD: _("{district} reported {cases} in {period}, and has no threshold ({rule})."),
-    }[row["status"]]
-    count, limit = np.nan_to_num([row["cases"], row["threshold"]])
-    shown = number(np.floor(limit))
-    return text.format(
-        district=district, cases=cases(count), period=panel.calendar.name(panel.end), limit=shown, rule=rule.title
-    )
-
-
-def headline(situation: pd.DataFrame, panel: Panel, rule: Rule) -> str:
-    """Who is above the threshold, and who could not be judged."""
-    if len(situation) == 1:
-        return district_standing(situation, situation["district"].iloc[0], panel, rule)
-    alerts, silent, unjudged = (_named(situation, status) for status in (ALERT, NO_REPORT, NO_THRESHOLD))
-    if len(silent) + len(unjudged) == len(situation):
-        text = _("No district can be compared with a threshold in {period} ({rule}).")
-    elif not alerts:
-        text = _("No district is known to be above the threshold in {period} ({rule}).")
-        text = text if silent or unjudged else _("No district is above the threshold in {period} ({rule}).")
-    elif len(alerts) == 1:
-        text = _("1 of {total} districts is above the threshold in {period} ({rule}): {names}.")
-    else:
-        text = _("{count} of {total} districts are above the threshold in {period} ({rule}): {names}.")
-    period = panel.calendar.name(panel.end)
-    parts = [
-        text.format(count=len(alerts), total=len(situation), period=period, rule=rule.title, names=listed(alerts, 4))
-    ]
-    if silent:
-        parts.append(_("{count} did not report.").format(count=len(silent)))
-    if 0 < len(unjudged) < len(situation) - len(silent):
-        text = _("1 has no threshold.") if len(unjudged) == 1 else _("{count} have no threshold.")
-        parts.append(text.format(count=len(unjudged)))
-    return " ".join(parts)
-
-
-def outlook(situation: pd.DataFrame, panel: Panel, most: int = 6) -> str:
-    """Who is likely to be above the threshold next; empty if no chance is known."""
-    if "chance1" not in situation or situation["chance1"].isna().all():
-        return ""
-    ranked, period = situation.sort_values("chance1", ascending=False), panel.calendar.name(panel.end + 1)
-    likely = list(ranked.loc[ranked["chance1"] >= WARNING_CHANCE, "district"])
-    if len(ranked) == 1:
-        text = _("The chance of passing the threshold in {period} is {chance}.")
-    elif likely:
-        text = _("Likely to be above the threshold in {period}: {names}.")
-    else:
-        text = _("No district with a forecast is likely to be above the threshold in {period}.")
-    chance = percent(np.clip(ranked["chance1"].iloc[0], 0.01, 0.99))
-    text = text.format(period=period, chance=chance, names=listed(likely, most))
-    # A model cannot tell the first month of an epidemic from a typing error.
-    surging = (ranked["cases"] > 2 * ranked["threshold"] + LOW_COUNT) & (ranked["chance1"] < WARNING_CHANCE)
-    if surging.any():
-        doubt = _(
-            "But the forecast does not follow the sudden rise in {names}. If that rise is real, expect more cases."
-        )
-        text += " " + doubt.format(names=listed(list(ranked.loc[surging, "district"]), most))
-    return text
-
-
-def hidden_alert_warnings(suspects: Sequence[Suspect], calendar: Calendar, most: int = 3) -> list[str]:
-    text = _(
-        "{district} would have an alert, but for a suspect count in {period} that lifts its threshold: {value}, "
-        "where about {expected} were expected. Check that count."
-    )
-    texts = [
-        text.format(
-            district=one.district,
-            period=calendar.name(one.period),
-            value=cases(one.value),
-            expected=number(one.expected),
-        )
-        for one in suspects[:most]
-    ]
-    if rest := list(dict.fromkeys(one.district for one in suspects[most:])):
-        texts.append(_("Suspect counts hide alerts in these districts too: {names}.").format(names=listed(rest, 12)))
-    return texts
-
-
-def baseline_notes(situation: pd.DataFrame, rule: Rule) -> list[str]:
-    """What limits the thresholds."""
-    notes, known = [], situation["threshold"].notna()
-    if not known.all():
-        names = listed(list(situation.loc[~known, "district"]))
-        notes.append(_("No threshold for: {names}.").format(names=names) + " " + why_no_threshold(rule))
-    if rule.uses_earlier_years and (short := list(situation.loc[known & (situation["years"] < YEARS), "district"])):
-        text = _("The threshold rests on fewer than {years} earlier years for: {names}.")
-        notes.append(text.format(years=YEARS, names=listed(short)))
-    if rule.name == "model":
-        notes.append(_("This threshold follows the forecast, so it catches sudden rises and misses slow ones."))
-    return notes
+from malariacast.language import _
+from malariacast.report.text.sentences import number
+from malariacast.report.text.surveillance import status_titles
+from malariacast.surveillance.situation import ALERT, chance_columns
 
 
 def _whole(values: pd.Series) -> pd.Series:
     return values.round().astype("Int64")
 
 
-def chance_headings(situation: pd.DataFrame, calendar: Calendar, last: int | None = None) -> dict[str, str]:
-    """By the coming periods' labels if the `last` period is given, else by how far ahead they are."""
+def chance_headings(situation: pd.DataFrame, panel: Panel) -> dict[str, str]:
     return {
-        column: _("Chance in {when} (%)").format(
-            when=calendar.count(step) if last is None else calendar.label(last + step)
-        )
+        column: _("Chance in {when} (%)").format(when=panel.calendar.label(panel.end + step))
         for step, column in enumerate(chance_columns(situation), 1)
     }
 
 
-def situation_rows(situation: pd.DataFrame, calendar: Calendar, last: int | None = None) -> pd.DataFrame:
+def situation_rows(situation: pd.DataFrame, panel: Panel) -> pd.DataFrame:
     """In whole cases. The threshold is rounded down, which changes no alert, so that the columns add up."""
     limits = situation["threshold"] // 1
     ranges = zip(situation["usual_low"], situation["usual_high"], strict=True)
     span = _("{low} to {high}")
     columns = {
-        _("District"): situation["district"],
+        panel.level.title: situation["district"],
         _("Status"): situation["status"].map(status_titles()),
         _("Cases"): _whole(situation["cases"]),
         _("Usual range"): [
@@ -163,7 +39,7 @@ def situation_rows(situation: pd.DataFrame, calendar: Calendar, last: int | None
     }
     if situation["incidence"].notna().any():
         columns[_("Cases per 1,000")] = situation["incidence"].round(2)
-    for column, heading in chance_headings(situation, calendar, last).items():
+    for column, heading in chance_headings(situation, panel).items():
         if situation[column].notna().any():
             # A simulation cannot show that anything is certain.
             columns[heading] = _whole(100 * situation[column].clip(0.01, 0.99))
@@ -190,21 +66,3 @@ def warning_rows(scores: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
     rows = scores.sort_values("horizon").round(3)
     rows = rows.assign(horizon=rows["horizon"].map(calendar.count), base_rate=(100 * rows["base_rate"]).round(1))
     return rows[list(headings)].rename(columns=headings)
-
-
-def warning_record(scores: pd.DataFrame, calendar: Calendar) -> str:
-    if scores.empty:
-        return _("No past period has a count, a threshold and a forecast, so the warnings cannot be tested.")
-    row = scores.sort_values("horizon").iloc[0]
-    record = _("{ahead} ahead, the forecast warned of {hits} of {alerts} alerts. False alarms: {false}.").format(
-        ahead=calendar.count(row["horizon"]), hits=row["hits"], alerts=row["alerts"], false=row["false_alarms"]
-    )
-    if row["alerts"] < _FEWEST_ALERTS_TO_JUDGE:
-        verdict = _("These are too few alerts to judge it by.")
-    elif row["brier"] >= row["brier_base"]:
-        verdict = _("Its chances were no better than giving the same chance every time.")
-    elif row["brier"] >= row["brier_same"]:
-        verdict = _("Its chances were no better than expecting the same as last period.")
-    else:
-        verdict = _("Its chances were better than the base rate, and than expecting the same as last period.")
-    return f"{record} {verdict}"

@@ -4,19 +4,20 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from malariacast.dataset.levels import Level
 from malariacast.decisions.orders import Plan, Supply
 from malariacast.language import _
 from malariacast.models.base import Note
-from malariacast.report.text.sentences import cases, number, percent
+from malariacast.report.text.sentences import cases, number, percent, rounded
 
 
 def cases_to_plan_for(plan: Plan) -> str:
-    where = plan.districts[0]
-    if len(plan.districts) > 1:
-        where = _("{count} districts together").format(count=number(len(plan.districts)))
     text = _("In {where}, expect about {expected} over the next {span}. Planning for {enough} is enough 9 times in 10.")
     return text.format(
-        where=where, expected=cases(plan.expected), span=plan.calendar.count(plan.steps), enough=cases(plan.enough)
+        where=plan.place,
+        expected=cases(rounded(plan.expected)),
+        span=plan.calendar.count(plan.steps),
+        enough=cases(plan.enough),
     )
 
 
@@ -65,7 +66,7 @@ def no_quantity() -> str:
     return _("No quantity is given, because the forecast is too uncertain to order by.")
 
 
-def plan_rows(plans: Mapping[str, Plan | None], remarks: Mapping[str, str] | None = None) -> pd.DataFrame:
+def plan_rows(plans: Mapping[str, Plan | None], level: Level, remarks: Mapping[str, str] | None = None) -> pd.DataFrame:
     """A row for each district. One without a plan has blanks, and its remark should say why."""
     counts = [_("Expected cases"), _("Enough 9 times in 10"), _("Stock"), _("Treatments to order")]
     rows: list[list[object]] = []
@@ -78,4 +79,4 @@ def plan_rows(plans: Mapping[str, Plan | None], remarks: Mapping[str, str] | Non
         early = short if plan.may_run_out else ""
         values = plan.expected, plan.enough, round(plan.supply.stock), plan.order
         rows.append([district, *values, " ".join(filter(None, (_outdated(plan), early, remark)))])
-    return pd.DataFrame(rows, columns=[_("District"), *counts, _("Warning")]).astype(dict.fromkeys(counts, "Int64"))
+    return pd.DataFrame(rows, columns=[level.title, *counts, _("Warning")]).astype(dict.fromkeys(counts, "Int64"))

@@ -1,7 +1,5 @@
 """Results in plain words."""
 
-from typing import NamedTuple
-
 import numpy as np
 import pandas as pd
 from babel.numbers import format_decimal, format_percent
@@ -9,19 +7,19 @@ from babel.numbers import format_decimal, format_percent
 from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Calendar
 from malariacast.evaluation.pit import FEWEST_FOR_VERDICT, Verdict
-from malariacast.forecasting.forecasts import Forecast, Forecasts, total_of
+from malariacast.evaluation.verdicts import BandRecord, Errors
+from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _, current_language, local_number
-from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL, parse_model
-
-LOW_COUNT = 20
-"""Below this mean count, errors are given in cases: a percentage of three cases means little."""
-_FEWEST_TO_JUDGE_BANDS, _TOO_NARROW_BELOW, _WIDE_ABOVE = 20, 0.7, 0.95
-_CLEARLY_BETTER = 0.85
-"""A dozen overlapping forecasts cannot tell apart errors that are closer than this ratio."""
+from malariacast.models.catalogue import BASELINE
 
 
 def number(value: float, decimals: int = 0) -> str:
     return format_decimal(round(float(value), decimals), locale=current_language(), decimal_quantization=False)
+
+
+def rounded(value: float) -> float:
+    """A forecast in a sentence has three figures at most, since more would claim too much."""
+    return float(f"{round(value):.3g}")
 
 
 def percent(share: float) -> str:
@@ -35,8 +33,11 @@ def p_value(p: float, decimals: int = 3) -> str:
     return f"< {local_number(least, spec)}" if p < least else local_number(p, spec)
 
 
-def cases(value: float, decimals: int = 0) -> str:
+def cases(value: float, decimals: int = 0, indicator: str = "") -> str:
+    """`indicator` names what is counted, if it is not cases."""
     text = number(value, decimals)
+    if indicator:
+        return _("{count} ({indicator})").format(count=text, indicator=indicator)
     return _("1 case") if text == "1" else _("{count} cases").format(count=text)
 
 
@@ -60,7 +61,7 @@ def model_title(model: str) -> str:
 def what_was_read(panel: Panel) -> str:
     calendar = panel.calendar
     return _("{districts}, from {first} to {last}, with {cases} in all.").format(
-        districts=_("1 district") if len(panel) == 1 else _("{count} districts").format(count=number(len(panel))),
+        districts=panel.level.count(len(panel)),
         first=calendar.name(panel.start),
         last=calendar.name(panel.end),
         cases=cases(panel.total().reported.sum()),
@@ -78,9 +79,10 @@ def expectation(forecast: Forecast) -> str:
     return " ".join(
         [
             _("Expect about {cases} in {period}.").format(
-                cases=cases(forecast.point[0]), period=calendar.name(forecast.origin + 1)
+                cases=cases(rounded(forecast.point[0]), 0, forecast.indicator),
+                period=calendar.name(forecast.origin + 1),
             ),
-            band.format(often=calendar.count(8), low=number(low), high=number(high)),
+            band.format(often=calendar.count(8), low=number(rounded(low)), high=number(rounded(high))),
         ]
     )
 
@@ -89,7 +91,12 @@ def coming_total(forecast: Forecast, steps: int) -> str:
     low, middle, high = forecast.total(steps, [0.1, 0.5, 0.9])
     return _(
         "Over the next {span} together, expect about {cases}; 8 times out of 10, between {low} and {high}."
-    ).format(span=forecast.calendar.count(steps), cases=cases(middle), low=number(low), high=number(high))
+    ).format(
+        span=forecast.calendar.count(steps),
+        cases=cases(rounded(middle), 0, forecast.indicator),
+        low=number(low),
+        high=number(high),
+    )
 
 
 def beside_usual_rain(scenario: Forecast, usual: Forecast) -> str:
@@ -97,10 +104,10 @@ def beside_usual_rain(scenario: Forecast, usual: Forecast) -> str:
         return ""
     steps = len(scenario.periods)
     span, changed, plain = scenario.calendar.count(steps), *(one.total(steps, [0.5])[0] for one in (scenario, usual))
-    if round(changed) == round(plain):
+    if rounded(changed) == rounded(plain):
         return _("Over the next {span}, this rain gives the same total as the usual rain.").format(span=span)
     text = _("Over the next {span}, this rain gives about {cases}, against {usual} with the usual rain.")
-    text = text.format(span=span, cases=cases(changed), usual=number(plain))
+    text = text.format(span=span, cases=cases(rounded(changed), 0, usual.indicator), usual=number(rounded(plain)))
     if np.array_equal(scenario.paths[:, 0], usual.paths[:, 0]):
         period = scenario.calendar.name(scenario.periods[0])
         text += " " + _("Rain takes time to act, so it does not change {period}.").format(period=period)
@@ -137,59 +144,43 @@ def pit_verdict(verdict: Verdict) -> tuple[str, str]:
     }[verdict]
 
 
-def error_measure(forecasts: pd.DataFrame) -> str:
-    """`mape`, or `mae` where counts are low."""
-    return "mape" if forecasts["observed"].median() >= LOW_COUNT else "mae"
-
-
-def track_record(scores: pd.DataFrame, model: str, measure: str, calendar: Calendar) -> str:
-    """How far off a model was, beside last year's number. Of scores by horizon, it takes three periods ahead."""
-    own = scores[scores["model"] == model]
-    if own.empty:
+def past_errors(errors: Errors, calendar: Calendar, indicator: str = "") -> str:
+    """How far off a model was, beside last year's number."""
+    if not errors.by_model:
         return _("There is too little data to test this model on periods that it had not seen.")
-    text, span = _("Its past forecasts were off by {error} on average."), ""
-    if "horizon" in scores:
-        horizon = int(own["horizon"].iloc[(own["horizon"] - 3).abs().argmin()])
-        scores, span = scores[scores["horizon"] == horizon], calendar.count(horizon)
+    shown = {
+        name: percent(error) if errors.measure == "mape" else cases(error, 1, indicator)
+        for name, error in errors.by_model.items()
+    }
+    parts = []
+    if errors.model != BASELINE and errors.horizon:
         text = _("{span} ahead, past forecasts were off by {error} on average.")
-    errors = scores.set_index("model")[measure].to_dict()
-    shown = {name: percent(error) if measure == "mape" else cases(error, 1) for name, error in errors.items()}
-    parts = [text.format(span=span, error=shown[model])] if model != BASELINE else []
-    if BASELINE in errors:
+        parts.append(text.format(span=calendar.count(errors.horizon), error=shown[errors.model]))
+    elif errors.model != BASELINE:
+        parts.append(_("Its past forecasts were off by {error} on average.").format(error=shown[errors.model]))
+    if BASELINE in shown:
         parts.append(_("Using last year's number was off by {error}.").format(error=shown[BASELINE]))
-    if model != BASELINE and BASELINE in errors:
-        if shown[model] == shown[BASELINE]:
-            parts.append(_("So this model did about as well as last year's number."))
-        elif errors[model] > errors[BASELINE]:
-            parts.append(_("So this model did not beat last year's number."))
+    if errors.model != BASELINE and shown[errors.model] == shown.get(BASELINE):
+        parts.append(_("So this model did about as well as last year's number."))
+    elif errors.lost_to_baseline:
+        parts.append(_("So this model did not beat last year's number."))
     return " ".join(parts)
 
 
-class BandRecord(NamedTuple):
-    text: str
-    too_narrow: bool
+def band_record(bands: BandRecord) -> str:
+    """Empty if the model made too few forecasts."""
+    if bands.held is None:
+        return ""
+    text = _("The band that should hold 8 counts in 10 held {share} of them.").format(share=percent(bands.held))
+    if bands.too_narrow:
+        return text + " " + _("So the bands have been too narrow: allow a wider margin.")
+    if bands.wide:
+        return text + " " + _("So lately the bands have been on the safe side.")
+    return text
 
 
-def band_record(scores: pd.DataFrame, model: str) -> BandRecord:
-    """How a model's 80% band held in a backtest. No text if it made too few forecasts."""
-    own = scores[scores["model"] == model]
-    if own["n"].sum() < _FEWEST_TO_JUDGE_BANDS:
-        return BandRecord("", False)
-    held = float((own["cover80"] * own["n"]).sum() / own["n"].sum())
-    text = _("The band that should hold 8 counts in 10 held {share} of them.").format(share=percent(held))
-    if held < _TOO_NARROW_BELOW:
-        return BandRecord(text + " " + _("So the bands have been too narrow: allow a wider margin."), True)
-    if held > _WIDE_ABOVE:
-        text += " " + _("So lately the bands have been on the safe side.")
-    return BandRecord(text, False)
-
-
-def near_tie(scores: pd.DataFrame, measure: str) -> str:
-    """Advice to keep the automatic model, if another has done only a little better."""
-    errors = scores.set_index("model")[measure]
-    if DEFAULT_MODEL in errors and _CLEARLY_BETTER * errors[DEFAULT_MODEL] < errors.min() < errors[DEFAULT_MODEL]:
-        return _("The automatic model was close behind, and so small a lead may be chance. Keep the automatic model.")
-    return ""
+def near_tie() -> str:
+    return _("The automatic model was close behind, and so small a lead may be chance. Keep the automatic model.")
 
 
 def winner(model: str, horizon: int, calendar: Calendar) -> str:
@@ -207,15 +198,4 @@ def what_rain_was_read(table: pd.DataFrame) -> str:
         first=table["period"].min(),
         last=table["period"].max(),
         total=number(table["rainfall"].sum()),
-    )
-
-
-def total_over_districts(result: Forecasts, steps: int, calendar: Calendar) -> str:
-    usable = [forecast for forecast in result.by_district.values() if not forecast.absurd]
-    if not usable or not parse_model(usable[0].model).joint_paths:
-        return _("For a total over districts, use the automatic model: it allows for their moving together.")
-    low, middle, high = total_of(usable, steps, [0.1, 0.5, 0.9])
-    text = _("Over {count} districts and {span}, expect about {cases}; 8 times out of 10, between {low} and {high}.")
-    return text.format(
-        count=len(usable), span=calendar.count(steps), cases=cases(middle), low=number(low), high=number(high)
     )

@@ -69,9 +69,10 @@ class Question(InputError):
         super().__init__(prompt)
         self.option, self.prompt = option, prompt
         self.choices = dict(choices) if isinstance(choices, Mapping) else {choice: choice for choice in choices}
-        self.about_rainfall = False
+        self.about = ""
+        """`rainfall` or `places`, if it is not about the cases."""
 
     def __str__(self) -> str:
-        flag = ("--rainfall-" if self.about_rainfall else "--") + self.option.replace("_", "-")
+        flag = (f"--{self.about}-" if self.about else "--") + self.option.replace("_", "-")
         choices = listed([f"'{choice}'" for choice in self.choices], 14)
         return _("{prompt} Answer with {flag}: {choices}.").format(prompt=self.prompt, flag=flag, choices=choices)

@@ -7,6 +7,7 @@ import numpy as np
 
 from malariacast.dataset.levels import Level
 from malariacast.dataset.place_table import Entry, PlaceTable
+from malariacast.dataset.spelling import unaccented
 from malariacast.errors import InputError
 from malariacast.language import _, listed
 from malariacast.sources.files import limits, place_columns
@@ -144,7 +145,7 @@ def _paths(names: list[TableColumn]) -> list[_Path]:
 
 def _in_one_spelling(names: list[str]) -> list[str]:
     first: dict[str, str] = {}
-    return [first.setdefault(words.unaccented(name), name) for name in names]
+    return [first.setdefault(unaccented(name), name) for name in names]
 
 
 def _without_repeated_names(rows: list[_Path]) -> list[_Path]:
@@ -171,13 +172,13 @@ def _under_parents(
     by_name: dict[str, int] = {}
     for row, (name, parent) in enumerate(zip(names.texts, column.texts, strict=True)):
         # A district may have the name of its region, and is not its own parent.
-        if words.unaccented(name) != words.unaccented(parent):
-            by_name.setdefault(words.unaccented(name), row)
+        if unaccented(name) != unaccented(parent):
+            by_name.setdefault(unaccented(name), row)
 
     def path_of(row: int) -> _Path:
         path = [names.texts[row]]
         while parent := column.texts[row]:
-            above = by_code.get(parent, by_name.get(words.unaccented(parent)))
+            above = by_code.get(parent, by_name.get(unaccented(parent)))
             if above is None:
                 return (parent, *path)
             if above == row:

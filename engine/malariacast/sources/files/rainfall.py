@@ -32,22 +32,6 @@ class Rainfall:
     """A row for each place."""
     notes: tuple[str, ...]
 
-    def to_frame(self, per: Calendar | None = None) -> pd.DataFrame:
-        """The tidy table, in the file's own weeks or months; days and dekads become months."""
-        calendar = per or (Months() if isinstance(self.scale, Days) else self.scale)
-        start, values = rescaled(self.millimetres, self.scale, self.start, calendar)
-        filled = np.flatnonzero(~np.isnan(values).all(axis=0))
-        if not len(filled):
-            raise InputError(_("No period is wholly covered by the rainfall. Download whole months."))
-        steps = range(filled[0], filled[-1] + 1)
-        return pd.DataFrame(
-            {
-                "district": np.repeat(np.array(self.places, dtype=object), len(steps)),
-                "period": [calendar.label(start + step) for step in steps] * len(self.places),
-                "rainfall": values[:, steps].ravel(),
-            }
-        )
-
 
 def read_rainfall(table: Table) -> Rainfall:
     dating, notes = table.dating, table.notes
@@ -121,6 +105,24 @@ def with_rainfall(dataset: Dataset, files: Sequence[Rainfall], confirmed: Mappin
 
 def place_names(files: Sequence[Rainfall]) -> list[str]:
     return list(dict.fromkeys(name for rain in files for name in rain.places))
+
+
+def rainfall_table(files: Sequence[Rainfall], per: Calendar | None = None) -> pd.DataFrame:
+    """The tidy table, in the first file's own weeks or months; days and dekads become months."""
+    calendar = per or (Months() if isinstance(files[0].scale, Days) else files[0].scale)
+    names = place_names(files)
+    start, values = _on_calendar(files, names, calendar)
+    filled = np.flatnonzero(~np.isnan(values).all(axis=0))
+    if not len(filled):
+        raise InputError(_("No period is wholly covered by the rainfall. Download whole months."))
+    steps = range(filled[0], filled[-1] + 1)
+    return pd.DataFrame(
+        {
+            "district": np.repeat(np.array(names, dtype=object), len(steps)),
+            "period": [calendar.label(start + step) for step in steps] * len(names),
+            "rainfall": values[:, steps].ravel(),
+        }
+    )
 
 
 def _on_calendar(files: Sequence[Rainfall], names: list[str], calendar: Calendar) -> tuple[int, Floats]:

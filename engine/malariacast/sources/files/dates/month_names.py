@@ -5,7 +5,7 @@ from typing import NamedTuple
 from babel.dates import get_month_names
 
 from malariacast.dataset.calendars import ETHIOPIAN_MONTHS, NEPALI_MONTHS
-from malariacast.sources.files.meaning.words import unaccented
+from malariacast.dataset.spelling import unaccented
 
 _SHORTEST_ABBREVIATION = 3
 # A line for each month, from the first.

@@ -6,9 +6,9 @@ from datetime import date, timedelta
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from malariacast.dataset.spelling import unaccented
 from malariacast.sources.files import limits
 from malariacast.sources.files.dates.month_names import MONTHS_BY_NAME
-from malariacast.sources.files.meaning.words import unaccented
 
 _WEEKDAYS = {"mon": 0, "tue": 1, "wed": 2, "thu": 3, "fri": 4, "sat": 5, "sun": 6}
 _LONGEST_PERIOD_TEXT = 60

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from os.path import commonprefix
 
+from malariacast.dataset.spelling import unaccented
 from malariacast.sources.files.dates.stamps import Stamp, from_serial, parse_stamp, split_heading
 from malariacast.sources.files.layout.blocks import Block, heading_number, numbered_run, serial_run
 from malariacast.sources.files.meaning import words
@@ -190,7 +191,7 @@ def _measures_by_places(names: list[str]) -> dict[str, tuple[str, str]]:
 
 def _one_measure_by_places(names: list[str], wanted: tuple[str, ...]) -> dict[str, tuple[str, str]]:
     """The same, where the names are places that may share some words about what is counted."""
-    asked = [name for name in names if any(words.unaccented(text) in words.unaccented(name) for text in wanted)]
+    asked = [name for name in names if any(unaccented(text) in unaccented(name) for text in wanted)]
     candidates = [name for name in asked or names if not _is_only_a_total(name)] or names
     if sum(map(words.is_background, candidates)) <= len(candidates) / 2:
         candidates = [name for name in candidates if not words.is_background(name)]

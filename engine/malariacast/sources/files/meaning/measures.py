@@ -2,6 +2,7 @@
 
 import re
 
+from malariacast.dataset.spelling import unaccented
 from malariacast.errors import InputError
 from malariacast.language import _, listed
 from malariacast.sources.files.answers import Question
@@ -18,9 +19,7 @@ def matching(measures: list[str], wanted: tuple[str, ...], prompt: str) -> list[
     chosen: list[int] = []
     for text in wanted:
         exact = [index for index, name in enumerate(measures) if words.folded(name) == words.folded(text)]
-        within = [
-            index for index, name in enumerate(measures) if words.unaccented(text.strip()) in words.unaccented(name)
-        ]
+        within = [index for index, name in enumerate(measures) if unaccented(text.strip()) in unaccented(name)]
         if not (found := exact or within):
             if measures == [""]:
                 return [0]
@@ -114,7 +113,7 @@ def with_keys_for(measures: list[str], wanted: list[int], known: dict[int, str])
 
 
 def _key_of(heading: str) -> str:
-    return re.sub(r"\W+", "_", words.unaccented(heading)).strip("_")
+    return re.sub(r"\W+", "_", unaccented(heading)).strip("_")
 
 
 def _all_different(names: dict[int, str]) -> dict[int, str]:

@@ -53,7 +53,7 @@ def assign_roles(records: Records, level: str | None) -> tuple[Records, Roles]:
         elif gain > _SEPARATES:
             counted.append(title)
     if level and not chosen:
-        prompt = _("There is no column of names called '{name}'. Which column names the district?").format(name=level)
+        prompt = _("There is no column of names called '{name}'. Which column names the places?").format(name=level)
         raise Question("level", prompt, [*ranks] or [*labels])
 
     places = sorted(ranks, key=lambda title: (ranks[title], labels[title].nunique()))

@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 
+from malariacast.dataset.spelling import unaccented
 from malariacast.sources.files.meaning import words
 
 ALL_AGES = (0.0, math.inf)
@@ -40,7 +41,7 @@ class Subgroup:
 
 
 def subgroup_of(heading: str) -> Subgroup:
-    ages, text = _ages(re.sub(r"\bfive\b", "5", words.unaccented(heading).replace("_", " ")))
+    ages, text = _ages(re.sub(r"\bfive\b", "5", unaccented(heading).replace("_", " ")))
     text = words.folded(text)
     sexes = [sex for sex, pattern in _SEXES.items() if pattern.search(text)]
     methods = frozenset(method for method, pattern in _METHODS.items() if pattern.search(text))

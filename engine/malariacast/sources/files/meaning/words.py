@@ -2,7 +2,7 @@
 
 import re
 
-from malariacast.dataset.spelling import folded, unaccented  # noqa: F401
+from malariacast.dataset.spelling import folded
 
 
 def _words(*alternatives: str) -> re.Pattern[str]:

@@ -1,0 +1,1 @@
+"""The one place that pages, commands, the bulletin and the CHAP adapter ask for results."""

@@ -1,0 +1,259 @@
+"""Every result that Malariacast shows, for one dataset."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from malariacast.analysis.cache import ResultCache
+from malariacast.analysis.monitoring import Monitoring
+from malariacast.analysis.runs import Job, Runs, Watcher, failure_of, ids_of
+from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.indicators import CASES, RAINFALL
+from malariacast.dataset.panel import Covariate
+from malariacast.dataset.places import Place
+from malariacast.errors import FitError, InputError
+from malariacast.evaluation import checking, plans, rainfall_value, searching, selection
+from malariacast.evaluation.backtesting import Backtest, check_origin, last_origins
+from malariacast.evaluation.fitting import DistrictFit, Fits, fit_district
+from malariacast.evaluation.plans import BacktestPlan
+from malariacast.evaluation.verdicts import Comparison, TrackRecord
+from malariacast.exploration import suggesting
+from malariacast.exploration.describing import Description, Portrait, describe_panel
+from malariacast.forecasting.forecasts import (
+    Forecast,
+    Forecasts,
+    forecast_district,
+    forecast_with_rain,
+    require_horizon,
+)
+from malariacast.forecasting.runner import Execution, Failure, Task
+from malariacast.forecasting.totals import can_be_summed, total_forecast
+from malariacast.language import _
+from malariacast.models.catalogue import BASELINE, model_for
+from malariacast.models.covariates import column_name
+from malariacast.surveillance.thresholds import Rule
+from malariacast.surveillance.track_record import forecast_errors, past_warnings
+
+Scenario = Mapping[str, Sequence[float]]
+"""Covariates' values for the periods after the origin."""
+
+
+class Analysis(Monitoring):
+    """Methods that take several places want them of one level. Results hold numbers, and no finished sentence."""
+
+    def __init__(
+        self,
+        dataset: Dataset,
+        execution: Execution | None = None,
+        *,
+        indicator: str = CASES,
+        cache: ResultCache | None = None,
+        watcher: Watcher | None = None,
+    ) -> None:
+        super().__init__(Runs(dataset, indicator, execution or Execution(), cache or ResultCache(), watcher))
+
+    def fits(self, places: Sequence[Place], model: str) -> Fits:
+        def make(execution: Execution) -> Fits:
+            tasks = self._runs.tasks(model, places, [self.dataset.end], 1, execution)
+            return Fits(*execution.run(fit_district, tasks))
+
+        return self._runs.result(Job.FIT, ("fits", ids_of(places), model), make)
+
+    def fit(self, place: Place, model: str) -> DistrictFit:
+        return self._runs.for_place(Job.FIT, "fit", fit_district, place, model)
+
+    def check(self, place: Place, model: str) -> checking.Check:
+        return self._runs.for_place(Job.FIT, "check", checking.check_district, place, model)
+
+    def predictive_histograms(self, place: Place, models: Sequence[str]) -> list[checking.Histograms]:
+        checks = [self.check(place, model) for model in models]
+        request = ("histograms", place.id, tuple(models))
+        return self._runs.result(Job.FIT, request, lambda _execution: checking.predictive_histograms(checks))
+
+    def forecasts(self, places: Sequence[Place], model: str, horizon: int, rain_factor: float = 1.0) -> Forecasts:
+        """At or below the working level. The rain to come is the usual, times a factor."""
+        require_horizon(horizon, self.dataset.calendar)
+        work = partial(forecast_with_rain, horizon=horizon, factor=rain_factor)
+
+        def make(execution: Execution) -> Forecasts:
+            tasks = self._runs.tasks(model, places, [self.dataset.end], horizon, execution)
+            return Forecasts(*execution.run(work, tasks))
+
+        return self._runs.result(Job.FORECAST, ("forecasts", ids_of(places), model, horizon, rain_factor), make)
+
+    def forecasts_given(self, scenarios: Mapping[Place, Scenario], model: str, horizon: int) -> Forecasts:
+        """Each place under a scenario of its own."""
+        require_horizon(horizon, self.dataset.calendar)
+        first = self.dataset.end + 1
+        known = {
+            place.label: {name: Covariate(first, np.array(values, float)) for name, values in scenario.items()}
+            for place, scenario in scenarios.items()
+        }
+        execution = self._runs.execution
+        tasks = self._runs.tasks(model, list(scenarios), [self.dataset.end], horizon, execution)
+        return Forecasts(*execution.run(partial(_forecast_given, horizon=horizon, known=known), tasks))
+
+    def require_use_of(self, scenario: Scenario, model: str) -> None:
+        parsed = model_for(self.panel(self.dataset.working_places), model)
+        used = [*parsed.settings.columns, *([RAINFALL] if parsed.weighs_rainfall else [])]
+        for name in scenario:
+            if column_name(used, name) is None:
+                text = _("The model does not use {column}, so the scenario would change nothing. Add it to covariates.")
+                raise InputError(text.format(column=name))
+
+    def forecast(self, place: Place, model: str, horizon: int, rain_factor: float = 1.0) -> Forecast:
+        """At any level. Above the working level it is the sum of its places' paths, if those move together."""
+        if self.is_summed(place, model):
+            parts = self.dataset.covered(place)
+            request = ("total", place.id, model, horizon, rain_factor)
+
+            def make(_execution: Execution) -> Forecast:
+                return _total(place, parts, self.forecasts(parts, model, horizon, rain_factor))
+
+            return self._runs.result(None, request, make).relabelled()
+        result = self.forecasts([place], model, horizon, rain_factor)
+        if result.reasons:
+            raise failure_of(place, result.reasons[place.label])
+        return result.by_district[place.label]
+
+    def is_summed(self, place: Place, model: str) -> bool:
+        return can_be_summed(model) and self._runs.is_above_working_level(place)
+
+    def totals(self, places: Sequence[Place], model: str, horizon: int) -> dict[Place, Forecast]:
+        """Of every place above the working level that these make up wholly, from the top down."""
+        result = self.forecasts(places, model, horizon)
+        totals = {}
+        for parent, parts in self.dataset.made_up_by(places).items():
+            try:
+                totals[parent] = _total(parent, parts, result)
+            except FitError:
+                continue  # Its places are among the failures.
+        return totals
+
+    def total(self, places: Sequence[Place], model: str, horizon: int, rain_factor: float = 1.0) -> Forecast | None:
+        """Of any places, or of the one. None if they have no usable forecast, or their paths cannot be summed."""
+        result = self.forecasts(places, model, horizon, rain_factor)
+        usable = [forecast for forecast in result.by_district.values() if not forecast.absurd]
+        if not usable or (len(places) > 1 and not can_be_summed(model)):
+            return None
+        if len(places) == 1:
+            return usable[0]
+        return total_forecast(self.name_of(places), list(result.by_district.values()), list(result.reasons))
+
+    def backtest(self, places: Sequence[Place], models: Sequence[str], horizon: int, plan: BacktestPlan) -> Backtest:
+        """Each model is kept apart, so adding one does not rerun the rest."""
+        require_horizon(horizon, self.dataset.calendar)
+        panel = self._runs.peers(places[0])
+        origins = last_origins(panel, horizon, plan.origins, plan.step)
+        for model in models:
+            model_for(panel, model)
+        work = partial(check_origin, horizon=horizon, observed_covariates=plan.observed_covariates)
+
+        def run(model: str, execution: Execution) -> Backtest:
+            return Backtest(*execution.run(work, self._runs.tasks(model, places, origins, horizon, execution)))
+
+        request = ("backtest", ids_of(places), horizon, plan)
+        parts = [self._runs.result(Job.BACKTEST, (request, one), partial(run, one)) for one in dict.fromkeys(models)]
+        return Backtest.joined(parts, [place.label for place in places]).relabelled()
+
+    def track_record(self, places: Sequence[Place], model: str, horizon: int) -> TrackRecord:
+        """Beside last year's number."""
+
+        def make(_execution: Execution) -> TrackRecord:
+            if self.dataset.end - self.dataset.start < horizon:
+                return TrackRecord.of(Backtest([], []), model)
+            plan = plans.for_track_record(self.dataset.calendar, len(places))
+            return TrackRecord.of(self.backtest(places, [model, BASELINE], horizon, plan), model)
+
+        return self._runs.result(None, ("track record", ids_of(places), model, horizon), make)
+
+    def comparison(self, places: Sequence[Place], models: Sequence[str], horizon: int, origins: int) -> Comparison:
+        plan = plans.monthly(self.dataset.calendar, origins)
+        request = ("comparison", ids_of(places), tuple(models), horizon, plan)
+        return self._runs.result(
+            None, request, lambda _execution: Comparison(self.backtest(places, [*models, BASELINE], horizon, plan))
+        )
+
+    def rainfall_effects(self, place: Place) -> tuple[int, pd.DataFrame]:
+        """The horizon tested, and what rainfall at each lag did to the error."""
+        series = self.series(place)
+        plan = plans.monthly(self.dataset.calendar, rainfall_value.ORIGINS)
+        horizon = rainfall_value.HORIZON * plan.step
+        backtest = self.backtest([place], list(rainfall_value.models_to_test(series)), horizon, plan)
+        return horizon, rainfall_value.rainfall_effects(backtest, series)
+
+    def searches(self, places: Sequence[Place], tolerance: float) -> searching.Search:
+        if not tolerance >= 0:
+            raise InputError(_("The tolerance is a share of the best error, such as 0.1."))
+
+        def make(execution: Execution) -> searching.Search:
+            tasks = self._runs.tasks(BASELINE, places, [self.dataset.end], 1, execution)
+            return searching.Search(*execution.run(partial(searching.search_district, tolerance=tolerance), tasks))
+
+        return self._runs.result(Job.SEARCH, ("searches", ids_of(places), tolerance), make)
+
+    def search(self, place: Place, tolerance: float) -> searching.DistrictSearch:
+        work = partial(searching.search_district, tolerance=tolerance)
+        return self._runs.for_place(Job.SEARCH, ("search", tolerance), work, place, BASELINE)
+
+    def selection(self, place: Place) -> selection.Selection:
+        return self._runs.for_place(Job.SEARCH, "selection", selection.select_model, place, BASELINE)
+
+    def description(self, places: Sequence[Place]) -> Description:
+        """Its tables hold sentences, so it is not kept."""
+        return describe_panel(self.panel(places), self._runs.execution.progress)
+
+    def portrait(self, place: Place) -> Portrait:
+        def make(_execution: Execution) -> Portrait:
+            portrait = Portrait(self.series(place))
+            portrait.model  # noqa: B018  The slow part, done while progress is shown.
+            return portrait
+
+        return self._runs.result(Job.DESCRIPTION, ("portrait", place.id), make)
+
+    def aic_table(self, place: Place, form: str) -> tuple[pd.DataFrame, list[Failure]]:
+        series = self.portrait(place).series
+        return self._runs.result(
+            Job.SEARCH, ("aic", place.id, form), lambda run: suggesting.aic_table(series, form, run.progress)
+        )
+
+    def warning_record(
+        self, places: Sequence[Place], rule: Rule, model: str, horizon: int, plan: BacktestPlan
+    ) -> pd.DataFrame:
+        """The chance of an alert given at each past origin, beside what happened."""
+        require_horizon(horizon, self.dataset.calendar)
+        origins = last_origins(self._runs.peers(places[0]), horizon, plan.origins, plan.step)
+
+        def make(execution: Execution) -> pd.DataFrame:
+            tasks = self._runs.tasks(model, places, origins, horizon, execution)
+            return past_warnings(tasks, [rule], horizon, execution)
+
+        return self._runs.result(Job.BACKTEST, ("warnings", ids_of(places), rule, model, horizon, plan), make)
+
+    def outlook(self, places: Sequence[Place], rule: Rule, model: str, horizon: int) -> pd.DataFrame:
+        """The situation, with each place's chance of passing its threshold in the periods to come."""
+        request = (model, horizon)
+        return self._situation(places, rule, request, lambda: self.forecasts(places, model, horizon).by_district)
+
+    def forecast_errors(self, places: Sequence[Place], model: str) -> dict[str, float]:
+        """One step ahead: each place's cases missed, as a share of those reported."""
+        backtest = Backtest([], [])
+        if self.dataset.end > self.dataset.start:
+            backtest = self.backtest(places, [model], 1, plans.monthly(self.dataset.calendar))
+        return forecast_errors(self.panel(places), backtest.forecasts)
+
+
+def _forecast_given(task: Task, horizon: int, known: Mapping[str, Mapping[str, Covariate]]) -> Forecast:
+    return forecast_district(task, horizon, known[task.series.district])
+
+
+def _total(place: Place, parts: Sequence[Place], result: Forecasts) -> Forecast:
+    forecasts = result.by_district
+    found = [forecasts[part.label] for part in parts if part.label in forecasts]
+    try:
+        return total_forecast(place.label, found, [part.label for part in parts if part.label not in forecasts])
+    except FitError as error:
+        reason = next((result.reasons[part.label] for part in parts if part.label in result.reasons), str(error))
+        raise failure_of(place, reason) from None

@@ -1,0 +1,148 @@
+"""How an Analysis carries out a request: the cache, the progress, and the tasks for places at any level."""
+
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+from enum import Enum, auto
+from typing import TypeVar
+
+from malariacast.analysis.cache import ResultCache
+from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.panel import Panel, Series
+from malariacast.dataset.places import Place
+from malariacast.errors import FitError
+from malariacast.forecasting.runner import Execution, Progress, Task
+from malariacast.forecasting.tasks import learn
+from malariacast.forecasting.totals import TotalTask
+from malariacast.language import _, current_language, retranslate
+from malariacast.models.base import Model
+from malariacast.models.catalogue import model_for, parse_model
+
+Result = TypeVar("Result")
+
+
+class Job(Enum):
+    """What is being worked out, for whoever waits."""
+
+    FIT = auto()
+    FORECAST = auto()
+    BACKTEST = auto()
+    SEARCH = auto()
+    DESCRIPTION = auto()
+    THRESHOLDS = auto()
+    DATA_CHECK = auto()
+
+
+Watcher = Callable[[Job, Hashable], AbstractContextManager[Progress | None]]
+"""Entered while a result is being made, with the request. It gives the function that is told of progress."""
+
+
+class Runs:
+    def __init__(
+        self, dataset: Dataset, indicator: str, execution: Execution, cache: ResultCache, watcher: Watcher | None
+    ) -> None:
+        self.dataset = dataset
+        self.indicator = indicator
+        self.execution = execution
+        self._cache = cache
+        self._watcher = watcher
+        self._panels: dict[tuple[int | None, str], Panel] = {}
+        self._working = {place.id for place in dataset.working_places}
+
+    def _key(self, request: Hashable) -> Hashable:
+        return (self.dataset.fingerprint, self.indicator, self.execution.seed, request)
+
+    def result(self, job: Job | None, request: Hashable, make: Callable[[Execution], Result]) -> Result:
+        """From the cache, or else made now. A request with no job is quick, or only gathers other results."""
+        result: Result | None = self._cache.get(self._key(request))
+        if result is None:
+            watching = self._watcher(job, request) if job and self._watcher else nullcontext(self.execution.progress)
+            with watching as progress:
+                result = make(replace(self.execution, progress=progress))
+            self._cache.keep(self._key(request), result)
+        return result
+
+    def is_above_working_level(self, place: Place) -> bool:
+        return self.dataset.covered(place) != [place] if place.id not in self._working else False
+
+    def _level_of(self, place: Place) -> int | None:
+        return self.dataset.working_level if place.id in self._working else place.level
+
+    def peers(self, place: Place) -> Panel:
+        """The panel that holds a place: the working level's, or else that of its own level."""
+        level = self._level_of(place)
+        # The label of a top that the file does not name depends on the language.
+        key = (level, current_language())
+        if key not in self._panels:
+            self._panels[key] = self.dataset.panel_of(self.dataset.places.at(level), self.indicator)
+        return self._panels[key]
+
+    def series(self, place: Place) -> Series:
+        return self.peers(place)[place.label]
+
+    def tasks(
+        self, model: str, places: Sequence[Place], origins: Sequence[int], horizon: int, execution: Execution
+    ) -> list[Task]:
+        """By place, then origin. The places are of one level, and a model that pools learns from the whole of it."""
+        if parse_model(model).joint_paths and self.is_above_working_level(places[0]):
+            return [task for place in places for task in self._total_tasks(model, place, origins, horizon, execution)]
+        learned = self._learned(model, places[0], origins, horizon, execution)
+        return [
+            Task(self.series(place), learned[origin][place.label], origin, execution.seed)
+            for place in places
+            for origin in origins
+        ]
+
+    def _total_tasks(
+        self, model: str, place: Place, origins: Sequence[int], horizon: int, execution: Execution
+    ) -> list[TotalTask]:
+        parts = self.tasks(model, self.dataset.covered(place), origins, horizon, execution)
+        return [TotalTask.of(self.series(place), parts[step :: len(origins)]) for step in range(len(origins))]
+
+    def _learned(
+        self, text: str, place: Place, origins: Sequence[int], horizon: int, execution: Execution
+    ) -> dict[int, dict[str, Model]]:
+        """Each origin is kept apart, so that opening another place, or testing further back, learns nothing twice."""
+        panel = self.peers(place)
+        model = model_for(panel, text)
+        if not model.pools:
+            return dict(learn(panel, model, origins, horizon, execution))
+        keys = {origin: self._key(("learned", self._level_of(place), text, origin, horizon)) for origin in origins}
+        learned = {origin: self._cache.get(key) for origin, key in keys.items()}
+        missing = [origin for origin, models in learned.items() if models is None]
+        for origin, models in learn(panel, model, missing, horizon, execution):
+            learned[origin] = models
+            self._cache.keep(keys[origin], models)
+        return {origin: _relabelled(models) for origin, models in learned.items()}
+
+    def for_place(
+        self, job: Job, request: Hashable, work: Callable[[Task], Result], place: Place, model: str, horizon: int = 1
+    ) -> Result:
+        """At the last period. Raises FitError, with the reason, if the place cannot be fitted."""
+
+        def make(execution: Execution) -> Result:
+            tasks = self.tasks(model, [place], [self.dataset.end], horizon, execution)
+            results, failures = execution.run(work, tasks)
+            if failures:
+                raise failure_of(place, failures[0].reason)
+            return results[0]
+
+        return self.result(job, (request, place.id, model, horizon), make)
+
+
+def _relabelled(models: dict[str, Model]) -> dict[str, Model]:
+    """They may have been learned in another language."""
+    return {retranslate(label): model for label, model in models.items()}
+
+
+def failure_of(place: Place, reason: str) -> FitError:
+    return FitError(_("{names}: {text}").format(names=place.label, text=reason))
+
+
+def ids_of(places: Sequence[Place]) -> tuple[str, ...]:
+    return tuple(place.id for place in places)
+
+
+def labels_of(places: Sequence[Place]) -> tuple[tuple[str, str], ...]:
+    """As `ids_of`, for a result that needs no fit and names its places: a top's label may change with the language."""
+    return tuple((place.id, place.label) for place in places)

@@ -1,0 +1,45 @@
+"""How far back each kind of backtest goes. Every page, command and bulletin takes its plan from here."""
+
+import math
+from typing import NamedTuple
+
+from malariacast.dataset.periods import Calendar
+
+USUAL_ORIGINS = 12
+_MANY_PLACES = 40
+"""Above this a model is tested every second month, which still covers every season, in half the time."""
+_FEW_PLACES, _ORIGINS_FOR_FEW_PLACES = 10, 36
+"""Few places give few alerts, so their warnings are tested further back."""
+_ORIGINS_FOR_A_VERDICT = 24
+"""For each forecast that overlaps, so that a few can fail and still leave enough for a verdict on the bands."""
+
+
+class BacktestPlan(NamedTuple):
+    origins: int
+    step: int
+    """The periods between origins."""
+    observed_covariates: bool = False
+    """Whether a forecast is told the covariates that came later."""
+
+
+def monthly(calendar: Calendar, origins: int = USUAL_ORIGINS) -> BacktestPlan:
+    """Origins about a month apart, so that twelve cover every season."""
+    return BacktestPlan(origins, calendar.per_year // 12)
+
+
+def for_track_record(calendar: Calendar, places: int) -> BacktestPlan:
+    months = 2 if places > _MANY_PLACES else 1
+    return BacktestPlan(USUAL_ORIGINS // months, months * monthly(calendar).step)
+
+
+def for_warnings(calendar: Calendar, places: int) -> BacktestPlan:
+    return monthly(calendar, USUAL_ORIGINS if places > _FEW_PLACES else _ORIGINS_FOR_FEW_PLACES)
+
+
+def overlap(calendar: Calendar, horizon: int) -> int:
+    """How many monthly origins in a row share a forecast's errors."""
+    return math.ceil(horizon / monthly(calendar).step)
+
+
+def for_bands(calendar: Calendar, horizon: int) -> BacktestPlan:
+    return monthly(calendar, _ORIGINS_FOR_A_VERDICT * (overlap(calendar, horizon) + 1))

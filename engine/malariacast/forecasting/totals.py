@@ -1,0 +1,140 @@
+"""Totals over places, from their summed paths.
+
+Only a model whose places' paths move together can give one: independent paths would make its band far too narrow.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from malariacast.arrays import Floats, nansum
+from malariacast.dataset.panel import Series
+from malariacast.errors import FitError
+from malariacast.forecasting.forecasts import LEVELS, Forecast, forecast_district
+from malariacast.forecasting.runner import Task
+from malariacast.language import _, listed
+from malariacast.models.base import Fit, Future, Note, OneStep, Parameter, Simulation
+from malariacast.models.catalogue import parse_model
+from malariacast.models.distributions import Sampled
+from malariacast.models.settings import Settings
+
+_DRAWS = 1000
+_LEAST_SHARE_FITTED = 0.9
+"""A total has a fitted value in a period if the places that have one hold this share of its cases."""
+
+
+def can_be_summed(model: str) -> bool:
+    return parse_model(model).joint_paths
+
+
+def _nothing_to_sum() -> FitError:
+    return FitError(_("None of its places has a usable forecast. Add earlier data, or choose another model."))
+
+
+def total_forecast(name: str, forecasts: Sequence[Forecast], without: Sequence[str] = ()) -> Forecast:
+    """Of those that are usable. `without` names the places that belong in it and have no forecast."""
+    usable = [forecast for forecast in forecasts if not forecast.absurd]
+    if not usable:
+        raise _nothing_to_sum()
+    text = _("This is the sum of {count:,} forecasts, and allows for their moving together.")
+    notes = [Note(text.format(count=len(usable)))]
+    if left_out := [*without, *(forecast.district for forecast in forecasts if forecast.absurd)]:
+        text = _("This total leaves out the places that have no usable forecast: {names}.")
+        notes.append(Note(text.format(names=listed(left_out)), warning=True))
+    shared = [note for note in usable[0].notes if all(note in other.notes for other in usable)]
+    total = _summed(usable, np.ones((len(usable), len(usable[0].point))))
+    return replace(total, district=name, notes=(*notes, *shared))
+
+
+def _summed(forecasts: Sequence[Forecast], counted: Floats) -> Forecast:
+    """`counted` is 1 or 0, for each forecast and step."""
+    paths = np.zeros(forecasts[0].paths.shape)
+    for forecast, steps in zip(forecasts, counted, strict=True):
+        paths += forecast.paths * steps
+    margins = Sampled(np.sort(paths.T, axis=1))
+    mean = (np.array([forecast.mean for forecast in forecasts]) * counted).sum(axis=0)
+    return replace(forecasts[0], point=margins.centre(), mean=mean, quantiles=margins.quantiles(LEVELS), paths=paths)
+
+
+@dataclass(frozen=True)
+class TotalTask(Task):
+    """A place above the working level. Its series is the sum of its parts'."""
+
+    parts: tuple[Task, ...] = ()
+
+    @classmethod
+    def of(cls, series: Series, parts: Sequence[Task]) -> "TotalTask":
+        total = replace(series, cases=nansum(np.array([part.series.cases for part in parts])))
+        return cls(total, parts[0].model, parts[0].origin, parts[0].seed, tuple(parts))
+
+    def fit(self) -> Fit:
+        fits = []
+        for part in self.parts:
+            with suppress(FitError):
+                fits.append(part.fit())
+        return _TotalFit(self.series.until(self.origin).from_first_report(), fits, self.rng("fit"))
+
+    def like_for_like(self, horizon: int) -> tuple[Forecast, Floats]:
+        """For a backtest: the forecast and the count, both over the places that have a forecast and then reported."""
+        forecasts = []
+        counts = []
+        for part in self.parts:
+            with suppress(FitError):
+                forecast = forecast_district(part, horizon)
+                if not forecast.absurd:
+                    forecasts.append(forecast)
+                    counts.append(part.series.at(np.array(forecast.periods)))
+        if not forecasts:
+            raise _nothing_to_sum()
+        observed = np.array(counts)
+        total = _summed(forecasts, (~np.isnan(observed)).astype(float))
+        return replace(total, district=self.series.district, notes=()), nansum(observed)
+
+
+class _TotalFit(Fit):
+    """It has one-step distributions, for the checks. Its forecast is `total_forecast`, from its places' own."""
+
+    def __init__(self, series: Series, fits: list[Fit], rng: np.random.Generator) -> None:
+        if not fits:
+            raise _nothing_to_sum()
+        super().__init__(series, Settings(), [])
+        self._fits = fits
+        self._rng = rng
+
+    def parameters(self) -> list[Parameter]:
+        return []
+
+    def statistics(self) -> dict[str, float]:
+        return {"n": len(self.series.reported), "parameters": 0, "places_summed": len(self._fits)}
+
+    def simulate(self, future: Future, paths: int, rng: np.random.Generator) -> Simulation:
+        return Simulation(sum((fit.simulate(future, paths, rng).paths for fit in self._fits), np.zeros(1)))
+
+    def _one_step(self) -> OneStep:
+        periods = self.series.periods
+        shared = self._rng.standard_normal(_DRAWS)
+        totals = np.zeros((len(periods), _DRAWS))
+        fitted_cases = np.zeros(len(periods))
+        has_fit = np.zeros(len(periods), dtype=bool)
+        for fit in self._fits:
+            own_periods, distribution = fit.one_step
+            # Each place's count is drawn at a level that partly follows the one that all share.
+            own = self._rng.standard_normal(_DRAWS)
+            scores = np.sqrt(fit.shared_variance) * shared + np.sqrt(1 - fit.shared_variance) * own
+            assert isinstance(distribution, Sampled)
+            draws = distribution.quantiles(special.ndtr(scores))
+            counts = fit.series.at(own_periods)
+            reported = ~np.isnan(counts)
+            rows = own_periods[reported] - periods[0]
+            totals[rows] += draws[reported]
+            fitted_cases[rows] += counts[reported]
+            has_fit[rows] = True
+        # The few cases of places that have only begun to report are taken as given.
+        given = np.nan_to_num(self.series.cases) - fitted_cases
+        kept = has_fit & (fitted_cases >= _LEAST_SHARE_FITTED * self.series.cases)
+        if not kept.any():
+            raise FitError(_("Too few of its places have fitted values. Open one of them, or choose another model."))
+        return OneStep(periods[kept], Sampled(np.sort(totals[kept] + given[kept, None], axis=1)))

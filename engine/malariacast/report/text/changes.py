@@ -1,0 +1,60 @@
+"""What an offered file would change, in plain words."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.edits import period_total
+from malariacast.dataset.matching import Matches
+from malariacast.dataset.overlaying import Overlay
+from malariacast.dataset.places import Place
+from malariacast.language import _, listed
+from malariacast.report.text.sentences import cases, what_was_read
+
+
+def _names(places: Sequence[Place]) -> str:
+    return listed([place.label for place in places])
+
+
+def last_period(dataset: Dataset) -> str:
+    text = _("The last period, {period}, has {cases}.")
+    return text.format(period=dataset.calendar.name(dataset.end), cases=cases(period_total(dataset, dataset.end)))
+
+
+def of_adding(before: Dataset, after: Dataset, overlay: Overlay) -> list[str]:
+    calendar = after.calendar
+    new = [period for period in range(after.start, after.end + 1) if not before.start <= period <= before.end]
+    texts = [_("New periods: {periods}.").format(periods=listed([calendar.name(one) for one in new]) or _("none"))]
+    late = sum(np.isnan(revision.before) for revision in overlay.revisions)
+    texts.append(_("Earlier counts that it revises: {count:,}.").format(count=len(overlay.revisions) - late))
+    if late:
+        texts.append(_("Earlier blanks that it fills: {count:,}.").format(count=late))
+    if overlay.new_places:
+        texts.append(_("New places: {names}.").format(names=_names(overlay.new_places)))
+    if overlay.absent_places:
+        texts.append(_("Places that it lacks: {names}.").format(names=_names(overlay.absent_places)))
+    return [*texts, last_period(after), _("Adding keeps your corrections, notes and settings.")]
+
+
+def of_replacing(after: Dataset, corrections: int, downloads: int) -> str:
+    text = _("Replacing would leave {data}").format(data=what_was_read(after.panel()))
+    if corrections or downloads:
+        aside = _(
+            "It sets aside your corrections ({corrections}) and added downloads ({downloads}), until you undo it."
+        )
+        text += " " + aside.format(corrections=corrections, downloads=downloads)
+    return text
+
+
+def of_matching(matches: Matches) -> str:
+    text = _("Places found in it: {count:,} of {total:,}.")
+    text = text.format(count=len(matches.joined), total=len(matches.places))
+    if matches.proposed:
+        text += " " + _("Near names that you can then confirm: {count:,}.").format(count=len(matches.proposed))
+    return text
+
+
+def other_heading(earlier: str, offered: str) -> str:
+    text = _("Your cases are headed '{earlier}', but these counts are headed '{offered}'. Are they the same thing?")
+    return text.format(earlier=earlier, offered=offered)
