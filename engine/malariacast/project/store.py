@@ -5,11 +5,15 @@ import shutil
 import time
 from pathlib import Path
 
+from filelock import FileLock
 from platformdirs import user_data_dir
 
 from malariacast.project import file_format
-from malariacast.project.file_format import MANIFEST
-from malariacast.project.work import Project
+from malariacast.project.file_format import MANIFEST, Saved
+from malariacast.project.history import Project
+
+_NOTHING = file_format.manifest_of(Saved(Project(), {}))
+_SECONDS_TO_WAIT = 30
 
 
 def home() -> Path:
@@ -39,23 +43,23 @@ def _write(path: Path, content: bytes) -> None:
 class Store:
     def __init__(self, name: str) -> None:
         self.folder = home() / name
-        self._saved = file_format.manifest_of(Project())
+        self._saved = _NOTHING
 
-    def load(self) -> Project:
+    def load(self) -> Saved:
         """Raises InputError for work that is damaged or newer, after moving it aside so that nothing overwrites it."""
         if not (self.folder / MANIFEST).exists():
-            return Project()
+            return Saved(Project(), {})
         # Read first, so that a file which another program holds for a moment is not taken for damage.
         manifest = (self.folder / MANIFEST).read_bytes()
         files = {path.name: path.read_bytes() for path in self.folder.glob("files/*")}
         try:
-            project = file_format.from_manifest(manifest, files.__getitem__)
+            saved = file_format.from_manifest(manifest, files.__getitem__)
         except ValueError:
             self.folder.rename(self.folder.with_name(f"{self.folder.name}-unreadable-{time.time_ns()}"))
-            self._saved = file_format.manifest_of(Project())
+            self._saved = _NOTHING
             raise
         self._saved = manifest
-        return project
+        return saved
 
     def holds_unseen_work(self) -> bool:
         """As when a second Malariacast has saved here, or a load has failed. Saving now would overwrite it."""
@@ -66,24 +70,34 @@ class Store:
         except OSError:
             return True
 
-    def save(self, project: Project) -> None:
-        """Uploads first, then the manifest that names them, and only then are the old ones removed."""
-        manifest = file_format.manifest_of(project)
+    def save(self, saved: Saved) -> bool:
+        """False, with nothing written, if the folder holds work that this has not seen."""
+        manifest = file_format.manifest_of(saved)
         if manifest == self._saved:
-            return
-        files, uploads = self.folder / "files", file_format.uploads_of(project)
-        self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            return True
+        home().mkdir(parents=True, exist_ok=True)
+        # A second Malariacast may be saving here too.
+        with FileLock(home() / "saving.lock", timeout=_SECONDS_TO_WAIT):
+            if self.holds_unseen_work():
+                return False
+            self._write_all(manifest, saved.project)
+        return True
+
+    def _write_all(self, manifest: bytes, project: Project) -> None:
+        """Uploads first, then the manifest that names them, and only then are the old ones removed."""
+        files = self.folder / "files"
+        self.folder.mkdir(mode=0o700, exist_ok=True)
         files.mkdir(exist_ok=True)
-        for digest, upload in uploads.items():
+        for digest, content in project.contents.items():
             if not (files / digest).exists():
-                _write(files / digest, upload.content)
+                _write(files / digest, content)
         _write(self.folder / MANIFEST, manifest)
         self._saved = manifest
         for path in files.iterdir():
-            if path.name not in uploads:
+            if path.name not in project.contents:
                 path.unlink(missing_ok=True)
 
     def delete(self) -> None:
         for folder in home().glob(f"{self.folder.name}*"):
             shutil.rmtree(folder)
-        self._saved = file_format.manifest_of(Project())
+        self._saved = _NOTHING

@@ -1,0 +1,113 @@
+"""Everything that a person has entered, as it stands. Results are not part of it: they are made again from this."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal
+
+import msgspec
+from msgspec import Meta, Struct
+
+from malariacast.dataset.edits import LARGEST_COUNT, Edit
+from malariacast.sources.files.answers import Answers
+
+Kind = Literal["cases", "updates", "rainfall", "places", "map"]
+"""Of a source. Each of the `updates` is a later download, laid over the cases in turn."""
+Matched = Literal["rainfall", "places", "map"]
+Digest = Annotated[str, Meta(pattern="^[0-9a-f]{64}$")]
+Count = Annotated[float, Meta(ge=0, lt=LARGEST_COUNT)]
+
+
+class Stored(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
+    """A part of the project file. Its annotations are the file's schema."""
+
+
+def _plain(value: Any) -> Any:
+    """A name may be translated text, and a widget may give one of numpy's numbers."""
+    return "".join(value) if isinstance(value, str) else value.item()
+
+
+encode = msgspec.json.Encoder(enc_hook=_plain).encode
+
+
+class File(Stored, frozen=True):
+    name: str
+    sha256: Digest
+
+
+class Source(Stored, frozen=True):
+    """Files that are read together."""
+
+    files: Annotated[tuple[File, ...], Meta(min_length=1)]
+    answers: Answers = msgspec.field(default_factory=Answers)
+    snapshot: Digest | None = None
+    """What was read, so that no later change to the reader can change it or ask about it. A map has none."""
+
+    def __post_init__(self) -> None:
+        Answers.of(vars(self.answers))
+
+    @property
+    def names(self) -> list[str]:
+        return [file.name for file in self.files]
+
+    @property
+    def digests(self) -> list[str]:
+        return [*(file.sha256 for file in self.files), *filter(None, [self.snapshot])]
+
+
+class ChartNote(Stored, frozen=True):
+    place: str
+    """Empty for every place."""
+    period: str
+    text: str
+
+
+class Issued(Stored, frozen=True):
+    """One period of a forecast, as it was given out."""
+
+    day: str
+    place: str
+    model: str
+    origin: str
+    period: str
+    point: Count
+    low: Count
+    high: Count
+    """The 80% band."""
+
+
+class Stock(Stored, frozen=True):
+    treatments: Count
+    period: str
+    """At whose end it was counted."""
+
+
+class Ordering(Stored, frozen=True):
+    treatments_per_case: Annotated[float, Meta(gt=0, le=100)] = 1.0
+    months_until_delivery: Annotated[int, Meta(ge=0, le=52)] = 0
+    weeks_until_delivery: Annotated[int, Meta(ge=0, le=52)] = 0
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """A place is given by its id. Work saved in the first format gives names, which are looked up in the same way."""
+
+    sources: Mapping[Kind, tuple[Source, ...]] = field(default_factory=dict)
+    matches: Mapping[Matched, Mapping[str, str]] = field(default_factory=dict)
+    roles: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """Empty until they are confirmed."""
+    working_level: str | None = None
+    level_names: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    edits: tuple[Edit, ...] = ()
+    neighbours: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    notes: tuple[ChartNote, ...] = ()
+    issued: tuple[Issued, ...] = ()
+    stocks: Mapping[str, Stock] = field(default_factory=dict)
+    ordering: Ordering = field(default_factory=Ordering)
+    data_elements: tuple[str, str, str] | None = None
+    """Where DHIS2 is to keep the forecast and the ends of its band."""
+
+    def of(self, kind: Kind) -> tuple[Source, ...]:
+        return self.sources.get(kind, ())
+
+    def file_names(self, *kinds: Kind) -> list[str]:
+        return [name for kind in kinds for source in self.of(kind) for name in source.names]

@@ -1,0 +1,43 @@
+"""Forecasts that were given out, and how they turned out."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+
+import numpy as np
+
+from malariacast.dataset.panel import Series
+from malariacast.dataset.places import Place
+from malariacast.forecasting.forecasts import Forecast
+from malariacast.project.inputs import Issued
+from malariacast.project.steps import KeepForecasts
+
+
+def keeping(forecasts: Mapping[Place, Forecast]) -> KeepForecasts:
+    issued = []
+    for place, forecast in forecasts.items():
+        counts = np.column_stack([forecast.point, forecast.quantile(0.1), forecast.quantile(0.9)]).round()
+        for period, (point, low, high) in zip(forecast.periods, counts.tolist(), strict=True):
+            one = Issued(
+                day=date.today().isoformat(),
+                place=place.id,
+                model=forecast.model,
+                origin=forecast.calendar.label(forecast.origin),
+                period=forecast.calendar.label(period),
+                point=point,
+                low=low,
+                high=high,
+            )
+            issued.append(one)
+    return KeepForecasts(tuple(issued))
+
+
+def outcomes(issued: Sequence[Issued], series: Series) -> list[tuple[Issued, float]]:
+    """Each with the count that came, or NaN."""
+    counts = dict(zip(series.labels, series.cases.tolist(), strict=True))
+    return [(one, counts.get(one.period, np.nan)) for one in issued]
+
+
+def inside_the_band(pairs: Sequence[tuple[Issued, float]]) -> tuple[int, int]:
+    """How many counts fell in their 80% band, and how many have come."""
+    known = [one.low <= count <= one.high for one, count in pairs if not np.isnan(count)]
+    return sum(known), len(known)

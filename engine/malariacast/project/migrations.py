@@ -1,0 +1,132 @@
+"""Opens work that was saved in an earlier format."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import msgspec
+from msgspec import Struct
+
+from malariacast.dataset.edits import Action, Edit
+from malariacast.errors import InputError
+from malariacast.project import choices as choice_schema
+from malariacast.project.choices import Choices
+from malariacast.project.history import Project
+from malariacast.project.inputs import ChartNote, File, Inputs, Issued, Kind, Ordering, Source, Stock
+from malariacast.project.reading import read_files, source_of
+from malariacast.project.steps import StartAfresh, Step, steps_to
+from malariacast.sources.assembly import LOWEST
+from malariacast.sources.files.answers import Answers, Upload
+from malariacast.sources.files.cases import Reading
+
+_ELEMENTS = ("MALARIACAST_EXPECTED", "MALARIACAST_LOW", "MALARIACAST_HIGH")
+_ORDERING = {
+    "treatments-per-case": "treatments_per_case",
+    "delivery-month": "months_until_delivery",
+    "delivery-week": "weeks_until_delivery",
+}
+_NO_LONGER_CHOICES = (
+    *_ORDERING,
+    "stock-",
+    "counted-",
+    "element-",
+    "corrected",
+    "changed",
+    "accepted-cases",
+    "district",
+)
+
+
+class _EditV1(Struct):
+    action: Action
+    district: str
+    period: str
+    value: float | None
+    target: str
+
+
+class _InputsV1(Struct):
+    files: dict[Kind, list[File]]
+    answers: dict[str, dict[str, str | list[str]]]
+    matches: dict[str, str]
+    edits: list[_EditV1]
+    map_matches: dict[str, str]
+    neighbours: dict[str, tuple[str, ...]]
+    events: list[tuple[str, str, str]]
+    issued: list[dict[str, Any]]
+
+
+class _DocumentV1(Struct):
+    inputs: _InputsV1
+    previous: _InputsV1 | None
+    choices: Choices
+
+
+def from_version_1(manifest: bytes, content_of: Callable[[str], bytes]) -> tuple[Project, Choices]:
+    """It held one state, and one to go back to, which becomes the start of the history. Places were known by name."""
+    stored = msgspec.json.decode(manifest, type=_DocumentV1)
+    choices = {key: value for key, value in stored.choices.items() if not key.startswith(_NO_LONGER_CHOICES)}
+    if "district" in stored.choices:
+        choices["place"] = stored.choices["district"]
+    choices = choice_schema.checked(choices)
+
+    contents: dict[str, bytes] = {}
+    steps: list[Step] = []
+    if stored.previous:
+        steps += [*steps_to(_inputs(stored.previous, {}, content_of, contents)), StartAfresh()]
+    steps += steps_to(_inputs(stored.inputs, stored.choices, content_of, contents))
+    return Project().after(*steps, contents=contents), choices
+
+
+def _inputs(
+    stored: _InputsV1, choices: Choices, content_of: Callable[[str], bytes], contents: dict[str, bytes]
+) -> Inputs:
+    sources, readings = _sources(stored, content_of, contents)
+    last_period = readings[-1].dataset.calendar.label(max(one.dataset.end for one in readings)) if readings else ""
+    stocks = {
+        name: {"treatments": amount, "period": choices.get(f"counted-{name}", last_period)}
+        for key, amount in choices.items()
+        if (name := key.removeprefix("stock-")) != key
+    }
+    ordering = {field: choices[key] for key, field in _ORDERING.items() if key in choices}
+    elements = tuple(choices.get(f"element-{usual}", usual) for usual in _ELEMENTS)
+    issued = [{"place" if key == "district" else key: value for key, value in one.items()} for one in stored.issued]
+    inputs = Inputs(
+        sources=sources,
+        matches={"rainfall": stored.matches, "map": stored.map_matches},
+        edits=tuple(Edit(one.action, one.district, one.period, one.value, one.target) for one in stored.edits),
+        neighbours=stored.neighbours,
+        notes=tuple(ChartNote(*event) for event in stored.events),
+        issued=msgspec.convert(issued, tuple[Issued, ...]),
+        stocks=msgspec.convert(stocks, dict[str, Stock]),
+        ordering=msgspec.convert(ordering, Ordering),
+        data_elements=None if elements == _ELEMENTS else msgspec.convert(elements, tuple[str, str, str]),
+    )
+    if readings and readings[0].dataset.working_level is None:
+        # The lowest places are what it showed, so the working level is not asked for.
+        return replace(inputs, working_level=LOWEST)
+    return inputs
+
+
+def _sources(
+    stored: _InputsV1, content_of: Callable[[str], bytes], contents: dict[str, bytes]
+) -> tuple[dict[Kind, tuple[Source, ...]], list[Reading]]:
+    """Each file is read once more, for its snapshot. One that cannot be read is kept as it is."""
+    sources: dict[Kind, tuple[Source, ...]] = {}
+    readings: list[Reading] = []
+    kinds: tuple[Kind, ...] = ("cases", "updates", "rainfall", "map")
+    for kind in kinds:
+        uploads = [Upload(file.name, content_of(file.sha256)) for file in stored.files.get(kind, ())]
+        answers = Answers.of(stored.answers.get("cases" if kind == "updates" else kind, {}))
+        for group in [[upload] for upload in uploads] if kind == "updates" else filter(None, [uploads]):
+            read = None
+            if kind != "map" and (kind != "updates" or readings):
+                with suppress(InputError):
+                    read = read_files(kind, group, answers, readings)
+            if isinstance(read, Reading):
+                readings.append(read)
+            source, added = source_of(group, answers, read)
+            sources[kind] = (*sources.get(kind, ()), source)
+            contents.update(added)
+    return sources, readings

@@ -1,0 +1,191 @@
+"""What was read from a source, in the form in which a project stores it: JSON, with arrays as compressed bytes."""
+
+import zlib
+from typing import Annotated, Literal
+
+import msgspec
+import numpy as np
+from msgspec import Meta
+
+from malariacast.arrays import Floats
+from malariacast.dataset.calendars import MONTHS_BY_SYSTEM, NumberedWeeks
+from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.indicators import CASES, Column, Indicator
+from malariacast.dataset.levels import KINDS, Level
+from malariacast.dataset.periods import Calendar, Weeks
+from malariacast.dataset.place_table import Entry, PlaceTable
+from malariacast.dataset.places import Place, Tree
+from malariacast.language import LANGUAGES, in_every_language, retranslate, speaking
+from malariacast.project.inputs import Stored, encode
+from malariacast.sources.files import limits
+from malariacast.sources.files.cases import Invalid, Reading
+from malariacast.sources.files.dates.dating import Days
+from malariacast.sources.files.layout.tables import Repeat
+from malariacast.sources.files.rainfall import Rainfall
+
+Read = Reading | Rainfall | PlaceTable
+READ_AS = {"cases": Reading, "updates": Reading, "rainfall": Rainfall, "places": PlaceTable}
+_Text = dict[str, str]
+"""By language."""
+_NUMBER = np.dtype("<f8")
+
+
+class _Scale(Stored, frozen=True):
+    unit: Literal["gregorian", "ethiopian", "nepali", "weeks", "days", "dekads"]
+    start_day: Annotated[int, Meta(ge=0, le=6)] = 0
+    longer_years: tuple[int, ...] = ()
+
+
+class _Array(Stored, frozen=True):
+    start: int
+    periods: Annotated[int, Meta(ge=1)]
+    values: bytes
+    """Row after row of little-endian doubles, compressed by zlib."""
+
+
+class _Snapshot(Stored, frozen=True, tag_field="of"):
+    notes: list[_Text]
+
+
+class _Cases(_Snapshot, frozen=True, tag="cases"):
+    calendar: _Scale
+    places: tuple[Place, ...]
+    levels: tuple[Level, ...]
+    working_level: int | None
+    columns: list[tuple[Indicator, _Array]]
+    invalid: list[Invalid]
+    repeats: list[tuple[str, str, tuple[float, ...], _Text]]
+    blanks: int
+    place_headings: list[str]
+    measures: list[str]
+    sheets: list[str]
+    date_order: str | None
+    totals: list[str]
+
+
+class _Rainfall(_Snapshot, frozen=True, tag="rainfall"):
+    scale: _Scale
+    places: list[str]
+    millimetres: _Array
+
+
+class _PlaceTable(_Snapshot, frozen=True, tag="places"):
+    levels: tuple[Level, ...]
+    entries: tuple[Entry, ...]
+
+
+def _stored_text(text: str) -> _Text:
+    by_language = {}
+    for code in LANGUAGES:
+        with speaking(code):
+            by_language[code] = "".join(retranslate(text))
+    return by_language
+
+
+def _stored_scale(scale: Calendar | Days) -> _Scale:
+    if isinstance(scale, Days):
+        return _Scale("dekads" if scale.dekads else "days")
+    if isinstance(scale, Weeks):
+        return _Scale("weeks", scale.start_day, scale.longer_years if isinstance(scale, NumberedWeeks) else ())
+    system = next(name for name, months in MONTHS_BY_SYSTEM.items() if months == scale)
+    return msgspec.convert({"unit": system}, _Scale)
+
+
+def _scale(stored: _Scale) -> Calendar | Days:
+    if stored.unit in ("days", "dekads"):
+        return Days(dekads=stored.unit == "dekads")
+    if stored.unit == "weeks":
+        return NumberedWeeks(stored.start_day, stored.longer_years) if stored.longer_years else Weeks(stored.start_day)
+    return MONTHS_BY_SYSTEM[stored.unit]
+
+
+def _stored_array(start: int, rows: Floats) -> _Array:
+    return _Array(int(start), rows.shape[1], zlib.compress(rows.astype(_NUMBER).tobytes(), 1))
+
+
+def _rows(stored: _Array, count: int, scale: Calendar | Days) -> Floats:
+    size = count * stored.periods
+    years = [scale.first_day(period).year for period in (stored.start, stored.start + stored.periods)]
+    if size > 2 * limits.CELLS or not limits.FIRST_YEAR - 60 <= years[0] <= years[1] <= limits.LAST_YEAR + 60:
+        raise ValueError(stored.start)
+    content = zlib.decompressobj().decompress(stored.values, size * _NUMBER.itemsize)
+    return np.frombuffer(content, _NUMBER).reshape(count, stored.periods).astype(float)
+
+
+def to_snapshot(read: Read) -> bytes:
+    return encode(_stored(read))
+
+
+def _stored(read: Read) -> _Snapshot:
+    if isinstance(read, Rainfall):
+        return _Rainfall(
+            notes=list(map(_stored_text, read.notes)),
+            scale=_stored_scale(read.scale),
+            places=read.places,
+            millimetres=_stored_array(read.start, read.millimetres),
+        )
+    if isinstance(read, PlaceTable):
+        return _PlaceTable(list(map(_stored_text, read.notes)), read.levels, read.entries)
+    dataset = read.dataset
+    return _Cases(
+        notes=list(map(_stored_text, dataset.notes)),
+        calendar=_stored_scale(dataset.calendar),
+        places=dataset.places.places,
+        levels=dataset.places.levels,
+        working_level=dataset.working_level,
+        columns=[(one.indicator, _stored_array(one.start, one.rows)) for one in dataset.columns.values()],
+        invalid=read.invalid,
+        repeats=[
+            (one.place, one.period, tuple(map(float, one.values)), _stored_text(one.where)) for one in read.repeats
+        ],
+        blanks=read.blanks,
+        place_headings=read.levels,
+        measures=read.measures,
+        sheets=read.sheets,
+        date_order=read.date_order,
+        totals=sorted(read.totals),
+    )
+
+
+def from_snapshot(content: bytes) -> Read:
+    """Raises ValueError, or another of the errors of damaged data, unless all of it is sound."""
+    stored = msgspec.json.decode(content, type=_Cases | _Rainfall | _PlaceTable)
+    notes = tuple(map(in_every_language, stored.notes))
+    if isinstance(stored, _PlaceTable):
+        return PlaceTable(stored.levels, stored.entries, notes)
+    if isinstance(stored, _Rainfall):
+        scale = _scale(stored.scale)
+        millimetres = _rows(stored.millimetres, len(stored.places), scale)
+        return Rainfall(stored.places, scale, stored.millimetres.start, millimetres, notes)
+    return Reading(
+        dataset=_dataset(stored, notes),
+        invalid=stored.invalid,
+        repeats=[
+            Repeat(place, period, values, in_every_language(where)) for place, period, values, where in stored.repeats
+        ],
+        blanks=stored.blanks,
+        levels=stored.place_headings,
+        measures=stored.measures,
+        sheets=stored.sheets,
+        date_order=stored.date_order,
+        totals=frozenset(stored.totals),
+    )
+
+
+def _dataset(stored: _Cases, notes: tuple[str, ...]) -> Dataset:
+    calendar = _scale(stored.calendar)
+    tree = Tree(stored.places, stored.levels)
+    columns = {
+        indicator.key: Column(indicator, array.start, _rows(array, len(tree), calendar))
+        for indicator, array in stored.columns
+    }
+    if isinstance(calendar, Days) or CASES not in columns or not _is_a_tree(tree) or not tree.at(stored.working_level):
+        raise ValueError(stored.calendar)
+    return Dataset(calendar, tree, columns, stored.working_level, notes=notes)
+
+
+def _is_a_tree(tree: Tree) -> bool:
+    tops = [place for place in tree if place.parent is None]
+    descend = all(tree[place.parent].level < place.level < len(tree.levels) for place in tree if place.parent)
+    named = all(level.kind in KINDS for level in tree.levels)
+    return len(tops) == 1 and tops[0].level == 0 and descend and named and len(tree.rows) == len(tree)

@@ -1,0 +1,296 @@
+"""The things that a person can do. A project is a list of these, and each makes new inputs from the last."""
+
+from dataclasses import replace
+
+from malariacast.dataset.edits import Edit
+from malariacast.language import _, listed, local_number
+from malariacast.project.inputs import ChartNote, Inputs, Issued, Kind, Matched, Ordering, Source, Stock, Stored
+
+
+class _Step(Stored, frozen=True, tag_field="step", tag=True):
+    def applied(self, inputs: Inputs) -> Inputs:
+        raise NotImplementedError
+
+    @property
+    def sources(self) -> list[tuple[Kind, Source]]:
+        return []
+
+
+class StartAfresh(_Step, frozen=True):
+    """Sets all earlier work aside, as when a project is opened."""
+
+    name: str = ""
+
+    def applied(self, inputs: Inputs) -> Inputs:
+        return Inputs()
+
+    def __str__(self) -> str:
+        return _("Opened {name}").format(name=self.name) if self.name else _("Started afresh")
+
+
+class Load(_Step, frozen=True):
+    """In place of any files of its kind. With no source, it removes them."""
+
+    kind: Kind
+    source: Source | None
+    alone: bool = False
+    """Whether all other work is set aside, as for an example."""
+
+    def applied(self, inputs: Inputs) -> Inputs:
+        inputs = Inputs() if self.alone else inputs
+        sources = {**inputs.sources, self.kind: (self.source,) if self.source else ()}
+        if self.kind != "cases":
+            return replace(inputs, sources=sources)
+        # These belonged to the old cases.
+        sources["updates"] = ()
+        return replace(inputs, sources=sources, edits=(), roles={}, working_level=None, level_names={})
+
+    @property
+    def sources(self) -> list[tuple[Kind, Source]]:
+        return [(self.kind, self.source)] if self.source else []
+
+    def __str__(self) -> str:
+        if self.source:
+            return _("Loaded {names}").format(names=listed(self.source.names))
+        return {
+            "cases": _("Removed the cases"),
+            "updates": _("Removed the later downloads"),
+            "rainfall": _("Removed the rainfall"),
+            "places": _("Removed the table of places"),
+            "map": _("Removed the map"),
+        }[self.kind]
+
+
+class Add(_Step, frozen=True):
+    """Lays a later download, or later rainfall, over the earlier."""
+
+    kind: Kind
+    source: Source
+
+    def applied(self, inputs: Inputs) -> Inputs:
+        return replace(inputs, sources={**inputs.sources, self.kind: (*inputs.of(self.kind), self.source)})
+
+    @property
+    def sources(self) -> list[tuple[Kind, Source]]:
+        return [(self.kind, self.source)]
+
+    def __str__(self) -> str:
+        return _("Added {names}").format(names=listed(self.source.names))
+
+
+class TakeBackDownload(_Step, frozen=True):
+    def applied(self, inputs: Inputs) -> Inputs:
+        return replace(inputs, sources={**inputs.sources, "updates": inputs.of("updates")[:-1]})
+
+    def __str__(self) -> str:
+        return _("Took the last download back")
+
+
+class ReadAgain(_Step, frozen=True):
+    """The same files under other answers. Corrections stay."""
+
+    cases: Source
+    updates: tuple[Source, ...] = ()
+
+    def applied(self, inputs: Inputs) -> Inputs:
+        before = inputs.of("cases")[0].answers if inputs.of("cases") else self.cases.answers
+        return replace(
+            inputs,
+            sources={**inputs.sources, "cases": (self.cases,), "updates": self.updates},
+            working_level=inputs.working_level if before.level == self.cases.answers.level else None,
+            roles=inputs.roles if before.value == self.cases.answers.value else {},
+        )
+
+    @property
+    def sources(self) -> list[tuple[Kind, Source]]:
+        return [("cases", self.cases), *(("updates", source) for source in self.updates)]
+
+    def __str__(self) -> str:
+        return _("Changed how {names} is read").format(names=listed(self.cases.names))
+
+
+class Match(_Step, frozen=True):
+    """Confirms places' names in another file. With none, it forgets those that were confirmed."""
+
+    kind: Matched
+    names: dict[str, str]
+
+    def applied(self, inputs: Inputs) -> Inputs:
+        names = {**inputs.matches.get(self.kind, {}), **self.names} if self.names else {}
+        return replace(inputs, matches={**inputs.matches, self.kind: names})
+
+    def __str__(self) -> str:
+        if not self.names:
+            return _("Forgot the confirmed names")
+        return _("Confirmed names in another file: {names}").format(names=listed(list(self.names.values())))
+
+
+class SetRoles(_Step, frozen=True):
+    roles: dict[str, tuple[str, ...]]
+
+    def applied(self, inputs: Inputs) -> Inputs:
+        return replace(inputs, roles=self.roles)
+
+    def __str__(self) -> str:
+        return _("Confirmed what the columns hold")
+
+
+class SetLevels(_Step, frozen=True):
+    working_level: str | None
+    """A level's key."""
+    names: dict[str, tuple[str, str]]
+
+    def applied(self, inputs: Inputs) -> Inputs:
+        return replace(inputs, working_level=self.working_level, level_names=self.names)
+
+    def __str__(self) -> str:
+        return _("Set the working level, and the levels' names")
+
+
+class Correct(_Step, frozen=True):
+    edit: Edit
+
+    def applied(self, inputs: Inputs) -> Inputs:
+        return replace(inputs, edits=(*inputs.edits, self.edit))
+
+    def __str__(self) -> str:
+        return str(self.edit)
+
+
+class TakeBack(_Step, frozen=True):
+    """Withdraws one correction and keeps the later ones, but for those that set a count which it had made."""
+
+    position: int
+    edit: Edit
+
+    def applied(self, inputs: Inputs) -> Inputs:
+        later = (edit for edit in inputs.edits[self.position + 1 :] if not edit.rests_on(self.edit))
+        return replace(inputs, edits=(*inputs.edits[: self.position], *later))
+
+    def __str__(self) -> str:
+        return _("Took back: {change}").format(change=str(self.edit))
+
+
+class SetNeighbours(_Step, frozen=True):
+    neighbours: dict[str, tuple[str, ...]]
+
+    def applied(self, inputs: Inputs) -> Inputs:
+        return replace(inputs, neighbours={**inputs.neighbours, **self.neighbours})
+
+    def __str__(self) -> str:
+        return _("Chose neighbours by hand")
+
+
+class AddNote(_Step, frozen=True):
+    note: ChartNote
+
+    def applied(self, inputs: Inputs) -> Inputs:
+        return replace(inputs, notes=tuple(dict.fromkeys([*inputs.notes, self.note])))
+
+    def __str__(self) -> str:
+        return _("Noted for {period}: {text}").format(period=self.note.period, text=self.note.text)
+
+
+class RemoveNote(_Step, frozen=True):
+    note: ChartNote
+
+    def applied(self, inputs: Inputs) -> Inputs:
+        return replace(inputs, notes=tuple(note for note in inputs.notes if note != self.note))
+
+    def __str__(self) -> str:
+        return _("Removed the note: {text}").format(text=self.note.text)
+
+
+class KeepForecasts(_Step, frozen=True):
+    """A forecast replaces one kept earlier for the same place, origin and model."""
+
+    issued: tuple[Issued, ...]
+
+    def applied(self, inputs: Inputs) -> Inputs:
+        new = {(one.place, one.model, one.origin) for one in self.issued}
+        earlier = (one for one in inputs.issued if (one.place, one.model, one.origin) not in new)
+        return replace(inputs, issued=(*earlier, *self.issued))
+
+    def __str__(self) -> str:
+        origins = list(dict.fromkeys(one.origin for one in self.issued))
+        return _("Kept the forecast from {periods}").format(periods=listed(origins))
+
+
+class SetStock(_Step, frozen=True):
+    stocks: dict[str, Stock]
+
+    def applied(self, inputs: Inputs) -> Inputs:
+        # The latest entry goes last, since one place may be here under its name and under its id.
+        earlier = {place: stock for place, stock in inputs.stocks.items() if place not in self.stocks}
+        return replace(inputs, stocks=earlier | self.stocks)
+
+    def __str__(self) -> str:
+        amounts = [local_number(stock.treatments, ",.0f") for stock in self.stocks.values()]
+        return _("Entered stock: {amounts}").format(amounts=listed(amounts, 3))
+
+
+class SetOrdering(_Step, frozen=True):
+    ordering: Ordering
+
+    def applied(self, inputs: Inputs) -> Inputs:
+        return replace(inputs, ordering=self.ordering)
+
+    def __str__(self) -> str:
+        return _("Changed the treatments per case, or the delivery time")
+
+
+class SetDataElements(_Step, frozen=True):
+    data_elements: tuple[str, str, str]
+
+    def applied(self, inputs: Inputs) -> Inputs:
+        return replace(inputs, data_elements=self.data_elements)
+
+    def __str__(self) -> str:
+        return _("Named the data elements for DHIS2")
+
+
+Step = (
+    StartAfresh
+    | Load
+    | Add
+    | TakeBackDownload
+    | ReadAgain
+    | Match
+    | SetRoles
+    | SetLevels
+    | Correct
+    | TakeBack
+    | SetNeighbours
+    | AddNote
+    | RemoveNote
+    | KeepForecasts
+    | SetStock
+    | SetOrdering
+    | SetDataElements
+)
+
+
+def steps_to(inputs: Inputs) -> list[Step]:
+    """The fewest that lead from nothing to these inputs."""
+    steps: list[Step] = [Load("cases", source) for source in inputs.of("cases")]
+    for kind, sources in inputs.sources.items():
+        if kind != "cases":
+            steps += [Add(kind, source) for source in sources]
+    steps += [Match(kind, dict(names)) for kind, names in inputs.matches.items() if names]
+    if inputs.roles:
+        steps.append(SetRoles(dict(inputs.roles)))
+    if inputs.working_level is not None or inputs.level_names:
+        steps.append(SetLevels(inputs.working_level, dict(inputs.level_names)))
+    steps += map(Correct, inputs.edits)
+    if inputs.neighbours:
+        steps.append(SetNeighbours(dict(inputs.neighbours)))
+    steps += map(AddNote, inputs.notes)
+    if inputs.issued:
+        steps.append(KeepForecasts(inputs.issued))
+    if inputs.stocks:
+        steps.append(SetStock(dict(inputs.stocks)))
+    if inputs.ordering != Ordering():
+        steps.append(SetOrdering(inputs.ordering))
+    if inputs.data_elements:
+        steps.append(SetDataElements(inputs.data_elements))
+    return steps
