@@ -2,16 +2,15 @@
 
 from argparse import ArgumentParser, Namespace
 
-from malariacast import api
-from malariacast.cli.inputs import read_panel, run_options
-from malariacast.cli.output import Output, progress_bar, say
+from malariacast.cli.inputs import request_of
+from malariacast.cli.output import Output, say
 from malariacast.errors import InputError
-from malariacast.forecasting.runner import DEFAULT_SEED, Execution
+from malariacast.evaluation.plans import BacktestPlan
+from malariacast.forecasting.runner import DEFAULT_SEED
 from malariacast.language import _
 from malariacast.models.catalogue import DEFAULT_MODEL
-from malariacast.report.tables import surveillance as surveillance_tables
+from malariacast.report.text import surveillance as surveillance_text
 from malariacast.surveillance import track_record
-from malariacast.surveillance.situation import alert_history, situation
 from malariacast.surveillance.thresholds import RULES, Rule
 
 
@@ -54,33 +53,34 @@ def add_options(parser: ArgumentParser) -> None:
 
 def alerts(options: Namespace) -> None:
     """Compare each count with its epidemic threshold."""
-    rule, panel, output = rule_of(options), read_panel(options), Output(options.out)
-    chosen, calendar = panel.select(options.district) if options.district else panel, panel.calendar
+    rule = rule_of(options)
+    request = request_of(options, rule)
+    output = Output(options.out)
+    analysis, places, panel = request.analysis, request.places, request.panel
     for year in rule.left_out:
-        if not calendar.split(panel.start)[0] <= year <= calendar.split(panel.end)[0]:
+        if not panel.calendar.split(panel.start)[0] <= year <= panel.calendar.split(panel.end)[0]:
             say(_("The data do not reach {year}, so leaving it out changes nothing.").format(year=year))
-    execution = Execution(options.seed, options.workers, progress_bar, options.scheduler)
-    history = alert_history(chosen, rule, execution)
-    rules, periods = track_record.rules_to_compare(rule), range(panel.start, panel.end + 1)
+    history = analysis.alert_history(places, rule)
     output.write(
         alerts=history.assign(alert=history["alert"].map({True: "true", False: "false"})),
-        rules=track_record.firing_rates(chosen, rules, periods),
+        rules=analysis.firing_rates(places, rule, panel.start),
     )
-    model, horizon, forecasts = options.model or DEFAULT_MODEL, 1 if options.horizon is None else options.horizon, {}
+
+    model = options.model or DEFAULT_MODEL
+    horizon = 1 if options.horizon is None else options.horizon
     if options.model or options.horizon is not None:
-        result = api.forecast(panel, model, horizon=horizon, **run_options(options))
-        # The alerts stand even if no district can be forecast.
-        output.failures(result.failures, anything_worked=True)
-        forecasts = result.by_district
-    now = situation(chosen, rule, forecasts)
+        # The alerts stand even if no place can be forecast.
+        output.failures(analysis.forecasts(places, model, horizon).failures, anything_worked=True)
+        now = analysis.outlook(places, rule, model, horizon)
+    else:
+        now = analysis.situation(places, rule)
     output.write(situation=now)
-    said = [surveillance_tables.headline(now, panel, rule), surveillance_tables.outlook(now, panel)]
-    for text in filter(None, [*said, *surveillance_tables.baseline_notes(now, rule)]):
+    said = [surveillance_text.headline(now, panel, rule), surveillance_text.outlook(now, panel)]
+    for text in filter(None, [*said, *surveillance_text.baseline_notes(now, rule)]):
         say(text)
+
     if options.origins is not None:
-        warnings = track_record.past_warnings(
-            panel, [rule], model, horizon, options.origins, options.step, options.district, execution
-        )
+        warnings = analysis.warning_record(places, rule, model, horizon, BacktestPlan(options.origins, options.step))
         scores = track_record.warning_scores(warnings)
         output.write(warnings=warnings, warning_scores=scores)
-        say(surveillance_tables.warning_record(scores, calendar))
+        say(surveillance_text.warning_record(scores, panel.calendar))

@@ -5,17 +5,18 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from malariacast import __version__
 from malariacast.cli import alerts, bulletin, commands
+from malariacast.dataset.indicators import ROLES
 from malariacast.evaluation.searching import DEFAULT_TOLERANCE
 from malariacast.forecasting.runner import DEFAULT_SEED
 from malariacast.models.catalogue import DEFAULT_MODEL, MODELS
 from malariacast.sources.files.answers import CHOICES
+from malariacast.version import __version__
 
 _MODEL_HELP = f"a name ({', '.join(MODELS)}), then key=value pairs"
 _ANSWERS = {
     "value": "the column of that name, or the sum of all that hold the text (repeatable)",
-    "level": "the column that names the district",
+    "level": "the column that names the working level",
     "sheet": "the sheet to read (repeatable)",
     "blanks": "what a blank count means (default: missing)",
     "dates": "the order of a date such as 2/1/2020",
@@ -29,19 +30,28 @@ _ANSWERS = {
 
 def _file_options() -> ArgumentParser:
     parser = ArgumentParser(add_help=False)
-    parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="the counts; several files are joined")
+    parser.add_argument(
+        "files", nargs="+", type=Path, metavar="FILE", help="the counts, or a project; several files are joined"
+    )
     parser.add_argument("--rainfall", action="append", type=Path, metavar="FILE", help="rainfall in a second file")
     parser.add_argument("--map", type=Path, metavar="FILE", help="district boundaries, as GeoJSON")
     parser.add_argument("--map-match", action="append", metavar="DISTRICT=AREA", help="join a district to an area")
     parser.add_argument("--neighbours", action="append", metavar="DISTRICT=A,B", help="name a district's neighbours")
     parser.add_argument("--district", action="append", metavar="NAME", help="only this district (repeatable)")
+    parser.add_argument("--within", metavar="PLACE", help="only the places under this one")
+    parser.add_argument("--places", type=Path, metavar="FILE", help="a table of parents and populations")
+    parser.add_argument("--place-match", action="append", metavar="PLACE=NAME", help="join a place to a row of it")
+    parser.add_argument(
+        "--indicator", action="append", metavar="ROLE=TEXT", help=f"the columns that hold one of: {', '.join(ROLES)}"
+    )
     parser.add_argument("--until", metavar="PERIOD", help="ignore later data")
     answers = parser.add_argument_group("answers about a file, needed only where it is ambiguous")
     for name, meaning in _ANSWERS.items():
         form: dict[str, Any] = {"choices": CHOICES[name]} if name in CHOICES else {"metavar": "TEXT"}
         form |= {"action": "append"} if name in ("value", "sheet") else {}
         answers.add_argument(f"--{name.replace('_', '-')}", help=meaning, **form)
-        answers.add_argument(f"--rainfall-{name.replace('_', '-')}", help=SUPPRESS, **form)
+        for other in ("rainfall", "places"):
+            answers.add_argument(f"--{other}-{name.replace('_', '-')}", help=SUPPRESS, **form)
     answers.add_argument(
         "--match", action="append", metavar="DISTRICT=PLACE", help="join a district to a rainfall place"
     )
@@ -90,11 +100,13 @@ def build_parser() -> ArgumentParser:
 
     for command in (forecast, backtest):
         command.add_argument("--horizon", type=int, default=6, metavar="N", help="periods ahead (default: 6)")
-    add(commands.describe, reading, running)
+    describe = add(commands.describe, reading, running)
     search = add(commands.search, reading, running)
     search.add_argument(
         "--tolerance", type=float, default=DEFAULT_TOLERANCE, metavar="SHARE", help="above the best MARE (default: 0.1)"
     )
+    for command in (read, fit, forecast, backtest, describe, search):
+        command.add_argument("--target", metavar="ROLE", help="a counted indicator to use in place of the cases")
     alerts.add_options(add(alerts.alerts, reading, running))
     bulletin.add_options(add(bulletin.bulletin, reading, running))
     add(commands.warm)

@@ -3,8 +3,9 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
+from malariacast.analysis.bulletin import Findings, gather
 from malariacast.cli.alerts import add_rule_options, rule_of
-from malariacast.cli.inputs import read_panel, run_options
+from malariacast.cli.inputs import request_of
 from malariacast.cli.output import Output, say
 from malariacast.language import LANGUAGES
 from malariacast.models.catalogue import DEFAULT_MODEL
@@ -12,7 +13,6 @@ from malariacast.report.bulletin import charts as bulletin_charts
 from malariacast.report.bulletin import sentences as bulletin_sentences
 from malariacast.report.bulletin import tables as bulletin_tables
 from malariacast.report.bulletin.document import word
-from malariacast.report.bulletin.findings import Findings, gather
 from malariacast.report.exports import systems
 
 
@@ -40,12 +40,17 @@ def _export(kind: str, findings: Findings, options: Namespace) -> systems.Export
 
 def bulletin(options: Namespace) -> None:
     """Write the Word bulletin and the Excel tables."""
-    rule, panel, output = rule_of(options), read_panel(options), Output(options.out)
+    rule = rule_of(options)
+    request = request_of(options, rule)
+    output = Output(options.out)
     if "dhis2" in (options.export or ()):
         # Known before a long run.
-        systems.org_units(panel)
-    findings = gather(panel, options.model, options.horizon, rule, **run_options(options))
-    findings = replace(findings, sources=[path.name for path in [*options.files, *(options.rainfall or ())]])
+        systems.org_units(request.panel)
+    findings = gather(request.analysis, request.places, options.model, options.horizon, rule)
+    if request.project:
+        findings = request.project.with_entries(findings, request.places)
+    else:
+        findings = replace(findings, sources=[path.name for path in [*options.files, *(options.rainfall or ())]])
     output.failures(findings.result.failures, anything_worked=bool(findings.result.by_district))
     output.save("bulletin.docx", word(findings))
     output.save("tables.xlsx", bulletin_tables.excel(findings))

@@ -2,18 +2,24 @@
 
 import sys
 from argparse import Namespace
+from dataclasses import replace
 
-from malariacast import api
-from malariacast.cli.inputs import answers_of, read_panel, run_options
-from malariacast.cli.output import Output, progress_bar, say
+import pandas as pd
+
+from malariacast.cli.inputs import answers_of, project_data, request_of
+from malariacast.cli.output import Output, say
 from malariacast.dataset.periods import Months, Weeks
-from malariacast.exploration.describing import describe_panel
-from malariacast.language import _
+from malariacast.errors import InputError
+from malariacast.evaluation.plans import BacktestPlan
+from malariacast.forecasting.forecasts import forecast_table
+from malariacast.forecasting.totals import can_be_summed
+from malariacast.language import _, retranslate
 from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL
 from malariacast.report.text import sentences
 from malariacast.server import launcher, warmup
 from malariacast.sources.files import loading
 from malariacast.sources.files.answers import Answers
+from malariacast.sources.files.rainfall import rainfall_table
 
 
 def dashboard(options: Namespace) -> None:
@@ -29,23 +35,33 @@ def warm(options: Namespace) -> None:
 def read(options: Namespace) -> None:
     """Print the file as it is understood, as tidy CSV."""
     if options.kind == "rainfall":
-        rain = loading.load_rainfall(options.files, Answers.of(answers_of(options)))
-        table = rain.to_frame({"month": Months(), "week": Weeks()}.get(options.per))
-        table = table[table["district"].isin(options.district or rain.places)]
-        table = table[table["period"] <= options.until] if options.until else table
-        for note in rain.notes:
-            say(note)
+        table = _rainfall_table(options)
     else:
-        panel = read_panel(options)
+        panel = request_of(options).panel
         say(sentences.what_was_read(panel))
-        table = (panel.select(options.district) if options.district else panel).to_frame()
+        table = panel.to_frame()
     table.to_csv(sys.stdout, index=False, lineterminator="\n", float_format="%.10g")
+
+
+def _rainfall_table(options: Namespace) -> pd.DataFrame:
+    project = project_data(options)
+    if project is None:
+        files = [loading.load_rainfall(options.files, Answers.of(answers_of(options)))]
+    elif not (files := list(project.ingredients.rainfall)):
+        raise InputError(_("The project holds no file of rainfall. Read it without --as rainfall."))
+    for note in (note for rain in files for note in rain.notes):
+        say(retranslate(note))
+    table = rainfall_table(files, {"month": Months(), "week": Weeks()}.get(options.per))
+    if options.district:
+        table = table[table["district"].isin(options.district)]
+    return table[table["period"] <= options.until] if options.until else table
 
 
 def fit(options: Namespace) -> None:
     """Fit a model: parameters, one-step fitted values and statistics."""
-    panel, output = read_panel(options), Output(options.out)
-    fits = api.fit(panel, options.model, **run_options(options))
+    request = request_of(options)
+    output = Output(options.out)
+    fits = request.analysis.fits(request.places, options.model)
     output.failures(fits.failures, anything_worked=not fits.fitted.empty)
     output.write(parameters=fits.parameters, derived=fits.derived, fitted=fits.fitted, statistics=fits.statistics)
     output.notes(fits.notes)
@@ -53,31 +69,42 @@ def fit(options: Namespace) -> None:
 
 def forecast(options: Namespace) -> None:
     """Forecast the coming periods."""
-    panel, output = read_panel(options), Output(options.out)
-    result = api.forecast(panel, options.model, horizon=options.horizon, **run_options(options))
+    request = request_of(options)
+    output = Output(options.out)
+    result = request.analysis.forecasts(request.places, options.model, options.horizon)
     output.failures(result.failures, anything_worked=not result.forecasts.empty)
     output.write(forecasts=result.forecasts)
+    if can_be_summed(options.model):
+        totals = request.analysis.totals(request.places, options.model, options.horizon)
+        names = request.analysis.dataset.places.distinct_names(list(totals))
+        output.write(totals=forecast_table([replace(one, district=names[place]) for place, one in totals.items()]))
     output.notes(result.notes)
 
 
 def backtest(options: Namespace) -> None:
     """Refit at past origins, and score the forecasts against what came."""
-    panel, output, models = read_panel(options), Output(options.out), options.model or [DEFAULT_MODEL]
-    plan = {name: getattr(options, name) for name in ("horizon", "origins", "step", "future_covariates")}
-    result = api.backtest(panel, models, **plan, **run_options(options))
+    request = request_of(options)
+    output = Output(options.out)
+    models = options.model or [DEFAULT_MODEL]
+    plan = BacktestPlan(options.origins, options.step, observed_covariates=options.future_covariates == "observed")
+    result = request.analysis.backtest(request.places, models, options.horizon, plan)
     output.failures(result.failures, anything_worked=not result.forecasts.empty)
-    compared = result if BASELINE in models else result + api.backtest(panel, BASELINE, **plan, **run_options(options))
+    compared = result
+    if BASELINE not in models:
+        baseline = request.analysis.backtest(request.places, [BASELINE], options.horizon, plan)
+        compared = result + baseline
     summary = compared.side_by_side([]).assign(future_covariates=options.future_covariates)
     output.write(forecasts=result.forecasts, scores=result.scores, windows=result.windows, summary=summary)
-    if options.future_covariates == "observed":
+    if plan.observed_covariates:
         say(_("These forecasts were told the covariates that came later. Real ones would do less well."))
     print(summary.drop(columns="future_covariates").round(3).to_string(index=False))
 
 
 def describe(options: Namespace) -> None:
     """Describe each series: its usual year, tests of season and stationarity, and its link with rainfall."""
-    panel, output = read_panel(options), Output(options.out)
-    tables = dict(describe_panel(panel.select(options.district or panel.districts), progress_bar).tables)
+    request = request_of(options)
+    output = Output(options.out)
+    tables = dict(request.analysis.description(request.places).tables)
     output.failures(tables.pop("failures"), anything_worked=not tables["statistics"].empty)
     output.notes(tables.pop("notes"))
     output.write(**tables)
@@ -85,7 +112,8 @@ def describe(options: Namespace) -> None:
 
 def search(options: Namespace) -> None:
     """Rank about a hundred models for each district and horizon, and name one for each district."""
-    panel, output = read_panel(options), Output(options.out)
-    found = api.search(panel, tolerance=options.tolerance, **run_options(options))
+    request = request_of(options)
+    output = Output(options.out)
+    found = request.analysis.searches(request.places, options.tolerance)
     output.failures(found.failures, anything_worked=not found.ranking.empty)
     output.write(ranking=found.ranking, winners=found.winners)

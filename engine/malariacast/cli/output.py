@@ -50,7 +50,7 @@ class Output:
             return
         first = "{district} at {origin}: {reason}".format_map(failures.iloc[0].to_dict())
         if not anything_worked:
-            raise InputError(_("No district could be fitted. {first}").format(first=first))
+            raise InputError(_("No place could be fitted. {first}").format(first=first))
         say(_("Fits that failed: {count} (see failures.csv). {first}").format(count=len(failures), first=first))
 
     def notes(self, notes: pd.DataFrame) -> None:
@@ -59,7 +59,7 @@ class Output:
         groups = sorted(notes.groupby(["kind", "text"], sort=False), key=lambda group: group[0][0] != "warning")
         prefixes = {"warning": _("Warning: "), "settings": _("Settings: "), "note": ""}
         for (kind, text), rows in groups[:_MOST_SAID]:
-            where = rows["district"].iloc[0] if len(rows) == 1 else _("{count} districts").format(count=len(rows))
+            where = rows["district"].iloc[0] if len(rows) == 1 else _("{count} places").format(count=len(rows))
             say(f"{where}: {prefixes[str(kind)]}{text}")
         if len(groups) > _MOST_SAID:
             say(_("More in notes.csv."))
