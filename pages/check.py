@@ -7,26 +7,29 @@ from malariacast.language import _
 from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.tables import results as result_tables
 from malariacast.report.text import sentences
-from malariacast.ui import controls, results, start, widgets
+from malariacast.ui import controls, start, widgets
 from malariacast.ui.check import sections
 
-panel = start.open_page(
+page = start.open_page(
     _("Can I trust the shaded area?"),
     _("This page checks whether past counts fell inside the bands as often as promised."),
+    any_indicator=True,
 )
-district, horizon, model = controls.district(panel), controls.horizon(panel), controls.model(panel)
-fit = results.fit(panel, district, model)
-bands = results.track_record(panel, district, model, horizon)[1]
-
+panel = page.analysis.panel([page.place])
+district = page.place.label
+horizon = controls.horizon(panel)
+model = controls.model(panel)
+fit = page.analysis.fit(page.place, model)
+bands = page.analysis.track_record([page.place], model, horizon).bands
 of_the_fit = fit.pit.verdict()
 verdict, meaning = sentences.pit_verdict(of_the_fit)
 if bands.too_narrow and of_the_fit in (Verdict.ABOUT_RIGHT, Verdict.TOO_WIDE):
     verdict = _("The bands suit the counts that the model learned from, but have been too narrow for new ones.")
 widgets.answer(verdict)
 st.write(meaning)
-if bands.text:
+if held := sentences.band_record(bands):
     tested = _("The latest forecasts, up to {span} ahead, were also tested on counts that the model had not seen.")
-    st.markdown(widgets.plain(f"{tested.format(span=panel.calendar.count(horizon))} {bands.text}"))
+    st.markdown(widgets.plain(f"{tested.format(span=panel.calendar.count(horizon))} {held}"))
 widgets.warnings(fit.notes)
 widgets.chart(forecast_charts.pit_chart(fit.pit, district), "pit", district)
 st.caption(
@@ -36,6 +39,6 @@ st.caption(
         "these same counts; a harder check, on periods that it had not seen, is further down."
     )
 )
-widgets.chart(forecast_charts.fitted_chart(panel[district], fit.fitted), "bands", district)
+widgets.chart(forecast_charts.fitted_chart(page.series, fit.fitted), "bands", district)
 widgets.table(result_tables.fitted_rows(fit.fitted), "fitted", district)
-sections.show(panel, district, model)
+sections.show(page, model)

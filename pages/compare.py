@@ -3,14 +3,14 @@
 import streamlit as st
 
 from malariacast.language import _
-from malariacast.ui import controls, start, widgets
+from malariacast.ui import start, widgets
 from malariacast.ui.compare import views as comparisons
 
-panel = start.open_page(
+page = start.open_page(
     _("Which model has done best here?"),
     _("This page goes back in time, forecasts periods that each model had not seen, and measures the error."),
+    any_indicator=True,
 )
-district = controls.district(panel)
 views = {
     "past_errors": (_("Past errors"), comparisons.past_errors),
     "rainfall": (_("Does rainfall help?"), comparisons.rainfall),
@@ -21,4 +21,4 @@ titles = {name: title for name, (title, _show) in views.items()}
 view = widgets.choice(
     st.segmented_control, _("Question"), "compare-view", titles, required=True, label_visibility="collapsed"
 )
-views[view][1](panel, district)
+views[view][1](page)

@@ -1,84 +1,116 @@
 """Did it read my file correctly?"""
 
+from dataclasses import replace
+
 import streamlit as st
 
+from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.tables import results as result_tables
-from malariacast.report.text import sentences
-from malariacast.ui import session, start, widgets
-from malariacast.ui.data import corrections, invitation, maps, saved_work, uploads
+from malariacast.report.text import changes, sentences
+from malariacast.sources.files.rainfall import rainfall_table
+from malariacast.ui import data_warnings, picker, session, start, widgets
+from malariacast.ui.data import (
+    corrections,
+    history,
+    invitation,
+    maps,
+    matches,
+    questions,
+    review,
+    saved_work,
+    structure,
+    uploads,
+)
 
-space = session.current()
-loaded = any(space.inputs.files.values())
+if start.example_was_just_loaded():
+    st.switch_page(start.page_path("forecast"))
+loaded = any(session.shown().inputs.sources.values())
 st.subheader(_("Did it read my file correctly?") if loaded else _("Malariacast"), anchor=False)
+# The box is drawn first, so that a second file can be given while the first is being read.
 top = st.container()
-
-left, right = st.columns(2)
-with left:
-    uploads.uploader("cases", _("Cases, as you saved them: Excel, CSV or a DHIS2 download; one file or several"))
-with right:
-    uploads.uploader("rainfall", _("Rainfall, if it is in other files (optional)"))
+uploads.drop_box()
 uploads.other_ways()
+uploads.loaded_files()
+history.undo_and_redo()
 
+data = None
 with top:
-    if not loaded:
+    is_deciding = review.show()
+    try:
+        data = session.data()
+    except InputError as error:
+        questions.about_unread_cases(error)
+    if not (loaded or is_deciding):
         widgets.answer(_("Forecast malaria cases, and see how far to trust the forecast."))
-        start.offer_examples(then="forecast")
-    with st.container():
-        saved_work.ask_about_replacement()
-    data = uploads.read_or_ask("cases", space.data)
-    reading = space.reading() if data else None
-    if data:
-        widgets.answer(sentences.what_was_read(data.panel))
-        with st.container(horizontal=True):
-            start.go_to("forecast", _("That matches: show the forecast"), primary=True)
-            if len(data.panel) > 1:
-                start.go_to("overview", _("Show which districts need attention"))
-    rain = uploads.read_or_ask("rainfall", space.rainfall)
-    if rain:
-        st.markdown(widgets.plain(sentences.what_rain_was_read(space.cached("rain table", rain.to_frame))))
+        start.offer_examples()
+    if data and not is_deciding:
+        widgets.answer(f"{sentences.what_was_read(data.dataset.panel())} {changes.last_period(data.dataset)}")
+        if data.ingredients.rainfall:
+            st.markdown(widgets.plain(sentences.what_rain_was_read(rainfall_table(data.ingredients.rainfall))))
+        if not picker.ask_working_level(data):
+            with st.container(horizontal=True):
+                start.go_to("forecast", _("That matches: show the forecast"), primary=True)
+                if len(data.dataset.places) > 1:
+                    start.go_to("overview", _("Show which places need attention"))
+    elif loaded and not (data or is_deciding):
+        questions.about_files_without_cases()
 
-if rain and not data:
-    widgets.remarks(rain.notes)
-    widgets.table(space.cached("rain table", rain.to_frame), "rainfall")
-if reading and data:
-    panel = data.panel
+if data:
+    dataset = data.dataset
+    analysis = start.analysis_of(data)
+    panel = analysis.panel(dataset.working_places)
     with st.container():
-        corrections.alarms(panel)
-        uploads.ask_about_blanks(reading)
-        widgets.remarks(panel.notes)
-        uploads.reading_settings(reading)
-        if rain and data.matches:
-            uploads.confirm_matches(data.matches, rain)
-        corrections.changes(data.skipped_edits)
+        for problem in data.problems.values():
+            st.error(widgets.plain(str(problem)))
+        data_warnings.show(analysis, dataset.working_places)
+        questions.about_blanks(data)
+        widgets.remarks(dataset.notes)
+        structure.confirm_roles(data)
+        questions.reading_settings(data)
+        matches.confirm(data, "places")
+        matches.confirm(data, "rainfall")
+        history.corrections(data)
     notice = st.container()
+
     views = {
         "totals": _("Totals"),
         "problems": _("Gaps and suspect values"),
         "value": _("Correct a value"),
         "district": _("Drop, rename or merge"),
+        **({"levels": _("Levels")} if structure.has_levels(data) else {}),
+        **({"columns": _("Columns")} if structure.has_columns(data) else {}),
         "map": _("Map and neighbours"),
-        "update": _("Add next month's download"),
+        **({"update": _("Revisions")} if data.assembly.overlays else {}),
+        "history": _("History"),
     }
     view = widgets.choice(st.segmented_control, _("Look closer"), "data-view", views, required=True)
     if view == "totals":
-        widgets.chart(forecast_charts.series_chart(panel.total() if len(panel) > 1 else panel.series[0]), "cases")
-        widgets.table(space.cached("district rows", lambda: result_tables.district_rows(panel)), "districts")
+        whole = replace(panel.total(), district=dataset.places.top.label) if len(panel) > 1 else panel.series[0]
+        widgets.chart(forecast_charts.series_chart(whole), "cases")
+        widgets.table(result_tables.district_rows(panel), "districts")
         widgets.download(_("Download the data as read"), panel.to_frame, "data")
     elif view == "problems":
-        corrections.problems(panel, reading)
+        corrections.problems(data, analysis)
     elif view == "value":
-        corrections.correct_a_value(panel)
-    elif view == "update":
-        saved_work.next_download(data)
+        corrections.correct_a_value(data, analysis)
+    elif view == "district":
+        corrections.change_a_place(data)
+    elif view == "levels":
+        structure.levels(data)
+    elif view == "columns":
+        structure.roles(data)
     elif view == "map":
         maps.map_and_neighbours(data)
+    elif view == "update":
+        saved_work.revisions(data)
     else:
-        corrections.change_a_district(panel)
+        history.steps()
+
 saved_work.your_work()
 invitation.show()
 if data:
-    # Last, since it takes a fit for each district.
+    # Last, since it takes a fit for each place.
     with notice:
-        corrections.count_of_suspects(data.panel)
+        corrections.count_of_suspects(analysis)

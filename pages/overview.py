@@ -5,56 +5,56 @@ import streamlit as st
 from malariacast.errors import MalariacastError
 from malariacast.forecasting.forecasts import Forecasts
 from malariacast.language import _
-from malariacast.models.catalogue import DEFAULT_MODEL
-from malariacast.report.charts import surveillance as surveillance_charts
-from malariacast.report.tables import surveillance as surveillance_tables
+from malariacast.report.charts.surveillance import channel_chart
 from malariacast.report.text import sentences
-from malariacast.ui import controls, results, rules, session, start, widgets
-from malariacast.ui.data import corrections
+from malariacast.report.text import surveillance as surveillance_text
+from malariacast.ui import controls, data_warnings, rules, start, widgets
 from malariacast.ui.overview import area_map, ranking
 
-panel = start.open_page(
+page = start.open_page(
     _("Where must I look first?"),
-    _("This page ranks the districts by how far they are above their epidemic threshold."),
+    _("This page ranks the places by how far they are above their epidemic threshold."),
 )
-choices, picker = session.current().choices, st.sidebar.container()
-rule, horizon = rules.chosen_rule(panel), controls.horizon(panel)
-model = controls.model_string(choices.get("family", DEFAULT_MODEL), panel)
+analysis = page.analysis
+places = page.company
+panel = analysis.panel(places)
+rule = rules.chosen_rule(panel)
+horizon = controls.horizon(panel)
+model = controls.model_string(controls.family(), panel)
 
 # The alerts need no forecast, so they are shown while it is made.
-now = ranking.standing(panel, rule, {})
-with picker:
-    first = now["district"].iloc[0]
-    if choices.get("district") not in panel.districts:
-        choices["district"] = first
-    district = widgets.remembered(st.selectbox, _("District"), "district", first, options=panel.districts)
-widgets.answer(surveillance_tables.headline(now, panel, rule))
+now = analysis.situation(places, rule)
+first = next(place for place in places if place.label == now["district"].iloc[0])
+charted = page.place if page.place in places else first
+widgets.answer(surveillance_text.headline(now, panel, rule))
+data_warnings.show(analysis, places, rule)
 with st.container():
-    corrections.incomplete_last_period(panel, _("It may hide an alert."))
-    ranking.doubts(panel, rule, now)
+    if now["threshold"].isna().all():
+        st.markdown(widgets.plain(surveillance_text.why_no_threshold(rule)))
     try:
-        everywhere = results.all_forecasts(panel, model, horizon)
+        everywhere = analysis.forecasts(places, model, horizon)
+        now = analysis.outlook(places, rule, model, horizon)
     except MalariacastError as error:
         everywhere = Forecasts([], [])
         st.warning(widgets.plain(_("There is no forecast. {reason}").format(reason=error)))
-    forecasts = everywhere.by_district
-    now = ranking.standing(panel, rule, forecasts, model)
-    if outlook := surveillance_tables.outlook(now, panel):
+    if outlook := surveillance_text.outlook(now, panel):
         st.markdown(widgets.plain(outlook))
 
-widgets.chart(surveillance_charts.channel_chart(panel[district], rule, forecasts.get(district)), "threshold", district)
+forecast = everywhere.by_district.get(charted.label)
+channel = analysis.channel(charted, rule, horizon)
+widgets.chart(channel_chart(analysis.series(charted), channel, forecast), "threshold", charted.label)
 with st.container():
-    widgets.warnings(forecasts[district].notes if district in forecasts else ())
-ranking.ranked_table(panel, rule, now)
+    widgets.warnings(forecast.notes if forecast else ())
+ranking.ranked_table(page, rule, now)
 source = _("The forecasts are by this model, chosen on the Forecast page: {model}.")
 widgets.remarks(
     [
-        *surveillance_tables.baseline_notes(now, rule),
-        *([source.format(model=sentences.model_title(model))] if forecasts else []),
+        *surveillance_text.baseline_notes(now, rule),
+        *([source.format(model=sentences.model_title(model))] if everywhere.by_district else []),
     ]
 )
 with st.container():
-    area_map.show(panel, rule, model, now, district)
+    area_map.show(page, rule, model, now, charted.label)
 widgets.failures(everywhere.failures, "overview")
 if st.toggle(_("Test the warnings on past periods")):
-    ranking.warnings_tested(panel, rule, model, horizon)
+    ranking.warnings_tested(page, rule, model, horizon)

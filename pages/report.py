@@ -9,23 +9,22 @@ from malariacast.report.bulletin import tables as bulletin_tables
 from malariacast.ui import controls, rules, start, widgets
 from malariacast.ui.report import sections
 
-panel = start.open_page(
+page = start.open_page(
     _("What do I send?"), _("This page writes a Word bulletin and Excel tables, and exports the forecasts.")
 )
-scopes = {"all": _("All districts"), "one": _("One district")}
-one = len(panel) > 1 and widgets.choice(st.sidebar.radio, _("Report on"), "report-scope", scopes) == "one"
-district = controls.district(panel) if one else None
-rule, horizon, model = rules.chosen_rule(panel), controls.horizon(panel), controls.model(panel)
-
-findings = sections.findings_for(panel, district, model, horizon, rule)
+panel = page.analysis.panel(page.covered)
+rule = rules.chosen_rule(panel)
+horizon = controls.horizon(panel)
+model = controls.model(panel)
+findings = sections.findings_for(page, model, horizon, rule)
 widgets.answer(bulletin_sentences.headline(findings))
-sections.documents(findings)
+sections.documents(page, findings)
 widgets.remarks([*bulletin_sentences.key_points(findings), *bulletin_sentences.cautions(findings, 2)])
 if findings.usable and not findings.overall:
-    st.info(_("For a total over districts, use the automatic model: it allows for their moving together."))
-widgets.chart(bulletin_charts.main_chart(findings), "bulletin", district or "all")
+    st.info(_("For a total over places, use the automatic model: it allows for their moving together."))
+widgets.chart(bulletin_charts.main_chart(findings), "bulletin", page.place.label)
 if len(findings.panel) > 1:
     widgets.table(bulletin_tables.summary_rows(findings), "bulletin", "all")
 elif findings.overall:
     widgets.table(bulletin_tables.coming_rows(findings.overall), "bulletin", findings.overall.district)
-sections.other_systems(findings)
+sections.other_systems(page, findings)

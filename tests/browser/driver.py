@@ -1,6 +1,8 @@
 """Starts the real dashboard and drives it in Chromium."""
 
+import copy
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -120,10 +122,28 @@ class Officer:
         self.page.keyboard.press("Escape")
         self.click("Read the file")
 
-    def upload(self, index, path):
-        self.page.locator('input[type="file"]').nth(index).set_input_files(path)
-        self.sees(f"Loaded: {Path(path).name}")
+    def offer(self, path):
+        """Puts a file in the box, and no more."""
+        self.page.locator('input[type="file"]').first.set_input_files(path)
+        self.page.wait_for_timeout(300)
         self.settle()
+
+    def upload(self, path, decision=None):
+        """`decision` is the button to click once the page has shown what the file would change."""
+        self.offer(path)
+        if decision:
+            self.click(decision)
+        self.sees(re.compile(f"Loaded: .*{re.escape(Path(path).name)}"))
+        self.settle()
+
+    def another_tab(self):
+        tab = copy.copy(self)
+        tab.page = self.page.context.new_page()
+        tab.page.set_default_timeout(120_000)
+        tab.page.goto(self.page.url)
+        tab.page.locator("h3").first.wait_for()
+        tab.settle()
+        return tab
 
     def download(self, name):
         with self.page.expect_download() as started:

@@ -1,6 +1,7 @@
 def test_a_searched_model_goes_to_forecast_in_one_click(officer):
     officer.click("Try simulated districts")
     officer.open("Compare")
+    officer.choose("District", "Central (simulated)")
     officer.tick("Does rainfall help?")
     officer.sees("Rainfall helps here, most of all from 2 months before.")
     officer.tick("By AIC and DIC")

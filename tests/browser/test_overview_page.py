@@ -18,10 +18,8 @@ def test_from_the_ranking_to_a_district_and_the_map(officer, tmp_path):
         for x, name in enumerate(["<b>x</b>", "=1+1", "Lake"])
     ]
     (tmp_path / "map.geojson").write_text(json.dumps({"features": features}), encoding="utf-8")
-    officer.upload(0, tmp_path / "cases.csv")
-    officer.page.get_by_text("neighbours").first.click()
-    officer.settle()
-    officer.upload(2, tmp_path / "map.geojson")
+    officer.upload(tmp_path / "cases.csv")
+    officer.upload(tmp_path / "map.geojson", "Add it to my data")
 
     officer.open("Overview")
     officer.sees("2 of 3 districts are above the threshold in December 2019 (Mean + 2 SD): <b>x</b>, =1+1.")
@@ -29,7 +27,7 @@ def test_from_the_ranking_to_a_district_and_the_map(officer, tmp_path):
     officer.sees("does not follow the sudden rise in")
     officer.sees("Alerts in December 2019")
     officer.sees("The map has no area of the same name as: *x*.")
-    officer.sees("Areas with no district: Lake.")
+    officer.sees("Areas with no place: Lake.")
 
     # Tall enough that nothing scrolls under the pointer.
     officer.page.set_viewport_size({"width": 1366, "height": 2200})

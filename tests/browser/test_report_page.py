@@ -30,10 +30,10 @@ def malawi(folder):
 def test_from_a_file_and_a_map_to_a_bulletin(officer, tmp_path, files):
     cases, areas = files(tmp_path)
     districts = set(pd.read_csv(cases)["district"])
-    officer.upload(0, cases)
+    officer.upload(cases)
+    officer.upload(areas, "Add it to my data")
     officer.tick("Map and neighbours")
-    officer.upload(2, areas)
-    officer.sees("Districts found on the map")
+    officer.sees("Places found on the map")
     officer.open("Report")
     name, content = officer.download("Download the bulletin")
     text = text_of(content)
@@ -46,9 +46,11 @@ def test_from_a_file_and_a_map_to_a_bulletin(officer, tmp_path, files):
 
 def test_one_awkward_district_and_its_exports(officer, tmp_path):
     dhis2_download().replace("Bo", "../<b>*x*</b>").to_csv(tmp_path / "cases.csv", index=False)
-    officer.upload(0, tmp_path / "cases.csv")
+    officer.upload(tmp_path / "cases.csv")
     officer.open("Report")
-    officer.tick("One district")
+    officer.page.get_by_test_id("stSidebar").get_by_role("combobox").first.click()
+    officer.page.get_by_role("option", name="../<b>*x*</b>").click()
+    officer.settle()
     officer.sees("<b>*x*</b> reported")
     name, content = officer.download("Download the bulletin")
     assert name == "malariacast-bulletin-2023-12-b-x-b.docx"

@@ -25,7 +25,7 @@ def test_a_shared_server_is_closed_without_the_password_and_private_with_it(brow
         assert status(address, "/forecast", Cookie="malariacast_pass=forged") == 401
         assert status(address, "/_stcore/health") == 200
         first = Officer(browser, address, password="open sesame")
-        first.upload(0, KACHIN)
+        first.upload(KACHIN)
         first.tick("Invite others")
         first.sees("Password: open sesame")
         second = Officer(browser, first.page.url, password="open sesame")
@@ -39,7 +39,7 @@ def test_work_survives_a_killed_server_and_travels_in_a_project_file(browser, ad
     table[-2:].assign(cases=[77, 20]).to_csv(tmp_path / "new.csv", index=False)
     with serving() as doomed:
         officer = Officer(browser, doomed)
-        officer.upload(0, tmp_path / "old.csv")
+        officer.upload(tmp_path / "old.csv")
         officer.open("Forecast")
         officer.tick("GLM")
         officer.tick("Forecasts that you kept, and how they turned out")
@@ -47,44 +47,37 @@ def test_work_survives_a_killed_server_and_travels_in_a_project_file(browser, ad
     # The same browser comes back to the bare address of another server.
     officer.page.goto(address)
     officer.sees("Loaded: old.csv")
-    officer.tick("Add next month's download")
-    officer.page.locator('input[type="file"]').nth(2).set_input_files(tmp_path / "new.csv")
-    officer.sees("Earlier values that the last download revised: 1")
-    officer.tick("Your work: save it, open it or delete it")
+    officer.offer(tmp_path / "new.csv")
+    officer.sees("Earlier counts that it revises: 1.")
+    officer.click("Add it to my data")
+    officer.tick("Your work: save it or delete it")
     name, content = officer.download("Save a project file")
     officer.click("Delete my work")
     officer.click("Yes, delete it")
     officer.sees("Try Kachin State")
 
     other = Officer(browser, address)
-    other.tick("Your work: save it, open it or delete it")
     for part, expected in ((content[:-40], "Nothing was changed"), (content, "to December 2017")):
         (tmp_path / name).write_bytes(part)
-        other.page.get_by_text("Delete my work").first.scroll_into_view_if_needed()
-        other.page.locator('input[type="file"]').last.set_input_files(tmp_path / name)
+        other.offer(tmp_path / name)
         other.sees(expected)
-        other.settle()
-        said = other.page.get_by_text(expected if part != content else f"Opened {name}").first
-        assert 0 < said.bounding_box()["y"] < 768
+        assert 0 < other.page.get_by_text(expected).first.bounding_box()["y"] < 768
     other.open("Forecast")
     other.sees("forecast by GLM")
     other.tick("Forecasts that you kept, and how they turned out")
     other.sees("Inside the 80% band")
 
 
-def test_next_month_in_the_box_for_cases_is_offered_to_the_earlier_data(officer, tmp_path):
+def test_next_month_is_added_to_the_corrected_data(officer, tmp_path):
     table = pd.read_csv(KACHIN)
     table[:-1].to_csv(tmp_path / "old.csv", index=False)
     table[-2:].to_csv(tmp_path / "new.csv", index=False)
-    officer.upload(0, tmp_path / "old.csv")
+    officer.upload(tmp_path / "old.csv")
     officer.tick("Correct a value")
     officer.click("Make it blank")
-    officer.upload(0, tmp_path / "new.csv")
-    officer.sees("This file took the place of old.csv")
-    officer.click("Add it to the earlier data")
+    officer.upload(tmp_path / "new.csv", "Add it to my data")
     officer.sees("from January 2011 to December 2017")
     officer.sees("made blank")
-    officer.sees("Added: new.csv")
 
 
 def test_a_long_job_can_be_cancelled_and_does_not_hold_up_another_person(officer, browser, address, tmp_path):
@@ -92,7 +85,7 @@ def test_a_long_job_can_be_cancelled_and_does_not_hold_up_another_person(officer
         tmp_path / "many.csv", index=False
     )
     other = Officer(browser, address)
-    officer.upload(0, tmp_path / "many.csv")
+    officer.upload(tmp_path / "many.csv")
     officer.open("Compare")
     officer.page.get_by_text("All districts together (slow)").click()
     officer.sees("Testing on past periods.")

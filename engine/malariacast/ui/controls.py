@@ -1,4 +1,4 @@
-"""The sidebar: the district, the model and the horizon, which follow the user from page to page."""
+"""The sidebar: the model and the horizon, which follow the user from page to page."""
 
 import re
 
@@ -16,18 +16,12 @@ from malariacast.ui import session, start, widgets
 def families() -> dict[str, str]:
     """Each with a line on when it suits."""
     return {
-        "auto": _("Recommended. Learns from all the districts, and allows for reporting errors."),
-        "sarima": _("Suits a district with dozens of cases or more."),
+        "auto": _("Recommended. Learns from all the places, and allows for reporting errors."),
+        "sarima": _("Suits a place with dozens of cases or more."),
         "gsarima": _("Made for counts: suits few cases and many zeros. Slower."),
         "glarma": _("Season and rainfall, with a short memory of recent surprises."),
         "glm": _("The simplest: season and rainfall, with no memory."),
     }
-
-
-def district(panel: Panel) -> str:
-    with st.sidebar:
-        first = next((series.district for series in panel if len(series.reported)), panel.districts[0])
-        return widgets.remembered(st.selectbox, _("District"), "district", first, options=panel.districts)
 
 
 def horizon(panel: Panel) -> int:
@@ -38,11 +32,15 @@ def horizon(panel: Panel) -> int:
         return widgets.remembered(st.slider, label, key, default, min_value=1, max_value=longest)
 
 
+def family() -> str:
+    chosen: str = session.current().choices.get("family", DEFAULT_MODEL)
+    return chosen if chosen in MODELS else DEFAULT_MODEL
+
+
 def model(panel: Panel) -> str:
     """The chosen model string."""
     with st.sidebar:
-        chosen = session.current().choices.get("family", DEFAULT_MODEL)
-        chosen = chosen if chosen in MODELS else DEFAULT_MODEL
+        chosen = family()
         shown = families() | ({} if chosen in families() else {chosen: _("One of the simple benchmarks.")})
         titles = {name: model_title(name) for name in shown}
         name = widgets.choice(

@@ -11,6 +11,12 @@ _STYLE = """
 .stMain h3 { font-size: 1.1rem; color: #555; padding: 0 0 0.4rem; outline: none; }
 .stMainBlockContainer > div > div:has(> .st-key-language-menu) { margin-bottom: -1rem; }
 .st-key-language-menu { position: fixed; top: 0.6rem; right: 1rem; width: 8.5rem; z-index: 999990; }
+.st-key-progress, .st-key-notices {
+  position: fixed; bottom: 1rem; left: 50%%; transform: translateX(-50%%); width: min(36rem, 92vw); z-index: 999980;
+  background: white; border-radius: 0.5rem; box-shadow: 0 2px 12px rgba(0, 0, 0, 0.25);
+}
+.st-key-notices { bottom: auto; top: 4rem; }
+div:has(> .st-key-progress), div:has(> .st-key-notices) { position: absolute; }
 .stElementContainer:has(> .stHtml) { display: none; }
 a:focus-visible { outline: 2px solid #0072B2; outline-offset: -2px; }
 [data-testid="stExpandSidebarButton"] { width: auto; padding-right: 0.5rem; }
@@ -30,6 +36,13 @@ if (!window.malariacastFrame) {
   let byKeyboard = false;
   document.addEventListener("keydown", () => { byKeyboard = true; }, true);
   document.addEventListener("pointerdown", () => { byKeyboard = false; }, true);
+  // The page may be redrawn between the two halves of a double click, which would then act twice.
+  document.addEventListener("click", (event) => {
+    if (event.detail > 1 && event.target.closest(".stButton, .stFormSubmitButton")) {
+      event.preventDefault();
+      event.stopPropagation();
+    }
+  }, true);
   // When the focused control vanishes, as after an upload, Tab goes on from the page's title.
   setInterval(() => {
     const title = document.querySelector(".stMain h3");

@@ -7,10 +7,10 @@ from contextlib import asynccontextmanager
 import streamlit as st
 
 from malariacast.errors import MalariacastError
-from malariacast.language import LANGUAGES, _, speaking
+from malariacast.language import LANGUAGES, _, retranslate, speaking
 from malariacast.server import job_queue, sharing, warmup
 from malariacast.server.gate import preferred_language
-from malariacast.ui import frame, session, widgets
+from malariacast.ui import actions, frame, session, widgets
 from malariacast.ui.start import page_path
 
 
@@ -27,8 +27,7 @@ def route() -> None:
     # A Material icon here would be fetched from the internet; an emoji is not.
     st.set_page_config(page_title="Malariacast", page_icon="🦟", layout="wide")
     job_queue.begin_page()
-    space = session.current()
-    space.load()
+    space = session.begin_run()
     session.keep_token_in_url()
     with st.container(key="language-menu"):
         usual = preferred_language(st.context.locale or "")
@@ -42,11 +41,10 @@ def route() -> None:
         )
     with speaking(code):
         frame.draw()
-        space.use_language(code)
         space.save()
-        with st.container():
-            for message in dict.fromkeys(space.messages):
-                st.error(widgets.plain(message))
+        with st.container(key="notices"):
+            for message in dict.fromkeys(filter(None, [actions.refusal(), *space.messages])):
+                st.error(widgets.plain(retranslate(message)))
             space.messages.clear()
         try:
             _run_page()
@@ -74,7 +72,7 @@ def _run_page() -> None:
         logging.getLogger("malariacast").exception("A page failed")
         st.error(
             _(
-                "This page met a fault in Malariacast itself. Your data are safe. Try another model or district, "
+                "This page met a fault in Malariacast itself. Your data are safe. Try another model or place, "
                 "and send the text in the program's window to whoever supports it."
             )
         )

@@ -15,7 +15,7 @@ def chosen_rule(panel: Panel) -> Rule:
         "mean2sd": (_("Mean + 2 SD"), _("Of the same period in the last five years. Marks only large rises.")),
         "quartile": (_("Quartile or percentile"), _("Of the same period in the last five years. Fires often.")),
         "csum": (_("C-SUM"), _("The five-year mean of the period and the two beside it. Fires most often.")),
-        "constant": (_("Fixed count"), _("One number for every district. Suits places near elimination.")),
+        "constant": (_("Fixed count"), _("One number for every place. Suits places near elimination.")),
         "model": (_("Forecast's upper limit"), _("Of a GLARMA forecast made one period before. Slower.")),
     }
     percentile, plus_sd, constant = None, False, None

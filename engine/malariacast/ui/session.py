@@ -5,18 +5,45 @@ import re
 import secrets
 import threading
 from collections import OrderedDict
+from contextvars import ContextVar
+from dataclasses import dataclass
 
 import streamlit as st
 
+from malariacast.analysis.cache import MEGABYTE
+from malariacast.project.history import Project
+from malariacast.project.offers import Offer
+from malariacast.project.reading import Data
 from malariacast.project.store import Store
-from malariacast.project.workspace import Workspace
+from malariacast.project.workspace import Allowance, Workspace
 from malariacast.server import sharing
 from malariacast.server.gate import BROWSER_COOKIE
 
-_MOST_WORKSPACES = 50
+_MOST_PEOPLE = 50
 _TOKEN = "w"
-_workspaces: OrderedDict[str, Workspace] = OrderedDict()
+
+
+@dataclass
+class Person:
+    space: Workspace
+    offer: Offer | None = None
+    """Files that wait for an answer or a decision. They outlast a refresh, but are never saved."""
+
+
+_people: OrderedDict[str, Person] = OrderedDict()
 _lock = threading.Lock()
+_shown: ContextVar[Project] = ContextVar("shown")
+
+
+def _allowance() -> Allowance:
+    if not sharing.password():
+        return Allowance()
+    return Allowance(
+        file_bytes=2 * sharing.UPLOAD_MEGABYTES * MEGABYTE,
+        result_bytes=sharing.RESULT_MEGABYTES * MEGABYTE,
+        values=sharing.PANEL_VALUES,
+        disk_bytes=sharing.ROOM_DISK_MEGABYTES * MEGABYTE,
+    )
 
 
 def _token() -> str:
@@ -31,18 +58,52 @@ def _token() -> str:
     )
 
 
-def current() -> Workspace:
+def person() -> Person:
     if "token" not in st.session_state:
         st.session_state["token"] = _token()
     token = st.session_state["token"]
     with _lock:
-        if token not in _workspaces:
-            _workspaces[token] = Workspace(Store(token))
-            _workspaces[token].load()
-        _workspaces.move_to_end(token)
-        if len(_workspaces) > _MOST_WORKSPACES:
-            _workspaces.popitem(last=False)  # It is on disk.
-        return _workspaces[token]
+        if token not in _people:
+            _people[token] = Person(Workspace(Store(token), _allowance()))
+        _people.move_to_end(token)
+        if len(_people) > _MOST_PEOPLE:
+            _people.popitem(last=False)  # Their work is on disk.
+        return _people[token]
+
+
+def current() -> Workspace:
+    return person().space
+
+
+def revise_offer(shown: Offer, revised: Offer | None) -> bool:
+    """False, and nothing changes, if another file has been offered since this one was shown."""
+    someone = person()
+    with _lock:
+        if someone.offer is not shown:
+            return False
+        someone.offer = revised
+    return True
+
+
+def begin_run() -> Workspace:
+    """A page run shows the work as it stands now, whatever another tab does meanwhile."""
+    space = current()
+    space.load()
+    _shown.set(space.project)
+    return space
+
+
+def shown() -> Project:
+    return _shown.get()
+
+
+def data() -> Data | None:
+    """Raises InputError if the cases cannot be read."""
+    return current().data(shown())
+
+
+def readable_data() -> Data | None:
+    return current().readable_data(shown())
 
 
 def keep_token_in_url() -> None:

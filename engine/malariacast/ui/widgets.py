@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from malariacast.dataset.matching import Matches
-from malariacast.language import _, current_language, in_this_language
+from malariacast.language import _, current_language, in_this_language, retranslate
 from malariacast.models.base import Note
 from malariacast.report.exports import downloads
 from malariacast.ui import session
@@ -23,33 +23,36 @@ def plain(text: str) -> str:
     return re.sub(r":(?=\S)", ":\u2060", escaped)
 
 
-def remembered(
-    widget: Callable[..., Any],
-    label: str,
-    key: str,
-    default: Value,
-    *,
-    then: Callable[[Value], None] | None = None,
-    **options: Any,
-) -> Value:
-    """Any Streamlit input. The workspace, not the browser tab, holds its value. `then` is told of each change."""
+def remembered(widget: Callable[..., Any], label: str, key: str, default: Value, **options: Any) -> Value:
+    """Any Streamlit input. The workspace, not the browser tab, holds its value."""
     choices = session.current().choices
     value = choices.get(key, default)
-    if "options" in options:
-        allowed = list(options["options"])
-        value = [item for item in value if item in allowed] if isinstance(value, list) else value
-        value = value if isinstance(value, list) or value in allowed else default
-    if "max_value" in options and not options["min_value"] <= value <= options["max_value"]:
+    if not _is_allowed(value, default, options):
         value = default
+    if isinstance(value, list):
+        value = [item for item in value if item in options["options"]]
     st.session_state[key] = value
 
     def store() -> None:
-        choices[key] = st.session_state[key]
-        if then:
-            then(choices[key])
+        session.current().choices[key] = st.session_state[key]
 
     widget(label, key=key, on_change=store, **options)
-    return value
+    result: Value = value
+    return result
+
+
+def choose(key: str, value: object) -> None:
+    """Sets a remembered widget."""
+    session.current().choices[key] = value
+
+
+def _is_allowed(value: Any, default: Any, options: Mapping[str, Any]) -> bool:
+    """A saved value may be meant for other data, or may have been edited in the project file."""
+    if "options" in options and not isinstance(default, list):
+        return value in options["options"]
+    if type(value) is not type(default):
+        return False
+    return "min_value" not in options or options["min_value"] <= value <= options.get("max_value", value)
 
 
 def choice(widget: Callable[..., Any], label: str, key: str, titles: Mapping[Value, str], **options: Any) -> Value:
@@ -71,7 +74,7 @@ def warnings(notes: Iterable[Note]) -> None:
 
 
 def remarks(texts: Iterable[str]) -> None:
-    if lines := [f"- {plain(text)}" for text in texts]:
+    if lines := [f"- {plain(retranslate(text))}" for text in texts]:
         st.markdown("\n".join(lines))
 
 
@@ -131,15 +134,20 @@ def failures(rows: pd.DataFrame, *name: str) -> None:
             table(rows, "failures", *name)
 
 
-def match_editor(matches: Matches, places: list[str], heading: str) -> dict[str, str]:
-    """A table in which each unmatched district can be given a place. Proposals are filled in, and come first."""
-    districts = sorted(matches.unmatched, key=lambda name: name not in matches.proposed)
-    rows: Any = pd.DataFrame({"district": districts, "place": [matches.proposed.get(name) for name in districts]})
-    columns: dict[str, Any] = {
-        "district": _("District"),
-        "place": st.column_config.SelectboxColumn(heading, options=places),
-    }
-    edited = st.data_editor(
-        rows, hide_index=True, disabled=["district"], column_config=columns, placeholder=""
-    ).dropna()
-    return dict(zip(edited["district"], edited["place"], strict=True))
+def match_editor(matches: Matches, names: list[str], heading: str, key: str) -> Callable[[], dict[str, str]]:
+    """A table in which each unmatched place can be given a name. Proposals are filled in, and come first.
+
+    The function that it returns gives the names by the places' ids, once the form has been sent.
+    """
+    places = sorted(matches.unmatched, key=lambda place: place.id not in matches.proposed)
+    proposed = [matches.proposed.get(place.id) for place in places]
+    rows: Any = pd.DataFrame({"place": [place.label for place in places], "name": proposed})
+    columns: dict[str, Any] = {"place": _("Place"), "name": st.column_config.SelectboxColumn(heading, options=names)}
+    st.data_editor(rows, hide_index=True, disabled=["place"], column_config=columns, placeholder="", key=key)
+
+    def chosen() -> dict[str, str]:
+        edited = {int(row): cells.get("name") for row, cells in st.session_state[key]["edited_rows"].items()}
+        given = (edited.get(row, name) for row, name in enumerate(proposed))
+        return {place.id: name for place, name in zip(places, given, strict=True) if name}
+
+    return chosen

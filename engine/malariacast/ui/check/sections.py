@@ -1,14 +1,12 @@
 """The Check page's detail. Each section is computed only while it is open."""
 
-import math
 from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
 
-from malariacast.dataset.panel import Panel
 from malariacast.errors import FitError, MalariacastError
-from malariacast.evaluation import checking
+from malariacast.evaluation import checking, plans
 from malariacast.evaluation.checking import Check
 from malariacast.evaluation.residuals import FEWEST_RESIDUALS
 from malariacast.language import _
@@ -18,14 +16,12 @@ from malariacast.report.tables import check as check_tables
 from malariacast.report.tables import results as result_tables
 from malariacast.report.text import check as check_sentences
 from malariacast.report.text import sentences
-from malariacast.ui import results, widgets
-
-_ORIGINS = 24
-"""For each forecast that overlaps, so that a few can fail and still leave enough for a verdict."""
+from malariacast.ui import widgets
+from malariacast.ui.start import Page
 
 
-def show(panel: Panel, district: str, model: str) -> None:
-    sections: dict[str, tuple[str, Callable[[Panel, str, str], None]]] = {
+def show(page: Page, model: str) -> None:
+    sections: dict[str, tuple[str, Callable[[Page, str], None]]] = {
         "backtest": (_("The same check on periods that the model had not seen"), _backtest),
         "residuals": (_("Residual plots and tests"), _residuals),
         "curves": (_("C-R plot: count model against Gaussian"), _curves),
@@ -38,7 +34,7 @@ def show(panel: Panel, district: str, model: str) -> None:
         if section.open:
             with section:
                 try:
-                    draw(panel, district, model)
+                    draw(page, model)
                 except MalariacastError as error:
                     st.info(widgets.plain(str(error)))
 
@@ -53,17 +49,12 @@ def _require(periods: int) -> None:
         raise FitError(message.format(needed=FEWEST_RESIDUALS, have=periods))
 
 
-def _check(panel: Panel, district: str, model: str) -> Check:
-    work = partial(results.for_district, checking.check_district, panel, district, model)
-    return results.computed(("check", district, model), _("Fitting the model."), work)
-
-
-def _with_counterpart(panel: Panel, district: str, model: str) -> list[Check]:
+def _with_counterpart(page: Page, model: str) -> list[Check]:
     """The chosen model first, and alone if the other cannot be fitted."""
-    own = _check(panel, district, model)
+    own = page.analysis.check(page.place, model)
     other = checking.counterpart(model, own)
     try:
-        return [own, _check(panel, district, other)]
+        return [own, page.analysis.check(page.place, other)]
     except MalariacastError as error:
         text = _("{model} is left out. {reason}").format(model=sentences.model_title(other), reason=error)
         st.info(widgets.plain(text))
@@ -74,12 +65,12 @@ def _settings(checks: list[Check]) -> None:
     widgets.remarks(_("Settings: {settings}").format(settings=check.model) for check in checks)
 
 
-def _backtest(panel: Panel, district: str, model: str) -> None:
-    calendar = panel.calendar
+def _backtest(page: Page, model: str) -> None:
+    calendar = page.series.calendar
     spans = {span: calendar.count(span) for span in ((1, 2, 3) if calendar.unit == "month" else (1, 4, 8))}
     horizon = widgets.choice(st.radio, _("How far ahead"), f"check-ahead-{calendar.unit}", spans, horizontal=True)
-    overlap = math.ceil(horizon / results.origin_step(panel))
-    backtest = results.backtest(panel, district, [model], horizon, _ORIGINS * (overlap + 1))
+    overlap = plans.overlap(calendar, horizon)
+    backtest = page.analysis.backtest([page.place], [model], horizon, plans.for_bands(calendar, horizon))
     pit = backtest.pit(horizon)
     verdict, meaning = sentences.pit_verdict(pit.verdict(overlap))
     _lead(verdict)
@@ -89,18 +80,18 @@ def _backtest(panel: Panel, district: str, model: str) -> None:
         said.append(_("Forecasts this far ahead overlap, so {count} in a row count as one.").format(count=overlap))
     st.markdown(widgets.plain(" ".join(said)))
     if len(pit) >= FEWEST_RESIDUALS:
-        where = _("{district}, {span} ahead").format(district=district, span=spans[horizon])
-        widgets.chart(forecast_charts.pit_chart(pit, where), "backtest-pit", district)
+        where = _("{district}, {span} ahead").format(district=page.place.label, span=spans[horizon])
+        widgets.chart(forecast_charts.pit_chart(pit, where), "backtest-pit", page.place.label)
         st.caption(_("This is a harder test than the one at the top, where the fit had seen every count."))
-        widgets.table(check_tables.pit_rows(pit), "backtest-pit", district)
-    widgets.failures(backtest.failures, "backtest", district)
+        widgets.table(check_tables.pit_rows(pit), "backtest-pit", page.place.label)
+    widgets.failures(backtest.failures, "backtest", page.place.label)
 
 
-def _residuals(panel: Panel, district: str, model: str) -> None:
-    check = _check(panel, district, model)
+def _residuals(page: Page, model: str) -> None:
+    check = page.analysis.check(page.place, model)
     _require(len(check))
     _lead(check_sentences.residual_verdict(check.tests))
-    widgets.table(check_tables.finding_rows(check.tests), "residual-tests", district)
+    widgets.table(check_tables.finding_rows(check.tests), "residual-tests", page.place.label)
     figures = {
         "qq": check_charts.qq_chart(check),
         "pit-by-level": check_charts.level_chart(check),
@@ -112,7 +103,7 @@ def _residuals(panel: Panel, district: str, model: str) -> None:
     columns = st.columns(2)
     for index, (name, figure) in enumerate(figures.items()):
         with columns[index % 2]:
-            widgets.chart(figure, name, district)
+            widgets.chart(figure, name, page.place.label)
     st.caption(
         _(
             "Under a right model, residuals are standard normal and show no pattern over time or by fitted value. "
@@ -120,46 +111,45 @@ def _residuals(panel: Panel, district: str, model: str) -> None:
             "tests, one can find a fault by chance."
         )
     )
-    widgets.download(_("Download the residuals"), partial(check_tables.residual_rows, check), "residuals", district)
+    widgets.download(
+        _("Download the residuals"), partial(check_tables.residual_rows, check), "residuals", page.place.label
+    )
 
 
-def _curves(panel: Panel, district: str, model: str) -> None:
+def _curves(page: Page, model: str) -> None:
     windows = {0: _("All periods"), checking.RECENT_PERIODS: _("The last 50")}
     last = widgets.choice(st.radio, _("Periods"), "check-window", windows, horizontal=True)
-    checks = _with_counterpart(panel, district, model)
+    checks = _with_counterpart(page, model)
     periods = checking.shared_periods(checks, last)
     _require(len(periods))
     curves = checking.curves(checks, periods)
     _lead(check_sentences.curve_verdict(curves))
-    widgets.chart(check_charts.cr_chart(curves, district), "cr", district)
+    widgets.chart(check_charts.cr_chart(curves, page.place.label), "cr", page.place.label)
     st.caption(
         _(
             "A right model's curve follows the diagonal, and stays inside the shaded area at least 19 times in 20. "
             "Above the diagonal, its forecasts run high; below it, they run low."
         )
     )
-    widgets.table(check_tables.curve_rows(curves), "cr", district)
+    widgets.table(check_tables.curve_rows(curves), "cr", page.place.label)
     _settings(checks)
 
 
-def _histograms(panel: Panel, district: str, model: str) -> None:
-    checks = _with_counterpart(panel, district, model)
+def _histograms(page: Page, model: str) -> None:
+    checks = _with_counterpart(page, model)
     _require(len(checking.shared_periods(checks)))
     models = [check.model for check in checks]
-    histograms = results.computed(
-        ("histograms", district, model),
-        _("Working out the chances."),
-        lambda _progress: checking.predictive_histograms(checks),
-    )
+    asked = [model, checking.counterpart(model, checks[0])][: len(checks)]
+    histograms = page.analysis.predictive_histograms(page.place, asked)
     st.write(_("Each outline shows the counts that a model thought likely. The dot is the count that was reported."))
-    widgets.chart(check_charts.predictive_chart(histograms, models, panel[district]), "predictive", district)
-    rows = partial(check_tables.histogram_rows, histograms, models, panel.calendar)
-    widgets.download(_("Download these chances"), rows, "predictive", district)
+    widgets.chart(check_charts.predictive_chart(histograms, models, page.series), "predictive", page.place.label)
+    rows = partial(check_tables.histogram_rows, histograms, models, page.series.calendar)
+    widgets.download(_("Download these chances"), rows, "predictive", page.place.label)
     _settings(checks)
 
 
-def _sampler(panel: Panel, district: str, model: str) -> None:
-    check = _check(panel, district, model)
+def _sampler(page: Page, model: str) -> None:
+    check = page.analysis.check(page.place, model)
     if not check.draws:
         st.write(_("This fit is not Bayesian, so it has no chains to check. Bayesian GSARIMA has them."))
         return
@@ -168,17 +158,19 @@ def _sampler(panel: Panel, district: str, model: str) -> None:
     name = widgets.choice(st.selectbox, _("Parameter"), "check-parameter", {name: name for name in check.draws})
     left, right = st.columns(2)
     with left:
-        widgets.chart(check_charts.trace_chart(check.draws[name], name, district), "trace", district)
+        widgets.chart(check_charts.trace_chart(check.draws[name], name, page.place.label), "trace", page.place.label)
     with right:
-        widgets.chart(check_charts.density_chart(check.draws[name], name, district), "posterior", district)
+        widgets.chart(
+            check_charts.density_chart(check.draws[name], name, page.place.label), "posterior", page.place.label
+        )
     text = _("Settled chains overlap and do not drift. The lines show {shown} of {count} chains.")
     chains = len(check.draws[name])
     st.caption(text.format(shown=min(chains, check_charts.CHAINS_SHOWN), count=chains))
-    widgets.table(check_tables.posterior_rows(parameters), "posterior", district)
+    widgets.table(check_tables.posterior_rows(parameters), "posterior", page.place.label)
 
 
-def _statistics(panel: Panel, district: str, model: str) -> None:
-    fit = results.fit(panel, district, model)
+def _statistics(page: Page, model: str) -> None:
+    fit = page.analysis.fit(page.place, model)
     widgets.remarks(
         [
             *check_sentences.deviance(fit.statistics, fit.fitted["observed"].median()),
@@ -186,4 +178,4 @@ def _statistics(panel: Panel, district: str, model: str) -> None:
             _("Settings: {settings}").format(settings=fit.settings),
         ]
     )
-    widgets.table(result_tables.statistic_rows(fit.statistics), "statistics", district)
+    widgets.table(result_tables.statistic_rows(fit.statistics), "statistics", page.place.label)

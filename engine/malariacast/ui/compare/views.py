@@ -1,19 +1,17 @@
 """The Compare page's views."""
 
-from functools import partial
-
 import streamlit as st
 
-from malariacast.dataset.panel import Panel
-from malariacast.evaluation import rainfall_value, scores, searching, selection
-from malariacast.language import _
+from malariacast.evaluation import searching
+from malariacast.language import _, capitalised
 from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL, MODELS
 from malariacast.report.charts import compare as compare_charts
 from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.tables import results as result_tables
 from malariacast.report.text import compare as compare_sentences
 from malariacast.report.text import sentences
-from malariacast.ui import controls, results, start, widgets
+from malariacast.ui import controls, start, widgets
+from malariacast.ui.start import Page
 
 
 def _offer_any(models: list[str], key: str) -> None:
@@ -21,7 +19,8 @@ def _offer_any(models: list[str], key: str) -> None:
     controls.offer(model, _("Forecast with this model"))
 
 
-def past_errors(panel: Panel, district: str) -> None:
+def past_errors(page: Page) -> None:
+    panel = page.analysis.panel([page.place])
     horizon = controls.horizon(panel)
     with st.sidebar:
         others = [name for name in MODELS if name != BASELINE]
@@ -35,26 +34,26 @@ def past_errors(panel: Panel, district: str) -> None:
         )
         controls.rainfall(panel)
         origins = widgets.remembered(st.slider, _("Past forecasts to test"), "origins", 12, min_value=4, max_value=36)
-        everywhere = len(panel) > 1 and st.toggle(_("All districts together (slow)"))
-
-    where = _("All districts") if everywhere else district
-    models = [*controls.usable_models(names, panel), BASELINE]
-    backtest = results.backtest(panel, None if everywhere else district, models, horizon, origins)
-    overall, by_horizon = backtest.side_by_side([]), backtest.side_by_side(["horizon"])
-    if overall.empty:
+        company = page.company
+        label = _("All {places} together (slow)").format(places=page.analysis.panel(company).level.plural)
+        places = company if len(company) > 1 and st.toggle(widgets.plain(capitalised(label))) else [page.place]
+    where = page.analysis.name_of(places)
+    comparison = page.analysis.comparison(places, controls.usable_models(names, panel), horizon, origins)
+    backtest = comparison.backtest
+    if comparison.overall.empty:
         st.warning(
             _("There is too little data to test the models on periods that they had not seen. Add earlier data.")
         )
         widgets.failures(backtest.failures, where)
         return
-    measure = sentences.error_measure(backtest.forecasts)
-    best = str(overall.sort_values(measure)["model"].iloc[0])
+    best, measure, by_horizon = comparison.best, comparison.measure, comparison.by_horizon
     widgets.answer(sentences.winner(best, horizon, panel.calendar))
-    record, tie = sentences.track_record(overall, best, measure, panel.calendar), sentences.near_tie(overall, measure)
-    st.markdown(widgets.plain(f"{record} {sentences.band_record(overall, best).text} {tie}"))
+    record = sentences.past_errors(comparison.errors, panel.calendar, page.series.indicator)
+    tie = sentences.near_tie() if comparison.is_near_tie else ""
+    st.markdown(widgets.plain(f"{record} {sentences.band_record(comparison.bands)} {tie}"))
     controls.offer(best, _("Forecast with {model}").format(model=sentences.model_title(best)), primary=not tie)
-    if len(panel) > 1 and best != DEFAULT_MODEL:
-        st.caption(_("The model is then used for every district. Only the automatic one gives a total over districts."))
+    if len(page.data.dataset.places) > 1 and best != DEFAULT_MODEL:
+        st.caption(_("The model is then used for every place. Only the automatic one adds places up to a total."))
     widgets.chart(forecast_charts.error_chart(by_horizon, measure, where, panel.calendar), "error", where)
     st.caption(
         _(
@@ -63,57 +62,52 @@ def past_errors(panel: Panel, district: str) -> None:
             "MAPE leaves out zeros. WIS, the weighted interval score, judges the bands too."
         )
     )
-    widgets.table(result_tables.score_rows(overall.sort_values(measure)), "scores", where)
+    widgets.table(result_tables.score_rows(comparison.overall), "scores", where)
     with st.expander(_("How the error varies, by forecast and by step ahead")):
-        windows = scores.score(scores.shared_rows(backtest.forecasts), ["district", "model", "origin"])
-        widgets.chart(compare_charts.window_chart(windows, measure, where), "windows", where)
+        widgets.chart(compare_charts.window_chart(comparison.by_origin, measure, where), "windows", where)
         widgets.table(result_tables.score_rows(by_horizon), "scores-by-step", where)
         widgets.download(_("Download every past forecast"), lambda: backtest.forecasts, "backtest", where)
     widgets.failures(backtest.failures, where)
 
 
-def rainfall(panel: Panel, district: str) -> None:
-    series = panel[district]
-    if "rainfall" not in series.covariates:
-        widgets.answer(_("{district} has no rainfall to test.").format(district=district))
+def rainfall(page: Page) -> None:
+    panel = page.analysis.panel([page.place])
+    if "rainfall" not in page.series.covariates:
+        widgets.answer(_("{district} has no rainfall to test.").format(district=page.place.label))
         start.go_to("data", _("Add rainfall on the Data page"))
         return
-    horizon = rainfall_value.HORIZON * results.origin_step(panel)
-    backtest = results.backtest(
-        panel, district, list(rainfall_value.models_to_test(series)), horizon, rainfall_value.ORIGINS
-    )
-    effects = rainfall_value.rainfall_effects(backtest, series)
+    horizon, effects = page.analysis.rainfall_effects(page.place)
     verdict, detail = compare_sentences.rainfall_answer(effects, panel.calendar)
     widgets.answer(verdict)
     st.markdown(widgets.plain(detail))
     st.markdown(
         _(
-            "This tests Gaussian SARIMA in this district. The automatic forecast makes its own test over all "
-            "districts, and may decide otherwise: the Forecast page says what it did."
+            "This tests Gaussian SARIMA in this place. The automatic forecast makes its own test over all "
+            "places, and may decide otherwise: the Forecast page says what it did."
         )
     )
     best = effects.sort_values("change").iloc[0]
     if best["change"] < 0:
         controls.offer(best["model"], _("Forecast with rainfall at this lag"), primary=best["upper"] < 0)
-    widgets.chart(compare_charts.rainfall_chart(effects, district, panel.calendar), "rainfall-effect", district)
+    widgets.chart(
+        compare_charts.rainfall_chart(effects, page.place.label, panel.calendar), "rainfall-effect", page.place.label
+    )
     text = _(
         "Gaussian SARIMA, with and without rainfall, up to {span} ahead. "
         "The error is the interval score, and the limits allow for trying four lags."
     )
     st.caption(text.format(span=panel.calendar.count(horizon)))
-    widgets.table(result_tables.rainfall_rows(effects, panel.calendar), "rainfall-effect", district)
+    widgets.table(result_tables.rainfall_rows(effects, panel.calendar), "rainfall-effect", page.place.label)
 
 
-def search(panel: Panel, district: str) -> None:
+def search(page: Page) -> None:
+    panel = page.analysis.panel([page.place])
     with st.sidebar:
         default = round(100 * searching.DEFAULT_TOLERANCE)
         tolerance = (
             widgets.remembered(st.slider, _("Tolerance (%)"), "tolerance", default, min_value=1, max_value=50) / 100
         )
-    work = partial(
-        results.for_district, partial(searching.search_district, tolerance=tolerance), panel, district, BASELINE
-    )
-    found = results.computed(("search", district, tolerance), _("Trying about a hundred models."), work)
+    found = page.analysis.search(page.place, tolerance)
     verdict, detail = compare_sentences.search_answer(found.winners, tolerance)
     widgets.answer(verdict)
     st.markdown(widgets.plain(detail))
@@ -124,15 +118,15 @@ def search(panel: Panel, district: str) -> None:
         "Each model was fitted up to {fitted}, then held fixed, and ranked by its relative error (MARE) up to {ranked}."
     )
     st.caption(text.format(fitted=panel.calendar.name(found.fitted_to), ranked=panel.calendar.name(found.ranked_to)))
-    widgets.table(result_tables.winner_rows(found.winners), "winners", district)
+    widgets.table(result_tables.winner_rows(found.winners), "winners", page.place.label)
     with st.expander(_("Every model, at every step ahead")):
-        widgets.table(found.ranking.drop(columns="district").round(4), "ranking", district)
-    widgets.failures(searching.Search([found], []).failures, "search", district)
+        widgets.table(found.ranking.drop(columns="district").round(4), "ranking", page.place.label)
+    widgets.failures(searching.Search([found], []).failures, "search", page.place.label)
 
 
-def criteria(panel: Panel, district: str) -> None:
-    work = partial(results.for_district, selection.select_model, panel, district, BASELINE)
-    found = results.computed(("selection", district), _("Screening orders, then sampling the best."), work)
+def criteria(page: Page) -> None:
+    panel = page.analysis.panel([page.place])
+    found = page.analysis.selection(page.place)
     best = found.by_dic.iloc[0]
     widgets.answer(
         _("The Bayesian count model with the lowest DIC is off by {error} one step ahead.").format(
@@ -142,6 +136,6 @@ def criteria(panel: Panel, district: str) -> None:
     text = _("All are scored from {period} on, on data that they were fitted to. DICs under 5 apart are a tie.")
     st.markdown(text.format(period=panel.calendar.name(found.window_start)))
     _offer_any(found.by_dic["model"].tolist(), "selected")
-    widgets.table(found.by_dic.round({"dic": 1, "mare": 3}), "dic", district)
+    widgets.table(found.by_dic.round({"dic": 1, "mare": 3}), "dic", page.place.label)
     with st.expander(_("The screening of orders by AIC, on Box-Cox counts")):
-        widgets.table(found.by_aic.round(1), "aic", district)
+        widgets.table(found.by_aic.round(1), "aic", page.place.label)

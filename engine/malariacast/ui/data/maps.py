@@ -3,43 +3,39 @@
 import streamlit as st
 
 from malariacast.language import _, listed
-from malariacast.project.assembly import Data
-from malariacast.ui import session, widgets
-from malariacast.ui.data import uploads
+from malariacast.project.reading import Data
+from malariacast.project.steps import SetNeighbours
+from malariacast.ui import actions, picker, widgets
+from malariacast.ui.data import matches
 
 
 def map_and_neighbours(data: Data) -> None:
-    space, panel = session.current(), data.panel
-    uploads.uploader("map", _("A map of the districts, as GeoJSON (optional)"))
-    if data.map_error:
-        st.error(widgets.plain(data.map_error))
-    if data.map and data.map_matches:
-        text = _("Districts found on the map, by its '{name}' names: {count} of {total}.")
+    areas = data.assembly.map
+    if areas is None:
+        st.markdown(_("For a map, put the places' boundaries in the box above."))
+    else:
+        found = data.assembly.matches["map"]
+        text = _("Places found on the map, by its '{name}' names: {count} of {total}.")
         st.markdown(
-            widgets.plain(
-                text.format(name=data.map.name_property, count=len(data.map_matches.joined), total=len(panel))
-            )
+            widgets.plain(text.format(name=areas.name_property, count=len(found.joined), total=len(found.places)))
         )
-        if spare := [name for name in data.map.areas if name not in data.map_matches.joined.values()]:
-            st.markdown(widgets.plain(_("Areas with no district: {names}.").format(names=listed(spare, 20))))
-        if data.map_matches.unmatched:
-            with st.form("map-matches"):
-                st.markdown(_("These districts have no area of the same name. Check the proposals, then confirm."))
-                chosen = widgets.match_editor(data.map_matches, list(data.map.areas), _("Area on the map"))
-                if st.form_submit_button(_("Confirm these areas")):
-                    space.change(map_matches={**space.inputs.map_matches, **chosen})
-                    st.rerun()
-        if space.inputs.map_matches:
-            st.button(_("Undo the confirmed areas"), on_click=space.change, kwargs={"map_matches": {}})
+        if spare := [name for name in areas.areas if name not in found.joined.values()]:
+            st.markdown(widgets.plain(_("Areas with no place: {names}.").format(names=listed(spare, 20))))
+        matches.confirm(data, "map")
+    if len(data.dataset.working_places) > 1:
+        _neighbours(data)
 
-    district = widgets.remembered(st.selectbox, _("District"), "district", panel.districts[0], options=panel.districts)
-    current = list(data.neighbours.get(district, ()))
+
+def _neighbours(data: Data) -> None:
+    places = data.dataset.working_places
+    place = picker.any_place(_("Place"), "neighbours-of", data.dataset.places, places, places[0]) or places[0]
+    others = {other.id: other.label for other in places if other != place}
+    current = [other for other in data.dataset.neighbours.get(place.id, ()) if other in others]
+    key = actions.key(f"neighbours-{place.id}")
     with st.form("neighbours", border=False):
-        others = [name for name in panel.districts if name != district]
-        names = st.multiselect(_("Its neighbours"), others, current, key=f"neighbours-{district}-{current}")
-        if st.form_submit_button(_("Save these neighbours")):
-            space.change(neighbours={**space.inputs.neighbours, district: tuple(names)})
-            st.rerun()
+        st.multiselect(_("Its neighbours"), list(others), current, others.__getitem__, key=key)
+        save = actions.taking(lambda: SetNeighbours({place.id: tuple(st.session_state[key])}))
+        st.form_submit_button(_("Save these neighbours"), on_click=save)
     st.caption(
         _("The model search tries neighbours' cases by itself. On Forecast, add neighbours@1 under Other covariates.")
     )

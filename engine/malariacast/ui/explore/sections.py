@@ -1,12 +1,13 @@
 """The sections of the Explore page."""
 
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
 
 from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
-from malariacast.exploration import covariate_screening, suggesting
+from malariacast.exploration import covariate_screening
 from malariacast.exploration.describing import Portrait
 from malariacast.forecasting.runner import failure_table
 from malariacast.language import _
@@ -14,11 +15,8 @@ from malariacast.report.charts import explore as explore_charts
 from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.tables import explore as explore_tables
 from malariacast.report.text import explore as explore_sentences
-from malariacast.ui import controls, results, session, widgets
-
-
-def portrait_of(series: Series) -> Portrait:
-    return session.current().cached(("portrait", series.district), lambda: Portrait(series))
+from malariacast.ui import controls, widgets
+from malariacast.ui.start import Page
 
 
 def _say(text: str) -> None:
@@ -41,8 +39,7 @@ def usual_year(portrait: Portrait) -> None:
         widgets.chart(explore_charts.index_chart(series, portrait.index), "seasonal-index", series.district)
 
 
-def whole_series(portrait: Portrait) -> None:
-    series = portrait.series
+def whole_series(series: Series, portrait: Portrait) -> None:
     widgets.chart(forecast_charts.series_chart(series), "series", series.district)
     if portrait.rain:
         _say(explore_sentences.rain_meaning(portrait.rain, series.calendar))
@@ -50,9 +47,7 @@ def whole_series(portrait: Portrait) -> None:
 
 def suggestion(portrait: Portrait) -> None:
     with st.container(border=True):
-        model = results.computed(
-            ("suggestion", portrait.series.district), _("Looking for a model."), lambda _progress: portrait.model
-        )
+        model = portrait.model
         if model is None:
             _say(portrait.why_not["model"])
             return
@@ -60,14 +55,14 @@ def suggestion(portrait: Portrait) -> None:
         _carry_to_forecast(_("Forecast with the suggested model"), model, primary=True)
 
 
-def details(portrait: Portrait) -> None:
+def details(page: Page, portrait: Portrait) -> None:
     """Each is computed only while it is open."""
-    sections = {
+    sections: dict[str, tuple[str, Callable[[Portrait], None]]] = {
         "season": (_("Is the season real? (ANOVA)"), _season_test),
         "rain": (_("Do cases follow rain? (cross-correlation)"), _rain),
         "vif": (_("Do the covariates repeat each other? (VIF)"), _inflation),
         "scale": (_("Which transform and differences? (Box-Cox, ADF)"), _scale),
-        "orders": (_("Which orders? (ACF, PACF, AIC)"), _orders),
+        "orders": (_("Which orders? (ACF, PACF, AIC)"), partial(_orders, page)),
     }
     if len(covariate_screening.screened_columns(portrait.series)) < 2:
         del sections["vif"]
@@ -117,7 +112,7 @@ def _scale(portrait: Portrait) -> None:
         widgets.remarks(filter(None, [portrait.gaps]))
 
 
-def _orders(portrait: Portrait) -> None:
+def _orders(page: Page, portrait: Portrait) -> None:
     series, titles = portrait.series, explore_sentences.form_titles()
     form = widgets.choice(st.selectbox, _("Series to examine"), "explore-form", titles, default=portrait.form)
     correlogram = portrait.correlogram(form)
@@ -131,19 +126,17 @@ def _orders(portrait: Portrait) -> None:
     widgets.table(explore_tables.correlogram_rows(correlogram), "correlogram", series.district)
     widgets.remarks(filter(None, [portrait.gaps]))
     if st.toggle(_("Compare SARIMA orders by AIC")):
-        _aic(series, form)
+        _aic(page, form)
 
 
-def _aic(series: Series, form: str) -> None:
+def _aic(page: Page, form: str) -> None:
     try:
-        table, failures = results.computed(
-            ("aic", series.district, form), _("Fitting each order."), partial(suggesting.aic_table, series, form)
-        )
+        table, failures = page.analysis.aic_table(page.place, form)
     except FitError as error:
         _say(str(error))
         return
     _say(_("The first row fits best for its size. Rows within 2 of its AIC are as good; prefer the simplest."))
-    widgets.table(explore_tables.aic_rows(table), "aic", series.district)
+    widgets.table(explore_tables.aic_rows(table), "aic", page.place.label)
     st.caption(_("AICs can be compared within this table, but not with those of another differencing."))
     widgets.failures(failure_table(failures), "aic")
     _carry_to_forecast(_("Forecast with the lowest AIC"), table["model"][0])

@@ -1,51 +1,38 @@
 """The Report page's parts: its findings, its downloads and the exports."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
+from malariacast.analysis.bulletin import Findings, gather
 from malariacast.dataset.panel import Panel
-from malariacast.decisions.orders import Supply
+from malariacast.dataset.places import ALL
 from malariacast.errors import InputError
 from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _, in_this_language
+from malariacast.project import issuing
+from malariacast.project.steps import SetDataElements
 from malariacast.report.bulletin import charts as bulletin_charts
 from malariacast.report.bulletin import document
 from malariacast.report.bulletin import tables as bulletin_tables
-from malariacast.report.bulletin.findings import Findings, gather
 from malariacast.report.exports import downloads, systems, word, workbook
 from malariacast.surveillance.thresholds import Rule
-from malariacast.ui import results, session, widgets
-from malariacast.ui.forecast.planning import supply_of
+from malariacast.ui import actions, widgets
+from malariacast.ui.start import Page
 
 
-def findings_for(panel: Panel, district: str | None, model: str, horizon: int, rule: Rule) -> Findings:
-    found = results.computed(
-        ("bulletin", district, model, horizon, rule),
-        _("Forecasting, and testing the model on past periods."),
-        lambda progress: gather(panel, model, horizon, rule, [district] if district else None, progress=progress),
-    )
-    space = session.current()
-    data, inputs = space.data(), space.inputs
-    entered = {name: supply for name in found.panel.districts if (supply := supply_of(panel, name)) != Supply()}
-    if any(supply.delivery >= horizon for supply in entered.values()):
+def findings_for(page: Page, model: str, horizon: int, rule: Rule) -> Findings:
+    if page.data.supplies([page.place])[page.place.label].delivery >= horizon:
         st.warning(_("The bulletin gives no order, because delivery would come after the forecast ends."))
-        entered = {}
-    return replace(
-        found,
-        sources=[upload.name for kind in ("cases", "updates", "rainfall") for upload in inputs.files.get(kind, ())],
-        corrections=[str(edit) for place, edit in enumerate(inputs.edits) if data and place not in data.skipped_edits],
-        supplies=entered,
-    )
+    return page.data.with_entries(gather(page.analysis, page.covered, model, horizon, rule), page.covered)
 
 
-def documents(findings: Findings) -> None:
+def documents(page: Page, findings: Findings) -> None:
     """Each is made only on a click."""
-    panel = findings.panel
-    scope = (panel.calendar.label(panel.end), panel.districts[0] if len(panel) == 1 else "all")
-    issued = [forecast for forecast in findings.result.by_district.values() if not forecast.absurd]
+    scope = (findings.panel.calendar.label(findings.panel.end), "all" if page.place.id == ALL else page.place.name)
+    issued = {place: findings.usable[place.label] for place in page.covered if place.label in findings.usable}
+    keep = actions.taking(lambda: issuing.keeping(issued))
     offers = [
         (_("Download the bulletin (Word)"), document.word, "bulletin", "docx", word.MIME),
         (_("Download the tables (Excel)"), bulletin_tables.excel, "tables", "xlsx", workbook.MIME),
@@ -58,7 +45,7 @@ def documents(findings: Findings) -> None:
                 in_this_language(make, findings),
                 downloads.file_name(name, *scope, extension=extension),
                 mime,
-                on_click=partial(session.current().issue, issued) if name == "bulletin" else "ignore",
+                on_click=keep if name == "bulletin" else "ignore",
                 type="primary" if name == "bulletin" else "secondary",
             )
 
@@ -75,7 +62,7 @@ def _offer(make: Callable[[], systems.Export], label: str) -> None:
     widgets.remarks(notes)
 
 
-def _dhis2(panel: Panel, forecasts: list[Forecast]) -> systems.Export:
+def _dhis2(page: Page, panel: Panel, forecasts: list[Forecast]) -> systems.Export:
     """Asks for the data elements only once the file is known to have ids."""
     systems.org_units(panel)
     st.caption(
@@ -85,19 +72,26 @@ def _dhis2(panel: Panel, forecasts: list[Forecast]) -> systems.Export:
         )
     )
     labels = (_("Expected cases"), _("Lower end of the 80% band"), _("Upper end of the 80% band"))
-    boxes = zip(st.columns(3), labels, systems.DataElements(), strict=True)
-    given = [widgets.remembered(box.text_input, label, f"element-{usual}", usual) for box, label, usual in boxes]
-    return systems.dhis2(panel, forecasts, systems.DataElements(*(text.strip() for text in given)))
+    elements = systems.DataElements(*page.data.inputs.data_elements or ())
+
+    def typed() -> SetDataElements:
+        expected, low, high = (st.session_state[f"element-{field}"].strip() for field in elements._fields)
+        return SetDataElements((expected, low, high))
+
+    for box, label, (field, element) in zip(st.columns(3), labels, elements._asdict().items(), strict=True):
+        st.session_state[f"element-{field}"] = element
+        box.text_input(label, key=f"element-{field}", on_change=actions.taking(typed))
+    return systems.dhis2(panel, forecasts, elements)
 
 
-def other_systems(findings: Findings) -> None:
+def other_systems(page: Page, findings: Findings) -> None:
     box = st.expander(_("Export to DHIS2, a forecast hub or CHAP"), key="exports", on_change="rerun")
     if not box.open:
         return
     panel, forecasts = findings.panel, list(findings.result.by_district.values())
     with box:
         st.markdown(_("**DHIS2**: the forecasts, for its Import/Export app."))
-        _offer(partial(_dhis2, panel, forecasts), _("Download for DHIS2 ({form})"))
+        _offer(partial(_dhis2, page, panel, forecasts), _("Download for DHIS2 ({form})"))
         st.markdown(_("**Hubverse**: each forecast's 23 quantiles."))
         _offer(partial(systems.hubverse, forecasts), _("Download for Hubverse ({form})"))
         st.markdown(_("**CHAP**: the counts and covariates, with your corrections."))

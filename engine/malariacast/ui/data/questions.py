@@ -1,0 +1,116 @@
+"""What a file leaves unsaid: the reader's questions, and the answers that can be changed later."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+
+import streamlit as st
+
+from malariacast.errors import InputError
+from malariacast.language import _, retranslate
+from malariacast.project.offers import Offer
+from malariacast.project.reading import Data
+from malariacast.project.workspace import Workspace
+from malariacast.report.text import sentences
+from malariacast.sources.files.answers import Answers, Question
+from malariacast.sources.files.rainfall import rainfall_table
+from malariacast.ui import actions, session, widgets
+
+
+def ask(question: Question, offer: Offer) -> None:
+    key = f"answer-{question.option}"
+
+    def answer(_space: Workspace, _seen: str) -> None:
+        if not st.session_state[key]:
+            raise InputError(_("Choose an answer first."))
+        session.revise_offer(offer, offer.answered(**{question.option: st.session_state[key]}))
+
+    with st.form(f"question-{question.option}", border=False):
+        widgets.answer(retranslate(question.prompt))
+        _picker(_("Your answer"), question.option, retranslate(question.choices), None, key)
+        st.form_submit_button(_("Read the file"), type="primary", on_click=actions.callback(answer))
+
+
+def _picker(label: str, option: str, choices: Mapping[str, str], current: object, key: str) -> None:
+    if option not in ("value", "sheet"):
+        index = list(choices).index(str(current)) if current in choices else None
+        st.selectbox(label, list(choices), index, choices.__getitem__, key=key, placeholder=_("Choose one"))
+        return
+    chosen = list(current) if isinstance(current, tuple) else []
+    options = list(dict.fromkeys([*choices, *chosen]))
+    st.multiselect(
+        label,
+        options,
+        chosen,
+        key=key,
+        filter_mode="contains",
+        accept_new_options=option == "value",
+        placeholder=_("Choose, or type a word that the headings share")
+        if option == "value"
+        else _("Choose one or more"),
+        # Enter takes every heading that holds the typed word, but one key must not add up the whole file.
+        select_all=True if option == "sheet" else max(len(options) - 1, 0),
+    )
+
+
+def reading_again() -> Offer:
+    """The loaded cases, offered anew with the answers that they have."""
+    project = session.shown()
+    source = project.inputs.of("cases")[0]
+    return Offer(project.uploads(source), "cases", source.answers, again=True)
+
+
+def about_blanks(data: Data) -> None:
+    if not data.reading.blanks:
+        return
+    again = reading_again()
+    meanings = {"missing": _("A report that did not come"), "zero": _("No cases")}
+    text = _("Blank counts: {count}. What does a blank mean here? DHIS2 often does not store zeros.")
+    st.session_state["blanks"] = again.answers.blanks or "missing"
+    st.radio(
+        text.format(count=data.reading.blanks),
+        list(meanings),
+        format_func=meanings.__getitem__,
+        key="blanks",
+        on_change=actions.offering(lambda: again.answered(blanks=st.session_state["blanks"])),
+        horizontal=True,
+    )
+
+
+def reading_settings(data: Data) -> None:
+    """The answers that were given or were not needed, open to change."""
+    again = reading_again()
+    calendars = {"gregorian": _("Gregorian"), "ethiopian": _("Ethiopian"), "nepali": _("Nepali (Bikram Sambat)")}
+    settings = {
+        "value": (_("Columns that hold the cases"), {name: name for name in data.reading.measures}),
+        "sheet": (_("Sheets"), {name: name for name in data.reading.sheets}),
+        "calendar": (_("Calendar"), calendars),
+        "dates": (_("In a date, what comes first"), {"day-first": _("The day"), "month-first": _("The month")}),
+    }
+    keys = {option: actions.key(f"setting-{option}") for option in settings if len(settings[option][1]) > 1}
+    with st.expander(_("Change how the file is read")), st.form("reading", border=False):
+        for option, key in keys.items():
+            _picker(settings[option][0], option, settings[option][1], getattr(again.answers, option), key)
+        changed = actions.offering(lambda: again.answered(**{one: st.session_state[key] for one, key in keys.items()}))
+        forgotten = actions.offering(lambda: Offer(again.uploads, "cases", Answers(), again=True))
+        with st.container(horizontal=True):
+            st.form_submit_button(_("Read it again"), on_click=changed)
+            st.form_submit_button(_("Forget my answers"), on_click=forgotten)
+
+
+def about_unread_cases(error: InputError) -> None:
+    """Work saved in the first format may have been left at a question."""
+    st.error(widgets.plain(error.prompt if isinstance(error, Question) else str(error)))
+    if isinstance(error, Question):
+        again = reading_again()
+        st.button(_("Answer this"), type="primary", on_click=actions.offering(lambda: again))
+
+
+def about_files_without_cases() -> None:
+    project = session.shown()
+    if project.inputs.of("cases"):
+        return
+    with suppress(InputError):
+        if rain := [session.current().readings.of(project, "rainfall", one) for one in project.inputs.of("rainfall")]:
+            st.markdown(widgets.plain(sentences.what_rain_was_read(rainfall_table(rain))))
+            widgets.remarks(note for one in rain for note in one.notes)
+    widgets.answer(_("Now add the cases."))

@@ -1,0 +1,147 @@
+"""An offered file: what it would change, and the officer's decision. Until then the work stays as it is."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Literal
+
+import streamlit as st
+
+from malariacast.errors import InputError
+from malariacast.language import _, listed
+from malariacast.project.offers import Offer, Proposal, Review
+from malariacast.project.reading import Data
+from malariacast.project.workspace import Workspace
+from malariacast.report.tables import results as result_tables
+from malariacast.report.text import changes, sentences
+from malariacast.sources.files.answers import Answers, Question
+from malariacast.sources.files.layout.patients import PatientRecords
+from malariacast.sources.files.rainfall import rainfall_table
+from malariacast.ui import actions, session, widgets
+from malariacast.ui.data import questions, uploads
+
+
+def show() -> bool:
+    """Gives whether a decision is waiting."""
+    offer = session.person().offer
+    if offer is None:
+        return False
+    space = session.current()
+    project = session.shown()
+    with st.container(border=True):
+        try:
+            with st.spinner(_("Reading the file.")):
+                review = offer.review(space, project)
+            if offer.again or not project.position:
+                # Nothing can be lost, so there is nothing to decide.
+                _take(offer, review.replacing, space, project.revision)
+                st.rerun()
+        except Question as question:
+            _name(offer)
+            questions.ask(question, offer)
+            _other_ways(offer)
+        except PatientRecords as error:
+            session.revise_offer(offer, None)
+            st.error(widgets.plain(str(error)))
+            return False
+        except InputError as error:
+            st.error(widgets.plain(str(error)))
+            _other_ways(offer)
+        else:
+            _name(offer)
+            _decide(offer, review)
+    return True
+
+
+def _name(offer: Offer) -> None:
+    st.caption(widgets.plain(listed([upload.name for upload in offer.uploads])))
+
+
+def _take(offer: Offer, proposal: Proposal, space: Workspace, seen: str) -> None:
+    if session.revise_offer(offer, None):
+        try:
+            proposal.take(space, seen)
+        except InputError:
+            session.person().offer = session.person().offer or offer
+            raise
+
+
+def _revise(offer: Offer, revised: Offer) -> None:
+    session.revise_offer(offer, revised)
+
+
+def _cancel(offer: Offer) -> None:
+    session.revise_offer(offer, None)
+    session.current().forget_unused_readings()
+
+
+def _headline(review: Review) -> str:
+    if review.kind == "cases" and review.adding:
+        return _("This looks like a later download of your cases.")
+    return {
+        "cases": _("This file holds other cases than yours."),
+        "rainfall": _("This file holds rainfall."),
+        "places": _("This is a table of places."),
+        "map": _("This is a map."),
+        "project": _("This is a project. Your present work stays in the history."),
+    }[review.kind]
+
+
+def _details(review: Review, now: Data | None) -> list[str]:
+    texts = []
+    after = (review.adding or review.replacing).data
+    if review.kind == "rainfall":
+        texts.append(sentences.what_rain_was_read(rainfall_table([review.replacing.read])))
+    if after and review.kind in after.assembly.matches:
+        texts.append(changes.of_matching(after.assembly.matches[review.kind]))
+    if review.kind == "cases" and review.adding and now and after:
+        texts += changes.of_adding(now.dataset, after.dataset, after.assembly.overlays[-1])
+    if review.why_not_added:
+        texts.append(_("It cannot be added. {reason}").format(reason=review.why_not_added))
+    if review.kind in ("cases", "project") and review.replacing.data:
+        inputs = session.shown().inputs
+        texts.append(changes.of_replacing(review.replacing.data.dataset, len(inputs.edits), len(inputs.of("updates"))))
+    return texts
+
+
+def _decide(offer: Offer, review: Review) -> None:
+    now = session.readable_data()
+    widgets.answer(_headline(review))
+    if review.other_heading:
+        st.warning(widgets.plain(changes.other_heading(*review.other_heading)))
+    widgets.remarks(_details(review, now))
+    is_replacing = review.kind == "project" or bool(session.shown().inputs.of(review.kind))
+    with st.container(horizontal=True):
+        if review.adding:
+            add = actions.callback(partial(_take, offer, review.adding))
+            look: Literal["primary", "secondary"] = "secondary" if review.other_heading else "primary"
+            st.button(_("Add it to my data"), actions.key("add-offer"), type=look, on_click=add)
+        st.button(
+            _("Replace with it") if is_replacing else _("Add it to my data"),
+            actions.key("take-offer"),
+            type="secondary" if review.adding else "primary",
+            on_click=actions.callback(partial(_take, offer, review.replacing)),
+        )
+        st.button(_("Cancel"), "cancel-offer", on_click=_cancel, args=(offer,))
+        _other_kind(offer)
+    if review.adding and review.adding.data and review.kind == "cases":
+        dataset = review.adding.data.dataset
+        if revisions := review.adding.data.assembly.overlays[-1].revisions:
+            widgets.table(result_tables.revision_rows(revisions, dataset.calendar), "offered-revisions")
+
+
+def _other_ways(offer: Offer) -> None:
+    with st.container(horizontal=True):
+        st.button(_("Cancel"), "cancel-offer", on_click=_cancel, args=(offer,))
+        if offer.answers != Answers():
+            forgotten = replace(offer, answers=Answers())
+            st.button(_("Forget my answers"), "forget-answers", on_click=_revise, args=(offer, forgotten))
+        _other_kind(offer)
+
+
+def _other_kind(offer: Offer) -> None:
+    if offer.again or not offer.is_table:
+        return
+    with st.popover(_("It holds something else")):
+        for kind in ("cases", "rainfall", "places"):
+            revised = Offer(offer.uploads, kind)
+            st.button(uploads.kind_titles()[kind], f"as-{kind}", on_click=_revise, args=(offer, revised))

@@ -1,0 +1,102 @@
+"""The Data page's view of the levels and of what each column holds."""
+
+import streamlit as st
+
+from malariacast.dataset.indicators import CASES, ROLES, role_titles
+from malariacast.errors import InputError
+from malariacast.language import _, listed
+from malariacast.project.reading import Data
+from malariacast.project.steps import SetLevels, SetRoles
+from malariacast.ui import actions, picker, widgets
+
+_LONGEST_NAME = 30
+
+
+def has_levels(data: Data) -> bool:
+    return len(data.dataset.places) > 1
+
+
+def levels(data: Data) -> None:
+    dataset = data.dataset
+    named = {number: level for number, level in enumerate(dataset.places.levels) if level.key}
+    working = actions.key("level")
+
+    def key(number: int, form: str) -> str:
+        return actions.key(f"level-{number}-{form}")
+
+    def chosen() -> SetLevels:
+        names = dict(data.inputs.level_names)
+        for number, level in named.items():
+            one, several = (" ".join(st.session_state[key(number, form)].split()) for form in ("one", "several"))
+            if not (one and several):
+                raise InputError(_("Give each level a name for one place, and a name for several."))
+            # A name that was left as it stood goes on following the language.
+            if (one, several) != (level.name, level.plural):
+                names[level.key] = (one, several)
+        return SetLevels(st.session_state.get(working, data.inputs.working_level), names)
+
+    with st.form("levels", border=False):
+        if len(dataset.places.levels) > 2:
+            picker.working_level_radio(dataset, dataset.working_level, key=working)
+        for number, level in named.items():
+            places = dataset.places.at(number)
+            examples, one, several = st.columns([2, 1, 1], vertical_alignment="bottom")
+            examples.markdown(widgets.plain(listed([place.label for place in places], 3)))
+            one.text_input(_("One is called"), level.name, _LONGEST_NAME, key(number, "one"))
+            several.text_input(_("Several are called"), level.plural, _LONGEST_NAME, key(number, "several"))
+        st.form_submit_button(_("Save the levels"), on_click=actions.taking(chosen))
+
+
+def _columns(data: Data) -> dict[str, str]:
+    """Those of the file, by key."""
+    return {one.key: one.heading for one in data.dataset.indicators if one.heading and one.key != CASES}
+
+
+def has_columns(data: Data) -> bool:
+    return bool(_columns(data))
+
+
+def _chosen_roles(data: Data) -> dict[str, tuple[str, ...]]:
+    columns = _columns(data)
+    given = data.assembly.roles
+    return {role: tuple(key for key in given.get(role, ()) if key in columns) for role in ROLES if role != CASES}
+
+
+def confirm_roles(data: Data) -> None:
+    """Until the officer has said so, the roles are only proposed from the headings."""
+    roles = _chosen_roles(data)
+    columns = _columns(data)
+    # A column that is called by its role needs no confirming.
+    proposed = {role: keys for role, keys in roles.items() if keys and keys != (role,)}
+    if data.inputs.roles or not proposed:
+        return
+    with st.container(border=True):
+        st.markdown(_("From their headings, other columns were taken to hold the following. Is that right?"))
+        widgets.remarks(
+            _("{names}: {text}").format(names=role_titles()[role], text=listed([columns[key] for key in keys], 3))
+            for role, keys in proposed.items()
+        )
+        with st.container(horizontal=True):
+            actions.button(_("Yes, that is right"), "confirm-roles", SetRoles(roles))
+            st.button(_("Change it"), on_click=widgets.choose, args=("data-view", "columns"))
+
+
+def roles(data: Data) -> None:
+    columns = _columns(data)
+    current = _chosen_roles(data)
+    keys = {role: actions.key(f"role-{role}") for role in current}
+    with st.form("roles", border=False):
+        st.caption(_("Say what each column holds. Several columns in one box are added together."))
+        boxes = st.columns(2)
+        for position, (role, key) in enumerate(keys.items()):
+            boxes[position % 2].multiselect(
+                role_titles()[role],
+                list(columns),
+                current[role],
+                columns.__getitem__,
+                key=key,
+                placeholder=_("None"),
+                select_all=False,
+            )
+        save = actions.taking(lambda: SetRoles({role: tuple(st.session_state[key]) for role, key in keys.items()}))
+        st.form_submit_button(_("Save these roles"), on_click=save)
