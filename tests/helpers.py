@@ -8,13 +8,19 @@ import pandas as pd
 import pytest
 
 import malariacast
-from malariacast.api import make_tasks
+from malariacast.analysis.analysis import Analysis
+from malariacast.analysis.bulletin import gather
+from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.panel import Covariate, Panel, Series
 from malariacast.dataset.periods import Months, Weeks
+from malariacast.forecasting.tasks import make_tasks
+from malariacast.sources.files.answers import Answers
+from malariacast.sources.options import Options, from_files
 
 ROOT = Path(__file__).parents[1]
 KACHIN = ROOT / "data" / "kachin.csv"
 SIMULATED = ROOT / "data" / "simulated_districts.csv"
+FACILITIES = ROOT / "tests" / "released" / "inputs" / "simulated_facilities.csv"
 FAMILIES = ["glm", "glarma", "gsarima", "sarima"]
 MUMBAI_TERMS = "trend=yes season=months covariates=rainfall,max_temperature,sunshine"
 
@@ -42,6 +48,21 @@ def panel_of_rows(rows, weekly=False):
     return Panel(tuple(series_of(row, weekly, f"D{index}") for index, row in enumerate(rows)))
 
 
+def read_dataset(source, **answers):
+    return from_files(source, Options(Answers.of(answers))).dataset
+
+
+def figures_of(dataset, name, key="cases"):
+    """One place's row. `name` may be the end of a path."""
+    return dataset.values(key)[dataset.places.rows[dataset.places.named(name).id]]
+
+
+def findings_of(panel, model, horizon, rule):
+    """What a bulletin on the whole panel reports."""
+    dataset = Dataset.of_panel(panel)
+    return gather(Analysis(dataset), dataset.working_places, model, horizon, rule)
+
+
 def seasonal_counts(length, seed=0, level=50.0, size=20.0, year=12):
     means = level * np.exp(np.sin(2 * np.pi * np.arange(1, length + 1) / year))
     return np.random.default_rng(seed).negative_binomial(size, size / (size + means)).astype(float)
@@ -49,7 +70,7 @@ def seasonal_counts(length, seed=0, level=50.0, size=20.0, year=12):
 
 def model_fit(panel, model, seed=1):
     """The engine's own fit object, for the first district."""
-    return make_tasks(panel, model, None, [panel.end], seed)[0].fit()
+    return make_tasks(panel, model, [panel.end], seed=seed)[0].fit()
 
 
 def fitted(panel, model):

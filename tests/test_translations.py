@@ -59,7 +59,7 @@ def test_numbers_inside_sentences_take_the_marks_of_the_language(code, limit, sl
             limits.require(100_001, 100_000, "a.b,c")
         assert f"{limit} a.b,c" in str(refusal.value)
         assert slope in _("Slope {slope:.2f}, intercept {intercept:.2f}").format(slope=0.25, intercept=1)
-        text = _("The rise and fall that the districts have in common counts for {share:.0%} of it.")
+        text = _("The rise and fall that the places have in common counts for {share:.0%} of it.")
         assert share in text.format(share=0.4)
         assert sentences.p_value(0.25, 2) == slope and sentences.p_value(1e-9) == f"< 0{slope[1]}001"
 

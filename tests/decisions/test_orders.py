@@ -5,12 +5,16 @@ import pytest
 from scipy import stats
 
 import malariacast
+from malariacast.analysis.analysis import Analysis
+from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.levels import DISTRICTS
 from malariacast.dataset.periods import Months
-from malariacast.decisions.orders import Supply, plan, plan_together
-from malariacast.errors import InputError
+from malariacast.decisions.orders import Supply, plan
+from malariacast.errors import FitError, InputError
 from malariacast.forecasting.forecasts import Forecast
+from malariacast.forecasting.totals import total_forecast
 from malariacast.report.text import planning as words
-from tests.helpers import panel_of
+from tests.helpers import panel_of, panel_of_rows, seasonal_counts
 
 
 def forecast_of(paths, model="auto", district="Here"):
@@ -27,7 +31,7 @@ def test_totals_are_those_of_a_sum_of_poisson_counts():
     one = plan(poisson(1), 3, Supply(2, 0, 30))
     assert [one.expected, one.enough] == stats.poisson.ppf([0.5, 0.9], 60).tolist()
     assert one.order == 2 * stats.poisson.ppf(0.9, 60) - 30
-    assert plan_together([poisson(1), poisson(2)], 3).enough == stats.poisson.ppf(0.9, 120)
+    assert plan(total_forecast("Both", [poisson(1), poisson(2)]), 3).enough == stats.poisson.ppf(0.9, 120)
 
 
 def test_the_chance_of_running_out_is_that_of_the_cases_before_delivery():
@@ -48,15 +52,21 @@ def test_an_order_worked_by_hand(stock, order, runs_out):
 def test_no_quantity_comes_from_an_absurd_forecast():
     usable = forecast_of([[5, 5]] * 10)
     absurd = replace(usable, district="Wild", absurd=True)
-    assert plan(absurd, 2) is None and plan_together([absurd], 2) is None
-    assert plan_together([usable, absurd], 2).districts == ("Here",)
-    rows = words.plan_rows({"Here": plan(usable, 2), "Wild": None})
+    assert plan(absurd, 2) is None
+    with pytest.raises(FitError):
+        total_forecast("All", [absurd])
+    total = total_forecast("Both", [usable, absurd])
+    assert plan(total, 2).expected == 10
+    assert any(note.warning and "Wild" in note.text for note in total.notes)
+    rows = words.plan_rows({"Here": plan(usable, 2), "Wild": None}, DISTRICTS)
     assert rows["Treatments to order"].isna().tolist() == [False, True]
     assert "No quantity" in rows["Warning"][1]
 
 
 def test_only_the_automatic_model_gives_a_total_over_districts():
-    assert plan_together([forecast_of([[5]], "glm", name) for name in "AB"], 1) is None
+    dataset = Dataset.of_panel(panel_of_rows([seasonal_counts(48, seed) for seed in range(2)]))
+    assert Analysis(dataset).total(dataset.working_places, "glm", 1) is None
+    assert Analysis(dataset).total(dataset.working_places, "auto", 1) is not None
 
 
 @pytest.mark.parametrize(("steps", "supply"), [(3, ()), (2, (1, 2)), (2, (0,)), (2, (np.nan,)), (2, (1, 0, -1))])

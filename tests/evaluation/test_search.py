@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 import malariacast
-from malariacast.api import make_tasks
 from malariacast.cli import main
 from malariacast.evaluation import rainfall_value, searching, selection
+from malariacast.forecasting.tasks import make_tasks
 from malariacast.models.catalogue import parse_model
 from tests.helpers import KACHIN, model_fit, panel_of, seasonal_counts
 
@@ -75,7 +75,7 @@ def test_the_margin_holds_for_overlapping_forecasts():
 
 def test_dic_on_a_common_window_prefers_the_true_lag():
     panel = driven_by_rain(length=84)
-    found = selection.select_model(make_tasks(panel, "gsarima", None, [panel.end], 1)[0])
+    found = selection.select_model(make_tasks(panel, "gsarima", [panel.end], seed=1)[0])
     assert found.by_dic["model"][0].endswith("rainfall@2") and found.by_aic["aic"].is_monotonic_increasing
     fit = model_fit(panel, "gsarima")
     assert fit.dic_from(panel.start + 1) == pytest.approx(fit.statistics()["dic"], abs=0.4)

@@ -39,14 +39,14 @@ def test_losing_a_worker_changes_no_number():
     processes += [dask("worker", address, "--nthreads", "1", "--no-nanny") for _worker in range(2)]
 
     def kill_one(done, total):
-        if done == 9 and total == 96:
+        # Each model is run apart, on eight districts at six origins.
+        if done == 9 and total == 48:
             processes[1].kill()
 
     try:
         with Client(address, timeout=90) as client:
             client.wait_for_workers(2, timeout=90)
-        # Read again: what was learned from the first panel is kept, and would never be sent to the workers.
-        remote = malariacast.backtest(malariacast.read(SIMULATED), **plan, scheduler=address, progress=kill_one)
+        remote = malariacast.backtest(panel, **plan, scheduler=address, progress=kill_one)
         assert processes[1].poll() is not None and processes[2].poll() is None
     finally:
         for process in processes:

@@ -6,9 +6,9 @@ import pytest
 from scipy import stats
 
 import malariacast
-from malariacast.api import make_tasks
 from malariacast.dataset.panel import Covariate, Panel
 from malariacast.forecasting.forecasts import forecast_with_rain
+from malariacast.forecasting.tasks import make_tasks
 from malariacast.models.auto import few_cases
 from tests.helpers import SIMULATED, panel_of, panel_of_rows, seasonal_counts, series_of
 
@@ -152,7 +152,7 @@ def test_a_scenario_leaves_the_codes_for_not_measured_out_of_the_usual_rain():
     cases = rng.poisson(200 * np.exp(0.005 * np.roll(rain, 1)))
     rain[::12][1] = -9999
     panel = panel_of(cases, rainfall=rain)
-    (task,) = make_tasks(panel, "glm covariates=rainfall@1", None, [panel.end], 0)
+    (task,) = make_tasks(panel, "glm covariates=rainfall@1", [panel.end], seed=0)
     drier, usual, wetter = (forecast_with_rain(task, 2, factor).point[1] for factor in (0.5, 1, 1.5))
     assert drier < usual < wetter
 

@@ -17,11 +17,10 @@ from malariacast.report.bulletin import charts as bulletin_charts
 from malariacast.report.bulletin import sentences as bulletin_sentences
 from malariacast.report.bulletin import tables as bulletin_tables
 from malariacast.report.bulletin.document import word
-from malariacast.report.bulletin.findings import gather
 from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.charts import pictures
 from malariacast.surveillance.thresholds import Rule
-from tests.helpers import KACHIN, SIMULATED, panel_of, panel_of_rows, seasonal_counts, series_of
+from tests.helpers import KACHIN, SIMULATED, findings_of, panel_of, panel_of_rows, seasonal_counts, series_of
 from tests.report.test_exports import IDS, dhis2_download
 
 QUICK = "seasonal_naive"
@@ -55,7 +54,7 @@ def test_the_command_gives_the_forecast_commands_numbers(tmp_path):
 def test_names_stay_plain_text():
     counts = [*seasonal_counts(47), 900]
     panel = Panel(tuple(series_of(counts, district=name) for name in AWKWARD))
-    findings = gather(panel, QUICK, 1, Rule())
+    findings = findings_of(panel, QUICK, 1, Rule())
     text, tables, shown = text_of(word(findings)), bulletin_tables.excel(findings), [*AWKWARD[:-1], "a b c"]
     assert all(f"\n{name}|Alert|900|" in text for name in shown)
     assert [row[0] for row in sheet_of(tables, "Reporting")[1:]] == shown
@@ -69,7 +68,7 @@ def test_names_stay_plain_text():
 
 
 def test_a_missing_report_is_neither_calm_nor_a_fall():
-    findings = gather(panel_of_rows([[100] * 47 + [150], [100] * 47 + [None]]), QUICK, 1, Rule())
+    findings = findings_of(panel_of_rows([[100] * 47 + [150], [100] * 47 + [None]]), QUICK, 1, Rule())
     text = text_of(word(findings))
     assert "Cases were 50% higher than in December 2017, when there were 100." in text
     assert "an alert cannot be ruled out: D1." in text
@@ -80,13 +79,13 @@ def test_a_missing_report_is_neither_calm_nor_a_fall():
 def test_a_suspect_count_is_named_beside_the_comparison_with_last_year(factor):
     rows = [seasonal_counts(60, seed, 400, 100) for seed in range(3)]
     rows[1][-13] *= factor
-    point = bulletin_sentences.key_points(gather(panel_of_rows(rows), QUICK, 1, Rule()))[0]
+    point = bulletin_sentences.key_points(findings_of(panel_of_rows(rows), QUICK, 1, Rule()))[0]
     assert f"{sum(row[-13] for row in rows):,.0f}" in point
     assert ("rests on a suspect count in D1" in point) == (factor != 1)
 
 
 def test_the_body_does_not_grow_with_the_districts():
-    findings = gather(panel_of_rows([[5] * 11 + [None, 50]] * 45), QUICK, 1, Rule("constant", constant=10))
+    findings = findings_of(panel_of_rows([[5] * 11 + [None, 50]] * 45), QUICK, 1, Rule("constant", constant=10))
     document = docx.Document(io.BytesIO(word(findings)))
     assert len(document.inline_shapes) == 4
     assert sorted(len(table.rows) for table in document.tables)[-3:] == [13, 13, 46]
@@ -102,13 +101,13 @@ def test_the_body_does_not_grow_with_the_districts():
     ],
 )
 def test_hard_series_give_a_bulletin_that_says_why(panel, said):
-    findings = gather(panel, QUICK, 2, Rule())
+    findings = findings_of(panel, QUICK, 2, Rule())
     assert said in text_of(word(findings))
     assert sheet_of(bulletin_tables.excel(findings), "Alerts")[1][0] == "Here"
 
 
 def test_an_order_needs_the_officers_own_figures():
-    findings = gather(panel_of(seasonal_counts(48)), QUICK, 2, Rule())
+    findings = findings_of(panel_of(seasonal_counts(48)), QUICK, 2, Rule())
     assert bulletin_sentences.orders(findings) == []
     order = 2 * int(np.quantile(findings.result.paths("Here").sum(axis=1), 0.9, method="inverted_cdf")) - 10
     assert f"Order {order} treatments" in text_of(word(replace(findings, supplies={"Here": Supply(2, 0, 10)})))

@@ -5,12 +5,13 @@ import shapely
 from malariacast.dataset.geography import Map
 from malariacast.report.charts import maps as map_charts
 from malariacast.report.charts.surveillance import channel_chart
-from malariacast.surveillance.thresholds import Rule
+from malariacast.surveillance.thresholds import Channel, Rule
 from tests.helpers import series_of
 
 
 def test_channel_chart_names_its_rule_and_marks_the_alert():
-    figure = channel_chart(series_of([5] * 47 + [9], district="<b>x</b>"), Rule("quartile", 85), None)
+    series = series_of([5] * 47 + [9], district="<b>x</b>")
+    figure = channel_chart(series, Channel.of(series, Rule("quartile", 85), 0))
     assert figure.layout.title.text == "&lt;b&gt;x&lt;/b&gt;: cases against the threshold (Percentile 85)"
     marked = next(trace for trace in figure.data if trace.name == "Alert")
     assert [x for x, y in zip(marked.x, marked.y, strict=True) if y > 0] == ["2018-12"]

@@ -12,6 +12,7 @@ from malariacast import InputError
 from malariacast.dataset.calendars import EthiopianMonths, NepaliMonths
 from malariacast.sources.files import loading
 from malariacast.sources.files.answers import Answers, Question, Upload
+from malariacast.sources.files.rainfall import rainfall_table
 
 NAN = np.nan
 
@@ -237,7 +238,7 @@ def test_several_files():
 
 def test_invalid_and_repeated_counts_are_listed():
     reading = loading.load_cases(upload("period,cases / 202001,-3 / 202002,2.5 / 202003,7 / 202003,7"), Answers())
-    check(reading.panel, "2020-01", {"All": [NAN, 3, 7]})
+    check(reading.dataset.panel(), "2020-01", {"All": [NAN, 3, 7]})
     assert [(one.period, one.value) for one in reading.invalid] == [("2020-01", -3), ("2020-02", 2.5)]
     assert [(one.period, one.values) for one in reading.repeats] == [("2020-03", (7, 7))]
 
@@ -305,5 +306,5 @@ def test_a_near_name_is_proposed_and_never_joined_on_a_guess():
     ],
 )
 def test_rainfall_becomes_mm_in_whole_months(content, expected):
-    table = loading.load_rainfall(upload(content), Answers()).to_frame()
+    table = rainfall_table([loading.load_rainfall(upload(content), Answers())])
     assert table["period"][0] == "2020-01" and table["rainfall"].tolist() == pytest.approx(expected)

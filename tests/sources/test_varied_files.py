@@ -10,6 +10,7 @@ import malariacast
 from malariacast import InputError
 from malariacast.sources.files import loading
 from malariacast.sources.files.answers import Answers, Upload
+from malariacast.sources.files.rainfall import rainfall_table
 from tests.sources.test_layouts import AB, NAN, check, upload
 
 
@@ -183,7 +184,7 @@ RAIN = {
 
 @pytest.mark.parametrize("case", RAIN)
 def test_daily_rainfall(case):
-    table = loading.load_rainfall(upload(" / ".join(RAIN[case])), Answers()).to_frame()
+    table = rainfall_table([loading.load_rainfall(upload(" / ".join(RAIN[case])), Answers())])
     assert table.to_numpy().tolist() == [["All", "2021-01", 62], ["All", "2021-02", 56]]
 
 

@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 
+from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.edits import Edit, apply_edits
 from malariacast.dataset.panel import Panel
-from malariacast.surveillance import quality
+from malariacast.report.text.warnings import warning_text
+from malariacast.surveillance import data_warnings, quality
 from tests.helpers import panel_of_rows, seasonal_counts, series_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -12,6 +14,11 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 def airline(logs, **options):
     return sm.tsa.SARIMAX(logs, order=(0, 1, 1), seasonal_order=(0, 1, 1, 12), **options).fit(disp=0, cov_type="approx")
+
+
+def said(check, rows):
+    panel = panel_of_rows(rows)
+    return warning_text(check(panel), panel)
 
 
 def test_lost_reports_and_typing_errors_are_found_and_do_not_hide_each_other():
@@ -45,21 +52,21 @@ def test_an_estimate_is_the_mean_of_a_forward_and_a_backward_forecast():
 
 def test_an_incomplete_last_period():
     rows = np.array([seasonal_counts(44, seed, 500) for seed in range(6)])
-    assert quality.incomplete_last_period(panel_of_rows(rows)) is None
+    assert data_warnings.incomplete_last_period(panel_of_rows(rows)) is None
     few, low = rows.copy(), rows.copy()
     few[:2, -1], low[:, -1] = np.nan, low[:, -1] // 3
-    assert "4 of the usual 6" in quality.incomplete_last_period(panel_of_rows(few))
-    assert "below" in quality.incomplete_last_period(panel_of_rows(low))
+    assert "4 of the usual 6" in said(data_warnings.incomplete_last_period, few)
+    assert "below" in said(data_warnings.incomplete_last_period, low)
 
 
 def test_a_place_larger_than_all_the_rest_may_be_a_total():
     rows = [seasonal_counts(24, seed) for seed in range(5)]
-    assert quality.possible_totals(panel_of_rows(rows)) == []
-    assert quality.possible_totals(panel_of_rows([*rows, 3 * sum(rows)])) == ["D5"]
+    assert data_warnings.possible_totals(panel_of_rows(rows)) == []
+    assert data_warnings.possible_totals(panel_of_rows([*rows, 3 * sum(rows)])) == ["D5"]
 
 
 def test_edits_apply_in_order_and_leave_the_original_alone():
-    panel = panel_of_rows([[1, 2, 3], [10, np.nan, 30], [5, 5, 5]])
+    dataset = Dataset.of_panel(panel_of_rows([[1, 2, 3], [10, np.nan, 30], [5, 5, 5]]))
     edits = [
         Edit("correct", "D0", "2015-01", 7),
         Edit("blank", "D0", "2015-02"),
@@ -69,20 +76,20 @@ def test_edits_apply_in_order_and_leave_the_original_alone():
         Edit("drop", "D2"),
         Edit("cut", period="2015-03"),
     ]
-    edited, skipped = apply_edits(panel, edits)
-    assert edited.districts == ["East"] and list(skipped) == [4]
-    np.testing.assert_array_equal(edited.cases, [[17, np.nan]])
-    assert panel["D0"].cases.tolist() == [1, 2, 3]
+    edited, skipped = apply_edits(dataset, edits)
+    assert edited.panel().districts == ["East"] and list(skipped) == [4]
+    np.testing.assert_array_equal(edited.panel().cases, [[17, np.nan]])
+    assert dataset.panel()["D0"].cases.tolist() == [1, 2, 3]
 
 
 def test_a_change_of_spelling_is_proposed_for_merging():
     rows = {"Nkhata Bay": [1, 2, np.nan], "Nkhatabay": [np.nan, np.nan, 3], "Nkhata Bay N": [1, np.nan, 3]}
     panel = Panel(tuple(series_of(cases, district=name) for name, cases in rows.items()))
-    assert quality.possible_respellings(panel) == [("Nkhatabay", "Nkhata Bay")]
+    assert data_warnings.possible_respellings(panel) == [data_warnings.Respelling("Nkhatabay", "Nkhata Bay")]
 
 
 def test_a_copied_year_is_noticed_and_a_quiet_one_is_not():
     copied = seasonal_counts(48, 1)
     copied[36:] = copied[24:36]
-    assert quality.copied_year(panel_of_rows([seasonal_counts(48), copied, np.zeros(48)])).startswith("D1: around")
-    assert quality.copied_year(panel_of_rows([seasonal_counts(48), np.tile([9, 10, 11], 16)])) is None
+    assert said(data_warnings.copied_year, [seasonal_counts(48), copied, np.zeros(48)]).startswith("D1: around")
+    assert data_warnings.copied_year(panel_of_rows([seasonal_counts(48), np.tile([9, 10, 11], 16)])) is None

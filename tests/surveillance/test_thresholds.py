@@ -9,7 +9,11 @@ import malariacast
 from malariacast.cli import main
 from malariacast.dataset.panel import Panel
 from malariacast.errors import InputError
+from malariacast.evaluation.backtesting import last_origins
+from malariacast.forecasting.runner import Execution
+from malariacast.forecasting.tasks import make_tasks
 from malariacast.report.tables import surveillance as surveillance_tables
+from malariacast.report.text import surveillance as surveillance_text
 from malariacast.surveillance import track_record
 from malariacast.surveillance.hidden_alerts import hidden_alerts
 from malariacast.surveillance.situation import alert_history, situation
@@ -93,8 +97,8 @@ def test_ranking_keeps_a_non_reporter_apart_from_the_calm():
     assert table["district"].tolist() == ["D3", "D2", "D1", "D0", "D4"]
     assert table["status"].tolist() == ["alert", "alert", "no report", "calm", "no threshold"]
     assert table["excess"].tolist()[:2] == [80, 10]
-    assert surveillance_tables.headline(table, panel, Rule()).endswith("D3, D2. 1 did not report. 1 has no threshold.")
-    assert "fewer than 5" in surveillance_tables.baseline_notes(table, Rule())[1]
+    assert surveillance_text.headline(table, panel, Rule()).endswith("D3, D2. 1 did not report. 1 has no threshold.")
+    assert "fewer than 5" in surveillance_text.baseline_notes(table, Rule())[1]
 
 
 def test_chance_and_incidence():
@@ -119,7 +123,8 @@ def test_warning_scores_by_hand():
 
 def test_chances_beat_the_base_rate_and_the_last_period_in_malawi():
     panel = malariacast.read(real_file("panels/malawi.csv"))
-    row = track_record.warning_scores(track_record.past_warnings(panel, [Rule()], "auto", origins=6)).iloc[0]
+    tasks = make_tasks(panel, "auto", last_origins(panel, 1, 6, 1))
+    row = track_record.warning_scores(track_record.past_warnings(tasks, [Rule()], 1, Execution())).iloc[0]
     assert row["brier"] < min(row["brier_base"], row["brier_same"])
 
 
@@ -128,8 +133,8 @@ def test_chances_beat_the_base_rate_and_the_last_period_in_malawi():
 def test_awkward_series_give_a_sentence_and_a_row(counts, rule):
     panel = Panel((series_of(counts),))
     table = situation(panel, rule, {})
-    assert surveillance_tables.headline(table, panel, rule).startswith("Here ")
-    assert len(surveillance_tables.situation_rows(table, panel.calendar)) == 1
+    assert surveillance_text.headline(table, panel, rule).startswith("Here ")
+    assert len(surveillance_tables.situation_rows(table, panel)) == 1
 
 
 def test_alerts_command(tmp_path):

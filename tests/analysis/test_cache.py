@@ -1,0 +1,117 @@
+"""A result is made once, in whatever language it is first asked for."""
+
+from contextlib import nullcontext
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from malariacast.analysis.analysis import Analysis
+from malariacast.analysis.bulletin import gather
+from malariacast.analysis.cache import MEGABYTE, ResultCache
+from malariacast.dataset.edits import Edit, apply_edits
+from malariacast.errors import FitError
+from malariacast.language import retranslate, speaking
+from malariacast.surveillance.thresholds import Rule
+from tests.helpers import read_dataset, seasonal_counts
+
+
+def awkward_dataset():
+    """Its top has no name. One place is late, one has only begun, and one has never reported."""
+    counts = {
+        "Whole": seasonal_counts(40),
+        "Late": [*seasonal_counts(39, 1), None],
+        "New": [None] * 38 + [4, 6],
+        "Silent": [None] * 40,
+    }
+    months = pd.period_range("2020-01", periods=40, freq="M").astype(str)
+    rows = [(name, *pair) for name, row in counts.items() for pair in zip(months, row, strict=True)]
+    return read_dataset(pd.DataFrame(rows, columns=["District", "Month", "Cases"]))
+
+
+def watched(dataset, cache):
+    """With the list of the jobs that it starts."""
+    jobs = []
+    return Analysis(dataset, cache=cache, watcher=lambda job, _request: nullcontext(jobs.append(job))), jobs
+
+
+def everything_said(analysis, model):
+    places = analysis.dataset.working_places
+    top = analysis.dataset.places.top
+    forecasts = analysis.forecasts(places, model, 2)
+    fits = analysis.fits(places, model)
+    total = analysis.forecast(top, model, 2)
+    with pytest.raises(FitError) as failure:
+        analysis.forecast(analysis.dataset.places.named("Silent"), model, 2)
+    return {
+        "dataset notes": [retranslate(note) for note in analysis.dataset.notes],
+        "notes": forecasts.notes.to_numpy().tolist(),
+        "failures": forecasts.failures.to_numpy().tolist(),
+        "notes of fits": fits.notes.to_numpy().tolist(),
+        "failures of fits": fits.failures.to_numpy().tolist(),
+        "notes of the total": [note.text for note in total.notes],
+        "name of the total": total.district,
+        "total": total.point.tolist(),
+        "total's fit": analysis.fits([top], model).fitted["fitted"].dropna().tolist(),
+        "total's standing": analysis.outlook([top], Rule(), model, 2)["district"].tolist(),
+        "error": str(failure.value),
+    }
+
+
+@pytest.mark.parametrize("model", ["auto", "glm"])
+def test_another_language_refits_nothing_and_says_what_a_fresh_run_says(model):
+    cache = ResultCache()
+    analysis, jobs = watched(awkward_dataset(), cache)
+    english = everything_said(analysis, model)
+    assert jobs
+    jobs.clear()
+    assert everything_said(analysis, model) == english
+    with speaking("fr"):
+        fresh = everything_said(Analysis(awkward_dataset()), model)
+        next_run, next_jobs = watched(analysis.dataset, cache)
+        assert everything_said(next_run, model) == fresh
+        assert everything_said(analysis, model) == fresh
+    assert jobs == next_jobs == []
+    assert all(fresh[kind] != english[kind] for kind in ("dataset notes", "notes", "failures"))
+
+
+@pytest.mark.parametrize("model", ["auto", "glm"])
+def test_a_series_with_no_name_outlives_a_change_of_language(model):
+    months = pd.period_range("2020-01", periods=48, freq="M").astype(str)
+    analysis = Analysis(read_dataset(pd.DataFrame({"Month": months, "Cases": seasonal_counts(48)})))
+    places = analysis.dataset.working_places
+    order = gather(analysis, places, model, 1, Rule()).plans["All"].order
+    errors = analysis.forecast_errors(places, model)
+    with speaking("fr"):
+        french = gather(analysis, places, model, 1, Rule())
+        label = places[0].label
+        assert french.plans[label].order == order
+        assert french.situation["district"].tolist() == [label]
+        assert analysis.forecast_errors(places, model) == {label: errors["All"]}
+        assert analysis.fit(places[0], model)
+
+
+def test_a_correction_is_never_answered_with_an_earlier_result():
+    cache = ResultCache()
+    before = awkward_dataset()
+    corrected, _skipped = apply_edits(before, [Edit("correct", "Whole", "2023-04", 99_999)])
+    place = before.places.named("Whole")
+    for dataset, count in [(before, seasonal_counts(40)[-1]), (corrected, 99_999)]:
+        assert Analysis(dataset, cache=cache).situation([place], Rule())["cases"].tolist() == [count]
+
+
+def test_the_cache_keeps_to_its_bound_and_drops_what_was_least_used():
+    cache = ResultCache(int(3.5 * MEGABYTE))
+    for key in range(10):
+        cache.keep(key, {"paths": [np.zeros(MEGABYTE, np.uint8)]})
+        cache.get(0)
+    assert [key for key in range(10) if cache.get(key)] == [0, 8, 9]
+
+
+def test_forecasts_count_against_the_bound_by_their_paths():
+    """4,000 paths of 30 steps take 0.48 MB, so three forecasts do not fit."""
+    analysis, jobs = watched(awkward_dataset(), ResultCache(MEGABYTE))
+    place = analysis.dataset.places.named("Whole")
+    for horizon in (30, 31, 32, 30):
+        analysis.forecast(place, "seasonal_naive", horizon)
+    assert len(jobs) == 4
