@@ -10,22 +10,10 @@ from malariacast.dataset.indicators import ROLES
 from malariacast.evaluation.searching import DEFAULT_TOLERANCE
 from malariacast.forecasting.runner import DEFAULT_SEED
 from malariacast.models.catalogue import DEFAULT_MODEL, MODELS
-from malariacast.sources.files.answers import CHOICES
+from malariacast.sources.files.answers import CHOICES, MEANINGS, REPEATABLE
 from malariacast.version import __version__
 
 _MODEL_HELP = f"a name ({', '.join(MODELS)}), then key=value pairs"
-_ANSWERS = {
-    "value": "the column of that name, or the sum of all that hold the text (repeatable)",
-    "level": "the column that names the working level",
-    "sheet": "the sheet to read (repeatable)",
-    "blanks": "what a blank count means (default: missing)",
-    "dates": "the order of a date such as 2/1/2020",
-    "calendar": "the calendar of the periods",
-    "duplicates": "what to do with two different counts for one place and period",
-    "per": "what daily values are added up to",
-    "year_start": "the month in which a fiscal year starts",
-    "year_name": "whether a fiscal year's number is that of its start or its end",
-}
 
 
 def _file_options() -> ArgumentParser:
@@ -46,9 +34,9 @@ def _file_options() -> ArgumentParser:
     )
     parser.add_argument("--until", metavar="PERIOD", help="ignore later data")
     answers = parser.add_argument_group("answers about a file, needed only where it is ambiguous")
-    for name, meaning in _ANSWERS.items():
+    for name, meaning in MEANINGS.items():
         form: dict[str, Any] = {"choices": CHOICES[name]} if name in CHOICES else {"metavar": "TEXT"}
-        form |= {"action": "append"} if name in ("value", "sheet") else {}
+        form |= {"action": "append"} if name in REPEATABLE else {}
         answers.add_argument(f"--{name.replace('_', '-')}", help=meaning, **form)
         for other in ("rainfall", "places"):
             answers.add_argument(f"--{other}-{name.replace('_', '-')}", help=SUPPRESS, **form)

@@ -118,7 +118,7 @@ def _sources(
     kinds: tuple[Kind, ...] = ("cases", "updates", "rainfall", "map")
     for kind in kinds:
         uploads = [Upload(file.name, content_of(file.sha256)) for file in stored.files.get(kind, ())]
-        answers = Answers.of(stored.answers.get("cases" if kind == "updates" else kind, {}))
+        answers = Answers.of(stored.answers.get("cases" if kind == "updates" else kind, {}) | {"settled": True})
         for group in [[upload] for upload in uploads] if kind == "updates" else filter(None, [uploads]):
             read = None
             if kind != "map" and (kind != "updates" or readings):

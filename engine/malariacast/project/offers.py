@@ -20,6 +20,9 @@ from malariacast.sources.files.answers import Answers, Question, Upload
 from malariacast.sources.files.cases import Reading
 from malariacast.sources.files.layout.patients import PatientRecords
 
+_NOT_INHERITED = {"settled": False, "year": None, "first_period": None}
+"""These were true of the first file alone."""
+
 
 @dataclass(frozen=True)
 class Proposal:
@@ -117,7 +120,7 @@ class Offer:
     def _beside(self, now: Data, space: Workspace, project: Project) -> Review:
         """Cases beside earlier ones are first tried as a later download, under the answers given for those."""
         own = {option: answer for option, answer in vars(self.answers).items() if answer}
-        inherited = Answers.of(vars(project.inputs.of("cases")[0].answers) | own)
+        inherited = Answers.of(vars(project.inputs.of("cases")[0].answers) | _NOT_INHERITED | own)
         adding = None
         why_not = ""
         try:

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import Any
 
 from malariacast.errors import InputError
 from malariacast.language import _, listed
@@ -16,7 +17,29 @@ CHOICES = {
     "per": ("month", "week"),
     "year_start": tuple(str(month) for month in range(1, 13)),
     "year_name": ("start", "end"),
+    "dated_by": ("dates", "numbers"),
 }
+REPEATABLE = ("value", "sheet")
+MEANINGS = {
+    "value": "the column of that name, or the sum of all that hold the text (repeatable)",
+    "level": "the column that names the working level",
+    "sheet": "the sheet to read (repeatable)",
+    "blanks": "what a blank count means (default: missing)",
+    "dates": "the order of a date such as 2/1/2020",
+    "calendar": "the calendar of the periods",
+    "duplicates": "what to do with two different counts for one place and period",
+    "per": "what daily values are added up to",
+    "year_start": "the month in which a fiscal year starts",
+    "year_name": "whether a fiscal year's number is that of its start or its end",
+    "year": "the year of periods that have none",
+    "dated_by": "which to believe where dates and period numbers disagree",
+    "encoding": "the text's encoding, such as cp1256, if names come out garbled",
+    "header_row": "to show a layout by hand: the number of the row of headings",
+    "place_column": "its column of places, by heading or letter",
+    "period_column": "its column of periods, by heading or letter",
+    "first_period": "the first period, such as 2024-01; the rest follow in order",
+}
+"""Of each answer, for the command line's help."""
 
 
 @dataclass(frozen=True)
@@ -43,27 +66,43 @@ class Answers:
     per: str | None = None
     year_start: str | None = None
     year_name: str | None = None
+    year: str | None = None
+    dated_by: str | None = None
+    encoding: str | None = None
+    header_row: str | None = None
+    place_column: str | None = None
+    period_column: str | None = None
+    first_period: str | None = None
+    settled: bool = False
+    """For files that release 6c6b982 accepted into a project. They are read as it read them, with no new question."""
 
     @classmethod
     def of(cls, given: Mapping[str, object]) -> "Answers":
         """From loose values: a list or one text for `value` and `sheet`, None for no answer."""
-        known, answers = [field.name for field in fields(cls)], {}
+        known = [field.name for field in fields(cls)]
+        answers: dict[str, Any] = {}
         for key, value in given.items():
             if key not in known:
                 raise InputError(_("'{key}' is not one of: {choices}.").format(key=key, choices=", ".join(known)))
             if not value:
+                continue
+            if key == "settled":
+                answers[key] = True
                 continue
             many = tuple(map(str, value)) if isinstance(value, list | tuple) else (str(value),)
             if key in CHOICES and many[0] not in CHOICES[key]:
                 raise InputError(
                     _("'{key}' is not one of: {choices}.").format(key=value, choices=", ".join(CHOICES[key]))
                 )
-            answers[key] = many if key in ("value", "sheet") else many[0]
-        return cls(**answers)  # type: ignore[arg-type]
+            answers[key] = many if key in REPEATABLE else many[0]
+        return cls(**answers)
 
 
 class Question(InputError):
-    """The file is ambiguous. As text it names the option to give; the dashboard shows `prompt` and `choices`."""
+    """The file is ambiguous. As text it names the option to give; the dashboard shows `prompt` and `choices`.
+
+    With no choices, the answer is typed.
+    """
 
     def __init__(self, option: str, prompt: str, choices: Mapping[str, str] | Sequence[str]) -> None:
         super().__init__(prompt)
@@ -74,5 +113,7 @@ class Question(InputError):
 
     def __str__(self) -> str:
         flag = (f"--{self.about}-" if self.about else "--") + self.option.replace("_", "-")
+        if not self.choices:
+            return _("{prompt} Answer with {flag}.").format(prompt=self.prompt, flag=flag)
         choices = listed([f"'{choice}'" for choice in self.choices], 14)
         return _("{prompt} Answer with {flag}: {choices}.").format(prompt=self.prompt, flag=flag, choices=choices)

@@ -11,7 +11,7 @@ from malariacast.project.offers import Offer
 from malariacast.project.reading import Data
 from malariacast.project.workspace import Workspace
 from malariacast.report.text import sentences
-from malariacast.sources.files.answers import Answers, Question
+from malariacast.sources.files.answers import REPEATABLE, Answers, Question
 from malariacast.sources.files.rainfall import rainfall_table
 from malariacast.ui import actions, session, widgets
 
@@ -31,7 +31,10 @@ def ask(question: Question, offer: Offer) -> None:
 
 
 def _picker(label: str, option: str, choices: Mapping[str, str], current: object, key: str) -> None:
-    if option not in ("value", "sheet"):
+    if not choices:
+        st.text_input(label, key=key)
+        return
+    if option not in REPEATABLE:
         index = list(choices).index(str(current)) if current in choices else None
         st.selectbox(label, list(choices), index, choices.__getitem__, key=key, placeholder=_("Choose one"))
         return
