@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 
 import streamlit as st
+from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from malariacast.language import _, listed
 from malariacast.project.inputs import Kind
@@ -18,6 +21,14 @@ def offer(uploads: Sequence[Upload]) -> None:
     session.person().offer = Offer(uploads)
 
 
+def _let_go_of(files: Sequence[UploadedFile]) -> None:
+    """Streamlit would hold every upload in memory until the tab is closed."""
+    context = get_script_run_ctx()
+    if context and isinstance(context.uploaded_file_mgr, MemoryUploadedFileManager):
+        for file in files:
+            context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)
+
+
 def drop_box() -> None:
     key = f"upload-{st.session_state.get('uploads', 0)}"
 
@@ -26,8 +37,9 @@ def drop_box() -> None:
             offer([Upload(file.name, file.getvalue()) for file in files])
             # A new key empties the box, so that the page shows one state: the workspace's.
             st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
+            _let_go_of(files)
 
-    label = _("Cases, next month's download, rainfall, a map, a table of places or a project, as you saved it")
+    label = _("Cases, next month's download, rainfall, a map, a table of places, stock or a project, as you saved it")
     st.file_uploader(label, accept_multiple_files=True, key=key, on_change=receive)
 
 

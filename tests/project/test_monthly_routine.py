@@ -1,0 +1,174 @@
+"""An upload never costs work."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from malariacast import InputError
+from malariacast.dataset.edits import Edit, period_total
+from malariacast.project.steps import Correct, Match
+from malariacast.project.store import Store
+from malariacast.project.workspace import Workspace
+from malariacast.report.text import changes
+from malariacast.sources.files.answers import Upload
+from malariacast.sources.files.layout.patients import PatientRecords
+from tests.project.work import add, correct, counts, months, rain, reopened, replace_with, review, table
+from tests.ui.pages import new_workspace
+
+PDF = Upload("letter.pdf", b"%PDF-1.4")
+PATIENTS = table(*(f"Secret {day},2024-01-{day:02},Abim" for day in range(1, 28)), heading="patient name,date,district")
+
+
+def rainfall(space, name):
+    return space.data().dataset.panel()[name].covariates["rainfall"].values.tolist()
+
+
+def leave_out_the_last_period(space):
+    dataset = space.data().dataset
+    correct(space, Edit("cut", period=dataset.calendar.label(dataset.end), value=period_total(dataset, dataset.end)))
+
+
+def test_a_wrong_file_between_good_ones_loses_nothing(space):
+    replace_with(space, rain("Abeem,2024-01,10", "Gulu,2024-01,3"))
+    space.apply(Match("rainfall", {"/Abim": "Abeem"}))
+    add(space, months(5))
+    before = space.project
+    with pytest.raises(InputError, match="not a table"):
+        review(space, PDF)
+    assert space.project is before
+    add(space, months(1, 2, 3, 4))
+    add(space, rain("Abeem,2024-01,10", "Gulu,2024-01,3"))
+    assert counts(reopened(), "Abim") == [7, 114, 121, 128, 135] and rainfall(space, "Abim") == [10]
+
+
+def test_next_months_rainfall_is_added_and_keeps_the_matches(space):
+    replace_with(space, rain("Abeem,2024-01,10", "Abeem,2024-02,20", "Gulu,2024-02,3"))
+    space.apply(Match("rainfall", {"/Abim": "Abeem"}))
+    add(space, rain("Abeem,2024-03,30", "Gulu,2024-03,4"))
+    assert rainfall(space, "Abim") == [10, 20, 30]
+
+
+def test_a_period_left_out_stays_out_until_its_whole_counts_come(space):
+    leave_out_the_last_period(space)
+    assert counts(space, "Abim") == [7, 114, 121]
+    add(space, months(5))
+    np.testing.assert_array_equal(counts(space, "Abim"), [7, 114, 121, np.nan, 135])
+    add(space, table("Abim,2024-04,300", "Gulu,2024-04,900"))
+    assert counts(space, "Abim") == [7, 114, 121, 300, 135]
+
+
+def test_a_download_with_a_new_name_or_other_capitals_has_the_same_places(space):
+    correct(space, Edit("rename", "/Abim", target="Abim Rural"))
+    data = add(space, table("Abim Rural,2024-04,130", "Abim Rural,2024-05,9", "GULU,2024-05,8"))
+    assert data.dataset.panel().districts == ["Abim Rural", "Gulu"]
+    assert counts(space, "Abim Rural")[-2:] == [130, 9] and counts(space, "Gulu")[-1] == 8
+
+
+def test_a_download_of_deaths_is_questioned(space):
+    deaths = table("Abim,2024-04,1", "Gulu,2024-04,2", heading="district,period,Malaria deaths")
+    assert review(space, deaths).other_heading == ("cases", "Malaria deaths")
+    assert review(space, months(5)).other_heading is None
+
+
+def test_each_downloads_revisions_are_listed(space):
+    add(space, table("Abim,2024-04,200", "Abim,2024-05,9"))
+    first, second = add(space, months(6)).assembly.overlays
+    assert [(one.place.name, one.before, one.after) for one in first.revisions] == [("Abim", 128, 200)]
+    assert not second.revisions
+
+
+def test_the_review_says_what_would_change(space):
+    data = review(space, table("Abim,2024-04,200", "Abim,2024-05,9", "Lira,2024-05,4")).adding.data
+    assert changes.of_adding(space.data().dataset, data.dataset, data.assembly.overlays[-1])[:5] == [
+        "New periods: May 2024.",
+        "Earlier counts that it revises: 1.",
+        "New places: Lira.",
+        "Places that it lacks: Gulu.",
+        "The last period, May 2024, has 13 cases.",
+    ]
+    assert len(space.project.steps) == 2
+
+
+def test_rainfall_for_one_place_of_a_near_name_is_only_proposed(empty):
+    replace_with(empty, table("Chikwawa,2024-01,5", "Zomba,2024-01,6"))
+    data = replace_with(empty, rain("Chikhwawa,2024-01,80"))
+    assert data.assembly.matches["rainfall"].proposed == {"/Chikwawa": "Chikhwawa"}
+    assert not data.dataset.panel().covariate_names
+
+
+@pytest.mark.parametrize("name", ["patients.csv", "map.geojson"])
+def test_a_list_of_patients_reaches_neither_the_disk_nor_the_project(space, name):
+    with pytest.raises(PatientRecords if name.endswith("csv") else InputError):
+        review(space, Upload(name, PATIENTS.content))
+    space.save()
+    kept = [
+        *space.project.contents.values(),
+        *(path.read_bytes() for path in space.store.folder.rglob("*") if path.is_file()),
+    ]
+    assert not any(b"Secret" in content for content in kept)
+
+
+UPLOADS = [
+    months(1, 2, 3),
+    months(3, 4),
+    months(5),
+    table("Lira,2024-W20,3", "Lira,2024-W21,4"),
+    rain("Abim,2024-01,10", "Gulu,2024-02,7"),
+    table("Abim,2024-05,1", "Abim,2024-05,2"),
+    table("Abim,someday,1"),
+    Upload("sent.malariacast", b"PK"),
+    PDF,
+    PATIENTS,
+]
+EDITS = [
+    Edit("correct", "/Abim", "2024-03", 7.0),
+    Edit("blank", "/Gulu", "2024-05"),
+    Edit("rename", "/Abim", target="North"),
+    Edit("merge", "/Gulu", target="/Abim"),
+    Edit("drop", "/Gulu"),
+]
+ACTIONS = st.one_of(
+    st.tuples(st.sampled_from(["add", "replace"]), st.sampled_from(UPLOADS)),
+    st.tuples(st.just("edit"), st.sampled_from(EDITS)),
+    st.tuples(st.sampled_from(["undo", "redo", "restart"]), st.none()),
+)
+
+
+def state(space):
+    data = space.data()
+    return data and data.dataset.fingerprint, space.project.inputs
+
+
+def act(space, action, thing):
+    if action == "edit":
+        space.apply(Correct(thing))
+    elif action in ("undo", "redo"):
+        space.go_to(space.project.position + (1 if action == "redo" else -1))
+    else:
+        reviewed = review(space, thing)
+        ((action == "add" and reviewed.adding) or reviewed.replacing).take(space, space.project.revision)
+
+
+@settings(max_examples=40)
+@given(st.lists(ACTIONS, min_size=5, max_size=14))
+def test_a_refused_step_changes_nothing_and_every_state_can_be_reached_again(actions):
+    space = new_workspace()
+    states = {0: state(space)}
+    for action, thing in [("replace", UPLOADS[0]), *actions]:
+        before = space.project
+        if action == "restart":
+            space = Workspace(Store(space.store.folder.name))
+            space.load()
+        else:
+            try:
+                act(space, action, thing)
+            except InputError:
+                assert space.project is before and not space.store.holds_unseen_work()
+        if space.project.steps != before.steps:
+            states = {position: states[position] for position in range(space.project.position)}
+            states[space.project.position] = state(space)
+        assert state(space) == states[space.project.position]
+    for position, expected in states.items():
+        space.go_to(position)
+        assert state(space) == expected
