@@ -18,6 +18,7 @@ CHOICES = {
     "year_start": tuple(str(month) for month in range(1, 13)),
     "year_name": ("start", "end"),
     "dated_by": ("dates", "numbers"),
+    "times": ("same-day", "next-day"),
 }
 REPEATABLE = ("value", "sheet")
 MEANINGS = {
@@ -33,6 +34,7 @@ MEANINGS = {
     "year_name": "whether a fiscal year's number is that of its start or its end",
     "year": "the year of periods that have none",
     "dated_by": "which to believe where dates and period numbers disagree",
+    "times": "which day a date with a late time, such as 21:00, stands for",
     "encoding": "the text's encoding, such as cp1256, if names come out garbled",
     "header_row": "to show a layout by hand: the number of the row of headings",
     "place_column": "its column of places, by heading or letter",
@@ -68,6 +70,7 @@ class Answers:
     year_name: str | None = None
     year: str | None = None
     dated_by: str | None = None
+    times: str | None = None
     encoding: str | None = None
     header_row: str | None = None
     place_column: str | None = None

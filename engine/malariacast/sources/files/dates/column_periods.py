@@ -6,6 +6,7 @@ from dataclasses import replace
 from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.sources.files.dates import row_periods
+from malariacast.sources.files.dates.missing_years import NoYear
 from malariacast.sources.files.dates.row_periods import Dated
 from malariacast.sources.files.dates.stamps import Stamp, parse_stamp, split_heading
 from malariacast.sources.files.layout.blocks import NoTable
@@ -14,6 +15,7 @@ from malariacast.sources.files.layout.headings import Heading
 from malariacast.sources.files.meaning import words
 
 _LIKE_A_PERIOD = re.compile(r"[^\W\d]{3,10}\W\d{3,6}|\d{5,}\W\d\d?|\d{4}\W?W?\d\d")
+_TWO_WEEKS = re.compile(r"\dbiw\d|\bbi-?week|fortnight|quinzaine|quin[cz]ena", re.IGNORECASE)
 _ABOUT_THE_FILE = re.compile(r"generat|print|export|download|updat|creat", re.IGNORECASE)
 
 
@@ -60,7 +62,10 @@ def _no_periods(columns: Columns, parts: list[Stamp]) -> NoTable:
     time_columns = [column for column, title in enumerate(columns.titles) if row_periods.is_time_heading(title)]
     unread = next((text for column in time_columns for text in columns.distinct(column)[1] if text), "")
     if any(part.month or part.week for part in parts):
-        message = _("{file} names months or weeks but no year. Add a column for the year.")
+        return NoYear(columns.file)
+    texts = [*columns.titles, unread, *(dated.texts[0] for dated in columns.dated)]
+    if any(map(_TWO_WEEKS.search, texts)):
+        message = _("{file} has counts for periods of two weeks. Download it again by week or by month.")
     elif parts:
         message = _("{file} has counts by year or quarter only. Download it again by month or by week.")
     elif unread:

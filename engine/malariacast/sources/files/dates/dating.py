@@ -14,14 +14,16 @@ from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.sources.files import limits
 from malariacast.sources.files.answers import Answers, Question
+from malariacast.sources.files.dates.calendar_hints import doubt_gregorian
 from malariacast.sources.files.dates.fiscal_years import in_calendar_years
 from malariacast.sources.files.dates.stamps import Stamp
 from malariacast.sources.files.layout.records import Records
-from malariacast.sources.files.meaning import words
 
 _LONGEST_GAP_YEARS = 10
 _LIKELY_WEEK_STARTS = (0, 6, 5)
 """Monday, Sunday and Saturday, in the order in which they are tried."""
+_FEWEST_FORTNIGHTS = 5
+"""Fewer dates than this, two weeks apart, may be weeks with some reports missing."""
 _ONE_A_MONTH_SHARE = 0.9
 """Dates are monthly if at least this share of them have a month to themselves."""
 _REGULAR_SHARE = 0.6
@@ -138,8 +140,8 @@ def _system(records: Records, stamps: list[Stamp], answers: Answers, notes: list
     elif records.beside_other_calendar:
         notes.append(_("The dates are in two calendars. The Gregorian column was used."))
         return "gregorian"
-    elif not answers.calendar and not stamps[0].week:
-        _doubt_gregorian(stamps, records.context, notes)
+    elif not answers.calendar and not (stamps[0].week and answers.settled):
+        doubt_gregorian(records, stamps, notes)
     if system != "gregorian":
         if stamps[0].week:
             raise InputError(_("Week numbers can be read with Gregorian years only. Add a column of dates."))
@@ -148,23 +150,6 @@ def _system(records: Records, stamps: list[Stamp], answers: Answers, notes: list
         else:
             notes.append(_("The dates are in the Nepali calendar."))
     return system
-
-
-def _doubt_gregorian(stamps: list[Stamp], context: str, notes: list[str]) -> None:
-    """Ethiopian years run seven or eight behind, and Nepali ones 56 or 57 ahead."""
-    years = [stamp.year or 0 for stamp in stamps]
-    this_year = date.today().year
-    thirteenth_month = any(stamp.month == 13 and not stamp.swappable for stamp in stamps)
-    thirtieth_of_second = any({stamp.month, stamp.day} == {2, 30} for stamp in stamps)
-    hinted = thirteenth_month or thirtieth_of_second or words.ETHIOPIAN.search(words.folded(context))
-    may_be_ethiopian = max(years) <= this_year - 7
-    may_be_nepali = min(years) > this_year + 20 and max(years) <= this_year + 58
-    if (may_be_ethiopian and hinted) or may_be_nepali:
-        titles = {"gregorian": _("Gregorian"), "ethiopian": _("Ethiopian"), "nepali": _("Nepali (Bikram Sambat)")}
-        raise Question("calendar", _("These dates may not be Gregorian. Which calendar are they in?"), titles)
-    if may_be_ethiopian and min(years) >= 1995:
-        text = _("The dates were read as Gregorian, and end in {year}. If they are Ethiopian, set the calendar.")
-        notes.append(text.format(year=max(years)))
 
 
 def _weeks_dated_on(weekday: int, ends_week: bool) -> Weeks:
@@ -220,11 +205,19 @@ def _from_dates(
             notes.append(_("Dates were read with the month first."))
     scale = scales[order]
     if isinstance(scale, Weeks):
+        if _are_fortnightly(days) and not answers.settled:
+            message = _("{file} has counts for periods of two weeks. Download it again by week or by month.")
+            raise InputError(message.format(file=records.tables[0]))
         if stamps[0].ends_week:
             notes.append(_("Each date was read as its week's last day."))
         else:
             notes.append(_("Each date was read as its week's first day."))
     return scale, days, order if swappable else None
+
+
+def _are_fortnightly(days: list[date]) -> bool:
+    gaps = np.diff(sorted({day.toordinal() for day in days}))
+    return len(gaps) >= _FEWEST_FORTNIGHTS and np.median(gaps) == 14 and not (gaps % 14).any()
 
 
 def _date_of(stamp: Stamp, order: str | None, months: Months) -> date | None:

@@ -24,6 +24,9 @@ _WHOLE_SHARE = 0.3
 """A column gives whole periods if over this share of its cells do. The rest may be years, heading their months."""
 _DECIMAL_YEAR = re.compile(r"\d{4}\.(083|167|166)\d*")
 """February or March, as twelfths of a year."""
+DHIS2_NAME = "Period name in DHIS2"
+DHIS2_START = "Start date in DHIS2"
+"""The headings for what DHIS2's JSON says about its period ids. They check the ids, and do not replace them."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,8 @@ class Dated:
 
 
 def is_time_heading(heading: str) -> bool:
+    if heading in (DHIS2_NAME, DHIS2_START):
+        return True
     text = words.folded(heading)
     if not words.is_time_word(text) or re.search(r"[\d<>]|\b(age|under|over|above|below)\b", text):
         return False
@@ -61,13 +66,13 @@ def read_column(heading: str, codes: np.ndarray, texts: list[str]) -> Dated | No
         return bool(weights @ np.array(flags) > 0.5 * weights.sum())
 
     if headed_as_time:
-        figures = _figures(texts)
+        figures = figures_in(texts)
         if words.YEAR.fullmatch(text):
             texts = [_full_year(cell) for cell in texts]
         for part, pattern, highest in _NUMBERED:
             headed = pattern.search(text) or _PARTS_BY_HIGHEST.get((text, max(figures))) == part
             if headed and mostly([0 < figure <= highest for figure in figures]):
-                parts = [_numbered(part, figure) if 0 < figure <= highest else None for figure in figures]
+                parts = [numbered(part, figure) if 0 < figure <= highest else None for figure in figures]
                 return Dated(part, heading, codes, texts, parts)
 
     if not headed_as_time:
@@ -91,7 +96,7 @@ def read_column(heading: str, codes: np.ndarray, texts: list[str]) -> Dated | No
     return Dated("year", heading, codes, texts, stamps)
 
 
-def _numbered(part: str, number: int) -> Stamp:
+def numbered(part: str, number: int) -> Stamp:
     if part == "week":
         return Stamp(week=number)
     if part == "month":
@@ -100,7 +105,7 @@ def _numbered(part: str, number: int) -> Stamp:
     return Stamp(day=number)
 
 
-def _figures(texts: list[str]) -> list[int]:
+def figures_in(texts: list[str]) -> list[int]:
     """The number in `7`, `M07` or `07-Jul`, else 0. `07-Jul` is July 2007 unless every number is its month's."""
     named = {text: match for text in texts if (match := re.fullmatch(r"(\d\d?)[\W_]*([^\W\d]{3,})\.?", text))}
     months = {text: stamp.month for text, match in named.items() if (stamp := parse_stamp(match[2])) and stamp.month}
@@ -177,20 +182,35 @@ def _partial(parts: dict[str, Dated]) -> Dated | None:
     return parts.get("day", coarser)
 
 
-def _is_ethiopian_or_nepali(year: float, gregorian_year: float) -> bool:
+def calendar_beside(year: float, gregorian_year: float) -> str | None:
     """Ethiopian years run seven or eight behind, and Nepali ones 56 or 57 ahead."""
-    return bool(6.5 <= gregorian_year - year <= 8.5 or 55.5 <= year - gregorian_year <= 57.5)
+    if 6.5 <= gregorian_year - year <= 8.5:
+        return "ethiopian"
+    return "nepali" if 55.5 <= year - gregorian_year <= 57.5 else None
+
+
+def _by_part(columns: list[Dated]) -> dict[str, Dated]:
+    """The first column for each part."""
+    return {column.part: column for column in reversed(columns)}
+
+
+def from_parts(columns: list[Dated]) -> list[Dated]:
+    """Each dating that a column of years makes with other columns."""
+    parts = _by_part(columns)
+    datings = []
+    for year in (column for column in columns if column.part == "year"):
+        for names in (["week"], ["doy"], ["month", "day"], ["month", "dekad"], ["month"], ["dekad"]):
+            if all(name in parts for name in names):
+                datings.append(_combined([year, *(parts[name] for name in names)]))
+    return datings
 
 
 def choose(columns: list[Dated]) -> tuple[Dated | None, bool]:
     """The finest dating that the columns offer, and whether one in another calendar stood beside it."""
+    columns = [column for column in columns if column.heading not in (DHIS2_NAME, DHIS2_START)]
     usable = [column for column in columns if not words.OTHER_DATE.search(words.folded(column.heading))] or columns
-    candidates = [column for column in usable if column.part == "whole"]
-    parts = {column.part: column for column in reversed(usable)}
-    for year in (column for column in usable if column.part == "year"):
-        for names in (["week"], ["doy"], ["month", "day"], ["month", "dekad"], ["month"], ["dekad"]):
-            if all(name in parts for name in names):
-                candidates.append(_combined([year, *(parts[name] for name in names)]))
+    candidates = [column for column in usable if column.part == "whole"] + from_parts(usable)
+    parts = _by_part(usable)
     candidates += [
         _combined([whole, parts["dekad"]]) for whole in candidates if "dekad" in parts and not whole.known[0].day
     ]
@@ -201,7 +221,7 @@ def choose(columns: list[Dated]) -> tuple[Dated | None, bool]:
     gregorian = [
         candidate
         for candidate, year in zip(candidates, years, strict=True)
-        if not any(_is_ethiopian_or_nepali(year, other) for other in years)
+        if not any(calendar_beside(year, other) for other in years)
     ]
 
     def preference(candidate: Dated) -> tuple[int, bool, bool, bool]:

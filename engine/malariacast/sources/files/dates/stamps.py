@@ -18,6 +18,8 @@ _SPREADSHEET_DAY_ZERO = date(1899, 12, 30)
 # A number between these, which are days in 1957 and 2064, may be a spreadsheet's date.
 _FIRST_SERIAL = 21_000
 _LAST_SERIAL = 60_000
+_MOST_WORDS = 7
+"""In a period's name, as in `Week 1 - 2024-01-01 - 2024-01-07`."""
 _GAPS_TRIED = 8
 """How many of the gaps at each end of a heading are tried as the edge of its period."""
 
@@ -118,6 +120,7 @@ _NAME = r"([^\d\s,./_'-]{2,})"  # A word that may name a month.
 _GAP = r"[\s,./_'-]"
 _ISO = r"(\d{4})-(\d\d)-(\d\d)"
 _WEEK = rf"(?:(?:epi|iso){_GAP}?)?(?:weeks?|wk|w|semaine|semana|sem|se|s|ew){_GAP}*"
+ISO_WEEK_DATE = r"(\d{4})-?w(\d\d)-?[1-7]"
 _QUARTER = "(?:quarter|qtr|trimestre|trim)"
 # Each form, and what builds a stamp from its groups. If that raises, the next form is tried.
 _FORMS: list[tuple[re.Pattern[str], Callable[..., Stamp]]] = [
@@ -147,6 +150,8 @@ _FORMS: list[tuple[re.Pattern[str], Callable[..., Stamp]]] = [
         (rf"{_NAME}(?: \d{{4}})? (?:-|to|a) {_NAME} \d{{4}}", _month_span),
         # 2024-w09, 2024sunw9
         (rf"{_Y}{_GAP}*(mon|tue|wed|thu|fri|sat|sun)?{_WEEK}{_N}", lambda year, start, week: _week(year, week, start)),
+        # 2024-w09-1, with the day of the week
+        (ISO_WEEK_DATE, _week),
         # week 9, week 9 of 2024
         (rf"{_WEEK}{_N}(?:{_GAP}+(?:of |de )?{_Y})?", lambda week, year: _week(year, week)),
         # week 9 2024-02-26 - 2024-03-03
@@ -169,7 +174,9 @@ _FORMS: list[tuple[re.Pattern[str], Callable[..., Stamp]]] = [
 ]
 # Most texts are names, and one match rules them out faster than twenty.
 _ANY_FORM = re.compile("|".join(f"(?:{pattern.pattern})" for pattern, _build in _FORMS))
-_CLOCK = re.compile(r"[t ]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?$")
+CLOCK = re.compile(
+    r"[t ](?P<hour>\d\d?):(?P<minute>\d\d)(:\d\d(\.\d+)?)?( ?(?P<half>[ap])m)? ?(?P<zone>z|utc|[-+]\d\d:?\d\d)?$"
+)
 _WEEKDAY = re.compile(r"^(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?,? ")
 
 
@@ -178,7 +185,7 @@ def parse_stamp(text: str) -> Stamp | None:
     if len(text) > _LONGEST_PERIOD_TEXT:
         return None
     words = re.sub("[\u2010-\u2015]", "-", unaccented(text))  # Any dash is a hyphen.
-    words = _CLOCK.sub("", words)
+    words = CLOCK.sub("", words)
     words = _WEEKDAY.sub("", words)
     if not _ANY_FORM.fullmatch(words):
         return None
@@ -213,4 +220,21 @@ def split_heading(text: str) -> tuple[Stamp | None, str]:
     if not found:
         return None, text
     stamp, rest, _length = max(found, key=lambda entry: (entry[0].is_whole or entry[0].coarse, entry[2]))
+    return stamp, rest.strip(" -_:,")
+
+
+def split_in_the_middle(text: str) -> tuple[Stamp | None, str]:
+    """The whole period within a heading such as `Confirmed cases January 2024 Female`, and the rest."""
+    pieces = re.split(r"[\s_]+", text)
+    found = []
+    for year in (position for position, piece in enumerate(pieces) if re.search(r"(19|20)\d\d", piece)):
+        for start in range(max(year - _MOST_WORDS + 1, 0), year + 1):
+            for end in range(year + 1, min(year + 2, len(pieces)) + 1):
+                stamp = parse_stamp(" ".join(pieces[start:end]).strip("(),:;"))
+                if stamp and (stamp.is_whole or stamp.coarse):
+                    found.append((stamp, " ".join(pieces[:start] + pieces[end:])))
+    if not found:
+        return None, text
+    # In "under 5 January 2024" the 5 is an age.
+    stamp, rest = min(found, key=lambda entry: (entry[0].day is not None, len(entry[1])))
     return stamp, rest.strip(" -_:,")

@@ -1,12 +1,14 @@
 """Tables inside JSON: DHIS2's analytics and data value sets, or a plain list of records."""
 
 import json
+import re
 from collections.abc import Iterator
 from typing import Any
 
 from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.sources.files import limits
+from malariacast.sources.files.dates.row_periods import DHIS2_NAME, DHIS2_START
 from malariacast.sources.files.formats.grid import Cell
 
 _DHIS2_HEADINGS = {"dx": "Data", "pe": "Period", "ou": "Organisation unit", "value": "Value"}
@@ -58,7 +60,13 @@ def _analytics(document: dict[str, Any]) -> Iterator[list[Any]]:
     headers = document["headers"]
     keys = [header.get("name") for header in headers]
     titles = [_DHIS2_HEADINGS.get(key, header.get("column", key)) for key, header in zip(keys, headers, strict=True)]
-    yield [*titles, "Organisation unit ID"]
+    # An id looks the same in every calendar. Its name and its start date show which it is in.
+    starts = {key: day[0] for key, name in names.items() if (day := re.search(r"\d{4}-\d\d-\d\d", str(name)))}
+    starts |= {key: item["startDate"] for key, item in metadata.get("items", {}).items() if "startDate" in item}
+    periods = {cells[keys.index("pe")] for cells in document["rows"]} if "pe" in keys else set()
+    period_names = {period: names.get(period, period) for period in periods}
+    about_periods = {DHIS2_NAME: period_names, DHIS2_START: starts} if "pe" in keys else {}
+    yield [*titles, "Organisation unit ID", *about_periods]
 
     def with_names(cells: list[Any]) -> list[Any]:
         """Names in place of IDs. A period keeps its code, which is the same in every language."""
@@ -66,7 +74,7 @@ def _analytics(document: dict[str, Any]) -> Iterator[list[Any]]:
             cell if key in ("pe", "value") else names.get(cell, cell) for cell, key in zip(cells, keys, strict=True)
         ]
         unit_id = cells[keys.index("ou")] if "ou" in keys else ""
-        return [*shown, unit_id]
+        return [*shown, unit_id, *(about.get(cells[keys.index("pe")]) for about in about_periods.values())]
 
     rows = document["rows"]
     yield from map(with_names, rows)

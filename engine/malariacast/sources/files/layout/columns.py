@@ -108,6 +108,8 @@ class Columns:
         return None if named_like_months else dated
 
     def _is_unused(self, column: int) -> bool:
+        if self.titles[column] in (row_periods.DHIS2_NAME, row_periods.DHIS2_START):
+            return True
         text = words.folded(self.titles[column])
         if text.replace(" ", "") == "dataid":
             return any(words.MEASURE_LABEL.fullmatch(words.folded(title)) for title in self.titles)

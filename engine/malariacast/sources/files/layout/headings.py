@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from os.path import commonprefix
 
 from malariacast.dataset.spelling import unaccented
-from malariacast.sources.files.dates.stamps import Stamp, from_serial, parse_stamp, split_heading
+from malariacast.sources.files.dates.stamps import Stamp, from_serial, parse_stamp, split_heading, split_in_the_middle
 from malariacast.sources.files.layout.blocks import Block, heading_number, numbered_run, serial_run
 from malariacast.sources.files.meaning import words
 
@@ -14,6 +14,8 @@ _GAP = _PUNCTUATION + "("
 """What may stand between the words of a heading."""
 _MOST_ROWS_ABOVE = 2
 """How many of the rows above a header may turn out to be part of it."""
+_WORD_AND_NUMBER = re.compile(r"(\D*?)[\s._-]*(\d\d?)[\s._-]*(\D*)")
+_PARTS_BY_COUNT = {12: "month", 52: "week", 53: "week"}
 
 
 @dataclass(frozen=True)
@@ -115,6 +117,43 @@ def dated_headings(rows: list[list[str]], columns: list[int], weekly: bool) -> l
         name = " ".join(dict.fromkeys(filter(None, names)))
         headings.append(Heading(plain.column, plain.text, name, stamp if stamp != Stamp() else None))
     return headings
+
+
+def with_periods_in_the_middle(headings: list[Heading]) -> list[Heading]:
+    """DHIS2 puts a category after the period. Unchanged unless most of the headings are like that."""
+    found = {}
+    for heading in headings:
+        if not (heading.stamp and (heading.stamp.is_whole or heading.stamp.coarse)):
+            stamp, name = split_in_the_middle(heading.text)
+            if stamp:
+                found[heading.column] = replace(heading, name=name, stamp=stamp)
+    if len(found) <= len(headings) / 2:
+        return headings
+    return [found.get(heading.column, heading) for heading in headings]
+
+
+def numbered_in_any_language(rows: list[list[str]], columns: list[int]) -> list[Heading]:
+    """One unknown word with each number from 1 to 12 is months, and to 52 or 53 weeks. Empty if no row is so."""
+    for level, row in enumerate(rows):
+        matches = {column: match for column in columns if (match := _WORD_AND_NUMBER.fullmatch(row[column]))}
+        wordings = {f"{match[1]} {match[3]}".strip() for match in matches.values()}
+        numbers = {int(match[2]) for match in matches.values()}
+        part = _PARTS_BY_COUNT.get(len(numbers))
+        if len(wordings) != 1 or not part or numbers != set(range(1, len(numbers) + 1)):
+            continue
+        word = wordings.pop()
+        if words.is_place_heading(word) or words.is_measure(word) or words.is_measure_heading(word):
+            continue
+        other_rows = [*rows[:level], [""] * len(row), *rows[level + 1 :]]
+        headings = []
+        for plain, rest in zip(plain_headings(rows, columns), dated_headings(other_rows, columns, False), strict=True):
+            if match := matches.get(plain.column):
+                stamp = Stamp(month=int(match[2])) if part == "month" else Stamp(week=int(match[2]))
+                headings.append(replace(plain, name=rest.name, stamp=stamp.joined(rest.stamp or Stamp())))
+            else:
+                headings.append(plain)
+        return headings
+    return []
 
 
 def shared_ends(names: list[str]) -> tuple[str, list[str]]:

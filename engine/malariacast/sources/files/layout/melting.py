@@ -1,5 +1,6 @@
 """Turns one table into records, whichever way its periods and places run."""
 
+import re
 from calendar import monthrange
 from dataclasses import replace
 from itertools import combinations
@@ -10,9 +11,16 @@ import pandas as pd
 from malariacast.errors import InputError
 from malariacast.language import _, listed
 from malariacast.sources.files.answers import Answers
-from malariacast.sources.files.dates import column_periods, row_periods
+from malariacast.sources.files.dates import (
+    agreement,
+    column_periods,
+    missing_years,
+    row_periods,
+    running_numbers,
+    times_of_day,
+)
 from malariacast.sources.files.dates.row_periods import Dated
-from malariacast.sources.files.dates.stamps import Stamp
+from malariacast.sources.files.dates.stamps import ISO_WEEK_DATE, Stamp
 from malariacast.sources.files.layout import headings, patients
 from malariacast.sources.files.layout.blocks import NUMBER, Block, NoTable, numbered_run
 from malariacast.sources.files.layout.columns import Columns
@@ -26,16 +34,20 @@ def records_of(block: Block, answers: Answers) -> Records:
     columns = Columns(block, answers.level)
     file = block.grid.name
     notes: list[str] = []
-    rows, beside_other_calendar = row_periods.choose(columns.dated)
+    rows, beside_other_calendar = row_periods.choose(_datings(columns, answers, notes))
     if patients.lists_patients(columns):
         raise patients.one_row_a_patient(file)
     if not columns.values:
         raise NoTable(_("{file} has no column of numbers. Add the counts, as in the template.").format(file=file))
     named = _headings(columns, rows, notes)
     if rows is None or rows.part != "whole":
-        used = column_periods.completed(columns, named, rows, notes)
+        rows, used = _dated_by_headings(columns, rows, named, answers, notes)
     else:
         used = [heading for heading in named if heading.stamp] or named
+        if not answers.settled:
+            rows = agreement.checked(rows, columns, answers, notes)
+            beside_other_calendar |= rows.heading == row_periods.DHIS2_START
+            rows = replace(rows, stamps=times_of_day.local_days(rows.texts, rows.stamps, answers, notes))
     _refuse_side_by_side(columns, used)
     keep = usable_rows(columns, rows, [heading.column for heading in used], notes)
     if not keep.any():
@@ -53,6 +65,49 @@ def records_of(block: Block, answers: Answers) -> Records:
         message = _("{where}: the period is not whole. Give it a year, and a month or week.")
         raise InputError(message.format(where=records.where(int(partial[records.stamp].argmax()))))
     return records
+
+
+def _datings(columns: Columns, answers: Answers, notes: list[str]) -> list[Dated]:
+    """The columns from which the rows' periods may be taken."""
+    if answers.settled:
+        # The release that accepted the file could not read these, and so dated it by another column.
+        return [dated for dated in columns.dated if not re.fullmatch(ISO_WEEK_DATE, dated.texts[0].lower())]
+    return running_numbers.restarted_each_year(columns, notes)
+
+
+def _dated_by_headings(
+    columns: Columns, rows: Dated | None, named: list[Heading], answers: Answers, notes: list[str]
+) -> tuple[Dated | None, list[Heading]]:
+    """The rows' part of the period, and the headings that complete it."""
+    if answers.settled:
+        return rows, column_periods.completed(columns, named, rows, notes)
+    named = headings.with_periods_in_the_middle(named)
+    texts = [heading.text for heading in named]
+    stamps = times_of_day.local_days(texts, [heading.stamp for heading in named], answers, notes)
+    named = [replace(heading, stamp=stamp) for heading, stamp in zip(named, stamps, strict=True)]
+    try:
+        return _completed(columns, rows, named, answers, notes)
+    except NoTable:
+        header = headings.header_rows(columns.block, columns.values, needs_year=rows is None)
+        numbered = headings.numbered_in_any_language(header, columns.values)
+        if not numbered or (rows and rows.part != "year"):
+            raise
+    first = next(heading for heading in numbered if heading.stamp)
+    if first.stamp and first.stamp.month:
+        notes.append(_("Headings such as '{text}' were read as the months, from January.").format(text=first.text))
+    else:
+        notes.append(_("Headings such as '{text}' were read as the weeks of the year.").format(text=first.text))
+    return _completed(columns, rows, numbered, answers, notes)
+
+
+def _completed(
+    columns: Columns, rows: Dated | None, named: list[Heading], answers: Answers, notes: list[str]
+) -> tuple[Dated | None, list[Heading]]:
+    if answers.year:
+        rows, named = missing_years.with_years(columns, rows, named, answers.year)
+    used = column_periods.completed(columns, named, rows, notes)
+    missing_years.ask_if_weeks_cross_new_year(columns, rows, named)
+    return rows, used
 
 
 def _headings(columns: Columns, rows: Dated | None, notes: list[str]) -> list[Heading]:
