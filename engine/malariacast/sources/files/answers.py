@@ -14,6 +14,12 @@ CHOICES = {
     "dates": ("day-first", "month-first"),
     "calendar": ("gregorian", "ethiopian", "nepali"),
     "duplicates": ("sum", "first", "last"),
+    "counts": ("per-period", "cumulative"),
+    "count_unit": ("cases", "thousands", "rate"),
+    "subtotals": ("leave-out", "keep"),
+    "marked_rows": ("leave-out", "keep"),
+    "printed_total": ("ignore",),
+    "zero_runs": ("zero", "missing"),
     "per": ("month", "week"),
     "year_start": tuple(str(month) for month in range(1, 13)),
     "year_name": ("start", "end"),
@@ -29,6 +35,12 @@ MEANINGS = {
     "dates": "the order of a date such as 2/1/2020",
     "calendar": "the calendar of the periods",
     "duplicates": "what to do with two different counts for one place and period",
+    "counts": "whether each count is its period's own, or a running total to take differences of",
+    "count_unit": "what the figures are, where a heading says 'in thousands' or 'per 1000'",
+    "subtotals": "what to do with places that seem to be sums of others",
+    "marked_rows": "what to do with rows marked as targets, forecasts or estimates",
+    "printed_total": "to read places that add up to far more than the file's own total",
+    "zero_runs": "what a long run of zeros in a large place means (default: zero)",
     "per": "what daily values are added up to",
     "year_start": "the month in which a fiscal year starts",
     "year_name": "whether a fiscal year's number is that of its start or its end",
@@ -65,6 +77,12 @@ class Answers:
     dates: str | None = None
     calendar: str | None = None
     duplicates: str | None = None
+    counts: str | None = None
+    count_unit: str | None = None
+    subtotals: str | None = None
+    marked_rows: str | None = None
+    printed_total: str | None = None
+    zero_runs: str | None = None
     per: str | None = None
     year_start: str | None = None
     year_name: str | None = None

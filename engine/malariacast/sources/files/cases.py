@@ -1,7 +1,7 @@
 """Makes the dataset from a table: its places, its cases, and every other column."""
 
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -17,8 +17,10 @@ from malariacast.sources.files.answers import Question
 from malariacast.sources.files.dates.dating import Days
 from malariacast.sources.files.dates.rescaling import rescaled
 from malariacast.sources.files.layout.tables import Repeat, Table
-from malariacast.sources.files.meaning import measures, totals, words
+from malariacast.sources.files.meaning import measures, printed_totals, totals, words
+from malariacast.sources.files.meaning.count_kinds import counts_of
 from malariacast.sources.files.meaning.hierarchy import hierarchy_of
+from malariacast.sources.files.meaning.zero_runs import settle_zero_runs
 
 _LARGEST_COUNT = 1e9
 
@@ -55,6 +57,10 @@ class _Places:
         headings = table.roles.places
         depth = headings.index(table.roles.level) + 1 if table.roles.level else None
         self.kinds = totals.sort_units(table.units, cases)
+        answers = table.answers
+        if not answers.settled:
+            self.kinds = totals.with_further_subtotals(table.units, self.kinds, cases, answers.subtotals, table.notes)
+            printed_totals.check_total_places(table.units, self.kinds, cases, answers, table.notes)
         self._hierarchy = hierarchy_of(table.units, self.kinds, headings, depth)
         self.tree = self._hierarchy.tree
         self.level = None if depth is None else depth - 1 + self._hierarchy.first_column_level
@@ -83,8 +89,8 @@ class _Places:
 
 def read_cases(table: Table, sheets: list[str]) -> Reading:
     records, notes = table.records, table.notes
-    chosen = measures.case_measures(records.measures, table.answers.value, table.name)
-    parts = np.array([table.values(measure, whole=True, strict=True) for measure in chosen])
+    chosen = measures.case_measures(records.measures, table.answers.value, table.name, table.answers.settled)
+    parts = counts_of(table, chosen)
     by_unit, summed = _summed(table, chosen, parts)
     places = _Places(table, by_unit)
     own = places.figures(by_unit, summed=True)
@@ -98,13 +104,25 @@ def read_cases(table: Table, sheets: list[str]) -> Reading:
     if blanks_are_zero and isinstance(table.dating.scale, Days):
         own[lowest] = np.nan_to_num(own[lowest])
         own[places.working] = places.total(own)
-    start, own = rescaled(own, table.dating.scale, table.dating.start, calendar)
+    if blanks_are_zero and isinstance(table.dating.scale, Days) and not table.answers.settled:
+        start, own = _with_absent_days_as_zero(own, table, calendar)
+    else:
+        start, own = rescaled(own, table.dating.scale, table.dating.start, calendar)
     first, last = _span(places.total(own), calendar, start, blanks_are_zero, notes)
+    if table.answers.counts == "cumulative" and np.isnan(own[:, 0]).all():
+        # The first total has none before it, and so is no zero.
+        first = max(first, 1)
     own = own[:, first:last].copy()
     blanks = _note_blanks(places.total(own), blanks_are_zero, notes)
     if blanks_are_zero:
         own[lowest] = np.nan_to_num(own[lowest])
-    invalid = _settle_invalid(own, [place.name for place in places.tree], calendar, start + first, notes)
+    names = [place.name for place in places.tree]
+    invalid = _settle_invalid(own, names, calendar, start + first, notes)
+    if table.answers.zero_runs or not table.answers.settled:
+        lowest_names = [names[row] for row in lowest]
+        own[lowest] = settle_zero_runs(
+            own[lowest], lowest_names, calendar, start + first, table.answers.zero_runs, notes
+        )
 
     others = _other_columns(table, places, calendar, dict(zip(chosen, parts, strict=True)))
     keys = tuple(others[measure].indicator.key for measure in summed if measure in others)
@@ -178,6 +196,8 @@ def _summed(table: Table, chosen: list[int], values: Floats) -> tuple[Floats, li
         table.notes.append(text.format(names=listed([f"'{name}'" for name in table.answers.value])))
     summed = nansum(values[rest])
     if len(left_out) == 1:
+        if not table.answers.settled:
+            table.notes += printed_totals.disagreement(names[left_out[0]], values[left_out[0]], summed)
         summed = np.where(np.isnan(summed), values[left_out[0]], summed)
     return summed, [chosen[row] for row in rest]
 
@@ -191,8 +211,27 @@ def _calendar(table: Table) -> Calendar:
     if per is None:
         prompt = _("The dates are days, and not regular weeks or months. What should the counts be added up to?")
         raise Question("per", prompt, {"month": _("Months"), "week": _("Weeks")})
-    table.notes.append(_("The counts were added up to whole periods. A period with a day missing is blank."))
+    if table.answers.blanks == "zero" and not table.answers.settled:
+        table.notes.append(_("The counts were added up to whole periods. A day with no count was read as zero."))
+    else:
+        table.notes.append(_("The counts were added up to whole periods. A period with a day missing is blank."))
     return Months() if per == "month" else Weeks()
+
+
+def _with_absent_days_as_zero(by_day: Floats, table: Table, calendar: Calendar) -> tuple[int, Floats]:
+    """Added up to the periods that the file touches. Days before its first row and after its last are zeros too."""
+    days = table.dating.scale
+    last_day = table.dating.start + table.dating.length - 1
+    first = calendar.containing(days.first_day(table.dating.start))
+    last = calendar.containing(days.first_day(last_day))
+    before = table.dating.start - days.containing(calendar.first_day(first))
+    # A day that has not ended is no zero.
+    end = min(calendar.first_day(last + 1), date.today()) - timedelta(days=1)
+    after = max(days.containing(end) - last_day, 0)
+    padded = np.pad(by_day, ((0, 0), (before, after)))
+    padded[np.isnan(by_day).all(axis=1)] = np.nan
+    start, by_period = rescaled(padded, days, table.dating.start - before, calendar)
+    return start, by_period[:, : last + 1 - start]
 
 
 def _span(cases: Floats, calendar: Calendar, start: int, blanks_are_zero: bool, notes: list[str]) -> tuple[int, int]:

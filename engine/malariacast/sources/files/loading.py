@@ -1,26 +1,41 @@
 """The ways in to the reader."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.periods import Calendar
+from malariacast.errors import InputError
+from malariacast.language import _
 from malariacast.sources.files.answers import Answers, Question
 from malariacast.sources.files.cases import Reading, read_cases
 from malariacast.sources.files.formats.opening import Sources, grids_of
 from malariacast.sources.files.layout.tables import Table
 from malariacast.sources.files.rainfall import Rainfall, read_rainfall
 
+Result = TypeVar("Result")
+
+
+def _within_memory(read: Callable[[], Result]) -> Result:
+    # The refusal is raised afterwards, as the MemoryError's traceback holds on to all that was read.
+    with suppress(MemoryError):
+        return read()
+    raise InputError(_("There is not enough memory to read this. Use fewer places, years or columns at a time."))
+
 
 def load_cases(sources: Sources, answers: Answers, earlier: Calendar | None = None) -> Reading:
+    return _within_memory(lambda: read_cases(*_table_and_sheets(sources, answers, earlier)))
+
+
+def _table_and_sheets(sources: Sources, answers: Answers, earlier: Calendar | None) -> tuple[Table, list[str]]:
     files = grids_of(sources)
-    return read_cases(
-        Table(files, answers, earlier), [grid.sheet for grids in files for grid in grids if len(grids) > 1]
-    )
+    return Table(files, answers, earlier), [grid.sheet for grids in files for grid in grids if len(grids) > 1]
 
 
 def load_rainfall(sources: Sources, answers: Answers) -> Rainfall:
-    return read_rainfall(Table(grids_of(sources), answers))
+    return _within_memory(lambda: read_rainfall(Table(grids_of(sources), answers)))
 
 
 def load_later(sources: Sources, answers: Answers, first: Reading, calendar: Calendar) -> Reading:

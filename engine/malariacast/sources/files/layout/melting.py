@@ -27,7 +27,7 @@ from malariacast.sources.files.layout.columns import Columns
 from malariacast.sources.files.layout.headings import Heading
 from malariacast.sources.files.layout.records import PLACE, Records, distinct_count
 from malariacast.sources.files.layout.rows import usable_rows
-from malariacast.sources.files.meaning import numbers, words
+from malariacast.sources.files.meaning import numbers, printed_totals, words
 
 
 def records_of(block: Block, answers: Answers) -> Records:
@@ -57,6 +57,8 @@ def records_of(block: Block, answers: Answers) -> Records:
     kept = {heading.column for heading in used}
     if left_out := [heading.text for heading in named if heading.column not in kept]:
         notes.append(_("Left out, as totals or other columns: {names}.").format(names=listed(left_out)))
+    if not answers.settled:
+        notes += printed_totals.check_margins(columns, named, used, keep)
     records = _melted(columns, rows, used, keep, beside_other_calendar, notes)
     if (rows and rows.part == "day") or any(heading.stamp and heading.stamp.day for heading in used):
         records = _without_impossible_days(records)

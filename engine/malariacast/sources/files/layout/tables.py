@@ -17,7 +17,8 @@ from malariacast.sources.files.formats.grid import Grid
 from malariacast.sources.files.layout.patients import one_row_a_patient
 from malariacast.sources.files.layout.records import joined
 from malariacast.sources.files.layout.sheets import file_records
-from malariacast.sources.files.meaning import numbers, words
+from malariacast.sources.files.meaning import numbers
+from malariacast.sources.files.meaning.marked_rows import only_reports
 from malariacast.sources.files.meaning.roles import assign_roles
 from malariacast.sources.files.meaning.units import display_names, find_units
 
@@ -43,13 +44,8 @@ class Table:
         self.answers = answers
         self.notes = list(records.notes)
         self.name = listed([grids[0].file for grids in files], most=3)
-        for title in records.labels:
-            # WFP's rainfall files end with rows that are themselves forecasts.
-            if words.folded(title) == "version":
-                records = records.only((records.labels[title] != "forecast").to_numpy()[records.row])
-        if not len(records):
-            raise InputError(_("{file} holds forecasts only. Download the measured values.").format(file=self.name))
-        self.records, self.roles = assign_roles(records, answers.level)
+        records = only_reports(records, answers, self.name, self.notes)
+        self.records, self.roles = assign_roles(records, answers.level, answers.settled)
         self.dating: Dating = date_records(self.records, answers, self.notes, earlier)
         self.units, self._unit = find_units(self.records, self.roles)
         self.repeats: list[Repeat] = []
@@ -68,15 +64,22 @@ class Table:
         stamps = self.records.stamp[chosen]
         # A slot is one unit's one period, as a position in the flattened result.
         slots = self._unit[chosen] * self.dating.length + self.dating.periods[stamps] - self.dating.start
-        rows = pd.DataFrame({"slot": slots, "extra": self.dating.extra[stamps], "value": values, "record": chosen})
-        repeated = rows.duplicated(["slot", "extra"], keep=False)
-        if repeated.any():
-            rows = self._settled(rows, repeated, strict)
-        if not whole and not strict:
-            rows = rows.drop_duplicates("slot")
         result = np.full(len(self.units) * self.dating.length, np.nan)
-        sums = rows.groupby("slot")["value"].sum()
-        result[sums.index] = sums
+        result[slots] = values
+        # Grouping takes many times the memory of the values, so it is kept for the slots that have several.
+        shared = (np.bincount(slots) > 1)[slots]
+        if shared.any():
+            extra = self.dating.extra[stamps[shared]]
+            rows = pd.DataFrame(
+                {"slot": slots[shared], "extra": extra, "value": values[shared], "record": chosen[shared]}
+            )
+            repeated = rows.duplicated(["slot", "extra"], keep=False)
+            if repeated.any():
+                rows = self._settled(rows, repeated, repeated.sum() / len(slots), strict)
+            if not whole and not strict:
+                rows = rows.drop_duplicates("slot")
+            sums = rows.groupby("slot")["value"].sum()
+            result[sums.index] = sums
         return result.reshape(len(self.units), -1)
 
     def _numbers(self, chosen: np.ndarray, whole: bool, strict: bool) -> Floats:
@@ -102,12 +105,12 @@ class Table:
             self.notes.append(_("Read as missing: {texts}.").format(texts=listed(list(dict.fromkeys(unread)))))
         return values
 
-    def _settled(self, rows: pd.DataFrame, repeated: pd.Series, strict: bool) -> pd.DataFrame:
+    def _settled(self, rows: pd.DataFrame, repeated: pd.Series, share_of_all: float, strict: bool) -> pd.DataFrame:
         """One row for each place and period, or rows that are to be summed."""
         rule = self.answers.duplicates
         if strict:
             twice = rows[repeated]
-            if not rule and _look_like_patients(twice, repeated.mean()):
+            if not rule and _look_like_patients(twice, share_of_all):
                 raise one_row_a_patient(self.name)
             differing = twice[twice.groupby(["slot", "extra"])["value"].transform("nunique") > 1]
             self.repeats += self._listed(twice)

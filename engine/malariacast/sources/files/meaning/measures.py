@@ -35,7 +35,7 @@ def offered(measures: list[str]) -> list[str]:
     return list(dict.fromkeys([*groups, *measures]))
 
 
-def case_measures(measures: list[str], wanted: tuple[str, ...], file: str) -> list[int]:
+def case_measures(measures: list[str], wanted: tuple[str, ...], file: str, settled: bool) -> list[int]:
     if wanted:
         prompt = _("No heading holds '{text}'. Which column holds the malaria cases? Several are added together.")
         found = matching(measures, wanted, prompt)
@@ -62,10 +62,19 @@ def case_measures(measures: list[str], wanted: tuple[str, ...], file: str) -> li
         for index in counts
         if index not in likely and re.search(r"total|falciparum|vivax", words.folded(measures[index]))
     ]
+    if len(likely) == 1 and not settled and words.NOT_ALL_MALARIA.search(words.folded(measures[likely[0]])):
+        rivals += [index for index in counts if index not in likely and _could_be_cases(measures[index])]
     if len(likely) == 1 and not rivals and not re.search("death|deces|obito|test", words.folded(measures[likely[0]])):
         return likely
     prompt = _("Which column holds the malaria cases? Several are added together.")
     raise Question("value", prompt, offered([measures[index] for index in counts]))
+
+
+def _could_be_cases(heading: str) -> bool:
+    """Such as "Pf" or "RDT+" beside "Fever cases", or "Reported" beside "Estimated cases"."""
+    text = words.folded(heading)
+    is_a_kind = words.KIND_OF_MALARIA.search(text) and not words.TESTS_DONE.search(text)
+    return bool(is_a_kind or text in ("reported", "actual", "observed"))
 
 
 def split_by_age_or_sex(names: list[str]) -> bool:

@@ -8,7 +8,8 @@ import pandas as pd
 from malariacast.language import _
 from malariacast.sources.files.answers import Question
 from malariacast.sources.files.layout.records import PLACE, Records, combined_codes, distinct_count
-from malariacast.sources.files.meaning import numbers, words
+from malariacast.sources.files.meaning import numbers, second_names, words
+from malariacast.sources.files.meaning.level_kinds import level_kind
 
 _SEPARATES = 1.2
 
@@ -35,7 +36,7 @@ def _rank(title: str) -> float | None:
     return next((rank for pattern, rank in ranks if pattern.search(text)), None)
 
 
-def assign_roles(records: Records, level: str | None) -> tuple[Records, Roles]:
+def assign_roles(records: Records, level: str | None, settled: bool) -> tuple[Records, Roles]:
     """The records come back with the labels that say what is counted moved into their measures' names."""
     labels, folded = records.labels, {title: words.folded(title) for title in records.labels}
     chosen = next((title for title in labels if level and words.same_heading(title, level)), None)
@@ -60,6 +61,13 @@ def assign_roles(records: Records, level: str | None) -> tuple[Records, Roles]:
     for title in [title for title in places if title != chosen]:
         if _names_no_place(records, title, places, counted):
             places.remove(title)
+    if not settled:
+        for title in [title for title in places if title != chosen]:
+            if _names_places_again(records, title, places, counted, ranks):
+                places.remove(title)
+        if places and places[-1] != chosen:
+            spare = [title for title in unknown if title not in (*ranks, *counted)]
+            identifiers += _replace_codes_by_names(labels, places, spare)
     codes = sorted(identifiers, key=lambda title: "code" not in folded[title])
     if axes:
         codes.append("Coordinates")
@@ -109,6 +117,39 @@ def _names_no_place(records: Records, title: str, places: list[str], counted: li
         return False
     above = [labels[place] for place in others]
     return distinct_count(*above, labels[title]) > max(distinct_count(*above), labels[title].nunique())
+
+
+def _names_places_again(
+    records: Records, title: str, places: list[str], counted: list[str], ranks: dict[str, float]
+) -> bool:
+    """Whether a second column of names would cut a place's series in two, and tells no two records apart."""
+    labels = records.labels
+    others = [place for place in places if place != title]
+    # The gaps in a parent's column are filled later.
+    if ranks[title] < ranks[places[-1]] and (labels[title] == "").any():
+        return False
+    splits = any(
+        second_names.is_second_name(labels[title], labels[other], same_level=_same_kind(title, other))
+        for other in others
+    )
+    return splits and _distinct(records, [*places, *counted]) == _distinct(records, [*others, *counted])
+
+
+def _same_kind(one: str, other: str) -> bool:
+    """Such as `district` and `district_hmis`."""
+    kind = level_kind(one, [])
+    return kind != "place" and kind == level_kind(other, [])
+
+
+def _replace_codes_by_names(labels: pd.DataFrame, places: list[str], spare: list[str]) -> list[str]:
+    """If the last of `places` holds codes that another column names, it is taken out and returned."""
+    for title in (*reversed(places[:-1]), *spare):
+        if second_names.are_codes_for(labels[places[-1]], labels[title]):
+            codes = places.pop()
+            if title in spare:
+                places.append(title)
+            return [codes]
+    return []
 
 
 def _can_name_places(records: Records, title: str, named: bool) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 
 from malariacast.arrays import Floats, nansum
 from malariacast.language import _, listed
+from malariacast.sources.files.meaning.subtotals import further_subtotals
 from malariacast.sources.files.meaning.units import Unit, display_names
 
 _MOST_FOR_SUBSETS = 300
@@ -84,6 +85,8 @@ class Sorted(NamedTuple):
     """Those that stand above others, or are called totals."""
     sums: list[int]
     """Those that only their figures show to be totals."""
+    near_sums: tuple[int, ...] = ()
+    """Those that are a little more than the sum of others."""
 
 
 def sort_units(units: list[Unit], cases: Floats) -> Sorted:
@@ -94,6 +97,20 @@ def sort_units(units: list[Unit], cases: Floats) -> Sorted:
     leaves = sorted(set(range(len(units))) - set(totals))
     sums = [leaves[row] for row in exact_sums(cases[leaves])]
     return Sorted(sorted(set(leaves) - set(sums)), totals, sums)
+
+
+def with_further_subtotals(
+    units: list[Unit], kinds: Sorted, cases: Floats, answer: str | None, notes: list[str]
+) -> Sorted:
+    rows = sorted((*kinds.leaves, *kinds.sums))
+    known = np.searchsorted(rows, kinds.sums).tolist()
+    exact, near = further_subtotals([units[index].name for index in rows], cases[rows], known, answer, notes)
+    return Sorted(
+        leaves=np.delete(rows, [*exact, *near]).tolist(),
+        totals=kinds.totals,
+        sums=[rows[row] for row in exact],
+        near_sums=tuple(rows[row] for row in near),
+    )
 
 
 def districts_of(units: list[Unit], kinds: Sorted, depth: int | None) -> list[District]:
@@ -108,7 +125,7 @@ def note_what_is_left_out(units: list[Unit], kinds: Sorted, depth: int | None, n
     districts = districts_of(units, kinds, depth)
     if any(district.parts for district in districts):
         notes.append(_("Smaller units were summed to the chosen level, except where a place has a row of its own."))
-    unused = set(range(len(units))) - units_used(districts)
+    unused = set(range(len(units))) - units_used(districts) - set(kinds.near_sums)
     for dropped, text in (
         (kinds.sums, _("Left out, as the exact sum of other places: {names}.")),
         (sorted(unused - set(kinds.sums)), _("Left out, as totals over other places: {names}.")),
@@ -147,7 +164,8 @@ def _at_level(units: list[Unit], leaves: list[int], totals: list[int], depth: in
 def names_left_out(units: list[Unit], kinds: Sorted) -> frozenset[str]:
     """Every name and id of the units that only their figures show to be totals."""
     shown = display_names(units)
-    names = (name for index in kinds.sums for name in (shown[index], units[index].name, units[index].code))
+    sums = (*kinds.sums, *kinds.near_sums)
+    names = (name for index in sums for name in (shown[index], units[index].name, units[index].code))
     return frozenset(filter(None, names))
 
 

@@ -53,9 +53,50 @@ TOTAL = re.compile(
     r"(^|\s)(sub ?|sous |grand )?tota(l|ls|le|ux|is|les)($|\s)|^(sum|somme|soma|suma|overall|ensemble|ann|annual"
     r"|all|all (ages|districts|facilities|regions)|both( sexes)?|tous|todos|average|mean|moyenne|media)$"
 )
+GRAND_TOTAL = re.compile(r"(grand |national )?tota(l|ls|le|ux|is|les)( general| geral| na[ct]ional)?")
 AVERAGE = re.compile(r"average|mean|moyenne|media")
 PLAIN_TOTAL = re.compile(r"(sub ?|grand )?totals?")
 NATIONAL = re.compile(r"national|nacional|nationwide|countrywide|whole country")
+
+CUMULATIVE = _words(
+    r"cum|cumul\w*|ac?cumul\w+|(year )?to date|ytd|running total|so far|a ce jour|depuis le debut",
+    r"(hasta|a) la fecha|ate (a data|o momento|a semana)|hasta la semana",
+)
+THOUSANDS = _words(
+    r"thousands?|milliers?|milhar(es)?|millares|(en|em) mil(es)?|miles de",
+    r"(x|in|en|em) ?1 ?000s?|(?<!\d )(?<!\d)000s?(?!\d)",
+)
+PER_PEOPLE = re.compile(
+    r"\b(per|pour|por|par)( cada)? ?(10{0,2} ?000|100\b|thousand|mille\b|mil\b|cent mille|cem mil|cien mil)|\u2030"
+)
+_ESTIMATES = r"estimat\w+|estimee?s?|estimad[oa]s?|estimacion|impute[de]?s?|imputad[oa]s?|model+ed"
+_PLANS = (
+    r"targets?|goals?|plan(ned)?|expected|forecast(s|ed)?|project(ed|ions?)|predict(ed|ions?)",
+    r"cibles?|objectifs?|previsions?|prevue?s?|projetee?s?|attendue?s?",
+    r"metas?|alvos?|obje[ct]+ivos?|previs(ao|oes|t[oa]s?)|proje(c+ao|coes|tad[oa]s?)|esperad[oa]s?",
+    r"pronosticos?|proyec(cion(es)?|tad[oa]s?)",
+)
+ESTIMATE = _words(_ESTIMATES)
+NOT_A_REPORT = re.compile(
+    rf"((annual|monthly|weekly|model|cas|casos|valeur|valor) )?({'|'.join([_ESTIMATES, *_PLANS])})( (cases|values?))?"
+)
+A_REPORT = _words(
+    r"actuals?|report\w*|observ\w+|real(es)?|reel(le)?s?|reali[sz]\w+|achieved|final|prelim\w*|provis\w+",
+    r"rapport\w*|notifi\w+|declar\w+|regist\w+|measured|mesur\w+|histori\w+|confirm\w+|results?|resulta\w+",
+)
+YES = re.compile("yes|y|true|x|oui|vrai|sim|si|verdad(eir|er)o")
+_SPECIES = r"falciparum|vivax|malariae|ovale|knowlesi|p ?[fv]|mixed|mixtes?|mi[sx]t[oa]s?"
+_TESTS = r"m?rdts?|tdrs?|pdr|microscop\w+"
+KIND_OF_MALARIA = _words(_SPECIES, _TESTS, r"pos|uncomplicated|simples?|indigenous|autoch?ton\w+")
+NOT_ALL_MALARIA = _words(
+    _SPECIES,
+    _TESTS,
+    _ESTIMATES,
+    *_PLANS,
+    r"fevers?|febrile?s?|fievres?|febres?|fiebres?|suspe[ci]t\w*|sospech\w+|presu[mn]\w+|clini[cq]\w+|[io]pd",
+    r"(in|out)patients?|severe|graves?|import\w+|pregnan\w+|dengue|cholera|diarrh\w+|pneumonia|measles|typhoid",
+)
+TESTS_DONE = _words(r"test\w*|exam\w+|done|performed|reali[sz]\w+|neg\w*|stock\w*|kits?|used")
 
 _UNITS = r"organi[sz]ation ?unit|org ?unit|ou|unite d organisation|unidade organizacional|unidad organizativa"
 _FACILITIES = r"(health )?facilit(y|ies)|hf|hospital|clinic|fosa|formation sanitaire|unidade sanitaria|stations?|site"
