@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
+import chardet
 import numpy as np
 
 from malariacast.errors import InputError
@@ -15,59 +16,41 @@ from malariacast.language import _
 from malariacast.sources.files import limits
 from malariacast.sources.files.formats.aligned_text import aligned_rows
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
+_ENCODINGS = (
+    *("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be"),
+    *("cp1252", "mac-roman", "cp850"),
 )
-_COMMON_LETTERS = set("éèêëàâãáäçíîïóôõöúùûüñÉ\u00a0°")
+"""Unicode, then Western Europe's on Windows, the old Mac and DOS. Left to choose among all, chardet garbles French."""
 _SAMPLE_LINES = 300
 _MEGABYTE = 2**20
 _MOST_LINES_A_ROW = 8
 """A row that runs over more lines than this has a quotation mark that is not closed."""
 
 
-def encoding_of(content: bytes) -> str:
-    for mark, name in _BYTE_ORDER_MARKS:
-        if content.startswith(mark):
-            return name
-    head = content[:4096]
-    # In UTF-16, every Latin letter has a zero byte.
-    if head.count(0) > len(head) / 4:
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    if _is_utf8(content):
-        return "utf-8"
-    words = re.findall(rb"[\x80-\xff]+", content[:200_000])
-    if words and sum(len(word) > 3 for word in words) > len(words) / 2:
-        # Whole words outside ASCII: not a Western European file.
-        from charset_normalizer import from_bytes
-
-        if guess := from_bytes(content[:200_000]).best():
-            return str(guess.encoding)
-    # Windows, the old Mac and DOS put the same few letters at different bytes. Ties go to Windows.
-    outside_ascii = content.translate(None, bytes(range(128)))[:20_000]
-    return max(("cp1252", "mac_roman", "cp850"), key=lambda name: _likely_letters(outside_ascii, name))
+def encoding_of(content: bytes, answer: str | None = None) -> str:
+    if answer:
+        return _checked(answer, content)
+    # The first accent may come late in a file. For what is not text, chardet names no encoding.
+    found = chardet.detect(content, include_encodings=_ENCODINGS, max_bytes=len(content) + 1, compat_names=False)
+    return found["encoding"] or "utf-8"
 
 
-def _likely_letters(content: bytes, encoding: str) -> int:
-    # Windows reads the Mac's é as Ž, which must not count in its favour.
-    text = content.decode(encoding, "replace").replace("\u017d", "")
-    if encoding == "cp1252":
-        dashes_and_apostrophe = "\u2013\u2014\u2019"
-        return sum(letter in _COMMON_LETTERS or letter.isalpha() or letter in dashes_and_apostrophe for letter in text)
-    return sum(letter in _COMMON_LETTERS for letter in text)
-
-
-def _is_utf8(content: bytes) -> bool:
-    decoder = codecs.getincrementaldecoder("utf-8")()
+def _checked(answer: str, content: bytes) -> str:
+    """Python's name for the encoding that a user gave, if the whole file can be read in it."""
     try:
-        for start in range(0, len(content), _MEGABYTE):
-            decoder.decode(content[start : start + _MEGABYTE])
-    except UnicodeDecodeError:
-        return False
-    return True
+        encoding = codecs.lookup(answer).name
+        stream = io.TextIOWrapper(io.BytesIO(content), encoding)
+        while stream.read(_MEGABYTE):
+            pass
+        lines_of(content, encoding).read(1)  # A few codecs, such as idna, are not for files.
+    except UnicodeError:
+        message = _("The file is not in the encoding '{name}'. Give another encoding, or none.")
+        raise InputError(message.format(name=answer)) from None
+    except (LookupError, ValueError):
+        message = _("There is no encoding called '{name}'. Use a name such as utf-8, cp1252 or cp1256.")
+        raise InputError(message.format(name=answer)) from None
+    # This one also reads past the mark with which Excel starts a file.
+    return "utf-8-sig" if encoding == "utf-8" else encoding
 
 
 def lines_of(content: bytes, encoding: str) -> io.TextIOWrapper:
