@@ -22,7 +22,9 @@ def _file_options() -> ArgumentParser:
         "files", nargs="+", type=Path, metavar="FILE", help="the counts, or a project; several files are joined"
     )
     parser.add_argument("--rainfall", action="append", type=Path, metavar="FILE", help="rainfall in a second file")
-    parser.add_argument("--map", type=Path, metavar="FILE", help="district boundaries, as GeoJSON")
+    parser.add_argument(
+        "--map", type=Path, metavar="FILE", help="boundaries: GeoJSON, zipped shapefile, GeoPackage, KML"
+    )
     parser.add_argument("--map-match", action="append", metavar="DISTRICT=AREA", help="join a district to an area")
     parser.add_argument("--neighbours", action="append", metavar="DISTRICT=A,B", help="name a district's neighbours")
     parser.add_argument("--district", action="append", metavar="NAME", help="only this district (repeatable)")

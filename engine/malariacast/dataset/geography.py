@@ -1,13 +1,18 @@
 """A map: its areas, their names, and which places adjoin."""
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.matching import Matches, match_level
+from malariacast.dataset.map_levels import Feature, Level, levels_of
+from malariacast.dataset.map_names import Naming, marks_of, name_of
+from malariacast.dataset.matching import Matches, match_level, match_places
+from malariacast.dataset.spelling import name_key
 from malariacast.language import _, listed
 
 _MOST_PROPERTIES = 60
@@ -21,6 +26,22 @@ class Map:
     areas: dict[str, Any]
     """Shapely geometries by name."""
     name_property: str
+    namesakes: Mapping[str, Mapping[str, set[str]]] = field(default_factory=dict)
+    """By the key of a name that several areas have: for each of them, the keys of its parents' names and codes."""
+
+    def matches(self, dataset: Dataset, confirmed: Mapping[str, str]) -> Matches:
+        """Of areas that share a name, a place joins the one that has its code or its parent."""
+        implied = {}
+        for place in dataset.places if self.namesakes else ():
+            if any(key in confirmed for key in (place.id, place.name, *place.former_names)):
+                continue
+            name, marks = marks_of(place, dataset.places)
+            for mark in marks:
+                fitting = [area for area, own in self.namesakes.get(name, {}).items() if mark in own]
+                if len(fitting) == 1:
+                    implied[place.id] = fitting[0]
+                    break
+        return match_level(dataset, list(self.areas), {**implied, **confirmed})
 
     @cached_property
     def simplified(self) -> dict[str, Any]:
@@ -57,41 +78,92 @@ class Map:
 
 
 class Boundaries:
-    """A map's shapes and their properties, before it is known which property names the places."""
+    """A map's features, before it is known which of its levels has the places, and which property names them."""
 
-    def __init__(self, shapes: list[Any], properties: list[dict[str, Any]]) -> None:
-        self._shapes = shapes
-        self._properties = properties
-        self._maps: dict[str, Map] = {}
-        self._last_choice: tuple[object, str] | None = None
+    def __init__(self, features: Sequence[Feature], settled: bool = False) -> None:
+        """A `settled` map is one level, in which all the features of one name are one area."""
+        if not settled and not any(value for feature in features for value in feature.properties.values()):
+            # Numbers at least let them be matched by hand.
+            features = [replace(one, properties={"id": number}) for number, one in enumerate(features, 1)]
+        self._levels = [tuple(features)] if settled else levels_of(features)
+        self._settled = settled
+        self._unions: dict[Level, Any] = {}
+        self._maps: dict[object, Map] = {}
+        self._last_choice: tuple[object, Map] | None = None
 
-    def _names_under(self, key: str) -> list[str]:
-        return [str(properties.get(key) or "?") for properties in self._properties]
-
-    def _best_property(self, dataset: Dataset) -> str:
-        """The one that matches the most places. It is kept, since a correction leaves the places as they were."""
-
-        def agreement(key: str) -> tuple[float, int]:
-            names = list(dict.fromkeys(self._names_under(key)))
-            return match_level(dataset, names, {}).score, len(names)
-
-        asked = (dataset.places.places, dataset.working_level)
+    def named_for(self, dataset: Dataset, confirmed: Collection[str] = ()) -> Map:
+        """`confirmed` are the names of areas that a person has matched to places."""
+        # The choice is kept, since a correction leaves the places as they were.
+        asked = (dataset.places.places, dataset.working_level, frozenset(confirmed))
         choice = self._last_choice
         if choice is None or choice[0] != asked:
-            keys = list(dict.fromkeys(key for properties in self._properties for key in properties))
-            choice = self._last_choice = (asked, max(keys[:_MOST_PROPERTIES], key=agreement))
+            marked = {} if self._settled else _marked_names(dataset)
+            keys = {level: _best_property(level, dataset, marked) for level in self._levels}
+            level = max(keys, key=lambda one: _fit(one, _names(one, keys[one], marked), dataset, confirmed))
+            choice = self._last_choice = (asked, self._map(level, keys[level], dataset, confirmed))
         return choice[1]
 
-    def named_for(self, dataset: Dataset) -> Map:
+    def _map(self, level: Level, key: str, dataset: Dataset, confirmed: Collection[str]) -> Map:
+        naming = Naming(level, key)
+        areas = {} if self._settled else naming.areas(dataset.places)
+        namesakes: dict[str, dict[str, set[str]]] = {}
+        for label, area in areas.items():
+            if label != area.name:
+                namesakes.setdefault(name_key(area.name), {})[label] = naming.marks(area)
+        pieces = {label: area.pieces for label, area in areas.items()}
+        # A match made before namesakes were told apart is to all of them together.
+        pieces |= {name: own for name, own in naming.namesakes.items() if self._settled or name in confirmed}
+        identity = (key, *pieces.items())
+        if identity not in self._maps:
+            self._maps[identity] = Map({label: self._union(own) for label, own in pieces.items()}, key, namesakes)
+        return self._maps[identity]
+
+    def _union(self, pieces: Level) -> Any:
         import shapely
 
-        key = self._best_property(dataset)
-        if key not in self._maps:
-            pieces: dict[str, list[Any]] = {}
-            for name, piece in zip(self._names_under(key), self._shapes, strict=True):
-                pieces.setdefault(name, []).append(piece)
-            self._maps[key] = Map({name: shapely.union_all(parts) for name, parts in pieces.items()}, key)
-        return self._maps[key]
+        if pieces not in self._unions:
+            self._unions[pieces] = shapely.union_all([piece.shape for piece in pieces])
+        return self._unions[pieces]
+
+
+def _marked_names(dataset: Dataset) -> dict[str, list[str]]:
+    """By the key of its plain name, each place that is called "Name (Parent)"."""
+    marked: dict[str, list[str]] = {}
+    for place in dataset.places:
+        plain, _marks = marks_of(place, dataset.places)
+        if plain != name_key(place.first_name):
+            marked.setdefault(plain, []).append(place.name)
+    return marked
+
+
+def _names(level: Level, key: str, marked: Mapping[str, list[str]]) -> list[str]:
+    """A name that several features have counts for each place that shares it."""
+    names = []
+    for name, count in Counter(name_of(feature, key) for feature in level).items():
+        names += marked.get(name_key(name), [name]) if count > 1 else [name]
+    return names
+
+
+def _best_property(level: Level, dataset: Dataset, marked: Mapping[str, list[str]]) -> str:
+    """The one that matches the most places."""
+
+    def agreement(key: str) -> tuple[float, int]:
+        names = _names(level, key, marked)
+        return match_level(dataset, names, {}).score, len(names)
+
+    keys = list(dict.fromkeys(key for feature in level for key in feature.properties))
+    return max(keys[:_MOST_PROPERTIES], key=agreement, default="")
+
+
+def _fit(level: Level, names: list[str], dataset: Dataset, confirmed: Collection[str]) -> tuple[float, ...]:
+    """The best level has most of the working places; then the most matches; then about as many areas as places."""
+    places = dataset.working_places
+    chosen = len(set(names) & set(confirmed))
+    found = match_places(places, names, {}).score + chosen
+    score = match_level(dataset, names, {}).score + chosen
+    if found > len(places) / 2:
+        return True, found, -abs(len(level) - len(places))
+    return False, score, -abs(len(level) - len(places))
 
 
 def map_notes(matches: Matches) -> list[str]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.edits import Edit, apply_edits
 from malariacast.dataset.geography import Boundaries, Map
-from malariacast.dataset.matching import Matches, match_level
+from malariacast.dataset.matching import Matches
 from malariacast.dataset.overlaying import Overlay, overlaid
 from malariacast.dataset.panel import Event
 from malariacast.dataset.place_table import PlaceTable, with_place_table
@@ -78,10 +78,12 @@ def assemble(given: Ingredients) -> Assembly:
         dataset, matches["rainfall"] = with_rainfall(dataset, given.rainfall, confirmed)
     dataset, skipped = apply_edits(dataset, given.edits)
 
-    areas = given.boundaries.named_for(dataset) if given.boundaries else None
+    areas = (
+        given.boundaries.named_for(dataset, list(given.matches.get("map", {}).values())) if given.boundaries else None
+    )
     neighbours = {}
     if areas:
-        matches["map"] = match_level(dataset, list(areas.areas), _confirmed(given, "map", list(areas.areas)))
+        matches["map"] = areas.matches(dataset, _confirmed(given, "map", list(areas.areas)))
         neighbours = areas.neighbours(matches["map"])
     dataset = replace(dataset, neighbours=neighbours | _neighbours(dataset, given), events=_events(dataset, given))
     return Assembly(dataset, overlays, roles, matches, skipped, areas)
