@@ -67,6 +67,7 @@ class _Rainfall(_Snapshot, frozen=True, tag="rainfall"):
     scale: _Scale
     places: list[str]
     millimetres: _Array
+    lone_name: str = ""
 
 
 class _PlaceTable(_Snapshot, frozen=True, tag="places"):
@@ -123,6 +124,7 @@ def _stored(read: Read) -> _Snapshot:
             scale=_stored_scale(read.scale),
             places=read.places,
             millimetres=_stored_array(read.start, read.millimetres),
+            lone_name=read.lone_name,
         )
     if isinstance(read, PlaceTable):
         return _PlaceTable(list(map(_stored_text, read.notes)), read.levels, read.entries)
@@ -156,7 +158,7 @@ def from_snapshot(content: bytes) -> Read:
     if isinstance(stored, _Rainfall):
         scale = _scale(stored.scale)
         millimetres = _rows(stored.millimetres, len(stored.places), scale)
-        return Rainfall(stored.places, scale, stored.millimetres.start, millimetres, notes)
+        return Rainfall(stored.places, scale, stored.millimetres.start, millimetres, notes, stored.lone_name)
     return Reading(
         dataset=_dataset(stored, notes),
         invalid=stored.invalid,

@@ -25,6 +25,7 @@ CHOICES = {
     "year_name": ("start", "end"),
     "dated_by": ("dates", "numbers"),
     "times": ("same-day", "next-day"),
+    "rain_unit": ("mm", "cm", "m", "inches", "tenths-of-mm"),
 }
 REPEATABLE = ("value", "sheet")
 MEANINGS = {
@@ -52,6 +53,7 @@ MEANINGS = {
     "place_column": "its column of places, by heading or letter",
     "period_column": "its column of periods, by heading or letter",
     "first_period": "the first period, such as 2024-01; the rest follow in order",
+    "rain_unit": "the unit of the rainfall",
 }
 """Of each answer, for the command line's help."""
 
@@ -94,6 +96,7 @@ class Answers:
     place_column: str | None = None
     period_column: str | None = None
     first_period: str | None = None
+    rain_unit: str | None = None
     settled: bool = False
     """For files that release 6c6b982 accepted into a project. They are read as it read them, with no new question."""
 

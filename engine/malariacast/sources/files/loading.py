@@ -11,6 +11,7 @@ from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.sources.files.answers import Answers, Question
 from malariacast.sources.files.cases import Reading, read_cases
+from malariacast.sources.files.formats import dhis2_exports
 from malariacast.sources.files.formats.opening import Sources, grids_of
 from malariacast.sources.files.layout.tables import Table
 from malariacast.sources.files.rainfall import Rainfall, read_rainfall
@@ -26,16 +27,20 @@ def _within_memory(read: Callable[[], Result]) -> Result:
 
 
 def load_cases(sources: Sources, answers: Answers, earlier: Calendar | None = None) -> Reading:
-    return _within_memory(lambda: read_cases(*_table_and_sheets(sources, answers, earlier)))
+    return _within_memory(lambda: _cases(sources, answers, earlier))
 
 
-def _table_and_sheets(sources: Sources, answers: Answers, earlier: Calendar | None) -> tuple[Table, list[str]]:
-    files = grids_of(sources)
-    return Table(files, answers, earlier), [grid.sheet for grids in files for grid in grids if len(grids) > 1]
+def _cases(sources: Sources, answers: Answers, earlier: Calendar | None) -> Reading:
+    files = grids_of(sources, answers)
+    sheets = [grid.sheet for grids in files for grid in grids if len(grids) > 1]
+    reading = read_cases(Table(files, answers, earlier), sheets)
+    has_open_blanks = bool(reading.blanks) and not (answers.blanks or answers.settled)
+    notes = dhis2_exports.notes(files, has_open_blanks=has_open_blanks)
+    return replace(reading, dataset=replace(reading.dataset, notes=(*reading.dataset.notes, *notes)))
 
 
 def load_rainfall(sources: Sources, answers: Answers) -> Rainfall:
-    return _within_memory(lambda: read_rainfall(Table(grids_of(sources), answers)))
+    return _within_memory(lambda: read_rainfall(grids_of(sources, answers), answers))
 
 
 def load_later(sources: Sources, answers: Answers, first: Reading, calendar: Calendar) -> Reading:

@@ -33,7 +33,7 @@ class _Sheet:
 
 def load_place_table(sources: Sources, answers: Answers) -> PlaceTable:
     """`answers.value` chooses the column of populations, and `answers.level` the column that names the place."""
-    grids = [grid for file in grids_of(sources) for grid in file]
+    grids = [grid for file in grids_of(sources, answers) for grid in file]
     titles = [grid.sheet for grid in grids if grid.sheet]
     prompt = _("Which sheet holds the places?")
     if titles and set(answers.sheet) - set(titles):

@@ -1,26 +1,32 @@
 """Rainfall files: mm in each period, and their joining to the cases."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from rapidfuzz import fuzz
 
 from malariacast.arrays import Floats
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import RAINFALL, Column, Indicator, respanned
-from malariacast.dataset.matching import THE_REST, Matches, match_level
+from malariacast.dataset.matching import THE_REST, Matches, match_level, match_places
 from malariacast.dataset.periods import Calendar, Months
 from malariacast.errors import InputError
 from malariacast.language import _, listed
-from malariacast.sources.files.dates.dating import Days, edges
+from malariacast.sources.files.answers import Answers
+from malariacast.sources.files.dates.dating import Days
 from malariacast.sources.files.dates.rescaling import rescaled
+from malariacast.sources.files.formats import dhis2_exports
+from malariacast.sources.files.formats.grid import Grid
 from malariacast.sources.files.layout.tables import Table
-from malariacast.sources.files.meaning import measures, totals, words
+from malariacast.sources.files.meaning import rain_units, totals, words
+from malariacast.sources.files.meaning.rain_measures import rain_measures
 from malariacast.sources.files.meaning.units import display_names
+from malariacast.sources.files.rain_amounts import millimetres_of
 
-_A_DAY = re.compile(r"^prectot(corr)?$|\bmm (per )?d(ay)?\b")
+_NEAR = 80
+"""Of 100, how alike a heading and a place's name must be for the one to be proposed for the other."""
 
 
 @dataclass(frozen=True)
@@ -31,31 +37,26 @@ class Rainfall:
     millimetres: Floats
     """A row for each place."""
     notes: tuple[str, ...]
+    lone_name: str = ""
+    """Of a file with one series: its place's name, or else what its heading has that might be one."""
 
 
-def read_rainfall(table: Table) -> Rainfall:
-    dating, notes = table.dating, table.notes
-    measure = measures.rain_measure(table.records.measures, table.answers.value)
-    name, values = table.records.measures[measure], table.values(measure, whole=False, strict=True)
-    if len(table.records.measures) > 1:
+def read_rainfall(files: list[list[Grid]], answers: Answers) -> Rainfall:
+    if not answers.settled:
+        files = [[rain_units.with_units_as_measures(grid) for grid in grids] for grids in files]
+    table = Table(files, answers)
+    dating = table.dating
+    notes = table.notes
+    notes += dhis2_exports.notes(files, has_open_blanks=False)
+    chosen = rain_measures(table.records.measures, answers)
+    name = table.records.measures[chosen[0]]
+    if len(table.records.measures) > len(chosen):
         notes.append(_("The rainfall is that under '{name}'.").format(name=name))
-    if (values < 0).any():
-        notes.append(
-            _("Negative rainfall, such as {value:g}, is a code for 'not measured', and is blank.").format(
-                value=values[values < 0][0]
-            )
-        )
-        values[values < 0] = np.nan
+    values = millimetres_of(table, chosen[0])
+    for measure in chosen[1:]:
+        values = np.where(np.isnan(values), millimetres_of(table, measure), values)
     if np.isnan(values).all():
         raise InputError(_("{file} has no rainfall values. Check the download.").format(file=table.name))
-    unit_in_title = (
-        len(table.records.measures) == 1
-        and not words.folded(name).endswith("sum")
-        and _A_DAY.search(words.folded(table.records.context))
-    )
-    if (_A_DAY.search(words.folded(name)) or unit_in_title) and dating.scale != Days(dekads=False):
-        values = (values * np.diff(edges(dating.scale, dating.start, dating.length))).round(8)
-        notes.append(_("The rainfall was in mm a day, and was multiplied by the days in each period."))
     if isinstance(dating.scale, Days):
         notes.append(_("The rainfall was added up to whole periods. A period with any part missing is blank."))
     if table.roles.level:
@@ -66,7 +67,45 @@ def read_rainfall(table: Table) -> Rainfall:
     else:
         kept = [row for row, unit in enumerate(table.units) if not unit.labelled_total] or list(range(len(values)))
         units, values = [table.units[row] for row in kept], values[kept]
-    return Rainfall(display_names(units), dating.scale, dating.start, values, tuple(dict.fromkeys(notes)))
+    places = display_names(units)
+    lone_name = ""
+    if not answers.settled:
+        places = _without_units(places)
+        if len(units) == 1:
+            lone_name = places[0] if units[0].name else _place_in(name)
+    return Rainfall(places, dating.scale, dating.start, values, tuple(dict.fromkeys(notes)), lone_name)
+
+
+def _without_units(places: list[str]) -> list[str]:
+    """A column headed "Zomba (inches)" is Zomba's, and is no longer in inches."""
+    plain = [rain_units.without_unit(name) if rain_units.of_place(name).name != "mm" else name for name in places]
+    return plain if len(set(plain)) == len(places) and all(plain) else places
+
+
+def _place_in(heading: str) -> str:
+    """What is left of a heading without its words for rain and its unit."""
+    return " ".join(words.RAIN.sub("", words.folded(rain_units.without_unit(heading))).split())
+
+
+def _lone_series(dataset: Dataset, files: Sequence[Rainfall], matches: Matches) -> Matches | None:
+    """If the one series seems to be meant for one place, at any level, its match. A near name is only proposed."""
+    name = place_names(files)[0]
+    if matches.joined or (matches.proposed and len(matches.places) > 1):
+        return matches
+    if not (given := files[0].lone_name):
+        return None
+    tree = dataset.places
+    for places in (dataset.working_places, *(tree.at(level) for level in range(1, len(tree.levels)))):
+        found = match_places(places, [given], {})
+        # A few letters of a heading are found within many names, so the whole of it must be near.
+        near = [
+            place
+            for place in found.proposed
+            if given == name or fuzz.ratio(given, words.folded(tree[place].name)) >= _NEAR
+        ]
+        if len(places) > 1 and (found.joined or near):
+            return Matches(places, dict.fromkeys(found.joined, name), dict.fromkeys(near, name))
+    return None
 
 
 def with_rainfall(dataset: Dataset, files: Sequence[Rainfall], confirmed: Mapping[str, str]) -> tuple[Dataset, Matches]:
@@ -75,10 +114,12 @@ def with_rainfall(dataset: Dataset, files: Sequence[Rainfall], confirmed: Mappin
     names = place_names(files)
     matches = match_level(dataset, names, confirmed)
     # A lone series serves every place, unless it seems to be meant for one of them.
-    is_for_one = matches.joined or (matches.proposed and len(matches.places) > 1)
-    if len(names) == 1 and not is_for_one and not confirmed:
-        matches = match_level(dataset, names, {THE_REST: names[0]})
-        notes.append(_("The one rainfall series serves every place."))
+    if len(names) == 1 and not confirmed:
+        if for_one := _lone_series(dataset, files, matches):
+            matches = for_one
+        else:
+            matches = match_level(dataset, names, {THE_REST: names[0]})
+            notes.append(_("The one rainfall series serves every place."))
     start, millimetres = _on_calendar(files, names, dataset.calendar)
 
     if dataset.calendar.unit == "week" and any(isinstance(rain.scale, Months) for rain in files):

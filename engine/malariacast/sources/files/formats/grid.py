@@ -1,5 +1,6 @@
 """A sheet of cells. Each distinct cell is kept, and later interpreted, once."""
 
+import re
 from array import array
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -7,6 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from malariacast.dataset.spelling import folded
 from malariacast.language import _
 from malariacast.sources.files import limits
 
@@ -16,6 +18,8 @@ Cell: TypeAlias = str | float
 # While a sheet is read, its size is checked every so many lines, and after any row of more than so many cells.
 _LINES_BETWEEN_CHECKS = 1024
 _LONG_ROW = 256
+_HEADINGS_WITHIN = 30
+"""In rows from the top."""
 
 
 def text_of(cell: Cell) -> str:
@@ -33,6 +37,8 @@ class Grid:
     lines: np.ndarray
     """Each row's number in the file."""
     delimited: bool = False
+    deleted_rows: int = 0
+    """How many rows were left out because the file marks them as deleted."""
 
     @property
     def name(self) -> str:
@@ -40,6 +46,12 @@ class Grid:
 
     def texts(self, row: int) -> list[str]:
         return [text_of(self.cells[code]) for code in self.codes[row].tolist()]
+
+    def headed(self, heading: re.Pattern[str]) -> list[tuple[int, int]]:
+        """The row and column of each cell near the top whose folded text is such a heading."""
+        top = self.codes[:_HEADINGS_WITHIN]
+        codes = [code for code in np.unique(top).tolist() if heading.fullmatch(folded(text_of(self.cells[code])))]
+        return [(row, column) for row, column in np.argwhere(np.isin(top, codes)).tolist()]
 
 
 class Budget:

@@ -1,4 +1,4 @@
-"""Tables inside JSON: DHIS2's analytics and data value sets, or a plain list of records."""
+"""Tables inside JSON: DHIS2's analytics and data value sets, NASA POWER's weather, or a plain list of records."""
 
 import json
 import re
@@ -9,6 +9,7 @@ from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.sources.files import limits
 from malariacast.sources.files.dates.row_periods import DHIS2_NAME, DHIS2_START
+from malariacast.sources.files.formats import nasa_power
 from malariacast.sources.files.formats.grid import Cell
 
 _DHIS2_HEADINGS = {"dx": "Data", "pe": "Period", "ou": "Organisation unit", "value": "Value"}
@@ -20,8 +21,12 @@ def json_rows(text: str, name: str) -> Iterator[list[Cell]]:
     try:
         document = json.loads(text)
         limits.require(_depth(document), limits.NESTING, _("levels of nesting"))
-        is_analytics = isinstance(document, dict) and "rows" in document
-        rows = _analytics(document) if is_analytics else _records(document)
+        if isinstance(document, dict) and "rows" in document:
+            rows = _analytics(document)
+        elif isinstance(document, dict) and nasa_power.is_answer(text):
+            rows = nasa_power.rows(document, name)
+        else:
+            rows = _records(document)
         for row in rows:
             yield [_cell(value) for value in row]
     except RecursionError:

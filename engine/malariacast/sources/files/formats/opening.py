@@ -11,8 +11,8 @@ import pandas as pd
 from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.sources.files import limits
-from malariacast.sources.files.answers import Upload
-from malariacast.sources.files.formats import json_tables, markup, text_files, workbooks
+from malariacast.sources.files.answers import Answers, Upload
+from malariacast.sources.files.formats import dhis2_exports, json_tables, markup, text_files, workbooks
 from malariacast.sources.files.formats.grid import Budget, Cell, Grid
 
 Source: TypeAlias = str | PathLike[str] | Upload | pd.DataFrame
@@ -25,8 +25,9 @@ _JSON_START = re.compile(r'\{\s*["}]|\[\s*[\[{\]]')
 _MARKUP_START = re.compile(r"<(\?xml|!|html|head|meta|body|table|style|div|grid|workbook|h\d)|MIME-Version", re.I)
 
 
-def grids_of(sources: Sources) -> list[list[Grid]]:
+def grids_of(sources: Sources, answers: Answers | None = None) -> list[list[Grid]]:
     """For each file, its sheets that hold anything."""
+    answers = answers or Answers()
     budget = Budget()
     files = []
     size = 0
@@ -37,12 +38,14 @@ def grids_of(sources: Sources) -> list[list[Grid]]:
         upload = source if isinstance(source, Upload) else load(Path(str(source)))
         size += len(upload.content)
         limits.require_megabytes(size, limits.FILE_BYTES, _("MB"))
-        files.append([grid for grid in _sheets(upload, budget) if grid.codes.size])
+        files.append([grid for grid in _sheets(upload, budget, answers.encoding) if grid.codes.size])
         if not files[-1]:
             raise InputError(_("{file} is empty. Check that it is the right file.").format(file=upload.name))
     if not files:
         raise InputError(_("No file was given. Choose one."))
-    return files
+    if answers.settled:
+        return files
+    return [[dhis2_exports.without_deleted_rows(grid) for grid in grids] for grids in files]
 
 
 def load(path: Path) -> Upload:
@@ -64,12 +67,12 @@ def _frame_rows(frame: pd.DataFrame) -> list[list[Cell]]:
     return [[str(column) for column in frame.columns], *cells]
 
 
-def _sheets(upload: Upload, budget: Budget) -> list[Grid]:
+def _sheets(upload: Upload, budget: Budget, given_encoding: str | None) -> list[Grid]:
     name = upload.name
     content = upload.content
     if content.startswith((workbooks.ZIP_MARK, workbooks.XLS_MARK)):
         return [budget.grid(name, title, rows) for title, rows in workbooks.workbook_sheets(content, name)]
-    encoding = text_files.encoding_of(content)
+    encoding = text_files.encoding_of(content, given_encoding)
     head = content[:_HEAD_BYTES].decode(encoding, "replace").lstrip()
     # Text may hold a stray control character, but not one in fifty.
     is_binary = len(_CONTROL_CHARACTER.findall(head)) > 2 + len(head) / 50

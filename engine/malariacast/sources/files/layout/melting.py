@@ -27,7 +27,7 @@ from malariacast.sources.files.layout.columns import Columns
 from malariacast.sources.files.layout.headings import Heading
 from malariacast.sources.files.layout.records import PLACE, Records, distinct_count
 from malariacast.sources.files.layout.rows import usable_rows
-from malariacast.sources.files.meaning import numbers, printed_totals, words
+from malariacast.sources.files.meaning import numbers, printed_totals, weather_codes, words
 
 
 def records_of(block: Block, answers: Answers) -> Records:
@@ -52,7 +52,8 @@ def records_of(block: Block, answers: Answers) -> Records:
     keep = usable_rows(columns, rows, [heading.column for heading in used], notes)
     if not keep.any():
         raise NoTable(_("{file} has no rows with a period and a number. Check the file.").format(file=file))
-    if not (answers.level or block.tidy or _rows_are_places(columns, rows, keep)):
+    is_weather = not answers.settled and weather_codes.are_variables([heading.name for heading in used])
+    if not (answers.level or block.tidy or is_weather or _rows_are_places(columns, rows, keep)):
         used = headings.with_places(used, answers.value)
     kept = {heading.column for heading in used}
     if left_out := [heading.text for heading in named if heading.column not in kept]:

@@ -1,4 +1,4 @@
-"""Chooses which measures are the cases or the rainfall, and names the covariates."""
+"""Chooses which measures are the cases, and names the covariates."""
 
 import re
 
@@ -87,19 +87,6 @@ def split_by_age_or_sex(names: list[str]) -> bool:
     # Male, female and under five would count some twice, as would under one and under five.
     disjoint = len(by_sex) == len(by_age) == 1 and all(len(ages) < 2 for ages in limits)
     return len(parts) > 1 and all(map(words.is_age_or_sex, parts)) and disjoint
-
-
-def rain_measure(measures: list[str], wanted: tuple[str, ...]) -> int:
-    prompt = _("No heading holds '{text}'. Which column holds the rainfall, in mm?")
-    found = matching(measures, wanted, prompt) if wanted else list(range(len(measures)))
-    rainy = [index for index in found if words.is_rain(measures[index])]
-    plainly = [index for index in rainy if words.folded(measures[index]) in ("rainfall", "prectotcorr sum")]
-    for candidates in (plainly, rainy, found):
-        if len(candidates) == 1:
-            name = words.folded(measures[candidates[0]])
-            if wanted or rainy or not (words.CASES.search(name) or re.search("temp|t2m|humid", name)):
-                return candidates[0]
-    raise Question("value", _("Which column holds the rainfall, in mm?"), measures)
 
 
 def covariate_names(measures: list[str], used: list[int], tidy: bool) -> dict[int, str]:
