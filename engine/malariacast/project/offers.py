@@ -3,13 +3,14 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Literal
 
 from malariacast.dataset.indicators import CASES
 from malariacast.dataset.spelling import name_key
 from malariacast.errors import InputError
 from malariacast.language import _
-from malariacast.project import file_format
+from malariacast.project import file_format, inheriting
 from malariacast.project.history import Contents, Project
 from malariacast.project.inputs import Kind, Source
 from malariacast.project.reading import Data, read_files, source_of
@@ -18,10 +19,11 @@ from malariacast.project.steps import Add, Load, ReadAgain, Step
 from malariacast.project.workspace import Workspace
 from malariacast.sources.files.answers import Answers, Question, Upload
 from malariacast.sources.files.cases import Reading
+from malariacast.sources.files.formats.grid import Grid
+from malariacast.sources.files.formats.opening import grids_of
+from malariacast.sources.files.layout.by_hand import FirstPeriodNeeded
 from malariacast.sources.files.layout.patients import PatientRecords
-
-_NOT_INHERITED = {"settled": False, "year": None, "first_period": None}
-"""These were true of the first file alone."""
+from malariacast.sources.files.layout.pointing import POINTING, is_by_hand
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,8 @@ class Offer:
     answers: Answers = field(default_factory=Answers)
     again: bool = False
     """Whether these are the loaded cases, to be read under other answers."""
+    pointing: bool = False
+    """Whether the officer is showing the layout. The files are not reviewed until that is done."""
     _reviews: dict[str, Review | InputError] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -61,6 +65,30 @@ class Offer:
     @property
     def _is_project(self) -> bool:
         return any(file_format.is_project(upload.name, upload.content) for upload in self.uploads)
+
+    @cached_property
+    def grids(self) -> list[list[Grid]]:
+        return grids_of(self.uploads)
+
+    @cached_property
+    def has_cells(self) -> bool:
+        """Whether there is a sheet to show. The cells are not kept, since a refused file may be large."""
+        with suppress(InputError):
+            return self.is_table and bool(grids_of(self.uploads))
+        return False
+
+    @property
+    def table_kind(self) -> Kind:
+        """What a table whose layout is shown by hand is read as."""
+        return "rainfall" if (self.kind or likely_kinds(self.uploads)[0]) == "rainfall" else "cases"
+
+    def loaded_answers(self, project: Project) -> Answers:
+        sources = project.inputs.of(self.table_kind)
+        return sources[0].answers if sources else Answers()
+
+    def starting_answers(self, project: Project) -> Answers:
+        """Its own, and those that it takes from the loaded file of its kind."""
+        return self.answers if self.again else inheriting.inherited(self.loaded_answers(project), self.answers)
 
     def answered(self, **answers: object) -> "Offer":
         return replace(self, answers=Answers.of(vars(self.answers) | answers))
@@ -110,34 +138,73 @@ class Offer:
     def _as(self, kind: Kind, space: Workspace, project: Project) -> Review:
         if kind == "cases" and (now := space.readable_data(project)):
             return self._beside(now, space, project)
-        read = read_files(kind, self.uploads, self.answers)
-        source, contents = _kept(space, self.uploads, self.answers, read)
+        answers = self.answers
+        try:
+            read = read_files(kind, self.uploads, answers)
+        except InputError:
+            earlier = project.inputs.of(kind)
+            if kind != "rainfall" or not (earlier and is_by_hand(earlier[-1].answers)):
+                raise
+            answers = self._for_later_rainfall(space, project)
+            read = read_files(kind, self.uploads, answers)
+        source, contents = _kept(space, self.uploads, answers, read)
         replacing = _proposal(Load(kind, source), contents, read, space, project)
         if kind == "rainfall" and project.inputs.of(kind):
             return Review(kind, replacing, _proposal(Add(kind, source), contents, read, space, project))
         return Review(kind, replacing)
 
+    def _for_later_rainfall(self, space: Workspace, project: Project) -> Answers:
+        earlier = project.inputs.of("rainfall")
+        rain = space.readings.of(project, "rainfall", earlier[-1])
+        following = rain.scale.label(rain.start + rain.millimetres.shape[1])
+        answers = inheriting.inherited(earlier[-1].answers, self.answers)
+        return inheriting.with_first_period(self.uploads, answers, earlier, project, following)
+
+    def _read_as_later(self, now: Data, project: Project) -> tuple[Answers, Reading]:
+        earlier = [*project.inputs.of("cases"), *project.inputs.of("updates")]
+        readings = [now.reading, *now.later]
+        following = now.dataset.calendar.label(now.dataset.end + 1)
+        answers = inheriting.inherited(earlier[0].answers, self.answers)
+        answers = inheriting.with_first_period(self.uploads, answers, earlier, project, following)
+        try:
+            return answers, read_files("updates", self.uploads, answers, readings)
+        except InputError:
+            if is_by_hand(self.answers) or not is_by_hand(earlier[0].answers):
+                raise
+            # This download may have a layout that needs no showing.
+            plain = Answers.of(vars(answers) | dict.fromkeys((*POINTING, "value")))
+            with suppress(InputError):
+                return plain, read_files("updates", self.uploads, plain, readings)
+            raise
+
     def _beside(self, now: Data, space: Workspace, project: Project) -> Review:
         """Cases beside earlier ones are first tried as a later download, under the answers given for those."""
-        own = {option: answer for option, answer in vars(self.answers).items() if answer}
-        inherited = Answers.of(vars(project.inputs.of("cases")[0].answers) | _NOT_INHERITED | own)
+        inherited = self.answers
         adding = None
         why_not = ""
         try:
-            later = read_files("updates", self.uploads, inherited, [now.reading, *now.later])
+            inherited, later = self._read_as_later(now, project)
             source, contents = _kept(space, self.uploads, inherited, later)
             adding = _proposal(Add("updates", source), contents, later, space, project)
         except PatientRecords:
             raise
+        except FirstPeriodNeeded as question:
+            question.proposed = question.proposed or now.dataset.calendar.label(now.dataset.end + 1)
+            raise
         except InputError as error:
+            if isinstance(error, Question) and error.option in inheriting.OF_ONE_FILE:
+                raise
             why_not = error.prompt if isinstance(error, Question) else str(error)
 
         answers = self.answers
         try:
             alone = read_files("cases", self.uploads, answers)
-        except Question:
-            if adding is None:
+        except InputError as error:
+            if adding is None or not (isinstance(error, Question) or is_by_hand(inherited)):
                 raise
+            answers = inherited
+            alone = adding.read
+        if adding and is_by_hand(inherited):
             answers = inherited
             alone = adding.read
         source, contents = _kept(space, self.uploads, answers, alone)
@@ -151,6 +218,7 @@ class Offer:
         cases, contents = _kept(space, self.uploads, self.answers, readings[0])
         before = vars(project.inputs.of("cases")[0].answers)
         changed = {option: answer for option, answer in vars(self.answers).items() if answer != before[option]}
+        changed = {option: answer for option, answer in changed.items() if option not in inheriting.OF_ONE_FILE}
         updates = []
         for source in project.inputs.of("updates"):
             uploads = project.uploads(source)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 
 import streamlit as st
 
@@ -12,6 +13,7 @@ from malariacast.project.reading import Data
 from malariacast.project.workspace import Workspace
 from malariacast.report.text import sentences
 from malariacast.sources.files.answers import REPEATABLE, Answers, Question
+from malariacast.sources.files.layout.by_hand import FirstPeriodNeeded
 from malariacast.sources.files.rainfall import rainfall_table
 from malariacast.ui import actions, session, widgets
 
@@ -24,15 +26,16 @@ def ask(question: Question, offer: Offer) -> None:
             raise InputError(_("Choose an answer first."))
         session.revise_offer(offer, offer.answered(**{question.option: st.session_state[key]}))
 
+    proposed = question.proposed if isinstance(question, FirstPeriodNeeded) else None
     with st.form(f"question-{question.option}", border=False):
         widgets.answer(retranslate(question.prompt))
-        _picker(_("Your answer"), question.option, retranslate(question.choices), None, key)
+        _picker(_("Your answer"), question.option, retranslate(question.choices), proposed, key)
         st.form_submit_button(_("Read the file"), type="primary", on_click=actions.callback(answer))
 
 
 def _picker(label: str, option: str, choices: Mapping[str, str], current: object, key: str) -> None:
     if not choices:
-        st.text_input(label, key=key)
+        st.text_input(label, str(current or ""), key=key)
         return
     if option not in REPEATABLE:
         index = list(choices).index(str(current)) if current in choices else None
@@ -94,9 +97,11 @@ def reading_settings(data: Data) -> None:
         for option, key in keys.items():
             _picker(settings[option][0], option, settings[option][1], getattr(again.answers, option), key)
         changed = actions.offering(lambda: again.answered(**{one: st.session_state[key] for one, key in keys.items()}))
+        shown = actions.offering(lambda: replace(again, pointing=True))
         forgotten = actions.offering(lambda: Offer(again.uploads, "cases", Answers(), again=True))
         with st.container(horizontal=True):
             st.form_submit_button(_("Read it again"), on_click=changed)
+            st.form_submit_button(_("Show me the layout"), on_click=shown)
             st.form_submit_button(_("Forget my answers"), on_click=forgotten)
 
 

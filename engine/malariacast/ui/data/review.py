@@ -17,7 +17,7 @@ from malariacast.sources.files.answers import Answers, Question
 from malariacast.sources.files.layout.patients import PatientRecords
 from malariacast.sources.files.rainfall import rainfall_table
 from malariacast.ui import actions, session, widgets
-from malariacast.ui.data import questions, uploads
+from malariacast.ui.data import layout, questions, uploads
 
 
 def show() -> bool:
@@ -29,6 +29,9 @@ def show() -> bool:
     project = session.shown()
     with st.container(border=True):
         try:
+            if offer.pointing:
+                layout.show(offer)
+                return True
             with st.spinner(_("Reading the file.")):
                 review = offer.review(space, project)
             if offer.again or not project.position:
@@ -38,14 +41,14 @@ def show() -> bool:
         except Question as question:
             _name(offer)
             questions.ask(question, offer)
-            _other_ways(offer)
+            _other_ways(offer, has_layout=offer.is_table and offer.kind != "places")
         except PatientRecords as error:
             session.revise_offer(offer, None)
             st.error(widgets.plain(str(error)))
             return False
         except InputError as error:
-            st.error(widgets.plain(str(error)))
-            _other_ways(offer)
+            st.error(widgets.plain(layout.reason(error)))
+            _other_ways(offer, has_layout=offer.kind != "places" and offer.has_cells)
         else:
             _name(offer)
             _decide(offer, review)
@@ -122,6 +125,8 @@ def _decide(offer: Offer, review: Review) -> None:
             on_click=actions.callback(partial(_take, offer, review.replacing)),
         )
         st.button(_("Cancel"), "cancel-offer", on_click=_cancel, args=(offer,))
+        if review.kind in ("cases", "rainfall"):
+            layout.button(offer, review.kind)
         _other_kind(offer)
     if review.adding and review.adding.data and review.kind == "cases":
         dataset = review.adding.data.dataset
@@ -129,8 +134,10 @@ def _decide(offer: Offer, review: Review) -> None:
             widgets.table(result_tables.revision_rows(revisions, dataset.calendar), "offered-revisions")
 
 
-def _other_ways(offer: Offer) -> None:
+def _other_ways(offer: Offer, has_layout: bool) -> None:
     with st.container(horizontal=True):
+        if has_layout:
+            layout.button(offer)
         st.button(_("Cancel"), "cancel-offer", on_click=_cancel, args=(offer,))
         if offer.answers != Answers():
             forgotten = replace(offer, answers=Answers())

@@ -1,8 +1,8 @@
 """Finds the tables in a sheet: their titles, their header rows and their bodies."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import takewhile
 
 import numpy as np
@@ -66,6 +66,24 @@ def _kind(cell: Cell) -> int:
     return TIME if parse_stamp(str(cell)) else TEXT
 
 
+def with_columns(block: Block, column: int, new: Sequence[tuple[str, list[str] | None]]) -> Block:
+    """With one column replaced by these, each a heading and its body's texts. None keeps the old column's."""
+    grid = block.grid
+    code_of = {cell: code for code, cell in enumerate(grid.cells)}
+    codes = np.zeros((len(grid.codes), len(new)), dtype=np.int32)
+    codes[block.above, 0] = grid.codes[block.above, column]
+    for position, (heading, texts) in enumerate(new):
+        codes[block.header[-1], position] = code_of.setdefault(heading, len(code_of))
+        if texts is None:
+            codes[block.body, position] = grid.codes[block.body, column]
+        else:
+            codes[block.body, position] = [code_of.setdefault(text, len(code_of)) for text in texts]
+    cells = list(code_of)
+    kinds = np.array([*block.kinds, *map(_kind, cells[len(grid.cells) :])], dtype=np.int8)
+    codes = np.hstack([grid.codes[:, :column], codes, grid.codes[:, column + 1 :]])
+    return replace(block, grid=replace(grid, cells=cells, codes=codes), kinds=kinds)
+
+
 def heading_number(text: str) -> int | None:
     """Of a heading such as `7`, `07` or `Day7`."""
     match = re.fullmatch(r"(?:(?:x|d|day|jour|dia|val|value)[ _]?)?([0-9]{1,2})", text, re.IGNORECASE)
@@ -121,19 +139,36 @@ def _score(grid: Grid, kinds: np.ndarray, rows: np.ndarray, position: int) -> fl
     return float(over_numbers + over_periods + _TEXT_OVER_TEXT * over_text - _UNFIT_HEADING * unfit)
 
 
-def find_blocks(grid: Grid) -> Iterator[Block]:
+def find_blocks(grid: Grid, header_line: str | None = None) -> Iterator[Block]:
+    """`header_line` is the number of the first table's row of headings, if the user gave it."""
     kinds = np.array([_kind(cell) for cell in grid.cells], dtype=np.int8)
     tagged = np.array([isinstance(cell, str) and bool(re.match(r"#[a-z]", cell)) for cell in grid.cells])
     rows = np.flatnonzero(tagged[grid.codes].sum(axis=1) < 2)  # HXL tags, as in humanitarian data.
-    if tidy := _tidy_block(grid, kinds, rows):
+    header = _given_header(grid, rows, header_line) if header_line else None
+    tidy = _tidy_block(grid, kinds, rows)
+    if tidy and (header is None or tidy.header == [rows[header]]):
         yield tidy
         return
     for count in range(limits.TABLES + 1):
         limits.require(count + 1, limits.TABLES, _("files and sheets"))
-        block, rows = _first_block(grid, kinds, rows)
+        block, rows = _first_block(grid, kinds, rows, None if count else header)
         yield block
         if not len(rows):
             return
+
+
+def _given_header(grid: Grid, rows: np.ndarray, line: str) -> int:
+    """Its position among the rows."""
+    lines = grid.lines[rows].tolist()
+    if not re.fullmatch("0*[1-9][0-9]{0,8}", line.strip()):
+        message = _("The row of headings is given by its number, counted from 1. '{line}' is not such a number.")
+    elif int(line) >= max(lines, default=0):
+        message = _("{file} has no rows under row {line}. Give the number of the row of headings.")
+    elif int(line) not in lines:
+        message = _("Row {line} of {file} is empty. Give the number of the row of headings.")
+    else:
+        return int(lines.index(int(line)))
+    raise NoTable(message.format(file=grid.name, line=line))
 
 
 def _tidy_block(grid: Grid, kinds: np.ndarray, rows: np.ndarray) -> Block | None:
@@ -156,8 +191,8 @@ def _tidy_block(grid: Grid, kinds: np.ndarray, rows: np.ndarray) -> Block | None
     return None
 
 
-def _first_block(grid: Grid, kinds: np.ndarray, rows: np.ndarray) -> tuple[Block, np.ndarray]:
-    """And the rows that belong to later tables."""
+def _found_header(grid: Grid, kinds: np.ndarray, rows: np.ndarray) -> tuple[int, int]:
+    """The positions of its first and last rows."""
     scores = [_score(grid, kinds, rows, position) for position in range(min(len(rows) - 1, _HEADER_WITHIN))]
     if max(scores, default=0) < _LEAST_HEADER_SCORE:
         message = _(
@@ -166,11 +201,23 @@ def _first_block(grid: Grid, kinds: np.ndarray, rows: np.ndarray) -> tuple[Block
         raise NoTable(message.format(file=grid.name))
     enough = max(_SHARE_OF_BEST_SCORE * max(scores), _LEAST_HEADER_SCORE)
     first = next(position for position, score in enumerate(scores) if score >= enough)
+    last = _end_of_header(grid, kinds, rows, first)
+    # The header starts at the best of these rows, or the first of equals.
+    return max(range(first, last + 1), key=lambda position: scores[min(position, len(scores) - 1)]), last
+
+
+def _end_of_header(grid: Grid, kinds: np.ndarray, rows: np.ndarray, first: int) -> int:
     last = first
     while last + 2 < len(rows) and last - first + 1 < _MOST_HEADER_ROWS and _continues_header(grid, kinds, rows, last):
         last += 1
-    # The header starts at the best of these rows, or the first of equals.
-    best = max(range(first, last + 1), key=lambda position: scores[min(position, len(scores) - 1)])
+    return last
+
+
+def _first_block(grid: Grid, kinds: np.ndarray, rows: np.ndarray, given: int | None) -> tuple[Block, np.ndarray]:
+    """And the rows that belong to later tables. `given` is the header's position among the rows, if it is known."""
+    best, last = (
+        _found_header(grid, kinds, rows) if given is None else (given, _end_of_header(grid, kinds, rows, given))
+    )
     above = rows[:best].tolist()
     header = rows[best : last + 1].tolist()
     body = rows[last + 1 :]

@@ -209,6 +209,7 @@ def _melted(
         measure=np.tile(measure_codes, count),
         stamp=stamp_codes.reshape(len(row_stamps), -1)[row_codes][:, column_codes].ravel(),
         cell=columns.codes[keep][:, [heading.column for heading in used]].ravel(),
+        column=np.tile(np.array([heading.column for heading in used], dtype=np.int32), count),
         measures=measures,
         stamps=stamps,
         cells=columns.block.grid.cells,

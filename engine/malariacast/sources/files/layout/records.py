@@ -6,12 +6,31 @@ import numpy as np
 import pandas as pd
 
 from malariacast.language import _
+from malariacast.sources.files.answers import Answers
 from malariacast.sources.files.dates.stamps import Stamp
 from malariacast.sources.files.formats.grid import Cell
+from malariacast.sources.files.layout.blocks import Block
 from malariacast.sources.files.meaning import words
 
 PLACE = "Place"
 """The label for places that were the headings of columns, or the names of sheets."""
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A table as it was read, so that the cells used can be shown."""
+
+    block: Block
+    added_columns: int = 0
+    """How many more columns a pivot's first was unfolded into."""
+    period_columns: list[int] | None = None
+    """This and what follows are known only where the periods were dated in order."""
+    first_label: tuple[int, str] | None = None
+    """With its year, or 0."""
+    first_amounts: tuple[float, ...] = ()
+
+    def in_sheet(self, columns: np.ndarray | list[int]) -> np.ndarray:
+        return np.maximum(np.asarray(columns, dtype=np.int32) - self.added_columns, 0)
 
 
 @dataclass(frozen=True)
@@ -27,6 +46,8 @@ class Records:
     measure: np.ndarray
     stamp: np.ndarray
     cell: np.ndarray
+    column: np.ndarray
+    """For each record, its column in the sheet."""
     measures: list[str]
     stamps: list[Stamp]
     cells: list[Cell]
@@ -36,14 +57,46 @@ class Records:
     notes: list[str] = field(default_factory=list)
     tidy: bool = False
     """In the template's form, so names are taken as they are."""
+    origins: list[Origin] = field(default_factory=list)
+    level: str | None = None
+    """The label that the user pointed at as the places."""
+    value: tuple[str, ...] | None = None
+    """The measures that the user pointed at as the values."""
 
     def __len__(self) -> int:
         return len(self.row)
 
     def only(self, keep: np.ndarray) -> "Records":
         return replace(
-            self, row=self.row[keep], measure=self.measure[keep], stamp=self.stamp[keep], cell=self.cell[keep]
+            self,
+            row=self.row[keep],
+            measure=self.measure[keep],
+            stamp=self.stamp[keep],
+            cell=self.cell[keep],
+            column=self.column[keep],
         )
+
+    def compacted(self) -> "Records":
+        """Without the rows, measures and stamps that no record has."""
+        row, rows = pd.factorize(self.row, sort=True)
+        measure, measures = pd.factorize(self.measure, sort=True)
+        stamp, stamps = pd.factorize(self.stamp, sort=True)
+        return replace(
+            self,
+            labels=self.labels.iloc[rows].reset_index(drop=True),
+            lines=self.lines[rows],
+            table=self.table[rows],
+            row=row,
+            measure=measure,
+            stamp=stamp,
+            measures=[self.measures[code] for code in measures],
+            stamps=[self.stamps[code] for code in stamps],
+        )
+
+    def as_pointed(self, answers: Answers) -> Answers:
+        """With the columns that were pointed at under the names that they have here."""
+        value = answers.value if self.value is None else self.value
+        return replace(answers, level=answers.level or self.level, value=value)
 
     def where(self, record: int) -> str:
         row = self.row[record]
@@ -78,6 +131,7 @@ def joined(parts: list[Records]) -> Records:
         measure=np.concatenate(measure_codes),
         stamp=np.concatenate(stamp_codes),
         cell=_end_to_end([(part.cell, len(part.cells)) for part in parts]),
+        column=np.concatenate([part.column for part in parts]),
         measures=list(measures),
         stamps=list(stamps),
         cells=[cell for part in parts for cell in part.cells],
@@ -85,6 +139,9 @@ def joined(parts: list[Records]) -> Records:
         beside_other_calendar=any(part.beside_other_calendar for part in parts),
         notes=list(dict.fromkeys(note for part in parts for note in part.notes)),
         tidy=all(part.tidy for part in parts),
+        origins=[origin for part in parts for origin in part.origins],
+        level=parts[0].level,
+        value=parts[0].value,
     )
 
 

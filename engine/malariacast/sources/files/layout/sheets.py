@@ -1,5 +1,7 @@
 """Chooses which of a file's sheets to read, and joins their tables into one set of records."""
 
+import re
+from dataclasses import replace
 from itertools import combinations
 
 import pandas as pd
@@ -9,20 +11,45 @@ from malariacast.language import _, listed
 from malariacast.sources.files.answers import Answers, Question
 from malariacast.sources.files.dates.stamps import split_heading
 from malariacast.sources.files.formats.grid import Grid
-from malariacast.sources.files.layout import headings
-from malariacast.sources.files.layout.blocks import NoTable, find_blocks
+from malariacast.sources.files.layout import by_hand, headings, pivots, sequence
+from malariacast.sources.files.layout.blocks import Block, NoTable, find_blocks
 from malariacast.sources.files.layout.melting import records_of
-from malariacast.sources.files.layout.records import PLACE, Records, joined
+from malariacast.sources.files.layout.pointing import is_by_hand
+from malariacast.sources.files.layout.records import PLACE, Origin, Records, joined
 from malariacast.sources.files.meaning import words
 
 _MOST_TABLES_COMPARED = 20
 """Every pair is compared, which would be slow for more."""
 
 
+class LayoutNotFound(NoTable):
+    """As text it names the options that show a layout. The dashboard gives the `reason`, and a button."""
+
+    def __init__(self, reason: str) -> None:
+        remedy = _("Or show the layout with --header-row, --place-column, --period-column and --first-period.")
+        super().__init__(reason + " " + remedy)
+        self.reason = reason
+
+
 def file_records(grids: list[Grid], answers: Answers) -> Records:
-    if answers.sheet and any(grid.sheet for grid in grids):
-        return _chosen_sheets(grids, answers)
-    return _all_sheets(grids, answers)
+    try:
+        if answers.sheet and any(grid.sheet for grid in grids):
+            return _chosen_sheets(grids, answers)
+        return _all_sheets(grids, answers)
+    except NoTable as error:
+        if answers.place_column or answers.period_column:
+            raise
+        raise LayoutNotFound(error.args[0]) from None
+
+
+def _in_its_year(answers: Answers, title: str, titles: list[str]) -> Answers:
+    """Of tables or sheets that are titled with their years, the first period is that of the earliest."""
+    years = {one: int(found[0]) for one in titles if (found := re.search(r"(?<!\d)(19|20)\d\d(?!\d)", one))}
+    if not answers.first_period or title not in years:
+        return answers
+    first = sequence.first_stamp(answers.first_period)
+    year = (first.year or 0) + years[title] - min(years.values())
+    return replace(answers, first_period=sequence.label_of(first._replace(year=year)))
 
 
 def _chosen_sheets(grids: list[Grid], answers: Answers) -> Records:
@@ -32,7 +59,8 @@ def _chosen_sheets(grids: list[Grid], answers: Answers) -> Records:
     if unknown := [name for name in wanted if name not in present]:
         prompt = _("There is no sheet called '{name}'. Which should be read?").format(name=unknown[0])
         raise Question("sheet", prompt, names)
-    sheets = {grid.sheet: _sheet_records(grid, answers) for grid in grids if grid.sheet.strip().casefold() in wanted}
+    chosen = {grid.sheet: grid for grid in grids if grid.sheet.strip().casefold() in wanted}
+    sheets = {name: _sheet_records(grid, _in_its_year(answers, name, list(chosen))) for name, grid in chosen.items()}
     if len(sheets) > 1 and not _follow_on(list(sheets.values())):
         # Sheets that cover the same periods, and name no place, are places.
         for name, records in sheets.items():
@@ -47,7 +75,7 @@ def _all_sheets(grids: list[Grid], answers: Answers) -> Records:
     failures = []
     for grid in grids:
         try:
-            sheets[grid.sheet] = _sheet_records(grid, answers)
+            sheets[grid.sheet] = _sheet_records(grid, _in_its_year(answers, grid.sheet, [one.sheet for one in grids]))
         except InputError as error:
             failures.append((grid, error))
     if not sheets:
@@ -75,15 +103,21 @@ def _sheet_records(grid: Grid, answers: Answers) -> Records:
     tables = []
     titles = []
     skipped = []
+    blocks = []
+    unheaded = []
     try:
-        for block in find_blocks(grid):
-            try:
-                tables.append(records_of(block, answers))
-                titles.append(block.titles[0] if block.above else "")
-            except NoTable as error:
-                skipped.append(error)
+        for block in find_blocks(grid, answers.header_row):
+            blocks.append(block)
     except NoTable as error:
-        skipped.append(error)
+        unheaded.append(error)
+    all_titles = [block.titles[0] if block.above else "" for block in blocks]
+    for block, title in zip(blocks, all_titles, strict=True):
+        try:
+            tables.append(_table_records(block, _in_its_year(answers, title, all_titles)))
+            titles.append(title)
+        except NoTable as error:
+            skipped.append(error)
+    skipped += unheaded
     if not tables:
         raise skipped[0]
     _label_by_title(tables, titles)
@@ -91,6 +125,20 @@ def _sheet_records(grid: Grid, answers: Answers) -> Records:
     if skipped:
         records.notes.append(_("A table was left out. {reason}").format(reason=skipped[0]))
     return records
+
+
+def _table_records(block: Block, answers: Answers) -> Records:
+    is_pointed_at = answers.place_column or answers.period_column or answers.first_period
+    if not (answers.settled or is_pointed_at) and (unfolded := pivots.unfolded(block)):
+        origin = Origin(unfolded, added_columns=unfolded.grid.codes.shape[1] - block.grid.codes.shape[1])
+        records = records_of(unfolded, answers)
+        return replace(records, column=origin.in_sheet(records.column), origins=[origin])
+    if is_by_hand(answers):
+        return by_hand.records_as_shown(block, answers)
+    records = records_of(block, answers)
+    if not answers.settled:
+        by_hand.require_every_month(block, records)
+    return replace(records, origins=[Origin(block)])
 
 
 def _label_by_title(tables: list[Records], titles: list[str]) -> None:

@@ -41,6 +41,7 @@ class Table:
 
     def __init__(self, files: list[list[Grid]], answers: Answers, earlier: Calendar | None = None) -> None:
         records = joined([file_records(grids, answers) for grids in files])
+        answers = records.as_pointed(answers)
         self.answers = answers
         self.notes = list(records.notes)
         self.name = listed([grids[0].file for grids in files], most=3)
