@@ -30,6 +30,6 @@ def test_a_sheet_in_an_unknown_language_is_read_by_pointing(officer, tmp_path):
     officer.click("Show me the layout")
     assert page.get_by_label("First period").input_value() == "2022-01"
     assert page.locator("td.used-values").count() >= len(expected())
-    page.screenshot(path=tmp_path / "again.png")
+    assert page.locator(".sheet").bounding_box()["y"] > 0
     officer.click("Back")
     officer.sees("That matches")

@@ -302,3 +302,17 @@ def test_a_later_download_with_years_or_dates_needs_no_question(tmp_path):
     tidy = [["district", "period", "cases"], *([place, "2024-01", 5] for place in PLACES)]
     added = Offer([upload(tidy)]).review(space, space.project).adding
     assert counts_of(added.data.dataset)["Bemvu", "2024-01"] == 5
+
+
+def test_unknown_months_do_not_pass_for_a_table_of_places(tmp_path):
+    rows = [["District", "Kk", "N"], *([place, month, 3] for place, month in product(PLACES, FINNISH))]
+    space = Workspace(Store(tmp_path))
+    with pytest.raises(InputError, match="no periods"):
+        Offer([upload(rows)]).review(space, space.project)
+
+
+def test_headings_that_look_like_dates_and_counts_that_look_like_years():
+    rows = [["District", *(f"Week {label}" for label in ROMAN)]]
+    rows += [[place, *(2000 + 2 * row + month for month in MONTHS)] for row, place in enumerate(PLACES)]
+    found = read(rows, header_row=1, place_column="A", first_period="2022-W01")
+    assert (len(found), found["Dunsa", "2022-W12"]) == (48, 2017)

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from malariacast.dataset.indicators import CASES
+from malariacast.dataset.place_table import PlaceTable
 from malariacast.dataset.spelling import name_key
 from malariacast.errors import InputError
 from malariacast.language import _
@@ -124,7 +125,9 @@ class Offer:
         except InputError:
             for kind in others:
                 with suppress(InputError):
-                    return self._as(kind, space, project)
+                    review = self._as(kind, space, project)
+                    if not (kind == "places" and _lists_periods(review.replacing.read)):
+                        return review
             raise
 
     def _as_project(self, space: Workspace) -> Review:
@@ -228,6 +231,12 @@ class Offer:
             updates.append(update)
             contents = {**contents, **more}
         return _proposal(ReadAgain(cases, tuple(updates)), contents, readings[0], space, project)
+
+
+def _lists_periods(table: PlaceTable) -> bool:
+    """Months in an unknown language can pass for places, but that the same ones lie under every parent."""
+    names = {entry.path[-1] for entry in table.entries}
+    return len(names) <= len(table.entries) / 2
 
 
 def _kept(space: Workspace, uploads: Sequence[Upload], answers: Answers, read: object) -> tuple[Source, Contents]:

@@ -40,6 +40,8 @@ _STYLE = """<style>
 .used-periods {background: #fbdc9c; text-decoration: underline}
 .used-values {background: #c9ebcf}
 </style>"""
+_TO_TOP = "<span id='layout-{key}'></span><script>document.querySelector('.stMain').scrollTo(0, 0)</script>"
+"""The button that leads here may be far down the page. The script runs once for each key."""
 
 
 def reason(error: InputError) -> str:
@@ -62,6 +64,7 @@ def show(offer: Offer) -> None:
     grids = offer.grids[0]
     widgets.answer(_("Point at the parts of your sheet. The cells that are used are shaded."))
     st.html(_STYLE)
+    st.html(_TO_TOP.format(key=id(offer)), unsafe_allow_javascript=True)
     choices, sheet = st.columns([1, 2])
     with choices:
         grid = grids[0]

@@ -52,7 +52,11 @@ def are_years(texts: list[str]) -> bool:
 def year_column(columns: Columns, place: int | None, period: int | None) -> int | None:
     """It stands before the values, under a heading in any language."""
     first_value = next((column for column in columns.values if column not in (place, period)), 0)
+    one_row_a_place = place is not None and distinct_count(_texts(columns, place)) == len(columns.codes) > 1
     for column, title in enumerate(columns.titles):
+        # Places would not each have a year of their own: those are counts.
+        if one_row_a_place and column != period and distinct_count(_texts(columns, column)) > 2:
+            continue
         may_be = column <= max(first_value, period or 0) or row_periods.is_time_heading(title)
         is_last = column == len(columns.titles) - 1 and not row_periods.is_time_heading(title)
         if may_be and column != place and not (is_last or year_in(title)) and are_years(columns.distinct(column)[1]):
@@ -86,6 +90,8 @@ def _axes(columns: Columns, place: int | None, period: int | None, pointed: list
     worded = _worded(columns)
     numeric = [column for column in range(len(columns.titles)) if column not in (place, period, years, *worded)]
     values = [column for column in numeric if column in (*columns.values, *pointed)]
+    # Headings such as `Week I` and `Week II` are taken for parts of a date.
+    values = values or [column for column in numeric if column > max(worded, default=-1)]
     if not values:
         raise NoTable(
             _("{file} has no column of numbers. Add the counts, as in the template.").format(file=columns.file)
@@ -112,7 +118,8 @@ def _axes(columns: Columns, place: int | None, period: int | None, pointed: list
     if may_run_across and (rows_are_told_apart or not others):
         return _Axes(None, years, across or values)
     likely = [column for column in others if _look_like_periods(columns.distinct(column)[1])]
-    looks_across = may_run_across and _look_like_periods(titles)
+    header = headings.header_rows(columns.block, values, needs_year=False)
+    looks_across = may_run_across and any(_look_like_periods([row[column] for column in values]) for row in header)
     if looks_across and not likely:
         return _Axes(None, years, across or values)
     if len(likely) == 1 and not looks_across:
@@ -169,11 +176,15 @@ def _cells(columns: Columns, axes: _Axes, parts: pd.DataFrame, labels: pd.DataFr
     return cells
 
 
+def _nothing_dated(file: str) -> NoTable:
+    return NoTable(_("{file} has no rows with a period and a number. Check the file.").format(file=file))
+
+
 def _without_totals(cells: pd.DataFrame, columns: Columns, notes: list[str]) -> pd.DataFrame:
     """Nor the notes under the table, nor anything else that has no period."""
     filled = cells.dropna(subset="amount")
     if filled.empty:
-        raise NoTable(_("{file} has no rows with a period and a number. Check the file.").format(file=columns.file))
+        raise _nothing_dated(columns.file)
     cells = cells[cells["row"] <= filled["row"].max()]
     left_out = []
     for axis, other_axis in (("label", "year"), ("year", "label")):
@@ -182,6 +193,9 @@ def _without_totals(cells: pd.DataFrame, columns: Columns, notes: list[str]) -> 
             texts = [text for text in texts if axis == "label" or not year_in(text)]
             left_out += [f"'{text}'" for text in texts]
             cells = cells[~cells[axis].isin(texts)]
+
+    if cells["amount"].isna().all():
+        raise _nothing_dated(columns.file)
 
     # A grand total under all the places and years has no series of its own to be compared with.
     by_row = cells.pivot_table("amount", "row", "column", aggfunc="sum")
