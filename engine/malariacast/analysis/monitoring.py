@@ -15,6 +15,7 @@ from malariacast.surveillance.hidden_alerts import hidden_alerts
 from malariacast.surveillance.last_year import LastYear, last_year
 from malariacast.surveillance.model_thresholds import ModelLimits
 from malariacast.surveillance.situation import alert_history, situation
+from malariacast.surveillance.standing import Standing, standing
 from malariacast.surveillance.thresholds import Channel, Rule, panel_thresholds
 
 _MOST_RESPELLINGS = 3
@@ -90,6 +91,14 @@ class Monitoring:
 
     def _model_limits(self) -> ModelLimits:
         return self._runs.result(None, "model limits", lambda run: ModelLimits(replace(run, progress=None)))
+
+    def standing(self, rule: Rule) -> Standing:
+        """Of every place at every level, in the last period."""
+        return self._runs.result(
+            Job.THRESHOLDS,
+            ("standing", rule),
+            lambda run: standing(self.dataset, rule, self._model_limits(), run.progress),
+        )
 
     def situation(self, places: Sequence[Place], rule: Rule) -> pd.DataFrame:
         """Where each place stands against its threshold in the last period, ranked."""

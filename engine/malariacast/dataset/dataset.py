@@ -129,6 +129,11 @@ class Dataset:
         """As `figures`, on the dataset's run of periods."""
         return respanned(self.figures(key), self.columns[key].start, self.start, self.end + 1)
 
+    def of_role(self, role: str) -> Floats:
+        """The `values` of the indicator with that role; all blank if there is none."""
+        indicator = self.with_role(role)
+        return self.values(indicator.key) if indicator else np.full(self.columns[CASES].rows.shape, np.nan)
+
     def denominators(self, key: str) -> Floats | None:
         """Of a rate, which is never averaged as it stands: the tests or the expected reports behind each figure."""
         column = self.columns[key]

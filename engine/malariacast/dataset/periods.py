@@ -74,6 +74,11 @@ class Calendar(ABC):
             _("'{label}' is not a period of this data. Write it like {example}.").format(label=label, example=example)
         )
 
+    def years_before(self, period: int, years: int = 1) -> int:
+        """The same period of an earlier year. Week 53 borrows week 52's."""
+        year, number = self.split(period)
+        return self.period(year - years, min(number, self.per_year))
+
     def usual(self, periods: Ints, values: Floats) -> Floats:
         """The mean of the values in each season. A season with none takes it from its neighbours."""
         known = ~np.isnan(values)

@@ -15,8 +15,13 @@ from malariacast.forecasting.runner import DEFAULT_SEED, Execution, Progress
 from malariacast.language import _
 from malariacast.surveillance.model_thresholds import ModelLimits
 
-RULES = ("mean2sd", "quartile", "csum", "constant", "model")
+RULES = ("mean2sd", "quartile", "csum", "constant", "model", "recent")
 YEARS, FEWEST_YEARS = 5, 3
+FEWEST_RECENT = 1
+_RECENT_LAGS = np.arange(3, 10)
+_RECENT_SDS = 3
+_LEAST_VARIANCE = 0.25
+"""After a run of zeros, one case is not yet a rise."""
 Periods = Sequence[int] | Ints
 _USUAL_PERCENTILE = {"quartile": 75.0, "model": 97.5}
 
@@ -51,7 +56,7 @@ class Rule:
 
     @property
     def uses_earlier_years(self) -> bool:
-        return self.name not in ("constant", "model")
+        return self.name not in ("constant", "model", "recent")
 
     @property
     def title(self) -> str:
@@ -62,6 +67,7 @@ class Rule:
             "csum": _("C-SUM + 1.96 SD") if self.plus_sd else _("C-SUM"),
             "constant": _("Fixed count of {constant:,.10g}"),
             "model": _("Forecast's upper {level:g}% limit"),
+            "recent": _("Rising fast"),
         }[self.name].format(level=self.level, constant=self.constant)
         if self.left_out and self.name != "constant":
             return _("{rule}, without {years}").format(rule=title, years=", ".join(map(str, sorted(self.left_out))))
@@ -70,9 +76,7 @@ class Rule:
 
 @lru_cache(maxsize=20_000)
 def _earlier(calendar: Calendar, period: int) -> tuple[int, ...]:
-    """The same period in each of the years before. Week 53 borrows week 52's."""
-    year, number = calendar.split(period)
-    return tuple(calendar.period(year - back, min(number, calendar.per_year)) for back in range(1, YEARS + 1))
+    return tuple(calendar.years_before(period, back) for back in range(1, YEARS + 1))
 
 
 def _without_epidemics(series: Series, rule: Rule) -> Series:
@@ -107,6 +111,23 @@ def usual_range(series: Series, rule: Rule, periods: Periods) -> tuple[Floats, F
     return _percentile(values, 25), _percentile(values, 75)
 
 
+def _recent_thresholds(series: Series, periods: Periods) -> Floats:
+    """After the CDC's EARS C2. Two periods are skipped, so that a rise does not lift its own threshold."""
+    earlier = np.array(periods, dtype=np.int64)[:, None] - _RECENT_LAGS
+    values = series.at(earlier.ravel()).reshape(earlier.shape)
+    known = years_used(values)
+    mean = np.nansum(values, axis=1) / np.maximum(known, 1)
+    variance = np.nansum((values - mean[:, None]) ** 2, axis=1) / np.maximum(known - 1, 1)
+    limits = mean + _RECENT_SDS * np.sqrt(np.maximum(variance, np.maximum(mean, _LEAST_VARIANCE)))
+    return np.where(known >= FEWEST_RECENT, limits.round(8), np.nan)
+
+
+def usual_rule(panel: Panel) -> str:
+    """`recent`, where no place has the earlier years that the other rules need."""
+    has_history = (years_used(baseline(series, Rule(), [panel.end]))[0] >= FEWEST_YEARS for series in panel)
+    return Rule.name if any(has_history) else "recent"
+
+
 def thresholds(series: Series, rule: Rule, periods: Periods, fits: ModelLimits | None = None) -> Floats:
     """For past or coming periods; NaN where there is none. An alert is a count strictly above."""
     if rule.name == "constant":
@@ -114,6 +135,8 @@ def thresholds(series: Series, rule: Rule, periods: Periods, fits: ModelLimits |
     if rule.name == "model":
         fits = fits or ModelLimits(Execution(rule.seed))
         return fits.of(_without_epidemics(series, rule), rule.model, rule.level / 100, [int(one) for one in periods])
+    if rule.name == "recent":
+        return _recent_thresholds(_without_epidemics(series, rule), periods)
     values = baseline(series, rule, periods)
     if rule.name == "quartile":
         result = _percentile(values, rule.level)

@@ -1,0 +1,166 @@
+"""Who has reported, and what the count would probably be if the rest had. docs/surveillance.md gives the method."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from malariacast.arrays import Floats
+from malariacast.dataset import adding_up
+from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.indicators import CASES, REPORTING_RATE
+from malariacast.dataset.places import Tree
+
+BAND = 0.8
+_MONTHS_EXPECTED = 6
+"""A unit is expected to report if it has done so within this time."""
+_HALF_LIFE_IN_MONTHS = 2.0
+"""Of the weights on the last year's periods, which give a unit's share of the cases."""
+_UNITS_BORROWED = 2.0
+"""A place's change since those periods leans on its parent's as if that were this many more units."""
+_USUAL_VARIATION = 0.5
+"""The coefficient of variation of a unit about its expected count, where the data cannot give one."""
+_FEWEST_TO_LEARN_VARIATION = 30
+_VARIATION_IN_SIZE = 0.9
+"""Of one unit's count among a place's, where only the number of reports is known."""
+_PER_CENT_ABOVE = 1.5
+"""A column of rates with a higher median is in per cent."""
+
+
+@dataclass(frozen=True)
+class Completeness:
+    """Of one period. Each array has a value for every place of the tree; NaN is unknown."""
+
+    reports: Floats
+    expected_reports: Floats
+    rate: Floats
+    adjusted: Floats
+    adjusted_low: Floats
+    adjusted_high: Floats
+    absent: Floats
+    """For each lowest place that was expected and has no count: what it would probably have reported."""
+
+
+def as_fractions(rates: Floats) -> Floats:
+    known = rates[rates > 0]
+    return rates / 100 if len(known) and np.median(known) > _PER_CENT_ABOVE else rates
+
+
+def lowest_only(tree: Tree, values: Floats) -> Floats:
+    """Blank in the rows of parents."""
+    result = np.full(values.shape, np.nan)
+    rows = tree.rows_of(tree.at(None))
+    result[rows] = values[rows]
+    return result
+
+
+def sum_up(tree: Tree, by_unit: Floats) -> Floats:
+    """Of one value for each place, given for the lowest ones. Blank where none under a place has one."""
+    return adding_up.summed(tree, by_unit[:, None])[:, 0]
+
+
+def completeness(dataset: Dataset, period: int) -> Completeness:
+    """Nothing after the period is used."""
+    tree = dataset.places
+    step = period - dataset.start
+    counts = dataset.figures(CASES)[:, step]
+    past = lowest_only(tree, dataset.figures(CASES)[:, max(step - dataset.calendar.per_year, 0) : step + 1])
+    reported = ~np.isnan(past)
+    is_expected = reported[:, -1 - dataset.calendar.per_year * _MONTHS_EXPECTED // 12 :].any(axis=1)
+    is_parent = np.array([bool(tree.children(place)) for place in tree])
+    reports = np.where(is_parent, sum_up(tree, reported[:, -1].astype(float)), np.nan)
+    expected = np.where(is_parent, sum_up(tree, is_expected.astype(float)), np.nan)
+
+    is_absent = is_expected & ~reported[:, -1]
+    absent, variance = _absent_cases(tree, past, is_absent, dataset.calendar.per_year)
+    missing = np.where(is_parent, np.nan_to_num(sum_up(tree, absent)), np.nan)
+    # A parent whose own row covers its absent units has nothing missing.
+    beyond_units = np.nan_to_num(counts) - np.nan_to_num(sum_up(tree, past[:, -1]))
+    missing = np.maximum(missing - np.maximum(beyond_units, 0), 0)
+
+    own_reports, own_expected, own_rate = _own_figures(dataset, step)
+    has_own = (own_rate > 0) & ~np.isnan(counts)
+    with np.errstate(all="ignore"):
+        lacking = np.maximum(1 / own_rate - 1, 0)
+        by_rate = counts * lacking
+        absent_units = np.where(np.isnan(own_expected), 1, np.maximum(own_expected - own_reports, 1))
+        rate = np.where(np.isnan(own_rate), reports / expected, own_rate)
+    missing = np.where(has_own, by_rate, missing)
+    variance = np.where(has_own, by_rate + (_VARIATION_IN_SIZE * by_rate) ** 2 / absent_units, variance)
+    low, high = _range_of(missing, variance)
+    known = np.where(np.isnan(counts) & ~(missing > 0), np.nan, np.nan_to_num(counts))
+    return Completeness(
+        reports=np.where(np.isnan(own_rate), reports, own_reports),
+        expected_reports=np.where(np.isnan(own_rate), expected, own_expected),
+        rate=rate,
+        adjusted=np.round(known + missing),
+        adjusted_low=np.floor(known + low),
+        adjusted_high=np.ceil(known + high),
+        absent=absent,
+    )
+
+
+def _own_figures(dataset: Dataset, step: int) -> tuple[Floats, Floats, Floats]:
+    """The file's reports, expected reports and reporting rate. Any two give the third."""
+    reports, expected = (dataset.of_role(role)[:, step] for role in ("reports", "expected_reports"))
+    rate = as_fractions(dataset.of_role(REPORTING_RATE))[:, step]
+    with np.errstate(all="ignore"):
+        rate = np.where((expected > 0) & ~np.isnan(reports), reports / expected, rate)
+        reports = np.where(np.isnan(reports), np.round(rate * expected), reports)
+        expected = np.where(np.isnan(expected) & (rate > 0), np.round(reports / rate), expected)
+    return reports, expected, rate
+
+
+def _expected_counts(tree: Tree, counts: Floats, year: int) -> tuple[Floats, Floats, Floats]:
+    """For the last period of `counts`: each unit's usual count, each place's change since, and the units behind that.
+
+    A blank counts as no cases. DHIS2 stores no zeros, and a unit that is often absent may well not report at all.
+    """
+    earlier = counts[:, :-1]
+    weights = 0.5 ** (np.arange(earlier.shape[1])[::-1] / (_HALF_LIFE_IN_MONTHS * year / 12))
+    has_begun = np.logical_or.accumulate(~np.isnan(earlier), axis=1)
+    usual = np.nan_to_num(earlier) @ weights / np.maximum(has_begun @ weights, 1e-9)
+    # Only a unit that has both a past and a count shows the change.
+    showing = np.where((usual > 0) & ~np.isnan(counts[:, -1]), usual, np.nan)
+    before = np.nan_to_num(sum_up(tree, showing))
+    now = np.nan_to_num(sum_up(tree, np.where(np.isnan(showing), np.nan, counts[:, -1])))
+    units = before**2 / np.maximum(np.nan_to_num(sum_up(tree, showing**2)), 1e-9)
+    change = np.where(before > 0, now / np.maximum(before, 1e-9), 1.0)
+    for children, parents in reversed(tree.generations):
+        own = units[children]
+        change[children] = (own * change[children] + _UNITS_BORROWED * change[parents]) / (own + _UNITS_BORROWED)
+    return usual, change, units
+
+
+def _absent_cases(tree: Tree, counts: Floats, is_absent: np.ndarray, year: int) -> tuple[Floats, Floats]:
+    """What each absent unit would probably have reported, and for each place the variance of their sum."""
+    usual, change, units = _expected_counts(tree, counts, year)
+    parents = np.array([tree.rows[place.parent or place.id] for place in tree])
+    expected = usual * change[parents]
+    variation = _variation(counts[:, -1], expected, units[parents])
+    absent = np.where(is_absent, expected, np.nan)
+    own_variance = absent + (variation * absent) ** 2
+    # Absent units of one parent share the error in its change.
+    beside = np.bincount(parents, np.nan_to_num(absent), len(tree))
+    shared = (variation * beside) ** 2 / (units + _UNITS_BORROWED)
+    return absent, sum_up(tree, np.nan_to_num(own_variance) + shared)
+
+
+def _variation(counts: Floats, expected: Floats, units: Floats) -> float:
+    """How far the units that did report lie from what was expected of them, the large ones weighing most."""
+    known = ~np.isnan(counts) & (expected > 0)
+    if known.sum() < _FEWEST_TO_LEARN_VARIATION:
+        return _USUAL_VARIATION
+    # Each unit helped to set its parent's change, which makes it look nearer than it is.
+    nearness = 1 - 1 / (units[known] + _UNITS_BORROWED)
+    misses = np.abs(counts[known] - expected[known]) / nearness
+    return float(np.sqrt(np.pi / 2) * misses.sum() / expected[known].sum())
+
+
+def _range_of(missing: Floats, variance: Floats) -> tuple[Floats, Floats]:
+    """By a gamma distribution, since what is missing cannot be less than nothing."""
+    with np.errstate(all="ignore"):
+        shape = missing**2 / variance
+        tail = (1 - BAND) / 2
+        low, high = (special.gammaincinv(shape, level) * variance / missing for level in (tail, 1 - tail))
+    return np.where(missing > 0, low, missing), np.where(missing > 0, high, missing)

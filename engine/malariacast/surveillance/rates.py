@@ -1,0 +1,63 @@
+"""Indicators that are derived from others. Each has a row for every place and a column for every period."""
+
+import numpy as np
+
+from malariacast.arrays import Floats
+from malariacast.dataset import adding_up
+from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.indicators import CASES, POPULATION, POSITIVITY
+from malariacast.surveillance.completeness import as_fractions, lowest_only
+
+PER_PEOPLE = 1000
+
+
+def _ratio(dataset: Dataset, above: Floats, below: Floats) -> Floats:
+    """Over the units that have both. A parent whose units have neither uses its own figures."""
+    tree = dataset.places
+    both = ~np.isnan(lowest_only(tree, above + below))
+    top, bottom = (adding_up.summed(tree, np.where(both, values, np.nan)) for values in (above, below))
+    top = np.where(np.isnan(bottom), above, top)
+    bottom = np.where(np.isnan(bottom), below, bottom)
+    return top / np.where(bottom > 0, bottom, np.nan)
+
+
+def tests(dataset: Dataset) -> Floats:
+    """The file's own, or else those that its positivity implies."""
+    if dataset.with_role("tested"):
+        return dataset.of_role("tested")
+    rates = as_fractions(dataset.of_role(POSITIVITY))
+    return dataset.values(CASES) / np.where(rates > 0, rates, np.nan)
+
+
+def positivity(dataset: Dataset) -> Floats:
+    return _ratio(dataset, dataset.values(CASES), tests(dataset))
+
+
+def testing_rate(dataset: Dataset) -> Floats:
+    return _ratio(dataset, dataset.of_role("tested"), dataset.of_role("suspected"))
+
+
+def inpatient_fatality(dataset: Dataset) -> Floats:
+    return _ratio(dataset, dataset.of_role("deaths"), dataset.of_role("admissions"))
+
+
+def under_five_share(dataset: Dataset) -> Floats:
+    cases = dataset.values(CASES)
+    return dataset.of_role("under5") / np.where(cases > 0, cases, np.nan)
+
+
+def incidence(dataset: Dataset) -> Floats:
+    """Cases a year per 1,000 people, at each period's rate."""
+    people = dataset.of_role(POPULATION)
+    return PER_PEOPLE * dataset.calendar.per_year * dataset.values(CASES) / np.where(people > 0, people, np.nan)
+
+
+def cases_allowing_for_testing(dataset: Dataset) -> Floats:
+    """With the people treated untested, at the positivity of their place, or of its parent where no test was done."""
+    tree = dataset.places
+    rates = np.minimum(positivity(dataset), 1)
+    for children, parents in reversed(tree.generations):
+        rates[children] = np.where(np.isnan(rates[children]), rates[parents], rates[children])
+    presumed = adding_up.summed(tree, lowest_only(tree, dataset.of_role("presumed") * rates))
+    cases = dataset.values(CASES)
+    return np.where(np.isnan(presumed), cases, np.nan_to_num(cases) + presumed)
