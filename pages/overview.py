@@ -1,60 +1,41 @@
-"""Where must I look first?"""
+"""What is happening, is it real, and where?"""
 
 import streamlit as st
 
-from malariacast.errors import MalariacastError
-from malariacast.forecasting.forecasts import Forecasts
 from malariacast.language import _
-from malariacast.report.charts.surveillance import channel_chart
-from malariacast.report.text import sentences
 from malariacast.report.text import surveillance as surveillance_text
 from malariacast.ui import controls, data_warnings, rules, start, widgets
-from malariacast.ui.overview import area_map, ranking
+from malariacast.ui.overview import area_map, figures, sections, track_record
+from malariacast.ui.overview.picture import Picture
+from malariacast.ui.overview.view import View
 
 page = start.open_page(
-    _("Where must I look first?"),
-    _("This page ranks the places by how far they are above their epidemic threshold."),
+    _("What is happening, is it real, and where?"),
+    _("This page shows where cases are above or below usual, whether to believe it, and who has not reported."),
 )
-analysis = page.analysis
-places = page.company
-panel = analysis.panel(places)
-rule = rules.chosen_rule(panel)
-horizon = controls.horizon(panel)
-model = controls.model_string(controls.family(), panel)
+analysis = rules.at_chosen_period(page.analysis)
+rule = rules.chosen_rule(analysis)
+covered = analysis.panel(page.covered)
+horizon = controls.horizon(covered)
+model = controls.model_string(controls.family(), covered)
+view = View(analysis, page.data.assembly, analysis.standing(rule), page.place, model, horizon)
 
-# The alerts need no forecast, so they are shown while it is made.
-now = analysis.situation(places, rule)
-first = next(place for place in places if place.label == now["district"].iloc[0])
-charted = page.place if page.place in places else first
-widgets.answer(surveillance_text.headline(now, panel, rule))
-data_warnings.show(analysis, places, rule)
+figures.way_up(view)
+figures.answer(view)
+picture = Picture(view)
+# Their remedies change the data as they are now, so a past period has none.
+if analysis is page.analysis:
+    data_warnings.show(analysis, page.covered, rule)
 with st.container():
-    if now["threshold"].isna().all():
-        st.markdown(widgets.plain(surveillance_text.why_no_threshold(rule)))
-    try:
-        everywhere = analysis.forecasts(places, model, horizon)
-        now = analysis.outlook(places, rule, model, horizon)
-    except MalariacastError as error:
-        everywhere = Forecasts([], [])
-        st.warning(widgets.plain(_("There is no forecast. {reason}").format(reason=error)))
-    if outlook := surveillance_text.outlook(now, panel):
-        st.markdown(widgets.plain(outlook))
-
-forecast = everywhere.by_district.get(charted.label)
-channel = analysis.channel(charted, rule, horizon)
-widgets.chart(channel_chart(analysis.series(charted), channel, forecast), "threshold", charted.label)
-with st.container():
-    widgets.warnings(forecast.notes if forecast else ())
-ranking.ranked_table(page, rule, now)
-source = _("The forecasts are by this model, chosen on the Forecast page: {model}.")
-widgets.remarks(
-    [
-        *surveillance_text.baseline_notes(now, rule),
-        *([source.format(model=sentences.model_title(model))] if everywhere.by_district else []),
-    ]
-)
-with st.container():
-    area_map.show(page, rule, model, now, charted.label)
-widgets.failures(everywhere.failures, "overview")
-if st.toggle(_("Test the warnings on past periods")):
-    ranking.warnings_tested(page, rule, model, horizon)
+    sections.alerts(view)
+    sections.what_changed(view)
+    if len(view.children) > 1:
+        sections.own_evidence(view)
+    sections.low_places(view)
+    sections.reports(view)
+    widgets.remarks(surveillance_text.baseline_notes(analysis.situation(page.covered, rule), rule))
+    area_map.notes(view)
+wants_test = st.toggle(_("Test the warnings on past periods"))
+picture.add_forecasts()
+if wants_test:
+    track_record.show(view)

@@ -13,7 +13,7 @@ page = start.open_page(
     _("What do I send?"), _("This page writes a Word bulletin and Excel tables, and exports the forecasts.")
 )
 panel = page.analysis.panel(page.covered)
-rule = rules.chosen_rule(panel)
+rule = rules.chosen_rule(page.analysis)
 horizon = controls.horizon(panel)
 model = controls.model(panel)
 findings = sections.findings_for(page, model, horizon, rule)

@@ -20,7 +20,7 @@ def test_channel_chart_names_its_rule_and_marks_the_alert():
 def test_holes_wind_against_their_ring_and_every_part_is_drawn():
     holed = shapely.Polygon(shapely.box(0, 0, 4, 4).exterior, [shapely.box(1, 1, 2, 2).exterior])
     areas = Map({"A": shapely.MultiPolygon([holed, shapely.box(5, 0, 6, 2)]), "Empty": shapely.Polygon()}, "name")
-    x, y = map_charts.outlines(areas).areas["A"].points.T
+    x, y = map_charts.outlines(areas.simplified).areas["A"].points.T
     assert np.nansum(x[:-1] * y[1:] - x[1:] * y[:-1]) / 2 == 16 - 1 + 2
 
 

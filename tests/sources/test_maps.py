@@ -112,7 +112,7 @@ FORMATS = {
 def test_each_format_is_known_read_and_drawn(form):
     assert is_map(Upload("download", FORMATS[form]))
     areas, joined = mapped(FORMATS[form], cases("Ségou", "Kédougou"))
-    assert list(joined) == list(outlines(areas).areas) == ["Ségou", "Kédougou"]
+    assert list(joined) == list(outlines(areas.simplified).areas) == ["Ségou", "Kédougou"]
 
 
 def test_a_lone_feature():
@@ -128,7 +128,7 @@ def test_the_made_up_shapefile():
 
 def test_sierra_leones_chiefdoms():
     boundaries = read_boundaries(Upload("map", Path(real_file("programme/sierra_leone_chiefdoms.zip")).read_bytes()))
-    assert len(outlines(boundaries.named_for(cases("Dea", "Jahn", "Jawie"))).areas) == 208
+    assert len(outlines(boundaries.named_for(cases("Dea", "Jahn", "Jawie")).simplified).areas) == 208
     assert len(boundaries.named_for(cases("Kailahun", "Bo", "Pujehun", "Moyamba")).areas) == 16
 
 

@@ -237,6 +237,10 @@ class Analysis(Monitoring):
         request = (model, horizon)
         return self._situation(places, rule, request, lambda: self.forecasts(places, model, horizon).by_district)
 
+    def has_forecasts(self, places: Sequence[Place], model: str, horizon: int) -> bool:
+        """Whether they are ready, so that asking for them costs nothing."""
+        return self._runs.is_ready(("forecasts", ids_of(places), model, horizon, 1.0))
+
     def forecast_errors(self, places: Sequence[Place], model: str) -> dict[str, float]:
         """One step ahead: each place's cases missed, as a share of those reported."""
         backtest = Backtest([], [])

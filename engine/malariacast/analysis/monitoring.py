@@ -1,7 +1,9 @@
 """The part of an Analysis that needs no forecast: the places, the data's warnings, and the thresholds."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
+from typing import Self
 
 import pandas as pd
 
@@ -10,13 +12,13 @@ from malariacast.dataset.panel import Panel, Series
 from malariacast.dataset.places import Place
 from malariacast.forecasting.forecasts import Forecast
 from malariacast.forecasting.runner import Execution
-from malariacast.surveillance import data_warnings, quality, track_record
+from malariacast.surveillance import data_warnings, evidence, quality, track_record
 from malariacast.surveillance.hidden_alerts import hidden_alerts
 from malariacast.surveillance.last_year import LastYear, last_year
 from malariacast.surveillance.model_thresholds import ModelLimits
 from malariacast.surveillance.situation import alert_history, situation
 from malariacast.surveillance.standing import Standing, standing
-from malariacast.surveillance.thresholds import Channel, Rule, panel_thresholds
+from malariacast.surveillance.thresholds import Channel, Rule, panel_thresholds, usual_rule
 
 _MOST_RESPELLINGS = 3
 
@@ -27,6 +29,19 @@ class Monitoring:
         self.dataset = runs.dataset
         self.indicator = runs.indicator
         self.seed = runs.execution.seed
+
+    def until(self, period: int) -> Self:
+        """Of the data up to a past period."""
+        if period >= self.dataset.end:
+            return self
+        earlier = copy(self)
+        earlier.dataset = self.dataset.until(period)
+        earlier._runs = self._runs.of(earlier.dataset)
+        return earlier
+
+    def usual_rule(self) -> str:
+        """The name of the rule to use when none is chosen."""
+        return self._runs.result(None, "usual rule", lambda _run: usual_rule(self.panel(self.dataset.working_places)))
 
     def series(self, place: Place) -> Series:
         return self._runs.series(place)
@@ -99,6 +114,9 @@ class Monitoring:
             ("standing", rule),
             lambda run: standing(self.dataset, rule, self._model_limits(), run.progress),
         )
+
+    def trail(self, place: Place) -> evidence.Trail:
+        return self._runs.result(None, ("trail", place.id), lambda _run: evidence.trail(self.dataset, place))
 
     def situation(self, places: Sequence[Place], rule: Rule) -> pd.DataFrame:
         """Where each place stands against its threshold in the last period, ranked."""

@@ -49,6 +49,13 @@ class Runs:
         self._panels: dict[tuple[int | None, str], Panel] = {}
         self._working = {place.id for place in dataset.working_places}
 
+    def of(self, dataset: Dataset) -> "Runs":
+        """The same, for other data."""
+        return Runs(dataset, self.indicator, self.execution, self._cache, self._watcher)
+
+    def is_ready(self, request: Hashable) -> bool:
+        return self._cache.get(self._key(request)) is not None
+
     def _key(self, request: Hashable) -> Hashable:
         return (self.dataset.fingerprint, self.indicator, self.execution.seed, request)
 

@@ -13,10 +13,13 @@ from malariacast.report.text import surveillance as surveillance_text
 from malariacast.surveillance import track_record
 from malariacast.surveillance.thresholds import RULES, Rule
 
+_RULE_BY_DATA = f"{Rule.name}, or recent with under three earlier years"
 
-def add_rule_options(parser: ArgumentParser) -> None:
+
+def add_rule_options(parser: ArgumentParser, default: str | None = Rule.name) -> None:
+    """With no `default`, it depends on the data."""
     add = parser.add_argument_group("the epidemic threshold").add_argument
-    add("--rule", choices=RULES, default=Rule.name, help=f"default: {Rule.name}")
+    add("--rule", choices=RULES, default=default, help=f"default: {default or _RULE_BY_DATA}")
     add("--percentile", type=float, metavar="P", help="for quartile (default: 75) and model (default: 97.5)")
     add("--plus-sd", action="store_true", help="for csum: add 1.96 SD")
     add("--constant", type=float, metavar="N", help="for constant: the count above which there is an alert")
@@ -24,22 +27,23 @@ def add_rule_options(parser: ArgumentParser) -> None:
     add("--leave-out", type=int, action="append", metavar="YEAR", help="an epidemic year (repeatable)")
 
 
-def rule_of(options: Namespace) -> Rule:
+def rule_of(options: Namespace, default: str = Rule.name) -> Rule:
     """An option that the rule would ignore is refused."""
+    name = options.rule or default
     belongs = {
         "--percentile": (options.percentile is not None, ["quartile", "model"]),
         "--plus-sd": (options.plus_sd, ["csum"]),
         "--constant": (options.constant is not None, ["constant"]),
         "--rule-model": (options.rule_model, ["model"]),
-        "--leave-out": (options.leave_out, [name for name in RULES if name != "constant"]),
+        "--leave-out": (options.leave_out, [one for one in RULES if one != "constant"]),
     }
     for option, (given, names) in belongs.items():
-        if given and options.rule not in names:
+        if given and name not in names:
             message = _("The rule {rule} does not use {option}. Drop it, or choose --rule {other}.")
-            raise InputError(message.format(rule=options.rule, option=option, other=names[0]))
+            raise InputError(message.format(rule=name, option=option, other=names[0]))
     years, seed = tuple(sorted(set(options.leave_out or ()))), getattr(options, "seed", DEFAULT_SEED)
     model = options.rule_model or Rule.model
-    return Rule(options.rule, options.percentile, options.plus_sd, options.constant, years, model, seed)
+    return Rule(name, options.percentile, options.plus_sd, options.constant, years, model, seed)
 
 
 def add_options(parser: ArgumentParser) -> None:

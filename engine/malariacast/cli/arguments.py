@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from malariacast.cli import alerts, bulletin, commands
+from malariacast.cli import alerts, bulletin, commands, overview
 from malariacast.dataset.indicators import ROLES
 from malariacast.evaluation.searching import DEFAULT_TOLERANCE
 from malariacast.forecasting.runner import DEFAULT_SEED
@@ -98,6 +98,7 @@ def build_parser() -> ArgumentParser:
     for command in (read, fit, forecast, backtest, describe, search):
         command.add_argument("--target", metavar="ROLE", help="a counted indicator to use in place of the cases")
     alerts.add_options(add(alerts.alerts, reading, running))
+    overview.add_options(add(overview.overview, reading, running))
     bulletin.add_options(add(bulletin.bulletin, reading, running))
     add(commands.warm)
     return parser

@@ -101,6 +101,13 @@ def _assembly(given: Namespace, project: Data | None) -> Assembly:
 
 def request_of(given: Namespace, rule: Rule | None = None) -> Request:
     """Says how the data were read, and what may mislead in them. With a rule, that includes hidden alerts."""
+    request = read_request(given)
+    say_warnings(request, rule)
+    return request
+
+
+def read_request(given: Namespace) -> Request:
+    """Says how the data were read."""
     project = project_data(given)
     assembly = _assembly(given, project)
     dataset = assembly.dataset
@@ -120,9 +127,13 @@ def request_of(given: Namespace, rule: Rule | None = None) -> Request:
         scheduler=getattr(given, "scheduler", None),
     )
     indicator = dataset.counted(getattr(given, "target", None) or CASES).key
-    request = Request(
+    return Request(
         Analysis(dataset, execution, indicator=indicator), dataset.chosen(given.district, given.within), project
     )
+
+
+def say_warnings(request: Request, rule: Rule | None) -> None:
+    dataset = request.analysis.dataset
     for finding in request.analysis.warnings(request.places, rule):
         text = warning_text(finding, request.panel)
         if isinstance(finding, Incomplete):
@@ -130,4 +141,3 @@ def request_of(given: Namespace, rule: Rule | None = None) -> Request:
                 period=dataset.calendar.label(dataset.end - 1)
             )
         say(text)
-    return request

@@ -88,6 +88,11 @@ class Dataset:
         """The working level's places that make it up; or else the place itself, if it is at or below that level."""
         return self.places.at(self.working_level, within=place) or [place]
 
+    def watched(self, place: Place) -> list[Place]:
+        """The places whose alerts concern it: those of the working level under it, or else its children, if any."""
+        covered = self.covered(place)
+        return self.places.children(place) if covered == [place] else covered
+
     def made_up_by(self, places: Sequence[Place]) -> dict[Place, list[Place]]:
         """From the top down, each place above the working level all of whose places are among these; with those."""
         given = {place.id for place in places}

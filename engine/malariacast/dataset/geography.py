@@ -55,6 +55,24 @@ class Map:
         return {name: shape.simplify(max(east - west, north - south) / _PIXELS) for name, shape in shapes.items()}
 
     @cached_property
+    def _unions(self) -> dict[tuple[str, ...], Any]:
+        return {}
+
+    def together(self, names: tuple[str, ...]) -> Any:
+        """For drawing: several areas as one, without the gaps that simplified borders leave between them."""
+        import shapely
+
+        shapes = [self.simplified[name] for name in names]
+        if len(shapes) == 1:
+            return shapes[0]
+        if names not in self._unions:
+            west, south, east, north = shapely.total_bounds(list(self.simplified.values()))
+            gap = 2 * max(east - west, north - south) / _PIXELS
+            widened = shapely.union_all(shapely.buffer(shapes, gap, join_style="mitre"))
+            self._unions[names] = widened.buffer(-gap, join_style="mitre")
+        return self._unions[names]
+
+    @cached_property
     def _touching(self) -> set[tuple[str, str]]:
         import shapely
 

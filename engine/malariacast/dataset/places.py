@@ -16,6 +16,8 @@ from malariacast.language import _, listed
 
 ALL = "/"
 """The id of the top, where the file names no single one."""
+UNNAMED = "All"
+"""The name of that top, and of the one place of a file that names none."""
 PATH_MARK = " › "
 
 

@@ -51,6 +51,15 @@ class Standing:
         )
         return rows.loc[keys.sort_values(list(keys.columns)).index]
 
+    def with_status(self, places: list[Place], status: str | None) -> list[Place]:
+        """Ranked. With no status, all of them."""
+        rows = self.ranked(places)
+        return [
+            self.dataset.places[one]
+            for one, its in zip(rows.index, rows["status"], strict=True)
+            if status in (None, its)
+        ]
+
     def drivers(self, place: Place, places: list[Place]) -> pd.DataFrame:
         """Those of `places` that moved as `place` did since last year, like for like, the largest first."""
         sign = np.sign(self.table.at[place.id, "difference"])

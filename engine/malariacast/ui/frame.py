@@ -17,6 +17,11 @@ _STYLE = """
 }
 .st-key-notices { bottom: auto; top: 4rem; }
 div:has(> .st-key-progress), div:has(> .st-key-notices) { position: absolute; }
+.st-key-key-figures { column-gap: 1.6rem; }
+.st-key-key-figures [data-testid="stMetricValue"] { font-size: 1.45rem; line-height: 1.2; padding: 0; }
+.st-key-key-figures [data-testid="stCaptionContainer"] p { font-size: 0.78rem; }
+div:has(> .st-key-way-up) { position: absolute; }
+.st-key-way-up { position: fixed; top: 0.6rem; right: 10.5rem; width: auto; z-index: 999990; }
 .stElementContainer:has(> .stHtml) { display: none; }
 a:focus-visible { outline: 2px solid #0072B2; outline-offset: -2px; }
 [data-testid="stExpandSidebarButton"] { width: auto; padding-right: 0.5rem; }

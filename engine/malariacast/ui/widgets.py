@@ -120,11 +120,12 @@ def number_columns(rows: pd.DataFrame) -> dict[str, Any]:
     return {str(name): st.column_config.NumberColumn(format="localized") for name in short}
 
 
-def table(rows: pd.DataFrame, *name: str) -> None:
-    """With its download; `name` is the file's."""
+def table(rows: pd.DataFrame, *name: str, most_shown: int | None = None) -> None:
+    """With its download, which has every row; `name` is the file's."""
+    shown = rows[:most_shown]
     # The usual height would cut a year off after October.
-    height: Literal["content", "auto"] = "content" if len(rows) <= 12 else "auto"
-    st.dataframe(rows, height=height, hide_index=True, column_config=number_columns(rows), placeholder="")
+    height: Literal["content", "auto"] = "content" if len(shown) <= 12 else "auto"
+    st.dataframe(shown, height=height, hide_index=True, column_config=number_columns(rows), placeholder="")
     download(_("Download this table"), lambda: rows, *name)
 
 

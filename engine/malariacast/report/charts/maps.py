@@ -1,23 +1,28 @@
 """Maps drawn as filled lines on plain axes, because Plotly's own maps fetch a base map from the internet."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import plotly.graph_objects as go
 
 from malariacast.arrays import Floats
 from malariacast.dataset.geography import Map
+from malariacast.dataset.matching import Matches
+from malariacast.dataset.places import Place, Tree
 from malariacast.language import _
 from malariacast.report.charts import style
 from malariacast.report.text.sentences import number
-from malariacast.report.text.surveillance import status_titles
-from malariacast.surveillance.situation import ALERT, CALM, NO_REPORT, NO_THRESHOLD
+from malariacast.report.text.standing import status_titles
+from malariacast.sources.assembly import Assembly
+from malariacast.surveillance.doubts import DOUBTFUL
+from malariacast.surveillance.standing import ALERT, LOW, NO_REPORT, NO_THRESHOLD, USUAL, Standing
 
 # Each is darker than the one before, for grey print.
 _SHADES = ("#fef0d9", "#fdcc8a", "#fc8d59", "#d7301f", "#7f0000")
+_PALE_RED, _PALE_BLUE, _PALE_YELLOW = "#f6c9a8", "#dcebf5", "#f7f0a8"
 
 
 class Outline(NamedTuple):
@@ -31,6 +36,8 @@ class Outlines:
     areas: dict[str, Outline]
     stretch: float
     """How much longer a unit of y is drawn than a unit of x."""
+    joined: dict[str, str] = field(default_factory=dict)
+    """By its label, the area of each place. Several may share one."""
 
 
 class Shade(NamedTuple):
@@ -38,13 +45,14 @@ class Shade(NamedTuple):
     colour: str
     districts: list[str]
     hatch: str = ""
+    weight: int = 0
+    """An area that places share takes their heaviest shade."""
 
 
-def outlines(areas: Map, without: Collection[str] = ()) -> Outlines:
+def outlines(shapes: Mapping[str, Any], joined: Mapping[str, str] | None = None) -> Outlines:
     import shapely
     from shapely.geometry.polygon import orient
 
-    shapes = {name: shape for name, shape in areas.simplified.items() if name not in without}
     if not shapes:
         return Outlines({}, 1.0)
     _west, south, _east, north = shapely.total_bounds(list(shapes.values()))
@@ -56,15 +64,47 @@ def outlines(areas: Map, without: Collection[str] = ()) -> Outlines:
         point = simple.representative_point()
         drawn[name] = Outline(np.vstack(rings), (point.x, point.y))
     in_degrees = max(abs(south), abs(north)) < 90
-    return Outlines(drawn, float(1 / np.cos(np.radians((south + north) / 2))) if in_degrees else 1.0)
+    stretch = float(1 / np.cos(np.radians((south + north) / 2))) if in_degrees else 1.0
+    return Outlines(drawn, stretch, dict(joined or {}))
 
 
-def status_shades(statuses: Mapping[str, str]) -> list[Shade]:
-    looks = {ALERT: (style.RED, ""), CALM: ("#dcebf5", ""), NO_REPORT: ("white", "x"), NO_THRESHOLD: ("white", ".")}
-    return [
-        Shade(status_titles()[status], colour, [name for name, its in statuses.items() if its == status], hatch)
-        for status, (colour, hatch) in looks.items()
-    ]
+def outlines_of(areas: Map, matches: Matches, tree: Tree, places: Sequence[Place]) -> Outlines:
+    """Of places at the map's level or above it: a region is drawn as its districts together.
+
+    Where these are all the matched places, the areas that have no place are drawn too. `joined` is empty if the map
+    has none of them.
+    """
+    shapes = {}
+    joined = {}
+    used: set[str] = set()
+    for place in places:
+        own = {matches.joined[one.id] for one in tree.family(place) if one.id in matches.joined}
+        used |= own
+        if names := tuple(sorted(own & areas.simplified.keys())):
+            joined[place.label] = "\n".join(names)
+            shapes[joined[place.label]] = areas.together(names)
+    if used >= set(matches.joined.values()):
+        shapes |= {name: shape for name, shape in areas.simplified.items() if name not in used}
+    return outlines(shapes, joined)
+
+
+def status_shades(standing: Standing, places: Sequence[Place]) -> list[Shade]:
+    titles = status_titles(standing)
+    rows = standing.table.loc[[place.id for place in places]]
+    kinds = rows["status"].mask((rows["status"] == ALERT) & (rows["verdict"] == DOUBTFUL), DOUBTFUL)
+    looks = {
+        ALERT: (titles[ALERT], style.RED, ""),
+        DOUBTFUL: (_("{status}, doubtful").format(status=titles[ALERT]), _PALE_RED, "|"),
+        LOW: (titles[LOW], _PALE_YELLOW, "-"),
+        NO_REPORT: (titles[NO_REPORT], "white", "x"),
+        USUAL: (titles[USUAL], _PALE_BLUE, ""),
+        NO_THRESHOLD: (titles[NO_THRESHOLD], "white", "."),
+    }
+    shades = []
+    for position, (kind, (title, colour, hatch)) in enumerate(looks.items()):
+        names = [place.label for place, its in zip(places, kinds, strict=True) if its == kind]
+        shades.append(Shade(title, colour, names, hatch, weight=-position))
+    return shades
 
 
 def value_shades(values: Mapping[str, float], edges: Sequence[float] | None = None) -> list[Shade]:
@@ -79,25 +119,42 @@ def value_shades(values: Mapping[str, float], edges: Sequence[float] | None = No
             text = _("{low} or more") if high == np.inf else _("{low} to under {high}")
             title = text.format(low=number(low, 6), high=number(min(high, 1e18), 6))
             colour = _SHADES[round(index * 4 / max(len(edges), 1))]
-            shades.append(Shade(title, colour, [name for name, value in known.items() if low <= value < high]))
+            names = [name for name, value in known.items() if low <= value < high]
+            shades.append(Shade(title, colour, names, weight=index + 1))
     return [*shades, Shade(_("Not known"), "white", [name for name in values if name not in known], "x")]
+
+
+def shaded_areas(drawn: Outlines, shades: Sequence[Shade]) -> list[tuple[Shade, list[Outline]]]:
+    """Each area once, so that none is drawn over."""
+    shade_of: dict[str, Shade] = {}
+    for shade in sorted(shades, key=lambda shade: shade.weight):
+        shade_of |= {drawn.joined[name]: shade for name in shade.districts if name in drawn.joined}
+    spare = [outline for area, outline in drawn.areas.items() if area not in shade_of]
+    layers = [(shade, [drawn.areas[area] for area, its in shade_of.items() if its is shade]) for shade in shades]
+    return [*layers, (Shade(_("No place matched"), "white", [], "/"), spare)]
+
+
+def names_in_areas(drawn: Outlines, shades: Sequence[Shade]) -> dict[str, list[str]]:
+    """By area, its places. The one that gives it its shade is first."""
+    names: dict[str, list[str]] = {}
+    for shade in sorted(shades, key=lambda shade: -shade.weight):
+        for name in shade.districts:
+            if name in drawn.joined:
+                names.setdefault(drawn.joined[name], []).append(name)
+    return names
 
 
 def map_chart(
     drawn: Outlines,
-    joined: Mapping[str, str],
     shades: Sequence[Shade],
     title: str,
     details: Mapping[str, str],
-    labelled: Sequence[str] = (),
+    labelled: Collection[str] = (),
+    height: int = 560,
 ) -> go.Figure:
-    """`joined` maps districts to areas. A point in each area shows its `details`."""
-    figure = style.chart(title, "", "", 560)
-    placed = {name: drawn.areas[area] for name, area in joined.items() if area in drawn.areas}
-    taken = set(joined.values())
-    spare = [outline for area, outline in drawn.areas.items() if area not in taken]
-    layers = [(Shade(_("No place matched"), "white", [], "/"), spare)]
-    layers += [(shade, [placed[name] for name in shade.districts if name in placed]) for shade in shades]
+    """A point in each area shows its places' `details`."""
+    figure = style.chart(title, "", "", height)
+    layers = shaded_areas(drawn, shades)
     for shade, members in layers:
         if members:
             x, y = np.vstack([member.points for member in members]).T
@@ -113,15 +170,17 @@ def map_chart(
                 line={"color": "#555555", "width": 0.7, "simplify": False},
                 hoverinfo="skip",
             )
-    named = set(labelled)
+    names = names_in_areas(drawn, shades)
     figure.add_scatter(
-        x=[outline.inside[0] for outline in placed.values()],
-        y=[outline.inside[1] for outline in placed.values()],
-        text=[style.plain(name) if name in named else "" for name in placed],
-        hovertext=[style.plain(f"{name}: {details.get(name, '')}") for name in placed],
+        x=[drawn.areas[area].inside[0] for area in names],
+        y=[drawn.areas[area].inside[1] for area in names],
+        text=["<br>".join(style.plain(name) for name in own if name in labelled) for own in names.values()],
+        hovertext=[
+            "<br>".join(style.plain(f"{name}: {details.get(name, '')}") for name in own) for own in names.values()
+        ],
         hoverinfo="text",
         hoverlabel={"bgcolor": "white"},
-        customdata=[[name] for name in placed],
+        customdata=[own[:1] for own in names.values()],
         mode="markers+text",
         marker={"size": 14, "opacity": 0},
         unselected={"textfont": {"color": style.INK}},
@@ -130,5 +189,23 @@ def map_chart(
     )
     figure.update_xaxes(visible=False)
     figure.update_yaxes(visible=False, rangemode="normal", scaleanchor="x", scaleratio=drawn.stretch)
-    legend = {"orientation": "v", "yref": "paper", "y": 1, "yanchor": "top", "itemclick": False}
+    legend = {"itemclick": False, "font": {"size": 11}}
     return figure.update_layout(hovermode="closest", hoverdistance=60, showlegend=True, legend=legend)
+
+
+def mark_alerts(figure: go.Figure, assembly: Assembly, standing: Standing, places: Sequence[Place]) -> None:
+    """On a map of regions, a mark for each of their districts that has an alert."""
+    rows = standing.table.loc[[place.id for place in places]]
+    alerts = [place for place, status in zip(places, rows["status"], strict=True) if status == ALERT]
+    if assembly.map is None or not alerts:
+        return
+    tree = standing.dataset.places
+    drawn = outlines_of(assembly.map, assembly.matches["map"], tree, alerts)
+    name = _("{status}: {place}").format(status=status_titles(standing)[ALERT], place=tree.level_of(places).name)
+    for is_doubtful, title in ((False, name), (True, _("{status}, doubtful").format(status=name))):
+        marked = [one for one in alerts if (rows.at[one.id, "verdict"] == DOUBTFUL) == is_doubtful]
+        if points := [drawn.areas[drawn.joined[one.label]].inside for one in marked if one.label in drawn.joined]:
+            x, y = zip(*points, strict=True)
+            marker = {"symbol": "triangle-up", "size": 11, "color": "white" if is_doubtful else style.INK}
+            marker["line"] = {"color": style.INK, "width": 1}
+            figure.add_scatter(x=x, y=y, name=style.plain(title), mode="markers", marker=marker, hoverinfo="skip")

@@ -26,7 +26,12 @@ def why_no_threshold(rule: Rule) -> str:
     if rule.name == "model":
         text = _("This rule needs {years} years of data and a usable forecast. A fixed count needs neither.")
         return text.format(years=FEWEST_YEARS_TO_FIT)
-    text = _("This rule needs the same period in {fewest} of the last {years} years. A fixed count needs no history.")
+    if rule.name == "recent":
+        return _("This rule needs a few earlier periods with counts. A fixed count needs no history.")
+    text = _(
+        "This rule needs the same period in {fewest} of the last {years} years. "
+        "The rule 'Rising fast' needs only a few periods, and a fixed count none."
+    )
     return text.format(fewest=FEWEST_YEARS, years=YEARS)
 
 

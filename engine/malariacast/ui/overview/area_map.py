@@ -1,5 +1,7 @@
 """The Overview page's map."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 import streamlit as st
@@ -8,76 +10,117 @@ from malariacast.dataset.geography import map_notes
 from malariacast.language import _, listed
 from malariacast.report.charts import maps as map_charts
 from malariacast.report.text import sentences
-from malariacast.report.text.surveillance import status_titles
-from malariacast.surveillance.thresholds import Rule
+from malariacast.report.text import standing as standing_text
+from malariacast.surveillance.standing import ALERT
 from malariacast.ui import picker, start, widgets
-from malariacast.ui.start import Page
+from malariacast.ui.overview.view import View
 
-_MOST_LABELLED = 12
+_MOST_LABELLED = 35
+"""On a more crowded map only this many alerts are named."""
+_CHANCE_CLASSES = (10, 25, 50, 75)
+_ERROR_CLASSES = (10, 20, 35, 50)
 
 
-def _layer(
-    layer: str, page: Page, rule: Rule, model: str, now: pd.DataFrame
-) -> tuple[str, list[map_charts.Shade], dict[str, str]]:
-    """Its title, its shades and what each district shows under the pointer."""
-    panel = page.analysis.panel(page.company)
-    rows = now.set_index("district")
-    calendar = panel.calendar
-    fields = {"now": calendar.name(panel.end), "next": calendar.name(panel.end + 1), "rule": rule.title}
-    if layer == "status":
-        details = {str(name): status_titles()[status] for name, status in rows["status"].items()}
-        shades = map_charts.status_shades(dict(zip(now["district"], now["status"], strict=True)))
-        return _("Alerts in {now} ({rule})").format(**fields), shades, details
+def outlines(view: View) -> map_charts.Outlines | None:
+    """Of the place's children, if the map has them."""
+    areas = view.assembly.map
+    if areas is None or not view.children:
+        return None
+    drawn = map_charts.outlines_of(areas, view.assembly.matches["map"], view.tree, view.children)
+    return drawn if drawn.joined else None
+
+
+def _values(layer: str, view: View) -> Mapping[str, float]:
     if layer == "error":
-        values = {name: 100 * share for name, share in page.analysis.forecast_errors(page.company, model).items()}
-    else:
-        values = dict(zip(now["district"], now[layer] * (100 if layer == "chance1" else 1), strict=True))
+        errors = view.analysis.forecast_errors(view.forecast_places, view.model)
+        return {name: 100 * share for name, share in errors.items()}
+    if layer in ("expected", "chance1"):
+        coming = view.analysis.outlook(view.forecast_places, view.standing.rule, view.model, view.horizon)
+        values = coming.get(layer, pd.Series(np.nan, coming.index))
+        return dict(zip(coming["district"], values * (100 if layer == "chance1" else 1), strict=True))
+    factor = 100 if layer == "positivity" else 1
+    return {child.label: factor * view.standing.table.at[child.id, layer] for child in view.children}
+
+
+def _layer(layer: str, view: View) -> tuple[str, list[map_charts.Shade], dict[str, str]]:
+    """Its title, its shades and what each place shows under the pointer."""
+    standing = view.standing
+    calendar, end = standing.dataset.calendar, standing.dataset.end
+    fields = {"now": calendar.name(end), "next": calendar.name(end + 1), "rule": standing.rule.title}
+    if layer == "status":
+        titles = standing_text.status_titles(standing)
+        details = {child.label: titles[standing.table.at[child.id, "status"]] for child in view.children}
+        return (
+            _("Alerts in {now} ({rule})").format(**fields),
+            map_charts.status_shades(standing, view.children),
+            details,
+        )
+    values = {child.label: np.nan for child in view.children} | dict(_values(layer, view))
     title, edges = {
-        "incidence": (_("Cases per 1,000 people in {now}"), None),
+        "incidence": (_("Cases a year per 1,000 people, in {now}"), None),
         "cases": (_("Cases reported in {now}"), None),
+        "positivity": (_("Test positivity (%) in {now}"), None),
         "expected": (_("Cases expected in {next}"), None),
-        "chance1": (_("Chance (%) of passing the threshold in {next} ({rule})"), [10, 25, 50, 75]),
-        "error": (_("Error of past forecasts {ahead} ahead, as % of the cases reported"), [10, 20, 35, 50]),
+        "chance1": (_("Chance (%) of an alert in {next}"), _CHANCE_CLASSES),
+        "error": (_("Error (%) of past forecasts {ahead} ahead"), _ERROR_CLASSES),
     }[layer]
-    decimals = 2 if layer == "incidence" else 0
+    decimals = 1 if layer == "incidence" else 0
     details = {
         name: _("Not known") if np.isnan(value) else sentences.number(value, decimals) for name, value in values.items()
     }
     return title.format(ahead=calendar.count(1), **fields), map_charts.value_shades(values, edges), details
 
 
-def show(page: Page, rule: Rule, model: str, now: pd.DataFrame, named: str) -> None:
-    """On a crowded map only one place is `named`."""
-    areas = page.data.assembly.map
+def _layers(view: View) -> dict[str, str]:
+    rows = view.standing.table.loc[[child.id for child in view.children]]
+    figures = {"cases": _("Cases"), "incidence": _("Incidence"), "positivity": _("Test positivity")}
+    layers = {"status": _("Alerts")} | {key: title for key, title in figures.items() if rows[key].notna().any()}
+    if view.forecast_places != [view.place]:
+        layers |= {"expected": _("Forecast"), "chance1": _("Chance of passing"), "error": _("Forecast error")}
+    return layers
+
+
+def show(view: View, drawn: map_charts.Outlines, height: int) -> None:
+    picture = st.container()
+    layer = widgets.choice(st.selectbox, _("Map of"), "map-layer", _layers(view), width=220)
+    title, shades, details = _layer(layer, view)
+    ids = {child.label: child.id for child in view.children}
+    labelled = list(ids)
+    if len(ids) > _MOST_LABELLED:
+        ranked = view.standing.ranked(view.children)
+        labelled = [view.tree[one].label for one in ranked.index[ranked["status"] == ALERT][:_MOST_LABELLED]]
+    figure = map_charts.map_chart(drawn, shades, title, details, labelled, height)
+    if layer == "status" and view.watched != view.children:
+        map_charts.mark_alerts(figure, view.assembly, view.standing, view.watched)
+    with picture:
+        widgets.chart(
+            figure,
+            "map",
+            view.place.label,
+            layer,
+            on_click=lambda name: picker.open_place(ids.get(name, view.place.id)),
+        )
+
+
+def notes(view: View) -> None:
+    """On what the map lacks."""
+    areas = view.assembly.map
     if areas is None:
-        if len(page.company) > 1:
+        if view.place.parent is None and len(view.children) > 1:
             st.caption(_("To see this on a map, add the places' boundaries on the Data page."))
         return
-    matches = page.data.assembly.matches["map"]
-    joined = {place.label: matches.joined[place.id] for place in page.company if place.id in matches.joined}
-    if not joined:
+    if view.place.parent:
+        return
+    matches = view.assembly.matches["map"]
+    if not matches.joined:
         st.caption(_("The map has none of these places. Replace it, or match the names, on the Data page."))
         return
-    layers = {
-        "status": _("Alerts"),
-        **({"incidence": _("Incidence")} if now["incidence"].notna().any() else {"cases": _("Cases")}),
-        "expected": _("Forecast"),
-        **({"chance1": _("Chance of passing")} if "chance1" in now else {}),
-        "error": _("Forecast error"),
-    }
-    layer = widgets.choice(st.radio, _("Map of"), "map-layer", layers, horizontal=True)
-    title, shades, details = _layer(layer, page, rule, model, now)
-    ids = {place.label: place.id for place in page.company}
-    labelled = list(ids) if len(ids) <= _MOST_LABELLED else [named]
-    elsewhere = set(matches.joined.values()) - set(joined.values())
-    drawn = map_charts.outlines(areas, without=elsewhere)
-    figure = map_charts.map_chart(drawn, joined, shades, title, details, labelled)
-    widgets.chart(figure, "map", layer, on_click=lambda name: picker.open_place(ids.get(name, page.place.id)))
-    notes = map_notes(matches)
-    if spare := [name for name in areas.areas if name not in matches.joined.values()]:
-        notes.append(_("Areas with no place: {names}.").format(names=listed(spare, 20)))
-    if len(matches.joined) > len(set(matches.joined.values())):
-        notes.append(_("Some places share an area, which can show only one of them."))
-    widgets.remarks(notes)
+    said = map_notes(matches)
+    matched = set(matches.joined.values())
+    if spare := [name for name in areas.areas if name not in matched]:
+        said.append(_("Areas with no place: {names}.").format(names=listed(spare, 20)))
+    if len(matches.joined) > len(matched):
+        said.append(_("Some places share an area. It takes the colour of the one that most needs attention."))
+    widgets.remarks(said)
     if matches.unmatched:
         start.go_to("data", _("Match the names on the Data page"))

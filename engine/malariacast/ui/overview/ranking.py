@@ -1,100 +1,98 @@
-"""The Overview page's ranked table and its backtest of warnings."""
+"""The Overview page's table of a place's children, ranked."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
-from malariacast.evaluation import plans
+from malariacast.dataset.places import Place
 from malariacast.language import _
 from malariacast.report.charts import style
-from malariacast.report.tables import surveillance as surveillance_tables
-from malariacast.report.text import surveillance as surveillance_text
-from malariacast.surveillance import track_record
-from malariacast.surveillance.situation import ALERT, NO_REPORT
-from malariacast.surveillance.thresholds import Rule
+from malariacast.report.tables import standing as standing_tables
+from malariacast.report.text import standing as standing_text
+from malariacast.surveillance.doubts import DOUBTFUL
+from malariacast.surveillance.standing import ALERT, LOW
 from malariacast.ui import picker, widgets
-from malariacast.ui.start import Page
+from malariacast.ui.overview.view import View
 
-_STEPS_TESTED = 3
+_ROW_HEIGHT = 30
+_HEADING_HEIGHT = 38
+_MARKS = {ALERT: "▲ ", LOW: "▼ "}
 
 
-def ranked_table(page: Page, rule: Rule, now: pd.DataFrame) -> None:
-    """A click on any cell opens its place."""
-    panel = page.analysis.panel(page.company)
-    calendar = panel.calendar
-    names = list(now["district"])
-    ids = {place.label: place.id for place in page.company}
-    rows = surveillance_tables.situation_rows(now, panel)
-    shown, trend, titles = rows.copy(), _("Last year"), surveillance_text.status_titles()
-    recent = (panel[name].cases[-calendar.per_year :] for name in names)
-    lines: Any = [values[~np.isnan(values)].tolist() for values in recent]
-    shown.insert(2, trend, lines)
-    marks = {titles[ALERT]: "▲ " + titles[ALERT], titles[NO_REPORT]: "? " + titles[NO_REPORT]}
-    shown[_("Status")] = shown[_("Status")].replace(marks)
-    columns: dict[str, Any] = widgets.number_columns(rows)
-    columns[panel.level.title] = st.column_config.TextColumn(pinned=True)
-    columns[trend] = st.column_config.LineChartColumn(width=80, color=style.BLUE)
-    for step, heading in enumerate(surveillance_tables.chance_headings(now, panel).values(), 1):
-        columns[heading] = st.column_config.ProgressColumn(
-            _("Chance {period}").format(period=calendar.label(panel.end + step)),
-            width=120,
-            help=heading,
-            format="%d%%",
-            min_value=0,
-            max_value=100,
-            color=style.RED,
+def _status(view: View, place: Place) -> str:
+    row = view.standing.table.loc[place.id]
+    title = standing_text.status_titles(view.standing)[row["status"]]
+    if row["verdict"] == DOUBTFUL:
+        title = _("{status}, doubtful").format(status=title) if row["status"] == ALERT else title
+    elif row["alert_if_complete"]:
+        title = _("Alert if complete")
+    elif row["just_ended"] and row["status"] != LOW:
+        title = _("Alert has ended")
+    return _MARKS.get(row["status"], "") + title
+
+
+def _columns(view: View, ranked: pd.DataFrame, chances: Mapping[str, float]) -> dict[str, tuple[Any, Any]]:
+    """By key: the values, and how to show them. The widths add up to what half a laptop's screen holds."""
+    places = [view.tree[one] for one in ranked.index]
+    dataset = view.analysis.dataset
+    config = st.column_config
+    cases = widgets.number_columns(pd.DataFrame({"cases": [1]}))["cases"]
+    columns: dict[str, tuple[Any, Any]] = {
+        "name": ([place.label for place in places], config.TextColumn(view.tree.level_of(places).title, width=140)),
+        "status": ([_status(view, place) for place in places], config.TextColumn(_("Status"), width=125)),
+        "cases": (ranked["cases"].round().astype("Int64").array, {**cases, "label": _("Cases"), "width": 70}),
+    }
+    if ranked["like_for_like"].notna().any():
+        about = _("Against the same period last year, like for like.")
+        change = config.NumberColumn(_("Change"), width=70, format="%+d%%", help=about)
+        columns["change"] = ((100 * ranked["like_for_like"]).round().array, change)
+    coming = np.array([chances.get(place.label, np.nan) for place in places])
+    if not np.isnan(coming).all():
+        about = _("The chance of passing the threshold in {period}.").format(
+            period=dataset.calendar.name(dataset.end + 1)
         )
-    # A selection is a row number, so it must not outlive the order of the rows.
-    key = f"ranked-{hash(tuple(names))}"
+        bar = config.ProgressColumn(
+            _("Chance next"), width=105, help=about, format="%d%%", min_value=0, max_value=100, color=style.RED
+        )
+        # A simulation cannot show that anything is certain.
+        columns["chance"] = ((100 * coming.clip(0.01, 0.99)).round(), bar)
+    return columns
 
-    def selected() -> list[str]:
-        cells = st.session_state.get(key, {}).get("selection", {}).get("cells", ())
-        return [ids[names[row]] for row, _column in cells]
+
+def show(view: View, chances: Mapping[str, float], height: int, is_final: bool = True) -> None:
+    """A click on any cell opens its place. Until the chances are known, the table is shown without them."""
+    ranked = view.standing.ranked(view.children)
+    columns = _columns(view, ranked, chances)
+    ids = list(ranked.index)
+    # A selection is a row number, so it must not outlive the order of the rows.
+    key = f"ranked-{hash(tuple(ids))}-{is_final}"
 
     def open_selected() -> None:
-        for place_id in selected():
-            picker.open_place(place_id)
+        for row, _column in st.session_state[key]["selection"]["cells"]:
+            picker.open_place(ids[row])
 
-    # Once the place is chosen elsewhere, a click on the cell that is still marked would do nothing.
-    if selected() not in ([], [page.place.id]):
-        st.session_state[key] = {"selection": {"cells": []}}
     st.dataframe(
-        shown,
+        pd.DataFrame({name: values for name, (values, _config) in columns.items()}),
+        height=min(height, _HEADING_HEIGHT + _ROW_HEIGHT * len(ids)),
+        row_height=_ROW_HEIGHT,
         hide_index=True,
-        column_config=columns,
+        column_config={name: config for name, (_values, config) in columns.items()},
         placeholder="",
         key=key,
         on_select=open_selected,
         selection_mode="single-cell",
     )
-    chance = _("Each chance is that of passing the threshold in that period.") if "chance1" in now else ""
-    st.caption(_("Click a place to see its chart. The usual range is the middle half of earlier years.") + " " + chance)
-    widgets.download(_("Download this table"), lambda: rows, "alerts", rule.name)
 
 
-def warnings_tested(page: Page, rule: Rule, model: str, horizon: int) -> None:
-    series = page.series
-    calendar = series.calendar
-    # The model rule costs a fit for each count.
-    first = max(series.start, series.end - calendar.per_year + 1) if rule.name == "model" else series.start
-    rates = page.analysis.firing_rates(page.company, rule, first)
-    text = _("How often each rule fired since {first}. One that fires often will mark ordinary periods too.")
-    st.markdown(widgets.plain(text.format(first=calendar.name(first))))
-    widgets.table(surveillance_tables.firing_rows(rates), "rules")
-
-    steps = min(horizon, _STEPS_TESTED)
-    if len(series) <= steps:
-        st.markdown(_("The series is too short to test advance warnings."))
-        return
-    plan = plans.for_warnings(calendar, len(page.company))
-    scores = track_record.warning_scores(page.analysis.warning_record(page.company, rule, model, steps, plan))
-    st.markdown(widgets.plain(surveillance_text.warning_record(scores, calendar)))
-    if not scores.empty:
-        widgets.table(surveillance_tables.warning_rows(scores, calendar), "warnings", rule.name)
-        text = _(
-            "From up to {origins} past starting points, about a month apart. A warning is a chance of 50% or more. "
-            "The Brier score is the mean squared error of the chances: lower is better."
+def footnote(view: View) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(_("Click a place to open it."))
+        widgets.download(
+            _("Download this table"),
+            lambda: standing_tables.ranked_rows(view.standing, view.children),
+            "overview",
+            view.place.label,
         )
-        st.caption(text.format(origins=plan.origins))

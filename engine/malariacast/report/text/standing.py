@@ -1,0 +1,368 @@
+"""Where a place stands, and whether to believe it, in plain words. The Overview and the bulletin both use these."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from babel.numbers import format_percent
+
+from malariacast.dataset.indicators import role_titles
+from malariacast.dataset.places import UNNAMED, Place
+from malariacast.language import _, current_language, join, listed
+from malariacast.report.text.sentences import cases, number, percent, rounded
+from malariacast.surveillance.doubts import DOUBTFUL, SUPPORTED, UNCHECKED, Reason
+from malariacast.surveillance.standing import ALERT, LOW, NO_REPORT, NO_THRESHOLD, USUAL, Standing
+
+_MOST_NAMED = 3
+_LEAST_CHANGE = 0.005
+"""A smaller one would be shown as 0%."""
+
+
+class KeyFigure(NamedTuple):
+    label: str
+    value: str
+    detail: str = ""
+
+
+def status_titles(standing: Standing) -> dict[str, str]:
+    return {
+        # That rule fires as each season starts, so it is not called an alert.
+        ALERT: _("Rising fast") if standing.rule.name == "recent" else _("Alert"),
+        LOW: _("Far below usual"),
+        NO_REPORT: _("No report"),
+        USUAL: _("No alert"),
+        NO_THRESHOLD: _("No threshold"),
+    }
+
+
+def verdict_titles() -> dict[str, str]:
+    return {SUPPORTED: _("Supported"), DOUBTFUL: _("Doubtful"), UNCHECKED: _("Unchecked"), "": ""}
+
+
+def signed_percent(share: float) -> str:
+    if np.isnan(share):
+        return ""
+    sign = "" if abs(share) < _LEAST_CHANGE else "+" if share > 0 else "−"
+    return sign + percent(abs(share))
+
+
+def signed_number(value: float) -> str:
+    return ("+" if value > 0 else "−" if value < 0 else "") + number(abs(value))
+
+
+def _row(standing: Standing, place: Place) -> Any:
+    return standing.table.loc[place.id]
+
+
+def _period(standing: Standing, years_back: int = 0) -> str:
+    calendar = standing.dataset.calendar
+    return calendar.name(
+        calendar.years_before(standing.dataset.end, years_back) if years_back else standing.dataset.end
+    )
+
+
+def _units(standing: Standing, place: Place) -> str:
+    """What the lowest places under it are called."""
+    tree = standing.dataset.places
+    return tree.level_of(tree.at(None, within=place)).plural
+
+
+def _labels(standing: Standing, ids: Sequence[str]) -> list[str]:
+    return [standing.dataset.places[one].label for one in ids]
+
+
+def own_standing(standing: Standing, place: Place) -> str:
+    """Its count against its threshold."""
+    row = _row(standing, place)
+    text = {
+        ALERT: _("{district} reported {cases} in {period}, above its threshold of {limit} ({rule})."),
+        USUAL: _("{district} reported {cases} in {period}, not above its threshold of {limit} ({rule})."),
+        LOW: _("{district} reported {cases} in {period}, far below the usual {low} to {high}."),
+        NO_REPORT: _("{district} did not report for {period}."),
+        NO_THRESHOLD: _("{district} reported {cases} in {period}, and has no threshold ({rule})."),
+    }[row.status]
+    if place.name == UNNAMED:
+        text = {
+            ALERT: _("The data show {cases} in {period}, above the threshold of {limit} ({rule})."),
+            USUAL: _("The data show {cases} in {period}, not above the threshold of {limit} ({rule})."),
+            LOW: _("The data show {cases} in {period}, far below the usual {low} to {high}."),
+            NO_REPORT: _("There is no count for {period}."),
+            NO_THRESHOLD: _("The data show {cases} in {period}, and there is no threshold ({rule})."),
+        }[row.status]
+    count, limit, low, high = np.nan_to_num([row.cases, row.threshold, row.usual_low, row.usual_high])
+    return text.format(
+        district=place.label,
+        cases=cases(count),
+        period=_period(standing),
+        limit=number(np.floor(limit)),
+        low=number(low),
+        high=number(high),
+        rule=standing.rule.title,
+    )
+
+
+def headline(standing: Standing, place: Place, places: Sequence[Place]) -> str:
+    """`places` are those watched under it. A doubtful alert is counted, and never named first."""
+    if list(places) in ([], [place]):
+        row = _row(standing, place)
+        doubt = [_("That count is doubtful.")] if row.verdict == DOUBTFUL else []
+        return join(" ", [own_standing(standing, place), *doubt])
+    rows = standing.ranked(list(places))
+    alerts = rows[rows["status"] == ALERT]
+    believed = _labels(standing, list(alerts.index[alerts["verdict"] != DOUBTFUL]))
+    is_unjudged = rows["status"].isin([NO_REPORT, NO_THRESHOLD])
+    if is_unjudged.all():
+        text = _("None of the {total} {places} can be compared with a threshold in {period} ({rule}).")
+    elif alerts.empty and is_unjudged.any():
+        text = _("None of the {total} {places} is known to be above the threshold in {period} ({rule}).")
+    elif alerts.empty:
+        text = _("None of the {total} {places} is above the threshold in {period} ({rule}).")
+    elif not believed:
+        text = _("No alert among the {total} {places} in {period} is borne out by the other figures ({rule}).")
+    elif len(believed) == 1:
+        text = _("1 of {total} {places} is above the threshold in {period} ({rule}): {names}.")
+    else:
+        text = _("{count} of {total} {places} are above the threshold in {period} ({rule}): {names}.")
+    parts = [
+        text.format(
+            count=len(believed),
+            total=number(len(rows)),
+            places=standing.dataset.places.level_of(places).plural,
+            period=_period(standing),
+            rule=standing.rule.title,
+            names=listed(believed, _MOST_NAMED),
+        )
+    ]
+    if doubted := len(alerts) - len(believed):
+        if believed:
+            text = _("1 more alert is doubtful.") if doubted == 1 else _("{count} more alerts are doubtful.")
+        else:
+            text = _("1 alert is doubtful.") if doubted == 1 else _("{count} alerts are doubtful.")
+        parts.append(text.format(count=doubted))
+    if silent := int((rows["status"] == NO_REPORT).sum()):
+        text = _("1 did not report.") if silent == 1 else _("{count} did not report.")
+        parts.append(text.format(count=silent))
+    if low := int((rows["status"] == LOW).sum()):
+        text = _("1 is far below usual.") if low == 1 else _("{count} are far below usual.")
+        parts.append(text.format(count=low))
+    return join(" ", parts)
+
+
+def key_figures(standing: Standing, place: Place) -> list[KeyFigure]:
+    """Only those that the data have."""
+    row = _row(standing, place)
+    has_units = bool(standing.dataset.places.children(place))
+    figures = []
+    if not np.isnan(row.cases):
+        estimate = _("About {count} if all had reported").format(count=number(rounded(np.nan_to_num(row.adjusted))))
+        is_short = rounded(np.nan_to_num(row.adjusted)) > row.cases and row.adjusted > row.cases
+        figures.append(KeyFigure(_("Cases"), number(row.cases), estimate if is_short else _period(standing)))
+    if not np.isnan(row.like_for_like):
+        detail = _("Like for like") if has_units else _("From {cases}").format(cases=cases(row.cases_last_year))
+        label = _("Against {period}").format(period=_period(standing, 1))
+        figures.append(KeyFigure(label, signed_percent(row.like_for_like), detail))
+    elif not np.isnan(row.since_last_period):
+        label = _("Against {period}").format(period=standing.dataset.calendar.name(standing.dataset.end - 1))
+        figures.append(KeyFigure(label, signed_percent(row.since_last_period), _("Like for like") if has_units else ""))
+    if not np.isnan(row.year_to_date_change):
+        detail = _("{change} on last year").format(change=signed_percent(row.year_to_date_change))
+        figures.append(KeyFigure(_("Year to date"), number(row.year_to_date), detail))
+    if not np.isnan(row.reporting_rate):
+        figures.append(KeyFigure(_("Reports in"), _share_received(row.reporting_rate), _reports_of(row)))
+    if not np.isnan(row.positivity):
+        figures.append(KeyFigure(_("Test positivity"), percent(row.positivity), _("Of people tested")))
+    if not np.isnan(row.incidence):
+        value = number(row.incidence, 0 if row.incidence >= 10 else 2)
+        figures.append(KeyFigure(_("Incidence"), value, _("A year, per 1,000 people")))
+    if not np.isnan(row.under_five_share):
+        figures.append(KeyFigure(_("Under five"), percent(row.under_five_share), _("Of the cases")))
+    if not np.isnan(row.deaths):
+        figures.append(KeyFigure(_("Deaths"), number(row.deaths), _fatality(row)))
+    return figures
+
+
+def _share_received(rate: float) -> str:
+    """Rounded down, so that 100% means all."""
+    return percent(np.floor(100 * rate + 1e-9) / 100)
+
+
+def _reports_of(row: Any) -> str:
+    if np.isnan(row.reports + row.expected_reports):
+        return ""
+    return _("{count} of {total}").format(count=number(row.reports), total=number(row.expected_reports))
+
+
+def _fatality(row: Any) -> str:
+    if np.isnan(row.inpatient_fatality):
+        return ""
+    share = format_percent(round(row.inpatient_fatality, 3), locale=current_language(), decimal_quantization=False)
+    return _("{share} of admissions").format(share=share)
+
+
+def _moved(share: float, higher: str, lower: str, same: str, **fields: str) -> str:
+    text = same if abs(share) < _LEAST_CHANGE else higher if share > 0 else lower
+    return text.format(change=percent(abs(share)), **fields)
+
+
+def what_changed(standing: Standing, place: Place, places: Sequence[Place]) -> list[str]:
+    """Since last year, in this period and in the year to date; and which of `places` drive that."""
+    row = _row(standing, place)
+    said = []
+    if not np.isnan(row.change):
+        higher = _("Cases were {change} higher than in {period}.")
+        lower = _("Cases were {change} lower than in {period}.")
+        text = _moved(row.change, higher, lower, _("Cases were as in {period}."), period=_period(standing, 1))
+        if signed_percent(row.like_for_like) not in ("", signed_percent(row.change)):
+            same_units = _("Among the {places} that reported both times, the change was {change}.")
+            text += " " + same_units.format(places=_units(standing, place), change=signed_percent(row.like_for_like))
+        said.append(text)
+    is_first_of_year = standing.dataset.calendar.split(standing.dataset.end)[1] == 1
+    if not (np.isnan(row.year_to_date_change) or is_first_of_year):
+        higher = _("The year to date, with {cases}, is {change} above last year.")
+        lower = _("The year to date, with {cases}, is {change} below last year.")
+        same = _("The year to date, with {cases}, is level with last year.")
+        said.append(_moved(row.year_to_date_change, higher, lower, same, cases=cases(row.year_to_date)))
+    if text := drivers(standing, place, places):
+        said.append(text)
+    return said
+
+
+def drivers(standing: Standing, place: Place, places: Sequence[Place]) -> str:
+    """Empty where there is nothing to divide the change among."""
+    if len(places) < 2:
+        return ""
+    rows = standing.drivers(place, list(places)).head(_MOST_NAMED)
+    if rows.empty:
+        return ""
+    names = []
+    for label, difference, verdict in zip(
+        _labels(standing, list(rows.index)), rows["difference"], rows["verdict"], strict=True
+    ):
+        text = _("{name} ({change}, doubtful)") if verdict == DOUBTFUL else _("{name} ({change})")
+        names.append(text.format(name=label, change=signed_number(difference)))
+    difference = _row(standing, place).difference
+    if difference > 0:
+        text = _("Like for like there were {count} more cases than last year. The largest rises: {names}.")
+    else:
+        text = _("Like for like there were {count} fewer cases than last year. The largest falls: {names}.")
+    return text.format(count=number(abs(difference)), names=listed(names))
+
+
+def completeness(standing: Standing, place: Place) -> str:
+    row = _row(standing, place)
+    if np.isnan(row.reporting_rate):
+        return _("The data do not show how many facilities reported, so it is not known whether the count is complete.")
+    has_own_figures = standing.dataset.with_role("reports") or standing.dataset.with_role("reporting_rate")
+    fields = {
+        "count": number(np.nan_to_num(row.reports)),
+        "total": number(np.nan_to_num(row.expected_reports)),
+        "places": _units(standing, place),
+        "share": _share_received(row.reporting_rate),
+        "period": _period(standing),
+    }
+    if has_own_figures or np.isnan(row.reports):
+        said = [_("{share} of the expected reports for {period} are in.").format(**fields)]
+    else:
+        said = [_("{count} of {total} {places} have a count for {period}.").format(**fields)]
+        tree = standing.dataset.places
+        if tree.level_of(tree.at(None, within=place)).kind != "facility":
+            said.append(_("The data do not show whether all their facilities reported."))
+    if row.adjusted > np.nan_to_num(row.cases):
+        text = _("With the rest, the count is estimated at {count} (8 times out of 10, between {low} and {high}).")
+        count, low, high = map(number, (row.adjusted, row.adjusted_low, row.adjusted_high))
+        said.append(text.format(count=count, low=low, high=high))
+    if row.alert_if_complete:
+        said.append(_("That would be an alert."))
+    return join(" ", said)
+
+
+def duration(standing: Standing, place: Place) -> str:
+    """Of an alert; empty for any other status."""
+    periods = int(_row(standing, place).periods_in_alert)
+    if periods <= 1:
+        return _("new") if periods else ""
+    return _("for {span}").format(span=standing.dataset.calendar.count(periods))
+
+
+def alert_title(standing: Standing, place: Place) -> str:
+    """As in a list: `Kandi: Alert, new. Supported.`"""
+    row = _row(standing, place)
+    status = join(", ", filter(None, [status_titles(standing)[row.status], duration(standing, place)]))
+    text = _("{name}: {status}. {verdict}.") if row.verdict else _("{name}: {status}.")
+    return text.format(name=place.label, status=status, verdict=verdict_titles()[row.verdict])
+
+
+def reason(standing: Standing, place: Place) -> str:
+    """One sentence on why the verdict is what it is, and whom to ask. Empty where there is no verdict."""
+    found = standing.reasons.get(place.id)
+    if found is None:
+        return ""
+    is_high = _row(standing, place).status == ALERT
+    first, second = np.nan_to_num(found.figures)
+    is_share = found.subject == "positivity"
+    roles = [role_titles().get(role, role) for role in found.subject.split(" ")]
+    return _reason_text(found, is_high).format(
+        place=place.label,
+        places=_units(standing, place),
+        subject=found.subject,
+        indicator=roles[0],
+        other=roles[-1],
+        found=percent(first) if is_share else number(first),
+        usual=percent(second) if is_share else number(second),
+    )
+
+
+def _reason_text(found: Reason, is_high: bool) -> str:
+    either = {
+        "impossible": _(
+            "'{indicator}' ({found}) cannot exceed '{other}' ({usual}); ask {place} to check both in the register."
+        ),
+        "no tests": _(
+            "Tests were not done, and {found} people were treated without one, against a usual {usual}; "
+            "ask {place} whether it has run out of tests."
+        ),
+        "one unit": _(
+            "{subject} alone went from about {usual} cases to {found}, unlike the other {places}; "
+            "ask {subject} to check its report."
+        ),
+        "one column": _(
+            "'{subject}' alone went from about {usual} to {found}, unlike the rest of the count; "
+            "ask {place} to check that figure."
+        ),
+        "other units": _(
+            "{found} {places} reported, against a usual {usual}, and among the same ones the change is ordinary; "
+            "ask {place} which have started or stopped reporting."
+        ),
+    }
+    if is_high:
+        own = {
+            "tests": _(
+                "Tests went from a usual {usual} to {found} and positivity hardly moved; "
+                "ask {place} whether more people are being tested."
+            ),
+            "most units": _("Cases are up in {found} of {usual} {places}; ask the team in {place} to investigate."),
+            "indicator": _(
+                "'{indicator}' is up too, at {found} against a usual {usual}; ask the team in {place} to investigate."
+            ),
+            "mixed": _("The other figures neither confirm nor contradict the rise; ask {place} to confirm the count."),
+            "none": _("The data hold nothing to check the rise against; ask {place} to confirm the count."),
+        }
+    else:
+        own = {
+            "tests": _(
+                "Tests went from a usual {usual} to {found} and positivity hardly moved; "
+                "ask {place} whether tests or reports are missing."
+            ),
+            "most units": _("Cases are down in {found} of {usual} {places}; ask the team in {place} what has changed."),
+            "indicator": _(
+                "'{indicator}' is down too, at {found} against a usual {usual}; "
+                "ask {place} whether all its reports are in."
+            ),
+            "mixed": _(
+                "The other figures neither confirm nor contradict the fall; ask {place} whether all its reports are in."
+            ),
+            "none": _(
+                "The data hold nothing to check the fall against; ask {place} whether reports or tests are missing."
+            ),
+        }
+    return (either | own)[found.check]

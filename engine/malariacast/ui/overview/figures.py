@@ -1,0 +1,32 @@
+"""The top of the Overview page: the answer, and the key figures."""
+
+import streamlit as st
+
+from malariacast.language import _
+from malariacast.report.text import standing as standing_text
+from malariacast.ui import picker, widgets
+from malariacast.ui.overview.view import View
+
+
+def way_up(view: View) -> None:
+    if view.place.parent and len(view.tree) > 2:
+        parent = view.tree[view.place.parent]
+        label = widgets.plain(_("Up to {place}").format(place=parent.label))
+        with st.container(key="way-up"):
+            st.button(
+                label, type="tertiary", icon=":material/arrow_upward:", on_click=picker.open_place, args=[parent.id]
+            )
+
+
+def answer(view: View) -> None:
+    standing, place = view.standing, view.place
+    widgets.answer(standing_text.headline(standing, place, view.watched))
+    if reason := standing_text.reason(standing, place):
+        title = widgets.plain(standing_text.alert_title(standing, place))
+        st.markdown(f"**{title}** {widgets.plain(reason)}")
+    if figures := standing_text.key_figures(standing, place):
+        with st.container(key="key-figures", horizontal=True, gap="small"):
+            for figure in figures:
+                with st.container(gap=None, width="content"):
+                    st.metric(widgets.plain(figure.label), widgets.plain(figure.value), width="content")
+                    st.caption(widgets.plain(figure.detail), width="content")
