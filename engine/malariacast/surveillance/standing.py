@@ -51,14 +51,15 @@ class Standing:
         )
         return rows.loc[keys.sort_values(list(keys.columns)).index]
 
-    def with_status(self, places: list[Place], status: str | None) -> list[Place]:
-        """Ranked. With no status, all of them."""
+    def with_status(self, places: list[Place], status: str) -> list[Place]:
+        """Ranked."""
         rows = self.ranked(places)
-        return [
-            self.dataset.places[one]
-            for one, its in zip(rows.index, rows["status"], strict=True)
-            if status in (None, its)
-        ]
+        return [self.dataset.places[one] for one in rows.index[rows["status"] == status]]
+
+    def short_of_cases(self, places: list[Place]) -> list[Place]:
+        """Ranked: those far below usual, and those where tests stopped."""
+        rows = self.ranked(places)
+        return [self.dataset.places[one] for one in rows.index[(rows["status"] != ALERT) & (rows["verdict"] != "")]]
 
     def drivers(self, place: Place, places: list[Place]) -> pd.DataFrame:
         """Those of `places` that moved as `place` did since last year, like for like, the largest first."""

@@ -17,6 +17,7 @@ _STYLE = """
 }
 .st-key-notices { bottom: auto; top: 4rem; }
 div:has(> .st-key-progress), div:has(> .st-key-notices) { position: absolute; }
+.stMain:has(.st-key-key-figures) h4 { font-size: 1.25rem; padding: 0; }
 .st-key-key-figures { column-gap: 1.6rem; }
 .st-key-key-figures [data-testid="stMetricValue"] { font-size: 1.45rem; line-height: 1.2; padding: 0; }
 .st-key-key-figures [data-testid="stCaptionContainer"] p { font-size: 0.78rem; }

@@ -13,7 +13,7 @@ from malariacast.dataset.geography import Map
 from malariacast.dataset.matching import Matches
 from malariacast.dataset.places import Place, Tree
 from malariacast.language import _
-from malariacast.report.charts import style
+from malariacast.report.charts import map_labels, style
 from malariacast.report.text.sentences import number
 from malariacast.report.text.standing import status_titles
 from malariacast.sources.assembly import Assembly
@@ -23,6 +23,9 @@ from malariacast.surveillance.standing import ALERT, LOW, NO_REPORT, NO_THRESHOL
 # Each is darker than the one before, for grey print.
 _SHADES = ("#fef0d9", "#fdcc8a", "#fc8d59", "#d7301f", "#7f0000")
 _PALE_RED, _PALE_BLUE, _PALE_YELLOW = "#f6c9a8", "#dcebf5", "#f7f0a8"
+_WIDTH_FOR_HEIGHT = 1.0
+_TITLE_AND_LEGEND = 110
+"""In pixels. With the width, it gives the scale at which names are kept apart."""
 
 
 class Outline(NamedTuple):
@@ -144,6 +147,31 @@ def names_in_areas(drawn: Outlines, shades: Sequence[Shade]) -> dict[str, list[s
     return names
 
 
+def _add_names(figure: go.Figure, drawn: Outlines, names: Mapping[str, list[str]], height: int) -> None:
+    if not names:
+        return
+    points = np.vstack([outline.points for outline in drawn.areas.values()])
+    across, up = np.nanmax(points, axis=0) - np.nanmin(points, axis=0)
+    scale = min(_WIDTH_FOR_HEIGHT * height / across, (height - _TITLE_AND_LEGEND) / (up * drawn.stretch))
+    insides = {area: drawn.areas[area].inside for area in names}
+    labels = map_labels.placed(names, insides, (scale, scale * drawn.stretch))
+    ends = [(label.leader_from, insides[area], (np.nan, np.nan)) for area, label in labels.items() if label.leader_from]
+    unseen: dict[str, Any] = {"showlegend": False, "hoverinfo": "skip"}
+    if ends:
+        x, y = np.vstack(ends).T
+        figure.add_scatter(x=x, y=y, mode="lines", line={"color": style.INK, "width": 0.7}, **unseen)
+    figure.add_scatter(
+        x=[label.at[0] for label in labels.values()],
+        y=[label.at[1] for label in labels.values()],
+        text=["<br>".join(map(style.plain, names[area])) for area in labels],
+        mode="text",
+        cliponaxis=False,
+        unselected={"textfont": {"color": style.INK}},
+        textfont={"size": 11, "color": style.INK, "shadow": "0 0 2px white, 0 0 2px white, 0 0 3px white"},
+        **unseen,
+    )
+
+
 def map_chart(
     drawn: Outlines,
     shades: Sequence[Shade],
@@ -174,19 +202,18 @@ def map_chart(
     figure.add_scatter(
         x=[drawn.areas[area].inside[0] for area in names],
         y=[drawn.areas[area].inside[1] for area in names],
-        text=["<br>".join(style.plain(name) for name in own if name in labelled) for own in names.values()],
         hovertext=[
             "<br>".join(style.plain(f"{name}: {details.get(name, '')}") for name in own) for own in names.values()
         ],
         hoverinfo="text",
         hoverlabel={"bgcolor": "white"},
         customdata=[own[:1] for own in names.values()],
-        mode="markers+text",
+        mode="markers",
         marker={"size": 14, "opacity": 0},
-        unselected={"textfont": {"color": style.INK}},
-        textfont={"size": 11, "color": style.INK, "shadow": "0 0 2px white, 0 0 2px white, 0 0 3px white"},
         showlegend=False,
     )
+    shown = {area: [name for name in own if name in labelled] for area, own in names.items()}
+    _add_names(figure, drawn, {area: own for area, own in shown.items() if own}, height)
     figure.update_xaxes(visible=False)
     figure.update_yaxes(visible=False, rangemode="normal", scaleanchor="x", scaleratio=drawn.stretch)
     legend = {"itemclick": False, "font": {"size": 11}}

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from babel.numbers import format_percent
 
-from malariacast.dataset.indicators import role_titles
+from malariacast.dataset.indicators import REPORTING_RATE, role_titles
 from malariacast.dataset.places import UNNAMED, Place
-from malariacast.language import _, current_language, join, listed
+from malariacast.language import _, capitalised, current_language, join, listed
 from malariacast.report.text.sentences import cases, number, percent, rounded
 from malariacast.surveillance.doubts import DOUBTFUL, SUPPORTED, UNCHECKED, Reason
 from malariacast.surveillance.standing import ALERT, LOW, NO_REPORT, NO_THRESHOLD, USUAL, Standing
@@ -168,7 +168,9 @@ def key_figures(standing: Standing, place: Place) -> list[KeyFigure]:
         detail = _("{change} on last year").format(change=signed_percent(row.year_to_date_change))
         figures.append(KeyFigure(_("Year to date"), number(row.year_to_date), detail))
     if not np.isnan(row.reporting_rate):
-        figures.append(KeyFigure(_("Reports in"), _share_received(row.reporting_rate), _reports_of(row)))
+        units = capitalised(_("{places} reporting").format(places=_units(standing, place)))
+        label = _("Reports in") if _has_own_reports(standing) else units
+        figures.append(KeyFigure(label, _share_received(row.reporting_rate), _reports_of(row)))
     if not np.isnan(row.positivity):
         figures.append(KeyFigure(_("Test positivity"), percent(row.positivity), _("Of people tested")))
     if not np.isnan(row.incidence):
@@ -179,6 +181,10 @@ def key_figures(standing: Standing, place: Place) -> list[KeyFigure]:
     if not np.isnan(row.deaths):
         figures.append(KeyFigure(_("Deaths"), number(row.deaths), _fatality(row)))
     return figures
+
+
+def _has_own_reports(standing: Standing) -> bool:
+    return any(standing.dataset.with_role(role) for role in ("reports", REPORTING_RATE))
 
 
 def _share_received(rate: float) -> str:
@@ -252,7 +258,6 @@ def completeness(standing: Standing, place: Place) -> str:
     row = _row(standing, place)
     if np.isnan(row.reporting_rate):
         return _("The data do not show how many facilities reported, so it is not known whether the count is complete.")
-    has_own_figures = standing.dataset.with_role("reports") or standing.dataset.with_role("reporting_rate")
     fields = {
         "count": number(np.nan_to_num(row.reports)),
         "total": number(np.nan_to_num(row.expected_reports)),
@@ -260,7 +265,7 @@ def completeness(standing: Standing, place: Place) -> str:
         "share": _share_received(row.reporting_rate),
         "period": _period(standing),
     }
-    if has_own_figures or np.isnan(row.reports):
+    if _has_own_reports(standing) or np.isnan(row.reports):
         said = [_("{share} of the expected reports for {period} are in.").format(**fields)]
     else:
         said = [_("{count} of {total} {places} have a count for {period}.").format(**fields)]
@@ -302,7 +307,7 @@ def reason(standing: Standing, place: Place) -> str:
     is_share = found.subject == "positivity"
     roles = [role_titles().get(role, role) for role in found.subject.split(" ")]
     return _reason_text(found, is_high).format(
-        place=place.label,
+        place=_("those who report") if place.name == UNNAMED else place.label,
         places=_units(standing, place),
         subject=found.subject,
         indicator=roles[0],
@@ -340,10 +345,8 @@ def _reason_text(found: Reason, is_high: bool) -> str:
                 "Tests went from a usual {usual} to {found} and positivity hardly moved; "
                 "ask {place} whether more people are being tested."
             ),
-            "most units": _("Cases are up in {found} of {usual} {places}; ask the team in {place} to investigate."),
-            "indicator": _(
-                "'{indicator}' is up too, at {found} against a usual {usual}; ask the team in {place} to investigate."
-            ),
+            "most units": _("Cases are up in {found} of {usual} {places}; ask {place} to investigate."),
+            "indicator": _("'{indicator}' is up too, at {found} against a usual {usual}; ask {place} to investigate."),
             "mixed": _("The other figures neither confirm nor contradict the rise; ask {place} to confirm the count."),
             "none": _("The data hold nothing to check the rise against; ask {place} to confirm the count."),
         }
@@ -353,7 +356,7 @@ def _reason_text(found: Reason, is_high: bool) -> str:
                 "Tests went from a usual {usual} to {found} and positivity hardly moved; "
                 "ask {place} whether tests or reports are missing."
             ),
-            "most units": _("Cases are down in {found} of {usual} {places}; ask the team in {place} what has changed."),
+            "most units": _("Cases are down in {found} of {usual} {places}; ask {place} what has changed."),
             "indicator": _(
                 "'{indicator}' is down too, at {found} against a usual {usual}; "
                 "ask {place} whether all its reports are in."

@@ -1,5 +1,7 @@
 """The lower part of the Overview page: the alerts with their evidence, what changed, and whom to chase."""
 
+from functools import partial
+
 import streamlit as st
 
 from malariacast.dataset.places import Place
@@ -7,11 +9,12 @@ from malariacast.language import _, listed
 from malariacast.report.charts.evidence import evidence_chart, has_more_than_cases
 from malariacast.report.tables import standing as standing_tables
 from malariacast.report.text import standing as standing_text
-from malariacast.surveillance.standing import ALERT, LOW
+from malariacast.surveillance.standing import ALERT
 from malariacast.ui import picker, widgets
 from malariacast.ui.overview.view import View
 
-_MOST_OPENABLE = 12
+_MOST_AT_FIRST = 6
+_MOST_ON_A_PAGE = 100
 _MOST_DRIVERS = 8
 
 
@@ -39,9 +42,10 @@ def _driving_units(view: View, place: Place) -> None:
 
 
 def _openable(view: View, places: list[Place], name: str) -> None:
-    """Each with its reason, and its evidence one click away. A long list goes on as a table."""
+    """Each with its reason, and its evidence one click away."""
     standing = view.standing
-    for place in places[:_MOST_OPENABLE]:
+    key = f"all-{name}-{view.place.id}"
+    for place in places[: _MOST_ON_A_PAGE if st.session_state.get(key) else _MOST_AT_FIRST]:
         title = widgets.plain(standing_text.alert_title(standing, place))
         label = f"**{title}** {widgets.plain(standing_text.reason(standing, place))}"
         box = st.expander(label, key=f"evidence-of-{place.id}", on_change="rerun")
@@ -52,8 +56,12 @@ def _openable(view: View, places: list[Place], name: str) -> None:
                 _driving_units(view, place)
                 label = widgets.plain(_("Open {place}").format(place=place.label))
                 st.button(label, key=f"open-{place.id}", on_click=picker.open_place, args=[place.id])
-    if len(places) > _MOST_OPENABLE:
-        widgets.table(standing_tables.doubt_rows(standing, places), name, view.place.label)
+    if len(places) > _MOST_AT_FIRST:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            shown = min(len(places), _MOST_ON_A_PAGE)
+            st.toggle(_("Show {count} of {total}").format(count=shown, total=len(places)), key=key)
+            rows = partial(standing_tables.doubt_rows, standing, places)
+            widgets.download(_("Download the whole list"), rows, name, view.place.label)
 
 
 def alerts(view: View) -> None:
@@ -73,17 +81,12 @@ def alerts(view: View) -> None:
 
 def low_places(view: View) -> None:
     standing = view.standing
-    low = standing.with_status(view.watched, LOW)
-    untested = [place for place in standing.with_status(view.watched, None) if place.id in standing.reasons]
-    places = low + [place for place in untested if standing.table.at[place.id, "status"] not in (ALERT, LOW)]
+    places = standing.short_of_cases(view.watched)
     if not places:
         return
     _heading(_("Fewer cases than there should be"))
     st.caption(_("This is more often late reports or a lack of tests than good news."))
-    if len(places) > _MOST_OPENABLE:
-        widgets.table(standing_tables.doubt_rows(standing, places), "low", view.place.label)
-    else:
-        _openable(view, places, "low")
+    _openable(view, places, "low")
 
 
 def what_changed(view: View) -> None:
