@@ -68,6 +68,20 @@ def seasonal_counts(length, seed=0, level=50.0, size=20.0, year=12):
     return np.random.default_rng(seed).negative_binomial(size, size / (size + means)).astype(float)
 
 
+def two_districts():
+    """Six years of eight clinics. At the end Hill has an outbreak and a late report, and Lake a typing error."""
+    rows = []
+    for district, base in (("Hill", 100), ("Lake", 53)):
+        for number, letter in enumerate("ABCD"):
+            for step in range(72):
+                cases = base + 10 * number + step // 12 + (step % 12 != 11) * (step * (number + 3) % 7)
+                rows.append([district, f"{district} clinic {letter}", f"{2019 + step // 12}-{step % 12 + 1:02}", cases])
+            year_before = rows[-13][-1]
+            rows[-1][-1] = 2 * year_before if district == "Hill" else year_before * (30 if letter == "A" else 1)
+    del rows[4 * 72 - 1]
+    return pd.DataFrame(rows, columns=["district", "facility", "period", "cases"])
+
+
 def model_fit(panel, model, seed=1):
     """The engine's own fit object, for the first district."""
     return make_tasks(panel, model, [panel.end], seed=seed)[0].fit()

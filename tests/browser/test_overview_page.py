@@ -1,6 +1,9 @@
 import json
 
-from tests.helpers import panel_of_rows, seasonal_counts
+import pandas as pd
+
+from tests.helpers import panel_of_rows, real_file, seasonal_counts
+from tests.report.test_bulletin import text_of
 
 NAMES = {"D0": "<b>x</b>", "D1": "=1+1", "D2": "*x*"}
 
@@ -23,30 +26,54 @@ def test_from_the_ranking_to_a_district_and_the_map(officer, tmp_path):
 
     officer.open("Overview")
     officer.sees("2 of 3 districts are above the threshold in December 2019 (Mean + 2 SD): <b>x</b>, =1+1.")
-    officer.sees("<b>x</b>: cases against the threshold (Mean + 2 SD)")
     officer.sees("does not follow the sudden rise in")
     officer.sees("Alerts in December 2019")
     officer.sees("The map has no area of the same name as: *x*.")
     officer.sees("Areas with no place: Lake.")
+    table = officer.download("Download this table")[1].decode("utf-8-sig")
+    assert "\n'=1+1,Alert,Unchecked,400," in table
+    assert "\n*x*,No report,," in table
 
-    # Tall enough that nothing scrolls under the pointer.
-    officer.page.set_viewport_size({"width": 1366, "height": 2200})
-    officer.settle()
-    on_map = officer.page.locator(".st-key-chart-map-status .scatterlayer .point")
-    for point, district in ((1, "=1+1"), (0, "<b>x</b>")):
-        box = on_map.nth(point).bounding_box()
-        officer.page.mouse.move(box["x"] + 7, box["y"] + 7, steps=5)
-        officer.sees(f"{district}: Alert")
-        officer.click_at(box["x"] + 7, box["y"] + 7)
-        officer.sees(f"{district}: cases against the threshold")
-        officer.settle()
+    map_box = officer.page.locator(".js-plotly-plot").first.bounding_box()
+    assert map_box["y"] + map_box["height"] < 768
+    point = officer.page.locator(".js-plotly-plot .scatterlayer .point path, .js-plotly-plot path.point").first
+    box = point.bounding_box()
+    officer.page.mouse.move(box["x"] + 7, box["y"] + 7, steps=5)
+    officer.sees("<b>x</b>: Alert")
+    officer.click_at(box["x"] + 7, box["y"] + 7)
+    officer.sees("<b>x</b>: cases against the threshold (Mean + 2 SD)")
 
-    table = officer.page.locator(".dvn-scroller").first.bounding_box()
-    officer.click_at(table["x"] + 30, table["y"] + 88)
+    officer.click("Up to All")
+    open_row(officer, 1)
     officer.sees("=1+1: cases against the threshold")
     officer.choose("Threshold rule", "C-SUM")
     officer.refresh()
     officer.sees("=1+1: cases against the threshold (C-SUM)")
-    table = officer.download("Download this table")[1].decode("utf-8-sig")
-    assert "\n'=1+1,Alert,400," in table
-    assert "\n*x*,No report,," in table
+
+
+def open_row(officer, row):
+    table = officer.page.locator(".dvn-scroller").first.bounding_box()
+    officer.click_at(table["x"] + 30, table["y"] + 50 + 30 * row)
+
+
+def test_from_benin_to_the_facilities_that_drive_a_rise_and_on_to_the_bulletin(officer):
+    officer.offer(real_file("programme/benin_facilities.xlsx"))
+    officer.click("Work at this level")
+    officer.open("Overview")
+    officer.sees("The largest rises: ALIBORI (+11,467)")
+    open_row(officer, 0)
+    officer.sees("BENIN › ALIBORI")
+    officer.sees("Like for like there were 11,467 more cases than last year")
+    officer.tick("The facilities that drive the change")
+    drivers = officer.page.locator(".st-key-driving-units")
+    with officer.page.expect_download() as started:
+        drivers.get_by_role("button", name="Download this table").click()
+    rows = pd.read_csv(started.value.path())
+    assert (rows["Cases"] - rows["A year before"]).tolist() == sorted(rows["Difference"], reverse=True)
+    assert rows["Facility"][0] in drivers.inner_text()
+
+    officer.open("Report")
+    bulletin = text_of(officer.download("Word")[1])
+    assert "ALIBORI" in bulletin
+    assert "22,498" in bulletin
+    assert "ATACORA" not in bulletin

@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 import shapely
+from shapely import box
 
 from malariacast.dataset.geography import Map
+from malariacast.report.charts import map_labels
 from malariacast.report.charts import maps as map_charts
 from malariacast.report.charts.surveillance import channel_chart
 from malariacast.surveillance.thresholds import Channel, Rule
@@ -28,3 +30,19 @@ def test_holes_wind_against_their_ring_and_every_part_is_drawn():
 def test_each_district_gets_one_shade(values):
     named = {f"D{index}": value for index, value in enumerate(values)}
     assert sorted(name for shade in map_charts.value_shades(named) for name in shade.districts) == list(named)
+
+
+def test_an_alert_is_not_drawn_over_by_a_place_that_shares_its_area():
+    drawn = map_charts.outlines({"Shared": box(0, 0, 1, 1)}, {"Calm": "Shared", "Rising": "Shared"})
+    shades = [map_charts.Shade("Alert", "red", ["Rising"]), map_charts.Shade("No alert", "blue", ["Calm"], weight=-1)]
+    figure = map_charts.map_chart(drawn, shades, "", {}, ["Calm", "Rising"])
+    assert [trace.fillcolor for trace in figure.data if trace.fill] == ["red"]
+    assert figure.data[-1].text == ("Rising<br>Calm",)
+
+
+def test_names_on_one_spot_are_moved_apart():
+    names = {name: [name] for name in ("Abim", "Gulu", "Lira")}
+    labels = map_labels.placed(names, dict.fromkeys(names, (0.0, 0.0)), (1.0, 1.0))
+    left, middle, right = sorted(label.at[0] for label in labels.values())
+    assert labels["Abim"] == ((0, 0), None)
+    assert min(middle - left, right - middle) > 25

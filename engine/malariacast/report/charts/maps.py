@@ -22,7 +22,7 @@ from malariacast.surveillance.standing import ALERT, LOW, NO_REPORT, NO_THRESHOL
 
 # Each is darker than the one before, for grey print.
 _SHADES = ("#fef0d9", "#fdcc8a", "#fc8d59", "#d7301f", "#7f0000")
-_PALE_RED, _PALE_BLUE, _PALE_YELLOW = "#f6c9a8", "#dcebf5", "#f7f0a8"
+_RED, _PALE_RED, _PALE_BLUE, _PALE_YELLOW = "#ee7f3d", "#fbdcc6", "#dcebf5", "#f7f0a8"
 _WIDTH_FOR_HEIGHT = 1.0
 _TITLE_AND_LEGEND = 110
 """In pixels. With the width, it gives the scale at which names are kept apart."""
@@ -96,7 +96,7 @@ def status_shades(standing: Standing, places: Sequence[Place]) -> list[Shade]:
     rows = standing.table.loc[[place.id for place in places]]
     kinds = rows["status"].mask((rows["status"] == ALERT) & (rows["verdict"] == DOUBTFUL), DOUBTFUL)
     looks = {
-        ALERT: (titles[ALERT], style.RED, ""),
+        ALERT: (titles[ALERT], _RED, ""),
         DOUBTFUL: (_("{status}, doubtful").format(status=titles[ALERT]), _PALE_RED, "|"),
         LOW: (titles[LOW], _PALE_YELLOW, "-"),
         NO_REPORT: (titles[NO_REPORT], "white", "x"),

@@ -35,7 +35,7 @@ class Picture:
                 sections.evidence(view, view.place, _HEIGHT + 40)
         if self._outlines:
             with left:
-                area_map.show(view, self._outlines, _HEIGHT)
+                area_map.show(view, self._outlines, _HEIGHT + 40)
         if not view.analysis.has_forecasts(view.forecast_places, view.model, view.horizon):
             self._draw(None, {}, is_final=False)
 

@@ -41,7 +41,7 @@ def _columns(view: View, ranked: pd.DataFrame, chances: Mapping[str, float]) -> 
     config = st.column_config
     cases = widgets.number_columns(pd.DataFrame({"cases": [1]}))["cases"]
     columns: dict[str, tuple[Any, Any]] = {
-        "name": ([place.label for place in places], config.TextColumn(view.tree.level_of(places).title, width=160)),
+        "name": ([place.label for place in places], config.TextColumn(view.tree.level_of(places).title, width=150)),
         "status": ([_status(view, place) for place in places], config.TextColumn(_("Status"), width=125)),
         "cases": (ranked["cases"].round().astype("Int64").array, {**cases, "label": _("Cases"), "width": 70}),
     }
@@ -55,7 +55,7 @@ def _columns(view: View, ranked: pd.DataFrame, chances: Mapping[str, float]) -> 
             period=dataset.calendar.name(dataset.end + 1)
         )
         bar = config.ProgressColumn(
-            _("Chance"), width=90, help=about, format="%d%%", min_value=0, max_value=100, color=style.RED
+            _("Chance"), width=100, help=about, format="%d%%", min_value=0, max_value=100, color=style.RED
         )
         # A simulation cannot show that anything is certain.
         columns["chance"] = ((100 * coming.clip(0.01, 0.99)).round(), bar)

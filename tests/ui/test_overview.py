@@ -1,0 +1,55 @@
+"""The Overview page, with no browser."""
+
+import pytest
+
+from malariacast.project.steps import SetLevels
+from malariacast.sources.files.answers import Upload
+from tests.helpers import KACHIN, two_districts
+from tests.project.work import replace_with
+from tests.ui.pages import new_workspace, shown, texts
+
+
+@pytest.fixture
+def space():
+    space = new_workspace()
+    replace_with(space, Upload("cases.csv", two_districts().to_csv(index=False).encode()))
+    space.apply(SetLevels("district", {}), space.project.revision)
+    return space
+
+
+def test_a_doubtful_alert_is_ranked_last_and_the_missing_report_is_listed(space):
+    page = shown("overview", space, family="seasonal_naive")
+    said = " ".join(texts(page.markdown))
+    assert "1 of 2 districts is above the threshold in December 2024 (Mean + 2 SD): Hill." in said
+    assert "7 of 8 facilities have a count for December 2024" in said
+    ranking, to_chase = (table.value for table in page.dataframe)
+    assert ranking[["name", "status"]].to_numpy().tolist() == [["Hill", "▲ Alert"], ["Lake", "▲ Alert, doubtful"]]
+    assert to_chase["Facility"].tolist() == ["Hill clinic D"]
+    assert "place" not in space.choices
+
+
+def test_a_past_period_is_forgotten_when_the_data_go_on(space):
+    page = shown("overview", space, family="seasonal_naive", **{"period-until-2024-12": 2023 * 12 + 5})
+    assert "in June 2023" in texts(page.markdown)[0]
+    shorter = two_districts().query("period < '2024-12'")
+    replace_with(space, Upload("other.csv", shorter.to_csv(index=False).encode()))
+    space.apply(SetLevels("district", {}), space.project.revision)
+    assert "in November 2024" in texts(shown("overview", space).markdown)[0]
+
+
+def test_one_column_for_one_district_shows_no_empty_section():
+    space = new_workspace()
+    replace_with(space, Upload(KACHIN.name, KACHIN.read_bytes()))
+    page = shown("overview", space, family="seasonal_naive")
+    assert [text for text in texts(page.markdown) if text.startswith("#####")] == ["##### What changed"]
+    assert [metric.label for metric in page.metric] == ["Cases", "Against December 2016", "Year to date"]
+    assert not page.dataframe
+    assert "not known whether the count is complete" in " ".join(texts(page.caption))
+
+
+def test_one_unnamed_place_is_not_called_all():
+    space = new_workspace()
+    counts = two_districts().query("facility == 'Lake clinic B'")[["period", "cases"]]
+    replace_with(space, Upload("cases.csv", counts.to_csv(index=False).encode()))
+    headline = texts(shown("overview", space, family="seasonal_naive").markdown)[0]
+    assert headline.startswith("#### The data show 67 cases in December 2024")
