@@ -10,7 +10,7 @@ from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.tables import results as result_tables
 from malariacast.report.text import changes, sentences
 from malariacast.sources.files.rainfall import rainfall_table
-from malariacast.ui import data_warnings, picker, session, start, widgets
+from malariacast.ui import data_warnings, examples, picker, session, start, widgets
 from malariacast.ui.data import (
     corrections,
     history,
@@ -24,8 +24,8 @@ from malariacast.ui.data import (
     uploads,
 )
 
-if start.example_was_just_loaded():
-    st.switch_page(start.page_path("forecast"))
+if first_page := examples.page_to_open():
+    st.switch_page(start.page_path(first_page))
 loaded = any(session.shown().inputs.sources.values())
 st.subheader(_("Did it read my file correctly?") if loaded else _("Malariacast"), anchor=False)
 # The box is drawn first, so that a second file can be given while the first is being read.
@@ -44,7 +44,7 @@ with top:
         questions.about_unread_cases(error)
     if not (loaded or is_deciding):
         widgets.answer(_("Forecast malaria cases, and see how far to trust the forecast."))
-        start.offer_examples()
+        examples.offer()
     if data and not is_deciding:
         widgets.answer(f"{sentences.what_was_read(data.dataset.panel())} {changes.last_period(data.dataset)}")
         if data.ingredients.rainfall:

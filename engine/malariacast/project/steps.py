@@ -249,9 +249,30 @@ class SetDataElements(_Step, frozen=True):
         return _("Named the data elements for DHIS2")
 
 
+class LoadExample(_Step, frozen=True):
+    """Sets all earlier work aside for an example's files and entries. One undo takes them all back."""
+
+    name: str
+    steps: tuple[Load | SetRoles | SetLevels | AddNote | SetStock, ...]
+
+    def applied(self, inputs: Inputs) -> Inputs:
+        inputs = Inputs()
+        for step in self.steps:
+            inputs = step.applied(inputs)
+        return inputs
+
+    @property
+    def sources(self) -> list[tuple[Kind, Source]]:
+        return [source for step in self.steps for source in step.sources]
+
+    def __str__(self) -> str:
+        return _("Loaded {names}").format(names=self.name)
+
+
 Step = (
     StartAfresh
     | Load
+    | LoadExample
     | Add
     | TakeBackDownload
     | ReadAgain

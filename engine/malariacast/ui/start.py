@@ -1,6 +1,5 @@
 """How every page starts: its data, its place and its analysis, or else the examples."""
 
-from functools import partial
 from typing import NamedTuple
 
 import streamlit as st
@@ -12,52 +11,11 @@ from malariacast.dataset.panel import Series
 from malariacast.dataset.places import Place
 from malariacast.errors import InputError
 from malariacast.language import _
-from malariacast.project.reading import Data, read_files, source_of
-from malariacast.project.steps import Load
-from malariacast.project.workspace import Workspace
+from malariacast.project.reading import Data
 from malariacast.resources import APP_FOLDER
-from malariacast.sources.files.answers import Answers, Question, Upload
-from malariacast.ui import actions, picker, session, widgets
+from malariacast.sources.files.answers import Question
+from malariacast.ui import examples, picker, session, widgets
 from malariacast.ui.progress import ProgressPanel
-
-
-class Example(NamedTuple):
-    file: str
-    button: str
-    about: str
-
-
-def _examples() -> list[Example]:
-    return [
-        Example(
-            "kachin.csv",
-            _("Try Kachin State"),
-            _("Real monthly cases, 2011 to 2017, from Myanmar's National Malaria Control Program (Theingi Aye 2019)."),
-        ),
-        Example(
-            "simulated_districts.csv",
-            _("Try simulated districts"),
-            _("Eight simulated districts with rainfall, some with few cases and one with an epidemic."),
-        ),
-    ]
-
-
-def _load_example(file: str, space: Workspace, seen: str) -> None:
-    uploads = [Upload(file, (APP_FOLDER / "data" / file).read_bytes())]
-    source, contents = source_of(uploads, Answers(), read_files("cases", uploads, Answers()))
-    space.apply(Load("cases", source, alone=True), seen, contents)
-    st.session_state["example-loaded"] = True
-
-
-def offer_examples() -> None:
-    for column, example in zip(st.columns(2), _examples(), strict=True):
-        with column.container(border=True, height="stretch"):
-            st.button(example.button, type="primary", on_click=actions.callback(partial(_load_example, example.file)))
-            st.caption(example.about)
-
-
-def example_was_just_loaded() -> bool:
-    return bool(st.session_state.pop("example-loaded", False))
 
 
 def page_path(name: str) -> str:
@@ -107,7 +65,7 @@ def _indicator(dataset: Dataset) -> str:
 
 def open_page(question: str, purpose: str, any_indicator: bool = False) -> Page:
     """Show the page's title and the place picker. Without usable data, say what the page is for and stop."""
-    example_was_just_loaded()
+    examples.page_to_open()
     title = st.empty()
     title.subheader(question, anchor=False)
     try:
@@ -118,7 +76,7 @@ def open_page(question: str, purpose: str, any_indicator: bool = False) -> Page:
         st.stop()
     if data is None:
         st.write(purpose)
-        offer_examples()
+        examples.offer()
         go_to("data", _("Upload my own file"))
         st.stop()
     if picker.ask_working_level(data):

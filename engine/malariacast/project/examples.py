@@ -1,0 +1,45 @@
+"""Puts an example in place of the open work, as one step of its history."""
+
+from malariacast.project.inputs import ChartNote, Kind, Stock
+from malariacast.project.reading import read_files, source_of
+from malariacast.project.steps import AddNote, Load, LoadExample, SetLevels, SetRoles, SetStock
+from malariacast.project.workspace import Workspace
+from malariacast.resources import APP_FOLDER
+from malariacast.sources.files.answers import Answers, Upload
+from malariacast.sources.simulated_country import WORKING_LEVEL, simulated_country
+
+
+def load_file(name: str, space: Workspace, seen: str | None = None) -> None:
+    uploads = [Upload(name, (APP_FOLDER / "data" / name).read_bytes())]
+    source, contents = source_of(uploads, Answers(), read_files("cases", uploads, Answers()))
+    space.apply(Load("cases", source, alone=True), seen, contents)
+
+
+def load_country(space: Workspace, seen: str | None = None) -> None:
+    country = simulated_country()
+    readings: dict[Kind, object] = {
+        "cases": country.cases,
+        "places": country.places,
+        "rainfall": country.rainfall,
+        "map": country.map,
+    }
+    loads = []
+    contents: dict[str, bytes] = {}
+    for kind, read in readings.items():
+        source, files = source_of([country.uploads[kind]], Answers(), read)
+        space.readings.keep(source, read)
+        loads.append(Load(kind, source))
+        contents |= files
+
+    assembly = country.assembly()
+    dataset = assembly.dataset
+    ids = {place.name: place.id for place in dataset.working_places}
+    last_month = dataset.calendar.label(dataset.end)
+    steps = (
+        *loads,
+        SetRoles({role: tuple(keys) for role, keys in assembly.roles.items()}),
+        SetLevels(WORKING_LEVEL, {}),
+        *(AddNote(ChartNote(ids[district], month, text)) for district, month, text in country.events()),
+        SetStock({ids[district]: Stock(amount, last_month) for district, amount in country.treatments().items()}),
+    )
+    space.apply(LoadExample(dataset.places.top.name, steps), seen, contents)
