@@ -36,6 +36,7 @@ LEFT_BY_SPRAYING = 0.6
 
 MONTHS_OF_STOCK = {"Miraku": 0.8, "Nadolo": 11.0, "Fenuka": 0.0, "Ubenda": 1.8, "Zoluna": 2.0, "Palumi": 9.0}
 """Where it is not adequate."""
+ADEQUATE_MONTHS = 4.2
 NO_STOCK_FIGURE = "Yaremi"
 PACK_SHARES = {"ACT 6": 0.25, "ACT 12": 0.25, "ACT 18": 0.15, "ACT 24": 0.35}
 
@@ -83,7 +84,8 @@ def make_rainfall(rng: np.random.Generator) -> pd.DataFrame:
     from_august = months.month.to_numpy() - 8
     usual = 10 + 230 * ((1 + np.cos(2 * np.pi * from_august / 12)) / 2) ** 2
     national = wandering(rng, 0.4, 0.15, len(months))
-    # An ordinary last season, so that what stands out in the last month is what was planted there.
+    # The record opens and closes in an ordinary season, so that what stands out is what was planted.
+    national[:4] = 0
     national[-4:] = 0
     rain = {}
     for wetness, districts in zip([0.8, 0.9, 1.05, 1.15], REGIONS.values(), strict=True):
@@ -172,9 +174,9 @@ def make_stock(rng: np.random.Generator, counts: pd.DataFrame) -> pd.DataFrame:
         treatments, tests = monthly.loc[district]
         needs = {pack: share * treatments for pack, share in PACK_SHARES.items()} | {"RDT": tests}
         for commodity, need in needs.items():
-            months = MONTHS_OF_STOCK.get(district, 5.0) * rng.uniform(0.95, 1.05)
+            months = MONTHS_OF_STOCK.get(district, ADEQUATE_MONTHS) * rng.uniform(0.95, 1.05)
             if commodity == "RDT":
-                months = 0 if district == NO_TESTS else months or 4.5
+                months = 0 if district == NO_TESTS else months or ADEQUATE_MONTHS
             rows.append((district, commodity, int(round(months * need, -1))))
     return pd.DataFrame(rows, columns=["place", "commodity", "stock"])
 

@@ -11,10 +11,11 @@ from streamlit.testing.v1 import AppTest
 
 from malariacast.evaluation.pit import Verdict
 from malariacast.lessons import simulations
-from malariacast.lessons.course import all_lessons
+from malariacast.lessons.course import Lesson, all_lessons
 from malariacast.ui import session
 
 PAGE = Path(__file__).parents[2] / "pages" / "learn.py"
+WITH_SLIDERS = {key: lesson for key, lesson in all_lessons().items() if isinstance(lesson, Lesson)}
 
 
 @pytest.mark.parametrize("mean", [1, 7, 40])
@@ -61,9 +62,9 @@ def test_a_higher_threshold_trades_false_alarms_for_missed_epidemics():
     assert high.false < low.false and high.caught < low.caught
 
 
-@pytest.mark.parametrize("key", all_lessons())
+@pytest.mark.parametrize("key", WITH_SLIDERS)
 def test_every_place_of_a_slider_gives_a_sentence_and_a_picture(key):
-    lesson = all_lessons()[key]
+    lesson = WITH_SLIDERS[key]
     usual = {slider.name: slider.default for slider in lesson.sliders}
     for slider in lesson.sliders:
         places = np.arange(slider.low, slider.high + slider.step / 2, slider.step).tolist()
@@ -76,7 +77,7 @@ def test_each_answer_is_explained_and_progress_survives_a_refresh(monkeypatch):
     space = SimpleNamespace(choices={})
     monkeypatch.setattr(session, "current", lambda: space)
     page = AppTest.from_file(str(PAGE), default_timeout=60).run()
-    for place, lesson in enumerate(all_lessons().values(), 1):
+    for lesson in WITH_SLIDERS.values():
         assert page.radio[0].value is None and not page.success and not page.warning
         assert sum(option.right for option in lesson.options) == 1
         page.slider[0].set_value(lesson.sliders[0].high).run()
@@ -84,10 +85,22 @@ def test_each_answer_is_explained_and_progress_survives_a_refresh(monkeypatch):
             page.radio[0].set_value(index).run()
             said = (page.success if option.right else page.warning)[0].value
             assert option.why in said.replace("\\", "")
-        if place < 6:
-            page.button(key="next-lesson").click().run()
+        page.button(key="next-lesson").click().run()
+
+    planted = {"Tavoli": "figure is wrong", "Miraku": "really changed", "Dorali": "ran out", "Yaremi": "are late"}
+    for district, cause in planted.items():
+        assert district in page.radio[0].label and not page.success and not page.warning
+        right = next(index for index, text in enumerate(page.radio[0].options) if cause in text)
+        page.radio[0].set_value((right + 1) % 4).run()
+        assert page.warning and not page.success
+        page.radio[0].set_value(right).run()
+        assert ("Supported" if district == "Miraku" else "Doubtful") in page.success[0].value
+        if district != "Yaremi":
+            page.button(key=f"after-{district}").click().run()
+
     space.choices = json.loads(json.dumps(space.choices))
     page = AppTest.from_file(str(PAGE), default_timeout=60).run()
     assert not page.exception
-    assert page.selectbox[0].value == "thresholds" and page.slider[0].value == 4
+    assert page.selectbox[0].value == "real" and "Yaremi" in page.radio[0].label
     assert "finished" in page.success[-1].value
+    assert page.selectbox[0].set_value("thresholds").run().slider[0].value == 4

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from malariacast.language import _
-from malariacast.lessons import scenes
+from malariacast.lessons import country, scenes
 
 
 class Slider(NamedTuple):
@@ -34,7 +34,19 @@ class Lesson(NamedTuple):
     """Where the idea is met in the dashboard."""
 
 
-def all_lessons() -> dict[str, Lesson]:
+class Inquiry(NamedTuple):
+    """A lesson that puts one question about each of several districts of the simulated country."""
+
+    title: str
+    idea: str
+    districts: tuple[str, ...]
+    question: str
+    options: Callable[[str], list[Option]]
+    """For a district."""
+    use: str
+
+
+def all_lessons() -> dict[str, Lesson | Inquiry]:
     """By the key under which progress is kept."""
     return {
         "season": _season(),
@@ -43,6 +55,7 @@ def all_lessons() -> dict[str, Lesson]:
         "pit": _pit(),
         "unseen": _unseen(),
         "thresholds": _thresholds(),
+        "real": _real(),
     }
 
 
@@ -224,3 +237,43 @@ def _thresholds() -> Lesson:
         ],
         _("The Overview page lets you choose the rule, and shows how often each one fired in the past."),
     )
+
+
+def _real() -> Inquiry:
+    return Inquiry(
+        _("Is the rise real?"),
+        _(
+            "A count can rise or fall with no change in malaria. Before you act, ask three things. Did most facilities "
+            "move, or only one? Were people tested as usual? Are all the reports in? Four districts of a simulated "
+            "country stand out this month, each for another reason."
+        ),
+        country.DISTRICTS,
+        _("What best explains the count in {district}?"),
+        _causes,
+        _("The Overview page makes these checks for every alert. Try it with the simulated country on the Data page."),
+    )
+
+
+def _causes(district: str) -> list[Option]:
+    """The right one is the engine's, with its reason. Each of the others says what would have shown it."""
+    options: dict[country.Cause, Option] = {
+        "malaria": Option(
+            _("Malaria has really changed"),
+            _("Then most facilities would move together, and so would positivity and the people treated."),
+        ),
+        "typing": Option(
+            _("One facility's figure is wrong"),
+            _("Then one facility's count would stand far from last year's, while the others stayed as usual."),
+        ),
+        "tests": Option(
+            _("The tests ran out"),
+            _("Then the people tested would fall, and those treated with no test would rise."),
+        ),
+        "reports": Option(
+            _("Some reports are late"),
+            _("Then there would be fewer reports than usual, and some facilities would have no count."),
+        ),
+    }
+    found = country.finding(district)
+    options[found.cause] = options[found.cause]._replace(why=found.why, right=True)
+    return list(options.values())
