@@ -1,5 +1,6 @@
 """What the engine finds in a district of the simulated country. No answer of the lesson is written down."""
 
+from dataclasses import replace
 from functools import cache
 from typing import Literal, NamedTuple
 
@@ -57,7 +58,9 @@ def scene(name: str) -> Scene:
     """It gives the evidence, and keeps the verdict back."""
     analysis = _analysis()
     place = _district(name)
-    figure = evidence_chart(analysis.series(place), analysis.trail(place), analysis.channel(place, Rule()))
+    # The country's name says that it is simulated, and the chart may be saved as a picture.
+    series = replace(analysis.series(place), district=analysis.dataset.places.path_text(place))
+    figure = evidence_chart(series, analysis.trail(place), analysis.channel(place, Rule()))
     return Scene(own_standing(analysis.standing(Rule()), place), figure)
 
 

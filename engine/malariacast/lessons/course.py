@@ -245,7 +245,7 @@ def _real() -> Inquiry:
         _(
             "A count can rise or fall with no change in malaria. Before you act, ask three things. Did most facilities "
             "move, or only one? Were people tested as usual? Are all the reports in? Four districts of a simulated "
-            "country stand out this month, each for another reason."
+            "country stand out this month, each for a different reason."
         ),
         country.DISTRICTS,
         _("What best explains the count in {district}?"),

@@ -2,7 +2,7 @@
 
 from malariacast.project.inputs import ChartNote, Kind, Stock
 from malariacast.project.reading import read_files, source_of
-from malariacast.project.steps import AddNote, Load, LoadExample, SetLevels, SetRoles, SetStock
+from malariacast.project.steps import AddNote, ExampleStep, Load, LoadExample, SetLevels, SetRoles, SetStock
 from malariacast.project.workspace import Workspace
 from malariacast.resources import APP_FOLDER
 from malariacast.sources.files.answers import Answers, Upload
@@ -35,7 +35,7 @@ def load_country(space: Workspace, seen: str | None = None) -> None:
     dataset = assembly.dataset
     ids = {place.name: place.id for place in dataset.working_places}
     last_month = dataset.calendar.label(dataset.end)
-    steps = (
+    steps: tuple[ExampleStep, ...] = (
         *loads,
         SetRoles({role: tuple(keys) for role, keys in assembly.roles.items()}),
         SetLevels(WORKING_LEVEL, {}),

@@ -249,11 +249,14 @@ class SetDataElements(_Step, frozen=True):
         return _("Named the data elements for DHIS2")
 
 
+ExampleStep = Load | SetRoles | SetLevels | AddNote | SetStock
+
+
 class LoadExample(_Step, frozen=True):
     """Sets all earlier work aside for an example's files and entries. One undo takes them all back."""
 
     name: str
-    steps: tuple[Load | SetRoles | SetLevels | AddNote | SetStock, ...]
+    steps: tuple[ExampleStep, ...]
 
     def applied(self, inputs: Inputs) -> Inputs:
         inputs = Inputs()
