@@ -17,10 +17,12 @@ _STYLE = """
 }
 .st-key-notices { bottom: auto; top: 4rem; }
 div:has(> .st-key-progress), div:has(> .st-key-notices) { position: absolute; }
-.stMain:has(.st-key-key-figures) h4 { font-size: 1.25rem; padding: 0; }
-.st-key-key-figures { column-gap: 1.6rem; }
+.stMain:has(.st-key-key-figures) h4 { font-size: 1.25rem; padding: 0 0 0.4rem; }
+.st-key-key-figures { column-gap: 1.3rem; }
+.st-key-key-figures [data-testid="stMetricLabel"] p { font-size: 0.8rem; }
+@media (min-width: 1100px) { .st-key-key-figures { flex-wrap: nowrap; } }
 .st-key-key-figures [data-testid="stMetricValue"] { font-size: 1.45rem; line-height: 1.2; padding: 0; }
-.st-key-key-figures [data-testid="stCaptionContainer"] p { font-size: 0.78rem; }
+.st-key-key-figures [data-testid="stCaptionContainer"] p { font-size: 0.75rem; line-height: 1.2; }
 div:has(> .st-key-way-up) { position: absolute; }
 .st-key-way-up { position: fixed; top: 0.6rem; right: 10.5rem; width: auto; z-index: 999990; }
 .stElementContainer:has(> .stHtml) { display: none; }
@@ -57,6 +59,12 @@ if (!window.malariacastFrame) {
       title.focus({preventScroll: true});
     }
   }, 300);
+  // A place opened from far down the page would be shown out of view.
+  document.addEventListener("click", (event) => {
+    if (event.target.closest('[class*="st-key-open-"], .st-key-way-up')) {
+      document.querySelector(".stMain").scrollTo({top: 0});
+    }
+  }, true);
   // On a phone the menu covers the page that was just chosen.
   document.addEventListener("click", (event) => {
     if (window.matchMedia("(max-width: 768px)").matches && event.target.closest('[data-testid="stSidebarNavLink"]')) {

@@ -154,7 +154,7 @@ def key_figures(standing: Standing, place: Place) -> list[KeyFigure]:
     has_units = bool(standing.dataset.places.children(place))
     figures = []
     if not np.isnan(row.cases):
-        estimate = _("About {count} if all had reported").format(count=number(rounded(np.nan_to_num(row.adjusted))))
+        estimate = _("About {count} if complete").format(count=number(rounded(np.nan_to_num(row.adjusted))))
         is_short = rounded(np.nan_to_num(row.adjusted)) > row.cases and row.adjusted > row.cases
         figures.append(KeyFigure(_("Cases"), number(row.cases), estimate if is_short else _period(standing)))
     if not np.isnan(row.like_for_like):
@@ -175,7 +175,7 @@ def key_figures(standing: Standing, place: Place) -> list[KeyFigure]:
         figures.append(KeyFigure(_("Test positivity"), percent(row.positivity), _("Of people tested")))
     if not np.isnan(row.incidence):
         value = number(row.incidence, 0 if row.incidence >= 10 else 2)
-        figures.append(KeyFigure(_("Incidence"), value, _("A year, per 1,000 people")))
+        figures.append(KeyFigure(_("Incidence"), value, _("Per 1,000 a year")))
     if not np.isnan(row.under_five_share):
         figures.append(KeyFigure(_("Under five"), percent(row.under_five_share), _("Of the cases")))
     if not np.isnan(row.deaths):
