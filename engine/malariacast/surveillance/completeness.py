@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from malariacast.arrays import Floats
+from malariacast.arrays import Floats, Ints
 from malariacast.dataset import adding_up
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES, REPORTING_RATE
@@ -14,10 +14,19 @@ from malariacast.dataset.places import Tree
 BAND = 0.8
 _MONTHS_EXPECTED = 6
 """A unit is expected to report if it has done so within this time."""
-_HALF_LIFE_IN_MONTHS = 2.0
+_HALF_LIFE_IN_MONTHS = 1.0
 """Of the weights on the last year's periods, which give a unit's share of the cases."""
-_UNITS_BORROWED = 2.0
+_UNITS_BORROWED = 4.0
 """A place's change since those periods leans on its parent's as if that were this many more units."""
+_CHANCE_OF_COMING = 0.9
+"""Of the report of a unit that did report in the period before."""
+_HALVING_IN_MONTHS = 1.0
+"""Of that chance, as the silence goes on."""
+_NEVER = 10**6
+_SD_PER_MEAN_MISS = 1.4
+"""It would be 1.25 for a normal distribution, but counts have longer tails."""
+_COMMON_VARIATION = 0.015
+"""The part of the error that does not shrink however many units are summed."""
 _USUAL_VARIATION = 0.5
 """The coefficient of variation of a unit about its expected count, where the data cannot give one."""
 _FEWEST_TO_LEARN_VARIATION = 30
@@ -111,39 +120,62 @@ def _own_figures(dataset: Dataset, step: int) -> tuple[Floats, Floats, Floats]:
     return reports, expected, rate
 
 
-def _expected_counts(tree: Tree, counts: Floats, year: int) -> tuple[Floats, Floats, Floats]:
-    """For the last period of `counts`: each unit's usual count, each place's change since, and the units behind that.
+def _periods_silent(counts: Floats) -> Ints:
+    """For each count: how many periods have passed since the unit last reported. Very many if it never has."""
+    steps = np.arange(counts.shape[1])
+    return steps - np.maximum.accumulate(np.where(np.isnan(counts), -_NEVER, steps), axis=1)
 
-    A blank counts as no cases. DHIS2 stores no zeros, and a unit that is often absent may well not report at all.
-    """
-    earlier = counts[:, :-1]
+
+def _sizes(earlier: Floats, year: int) -> Floats:
+    """Each unit's mean count when it reports, the latest periods weighing most."""
     weights = 0.5 ** (np.arange(earlier.shape[1])[::-1] / (_HALF_LIFE_IN_MONTHS * year / 12))
-    has_begun = np.logical_or.accumulate(~np.isnan(earlier), axis=1)
-    usual = np.nan_to_num(earlier) @ weights / np.maximum(has_begun @ weights, 1e-9)
-    # Only a unit that has both a past and a count shows the change.
-    showing = np.where((usual > 0) & ~np.isnan(counts[:, -1]), usual, np.nan)
+    return np.asarray(np.nan_to_num(earlier) @ weights / np.maximum(~np.isnan(earlier) @ weights, 1e-9))
+
+
+def _change_since(tree: Tree, sizes: Floats, counts: Floats) -> tuple[Floats, Floats]:
+    """For each place: its reporting units' counts over their sizes, and how many units of one size they are worth."""
+    showing = np.where((sizes > 0) & ~np.isnan(counts), sizes, np.nan)
     before = np.nan_to_num(sum_up(tree, showing))
-    now = np.nan_to_num(sum_up(tree, np.where(np.isnan(showing), np.nan, counts[:, -1])))
+    now = np.nan_to_num(sum_up(tree, np.where(np.isnan(showing), np.nan, counts)))
     units = before**2 / np.maximum(np.nan_to_num(sum_up(tree, showing**2)), 1e-9)
     change = np.where(before > 0, now / np.maximum(before, 1e-9), 1.0)
     for children, parents in reversed(tree.generations):
         own = units[children]
         change[children] = (own * change[children] + _UNITS_BORROWED * change[parents]) / (own + _UNITS_BORROWED)
-    return usual, change, units
+    return change, units
+
+
+def _chances_of_coming(silent: Ints, sizes: Floats, year: int) -> Floats:
+    """That an absent unit's report is only late. Some never come: the unit has closed, or it had no case to enter.
+
+    The chance falls with the length of the silence. But where far more units have been silent for that long than is
+    usual in these data, the surplus is late.
+    """
+    now = silent[:, -1]
+    chances = _CHANCE_OF_COMING * 0.5 ** (np.maximum(now - 1, 0) / (_HALVING_IN_MONTHS * year / 12))
+    for length in np.unique(now[(now > 0) & (now < silent.shape[1]) & (sizes > 0)]):
+        by_period = sizes @ (silent == length)
+        # No silence of this length can show in the first periods.
+        earlier = by_period[length:-1]
+        if len(earlier) >= length:
+            surplus = 1 - earlier.mean() / by_period[-1]
+            chances[now == length] = np.maximum(chances[now == length], surplus)
+    return chances
 
 
 def _absent_cases(tree: Tree, counts: Floats, is_absent: np.ndarray, year: int) -> tuple[Floats, Floats]:
-    """What each absent unit would probably have reported, and for each place the variance of their sum."""
-    usual, change, units = _expected_counts(tree, counts, year)
+    """What each absent unit will probably add, and for each place the variance of their sum."""
+    sizes = _sizes(counts[:, :-1], year)
+    change, units = _change_since(tree, sizes, counts[:, -1])
     parents = np.array([tree.rows[place.parent or place.id] for place in tree])
-    expected = usual * change[parents]
+    expected = sizes * change[parents]
     variation = _variation(counts[:, -1], expected, units[parents])
-    absent = np.where(is_absent, expected, np.nan)
-    own_variance = absent + (variation * absent) ** 2
-    # Absent units of one parent share the error in its change.
-    beside = np.bincount(parents, np.nan_to_num(absent), len(tree))
-    shared = (variation * beside) ** 2 / (units + _UNITS_BORROWED)
-    return absent, sum_up(tree, np.nan_to_num(own_variance) + shared)
+    chances = np.where(is_absent, _chances_of_coming(_periods_silent(counts), sizes, year), np.nan)
+    absent = chances * expected
+    own_variance = absent * (1 + (variation**2 + 1 - chances) * expected)
+    # A place's absent units share the error in its change.
+    shared = sum_up(tree, absent) ** 2 * (variation**2 / (units + _UNITS_BORROWED) + _COMMON_VARIATION**2)
+    return absent, sum_up(tree, own_variance) + shared
 
 
 def _variation(counts: Floats, expected: Floats, units: Floats) -> float:
@@ -154,7 +186,7 @@ def _variation(counts: Floats, expected: Floats, units: Floats) -> float:
     # Each unit helped to set its parent's change, which makes it look nearer than it is.
     nearness = 1 - 1 / (units[known] + _UNITS_BORROWED)
     misses = np.abs(counts[known] - expected[known]) / nearness
-    return float(np.sqrt(np.pi / 2) * misses.sum() / expected[known].sum())
+    return float(_SD_PER_MEAN_MISS * misses.sum() / expected[known].sum())
 
 
 def _range_of(missing: Floats, variance: Floats) -> tuple[Floats, Floats]:
