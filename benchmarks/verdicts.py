@@ -4,6 +4,7 @@ The counts are those of a real file of facilities; what is planted or hidden is 
 """
 
 import argparse
+import time
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -18,10 +19,12 @@ from malariacast.sources.options import Options, from_files
 from malariacast.surveillance.completeness import completeness
 from malariacast.surveillance.doubts import DOUBTFUL, SUPPORTED
 from malariacast.surveillance.standing import ALERT, standing
-from malariacast.surveillance.thresholds import Rule
+from malariacast.surveillance.thresholds import Histories, Rule, thresholds_by_formula
 
 COMMUNES = 3
 """Their level."""
+DRAWS = 30
+"""Of the hidden reports, in each period. The country gives only one outcome a draw."""
 
 
 def scaled(dataset: Dataset, factors: Floats) -> Dataset:
@@ -67,20 +70,29 @@ def verdicts(whole: Dataset, periods: range, rng: np.random.Generator) -> None:
 
 def coverage(whole: Dataset, periods: range, rng: np.random.Generator) -> None:
     tree = whole.places
-    row("Reports hidden", *(f"Level {level}" for level in range(COMMUNES + 1)))
+    row("Reports hidden", *(f"Level {level}" for level in range(len(tree.levels) - 1)))
     for share in (0.1, 0.3, 0.5):
-        held: dict[int, list[bool]] = {level: [] for level in range(COMMUNES + 1)}
-        for period in [*periods] * 3:
-            dataset = whole.until(period)
+        held: dict[int, list[bool]] = {level: [] for level in range(len(tree.levels) - 1)}
+        for dataset in [whole.until(period) for period in periods] * DRAWS:
             late = scaled(dataset, np.where(rng.random(len(tree)) < share, np.nan, 1))
-            found = completeness(late, period)
+            found = completeness(late, late.end)
             truth = dataset.figures(CASES)[:, -1]
             is_short = np.nan_to_num(late.figures(CASES)[:, -1]) < truth
             inside = (found.adjusted_low <= truth) & (truth <= found.adjusted_high)
             for level, outcomes in held.items():
-                rows = tree.rows_of(tree.at(level))
+                rows = tree.rows_of(place for place in tree.at(level) if tree.children(place))
                 outcomes += inside[rows[is_short[rows]]].tolist()
         row(f"{share:.0%}", *(f"{np.mean(outcomes):.1%}" for outcomes in held.values()))
+
+
+def short_files(whole: Dataset) -> None:
+    """How often the `recent` rule fires in a commune, had the file held only its last few months."""
+    counts = whole.panel(level=COMMUNES).cases
+    row("Months in the file", "Alerts")
+    for length in (4, 5, 6, 8, 10):
+        files = np.lib.stride_tricks.sliding_window_view(counts, length, axis=1).reshape(-1, length)
+        limits = thresholds_by_formula(Histories(whole.calendar, 0, files), Rule("recent"), [length - 1])[:, 0]
+        row(str(length), f"{np.mean((files[:, -1] > limits)[~np.isnan(files[:, -1] + limits)]):.0%}")
 
 
 def main() -> None:
@@ -94,6 +106,10 @@ def main() -> None:
     periods = range(last - options.periods + 1, last + 1)
     coverage(dataset, periods, np.random.default_rng(0))
     verdicts(dataset, periods, np.random.default_rng(0))
+    short_files(dataset.until(last))
+    started = time.process_time()
+    standing(dataset.until(last), Rule())
+    print(f"All {len(dataset.places):,} places in the last period: {time.process_time() - started:.2f} s")
 
 
 if __name__ == "__main__":

@@ -39,6 +39,9 @@ def change(dataset: Dataset, periods: Sequence[int], earlier: Sequence[int]) -> 
     tree = dataset.places
     now = counts_in(dataset, periods)
     before = counts_in(dataset, earlier)
+    # A sum over part of the periods would pass for one over all.
+    if min(periods) < dataset.start:
+        now[:] = np.nan
     if min(earlier) < dataset.start:
         before[:] = np.nan
     both = ~np.isnan(lowest_only(tree, now + before))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from malariacast.arrays import Floats, Ints
@@ -33,7 +34,7 @@ _FEWEST_TO_LEARN_VARIATION = 30
 _VARIATION_IN_SIZE = 0.9
 """Of one unit's count among a place's, where only the number of reports is known."""
 _PER_CENT_ABOVE = 1.5
-"""A column of rates with a higher median is in per cent."""
+"""A column of rates is in per cent if a tenth of them are higher."""
 
 
 @dataclass(frozen=True)
@@ -47,12 +48,12 @@ class Completeness:
     adjusted_low: Floats
     adjusted_high: Floats
     absent: Floats
-    """For each lowest place that was expected and has no count: what it would probably have reported."""
+    """For each lowest place that was expected and has no count: what its report will probably add."""
 
 
 def as_fractions(rates: Floats) -> Floats:
     known = rates[rates > 0]
-    return rates / 100 if len(known) and np.median(known) > _PER_CENT_ABOVE else rates
+    return rates / 100 if len(known) and np.percentile(known, 90) > _PER_CENT_ABOVE else rates
 
 
 def lowest_only(tree: Tree, values: Floats) -> Floats:
@@ -76,32 +77,37 @@ def completeness(dataset: Dataset, period: int) -> Completeness:
     past = lowest_only(tree, dataset.figures(CASES)[:, max(step - dataset.calendar.per_year, 0) : step + 1])
     reported = ~np.isnan(past)
     is_expected = reported[:, -1 - dataset.calendar.per_year * _MONTHS_EXPECTED // 12 :].any(axis=1)
-    is_parent = np.array([bool(tree.children(place)) for place in tree])
-    reports = np.where(is_parent, sum_up(tree, reported[:, -1].astype(float)), np.nan)
-    expected = np.where(is_parent, sum_up(tree, is_expected.astype(float)), np.nan)
+    # One place alone does not show how many facilities stand behind its count.
+    has_units = np.array([bool(tree.children(place)) for place in tree]) & (len(tree.at(None)) > 1)
+    reports = np.where(has_units, sum_up(tree, reported[:, -1].astype(float)), np.nan)
+    expected = np.where(has_units, sum_up(tree, is_expected.astype(float)), np.nan)
 
-    is_absent = is_expected & ~reported[:, -1]
+    own_reports, own_expected, own_rate = (figures[:, step] for figures in stated_reports(dataset))
+    # Where the file says that every report is in, a blank is a zero.
+    is_absent = is_expected & ~reported[:, -1] & ~(own_rate >= 1)
     absent, variance = _absent_cases(tree, past, is_absent, dataset.calendar.per_year)
-    missing = np.where(is_parent, np.nan_to_num(sum_up(tree, absent)), np.nan)
+    missing = np.where(has_units, np.nan_to_num(sum_up(tree, absent)), np.nan)
     # A parent whose own row covers its absent units has nothing missing.
     beyond_units = np.nan_to_num(counts) - np.nan_to_num(sum_up(tree, past[:, -1]))
     missing = np.maximum(missing - np.maximum(beyond_units, 0), 0)
 
-    own_reports, own_expected, own_rate = _own_figures(dataset, step)
-    has_own = (own_rate > 0) & ~np.isnan(counts)
-    with np.errstate(all="ignore"):
-        lacking = np.maximum(1 / own_rate - 1, 0)
-        by_rate = counts * lacking
-        absent_units = np.where(np.isnan(own_expected), 1, np.maximum(own_expected - own_reports, 1))
-        rate = np.where(np.isnan(own_rate), reports / expected, own_rate)
-    missing = np.where(has_own, by_rate, missing)
-    variance = np.where(has_own, by_rate + (_VARIATION_IN_SIZE * by_rate) ** 2 / absent_units, variance)
+    lacking, lacking_variance = _lacking_by_rate(tree, counts, own_rate, own_expected - own_reports)
+    has_rate = ~np.isnan(lacking)
+    # A rate that is stated for a parent alone already counts the absent units under it.
+    is_told_whole = has_rate & np.isnan(sum_up(tree, lowest_only(tree, own_rate)))
+    missing = np.where(has_rate, lacking + np.where(is_told_whole, 0, np.nan_to_num(missing)), missing)
+    variance = np.where(has_rate, lacking_variance + np.where(is_told_whole, 0, np.nan_to_num(variance)), variance)
+
     low, high = _range_of(missing, variance)
     known = np.where(np.isnan(counts) & ~(missing > 0), np.nan, np.nan_to_num(counts))
+    with np.errstate(all="ignore"):
+        # Rates with no number of reports behind them are weighed by the cases.
+        rate = np.where(has_rate, known / (known + missing), reports / expected)
+    is_stated = has_rate | ~np.isnan(own_rate)
     return Completeness(
-        reports=np.where(np.isnan(own_rate), reports, own_reports),
-        expected_reports=np.where(np.isnan(own_rate), expected, own_expected),
-        rate=rate,
+        reports=np.where(is_stated, own_reports, reports),
+        expected_reports=np.where(is_stated, own_expected, expected),
+        rate=np.where(np.isnan(own_rate), rate, own_rate),
         adjusted=np.round(known + missing),
         adjusted_low=np.floor(known + low),
         adjusted_high=np.ceil(known + high),
@@ -109,15 +115,32 @@ def completeness(dataset: Dataset, period: int) -> Completeness:
     )
 
 
-def _own_figures(dataset: Dataset, step: int) -> tuple[Floats, Floats, Floats]:
-    """The file's reports, expected reports and reporting rate. Any two give the third."""
-    reports, expected = (dataset.of_role(role)[:, step] for role in ("reports", "expected_reports"))
-    rate = as_fractions(dataset.of_role(REPORTING_RATE))[:, step]
+def stated_reports(dataset: Dataset) -> tuple[Floats, Floats, Floats]:
+    """The file's reports, expected reports and reporting rate, for every place and period. Any two give the third."""
+    reports = dataset.of_role("reports")
+    expected = dataset.of_role("expected_reports")
+    rate = as_fractions(dataset.of_role(REPORTING_RATE))
+    if indicator := dataset.with_role(REPORTING_RATE):
+        if dataset.denominators(indicator.key) is None:
+            # A parent's plain mean of its children's rates is no rate of its own.
+            rate = as_fractions(dataset.columns[indicator.key].spanning(dataset.start, dataset.end + 1).rows)
+    elif dataset.with_role("reports") and not dataset.with_role("expected_reports"):
+        window = dataset.calendar.per_year * _MONTHS_EXPECTED // 12 + 1
+        expected = pd.DataFrame(reports.T).rolling(window, min_periods=1).max().to_numpy().T
     with np.errstate(all="ignore"):
         rate = np.where((expected > 0) & ~np.isnan(reports), reports / expected, rate)
         reports = np.where(np.isnan(reports), np.round(rate * expected), reports)
         expected = np.where(np.isnan(expected) & (rate > 0), np.round(reports / rate), expected)
     return reports, expected, rate
+
+
+def _lacking_by_rate(tree: Tree, counts: Floats, rates: Floats, reports_due: Floats) -> tuple[Floats, Floats]:
+    """The cases that the stated rates leave out, and their variance. The lowest rates are used, and summed up."""
+    lacking = counts * np.maximum(1 / np.where(rates > 0, rates, np.nan) - 1, 0)
+    places_with_one = sum_up(tree, (~np.isnan(lacking)).astype(float))
+    lacking = np.where(places_with_one > 1, np.nan, lacking)
+    variance = lacking + (_VARIATION_IN_SIZE * lacking) ** 2 / np.fmax(reports_due, 1)
+    return sum_up(tree, lacking), sum_up(tree, variance)
 
 
 def _periods_silent(counts: Floats) -> Ints:

@@ -9,9 +9,11 @@ import numpy as np
 
 from malariacast.arrays import Floats, nansum
 from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.indicators import CASES
+from malariacast.dataset.indicators import CASES, REPORTING_RATE
 from malariacast.dataset.places import Place
 from malariacast.surveillance import rates
+from malariacast.surveillance.completeness import stated_reports
+from malariacast.surveillance.stock_outs import StockOuts, stock_outs
 from malariacast.surveillance.thresholds import YEARS
 
 DOUBTFUL, SUPPORTED, UNCHECKED = "doubtful", "supported", "unchecked"
@@ -42,6 +44,10 @@ _UNIT_MOVED = 1.2
 _FEWEST_UNITS = 2
 _INDEPENDENT = ("treated", "admissions", "deaths", "suspected")
 _FEWEST_TO_SHOW_A_MOVE = 10
+_POISSON_SDS = 3
+"""By which an indicator must move. The root of a Poisson count has an SD of a half."""
+_NEARLY_ALL = 0.9
+_SUDDEN_FALL = 0.5
 _LIMITS = ((CASES, "tested"), ("tested", "suspected"), ("deaths", "admissions"))
 """The first of each pair cannot exceed the second."""
 
@@ -51,7 +57,10 @@ class Reason:
     check: Check
     """The one that decided."""
     subject: str = ""
-    """The unit's name, the column's heading or the indicator's role; for impossible figures, the two roles."""
+    """The unit's name, the column's heading or the indicator's role; for impossible figures, the two roles.
+
+    For other units it is blank, or `reporting_rate` where the figures are rates and not numbers of reports.
+    """
     figures: tuple[float, float] = (np.nan, np.nan)
     """What was found, and what it is set beside."""
 
@@ -61,10 +70,13 @@ class Reason:
 
 
 def _median(values: Floats) -> Floats:
-    """Along the last axis; blank where all are."""
-    is_blank = np.isnan(values).all(axis=-1, keepdims=True)
-    medians = np.nanmedian(np.where(is_blank, 0, values), axis=-1) if values.size else np.nan
-    return np.where(is_blank[..., 0], np.nan, medians)
+    """Along the last axis; blank where all are. numpy's `nanmedian` is ten times slower on short rows."""
+    if not values.shape[-1]:
+        return np.full(values.shape[:-1], np.nan)
+    ordered = np.sort(values, axis=-1)
+    known = (~np.isnan(values)).sum(axis=-1, keepdims=True)
+    middle = np.concatenate([(known - 1) // 2, known // 2], axis=-1)
+    return np.asarray(np.take_along_axis(ordered, middle, axis=-1).mean(axis=-1))
 
 
 class Evidence:
@@ -91,6 +103,20 @@ class Evidence:
         return {role: self._dataset.of_role(role) for role in names} | {"tested": rates.tests(self._dataset)}
 
     @cached_property
+    def _pairs(self) -> dict[str, tuple[Floats, Floats]]:
+        """The last period's figures for each limit."""
+        last = {role: values[:, -1:] for role, values in self._roles.items()}
+        return {f"{part} {whole}": rates.paired(self._dataset, last[part], last[whole]) for part, whole in _LIMITS}
+
+    @cached_property
+    def _stated_reports(self) -> tuple[Floats, Floats, Floats]:
+        return stated_reports(self._dataset)
+
+    @cached_property
+    def _stock_outs(self) -> StockOuts:
+        return stock_outs(self._dataset)
+
+    @cached_property
     def _allowing_for_testing(self) -> Floats:
         return rates.cases_allowing_for_testing(self._dataset)
 
@@ -103,9 +129,23 @@ class Evidence:
         usual = _median(values[..., self._baseline])
         return np.where(np.isnan(usual), _median(values[..., self._recent]), usual)
 
+    def _lately(self, values: Floats) -> Floats:
+        recent = _median(values[..., self._recent])
+        return np.where(np.isnan(recent), self._usual(values), recent)
+
     def _move(self, values: Floats) -> Floats:
         """The log of the last value over the usual one."""
         return np.log((values[..., -1] + 1) / (self._usual(values) + 1))
+
+    def stock_out(self, place: Place, is_high: bool) -> Reason | None:
+        """Whatever the place's status: earlier years may have had stock-outs too, and then the fall looks usual."""
+        row = self._dataset.places.rows[place.id]
+        found = self._stock_outs
+        if found.replaced[row, -1]:
+            return Reason("no tests", figures=(self._roles["presumed"][row, -1], found.usual_presumed[row, -1]))
+        if found.stopped[row, -1] and not is_high:
+            return Reason("tests", figures=(np.nan_to_num(self._roles["tested"][row, -1]), found.usual_tests[row, -1]))
+        return None
 
     def reason(self, place: Place, is_high: bool, still_stands: Callable[[Floats], bool]) -> Reason:
         """`still_stands` says whether the place would have the same status with another history of counts."""
@@ -113,23 +153,23 @@ class Evidence:
         row = tree.rows[place.id]
         units = [unit for unit in tree.family(place) if unit != place and not tree.children(unit)]
         by_unit = self._cases[tree.rows_of(units)]
-        by_column = np.array([values[row] for values in self._parts.values()]).reshape(-1, self._cases.shape[1])
         sign = 1 if is_high else -1
         return (
             self._impossible(row)
             or self._untested(row, sign)
             or self._other_units(row, by_unit, sign, still_stands)
-            or self._one_apart("one unit", [unit.label for unit in units], by_unit, row, sign)
-            or self._one_apart("one column", list(self._parts), by_column, row, sign)
+            or self._other_reports(row, sign, still_stands)
+            or self._one_unit(row, units, by_unit, sign)
+            or self._one_column(row, sign)
             or self._tests_alone(row)
             or self._support(row, by_unit, sign)
         )
 
     def _impossible(self, row: int) -> Reason | None:
-        for part, whole in _LIMITS:
-            figures = (self._roles[part][row, -1], self._roles[whole][row, -1])
-            if figures[0] > figures[1]:
-                return Reason("impossible", f"{part} {whole}", figures)
+        for roles, (part, whole) in self._pairs.items():
+            # Tests that are worked out from a positivity of 100% can fall short by a rounding error.
+            if part[row, 0] > round(whole[row, 0], 6):
+                return Reason("impossible", roles, (part[row, 0], whole[row, 0]))
         return None
 
     def _untested(self, row: int, sign: int) -> Reason | None:
@@ -150,22 +190,58 @@ class Evidence:
         self, row: int, by_unit: Floats, sign: int, still_stands: Callable[[Floats], bool]
     ) -> Reason | None:
         """Each earlier period is recounted as today's units would have made it."""
+        if len(by_unit) < _FEWEST_UNITS:
+            return None
         both = ~np.isnan(by_unit + by_unit[:, -1:])
-        then = nansum(np.where(both, by_unit, np.nan)) if len(by_unit) else np.full(self._cases.shape[1], np.nan)
+        then = nansum(np.where(both, by_unit, np.nan))
         now = np.where(both, by_unit[:, -1:], 0).sum(axis=0)
         counts = self._cases[row]
         recounted = np.where(now > 0, counts[-1] * then / np.maximum(now, 1), counts)
-        shift = sign * (self._move(counts) - self._move(recounted))
-        if not shift > np.log(_LEAST_CHANGE_OF_UNITS) or still_stands(recounted):
+        if not self._vanishes(counts, recounted, sign, still_stands):
             return None
         reporting = (~np.isnan(by_unit)).sum(axis=0).astype(float)
         reporting[np.isnan(counts)] = np.nan
         return Reason("other units", figures=(reporting[-1], float(self._usual(reporting))))
 
-    def _one_apart(self, check: Check, names: list[str], parts: Floats, row: int, sign: int) -> Reason | None:
+    def _other_reports(self, row: int, sign: int, still_stands: Callable[[Floats], bool]) -> Reason | None:
+        """The same, by the number of reports that the file states, or else by its reporting rate."""
+        reports, _expected, rate = (figures[row] for figures in self._stated_reports)
+        subject, stated = ("", reports) if reports[-1] > 0 else (REPORTING_RATE, rate)
+        if not stated[-1] > 0:
+            return None
+        counts = self._cases[row]
+        recounted = counts * stated[-1] / np.where(stated > 0, stated, stated[-1])
+        if self._vanishes(counts, recounted, sign, still_stands):
+            return Reason("other units", subject, (stated[-1], float(self._usual(stated))))
+        return None
+
+    def _vanishes(self, counts: Floats, recounted: Floats, sign: int, still_stands: Callable[[Floats], bool]) -> bool:
+        shift = sign * (self._move(counts) - self._move(recounted))
+        return bool(shift > np.log(_LEAST_CHANGE_OF_UNITS)) and not still_stands(recounted)
+
+    def _one_unit(self, row: int, units: list[Place], by_unit: Floats, sign: int) -> Reason | None:
+        index = self._one_apart(by_unit, row, sign)
+        if index is None or self._indicator(self._dataset.places.rows[units[index].id], sign):
+            return None
+        return Reason("one unit", units[index].label, (by_unit[index, -1], float(self._lately(by_unit[index]))))
+
+    def _one_column(self, row: int, sign: int) -> Reason | None:
+        by_column = np.array([values[row] for values in self._parts.values()]).reshape(-1, self._cases.shape[1])
+        index = self._one_apart(by_column, row, sign)
+        if index is None or self._indicator(row, sign):
+            return None
+        lately = self._lately(by_column)
+        # Beside a column that holds nearly all the cases, the others say nothing. Only a steady indicator can object.
+        is_nearly_all = lately[index] >= _NEARLY_ALL * np.nansum(lately)
+        if is_nearly_all and not self._is_contradicted(row, sign):
+            return None
+        return Reason("one column", list(self._parts)[index], (by_column[index, -1], lately[index]))
+
+    def _one_apart(self, parts: Floats, row: int, sign: int) -> int | None:
         """One unit or column that has left both its own past and the course of the others, and explains the move."""
-        recent = _median(parts[:, self._recent])
-        lately = np.where(np.isnan(recent), self._usual(parts), recent)
+        if len(parts) < _FEWEST_UNITS:
+            return None
+        lately = self._lately(parts)
         known = ~np.isnan(lately + parts[:, -1])
         if known.sum() < _FEWEST_UNITS:
             return None
@@ -178,11 +254,10 @@ class Evidence:
         if sign > 0:
             is_apart = now[index] > max(_JUMP * (expected[index] + 1), _BEYOND_ITS_PAST * np.nanmax(past, initial=0))
         else:
-            is_apart = _JUMP * (now[index] + 1) < expected[index] and _BEYOND_ITS_PAST * now[index] < np.nanmin(past)
+            lowest = np.nanmin(past, initial=np.inf)
+            is_apart = _JUMP * (now[index] + 1) < expected[index] and _BEYOND_ITS_PAST * now[index] < lowest
         distance = abs(self._cases[row, -1] - self._usual(self._cases[row]))
-        if is_apart and abs(now[index] - expected[index]) >= _SHARE_OF_THE_MOVE * distance:
-            return Reason(check, names[index], (now[index], lately[index]))
-        return None
+        return index if is_apart and abs(now[index] - expected[index]) >= _SHARE_OF_THE_MOVE * distance else None
 
     def _tests_alone(self, row: int) -> Reason | None:
         tested = self._roles["tested"][row]
@@ -191,23 +266,51 @@ class Evidence:
             return Reason("tests", figures=(tested[-1], float(self._usual(tested))))
         return None
 
+    def _indicators_shown(self, row: int) -> dict[str, Floats]:
+        """The independent indicators that a place has both now and earlier, in numbers that can show a move."""
+        given = {role: self._roles[role][row] for role in _INDEPENDENT if not np.isnan(self._roles[role][row, -1])}
+        return {
+            role: values
+            for role, values in given.items()
+            if np.maximum(values[-1], self._usual(values)) >= _FEWEST_TO_SHOW_A_MOVE
+        }
+
+    def _follows(self, row: int, values: Floats, sign: int) -> bool:
+        usual = self._usual(values)
+        is_beyond_chance = abs(np.sqrt(max(values[-1], 0)) - np.sqrt(max(usual, 0))) >= _POISSON_SDS / 2
+        return bool(
+            is_beyond_chance and sign * self._move(values) >= _SHARE_OF_THE_MOVE * abs(self._move(self._cases[row]))
+        )
+
+    def _is_contradicted(self, row: int, sign: int) -> bool:
+        shown = self._indicators_shown(row).values()
+        return bool(shown) and not any(self._follows(row, values, sign) for values in shown)
+
+    def _may_be_late(self, row: int, sign: int) -> bool:
+        """A sudden fall, with no sign that the reports are in. Late reports lower every indicator alike."""
+        is_sudden = sign < 0 and self._cases[row, -1] < _SUDDEN_FALL * self._lately(self._cases[row])
+        return bool(is_sudden and not self._stated_reports[2][row, -1] > 0)
+
+    def _indicator(self, row: int, sign: int) -> Reason | None:
+        """An independent indicator that moved as the cases did."""
+        if self._may_be_late(row, sign):
+            return None
+        for role, values in self._indicators_shown(row).items():
+            if self._follows(row, values, sign):
+                return Reason("indicator", role, (values[-1], float(self._usual(values))))
+        return None
+
     def _support(self, row: int, by_unit: Floats, sign: int) -> Reason:
         moves = sign * self._move(by_unit)
         compared = int((~np.isnan(moves)).sum())
         moved = int((moves > np.log(_UNIT_MOVED)).sum())
         if moved >= _FEWEST_UNITS and moved > compared / 2:
             return Reason("most units", figures=(moved, compared))
-        is_checked = compared >= _FEWEST_UNITS
-        own_move = abs(self._move(self._cases[row]))
-        for role in _INDEPENDENT:
-            values = self._roles[role][row]
-            usual = float(self._usual(values))
-            is_checked |= bool(values[-1] + usual >= 0)
-            is_large_enough = max(values[-1], usual) >= _FEWEST_TO_SHOW_A_MOVE
-            if is_large_enough and sign * self._move(values) >= _SHARE_OF_THE_MOVE * own_move:
-                return Reason("indicator", role, (values[-1], usual))
+        if indicator := self._indicator(row, sign):
+            return indicator
         positivity = self._cases[row] / np.where(self._roles["tested"][row] > 0, self._roles["tested"][row], np.nan)
         usual = float(self._usual(positivity))
         if usual > 0 and sign * np.log((positivity[-1] + 1e-9) / usual) > np.log(_UNIT_MOVED):
             return Reason("indicator", "positivity", (positivity[-1], usual))
-        return Reason("mixed" if is_checked or usual >= 0 else "none")
+        is_checked = compared >= _FEWEST_UNITS or usual >= 0 or self._indicators_shown(row)
+        return Reason("mixed" if is_checked else "none")

@@ -11,13 +11,18 @@ from malariacast.surveillance.completeness import as_fractions, lowest_only
 PER_PEOPLE = 1000
 
 
-def _ratio(dataset: Dataset, above: Floats, below: Floats) -> Floats:
-    """Over the units that have both. A parent whose units have neither uses its own figures."""
+def paired(dataset: Dataset, above: Floats, below: Floats) -> tuple[Floats, Floats]:
+    """Two indicators, summed over the units that have both. A parent with no such unit keeps its own figures."""
     tree = dataset.places
     both = ~np.isnan(lowest_only(tree, above + below))
+    if not both.any():
+        return above, below
     top, bottom = (adding_up.summed(tree, np.where(both, values, np.nan)) for values in (above, below))
-    top = np.where(np.isnan(bottom), above, top)
-    bottom = np.where(np.isnan(bottom), below, bottom)
+    return np.where(np.isnan(bottom), above, top), np.where(np.isnan(bottom), below, bottom)
+
+
+def _ratio(dataset: Dataset, above: Floats, below: Floats) -> Floats:
+    top, bottom = paired(dataset, above, below)
     return top / np.where(bottom > 0, bottom, np.nan)
 
 

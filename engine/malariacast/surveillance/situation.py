@@ -10,12 +10,20 @@ from malariacast.dataset.panel import Panel, Series
 from malariacast.evaluation.verdicts import LOW_COUNT
 from malariacast.forecasting.forecasts import Forecast
 from malariacast.forecasting.runner import Progress
+from malariacast.surveillance import standing
 from malariacast.surveillance.model_thresholds import ModelLimits
+from malariacast.surveillance.rates import PER_PEOPLE
 from malariacast.surveillance.thresholds import Rule, baseline, panel_thresholds, thresholds, usual_range, years_used
 
 ALERT, NO_REPORT, CALM, NO_THRESHOLD = STATUSES = ("alert", "no report", "calm", "no threshold")
 """In the order of the ranking."""
-PER_PEOPLE = 1000
+_RELEASED_NAMES = {
+    standing.ALERT: ALERT,
+    standing.NO_REPORT: NO_REPORT,
+    standing.USUAL: CALM,
+    standing.NO_THRESHOLD: NO_THRESHOLD,
+}
+"""`situation.csv` keeps its own words for a status, and knows no low counts."""
 WARNING_CHANCE = 0.5
 """A chance of this or more is an advance warning."""
 
@@ -41,11 +49,11 @@ def _row(series: Series, rule: Rule, forecast: Forecast | None, fits: ModelLimit
     now, cases = [series.end], series.cases[-1]
     limits = thresholds(series, rule, [*now, *(forecast.periods if forecast else ())], fits)
     low, high = usual_range(series, rule, now)
-    judged = NO_THRESHOLD if np.isnan(limits[0]) else ALERT if cases > limits[0] else CALM
+    status = standing.statuses(series.cases[-1:], limits[:1], quartiles=np.full(1, np.nan))[0]
     coming = chances(forecast, limits[1:]) if forecast else ()
     return {
         "district": series.district,
-        "status": NO_REPORT if np.isnan(cases) else judged,
+        "status": _RELEASED_NAMES[status],
         "cases": cases,
         "usual_low": low[0],
         "usual_high": high[0],

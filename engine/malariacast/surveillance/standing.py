@@ -1,23 +1,22 @@
 """Where every place of a dataset stands in its last period: its figures, its status, and whether to believe that."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from malariacast.arrays import Floats
+from malariacast.arrays import Floats, Ints
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES
-from malariacast.dataset.panel import Series
 from malariacast.dataset.places import Place
 from malariacast.forecasting.runner import Progress
 from malariacast.surveillance import change, rates
 from malariacast.surveillance.completeness import completeness
 from malariacast.surveillance.doubts import DOUBTFUL, Evidence, Reason
 from malariacast.surveillance.model_thresholds import ModelLimits
-from malariacast.surveillance.thresholds import Rule, thresholds, usual_range
+from malariacast.surveillance.thresholds import Histories, Rule, panel_thresholds, thresholds_by_formula, usual_range
 
 ALERT, LOW, NO_REPORT, USUAL, NO_THRESHOLD = STATUSES = ("alert", "low", "no_report", "usual", "no_threshold")
 """In the order of the ranking."""
@@ -34,7 +33,7 @@ class Standing:
     rule: Rule
     table: pd.DataFrame
     reasons: dict[str, Reason]
-    """By id, for each alert and each low count."""
+    """By id, for each alert and each low count, and wherever tests have stopped."""
 
     def ranked(self, places: list[Place]) -> pd.DataFrame:
         """Alerts by their excess, the doubtful ones after the others; then the low, the silent, and the rest."""
@@ -73,59 +72,79 @@ class Standing:
         return rows.dropna(subset="absent").sort_values("absent", ascending=False)
 
 
-def _is_low(counts: Floats, quartiles: Floats) -> np.ndarray:
-    return np.asarray((counts < _LOW_SHARE_OF_QUARTILE * quartiles) & (special.pdtr(counts, quartiles) < _LOW_CHANCE))
+def statuses(counts: Floats, limits: Floats, quartiles: Floats) -> np.ndarray:
+    """Of counts, from their thresholds and the lower quartiles of earlier years."""
+    is_low = (counts < _LOW_SHARE_OF_QUARTILE * quartiles) & (special.pdtr(counts, quartiles) < _LOW_CHANCE)
+    conditions = {NO_REPORT: np.isnan(counts), ALERT: counts > limits, LOW: is_low, NO_THRESHOLD: np.isnan(limits)}
+    return np.select(list(conditions.values()), list(conditions), USUAL)
 
 
-def _status(series: Series, rule: Rule, fits: ModelLimits | None) -> tuple[str, float, float, float]:
-    """With the threshold and the usual range."""
-    now = [series.end]
-    threshold = thresholds(series, rule, now, fits)[0]
-    low, high = usual_range(series, rule, now)
-    count = series.cases[-1:]
-    if np.isnan(count[0]):
-        status = NO_REPORT
-    elif count[0] > threshold:
-        status = ALERT
-    elif _is_low(count, low)[0]:
-        status = LOW
-    else:
-        status = NO_THRESHOLD if np.isnan(threshold) else USUAL
-    return status, threshold, low[0], high[0]
+def _limits(
+    dataset: Dataset, rule: Rule, fits: ModelLimits | None, rows: Ints, period: int, progress: Progress | None = None
+) -> Floats:
+    """One period's threshold, for some rows of the tree."""
+    if rule.name == "model":
+        panel = dataset.panel_of([dataset.places.places[row] for row in rows])
+        return panel_thresholds(panel, rule, [period], fits, progress)[:, 0]
+    histories = Histories(dataset.calendar, dataset.start, dataset.figures(CASES)[rows])
+    return thresholds_by_formula(histories, rule, [period])[:, 0]
 
 
-def _alerts_in_a_row(series: Series, rule: Rule, last: int, fits: ModelLimits | None) -> int:
-    period = last
-    while period >= series.start and series.cases[period - series.start] > thresholds(series, rule, [period], fits)[0]:
-        period -= 1
-    return last - period
+def _alerts_just_before(dataset: Dataset, rule: Rule, fits: ModelLimits | None, progress: Progress | None) -> Ints:
+    """For each place, how many periods in a row were alerts, up to the one before the last."""
+    lengths = np.zeros(len(dataset.places), dtype=np.int64)
+    rows = np.arange(len(lengths))
+    for period in range(dataset.end - 1, dataset.start - 1, -1):
+        counts = dataset.figures(CASES)[rows, period - dataset.start]
+        rows = rows[counts > _limits(dataset, rule, fits, rows, period, progress)]
+        if not len(rows):
+            break
+        lengths[rows] += 1
+    return lengths
 
 
-def _still_stands(series: Series, rule: Rule, status: str, counts: Floats) -> bool:
+def _still_stands(dataset: Dataset, rule: Rule, status: str, counts: Floats) -> bool:
     # The model rule would cost a fit, and the usual rule asks the same question.
-    return _status(replace(series, cases=counts), Rule() if rule.name == "model" else rule, None)[0] == status
+    rule = Rule() if rule.name == "model" else rule
+    history = Histories(dataset.calendar, dataset.start, counts)
+    limits = thresholds_by_formula(history, rule, [dataset.end])
+    found = statuses(counts[-1:], limits, usual_range(history, rule, [dataset.end])[0])[0]
+    return bool(found == status or (found, status) == (NO_THRESHOLD, ALERT))
+
+
+def _reasons(dataset: Dataset, rule: Rule, found: list[str]) -> dict[str, Reason]:
+    by_year = Evidence(dataset, by_year=True)
+    # A low count is low against earlier years, whatever the rule.
+    for_alerts = Evidence(dataset, by_year=False) if rule.name == "recent" else by_year
+    reasons = {}
+    for place, status in zip(dataset.places, found, strict=True):
+        evidence = for_alerts if status == ALERT else by_year
+        reason = evidence.stock_out(place, status == ALERT)
+        if reason is None and status in (ALERT, LOW):
+            reason = evidence.reason(place, status == ALERT, partial(_still_stands, dataset, rule, status))
+        if reason:
+            reasons[place.id] = reason
+    return reasons
 
 
 def standing(
     dataset: Dataset, rule: Rule, fits: ModelLimits | None = None, progress: Progress | None = None
 ) -> Standing:
-    evidence = Evidence(dataset, by_year=rule.name != "recent")
-    judged = []
-    reasons = {}
-    for done, (place, counts) in enumerate(zip(dataset.places, dataset.figures(CASES), strict=True), 1):
-        series = Series(place.label, dataset.calendar, dataset.start, counts, first_name=place.first_name)
-        if rule.name == "model":
-            series = dataset.panel_of([place]).series[0]
-        status, *limits = _status(series, rule, fits)
-        before = _alerts_in_a_row(series, rule, series.end - 1, fits)
-        judged.append((status, *limits, before + 1 if status == ALERT else 0, status in (USUAL, LOW) and before > 0))
-        if status in (ALERT, LOW):
-            reasons[place.id] = evidence.reason(place, status == ALERT, partial(_still_stands, series, rule, status))
-        if progress:
-            progress(done, len(dataset.places))
+    cases = dataset.figures(CASES)
+    limits = _limits(dataset, rule, fits, np.arange(len(cases)), dataset.end, progress)
+    low, high = usual_range(Histories(dataset.calendar, dataset.start, cases), rule, [dataset.end])
+    status = statuses(cases[:, -1], limits, low[:, 0])
+    before = _alerts_just_before(dataset, rule, fits, progress)
+    reasons = _reasons(dataset, rule, status.tolist())
 
-    columns = ["status", "threshold", "usual_low", "usual_high", "periods_in_alert", "just_ended"]
-    table = pd.concat([_figures(dataset), pd.DataFrame(judged, columns=columns)], axis="columns")
+    table = _figures(dataset).assign(
+        status=status,
+        threshold=limits,
+        usual_low=low[:, 0],
+        usual_high=high[:, 0],
+        periods_in_alert=np.where(status == ALERT, before + 1, 0),
+        just_ended=np.isin(status, (USUAL, LOW)) & (before > 0),
+    )
     table.index = pd.Index([place.id for place in dataset.places], dtype=object)
     table["verdict"] = [reasons[place].verdict if place in reasons else "" for place in table.index]
     table["alert_if_complete"] = (table["status"] != ALERT) & (table["adjusted"] > table["threshold"])

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,11 +18,11 @@ from malariacast.surveillance.model_thresholds import ModelLimits
 
 RULES = ("mean2sd", "quartile", "csum", "constant", "model", "recent")
 YEARS, FEWEST_YEARS = 5, 3
-FEWEST_RECENT = 1
 _RECENT_LAGS = np.arange(3, 10)
 _RECENT_SDS = 3
-_LEAST_VARIANCE = 0.25
-"""After a run of zeros, one case is not yet a rise."""
+_FEWEST_FOR_AN_SD = 3
+_VARIATION_OF_FEWER = 0.25
+"""The least SD, as a part of the mean, where too few periods are known to show how counts vary."""
 Periods = Sequence[int] | Ints
 _USUAL_PERCENTILE = {"quartile": 75.0, "model": 97.5}
 
@@ -74,76 +75,105 @@ class Rule:
         return title
 
 
+@dataclass(frozen=True, eq=False)
+class Histories:
+    """Many places' counts, a row for each. Given these in place of a series, a result has that axis first."""
+
+    calendar: Calendar
+    start: int
+    cases: Floats
+
+
+Counts = TypeVar("Counts", Series, Histories)
+
+
 @lru_cache(maxsize=20_000)
 def _earlier(calendar: Calendar, period: int) -> tuple[int, ...]:
     return tuple(calendar.years_before(period, back) for back in range(1, YEARS + 1))
 
 
-def _without_epidemics(series: Series, rule: Rule) -> Series:
+def _without_epidemics(series: Counts, rule: Rule) -> Counts:
     if not rule.left_out:
         return series
-    dropped = [series.calendar.split(period)[0] in rule.left_out for period in series.periods.tolist()]
+    periods = range(series.start, series.start + series.cases.shape[-1])
+    dropped = [series.calendar.split(period)[0] in rule.left_out for period in periods]
     return replace(series, cases=np.where(dropped, np.nan, series.cases))
 
 
-def baseline(series: Series, rule: Rule, periods: Periods, shift: int = 0) -> Floats:
+def _counts_at(series: Counts, rule: Rule, periods: Ints) -> Floats:
+    """Blank outside the data, and where a year is left out."""
+    steps = periods - series.start
+    inside = (steps >= 0) & (steps < series.cases.shape[-1])
+    values = np.full((*series.cases.shape[:-1], *periods.shape), np.nan)
+    values[..., inside] = _without_epidemics(series, rule).cases[..., steps[inside]]
+    return values
+
+
+def baseline(series: Counts, rule: Rule, periods: Periods, shift: int = 0) -> Floats:
     """A row for each period: its counts in the years before, latest first. Blank where a year is left out."""
     earlier = np.array([_earlier(series.calendar, int(period)) for period in periods], dtype=np.int64)
-    return _without_epidemics(series, rule).at(earlier.ravel() + shift).reshape(-1, YEARS)
+    return _counts_at(series, rule, earlier.reshape(-1, YEARS) + shift)
 
 
 def years_used(values: Floats) -> Ints:
     """Of a `baseline`."""
-    return np.asarray((~np.isnan(values)).sum(axis=1))
+    return np.asarray((~np.isnan(values)).sum(axis=-1))
 
 
 def _percentile(values: Floats, level: float) -> Floats:
     """By rows of a baseline; blank under three years. numpy's `nanpercentile` loops over the rows."""
-    result, years, ordered = np.full(len(values), np.nan), years_used(values), np.sort(values, axis=1)
+    years = years_used(values)
+    ordered = np.sort(values, axis=-1)
+    result = np.full(years.shape, np.nan)
     for count in set(years[years >= FEWEST_YEARS].tolist()):
         result[years == count] = np.percentile(ordered[years == count, :count], level, axis=1)
     return result
 
 
-def usual_range(series: Series, rule: Rule, periods: Periods) -> tuple[Floats, Floats]:
+def usual_range(series: Counts, rule: Rule, periods: Periods) -> tuple[Floats, Floats]:
     """The middle half of the earlier years' counts."""
     values = baseline(series, rule, periods)
     return _percentile(values, 25), _percentile(values, 75)
 
 
-def _recent_thresholds(series: Series, periods: Periods) -> Floats:
+def _recent_thresholds(series: Counts, rule: Rule, periods: Periods) -> Floats:
     """After the CDC's EARS C2. Two periods are skipped, so that a rise does not lift its own threshold."""
-    earlier = np.array(periods, dtype=np.int64)[:, None] - _RECENT_LAGS
-    values = series.at(earlier.ravel()).reshape(earlier.shape)
+    values = _counts_at(series, rule, np.array(periods, dtype=np.int64)[:, None] - _RECENT_LAGS)
     known = years_used(values)
-    mean = np.nansum(values, axis=1) / np.maximum(known, 1)
-    variance = np.nansum((values - mean[:, None]) ** 2, axis=1) / np.maximum(known - 1, 1)
-    limits = mean + _RECENT_SDS * np.sqrt(np.maximum(variance, np.maximum(mean, _LEAST_VARIANCE)))
-    return np.where(known >= FEWEST_RECENT, limits.round(8), np.nan)
+    mean = np.nansum(values, axis=-1) / np.where(known > 0, known, np.nan)
+    variance = np.nansum((values - mean[..., None]) ** 2, axis=-1) / np.maximum(known - 1, 1)
+    least = np.maximum(mean, np.where(known < _FEWEST_FOR_AN_SD, (_VARIATION_OF_FEWER * mean) ** 2, 0))
+    return np.round(mean + _RECENT_SDS * np.sqrt(np.maximum(variance, least)), 8)
 
 
 def usual_rule(panel: Panel) -> str:
     """`recent`, where no place has the earlier years that the other rules need."""
-    has_history = (years_used(baseline(series, Rule(), [panel.end]))[0] >= FEWEST_YEARS for series in panel)
-    return Rule.name if any(has_history) else "recent"
+    years = years_used(baseline(Histories(panel.calendar, panel.start, panel.cases), Rule(), [panel.end]))
+    return Rule.name if (years >= FEWEST_YEARS).any() else "recent"
 
 
 def thresholds(series: Series, rule: Rule, periods: Periods, fits: ModelLimits | None = None) -> Floats:
     """For past or coming periods; NaN where there is none. An alert is a count strictly above."""
+    if rule.name != "model":
+        return thresholds_by_formula(series, rule, periods)
+    fits = fits or ModelLimits(Execution(rule.seed))
+    return fits.of(_without_epidemics(series, rule), rule.model, rule.level / 100, [int(one) for one in periods])
+
+
+def thresholds_by_formula(series: Counts, rule: Rule, periods: Periods) -> Floats:
+    """Those of any rule but `model`. They need no fit, so many places can be done at once."""
     if rule.name == "constant":
-        return np.full(len(periods), rule.constant, dtype=float)
-    if rule.name == "model":
-        fits = fits or ModelLimits(Execution(rule.seed))
-        return fits.of(_without_epidemics(series, rule), rule.model, rule.level / 100, [int(one) for one in periods])
+        return np.full((*series.cases.shape[:-1], len(periods)), rule.constant, dtype=float)
     if rule.name == "recent":
-        return _recent_thresholds(_without_epidemics(series, rule), periods)
+        return _recent_thresholds(series, rule, periods)
     values = baseline(series, rule, periods)
     if rule.name == "quartile":
         result = _percentile(values, rule.level)
     else:
-        result, enough = np.full(len(values), np.nan), years_used(values) >= FEWEST_YEARS
+        enough = years_used(values) >= FEWEST_YEARS
+        result = np.full(enough.shape, np.nan)
         if rule.name == "csum":
-            values = np.hstack([values, baseline(series, rule, periods, -1), baseline(series, rule, periods, 1)])
+            values = np.concatenate([baseline(series, rule, periods, shift) for shift in (0, -1, 1)], axis=-1)
         spread = 2.0 if rule.name == "mean2sd" else 1.96 * rule.plus_sd
         result[enough] = np.nanmean(values[enough], axis=1) + spread * np.nanstd(values[enough], axis=1, ddof=1)
     # So that a count equal to the threshold is not above it by a rounding error.
@@ -154,6 +184,8 @@ def panel_thresholds(
     panel: Panel, rule: Rule, periods: Periods, fits: ModelLimits | None = None, progress: Progress | None = None
 ) -> Floats:
     """A row for each place."""
+    if rule.name != "model":
+        return thresholds_by_formula(Histories(panel.calendar, panel.start, panel.cases), rule, periods)
     rows = []
     for done, series in enumerate(panel, 1):
         rows.append(thresholds(series, rule, periods, fits))
