@@ -99,7 +99,9 @@ def completeness(dataset: Dataset, period: int) -> Completeness:
     variance = np.where(has_rate, lacking_variance + np.where(is_told_whole, 0, np.nan_to_num(variance)), variance)
 
     low, high = _range_of(missing, variance)
-    known = np.where(np.isnan(counts) & ~(missing > 0), np.nan, np.nan_to_num(counts))
+    # A silent place can be estimated from the others, but with no report anywhere that would be a forecast.
+    is_estimated = (missing > 0) & ~np.isnan(counts).all()
+    known = np.where(is_estimated, np.nan_to_num(counts), counts)
     with np.errstate(all="ignore"):
         # Rates with no number of reports behind them are weighed by the cases.
         rate = np.where(has_rate, known / (known + missing), reports / expected)
@@ -218,4 +220,5 @@ def _range_of(missing: Floats, variance: Floats) -> tuple[Floats, Floats]:
         shape = missing**2 / variance
         tail = (1 - BAND) / 2
         low, high = (special.gammaincinv(shape, level) * variance / missing for level in (tail, 1 - tail))
-    return np.where(missing > 0, low, missing), np.where(missing > 0, high, missing)
+    # With only unlikely reports to come, the mean can lie above the upper end.
+    return np.fmin(low, missing), np.fmax(high, missing)

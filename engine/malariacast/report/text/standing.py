@@ -304,7 +304,7 @@ def reason(standing: Standing, place: Place) -> str:
         return ""
     is_high = _row(standing, place).status == ALERT
     first, second = np.nan_to_num(found.figures)
-    is_share = found.subject == "positivity"
+    is_share = found.subject in ("positivity", "reporting_rate")
     roles = [role_titles().get(role, role) for role in found.subject.split(" ")]
     return _reason_text(found, is_high).format(
         place=_("those who report") if place.name == UNNAMED else place.label,
@@ -318,6 +318,11 @@ def reason(standing: Standing, place: Place) -> str:
 
 
 def _reason_text(found: Reason, is_high: bool) -> str:
+    if (found.check, found.subject) == ("other units", "reporting_rate"):
+        return _(
+            "The reporting rate is {found}, against a usual {usual}, and allowing for that the count is ordinary; "
+            "ask {place} which facilities have started or stopped reporting."
+        )
     either = {
         "impossible": _(
             "'{indicator}' ({found}) cannot exceed '{other}' ({usual}); ask {place} to check both in the register."
