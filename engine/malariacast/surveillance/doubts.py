@@ -276,11 +276,10 @@ class Evidence:
         }
 
     def _follows(self, row: int, values: Floats, sign: int) -> bool:
-        usual = self._usual(values)
-        is_beyond_chance = abs(np.sqrt(max(values[-1], 0)) - np.sqrt(max(usual, 0))) >= _POISSON_SDS / 2
-        return bool(
-            is_beyond_chance and sign * self._move(values) >= _SHARE_OF_THE_MOVE * abs(self._move(self._cases[row]))
-        )
+        now_root, usual_root = np.sqrt(np.maximum([values[-1], self._usual(values)], 0))
+        is_beyond_chance = abs(now_root - usual_root) >= _POISSON_SDS / 2
+        is_far_enough = sign * self._move(values) >= _SHARE_OF_THE_MOVE * abs(self._move(self._cases[row]))
+        return bool(is_beyond_chance and is_far_enough)
 
     def _is_contradicted(self, row: int, sign: int) -> bool:
         shown = self._indicators_shown(row).values()
