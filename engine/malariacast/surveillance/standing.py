@@ -36,10 +36,15 @@ class Standing:
     """By id, for each alert and each low count, and wherever tests have stopped."""
 
     def ranked(self, places: list[Place]) -> pd.DataFrame:
-        """Alerts by their excess, the doubtful ones after the others; then the low, the silent, and the rest."""
+        """Alerts by their excess, the doubtful ones after the others.
+
+        Then come regions with an alert in one of their districts, the low, the silent, and the rest.
+        """
         rows = self.table.loc[[place.id for place in places]]
         keys = pd.DataFrame(
             {
+                "calm": rows["status"] != ALERT,
+                "within": -rows["alerts_within"].where(rows["status"] != ALERT, 0),
                 "status": rows["status"].map(STATUSES.index),
                 "doubt": (rows["verdict"] == DOUBTFUL) & (rows["status"] == ALERT),
                 "excess": -(rows["cases"] - rows["threshold"]).clip(lower=0),
@@ -148,7 +153,18 @@ def standing(
     table.index = pd.Index([place.id for place in dataset.places], dtype=object)
     table["verdict"] = [reasons[place].verdict if place in reasons else "" for place in table.index]
     table["alert_if_complete"] = (table["status"] != ALERT) & (table["adjusted"] > table["threshold"])
+    table["alerts_within"] = _alerts_within(dataset, table["status"].to_numpy() == ALERT)
     return Standing(dataset, rule, table, reasons)
+
+
+def _alerts_within(dataset: Dataset, is_alert: np.ndarray) -> Ints:
+    """For each place above the working level, how many of that level's places under it have an alert."""
+    tree = dataset.places
+    counts = np.zeros(len(tree), dtype=np.int64)
+    for place in dataset.working_places:
+        if is_alert[tree.rows[place.id]]:
+            counts[tree.rows_of(tree.lineage(place)[:-1])] += 1
+    return counts
 
 
 def _figures(dataset: Dataset) -> pd.DataFrame:

@@ -56,6 +56,7 @@ def ranked_rows(standing: Standing, places: Sequence[Place]) -> pd.DataFrame:
         standing.dataset.places.level_of(places).title: [place.label for place in _places(standing, rows)],
         _("Status"): rows["status"].map(standing_text.status_titles(standing)),
         _("Verdict"): rows["verdict"].map(standing_text.verdict_titles()),
+        _("Alerts inside"): _whole(rows["alerts_within"].where(rows["alerts_within"] > 0)),
         _("Cases"): _whole(rows["cases"]),
         _("Threshold"): _whole(rows["threshold"] // 1),
         _("Usual range"): [

@@ -307,7 +307,7 @@ def reason(standing: Standing, place: Place) -> str:
     is_share = found.subject in ("positivity", "reporting_rate")
     roles = [role_titles().get(role, role) for role in found.subject.split(" ")]
     return _reason_text(found, is_high).format(
-        place=_("those who report") if place.name == UNNAMED else place.label,
+        place=_("the data manager") if place.name == UNNAMED else place.label,
         places=_units(standing, place),
         subject=found.subject,
         indicator=roles[0],
@@ -329,7 +329,7 @@ def _reason_text(found: Reason, is_high: bool) -> str:
         ),
         "no tests": _(
             "Tests were not done, and {found} people were treated without one, against a usual {usual}; "
-            "ask {place} whether it has run out of tests."
+            "ask {place} whether tests have run out."
         ),
         "one unit": _(
             "{subject} alone went from about {usual} cases to {found}, unlike the other {places}; "
@@ -363,11 +363,10 @@ def _reason_text(found: Reason, is_high: bool) -> str:
             ),
             "most units": _("Cases are down in {found} of {usual} {places}; ask {place} what has changed."),
             "indicator": _(
-                "'{indicator}' is down too, at {found} against a usual {usual}; "
-                "ask {place} whether all its reports are in."
+                "'{indicator}' is down too, at {found} against a usual {usual}; ask {place} whether all reports are in."
             ),
             "mixed": _(
-                "The other figures neither confirm nor contradict the fall; ask {place} whether all its reports are in."
+                "The other figures neither confirm nor contradict the fall; ask {place} whether all reports are in."
             ),
             "none": _(
                 "The data hold nothing to check the fall against; ask {place} whether reports or tests are missing."

@@ -25,6 +25,8 @@ _MARKS = {ALERT: "▲ ", LOW: "▼ "}
 def _status(view: View, place: Place) -> str:
     row = view.standing.table.loc[place.id]
     title = standing_text.status_titles(view.standing)[row["status"]]
+    if row["status"] != ALERT and row["alerts_within"]:
+        return "△ " + view.tree.level_of(view.watched).count(row["alerts_within"])
     if row["verdict"] == DOUBTFUL:
         title = _("{status}, doubtful").format(status=title) if row["status"] == ALERT else title
     elif row["alert_if_complete"]:
@@ -89,7 +91,8 @@ def show(view: View, chances: Mapping[str, float], height: int, is_final: bool =
 
 def footnote(view: View) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(_("Click a place to open it."))
+        has_marks = view.standing.table.loc[[child.id for child in view.children], "alerts_within"].any()
+        st.caption(_("Click a place to open it.") + (" " + _("△ counts the alerts inside it.") if has_marks else ""))
         widgets.download(
             _("Download this table"),
             lambda: standing_tables.ranked_rows(view.standing, view.children),
