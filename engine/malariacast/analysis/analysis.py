@@ -134,7 +134,10 @@ class Analysis(Monitoring):
 
     def total(self, places: Sequence[Place], model: str, horizon: int, rain_factor: float = 1.0) -> Forecast | None:
         """Of any places, or of the one. None if they have no usable forecast, or their paths cannot be summed."""
-        result = self.forecasts(places, model, horizon, rain_factor)
+        return self.total_of(places, model, self.forecasts(places, model, horizon, rain_factor))
+
+    def total_of(self, places: Sequence[Place], model: str, result: Forecasts) -> Forecast | None:
+        """As `total`, from their forecasts."""
         usable = [forecast for forecast in result.by_district.values() if not forecast.absurd]
         if not usable or (len(places) > 1 and not can_be_summed(model)):
             return None
@@ -158,16 +161,18 @@ class Analysis(Monitoring):
         parts = [self._runs.result(Job.BACKTEST, (request, one), partial(run, one)) for one in dict.fromkeys(models)]
         return Backtest.joined(parts, [place.label for place in places]).relabelled()
 
-    def track_record(self, places: Sequence[Place], model: str, horizon: int) -> TrackRecord:
-        """Beside last year's number."""
+    def track_record(self, places: Sequence[Place], model: str, horizon: int, among: Sequence[Place] = ()) -> TrackRecord:
+        """Beside last year's number. It is cut from the test of the places `among` which these lie, if given."""
+        tested = among or places
 
         def make(_execution: Execution) -> TrackRecord:
             if self.dataset.end - self.dataset.start < horizon:
                 return TrackRecord.of(Backtest([], []), model)
-            plan = plans.for_track_record(self.dataset.calendar, len(places))
-            return TrackRecord.of(self.backtest(places, [model, BASELINE], horizon, plan), model)
+            plan = plans.for_track_record(self.dataset.calendar, len(tested))
+            backtest = self.backtest(tested, [model, BASELINE], horizon, plan)
+            return TrackRecord.of(backtest.only({place.label for place in places}), model)
 
-        return self._runs.result(None, ("track record", ids_of(places), model, horizon), make)
+        return self._runs.result(None, ("track record", ids_of(places), ids_of(tested), model, horizon), make)
 
     def comparison(self, places: Sequence[Place], models: Sequence[str], horizon: int, origins: int) -> Comparison:
         plan = plans.monthly(self.dataset.calendar, origins)

@@ -1,48 +1,95 @@
 """Everything that a bulletin reports, gathered once for the document, the workbook and the page."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import pandas as pd
 
 from malariacast.analysis.analysis import Analysis
-from malariacast.dataset.panel import Panel
-from malariacast.dataset.places import Place
+from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.geography import Map
+from malariacast.dataset.matching import Matches
+from malariacast.dataset.panel import Panel, Series
+from malariacast.dataset.places import UNNAMED, Place, Tree
 from malariacast.decisions.orders import Plan, Supply, plan
 from malariacast.evaluation.verdicts import TrackRecord
 from malariacast.forecasting.forecasts import Forecast, Forecasts
 from malariacast.language import _
 from malariacast.surveillance.data_warnings import Finding, missing_reports
-from malariacast.surveillance.last_year import LastYear
-from malariacast.surveillance.situation import ALERT
+from malariacast.surveillance.doubts import DOUBTFUL
+from malariacast.surveillance.standing import ALERT, Standing
 from malariacast.surveillance.thresholds import Channel, Rule
 
 _MOST_CHANNELS = 3
+_CHOSEN = "chosen"
+"""The id of places that were named one by one, together. No place of a file has an id without a first sign."""
 
 
 @dataclass(frozen=True)
 class Findings:
-    name: str
-    """Of the places covered, together."""
+    place: Place
+    """That the bulletin is for."""
+    covered: Sequence[Place]
+    """The places of the working level that make it up, or else itself. `panel` and the forecasts are theirs."""
+    standing: Standing
     panel: Panel
     model: str
     horizon: int
-    rule: Rule
     seed: int
     result: Forecasts
     overall: Forecast | None
     """Of the one place, or of all that have a forecast. None where summed bands would be too narrow."""
     situation: pd.DataFrame
-    channels: Mapping[str, Channel]
-    """Of the one place, or of those furthest above their thresholds."""
+    channels: Mapping[Place, tuple[Series, Channel]]
+    """Of the place itself, and then of the first alerts under it."""
     record: TrackRecord
     warnings: Sequence[Finding]
-    last_year: LastYear | None
+    programme: str = ""
     sources: Sequence[str] = ()
     corrections: Sequence[str] = ()
     supplies: Mapping[str, Supply] = field(default_factory=dict)
     """Only those that the officer entered."""
+    map: Map | None = None
+    map_matches: Matches | None = None
+
+    @property
+    def rule(self) -> Rule:
+        return self.standing.rule
+
+    @property
+    def tree(self) -> Tree:
+        return self.standing.dataset.places
+
+    @cached_property
+    def children(self) -> list[Place]:
+        return _branches(self.tree, self.place)
+
+    @cached_property
+    def watched(self) -> list[Place]:
+        """Those whose alerts call for action: the places covered, or a district's facilities, or the place alone."""
+        return _watched(self.tree, self.place, self.covered)
+
+    def with_status(self, places: Sequence[Place], status: str) -> list[Place]:
+        """In the order of the ranking, so that doubtful alerts come last."""
+        return _with_status(self.standing, places, status)
+
+    def verdict(self, place: Place) -> str:
+        return str(self.standing.table.at[place.id, "verdict"])
+
+    def ranked(self, places: Sequence[Place]) -> list[Place]:
+        return [self.tree[key] for key in self.standing.ranked(list(places)).index]
+
+    @cached_property
+    def levels(self) -> list[list[Place]]:
+        """The places whose alerts are listed, level by level: itself, its children, and those watched."""
+        groups = ([self.place], self.children, self.watched)
+        return [list(group) for group in dict.fromkeys(map(tuple, groups)) if group]
+
+    @cached_property
+    def resting_on_doubt(self) -> list[Place]:
+        """The places whose forecast, and so whose order, starts from a doubtful count."""
+        return [one for one in self.ranked(self.covered) if self.verdict(one) == DOUBTFUL and one.label in self.usable]
 
     @cached_property
     def usable(self) -> dict[str, Forecast]:
@@ -71,25 +118,84 @@ class Findings:
         return missing_reports(self.panel)
 
 
-def gather(analysis: Analysis, places: Sequence[Place], model: str, horizon: int, rule: Rule) -> Findings:
-    result = analysis.forecasts(places, model, horizon)
-    now = analysis.outlook(places, rule, model, horizon)
-    charted = now[now["threshold"].notna()] if len(places) == 1 else now[now["status"] == ALERT]
-    by_name = {place.label: place for place in places}
+def _branches(tree: Tree, place: Place) -> list[Place]:
+    """Its children. An only child would repeat its figures, so that child's children stand in."""
+    children = tree.children(place)
+    return _branches(tree, children[0]) if len(children) == 1 else children
+
+
+def _watched(tree: Tree, place: Place, covered: Sequence[Place]) -> list[Place]:
+    if len(covered) > 1:
+        # A top made for chosen places has them as its own children.
+        return [tree[one.id] for one in covered]
+    return _branches(tree, place) or [place]
+
+
+def _with_status(standing: Standing, places: Sequence[Place], status: str) -> list[Place]:
+    rows = standing.ranked(list(places))
+    return [standing.dataset.places[key] for key in rows.index[rows["status"] == status]]
+
+
+def _as_one(analysis: Analysis, places: Sequence[Place]) -> Analysis:
+    """Of these places alone, under a top of their own."""
+    tree = analysis.dataset.places
+    top = Place(_CHOSEN, analysis.name_of(places), None, 0)
+    moved = [replace(place, parent=top.id) for place in places]
+    below = [member for place in places for member in tree.family(place)[1:]]
+    return Analysis(analysis.dataset.with_places([top, *moved, *below]))
+
+
+def regions_of(dataset: Dataset, place: Place) -> list[Place]:
+    """The places just under one that can each have a bulletin from its forecasts."""
+    return _branches(dataset.places, place) if len(dataset.covered(place)) > 1 else []
+
+
+def gather(
+    analysis: Analysis,
+    places: Sequence[Place],
+    model: str,
+    horizon: int,
+    rule: Rule,
+    place: Place | None = None,
+    among: Sequence[Place] = (),
+) -> Findings:
+    """`place` is the one that `places` make up. If they lie `among` others, those forecasts serve, with no new fit."""
+    if place is None or place.name == UNNAMED:
+        place = analysis.whole_of(places)
+    watching = analysis if place else _as_one(analysis, places)
+    tree = watching.dataset.places
+    place = place or tree.top
+    standing = watching.standing(rule)
+    alerts = _with_status(standing, _watched(tree, place, places), ALERT)
+    charted = [place, *alerts[:_MOST_CHANNELS]]
+    names = {one.label for one in places}
+    result = analysis.forecasts(among or places, model, horizon).only(names)
+    now = analysis.outlook(among or places, rule, model, horizon)
     return Findings(
-        name=analysis.name_of(places),
+        place=place,
+        covered=places,
+        standing=standing,
         panel=analysis.panel(places),
         model=model,
         horizon=horizon,
-        rule=rule,
         seed=analysis.seed,
         result=result,
-        overall=analysis.total(places, model, horizon),
-        situation=now,
-        channels={
-            name: analysis.channel(by_name[name], rule, horizon) for name in charted["district"][:_MOST_CHANNELS]
-        },
-        record=analysis.track_record(places, model, horizon),
+        overall=analysis.total_of(places, model, result),
+        situation=now[now["district"].isin(names)].reset_index(drop=True),
+        channels={one: (watching.series(one), watching.channel(one, rule, horizon)) for one in charted},
+        record=analysis.track_record(places, model, horizon, among),
         warnings=analysis.warnings(places, rule),
-        last_year=analysis.last_year(places),
     )
+
+
+def gather_regions(analysis: Analysis, whole: Findings) -> list[Findings]:
+    """For each of the `regions_of` a bulletin's place, from that bulletin's forecasts."""
+    dataset = analysis.dataset
+    entries = ("programme", "sources", "corrections", "map", "map_matches")
+    regions = []
+    for region in regions_of(dataset, whole.place):
+        places = dataset.covered(region)
+        found = gather(analysis, places, whole.model, whole.horizon, whole.rule, region, whole.covered)
+        supplies = {name: supply for name, supply in whole.supplies.items() if name in found.panel.districts}
+        regions.append(replace(found, supplies=supplies, **{name: getattr(whole, name) for name in entries}))
+    return regions

@@ -14,7 +14,6 @@ from malariacast.forecasting.forecasts import Forecast
 from malariacast.forecasting.runner import Execution
 from malariacast.surveillance import data_warnings, evidence, quality, track_record
 from malariacast.surveillance.hidden_alerts import hidden_alerts
-from malariacast.surveillance.last_year import LastYear, last_year
 from malariacast.surveillance.model_thresholds import ModelLimits
 from malariacast.surveillance.situation import alert_history, situation
 from malariacast.surveillance.standing import Standing, standing
@@ -99,10 +98,6 @@ class Monitoring:
     def estimate(self, place: Place, period: int) -> float:
         """Of a count that is lost or wrong."""
         return quality.imputed(self.series(place), period)
-
-    def last_year(self, places: Sequence[Place]) -> LastYear | None:
-        request = ("last year", labels_of(places))
-        return self._runs.result(Job.DATA_CHECK, request, lambda _run: [last_year(self.panel(places))])[0]
 
     def _model_limits(self) -> ModelLimits:
         return self._runs.result(None, "model limits", lambda run: ModelLimits(replace(run, progress=None)))

@@ -1,6 +1,6 @@
 """The rolling-origin backtest: refit at each origin, forecast, and compare with what came."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -71,6 +71,10 @@ class Backtest:
         checked.sort(key=lambda one: order.get(one.forecast.district, 0))
         failures.sort(key=lambda one: order.get(one.district, 0))
         return cls(checked, failures)
+
+    def only(self, districts: Collection[str]) -> "Backtest":
+        checked = [one for one in self._checked if one.forecast.district in districts]
+        return Backtest(checked, [one for one in self._failures if one.district in districts])
 
     def relabelled(self) -> "Backtest":
         """As `Forecast.relabelled`."""

@@ -1,6 +1,6 @@
 """Forecasts: simulated paths, their quantiles and totals, and the warnings that must go with them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -159,6 +159,12 @@ class Forecasts:
             if forecast.district == district:
                 return forecast.paths.astype(float)
         raise InputError(_("There is no forecast for '{name}'. See the failures.").format(name=district))
+
+    def only(self, districts: Collection[str]) -> "Forecasts":
+        return Forecasts(
+            [one for one in self._forecasts if retranslate(one.district) in districts],
+            [one for one in self._failures if retranslate(one.district) in districts],
+        )
 
     @property
     def reasons(self) -> dict[str, str]:

@@ -105,6 +105,8 @@ class Inputs:
     ordering: Ordering = field(default_factory=Ordering)
     data_elements: tuple[str, str, str] | None = None
     """Where DHIS2 is to keep the forecast and the ends of its band."""
+    programme: str = ""
+    """The name at the head of a bulletin."""
 
     def of(self, kind: Kind) -> tuple[Source, ...]:
         return self.sources.get(kind, ())

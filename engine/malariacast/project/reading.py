@@ -64,8 +64,8 @@ class Data:
     def place(self, key: str) -> Place | None:
         return self.dataset.places.find(key, self.dataset.working_places)
 
-    def supplies(self, places: Sequence[Place]) -> dict[str, Supply]:
-        """By name, as the officer entered them."""
+    def supplies(self, places: Sequence[Place], period: int | None = None) -> dict[str, Supply]:
+        """By name, as the officer entered them, for an order made at the end of a period: by default the last."""
         ordering = self.inputs.ordering
         calendar = self.dataset.calendar
         delivery = ordering.months_until_delivery if calendar.unit == "month" else ordering.weeks_until_delivery
@@ -74,7 +74,7 @@ class Data:
         supplies = dict.fromkeys((place.label for place in places), shared)
         for place in places:
             if (stock := stocks.get(place)) and stock.treatments:
-                is_outdated = stock.period != calendar.label(self.dataset.end)
+                is_outdated = stock.period != calendar.label(self.dataset.end if period is None else period)
                 supplies[place.label] = replace(shared, stock=stock.treatments, outdated=is_outdated)
         return supplies
 
@@ -83,12 +83,14 @@ class Data:
         latest = {(one.model, one.origin, one.period): one for one in self.inputs.issued if one.place in own}
         return list(latest.values())
 
-    def with_entries(self, findings: Findings, places: Sequence[Place]) -> Findings:
-        """With the files' names, the corrections in force, and any stock that an order can be made from."""
+    def with_entries(self, findings: Findings) -> Findings:
+        """With the programme's name, the files' names, the corrections in force, and any stock to order from."""
         skipped = self.assembly.skipped_edits
-        entered = {name: supply for name, supply in self.supplies(places).items() if supply != Supply()}
+        supplies = self.supplies(findings.covered, findings.panel.end)
+        entered = {name: supply for name, supply in supplies.items() if supply != Supply()}
         return replace(
             findings,
+            programme=self.inputs.programme,
             sources=self.inputs.file_names("cases", "updates", "rainfall", "places"),
             corrections=[str(edit) for position, edit in enumerate(self.inputs.edits) if position not in skipped],
             supplies={name: supply for name, supply in entered.items() if supply.delivery < findings.horizon},

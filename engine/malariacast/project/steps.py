@@ -272,6 +272,16 @@ class LoadExample(_Step, frozen=True):
         return _("Loaded {names}").format(names=self.name)
 
 
+class NameProgramme(_Step, frozen=True):
+    programme: str
+
+    def applied(self, inputs: Inputs) -> Inputs:
+        return replace(inputs, programme=self.programme)
+
+    def __str__(self) -> str:
+        return _("Named the programme")
+
+
 Step = (
     StartAfresh
     | Load
@@ -291,6 +301,7 @@ Step = (
     | SetStock
     | SetOrdering
     | SetDataElements
+    | NameProgramme
 )
 
 
@@ -317,4 +328,6 @@ def steps_to(inputs: Inputs) -> list[Step]:
         steps.append(SetOrdering(inputs.ordering))
     if inputs.data_elements:
         steps.append(SetDataElements(inputs.data_elements))
+    if inputs.programme:
+        steps.append(NameProgramme(inputs.programme))
     return steps

@@ -1,25 +1,55 @@
 """The charts that a bulletin shows."""
 
-import io
-import zipfile
 from dataclasses import replace
 
 import pandas as pd
 import plotly.graph_objects as go
 
 from malariacast.analysis.bulletin import Findings
+from malariacast.dataset.places import UNNAMED, Place
 from malariacast.language import _
 from malariacast.report.charts import forecast as forecast_charts
-from malariacast.report.charts import pictures, style
+from malariacast.report.charts import maps, pictures, style
 from malariacast.report.charts.surveillance import channel_chart
 from malariacast.report.exports import downloads
+from malariacast.surveillance.standing import ALERT
+
+_MOST_NAMES_ON_A_MAP = 40
 
 
-def threshold_charts(findings: Findings) -> list[go.Figure]:
-    return [
-        channel_chart(findings.panel[name], channel, findings.usable.get(name))
-        for name, channel in findings.channels.items()
-    ]
+def _threshold_chart(findings: Findings, place: Place) -> go.Figure:
+    forecast = findings.usable.get(place.label) if place in findings.covered else None
+    return channel_chart(*findings.channels[place], forecast)
+
+
+def own_chart(findings: Findings) -> go.Figure:
+    """The last year of the place that the bulletin is for."""
+    figure = channel_chart(*findings.channels[findings.place])
+    if findings.place.name == UNNAMED:
+        title = _("Cases against the threshold ({rule})").format(rule=findings.rule.title)
+        figure.update_layout(title_text=style.plain(title))
+    return figure.update_xaxes(title_text="")
+
+
+def alert_charts(findings: Findings) -> list[go.Figure]:
+    return [_threshold_chart(findings, place) for place in findings.channels if place != findings.place]
+
+
+def status_map(findings: Findings) -> go.Figure | None:
+    """Of the places under it, or else of those beside it. None if the map has fewer than two of them."""
+    if findings.map is None or findings.map_matches is None:
+        return None
+    tree, place = findings.tree, findings.place
+    beside = tree.children(tree[place.parent]) if place.parent else []
+    for places in (findings.watched, findings.children, beside):
+        drawn = maps.outlines_of(findings.map, findings.map_matches, tree, places)
+        if len(set(drawn.joined.values())) > 1:
+            named = places if len(places) <= _MOST_NAMES_ON_A_MAP else [place, *findings.with_status(places, ALERT)]
+            period = findings.panel.calendar.name(findings.panel.end)
+            title = _("Alerts in {now} ({rule})").format(now=period, rule=findings.rule.title)
+            shades = maps.status_shades(findings.standing, findings.ranked(places))
+            return maps.map_chart(drawn, shades, title, {}, [one.label for one in named])
+    return None
 
 
 def main_chart(findings: Findings) -> go.Figure:
@@ -27,7 +57,7 @@ def main_chart(findings: Findings) -> go.Figure:
     panel, forecast = findings.panel, findings.overall
     if forecast is None:
         return forecast_charts.series_chart(
-            replace(panel.total(), district=findings.name) if len(panel) > 1 else panel.series[0]
+            replace(panel.total(), district=findings.place.label) if len(panel) > 1 else panel.series[0]
         )
     series = replace(panel.select(findings.usable).total(), district=forecast.district)
     unfitted = pd.DataFrame(columns=["period", "fitted"])
@@ -38,15 +68,15 @@ def main_chart(findings: Findings) -> go.Figure:
 
 def chart_files(findings: Findings) -> dict[str, bytes]:
     """Numbered, since two districts may give one file name."""
+    figures = [main_chart(findings), own_chart(findings), *alert_charts(findings)]
+    drawn = [(figure, pictures.png(figure)) for figure in figures]
+    if area_map := status_map(findings):
+        drawn.append((area_map, pictures.map_png(area_map)))
     return {
-        downloads.file_name(str(place), pictures.title_of(figure), extension="png"): pictures.png(figure)
-        for place, figure in enumerate([main_chart(findings), *threshold_charts(findings)], 1)
+        downloads.file_name(str(position), pictures.title_of(figure), extension="png"): picture
+        for position, (figure, picture) in enumerate(drawn, 1)
     }
 
 
 def chart_archive(findings: Findings) -> bytes:
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
-        for name, picture in chart_files(findings).items():
-            archive.writestr(name, picture)
-    return content.getvalue()
+    return downloads.archive(chart_files(findings))

@@ -1,84 +1,139 @@
-"""The Word bulletin. Its body has a fixed length; only the closing list grows with the districts."""
+"""The Word bulletin. Its first page stands alone, and a section with nothing to say is left out."""
+
+from collections.abc import Sequence
 
 import pandas as pd
 
 from malariacast.analysis.bulletin import Findings
-from malariacast.language import _, listed
+from malariacast.language import _, capitalised, listed
 from malariacast.report.bulletin import charts as bulletin_charts
 from malariacast.report.bulletin import sentences as bulletin_sentences
 from malariacast.report.bulletin import tables as bulletin_tables
+from malariacast.report.bulletin.actions import actions
+from malariacast.report.exports import downloads
 from malariacast.report.exports.word import WordDocument
+from malariacast.report.tables import standing as standing_tables
+from malariacast.report.text import standing as standing_text
 from malariacast.report.text import surveillance as surveillance_text
-from malariacast.surveillance.situation import ALERT, NO_REPORT
+from malariacast.surveillance.standing import ALERT, LOW, NO_REPORT
 from malariacast.version import __version__
 
-_MOST_ROWS = 12
+_MOST_ROWS = 10
+_MOST_CHILDREN = 30
+_SMALL_CHART_IN_INCHES = 2.1
 
 
-def _first_rows(document: WordDocument, rows: pd.DataFrame) -> None:
-    document.table(rows[:_MOST_ROWS])
-    if len(rows) > _MOST_ROWS:
+def _first_rows(document: WordDocument, rows: pd.DataFrame, most: int = _MOST_ROWS) -> None:
+    document.table(rows[:most])
+    if len(rows) > most:
         text = _("These are the first {count} of {total}. The workbook has them all.")
-        document.remark(text.format(count=_MOST_ROWS, total=len(rows)))
+        document.remark(text.format(count=most, total=len(rows)))
+
+
+def _first_page(document: WordDocument, findings: Findings) -> None:
+    document.headline(bulletin_sentences.headline(findings))
+    document.paragraph(*bulletin_sentences.first_warnings(findings))
+    document.key_figures(standing_text.key_figures(findings.standing, findings.place))
+    changes = bulletin_sentences.what_changed(findings)
+    if area_map := bulletin_charts.status_map(findings):
+        document.map_beside(area_map, _("What changed") if changes else "", changes)
+    else:
+        if changes:
+            document.heading(_("What changed"))
+            document.bullets(changes)
+        document.chart(bulletin_charts.own_chart(findings), _SMALL_CHART_IN_INCHES)
+    if called_for := actions(findings):
+        document.heading(_("What to do"))
+        document.actions(called_for)
+    document.end_page()
+
+
+def _children(document: WordDocument, findings: Findings) -> None:
+    document.heading(capitalised(findings.tree.level_of(findings.children).plural))
+    rows = bulletin_tables.child_rows(findings)
+    _first_rows(document, rows, _MOST_CHILDREN if len(rows) <= _MOST_CHILDREN else _MOST_ROWS)
+    if _("Difference") in rows:
+        text = _("Like for like compares with a year before, over the units that reported both times.")
+        document.remark(text, _("The difference is that change in cases."))
 
 
 def _alerts(document: WordDocument, findings: Findings) -> None:
-    now, rows = findings.situation, bulletin_tables.standing_rows(findings, 1)
+    """Every one, level by level."""
+    groups = [alerts for places in findings.levels if (alerts := findings.with_status(places, ALERT))]
+    if not groups:
+        return
     document.heading(_("Alerts"))
     meaning = _(
         "An alert is a count above the threshold ({rule}). It is a reason to investigate, not proof of an epidemic."
     )
-    above = now["status"] == ALERT
-    none = _("There is none for {period}.").format(period=findings.panel.calendar.name(findings.panel.end))
-    judged = now["excess"].notna().any()
-    document.paragraph(meaning.format(rule=findings.rule.title), none * bool(judged and not above.any()), leads=True)
-    if above.any() or (judged and len(now) == 1):
-        _first_rows(document, rows if len(now) == 1 else rows[above].drop(columns=_("Status")))
-        document.remark(
-            _("The usual range is the middle half of the counts for this time in earlier years."),
-            _("The excess is the cases above the threshold, and the chance is that of passing it in the next period."),
-        )
-    if len(now) > 1 and (silent := list(now.loc[now["status"] == NO_REPORT, "district"])):
-        document.paragraph(_("No report, so an alert cannot be ruled out: {names}.").format(names=listed(silent, 20)))
-    for figure in bulletin_charts.threshold_charts(findings):
-        document.chart(figure)
-    if notes := surveillance_text.baseline_notes(now, findings.rule):
-        document.remark(*notes)
+    seasonal = _("This rule looks only at the periods just before, so it also fires as each season starts.")
+    doubt = _("A doubtful alert is listed last. It may still be real.")
+    document.paragraph(
+        meaning.format(rule=findings.rule.title),
+        seasonal if findings.rule.name == "recent" else "",
+        doubt if findings.children else "",
+        leads=True,
+    )
+    for alerts in groups:
+        if len(groups) > 1:
+            level = findings.tree.level_of(alerts)
+            document.heading(alerts[0].label if alerts == [findings.place] else capitalised(level.plural), 2)
+        document.table(bulletin_tables.alert_rows(findings, alerts))
+    for figure in bulletin_charts.alert_charts(findings):
+        document.chart(figure, _SMALL_CHART_IN_INCHES)
 
 
-def _forecast(document: WordDocument, findings: Findings) -> None:
-    document.heading(_("Forecast"))
+def _outlook(document: WordDocument, findings: Findings) -> None:
+    document.heading(_("Outlook"))
+    if not findings.usable:
+        document.paragraph(*bulletin_sentences.cautions(findings))
+        return
+    document.paragraph(*bulletin_sentences.outlook(findings), leads=True)
     document.chart(bulletin_charts.main_chart(findings))
     if findings.overall:
         document.table(bulletin_tables.coming_rows(findings.overall))
         summed = _("Past totals leave out missing reports. The total is not simply the sum of the places' figures.")
         meaning = _("The count should fall in the first range 8 times in 10, and in the second 19 times in 20.")
         document.remark(meaning, summed * (len(findings.usable) > 1))
-    elif findings.usable:
+    else:
         text = _("This model forecasts each place apart, so it gives no total. The last section has each forecast.")
         document.paragraph(text)
-    else:
-        document.paragraph(*bulletin_sentences.cautions(findings))
     if orders := bulletin_sentences.orders(findings):
         document.heading(_("Treatments to order"), 2)
         document.paragraph(*orders)
-
-
-def _trust(document: WordDocument, findings: Findings) -> None:
-    document.heading(_("How far to trust the forecast"))
+    document.heading(_("How far to trust the forecast"), 2)
     document.paragraph(*bulletin_sentences.track_record(findings))
     document.paragraph(
-        _("The forecast cannot foresee a new campaign, a stock-out, or a change in testing or reporting.")
+        _("The forecast cannot foresee a new campaign, a stock-out, or a change in testing or reporting."),
+        bulletin_sentences.doubt_in_orders(findings),
     )
     document.bullets(bulletin_sentences.cautions(findings))
 
 
-def _gaps(document: WordDocument, findings: Findings) -> None:
-    document.heading(_("Data gaps"))
-    rows = bulletin_tables.gap_rows(findings)
-    document.paragraph(bulletin_sentences.gaps(findings), leads=not rows.empty)
-    if not rows.empty:
-        _first_rows(document, rows)
+def _data_quality(document: WordDocument, findings: Findings) -> None:
+    document.heading(_("Data quality"))
+    document.paragraph(standing_text.completeness(findings.standing, findings.place), bulletin_sentences.gaps(findings))
+    silent = [place.label for place in findings.with_status(findings.watched, NO_REPORT)]
+    if silent and findings.children:
+        document.paragraph(_("No report, so an alert cannot be ruled out: {names}.").format(names=listed(silent, 20)))
+    document.bullets(bulletin_sentences.other_warnings(findings))
+    document.bullets(surveillance_text.baseline_notes(findings.situation, findings.rule))
+    if low := findings.with_status(findings.watched, LOW):
+        document.heading(_("Far below usual"), 2)
+        _first_rows(document, bulletin_tables.low_rows(findings, low))
+    due = standing_tables.chase_rows(findings.standing, findings.place)
+    if findings.children and not due.empty:
+        document.heading(_("Reports to chase"), 2)
+        _first_rows(document, due)
+    if findings.missing_reports:
+        document.heading(_("Gaps in the last year"), 2)
+        _first_rows(document, bulletin_tables.gap_rows(findings))
+
+
+def _method(document: WordDocument, findings: Findings) -> None:
+    document.heading(_("How this bulletin was made"), 2)
+    settings = bulletin_tables.settings(findings).items()
+    document.remark(" · ".join(_("{names}: {text}").format(names=name, text=value) for name, value in settings))
 
 
 def _every_place(document: WordDocument, findings: Findings) -> None:
@@ -88,26 +143,35 @@ def _every_place(document: WordDocument, findings: Findings) -> None:
         "Status, cases and threshold are for {period}. The last column is the number of cases to plan for over {span}."
     )
     span = calendar.count(findings.horizon)
-    document.paragraph(text.format(period=calendar.name(findings.panel.end), span=span), leads=True)
+    doubt = _("Where the status is doubtful, so is that number: verify the count before you order.")
+    document.paragraph(
+        text.format(period=calendar.name(findings.panel.end), span=span),
+        doubt if findings.resting_on_doubt else "",
+        leads=True,
+    )
     document.table(bulletin_tables.summary_rows(findings))
 
 
 def word(findings: Findings) -> bytes:
-    panel = findings.panel
-    where = findings.name
-    if len(panel) > 1:
-        where = f"{where} ({panel.level.count(len(panel))})"
-    scope = _("{where}, {period}").format(where=where, period=panel.calendar.name(panel.end))
-    document = WordDocument(_("Malaria bulletin"), scope, f"{scope}  |  Malariacast {__version__}")
-    document.headline(bulletin_sentences.headline(findings))
-    document.bullets(bulletin_sentences.key_points(findings))
+    scope = bulletin_sentences.scope(findings)
+    document = WordDocument(findings.programme, _("Malaria bulletin"), scope, f"{scope}  |  Malariacast {__version__}")
+    _first_page(document, findings)
+    if findings.children:
+        _children(document, findings)
     _alerts(document, findings)
-    _forecast(document, findings)
-    if findings.usable:
-        _trust(document, findings)
-    _gaps(document, findings)
-    document.heading(_("How this bulletin was made"))
-    document.table(bulletin_tables.setting_rows(findings))
-    if len(panel) > 1:
+    _outlook(document, findings)
+    _data_quality(document, findings)
+    _method(document, findings)
+    if list(findings.covered) != [findings.place]:
         _every_place(document, findings)
     return document.content()
+
+
+def regional_archive(regions: Sequence[Findings]) -> bytes:
+    """Each region's bulletin and tables. They are numbered, since two names may give one file name."""
+    files = {}
+    for position, region in enumerate(regions, 1):
+        name = (region.panel.calendar.label(region.panel.end), f"{position:02}", region.place.label)
+        files[downloads.file_name(*name, extension="docx")] = word(region)
+        files[downloads.file_name(*name, extension="xlsx")] = bulletin_tables.excel(region)
+    return downloads.archive(files)

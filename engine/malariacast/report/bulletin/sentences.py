@@ -1,75 +1,83 @@
 """What a bulletin says, for a reader who has never seen the dashboard."""
 
-import numpy as np
-
 from malariacast.analysis.bulletin import Findings
-from malariacast.dataset.panel import Panel
-from malariacast.evaluation.verdicts import LOW_COUNT
-from malariacast.language import _, listed
+from malariacast.dataset.places import UNNAMED
+from malariacast.language import _, capitalised, join, listed
 from malariacast.models.catalogue import BASELINE
 from malariacast.report.text import planning, sentences
+from malariacast.report.text import standing as standing_text
 from malariacast.report.text import surveillance as surveillance_text
-from malariacast.report.text.sentences import cases, number, percent
+from malariacast.report.text.sentences import cases, number
 from malariacast.report.text.warnings import warning_text
-from malariacast.surveillance.data_warnings import Incomplete
-from malariacast.surveillance.last_year import LastYear
+from malariacast.surveillance.data_warnings import Incomplete, PossibleTotals
+
+_MOST_NAMED = 4
+
+
+def scope(findings: Findings) -> str:
+    """Where and when."""
+    panel = findings.panel
+    period = panel.calendar.name(panel.end)
+    if findings.place.name != UNNAMED:
+        return _("{where}, {period}").format(where=findings.place.label, period=period)
+    if len(panel) > 1:
+        return _("{where}, {period}").format(where=panel.level.count(len(panel)), period=period)
+    return capitalised(period)
 
 
 def headline(findings: Findings) -> str:
-    return surveillance_text.headline(findings.situation, findings.panel, findings.rule)
+    return standing_text.headline(findings.standing, findings.place, findings.watched)
 
 
-def _against_last_year(panel: Panel, compared: LastYear | None) -> str:
-    if compared is None:
-        return ""
-    before, now, period = compared.before, compared.now, panel.calendar.name(compared.period)
-    if before < LOW_COUNT or round(now / before, 2) == 1:
-        text = _("A year earlier, in {period}, the count was {before}.")
-    elif now > before:
-        text = _("Cases were {change} higher than in {period}, when there were {before}.")
-    else:
-        text = _("Cases were {change} lower than in {period}, when there were {before}.")
-    change = percent(abs(now / max(before, 1) - 1))
-    text = text.format(change=change, period=period, before=number(before))
-    if compared.districts < len(panel):
-        only = _("This compares only the places that reported both times ({count}).")
-        text += " " + only.format(count=compared.districts)
-    for one in compared.suspects[:3]:
-        doubt = _("That rests on a suspect count in {district}: {value}, where about {expected} were expected.")
-        text += " " + doubt.format(district=one.district, value=cases(one.value), expected=number(one.expected))
-    return text
+def what_changed(findings: Findings) -> list[str]:
+    standing = findings.standing
+    said = standing_text.what_changed(standing, findings.place, findings.children)
+    if ended := [place.label for place in findings.watched if standing.table["just_ended"][place.id]]:
+        said.append(_("No longer above the threshold: {names}.").format(names=listed(ended, _MOST_NAMED)))
+    return said
 
 
-def _reported(panel: Panel) -> str:
-    latest = panel.cases[:, -1][~np.isnan(panel.cases[:, -1])]
-    if len(panel) == 1 or not len(latest):
-        return ""
-    text = _("{count} of {total} {places} reported for {period}, with {cases} in all.")
-    period = panel.calendar.name(panel.end)
-    return text.format(
-        count=len(latest), total=len(panel), places=panel.level.plural, period=period, cases=cases(latest.sum())
-    )
-
-
-def key_points(findings: Findings) -> list[str]:
-    panel, overall = findings.panel, findings.overall
-    points = [f"{_reported(panel)} {_against_last_year(panel, findings.last_year)}".strip()]
+def first_warnings(findings: Findings) -> list[str]:
+    """Those without which the first page's figures would mislead."""
+    said = []
     for finding in findings.warnings:
-        points.append(warning_text(finding, panel))
         if isinstance(finding, Incomplete):
-            points[-1] += " " + _("Alerts may be missed, and the forecast may be too low.")
-    points.append(surveillance_text.outlook(findings.situation, panel, most=20))
-    if overall and (whole := findings.overall_plan):
-        points.append(sentences.expectation(overall))
-        text = _("Over the next {span}, expect about {expected}. Planning for {enough} is enough 9 times in 10.")
-        span = panel.calendar.count(findings.horizon)
-        points.append(
-            text.format(span=span, expected=cases(sentences.rounded(whole.expected)), enough=cases(whole.enough))
-        )
-        if findings.unusable:
-            text = _("These totals leave out places with no forecast: {names}.")
-            points[-1] += " " + text.format(names=listed(list(findings.unusable)))
-    return [point for point in points if point]
+            consequence = _("Alerts may be missed, and the forecast may be too low.")
+            said.append(warning_text(finding, findings.panel) + " " + consequence)
+        elif isinstance(finding, PossibleTotals):
+            said.append(warning_text(finding, findings.panel))
+    return said
+
+
+def other_warnings(findings: Findings) -> list[str]:
+    others = [one for one in findings.warnings if not isinstance(one, Incomplete | PossibleTotals)]
+    return [warning_text(finding, findings.panel) for finding in others]
+
+
+def doubt_in_orders(findings: Findings) -> str:
+    """Empty if no forecast starts from a doubtful count."""
+    if not findings.resting_on_doubt:
+        return ""
+    text = _("The forecast for {names} rests on a doubtful count. Verify that count before you order.")
+    return text.format(names=listed([place.label for place in findings.resting_on_doubt], _MOST_NAMED))
+
+
+def cases_to_plan_for(findings: Findings) -> list[str]:
+    whole = findings.overall_plan
+    if whole is None:
+        return []
+    text = _("Over the next {span}, expect about {expected}. Planning for {enough} is enough 9 times in 10.")
+    span = findings.panel.calendar.count(findings.horizon)
+    said = [text.format(span=span, expected=cases(sentences.rounded(whole.expected)), enough=cases(whole.enough))]
+    if findings.unusable:
+        text = _("These totals leave out places with no forecast: {names}.")
+        said.append(text.format(names=listed(list(findings.unusable), _MOST_NAMED)))
+    return [join(" ", filter(None, [*said, doubt_in_orders(findings)]))]
+
+
+def outlook(findings: Findings) -> list[str]:
+    expected = sentences.expectation(findings.overall) if findings.overall else ""
+    return [text for text in (expected, surveillance_text.outlook(findings.situation, findings.panel, 20)) if text]
 
 
 def orders(findings: Findings) -> list[str]:
@@ -79,7 +87,8 @@ def orders(findings: Findings) -> list[str]:
         return []
     text = _("This assumes a stock of {stock}, and treatments per case of {factor}.")
     assumed = text.format(stock=number(own.supply.stock), factor=number(own.supply.per_case, 2))
-    return [planning.what_to_order(own), assumed, *(note.text for note in planning.plan_warnings(own))]
+    warnings = [doubt_in_orders(findings), *(note.text for note in planning.plan_warnings(own))]
+    return [planning.what_to_order(own), assumed, *filter(None, warnings)]
 
 
 def track_record(findings: Findings) -> list[str]:
@@ -119,7 +128,10 @@ def gaps(findings: Findings) -> str:
     periods = min(panel.calendar.per_year, len(panel.series[0]))
     span = panel.calendar.count(periods)
     missing = sum(map(len, findings.missing_reports.values()))
+    if not missing and len(panel) == 1:
+        return _("Over the last {span}, no period is without a count.").format(span=span)
     if not missing:
-        return _("No report is missing in the last {span}.").format(span=span)
-    text = _("Reports missing in the last {span}: {count} of {total}. A missing report is not counted as zero cases.")
+        text = _("Over the last {span}, each of the {total} {places} has a count for every period.")
+        return text.format(span=span, total=number(len(panel)), places=panel.level.plural)
+    text = _("Over the last {span}, {count} of {total} counts are blank. A blank is not counted as zero cases.")
     return text.format(span=span, count=number(missing), total=number(periods * len(panel)))

@@ -1,16 +1,22 @@
 """The bulletin's tables: short ones for the page, and whole ones for the workbook."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from malariacast.analysis.bulletin import Findings
+from malariacast.dataset.places import Place
 from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _, capitalised, listed
 from malariacast.report.exports.workbook import workbook
 from malariacast.report.tables import results as result_tables
+from malariacast.report.tables import standing as standing_tables
 from malariacast.report.tables import surveillance as surveillance_tables
 from malariacast.report.text import sentences
+from malariacast.report.text import standing as standing_text
 from malariacast.report.text.planning import plan_rows
+from malariacast.surveillance.doubts import DOUBTFUL
 from malariacast.version import __version__
 
 
@@ -31,23 +37,108 @@ def coming_rows(forecast: Forecast) -> pd.DataFrame:
     )
 
 
-def standing_rows(findings: Findings, steps: int) -> pd.DataFrame:
-    """In the order of the ranking, with the chances for the first steps."""
-    later = [f"chance{step}" for step in range(steps + 1, findings.horizon + 1)]
-    now = findings.situation.drop(columns=later, errors="ignore")
-    return surveillance_tables.situation_rows(now, findings.panel)
+def _judged(findings: Findings, places: Sequence[Place]) -> pd.DataFrame:
+    return findings.standing.table.loc[[place.id for place in places]].reset_index(drop=True)
+
+
+def _statuses(findings: Findings, places: Sequence[Place]) -> list[str]:
+    """A doubt goes wherever the status does."""
+    titles = standing_text.status_titles(findings.standing)
+    rows = _judged(findings, places)
+    return [
+        _("{status}, doubtful").format(status=titles[status]) if verdict == DOUBTFUL else titles[status]
+        for status, verdict in zip(rows["status"], rows["verdict"], strict=True)
+    ]
+
+
+def child_rows(findings: Findings) -> pd.DataFrame:
+    """The Overview's ranking, narrowed to fit a page."""
+    rows = standing_tables.ranked_rows(findings.standing, findings.children)
+    rows[_("Status")] = _statuses(findings, findings.ranked(findings.children))
+    return rows.drop(columns=[_("Verdict"), _("Usual range")], errors="ignore")
+
+
+def alert_rows(findings: Findings, places: Sequence[Place]) -> pd.DataFrame:
+    standing = findings.standing
+    rows = _judged(findings, places)
+    return pd.DataFrame(
+        {
+            findings.tree.level_of(places).title: [place.label for place in places],
+            _("Cases"): rows["cases"],
+            _("Threshold"): rows["threshold"] // 1,
+            _("How long"): [capitalised(standing_text.duration(standing, place)) for place in places],
+            _("Verdict"): rows["verdict"].map(standing_text.verdict_titles()),
+            _("Why, and whom to ask"): [standing_text.reason(standing, place) for place in places],
+        }
+    )
+
+
+def low_rows(findings: Findings, places: Sequence[Place]) -> pd.DataFrame:
+    rows = standing_tables.doubt_rows(findings.standing, places).drop(columns=_("Status"))
+    return rows.rename(columns={_("Place"): findings.tree.level_of(places).title})
+
+
+def _situation(findings: Findings, places: Sequence[Place]) -> pd.DataFrame:
+    return findings.situation.set_index("district").loc[[place.label for place in places]].reset_index()
+
+
+def standing_rows(findings: Findings) -> pd.DataFrame:
+    """Of the places covered, in the order of the ranking, with the chances to come."""
+    places = findings.ranked(findings.covered)
+    judged = _judged(findings, places)
+    rows = surveillance_tables.situation_rows(_situation(findings, places), findings.panel)
+    rows[_("Status")] = judged["status"].map(standing_text.status_titles(findings.standing))
+    rows[_("Verdict")] = judged["verdict"].map(standing_text.verdict_titles())
+    rows[_("Why, and whom to ask")] = [standing_text.reason(findings.standing, place) for place in places]
+    return rows
 
 
 def summary_rows(findings: Findings) -> pd.DataFrame:
-    """One line for each district, by name."""
-    now, calendar = findings.situation, findings.panel.calendar
-    plans, span = [findings.plans[name] for name in now["district"]], calendar.count(findings.horizon)
-    rows = standing_rows(findings, 0)[[findings.panel.level.title, _("Status"), _("Cases"), _("Threshold")]]
-    rows[_("Expected next month") if calendar.unit == "month" else _("Expected next week")] = now["expected"].round()
-    rows[_("Expected over {span}").format(span=span)] = [one and one.expected for one in plans]
-    rows[_("Enough 9 times in 10")] = [one and one.enough for one in plans]
-    rows = rows.astype(dict.fromkeys(rows.columns[2:], "Int64"))
-    return rows.sort_values(findings.panel.level.title, key=lambda names: names.str.casefold())
+    """One line for each place covered, by name."""
+    calendar = findings.panel.calendar
+    places = sorted(findings.covered, key=lambda place: place.label.casefold())
+    now = _situation(findings, places)
+    plans = [findings.plans[place.label] for place in places]
+    counts = {
+        _("Cases"): now["cases"],
+        _("Threshold"): now["threshold"] // 1,
+        _("Expected next month") if calendar.unit == "month" else _("Expected next week"): now["expected"].round(),
+        _("Expected over {span}").format(span=calendar.count(findings.horizon)): [
+            one and one.expected for one in plans
+        ],
+        _("Enough 9 times in 10"): [one and one.enough for one in plans],
+    }
+    names = {findings.panel.level.title: now["district"], _("Status"): _statuses(findings, places)}
+    return pd.DataFrame(names | counts).astype(dict.fromkeys(counts, "Int64"))
+
+
+def _place_rows(findings: Findings) -> pd.DataFrame:
+    """Every place at every level, from the top down."""
+    tree, standing = findings.tree, findings.standing
+    places = findings.ranked(tree.family(findings.place))
+    rows = standing_tables.ranked_rows(standing, places)
+    rows = rows.rename(columns={rows.columns[0]: _("Place")})
+    rows.insert(1, _("Level"), [tree.levels[place.level].title for place in places])
+    rows.insert(2, _("Where"), [tree.path_text(tree[place.parent]) if place.parent else "" for place in places])
+    rows[_("Why, and whom to ask")] = [standing_text.reason(standing, place) for place in places]
+    return rows.iloc[np.argsort([place.level for place in places], kind="stable")]
+
+
+def _plan_rows(findings: Findings) -> pd.DataFrame:
+    doubt = _("This rests on a doubtful count. Verify that count before you order.")
+    remarks = findings.unusable | {place.label: doubt for place in findings.resting_on_doubt}
+    rows = plan_rows(findings.plans, findings.panel.level, remarks)
+    return rows if findings.supplies else rows.drop(columns=[_("Stock"), _("Treatments to order")])
+
+
+def _note_rows(findings: Findings) -> pd.DataFrame:
+    """A model's settings are a note only where they say more than its name."""
+    remarks = [
+        (name, _("Settings: ") + text if kind == "settings" else text)
+        for name, kind, text in findings.result.notes.itertuples(index=False)
+        if kind != "settings" or len(text.split()) > 1
+    ]
+    return pd.DataFrame([*remarks, *findings.unusable.items()], columns=[findings.panel.level.title, _("Note")])
 
 
 def gap_rows(findings: Findings) -> pd.DataFrame:
@@ -59,40 +150,50 @@ def gap_rows(findings: Findings) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[findings.panel.level.title, _("Missing reports"), _("Periods")])
 
 
-def setting_rows(findings: Findings) -> pd.DataFrame:
-    panel, model = findings.panel, findings.model
-    if len(panel) == 1 and findings.usable:
-        model = findings.usable[panel.districts[0]].settings
+def settings(findings: Findings) -> dict[str, str]:
+    """Those that a reader of the bulletin needs."""
+    panel = findings.panel
     rows = {
         _("Source"): listed(list(findings.sources)),
         _("Data"): sentences.what_was_read(panel),
         _("Corrections"): listed(list(findings.corrections)),
         _("Threshold rule"): findings.rule.title,
-        _("Model"): f"{sentences.model_title(findings.model)} ({model})",
+        _("Model"): sentences.model_title(findings.model),
         _("Forecast"): _("{span} ahead").format(span=panel.calendar.count(findings.horizon)),
+    }
+    return {name: value for name, value in rows.items() if value}
+
+
+def _setting_rows(findings: Findings) -> pd.DataFrame:
+    """All that is needed to get the same numbers again."""
+    model = findings.model
+    if len(findings.panel) == 1 and findings.usable:
+        model = findings.usable[findings.panel.districts[0]].settings
+    rows = settings(findings) | {
+        _("Model"): f"{sentences.model_title(findings.model)} ({model})",
         _("Software"): _("Malariacast {version}, seed {seed}").format(version=__version__, seed=findings.seed),
     }
-    return pd.DataFrame([row for row in rows.items() if row[1]], columns=[_("Setting"), _("Value")])
+    return pd.DataFrame(list(rows.items()), columns=[_("Setting"), _("Value")])
 
 
 def sheets(findings: Findings) -> dict[str, pd.DataFrame]:
-    panel, notes = findings.panel, findings.result.notes
-    plans = plan_rows(findings.plans, panel.level, findings.unusable)
-    remarks = [*notes[["district", "text"]].itertuples(index=False, name=None), *findings.unusable.items()]
+    panel = findings.panel
     counts = panel.to_frame()[["district", "period", "cases"]]
     every = {
-        _("Alerts"): standing_rows(findings, findings.horizon),
+        _("Alerts"): standing_rows(findings),
         _("Forecasts"): result_tables.all_forecast_rows(findings.result, panel.level),
         _("Total forecast"): result_tables.forecast_rows(findings.overall)
         if findings.overall and len(panel) > 1
         else None,
-        _("Planning"): plans if findings.supplies else plans.drop(columns=[_("Stock"), _("Treatments to order")]),
+        _("Planning"): _plan_rows(findings),
         _("Past accuracy"): result_tables.score_rows(findings.record.scores),
         _("Reporting"): result_tables.district_rows(panel),
         _("Gaps in the last year"): gap_rows(findings),
         _("Cases"): counts.set_axis([findings.panel.level.title, _("Period"), _("Cases")], axis="columns"),
-        _("Notes"): pd.DataFrame(remarks, columns=[findings.panel.level.title, _("Note")]),
-        _("Settings"): setting_rows(findings),
+        _("Notes"): _note_rows(findings),
+        _("Settings"): _setting_rows(findings),
+        _("Every place"): _place_rows(findings) if findings.children else None,
+        _("Reports to chase"): standing_tables.chase_rows(findings.standing, findings.place),
     }
     return {title: rows for title, rows in every.items() if rows is not None and not rows.empty}
 

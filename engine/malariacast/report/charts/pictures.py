@@ -1,10 +1,12 @@
-"""Charts as PNG. Plotly needs a browser to draw, so matplotlib redraws its lines, bands, bars and note lines."""
+"""Charts as PNG. Plotly needs a browser to draw, so matplotlib redraws its lines, bands, bars, notes and maps."""
 
 import html
 import io
 import re
 import textwrap
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache, partial
 from typing import Any
 
@@ -17,10 +19,12 @@ from malariacast.report.charts import style
 from malariacast.report.exports.word_text import printable
 
 WIDTH_IN_INCHES = 6.7
+HEIGHT_IN_INCHES = 2.6
+MAP_SIDE_IN_INCHES = 3.3
+_DOTS_PER_INCH = 200
 _DASHES = {"dash": "--", "dot": ":", "dashdot": "-.", "longdash": "--"}
 _MARKERS = {"square": "s", "diamond": "D", "triangle-up": "^", "triangle-down": "v", "x": "X", "star": "*"}
 _OTHER_SCRIPTS = ("Nirmala UI", "Ebrima", "Myanmar Text", "Leelawadee UI", "Microsoft YaHei", "Arial Unicode MS")
-_HEIGHT_IN_INCHES = 2.9
 
 
 @cache
@@ -120,11 +124,11 @@ def _draw_notes(axes: Any, figure: go.Figure, places: dict[str, int]) -> None:
             axes.text(_positions([note.x], places)[0], 0.99, _text(note.text), clip_on=True, **where, **_lettering(7))
 
 
-def png(figure: go.Figure) -> bytes:
+def png(figure: go.Figure, height_in_inches: float = HEIGHT_IN_INCHES) -> bytes:
     """As wide as the text of an A4 page."""
     from matplotlib.figure import Figure
 
-    picture = Figure((WIDTH_IN_INCHES, _HEIGHT_IN_INCHES), dpi=170, layout="constrained")
+    picture = Figure((WIDTH_IN_INCHES, height_in_inches), dpi=_DOTS_PER_INCH, layout="constrained")
     axes, across = picture.subplots(), figure.layout.xaxis
     named = [value for trace in figure.data for value in trace.x if isinstance(value, str)]
     places = {name: place for place, name in enumerate(dict.fromkeys([*(across.categoryarray or ()), *named]))}
@@ -141,16 +145,83 @@ def png(figure: go.Figure) -> bytes:
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(axis="y", color="#e6e6e6", linewidth=0.6)
     axes.set_axisbelow(True)
-    if legend:
-        columns = len(legend) if sum(len(name) + 7 for name in legend) < 105 else 3
-        font = {"family": _fonts(), "size": 7.5}
-        box = picture.legend(
-            list(legend.values()), list(legend), loc="outside lower center", ncols=columns, frameon=False, prop=font
-        )
-        for text in box.get_texts():
-            text.set_parse_math(False)
-    content = io.BytesIO()
+    _draw_legend(picture, legend, len(legend) if sum(len(name) + 7 for name in legend) < 105 else 3)
+    return _saved(picture)
+
+
+def _draw_legend(picture: Any, entries: dict[str, Any], columns: int) -> None:
+    if not entries:
+        return
+    font = {"family": _fonts(), "size": 7.5}
+    box = picture.legend(
+        list(entries.values()), list(entries), loc="outside lower center", ncols=columns, frameon=False, prop=font
+    )
+    for text in box.get_texts():
+        text.set_parse_math(False)
+
+
+@contextmanager
+def _without_font_warnings() -> Iterator[None]:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        yield
+
+
+def _saved(picture: Any) -> bytes:
+    content = io.BytesIO()
+    with _without_font_warnings():
         picture.savefig(content, format="png")
     return content.getvalue()
+
+
+def _draw_areas(axes: Any, trace: Any) -> Any:
+    """All its rings make one path, so that holes stay empty."""
+    from matplotlib.patches import PathPatch
+    from matplotlib.path import Path
+
+    points = np.array([trace.x, trace.y], float).T
+    rings = [ring[~np.isnan(ring[:, 0])] for ring in np.split(points, np.flatnonzero(np.isnan(points[:, 0])))]
+    path = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings if len(ring)))
+    hatch = 3 * (trace.fillpattern.shape or "")
+    patch = PathPatch(path, facecolor=_colour(trace.fillcolor), edgecolor=style.GREY, linewidth=0.4, hatch=hatch)
+    return axes.add_patch(patch)
+
+
+def _draw_names(axes: Any, names: list[tuple[float, float, str]]) -> None:
+    """A name that would cover an earlier one is left out."""
+    from matplotlib.patheffects import withStroke
+
+    look = {"ha": "center", "va": "center", "path_effects": [withStroke(linewidth=1.6, foreground="white")]}
+    taken: list[Any] = []
+    with _without_font_warnings():
+        axes.figure.draw_without_rendering()
+        for x, y, name in names:
+            text = axes.text(x, y, _text(name), in_layout=False, **look, **_lettering(6.5))
+            box = text.get_window_extent()
+            if box.count_overlaps(taken):
+                text.remove()
+            else:
+                taken.append(box)
+
+
+def map_png(figure: go.Figure) -> bytes:
+    """A square, half as wide as the text of an A4 page."""
+    from matplotlib.figure import Figure
+
+    picture = Figure((MAP_SIDE_IN_INCHES, MAP_SIDE_IN_INCHES), dpi=_DOTS_PER_INCH, layout="constrained")
+    axes = picture.subplots()
+    legend = {}
+    names = []
+    for trace in figure.data:
+        if trace.fill:
+            legend[_text(trace.name)] = _draw_areas(axes, trace)
+        elif trace.text is not None:
+            names += [(x, y, name) for x, y, name in zip(trace.x, trace.y, trace.text, strict=True) if name]
+    axes.margins(0.01)
+    axes.autoscale_view()
+    axes.set_aspect(figure.layout.yaxis.scaleratio)
+    axes.set_axis_off()
+    picture.suptitle(textwrap.fill(title_of(figure), 48), **_lettering(8.5))
+    _draw_legend(picture, legend, 2)
+    _draw_names(axes, names)
+    return _saved(picture)

@@ -1,6 +1,9 @@
 """Files for people to open in a spreadsheet."""
 
+import io
 import re
+import zipfile
+from collections.abc import Mapping
 
 import pandas as pd
 
@@ -16,6 +19,14 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
     for column in safe.select_dtypes(exclude="number"):
         safe[column] = safe[column].map(_as_text)
     return safe.to_csv(index=False, float_format="%.10g").encode("utf-8-sig")
+
+
+def archive(files: Mapping[str, bytes]) -> bytes:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as zipped:
+        for name, file in files.items():
+            zipped.writestr(name, file)
+    return content.getvalue()
 
 
 def file_name(*parts: str, extension: str) -> str:

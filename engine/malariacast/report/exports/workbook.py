@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,18 @@ import pandas as pd
 from malariacast.report.exports.word_text import printable
 
 MIME = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+ROWS_IN_A_SHEET = 1_048_575
+"""Excel's limit, less the headings."""
+_LONGEST_TITLE = 31
+
+
+def _within_limits(sheets: Mapping[str, pd.DataFrame]) -> Iterator[tuple[str, pd.DataFrame]]:
+    """A table that is too long for one sheet goes on in the next: `Cases`, `Cases (2)`."""
+    for title, table in sheets.items():
+        name = re.sub(r"[\[\]:*?/\\']", " ", title)
+        for part, first in enumerate(range(0, max(len(table), 1), ROWS_IN_A_SHEET), 1):
+            ending = f" ({part})" if part > 1 else ""
+            yield name[: _LONGEST_TITLE - len(ending)] + ending, table.iloc[first : first + ROWS_IN_A_SHEET]
 
 
 def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
@@ -20,8 +32,8 @@ def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         heading = book.add_format({"bold": True, "bg_color": "#dcebf5", "text_wrap": True, "valign": "top"})
         whole, decimal = book.add_format({"num_format": "#,##0"}), book.add_format({"num_format": "#,##0.0#"})
-        for title, table in sheets.items():
-            sheet = book.add_worksheet(re.sub(r"[\[\]:*?/\\']", " ", title)[:31])
+        for title, table in _within_limits(sheets):
+            sheet = book.add_worksheet(title)
             for column, (name, values) in enumerate(table.items()):
                 sheet.write_string(0, column, printable(str(name)), heading)
                 numeric = pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values)

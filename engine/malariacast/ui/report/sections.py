@@ -1,31 +1,63 @@
 """The Report page's parts: its findings, its downloads and the exports."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
-from malariacast.analysis.bulletin import Findings, gather
+from malariacast.analysis.analysis import Analysis
+from malariacast.analysis.bulletin import Findings, gather, gather_regions, regions_of
 from malariacast.dataset.panel import Panel
 from malariacast.dataset.places import ALL
 from malariacast.errors import InputError
 from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _, in_this_language
 from malariacast.project import issuing
-from malariacast.project.steps import SetDataElements
+from malariacast.project.steps import NameProgramme, SetDataElements
+from malariacast.report.bulletin import actions as bulletin_actions
 from malariacast.report.bulletin import charts as bulletin_charts
 from malariacast.report.bulletin import document
+from malariacast.report.bulletin import sentences as bulletin_sentences
 from malariacast.report.bulletin import tables as bulletin_tables
 from malariacast.report.exports import downloads, systems, word, workbook
 from malariacast.surveillance.thresholds import Rule
-from malariacast.ui import actions, widgets
+from malariacast.ui import actions, session, widgets
 from malariacast.ui.start import Page
+
+_LONGEST_NAME = 150
 
 
 def findings_for(page: Page, model: str, horizon: int, rule: Rule) -> Findings:
     if page.data.supplies([page.place])[page.place.label].delivery >= horizon:
         st.warning(_("The bulletin gives no order, because delivery would come after the forecast ends."))
-    return page.data.with_entries(gather(page.analysis, page.covered, model, horizon, rule), page.covered)
+    findings = page.data.with_entries(gather(page.analysis, page.covered, model, horizon, rule, page.place))
+    return replace(findings, map=page.data.assembly.map, map_matches=page.data.assembly.matches.get("map"))
+
+
+def programme_name(page: Page) -> None:
+    st.session_state["programme"] = page.data.inputs.programme
+    st.text_input(
+        _("Programme's name, for the head of the bulletin"),
+        key="programme",
+        max_chars=_LONGEST_NAME,
+        placeholder=_("National Malaria Control Programme"),
+        on_change=actions.taking(lambda: NameProgramme(st.session_state["programme"].strip())),
+    )
+
+
+def _regional_archive(analysis: Analysis, findings: Findings) -> bytes:
+    return document.regional_archive(gather_regions(analysis, findings))
+
+
+def first_page(findings: Findings) -> None:
+    """Its sentences, to be read before it is sent."""
+    for text in bulletin_sentences.first_warnings(findings):
+        st.warning(widgets.plain(text))
+    widgets.remarks(bulletin_sentences.what_changed(findings))
+    for action in bulletin_actions.actions(findings):
+        st.markdown(f"**{widgets.plain(action.label)}** · {widgets.plain(' '.join(action.sentences))}")
+    widgets.remarks([*bulletin_sentences.other_warnings(findings), *bulletin_sentences.cautions(findings, 2)])
 
 
 def documents(page: Page, findings: Findings) -> None:
@@ -33,11 +65,17 @@ def documents(page: Page, findings: Findings) -> None:
     scope = (findings.panel.calendar.label(findings.panel.end), "all" if page.place.id == ALL else page.place.name)
     issued = {place: findings.usable[place.label] for place in page.covered if place.label in findings.usable}
     keep = actions.taking(lambda: issuing.keeping(issued))
-    offers = [
+    offers: list[tuple[str, Callable[[Findings], bytes], str, str, str]] = [
         (_("Download the bulletin (Word)"), document.word, "bulletin", "docx", word.MIME),
         (_("Download the tables (Excel)"), bulletin_tables.excel, "tables", "xlsx", workbook.MIME),
         (_("Download the charts (PNG)"), bulletin_charts.chart_archive, "charts", "zip", "application/zip"),
     ]
+    if regions := regions_of(page.data.dataset, page.place):
+        # A download is made outside the page's run, where no progress can be drawn.
+        quiet = Analysis(page.analysis.dataset, cache=session.current().results)
+        level = findings.tree.level_of(regions)
+        label = widgets.plain(_("Download one for each {place} (zip)").format(place=level.name))
+        offers.insert(1, (label, partial(_regional_archive, quiet), "bulletins", "zip", "application/zip"))
     with st.container(horizontal=True):
         for label, make, name, extension, mime in offers:
             st.download_button(
@@ -45,7 +83,7 @@ def documents(page: Page, findings: Findings) -> None:
                 in_this_language(make, findings),
                 downloads.file_name(name, *scope, extension=extension),
                 mime,
-                on_click=keep if name == "bulletin" else "ignore",
+                on_click=keep if name in ("bulletin", "bulletins") else "ignore",
                 type="primary" if name == "bulletin" else "secondary",
             )
 

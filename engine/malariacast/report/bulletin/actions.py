@@ -1,0 +1,108 @@
+"""What a bulletin asks its readers to do. Each list is short, so that all of them fit on the first page."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from malariacast.analysis.bulletin import Findings
+from malariacast.dataset.places import Place
+from malariacast.language import _, listed
+from malariacast.report.bulletin import sentences as bulletin_sentences
+from malariacast.report.text import standing as standing_text
+from malariacast.report.text.sentences import cases, number
+from malariacast.surveillance.doubts import DOUBTFUL, SUPPORTED, UNCHECKED
+from malariacast.surveillance.standing import ALERT, LOW
+
+_MOST_NAMED = 4
+_RED, _OCHRE, _SLATE, _BLUE = "#B34700", "#8A6100", "#55606B", "#0072B2"
+"""Dark enough for white lettering."""
+
+
+class Action(NamedTuple):
+    label: str
+    colour: str
+    sentences: list[str]
+
+
+def _names(places: Sequence[Place]) -> str:
+    return listed([place.label for place in places], _MOST_NAMED)
+
+
+def _flagged(findings: Findings, status: str) -> list[Place]:
+    """The place itself is named only where no place under it accounts for its status."""
+    return findings.with_status(findings.watched, status) or findings.with_status([findings.place], status)
+
+
+def _alerts(findings: Findings, verdict: str) -> list[Place]:
+    return [place for place in _flagged(findings, ALERT) if findings.verdict(place) == verdict]
+
+
+def _in_full(findings: Findings, place: Place) -> str:
+    return standing_text.alert_title(findings.standing, place) + " " + standing_text.reason(findings.standing, place)
+
+
+def _with_counts(findings: Findings, places: Sequence[Place]) -> str:
+    names = [
+        _("{name} ({cases}, {duration})").format(
+            name=place.label,
+            cases=cases(findings.standing.table["cases"][place.id]),
+            duration=standing_text.duration(findings.standing, place),
+        )
+        for place in places
+    ]
+    return listed(names, _MOST_NAMED)
+
+
+def _investigate(findings: Findings) -> list[str]:
+    supported = _alerts(findings, SUPPORTED)
+    unchecked = _alerts(findings, UNCHECKED)
+    if len(supported + unchecked) == 1:
+        return [_in_full(findings, (supported + unchecked)[0])]
+    said = []
+    if supported:
+        text = _("Other figures bear out the rise in {names}.")
+        said.append(text.format(names=_with_counts(findings, supported)))
+    if unchecked:
+        text = _("First confirm the count, which the data cannot check, in {names}.")
+        said.append(text.format(names=_names(unchecked) if supported else _with_counts(findings, unchecked)))
+    return said
+
+
+def _verify(findings: Findings) -> list[str]:
+    doubtful = _alerts(findings, DOUBTFUL)
+    low = _flagged(findings, LOW)
+    said = [_in_full(findings, place) for place in doubtful[:1]]
+    if doubtful[1:]:
+        said[0] += " " + _("Also doubtful: {names}.").format(names=_names(doubtful[1:]))
+    if len(low) == 1:
+        said.append(_in_full(findings, low[0]))
+    elif low:
+        text = _("Far below usual: {names}. Ask whether reports or tests are missing before taking it as good news.")
+        said.append(text.format(names=_names(low)))
+    return said
+
+
+def _chase(findings: Findings) -> list[str]:
+    standing = findings.standing
+    due = [findings.tree[key] for key in standing.to_chase(findings.place).index]
+    said = []
+    if len(due) == 1:
+        said.append(_("Ask {name} for its report.").format(name=due[0].label))
+    elif due:
+        text = _("{count} reports are due. The largest first: {names}.")
+        said.append(text.format(count=number(len(due)), names=_names(due)))
+    elif standing.table["reporting_rate"][findings.place.id] < 1:
+        said.append(_("Some reports are not in. The data do not show whose."))
+    if hidden := [place for place in findings.watched if standing.table["alert_if_complete"][place.id]]:
+        said.append(_("Missing reports probably hide an alert in {names}.").format(names=_names(hidden)))
+    return said
+
+
+def actions(findings: Findings) -> list[Action]:
+    """Only those that are called for."""
+    every = [
+        Action(_("Investigate"), _RED, _investigate(findings)),
+        Action(_("Verify"), _OCHRE, _verify(findings)),
+        Action(_("Chase"), _SLATE, _chase(findings)),
+        Action(_("Plan"), _BLUE, bulletin_sentences.cases_to_plan_for(findings)),
+    ]
+    return [action for action in every if action.sentences]
