@@ -12,6 +12,7 @@ from malariacast.ui.report import sections
 page = start.open_page(
     _("What do I send?"), _("This page writes a Word bulletin and Excel tables, and exports the forecasts.")
 )
+page = page._replace(analysis=rules.at_chosen_period(page.analysis))
 panel = page.analysis.panel(page.covered)
 rule = rules.chosen_rule(page.analysis)
 horizon = controls.horizon(panel)

@@ -35,8 +35,12 @@ def test_from_a_file_and_a_map_to_a_bulletin(officer, tmp_path, files):
     officer.tick("Map and neighbours")
     officer.sees("Places found on the map")
     officer.open("Report")
+    officer.page.get_by_label("Programme's name").fill("Malaria *Control*")
+    officer.page.get_by_label("Programme's name").press("Enter")
+    officer.settle()
     name, content = officer.download("Download the bulletin")
     text = text_of(content)
+    assert text.startswith("Malaria *Control*\n")
     assert name.endswith("-all.docx")
     assert officer.page.locator("h4").first.inner_text().strip() in text
     assert all(f"\n{district}|" in text for district in districts)

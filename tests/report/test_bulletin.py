@@ -2,10 +2,14 @@ import io
 import json
 import zipfile
 from dataclasses import replace
+from itertools import takewhile
 
 import docx
 import numpy as np
+import pandas as pd
 import pytest
+import xlsxwriter
+from docx.table import Table
 from matplotlib.image import imread
 from python_calamine import CalamineWorkbook
 
@@ -13,12 +17,14 @@ import malariacast
 from malariacast.cli import main
 from malariacast.dataset.panel import Event, Panel
 from malariacast.decisions.orders import Supply
+from malariacast.language import speaking
 from malariacast.report.bulletin import charts as bulletin_charts
 from malariacast.report.bulletin import sentences as bulletin_sentences
 from malariacast.report.bulletin import tables as bulletin_tables
 from malariacast.report.bulletin.document import word
 from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.charts import pictures
+from malariacast.report.exports import workbook
 from malariacast.surveillance.thresholds import Rule
 from tests.helpers import KACHIN, SIMULATED, findings_of, panel_of, panel_of_rows, seasonal_counts, series_of
 from tests.report.test_exports import IDS, dhis2_download
@@ -27,10 +33,25 @@ QUICK = "seasonal_naive"
 AWKWARD = ["=1+1", "<b>x</b>", "*x*", "../x", "$\\oops$", "{name}", "a\x00b\x0bc"]
 
 
+def blocks_of(content):
+    """Each paragraph and each row of a table, in reading order, with whether it starts a page."""
+    for block in docx.Document(io.BytesIO(content)).iter_inner_content():
+        if isinstance(block, Table):
+            yield from (("|".join(cell.text for cell in row.cells), False) for row in block.rows)
+        else:
+            yield block.text, bool(block.paragraph_format.page_break_before)
+
+
 def text_of(content):
-    document = docx.Document(io.BytesIO(content))
-    rows = ["|".join(cell.text for cell in row.cells) for table in document.tables for row in table.rows]
-    return "\n".join([*(paragraph.text for paragraph in document.paragraphs), *rows])
+    return "\n".join(text for text, _starts_page in blocks_of(content))
+
+
+def first_page_of(content):
+    return "\n".join(text for text, _starts_page in takewhile(lambda block: not block[1], blocks_of(content)))
+
+
+def headings_of(content):
+    return [one.text for one in docx.Document(io.BytesIO(content)).paragraphs if one.style.name.startswith("Heading")]
 
 
 def sheet_of(content, name):
@@ -47,7 +68,9 @@ def test_the_command_gives_the_forecast_commands_numbers(tmp_path):
     assert [row[2] for row in sheet_of(tables, "Forecasts")[1:]] == result.forecasts["point"].round().tolist()
     totals = sum(result.paths(name).sum(axis=1) for name in panel.districts)
     assert f"Planning for {np.quantile(totals, 0.9, method='hazen'):,.0f} cases" in text
-    assert f"Malariacast {malariacast.__version__}, seed 2013" in text
+    assert ["Software", f"Malariacast {malariacast.__version__}, seed 2013"] in sheet_of(tables, "Settings")
+    assert "seed" not in text
+    assert all(row[1] != "auto" for row in sheet_of(tables, "Notes"))
     assert list(tmp_path.glob("*.png"))
 
 
@@ -60,35 +83,56 @@ def test_names_stay_plain_text():
     assert [row[0] for row in sheet_of(tables, "Reporting")[1:]] == shown
     with zipfile.ZipFile(io.BytesIO(tables)) as parts:
         assert not any(b"<f>" in parts.read(name) for name in parts.namelist())
-    drawn = replace(
-        findings, situation=findings.situation[findings.situation["district"].isin(AWKWARD[3:5] + AWKWARD[6:])]
-    )
+    drawn = findings_of(panel.select(AWKWARD[3:5] + AWKWARD[6:]), QUICK, 1, Rule())
     names = list(bulletin_charts.chart_files(drawn))
-    assert len(names) == 4 and all(name.removesuffix(".png").replace("-", "").isalnum() for name in names)
+    assert len(names) == 5 and all(name.removesuffix(".png").replace("-", "").isalnum() for name in names)
 
 
 def test_a_missing_report_is_neither_calm_nor_a_fall():
     findings = findings_of(panel_of_rows([[100] * 47 + [150], [100] * 47 + [None]]), QUICK, 1, Rule())
     text = text_of(word(findings))
-    assert "Cases were 50% higher than in December 2017, when there were 100." in text
+    assert "Among the districts that reported both times, the change was +50%." in text
+    assert "Chase|Ask D1 for its report." in text
     assert "an alert cannot be ruled out: D1." in text
     assert "D1|1|2018-12" in text and "gives no total" in text
 
 
-@pytest.mark.parametrize("factor", [1, 100, 0])
-def test_a_suspect_count_is_named_beside_the_comparison_with_last_year(factor):
-    rows = [seasonal_counts(60, seed, 400, 100) for seed in range(3)]
-    rows[1][-13] *= factor
-    point = bulletin_sentences.key_points(findings_of(panel_of_rows(rows), QUICK, 1, Rule()))[0]
-    assert f"{sum(row[-13] for row in rows):,.0f}" in point
-    assert ("rests on a suspect count in D1" in point) == (factor != 1)
-
-
-def test_the_body_does_not_grow_with_the_districts():
-    findings = findings_of(panel_of_rows([[5] * 11 + [None, 50]] * 45), QUICK, 1, Rule("constant", constant=10))
-    document = docx.Document(io.BytesIO(word(findings)))
+def test_every_alert_is_listed_but_the_first_page_and_the_charts_do_not_grow():
+    content = word(findings_of(panel_of_rows([[5] * 11 + [None, 50]] * 45), QUICK, 1, Rule("constant", constant=10)))
+    document = docx.Document(io.BytesIO(content))
     assert len(document.inline_shapes) == 4
-    assert sorted(len(table.rows) for table in document.tables)[-3:] == [13, 13, 46]
+    assert sorted(len(table.rows) for table in document.tables)[-3:] == [11, 46, 46]
+    assert "and 41 more" in first_page_of(content)
+
+
+def test_one_column_for_one_district_has_no_empty_section_and_claims_nothing(tmp_path):
+    months = pd.period_range("2024-01", periods=16, freq="M").astype(str)
+    pd.DataFrame({"Month": months, "Cases": [100, 104] * 8}).to_csv(tmp_path / "cases.csv", index=False)
+    assert main(["bulletin", str(tmp_path / "cases.csv"), "--model", QUICK, "--out", str(tmp_path)]) == 0
+    content = (tmp_path / "bulletin.docx").read_bytes()
+    sections = ["What changed", "What to do", "Outlook", "How far to trust the forecast", "Data quality"]
+    assert headings_of(content) == [*sections, "How this bulletin was made"]
+    text = text_of(content)
+    assert "The data show 104 cases in April 2025, not above the threshold" in text and "(Rising fast)" in text
+    assert "it is not known whether the count is complete" in first_page_of(content)
+    assert not any(claim in text for claim in ("No report is missing", "Reports in", "All", "Chase", "Investigate"))
+
+
+def test_french_numbers_are_set_to_the_right_and_the_text_is_tagged_as_french():
+    with speaking("fr"):
+        content = word(findings_of(panel_of(seasonal_counts(48, level=20_000)), QUICK, 2, Rule()))
+    document = docx.Document(io.BytesIO(content))
+    cells = next(table for table in document.tables if table.cell(0, 0).text == "Période").rows[1].cells[1:]
+    assert all("\u202f" in cell.text and cell.paragraphs[0].style.name == "Table Number" for cell in cells)
+    assert set(document.styles.element.xpath(".//w:lang/@w:val")) == {document.core_properties.language} == {"fr-FR"}
+
+
+def test_a_table_too_long_for_a_sheet_goes_on_in_the_next(monkeypatch):
+    assert xlsxwriter.worksheet.Worksheet().xls_rowmax == workbook.ROWS_IN_A_SHEET + 1
+    monkeypatch.setattr(workbook, "ROWS_IN_A_SHEET", 3)
+    content = workbook.workbook({"Cases": pd.DataFrame({"Count": range(7)})})
+    parts = [sheet_of(content, name) for name in ("Cases", "Cases (2)", "Cases (3)")]
+    assert parts == [[["Count"], [0], [1], [2]], [["Count"], [3], [4], [5]], [["Count"], [6]]]
 
 
 @pytest.mark.parametrize(

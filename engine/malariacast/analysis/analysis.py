@@ -161,7 +161,9 @@ class Analysis(Monitoring):
         parts = [self._runs.result(Job.BACKTEST, (request, one), partial(run, one)) for one in dict.fromkeys(models)]
         return Backtest.joined(parts, [place.label for place in places]).relabelled()
 
-    def track_record(self, places: Sequence[Place], model: str, horizon: int, among: Sequence[Place] = ()) -> TrackRecord:
+    def track_record(
+        self, places: Sequence[Place], model: str, horizon: int, among: Sequence[Place] = ()
+    ) -> TrackRecord:
         """Beside last year's number. It is cut from the test of the places `among` which these lie, if given."""
         tested = among or places
 

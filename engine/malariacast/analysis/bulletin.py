@@ -9,6 +9,7 @@ import pandas as pd
 from malariacast.analysis.analysis import Analysis
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.geography import Map
+from malariacast.dataset.levels import Level
 from malariacast.dataset.matching import Matches
 from malariacast.dataset.panel import Panel, Series
 from malariacast.dataset.places import UNNAMED, Place, Tree
@@ -23,7 +24,7 @@ from malariacast.surveillance.thresholds import Channel, Rule
 
 _MOST_CHANNELS = 3
 _CHOSEN = "chosen"
-"""The id of places that were named one by one, together. No place of a file has an id without a first sign."""
+"""The id of places that were named one by one, together. The ids of a file's places all begin with a sign."""
 
 
 @dataclass(frozen=True)
@@ -83,8 +84,9 @@ class Findings:
     @cached_property
     def levels(self) -> list[list[Place]]:
         """The places whose alerts are listed, level by level: itself, its children, and those watched."""
-        groups = ([self.place], self.children, self.watched)
-        return [list(group) for group in dict.fromkeys(map(tuple, groups)) if group]
+        watched = {place.id for place in self.watched}
+        above = [[one for one in group if one.id not in watched] for group in ([self.place], self.children)]
+        return [group for group in [*above, self.watched] if group]
 
     @cached_property
     def resting_on_doubt(self) -> list[Place]:
@@ -142,12 +144,13 @@ def _as_one(analysis: Analysis, places: Sequence[Place]) -> Analysis:
     top = Place(_CHOSEN, analysis.name_of(places), None, 0)
     moved = [replace(place, parent=top.id) for place in places]
     below = [member for place in places for member in tree.family(place)[1:]]
-    return Analysis(analysis.dataset.with_places([top, *moved, *below]))
+    return Analysis(analysis.dataset.with_places([top, *moved, *below], [Level(""), *tree.levels[1:]]))
 
 
 def regions_of(dataset: Dataset, place: Place) -> list[Place]:
     """The places just under one that can each have a bulletin from its forecasts."""
-    return _branches(dataset.places, place) if len(dataset.covered(place)) > 1 else []
+    covered = set(dataset.covered(place))
+    return [region for region in _branches(dataset.places, place) if covered.issuperset(dataset.covered(region))]
 
 
 def gather(

@@ -29,6 +29,7 @@ class Request:
     places: list[Place]
     project: Data | None
     """What a project file brought with it."""
+    assembly: Assembly
 
     @property
     def panel(self) -> Panel:
@@ -127,9 +128,8 @@ def read_request(given: Namespace) -> Request:
         scheduler=getattr(given, "scheduler", None),
     )
     indicator = dataset.counted(getattr(given, "target", None) or CASES).key
-    return Request(
-        Analysis(dataset, execution, indicator=indicator), dataset.chosen(given.district, given.within), project
-    )
+    places = dataset.chosen(given.district, given.within)
+    return Request(Analysis(dataset, execution, indicator=indicator), places, project, assembly)
 
 
 def say_warnings(request: Request, rule: Rule | None) -> None:

@@ -1,6 +1,7 @@
 """The `overview` command."""
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 
 from malariacast.cli.alerts import add_rule_options, rule_of
 from malariacast.cli.inputs import Request, read_request, say_warnings
@@ -29,7 +30,7 @@ def request_at_period(options: Namespace) -> tuple[Request, Rule]:
             first, last = map(dataset.calendar.label, (dataset.start, dataset.end))
             message = _("The data have no {period}. Choose a period from {first} to {last}.")
             raise InputError(message.format(period=options.period, first=first, last=last))
-        request = Request(request.analysis.until(period), request.places, request.project)
+        request = replace(request, analysis=request.analysis.until(period))
     rule = rule_of(options, request.analysis.usual_rule())
     if rule.name != (options.rule or Rule.name):
         say(_("There are under three earlier years, so each count is compared with the periods just before it."))

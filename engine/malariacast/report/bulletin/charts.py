@@ -1,13 +1,14 @@
 """The charts that a bulletin shows."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import pandas as pd
 import plotly.graph_objects as go
 
 from malariacast.analysis.bulletin import Findings
 from malariacast.dataset.places import UNNAMED, Place
-from malariacast.language import _
+from malariacast.language import _, listed
 from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.charts import maps, pictures, style
 from malariacast.report.charts.surveillance import channel_chart
@@ -15,11 +16,19 @@ from malariacast.report.exports import downloads
 from malariacast.surveillance.standing import ALERT
 
 _MOST_NAMES_ON_A_MAP = 40
+_MOST_NAMES_IN_A_NOTE = 3
+
+
+class StatusMap(NamedTuple):
+    figure: go.Figure
+    note: str
+    """Names the places that the map lacks, since one of them may have an alert."""
 
 
 def _threshold_chart(findings: Findings, place: Place) -> go.Figure:
-    forecast = findings.usable.get(place.label) if place in findings.covered else None
-    return channel_chart(*findings.channels[place], forecast)
+    is_covered = place.id in {one.id for one in findings.covered}
+    forecast = findings.usable.get(place.label) if is_covered else None
+    return channel_chart(*findings.channels[place], forecast).update_xaxes(title_text="")
 
 
 def own_chart(findings: Findings) -> go.Figure:
@@ -35,7 +44,7 @@ def alert_charts(findings: Findings) -> list[go.Figure]:
     return [_threshold_chart(findings, place) for place in findings.channels if place != findings.place]
 
 
-def status_map(findings: Findings) -> go.Figure | None:
+def status_map(findings: Findings) -> StatusMap | None:
     """Of the places under it, or else of those beside it. None if the map has fewer than two of them."""
     if findings.map is None or findings.map_matches is None:
         return None
@@ -44,12 +53,19 @@ def status_map(findings: Findings) -> go.Figure | None:
     for places in (findings.watched, findings.children, beside):
         drawn = maps.outlines_of(findings.map, findings.map_matches, tree, places)
         if len(set(drawn.joined.values())) > 1:
-            named = places if len(places) <= _MOST_NAMES_ON_A_MAP else [place, *findings.with_status(places, ALERT)]
-            period = findings.panel.calendar.name(findings.panel.end)
-            title = _("Alerts in {now} ({rule})").format(now=period, rule=findings.rule.title)
-            shades = maps.status_shades(findings.standing, findings.ranked(places))
-            return maps.map_chart(drawn, shades, title, {}, [one.label for one in named])
+            return _status_map(findings, findings.ranked(places), drawn)
     return None
+
+
+def _status_map(findings: Findings, places: list[Place], drawn: maps.Outlines) -> StatusMap:
+    named = places if len(places) <= _MOST_NAMES_ON_A_MAP else [findings.place, *findings.with_status(places, ALERT)]
+    period = findings.panel.calendar.name(findings.panel.end)
+    title = _("Alerts in {now} ({rule})").format(now=period, rule=findings.rule.title)
+    shades = maps.status_shades(findings.standing, places)
+    figure = maps.map_chart(drawn, shades, title, {}, [place.label for place in named])
+    lacking = [place.label for place in places if place.label not in drawn.joined]
+    note = _("Not on the map: {names}.").format(names=listed(lacking, _MOST_NAMES_IN_A_NOTE))
+    return StatusMap(figure, note if lacking else "")
 
 
 def main_chart(findings: Findings) -> go.Figure:
@@ -63,6 +79,8 @@ def main_chart(findings: Findings) -> go.Figure:
     unfitted = pd.DataFrame(columns=["period", "fitted"])
     figure = forecast_charts.forecast_chart(series, forecast, unfitted, 3 * panel.calendar.per_year)
     title = _("{district}: reported and expected cases").format(district=forecast.district)
+    if findings.place.name == UNNAMED:
+        title = _("Reported and expected cases")
     return figure.update_layout(title_text=style.plain(title))
 
 
@@ -71,7 +89,7 @@ def chart_files(findings: Findings) -> dict[str, bytes]:
     figures = [main_chart(findings), own_chart(findings), *alert_charts(findings)]
     drawn = [(figure, pictures.png(figure)) for figure in figures]
     if area_map := status_map(findings):
-        drawn.append((area_map, pictures.map_png(area_map)))
+        drawn.append((area_map.figure, pictures.map_png(area_map.figure)))
     return {
         downloads.file_name(str(position), pictures.title_of(figure), extension="png"): picture
         for position, (figure, picture) in enumerate(drawn, 1)

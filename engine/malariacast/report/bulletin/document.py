@@ -7,9 +7,9 @@ import pandas as pd
 from malariacast.analysis.bulletin import Findings
 from malariacast.language import _, capitalised, listed
 from malariacast.report.bulletin import charts as bulletin_charts
+from malariacast.report.bulletin import first_page
 from malariacast.report.bulletin import sentences as bulletin_sentences
 from malariacast.report.bulletin import tables as bulletin_tables
-from malariacast.report.bulletin.actions import actions
 from malariacast.report.exports import downloads
 from malariacast.report.exports.word import WordDocument
 from malariacast.report.tables import standing as standing_tables
@@ -28,24 +28,6 @@ def _first_rows(document: WordDocument, rows: pd.DataFrame, most: int = _MOST_RO
     if len(rows) > most:
         text = _("These are the first {count} of {total}. The workbook has them all.")
         document.remark(text.format(count=most, total=len(rows)))
-
-
-def _first_page(document: WordDocument, findings: Findings) -> None:
-    document.headline(bulletin_sentences.headline(findings))
-    document.paragraph(*bulletin_sentences.first_warnings(findings))
-    document.key_figures(standing_text.key_figures(findings.standing, findings.place))
-    changes = bulletin_sentences.what_changed(findings)
-    if area_map := bulletin_charts.status_map(findings):
-        document.map_beside(area_map, _("What changed") if changes else "", changes)
-    else:
-        if changes:
-            document.heading(_("What changed"))
-            document.bullets(changes)
-        document.chart(bulletin_charts.own_chart(findings), _SMALL_CHART_IN_INCHES)
-    if called_for := actions(findings):
-        document.heading(_("What to do"))
-        document.actions(called_for)
-    document.end_page()
 
 
 def _children(document: WordDocument, findings: Findings) -> None:
@@ -118,7 +100,8 @@ def _data_quality(document: WordDocument, findings: Findings) -> None:
         document.paragraph(_("No report, so an alert cannot be ruled out: {names}.").format(names=listed(silent, 20)))
     document.bullets(bulletin_sentences.other_warnings(findings))
     document.bullets(surveillance_text.baseline_notes(findings.situation, findings.rule))
-    if low := findings.with_status(findings.watched, LOW):
+    low = findings.with_status(findings.watched, LOW)
+    if low and findings.children:
         document.heading(_("Far below usual"), 2)
         _first_rows(document, bulletin_tables.low_rows(findings, low))
     due = standing_tables.chase_rows(findings.standing, findings.place)
@@ -131,9 +114,9 @@ def _data_quality(document: WordDocument, findings: Findings) -> None:
 
 
 def _method(document: WordDocument, findings: Findings) -> None:
-    document.heading(_("How this bulletin was made"), 2)
+    document.heading(_("How this bulletin was made"))
     settings = bulletin_tables.settings(findings).items()
-    document.remark(" · ".join(_("{names}: {text}").format(names=name, text=value) for name, value in settings))
+    document.bullets(_("{names}: {text}").format(names=name, text=value) for name, value in settings)
 
 
 def _every_place(document: WordDocument, findings: Findings) -> None:
@@ -155,7 +138,11 @@ def _every_place(document: WordDocument, findings: Findings) -> None:
 def word(findings: Findings) -> bytes:
     scope = bulletin_sentences.scope(findings)
     document = WordDocument(findings.programme, _("Malaria bulletin"), scope, f"{scope}  |  Malariacast {__version__}")
-    _first_page(document, findings)
+    area_map = bulletin_charts.status_map(findings)
+    first_page.write(document, findings, area_map)
+    if area_map:
+        document.heading(_("The last year"))
+        document.chart(bulletin_charts.own_chart(findings), _SMALL_CHART_IN_INCHES)
     if findings.children:
         _children(document, findings)
     _alerts(document, findings)

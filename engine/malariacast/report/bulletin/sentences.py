@@ -19,7 +19,7 @@ def scope(findings: Findings) -> str:
     panel = findings.panel
     period = panel.calendar.name(panel.end)
     if findings.place.name != UNNAMED:
-        return _("{where}, {period}").format(where=findings.place.label, period=period)
+        return _("{where}, {period}").format(where=findings.tree.path_text(findings.place), period=period)
     if len(panel) > 1:
         return _("{where}, {period}").format(where=panel.level.count(len(panel)), period=period)
     return capitalised(period)

@@ -20,7 +20,8 @@ from malariacast.report.exports.word_text import printable
 
 WIDTH_IN_INCHES = 6.7
 HEIGHT_IN_INCHES = 2.6
-MAP_SIDE_IN_INCHES = 3.3
+MAP_WIDTH_IN_INCHES = 3.4
+_MAP_LETTERING_IN_INCHES = 0.8
 _DOTS_PER_INCH = 200
 _DASHES = {"dash": "--", "dot": ":", "dashdot": "-.", "longdash": "--"}
 _MARKERS = {"square": "s", "diamond": "D", "triangle-up": "^", "triangle-down": "v", "x": "X", "star": "*"}
@@ -204,12 +205,12 @@ def _draw_names(axes: Any, names: list[tuple[float, float, str]]) -> None:
                 taken.append(box)
 
 
-def map_png(figure: go.Figure) -> bytes:
-    """A square, half as wide as the text of an A4 page."""
+def map_png(figure: go.Figure, height_in_inches: float = 1.5 * MAP_WIDTH_IN_INCHES) -> bytes:
+    """Half as wide as the text of an A4 page."""
     from matplotlib.figure import Figure
 
-    picture = Figure((MAP_SIDE_IN_INCHES, MAP_SIDE_IN_INCHES), dpi=_DOTS_PER_INCH, layout="constrained")
-    axes = picture.subplots()
+    picture = Figure((MAP_WIDTH_IN_INCHES, height_in_inches), dpi=_DOTS_PER_INCH, layout="constrained")
+    axes: Any = picture.subplots()
     legend = {}
     names = []
     for trace in figure.data:
@@ -221,6 +222,9 @@ def map_png(figure: go.Figure) -> bytes:
     axes.autoscale_view()
     axes.set_aspect(figure.layout.yaxis.scaleratio)
     axes.set_axis_off()
+    # A wide country needs less height than there is.
+    needed = MAP_WIDTH_IN_INCHES * axes.get_data_ratio() * axes.get_aspect() + _MAP_LETTERING_IN_INCHES
+    picture.set_figheight(min(height_in_inches, needed))
     picture.suptitle(textwrap.fill(title_of(figure), 48), **_lettering(8.5))
     _draw_legend(picture, legend, 2)
     _draw_names(axes, names)

@@ -17,12 +17,13 @@ from malariacast.report.exports.word_text import printable
 from malariacast.report.text.sentences import number
 
 MIME = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
+FIGURES_ACROSS = 5
 _WIDTH_IN_CM = 17.0
+_CELL_MARGINS_IN_CM = 0.4
 _CM_PER_INCH = 2.54
 _LETTERS_ACROSS = 104
-_FIGURES_ACROSS = 4
-_LONGEST_UNSPLIT_TABLE = 16
-_LABEL_SHARE = 0.18
+_LONGEST_UNSPLIT_TABLE = 8
+_LABEL_SHARE = 0.15
 _NAVY, _PALE, _PALER, _WHITE, _GREY = "0B4568", "DCEBF5", "F3F6F8", "FFFFFF", "555555"
 _INK = style.INK.removeprefix("#")
 _LANGUAGE_TAGS = {"en": "en-GB", "fr": "fr-FR", "pt": "pt-PT"}
@@ -32,20 +33,20 @@ _FIGURE = re.compile(rf"–|{_NUMBER}(( \w+ |/){_NUMBER})?")
 _LOOKS = {
     "Normal": (9.5, _INK, False, 0, 6),
     "Programme": (10.5, _WHITE, True, 0, 2),
-    "Title": (22, _WHITE, True, 0, 2),
+    "Title": (20, _WHITE, True, 0, 2),
     "Subtitle": (11, _WHITE, False, 0, 0),
     "Heading 1": (13, _NAVY, True, 12, 4),
     "Heading 2": (10.5, _NAVY, True, 10, 3),
-    "Headline": (11.5, _INK, True, 10, 8),
+    "Headline": (11, _INK, True, 8, 6),
     "List Bullet": (9.5, _INK, False, 0, 3),
     "Remark": (8, _GREY, False, 4, 6),
     "Footer": (8, _GREY, False, 0, 0),
     "Figure Label": (8, _GREY, False, 0, 0),
-    "Key Figure": (16, _NAVY, True, 1, 1),
-    "Action": (10, _WHITE, True, 1, 1),
+    "Key Figure": (15, _NAVY, True, 1, 1),
+    "Action": (9, _WHITE, True, 1, 1),
     "Action Text": (9, _INK, False, 1, 1),
-    "Table Text": (8, _INK, False, 2, 2),
-    "Table Number": (8, _INK, False, 2, 2),
+    "Table Text": (8, _INK, False, 1.5, 1.5),
+    "Table Number": (8, _INK, False, 1.5, 1.5),
 }
 """Each style's size, colour and boldness, and the space before and after it."""
 
@@ -118,8 +119,8 @@ class WordDocument:
         section = self._document.sections[0]
         section.page_width, section.page_height = Cm(21), Cm(29.7)
         section.left_margin = section.right_margin = Cm(2)
-        section.top_margin = section.bottom_margin = Cm(1.7)
-        section.footer_distance = Cm(0.9)
+        section.top_margin = section.bottom_margin = Cm(1.5)
+        section.footer_distance = Cm(0.8)
         about = self._document.core_properties
         about.title = printable(title)[:255]
         about.author = printable(publisher)[:255] or "Malariacast"
@@ -132,7 +133,7 @@ class WordDocument:
         line._p.append(_element("fldSimple", instr="PAGE"))
         line._p[-1].append(line.add_run("1")._r)
         masthead = self._grid(1, [1]).cell(0, 0)
-        _as_card(masthead, _NAVY, 10)
+        _as_card(masthead, _NAVY, 8)
         _write(masthead, [(publisher, "Programme"), (title, "Title"), (subtitle, "Subtitle")])
 
     def _set_styles(self) -> None:
@@ -170,9 +171,11 @@ class WordDocument:
         return paragraph
 
     def _grid(self, rows: int, shares: Sequence[float]) -> Any:
+        from docx.enum.table import WD_TABLE_ALIGNMENT
         from docx.shared import Cm
 
         grid = self._document.add_table(rows, len(shares))
+        grid.alignment = WD_TABLE_ALIGNMENT.CENTER
         grid.autofit = False
         widths = [Cm(_WIDTH_IN_CM * share) for share in shares]
         for column, width in zip(grid.columns, widths, strict=True):
@@ -210,12 +213,14 @@ class WordDocument:
         """Each is a label, a value and a detail."""
         if not figures:
             return
-        rows = ceil(len(figures) / _FIGURES_ACROSS)
+        rows = ceil(len(figures) / FIGURES_ACROSS)
         across = ceil(len(figures) / rows)
         grid = self._grid(rows, [1 / across] * across)
+        # The last figure fills its row.
+        grid.cell(*divmod(len(figures) - 1, across)).merge(grid.cell(rows - 1, across - 1))
         for position, (label, value, detail) in enumerate(figures):
             cell = grid.cell(*divmod(position, across))
-            _as_card(cell, _PALER, 5)
+            _as_card(cell, _PALER, 4)
             _write(cell, [(label, "Figure Label"), (value, "Key Figure"), (detail, "Figure Label")])
 
     def actions(self, actions: Sequence[tuple[str, str, Sequence[str]]]) -> None:
@@ -235,17 +240,20 @@ class WordDocument:
         paragraph.paragraph_format.space_before = Pt(6)
         _draw(paragraph, pictures.png(figure, height_in_inches), _WIDTH_IN_CM, figure)
 
-    def map_beside(self, figure: go.Figure, heading: str, bullets: Sequence[str]) -> None:
+    def map_beside(self, figure: go.Figure, height: float, note: str, heading: str, bullets: Sequence[str]) -> None:
+        """The words are on the left, and the note is under the map. Its height is in inches."""
         from docx.shared import Pt
 
         # Word joins two tables that have nothing between them.
         gap = self._add("").paragraph_format
         gap.space_after, gap.line_spacing = Pt(0), Pt(4)
-        side = pictures.MAP_SIDE_IN_INCHES * _CM_PER_INCH
-        share = (side + 0.4) / _WIDTH_IN_CM
+        width = pictures.MAP_WIDTH_IN_INCHES * _CM_PER_INCH
+        share = (width + _CELL_MARGINS_IN_CM) / _WIDTH_IN_CM
         words, drawing = self._grid(1, [1 - share, share]).rows[0].cells
         _write(words, [(heading, "Heading 1"), *((text, "List Bullet") for text in bullets)])
-        _draw(drawing.paragraphs[0], pictures.map_png(figure), side, figure)
+        _draw(drawing.paragraphs[0], pictures.map_png(figure, height), width, figure)
+        if note:
+            drawing.add_paragraph(printable(note), "Figure Label")
 
     def table(self, table: pd.DataFrame) -> None:
         """Its headings repeat on each page, and a short one is not split."""

@@ -64,7 +64,12 @@ def documents(page: Page, findings: Findings) -> None:
     """Each is made only on a click."""
     scope = (findings.panel.calendar.label(findings.panel.end), "all" if page.place.id == ALL else page.place.name)
     issued = {place: findings.usable[place.label] for place in page.covered if place.label in findings.usable}
-    keep = actions.taking(lambda: issuing.keeping(issued))
+    keep = actions.taking(lambda: issuing.keeping(issued) if issued else None)
+    if findings.panel.end < page.data.dataset.end:
+        text = _("These files are for {period}, and leave out the later data. Change the period in the sidebar.")
+        st.info(text.format(period=findings.panel.calendar.name(findings.panel.end)))
+        # A forecast of the past was never given out in time, so it has no place in the record.
+        issued.clear()
     offers: list[tuple[str, Callable[[Findings], bytes], str, str, str]] = [
         (_("Download the bulletin (Word)"), document.word, "bulletin", "docx", word.MIME),
         (_("Download the tables (Excel)"), bulletin_tables.excel, "tables", "xlsx", workbook.MIME),
