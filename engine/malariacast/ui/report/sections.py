@@ -15,6 +15,7 @@ from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _, in_this_language
 from malariacast.project import issuing
 from malariacast.project.steps import NameProgramme, SetDataElements
+from malariacast.project.workspace import Workspace
 from malariacast.report.bulletin import actions as bulletin_actions
 from malariacast.report.bulletin import charts as bulletin_charts
 from malariacast.report.bulletin import document
@@ -48,6 +49,11 @@ def programme_name(page: Page) -> None:
 
 def _regional_archive(analysis: Analysis, findings: Findings) -> bytes:
     return document.regional_archive(gather_regions(analysis, findings))
+
+
+def _as_now_named(make: Callable[[Findings], bytes], findings: Findings, space: Workspace) -> bytes:
+    """A name may have been typed just before the click, and so after the button was drawn."""
+    return make(replace(findings, programme=space.project.inputs.programme))
 
 
 def first_page(findings: Findings) -> None:
@@ -85,7 +91,7 @@ def documents(page: Page, findings: Findings) -> None:
         for label, make, name, extension, mime in offers:
             st.download_button(
                 label,
-                in_this_language(make, findings),
+                in_this_language(_as_now_named, make, findings, session.current()),
                 downloads.file_name(name, *scope, extension=extension),
                 mime,
                 on_click=keep if name in ("bulletin", "bulletins") else "ignore",
