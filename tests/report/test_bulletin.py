@@ -106,16 +106,16 @@ def test_every_alert_is_listed_but_the_first_page_and_the_charts_do_not_grow():
 
 
 def test_one_column_for_one_district_has_no_empty_section_and_claims_nothing(tmp_path):
-    months = pd.period_range("2024-01", periods=16, freq="M").astype(str)
-    pd.DataFrame({"Month": months, "Cases": [100, 104] * 8}).to_csv(tmp_path / "cases.csv", index=False)
+    months = pd.period_range("2024-01", periods=10, freq="M").astype(str)
+    pd.DataFrame({"Month": months, "Cases": [100, 104] * 5}).to_csv(tmp_path / "cases.csv", index=False)
     assert main(["bulletin", str(tmp_path / "cases.csv"), "--model", QUICK, "--out", str(tmp_path)]) == 0
     content = (tmp_path / "bulletin.docx").read_bytes()
-    sections = ["What changed", "What to do", "Outlook", "How far to trust the forecast", "Data quality"]
-    assert headings_of(content) == [*sections, "How this bulletin was made"]
+    assert headings_of(content) == ["Outlook", "Data quality", "How this bulletin was made"]
     text = text_of(content)
-    assert "The data show 104 cases in April 2025, not above the threshold" in text and "(Rising fast)" in text
+    assert "Outlook\nNo forecast. The series is too short" in text
+    assert "The data show 104 cases in October 2024, not above the threshold" in text and "(Rising fast)" in text
     assert "it is not known whether the count is complete" in first_page_of(content)
-    assert not any(claim in text for claim in ("No report is missing", "Reports in", "All", "Chase", "Investigate"))
+    assert not any(claim in text for claim in ("No report is missing", "reporting", "All", "Chase", "Investigate"))
 
 
 def test_french_numbers_are_set_to_the_right_and_the_text_is_tagged_as_french():

@@ -80,7 +80,8 @@ def bulletin(options: Namespace) -> None:
     output = Output(options.out)
     _check_before_a_long_run(request, options)
     findings = _findings(request, rule, options)
-    output.failures(findings.result.failures, anything_worked=bool(findings.result.by_district))
+    # The figures and the alerts stand even if no place can be forecast.
+    output.failures(findings.result.failures, anything_worked=True)
     output.save("bulletin.docx", word(findings))
     output.save("tables.xlsx", bulletin_tables.excel(findings))
     if options.each_region:

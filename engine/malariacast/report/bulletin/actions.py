@@ -27,13 +27,13 @@ def _names(places: Sequence[Place]) -> str:
     return listed([place.label for place in places], _MOST_NAMED)
 
 
-def _flagged(findings: Findings, status: str) -> list[Place]:
-    """The place itself is named only where no place under it accounts for its status."""
-    return findings.with_status(findings.watched, status) or findings.with_status([findings.place], status)
-
-
-def _alerts(findings: Findings, verdict: str) -> list[Place]:
-    return [place for place in _flagged(findings, ALERT) if findings.verdict(place) == verdict]
+def _flagged(findings: Findings, status: str, *verdicts: str) -> list[Place]:
+    """The bulletin's own place is named only where none of those under it is."""
+    watched, own = (
+        [place for place in findings.with_status(places, status) if findings.verdict(place) in verdicts]
+        for places in (findings.watched, [findings.place])
+    )
+    return watched or own
 
 
 def _in_full(findings: Findings, place: Place) -> str:
@@ -53,10 +53,11 @@ def _with_counts(findings: Findings, places: Sequence[Place]) -> str:
 
 
 def _investigate(findings: Findings) -> list[str]:
-    supported = _alerts(findings, SUPPORTED)
-    unchecked = _alerts(findings, UNCHECKED)
-    if len(supported + unchecked) == 1:
-        return [_in_full(findings, (supported + unchecked)[0])]
+    alerts = _flagged(findings, ALERT, SUPPORTED, UNCHECKED)
+    if len(alerts) == 1:
+        return [_in_full(findings, alerts[0])]
+    supported = [place for place in alerts if findings.verdict(place) == SUPPORTED]
+    unchecked = [place for place in alerts if findings.verdict(place) == UNCHECKED]
     said = []
     if supported:
         text = _("Other figures bear out the rise in {names}.")
@@ -68,8 +69,8 @@ def _investigate(findings: Findings) -> list[str]:
 
 
 def _verify(findings: Findings) -> list[str]:
-    doubtful = _alerts(findings, DOUBTFUL)
-    low = _flagged(findings, LOW)
+    doubtful = _flagged(findings, ALERT, DOUBTFUL)
+    low = _flagged(findings, LOW, SUPPORTED, UNCHECKED, DOUBTFUL)
     said = [_in_full(findings, place) for place in doubtful[:1]]
     if doubtful[1:]:
         said[0] += " " + _("Also doubtful: {names}.").format(names=_names(doubtful[1:]))
