@@ -20,6 +20,7 @@ from malariacast.ui.data import (
     questions,
     review,
     saved_work,
+    settings,
     structure,
     uploads,
 )
@@ -66,9 +67,10 @@ if data:
             st.error(widgets.plain(str(problem)))
         data_warnings.show(analysis, dataset.working_places)
         questions.about_blanks(data)
-        widgets.remarks(dataset.notes)
+        widgets.remarks(settings.without_flags(dataset.notes))
         structure.confirm_roles(data)
-        questions.reading_settings(data)
+        settings.of_cases(data)
+        settings.of_rainfall()
         matches.confirm(data, "places")
         matches.confirm(data, "rainfall")
         history.corrections(data)

@@ -100,3 +100,38 @@ def test_files_beyond_the_allowance_are_refused(space):
     with pytest.raises(InputError, match="clear the history"):
         add(space, months(5))
     assert len(space.project.steps) == 2
+
+
+def test_a_wrong_printed_total_is_not_excused_for_later_downloads(empty):
+    def download(month):
+        return table(f"Abim,{month},40", f"Gulu,{month},55", f"Total,{month},30")
+
+    replace_with(empty, download("2024-01"), printed_total="ignore")
+    with pytest.raises(Question, match="--printed-total"):
+        review(empty, download("2024-02"))
+    add(empty, download("2024-02"), printed_total="ignore")
+    assert counts(empty, "Abim") == [40, 40]
+
+
+def test_later_rainfall_is_asked_for_its_unit_if_the_earlier_was_not_in_mm(space):
+    replace_with(space, rain("Abim,2024-01,2"), rain_unit="inches")
+    with pytest.raises(Question, match="was in inches"):
+        review(space, rain("Abim,2024-02,1"))
+    data = add(space, rain("Abim,2024-02,1"), rain_unit="inches")
+    assert data.dataset.panel()["Abim"].covariates["rainfall"].values.tolist() == [50.8, 25.4]
+
+
+@pytest.mark.parametrize("is_printed_ahead", [False, True])
+def test_next_months_column_is_read_where_the_periods_columns_were_picked(empty, is_printed_ahead):
+    heading = "Kunta,Tavoite,Jan 2024,Feb 2024,Mar 2024"
+    first = table("Abim,500,1,2", "Gulu,600,14,25", heading=heading if is_printed_ahead else heading[:-9])
+    replace_with(empty, first, header_row="1", place_column="A", value=["C", "D"])
+    add(empty, table("Abim,500,1,2,7", "Gulu,600,14,25,36", heading=heading))
+    assert counts(empty, "Abim") == [1, 2, 7]
+
+
+def test_files_named_for_their_years_each_start_in_their_own(empty):
+    files = [table(f"Abim,{year % 10},9", name=f"{year}.csv", heading="Kunta,tammi,helmi") for year in (2024, 2023)]
+    offer = Offer(files).answered(place_column="A", first_period="2023-01")
+    series = offer.review(empty, empty.project).replacing.data.dataset.panel()["Abim"]
+    assert (series.labels[0], series.cases[0], series.cases[12]) == ("2023-01", 3, 4)

@@ -1,6 +1,5 @@
 """What the reader leaves unused must agree with the places and counts that it read."""
 
-import shlex
 from pathlib import Path
 
 import numpy as np
@@ -53,39 +52,6 @@ def places(count, mean, periods=12, seed=0):
     season = 1 + 0.6 * np.sin(np.arange(periods) * np.pi / 6)
     means = mean * random.uniform(0.4, 1.6, (count, 1)) * season * random.gamma(20, 1 / 20, (count, periods))
     return random.poisson(means)
-
-
-@pytest.mark.parametrize(
-    ("file", "answers"),
-    [
-        ("zones_among_many_facilities.csv", {}),
-        ("sparse_region_subtotals.csv", {}),
-        ("daily_blanks_zero.csv", {}),
-        ("second_name_column_with_na.csv", {}),
-        ("codes_instead_of_names.csv", {}),
-        ("fever_cases_beside_species.csv", {"value": ["Pf", "Pv"]}),
-    ],
-)
-def test_fault_files(file, answers):
-    expected = pd.read_csv(FAULTS / "expected.csv", index_col="file", keep_default_na=False, encoding="utf-8").loc[file]
-    flags = shlex.split(expected["arguments"])
-    answers = answers | {flag[2:]: value for flag, value in zip(flags[::2], flags[1::2], strict=True)}
-    table = malariacast.read(FAULTS / file, **answers).to_frame()
-    assert table["district"].nunique() == int(expected["districts"])
-    assert (table["period"].min(), table["period"].max()) == (expected["first"], expected["last"])
-    assert table["cases"].sum() == int(expected["total"])
-    spot = table["district"].str.contains(expected["spot_district"]) & (table["period"] == expected["spot_period"])
-    assert table["cases"][spot].item() == int(expected["spot_value"])
-
-
-@pytest.mark.parametrize(
-    ("file", "option", "word"),
-    [("cumulative_only.csv", "counts", "cumulative"), ("fever_cases_beside_species.csv", "value", "Pf")],
-)
-def test_fault_files_that_ask(file, option, word):
-    with pytest.raises(Question, match=word) as caught:
-        malariacast.read(FAULTS / file)
-    assert caught.value.option == option
 
 
 @pytest.mark.parametrize(
@@ -307,7 +273,7 @@ def test_running_out_of_memory_is_a_refusal(load, monkeypatch):
     def exhausted(*_arguments):
         raise MemoryError
 
-    monkeypatch.setattr(loading, "Table", exhausted)
+    monkeypatch.setattr(loading, "grids_of", exhausted)
     with pytest.raises(InputError, match="not enough memory") as caught:
         load(upload(down("Cases", [1, 2])), Answers())
     assert caught.value.__context__ is None

@@ -1,8 +1,6 @@
 """The periods that were read agree with the rest of the file, or the reader asks."""
 
-import csv
 import json
-import shlex
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -47,36 +45,6 @@ def analytics(items):
         "rows": [[period, "x", str(10 + step)] for step, period in enumerate(items)],
     }
     return [json.dumps(document)]
-
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        "week52_of_year_before.csv",
-        "week1_under_old_year.csv",
-        "ethiopian_names_beside_ids.csv",
-        "aweek_ids.csv",
-        "running_week_numbers.csv",
-        "dhis2_fr_month_mid_heading.csv",
-        "months_numbered_in_other_language_2024.csv",
-        "weeks_without_year.csv",
-        "biweekly_periods.csv",
-    ],
-)
-def test_made_up_faults(name):
-    with (FAULTS / "expected.csv").open(encoding="utf-8") as file:
-        expected = next(row for row in csv.DictReader(file) if row["file"] == name)
-    value = shlex.split(expected["arguments"])[1:]
-    if expected["refusal"]:
-        with pytest.raises(InputError, match=expected["refusal"]):
-            malariacast.read(FAULTS / name)
-        return
-    panel = malariacast.read(FAULTS / name, value=value)
-    assert span(panel) == (expected["first"], expected["last"])
-    assert len(panel.districts) == int(expected["districts"])
-    assert panel.cases.sum() == int(expected["total"])
-    row = panel.districts.index(expected["spot_district"])
-    assert panel.cases[row, panel.calendar.parse(expected["spot_period"]) - panel.start] == int(expected["spot_value"])
 
 
 @pytest.mark.parametrize("header", ["Année,Semaine,Début", "Ano,Semana,Data", "Year,Week,Date"])
@@ -131,6 +99,14 @@ def test_what_agrees_or_is_about_something_else_changes_nothing(lines):
     panel = read(lines)
     before = read(lines, settled=True)
     assert (span(panel), panel.notes) == (span(before), before.notes)
+
+
+@pytest.mark.parametrize("layout", ["period,cases / {},5 / {},6", "district,{},{} / A,5,6"])
+def test_a_date_far_from_the_week_number_in_its_own_cell(layout):
+    lines = layout.format("Week 1 2022-09-12 - 2022-09-18", "Week 2 2022-09-19 - 2022-09-25")
+    assert asked(lines) == "dated_by"
+    assert span(read(lines, dated_by="dates")) == ("2022-W37", "2022-W38")
+    assert span(read(lines, dated_by="numbers")) == span(read(lines, settled=True)) == ("2023-W01", "2023-W02")
 
 
 def test_ethiopian_names_show_the_calendar_of_ids():

@@ -1,6 +1,5 @@
 """Rainfall's units, codes and columns; what a file is taken for; and DHIS2's deleted values and absent zeros."""
 
-import csv
 import io
 import json
 from pathlib import Path
@@ -19,8 +18,6 @@ from malariacast.sources.files.rainfall import rainfall_table
 from tests.helpers import real_file
 
 FAULTS = Path(__file__).parents[1] / "data" / "faults"
-with (FAULTS / "expected.csv").open(encoding="utf-8") as expected:
-    EXPECTED = [row for row in csv.DictReader(expected) if row["arguments"] == "--as rainfall"]
 
 
 def upload(text, name="file.csv"):
@@ -37,21 +34,6 @@ def amounts(source, **answers):
 
 def monthly(heading, values):
     return f"date,{heading}" + "".join(f" / 2021-{month:02d},{value}" for month, value in enumerate(values, 1))
-
-
-@pytest.mark.parametrize("row", EXPECTED, ids=lambda row: row["file"])
-def test_the_faulty_files(row):
-    table = rainfall_table([rain(FAULTS / row["file"])])
-    assert table["district"].nunique() == int(row["districts"])
-    assert (table["period"].min(), table["period"].max()) == (row["first"], row["last"])
-    assert table["rainfall"].sum() == pytest.approx(float(row["total"]))
-    spot = table.set_index(["district", "period"])["rainfall"][row["spot_district"], row["spot_period"]]
-    assert spot == pytest.approx(float(row["spot_value"]))
-
-
-def test_inches_and_nasa_power():
-    assert amounts(FAULTS / "rain_in_inches.csv")[0] == pytest.approx(31 * 0.079 * 25.4)
-    assert amounts(FAULTS / "rain_nasa_power.json")[0] == 62
 
 
 @pytest.mark.parametrize(

@@ -87,9 +87,7 @@ def test_any_layout_reads_back(seed):
     group, blank = rng.choice(["", ",", " ", "."]), rng.choice(["", "NA", "#N/A", "-"])
     cells = [[blank if np.isnan(count) else f"{count:,.0f}".replace(",", group) for count in row] for row in cases]
     file = saved(rng, *table_of(rng, layout, calendar, periods, names, cells))
-    # With few accents, chardet now and then takes Windows text for the old Mac's. The answer is the remedy.
-    is_windows = "\ufffd" in file.content.decode("utf-8", "replace") and b"\x00" not in file.content
-    panel = malariacast.read(file, encoding="cp1252" if is_windows else None)
+    panel = malariacast.read(file)
     assert (panel.calendar, panel.start, sorted(panel.districts)) == (calendar, start, sorted(names))
     np.testing.assert_array_equal(panel.select(names).cases, cases)
 

@@ -4,16 +4,20 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from malariacast.errors import InputError
+from malariacast.language import _
 from malariacast.project.history import Project
 from malariacast.project.inputs import Source
-from malariacast.sources.files.answers import Answers, Upload
+from malariacast.sources.files.answers import Answers, Question, Upload
 from malariacast.sources.files.formats.opening import grids_of
+from malariacast.sources.files.layout.blocks import NUMBER, Block, find_blocks
 from malariacast.sources.files.layout.by_hand import FirstPeriodNeeded
-from malariacast.sources.files.layout.pointing import POINTING
+from malariacast.sources.files.layout.columns import Columns
+from malariacast.sources.files.layout.pointing import POINTING, columns_named, is_by_hand, letter_of
 from malariacast.sources.files.layout.records import Origin, Records
 from malariacast.sources.files.layout.sheets import file_records
+from malariacast.sources.files.rain_amounts import unit_titles
 
-OF_ONE_FILE = ("year", "first_period")
+OF_ONE_FILE = ("year", "first_period", "printed_total")
 
 
 def inherited(earlier: Answers, own: Answers) -> Answers:
@@ -23,6 +27,38 @@ def inherited(earlier: Answers, own: Answers) -> Answers:
         dropped += POINTING
     given = {option: answer for option, answer in vars(own).items() if answer}
     return Answers.of(vars(earlier) | dict.fromkeys(dropped) | given)
+
+
+def with_new_columns(uploads: Sequence[Upload], answers: Answers, earlier: Source, project: Project) -> Answers:
+    """Where the columns that were picked are periods or places, those that have had figures since are read too."""
+    if not (answers.value and answers.value == earlier.answers.value and is_by_hand(answers)):
+        return answers
+    before = _records(project.uploads(earlier), earlier.answers, earlier.answers.first_period)
+    # Records name a value only where the columns are different things counted.
+    if before is None or before.value != ():
+        return answers
+    old_block = before.origins[0].block
+    old_titles = Columns(old_block, None).titles
+    picked = {column for text in answers.value for column in columns_named(text, old_titles)}
+    passed_over = {old_titles[column] for column in _with_figures(old_block) if column not in picked}
+    passed_over -= {old_titles[column] for column in picked}
+    with suppress(InputError, StopIteration):
+        grids = grids_of(uploads[:1], answers)[0]
+        grid = next((grid for grid in grids if grid.sheet in answers.sheet), grids[0])
+        block = next(find_blocks(grid, answers.header_row))
+        titles = Columns(block, None).titles
+        value = [
+            titles[column] if columns_named(titles[column], titles) == [column] else letter_of(column)
+            for column in _with_figures(block)
+            if titles[column] not in passed_over
+        ]
+        return Answers.of(vars(answers) | {"value": value})
+    return answers
+
+
+def _with_figures(block: Block) -> list[int]:
+    has_figures = (block.kinds[block.grid.codes[block.body]] == NUMBER).any(axis=0)
+    return [column for column, found in enumerate(has_figures) if found]
 
 
 def with_first_period(
@@ -53,9 +89,19 @@ def with_first_period(
     raise FirstPeriodNeeded(uploads[0].name, proposed=following)
 
 
+def require_rain_unit(earlier: Answers, own: Answers, file: str) -> None:
+    """A month of rain is too little to show its unit, and the file may come from elsewhere. So it is asked again."""
+    if earlier.rain_unit and earlier.rain_unit != "mm" and not own.rain_unit:
+        titles = unit_titles()
+        prompt = _("Your earlier rainfall was in {unit}. What is the unit in {file}?")
+        raise Question("rain_unit", prompt.format(unit=titles[earlier.rain_unit], file=file), titles)
+
+
 def _records(uploads: Sequence[Upload], answers: Answers, first_period: str | None) -> Records | None:
     with suppress(InputError):
-        return file_records(grids_of(uploads[:1])[0], Answers.of(vars(answers) | {"first_period": first_period}))
+        return file_records(
+            grids_of(uploads[:1], answers)[0], Answers.of(vars(answers) | {"first_period": first_period})
+        )
     return None
 
 

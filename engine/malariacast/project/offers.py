@@ -1,6 +1,6 @@
 """Files that have been offered and not yet taken. They are read aside, and nothing of them is saved until then."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -15,8 +15,9 @@ from malariacast.project import file_format, inheriting
 from malariacast.project.history import Contents, Project
 from malariacast.project.inputs import Kind, Source
 from malariacast.project.reading import Data, read_files, source_of
-from malariacast.project.recognising import is_map, likely_kinds
+from malariacast.project.recognising import is_map, is_stock, likely_kinds
 from malariacast.project.steps import Add, Load, ReadAgain, Step
+from malariacast.project.stock_counts import counted
 from malariacast.project.workspace import Workspace
 from malariacast.sources.files.answers import Answers, Question, Upload
 from malariacast.sources.files.cases import Reading
@@ -25,6 +26,7 @@ from malariacast.sources.files.formats.opening import grids_of
 from malariacast.sources.files.layout.by_hand import FirstPeriodNeeded
 from malariacast.sources.files.layout.patients import PatientRecords
 from malariacast.sources.files.layout.pointing import POINTING, is_by_hand
+from malariacast.sources.files.stock import load_stock
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class Proposal:
 
 @dataclass(frozen=True)
 class Review:
-    kind: Kind | Literal["project"]
+    kind: Kind | Literal["project", "stock"]
     replacing: Proposal
     adding: Proposal | None = None
     why_not_added: str = ""
@@ -50,13 +52,15 @@ class Review:
 @dataclass(frozen=True, eq=False)
 class Offer:
     uploads: Sequence[Upload]
-    kind: Kind | None = None
+    kind: Kind | Literal["stock"] | None = None
     """Without one, it is worked out from the files."""
     answers: Answers = field(default_factory=Answers)
     again: bool = False
     """Whether these are the loaded cases, to be read under other answers."""
     pointing: bool = False
     """Whether the officer is showing the layout. The files are not reviewed until that is done."""
+    matches: Mapping[str, str] = field(default_factory=dict)
+    """For a table of stock, the names in it that the officer has confirmed, by the places' ids."""
     _reviews: dict[str, Review | InputError] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -69,7 +73,7 @@ class Offer:
 
     @cached_property
     def grids(self) -> list[list[Grid]]:
-        return grids_of(self.uploads)
+        return grids_of(self.uploads, self.answers)
 
     @cached_property
     def has_cells(self) -> bool:
@@ -117,6 +121,8 @@ class Offer:
             raise InputError(_("A project or a map cannot be read together with other files. Give it alone."))
         if self._is_project:
             return self._as_project(space)
+        if self.kind == "stock" or (self.kind is None and self.is_table and is_stock(self.uploads[0])):
+            return self._as_stock(space, project)
         likeliest, *others = [self.kind] if self.kind else likely_kinds(self.uploads)
         try:
             return self._as(likeliest, space, project)
@@ -138,6 +144,13 @@ class Offer:
         )
         return Review("project", opening)
 
+    def _as_stock(self, space: Workspace, project: Project) -> Review:
+        now = space.readable_data(project)
+        if now is None:
+            raise InputError(_("This is a table of stock. Add the cases first, so that its places can be found."))
+        count = counted(load_stock(self.uploads, self.answers), self.answers.value, now.dataset, self.matches)
+        return Review("stock", Proposal(lambda space, seen: space.apply(count.step, seen), count, None))
+
     def _as(self, kind: Kind, space: Workspace, project: Project) -> Review:
         if kind == "cases" and (now := space.readable_data(project)):
             return self._beside(now, space, project)
@@ -150,6 +163,8 @@ class Offer:
                 raise
             answers = self._for_later_rainfall(space, project)
             read = read_files(kind, self.uploads, answers)
+        if kind == "rainfall" and project.inputs.of(kind):
+            inheriting.require_rain_unit(project.inputs.of(kind)[-1].answers, answers, self.uploads[0].name)
         source, contents = _kept(space, self.uploads, answers, read)
         replacing = _proposal(Load(kind, source), contents, read, space, project)
         if kind == "rainfall" and project.inputs.of(kind):
@@ -161,6 +176,7 @@ class Offer:
         rain = space.readings.of(project, "rainfall", earlier[-1])
         following = rain.scale.label(rain.start + rain.millimetres.shape[1])
         answers = inheriting.inherited(earlier[-1].answers, self.answers)
+        answers = inheriting.with_new_columns(self.uploads, answers, earlier[-1], project)
         return inheriting.with_first_period(self.uploads, answers, earlier, project, following)
 
     def _read_as_later(self, now: Data, project: Project) -> tuple[Answers, Reading]:
@@ -168,6 +184,7 @@ class Offer:
         readings = [now.reading, *now.later]
         following = now.dataset.calendar.label(now.dataset.end + 1)
         answers = inheriting.inherited(earlier[0].answers, self.answers)
+        answers = inheriting.with_new_columns(self.uploads, answers, earlier[0], project)
         answers = inheriting.with_first_period(self.uploads, answers, earlier, project, following)
         try:
             return answers, read_files("updates", self.uploads, answers, readings)

@@ -2,13 +2,17 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 from malariacast.dataset.spelling import folded
+from malariacast.errors import InputError
 from malariacast.project.inputs import Kind
+from malariacast.sources.files import stock
 from malariacast.sources.files.answers import Upload
 from malariacast.sources.files.dates.stamps import parse_stamp
 from malariacast.sources.files.formats import nasa_power
 from malariacast.sources.files.formats.glancing import first_lines
+from malariacast.sources.files.formats.opening import grids_of
 from malariacast.sources.files.maps import looks_like_a_map
 from malariacast.sources.files.meaning import numbers, weather_codes, words
 
@@ -22,6 +26,15 @@ def is_map(upload: Upload) -> bool:
     if looks_like_a_map(upload.content):
         return True
     return upload.name.lower().endswith(_MAP_SUFFIXES) and not nasa_power.is_answer("".join(first_lines(upload)))
+
+
+def is_stock(upload: Upload) -> bool:
+    """Only a file that speaks of stock is opened to see."""
+    if not stock.STOCK.search(folded.__wrapped__("\n".join(first_lines(upload)))):
+        return False
+    with suppress(InputError):
+        return stock.is_stock_table(grids_of(upload)[0])
+    return False
 
 
 def likely_kinds(uploads: Sequence[Upload]) -> list[Kind]:

@@ -45,7 +45,7 @@ def millimetres_of(table: Table, measure: int) -> Floats:
     if converted := [name for name in dict.fromkeys(names) if name != "mm"]:
         values = (figures * np.array([MILLIMETRES_IN[name] for name in names])[:, None]).round(8)
         text = _("The rainfall was in {units}, and was converted to mm.")
-        table.notes.append(text.format(units=listed([_unit_titles()[name] for name in converted])))
+        table.notes.append(text.format(units=listed([unit_titles()[name] for name in converted])))
 
     days = np.diff(edges(dating.scale, dating.start, dating.length))
     times_a_day = (stated or MM).times_a_day or int(_is_per_day(table, heading))
@@ -64,11 +64,11 @@ def millimetres_of(table: Table, measure: int) -> Floats:
         prompt = _(
             "The rainfall in {file} is too little to be in mm: its largest value is {value:g}. What is its unit?"
         )
-        raise Question("rain_unit", prompt.format(file=table.name, value=np.nanmax(values)), _unit_titles())
+        raise Question("rain_unit", prompt.format(file=table.name, value=np.nanmax(values)), unit_titles())
     return values
 
 
-def _unit_titles() -> dict[str, str]:
+def unit_titles() -> dict[str, str]:
     return {
         "mm": _("millimetres"),
         "cm": _("centimetres"),
@@ -88,7 +88,7 @@ def _stated_unit(table: Table, heading: str) -> RainUnit | None:
         raise InputError(message.format(file=table.name))
     if len(names) > 1 and not table.answers.rain_unit:
         prompt = _("{file} names more than one unit. What is the unit of the rainfall?")
-        raise Question("rain_unit", prompt.format(file=table.name), _unit_titles())
+        raise Question("rain_unit", prompt.format(file=table.name), unit_titles())
     if len(units) == 1 and _title_gives_rate(table, heading):
         return units.pop()
     return RainUnit(names.pop()) if names else None
@@ -145,7 +145,7 @@ def _require_mostly_possible(table: Table, figures: Floats, impossible: np.ndarr
         message = _("Most values in {file} are more rain than has ever fallen. Check the column and its unit.")
         raise InputError(message.format(file=table.name))
     prompt = _("Most values in {file}, such as {value:g}, are more rain than has ever fallen. What is their unit?")
-    raise Question("rain_unit", prompt.format(file=table.name, value=figures[impossible][0]), _unit_titles())
+    raise Question("rain_unit", prompt.format(file=table.name, value=figures[impossible][0]), unit_titles())
 
 
 def _is_too_dry(values: Floats, days: Floats) -> bool:

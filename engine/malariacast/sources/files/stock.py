@@ -1,73 +1,131 @@
-"""Reads a table of the treatments that each place has in stock."""
+"""Reads a table of what each place has in stock: a row for each place and commodity, or a column for each commodity."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from malariacast.dataset.edits import LARGEST_COUNT
-from malariacast.dataset.spelling import folded
+from malariacast.dataset.spelling import folded, name_key
 from malariacast.errors import InputError
-from malariacast.language import _, listed
+from malariacast.language import _
+from malariacast.sources.files.answers import Answers, Question
+from malariacast.sources.files.dates.stamps import parse_stamp
 from malariacast.sources.files.formats.grid import Grid
 from malariacast.sources.files.formats.opening import Sources, grids_of
 from malariacast.sources.files.meaning import numbers, words
 
-_STOCK = re.compile(r"\b(stocks?|soh|estoque|existencias?|saldo|on hand)\b")
-_COMMODITY = re.compile(r"commodit(y|ies)|products?|produits?|produtos?|items?|articles?|artigos?|intrants?")
+STOCK = re.compile(r"\b(stocks?|soh|estoque|existencias?|saldo|on hand)\b")
+_STOCK_OUT = re.compile(r"\bstock outs?\b|\bout of stock\b|\brup?tur[ae]s?\b|\b(months|mois|meses) (of|de) ")
+_COMMODITY = re.compile(r"(commodit(y|ies)|products?|produits?|produtos?|items?|articles?|artigos?|intrants?)( name)?")
 _HEADER_WITHIN = 20
-
-
-class NoStock(InputError):
-    """The file is some other table."""
 
 
 @dataclass(frozen=True)
 class StockTable:
-    treatments: dict[str, float]
-    """By the place's name. A place whose stock is blank is not here."""
+    amounts: dict[str, dict[str, float]]
+    """By commodity, then by the place's name. A blank is not here. The commodity is empty if the file names none."""
+
+    @property
+    def commodities(self) -> list[str]:
+        return list(self.amounts)
+
+    def total_of(self, commodities: Sequence[str]) -> dict[str, float]:
+        """By the place's name."""
+        totals: dict[str, float] = {}
+        for commodity in commodities:
+            for place, amount in self.amounts[commodity].items():
+                totals[place] = totals.get(place, 0) + amount
+        return totals
 
 
-def load_stock(sources: Sources) -> StockTable:
-    grid = grids_of(sources)[0][0]
+@dataclass(frozen=True)
+class _Layout:
+    grid: Grid
+    header: int
+    place: int
+    commodity: int | None
+    stocks: list[int]
+
+
+def _layout(grid: Grid) -> _Layout | None:
     for header in range(min(len(grid.codes) - 1, _HEADER_WITHIN)):
         headings = [folded(text) for text in grid.texts(header)]
-        places = [column for column, text in enumerate(headings) if words.is_place_heading(text)]
-        stocks = [column for column, text in enumerate(headings) if _STOCK.search(text)]
-        # A column of stock beside periods and cases is a covariate.
-        if places and stocks and not any(words.is_time_word(text) or words.CASES.search(text) for text in headings):
-            products = [column for column, text in enumerate(headings) if _COMMODITY.fullmatch(text)]
-            _require_one_product(grid, header, stocks, products)
-            return StockTable(_amounts(grid, header, places[-1], stocks[0]))
-    raise NoStock(
-        _("{file} is not a table of stock. Give it a column of places and one of stock.").format(file=grid.name)
+        stocks = [column for column, text in enumerate(headings) if STOCK.search(text) and not _STOCK_OUT.search(text)]
+        places = [column for column, text in enumerate(headings) if _heads_places(text) and column not in stocks]
+        commodities = [column for column, text in enumerate(headings) if _COMMODITY.fullmatch(text)]
+        if places and stocks:
+            # Of a region and a district, the stock is the district's.
+            place = min(reversed(places), key=lambda column: -len(set(grid.codes[header + 1 :, column].tolist())))
+            return _Layout(grid, header, place, commodities[0] if commodities else None, stocks)
+    return None
+
+
+def _heads_places(heading: str) -> bool:
+    is_coordinate = words.LATITUDE.fullmatch(heading) or words.LONGITUDE.fullmatch(heading)
+    return words.is_place_heading(heading) and not is_coordinate
+
+
+def is_stock_table(grids: Sequence[Grid]) -> bool:
+    """A column of stock beside periods or cases is a covariate, and a workbook of cases may have a sheet of stock."""
+    layout = _layout(grids[0])
+    if layout is None:
+        return False
+    others = [text for column, text in enumerate(grids[0].texts(layout.header)) if column not in layout.stocks]
+    is_series = any(
+        words.is_time_word(text) or parse_stamp(text) or words.CASES.search(folded(text)) for text in others
     )
+    return layout.commodity is not None or not is_series
 
 
-def _require_one_product(grid: Grid, header: int, stocks: list[int], products: list[int]) -> None:
-    names = [grid.texts(header)[column] for column in stocks]
-    if products and len(names) == 1:
-        names = list(
-            filter(None, dict.fromkeys(grid.texts(row)[products[0]] for row in range(header + 1, len(grid.codes))))
-        )
-    if len(names) > 1:
-        message = _("{file} has the stock of several products: {names}. Give one number of treatments for each place.")
-        raise InputError(message.format(file=grid.name, names=listed(names)))
+def load_stock(sources: Sources, answers: Answers) -> StockTable:
+    amounts: dict[str, dict[str, float]] = {}
+    spellings: dict[str, str] = {}
+    for grids in grids_of(sources, answers):
+        for layout in _chosen_sheets(grids, answers):
+            _add_rows(layout, amounts, spellings)
+    if not amounts:
+        raise InputError(_("The table of stock has no amounts. Fill in its column of stock."))
+    return StockTable(amounts)
 
 
-def _amounts(grid: Grid, header: int, place: int, stock: int) -> dict[str, float]:
-    rows = range(header + 1, len(grid.codes))
-    cells = [grid.cells[grid.codes[row, stock]] for row in rows]
-    amounts: dict[str, float] = {}
-    for row, cell, amount in zip(rows, cells, numbers.parse_numbers(cells, whole=True), strict=True):
-        name = grid.texts(row)[place]
-        if not name or numbers.is_blank(cell) or words.is_total_place(name):
-            continue
-        where = _("{file}, line {line}").format(file=grid.name, line=grid.lines[row])
-        if not 0 <= amount < LARGEST_COUNT or amount % 1:
-            message = _("{where}: '{text}' is not a whole number of treatments. Correct it, or leave the cell empty.")
-            raise InputError(message.format(where=where, text=grid.texts(row)[stock]))
-        if name in amounts:
-            raise InputError(
-                _("{where}: {name} is listed twice. Give each place one row.").format(where=where, name=name)
-            )
-        amounts[name] = float(amount)
-    return amounts
+def _chosen_sheets(grids: list[Grid], answers: Answers) -> list[_Layout]:
+    layouts = [layout for grid in grids if (layout := _layout(grid))]
+    if not layouts:
+        message = _("{file} is not a table of stock. Give it a column of places and one of stock.")
+        raise InputError(message.format(file=grids[0].file))
+    if len(layouts) == 1:
+        return layouts
+    if chosen := [layout for layout in layouts if layout.grid.sheet in answers.sheet]:
+        return chosen
+    prompt = _("{file} has several sheets. Which should be read?").format(file=grids[0].file)
+    raise Question("sheet", prompt, [layout.grid.sheet for layout in layouts])
+
+
+def _add_rows(layout: _Layout, amounts: dict[str, dict[str, float]], spellings: dict[str, str]) -> None:
+    """`spellings` has the first way in which each place and commodity was written."""
+    grid = layout.grid
+    headings = grid.texts(layout.header)
+    rows = range(layout.header + 1, len(grid.codes))
+    for column in layout.stocks:
+        cells = [grid.cells[grid.codes[row, column]] for row in rows]
+        place = ""
+        for row, cell, amount in zip(rows, cells, numbers.parse_numbers(cells, whole=True), strict=True):
+            texts = grid.texts(row)
+            named = "" if layout.commodity is None else texts[layout.commodity]
+            # A place may be written once, above all its commodities.
+            place = texts[layout.place] or (place if named else "")
+            if not place or numbers.is_blank(cell) or words.is_total_place(place) or words.is_total_place(named):
+                continue
+            where = _("{file}, line {line}").format(file=grid.name, line=grid.lines[row])
+            if not 0 <= amount < LARGEST_COUNT or amount % 1:
+                message = _("{where}: '{text}' is not a whole amount of stock. Correct it, or leave the cell empty.")
+                raise InputError(message.format(where=where, text=texts[column][:40]))
+            heading = headings[column] if len(layout.stocks) > 1 else ""
+            commodity = ", ".join(filter(None, [named, heading]))
+            # A name's key drops signs, which may be all that tells two packs apart.
+            own = amounts.setdefault(spellings.setdefault(commodity.casefold(), commodity), {})
+            name = spellings.setdefault(name_key(place), place)
+            if name in own:
+                message = _("{where}: the stock of {name} is given twice. Keep one row, or give each place its id.")
+                raise InputError(message.format(where=where, name=place))
+            own[name] = float(amount)

@@ -1,8 +1,7 @@
-"""What a file leaves unsaid: the reader's questions, and the answers that can be changed later."""
+"""What a file leaves unsaid: the reader's questions."""
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
 
 import streamlit as st
 
@@ -12,7 +11,7 @@ from malariacast.project.offers import Offer
 from malariacast.project.reading import Data
 from malariacast.project.workspace import Workspace
 from malariacast.report.text import sentences
-from malariacast.sources.files.answers import REPEATABLE, Answers, Question
+from malariacast.sources.files.answers import REPEATABLE, Question
 from malariacast.sources.files.layout.by_hand import FirstPeriodNeeded
 from malariacast.sources.files.rainfall import rainfall_table
 from malariacast.ui import actions, session, widgets
@@ -29,11 +28,11 @@ def ask(question: Question, offer: Offer) -> None:
     proposed = question.proposed if isinstance(question, FirstPeriodNeeded) else None
     with st.form(f"question-{question.option}", border=False):
         widgets.answer(retranslate(question.prompt))
-        _picker(_("Your answer"), question.option, retranslate(question.choices), proposed, key)
+        picker(_("Your answer"), question.option, retranslate(question.choices), proposed, key)
         st.form_submit_button(_("Read the file"), type="primary", on_click=actions.callback(answer))
 
 
-def _picker(label: str, option: str, choices: Mapping[str, str], current: object, key: str) -> None:
+def picker(label: str, option: str, choices: Mapping[str, str], current: object, key: str) -> None:
     if not choices:
         st.text_input(label, str(current or ""), key=key)
         return
@@ -80,29 +79,6 @@ def about_blanks(data: Data) -> None:
         on_change=actions.offering(lambda: again.answered(blanks=st.session_state["blanks"])),
         horizontal=True,
     )
-
-
-def reading_settings(data: Data) -> None:
-    """The answers that were given or were not needed, open to change."""
-    again = reading_again()
-    calendars = {"gregorian": _("Gregorian"), "ethiopian": _("Ethiopian"), "nepali": _("Nepali (Bikram Sambat)")}
-    settings = {
-        "value": (_("Columns that hold the cases"), {name: name for name in data.reading.measures}),
-        "sheet": (_("Sheets"), {name: name for name in data.reading.sheets}),
-        "calendar": (_("Calendar"), calendars),
-        "dates": (_("In a date, what comes first"), {"day-first": _("The day"), "month-first": _("The month")}),
-    }
-    keys = {option: actions.key(f"setting-{option}") for option in settings if len(settings[option][1]) > 1}
-    with st.expander(_("Change how the file is read")), st.form("reading", border=False):
-        for option, key in keys.items():
-            _picker(settings[option][0], option, settings[option][1], getattr(again.answers, option), key)
-        changed = actions.offering(lambda: again.answered(**{one: st.session_state[key] for one, key in keys.items()}))
-        shown = actions.offering(lambda: replace(again, pointing=True))
-        forgotten = actions.offering(lambda: Offer(again.uploads, "cases", Answers(), again=True))
-        with st.container(horizontal=True):
-            st.form_submit_button(_("Read it again"), on_click=changed)
-            st.form_submit_button(_("Show me the layout"), on_click=shown)
-            st.form_submit_button(_("Forget my answers"), on_click=forgotten)
 
 
 def about_unread_cases(error: InputError) -> None:

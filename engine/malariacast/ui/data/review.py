@@ -17,7 +17,9 @@ from malariacast.sources.files.answers import Answers, Question
 from malariacast.sources.files.layout.patients import PatientRecords
 from malariacast.sources.files.rainfall import rainfall_table
 from malariacast.ui import actions, session, widgets
-from malariacast.ui.data import layout, questions, uploads
+from malariacast.ui.data import layout, questions, settings, stock, uploads
+
+_WITHOUT_LAYOUT = ("places", "stock")
 
 
 def show() -> bool:
@@ -41,14 +43,14 @@ def show() -> bool:
         except Question as question:
             _name(offer)
             questions.ask(question, offer)
-            _other_ways(offer, has_layout=offer.is_table and offer.kind != "places")
+            _other_ways(offer, has_layout=offer.is_table and offer.kind not in _WITHOUT_LAYOUT)
         except PatientRecords as error:
             session.revise_offer(offer, None)
             st.error(widgets.plain(str(error)))
             return False
         except InputError as error:
             st.error(widgets.plain(layout.reason(error)))
-            _other_ways(offer, has_layout=offer.kind != "places" and offer.has_cells)
+            _other_ways(offer, has_layout=offer.kind not in _WITHOUT_LAYOUT and offer.has_cells)
         else:
             _name(offer)
             _decide(offer, review)
@@ -84,6 +86,7 @@ def _headline(review: Review) -> str:
         "cases": _("This file holds other cases than yours."),
         "rainfall": _("This file holds rainfall."),
         "places": _("This is a table of places."),
+        "stock": _("This is a table of stock."),
         "map": _("This is a map."),
         "project": _("This is a project. Your present work stays in the history."),
     }[review.kind]
@@ -98,6 +101,10 @@ def _details(review: Review, now: Data | None) -> list[str]:
         texts.append(changes.of_matching(after.assembly.matches[review.kind]))
     if review.kind == "cases" and review.adding and now and after:
         texts += changes.of_adding(now.dataset, after.dataset, after.assembly.overlays[-1])
+    if review.kind == "rainfall":
+        texts += review.replacing.read.notes
+    if review.kind == "cases":
+        texts += settings.without_flags((review.adding or review.replacing).read.dataset.notes)
     if review.why_not_added:
         texts.append(_("It cannot be added. {reason}").format(reason=review.why_not_added))
     if review.kind in ("cases", "project") and review.replacing.data:
@@ -109,6 +116,9 @@ def _details(review: Review, now: Data | None) -> list[str]:
 def _decide(offer: Offer, review: Review) -> None:
     now = session.readable_data()
     widgets.answer(_headline(review))
+    if review.kind == "stock":
+        _decide_on_stock(offer, review.replacing)
+        return
     if review.other_heading:
         st.warning(widgets.plain(changes.other_heading(*review.other_heading)))
     widgets.remarks(_details(review, now))
@@ -128,10 +138,27 @@ def _decide(offer: Offer, review: Review) -> None:
         if review.kind in ("cases", "rainfall"):
             layout.button(offer, review.kind)
         _other_kind(offer)
+    if review.kind in ("cases", "rainfall", "places"):
+        settings.of_offer(offer, review.kind)
     if review.adding and review.adding.data and review.kind == "cases":
         dataset = review.adding.data.dataset
         if revisions := review.adding.data.assembly.overlays[-1].revisions:
             widgets.table(result_tables.revision_rows(revisions, dataset.calendar), "offered-revisions")
+
+
+def _decide_on_stock(offer: Offer, proposal: Proposal) -> None:
+    stock.what_would_change(offer, proposal.read)
+    with st.container(horizontal=True):
+        st.button(
+            _("Use this stock"),
+            actions.key("take-offer"),
+            type="primary",
+            disabled=not proposal.read.step.stocks,
+            on_click=actions.callback(partial(_take, offer, proposal)),
+        )
+        st.button(_("Cancel"), "cancel-offer", on_click=_cancel, args=(offer,))
+        _other_kind(offer)
+    settings.of_offer(offer, "stock")
 
 
 def _other_ways(offer: Offer, has_layout: bool) -> None:
@@ -143,6 +170,8 @@ def _other_ways(offer: Offer, has_layout: bool) -> None:
             forgotten = replace(offer, answers=Answers())
             st.button(_("Forget my answers"), "forget-answers", on_click=_revise, args=(offer, forgotten))
         _other_kind(offer)
+    if offer.is_table and (has_layout or offer.answers.encoding):
+        settings.of_offer(offer, None)
 
 
 def _other_kind(offer: Offer) -> None:
@@ -152,3 +181,4 @@ def _other_kind(offer: Offer) -> None:
         for kind in ("cases", "rainfall", "places"):
             revised = Offer(offer.uploads, kind)
             st.button(uploads.kind_titles()[kind], f"as-{kind}", on_click=_revise, args=(offer, revised))
+        st.button(_("Stock"), "as-stock", on_click=_revise, args=(offer, Offer(offer.uploads, "stock")))

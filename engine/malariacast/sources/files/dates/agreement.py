@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -10,13 +10,11 @@ from malariacast.language import _
 from malariacast.sources.files.answers import Answers, Question
 from malariacast.sources.files.dates import row_periods
 from malariacast.sources.files.dates.row_periods import Dated
-from malariacast.sources.files.dates.stamps import Stamp
+from malariacast.sources.files.dates.stamps import WEEK_SLACK, Stamp
 from malariacast.sources.files.layout.columns import Columns
-from malariacast.sources.files.layout.records import combined_codes
+from malariacast.sources.files.layout.records import Records, combined_codes
 from malariacast.sources.files.meaning import words
 
-_WEEK_SLACK = 10
-"""Days by which a date may lie outside its ISO week: countries start weeks, and week 1, on different days."""
 _MONTH_SLACK = 7
 """Days by which a date may lie outside its month: a week may straddle two, and some months close on the 25th."""
 _REPORTING_DELAY = 45
@@ -69,6 +67,26 @@ def checked(rows: Dated, columns: Columns, answers: Answers, notes: list[str]) -
             text = _("Some periods, such as '{period}', are filed under another year. The dates beside them were used.")
             notes.append(text.format(period=rows.texts[rows.codes[wrong[0].row]]))
     return rows
+
+
+def checked_weeks(records: Records, answers: Answers) -> Records:
+    """Asks where one cell gives a week's number and a date far from it, as in `Week 1 2022-09-12`."""
+    doubtful = next((stamp for stamp in records.stamps if stamp.first_day), None)
+    if doubtful is None or answers.settled or answers.dated_by == "numbers":
+        return records
+    if not answers.dated_by:
+        prompt = _("{file}: week {week} does not usually start on {day}. Which is right?")
+        prompt = prompt.format(file=records.tables[0], week=doubtful.week, day=str(doubtful.first_day))
+        raise Question("dated_by", prompt, {"dates": _("The dates"), "numbers": _("The weeks' numbers")})
+    return replace(records, stamps=[_by_first_day(stamp) for stamp in records.stamps])
+
+
+def _by_first_day(stamp: Stamp) -> Stamp:
+    if stamp.first_day is None:
+        return stamp
+    # A week belongs to the ISO week that holds its middle.
+    year, week, _day = (stamp.first_day + timedelta(days=3)).isocalendar()
+    return stamp._replace(year=year, week=week, first_day=None)
 
 
 def _unused(rows: Dated, dated: list[Dated]) -> list[Dated]:
@@ -158,7 +176,7 @@ def _fit(used: Stamp, other: Stamp, other_heading: str) -> bool:
         return (used.year, used.month, used.week, used.day) == (other.year, other.month, other.week, other.day)
     day, period = (used, other) if used.day else (other, used)
     first, last = _days(period)
-    before = after = _WEEK_SLACK if period.week else _MONTH_SLACK
+    before = after = WEEK_SLACK if period.week else _MONTH_SLACK
     if other.day and _AFTER_THE_PERIOD.search(words.folded(other_heading)):
         after = _REPORTING_DELAY
     elif other.day and period.month:

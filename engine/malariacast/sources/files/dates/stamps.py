@@ -11,6 +11,8 @@ from malariacast.sources.files import limits
 from malariacast.sources.files.dates.month_names import MONTHS_BY_NAME
 
 _WEEKDAYS = {"mon": 0, "tue": 1, "wed": 2, "thu": 3, "fri": 4, "sat": 5, "sun": 6}
+WEEK_SLACK = 10
+"""Days by which a date may lie outside its ISO week: countries start weeks, and week 1, on different days."""
 _LONGEST_PERIOD_TEXT = 60
 _YEARS_AHEAD = 5
 """A two-figure year up to this far in the future is of this century."""
@@ -39,6 +41,8 @@ class Stamp(NamedTuple):
     coarse: bool = False
     """A quarter, or another span that is neither a week nor a month."""
     ends_week: bool = False
+    first_day: date | None = None
+    """Where a cell gives a week's number, and a first day that is not in the ISO week of that number."""
 
     def joined(self, other: "Stamp") -> "Stamp":
         """With the parts that only the other has."""
@@ -83,7 +87,9 @@ def _dated_week(week: str, *first_day: str) -> Stamp:
     number = _within(week, 53)
     # The year that puts this week number nearest to its date.
     year = (start + timedelta(days=183 - 7 * number)).year
-    return Stamp(full_year(str(year)), week=number, week_start=start.weekday())
+    stamp = Stamp(full_year(str(year)), week=number, week_start=start.weekday())
+    days_on = (start - date.fromisocalendar(year, 1, 1)).days - 7 * (number - 1)
+    return stamp if -WEEK_SLACK <= days_on <= 6 + WEEK_SLACK else stamp._replace(first_day=start)
 
 
 def _range(*parts: str) -> Stamp:

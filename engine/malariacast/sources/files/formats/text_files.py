@@ -16,11 +16,8 @@ from malariacast.language import _
 from malariacast.sources.files import limits
 from malariacast.sources.files.formats.aligned_text import aligned_rows
 
-_ENCODINGS = (
-    *("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be"),
-    *("cp1252", "mac-roman", "cp850"),
-)
-"""Unicode, then Western Europe's on Windows, the old Mac and DOS. Left to choose among all, chardet garbles French."""
+_ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be", "cp1252")
+"""Unicode, and Windows in Western Europe. Given any other one-byte encoding too, chardet garbles some Windows files."""
 _SAMPLE_LINES = 300
 _MEGABYTE = 2**20
 _MOST_LINES_A_ROW = 8

@@ -87,23 +87,11 @@ def _with_own_dates(columns: Columns, answers: Answers, place: int | None, perio
     try:
         records = records_of(block, replace(answers, value=()) if answers.level else answers)
     except NoTable:
-        if answers.year:
-            records = _in_year(block, answers)
-            return replace(records, column=records.column - 1, origins=[Origin(block)])
         if columns.values and (place is not None or period is not None):
             raise FirstPeriodNeeded(columns.file) from None
         raise
     require_every_month(block, records)
     return replace(records, origins=[Origin(block)])
-
-
-def _in_year(block: Block, answers: Answers) -> Records:
-    title = Columns(block, answers.level).titles[0]
-    years = [answers.year or ""] * len(block.body)
-    try:
-        return records_of(with_columns(block, 0, [("Year", years), (title, None)]), answers)
-    except NoTable:
-        raise FirstPeriodNeeded(block.grid.name) from None
 
 
 def _dated_by(block: Block, columns: Columns, period: int) -> Block:

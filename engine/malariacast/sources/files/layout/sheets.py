@@ -31,19 +31,24 @@ class LayoutNotFound(NoTable):
         self.reason = reason
 
 
+def all_records(files: list[list[Grid]], answers: Answers) -> Records:
+    names = [grids[0].file for grids in files]
+    return joined([file_records(grids, _in_its_year(answers, grids[0].file, names)) for grids in files])
+
+
 def file_records(grids: list[Grid], answers: Answers) -> Records:
     try:
         if answers.sheet and any(grid.sheet for grid in grids):
             return _chosen_sheets(grids, answers)
         return _all_sheets(grids, answers)
     except NoTable as error:
-        if answers.place_column or answers.period_column:
+        if isinstance(error, Question) or answers.place_column or answers.period_column:
             raise
         raise LayoutNotFound(error.args[0]) from None
 
 
 def _in_its_year(answers: Answers, title: str, titles: list[str]) -> Answers:
-    """Of tables or sheets that are titled with their years, the first period is that of the earliest."""
+    """Of tables, sheets or files that are titled with their years, the first period is that of the earliest."""
     years = {one: int(found[0]) for one in titles if (found := re.search(r"(?<!\d)(19|20)\d\d(?!\d)", one))}
     if not answers.first_period or title not in years:
         return answers

@@ -12,11 +12,11 @@ from malariacast.errors import InputError
 from malariacast.language import _, listed
 from malariacast.sources.files import limits
 from malariacast.sources.files.answers import Answers, Question
+from malariacast.sources.files.dates import agreement
 from malariacast.sources.files.dates.dating import Dating, date_records
 from malariacast.sources.files.formats.grid import Grid
 from malariacast.sources.files.layout.patients import one_row_a_patient
-from malariacast.sources.files.layout.records import joined
-from malariacast.sources.files.layout.sheets import file_records
+from malariacast.sources.files.layout.sheets import all_records
 from malariacast.sources.files.meaning import numbers
 from malariacast.sources.files.meaning.marked_rows import only_reports
 from malariacast.sources.files.meaning.roles import assign_roles
@@ -40,7 +40,7 @@ class Table:
     """All the files' records, with their places and periods worked out."""
 
     def __init__(self, files: list[list[Grid]], answers: Answers, earlier: Calendar | None = None) -> None:
-        records = joined([file_records(grids, answers) for grids in files])
+        records = agreement.checked_weeks(all_records(files, answers), answers)
         answers = records.as_pointed(answers)
         self.answers = answers
         self.notes = list(records.notes)

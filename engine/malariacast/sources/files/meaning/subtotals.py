@@ -166,7 +166,7 @@ def further_subtotals(
         if match.excess:
             text = _(
                 "Left out, as subtotals: {names}. They have {total:,.0f} cases, and the places that they add up have "
-                "{parts:,.0f}. If they are places of their own, answer --subtotals keep."
+                "{parts:,.0f}. If they are places of their own, change how the file is read (--subtotals keep)."
             )
             notes.append(text.format(**fields))
             near += new

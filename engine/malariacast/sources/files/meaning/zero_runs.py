@@ -30,7 +30,7 @@ def settle_zero_runs(
     else:
         text = _(
             "Long runs of zeros in large places: {count}, such as {place} from {first} to {last}. "
-            "They were kept. If they mean that no report came, answer --zero-runs missing."
+            "They were kept. If they mean that no report came, change how the file is read (--zero-runs missing)."
         )
     row, longest = max(runs, key=lambda found: len(found[1]))
     first = calendar.label(start + int(longest[0]))

@@ -1,0 +1,130 @@
+"""The Data page's questions and settings, with no browser."""
+
+import shlex
+
+import pytest
+
+from malariacast.project.offers import Offer
+from malariacast.project.workspace import Workspace
+from malariacast.report.text.sentences import number
+from malariacast.sources.files.answers import CHOICES, Upload
+from malariacast.sources.files.formats.opening import load
+from malariacast.ui import session
+from malariacast.ui.data import settings
+from tests.helpers import real_file
+from tests.project.work import counts, months, rain, replace_with, table
+from tests.sources.test_real_files import FILES, expected_reading
+from tests.ui.pages import new_workspace, shown, texts
+
+
+class DataPage:
+    def __init__(self, monkeypatch, *loaded):
+        space = new_workspace()
+        for upload in loaded:
+            replace_with(space, upload)
+        self._store = space.store
+        self._offers = []
+        real = session.person
+
+        def person():
+            someone = real()
+            if self._offers:
+                someone.offer = self._offers.pop()
+            return someone
+
+        monkeypatch.setattr(session, "person", person)
+        self.page = shown("data", space)
+
+    def offer(self, upload):
+        self._offers.append(Offer([upload]))
+        self.page.run()
+        assert not self.page.exception
+
+    def choose(self, label, title):
+        box = next(box for box in self.page.selectbox if box.label == label)
+        box.select_index(box.options.index(title))
+
+    def click(self, label):
+        next(button for button in self.page.button if button.label == label).click().run()
+        assert not self.page.exception
+
+    @property
+    def text(self):
+        return " ".join(texts([*self.page.markdown, *self.page.error]))
+
+    @property
+    def saved(self):
+        space = Workspace(self._store)
+        space.load()
+        return space
+
+
+def test_every_answer_with_choices_can_be_given_in_words():
+    offered = {option: set(choices) for option, (_label, choices) in settings._every_setting().items()}
+    # Blanks have a question of their own on the page, and rates are only ever refused.
+    expected = {option: set(choices) - {"rate"} for option, choices in CHOICES.items() if option != "blanks"}
+    assert {option: offered[option] for option in expected} == expected
+
+
+def test_what_a_note_offers_can_be_chosen(monkeypatch):
+    cases = [90, 80, 0, 0, 0, 70, 95]
+    data = DataPage(monkeypatch, table(*(f"Abim,2024-0{month},{count}" for month, count in enumerate(cases, 1))))
+    assert "If they mean that no report came" in data.text and "--zero" not in data.text
+    data.choose("Long runs of zeros in a large place", "A report that did not come")
+    data.click("Read it again")
+    assert "made blank: 1" in data.text and 0 not in counts(data.saved, "Abim")
+    data.choose("Long runs of zeros in a large place", "Work it out")
+    data.click("Read it again")
+    assert counts(data.saved, "Abim") == cases
+
+
+def test_an_offered_file_can_be_read_in_another_encoding(monkeypatch):
+    data = DataPage(monkeypatch, table("Ségou,2024-01,5", "Gao,2024-01,8"))
+    data.offer(Upload("mac.csv", "district,period,cases\nSégou,2024-02,6\nGao,2024-02,9".encode("mac-roman")))
+    assert "New places: SŽgou" in data.text
+    data.choose("Kind of text, if names look garbled", "Western European, from an older Mac")
+    data.click("Read it with these answers")
+    data.click("Add it to my data")
+    assert counts(data.saved, "Ségou") == [5, 6]
+
+
+def test_the_unit_of_loaded_rainfall_can_be_changed(monkeypatch):
+    data = DataPage(monkeypatch, months(1, 2), rain("Abim,2024-01,10", "Gulu,2024-01,0"))
+    data.choose("Unit of the rainfall", "inches")
+    data.click("Read the rainfall again")
+    data.click("Replace with it")
+    assert "254 mm in all" in data.text
+
+
+def test_stock_is_shown_matched_and_taken(monkeypatch):
+    data = DataPage(monkeypatch, months(1, 2))
+    data.offer(table("Abiim,AL,50", "Gulu,AL,60", heading="place,commodity,stock"))
+    assert "Counted as treatments: AL" in data.text and "their name: Abiim" in data.text
+    data.click("Confirm these matches")
+    assert data.page.dataframe[0].value["Stock in the file"].tolist() == [50, 60]
+    data.click("Use this stock")
+    assert [stock.treatments for stock in data.saved.project.inputs.stocks.values()] == [50, 60]
+
+
+@pytest.mark.parametrize("row", range(FILES))
+def test_expected_readings_through_the_page(monkeypatch, row):
+    expected = expected_reading(row)
+    arguments = shlex.split(expected["arguments"])
+    pairs = list(zip(arguments[::2], arguments[1::2], strict=True))
+    # Looking for suspect values takes a fit for each place.
+    monkeypatch.setattr("malariacast.ui.data.corrections.count_of_suspects", lambda _analysis: None)
+    data = DataPage(monkeypatch)
+    data.offer(load(real_file(f"as_saved/{expected['file']}")))
+    if answers := [value for option, value in pairs if option != "--as"]:
+        box = next(box for box in [*data.page.multiselect, *data.page.selectbox] if box.label == "Your answer")
+        box.set_value(answers if box.type == "multiselect" else answers[0])
+        data.click("Read the file")
+    if expected["refusal"]:
+        assert "by year or quarter only" in data.text
+    elif ("--as", "rainfall") in pairs:
+        total = number(float(expected["total"]))
+        span = f"from {expected['first']} to {expected['last']}"
+        assert f"{span}, with {total} mm in all. Places: {expected['districts']}." in data.text
+    else:
+        assert f"with {number(float(expected['total']))} cases in all" in data.text
+        assert len(data.saved.data().dataset.working_places) == int(expected["districts"])
