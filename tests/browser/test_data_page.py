@@ -1,34 +1,10 @@
 import re
-import shlex
 
 import numpy as np
 import pandas as pd
-import pytest
 
 from malariacast.report.text.sentences import number
-from tests.helpers import KACHIN, SIMULATED, panel_of_rows, real_file
-from tests.sources.test_real_files import FILES, expected_reading
-
-
-@pytest.mark.parametrize("row", range(FILES))
-def test_expected_readings_through_the_page(officer, row):
-    expected = expected_reading(row)
-    arguments = shlex.split(expected["arguments"])
-    pairs = list(zip(arguments[::2], arguments[1::2], strict=True))
-    rainfall = ("--as", "rainfall") in pairs
-    officer.offer(real_file(f"as_saved/{expected['file']}"))
-    if answers := [value for option, value in pairs if option != "--as"]:
-        officer.answer(*answers)
-    if expected["refusal"]:
-        officer.sees("by year or quarter only")
-    elif rainfall:
-        total = number(float(expected["total"]))
-        officer.sees(
-            f"from {expected['first']} to {expected['last']}, with {total} mm in all. Places: {expected['districts']}."
-        )
-    else:
-        officer.sees(f"with {number(float(expected['total']))} cases in all")
-        officer.sees(re.compile(rf"^{expected['districts']} [a-z]+, from"))
+from tests.helpers import KACHIN, SIMULATED, panel_of_rows
 
 
 def test_a_typed_word_chooses_every_column_that_holds_it(officer, tmp_path):

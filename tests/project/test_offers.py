@@ -135,3 +135,10 @@ def test_files_named_for_their_years_each_start_in_their_own(empty):
     offer = Offer(files).answered(place_column="A", first_period="2023-01")
     series = offer.review(empty, empty.project).replacing.data.dataset.panel()["Abim"]
     assert (series.labels[0], series.cases[0], series.cases[12]) == ("2023-01", 3, 4)
+
+
+def test_yearly_cases_do_not_pass_for_a_table_of_places(empty):
+    rows = ["North,Abim,2024,5000", "North,Gulu,2024,9000"]
+    with pytest.raises(InputError, match="by year or quarter only"):
+        review(empty, table(*rows, heading="region,district,year,cases"))
+    assert review(empty, table(*rows, heading="region,district,year,population")).kind == "places"

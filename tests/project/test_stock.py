@@ -37,7 +37,7 @@ def test_stock_is_recognised_entered_and_undone(space, text):
 
 
 def test_a_workbook_of_stock(space):
-    replace_with(space, workbook({"Count": [["District", "Stock"], ["Abim", 4], ["Gulu", 9]]}))
+    replace_with(space, workbook(Count=[["District", "Stock"], ["Abim", 4], ["Gulu", 9]]))
     assert treatments(space) == {"/Abim": 4, "/Gulu": 9}
 
 

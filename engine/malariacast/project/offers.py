@@ -21,11 +21,13 @@ from malariacast.project.stock_counts import counted
 from malariacast.project.workspace import Workspace
 from malariacast.sources.files.answers import Answers, Question, Upload
 from malariacast.sources.files.cases import Reading
+from malariacast.sources.files.dates.column_periods import LongPeriods
 from malariacast.sources.files.formats.grid import Grid
 from malariacast.sources.files.formats.opening import grids_of
 from malariacast.sources.files.layout.by_hand import FirstPeriodNeeded
 from malariacast.sources.files.layout.patients import PatientRecords
 from malariacast.sources.files.layout.pointing import POINTING, is_by_hand
+from malariacast.sources.files.layout.sheets import LayoutNotFound
 from malariacast.sources.files.stock import load_stock
 
 
@@ -128,11 +130,11 @@ class Offer:
             return self._as(likeliest, space, project)
         except (Question, PatientRecords):
             raise
-        except InputError:
+        except InputError as refusal:
             for kind in others:
                 with suppress(InputError):
                     review = self._as(kind, space, project)
-                    if not (kind == "places" and _lists_periods(review.replacing.read)):
+                    if not (kind == "places" and _holds_counts(review.replacing.read, refusal)):
                         return review
             raise
 
@@ -250,8 +252,12 @@ class Offer:
         return _proposal(ReadAgain(cases, tuple(updates)), contents, readings[0], space, project)
 
 
-def _lists_periods(table: PlaceTable) -> bool:
-    """Months in an unknown language can pass for places, but that the same ones lie under every parent."""
+def _holds_counts(table: PlaceTable, refusal: InputError) -> bool:
+    """Whether what was refused as cases only passes for a table of places."""
+    cause = refusal.cause if isinstance(refusal, LayoutNotFound) else refusal
+    if isinstance(cause, LongPeriods) and not any(entry.populations for entry in table.entries):
+        return True
+    # Months in an unknown language can pass for places, but that the same ones lie under every parent.
     names = {entry.path[-1] for entry in table.entries}
     return len(names) <= len(table.entries) / 2
 

@@ -19,6 +19,10 @@ _TWO_WEEKS = re.compile(r"\dbiw\d|\bbi-?week|fortnight|quinzaine|quin[cz]ena", r
 _ABOUT_THE_FILE = re.compile(r"generat|print|export|download|updat|creat", re.IGNORECASE)
 
 
+class LongPeriods(NoTable):
+    """The table is by year, quarter or fortnight."""
+
+
 def completed(columns: Columns, headings: list[Heading], rows: Dated | None, notes: list[str]) -> list[Heading]:
     """The headings that make a whole period with the rows' part, and with a title if need be."""
     row_part = next((stamp for stamp in rows.known if not stamp.coarse), Stamp()) if rows else Stamp()
@@ -66,9 +70,11 @@ def _no_periods(columns: Columns, parts: list[Stamp]) -> NoTable:
     texts = [*columns.titles, unread, *(dated.texts[0] for dated in columns.dated)]
     if any(map(_TWO_WEEKS.search, texts)):
         message = _("{file} has counts for periods of two weeks. Download it again by week or by month.")
-    elif parts:
+        return LongPeriods(message.format(file=columns.file))
+    if parts:
         message = _("{file} has counts by year or quarter only. Download it again by month or by week.")
-    elif unread:
+        return LongPeriods(message.format(file=columns.file))
+    if unread:
         message = _(
             "{file} has no periods that can be read, only such as '{text}'. Write them like 2024-03 or 2024-W09."
         )

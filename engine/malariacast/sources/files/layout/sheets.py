@@ -25,10 +25,12 @@ _MOST_TABLES_COMPARED = 20
 class LayoutNotFound(NoTable):
     """As text it names the options that show a layout. The dashboard gives the `reason`, and a button."""
 
-    def __init__(self, reason: str) -> None:
+    def __init__(self, cause: NoTable) -> None:
         remedy = _("Or show the layout with --header-row, --place-column, --period-column and --first-period.")
-        super().__init__(reason + " " + remedy)
-        self.reason = reason
+        self.reason: str = cause.args[0]
+        # A traceback would hold on to all that was read.
+        self.cause = type(cause)(self.reason)
+        super().__init__(self.reason + " " + remedy)
 
 
 def all_records(files: list[list[Grid]], answers: Answers) -> Records:
@@ -44,7 +46,7 @@ def file_records(grids: list[Grid], answers: Answers) -> Records:
     except NoTable as error:
         if isinstance(error, Question) or answers.place_column or answers.period_column:
             raise
-        raise LayoutNotFound(error.args[0]) from None
+        raise LayoutNotFound(error) from None
 
 
 def _in_its_year(answers: Answers, title: str, titles: list[str]) -> Answers:
