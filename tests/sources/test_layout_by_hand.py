@@ -241,6 +241,11 @@ def test_regions_among_a_pivots_places(levels, across):
     assert read(pivot(levels, across)) == expected()
 
 
+def test_remarks_beside_a_pivot():
+    header, *rows = pivot("year place", "month")
+    assert read([[*header, "Remarks"], *([*row, "checked"] for row in rows)]) == expected()
+
+
 def test_the_pivot_that_excel_saved():
     found = counts_of(load_cases(FAULTS / "excel_compact_pivot.xlsx", Answers()).dataset)
     assert (len(found), sum(found.values()), found["Aldora", "2022-02"]) == (72, 12879, 235)

@@ -56,6 +56,13 @@ def test_dates_settle_the_year_of_week_53(header, written):
     assert span(read(lines, settled=True)) == ("2021-W01", "2021-W53")
 
 
+def test_a_spreadsheets_day_numbers_under_a_heading_with_week_are_dates():
+    lines = "Year,Week,Week start,Cases / 2024,52,45649,7 / 2024,1,45656,13 / 2025,2,45663,19"
+    assert (
+        span(read(lines)) == span(read("Week start,Cases / 45649,7 / 45656,13 / 45663,19")) == ("2024-W52", "2025-W02")
+    )
+
+
 def test_dates_settle_a_fiscal_year():
     lines = ["year,month,date,cases", *(f"2020,{m},{2019 + (m < 7)}-{m:02d}-01,{m}" for m in range(1, 13))]
     assert span(read(lines)) == ("2019-07", "2020-06")

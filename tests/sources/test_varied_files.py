@@ -35,6 +35,11 @@ READINGS = {
         f"district,2020{',' * 12}2021 / {row(*month_abbr, 'Jan')} / {row('A', *range(2001, 2014))} / B{',5' * 13}",
         {"A": list(range(2001, 2014)), "B": [5] * 13},
     ),
+    "a remark in every row and in the header": (
+        "District,Jan 2020,,Feb 2020,,Remarks / ,Cases,Deaths,Cases,Deaths,seen / A,11,0,25,1,seen / B,37,1,48,0,seen / "
+        "C,5,0,9,0,seen",
+        AB | {"C": [5, 9]},
+    ),
     "headings like totals": ("Month,Ann,Area 3 / 2020-01,4,7", {"Ann": [4], "Area 3": [7]}),
     "numbered rows": ("Ordre,Month,Abim,Gulu / 1,2020-01,11,37 / 2,2020-02,25,48 / 3,2020-03,3,9", ACROSS),
     "numbered columns": ("District,Jan 2020,Feb 2020 / 1,2,3 / A,11,25 / B,37,48", AB),

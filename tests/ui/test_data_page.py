@@ -99,7 +99,7 @@ def test_the_unit_of_loaded_rainfall_can_be_changed(monkeypatch):
 def test_stock_is_shown_matched_and_taken(monkeypatch):
     data = DataPage(monkeypatch, months(1, 2))
     data.offer(table("Abiim,AL,50", "Gulu,AL,60", heading="place,commodity,stock"))
-    assert "Counted as treatments: AL" in data.text and "their name: Abiim" in data.text
+    assert "Counted as treatments: AL" in data.text and "to a place: Abiim" in data.text
     data.click("Confirm these matches")
     assert data.page.dataframe[0].value["Stock in the file"].tolist() == [50, 60]
     data.click("Use this stock")

@@ -23,7 +23,9 @@ def what_would_change(offer: Offer, count: StockCount) -> None:
     if count.commodities:
         texts.append(_("Counted as treatments: {names}.").format(names=listed(count.commodities, 20)))
     if count.unused:
-        texts.append(_("Left out, as no one place has their name: {names}.").format(names=listed(count.unused, 20)))
+        texts.append(
+            _("Names in the file that are not matched to a place: {names}.").format(names=listed(count.unused, 20))
+        )
     widgets.remarks(texts)
 
     before = {data.place(key): stock.treatments for key, stock in data.inputs.stocks.items()}

@@ -1,5 +1,6 @@
 """Taking files from the browser. They are only offered: `review` decides what becomes of them."""
 
+import gc
 from collections.abc import Sequence
 
 import streamlit as st
@@ -19,6 +20,8 @@ from malariacast.ui import actions, session, widgets
 
 def offer(uploads: Sequence[Upload]) -> None:
     session.person().offer = Offer(uploads)
+    # A refusal's traceback holds its file in a cycle, and Python may not look for those until many files later.
+    gc.collect()
 
 
 def _let_go_of(files: Sequence[UploadedFile]) -> None:

@@ -143,9 +143,9 @@ def _as_meant(texts: list[str], stamps: list[Stamp | None], heading: str) -> lis
     # A few numbers too high to be months are typing errors. Many are weeks.
     late = {rest for _year, _gap, rest in found if 13 < rest <= 53}
     if words.WEEK.search(heading) or (heading and len(late) > 8):
-        return [
-            parse_stamp(f"{pair[1]}W{pair[3]}") if pair else stamp for pair, stamp in zip(pairs, stamps, strict=True)
-        ]
+        # A spreadsheet's day number, such as 45572 under Week start, names no year and stays a date.
+        weeks = [parse_stamp(f"{pair[1]}W{pair[3]}") if pair else None for pair in pairs]
+        return [week or stamp for week, stamp in zip(weeks, stamps, strict=True)]
     return stamps
 
 

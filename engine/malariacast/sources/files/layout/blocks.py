@@ -290,6 +290,9 @@ def _next_table(grid: Grid, kinds: np.ndarray, header: list[int], body: np.ndarr
     labels = [
         column for column, text in enumerate(grid.texts(header[-1])) if _kind(text) == TEXT and not numeric[column]
     ]
+    # A remark that stands in most rows, the header's last among them, is no heading.
+    repeats = (grid.codes[body][:, labels] == grid.codes[header[-1], labels]).sum(axis=0)
+    labels = [column for column, count in zip(labels, repeats, strict=True) if count <= len(body) / 2]
     # The signs that a row heads another table: words or periods over the numbers, or the same headings again.
     worded = (cells[:, numeric] >= TIME).sum(axis=1) > numeric.sum() / 2
     dated = (cells[:, numeric] == TIME).sum(axis=1) > max(numeric.sum() / 2, 1)

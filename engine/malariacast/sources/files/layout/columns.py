@@ -154,4 +154,4 @@ def _written_once(cells: np.ndarray) -> bool:
     """Whether each label stands only at the top of its run of rows, as merged cells do."""
     present = cells != 0
     repeated = present[1:] & (cells[1:] == cells[:-1])
-    return bool(present[:1].all() and present.mean() <= _MOST_FILLED_IF_MERGED and not repeated.any())
+    return bool(present[:1].any() and present.mean() <= _MOST_FILLED_IF_MERGED and not repeated.any())

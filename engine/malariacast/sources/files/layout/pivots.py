@@ -26,7 +26,9 @@ def unfolded(block: Block) -> Block | None:
     """With a column for each level and only the innermost rows; None unless the table is such a pivot."""
     codes = block.grid.codes[block.body]
     kinds = block.kinds[codes[:, 1:]]
-    if block.tidy or ((kinds >= TIME).sum(axis=0) > (kinds == NUMBER).sum(axis=0)).any():
+    is_worded = (kinds >= TIME).sum(axis=0) > (kinds == NUMBER).sum(axis=0)
+    # Only remarks, to the right of all the figures, may be in words.
+    if block.tidy or is_worded[:1].any() or (is_worded[:-1] & ~is_worded[1:]).any():
         return None
     texts = {code: text_of(block.grid.cells[code]) for code in np.unique(codes[:, 0]).tolist()}
     level_of = {code: _level(text) for code, text in texts.items()}
