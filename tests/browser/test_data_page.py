@@ -54,6 +54,7 @@ def test_a_pasted_table_and_a_proposed_match(officer, tmp_path):
     officer.page.get_by_label("Copy the table").fill("District\tJan 2024\tFeb 2024\nNkhata Bay\t5\t6\nZomba\t7\t8\n")
     officer.click("Read the pasted table")
     officer.sees("26 cases in all")
+    officer.page.keyboard.press("Escape")
     (tmp_path / "rain.csv").write_text("place,period,mm\nNkhatta Bay,2024-01,9\nZomba,2024-01,3\n", encoding="utf-8")
     officer.upload(tmp_path / "rain.csv", "Add it to my data")
     officer.click("Confirm these matches")

@@ -36,8 +36,8 @@ READINGS = {
         {"A": list(range(2001, 2014)), "B": [5] * 13},
     ),
     "a remark in every row and in the header": (
-        "District,Jan 2020,,Feb 2020,,Remarks / ,Cases,Deaths,Cases,Deaths,seen / A,11,0,25,1,seen / B,37,1,48,0,seen / "
-        "C,5,0,9,0,seen",
+        "District,Jan 2020,,Feb 2020,,Remarks / ,Cases,Deaths,Cases,Deaths,seen / A,11,0,25,1,seen / "
+        "B,37,1,48,0,seen / C,5,0,9,0,seen",
         AB | {"C": [5, 9]},
     ),
     "headings like totals": ("Month,Ann,Area 3 / 2020-01,4,7", {"Ann": [4], "Area 3": [7]}),

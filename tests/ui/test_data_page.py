@@ -96,6 +96,16 @@ def test_the_unit_of_loaded_rainfall_can_be_changed(monkeypatch):
     assert "254 mm in all" in data.text
 
 
+def test_the_layout_of_rainfall_can_be_shown(monkeypatch):
+    data = DataPage(monkeypatch, months(1, 2))
+    data.offer(
+        table("Abim,2024-01,10,3", "Gulu,2024-01,20,4", name="rain.csv", heading="district,month,rain,gauge two")
+    )
+    data.click("Show me the layout")
+    data.page.multiselect[0].set_value(["D"]).run()
+    assert "7 mm in all" in texts(data.page.success)[0]
+
+
 def test_stock_is_shown_matched_and_taken(monkeypatch):
     data = DataPage(monkeypatch, months(1, 2))
     data.offer(table("Abiim,AL,50", "Gulu,AL,60", heading="place,commodity,stock"))

@@ -14,7 +14,7 @@ from malariacast.sources.files.cases import Reading, read_cases
 from malariacast.sources.files.formats import dhis2_exports
 from malariacast.sources.files.formats.opening import Sources, grids_of
 from malariacast.sources.files.layout.tables import Table
-from malariacast.sources.files.rainfall import Rainfall, read_rainfall
+from malariacast.sources.files.rainfall import Rainfall, read_rainfall, table_of_rain
 
 Result = TypeVar("Result")
 
@@ -40,7 +40,7 @@ def _cases(sources: Sources, answers: Answers, earlier: Calendar | None) -> Read
 
 
 def load_rainfall(sources: Sources, answers: Answers) -> Rainfall:
-    return _within_memory(lambda: read_rainfall(grids_of(sources, answers), answers))
+    return _within_memory(lambda: read_rainfall(table_of_rain(grids_of(sources, answers), answers)))
 
 
 def load_later(sources: Sources, answers: Answers, first: Reading, calendar: Calendar) -> Reading:

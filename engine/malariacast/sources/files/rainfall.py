@@ -41,13 +41,18 @@ class Rainfall:
     """Of a file with one series: its place's name, or else what its heading has that might be one."""
 
 
-def read_rainfall(files: list[list[Grid]], answers: Answers) -> Rainfall:
+def table_of_rain(files: list[list[Grid]], answers: Answers) -> Table:
     if not answers.settled:
         files = [[rain_units.with_units_as_measures(grid) for grid in grids] for grids in files]
     table = Table(files, answers)
+    table.notes += dhis2_exports.notes(files, has_open_blanks=False)
+    return table
+
+
+def read_rainfall(table: Table) -> Rainfall:
+    answers = table.answers
     dating = table.dating
     notes = table.notes
-    notes += dhis2_exports.notes(files, has_open_blanks=False)
     chosen = rain_measures(table.records.measures, answers)
     name = table.records.measures[chosen[0]]
     if len(table.records.measures) > len(chosen):

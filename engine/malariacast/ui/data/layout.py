@@ -21,7 +21,8 @@ from malariacast.sources.files.layout.sheets import LayoutNotFound
 from malariacast.sources.files.layout.tables import Table
 from malariacast.sources.files.layout.used_cells import Use, Uses, used_cells
 from malariacast.sources.files.meaning import measures
-from malariacast.sources.files.rainfall import rainfall_table, read_rainfall
+from malariacast.sources.files.meaning.rain_measures import rain_measures
+from malariacast.sources.files.rainfall import rainfall_table, read_rainfall, table_of_rain
 from malariacast.ui import session, widgets
 
 _ROWS_SHOWN = 100
@@ -174,13 +175,14 @@ def _one_of(label: str, titles: dict[str, str], current: str | None, key: str, u
 
 def _tried(offer: Offer, answers: Answers, grid: Grid) -> tuple[str, Uses]:
     """What would be read, and from which cells."""
-    table = Table(offer.grids, answers)
     if offer.table_kind == "rainfall":
+        table = table_of_rain(offer.grids, answers)
         outcome = sentences.what_rain_was_read(rainfall_table([read_rainfall(table)]))
-        chosen = [measures.rain_measure(table.records.measures, table.answers.value)]
+        chosen = rain_measures(table.records.measures, table.answers)
     else:
+        table = Table(offer.grids, answers)
         outcome = sentences.what_was_read(read_cases(table, []).dataset.panel())
-        chosen = measures.case_measures(table.records.measures, table.answers.value, table.name)
+        chosen = measures.case_measures(table.records.measures, table.answers.value, table.name, answers.settled)
     return outcome, used_cells(table, chosen, grid, int(grid.lines[:_ROWS_SHOWN][-1]))
 
 

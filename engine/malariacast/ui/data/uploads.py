@@ -36,7 +36,8 @@ def drop_box() -> None:
     key = f"upload-{st.session_state.get('uploads', 0)}"
 
     def receive() -> None:
-        if files := st.session_state[key]:
+        # The browser may send the box again, with files that were let go of.
+        if files := [file for file in st.session_state[key] or () if isinstance(file, UploadedFile)]:
             offer([Upload(file.name, file.getvalue()) for file in files])
             # A new key empties the box, so that the page shows one state: the workspace's.
             st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
