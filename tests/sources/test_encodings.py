@@ -51,3 +51,12 @@ def test_an_encoding_that_the_file_is_not_in(answer):
 def test_a_first_accent_late_in_a_large_file(encoding):
     content = ("Kayes,2024-01,3\n" * 100_000 + "Ségou,2024-01,4\n").encode(encoding)
     assert "Ségou" in content.decode(encoding_of(content))
+
+
+@pytest.mark.parametrize("encoding", ["mac-roman", "cp850"])
+def test_mac_and_dos_text_is_read_and_said_to_be_so(encoding):
+    rows = [f"{name},{month} 2024,{len(name + month)}" for name in FRENCH for month in ("Janvier", "Février", "Mars")]
+    upload = Upload("cas.csv", "\r".join(["Région,Période,Cas confirmés", *rows]).encode(encoding))
+    dataset = loading.load_cases(upload, Answers()).dataset
+    assert [place.name for place in dataset.working_places] == FRENCH
+    assert any("older Mac or MS-DOS" in note for note in dataset.notes)

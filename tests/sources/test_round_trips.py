@@ -74,6 +74,17 @@ def saved(rng, header, rows):
     return Upload("saved.csv", text.getvalue().encode(rng.choice(["utf-8", "utf-8-sig", "cp1252", "utf-16"])))
 
 
+def read_as_advised(file):
+    """With few accents, chardet now and then takes Windows text for the old Mac's. It must then name the remedy."""
+    try:
+        panel = malariacast.read(file)
+        if not any("--encoding cp1252" in note for note in panel.notes):
+            return panel
+    except InputError as error:
+        assert "--encoding cp1252" in str(error)
+    return malariacast.read(file, encoding="cp1252")
+
+
 @settings(max_examples=300)
 @given(st.integers(0, 10**6))
 def test_any_layout_reads_back(seed):
@@ -87,7 +98,7 @@ def test_any_layout_reads_back(seed):
     group, blank = rng.choice(["", ",", " ", "."]), rng.choice(["", "NA", "#N/A", "-"])
     cells = [[blank if np.isnan(count) else f"{count:,.0f}".replace(",", group) for count in row] for row in cases]
     file = saved(rng, *table_of(rng, layout, calendar, periods, names, cells))
-    panel = malariacast.read(file)
+    panel = read_as_advised(file)
     assert (panel.calendar, panel.start, sorted(panel.districts)) == (calendar, start, sorted(names))
     np.testing.assert_array_equal(panel.select(names).cases, cases)
 

@@ -39,6 +39,8 @@ class Grid:
     delimited: bool = False
     deleted_rows: int = 0
     """How many rows were left out because the file marks them as deleted."""
+    encoding: str = ""
+    """Of delimited text."""
 
     @property
     def name(self) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
@@ -85,4 +86,5 @@ def _sheets(upload: Upload, budget: Budget, given_encoding: str | None) -> list[
         stream = text_files.lines_of(content, encoding)
         sheets = markup.markup_sheets(iter(lambda: stream.read(2**20), ""), name)
         return [budget.grid(name, title if len(sheets) > 1 else "", rows) for title, rows in sheets]
-    return [budget.grid(name, "", text_files.rows_of(content, encoding, name), delimited=True)]
+    grid = budget.grid(name, "", text_files.rows_of(content, encoding, name), delimited=True)
+    return [replace(grid, encoding=encoding)]

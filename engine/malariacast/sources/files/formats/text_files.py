@@ -16,8 +16,10 @@ from malariacast.language import _
 from malariacast.sources.files import limits
 from malariacast.sources.files.formats.aligned_text import aligned_rows
 
-_ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be", "cp1252")
-"""Unicode, and Windows in Western Europe. Given any other one-byte encoding too, chardet garbles some Windows files."""
+OLD_ENCODINGS = ("mac-roman", "cp850")
+"""Of Excel's CSV for the Mac and for MS-DOS. With few accents to go by, chardet can take Windows text for these."""
+_UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be")
+_ENCODINGS = (*_UNICODE, "cp1252", *OLD_ENCODINGS)
 _SAMPLE_LINES = 300
 _MEGABYTE = 2**20
 _MOST_LINES_A_ROW = 8
