@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from malariacast.evaluation.pit import Verdict
+from malariacast.evaluation.calibration import Calibration
 from malariacast.language import _
 from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.tables import results as result_tables
-from malariacast.report.text import sentences
+from malariacast.report.text import check as check_sentences
 from malariacast.ui import controls, start, widgets
 from malariacast.ui.check import sections
 
@@ -20,14 +20,11 @@ district = page.place.label
 horizon = controls.horizon(panel)
 model = controls.model(panel)
 fit = page.analysis.fit(page.place, model)
-bands = page.analysis.track_record([page.place], model, horizon).bands
-of_the_fit = fit.pit.verdict()
-verdict, meaning = sentences.pit_verdict(of_the_fit)
-if bands.too_narrow and of_the_fit in (Verdict.ABOUT_RIGHT, Verdict.TOO_WIDE):
-    verdict = _("The bands suit the counts that the model learned from, but have been too narrow for new ones.")
+judged = Calibration.of(fit, page.analysis.track_record([page.place], model, horizon).bands)
+verdict, meaning = check_sentences.headline(judged)
 widgets.answer(verdict)
 st.write(meaning)
-if held := sentences.band_record(bands):
+if held := check_sentences.latest_forecasts(judged):
     tested = _("The latest forecasts, up to {span} ahead, were also tested on counts that the model had not seen.")
     st.markdown(widgets.plain(f"{tested.format(span=panel.calendar.count(horizon))} {held}"))
 widgets.warnings(fit.notes)
@@ -41,4 +38,4 @@ st.caption(
 )
 widgets.chart(forecast_charts.fitted_chart(page.series, fit.fitted), "bands", district)
 widgets.table(result_tables.fitted_rows(fit.fitted), "fitted", district)
-sections.show(page, model)
+sections.show(page, model, judged)

@@ -12,5 +12,5 @@ portrait = page.analysis.portrait(page.place)
 
 sections.usual_year(portrait)
 sections.whole_series(page.series, portrait)
-sections.suggestion(portrait)
+sections.suggestion(page, portrait)
 sections.details(page, portrait)

@@ -3,10 +3,11 @@
 import streamlit as st
 
 from malariacast.language import _
-from malariacast.models.catalogue import DEFAULT_MODEL, MODELS
+from malariacast.models.catalogue import DEFAULT_MODEL
+from malariacast.project.model_choice import takes_covariates
 from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.tables import results as result_tables
-from malariacast.report.text import sentences
+from malariacast.report.text import scenario, sentences
 from malariacast.ui import controls, data_warnings, start, widgets
 from malariacast.ui.forecast import events, kept, planning
 
@@ -20,12 +21,8 @@ panel = analysis.panel([place])
 district = place.label
 horizon = controls.horizon(panel)
 model = controls.model(panel)
-uses_rainfall = "rainfall" in model or (model == DEFAULT_MODEL and "rainfall" in series.covariates)
-rain_factor = 1.0
-if uses_rainfall:
-    scenarios = {1.0: _("As usual"), 1.5: _("Wetter: half as much again"), 0.5: _("Drier: half the usual")}
-    with st.sidebar:
-        rain_factor = widgets.choice(st.radio, _("Rain to come"), "rain-factor", scenarios)
+rain_factor = controls.rain_factor(model, panel)
+rain_name = scenario.name(rain_factor)
 
 forecast = analysis.forecast(place, model, horizon, rain_factor)
 fit = analysis.fit(place, model)
@@ -37,41 +34,42 @@ widgets.answer(sentences.expectation(forecast))
 with st.container():
     if rain_factor != 1:
         usual = analysis.forecast(place, model, horizon)
-        st.markdown(widgets.plain(sentences.beside_usual_rain(forecast, usual)))
+        st.markdown(widgets.plain(f"{scenario.sentence(rain_factor)} {sentences.beside_usual_rain(forecast, usual)}"))
 trust = st.container()
 widgets.chart(
     forecast_charts.forecast_chart(series, forecast, fit.fitted, 4 * panel.calendar.per_year),
     "forecast",
     district,
+    rain_name,
 )
 if horizon > 1 and not forecast.absurd:
     st.markdown(widgets.plain(sentences.coming_total(forecast, horizon)))
-widgets.table(result_tables.forecast_rows(forecast), "forecast", district)
+widgets.table(result_tables.forecast_rows(forecast), "forecast", district, rain_name)
 
 unused = [
     _("Rainfall was not used. To use it, tick 'Use rainfall' beside the models.")
-    if "covariates" in MODELS[model.split()[0]].keys
+    if takes_covariates(model.split()[0])
     else _("This model cannot use rainfall.")
 ]
 widgets.remarks(
     [
         *(note.text for note in forecast.notes if not note.warning),
-        *(unused if "rainfall" in series.covariates and not uses_rainfall else []),
+        *(unused if "rainfall" in series.covariates and not controls.uses_rainfall(model, panel) else []),
         *([_("Settings: {settings}").format(settings=forecast.settings)] if model != DEFAULT_MODEL else []),
     ]
 )
 ordering = st.container()
 events.section(page, model)
 if not series.indicator:
-    kept.section(page, forecast, is_scenario=rain_factor != 1)
+    kept.section(page, forecast)
 with st.expander(_("Parameters and fitted values")):
     if not fit.parameters.empty:
-        widgets.table(fit.parameters.dropna(axis="columns", how="all"), "parameters", district)
+        widgets.table(result_tables.parameter_rows(fit.parameters, series.calendar), "parameters", district)
     if not fit.derived.empty:
         st.caption(
             _("A peak is a month or week of the year: 3.0 is the middle of March. A rate ratio is for one unit more.")
         )
-        widgets.table(fit.derived, "derived", district)
+        widgets.table(result_tables.parameter_rows(fit.derived, series.calendar), "derived", district)
     widgets.table(result_tables.fitted_rows(fit.fitted), "fitted", district)
 
 with trust:
@@ -86,5 +84,5 @@ company = analysis.panel(page.company)
 label = _("Forecast all {count:,} {places}").format(count=len(company), places=company.level.plural)
 if len(company) > 1 and st.toggle(widgets.plain(label)):
     everywhere = analysis.forecasts(page.company, model, horizon, rain_factor)
-    widgets.table(result_tables.all_forecast_rows(everywhere, company.level), "forecast", "all")
+    widgets.table(result_tables.all_forecast_rows(everywhere, company.level), "forecast", "all", rain_name)
     widgets.failures(everywhere.failures, "forecast")

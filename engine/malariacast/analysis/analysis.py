@@ -1,6 +1,7 @@
 """Every result that Malariacast shows, for one dataset."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -75,7 +76,7 @@ class Analysis(Monitoring):
     def forecasts(self, places: Sequence[Place], model: str, horizon: int, rain_factor: float = 1.0) -> Forecasts:
         """At or below the working level. The rain to come is the usual, times a factor."""
         require_horizon(horizon, self.dataset.calendar)
-        work = partial(forecast_with_rain, horizon=horizon, factor=rain_factor)
+        work = partial(_forecast_under, horizon=horizon, factor=rain_factor)
 
         def make(execution: Execution) -> Forecasts:
             tasks = self._runs.tasks(model, places, [self.dataset.end], horizon, execution)
@@ -254,6 +255,10 @@ class Analysis(Monitoring):
         if self.dataset.end > self.dataset.start:
             backtest = self.backtest(places, [model], 1, plans.monthly(self.dataset.calendar))
         return forecast_errors(self.panel(places), backtest.forecasts)
+
+
+def _forecast_under(task: Task, horizon: int, factor: float) -> Forecast:
+    return replace(forecast_with_rain(task, horizon, factor), rain_factor=factor)
 
 
 def _forecast_given(task: Task, horizon: int, known: Mapping[str, Mapping[str, Covariate]]) -> Forecast:

@@ -50,6 +50,8 @@ class Plan:
     """Before the order arrives."""
     need: int = 0
     """The order if there were no stock."""
+    rain_factor: float = 1.0
+    """The scenario of the forecast that it was made from."""
 
     @property
     def may_run_out(self) -> bool:
@@ -91,4 +93,5 @@ def _plan(forecast: Forecast, steps: int, supply: Supply) -> Plan:
         order=_enough_of(needed),
         chance_of_running_out=float((before > supply.stock).mean()),
         need=_enough_of(after),
+        rain_factor=forecast.rain_factor,
     )

@@ -23,7 +23,21 @@ class Verdict(Enum):
     TOO_WIDE = "too wide"
     RUNS_HIGH = "forecasts run high"
     RUNS_LOW = "forecasts run low"
+    NARROW_AND_HIGH = "too narrow, and forecasts run high"
+    NARROW_AND_LOW = "too narrow, and forecasts run low"
     TOO_FEW = "too few periods to tell"
+
+    @property
+    def too_narrow(self) -> bool:
+        return self in (Verdict.TOO_NARROW, Verdict.NARROW_AND_HIGH, Verdict.NARROW_AND_LOW)
+
+    @property
+    def and_too_narrow(self) -> "Verdict":
+        """It keeps what this says of the forecasts' level."""
+        if self.too_narrow:
+            return self
+        both = {Verdict.RUNS_HIGH: Verdict.NARROW_AND_HIGH, Verdict.RUNS_LOW: Verdict.NARROW_AND_LOW}
+        return both.get(self, Verdict.TOO_NARROW)
 
 
 @dataclass(frozen=True)
@@ -70,7 +84,12 @@ class Pit:
         spread = (variance - (1 - 1 / count) / 12) * np.sqrt(180 * count)
         if max(abs(centre), abs(spread)) < _CRITICAL:
             return Verdict.ABOUT_RIGHT
-        # Forecasts that miss on one side also bunch the PIT, which would pass for too wide.
-        if abs(centre) > abs(spread) or (spread < 0 and abs(middles.mean() - 0.5) > _ONE_SIDED_SHIFT):
-            return Verdict.RUNS_LOW if centre > 0 else Verdict.RUNS_HIGH
-        return Verdict.TOO_NARROW if spread > 0 else Verdict.TOO_WIDE
+        shifted = Verdict.RUNS_LOW if centre > 0 else Verdict.RUNS_HIGH
+        is_one_sided = abs(middles.mean() - 0.5) > _ONE_SIDED_SHIFT
+        if abs(centre) <= abs(spread) and not is_one_sided:
+            return Verdict.TOO_NARROW if spread > 0 else Verdict.TOO_WIDE
+        # Forecasts that miss on one side bunch the PIT, which hides narrow bands and would pass for wide ones.
+        # Its normal scores keep their variance under a shift: 1, with a standard error of sqrt(2 / count).
+        scores = special.ndtri(np.clip(middles, _CLIP, 1 - _CLIP))
+        is_narrow = max(spread, (scores.var() - 1) * np.sqrt(count / 2)) > _CRITICAL
+        return shifted.and_too_narrow if is_narrow else shifted

@@ -97,11 +97,17 @@ class Portrait:
 
     @property
     def model(self) -> str | None:
-        """The model string that the other parts suggest."""
+        """The model string that the other parts suggest. It has been tried, and gives a usable forecast."""
         return self._part("model", self._suggestion)
 
     def adf(self, form: str) -> identification.Adf | None:
         return self._part(f"adf:{form}", lambda series: identification.adf_test(identification.prepared(series, form)))
+
+    def over_time(self, form: str) -> identification.Transformed | None:
+        """A form that has a correlogram, or `boxcox`."""
+        if form == "boxcox":
+            return identification.box_cox_series(self.series, self.box_cox.power) if self.box_cox else None
+        return None if self.correlogram(form) is None else identification.over_time(self.series, form)
 
     def correlogram(self, form: str) -> pd.DataFrame | None:
         return self._part(
@@ -132,12 +138,19 @@ class Portrait:
 
     def _suggestion(self, series: Series) -> str:
         seasonality.require_periods(series, FEWEST_REPORTS)
-        rain = [f"covariates=rainfall@{self.rain.best}"] if self.rain and self.rain.best else []
+        rain = f" covariates=rainfall@{self.rain.best}" if self.rain and self.rain.best else ""
+        indicated = self._indicated(series)
+        # A level that wanders can give bands too wide to use. These two return to a steady level.
+        steady = [] if defaults.is_sparse(series) else [f"sarima diff=0 ar=1 season={defaults.suitable_season(series)}"]
+        return suggesting.first_usable(series, [indicated + rain, indicated, *steady, "glm"])
+
+    def _indicated(self, series: Series) -> str:
+        """What the tests and the correlogram point to."""
         if defaults.is_sparse(series):
-            return " ".join(["gsarima", *rain])
+            return "gsarima"
         correlogram = self.correlogram(self.form)
         if correlogram is None:
-            return " ".join(["sarima", *rain])
+            return "sarima"
         # With few years the test misses a real season too often for its silence to count.
         no_season = self.anova and not self.anova.seasonal and defaults.years(series) >= 5
         settings = [
@@ -146,7 +159,7 @@ class Portrait:
             *suggesting.read_orders(correlogram, self.form, series),
             f"season={'none' if no_season else defaults.suitable_season(series)}",
         ]
-        return " ".join(["sarima", *settings, *rain])
+        return " ".join(["sarima", *settings])
 
 
 def _statistics(portrait: Portrait) -> dict[str, float]:

@@ -19,6 +19,8 @@ from malariacast.language import _
 
 FORMS = {"log": (0, 0), "adjusted": (0, 0), "diff": (1, 0), "sdiff": (0, 1), "both": (1, 1)}
 """The forms of log(y + 1) that are examined, each with its differences and its seasonal differences."""
+COUNTS = "counts"
+"""The counts as they are. This form is only drawn, to show why they are transformed."""
 FEWEST_VALUES = 20
 _FEWEST_WITH_CASES = 6
 _LEAST_POWER_FOR_BOX_COX = 0.25
@@ -82,7 +84,7 @@ def longest_stretch(series: Series) -> Series:
 def prepared(series: Series, form: str) -> Floats:
     """log(y + 1) over the longest stretch, with short gaps bridged. `adjusted` and `diff` lose two harmonics too."""
     series = longest_stretch(series)
-    diff, sdiff = FORMS[form]
+    diff, sdiff = (0, 0) if form == COUNTS else FORMS[form]
     year = series.calendar.per_year
     adjusted = form in ("adjusted", "diff")
     needed = FEWEST_VALUES + diff + sdiff * year
@@ -92,7 +94,8 @@ def prepared(series: Series, form: str) -> Floats:
     require_change(series)
     if np.count_nonzero(series.reported) < _FEWEST_WITH_CASES:
         raise FitError(_("Fewer than {count} have a case.").format(count=series.calendar.count(_FEWEST_WITH_CASES)))
-    values: Floats = np.interp(series.periods, series.periods[~np.isnan(series.cases)], np.log1p(series.reported))
+    reported = series.reported if form == COUNTS else np.log1p(series.reported)
+    values: Floats = np.interp(series.periods, series.periods[~np.isnan(series.cases)], reported)
     if sdiff:
         values = values[year:] - values[:-year]
     values = np.diff(values, diff)
@@ -102,6 +105,22 @@ def prepared(series: Series, form: str) -> Floats:
     if values.std() < 1e-9:
         raise FitError(_("The series repeats itself exactly."))
     return values
+
+
+class Transformed(NamedTuple):
+    periods: range
+    values: Floats
+
+
+def over_time(series: Series, form: str) -> Transformed:
+    """`prepared`, with its periods. Differencing uses up the first ones."""
+    values = prepared(series, form)
+    stop = longest_stretch(series).end + 1
+    return Transformed(range(stop - len(values), stop), values)
+
+
+def box_cox_series(series: Series, power: float) -> Transformed:
+    return Transformed(range(series.start, series.end + 1), special.boxcox(series.cases + 1, power))
 
 
 def _as_tuple(function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:

@@ -1,5 +1,7 @@
 """From a description to a model string, and the AIC table of nearby SARIMA orders."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from itertools import product
 
 import pandas as pd
@@ -7,9 +9,14 @@ import pandas as pd
 from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
 from malariacast.exploration.identification import FORMS, lags_beyond_chance
+from malariacast.forecasting.forecasts import forecast_district
 from malariacast.forecasting.runner import Execution, Failure, Progress, Task
+from malariacast.language import _
 from malariacast.models import defaults
 from malariacast.models.catalogue import parse_model
+
+_HORIZON = {"month": 6, "week": 8}
+"""What the Forecast page opens with."""
 
 
 def _orders(**orders: int) -> list[str]:
@@ -32,6 +39,16 @@ def read_orders(correlogram: pd.DataFrame, form: str, series: Series) -> list[st
         orders = _orders(ar=min(max(ar, 1), 2))
     yearly = series.calendar.per_year in lags_beyond_chance(correlogram, "acf")
     return orders + _orders(sar=yearly and series.calendar.unit == "month" and defaults.years(series) >= 4)
+
+
+def first_usable(series: Series, models: Iterable[str]) -> str:
+    """The first that can be fitted, and whose forecast is narrow enough to order by."""
+    for model in dict.fromkeys(models):
+        with suppress(FitError):
+            task = Task(series, parse_model(model), series.end)
+            if not forecast_district(task, _HORIZON[series.calendar.unit]).absurd:
+                return model
+    raise FitError(_("None of the models tried gives a usable forecast here. Use the automatic model."))
 
 
 def candidate_orders(series: Series, form: str) -> list[str]:

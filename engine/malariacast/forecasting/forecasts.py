@@ -43,6 +43,8 @@ class Forecast:
     paths: np.ndarray = field(repr=False)
     indicator: str = ""
     """What is counted, for people, if it is not cases."""
+    rain_factor: float = 1.0
+    """The scenario: the rain to come, as a multiple of the usual."""
 
     @property
     def periods(self) -> range:

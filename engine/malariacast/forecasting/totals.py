@@ -40,7 +40,7 @@ def total_forecast(name: str, forecasts: Sequence[Forecast], without: Sequence[s
     if not usable:
         raise _nothing_to_sum()
     text = _("This is the sum of {count:,} forecasts, and allows for their moving together.")
-    notes = [Note(text.format(count=len(usable)))]
+    notes = [Note(text.format(count=len(usable)))] if len(usable) > 1 else []
     if left_out := [*without, *(forecast.district for forecast in forecasts if forecast.absurd)]:
         text = _("This total leaves out the places that have no usable forecast: {names}.")
         notes.append(Note(text.format(names=listed(left_out)), warning=True))

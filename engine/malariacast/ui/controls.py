@@ -1,14 +1,16 @@
-"""The sidebar: the model and the horizon, which follow the user from page to page."""
+"""The sidebar: the model, the horizon and the rain to come, which follow the user from page to page."""
 
-import re
+from collections.abc import Iterable
 
 import streamlit as st
 
 from malariacast.dataset.panel import Panel
 from malariacast.errors import InputError
-from malariacast.language import _
-from malariacast.models.catalogue import DEFAULT_MODEL, MODELS, model_for
+from malariacast.language import _, listed
+from malariacast.models.catalogue import DEFAULT_MODEL, MODELS, model_for, parse_model
 from malariacast.models.settings import ORDER_KEYS
+from malariacast.project.model_choice import RAIN_FACTOR, USE_RAINFALL, ModelChoice, takes_covariates
+from malariacast.report.text import scenario
 from malariacast.report.text.sentences import model_title
 from malariacast.ui import session, start, widgets
 
@@ -32,26 +34,40 @@ def horizon(panel: Panel) -> int:
         return widgets.remembered(st.slider, label, key, default, min_value=1, max_value=longest)
 
 
-def family() -> str:
-    chosen: str = session.current().choices.get("family", DEFAULT_MODEL)
-    return chosen if chosen in MODELS else DEFAULT_MODEL
+def _chosen(panel: Panel) -> ModelChoice:
+    chosen = ModelChoice(session.current().choices, panel)
+    chosen.gather_rain()
+    return chosen
+
+
+def _say_what_is_left_out(chosen: ModelChoice, names: Iterable[str]) -> None:
+    if settings := list(dict.fromkeys(setting for name in names for setting in chosen.left_out(name))):
+        text = _("Dropped from the model, because the data here do not have what it needs: {settings}.")
+        st.info(widgets.plain(text.format(settings=listed(settings))))
+
+
+def chosen_model(panel: Panel) -> str:
+    """The model string, with no controls."""
+    chosen = _chosen(panel)
+    _say_what_is_left_out(chosen, [chosen.family])
+    return chosen.text(chosen.family)
 
 
 def model(panel: Panel) -> str:
-    """The chosen model string."""
+    """The model string, with its controls."""
     with st.sidebar:
-        chosen = family()
+        chosen = _chosen(panel).family
         shown = families() | ({} if chosen in families() else {chosen: _("One of the simple benchmarks.")})
         titles = {name: model_title(name) for name in shown}
         name = widgets.choice(
             st.radio, _("Model"), "family", titles, default=DEFAULT_MODEL, captions=list(shown.values())
         )
-        if "covariates" in MODELS[name].keys:
+        if takes_covariates(name):
             rainfall(panel)
         with st.expander(_("Orders, priors and terms")):
             _expert_settings(name, panel)
             _other_models()
-    return model_string(name, panel)
+    return chosen_model(panel)
 
 
 def _other_models() -> None:
@@ -67,55 +83,53 @@ def _other_models() -> None:
 
 
 def rainfall(panel: Panel) -> None:
-    if "rainfall" in panel.covariate_names and widgets.remembered(
-        st.checkbox, _("Use rainfall"), "use-rainfall", False
-    ):
-        titles = {lag: panel.calendar.count(lag) for lag in range(1, 5 if panel.calendar.unit == "month" else 17)}
-        widgets.choice(st.selectbox, _("Cases follow rain after"), _lag_key(panel), titles, default=_usual_lag(panel))
+    chosen = _chosen(panel)
+    if chosen.has_rain and widgets.remembered(st.checkbox, _("Use rainfall"), USE_RAINFALL, False):
+        lags = range(1, 5 if panel.calendar.unit == "month" else 17)
+        titles = {f"rainfall@{lag}": panel.calendar.count(lag) for lag in lags}
+        # Terms that were typed, or carried from a search, are shown as they are.
+        titles.setdefault(chosen.rain_terms, chosen.rain_terms)
+        widgets.choice(st.selectbox, _("Cases follow rain after"), chosen.rain_key, titles, default=chosen.rain_terms)
 
 
-def _lag_key(panel: Panel) -> str:
-    return f"rainfall-lag-{panel.calendar.unit}"
+def uses_rainfall(model: str, panel: Panel) -> bool:
+    """Whether the model has a term for it, or weighs it for itself."""
+    parsed = parse_model(model)
+    is_named = any(column.lower() == "rainfall" for column in parsed.settings.columns)
+    return "rainfall" in panel.covariate_names and (is_named or parsed.weighs_rainfall)
 
 
-def _usual_lag(panel: Panel) -> int:
-    return 2 if panel.calendar.unit == "month" else 8
+def rain_factor(model: str, panel: Panel) -> float:
+    """The rain to come, as a multiple of the usual."""
+    if not uses_rainfall(model, panel):
+        return 1.0
+    with st.sidebar:
+        return widgets.choice(st.radio, _("Rain to come"), RAIN_FACTOR, scenario.titles())
 
 
-def model_string(name: str, panel: Panel) -> str:
-    """A family with the settings chosen for it."""
-    choices = session.current().choices
-    pairs = {key: re.sub(r"[\s,;]+", ",", choices.get(f"{name}.{key}", "").strip(" ,")) for key in MODELS[name].keys}
-    if pairs.get("offset") not in panel.covariate_names:
-        pairs.pop("offset", None)
-    if "covariates" in pairs and choices.get("use-rainfall") and "rainfall" in panel.covariate_names:
-        term = f"rainfall@{choices.get(_lag_key(panel), _usual_lag(panel))}"
-        pairs["covariates"] = ",".join(filter(None, [term, pairs["covariates"]]))
-    return " ".join([name, *(f"{key}={value}" for key, value in pairs.items() if value)])
+def say_that_rain_is_usual(model: str, panel: Panel) -> None:
+    """For a page that takes no scenario, while one is chosen."""
+    factor = session.current().choices.get(RAIN_FACTOR, 1.0)
+    if factor != 1 and factor in scenario.titles() and uses_rainfall(model, panel):
+        text = _("This page assumes the usual rain. The {scenario} applies on Forecast and Report.")
+        st.caption(text.format(scenario=scenario.name(factor)))
 
 
-def adopt(model: str) -> None:
-    """Make a model string the chosen model, on every page."""
-    choices, (name, *pairs) = session.current().choices, model.split()
-    given = dict(pair.split("=", 1) for pair in pairs)
-    choices |= {"family": name, "use-rainfall": False} | {
-        f"{name}.{key}": given.get(key, "") for key in MODELS[name].keys
-    }
-
-
-def offer(model: str, label: str, primary: bool = True) -> None:
-    """A button that adopts the model and opens its forecast."""
+def offer(model: str, panel: Panel, label: str, primary: bool = True) -> None:
+    """A button that makes this the chosen model, on every page, and opens its forecast."""
     if st.button(label, type="primary" if primary else "secondary"):
-        adopt(model)
+        _chosen(panel).adopt(model)
         st.switch_page(start.page_path("forecast"))
 
 
 def usable_models(names: list[str], panel: Panel) -> list[str]:
     """Model strings for these families. One whose settings are refused is named, and left out."""
+    chosen = _chosen(panel)
+    _say_what_is_left_out(chosen, names)
     usable = []
     for name in names:
         try:
-            usable.append(model_for(panel, model_string(name, panel)).text)
+            usable.append(model_for(panel, chosen.text(name)).text)
         except InputError as error:
             text = _("{model} is left out. {reason} Change its settings on the Forecast page.")
             st.warning(widgets.plain(text.format(model=model_title(name), reason=error)))
@@ -145,6 +159,7 @@ def _expert_settings(name: str, panel: Panel) -> None:
         "sma": (_("Seasonal MA lags"), "1"),
         "covariates": (_("Other covariates"), "temperature@1,step(2021-06)"),
         "c": (_("Constant for zeros (c)"), "0.5"),
+        "shift": (_("Added before the transform (shift)"), "1"),
     }
     for key in sorted(MODELS[name].keys, key=lambda key: key not in ORDER_KEYS):
         if key in texts:
@@ -152,12 +167,12 @@ def _expert_settings(name: str, panel: Panel) -> None:
             widgets.remembered(
                 st.text_input, label, f"{name}.{key}", "", placeholder=_("e.g. {example}").format(example=example)
             )
-        elif key in lists and lists[key][1]:
-            label, values = lists[key]
-            widgets.choice(
-                st.selectbox, label, f"{name}.{key}", {"": _("Automatic"), **{value: value for value in values}}
-            )
+        elif key in lists:
+            label, usual = lists[key]
+            # A value that came with a model from elsewhere is shown, though the list would not offer it.
+            values = filter(None, [*usual, session.current().choices.get(f"{name}.{key}")])
+            if titles := {value: value for value in values}:
+                widgets.choice(st.selectbox, label, f"{name}.{key}", {"": _("Automatic")} | titles)
     if st.button(_("Reset these settings")):
-        for key in MODELS[name].keys:
-            session.current().choices.pop(f"{name}.{key}", None)
+        _chosen(panel).reset(name)
         st.rerun()

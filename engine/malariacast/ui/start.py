@@ -11,6 +11,7 @@ from malariacast.dataset.panel import Series
 from malariacast.dataset.places import Place
 from malariacast.errors import InputError
 from malariacast.language import _
+from malariacast.project.model_choice import follow_data
 from malariacast.project.reading import Data
 from malariacast.resources import APP_FOLDER
 from malariacast.sources.files.answers import Question
@@ -81,6 +82,7 @@ def open_page(question: str, purpose: str, any_indicator: bool = False) -> Page:
         st.stop()
     if picker.ask_working_level(data):
         st.stop()
+    follow_data(session.current().choices, data)
     place = picker.chosen_place(data)
     if len(data.dataset.places) > 1:
         title.subheader(widgets.plain(f"{question} · {data.dataset.places.path_text(place)}"), anchor=False)

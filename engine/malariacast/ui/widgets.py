@@ -12,6 +12,7 @@ from malariacast.dataset.matching import Matches
 from malariacast.language import _, current_language, in_this_language, retranslate
 from malariacast.models.base import Note
 from malariacast.report.exports import downloads
+from malariacast.report.tables.results import failure_rows
 from malariacast.ui import session
 
 Value = TypeVar("Value")
@@ -90,7 +91,7 @@ def chart(figure: go.Figure, *name: str, on_click: Callable[[Any], None] | None 
         "modeBarButtons": [["toImage", "zoom2d", "resetScale2d"]],
         "toImageButtonOptions": picture,
     }
-    key = "chart-" + "-".join(name)
+    key = "chart-" + "-".join(filter(None, name))
     if on_click is None:
         st.plotly_chart(figure, theme=None, config=config, key=key)
         return
@@ -107,7 +108,7 @@ def download(label: str, rows: Callable[[], pd.DataFrame], *name: str) -> None:
     """The file is made only on a click."""
     file_name = downloads.file_name(*name, extension="csv")
     make = in_this_language(lambda: downloads.csv_bytes(rows()))
-    key = "get-" + "-".join(name)
+    key = "get-" + "-".join(filter(None, name))
     st.download_button(label, make, file_name, "text/csv", key, on_click="ignore")
 
 
@@ -132,7 +133,7 @@ def table(rows: pd.DataFrame, *name: str, most_shown: int | None = None) -> None
 def failures(rows: pd.DataFrame, *name: str) -> None:
     if not rows.empty:
         with st.expander(_("Fits that failed: {count}").format(count=len(rows))):
-            table(rows, "failures", *name)
+            table(failure_rows(rows), "failures", *name)
 
 
 def match_editor(matches: Matches, names: list[str], heading: str, key: str) -> Callable[[], dict[str, str]]:

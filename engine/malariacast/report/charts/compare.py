@@ -1,12 +1,17 @@
 """Charts that compare models."""
 
+from collections.abc import Sequence
+
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from malariacast.dataset.periods import Calendar
 from malariacast.language import _
-from malariacast.report.charts import style
-from malariacast.report.text.sentences import model_title
+from malariacast.report.charts import maps, style
+from malariacast.report.text.sentences import model_title, percent
+
+_MAP_HEIGHT = 560
 
 
 def window_chart(windows: pd.DataFrame, measure: str, where: str) -> go.Figure:
@@ -35,3 +40,13 @@ def rainfall_chart(effects: pd.DataFrame, district: str, calendar: Calendar) -> 
         name=_("Change in error"),
     )
     return figure.update_yaxes(tickformat="+.0%", zerolinecolor=style.INK)
+
+
+def search_map(drawn: maps.Outlines, winners: pd.DataFrame, places: Sequence[str], calendar: Calendar) -> go.Figure:
+    """The MARE of each place's best model, one period ahead."""
+    first = winners[winners["horizon"] == "1"]
+    errors = dict.fromkeys(places, np.nan) | dict(zip(first["district"], first["mare"], strict=True))
+    details = {name: _("Not known") if np.isnan(error) else percent(error) for name, error in errors.items()}
+    shades = maps.value_shades({name: 100 * error for name, error in errors.items()})
+    title = _("MARE (%) of each place's best model, {span} ahead").format(span=calendar.count(1))
+    return maps.map_chart(drawn, shades, title, details, list(places), _MAP_HEIGHT)

@@ -8,6 +8,7 @@ from malariacast.arrays import Floats
 from malariacast.dataset.panel import Series
 from malariacast.dataset.periods import Months
 from malariacast.exploration.describing import Portrait
+from malariacast.exploration.identification import Transformed
 from malariacast.language import _
 from malariacast.report.charts import style
 
@@ -52,6 +53,19 @@ def index_chart(series: Series, index: Floats) -> go.Figure:
     seasons = list(range(1, len(index) + 1))
     figure.add_bar(x=seasons, y=index.tolist(), name=_("Index"), marker_color=style.BLUE, hovertemplate="%{y:.2f}")
     return figure.add_hline(1, line={"color": style.INK, "dash": "dash", "width": 1.5})
+
+
+def transformed_chart(series: Series, transformed: Transformed, form_title: str) -> go.Figure:
+    title = _("{district}: over time ({form})").format(district=series.district, form=form_title)
+    figure = style.time_chart(title, form_title, series.calendar, transformed.periods, 320)
+    figure.add_scatter(
+        x=style.labels(series.calendar, transformed.periods),
+        y=transformed.values.tolist(),
+        name=form_title,
+        mode="lines",
+        line={"color": style.BLUE, "width": 1.5},
+    )
+    return figure.update_yaxes(rangemode="normal", hoverformat=".2f")
 
 
 def _lag_chart(title: str, series: Series, lags: pd.Series, values: pd.Series, bounds: pd.Series) -> go.Figure:

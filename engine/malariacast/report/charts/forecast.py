@@ -11,6 +11,7 @@ from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _
 from malariacast.models.catalogue import BASELINE
 from malariacast.report.charts import style
+from malariacast.report.text import scenario
 from malariacast.report.text.sentences import model_title
 
 _WHOLE = "%{y:,.0f}"
@@ -61,6 +62,7 @@ def forecast_chart(series: Series, forecast: Forecast, fitted: pd.DataFrame, his
         history -= year
     past = range(max(series.from_first_report().start, series.end - history + 1), series.end + 1)
     title = _("{district}: forecast by {model}").format(district=series.district, model=model_title(forecast.model))
+    title = scenario.named(title, forecast.rain_factor)
     figure = style.time_chart(title, series.indicator or _("Cases"), calendar, [*past, *forecast.periods])
     # The bands open from the last count, so that even one step ahead has an area.
     anchor = series.cases[-1:][~np.isnan(series.cases[-1:])].tolist()

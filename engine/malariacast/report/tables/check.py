@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from malariacast.dataset.periods import Calendar
+from malariacast.evaluation.calibration import Calibration
 from malariacast.evaluation.checking import Check, Curve, Histograms
 from malariacast.evaluation.pit import Pit
 from malariacast.language import _
@@ -12,6 +13,7 @@ from malariacast.models.base import Parameter
 from malariacast.report.charts import style
 from malariacast.report.text.check import findings
 from malariacast.report.text.sentences import model_title, p_value
+from malariacast.report.text.terms import parameter_title, statistic_title
 
 
 def pit_rows(pit: Pit) -> pd.DataFrame:
@@ -32,17 +34,10 @@ def curve_rows(curves: Sequence[Curve]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[_("Model"), _("Periods"), _("Largest distance"), _("95% bound"), _("p-value")])
 
 
-def finding_rows(tests: Mapping[str, float]) -> pd.DataFrame:
-    titles = {
-        "ks": _("Kolmogorov-Smirnov"),
-        "dispersion": _("Dispersion (χ² / df)"),
-        "ljung_box": _("Ljung-Box"),
-        "durbin_watson": _("Durbin-Watson"),
-        "seasonal_acf": _("Autocorrelation at one year"),
-    }
+def finding_rows(tests: Mapping[str, float], judged: Calibration) -> pd.DataFrame:
     rows = [
-        (titles[name], round(tests[name], 3), p_value(tests[f"{name}_p"]), text)
-        for name, text in findings(tests).items()
+        (statistic_title(name), round(tests[name], 3), p_value(tests[f"{name}_p"]), text)
+        for name, text in findings(tests, judged).items()
     ]
     return pd.DataFrame(rows, columns=[_("Test"), _("Statistic"), _("p-value"), _("What it says")])
 
@@ -69,8 +64,9 @@ def histogram_rows(histograms: Sequence[Histograms], models: Sequence[str], cale
     return pd.DataFrame(rows, columns=[_("Period"), _("Reported"), _("From"), _("To"), *map(model_title, models)])
 
 
-def posterior_rows(parameters: Sequence[Parameter]) -> pd.DataFrame:
+def posterior_rows(parameters: Sequence[Parameter], calendar: Calendar) -> pd.DataFrame:
     table = pd.DataFrame(parameters).round({"ess": 0, "rhat": 3})
+    table["name"] = [parameter_title(one.name, calendar) for one in parameters]
     band = [_("{width}% from").format(width=95), _("{width}% to").format(width=95)]
-    headings = [_("Parameter"), _("Mean"), _("SD"), *band, _("Effective sample size"), _("R-hat")]
+    headings = [_("Parameter"), _("Mean"), _("Standard deviation"), *band, _("Effective sample size"), _("R-hat")]
     return table.set_axis(headings, axis="columns")

@@ -12,7 +12,9 @@ from malariacast.dataset.periods import Calendar
 from malariacast.evaluation.scores import BANDS
 from malariacast.forecasting.forecasts import Forecast, Forecasts, forecast_table
 from malariacast.language import _, local_number, retranslate
+from malariacast.report.text import scenario
 from malariacast.report.text.sentences import model_title
+from malariacast.report.text.terms import parameter_title, statistic_title
 from malariacast.sources.files.cases import Invalid
 from malariacast.sources.files.layout.tables import Repeat
 from malariacast.surveillance.quality import Suspect
@@ -28,7 +30,7 @@ def _with_bands(forecasts: pd.DataFrame) -> pd.DataFrame:
 
 
 def forecast_rows(forecast: Forecast) -> pd.DataFrame:
-    return _with_bands(forecast_table([forecast]))
+    return scenario.marked(_with_bands(forecast_table([forecast])), forecast.rain_factor)
 
 
 def district_rows(panel: Panel) -> pd.DataFrame:
@@ -64,8 +66,10 @@ def score_rows(scores: pd.DataFrame) -> pd.DataFrame:
     """From side-by-side scores."""
     shares = ["mape", "mare", "cover80", "cover95"]
     table = scores.assign(model=scores["model"].map(model_title), **{name: 100 * scores[name] for name in shares})
+    table["settings"] = [" ".join(model.split()[1:]) or _("As the model chooses") for model in scores["model"]]
     headings = {
         "model": _("Model"),
+        "settings": _("Settings"),
         "horizon": _("Periods ahead"),
         "mape": _("MAPE (%)"),
         "mae": _("Error (cases)"),
@@ -87,8 +91,46 @@ def fitted_rows(fitted: pd.DataFrame) -> pd.DataFrame:
     return table.set_axis([_("Period"), _("Reported"), _("Fitted"), *band, _("PIT")], axis="columns")
 
 
+def parameter_rows(parameters: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
+    """From a fit's `parameters` or `derived`, without the columns that it leaves blank."""
+    headings = {
+        "parameter": _("Parameter"),
+        "estimate": _("Estimate"),
+        "se": _("Standard error"),
+        "lower": _("{width}% from").format(width=95),
+        "upper": _("{width}% to").format(width=95),
+        "ess": _("Effective sample size"),
+        "rhat": _("R-hat"),
+    }
+    table = parameters.dropna(axis="columns", how="all").round({"ess": 0, "rhat": 3})
+    titles = [parameter_title(name, calendar) for name in parameters["parameter"]]
+    return table.assign(parameter=titles).rename(columns=headings)
+
+
 def statistic_rows(statistics: dict[str, float]) -> pd.DataFrame:
-    return pd.DataFrame({"statistic": list(statistics), "value": np.array(list(statistics.values()), dtype=float)})
+    values = np.array(list(statistics.values()), dtype=float)
+    return pd.DataFrame({_("Statistic"): list(map(statistic_title, statistics)), _("Value"): values})
+
+
+def candidate_rows(candidates: pd.DataFrame) -> pd.DataFrame:
+    """The models that a search or a selection tried."""
+    headings = {
+        "horizon": _("Periods ahead"),
+        "rank": _("Rank"),
+        "model": _("Model"),
+        "aic": _("AIC"),
+        "dic": _("DIC"),
+        "mare": _("MARE (%)"),
+    }
+    table = candidates[[name for name in headings if name in candidates]]
+    if "mare" in table:
+        table = table.assign(mare=100 * table["mare"])
+    return table.round(1).rename(columns=headings)
+
+
+def failure_rows(failures: pd.DataFrame) -> pd.DataFrame:
+    headings = {"district": _("Place"), "model": _("Model"), "origin": _("Data up to"), "reason": _("Reason")}
+    return failures.rename(columns=headings)
 
 
 def all_forecast_rows(result: Forecasts, level: Level) -> pd.DataFrame:
@@ -97,7 +139,8 @@ def all_forecast_rows(result: Forecasts, level: Level) -> pd.DataFrame:
     warnings = notes[notes["kind"] == "warning"].groupby("district")["text"].agg(" ".join)
     table, districts = _with_bands(result.forecasts), result.forecasts["district"]
     table.insert(0, level.title, districts)
-    return table.assign(**{_("Warning"): districts.map(warnings).astype(object).fillna("")})
+    table[_("Warning")] = districts.map(warnings).astype(object).fillna("")
+    return scenario.marked(table, next((one.rain_factor for one in result.by_district.values()), 1.0))
 
 
 def suspect_rows(suspects: Sequence[Suspect], calendar: Calendar) -> pd.DataFrame:

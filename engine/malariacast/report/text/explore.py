@@ -127,6 +127,8 @@ def suggestion_meaning(model: str, calendar: Calendar) -> str:
     parsed = parse_model(model)
     if parsed.name == "gsarima":
         parts = [_("Zeros are common here, so a model made for counts is suggested.")]
+    elif parsed.name == "glm":
+        parts = [_("Models with a memory gave no usable forecast here, so the simplest is suggested.")]
     elif not parsed.settings.has_orders:
         parts = [_("The series says too little to choose by, so the standard model is suggested.")]
     elif parsed.settings.diff:

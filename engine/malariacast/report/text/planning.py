@@ -8,12 +8,19 @@ from malariacast.dataset.levels import Level
 from malariacast.decisions.orders import Plan, Supply
 from malariacast.language import _
 from malariacast.models.base import Note
+from malariacast.report.text import scenario
 from malariacast.report.text.sentences import cases, number, percent, rounded
 
 
 def cases_to_plan_for(plan: Plan) -> str:
-    text = _("In {where}, expect about {expected} over the next {span}. Planning for {enough} is enough 9 times in 10.")
+    if plan.steps == 1:
+        text = _("In {where}, expect about {expected} in {period}. Planning for {enough} is enough 9 times in 10.")
+    else:
+        text = _(
+            "In {where}, expect about {expected} over the next {span}. Planning for {enough} is enough 9 times in 10."
+        )
     return text.format(
+        period=plan.calendar.name(plan.origin + 1),
         where=plan.place,
         expected=cases(rounded(plan.expected)),
         span=plan.calendar.count(plan.steps),
@@ -28,11 +35,12 @@ def what_to_order(plan: Plan) -> str:
         text = _("Order {treatments} to last from the start of {first} to the end of {last}, 9 times in 10.")
     else:
         text = _("Order {treatments} to last to the end of {last}, 9 times in 10.")
-    return text.format(
+    order = text.format(
         treatments=_("1 treatment") if plan.order == 1 else _("{count} treatments").format(count=number(plan.order)),
         first=plan.calendar.name(plan.origin + plan.supply.delivery + 1),
         last=plan.calendar.name(plan.origin + plan.steps),
     )
+    return order if plan.rain_factor == 1 else order + " " + scenario.sentence(plan.rain_factor)
 
 
 def working(plan: Plan) -> str:
@@ -79,4 +87,5 @@ def plan_rows(plans: Mapping[str, Plan | None], level: Level, remarks: Mapping[s
         early = short if plan.may_run_out else ""
         values = plan.expected, plan.enough, round(plan.supply.stock), plan.order
         rows.append([district, *values, " ".join(filter(None, (_outdated(plan), early, remark)))])
-    return pd.DataFrame(rows, columns=[level.title, *counts, _("Warning")]).astype(dict.fromkeys(counts, "Int64"))
+    table = pd.DataFrame(rows, columns=[level.title, *counts, _("Warning")]).astype(dict.fromkeys(counts, "Int64"))
+    return scenario.marked(table, next((plan.rain_factor for plan in plans.values() if plan), 1.0))

@@ -22,6 +22,12 @@ def rounded(value: float) -> float:
     return float(f"{round(value):.3g}")
 
 
+def from_to(low: float, high: float) -> str:
+    """For a table's cell. A range with no width is one number."""
+    ends = {"low": number(low), "high": number(high)}
+    return ends["low"] if ends["low"] == ends["high"] else _("{low} to {high}").format(**ends)
+
+
 def percent(share: float) -> str:
     return format_percent(round(float(share), 2), locale=current_language())
 
@@ -72,7 +78,7 @@ def expectation(forecast: Forecast) -> str:
     calendar, low, high = forecast.calendar, forecast.quantile(0.1)[0], forecast.quantile(0.9)[0]
     if forecast.absurd:
         return _("This model cannot give a usable forecast for {district}.").format(district=forecast.district)
-    if low == high:
+    if rounded(low) == rounded(high):
         band = _("In at least {often} out of 10 like this, the count is {low}.")
     else:
         band = _("In {often} out of 10 like this, the count falls between {low} and {high}.")
@@ -89,9 +95,11 @@ def expectation(forecast: Forecast) -> str:
 
 def coming_total(forecast: Forecast, steps: int) -> str:
     low, middle, high = forecast.total(steps, [0.1, 0.5, 0.9])
-    return _(
-        "Over the next {span} together, expect about {cases}; 8 times out of 10, between {low} and {high}."
-    ).format(
+    if low == high:
+        text = _("Over the next {span} together, expect {cases}, at least 8 times out of 10.")
+    else:
+        text = _("Over the next {span} together, expect about {cases}; 8 times out of 10, between {low} and {high}.")
+    return text.format(
         span=forecast.calendar.count(steps),
         cases=cases(rounded(middle), 0, forecast.indicator),
         low=number(low),
@@ -104,12 +112,18 @@ def beside_usual_rain(scenario: Forecast, usual: Forecast) -> str:
         return ""
     steps = len(scenario.periods)
     span, changed, plain = scenario.calendar.count(steps), *(one.total(steps, [0.5])[0] for one in (scenario, usual))
+    period = scenario.calendar.name(scenario.periods[0])
     if rounded(changed) == rounded(plain):
+        if steps == 1:
+            return _("In {period}, this rain gives the same count as the usual rain.").format(period=period)
         return _("Over the next {span}, this rain gives the same total as the usual rain.").format(span=span)
-    text = _("Over the next {span}, this rain gives about {cases}, against {usual} with the usual rain.")
-    text = text.format(span=span, cases=cases(rounded(changed), 0, usual.indicator), usual=number(rounded(plain)))
+    if steps == 1:
+        text = _("In {period}, this rain gives about {cases}, against {usual} with the usual rain.")
+    else:
+        text = _("Over the next {span}, this rain gives about {cases}, against {usual} with the usual rain.")
+    expected = cases(rounded(changed), 0, usual.indicator)
+    text = text.format(span=span, period=period, cases=expected, usual=number(rounded(plain)))
     if np.array_equal(scenario.paths[:, 0], usual.paths[:, 0]):
-        period = scenario.calendar.name(scenario.periods[0])
         text += " " + _("Rain takes time to act, so it does not change {period}.").format(period=period)
     return text
 
@@ -136,6 +150,14 @@ def pit_verdict(verdict: Verdict) -> tuple[str, str]:
         Verdict.RUNS_LOW: (
             _("The forecasts run low."),
             _("Past counts fell in the upper part of the bands too often. Allow more, or try another model."),
+        ),
+        Verdict.NARROW_AND_HIGH: (
+            _("The bands are too narrow, and the forecasts run high."),
+            _("Past counts fell outside the bands too often, and mostly on the low side. Try another model."),
+        ),
+        Verdict.NARROW_AND_LOW: (
+            _("The bands are too narrow, and the forecasts run low."),
+            _("Past counts fell outside the bands too often, and mostly on the high side. Try another model."),
         ),
         Verdict.TOO_FEW: (
             _("There are too few periods to tell whether the bands are right."),
@@ -167,11 +189,15 @@ def past_errors(errors: Errors, calendar: Calendar, indicator: str = "") -> str:
     return " ".join(parts)
 
 
+def share_held(held: float) -> str:
+    return _("The band that should hold 8 counts in 10 held {share} of them.").format(share=percent(held))
+
+
 def band_record(bands: BandRecord) -> str:
     """Empty if the model made too few forecasts."""
     if bands.held is None:
         return ""
-    text = _("The band that should hold 8 counts in 10 held {share} of them.").format(share=percent(bands.held))
+    text = share_held(bands.held)
     if bands.too_narrow:
         return text + " " + _("So the bands have been too narrow: allow a wider margin.")
     if bands.wide:

@@ -7,6 +7,7 @@ import streamlit as st
 
 from malariacast.errors import FitError, MalariacastError
 from malariacast.evaluation import checking, plans
+from malariacast.evaluation.calibration import Calibration
 from malariacast.evaluation.checking import Check
 from malariacast.evaluation.residuals import FEWEST_RESIDUALS
 from malariacast.language import _
@@ -16,18 +17,19 @@ from malariacast.report.tables import check as check_tables
 from malariacast.report.tables import results as result_tables
 from malariacast.report.text import check as check_sentences
 from malariacast.report.text import sentences
+from malariacast.report.text.terms import parameter_title
 from malariacast.ui import widgets
 from malariacast.ui.start import Page
 
 
-def show(page: Page, model: str) -> None:
+def show(page: Page, model: str, judged: Calibration) -> None:
     sections: dict[str, tuple[str, Callable[[Page, str], None]]] = {
-        "backtest": (_("The same check on periods that the model had not seen"), _backtest),
-        "residuals": (_("Residual plots and tests"), _residuals),
+        "backtest": (_("The same check on periods that the model had not seen"), partial(_backtest, judged=judged)),
+        "residuals": (_("Residual plots and tests"), partial(_residuals, judged=judged)),
         "curves": (_("C-R plot: count model against Gaussian"), _curves),
         "histograms": (_("Predictive histograms of the last 12 periods"), _histograms),
         "sampler": (_("Bayesian fits: traces and posterior densities"), _sampler),
-        "statistics": (_("Statistics of the fit"), _statistics),
+        "statistics": (_("Statistics of the fit"), partial(_statistics, judged=judged)),
     }
     for key, (title, draw) in sections.items():
         section = st.expander(title, key=f"check-{key}", on_change="rerun")
@@ -65,14 +67,14 @@ def _settings(checks: list[Check]) -> None:
     widgets.remarks(_("Settings: {settings}").format(settings=check.model) for check in checks)
 
 
-def _backtest(page: Page, model: str) -> None:
+def _backtest(page: Page, model: str, judged: Calibration) -> None:
     calendar = page.series.calendar
     spans = {span: calendar.count(span) for span in ((1, 2, 3) if calendar.unit == "month" else (1, 4, 8))}
     horizon = widgets.choice(st.radio, _("How far ahead"), f"check-ahead-{calendar.unit}", spans, horizontal=True)
     overlap = plans.overlap(calendar, horizon)
     backtest = page.analysis.backtest([page.place], [model], horizon, plans.for_bands(calendar, horizon))
     pit = backtest.pit(horizon)
-    verdict, meaning = sentences.pit_verdict(pit.verdict(overlap))
+    verdict, meaning = check_sentences.unseen_verdict(pit.verdict(overlap), judged)
     _lead(verdict)
     text = _("The model was refitted for each of {count} past forecasts, made {span} ahead.")
     said = [meaning, text.format(count=len(pit), span=spans[horizon])] if len(pit) else [meaning]
@@ -87,11 +89,11 @@ def _backtest(page: Page, model: str) -> None:
     widgets.failures(backtest.failures, "backtest", page.place.label)
 
 
-def _residuals(page: Page, model: str) -> None:
+def _residuals(page: Page, model: str, judged: Calibration) -> None:
     check = page.analysis.check(page.place, model)
     _require(len(check))
-    _lead(check_sentences.residual_verdict(check.tests))
-    widgets.table(check_tables.finding_rows(check.tests), "residual-tests", page.place.label)
+    _lead(check_sentences.residual_verdict(check.tests, judged))
+    widgets.table(check_tables.finding_rows(check.tests, judged), "residual-tests", page.place.label)
     figures = {
         "qq": check_charts.qq_chart(check),
         "pit-by-level": check_charts.level_chart(check),
@@ -155,25 +157,25 @@ def _sampler(page: Page, model: str) -> None:
         return
     parameters = [one for one in check.fit.parameters() if one.name in check.draws]
     _lead(check_sentences.sampler_verdict(parameters))
-    name = widgets.choice(st.selectbox, _("Parameter"), "check-parameter", {name: name for name in check.draws})
+    titles = {name: parameter_title(name, page.series.calendar) for name in check.draws}
+    name = widgets.choice(st.selectbox, _("Parameter"), "check-parameter", titles)
+    shown = (check.draws[name], titles[name], page.place.label)
     left, right = st.columns(2)
     with left:
-        widgets.chart(check_charts.trace_chart(check.draws[name], name, page.place.label), "trace", page.place.label)
+        widgets.chart(check_charts.trace_chart(*shown), "trace", page.place.label)
     with right:
-        widgets.chart(
-            check_charts.density_chart(check.draws[name], name, page.place.label), "posterior", page.place.label
-        )
+        widgets.chart(check_charts.density_chart(*shown), "posterior", page.place.label)
     text = _("Settled chains overlap and do not drift. The lines show {shown} of {count} chains.")
     chains = len(check.draws[name])
     st.caption(text.format(shown=min(chains, check_charts.CHAINS_SHOWN), count=chains))
-    widgets.table(check_tables.posterior_rows(parameters), "posterior", page.place.label)
+    widgets.table(check_tables.posterior_rows(parameters, page.series.calendar), "posterior", page.place.label)
 
 
-def _statistics(page: Page, model: str) -> None:
+def _statistics(page: Page, model: str, judged: Calibration) -> None:
     fit = page.analysis.fit(page.place, model)
     widgets.remarks(
         [
-            *check_sentences.deviance(fit.statistics, fit.fitted["observed"].median()),
+            *check_sentences.deviance(fit.statistics, judged),
             *check_sentences.serial_dependence(fit.statistics),
             _("Settings: {settings}").format(settings=fit.settings),
         ]

@@ -2,11 +2,13 @@
 
 import streamlit as st
 
+from malariacast.dataset.panel import Panel
 from malariacast.evaluation import searching
 from malariacast.language import _, capitalised
 from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL, MODELS
 from malariacast.report.charts import compare as compare_charts
 from malariacast.report.charts import forecast as forecast_charts
+from malariacast.report.charts import maps as map_charts
 from malariacast.report.tables import results as result_tables
 from malariacast.report.text import compare as compare_sentences
 from malariacast.report.text import sentences
@@ -14,9 +16,9 @@ from malariacast.ui import controls, start, widgets
 from malariacast.ui.start import Page
 
 
-def _offer_any(models: list[str], key: str) -> None:
+def _offer_any(models: list[str], panel: Panel, key: str) -> None:
     model = st.selectbox(_("Model"), models, key=key)
-    controls.offer(model, _("Forecast with this model"))
+    controls.offer(model, panel, _("Forecast with this model"))
 
 
 def past_errors(page: Page) -> None:
@@ -51,7 +53,7 @@ def past_errors(page: Page) -> None:
     record = sentences.past_errors(comparison.errors, panel.calendar, page.series.indicator)
     tie = sentences.near_tie() if comparison.is_near_tie else ""
     st.markdown(widgets.plain(f"{record} {sentences.band_record(comparison.bands)} {tie}"))
-    controls.offer(best, _("Forecast with {model}").format(model=sentences.model_title(best)), primary=not tie)
+    controls.offer(best, panel, _("Forecast with {model}").format(model=sentences.model_title(best)), primary=not tie)
     if len(page.data.dataset.places) > 1 and best != DEFAULT_MODEL:
         st.caption(_("The model is then used for every place. Only the automatic one adds places up to a total."))
     widgets.chart(forecast_charts.error_chart(by_horizon, measure, where, panel.calendar), "error", where)
@@ -88,7 +90,7 @@ def rainfall(page: Page) -> None:
     )
     best = effects.sort_values("change").iloc[0]
     if best["change"] < 0:
-        controls.offer(best["model"], _("Forecast with rainfall at this lag"), primary=best["upper"] < 0)
+        controls.offer(best["model"], panel, _("Forecast with rainfall at this lag"), primary=best["upper"] < 0)
     widgets.chart(
         compare_charts.rainfall_chart(effects, page.place.label, panel.calendar), "rainfall-effect", page.place.label
     )
@@ -111,17 +113,31 @@ def search(page: Page) -> None:
     verdict, detail = compare_sentences.search_answer(found.winners, tolerance)
     widgets.answer(verdict)
     st.markdown(widgets.plain(detail))
-    _offer_any(
-        list(dict.fromkeys([found.winners["model"].iloc[-1], *found.ranking.sort_values("rank")["model"]])), "searched"
-    )
+    best_first = [found.winners["model"].iloc[-1], *found.ranking.sort_values("rank")["model"]]
+    _offer_any(list(dict.fromkeys(best_first)), panel, "searched")
     text = _(
         "Each model was fitted up to {fitted}, then held fixed, and ranked by its relative error (MARE) up to {ranked}."
     )
     st.caption(text.format(fitted=panel.calendar.name(found.fitted_to), ranked=panel.calendar.name(found.ranked_to)))
     widgets.table(result_tables.winner_rows(found.winners), "winners", page.place.label)
     with st.expander(_("Every model, at every step ahead")):
-        widgets.table(found.ranking.drop(columns="district").round(4), "ranking", page.place.label)
+        widgets.table(result_tables.candidate_rows(found.ranking), "ranking", page.place.label)
     widgets.failures(searching.Search([found], []).failures, "search", page.place.label)
+    _search_map(page, tolerance)
+
+
+def _search_map(page: Page, tolerance: float) -> None:
+    """Nothing without a map of the places."""
+    assembly, places = page.data.assembly, page.company
+    if assembly.map is None or len(places) < 2:
+        return
+    drawn = map_charts.outlines_of(assembly.map, assembly.matches["map"], page.data.dataset.places, places)
+    if not drawn.joined or not st.toggle(_("Search every place, and map the error one step ahead (slow)")):
+        return
+    found = page.analysis.searches(places, tolerance)
+    figure = compare_charts.search_map(drawn, found.winners, [place.label for place in places], page.series.calendar)
+    widgets.chart(figure, "search-map")
+    widgets.download(_("Download every place's best models"), lambda: found.winners, "winners", "all")
 
 
 def criteria(page: Page) -> None:
@@ -135,7 +151,7 @@ def criteria(page: Page) -> None:
     )
     text = _("All are scored from {period} on, on data that they were fitted to. DICs under 5 apart are a tie.")
     st.markdown(text.format(period=panel.calendar.name(found.window_start)))
-    _offer_any(found.by_dic["model"].tolist(), "selected")
-    widgets.table(found.by_dic.round({"dic": 1, "mare": 3}), "dic", page.place.label)
+    _offer_any(found.by_dic["model"].tolist(), panel, "selected")
+    widgets.table(result_tables.candidate_rows(found.by_dic), "dic", page.place.label)
     with st.expander(_("The screening of orders by AIC, on Box-Cox counts")):
-        widgets.table(found.by_aic.round(1), "aic", page.place.label)
+        widgets.table(result_tables.candidate_rows(found.by_aic), "aic", page.place.label)

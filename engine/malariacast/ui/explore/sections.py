@@ -9,6 +9,7 @@ from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
 from malariacast.exploration import covariate_screening
 from malariacast.exploration.describing import Portrait
+from malariacast.exploration.identification import COUNTS
 from malariacast.forecasting.runner import failure_table
 from malariacast.language import _
 from malariacast.report.charts import explore as explore_charts
@@ -23,8 +24,8 @@ def _say(text: str) -> None:
     st.markdown(widgets.plain(text))
 
 
-def _carry_to_forecast(label: str, model: str, primary: bool = False) -> None:
-    controls.offer(model, label, primary)
+def _carry_to_forecast(page: Page, label: str, model: str, primary: bool = False) -> None:
+    controls.offer(model, page.analysis.panel([page.place]), label, primary)
     st.caption(widgets.plain(_("Settings: {settings}").format(settings=model)))
 
 
@@ -45,14 +46,14 @@ def whole_series(series: Series, portrait: Portrait) -> None:
         _say(explore_sentences.rain_meaning(portrait.rain, series.calendar))
 
 
-def suggestion(portrait: Portrait) -> None:
+def suggestion(page: Page, portrait: Portrait) -> None:
     with st.container(border=True):
         model = portrait.model
         if model is None:
             _say(portrait.why_not["model"])
             return
         _say(explore_sentences.suggestion_meaning(model, portrait.series.calendar))
-        _carry_to_forecast(_("Forecast with the suggested model"), model, primary=True)
+        _carry_to_forecast(page, _("Forecast with the suggested model"), model, primary=True)
 
 
 def details(page: Page, portrait: Portrait) -> None:
@@ -103,9 +104,16 @@ def _inflation(portrait: Portrait) -> None:
     widgets.table(explore_tables.vif_rows(portrait.vif), "vif", portrait.series.district)
 
 
+def _over_time(portrait: Portrait, form: str, title: str) -> None:
+    if transformed := portrait.over_time(form):
+        figure = explore_charts.transformed_chart(portrait.series, transformed, title)
+        widgets.chart(figure, "over-time", form, portrait.series.district)
+
+
 def _scale(portrait: Portrait) -> None:
     power, test = portrait.box_cox, portrait.adf("adjusted")
     _say(explore_sentences.box_cox_meaning(power) if power else portrait.why_not["box_cox"])
+    _over_time(portrait, "boxcox", _("Box-Cox of cases + 1"))
     _say(explore_sentences.adf_meaning(test) if test else portrait.why_not["adf:adjusted"])
     if not (rows := explore_tables.adf_rows(portrait)).empty:
         widgets.table(rows, "adf", portrait.series.district)
@@ -113,19 +121,21 @@ def _scale(portrait: Portrait) -> None:
 
 
 def _orders(page: Page, portrait: Portrait) -> None:
-    series, titles = portrait.series, explore_sentences.form_titles()
+    series = portrait.series
+    titles = {COUNTS: _("Cases as reported")} | explore_sentences.form_titles()
     form = widgets.choice(st.selectbox, _("Series to examine"), "explore-form", titles, default=portrait.form)
     correlogram = portrait.correlogram(form)
     if correlogram is None:
         _say(portrait.why_not[f"correlogram:{form}"])
         return
     _say(explore_sentences.correlogram_meaning(correlogram))
+    _over_time(portrait, form, titles[form])
     for column in ("acf", "pacf"):
         figure = explore_charts.correlogram_chart(series, correlogram, column, titles[form])
         widgets.chart(figure, column, series.district)
     widgets.table(explore_tables.correlogram_rows(correlogram), "correlogram", series.district)
     widgets.remarks(filter(None, [portrait.gaps]))
-    if st.toggle(_("Compare SARIMA orders by AIC")):
+    if form != COUNTS and st.toggle(_("Compare SARIMA orders by AIC")):
         _aic(page, form)
 
 
@@ -139,4 +149,4 @@ def _aic(page: Page, form: str) -> None:
     widgets.table(explore_tables.aic_rows(table), "aic", page.place.label)
     st.caption(_("AICs can be compared within this table, but not with those of another differencing."))
     widgets.failures(failure_table(failures), "aic")
-    _carry_to_forecast(_("Forecast with the lowest AIC"), table["model"][0])
+    _carry_to_forecast(page, _("Forecast with the lowest AIC"), table["model"][0])

@@ -1,13 +1,11 @@
 """The Forecast page's section for notes on the charts, such as a net campaign or a stock-out."""
 
-import re
-
 import streamlit as st
 
 from malariacast.errors import InputError
 from malariacast.language import _
-from malariacast.models.catalogue import MODELS
 from malariacast.project.inputs import ChartNote
+from malariacast.project.model_choice import takes_covariates, terms_in
 from malariacast.project.steps import AddNote, RemoveNote
 from malariacast.project.workspace import Workspace
 from malariacast.sources.assembly import EVERYWHERE
@@ -28,7 +26,7 @@ def section(page: Page, model: str) -> None:
         shown = [note for note in page.data.inputs.notes if not note.place or page.data.place(note.place) in line]
         for position, note in enumerate(sorted(shown, key=lambda note: note.period)):
             _row(position, note, page, family)
-        if shown and "covariates" in MODELS[family].keys:
+        if shown and takes_covariates(family):
             st.caption(_("A step lets the level change for good from that period, in every place that is fitted."))
         elif shown:
             st.caption(_("Notes do not change this forecast. To use one as a step, choose another model, such as GLM."))
@@ -59,7 +57,7 @@ def _form(page: Page) -> None:
 def _row(position: int, note: ChartNote, page: Page, family: str) -> None:
     key = f"{family}.covariates"
     term = f"step({note.period})"
-    terms = re.findall(r"[^\s,;]+", session.current().choices.get(key, ""))
+    terms = terms_in(session.current().choices.get(key, ""))
     others = [one for one in terms if one != term]
 
     def use(chosen: list[str]) -> None:
@@ -75,7 +73,7 @@ def _row(position: int, note: ChartNote, page: Page, family: str) -> None:
     line = _("{period}: {text} (every place)") if is_everywhere else _("{period}: {text}")
     words.markdown(widgets.plain(line.format(period=note.period, text=note.text)))
     # A step can be estimated only with counts on both sides of it.
-    if "covariates" in MODELS[family].keys and note.period in page.series.from_first_report().labels[1:]:
+    if takes_covariates(family) and note.period in page.series.from_first_report().labels[1:]:
         title = _("Stop using as a step") if term in terms else _("Use as a step")
         chosen = others if term in terms else [*others, term]
         step.button(title, key=f"event-step-{position}", on_click=use, args=(chosen,))

@@ -10,7 +10,8 @@ from malariacast.ui import actions, widgets
 from malariacast.ui.start import Page
 
 
-def section(page: Page, forecast: Forecast, is_scenario: bool) -> None:
+def section(page: Page, forecast: Forecast) -> None:
+    is_scenario = forecast.rain_factor != 1
     with st.expander(_("Forecasts that you kept, and how they turned out")):
         keep = actions.taking(lambda: issuing.keeping({page.place: forecast}))
         st.button(_("Keep this forecast"), on_click=keep, disabled=forecast.absurd or is_scenario)

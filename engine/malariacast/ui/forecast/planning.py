@@ -16,6 +16,7 @@ from malariacast.models.base import Note
 from malariacast.project.inputs import Stock
 from malariacast.project.steps import SetOrdering, SetStock
 from malariacast.report.text import planning as words
+from malariacast.report.text import scenario
 from malariacast.ui import actions, widgets
 from malariacast.ui.start import Page
 
@@ -104,10 +105,11 @@ def _every_place(page: Page, model: str, steps: int, rain_factor: float) -> None
     if supplies:
         st.markdown(widgets.plain(" ".join(texts)))
     st.caption(_("Type each place's stock in the table, or paste a column of them."))
-    _stock_editor(page, places, words.plan_rows(plans, page.analysis.panel(places).level, remarks | result.reasons))
+    rows = words.plan_rows(plans, page.analysis.panel(places).level, remarks | result.reasons)
+    _stock_editor(page, places, rows, scenario.name(rain_factor))
 
 
-def _stock_editor(page: Page, places: list[Place], rows: pd.DataFrame) -> None:
+def _stock_editor(page: Page, places: list[Place], rows: pd.DataFrame, rain_name: str) -> None:
     heading = _("Stock")
     # The table lays what was typed over its rows, so it starts afresh after every step.
     key = actions.key(f"stocks-{places[0].id}")
@@ -127,4 +129,4 @@ def _stock_editor(page: Page, places: list[Place], rows: pd.DataFrame) -> None:
         on_change=actions.taking(typed),
         placeholder="",
     )
-    widgets.download(_("Download this table"), lambda: rows, "plan", "all")
+    widgets.download(_("Download this table"), lambda: rows, "plan", "all", rain_name)
