@@ -11,6 +11,7 @@ from statsmodels.tsa.stattools import acf, pacf
 
 from benchmarks import calibration
 from malariacast.evaluation import checking, residuals
+from malariacast.evaluation.calibration import AS_ALLOWED, MORE, by_deviance
 from malariacast.evaluation.fitting import fit_district, ljung_box
 from malariacast.report.charts import check as check_charts
 from malariacast.report.tables import check as check_tables
@@ -109,8 +110,7 @@ def test_the_mumbai_papers_diagnoses_are_found():
     )
     assert max(poisson["ks_p"], poisson["dispersion_p"], negbin["durbin_watson_p"]) < 0.001
     assert min(negbin["ks_p"], negbin["dispersion_p"], glarma["durbin_watson_p"]) > 0.05
-    assert "on 80 degrees of freedom. That is more than chance" in check_sentences.deviance(poisson, 500)[0]
-    assert "The two are close" in check_sentences.deviance(negbin, 500)[0]
+    assert (poisson["deviance_df"], by_deviance(poisson, 500), by_deviance(negbin, 500)) == (80, MORE, AS_ALLOWED)
     assert check_sentences.serial_dependence(glarma)[0].startswith("Both tests")
 
 

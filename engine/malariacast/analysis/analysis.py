@@ -240,10 +240,12 @@ class Analysis(Monitoring):
 
         return self._runs.result(Job.BACKTEST, ("warnings", ids_of(places), rule, model, horizon, plan), make)
 
-    def outlook(self, places: Sequence[Place], rule: Rule, model: str, horizon: int) -> pd.DataFrame:
+    def outlook(
+        self, places: Sequence[Place], rule: Rule, model: str, horizon: int, rain_factor: float = 1.0
+    ) -> pd.DataFrame:
         """The situation, with each place's chance of passing its threshold in the periods to come."""
-        request = (model, horizon)
-        return self._situation(places, rule, request, lambda: self.forecasts(places, model, horizon).by_district)
+        request = (model, horizon, rain_factor)
+        return self._situation(places, rule, request, lambda: self.forecasts(places, *request).by_district)
 
     def has_forecasts(self, places: Sequence[Place], model: str, horizon: int) -> bool:
         """Whether they are ready, so that asking for them costs nothing."""

@@ -46,6 +46,8 @@ class Findings:
     """Of the place itself, and then of the first alerts under it."""
     record: TrackRecord
     warnings: Sequence[Finding]
+    rain_factor: float = 1.0
+    """The scenario of its forecasts."""
     programme: str = ""
     sources: Sequence[str] = ()
     corrections: Sequence[str] = ()
@@ -161,6 +163,7 @@ def gather(
     rule: Rule,
     place: Place | None = None,
     among: Sequence[Place] = (),
+    rain_factor: float = 1.0,
 ) -> Findings:
     """`place` is the one that `places` make up. If they lie `among` others, those forecasts serve, with no new fit."""
     if place is None or place.name == UNNAMED:
@@ -172,8 +175,8 @@ def gather(
     alerts = _with_status(standing, _watched(tree, place, places), ALERT)
     charted = [place, *alerts[:_MOST_CHANNELS]]
     names = {one.label for one in places}
-    result = analysis.forecasts(among or places, model, horizon).only(names)
-    now = analysis.outlook(among or places, rule, model, horizon)
+    result = analysis.forecasts(among or places, model, horizon, rain_factor).only(names)
+    now = analysis.outlook(among or places, rule, model, horizon, rain_factor)
     return Findings(
         place=place,
         covered=places,
@@ -188,6 +191,7 @@ def gather(
         channels={one: (watching.series(one), watching.channel(one, rule, horizon)) for one in charted},
         record=analysis.track_record(places, model, horizon, among),
         warnings=analysis.warnings(places, rule),
+        rain_factor=rain_factor,
     )
 
 
@@ -198,7 +202,9 @@ def gather_regions(analysis: Analysis, whole: Findings) -> list[Findings]:
     regions = []
     for region in regions_of(dataset, whole.place):
         places = dataset.covered(region)
-        found = gather(analysis, places, whole.model, whole.horizon, whole.rule, region, whole.covered)
+        found = gather(
+            analysis, places, whole.model, whole.horizon, whole.rule, region, whole.covered, whole.rain_factor
+        )
         supplies = {name: supply for name, supply in whole.supplies.items() if name in found.panel.districts}
         regions.append(replace(found, supplies=supplies, **{name: getattr(whole, name) for name in entries}))
     return regions

@@ -13,6 +13,7 @@ from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.charts import maps, pictures, style
 from malariacast.report.charts.surveillance import channel_chart
 from malariacast.report.exports import downloads
+from malariacast.report.text import scenario
 from malariacast.surveillance.standing import ALERT
 
 _MOST_NAMES_ON_A_MAP = 40
@@ -28,7 +29,10 @@ class StatusMap(NamedTuple):
 def _threshold_chart(findings: Findings, place: Place) -> go.Figure:
     is_covered = place.id in {one.id for one in findings.covered}
     forecast = findings.usable.get(place.label) if is_covered else None
-    return channel_chart(*findings.channels[place], forecast).update_xaxes(title_text="")
+    figure = channel_chart(*findings.channels[place], forecast).update_xaxes(title_text="")
+    if forecast:
+        figure.update_layout(title_text=scenario.named(figure.layout.title.text, forecast.rain_factor))
+    return figure
 
 
 def own_chart(findings: Findings) -> go.Figure:
@@ -81,7 +85,7 @@ def main_chart(findings: Findings) -> go.Figure:
     title = _("{district}: reported and expected cases").format(district=forecast.district)
     if findings.place.name == UNNAMED:
         title = _("Reported and expected cases")
-    return figure.update_layout(title_text=style.plain(title))
+    return figure.update_layout(title_text=style.plain(scenario.named(title, findings.rain_factor)))
 
 
 def chart_files(findings: Findings) -> dict[str, bytes]:

@@ -13,6 +13,7 @@ from malariacast.report.bulletin import tables as bulletin_tables
 from malariacast.report.exports import downloads
 from malariacast.report.exports.word import WordDocument
 from malariacast.report.tables import standing as standing_tables
+from malariacast.report.text import scenario
 from malariacast.report.text import standing as standing_text
 from malariacast.report.text import surveillance as surveillance_text
 from malariacast.surveillance.standing import ALERT, LOW, NO_REPORT
@@ -158,7 +159,12 @@ def regional_archive(regions: Sequence[Findings]) -> bytes:
     """Each region's bulletin and tables. They are numbered, since two names may give one file name."""
     files = {}
     for position, region in enumerate(regions, 1):
-        name = (region.panel.calendar.label(region.panel.end), f"{position:02}", region.place.label)
+        name = (
+            region.panel.calendar.label(region.panel.end),
+            f"{position:02}",
+            region.place.label,
+            scenario.name(region.rain_factor),
+        )
         files[downloads.file_name(*name, extension="docx")] = word(region)
         files[downloads.file_name(*name, extension="xlsx")] = bulletin_tables.excel(region)
     return downloads.archive(files)

@@ -4,7 +4,7 @@ from malariacast.analysis.bulletin import Findings
 from malariacast.dataset.places import UNNAMED
 from malariacast.language import _, capitalised, join, listed
 from malariacast.models.catalogue import BASELINE
-from malariacast.report.text import planning, sentences
+from malariacast.report.text import planning, scenario, sentences
 from malariacast.report.text import standing as standing_text
 from malariacast.report.text import surveillance as surveillance_text
 from malariacast.report.text.sentences import cases, number
@@ -15,7 +15,11 @@ _MOST_NAMED = 4
 
 
 def scope(findings: Findings) -> str:
-    """Where and when."""
+    """Where and when, and under which rain."""
+    return scenario.named(_where_and_when(findings), findings.rain_factor)
+
+
+def _where_and_when(findings: Findings) -> str:
     panel = findings.panel
     period = panel.calendar.name(panel.end)
     if findings.place.name != UNNAMED:
@@ -39,7 +43,7 @@ def what_changed(findings: Findings) -> list[str]:
 
 def first_warnings(findings: Findings) -> list[str]:
     """Those without which the first page's figures would mislead."""
-    said = []
+    said = [scenario.sentence(findings.rain_factor)] if findings.rain_factor != 1 else []
     for finding in findings.warnings:
         if isinstance(finding, Incomplete):
             consequence = _("Alerts may be missed, and the forecast may be too low.")
@@ -66,9 +70,12 @@ def cases_to_plan_for(findings: Findings) -> list[str]:
     whole = findings.overall_plan
     if whole is None:
         return []
-    text = _("Over the next {span}, expect about {expected}. Planning for {enough} is enough 9 times in 10.")
-    span = findings.panel.calendar.count(findings.horizon)
-    said = [text.format(span=span, expected=cases(sentences.rounded(whole.expected)), enough=cases(whole.enough))]
+    if findings.horizon == 1:
+        text = _("In {period}, expect about {expected}. Planning for {enough} is enough 9 times in 10.")
+    else:
+        text = _("Over the next {span}, expect about {expected}. Planning for {enough} is enough 9 times in 10.")
+    when = {"span": whole.calendar.count(findings.horizon), "period": whole.calendar.name(whole.origin + 1)}
+    said = [text.format(expected=cases(sentences.rounded(whole.expected)), enough=cases(whole.enough), **when)]
     if findings.unusable:
         text = _("These totals leave out places with no forecast: {names}.")
         said.append(text.format(names=listed(list(findings.unusable), _MOST_NAMED)))
@@ -128,6 +135,8 @@ def gaps(findings: Findings) -> str:
     periods = min(panel.calendar.per_year, len(panel.series[0]))
     span = panel.calendar.count(periods)
     missing = sum(map(len, findings.missing_reports.values()))
+    if periods == 1:
+        return _("Blank counts: {count} of {total}.").format(count=number(missing), total=number(len(panel)))
     if not missing and len(panel) == 1:
         return _("Over the last {span}, no period is without a count.").format(span=span)
     if not missing:

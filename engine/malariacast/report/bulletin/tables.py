@@ -13,7 +13,7 @@ from malariacast.report.exports.workbook import workbook
 from malariacast.report.tables import results as result_tables
 from malariacast.report.tables import standing as standing_tables
 from malariacast.report.tables import surveillance as surveillance_tables
-from malariacast.report.text import sentences
+from malariacast.report.text import scenario, sentences
 from malariacast.report.text import standing as standing_text
 from malariacast.report.text.planning import plan_rows
 from malariacast.surveillance.doubts import DOUBTFUL
@@ -22,12 +22,12 @@ from malariacast.version import __version__
 
 def _ranges(forecast: Forecast, low: float, high: float) -> list[str]:
     ends = zip(forecast.quantile(low), forecast.quantile(high), strict=True)
-    return [_("{low} to {high}").format(low=sentences.number(a), high=sentences.number(b)) for a, b in ends]
+    return [sentences.from_to(*pair) for pair in ends]
 
 
 def coming_rows(forecast: Forecast) -> pd.DataFrame:
     names = [forecast.calendar.name(period) for period in forecast.periods]
-    return pd.DataFrame(
+    rows = pd.DataFrame(
         {
             _("Period"): list(map(capitalised, names)),
             _("Expected cases"): forecast.point.round().astype(np.int64),
@@ -35,6 +35,7 @@ def coming_rows(forecast: Forecast) -> pd.DataFrame:
             _("19 times in 20"): _ranges(forecast, 0.025, 0.975),
         }
     )
+    return scenario.marked(rows, forecast.rain_factor)
 
 
 def _judged(findings: Findings, places: Sequence[Place]) -> pd.DataFrame:
@@ -160,6 +161,7 @@ def settings(findings: Findings) -> dict[str, str]:
         _("Threshold rule"): findings.rule.title,
         _("Model"): sentences.model_title(findings.model),
         _("Forecast"): _("{span} ahead").format(span=panel.calendar.count(findings.horizon)),
+        _("Rain to come"): scenario.sentence(findings.rain_factor),
     }
     return {name: value for name, value in rows.items() if value}
 
@@ -180,7 +182,7 @@ def sheets(findings: Findings) -> dict[str, pd.DataFrame]:
     panel = findings.panel
     counts = panel.to_frame()[["district", "period", "cases"]]
     every = {
-        _("Alerts"): standing_rows(findings),
+        _("Alerts"): scenario.marked(standing_rows(findings), findings.rain_factor),
         _("Forecasts"): result_tables.all_forecast_rows(findings.result, panel.level),
         _("Total forecast"): result_tables.forecast_rows(findings.overall)
         if findings.overall and len(panel) > 1

@@ -7,6 +7,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+_LONGEST_PART = 80
+
 
 def _as_text(cell: object) -> object:
     """A leading apostrophe stops a spreadsheet from running the text as a formula."""
@@ -31,4 +33,6 @@ def archive(files: Mapping[str, bytes]) -> bytes:
 
 def file_name(*parts: str, extension: str) -> str:
     """Letters, digits and dashes only, whatever a district is called."""
-    return re.sub(r"[\W_]+", "-", "-".join(("malariacast", *parts))).strip("-")[:100] + "." + extension
+    # Each part is cut by itself, so that a long name does not push out the scenario that follows it.
+    joined = "-".join(("malariacast", *(part[:_LONGEST_PART] for part in parts)))
+    return re.sub(r"[\W_]+", "-", joined).strip("-") + "." + extension

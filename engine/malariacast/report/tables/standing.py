@@ -8,7 +8,7 @@ import pandas as pd
 from malariacast.dataset.places import Place
 from malariacast.language import _
 from malariacast.report.text import standing as standing_text
-from malariacast.report.text.sentences import number
+from malariacast.report.text.sentences import from_to
 from malariacast.surveillance.standing import Standing
 
 FILE_COLUMNS = (
@@ -50,7 +50,6 @@ def ranked_rows(standing: Standing, places: Sequence[Place]) -> pd.DataFrame:
     The threshold is rounded down, which changes no alert.
     """
     rows = standing.ranked(list(places))
-    span = _("{low} to {high}")
     ranges = zip(rows["usual_low"], rows["usual_high"], strict=True)
     columns: dict[str, object] = {
         standing.dataset.places.level_of(places).title: [place.label for place in _places(standing, rows)],
@@ -59,9 +58,7 @@ def ranked_rows(standing: Standing, places: Sequence[Place]) -> pd.DataFrame:
         _("Alerts inside"): _whole(rows["alerts_within"].where(rows["alerts_within"] > 0)),
         _("Cases"): _whole(rows["cases"]),
         _("Threshold"): _whole(rows["threshold"] // 1),
-        _("Usual range"): [
-            "" if np.isnan(low) else span.format(low=number(low), high=number(high)) for low, high in ranges
-        ],
+        _("Usual range"): ["" if np.isnan(low) else from_to(low, high) for low, high in ranges],
         _("Like for like (%)"): _whole(100 * rows["like_for_like"]),
         _("Difference"): _whole(rows["difference"]),
         _("Reports in (%)"): _whole((100 * rows["reporting_rate"] + 1e-9) // 1),

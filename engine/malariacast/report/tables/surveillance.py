@@ -6,7 +6,7 @@ import pandas as pd
 from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Calendar
 from malariacast.language import _
-from malariacast.report.text.sentences import number
+from malariacast.report.text.sentences import from_to
 from malariacast.report.text.surveillance import status_titles
 from malariacast.surveillance.situation import ALERT, chance_columns
 
@@ -26,14 +26,11 @@ def situation_rows(situation: pd.DataFrame, panel: Panel) -> pd.DataFrame:
     """In whole cases. The threshold is rounded down, which changes no alert, so that the columns add up."""
     limits = situation["threshold"] // 1
     ranges = zip(situation["usual_low"], situation["usual_high"], strict=True)
-    span = _("{low} to {high}")
     columns = {
         panel.level.title: situation["district"],
         _("Status"): situation["status"].map(status_titles()),
         _("Cases"): _whole(situation["cases"]),
-        _("Usual range"): [
-            "" if np.isnan(low) else span.format(low=number(low), high=number(high)) for low, high in ranges
-        ],
+        _("Usual range"): ["" if np.isnan(low) else from_to(low, high) for low, high in ranges],
         _("Threshold"): _whole(limits),
         _("Excess"): _whole((situation["cases"] - limits).where(situation["status"] == ALERT)),
     }

@@ -9,7 +9,7 @@ from babel.numbers import format_percent
 from malariacast.dataset.indicators import REPORTING_RATE, role_titles
 from malariacast.dataset.places import UNNAMED, Place
 from malariacast.language import _, capitalised, current_language, join, listed
-from malariacast.report.text.sentences import cases, number, percent, rounded
+from malariacast.report.text.sentences import cases, from_to, number, percent, rounded
 from malariacast.surveillance.doubts import DOUBTFUL, SUPPORTED, UNCHECKED, Reason
 from malariacast.surveillance.standing import ALERT, LOW, NO_REPORT, NO_THRESHOLD, USUAL, Standing
 
@@ -77,7 +77,7 @@ def own_standing(standing: Standing, place: Place) -> str:
     text = {
         ALERT: _("{district} reported {cases} in {period}, above its threshold of {limit} ({rule})."),
         USUAL: _("{district} reported {cases} in {period}, not above its threshold of {limit} ({rule})."),
-        LOW: _("{district} reported {cases} in {period}, far below the usual {low} to {high}."),
+        LOW: _("{district} reported {cases} in {period}, far below the usual {usual}."),
         NO_REPORT: _("{district} did not report for {period}."),
         NO_THRESHOLD: _("{district} reported {cases} in {period}, and has no threshold ({rule})."),
     }[row.status]
@@ -85,7 +85,7 @@ def own_standing(standing: Standing, place: Place) -> str:
         text = {
             ALERT: _("The data show {cases} in {period}, above the threshold of {limit} ({rule})."),
             USUAL: _("The data show {cases} in {period}, not above the threshold of {limit} ({rule})."),
-            LOW: _("The data show {cases} in {period}, far below the usual {low} to {high}."),
+            LOW: _("The data show {cases} in {period}, far below the usual {usual}."),
             NO_REPORT: _("There is no count for {period}."),
             NO_THRESHOLD: _("The data show {cases} in {period}, and there is no threshold ({rule})."),
         }[row.status]
@@ -95,8 +95,7 @@ def own_standing(standing: Standing, place: Place) -> str:
         cases=cases(count),
         period=_period(standing),
         limit=number(np.floor(limit)),
-        low=number(low),
-        high=number(high),
+        usual=from_to(low, high),
         rule=standing.rule.title,
     )
 
@@ -275,6 +274,8 @@ def completeness(standing: Standing, place: Place) -> str:
     if row.adjusted > np.nan_to_num(row.cases):
         text = _("With the rest, the count is estimated at {count} (8 times out of 10, between {low} and {high}).")
         count, low, high = map(number, (row.adjusted, row.adjusted_low, row.adjusted_high))
+        if low == high:
+            text = _("With the rest, the count is estimated at {count}.")
         said.append(text.format(count=count, low=low, high=high))
     if row.alert_if_complete:
         said.append(_("That would be an alert."))

@@ -22,6 +22,7 @@ from malariacast.report.bulletin import document
 from malariacast.report.bulletin import sentences as bulletin_sentences
 from malariacast.report.bulletin import tables as bulletin_tables
 from malariacast.report.exports import downloads, systems, word, workbook
+from malariacast.report.text import scenario
 from malariacast.surveillance.thresholds import Rule
 from malariacast.ui import actions, session, widgets
 from malariacast.ui.start import Page
@@ -29,10 +30,11 @@ from malariacast.ui.start import Page
 _LONGEST_NAME = 150
 
 
-def findings_for(page: Page, model: str, horizon: int, rule: Rule) -> Findings:
+def findings_for(page: Page, model: str, horizon: int, rule: Rule, rain_factor: float) -> Findings:
     if page.data.supplies([page.place])[page.place.label].delivery >= horizon:
         st.warning(_("The bulletin gives no order, because delivery would come after the forecast ends."))
-    findings = page.data.with_entries(gather(page.analysis, page.covered, model, horizon, rule, page.place))
+    gathered = gather(page.analysis, page.covered, model, horizon, rule, page.place, rain_factor=rain_factor)
+    findings = page.data.with_entries(gathered)
     return replace(findings, map=page.data.assembly.map, map_matches=page.data.assembly.matches.get("map"))
 
 
@@ -76,6 +78,9 @@ def documents(page: Page, findings: Findings) -> None:
         st.info(text.format(period=findings.panel.calendar.name(findings.panel.end)))
         # A forecast of the past was never given out in time, so it has no place in the record.
         issued.clear()
+    if findings.rain_factor != 1:
+        # The record is of what was expected, and a scenario is only a supposition.
+        issued.clear()
     offers: list[tuple[str, Callable[[Findings], bytes], str, str, str]] = [
         (_("Download the bulletin (Word)"), document.word, "bulletin", "docx", word.MIME),
         (_("Download the tables (Excel)"), bulletin_tables.excel, "tables", "xlsx", workbook.MIME),
@@ -92,7 +97,7 @@ def documents(page: Page, findings: Findings) -> None:
             st.download_button(
                 label,
                 in_this_language(_as_now_named, make, findings, session.current()),
-                downloads.file_name(name, *scope, extension=extension),
+                downloads.file_name(name, *scope, scenario.name(findings.rain_factor), extension=extension),
                 mime,
                 on_click=keep if name in ("bulletin", "bulletins") else "ignore",
                 type="primary" if name == "bulletin" else "secondary",
@@ -139,9 +144,12 @@ def other_systems(page: Page, findings: Findings) -> None:
         return
     panel, forecasts = findings.panel, list(findings.result.by_district.values())
     with box:
-        st.markdown(_("**DHIS2**: the forecasts, for its Import/Export app."))
-        _offer(partial(_dhis2, page, panel, forecasts), _("Download for DHIS2 ({form})"))
-        st.markdown(_("**Hubverse**: each forecast's 23 quantiles."))
-        _offer(partial(systems.hubverse, forecasts), _("Download for Hubverse ({form})"))
+        if findings.rain_factor == 1:
+            st.markdown(_("**DHIS2**: the forecasts, for its Import/Export app."))
+            _offer(partial(_dhis2, page, panel, forecasts), _("Download for DHIS2 ({form})"))
+            st.markdown(_("**Hubverse**: each forecast's 23 quantiles."))
+            _offer(partial(systems.hubverse, forecasts), _("Download for Hubverse ({form})"))
+        else:
+            st.info(_("Files for DHIS2 or a forecast hub cannot name a scenario. Set the rain to 'As usual' first."))
         st.markdown(_("**CHAP**: the counts and covariates, with your corrections."))
         _offer(partial(systems.chap, panel), _("Download for CHAP ({form})"))

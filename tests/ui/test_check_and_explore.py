@@ -1,0 +1,98 @@
+"""Check gives one verdict, and Explore suggests only what Forecast can use."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+from scipy import special
+
+from malariacast.errors import FitError
+from malariacast.evaluation.calibration import AS_ALLOWED, LESS, MORE, Calibration
+from malariacast.evaluation.pit import Pit, Verdict
+from malariacast.evaluation.verdicts import BandRecord
+from malariacast.exploration import suggesting
+from malariacast.exploration.describing import Portrait
+from malariacast.report.text import check as check_sentences
+from malariacast.report.text import sentences
+from malariacast.sources.files.answers import Upload
+from tests.helpers import panel_of, real_file, seasonal_counts, series_of
+from tests.project.work import replace_with
+from tests.ui.pages import new_workspace, shown, texts
+from tests.ui.test_model_setting import labelled, load, words
+
+
+def workspace_of(name):
+    space, path = new_workspace(), real_file(name)
+    replace_with(space, Upload(path.name, path.read_bytes()))
+    return space
+
+
+@pytest.mark.parametrize(
+    ("shift", "spread", "verdict"),
+    [(-1, 1, Verdict.RUNS_HIGH), (-1, 2, Verdict.NARROW_AND_HIGH), (1, 1.5, Verdict.NARROW_AND_LOW)],
+)
+def test_a_shift_does_not_hide_narrow_bands(shift, spread, verdict):
+    values = special.ndtr(np.random.default_rng(0).normal(shift, spread, 150))
+    assert Pit(values, values).verdict() is verdict
+
+
+def test_no_two_checks_contradict_each_other():
+    leans = (LESS, AS_ALLOWED, MORE)
+    for shape, dispersion, deviance, held in product(Verdict, leans, (*leans, None), (None, 0.5, 0.8, 1.0)):
+        judged = Calibration(shape, dispersion, deviance, False, BandRecord(held))
+        tests = dict.fromkeys(["ks_p", "ljung_box_p", "durbin_watson_p", "seasonal_acf_p", "durbin_watson"], 0.5)
+        tests |= {"dispersion": 2.0**dispersion, "dispersion_p": 0.01 if dispersion else 0.5}
+        parts = [*check_sentences.headline(judged), check_sentences.latest_forecasts(judged)]
+        parts += [check_sentences.residual_verdict(tests, judged)]
+        said = " ".join([*parts, *check_sentences.deviance({"deviance": 90, "deviance_df": 80}, judged)])
+        is_narrow = shape.too_narrow or MORE in (dispersion, deviance) or held == 0.5
+        assert ("too narrow" in parts[0]) == is_narrow
+        opposites = ("about right", "too wide", "safe side", "vary less", "right amount", "as often as they should")
+        assert not any(phrase in said for phrase in (opposites if is_narrow else ("too narrow", "vary more"))), said
+
+
+def test_teknafs_poisson_bands_are_too_narrow_and_run_high():
+    space = workspace_of("panels/bangladesh.csv")
+    page = shown("check", space, place="/Teknaf", family="glm", **{"glm.family": "poisson", "glm.trend": "yes"})
+    assert "too narrow, and the forecasts run high" in texts(page.markdown)[0]
+    page.session_state["check-statistics"] = True
+    page.run()
+    assert "vary more than the model allows" in words(page) and "safe side" not in words(page)
+    titles = page.dataframe[-1].value["Statistic"].tolist()
+    assert "Degrees of freedom of the deviance" in titles and all(title[0].isupper() for title in titles)
+
+
+def test_a_model_that_cannot_be_fitted_is_not_suggested():
+    series = series_of(seasonal_counts(20))
+    assert suggesting.first_usable(series, ["sarima sdiff=1 sar=1", "glm"]) == "glm"
+    with pytest.raises(FitError, match="Use the automatic model"):
+        suggesting.first_usable(series, ["sarima sdiff=1 sar=1"])
+
+
+def test_ifanadianas_suggested_model_gives_a_forecast(monkeypatch):
+    monkeypatch.setattr("streamlit.switch_page", lambda _path: None)
+    space = workspace_of("panels/madagascar_ifanadiana.csv")
+    page = shown("explore", space, place="/CSB2 IFANADIANA")
+    labelled(page.button, "Forecast with the suggested").click().run()
+    assert space.choices["family"] != "auto" and "Expect about" in words(shown("forecast", space))
+
+
+def test_the_raw_and_the_transformed_series_are_drawn():
+    counts = seasonal_counts(60)
+    portrait = Portrait(series_of(counts))
+    yearly = portrait.over_time("sdiff")
+    assert yearly.periods[0] == portrait.series.start + 12
+    assert yearly.values == pytest.approx(np.log((counts[12:] + 1) / (counts[:-12] + 1)))
+    centred = counts - counts.mean()
+    assert portrait.correlogram("counts")["acf"][0] == pytest.approx(centred[1:] @ centred[:-1] / (centred @ centred))
+
+    page = shown("explore", load(new_workspace(), panel_of(counts)), **{"explore-form": "counts"})
+    page.session_state["explore-orders"] = page.session_state["explore-scale"] = True
+    drawn = " ".join(chart.proto.spec for chart in page.run().get("plotly_chart"))
+    assert "PACF (Cases as reported)" in drawn and "over time (Box-Cox of cases + 1)" in drawn
+
+
+def test_a_band_with_no_width_is_one_number():
+    said = words(shown("forecast", load(new_workspace(), panel_of([3, 1, *[0] * 58])), family="seasonal_naive"))
+    assert "expect 0 cases, at least 8 times out of 10" in said and "0 and 0" not in said
+    assert (sentences.from_to(0, 0.2), sentences.from_to(0, 3)) == ("0", "0 to 3")
