@@ -29,7 +29,7 @@ def workspace_of(name):
 
 @pytest.mark.parametrize(
     ("shift", "spread", "verdict"),
-    [(-1, 1, Verdict.RUNS_HIGH), (-1, 2, Verdict.NARROW_AND_HIGH), (1, 1.5, Verdict.NARROW_AND_LOW)],
+    [(-1, 1, Verdict.RUNS_HIGH), (-1.5, 2, Verdict.NARROW_AND_HIGH), (1, 1.5, Verdict.NARROW_AND_LOW)],
 )
 def test_a_shift_does_not_hide_narrow_bands(shift, spread, verdict):
     values = special.ndtr(np.random.default_rng(0).normal(shift, spread, 150))

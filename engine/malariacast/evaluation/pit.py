@@ -85,6 +85,7 @@ class Pit:
         if max(abs(centre), abs(spread)) < _CRITICAL:
             return Verdict.ABOUT_RIGHT
         shifted = Verdict.RUNS_LOW if centre > 0 else Verdict.RUNS_HIGH
+        # Skewed counts alone move the mean a little, so a fault of width hides only a small shift.
         is_one_sided = abs(middles.mean() - 0.5) > _ONE_SIDED_SHIFT
         if abs(centre) <= abs(spread) and not is_one_sided:
             return Verdict.TOO_NARROW if spread > 0 else Verdict.TOO_WIDE

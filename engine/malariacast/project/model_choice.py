@@ -148,7 +148,7 @@ class ModelChoice:
 
 def follow_data(choices: Choices, data: Data) -> None:
     """Once other files are loaded, the scenario ends, and the settings that they cannot serve are dropped."""
-    digests = sorted(file.digest for sources in data.inputs.sources.values() for one in sources for file in one.files)
+    digests = sorted(file.sha256 for sources in data.inputs.sources.values() for one in sources for file in one.files)
     loaded = digest_of(" ".join(digests).encode("utf-8"))
     if choices.get(_CHOSEN_FOR) != loaded:
         choices[_CHOSEN_FOR] = loaded
