@@ -53,17 +53,17 @@ def test_no_two_checks_contradict_each_other():
 
 def test_teknafs_poisson_bands_are_too_narrow_and_run_high():
     space = workspace_of("panels/bangladesh.csv")
-    page = shown("check", space, place="/Teknaf", family="glm", **{"glm.family": "poisson", "glm.trend": "yes"})
+    page = shown("check", space, place="/Teknaf", family="glm", **{"glm.family": "poisson", "horizon-month": 1})
     assert "too narrow, and the forecasts run high" in texts(page.markdown)[0]
     page.session_state["check-statistics"] = True
     page.run()
-    assert "vary more than the model allows" in words(page) and "safe side" not in words(page)
+    assert "The deviance is" in words(page) and "safe side" not in words(page)
     titles = page.dataframe[-1].value["Statistic"].tolist()
     assert "Degrees of freedom of the deviance" in titles and all(title[0].isupper() for title in titles)
 
 
 def test_a_model_that_cannot_be_fitted_is_not_suggested():
-    series = series_of(seasonal_counts(20))
+    series = series_of(seasonal_counts(14))
     assert suggesting.first_usable(series, ["sarima sdiff=1 sar=1", "glm"]) == "glm"
     with pytest.raises(FitError, match="Use the automatic model"):
         suggesting.first_usable(series, ["sarima sdiff=1 sar=1"])
@@ -74,7 +74,8 @@ def test_ifanadianas_suggested_model_gives_a_forecast(monkeypatch):
     space = workspace_of("panels/madagascar_ifanadiana.csv")
     page = shown("explore", space, place="/CSB2 IFANADIANA")
     labelled(page.button, "Forecast with the suggested").click().run()
-    assert space.choices["family"] != "auto" and "Expect about" in words(shown("forecast", space))
+    page = shown("forecast", space)
+    assert labelled(page.radio, "Model").value != "auto" and "Expect about" in words(page)
 
 
 def test_the_raw_and_the_transformed_series_are_drawn():

@@ -26,7 +26,7 @@ def rainy(seed=0):
     """Cases follow the rain of two months before."""
     rng = np.random.default_rng(seed)
     rain = rng.gamma(6, 20, 74)
-    return panel_of(rng.poisson(60 * np.exp(0.01 * rain[:-2])), rainfall=rain[2:].round())
+    return panel_of(rng.poisson(60 * np.exp(0.01 * rain[:-2])), rainfall=rain[2:].round(), heat=rng.normal(25, 1, 72))
 
 
 @pytest.fixture
@@ -56,8 +56,10 @@ def test_compare_shows_the_settings_and_its_winner_comes_with_the_box_ticked(spa
 
 def test_a_suggested_model_drops_its_rain_for_a_file_that_has_none(space):
     labelled(shown("explore", space).button, "Forecast with the suggested").click().run()
-    assert labelled(shown("forecast", space).checkbox, "Use rainfall").value
-    page = shown("forecast", load(space, panel_of(seasonal_counts(60))), **{"sarima.covariates": "heat,step(2018-01)"})
+    page = shown("forecast", space)
+    assert labelled(page.checkbox, "Use rainfall").value
+    labelled(page.text_input, "Other covariates").input("heat,step(2018-01)").run()
+    page = shown("forecast", load(space, panel_of(seasonal_counts(60))))
     assert "Expect about" in words(page) and texts(page.info)[0].endswith(": rainfall@2, heat.")
     assert labelled(page.text_input, "Other covariates").value == "step(2018-01)"
 
