@@ -115,7 +115,7 @@ def test_a_scenario_is_named_everywhere_and_ends_with_its_data(space, monkeypatc
     sheets = bulletin_tables.sheets(findings)
     assert all("wetter scenario" in sheets[name].to_string() for name in ("Forecasts", "Planning", "Settings"))
     bulletin = docx.Document(io.BytesIO(report_sections.document.word(findings)))
-    assert any("This is the wetter scenario" in paragraph.text for paragraph in bulletin.paragraphs)
+    assert any("is for the wetter scenario" in paragraph.text for paragraph in bulletin.paragraphs)
     marked = {name.rsplit(".")[-1] for name in names if "wetter-scenario" in name}
     assert marked == {"csv", "png", "docx", "xlsx", "zip"}
 

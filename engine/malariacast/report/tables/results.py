@@ -13,7 +13,7 @@ from malariacast.evaluation.scores import BANDS
 from malariacast.forecasting.forecasts import Forecast, Forecasts, forecast_table
 from malariacast.language import _, local_number, retranslate
 from malariacast.report.text import scenario
-from malariacast.report.text.sentences import model_title
+from malariacast.report.text.sentences import given_settings, model_title
 from malariacast.report.text.terms import parameter_title, statistic_title
 from malariacast.sources.files.cases import Invalid
 from malariacast.sources.files.layout.tables import Repeat
@@ -66,10 +66,9 @@ def score_rows(scores: pd.DataFrame) -> pd.DataFrame:
     """From side-by-side scores."""
     shares = ["mape", "mare", "cover80", "cover95"]
     table = scores.assign(model=scores["model"].map(model_title), **{name: 100 * scores[name] for name in shares})
-    table["settings"] = [" ".join(model.split()[1:]) or _("As the model chooses") for model in scores["model"]]
+    table["settings"] = [given_settings(model) for model in scores["model"]]
     headings = {
         "model": _("Model"),
-        "settings": _("Settings"),
         "horizon": _("Periods ahead"),
         "mape": _("MAPE (%)"),
         "mae": _("Error (cases)"),
@@ -80,6 +79,7 @@ def score_rows(scores: pd.DataFrame) -> pd.DataFrame:
         "wis": _("WIS"),
         "n": _("Forecasts"),
         "zeros_left_out": _("Zeros"),
+        "settings": _("Settings"),
     }
     rounded = table.round(dict.fromkeys([*shares, "mae", "rmse"], 1) | {"wis": 3})
     return rounded[[name for name in headings if name in table]].rename(columns=headings)

@@ -25,7 +25,7 @@ def sentence(rain_factor: float) -> str:
     """Empty for the usual rain."""
     if rain_factor == 1:
         return ""
-    text = _("This is the {scenario}: the rain to come is taken as {factor:g} times the usual.")
+    text = _("The forecast is for the {scenario}: the rain to come is taken as {factor:g} times the usual.")
     return text.format(scenario=name(rain_factor), factor=rain_factor)
 
 

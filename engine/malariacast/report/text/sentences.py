@@ -64,6 +64,10 @@ def model_title(model: str) -> str:
     return titles[model.split()[0].lower()]
 
 
+def given_settings(model: str) -> str:
+    return " ".join(model.split()[1:]) or _("As the model chooses")
+
+
 def what_was_read(panel: Panel) -> str:
     calendar = panel.calendar
     return _("{districts}, from {first} to {last}, with {cases} in all.").format(

@@ -65,6 +65,12 @@ def past_errors(page: Page) -> None:
         )
     )
     widgets.table(result_tables.score_rows(comparison.overall), "scores", where)
+    # The table's last column has no room for long settings.
+    widgets.remarks(
+        _("{names}: {text}").format(names=sentences.model_title(model), text=sentences.given_settings(model))
+        for model in comparison.overall["model"]
+        if len(model.split()) > 1
+    )
     with st.expander(_("How the error varies, by forecast and by step ahead")):
         widgets.chart(compare_charts.window_chart(comparison.by_origin, measure, where), "windows", where)
         widgets.table(result_tables.score_rows(by_horizon), "scores-by-step", where)
