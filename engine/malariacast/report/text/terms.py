@@ -61,7 +61,8 @@ def parameter_title(name: str, calendar: Calendar) -> str:
     if match := re.fullmatch(r"month([2-9]|1[0-2])", name):
         return _("{month}, against January").format(month=Months().month_name(int(match[1])))
     if match := re.fullmatch(r"rainfall_anomaly@(\d+)", name):
-        return _("Unusual rain, {lag} before").format(lag=calendar.count(int(match[1])))
+        # The automatic model counts this lag in months, in weekly data too.
+        return _("Unusual rain, {lag} before").format(lag=Months().count(int(match[1])))
     if match := re.fullmatch(r"rate_ratio\((.+)\)", name):
         return _("Rate ratio: {covariate}").format(covariate=_covariate_title(match[1], calendar))
     try:
