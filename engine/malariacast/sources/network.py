@@ -63,7 +63,7 @@ def is_loopback(host: str) -> bool:
 
 
 def checked_address(text: str) -> str:
-    """A server's scheme, host and path, with no slash at the end. The text is never repeated: it may hold a password."""
+    """A server's scheme, host and path, with no last slash. The text is never quoted: it may hold a password."""
     text = text.strip()
     try:
         parts = urlsplit(text if "://" in text else f"https://{text}")
