@@ -29,10 +29,13 @@ def _each(names: Names) -> list[str]:
     return [names] if isinstance(names, str) else list(dict.fromkeys(names))
 
 
-def _analysis(panel: Panel, districts: Names | None, execution: Execution) -> tuple[Analysis, list[Place]]:
+def _analysis(
+    panel: Panel, districts: Names | None, execution: Execution, allow_for_late: bool = True
+) -> tuple[Analysis, list[Place]]:
     """With the places to run. A model that pools learns from the whole panel all the same."""
     dataset = Dataset.of_panel(panel)
-    return Analysis(dataset, execution), dataset.chosen(None if districts is None else _each(districts))
+    analysis = Analysis(dataset, execution, allow_for_late=allow_for_late)
+    return analysis, dataset.chosen(None if districts is None else _each(districts))
 
 
 def read(
@@ -67,7 +70,7 @@ def read(
         neighbours=neighbours or {},
     )
     dataset = from_files(source, options).dataset
-    return replace(dataset.panel_of(dataset.chosen(within=within)), notes=dataset.notes)
+    return replace(dataset.panel_of(dataset.chosen(within=within)), notes=dataset.notes, source=dataset)
 
 
 def fit(
@@ -79,9 +82,10 @@ def fit(
     workers: int | None = None,
     progress: Progress | None = None,
     scheduler: str | None = None,
+    allow_for_late: bool = True,
 ) -> Fits:
     """Fit a model string to each district. A district that cannot be fitted is a row of `failures`."""
-    analysis, places = _analysis(panel, districts, Execution(seed, workers, progress, scheduler))
+    analysis, places = _analysis(panel, districts, Execution(seed, workers, progress, scheduler), allow_for_late)
     return analysis.fits(places, model) if places else Fits([], [])
 
 
@@ -96,13 +100,15 @@ def forecast(
     workers: int | None = None,
     progress: Progress | None = None,
     scheduler: str | None = None,
+    allow_for_late: bool = True,
 ) -> Forecasts:
     """Forecast each district from the panel's last period.
 
     `scenario` gives a covariate's values for the periods after it, as in `{"rainfall": [80, 120]}`. Without one, a
-    covariate takes its usual value for the time of year.
+    covariate takes its usual value for the time of year. With `allow_for_late=False`, here and in `fit` and `backtest`,
+    the counts are taken as reported, whether or not reports are late or tests stopped.
     """
-    analysis, places = _analysis(panel, districts, Execution(seed, workers, progress, scheduler))
+    analysis, places = _analysis(panel, districts, Execution(seed, workers, progress, scheduler), allow_for_late)
     if not places:
         return Forecasts([], [])
     if not scenario:
@@ -124,6 +130,7 @@ def backtest(
     workers: int | None = None,
     progress: Progress | None = None,
     scheduler: str | None = None,
+    allow_for_late: bool = True,
 ) -> Backtest:
     """Refit each model at the last `origins` origins, `step` apart, and score its forecasts.
 
@@ -131,7 +138,7 @@ def backtest(
     """
     if future_covariates not in ("usual", "observed"):
         raise InputError(_("future_covariates is 'usual' or 'observed'."))
-    analysis, places = _analysis(panel, districts, Execution(seed, workers, progress, scheduler))
+    analysis, places = _analysis(panel, districts, Execution(seed, workers, progress, scheduler), allow_for_late)
     plan = BacktestPlan(origins, step, observed_covariates=future_covariates == "observed")
     return analysis.backtest(places, _each(models), horizon, plan) if places else Backtest([], [])
 

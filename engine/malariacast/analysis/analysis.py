@@ -11,6 +11,7 @@ from malariacast.analysis.cache import ResultCache
 from malariacast.analysis.monitoring import Monitoring
 from malariacast.analysis.runs import Job, Runs, Watcher, failure_of, ids_of
 from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.estimates import Estimate, of_total
 from malariacast.dataset.indicators import CASES, RAINFALL
 from malariacast.dataset.panel import Covariate
 from malariacast.dataset.places import Place
@@ -52,8 +53,17 @@ class Analysis(Monitoring):
         indicator: str = CASES,
         cache: ResultCache | None = None,
         watcher: Watcher | None = None,
+        allow_for_late: bool = True,
     ) -> None:
-        super().__init__(Runs(dataset, indicator, execution or Execution(), cache or ResultCache(), watcher))
+        execution = execution or Execution()
+        super().__init__(Runs(dataset, indicator, execution, cache or ResultCache(), watcher, allow_for_late))
+
+    def estimate_used(self, places: Sequence[Place], model: str) -> Estimate | None:
+        """What their forecast, or that of their sum, takes in place of incomplete counts."""
+        if len(places) == 1 and self.is_summed(places[0], model):
+            places = self.dataset.covered(places[0])
+        found = self._runs.estimates(self.dataset.end)
+        return of_total([(self.series(place), found.get(place.id)) for place in places])
 
     def fits(self, places: Sequence[Place], model: str) -> Fits:
         def make(execution: Execution) -> Fits:

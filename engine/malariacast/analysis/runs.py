@@ -6,8 +6,11 @@ from dataclasses import replace
 from enum import Enum, auto
 from typing import TypeVar
 
+import numpy as np
+
 from malariacast.analysis.cache import ResultCache
 from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.estimates import Estimate, estimated
 from malariacast.dataset.panel import Panel, Series
 from malariacast.dataset.places import Place
 from malariacast.errors import FitError
@@ -17,6 +20,7 @@ from malariacast.forecasting.totals import TotalTask
 from malariacast.language import _, current_language, retranslate
 from malariacast.models.base import Model
 from malariacast.models.catalogue import model_for, parse_model
+from malariacast.surveillance.nowcasting.estimating import estimates
 
 Result = TypeVar("Result")
 
@@ -39,11 +43,18 @@ Watcher = Callable[[Job, Hashable], AbstractContextManager[Progress | None]]
 
 class Runs:
     def __init__(
-        self, dataset: Dataset, indicator: str, execution: Execution, cache: ResultCache, watcher: Watcher | None
+        self,
+        dataset: Dataset,
+        indicator: str,
+        execution: Execution,
+        cache: ResultCache,
+        watcher: Watcher | None,
+        allow_for_late: bool,
     ) -> None:
         self.dataset = dataset
         self.indicator = indicator
         self.execution = execution
+        self.allow_for_late = allow_for_late
         self._cache = cache
         self._watcher = watcher
         self._panels: dict[tuple[int | None, str], Panel] = {}
@@ -51,13 +62,13 @@ class Runs:
 
     def of(self, dataset: Dataset) -> "Runs":
         """The same, for other data."""
-        return Runs(dataset, self.indicator, self.execution, self._cache, self._watcher)
+        return Runs(dataset, self.indicator, self.execution, self._cache, self._watcher, self.allow_for_late)
 
     def is_ready(self, request: Hashable) -> bool:
         return self._cache.get(self._key(request)) is not None
 
     def _key(self, request: Hashable) -> Hashable:
-        return (self.dataset.fingerprint, self.indicator, self.execution.seed, request)
+        return (self.dataset.fingerprint, self.indicator, self.execution.seed, self.allow_for_late, request)
 
     def result(self, job: Job | None, request: Hashable, make: Callable[[Execution], Result]) -> Result:
         """From the cache, or else made now. A request with no job is quick, or only gathers other results."""
@@ -87,6 +98,12 @@ class Runs:
     def series(self, place: Place) -> Series:
         return self.peers(place)[place.label]
 
+    def estimates(self, origin: int) -> dict[str, Estimate]:
+        """By place id: what the models take in place of incomplete counts."""
+        if not self.allow_for_late:
+            return {}
+        return self.result(None, ("estimates", origin), lambda _run: estimates(self.dataset, self.indicator, origin))
+
     def tasks(
         self, model: str, places: Sequence[Place], origins: Sequence[int], horizon: int, execution: Execution
     ) -> list[Task]:
@@ -94,8 +111,9 @@ class Runs:
         if parse_model(model).joint_paths and self.is_above_working_level(places[0]):
             return [task for place in places for task in self._total_tasks(model, place, origins, horizon, execution)]
         learned = self._learned(model, places[0], origins, horizon, execution)
+        found = {origin: self.estimates(origin) for origin in origins}
         return [
-            Task(self.series(place), learned[origin][place.label], origin, execution.seed)
+            Task(self.series(place), learned[origin][place.label], origin, execution.seed, found[origin].get(place.id))
             for place in places
             for origin in origins
         ]
@@ -117,10 +135,29 @@ class Runs:
         keys = {origin: self._key(("learned", self._level_of(place), text, origin, horizon)) for origin in origins}
         learned = {origin: self._cache.get(key) for origin, key in keys.items()}
         missing = [origin for origin, models in learned.items() if models is None]
-        for origin, models in learn(panel, model, missing, horizon, execution):
-            learned[origin] = models
-            self._cache.keep(keys[origin], models)
+        for seen, served in self._panels_seen(place, missing):
+            for origin, models in learn(seen, model, served, horizon, execution):
+                learned[origin] = models
+                self._cache.keep(keys[origin], models)
         return {origin: _relabelled(models) for origin, models in learned.items()}
+
+    def _panels_seen(self, place: Place, origins: Sequence[int]) -> list[tuple[Panel, list[int]]]:
+        """The place's peers with their estimates. One panel serves all the origins at which it held the same counts."""
+        peers = self.peers(place)
+        ids = ids_of(self.dataset.places.at(self._level_of(place)))
+        groups: list[tuple[Panel, list[int]]] = []
+        for origin in sorted(origins, reverse=True):
+            found = self.estimates(origin)
+            series = (estimated(one, found.get(key)) for key, one in zip(ids, peers, strict=True))
+            panel = replace(peers, series=tuple(series))
+            known = np.s_[:, : origin - peers.start + 1]
+            for other, served in groups:
+                if np.array_equal(other.cases[known], panel.cases[known], equal_nan=True):
+                    served.insert(0, origin)
+                    break
+            else:
+                groups.append((panel, [origin]))
+        return groups
 
     def for_place(
         self, job: Job, request: Hashable, work: Callable[[Task], Result], place: Place, model: str, horizon: int = 1

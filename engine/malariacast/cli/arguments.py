@@ -54,6 +54,9 @@ def _run_options() -> ArgumentParser:
     parser.add_argument("--seed", type=int, default=DEFAULT_SEED, metavar="N", help="fixed by default")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     parser.add_argument("--workers", type=int, metavar="N", help="default: one for each core")
+    parser.add_argument(
+        "--as-reported", action="store_true", help="fit the counts without allowing for late reports or stopped tests"
+    )
     return parser
 
 

@@ -128,8 +128,9 @@ def read_request(given: Namespace) -> Request:
         scheduler=getattr(given, "scheduler", None),
     )
     indicator = dataset.counted(getattr(given, "target", None) or CASES).key
-    places = dataset.chosen(given.district, given.within)
-    return Request(Analysis(dataset, execution, indicator=indicator), places, project, assembly)
+    allow_for_late = not getattr(given, "as_reported", False)
+    analysis = Analysis(dataset, execution, indicator=indicator, allow_for_late=allow_for_late)
+    return Request(analysis, dataset.chosen(given.district, given.within), project, assembly)
 
 
 def say_warnings(request: Request, rule: Rule | None) -> None:

@@ -23,6 +23,7 @@ from malariacast.dataset.levels import Level
 from malariacast.dataset.panel import Covariate, Event, Panel, Series, last_period, no_such_place
 from malariacast.dataset.periods import Calendar
 from malariacast.dataset.places import ALL, Place, Tree, place_id
+from malariacast.dataset.revisions import Update
 from malariacast.errors import InputError
 from malariacast.language import _, listed
 
@@ -43,6 +44,10 @@ class Dataset:
     """The user's notes for charts, each with the id of the place that it concerns, with all the places under it."""
     notes: tuple[str, ...] = ()
     """How the data were read."""
+    updates: tuple[Update, ...] = ()
+    """What each later download revised, in turn."""
+    source: "Dataset | None" = None
+    """For one that was made of a panel: the panel's source."""
 
     @property
     def start(self) -> int:
@@ -61,6 +66,13 @@ class Dataset:
         for column in self.columns.values():
             digest.update(ascii((column.indicator, column.start, column.rows.shape)).encode("ascii"))
             digest.update(np.ascontiguousarray(column.rows).data)
+        for update in self.updates:
+            digest.update(ascii((update.earlier_end, update.end, update.known_from)).encode("ascii"))
+            for key, cells in update.changes.items():
+                digest.update(ascii((key, cells.places)).encode("ascii"))
+                digest.update(np.array([cells.periods, cells.before, cells.after]).tobytes())
+        if self.source:
+            digest.update(self.source.fingerprint.encode("ascii"))
         return digest.hexdigest()
 
     @property
@@ -193,6 +205,19 @@ class Dataset:
         stop = last_period(self.calendar, self.start, last) + 1
         return self.with_columns(*(one.spanning(one.start, min(one.stop, stop)) for one in self.columns.values()))
 
+    def before_last_update(self) -> "Dataset":
+        """With its revisions undone. The periods that it added stay."""
+        changes = self.updates[-1].changes
+        columns = [changes[key].undone(self.places, self.columns[key]) for key in changes if key in self.columns]
+        return replace(self.with_columns(*columns), updates=self.updates[:-1])
+
+    def as_it_stood(self, origin: int) -> "Dataset":
+        """Without anything after a period, and without the revisions that came after it."""
+        known = self.until(origin)
+        while known.updates and known.updates[-1].known_from > origin:
+            known = known.before_last_update()
+        return known
+
     def with_columns(self, *columns: Column) -> "Dataset":
         """Each takes the place of any with its key."""
         return replace(self, columns={**self.columns, **{column.indicator.key: column for column in columns}})
@@ -225,7 +250,8 @@ class Dataset:
         tree = Tree((*districts, Place(ALL, "All", None, 0)), (Level(""), panel.level))
         cases = np.vstack([panel.cases, np.full(panel.cases.shape[1], np.nan)])
         columns = {CASES: Column(Indicator(CASES, CASES, covariate=False), panel.start, cases)}
-        return cls(panel.calendar, tree, columns | {name: _column_of(panel, name) for name in panel.covariate_names})
+        columns |= {name: _column_of(panel, name) for name in panel.covariate_names}
+        return cls(panel.calendar, tree, columns, source=panel.source)
 
 
 def _column_of(panel: Panel, name: str) -> Column:

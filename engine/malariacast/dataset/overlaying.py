@@ -13,6 +13,7 @@ from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES, Column, respanned
 from malariacast.dataset.periods import Weeks
 from malariacast.dataset.places import ALL, Place, Tree
+from malariacast.dataset.revisions import Cells, Update
 from malariacast.dataset.spelling import name_key
 from malariacast.errors import InputError
 from malariacast.language import _, listed
@@ -38,6 +39,7 @@ class Overlay:
     new_places: list[Place]
     absent_places: list[Place]
     """Those of the working level that the download has no row for."""
+    update: Update
 
 
 def overlaid(old: Dataset, new: Dataset, new_names: Mapping[str, str]) -> tuple[Dataset, Overlay]:
@@ -58,7 +60,9 @@ def overlaid(old: Dataset, new: Dataset, new_names: Mapping[str, str]) -> tuple[
         notes.append(_("New in the later download: {names}.").format(names=listed([one.name for one in added])))
     given = {one.id for place in same.values() for one in result.places.lineage(result.places[place])}
     absent = [place for place in old.working_places if place.id not in given]
-    return replace(result, notes=tuple(notes)), Overlay(_revisions(old, result), added, absent)
+    changes = {key: Cells.between(old.places, column, result.columns[key]) for key, column in old.columns.items()}
+    update = Update(old.end, result.end, known_from=result.end, changes=changes)
+    return replace(result, notes=tuple(notes)), Overlay(_revisions(old, result), added, absent, update)
 
 
 def _on_calendar_of(new: Dataset, old: Dataset) -> Dataset:

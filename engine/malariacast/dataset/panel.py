@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,9 @@ from malariacast.dataset.levels import DISTRICTS, Level
 from malariacast.dataset.periods import Calendar
 from malariacast.errors import InputError
 from malariacast.language import _, listed
+
+if TYPE_CHECKING:
+    from malariacast.dataset.dataset import Dataset
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,6 +127,8 @@ class Panel:
     notes: tuple[str, ...] = ()
     level: Level = DISTRICTS
     """What its places are called."""
+    source: "Dataset | None" = field(default=None, repr=False)
+    """All that was read, whose facilities, reporting rates and tests show which counts are incomplete."""
 
     def __len__(self) -> int:
         return len(self.series)

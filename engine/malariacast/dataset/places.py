@@ -94,6 +94,11 @@ class Tree:
         levels = (self.at(level) for level in range(len(self.levels) - 1, 0, -1))
         return [(self.rows_of(places), self.rows_of(self[str(one.parent)] for one in places)) for places in levels]
 
+    @cached_property
+    def parent_rows(self) -> Ints:
+        """For each place, its parent's row. The top has its own."""
+        return self.rows_of(self[place.parent or place.id] for place in self.places)
+
     @property
     def top(self) -> Place:
         return self._children[None][0]

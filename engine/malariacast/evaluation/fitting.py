@@ -49,7 +49,9 @@ def fit_district(task: Task) -> DistrictFit:
     uniform = np.full(len(periods), np.nan)
     uniform[known] = pit.randomised(task.rng("pit"))
     labels = [fit.series.calendar.label(period) for period in periods.tolist()]
-    columns = [labels, observed, centre, distribution.quantile(0.025), distribution.quantile(0.975), uniform]
+    # The statistics are of the counts that were fitted, which may be estimates. The table shows those reported.
+    reported = task.series.at(periods)
+    columns = [labels, reported, centre, distribution.quantile(0.025), distribution.quantile(0.975), uniform]
     statistics = fit.statistics()
     statistics |= _goodness(centre[known], observed[known], int(statistics["parameters"]))
     statistics["ljung_box_p"] = ljung_box(special.ndtri(uniform[known]), lag_count(fit), year)[1]

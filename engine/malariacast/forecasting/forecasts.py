@@ -90,6 +90,7 @@ def forecast_district(
     fit = task.fit()
     future = Future(task.origin + 1 + np.arange(horizon), known or {}, observed)
     paths, assumed, point = fit.simulate(future, PATHS, task.rng("paths"))
+    paths = task.with_estimate_error(paths)
     if not np.isfinite(paths).all():
         raise FitError(_("The model's forecast is not a number. Try fewer lags or terms, or another model."))
     margins = Sampled(np.sort(paths.T, axis=1))
@@ -106,7 +107,7 @@ def forecast_district(
         point=margins.centre() if point is None else point,
         mean=np.minimum(paths, cap).mean(axis=0),
         quantiles=quantiles,
-        notes=(*_warnings(fit.series, absurd), *fit.notes, *assumed),
+        notes=(*_warnings(task.series.until(task.origin), absurd), *fit.notes, *assumed),
         absurd=absurd,
         paths=np.round(paths).astype(np.float32),
         indicator=task.series.indicator,
@@ -124,7 +125,7 @@ def _warnings(series: Series, absurd: bool) -> list[Note]:
                 "check the data, or try another model."
             )
         )
-    if np.isnan(series.cases[-1]):
+    if np.isnan(series.cases[-1]) and len(series.reported):
         last = series.calendar.name(series.periods[~np.isnan(series.cases)][-1])
         texts.append(_("The last report is for {period}, so the forecast starts from older data.").format(period=last))
     return [Note(text, warning=True) for text in texts]

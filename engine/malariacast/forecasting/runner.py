@@ -12,11 +12,15 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from malariacast.arrays import Floats
+from malariacast.dataset.estimates import Estimate, estimated
 from malariacast.dataset.panel import Series
 from malariacast.errors import FitError, InputError
+from malariacast.forecasting.allowing import reason_text, widened
 from malariacast.forecasting.cluster import map_on_cluster
 from malariacast.language import _, in_this_language, retranslate
 from malariacast.models.base import Fit, Model, Note
+from malariacast.models.catalogue import BASELINE
 
 DEFAULT_SEED = 2013
 Result = TypeVar("Result")
@@ -32,6 +36,8 @@ class Task:
     model: Model
     origin: int
     seed: int = DEFAULT_SEED
+    estimate: Estimate | None = None
+    """What the model takes in place of incomplete counts. `series` keeps those reported."""
 
     def rng(self, purpose: str) -> np.random.Generator:
         """The same numbers whatever else is run, in whatever order."""
@@ -39,7 +45,18 @@ class Task:
         return np.random.default_rng([self.seed, self.origin, *names])
 
     def fit(self) -> Fit:
-        return self.model.fit(self.series.until(self.origin), self.rng("fit"))
+        fit = self.model.fit(estimated(self.series.until(self.origin), self.estimate), self.rng("fit"))
+        if self.estimate:
+            fit.notes += [Note(reason_text(reason)) for reason in self.estimate.reasons]
+        return fit
+
+    def with_estimate_error(self, paths: Floats) -> Floats:
+        """Last year's number does not start from the last count, so its paths stay as they are."""
+        if not self.estimate or not self.estimate.error or self.model.name == BASELINE:
+            return paths
+        shared = np.random.default_rng([self.seed, self.origin, zlib.crc32(b"estimate")]).standard_normal(len(paths))
+        own = self.rng("estimate").standard_normal(len(paths))
+        return widened(paths, self.estimate.error, self.series.calendar.per_year, shared, own)
 
 
 class Failure(NamedTuple):

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import special
 
 from malariacast.arrays import Floats, nansum
+from malariacast.dataset.estimates import estimated, of_total
 from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
 from malariacast.forecasting.forecasts import LEVELS, Forecast, forecast_district
@@ -68,14 +69,16 @@ class TotalTask(Task):
     @classmethod
     def of(cls, series: Series, parts: Sequence[Task]) -> "TotalTask":
         total = replace(series, cases=nansum(np.array([part.series.cases for part in parts])))
-        return cls(total, parts[0].model, parts[0].origin, parts[0].seed, tuple(parts))
+        estimate = of_total([(part.series, part.estimate) for part in parts])
+        return cls(total, parts[0].model, parts[0].origin, parts[0].seed, estimate, tuple(parts))
 
     def fit(self) -> Fit:
         fits = []
         for part in self.parts:
             with suppress(FitError):
                 fits.append(part.fit())
-        return _TotalFit(self.series.until(self.origin).from_first_report(), fits, self.rng("fit"))
+        series = estimated(self.series.until(self.origin), self.estimate)
+        return _TotalFit(series.from_first_report(), fits, self.rng("fit"))
 
     def like_for_like(self, horizon: int) -> tuple[Forecast, Floats]:
         """For a backtest: the forecast and the count, both over the places that have a forecast and then reported."""

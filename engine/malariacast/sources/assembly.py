@@ -77,6 +77,9 @@ def assemble(given: Ingredients) -> Assembly:
         confirmed = _confirmed(given, "rainfall", place_names(given.rainfall))
         dataset, matches["rainfall"] = with_rainfall(dataset, given.rainfall, confirmed)
     dataset, skipped = apply_edits(dataset, given.edits)
+    # Leaving the last period out does not take back the revisions that came with it.
+    updates = (replace(one.update, known_from=min(one.update.known_from, dataset.end)) for one in overlays)
+    dataset = replace(dataset, updates=tuple(updates))
 
     areas = (
         given.boundaries.named_for(dataset, list(given.matches.get("map", {}).values())) if given.boundaries else None

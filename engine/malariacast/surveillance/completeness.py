@@ -85,13 +85,15 @@ def completeness(dataset: Dataset, period: int) -> Completeness:
     own_reports, own_expected, own_rate = (figures[:, step] for figures in stated_reports(dataset))
     # Where the file says that every report is in, a blank is a zero.
     is_absent = is_expected & ~reported[:, -1] & ~(own_rate >= 1)
-    absent, variance = _absent_cases(tree, past, is_absent, dataset.calendar.per_year)
+    year = dataset.calendar.per_year
+    chances = _chances_of_coming(_periods_silent(past), _sizes(past[:, :-1], year), year)
+    absent, variance = absent_cases(tree, past, np.where(is_absent, chances, np.nan), year)
     missing = np.where(has_units, np.nan_to_num(sum_up(tree, absent)), np.nan)
     # A parent whose own row covers its absent units has nothing missing.
     beyond_units = np.nan_to_num(counts) - np.nan_to_num(sum_up(tree, past[:, -1]))
     missing = np.maximum(missing - np.maximum(beyond_units, 0), 0)
 
-    lacking, lacking_variance = _lacking_by_rate(tree, counts, own_rate, own_expected - own_reports)
+    lacking, lacking_variance = lacking_by_rate(tree, counts, own_rate, own_expected - own_reports)
     has_rate = ~np.isnan(lacking)
     # A rate that is stated for a parent alone already counts the absent units under it.
     is_told_whole = has_rate & np.isnan(sum_up(tree, lowest_only(tree, own_rate)))
@@ -136,7 +138,7 @@ def stated_reports(dataset: Dataset) -> tuple[Floats, Floats, Floats]:
     return reports, expected, rate
 
 
-def _lacking_by_rate(tree: Tree, counts: Floats, rates: Floats, reports_due: Floats) -> tuple[Floats, Floats]:
+def lacking_by_rate(tree: Tree, counts: Floats, rates: Floats, reports_due: Floats) -> tuple[Floats, Floats]:
     """The cases that the stated rates leave out, and their variance. The lowest rates are used, and summed up."""
     lacking = counts * np.maximum(1 / np.where(rates > 0, rates, np.nan) - 1, 0)
     places_with_one = sum_up(tree, (~np.isnan(lacking)).astype(float))
@@ -188,14 +190,16 @@ def _chances_of_coming(silent: Ints, sizes: Floats, year: int) -> Floats:
     return chances
 
 
-def _absent_cases(tree: Tree, counts: Floats, is_absent: np.ndarray, year: int) -> tuple[Floats, Floats]:
-    """What each absent unit will probably add, and for each place the variance of their sum."""
+def absent_cases(tree: Tree, counts: Floats, chances: Floats, year: int) -> tuple[Floats, Floats]:
+    """What each absent unit will probably add, and for each place the variance of their sum.
+
+    `chances` are those of the absent units' reports coming, and NaN for every other place.
+    """
     sizes = _sizes(counts[:, :-1], year)
     change, units = _change_since(tree, sizes, counts[:, -1])
-    parents = np.array([tree.rows[place.parent or place.id] for place in tree])
+    parents = tree.parent_rows
     expected = sizes * change[parents]
     variation = _variation(counts[:, -1], expected, units[parents])
-    chances = np.where(is_absent, _chances_of_coming(_periods_silent(counts), sizes, year), np.nan)
     absent = chances * expected
     own_variance = absent * (1 + (variation**2 + 1 - chances) * expected)
     # A place's absent units share the error in its change.

@@ -33,6 +33,7 @@ class StockOuts:
     usual_tests: Floats
     """Of the earlier periods in which tests had not stopped. Blank where the data have no tests."""
     usual_presumed: Floats
+    usual_cases: Floats
 
 
 def tests_stopped(dataset: Dataset) -> np.ndarray:
@@ -47,7 +48,7 @@ def stock_outs(dataset: Dataset) -> StockOuts:
     has_tests = np.logical_or.accumulate(~np.isnan(tests), axis=1)
     if not has_tests.any() and not dataset.with_role("presumed"):
         never = np.zeros(cases.shape, dtype=bool)
-        return StockOuts(never, never, usual_tests=tests, usual_presumed=tests)
+        return StockOuts(never, never, usual_tests=tests, usual_presumed=tests, usual_cases=tests)
     # Where tests are not counted, the confirmed cases show their course.
     tests = np.where(has_tests, tests, cases)
     presumed = dataset.of_role("presumed")
@@ -71,6 +72,7 @@ def stock_outs(dataset: Dataset) -> StockOuts:
         replaced=in_enough_units(replaced),
         usual_tests=np.where(has_tests, usual[0], np.nan),
         usual_presumed=usual[2],
+        usual_cases=usual[1],
     )
 
 
