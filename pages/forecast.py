@@ -9,7 +9,7 @@ from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.tables import results as result_tables
 from malariacast.report.text import scenario, sentences
 from malariacast.ui import controls, data_warnings, start, widgets
-from malariacast.ui.forecast import events, kept, planning
+from malariacast.ui.forecast import events, kept, late_reports, planning
 
 page = start.open_page(
     _("What should I expect?"),
@@ -28,6 +28,7 @@ forecast = analysis.forecast(place, model, horizon, rain_factor)
 fit = analysis.fit(place, model)
 
 data_warnings.show(analysis, page.covered)
+estimate = late_reports.section(page, model)
 with st.container():
     widgets.warnings(forecast.notes)
 widgets.answer(sentences.expectation(forecast))
@@ -37,7 +38,7 @@ with st.container():
         st.markdown(widgets.plain(f"{scenario.sentence(rain_factor)} {sentences.beside_usual_rain(forecast, usual)}"))
 trust = st.container()
 widgets.chart(
-    forecast_charts.forecast_chart(series, forecast, fit.fitted, 4 * panel.calendar.per_year),
+    forecast_charts.forecast_chart(series, forecast, fit.fitted, 4 * panel.calendar.per_year, estimate),
     "forecast",
     district,
     rain_name,

@@ -8,6 +8,7 @@ import pandas as pd
 
 from malariacast.analysis.analysis import Analysis
 from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.estimates import Estimate
 from malariacast.dataset.geography import Map
 from malariacast.dataset.levels import Level
 from malariacast.dataset.matching import Matches
@@ -46,6 +47,8 @@ class Findings:
     """Of the place itself, and then of the first alerts under it."""
     record: TrackRecord
     warnings: Sequence[Finding]
+    estimate: Estimate | None
+    """What the forecasts take in place of incomplete counts, summed over the places that have one."""
     rain_factor: float = 1.0
     """The scenario of its forecasts."""
     programme: str = ""
@@ -177,6 +180,7 @@ def gather(
     names = {one.label for one in places}
     result = analysis.forecasts(among or places, model, horizon, rain_factor).only(names)
     now = analysis.outlook(among or places, rule, model, horizon, rain_factor)
+    usable = {name for name, forecast in result.by_district.items() if not forecast.absurd}
     return Findings(
         place=place,
         covered=places,
@@ -192,6 +196,7 @@ def gather(
         record=analysis.track_record(places, model, horizon, among),
         warnings=analysis.warnings(places, rule),
         rain_factor=rain_factor,
+        estimate=analysis.estimate_used([one for one in places if one.label in usable], model),
     )
 
 

@@ -116,9 +116,9 @@ def check_district(task: Task) -> Check:
     """Its randomised PIT is the one in the fit's table."""
     fit = task.fit()
     periods, distribution = fit.one_step
-    observed = fit.series.at(periods)
+    observed = task.observed(periods)
     known = ~np.isnan(observed)
-    pit = one_step_pit(fit)
+    pit = one_step_pit(task, fit)
     return Check(
         model=chosen_settings(task.model, fit),
         fit=fit,

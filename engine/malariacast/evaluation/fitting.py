@@ -30,10 +30,10 @@ class DistrictFit:
     pit: Pit
 
 
-def one_step_pit(fit: Fit) -> Pit:
+def one_step_pit(task: Task, fit: Fit) -> Pit:
     """Of the periods that have both a count and a one-step distribution."""
     periods, distribution = fit.one_step
-    observed = fit.series.at(periods)
+    observed = task.observed(periods)
     return Pit(*(edge[~np.isnan(observed)] for edge in distribution.bracket(np.nan_to_num(observed))))
 
 
@@ -44,12 +44,11 @@ def lag_count(fit: Fit) -> int:
 def fit_district(task: Task) -> DistrictFit:
     fit = task.fit()
     periods, distribution = fit.one_step
-    observed, centre = fit.series.at(periods), distribution.centre()
-    known, pit, year = ~np.isnan(observed), one_step_pit(fit), fit.series.calendar.per_year
+    observed, centre = task.observed(periods), distribution.centre()
+    known, pit, year = ~np.isnan(observed), one_step_pit(task, fit), fit.series.calendar.per_year
     uniform = np.full(len(periods), np.nan)
     uniform[known] = pit.randomised(task.rng("pit"))
     labels = [fit.series.calendar.label(period) for period in periods.tolist()]
-    # The statistics are of the counts that were fitted, which may be estimates. The table shows those reported.
     reported = task.series.at(periods)
     columns = [labels, reported, centre, distribution.quantile(0.025), distribution.quantile(0.975), uniform]
     statistics = fit.statistics()

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from malariacast.arrays import Floats
+from malariacast.arrays import Floats, Ints
 from malariacast.dataset.estimates import Estimate, estimated
 from malariacast.dataset.panel import Series
 from malariacast.errors import FitError, InputError
@@ -49,6 +49,11 @@ class Task:
         if self.estimate:
             fit.notes += [Note(reason_text(reason)) for reason in self.estimate.reasons]
         return fit
+
+    def observed(self, periods: Ints) -> Floats:
+        """The counts that a fit is judged by. One that is known to be incomplete is blank."""
+        counts = self.series.at(periods)
+        return np.where(np.isin(periods, self.estimate.periods), np.nan, counts) if self.estimate else counts
 
     def with_estimate_error(self, paths: Floats) -> Floats:
         """Last year's number does not start from the last count, so its paths stay as they are."""

@@ -18,6 +18,9 @@ from malariacast.sources.files.answers import Question
 from malariacast.ui import examples, picker, session, widgets
 from malariacast.ui.progress import ProgressPanel
 
+ALLOW_FOR_LATE = "allow-for-late"
+"""The key of a switch on the Forecast page, which every page obeys."""
+
 
 def page_path(name: str) -> str:
     return str(APP_FOLDER / "pages" / f"{name}.py")
@@ -30,7 +33,11 @@ def go_to(page: str, label: str, primary: bool = False) -> None:
 
 def analysis_of(data: Data, indicator: str = CASES) -> Analysis:
     """A page run takes one, and keeps it."""
-    return Analysis(data.dataset, indicator=indicator, cache=session.current().results, watcher=ProgressPanel().watch)
+    space = session.current()
+    allow = space.choices.get(ALLOW_FOR_LATE) is not False
+    return Analysis(
+        data.dataset, indicator=indicator, cache=space.results, watcher=ProgressPanel().watch, allow_for_late=allow
+    )
 
 
 class Page(NamedTuple):

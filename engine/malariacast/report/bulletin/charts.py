@@ -81,7 +81,7 @@ def main_chart(findings: Findings) -> go.Figure:
         )
     series = replace(panel.select(findings.usable).total(), district=forecast.district)
     unfitted = pd.DataFrame(columns=["period", "fitted"])
-    figure = forecast_charts.forecast_chart(series, forecast, unfitted, 3 * panel.calendar.per_year)
+    figure = forecast_charts.forecast_chart(series, forecast, unfitted, 3 * panel.calendar.per_year, findings.estimate)
     title = _("{district}: reported and expected cases").format(district=forecast.district)
     if findings.place.name == UNNAMED:
         title = _("Reported and expected cases")

@@ -7,6 +7,7 @@ from malariacast.models.catalogue import BASELINE
 from malariacast.report.text import planning, scenario, sentences
 from malariacast.report.text import standing as standing_text
 from malariacast.report.text import surveillance as surveillance_text
+from malariacast.report.text.estimates import allowance
 from malariacast.report.text.sentences import cases, number
 from malariacast.report.text.warnings import warning_text
 from malariacast.surveillance.data_warnings import Incomplete, PossibleTotals
@@ -47,6 +48,8 @@ def first_warnings(findings: Findings) -> list[str]:
     for finding in findings.warnings:
         if isinstance(finding, Incomplete):
             consequence = _("Alerts may be missed, and the forecast may be too low.")
+            if findings.estimate and findings.panel.end in findings.estimate.periods:
+                consequence = _("Alerts may be missed.")
             said.append(warning_text(finding, findings.panel) + " " + consequence)
         elif isinstance(finding, PossibleTotals):
             said.append(warning_text(finding, findings.panel))
@@ -84,7 +87,11 @@ def cases_to_plan_for(findings: Findings) -> list[str]:
 
 def outlook(findings: Findings) -> list[str]:
     expected = sentences.expectation(findings.overall) if findings.overall else ""
-    return [text for text in (expected, surveillance_text.outlook(findings.situation, findings.panel, 20)) if text]
+    total = findings.panel.select(findings.usable).total() if findings.estimate else None
+    allowed = join(" ", allowance(total, findings.estimate)) if total else ""
+    return [
+        text for text in (expected, allowed, surveillance_text.outlook(findings.situation, findings.panel, 20)) if text
+    ]
 
 
 def orders(findings: Findings) -> list[str]:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from malariacast.dataset.estimates import Estimate, estimated
 from malariacast.dataset.panel import Series
 from malariacast.dataset.periods import Calendar
 from malariacast.evaluation.pit import Pit
@@ -32,6 +33,25 @@ def _add_reported(figure: go.Figure, series: Series, periods: range) -> None:
     )
 
 
+def _add_estimate(figure: go.Figure, series: Series, estimate: Estimate, periods: range) -> None:
+    is_shown = estimate.periods >= periods.start
+    is_left_out = np.isnan(estimate.counts)
+    marks = (
+        (_("Estimate"), is_shown & ~is_left_out, estimate.counts, "circle"),
+        (_("Left out of the fit"), is_shown & is_left_out, series.at(estimate.periods), "x"),
+    )
+    for name, chosen, counts, symbol in marks:
+        if chosen.any():
+            figure.add_scatter(
+                x=style.labels(series.calendar, estimate.periods[chosen].tolist()),
+                y=counts[chosen].tolist(),
+                name=name,
+                mode="markers",
+                marker={"color": style.ORANGE, "symbol": symbol, "size": 10},
+                hovertemplate=_WHOLE,
+            )
+
+
 def series_chart(series: Series, marked: int | None = None) -> go.Figure:
     """The counts, over the rainfall if there is any."""
     periods = range(series.start, series.end + 1)
@@ -51,7 +71,9 @@ def series_chart(series: Series, marked: int | None = None) -> go.Figure:
     return figure
 
 
-def forecast_chart(series: Series, forecast: Forecast, fitted: pd.DataFrame, history: int) -> go.Figure:
+def forecast_chart(
+    series: Series, forecast: Forecast, fitted: pd.DataFrame, history: int, estimate: Estimate | None = None
+) -> go.Figure:
     """The last `history` periods with their fitted values, then the forecast and its bands."""
     calendar = series.calendar
     year, counts = calendar.per_year, np.nan_to_num(series.cases)
@@ -65,7 +87,8 @@ def forecast_chart(series: Series, forecast: Forecast, fitted: pd.DataFrame, his
     title = scenario.named(title, forecast.rain_factor)
     figure = style.time_chart(title, series.indicator or _("Cases"), calendar, [*past, *forecast.periods])
     # The bands open from the last count, so that even one step ahead has an area.
-    anchor = series.cases[-1:][~np.isnan(series.cases[-1:])].tolist()
+    last = estimated(series, estimate).cases[-1:]
+    anchor = last[~np.isnan(last)].tolist()
     coming = style.labels(calendar, range(series.end + 1 - len(anchor), forecast.periods.stop))
     for width, (low, high) in {95: (0.025, 0.975), 80: (0.1, 0.9), 50: (0.25, 0.75)}.items():
         edges = ([*anchor, *forecast.quantile(level)] for level in (low, high))
@@ -78,6 +101,8 @@ def forecast_chart(series: Series, forecast: Forecast, fitted: pd.DataFrame, his
         x=shown["period"], y=shown["fitted"], name=_("Fitted"), mode="lines", line=line, hovertemplate=_WHOLE
     )
     _add_reported(figure, series, past)
+    if estimate:
+        _add_estimate(figure, series, estimate, past)
     style.add_events(figure, series.events, range(past.start, forecast.periods.stop))
     figure.add_scatter(
         x=coming[len(anchor) :],
