@@ -18,6 +18,8 @@ from malariacast.evaluation.plans import BacktestPlan
 from malariacast.report.bulletin import charts, sentences
 from malariacast.sources.assembly import Ingredients, assemble
 from malariacast.surveillance.nowcasting.estimating import estimates
+from malariacast.surveillance.nowcasting.shortfall import Shortfall
+from malariacast.surveillance.nowcasting.steadying import steadied
 from malariacast.surveillance.thresholds import Rule
 from tests.helpers import read_dataset, seasonal_counts, two_districts
 from tests.surveillance.small import BLANK, TOP, dataset_of, steady
@@ -106,6 +108,18 @@ def test_the_last_periods_grow_as_they_did_between_earlier_downloads():
     assert found.reasons == (Reason.USUAL_GROWTH,)
     # An origin before the first download ended has final counts, and they are not raised.
     assert estimates(dataset, "cases", dataset.end - 5) == {}
+
+
+def test_an_estimate_from_usual_growth_leans_towards_the_other_places_change():
+    dataset = dataset_of({name: steady(99, 99) for name in "ABCDE"})
+    counts = dataset.values("cases").copy()
+    # A's log count has strayed from the others' by 0.08 a month, for an SD of 0.1. That of its estimate is 0.1 too.
+    counts[1, :-1:2] = 100 * np.exp(0.08) - 1
+    lacking = np.zeros(counts.shape)
+    lacking[1, -1] = 300
+    found = steadied(dataset, counts, Shortfall(lacking, np.array([0, 40.0**2, 0, 0, 0, 0])))
+    assert found.cases[:2, -1] == pytest.approx([100, 100])
+    assert found.variance[1] == pytest.approx(40**2 / 2)
 
 
 def test_leaving_the_last_period_out_keeps_the_revisions_that_came_with_it():

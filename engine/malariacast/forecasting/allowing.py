@@ -28,7 +28,7 @@ def reason_text(reason: Reason) -> str:
         ),
         Reason.TESTS_STOPPED: _(
             "Where tests stopped, confirmed cases understate malaria. "
-            "The model uses an estimate for those periods, or leaves them out."
+            "The model uses an estimate for those periods, or leaves them out, and forecasts as if there will be tests."
         ),
         Reason.REVISED_LATER: _("The model uses the counts as they stood then, before later downloads revised them."),
     }[reason]

@@ -14,6 +14,7 @@ from malariacast.surveillance.nowcasting.late_units import by_absent_units, by_r
 from malariacast.surveillance.nowcasting.lost_tests import by_lost_tests
 from malariacast.surveillance.nowcasting.shared_fall import periods_to_hold_back
 from malariacast.surveillance.nowcasting.shortfall import Shortfall, open_periods
+from malariacast.surveillance.nowcasting.steadying import steadied
 from malariacast.surveillance.stock_outs import stock_outs
 
 _LEAST_SHARE_ADDED = 0.02
@@ -105,7 +106,7 @@ def _amended(dataset: Dataset, indicator: str, origin: int) -> _Counts:
 
     counts.shows_lateness = has_rates or len(tree.at(None)) > len(known.working_places)
     if not counts.shows_lateness and (growth := by_usual_growth(known, indicator)):
-        counts.add(Reason.USUAL_GROWTH, growth)
+        counts.add(Reason.USUAL_GROWTH, steadied(known, reported, growth))
         counts.shows_lateness = True
     return counts
 

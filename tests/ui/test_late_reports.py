@@ -1,0 +1,20 @@
+"""The Forecast page's switch for late reports."""
+
+from malariacast.project.steps import SetLevels
+from malariacast.sources.files.answers import Upload
+from malariacast.ui.start import ALLOW_FOR_LATE
+from tests.helpers import two_districts
+from tests.project.work import replace_with
+from tests.ui.pages import new_workspace, shown, texts
+
+
+def test_the_page_says_what_was_estimated_until_it_is_switched_off():
+    space = new_workspace()
+    replace_with(space, Upload("cases.csv", two_districts().to_csv(index=False).encode()))
+    space.apply(SetLevels("district", {}), space.project.revision)
+    page = shown("forecast", space, family="seasonal_naive", place="/Hill")
+    # Clinics A to C doubled, so D is taken to have doubled too.
+    assert "For December 2024, the count is 684 as reported, and the estimate is about 9" in texts(page.info)[0]
+    page.toggle(ALLOW_FOR_LATE).set_value(False).run()
+    assert not page.exception
+    assert not page.info
