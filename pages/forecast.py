@@ -24,11 +24,11 @@ model = controls.model(panel)
 rain_factor = controls.rain_factor(model, panel)
 rain_name = scenario.name(rain_factor)
 
+estimate = late_reports.section(page, model)
 forecast = analysis.forecast(place, model, horizon, rain_factor)
 fit = analysis.fit(place, model)
 
 data_warnings.show(analysis, page.covered)
-estimate = late_reports.section(page, model)
 with st.container():
     widgets.warnings(forecast.notes)
 widgets.answer(sentences.expectation(forecast))

@@ -90,6 +90,15 @@ def test_stopped_tests_do_not_drag_the_forecast_down(model):
     assert found == pytest.approx(expected, rel=0.15)
 
 
+def test_a_district_in_which_some_unit_always_lacks_tests_can_be_checked():
+    cases = {name: row for name, row in facilities().items() if name.startswith("D0")}
+    for unit, row in enumerate(cases.values()):
+        row[1 + unit :: 8] = 0
+    dataset = districts_of(cases, tested={name: 3 * row for name, row in cases.items()})
+    assert len(last_estimates(dataset)["D0"].periods) > 40
+    assert len(Analysis(dataset).check(dataset.places["D0"], "glm")) > 30
+
+
 def download(length, last_share=0.5):
     """The last period has this share of its final count, and the one before it 80%."""
     shares = np.array([*[1] * (length - 2), 0.8, last_share])
@@ -116,7 +125,7 @@ def test_an_estimate_from_usual_growth_leans_towards_the_other_places_change():
     # A's log count has strayed from the others' by 0.08 a month, for an SD of 0.1. That of its estimate is 0.1 too.
     counts[1, :-1:2] = 100 * np.exp(0.08) - 1
     lacking = np.zeros(counts.shape)
-    lacking[1, -1] = 300
+    lacking[:2, -1] = 300
     found = steadied(dataset, counts, Shortfall(lacking, np.array([0, 40.0**2, 0, 0, 0, 0])))
     assert found.cases[:2, -1] == pytest.approx([100, 100])
     assert found.variance[1] == pytest.approx(40**2 / 2)

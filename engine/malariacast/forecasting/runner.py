@@ -53,7 +53,11 @@ class Task:
     def observed(self, periods: Ints) -> Floats:
         """The counts that a fit is judged by. One that is known to be incomplete is blank."""
         counts = self.series.at(periods)
-        return np.where(np.isin(periods, self.estimate.periods), np.nan, counts) if self.estimate else counts
+        if self.estimate is None:
+            return counts
+        whole = np.where(np.isin(periods, self.estimate.periods), np.nan, counts)
+        # In a large place some unit is nearly always without tests, and too little would be left to judge by.
+        return whole if 2 * np.isfinite(whole).sum() >= np.isfinite(counts).sum() else counts
 
     def with_estimate_error(self, paths: Floats) -> Floats:
         """Last year's number does not start from the last count, so its paths stay as they are."""

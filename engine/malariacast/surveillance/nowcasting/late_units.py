@@ -22,6 +22,8 @@ _LEAST_SHARE_LATE = 0.01
 """So that one reliable unit can be late when no other is."""
 _LEAST_CHANCE_OF_A_GAP = 0.001
 _ROUNDS = 8
+_WILD_TIMES = 5
+_WILD_CASES = 100
 _MONTHS_OF_USUAL_RATE = 6
 
 
@@ -48,6 +50,7 @@ def by_absent_units(dataset: Dataset, counts: Floats, is_excused: np.ndarray) ->
         # A report that follows a late one is late too.
         late = np.maximum(_chances_of_being_late(tree, has_begun[:, step], absent, gap), late * absent)
         past = filled[:, max(step - year, 0) : step + 1]
+        past[_is_wild(past), -1] = np.nan
         expected, variance = absent_cases(tree, past, np.where(absent, late, np.nan), year)
         # The next period's sizes must all date from the same time, or the season would distort them.
         is_filled = absent & (expected > 0)
@@ -57,6 +60,11 @@ def by_absent_units(dataset: Dataset, counts: Floats, is_excused: np.ndarray) ->
     # A parent whose own row covers its absent units lacks nothing.
     beyond_units = np.nan_to_num(counts) - np.nan_to_num(adding_up.summed(tree, units))
     return Shortfall(np.maximum(lacking - np.maximum(beyond_units, 0), 0), np.nan_to_num(variance))
+
+
+def _is_wild(counts: Floats) -> np.ndarray:
+    """Whether each unit's last count is so far above its earlier ones that it is no guide to the other units."""
+    return np.asarray(counts[:, -1] > _WILD_TIMES * np.fmax.reduce(counts[:, :-1], axis=1) + _WILD_CASES)
 
 
 def _habits(has_begun: np.ndarray, is_absent: np.ndarray) -> tuple[Floats, Floats]:
