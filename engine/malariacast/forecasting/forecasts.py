@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from malariacast.arrays import Floats
+from malariacast.dataset.indicators import RAINFALL
 from malariacast.dataset.panel import Covariate, Series
 from malariacast.dataset.periods import Calendar
 from malariacast.errors import FitError, InputError
@@ -15,7 +16,7 @@ from malariacast.forecasting.runner import Failure, Task, chosen_settings, failu
 from malariacast.language import _, retranslate
 from malariacast.models import defaults
 from malariacast.models.base import Future, Note
-from malariacast.models.covariates import history_of, measured
+from malariacast.models.covariates import known_at, measured, measured_at
 from malariacast.models.distributions import Sampled
 
 LEVELS = np.array([0.01, 0.025, *np.round(np.arange(0.05, 0.951, 0.05), 2), 0.975, 0.99])
@@ -71,16 +72,16 @@ def require_horizon(horizon: int, calendar: Calendar) -> None:
 
 
 def forecast_with_rain(task: Task, horizon: int, factor: float) -> Forecast:
-    """Under a scenario: the coming periods' usual rainfall, times a factor."""
-    if factor == 1:
+    """Under a scenario: the rain that is not yet measured is the usual, times a factor."""
+    series = known_at(task.series, task.origin)
+    past = series.covariates[RAINFALL].until(task.origin) if RAINFALL in series.covariates else None
+    if factor == 1 or past is None or np.isnan(measured(past.values)).all():
         return forecast_district(task, horizon)
-    if task.model.weighs_rainfall and "rainfall" not in task.series.covariates:
-        return forecast_district(task, horizon)
-    history, calendar = history_of(task.series.until(task.origin), "rainfall"), task.series.calendar
-    if np.isnan(values := measured(history.values)).all():
-        return forecast_district(task, horizon)
-    usual = calendar.usual(history.periods, values)[calendar.seasons(task.origin + 1 + np.arange(horizon))]
-    return forecast_district(task, horizon, {"rainfall": Covariate(task.origin + 1, factor * usual)})
+    calendar = series.calendar
+    periods = task.origin + 1 + np.arange(horizon)
+    usual = calendar.usual(past.periods, measured(past.values))[calendar.seasons(periods)]
+    scenario = np.where(np.isnan(measured_at(series, RAINFALL, periods)), factor * usual, np.nan)
+    return forecast_district(task, horizon, {RAINFALL: Covariate(task.origin + 1, scenario)})
 
 
 def forecast_district(

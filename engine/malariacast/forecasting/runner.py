@@ -21,6 +21,7 @@ from malariacast.forecasting.cluster import map_on_cluster
 from malariacast.language import _, in_this_language, retranslate
 from malariacast.models.base import Fit, Model, Note
 from malariacast.models.catalogue import BASELINE
+from malariacast.models.covariates import known_at
 
 DEFAULT_SEED = 2013
 Result = TypeVar("Result")
@@ -45,7 +46,7 @@ class Task:
         return np.random.default_rng([self.seed, self.origin, *names])
 
     def fit(self) -> Fit:
-        fit = self.model.fit(estimated(self.series.until(self.origin), self.estimate), self.rng("fit"))
+        fit = self.model.fit(estimated(known_at(self.series, self.origin), self.estimate), self.rng("fit"))
         if self.estimate:
             fit.notes += [Note(reason_text(reason)) for reason in self.estimate.reasons]
         return fit

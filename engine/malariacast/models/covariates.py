@@ -1,6 +1,6 @@
 """Turns a covariate term into columns, for the periods fitted and for those to come."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -29,8 +29,30 @@ def column_name(names: list[str], wanted: str) -> str | None:
     return wanted if wanted in names else next((name for name in names if name.lower() == wanted.lower()), None)
 
 
+def known_at(series: Series, origin: int) -> Series:
+    """The counts up to an origin, with each covariate as far ahead of them as it is at the series' end.
+
+    With cases to October and rain to December, every origin has two more months of rain, and no more.
+    """
+    cut = series.until(origin)
+    covariates = dict(cut.covariates)
+    for name, whole in series.covariates.items():
+        leads = whole.periods[~np.isnan(measured(whole.values))] - series.end
+        if (leads > 0).any():
+            kept = whole.until(cut.end + leads[-1])
+            known = (kept.periods <= cut.end) | np.isin(kept.periods - cut.end, leads)
+            covariates[name] = Covariate(kept.start, np.where(known, kept.values, np.nan))
+    return replace(cut, covariates=covariates)
+
+
+def measured_at(series: Series, column: str, periods: Ints) -> Floats:
+    """The column's values, with any that were measured after the last count; NaN where there is none."""
+    name = column_name(list(series.covariates), column)
+    return measured(series.covariates[name].at(periods)) if name else np.full(len(periods), np.nan)
+
+
 def history_of(series: Series, column: str) -> Covariate:
-    """The column up to the series' end; what lies beyond is not known at the origin."""
+    """The column up to the series' end, which is all that a fit may learn from."""
     name = column_name(list(series.covariates), column)
     history = series.covariates[name].until(series.end) if name else None
     if history is None or np.isnan(history.values).all():
@@ -111,8 +133,12 @@ class CovariateTerm:
         column = self.term.column
         lagged = future.periods - self.term.lag
         given = supplied(future, column, lagged) if self.term.lag >= future.lead else np.full(len(lagged), np.nan)
-        values = np.where(np.isnan(given), self._history.at(lagged), given)
+        values = np.where(np.isnan(given), measured_at(self.series, column, lagged), given)
         notes = []
+        ahead = lagged[(lagged > self.series.end) & np.isnan(given) & ~np.isnan(values)]
+        if len(ahead):
+            text = _("The {column} measured after the last case report was used, up to {period}.")
+            notes.append(Note(text.format(column=column, period=calendar.name(ahead[-1]))))
         if not np.isnan(given).all():
             if future.observed:
                 text = _("The {column} that was later observed was used. A real forecast would not know it.")
