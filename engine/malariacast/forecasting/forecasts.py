@@ -72,10 +72,13 @@ def require_horizon(horizon: int, calendar: Calendar) -> None:
 
 
 def forecast_with_rain(task: Task, horizon: int, factor: float) -> Forecast:
-    """Under a scenario: the rain that is not yet measured is the usual, times a factor."""
+    """Under a scenario: the rain that is not yet measured, times a factor."""
+    if factor == 1 or not task.model.weighs_rainfall:
+        return forecast_district(task, horizon, rain_factor=factor)
+    # Such a model's bands come from its past errors, which hold the rain's. It needs only the scenario's centre.
     series = known_at(task.series, task.origin)
     past = series.covariates[RAINFALL].until(task.origin) if RAINFALL in series.covariates else None
-    if factor == 1 or past is None or np.isnan(measured(past.values)).all():
+    if past is None or np.isnan(measured(past.values)).all():
         return forecast_district(task, horizon)
     calendar = series.calendar
     periods = task.origin + 1 + np.arange(horizon)
@@ -85,11 +88,15 @@ def forecast_with_rain(task: Task, horizon: int, factor: float) -> Forecast:
 
 
 def forecast_district(
-    task: Task, horizon: int, known: Mapping[str, Covariate] | None = None, observed: bool = False
+    task: Task,
+    horizon: int,
+    known: Mapping[str, Covariate] | None = None,
+    observed: bool = False,
+    rain_factor: float = 1.0,
 ) -> Forecast:
     """`known` holds covariate values for the periods to come: a scenario or, if `observed`, what happened."""
     fit = task.fit()
-    future = Future(task.origin + 1 + np.arange(horizon), known or {}, observed)
+    future = Future(task.origin + 1 + np.arange(horizon), known or {}, observed, rain_factor=rain_factor)
     paths, assumed, point = fit.simulate(future, PATHS, task.rng("paths"))
     paths = task.with_estimate_error(paths)
     if not np.isfinite(paths).all():

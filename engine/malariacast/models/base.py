@@ -73,7 +73,7 @@ class OneStep(NamedTuple):
 
 @dataclass(frozen=True)
 class Future:
-    """The periods to forecast. A covariate that `known` does not cover takes its usual value."""
+    """The periods to forecast. A covariate that is neither measured nor in `known` varies as in earlier years."""
 
     periods: Ints
     known: Mapping[str, Covariate] = field(default_factory=dict)
@@ -81,6 +81,8 @@ class Future:
     """Whether `known` is what later happened, rather than a scenario."""
     lead: int = 0
     """A covariate at a shorter lag than this is not known yet, whatever `known` holds."""
+    rain_factor: float = 1.0
+    """It scales the rain that is not known."""
 
 
 class Simulation(NamedTuple):

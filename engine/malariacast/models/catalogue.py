@@ -1,6 +1,6 @@
 """The table of model names, and the reading of model strings."""
 
-from malariacast.dataset.indicators import NEIGHBOURS
+from malariacast.dataset.indicators import NEIGHBOURS, RAINFALL
 from malariacast.dataset.panel import Panel
 from malariacast.errors import InputError
 from malariacast.language import _
@@ -32,6 +32,12 @@ def parse_model(text: str) -> Model:
         raise InputError(message.format(name=name, names=", ".join(MODELS)))
     model = MODELS[name.lower()]
     return model(Settings.parse(model.name, pairs, model.keys), text)
+
+
+def uses_rainfall(text: str) -> bool:
+    """Whether a model string has a rainfall term, in any form or letter case, or its model weighs rainfall itself."""
+    model = parse_model(text)
+    return model.weighs_rainfall or column_name(model.settings.columns, RAINFALL) is not None
 
 
 def model_for(panel: Panel, text: str) -> Model:

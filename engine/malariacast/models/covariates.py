@@ -5,16 +5,15 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from malariacast.arrays import Floats, Ints
-from malariacast.dataset.indicators import NEIGHBOURS
+from malariacast.dataset.indicators import NEIGHBOURS, RAINFALL
 from malariacast.dataset.panel import Covariate, Series
 from malariacast.errors import FitError
 from malariacast.language import _
 from malariacast.models.base import Future, Note
+from malariacast.models.earlier_years import RECENT_PERIODS, RUNS, runs_of
 from malariacast.models.settings import Term
 
 MISSING_CODES = (-999.0, -9999.0, -99.9, -999.9, -99.0)
-_RECENT_PERIODS = 3
-"""Those that give the neighbours' level of late."""
 _FAR_IN_RANGES = 10
 """A value this many times the range of the middle 90% from that range's centre is taken for a likely typing error."""
 
@@ -87,10 +86,11 @@ class CovariateTerm:
         self._history = Covariate(history.start, measured(history.values))
         self._refuse_unusable()
         self._usual = self.series.calendar.usual(self._history.periods, self._history.values)
-        if self.term.column.lower() == NEIGHBOURS:
+        self._drifts = self.term.column.lower() == NEIGHBOURS
+        if self._drifts:
             # Cases, unlike weather, drift: their usual values start from the level of late.
             gaps = self._history.values - self._usual[self.series.calendar.seasons(self._history.periods)]
-            self._usual = self._usual + gaps[~np.isnan(gaps)][-_RECENT_PERIODS:].mean()
+            self._usual = self._usual + gaps[~np.isnan(gaps)][-RECENT_PERIODS:].mean()
         seen = self._history.at(self.series.periods[~np.isnan(self.series.cases)] - self.term.lag)
         self._seen = seen[~np.isnan(seen)]
 
@@ -129,26 +129,10 @@ class CovariateTerm:
         return self._columns(self._or_usual(values, periods), periods)
 
     def future(self, future: Future) -> tuple[Floats, list[Note]]:
-        calendar = self.series.calendar
-        column = self.term.column
-        lagged = future.periods - self.term.lag
-        given = supplied(future, column, lagged) if self.term.lag >= future.lead else np.full(len(lagged), np.nan)
-        values = np.where(np.isnan(given), measured_at(self.series, column, lagged), given)
-        notes = []
-        ahead = lagged[(lagged > self.series.end) & np.isnan(given) & ~np.isnan(values)]
-        if len(ahead):
-            text = _("The {column} measured after the last case report was used, up to {period}.")
-            notes.append(Note(text.format(column=column, period=calendar.name(ahead[-1]))))
-        if not np.isnan(given).all():
-            if future.observed:
-                text = _("The {column} that was later observed was used. A real forecast would not know it.")
-            else:
-                text = _("The {column} of your scenario was used.")
-            notes.append(Note(text.format(column=column)))
-        if np.isnan(values).any():
-            text = _("From {period} on, {column} is not known, so its usual value for the time of year was assumed.")
-            notes.append(Note(text.format(column=column, period=calendar.name(lagged[np.isnan(values)][0]))))
-        values = self._or_usual(values, future.periods)
+        """The columns, with the usual value wherever none is known, and what was used."""
+        known = self._known(future)
+        values = np.where(np.isnan(known), self._factor(future), 1.0) * self._or_usual(known, future.periods)
+        notes = self._sources(future, known)
         # A coefficient says little about values far from those it was fitted on.
         low = self._seen.min()
         high = self._seen.max()
@@ -158,8 +142,68 @@ class CovariateTerm:
                 "{column} of {value:g} is far outside what the model has seen ({low:g} to {high:g}), "
                 "so the nearest value seen was used. Check it."
             )
-            notes.append(Note(text.format(column=column, value=values[far][0], low=low, high=high), warning=True))
+            text = text.format(column=self.term.column, value=values[far][0], low=low, high=high)
+            notes.append(Note(text, warning=True))
         return self._columns(np.where(far, np.clip(values, low, high), values), future.periods), notes
+
+    def departures(self, future: Future) -> Floats:
+        """How far each run's columns lie from those of `future`, by run, period and column. 0 where it is known."""
+        central, _notes = self.future(future)
+        unknown = np.isnan(self._known(future))
+        departures = np.zeros((RUNS, *central.shape))
+        if unknown.any():
+            periods = future.periods[unknown]
+            runs = runs_of(
+                self._history, self.series.calendar, periods - self.term.lag, self.series.end + 1, self._drifts
+            )
+            width = np.ptp(self._seen)
+            runs = np.clip(self._factor(future) * runs, self._seen.min() - width, self._seen.max() + width)
+            columns = self._columns(runs.ravel(), np.tile(periods, RUNS))
+            departures[:, unknown] = columns.reshape(RUNS, len(periods), -1) - central[unknown]
+        return departures
+
+    def _given(self, future: Future) -> Floats:
+        lagged = future.periods - self.term.lag
+        if self.term.lag < future.lead:
+            return np.full(len(lagged), np.nan)
+        return supplied(future, self.term.column, lagged)
+
+    def _known(self, future: Future) -> Floats:
+        """The lagged value that was given, or else measured; NaN where there is neither."""
+        given = self._given(future)
+        on_record = measured_at(self.series, self.term.column, future.periods - self.term.lag)
+        return np.where(np.isnan(given), on_record, given)
+
+    def _factor(self, future: Future) -> float:
+        return future.rain_factor if self.term.column.lower() == RAINFALL else 1.0
+
+    def _sources(self, future: Future, known: Floats) -> list[Note]:
+        """Which values were measured, which given and which assumed."""
+        column = self.term.column
+        name = self.series.calendar.name
+        lagged = future.periods - self.term.lag
+        given = ~np.isnan(self._given(future))
+        unknown = np.isnan(known)
+        texts = []
+        if len(ahead := lagged[(lagged > self.series.end) & ~given & ~unknown]):
+            text = _("The {column} measured after the last case report was used, up to {period}.")
+            texts.append(text.format(column=column, period=name(ahead[-1])))
+        if given.any():
+            if future.observed:
+                text = _("The {column} that was later observed was used. A real forecast would not know it.")
+            else:
+                text = _("The {column} of your scenario was used.")
+            texts.append(text.format(column=column))
+        if unknown.any():
+            text = _(
+                "From {period} on, {column} is not known. It was assumed to vary as in earlier years, "
+                "and the bands allow for that."
+            )
+            texts.append(text.format(column=column, period=name(lagged[unknown][0])))
+            if self._factor(future) != 1:
+                text = _("In your scenario, the rain that is not known is {share:.0%} of that in earlier years.")
+                texts.append(text.format(share=future.rain_factor))
+        return [Note(text) for text in texts]
 
     def _or_usual(self, values: Floats, periods: Ints) -> Floats:
         return np.where(np.isnan(values), self._usual[self.series.calendar.seasons(periods - self.term.lag)], values)

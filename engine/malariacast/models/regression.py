@@ -10,6 +10,7 @@ from malariacast.errors import FitError, InputError
 from malariacast.language import _, listed
 from malariacast.models.base import FEWEST_REPORTS, Future, Note, Parameter, require_reports
 from malariacast.models.covariates import CovariateTerm, log_offset
+from malariacast.models.earlier_years import RUNS
 from malariacast.models.settings import MOST_HARMONICS, Settings
 
 SPARE_REPORTS = 4
@@ -81,6 +82,23 @@ class Regression:
         columns = self._given(future.periods, [columns for columns, _notes in parts])[1]
         notes = tuple(dict.fromkeys(note for _columns, notes in parts for note in notes))
         return self._scaled(columns), self._offset(future.periods, future), notes
+
+    def shifts(self, future: Future, coefficients: Floats, paths: int) -> Floats:
+        """What each path's own run of the unknown covariates adds to the regression part of `future`.
+
+        `coefficients` is one set, or a column for each path. The result has a row for each path.
+        """
+        shifts = np.zeros((paths, len(future.periods)))
+        if not self._covariates:
+            return shifts
+        departures = np.concatenate([term.departures(future) for term in self._covariates], axis=2)
+        # The covariates' columns come last.
+        departures = departures[:, :, self._kept[-departures.shape[2] :]]
+        per_unit = coefficients.T / self._scale
+        own = np.broadcast_to(per_unit, (paths, len(self.names)))[:, len(self.names) - departures.shape[2] :]
+        for run in range(RUNS):
+            shifts[run::RUNS] = own[run::RUNS] @ departures[run].T
+        return shifts
 
     def refuse_redundant(self, columns: Floats) -> None:
         """`columns` are these columns as the likelihood sees them: differenced, and without blank periods."""

@@ -36,6 +36,8 @@ _FLATTEST = 1e-2
 """A likelihood that bends less than this in some direction is running off to infinity along it."""
 _LAG_PENALTY_SDS = 0.25 / 2.0 ** np.arange(10)
 """Ever firmer penalties on the lags, for a likelihood that keeps rising until the filter is unstable."""
+_LOWEST_LINK = -40.0
+"""It keeps a simulated mean above zero."""
 _RESTARTS = 3
 _CONVERGED = 1e-5
 """The gradient's squared length, in standard errors, below which there is no slope left."""
@@ -255,6 +257,30 @@ class GlarmaFit(Fit):
     def simulate(self, future: Future, paths: int, rng: np.random.Generator) -> Simulation:
         columns, offset, notes = self.regression.future(future)
         links = columns @ self._best.point[: columns.shape[1]] + offset
-        ceiling = counts.explosion_ceiling(self.series)
-        draws, means = kernel.simulate(self._best.problem, self._best.point, links, ceiling, rng, paths)
+        shifts = self.regression.shifts(future, self._best.point[: columns.shape[1]], paths)
+        draws, means = self._run_on(links + shifts, rng)
         return Simulation(draws, notes, np.median(means, axis=0) if self._lag_names else None)
+
+    def _run_on(self, links: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """Counts and their conditional means, from each path's own regression part. All have a row for each path."""
+        problem = self._best.problem
+        size = self._best.size
+        weights = self._best.point[len(self.regression.names) :]
+        ceiling = counts.explosion_ceiling(self.series)
+        trace = kernel.run_filter(problem, self._best.point)
+        # The past is the same in every path. Each step adds a value for each path.
+        states = list(trace[kernel.STATE])
+        residuals = list(trace[kernel.RESIDUAL])
+        draws = np.empty(links.shape)
+        means = np.empty(links.shape)
+        for step, regression_part in enumerate(links.T):
+            link = regression_part.copy()
+            for index, lag in enumerate(problem.lags):
+                link += weights[index] * (residuals[-lag] + (states[-lag] if index < problem.ar_count else 0.0))
+            link = np.clip(link, _LOWEST_LINK, ceiling)
+            mean = means[:, step] = np.exp(link)
+            rates = mean * rng.standard_gamma(size, len(mean)) / size if problem.negbin else mean
+            draws[:, step] = rng.poisson(rates)
+            states.append(link - regression_part)
+            residuals.append((draws[:, step] - mean) / (mean + mean**2 / size) ** problem.power)
+        return draws, means

@@ -201,6 +201,9 @@ class GsarimaFit(Fit):
             offset=np.append(self.problem.offset, offset),
         )
         points = self._points(paths)
+        shifts = self.regression.shifts(future, points[self._terms] * self._unit, paths)
+        if shifts.any():
+            extended, points = _with_shifts(extended, points, shifts)
         ceiling = counts.explosion_ceiling(self.series)
         starts = range(0, paths, _PATHS_A_BLOCK)
         draws = []
@@ -209,6 +212,15 @@ class GsarimaFit(Fit):
             block = np.ascontiguousarray(points[:, start : start + _PATHS_A_BLOCK])
             draws.append(kernel.simulate(extended, block, ceiling, stream))
         return Simulation(np.vstack(draws), notes)
+
+
+def _with_shifts(problem: kernel.Problem, points: Floats, shifts: Floats) -> tuple[kernel.Problem, Floats]:
+    """Paths share their columns, so each coming period gets an indicator, whose coefficient is the path's shift."""
+    horizon = shifts.shape[1]
+    indicators = np.eye(len(problem.columns), horizon, k=-len(problem.counts))
+    prior = problem.prior._replace(root=np.pad(problem.prior.root, [(0, 0), (horizon, 0)]))
+    problem = problem._replace(columns=np.hstack([indicators, problem.columns]), prior=prior)
+    return problem, np.vstack([shifts.T, points])
 
 
 class LikelihoodFit(GsarimaFit):

@@ -107,8 +107,11 @@ class BayesianSarimaFit(SarimaFit):
             return super().simulate(future, paths, rng)
         columns, offset, notes = self.regression.future(future)
         blocks = np.array_split(rng.standard_normal((paths, len(offset))), _PREDICTING_DRAWS)
-        for point, block in zip(self.chains.spread_out(_PREDICTING_DRAWS).T, blocks, strict=True):
+        points = self.chains.spread_out(_PREDICTING_DRAWS)
+        for point, block in zip(points.T, blocks, strict=True):
             means, covariance = self._deviations_to_come(point[self._lags], point[self._terms], future)
             noise = np.exp(point[-1]) * block @ np.linalg.cholesky(covariance).T
             block[:] = means + columns @ point[self._terms] + offset + noise
-        return Simulation(self.transform.inverse(np.vstack(blocks)), notes)
+        coefficients = np.repeat(points[self._terms], [len(block) for block in blocks], axis=1)
+        shifts = self.regression.shifts(future, coefficients, paths)
+        return Simulation(self.transform.inverse(np.vstack(blocks) + shifts), notes)

@@ -108,6 +108,9 @@ class SarimaFit(TransformedFit):
         means, covariance = self._deviations_to_come(self._point, self._coefficients, future)
         return means + columns @ self._coefficients + offset, covariance, notes
 
+    def _shifts(self, future: Future, paths: int) -> Floats:
+        return self.regression.shifts(future, self._coefficients, paths)
+
     def held_forecasts(self, longer: Series, horizon: int) -> Floats:
         later = np.arange(self.series.end + 1, longer.end + horizon)
         fitted = len(self.regression.offset)

@@ -34,6 +34,10 @@ class TransformedFit(Fit):
     def _coming(self, future: Future) -> tuple[Floats, Floats, tuple[Note, ...]]:
         """The joint mean and covariance of the periods to come, and what was assumed."""
 
+    def _shifts(self, future: Future, paths: int) -> Floats:
+        """What unknown covariates add to those means in each path."""
+        return np.zeros((paths, len(future.periods)))
+
     def _poisson_means(self, location: Floats) -> Floats:
         return poisson_floor(self.transform.inverse(location), len(self.series.reported))
 
@@ -45,9 +49,10 @@ class TransformedFit(Fit):
 
     def simulate(self, future: Future, paths: int, rng: np.random.Generator) -> Simulation:
         means, covariance, notes = self._coming(future)
+        shifts = self._shifts(future, paths)
         if self._exact:
-            return Simulation(rng.poisson(self._poisson_means(means), (paths, len(means))).astype(float), notes)
+            return Simulation(rng.poisson(self._poisson_means(means + shifts)).astype(float), notes)
         noise = rng.standard_normal((paths, len(means))) @ np.linalg.cholesky(covariance).T
         deviations = np.sqrt(self._band_variance * covariance.diagonal())
         margins = means + special.ndtri(even_levels(paths))[:, None] * deviations
-        return Simulation(rearranged(self.transform.inverse(margins), noise), notes)
+        return Simulation(self.transform.inverse(rearranged(margins, noise) + shifts), notes)

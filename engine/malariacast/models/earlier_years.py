@@ -1,0 +1,59 @@
+"""Runs of a covariate that is not yet known, made from the way it varied in earlier years."""
+
+import numpy as np
+
+from malariacast.arrays import Floats, Ints
+from malariacast.dataset.panel import Covariate
+from malariacast.dataset.periods import Calendar
+
+RUNS = 200
+"""The paths take these in turn."""
+RECENT_PERIODS = 3
+"""Those that give the level of late, for a covariate that drifts."""
+_MONTHS_POOLED = 2
+"""A few years say little of one month's spread, so this many months on each side count too."""
+
+
+def runs_of(history: Covariate, calendar: Calendar, periods: Ints, first: int, drifts: bool) -> Floats:
+    """A row for each run, a column for each of `periods`. Every run starts at the period `first`.
+
+    Five years hold only five Junes, and a sixth falls outside them one time in three. So a run is any stretch of the
+    past, as departures from the usual, scaled to the spread of the time of year that it stands for.
+    """
+    known = ~np.isnan(history.values)
+    past = history.periods[known]
+    # Rain is skewed and never negative, and its square root is nearly symmetric.
+    rooted = not drifts and history.values[known].min() >= 0
+    values = np.sqrt(history.values[known]) if rooted else history.values[known]
+    usual = calendar.usual(past, values)
+    departures, seasons = _departures(values, usual, calendar.seasons(past))
+    spreads = np.ones(calendar.per_year) if drifts else _spreads(departures, seasons, calendar.per_year)
+    scores = np.divide(departures, spreads[seasons], out=np.zeros(len(seasons)), where=spreads[seasons] > 0)
+
+    starts = np.arange(RUNS)[:, None] * len(scores) // RUNS
+    drawn = scores.take(starts + periods - first, mode="wrap")
+    if drifts:
+        before = scores.take(starts - 1 - np.arange(RECENT_PERIODS), mode="wrap")
+        drawn += scores[-RECENT_PERIODS:].mean() - before.mean(axis=1, keepdims=True)
+    coming = calendar.seasons(periods)
+    runs = usual[coming] + spreads[coming] * drawn
+    return np.maximum(runs, 0) ** 2 if rooted else runs
+
+
+def _departures(values: Floats, usual: Floats, seasons: Ints) -> tuple[Floats, Ints]:
+    """From the usual, with the season of each."""
+    years = np.bincount(seasons)[seasons]
+    repeated = years > 1
+    if repeated.mean() < 0.5:
+        # In a single year the season cannot be told from chance, so all of it counts as chance.
+        return values - values.mean(), seasons
+    # A new year lies further from a mean than the years that made it.
+    widening = np.sqrt((years[repeated] + 1) / (years[repeated] - 1))
+    return (values - usual[seasons])[repeated] * widening, seasons[repeated]
+
+
+def _spreads(departures: Floats, seasons: Ints, per_year: int) -> Floats:
+    """The root mean square departure about each time of year."""
+    apart = np.abs(np.arange(per_year)[:, None] - seasons)
+    near = np.minimum(apart, per_year - apart) <= _MONTHS_POOLED * per_year / 12
+    return np.asarray(np.sqrt(near @ departures**2 / np.maximum(near.sum(axis=1), 1)))
