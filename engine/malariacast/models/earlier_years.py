@@ -10,6 +10,7 @@ RUNS = 200
 """The paths take these in turn."""
 RECENT_PERIODS = 3
 """Those that give the level of late, for a covariate that drifts."""
+_NEXT_TO_NOTHING = 1e-12
 _MONTHS_POOLED = 2
 """A few years say little of one month's spread, so this many months on each side count too."""
 
@@ -25,8 +26,8 @@ def runs_of(history: Covariate, calendar: Calendar, periods: Ints, first: int, d
     # Rain is skewed and never negative, and its square root is nearly symmetric.
     rooted = not drifts and history.values[known].min() >= 0
     values = np.sqrt(history.values[known]) if rooted else history.values[known]
-    usual = calendar.usual(past, values)
-    departures, seasons = _departures(values, usual, calendar.seasons(past))
+    seasons = calendar.seasons(past)
+    usual, departures = _usual_and_departures(values, past, calendar)
     spreads = np.ones(calendar.per_year) if drifts else _spreads(departures, seasons, calendar.per_year)
     scores = np.divide(departures, spreads[seasons], out=np.zeros(len(seasons)), where=spreads[seasons] > 0)
 
@@ -40,16 +41,19 @@ def runs_of(history: Covariate, calendar: Calendar, periods: Ints, first: int, d
     return np.maximum(runs, 0) ** 2 if rooted else runs
 
 
-def _departures(values: Floats, usual: Floats, seasons: Ints) -> tuple[Floats, Ints]:
-    """From the usual, with the season of each."""
+def _usual_and_departures(values: Floats, periods: Ints, calendar: Calendar) -> tuple[Floats, Floats]:
+    """The usual value in each season, and how far each value lies from the usual of the other years.
+
+    A mean of a few years is partly chance, so it counts only as far as the other years foretell each year.
+    """
+    seasons = calendar.seasons(periods)
+    level = values.mean()
+    centred = values - level
+    season_means = calendar.usual(periods, centred)
     years = np.bincount(seasons)[seasons]
-    repeated = years > 1
-    if repeated.mean() < 0.5:
-        # In a single year the season cannot be told from chance, so all of it counts as chance.
-        return values - values.mean(), seasons
-    # A new year lies further from a mean than the years that made it.
-    widening = np.sqrt((years[repeated] + 1) / (years[repeated] - 1))
-    return (values - usual[seasons])[repeated] * widening, seasons[repeated]
+    of_other_years = (years * season_means[seasons] - centred) / np.maximum(years - 1, 1)
+    weight = np.clip(centred @ of_other_years / max(of_other_years @ of_other_years, _NEXT_TO_NOTHING), 0, 1)
+    return level + weight * season_means, centred - weight * of_other_years
 
 
 def _spreads(departures: Floats, seasons: Ints, per_year: int) -> Floats:
