@@ -24,6 +24,9 @@ QUANTILE_COLUMNS = [f"q{level:g}" for level in LEVELS]
 PATHS = 4000
 LONGEST_HORIZON_IN_YEARS = 3
 _UPPER = list(LEVELS).index(0.975)
+_FAR_FACTOR = 3
+_FEW_CASES = 3
+"""Added to both counts before one is called several times the other."""
 
 
 @dataclass(frozen=True)
@@ -106,16 +109,22 @@ def forecast_district(
     # Paths beyond this cap count as the cap, so that a few that explode cannot set the mean.
     cap = 4 * (margins.quantile(0.95) + 3)
     absurd = bool(quantiles[:6, _UPPER].max() > 10 * (fit.series.reported.max() + 1))
+    point = margins.centre() if point is None else point
     return Forecast(
         district=task.series.district,
         model=task.model.text,
         settings=chosen_settings(task.model, fit),
         calendar=task.series.calendar,
         origin=task.origin,
-        point=margins.centre() if point is None else point,
+        point=point,
         mean=np.minimum(paths, cap).mean(axis=0),
         quantiles=quantiles,
-        notes=(*_warnings(task.series.until(task.origin), absurd), *fit.notes, *assumed),
+        notes=(
+            *_warnings(task.series.until(task.origin), absurd),
+            *_far_from_recent(fit.series, point),
+            *fit.notes,
+            *assumed,
+        ),
         absurd=absurd,
         paths=np.round(paths).astype(np.float32),
         indicator=task.series.indicator,
@@ -137,6 +146,22 @@ def _warnings(series: Series, absurd: bool) -> list[Note]:
         last = series.calendar.name(series.periods[~np.isnan(series.cases)][-1])
         texts.append(_("The last report is for {period}, so the forecast starts from older data.").format(period=last))
     return [Note(text, warning=True) for text in texts]
+
+
+def _far_from_recent(series: Series, point: Floats) -> list[Note]:
+    """A warning if the coming year's forecast lies far outside all of the last year's counts, in any season."""
+    recent = defaults.recent(series, 1)
+    coming = point[: series.calendar.per_year]
+    too_low = _FAR_FACTOR * (coming + _FEW_CASES) < recent.min() + _FEW_CASES
+    too_high = coming + _FEW_CASES > _FAR_FACTOR * (recent.max() + _FEW_CASES)
+    if not (too_low | too_high).any():
+        return []
+    text = _(
+        "The forecast for {period} is far outside all of the last year's counts ({low:,.0f} to {high:,.0f}). "
+        "Check the data, or try another model."
+    )
+    period = series.calendar.name(series.end + 1 + int(np.argmax(too_low | too_high)))
+    return [Note(text.format(period=period, low=recent.min(), high=recent.max()), warning=True)]
 
 
 def forecast_table(forecasts: Sequence[Forecast]) -> pd.DataFrame:

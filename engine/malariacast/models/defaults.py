@@ -8,6 +8,8 @@ from malariacast.dataset.panel import Series
 _FOR_ONE_HARMONIC = 6
 _FOR_TWO_HARMONICS = 18
 _FOR_A_TREND = 12
+_YEARS_FOR_AN_EMPTY_MONTH = 3
+_CASES_IN_A_BUSY_MONTH = 5
 _SPARSE_SHARE = 0.15
 """A series is sparse if more than this share of its last two years are zeros."""
 
@@ -18,12 +20,27 @@ def years(series: Series) -> float:
 
 def suitable_season(series: Series) -> str:
     """Two harmonics, or fewer where there are too few years or too few cases to show a season."""
+    if _has_empty_month(series):
+        return "months"
     with_cases = np.count_nonzero(series.reported)
     if years(series) < 1 or with_cases < _FOR_ONE_HARMONIC:
         return "none"
     if years(series) < 2 or with_cases < _FOR_TWO_HARMONICS:
         return "harmonics1"
     return "harmonics2"
+
+
+def _has_empty_month(series: Series) -> bool:
+    """Whether a month has no case in any year, next to months with many. No smooth wave can follow that."""
+    if series.calendar.unit != "month":
+        return False
+    months = series.calendar.months(series.periods[~np.isnan(series.cases)])
+    by_month = [series.reported[months == month] for month in range(12)]
+    if min(map(len, by_month)) < _YEARS_FOR_AN_EMPTY_MONTH:
+        return False
+    empty = np.array([not counts.any() for counts in by_month])
+    busy = np.array([np.median(counts) >= _CASES_IN_A_BUSY_MONTH for counts in by_month])
+    return bool((empty & np.roll(busy, 1)).any() and (empty & np.roll(busy, -1)).any())
 
 
 def supports_trend(series: Series) -> bool:

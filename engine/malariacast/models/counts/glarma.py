@@ -1,7 +1,7 @@
 """GLM and GLARMA: Poisson or negative binomial regression, without and with a memory of recent residuals."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -25,12 +25,13 @@ from malariacast.models.base import (
     information_criteria,
     no_optimum,
 )
+from malariacast.models.counts import levels
 from malariacast.models.counts import shared as counts
 from malariacast.models.distributions import CountMixture
 from malariacast.models.regression import Regression
 from malariacast.models.sampling.curvature import positive_inverse, smallest_eigenvalue
 from malariacast.models.sampling.priors import penalty_note, poisson_limit_note, prior_for, typical_level
-from malariacast.models.settings import REGRESSION_KEYS, Settings, Term
+from malariacast.models.settings import REGRESSION_KEYS, Settings
 
 _FLATTEST = 1e-2
 """A likelihood that bends less than this in some direction is running off to infinity along it."""
@@ -58,9 +59,11 @@ class Glm(Model):
 
     def _completed(self, series: Series) -> Settings:
         settings = self.settings
-        left_open = settings.trend is None and settings.season is None and settings.covariates is None
-        if left_open and (step := _recent_level(series)):
-            settings = settings.filled(trend=False, covariates=(step,))
+        # A covariate is added to the default terms. `covariates=none` asks for no step.
+        if settings.trend is None and settings.season is None and settings.covariates != ():
+            given = settings.covariates or ()
+            terms = (*given, *levels.default_steps(series, given))
+            settings = replace(settings, trend=False, covariates=terms or None)
         return settings.filled(
             family="negbin", trend=defaults.supports_trend(series), season=defaults.suitable_season(series)
         )
@@ -78,15 +81,6 @@ class Glarma(Glm):
         settings = super()._completed(series).filled(residuals="pearson")
         # An AR term feeds on itself, and at low counts sends too many paths to infinity.
         return settings if settings.has_orders else settings.filled(ma=(1,))
-
-
-def _recent_level(series: Series) -> Term | None:
-    """A step that gives the last year its own level, since one line through many years rarely ends near the data."""
-    year = series.calendar.per_year
-    if len(series.reported) < 2 * year:
-        return None
-    start = defaults.quiet_since(series) or int(series.periods[~np.isnan(series.cases)][-year])
-    return Term.parse(f"step({series.calendar.label(start)})")
 
 
 class Optimum(NamedTuple):
@@ -256,10 +250,27 @@ class GlarmaFit(Fit):
 
     def simulate(self, future: Future, paths: int, rng: np.random.Generator) -> Simulation:
         columns, offset, notes = self.regression.future(future)
-        links = columns @ self._best.point[: columns.shape[1]] + offset
-        shifts = self.regression.shifts(future, self._best.point[: columns.shape[1]], paths)
-        draws, means = self._run_on(links + shifts, rng)
+        coefficients = self._best.point[: columns.shape[1]]
+        links = columns @ coefficients + offset + self.regression.shifts(future, coefficients, paths)
+        doubts = self._doubts(columns, paths, rng)
+        draws, means = self._run_on(links + doubts, rng)
         return Simulation(draws, notes, np.median(means, axis=0) if self._lag_names else None)
+
+    def _doubts(self, columns: Floats, paths: int, rng: np.random.Generator) -> Floats:
+        """Each path's error in the log mean, where the level rests on few counts: after a step, or in a short series."""
+        shape = (paths, len(columns))
+        has_step = any(term.form == "step" for term in self.settings.covariates or ())
+        if not has_step and defaults.years(self.series) >= levels.YEARS_FOR_A_RECENT_LEVEL:
+            return np.zeros(shape)
+        terms = columns.shape[1]
+        coefficients = self._best.point[:terms]
+        # Streams of their own, so that a step's draws do not depend on the horizon.
+        for_estimates, for_level = rng.spawn(2)
+        errors = for_estimates.multivariate_normal(
+            np.zeros(terms), self._best.covariance[:terms, :terms], paths, check_valid="ignore", method="eigh"
+        )
+        change = levels.squared_yearly_change(self.regression, coefficients)
+        return errors @ columns.T + levels.wandering(change, self.series.calendar.per_year, shape, for_level)
 
     def _run_on(self, links: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """Counts and their conditional means, from each path's own regression part. All have a row for each path."""
