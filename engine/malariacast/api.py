@@ -105,8 +105,8 @@ def forecast(
     """Forecast each district from the panel's last period.
 
     `scenario` gives a covariate's values for the periods after it, as in `{"rainfall": [80, 120]}`. Without one, a
-    covariate takes its usual value for the time of year. With `allow_for_late=False`, here and in `fit` and `backtest`,
-    the counts are taken as reported, whether or not reports are late or tests stopped.
+    covariate that is not yet measured varies as it did in earlier years. With `allow_for_late=False`, here and in `fit`
+    and `backtest`, the counts are taken as reported, whether or not reports are late or tests stopped.
     """
     analysis, places = _analysis(panel, districts, Execution(seed, workers, progress, scheduler), allow_for_late)
     if not places:

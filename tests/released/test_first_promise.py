@@ -32,13 +32,25 @@ def assert_holds(written, recorded):
             assert written[name].fillna("").tolist() == expected.fillna("").tolist()
 
 
+def assert_holds_but_for_wider_bands(written, recorded):
+    """The release took the neighbours' cases after the origin as known. They act from the second step on."""
+    first = recorded["horizon"] == 1
+    assert_holds(written[first], recorded[first])
+    assert_holds(written, recorded.loc[:, :"horizon"])
+    widths = [(table["q0.975"] - table["q0.025"])[~first].sum() for table in (written, recorded)]
+    assert widths[0] > widths[1]
+    assert written["point"].between(recorded["q0.45"], recorded["q0.55"]).all()
+
+
 @pytest.mark.parametrize("name", scenarios.SCENARIOS)
 def test_it_gives_what_the_release_gave(name, tmp_path):
     scenarios.run(name, tmp_path)
     recorded = list((scenarios.HERE / "recorded" / name).iterdir())
     assert recorded
     for path in recorded:
-        if path.suffix == ".csv":
+        if (name, path.name) == ("forecast-sarima", "forecasts.csv"):
+            assert_holds_but_for_wider_bands(pd.read_csv(tmp_path / path.name), pd.read_csv(path))
+        elif path.suffix == ".csv":
             assert_holds(pd.read_csv(tmp_path / path.name), pd.read_csv(path))
         else:
             assert all((tmp_path / other).stat().st_size for other in path.read_text(encoding="utf-8").split())

@@ -197,6 +197,18 @@ def require_reports(series: Series, needed: int) -> None:
         raise FitError(message.format(have=count(len(series.reported)), needed=count(needed)))
 
 
+def require_years(series: Series, years: int) -> None:
+    """For a model that found a time of year without a count. In a short series one blank is enough for that."""
+    needed = years * series.calendar.per_year
+    if len(series) < needed:
+        message = _(
+            "The series is too short: it has {have}, and with its blanks this model needs {needed}. "
+            "Add earlier data, or use another model."
+        )
+        count = series.calendar.count
+        raise FitError(message.format(have=count(len(series)), needed=count(needed)))
+
+
 def no_optimum() -> FitError:
     return FitError(_("The model has no stable best fit to this series. Try fewer lags or terms, or another model."))
 

@@ -20,7 +20,7 @@ def years(series: Series) -> float:
 
 def suitable_season(series: Series) -> str:
     """Two harmonics, or fewer where there are too few years or too few cases to show a season."""
-    if _has_empty_month(series):
+    if has_empty_month(series):
         return "months"
     with_cases = np.count_nonzero(series.reported)
     if years(series) < 1 or with_cases < _FOR_ONE_HARMONIC:
@@ -30,7 +30,7 @@ def suitable_season(series: Series) -> str:
     return "harmonics2"
 
 
-def _has_empty_month(series: Series) -> bool:
+def has_empty_month(series: Series) -> bool:
     """Whether a month has no case in any year, next to months with many. No smooth wave can follow that."""
     if series.calendar.unit != "month":
         return False

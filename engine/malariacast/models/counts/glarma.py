@@ -257,7 +257,7 @@ class GlarmaFit(Fit):
         return Simulation(draws, notes, np.median(means, axis=0) if self._lag_names else None)
 
     def _doubts(self, columns: Floats, paths: int, rng: np.random.Generator) -> Floats:
-        """Each path's error in the log mean, where the level rests on few counts: after a step, or in a short series."""
+        """Each path's error in the log mean, where few counts set the level: after a step, or in a short series."""
         shape = (paths, len(columns))
         has_step = any(term.form == "step" for term in self.settings.covariates or ())
         if not has_step and defaults.years(self.series) >= levels.YEARS_FOR_A_RECENT_LEVEL:

@@ -8,7 +8,7 @@ from malariacast.errors import FitError
 from malariacast.language import _
 from malariacast.models import transforms
 from malariacast.models.arma import Arma
-from malariacast.models.base import Future, Note, Parameter, information_criteria
+from malariacast.models.base import Future, Note, Parameter, information_criteria, require_years
 from malariacast.models.gaussian.process import UNKNOWN, Conditioned, GaussianArima
 from malariacast.models.gaussian.transformed import TransformedFit
 from malariacast.models.regression import Regression
@@ -98,6 +98,7 @@ class SarimaFit(TransformedFit):
         horizon = len(future.periods)
         means, covariance = self._conditioned(point, coefficients, horizon)[0].last_blanks(horizon)
         if covariance.diagonal().max() > UNKNOWN and self.settings.sdiff:
+            require_years(self.series, self.settings.sdiff + 1)
             unseen = self.series.calendar.name(future.periods[np.argmax(covariance.diagonal() > UNKNOWN)])
             message = _("No year has a count for the time of {period}, which sdiff needs. Use season=harmonics2.")
             raise FitError(message.format(period=unseen))

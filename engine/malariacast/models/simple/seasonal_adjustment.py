@@ -8,7 +8,7 @@ from malariacast.arrays import Floats, Ints, nansum
 from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
 from malariacast.language import _
-from malariacast.models.base import Fit, Future, Model, Note, Parameter, require_reports
+from malariacast.models.base import Fit, Future, Model, Note, Parameter, require_reports, require_years
 from malariacast.models.gaussian.transformed import TransformedFit
 from malariacast.models.settings import Settings
 
@@ -85,6 +85,7 @@ class SeasonalAdjustmentFit(TransformedFit):
         means = _ahead(self.series, np.array([self.series.end]), horizon)[0]
         errors = self._errors(max(horizon, 2))
         if np.isnan(means).any():
+            require_years(self.series, 2)
             message = _("None of the last three years has a count for the time of {period}. Use another model.")
             raise FitError(message.format(period=self.series.calendar.name(future.periods[np.isnan(means)][0])))
         counts = (~np.isnan(errors)).sum(axis=0)
