@@ -66,7 +66,8 @@ class Gsarima(Model):
     def _completed(self, series: Series) -> Settings:
         settings = self.settings.filled(family="negbin", link="log", method="bayes")
         if not settings.has_orders:
-            has_zeros = defaults.is_sparse(series) or defaults.has_empty_month(series)
+            # Under ZQ1 the sampler does not settle on a month that is always zero.
+            has_zeros = defaults.is_sparse(series) or (settings.method == "bayes" and defaults.has_empty_month(series))
             if settings.zeros == "zq2" or (settings.zeros is None and has_zeros):
                 settings = settings.filled(ar=(1,), ma=(1,), trend=defaults.supports_trend(series))
                 if settings.link == "log":
