@@ -43,8 +43,11 @@ def test_a_held_forecast_knows_nothing_after_its_origin(model):
     panel = driven_by_rain()
     series, fit = panel.series[0], model_fit(panel.until(panel.start + 59), model)
     held = fit.held_forecasts(series, 4)
-    first = malariacast.forecast(panel.until(panel.start + 59), model, horizon=4).forecasts["point"]
-    np.testing.assert_allclose(held[0], first, atol=1)
+    first = malariacast.forecast(panel.until(panel.start + 59), model, horizon=4).forecasts
+    # From the third step the rain is unknown, and the forecast's median is that of many runs of it.
+    exact = 2 if "rainfall" in model else 4
+    np.testing.assert_allclose(held[0, :exact], first["point"][:exact], atol=1)
+    assert ((first["q0.45"] <= held[0]) & (held[0] <= first["q0.55"]))[exact:].all()
     series.cases[81:] *= 2
     series.covariates["rainfall"].values[81:] = 0
     np.testing.assert_allclose(fit.held_forecasts(series, 4)[:22], held[:22])

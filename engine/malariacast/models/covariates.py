@@ -10,7 +10,7 @@ from malariacast.dataset.panel import Covariate, Series
 from malariacast.errors import FitError
 from malariacast.language import _
 from malariacast.models.base import Future, Note
-from malariacast.models.earlier_years import RECENT_PERIODS, RUNS, runs_of
+from malariacast.models.earlier_years import RUNS, runs_of
 from malariacast.models.settings import Term
 
 MISSING_CODES = (-999.0, -9999.0, -99.9, -999.9, -99.0)
@@ -86,11 +86,6 @@ class CovariateTerm:
         self._history = Covariate(history.start, measured(history.values))
         self._refuse_unusable()
         self._usual = self.series.calendar.usual(self._history.periods, self._history.values)
-        self._drifts = self.term.column.lower() == NEIGHBOURS
-        if self._drifts:
-            # Cases, unlike weather, drift: their usual values start from the level of late.
-            gaps = self._history.values - self._usual[self.series.calendar.seasons(self._history.periods)]
-            self._usual = self._usual + gaps[~np.isnan(gaps)][-RECENT_PERIODS:].mean()
         seen = self._history.at(self.series.periods[~np.isnan(self.series.cases)] - self.term.lag)
         self._seen = seen[~np.isnan(seen)]
 
@@ -129,9 +124,12 @@ class CovariateTerm:
         return self._columns(self._or_usual(values, periods), periods)
 
     def future(self, future: Future) -> tuple[Floats, list[Note]]:
-        """The columns, with the usual value wherever none is known, and what was used."""
+        """The columns, with the median of the runs wherever no value is known, and what was used."""
         known = self._known(future)
-        values = np.where(np.isnan(known), self._factor(future), 1.0) * self._or_usual(known, future.periods)
+        unknown = np.isnan(known)
+        values = known.copy()
+        if unknown.any():
+            values[unknown] = np.median(self._runs(future, unknown), axis=0)
         notes = self._sources(future, known)
         # A coefficient says little about values far from those it was fitted on.
         low = self._seen.min()
@@ -153,14 +151,17 @@ class CovariateTerm:
         departures = np.zeros((RUNS, *central.shape))
         if unknown.any():
             periods = future.periods[unknown]
-            runs = runs_of(
-                self._history, self.series.calendar, periods - self.term.lag, self.series.end + 1, self._drifts
-            )
             width = np.ptp(self._seen)
-            runs = np.clip(self._factor(future) * runs, self._seen.min() - width, self._seen.max() + width)
+            runs = np.clip(self._runs(future, unknown), self._seen.min() - width, self._seen.max() + width)
             columns = self._columns(runs.ravel(), np.tile(periods, RUNS))
             departures[:, unknown] = columns.reshape(RUNS, len(periods), -1) - central[unknown]
         return departures
+
+    def _runs(self, future: Future, unknown: np.ndarray) -> Floats:
+        # Cases, unlike weather, drift: their runs start from the level of late.
+        drifts = self.term.column.lower() == NEIGHBOURS
+        lagged = future.periods[unknown] - self.term.lag
+        return self._factor(future) * runs_of(self._history, self.series.calendar, lagged, self.series.end + 1, drifts)
 
     def _given(self, future: Future) -> Floats:
         lagged = future.periods - self.term.lag

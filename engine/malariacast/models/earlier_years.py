@@ -8,7 +8,7 @@ from malariacast.dataset.periods import Calendar
 
 RUNS = 200
 """The paths take these in turn."""
-RECENT_PERIODS = 3
+_RECENT_PERIODS = 3
 """Those that give the level of late, for a covariate that drifts."""
 _NEXT_TO_NOTHING = 1e-12
 _MONTHS_POOLED = 2
@@ -34,8 +34,8 @@ def runs_of(history: Covariate, calendar: Calendar, periods: Ints, first: int, d
     starts = np.arange(RUNS)[:, None] * len(scores) // RUNS
     drawn = scores.take(starts + periods - first, mode="wrap")
     if drifts:
-        before = scores.take(starts - 1 - np.arange(RECENT_PERIODS), mode="wrap")
-        drawn += scores[-RECENT_PERIODS:].mean() - before.mean(axis=1, keepdims=True)
+        before = scores.take(starts - 1 - np.arange(_RECENT_PERIODS), mode="wrap")
+        drawn += scores[-_RECENT_PERIODS:].mean() - before.mean(axis=1, keepdims=True)
     coming = calendar.seasons(periods)
     runs = usual[coming] + spreads[coming] * drawn
     return np.maximum(runs, 0) ** 2 if rooted else runs
