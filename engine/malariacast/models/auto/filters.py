@@ -13,6 +13,7 @@ from malariacast.arrays import Floats
 from malariacast.dataset.panel import Panel
 from malariacast.kernels import structural
 from malariacast.kernels.structural import HARMONICS, LOADED, LOST, MEAN, SHIFTED, STRAY, VARIANCE
+from malariacast.models.auto import outages
 from malariacast.models.auto.bank import RANGES, SMALL_SEASON, filter_bank
 from malariacast.models.auto.shared_course import shared_course
 from malariacast.models.base import Mapper
@@ -132,6 +133,12 @@ def _forecast_course(per_year: int, course: Floats, waves: Floats, first_origin:
 def _follow_district(per_year: int, course: Floats, waves: Floats, first_origin: int, cases: Floats) -> Track:
     own_bank = filter_bank(per_year, RANGES["season"])
     alone, chances = structural.run_bank(own_bank, cases, np.zeros_like(course), waves, first_origin)
+    repeats = outages.repeats_within_month(cases, chances[:, STRAY] + chances[:, LOST], per_year)
+    if repeats.any():
+        cases = np.where(repeats, np.nan, cases)
+        alone, chances = structural.run_bank(own_bank, cases, np.zeros_like(course), waves, first_origin)
+        # A skipped zero is explained as the one that it repeats.
+        chances[repeats, LOST] = (chances[:, STRAY] + chances[:, LOST])[outages.latest(cases == 0)][repeats]
     departure_bank = filter_bank(per_year, SMALL_SEASON)
     departure, _chances = structural.run_bank(departure_bank, cases, course, waves, first_origin)
     return Track(

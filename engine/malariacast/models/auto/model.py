@@ -105,6 +105,9 @@ class AutoFit(Fit):
             of_counts = few_cases.count_quantiles(log_rates[few], widening * margins.rate_spreads[few])
             weights = few_cases.count_weight(margins.centres[few])
             quantiles[few] += weights[:, None] * (of_counts - quantiles[few])
+
+        # An outage takes the place of the lowest outcomes, so that it does not lower what a working place will need.
+        quantiles[special.ndtr(NORMAL_SCORES) < margins.outage_chances[:, None]] = 0
         return quantiles
 
     def _short_series_widening(self) -> float:

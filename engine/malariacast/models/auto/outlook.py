@@ -12,6 +12,7 @@ from malariacast.models.auto import rain
 from malariacast.models.auto.calibration import Calibration, Prediction
 from malariacast.models.auto.dependence import Dependence, dependence_of
 from malariacast.models.auto.filters import Filtered, run_filters
+from malariacast.models.auto.outages import MORE_LIKELY_THAN_NOT, Outages
 from malariacast.models.base import Mapper
 
 # The years of earlier origins that are learned from.
@@ -19,16 +20,16 @@ _FEWEST_YEARS = 2
 _MOST_YEARS = 10
 _MOST_VALUES = 4_000_000
 """Origins by districts by steps ahead, to bound memory. A huge panel learns from fewer origins, as each says more."""
-_MORE_LIKELY_THAN_NOT = 0.5
 
 
 class Margins(NamedTuple):
-    """Where each of several forecasts lies, and how wide it is. The fields are those of a Prediction."""
+    """Where each of several forecasts lies, and how wide it is. All but the last are the fields of a Prediction."""
 
     centres: Floats
     spreads: Floats
     log_rates: Floats
     rate_spreads: Floats
+    outage_chances: Floats
 
     def select(self, index: Any) -> "Margins":
         return Margins(*(field[index] for field in self))
@@ -77,11 +78,12 @@ def outlooks(panel: Panel, origins: Sequence[int], horizon: int, mapper: Mapper)
 def _at_origin(panel: Panel, filtered: Filtered) -> dict[str, Outlook]:
     per_year = panel.calendar.per_year
     horizon = len(filtered.means)
-    calibration = Calibration(filtered, panel.cases, per_year)
+    outages = Outages(panel.cases.T, filtered.stray_chances, per_year)
+    calibration = Calibration(filtered, np.where(outages.lost.T, np.nan, panel.cases), per_year)
     predictions = [calibration.predict(ahead) for ahead in range(1, horizon + 1)]
 
-    coming = _from_last_origin(predictions)
-    past = _from_earlier_origins(predictions[0])
+    coming = _from_last_origin(predictions, outages)
+    past = _from_earlier_origins(predictions[0], outages)
     shapes = np.array([prediction.shape for prediction in predictions])
     dependence = dependence_of(predictions)
     reporting_districts = int((panel.cases >= 0).any(axis=1).sum())
@@ -90,8 +92,8 @@ def _at_origin(panel: Panel, filtered: Filtered) -> dict[str, Outlook]:
     rain_effects = rain.rain_effects(rain.panel_anomalies(panel, climates), predictions, per_year)
 
     # A new level is confirmed by its second count, so it began one period before.
-    shifted = np.pad(filtered.shift_chances[1:], ((0, 1), (0, 0))) > _MORE_LIKELY_THAN_NOT
-    strayed = (filtered.stray_chances > _MORE_LIKELY_THAN_NOT) & ~shifted
+    shifted = np.pad(filtered.shift_chances[1:], ((0, 1), (0, 0))) > MORE_LIKELY_THAN_NOT
+    strayed = (filtered.stray_chances > MORE_LIKELY_THAN_NOT) & ~shifted
 
     by_district = {}
     for district, name in enumerate(panel.districts):
@@ -110,21 +112,23 @@ def _at_origin(panel: Panel, filtered: Filtered) -> dict[str, Outlook]:
     return by_district
 
 
-def _from_last_origin(predictions: list[Prediction]) -> Margins:
+def _from_last_origin(predictions: list[Prediction], outages: Outages) -> Margins:
     """By step ahead and district."""
     return Margins(
         centres=np.array([prediction.centres[-1] for prediction in predictions]),
         spreads=np.array([prediction.spreads[-1] for prediction in predictions]),
         log_rates=np.array([prediction.log_rates[-1] for prediction in predictions]),
         rate_spreads=np.array([prediction.rate_spreads[-1] for prediction in predictions]),
+        outage_chances=np.array([outages.chances(ahead)[-1] for ahead in range(1, len(predictions) + 1)]),
     ).astype(float)
 
 
-def _from_earlier_origins(prediction: Prediction) -> Margins:
+def _from_earlier_origins(prediction: Prediction, outages: Outages) -> Margins:
     """By origin and district. They are many, so they are kept in single precision."""
     return Margins(
         centres=prediction.centres[:-1],
         spreads=prediction.spreads[:-1],
         log_rates=prediction.log_rates[:-1],
         rate_spreads=prediction.rate_spreads[:-1],
+        outage_chances=outages.chances(1)[-len(prediction.centres) : -1],
     ).astype(np.float32)

@@ -1,0 +1,79 @@
+"""Zeros that are not counts of cases: a place had no tests, was closed, or its report was lost.
+
+The filters and the calibration follow the cases of a place that works. Here is the chance that it reports none instead.
+Arrays are by period and district, and nothing in a period's row depends on a later period.
+"""
+
+import numpy as np
+
+from malariacast.arrays import Floats
+
+MORE_LIKELY_THAN_NOT = 0.5
+_MOST_CHANCE = 0.45
+"""That an outage goes on or comes back. It is under a half, so that an outage widens a band and leaves the median."""
+_DURATION_POWER = 1.0
+"""Of outages that have lasted k periods, the share (k / (k + h)) ** this last h more. Benchmarked."""
+_RELAPSE_MONTHS = 6
+"""The share of these last months that were lost is the chance of another outage."""
+_SEASON_YEARS = 5
+"""The years that show whether a place reports none at the same time each year."""
+_SEASON_DOUBT = 0.2
+"""In years. With it, two zeros in two years give a chance of 83%, and five in five 95%."""
+
+
+def zeros_in_a_row(cases: Floats) -> np.ndarray:
+    """How many zeros have been reported since the last count above zero. Time is the first axis."""
+    zeros = np.cumsum(cases == 0, axis=0)
+    return np.asarray(zeros - np.maximum.accumulate(np.where(cases > 0, zeros, 0), axis=0))
+
+
+def repeats_within_month(cases: Floats, stray_chances: Floats, per_year: int) -> np.ndarray:
+    """One district's zeros that only repeat, within a month, that an outage goes on.
+
+    The filters skip them, so that it takes as long to believe that cases have stopped in weekly data as in monthly.
+    """
+    run = zeros_in_a_row(cases)
+    is_zero = cases == 0
+    first_zeros = latest(is_zero & (run == 1))
+    began_lost = stray_chances[first_zeros] > MORE_LIKELY_THAN_NOT
+    return np.asarray(is_zero & began_lost & ((run - 1) % (per_year // 12) > 0))
+
+
+def latest(marked: np.ndarray) -> np.ndarray:
+    """For each period, the index of the last marked one up to it; 0 before the first. Time is the first axis."""
+    periods = np.arange(len(marked))
+    return np.asarray(np.maximum.accumulate((marked.T * periods).T, axis=0))
+
+
+class Outages:
+    def __init__(self, cases: Floats, stray_chances: Floats, per_year: int) -> None:
+        self._cases = cases
+        self._per_year = per_year
+        self.lost = (cases == 0) & (stray_chances > MORE_LIKELY_THAN_NOT)
+
+        still_lost = np.take_along_axis(self.lost, latest(~np.isnan(cases)), axis=0)
+        self._durations = np.where(still_lost, zeros_in_a_row(cases), 0)
+
+        window = _RELAPSE_MONTHS * per_year // 12
+        lost_so_far = np.cumsum(self.lost, axis=0)
+        lost_lately = lost_so_far - _before(lost_so_far, window)
+        # One lost report may be an accident.
+        self._relapse = np.maximum(lost_lately - 1, 0) / window
+
+    def chances(self, ahead: int) -> Floats:
+        """That a lost zero is reported so many periods after each origin."""
+        goes_on = (self._durations / (self._durations + ahead)) ** _DURATION_POWER
+        passing = np.minimum(np.maximum(goes_on, self._relapse), _MOST_CHANCE)
+        return np.asarray(np.maximum(passing, self._every_year(ahead)))
+
+    def _every_year(self, ahead: int) -> Floats:
+        """Where the last year's count at this time of year was a lost zero, the share of the years before with none."""
+        last_year, *years_before = -ahead % self._per_year + self._per_year * np.arange(_SEASON_YEARS)
+        zeros = sum(_before(self._cases == 0, periods).astype(int) for periods in years_before)
+        reports = sum(_before(self._cases >= 0, periods).astype(int) for periods in years_before)
+        return np.asarray(_before(self.lost, last_year) * zeros / (reports + _SEASON_DOUBT))
+
+
+def _before(values: np.ndarray, periods: int) -> np.ndarray:
+    """In each period, the value of so many periods before it; 0 where there is none."""
+    return np.pad(values, ((periods, 0), (0, 0)))[: len(values)]
