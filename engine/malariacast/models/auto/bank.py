@@ -20,8 +20,8 @@ RANGES = {
     # The SD of a lasting trend, per month.
     "slope": (0.003, 0.02),
     # The SD of the first harmonic. That of harmonic k is this divided by k ** smoothness.
-    "season": (0.12, 1.3),
-    "smoothness": (0.8, 2.4),
+    "season": (0.08, 1.3),
+    "smoothness": (1.0, 2.8),
     # The SD of a year's change in a harmonic, as a share of its own SD.
     "drift": (0.07, 0.4),
     # By how many times the mean the variance of a few cases passes a Poisson count's.

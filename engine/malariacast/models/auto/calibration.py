@@ -12,14 +12,20 @@ from scipy import signal, special
 from malariacast.arrays import Floats
 from malariacast.models.auto import few_cases
 from malariacast.models.auto.filters import Filtered
-from malariacast.models.auto.scale import NORMAL_SCORES, PRIOR_SHAPE, log_scale_slope, on_log1p
+from malariacast.models.auto.scale import DISTRICTS_CORRELATION, NORMAL_SCORES, PRIOR_SHAPE, log_scale_slope, on_log1p
 
 # How much evidence it takes to move the centre, the spread and the shape from where they start. Benchmarked.
 _CENTRE_STRENGTH = 400.0
 _SPREAD_STRENGTH = 200.0
 _SHAPE_STRENGTH = 1500.0
-_MEMORY_IN_MONTHS = 150
+_MEMORY_IN_MONTHS = 60
 """A miss of this age has 1/e of the weight of a new one. Benchmarked."""
+_LOWER_TAIL_STRETCH = 0.1
+"""By this share, for each normal score below the median, the shape starts out longer below than above.
+
+Counts fall suddenly more often than they rise: a campaign works, tests run short, or part of a report is missing. A few
+calm years do not show it. Benchmarked.
+"""
 
 _REPORTS_TO_LEARN = 10
 """A district's forecasts are learned from once it has this many reports. Before that its filters are still settling."""
@@ -188,22 +194,24 @@ class Calibration:
 
 def _shape(misses: Floats, evidence: Floats) -> Floats:
     """The quantiles of the scaled misses, drawn towards the prior. The further out, the more it takes to move one."""
+    prior = PRIOR_SHAPE * (1 + _LOWER_TAIL_STRETCH * np.maximum(-NORMAL_SCORES, 0))
     if not len(misses):
-        return PRIOR_SHAPE
+        return prior
     levels = special.ndtr(NORMAL_SCORES)
     order = np.argsort(misses)
     cumulative = (np.cumsum(evidence[order]) - evidence[order] / 2) / evidence.sum()
     empirical = np.interp(levels, cumulative, misses[order])
     # All of the evidence at the median, and less towards the tails.
     at_level = evidence.sum() * np.sqrt(4 * levels * (1 - levels))
-    return np.sort(PRIOR_SHAPE + (empirical - PRIOR_SHAPE) * at_level / (at_level + _SHAPE_STRENGTH))
+    return np.sort(prior + (empirical - prior) * at_level / (at_level + _SHAPE_STRENGTH))
 
 
 def _evidence(reports_so_far: np.ndarray, per_month: float) -> Floats:
     """The weight of each origin and district in what is learned."""
     # Districts move together, and so do neighbouring weeks: more of either is less evidence than it looks.
+    # Hundreds of facilities have all had the same few years, and say little more about the next than a dozen would.
     districts = max(int(np.count_nonzero(reports_so_far[-1])), 1)
-    design_effect = np.sqrt(districts * per_month)
+    design_effect = (1 + (districts - 1) * DISTRICTS_CORRELATION) * np.sqrt(per_month)
     ages_in_months = np.arange(len(reports_so_far))[::-1, None] / per_month
     return np.broadcast_to(np.exp(-ages_in_months / _MEMORY_IN_MONTHS) / design_effect, reports_so_far.shape)
 

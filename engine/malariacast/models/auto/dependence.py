@@ -6,7 +6,7 @@ import numpy as np
 
 from malariacast.arrays import Floats
 from malariacast.models.auto.calibration import Prediction
-from malariacast.models.auto.scale import NORMAL_SCORES
+from malariacast.models.auto.scale import DISTRICTS_CORRELATION, NORMAL_SCORES
 
 _LARGEST_SCORE = 3
 """A wild miss counts as no more than this normal score."""
@@ -18,10 +18,8 @@ _STEPS_POWER = 0.45
 _STEPS_STRENGTH = 100
 """The number of past forecasts that this prior is worth."""
 
-_DISTRICTS_PRIOR = 0.3
-"""The correlation of two districts before any evidence."""
 _DISTRICTS_STRENGTH = 12.0
-"""About the number of origins that this prior is worth, in a panel of many districts."""
+"""About the number of origins that DISTRICTS_CORRELATION is worth, in a panel of many districts."""
 _DISTRICTS_LIMITS = (0.02, 0.9)
 
 
@@ -64,7 +62,7 @@ def _across_districts(scores: Floats, predictions: list[Prediction]) -> float:
     products = _sum_over_pairs(weights * np.nan_to_num(scores))
     pairs = _sum_over_pairs(weights)
     strength = _DISTRICTS_STRENGTH * len(predictions)
-    return float(np.clip((products + strength * _DISTRICTS_PRIOR) / (pairs + strength), *_DISTRICTS_LIMITS))
+    return float(np.clip((products + strength * DISTRICTS_CORRELATION) / (pairs + strength), *_DISTRICTS_LIMITS))
 
 
 def _sum_over_pairs(values: Floats) -> float:

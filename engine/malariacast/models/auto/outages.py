@@ -11,8 +11,6 @@ from malariacast.arrays import Floats
 MORE_LIKELY_THAN_NOT = 0.5
 _MOST_CHANCE = 0.45
 """That an outage goes on or comes back. It is under a half, so that an outage widens a band and leaves the median."""
-_DURATION_POWER = 1.0
-"""Of outages that have lasted k periods, the share (k / (k + h)) ** this last h more. Benchmarked."""
 _RELAPSE_MONTHS = 6
 """The share of these last months that were lost is the chance of another outage."""
 _SEASON_YEARS = 5
@@ -62,7 +60,8 @@ class Outages:
 
     def chances(self, ahead: int) -> Floats:
         """That a lost zero is reported so many periods after each origin."""
-        goes_on = (self._durations / (self._durations + ahead)) ** _DURATION_POWER
+        # The longer an outage has lasted, the longer it is likely to: half of them last as long again.
+        goes_on = self._durations / (self._durations + ahead)
         passing = np.minimum(np.maximum(goes_on, self._relapse), _MOST_CHANCE)
         return np.asarray(np.maximum(passing, self._every_year(ahead)))
 
