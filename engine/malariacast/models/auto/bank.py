@@ -10,7 +10,7 @@ from malariacast.kernels.structural import HARMONICS, Bank
 _FILTERS = 64
 RANGES = {
     # The SD of a month's change in the log of the mean count.
-    "size": (0.06, 0.55),
+    "size": (0.08, 0.6),
     # The proportions in which noise, a lasting change of level and a passing departure share that change.
     "noise": (0.15, 1.0),
     "level": (0.15, 0.8),
@@ -18,17 +18,17 @@ RANGES = {
     # The share of a passing departure that is left a month later.
     "persistence": (0.5, 0.88),
     # The SD of a lasting trend, per month.
-    "slope": (0.003, 0.02),
+    "slope": (0.002, 0.014),
     # The SD of the first harmonic. That of harmonic k is this divided by k ** smoothness.
     "season": (0.08, 1.3),
     "smoothness": (1.0, 2.8),
     # The SD of a year's change in a harmonic, as a share of its own SD.
-    "drift": (0.07, 0.4),
+    "drift": (0.04, 0.25),
     # By how many times the mean the variance of a few cases passes a Poisson count's.
     "clustering": (0.2, 1.5),
 }
 """The lowest and highest of each setting, for monthly data. All but `persistence` are benchmarked."""
-SMALL_SEASON = (0.05, 0.6)
+SMALL_SEASON = (0.03, 0.4)
 """The range of what is left of a district's season once the shared course has taken its part."""
 
 # Half of the filters have a lasting trend. The others have momentum instead: their level gathers pace for a month or
@@ -41,7 +41,7 @@ _MOMENTUM_LEVEL_SHARE = 0.09
 
 _FIRST_LEVEL_VARIANCE = 4.0
 """Wide, so that the first counts set the level."""
-_LOADING_SD = 0.3
+_LOADING_SD = 0.15
 """How far a district's response to the shared course may be from one for one."""
 _MONTHLY_MEMORY = 0.98
 """The share of its past log likelihood that a filter keeps from one month to the next."""

@@ -16,7 +16,7 @@ from malariacast.models.auto.scale import DISTRICTS_CORRELATION, NORMAL_SCORES, 
 
 # How much evidence it takes to move the centre, the spread and the shape from where they start. Benchmarked.
 _CENTRE_STRENGTH = 400.0
-_SPREAD_STRENGTH = 200.0
+_SPREAD_STRENGTH = 100.0
 _SHAPE_STRENGTH = 1500.0
 _MEMORY_IN_MONTHS = 60
 """A miss of this age has 1/e of the weight of a new one. Benchmarked."""

@@ -18,7 +18,7 @@ from malariacast.models.auto.bank import RANGES, SMALL_SEASON, filter_bank
 from malariacast.models.auto.shared_course import shared_course
 from malariacast.models.base import Mapper
 
-_MOST_POOLED_WEIGHT = 0.55
+_MOST_POOLED_WEIGHT = 0.7
 """The weight of the pooled forecast where the other districts are many and large."""
 _OTHERS_AT_HALF_WEIGHT = 3
 """The other districts' weight in the shared course at which the pooled forecast gets half of that."""
