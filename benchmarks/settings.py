@@ -26,6 +26,7 @@ STRENGTHS = {
     "_SHAPE_STRENGTH": calibration,
     "_RATE_STRENGTH": few_cases,
     "_MEMORY_IN_MONTHS": calibration,
+    "_LOWER_TAIL_STRETCH": calibration,
 }
 RANGES = ("size", "noise", "level", "passing", "slope", "season", "smoothness", "drift", "clustering")
 FACTORS = dict.fromkeys(STRENGTHS, (1 / 3, 3.0)) | dict.fromkeys(RANGES, (1 / 1.5, 1.5))

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from malariacast.arrays import Floats, Ints
+from malariacast.dataset.indicators import RAINFALL
 from malariacast.dataset.panel import Panel, Series
 from malariacast.models import defaults
 from malariacast.models.auto import few_cases, notes, rain
@@ -61,7 +62,7 @@ class AutoFit(Fit):
         pooled_weight = self._outlook.pooled_weight
         parameters = [Parameter("share(own)", 1 - pooled_weight), Parameter("share(pooled)", pooled_weight)]
         if self._outlook.rain_effects is not None:
-            for lag, effect in enumerate(self._outlook.rain_effects[0], 1):
+            for lag, effect in enumerate(self._outlook.rain_effects.by_lag[0], 1):
                 parameters.append(Parameter(f"rainfall_anomaly@{lag}", effect))
         return parameters
 
@@ -82,7 +83,8 @@ class AutoFit(Fit):
         shared_draws = np.random.default_rng(self._shared_seed).standard_normal((len(steps), paths))
         own_draws = rng.standard_normal((len(steps), paths))
         copula = outlook.dependence.correlated(shared_draws, own_draws)
-        return Simulation(rearranged(counts.T, copula.T), notes.rain_assumed(outlook, future))
+        assumed = (*notes.outages(self.series, outlook, future), *notes.rain_assumed(self.series, outlook, future))
+        return Simulation(rearranged(counts.T, copula.T), assumed)
 
     def _one_step(self) -> OneStep:
         past = self._outlook.past
@@ -94,10 +96,11 @@ class AutoFit(Fit):
 
     def _quantiles(self, margins: Margins, periods: Ints, steps: list[int], future: Future | None) -> Floats:
         """Of log(y + 1) at NORMAL_SCORES, a row for each period. In `steps`, 0 is one period ahead."""
-        rain_shifts = self._rain_shifts(periods, steps, future)
+        rain_shifts, narrowing = self._rain_part(periods, steps, future)
         widening = self._short_series_widening()
         centres = margins.centres + log_scale_slope(margins.centres) * rain_shifts
-        quantiles = centres[:, None] + widening * margins.spreads[:, None] * self._outlook.shapes[steps]
+        spreads = widening * narrowing * margins.spreads
+        quantiles = centres[:, None] + spreads[:, None] * self._outlook.shapes[steps]
 
         few = margins.centres < few_cases.COUNTS_JOIN_BELOW
         if few.any():
@@ -115,20 +118,26 @@ class AutoFit(Fit):
         shortness = np.clip(years_lacking / (_YEARS_WITHOUT_WIDENING - 1), 0, 1)
         return float(1 + _SHORT_SERIES_WIDENING * shortness**2)
 
-    def _rain_shifts(self, periods: Ints, steps: list[int], future: Future | None) -> Floats:
-        """What the rain before each period adds to the log of its mean count."""
+    def _rain_part(self, periods: Ints, steps: list[int], future: Future | None) -> tuple[Floats, Floats]:
+        """What the rain before each period adds to the log of its mean count, and the factor on its band's width."""
         climate = self._outlook.climate
         effects = self._outlook.rain_effects
         if climate is None or effects is None:
-            return np.zeros(len(periods))
+            return np.zeros(len(periods)), np.ones(len(periods))
         series = self.series
         span = np.arange(series.start, periods[-1] + 1)
-        rainfall = series.covariates["rainfall"].until(series.end).at(span)
+        rainfall = rain.measured_rain(series, span)
+        known = ~np.isnan(rainfall)
         if future:
-            rainfall = np.where(span > series.end, supplied(future, "rainfall", span), rainfall)
+            given = supplied(future, RAINFALL, span)
+            rainfall = np.where(given >= 0, given, rainfall)
+            # A scenario moves the band and does not narrow it: its rain has not fallen.
+            known |= future.observed & (given >= 0)
         anomalies = climate.anomalies(rainfall, series.calendar.seasons(span))
-        lagged = rain.lagged(anomalies, periods - series.start, series.calendar.per_year)
-        return np.asarray((lagged * effects[steps]).sum(axis=1))
+        lagged, known_shares = rain.lagged(
+            np.array([anomalies, known]), periods - series.start, series.calendar.per_year
+        )
+        return (lagged * effects.by_lag[steps]).sum(axis=1), effects.narrowing(known_shares, steps)
 
 
 def _evenly_spaced_counts(quantiles: Floats, draws: int) -> Floats:

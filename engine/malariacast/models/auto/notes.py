@@ -3,13 +3,19 @@
 import numpy as np
 
 from malariacast.arrays import Ints
+from malariacast.dataset.indicators import RAINFALL
 from malariacast.dataset.panel import Series
 from malariacast.language import _, join
 from malariacast.models import defaults
 from malariacast.models.auto.few_cases import COUNTS_JOIN_BELOW
+from malariacast.models.auto.outages import MORE_LIKELY_THAN_NOT
 from malariacast.models.auto.outlook import Outlook
+from malariacast.models.auto.rain import measured_rain
 from malariacast.models.base import Future, Note
 from malariacast.models.covariates import supplied
+
+_BELOW_WIDEST_BAND = 0.025
+"""The chance of a count below the 95% band."""
 
 
 def sources(series: Series, outlook: Outlook) -> list[Note]:
@@ -26,7 +32,9 @@ def sources(series: Series, outlook: Outlook) -> list[Note]:
         texts.append(_("Where few cases are expected, the bands are those of a count model."))
     if outlook.rain_effects is not None:
         texts.append(_("Rainfall of one to three months before was used, because it improved past forecasts."))
-    elif "rainfall" in series.covariates:
+    elif RAINFALL in series.covariates and outlook.climate is None:
+        texts.append(_("Rainfall was not used, because this place has under two years of it."))
+    elif RAINFALL in series.covariates:
         texts.append(_("Rainfall was not used, because it has not been shown to improve past forecasts in these data."))
     if strays := _named_in_last_year(series, outlook.stray_periods):
         texts.append(_("Given less weight, as far from the counts around them: {periods}.").format(periods=strays))
@@ -43,21 +51,61 @@ def doubts(series: Series, outlook: Outlook) -> list[Note]:
         )
     if defaults.years(series) < 2:
         texts.append(_("With under two years of data the season is uncertain, so the bands are wider."))
+    if RAINFALL in series.covariates and (codes := series.covariates[RAINFALL].values < 0).any():
+        text = _("{column} holds {code:g}, a code for 'not measured'. It was treated as blank.")
+        texts.append(text.format(column=RAINFALL, code=series.covariates[RAINFALL].values[codes][0]))
     return [Note(text, warning=True) for text in texts]
 
 
-def rain_assumed(outlook: Outlook, future: Future) -> tuple[Note, ...]:
+def rain_assumed(series: Series, outlook: Outlook, future: Future) -> tuple[Note, ...]:
     """What was done about the rain of the periods that are forecast."""
-    rain_given = not np.isnan(supplied(future, "rainfall", future.periods)).all()
+    given = supplied(future, RAINFALL, future.periods) >= 0
     if outlook.rain_effects is None:
-        if rain_given and not future.observed:
+        if given.any() and not future.observed:
             return (Note(_("The scenario changes nothing, because rainfall is not in this forecast."), warning=True),)
         return ()
-    if not rain_given:
-        return (Note(_("Rain still to come was assumed to be as usual.")),)
-    if future.observed:
-        return (Note(_("The rain that later fell was used.")),)
-    return (Note(_("The rainfall of your scenario was used.")),)
+    # The last period's own rain comes too late to matter.
+    periods = future.periods[:-1]
+    given = given[:-1]
+    measured = ~np.isnan(measured_rain(series, periods)) & ~given
+    unknown = ~measured & ~given
+    name = series.calendar.name
+    texts = []
+    if measured.any():
+        text = _("The {column} measured after the last case report was used, up to {period}.")
+        texts.append(text.format(column=RAINFALL, period=name(periods[measured][-1])))
+    if given.any() and future.observed:
+        texts.append(_("The rain that later fell was used."))
+    elif given.any():
+        texts.append(_("The rainfall of your scenario was used."))
+    if unknown.any():
+        text = _(
+            "From {period} on, the rain is not known. Usual rain was assumed, and the bands allow for more or less."
+        )
+        texts.append(text.format(period=name(periods[unknown][0])))
+    return tuple(Note(text) for text in texts)
+
+
+def outages(series: Series, outlook: Outlook, future: Future) -> list[Note]:
+    """Why a band reaches down to zero, or a forecast is zero, in a place that has cases."""
+    chances = outlook.coming.outage_chances[: len(future.periods)]
+    yearly = chances > MORE_LIKELY_THAN_NOT
+    texts = []
+    if yearly.any():
+        text = _(
+            "No cases are forecast for {periods}, because this place has reported none at that time in earlier years. "
+            "If those reports were missing, make them blank."
+        )
+        periods = future.periods[yearly]
+        texts.append(text.format(periods=join(", ", [series.calendar.name(period) for period in periods])))
+    if (chances[~yearly] > _BELOW_WIDEST_BAND).any():
+        texts.append(
+            _(
+                "This place has reported zeros that look like lost reports or a lack of tests. "
+                "The band reaches down to zero, because that may happen again."
+            )
+        )
+    return [Note(text, warning=True) for text in texts]
 
 
 def _named_in_last_year(series: Series, periods: Ints) -> str:

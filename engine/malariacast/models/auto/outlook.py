@@ -56,8 +56,8 @@ class Outlook:
     shift_periods: Ints
     """Those that began a new level."""
     climate: rain.Climate | None
-    rain_effects: Floats | None
-    """By step ahead and lag. None where rainfall is not used."""
+    rain_effects: rain.RainEffects | None
+    """None where rainfall is not used."""
 
 
 def outlooks(panel: Panel, origins: Sequence[int], horizon: int, mapper: Mapper) -> Iterator[dict[str, Outlook]]:

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from malariacast.arrays import Floats, Ints
+from malariacast.dataset.indicators import RAINFALL
 from malariacast.dataset.panel import Panel, Series
 from malariacast.models.auto.calibration import Prediction
 from malariacast.models.auto.scale import log_scale_slope
@@ -28,6 +30,31 @@ _LARGEST_MISS = 4
 """In spreads."""
 
 
+def measured_rain(series: Series, periods: Ints) -> Floats:
+    """With any that was measured after the last count. A value below zero is a code for 'not measured', so is blank."""
+    if RAINFALL not in series.covariates:
+        return np.full(len(periods), np.nan)
+    values = series.covariates[RAINFALL].at(periods)
+    return np.where(values >= 0, values, np.nan)
+
+
+class RainEffects(NamedTuple):
+    """Each has a row for each step ahead."""
+
+    by_lag: Floats
+    """On the log scale, of one SD more rain than usual one, two and three months before."""
+    spreads_left: Floats
+    """The share of the misses' size that is left when the rain of the first 0, 1, 2 or 3 of those months is known.
+
+    The bands are learned from forecasts that knew no rain. So they allow for all of it, until some is measured.
+    """
+
+    def narrowing(self, known_shares: Floats, steps: list[int]) -> Floats:
+        """`known_shares` is by target and lag: the share of that month's rain which is known."""
+        months_known = np.cumprod(known_shares[:, ::-1] == 1, axis=1).sum(axis=1)
+        return np.asarray(self.spreads_left[steps, months_known])
+
+
 @dataclass(frozen=True)
 class Climate:
     """A district's usual rain for each time of year, on the square-root scale, and the SD about that."""
@@ -37,15 +64,15 @@ class Climate:
 
     @classmethod
     def of(cls, series: Series) -> "Climate | None":
-        if "rainfall" not in series.covariates:
+        if RAINFALL not in series.covariates:
             return None
         calendar = series.calendar
-        rain = series.covariates["rainfall"].until(series.end)
-        if np.count_nonzero(rain.values >= 0) < _YEARS_FOR_CLIMATE * calendar.per_year:
+        periods = series.covariates[RAINFALL].until(series.end).periods
+        roots = np.sqrt(measured_rain(series, periods))
+        if np.count_nonzero(~np.isnan(roots)) < _YEARS_FOR_CLIMATE * calendar.per_year:
             return None
-        roots = np.sqrt(rain.values)
-        usual = calendar.usual(rain.periods, roots)
-        sd = float(np.nanstd(roots - usual[calendar.seasons(rain.periods)]))
+        usual = calendar.usual(periods, roots)
+        sd = float(np.nanstd(roots - usual[calendar.seasons(periods)]))
         return cls(usual, max(sd, _LEAST_SD))
 
     def anomalies(self, rain: Floats, seasons: Ints) -> Floats:
@@ -61,7 +88,7 @@ def panel_anomalies(panel: Panel, climates: Sequence[Climate | None]) -> Floats:
     anomalies = np.zeros(panel.cases.shape)
     for row, (series, climate) in enumerate(zip(panel, climates, strict=True)):
         if climate:
-            anomalies[row] = climate.anomalies(series.covariates["rainfall"].at(periods), seasons)
+            anomalies[row] = climate.anomalies(measured_rain(series, periods), seasons)
     return anomalies
 
 
@@ -76,13 +103,14 @@ def lagged(anomalies: Floats, targets: Ints, per_year: int) -> Floats:
     return np.asarray(padded[..., targets[:, None, None] + longest_lag - lags].mean(axis=-1))
 
 
-def rain_effects(anomalies: Floats, predictions: Sequence[Prediction], per_year: int) -> Floats | None:
-    """A row of effects on the log scale for each step ahead, or None if rainfall does not improve the first step."""
+def rain_effects(anomalies: Floats, predictions: Sequence[Prediction], per_year: int) -> RainEffects | None:
+    """None if rainfall does not improve the first step."""
     if not anomalies.any():
         return None
     origins = len(predictions[0].misses)
     periods = anomalies.shape[1]
     effects = np.zeros((len(predictions), _MONTHS_BACK))
+    spreads_left = np.ones((len(predictions), _MONTHS_BACK + 1))
     for ahead, prediction in enumerate(predictions[: origins - 1], 1):
         # The last origins' forecasts are of periods still to come, so they have no miss.
         targets = np.arange(periods - origins + ahead, periods)
@@ -94,7 +122,17 @@ def rain_effects(anomalies: Floats, predictions: Sequence[Prediction], per_year:
         if ahead == 1 and not _improves_forecasts(predictors, misses, usable, per_year):
             return None
         effects[ahead - 1] = _fitted_effects(predictors[usable], misses[usable])
-    return effects
+        spreads_left[ahead - 1] = _spreads_left(predictors[usable] * effects[ahead - 1], misses[usable])
+    return RainEffects(effects, spreads_left)
+
+
+def _spreads_left(parts: Floats, misses: Floats) -> Floats:
+    """`parts` is what each lag's rain explains of each miss. The longest lag's rain is the first to be known."""
+    if not misses.any():
+        return np.ones(_MONTHS_BACK + 1)
+    explained = np.pad(np.cumsum(parts[:, ::-1], axis=1), ((0, 0), (1, 0)))
+    sizes = np.abs(misses[:, None] - explained).mean(axis=0)
+    return np.asarray(np.minimum(sizes / sizes[0], 1))
 
 
 def _improves_forecasts(predictors: Floats, misses: Floats, usable: np.ndarray, per_year: int) -> bool:
