@@ -11,6 +11,7 @@ from malariacast.dataset.indicators import RAINFALL
 from malariacast.dataset.panel import Panel, Series
 from malariacast.models import defaults
 from malariacast.models.auto import few_cases, notes, rain
+from malariacast.models.auto.outages import with_outages
 from malariacast.models.auto.outlook import Margins, Outlook, outlooks
 from malariacast.models.auto.scale import NORMAL_SCORES, log_scale_slope
 from malariacast.models.base import Fit, Future, Mapper, Model, OneStep, Parameter, Simulation
@@ -108,10 +109,7 @@ class AutoFit(Fit):
             of_counts = few_cases.count_quantiles(log_rates[few], widening * margins.rate_spreads[few])
             weights = few_cases.count_weight(margins.centres[few])
             quantiles[few] += weights[:, None] * (of_counts - quantiles[few])
-
-        # An outage takes the place of the lowest outcomes, so that it does not lower what a working place will need.
-        quantiles[special.ndtr(NORMAL_SCORES) < margins.outage_chances[:, None]] = 0
-        return quantiles
+        return with_outages(quantiles, margins.outage_chances)
 
     def _short_series_widening(self) -> float:
         years_lacking = _YEARS_WITHOUT_WIDENING - defaults.years(self.series)

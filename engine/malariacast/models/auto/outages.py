@@ -5,8 +5,10 @@ Arrays are by period and district, and nothing in a period's row depends on a la
 """
 
 import numpy as np
+from scipy import special
 
 from malariacast.arrays import Floats
+from malariacast.models.auto.scale import NORMAL_SCORES
 
 MORE_LIKELY_THAN_NOT = 0.5
 _MOST_CHANCE = 0.45
@@ -15,8 +17,8 @@ _RELAPSE_MONTHS = 6
 """The share of these last months that were lost is the chance of another outage."""
 _SEASON_YEARS = 5
 """The years that show whether a place reports none at the same time each year."""
-_SEASON_DOUBT = 0.2
-"""In years. With it, two zeros in two years give a chance of 83%, and five in five 95%."""
+_SEASON_DOUBT = 0.1
+"""In years. With it, two zeros in two years give a chance of 91%, and five in five 98%."""
 
 
 def zeros_in_a_row(cases: Floats) -> np.ndarray:
@@ -71,6 +73,17 @@ class Outages:
         zeros = sum(_before(self._cases == 0, periods).astype(int) for periods in years_before)
         reports = sum(_before(self._cases >= 0, periods).astype(int) for periods in years_before)
         return np.asarray(_before(self.lost, last_year) * zeros / (reports + _SEASON_DOUBT))
+
+
+def with_outages(quantiles: Floats, chances: Floats) -> Floats:
+    """From a working place's quantiles at NORMAL_SCORES, a row for each chance, those of what it will report."""
+    levels = special.ndtr(NORMAL_SCORES)
+    quantiles = quantiles.copy()
+    # A likely zero squeezes all the other outcomes into the levels above it.
+    for row in np.flatnonzero(chances > MORE_LIKELY_THAN_NOT):
+        quantiles[row] = np.interp((levels - chances[row]) / (1 - chances[row]), levels, quantiles[row])
+    # A less likely one only takes the place of the lowest, so that it does not lower what the place will need.
+    return np.where(levels < chances[:, None], 0, quantiles)
 
 
 def _before(values: np.ndarray, periods: int) -> np.ndarray:
