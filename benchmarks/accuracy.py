@@ -1,11 +1,13 @@
 """Backtest accuracy on real panels: the interval score of log(y + 1), relative to the seasonal naive's.
 
 The task is 8 origins, 3 months apart, 1 to 6 months ahead, on up to 20 districts of each panel, evenly spaced by name.
+Weekly panels have 16 origins, 5 weeks apart, 1 to 8 weeks ahead.
 """
 
 import argparse
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,8 +20,27 @@ from malariacast.forecasting.totals import total_forecast
 from malariacast.models.catalogue import BASELINE
 
 
+class Plan(NamedTuple):
+    origins: int
+    step: int
+    horizon: int
+    history: int
+    """The reports that a district needs by the first origin."""
+
+
+def plan_for(panel: Panel) -> Plan:
+    return Plan(8, 3, 6, 24) if panel.calendar.per_year == 12 else Plan(16, 5, 8, 78)
+
+
+def before_scoring(panel: Panel) -> Panel:
+    """Up to the first origin that is scored. Settings are chosen on this."""
+    plan = plan_for(panel)
+    return panel.until(panel.end - plan.horizon - plan.step * (plan.origins - 1))
+
+
 def scored_districts(panel: Panel) -> list[str]:
-    usable = sorted(series.district for series in panel.until(panel.end - 27) if len(series.reported) >= 24)
+    history = plan_for(panel).history
+    usable = sorted(series.district for series in before_scoring(panel) if len(series.reported) >= history)
     return [
         usable[pick] for pick in np.unique(np.linspace(0, len(usable) - 1, min(20, len(usable))).round().astype(int))
     ]
@@ -27,9 +48,13 @@ def scored_districts(panel: Panel) -> list[str]:
 
 def tested(panel: Panel, model: str, alone: bool = False) -> Backtest:
     districts = scored_districts(panel)
+    origins, step, horizon, _history = plan_for(panel)
     if not alone:
-        return malariacast.backtest(panel, model, origins=8, step=3, districts=districts)
-    parts = [malariacast.backtest(panel.select([name]), model, origins=8, step=3) for name in districts]
+        return malariacast.backtest(panel, model, horizon=horizon, origins=origins, step=step, districts=districts)
+    parts = [
+        malariacast.backtest(panel.select([name]), model, horizon=horizon, origins=origins, step=step)
+        for name in districts
+    ]
     return sum(parts[1:], parts[0])
 
 
@@ -120,15 +145,22 @@ def weekly(path: Path) -> None:
     )
 
 
+def more(data: Path) -> None:
+    """Facilities, communes and weekly counts. Their interval scores are given as they are."""
+    for path in [*sorted(data.glob("more_panels/*.csv")), *sorted(data.glob("more_weekly/*.csv"))]:
+        scores = tested(malariacast.read(path), "auto").side_by_side([]).iloc[0]
+        row(path.stem, f"{scores['wis']:.4f}", f"{scores['cover80']:.1%}", f"{scores['cover95']:.1%}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the test data folder")
-    parser.add_argument("parts", nargs="+", help="model strings, or: alone, everywhere, totals, one-year, weekly")
+    parser.add_argument("parts", nargs="+", help="model strings, or: alone, everywhere, totals, one-year, weekly, more")
     parser.add_argument("--earlier", action="store_true", help="drop the scored months, to try a setting")
     options = parser.parse_args()
     named = {path.stem: malariacast.read(path) for path in sorted((options.data / "panels").glob("*.csv"))}
     if options.earlier:
-        named = {name: panel.until(panel.end - 27) for name, panel in named.items() if panel.end - panel.start > 78}
+        named = {name: before_scoring(panel) for name, panel in named.items() if panel.end - panel.start > 78}
     panels = list(named.values())
     naive = [tested(panel, BASELINE).side_by_side([])["wis"][0] for panel in panels]
     others = {"everywhere": everywhere, "totals": totals, "one-year": one_year}
@@ -138,6 +170,8 @@ def main() -> None:
             report("auto, each district alone", [tested(panel, "auto", alone=True) for panel in panels], naive)
         elif part in others:
             others[part](panels)
+        elif part == "more":
+            more(options.data)
         elif part == "weekly":
             weekly(options.data / "weekly/korea_regions_weekly.csv")
         else:

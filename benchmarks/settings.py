@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 import malariacast
+from benchmarks.accuracy import before_scoring
 from benchmarks.timing import row
 from malariacast.dataset.panel import Panel
 from malariacast.models.auto import bank, calibration, few_cases
@@ -59,7 +60,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the test data folder")
     whole = {path.stem: malariacast.read(path) for path in sorted((parser.parse_args().data / "panels").glob("*.csv"))}
-    panels = {name: panel.until(panel.end - 27) for name, panel in whole.items()}
+    panels = {name: before_scoring(panel) for name, panel in whole.items()}
     present = pd.Series({name: log_score(panel, {}) for name, panel in panels.items()})
     row("Constant", "Factor", *panels)
     changes = {constant: {1.0: 0 * present} for constant in FACTORS}

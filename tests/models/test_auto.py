@@ -6,11 +6,25 @@ import pytest
 from scipy import stats
 
 import malariacast
+from malariacast.analysis.analysis import Analysis
 from malariacast.dataset.panel import Covariate, Panel
-from malariacast.forecasting.forecasts import forecast_with_rain
+from malariacast.forecasting.forecasts import forecast_district, forecast_with_rain
 from malariacast.forecasting.tasks import make_tasks
+from malariacast.forecasting.totals import total_forecast
 from malariacast.models.auto import few_cases
-from tests.helpers import SIMULATED, panel_of, panel_of_rows, seasonal_counts, series_of
+from malariacast.models.auto.outages import Outages
+from tests.helpers import (
+    ROOT,
+    SIMULATED,
+    panel_of,
+    panel_of_rows,
+    read_dataset,
+    real_file,
+    seasonal_counts,
+    series_of,
+)
+
+FAULTS = ROOT / "tests" / "data" / "faults"
 
 
 def moving_together(districts, length, seed=0, levels=(3, 3000)):
@@ -103,15 +117,19 @@ def test_a_new_level_is_followed_once_it_has_lasted_and_leaves_the_season_alone(
 
 
 def test_a_district_with_a_short_past_borrows_the_season_of_the_others():
-    cases = moving_together(20, 84, levels=(300, 900))
-    known = cases[:, :-12].copy()
-    known[:6, :-12] = np.nan
-    panel = panel_of_rows(known)
-    names = panel.districts[:6]
-    pooled = malariacast.forecast(panel, horizon=12, districts=names).forecasts["point"]
-    alone = pd.concat([malariacast.forecast(panel.select([name]), horizon=12).forecasts["point"] for name in names])
-    errors = [np.abs(np.log(points.to_numpy() / cases[:6, -12:].ravel())).mean() for points in (pooled, alone)]
-    assert errors[0] < errors[1]
+    errors = []
+    # The districts of one panel share their luck, so one panel is too few to tell.
+    for seed in range(3):
+        cases = moving_together(20, 84, seed, levels=(300, 900))
+        known = cases[:, :-12].copy()
+        known[:6, :-12] = np.nan
+        panel = panel_of_rows(known)
+        names = panel.districts[:6]
+        pooled = malariacast.forecast(panel, horizon=12, districts=names).forecasts["point"]
+        alone = pd.concat([malariacast.forecast(panel.select([name]), horizon=12).forecasts["point"] for name in names])
+        errors.append([np.abs(np.log(one.to_numpy() / cases[:6, -12:].ravel())).mean() for one in (pooled, alone)])
+    pooled_error, alone_error = np.mean(errors, axis=0)
+    assert pooled_error < alone_error
 
 
 def test_a_year_of_data_is_enough_with_wider_bands_and_a_word_on_why():
@@ -169,3 +187,104 @@ def test_the_width_at_few_cases_is_recovered_from_earlier_counts(factor):
     log_rates, spreads = rng.uniform(-1, 2.5, rows), np.full(rows, 0.4)
     counts = rng.poisson(np.exp(log_rates + factor * spreads * 1.1 * rng.standard_t(7, rows))).astype(float)
     assert few_cases.rate_widening(log_rates, spreads, counts, np.ones(rows)) == pytest.approx(factor, rel=0.15)
+
+
+def warnings_of(result):
+    return " ".join(note.text for one in result.by_district.values() for note in one.notes if note.warning)
+
+
+def test_a_month_that_is_always_zero_is_forecast_as_zero_and_leaves_the_others_alone():
+    result = malariacast.forecast(malariacast.read(FAULTS / "february_always_zero.csv"), horizon=3)
+    january, february, march = result.forecasts.to_dict("records")
+    assert february["point"] == february["q0.9"] == 0 and february["mean"] < 2
+    assert 30 < january["point"] < 55 and 60 < march["point"] < 100 and march["q0.025"] > 30
+    assert "No cases are forecast for February 2024" in warnings_of(result)
+
+
+def test_a_month_that_was_zero_once_is_not_expected_to_be_so_again():
+    cases = moving_together(1, 72, levels=(800, 800))[0]
+    cases[-11] = 0
+    result = malariacast.forecast(panel_of(cases))
+    assert (result.forecasts["q0.01"] > 100).all() and not warnings_of(result)
+
+
+def test_weeks_without_tests_leave_the_level_and_open_the_band_down_to_zero():
+    cases = seasonal_counts(160, level=150, year=52.18)
+    right = malariacast.forecast(panel_of(cases, weekly=True), horizon=4).forecasts
+    cases[-9:] = 0
+    stopped = malariacast.forecast(panel_of(cases, weekly=True), horizon=4)
+    np.testing.assert_allclose(stopped.forecasts["point"], right["point"], rtol=0.3)
+    assert (stopped.forecasts["q0.25"] == 0).all() and "band reaches down to zero" in warnings_of(stopped)
+
+
+def test_a_year_of_weekly_zeros_is_believed():
+    cases = seasonal_counts(200, level=150, year=52.18)
+    cases[-52:] = 0
+    assert (malariacast.forecast(panel_of(cases, weekly=True), horizon=4).forecasts["point"] == 0).all()
+
+
+def test_the_chance_of_an_outage_by_hand():
+    cases = np.array([[50.0] * 8 + [0, 0, 50, 50, 50, 50, 50, 50]]).T
+    outages = Outages(cases, (cases == 0).astype(float), per_year=12)
+    # It goes on: 1 / (1 + 3), then 2 / (2 + 3). It comes back: one zero beyond the first, in six months.
+    np.testing.assert_allclose(outages.chances(3)[7:, 0], [0, 1 / 4, 2 / 5, *[1 / 6] * 4, 0, 0])
+
+
+def test_an_outage_after_an_origin_does_not_reach_it():
+    cases = seasonal_counts(140, level=150, year=52.18)
+    cases[-10:-2] = 0
+    panel = panel_of(cases, weekly=True)
+    tested = malariacast.backtest(panel, horizon=2, origins=2, step=5).forecasts
+    live = malariacast.forecast(panel.until(panel.end - 7), horizon=2).forecasts
+    pd.testing.assert_frame_equal(tested.head(2).drop(columns="observed"), live)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_code_for_rain_not_measured_is_a_blank_with_a_warning():
+    table = pd.read_csv(FAULTS / "auto_rain_minus_999.csv")
+    coded, blank = (malariacast.forecast(malariacast.read(one)) for one in (table, table.replace(-999, np.nan)))
+    assert "holds -999" in warnings_of(coded) and not warnings_of(blank)
+    pd.testing.assert_frame_equal(coded.forecasts, blank.forecasts)
+
+
+def assert_a_scenario_spares(dataset, name):
+    analysis = Analysis(dataset)
+    usual, wetter = (analysis.forecasts(dataset.working_places, "auto", 4, factor) for factor in (1, 1.5))
+    assert not wetter.reasons
+    np.testing.assert_array_equal(wetter.paths(name), usual.paths(name))
+    assert "this place has under two years of it" in " ".join(note.text for note in wetter.by_district[name].notes)
+    total = total_forecast("All", list(wetter.by_district.values()))
+    np.testing.assert_allclose(total.paths, sum(wetter.paths(place.label) for place in dataset.working_places))
+    return usual, wetter
+
+
+def test_a_scenario_leaves_maputo_unchanged_and_in_the_total():
+    assert_a_scenario_spares(read_dataset(real_file("faults/one_district_without_rain.csv")), "Maputo")
+
+
+def test_a_scenario_moves_only_the_districts_that_have_rain():
+    table = pd.read_csv(FAULTS / "bands_ignore_unknown_rain.csv")
+    both = pd.concat([table, table.assign(district="Brenn", rainfall=np.nan)])
+    usual, wetter = assert_a_scenario_spares(read_dataset(both), "Brenn")
+    assert wetter.by_district["Aldo"].point[2] > 1.1 * usual.by_district["Aldo"].point[2]
+
+
+def test_rain_measured_after_the_last_count_is_used_and_only_rain_that_is_known_narrows_the_band():
+    rng = np.random.default_rng(2)
+    rain = rng.gamma(3, 40, 120)
+    cases = rng.poisson(200 * np.exp(0.005 * np.roll(rain, 1)))
+
+    def forecast(later_rain):
+        panel = panel_of(cases, rainfall=[*rain, *later_rain])
+        (task,) = make_tasks(panel, "auto", [panel.end], horizon=4)
+        return forecast_district(task, 4)
+
+    unknown, dry, wet = forecast([]), forecast([40, 40]), forecast([250, 250])
+    assert dry.point[0] == unknown.point[0] == wet.point[0]
+    assert (wet.point[1:3] > 1.5 * dry.point[1:3]).all()
+    widths = [np.log(one.quantile(0.9) / one.quantile(0.1)) for one in (unknown, wet)]
+    assert widths[1][1] < 0.7 * widths[0][1]
+    # The simulated rain alone spreads the counts this far.
+    assert widths[0][1] > 0.005 * np.ptp(np.quantile(rain, [0.1, 0.9]))
+    text = " ".join(note.text for note in wet.notes)
+    assert "last case report was used, up to February 2025" in text and "From March 2025 on, the rain is not" in text
