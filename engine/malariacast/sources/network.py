@@ -105,7 +105,7 @@ class Connection:
     def host(self) -> str:
         return host_of(self.address)
 
-    def request(self, path: str, query: Query = (), body: object = None) -> Reply:
+    def request(self, path: str, query: Query = (), body: Any = None) -> Reply:
         """A POST if there is a `body`, which is sent as JSON. The caller judges any status but a redirect or busy."""
         for usual_wait in (*self.limits.waits, None):
             reply, asked_wait = self._once(path, query, body)
@@ -141,7 +141,7 @@ class Connection:
             message = _("{host} cannot be reached. Check the address and the internet connection.")
             raise ServiceError(message.format(**fields)) from None
 
-    def _sent(self, path: str, query: Query, body: object) -> "requests.Response":
+    def _sent(self, path: str, query: Query, body: Any) -> "requests.Response":
         import requests
 
         return requests.request(
