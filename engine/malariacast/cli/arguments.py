@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from malariacast.cli import alerts, bulletin, commands, overview
+from malariacast.cli import alerts, bulletin, commands, dhis2, overview
 from malariacast.dataset.indicators import ROLES
 from malariacast.evaluation.searching import DEFAULT_TOLERANCE
 from malariacast.forecasting.runner import DEFAULT_SEED
@@ -64,6 +64,9 @@ def build_parser() -> ArgumentParser:
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
     parser.add_argument("--share", action="store_true", help="serve the local network, behind a password")
     parser.add_argument("--password", metavar="TEXT", help="default with --share: MALARIACAST_PASSWORD, or a new one")
+    parser.add_argument(
+        "--allow-server", action="append", metavar="ADDRESS", help="one that a shared dashboard may call (repeatable)"
+    )
     parser.set_defaults(run=commands.dashboard)
     subparsers = parser.add_subparsers(metavar="COMMAND")
     reading, running = _file_options(), _run_options()
@@ -100,5 +103,6 @@ def build_parser() -> ArgumentParser:
     alerts.add_options(add(alerts.alerts, reading, running))
     overview.add_options(add(overview.overview, reading, running))
     bulletin.add_options(add(bulletin.bulletin, reading, running))
+    dhis2.add_commands(subparsers.add_parser("dhis2", help=dhis2.HELP, description=dhis2.HELP))
     add(commands.warm)
     return parser

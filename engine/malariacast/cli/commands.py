@@ -16,13 +16,14 @@ from malariacast.forecasting.totals import can_be_summed
 from malariacast.language import _, retranslate
 from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL
 from malariacast.report.text import sentences
-from malariacast.server import launcher, warmup
+from malariacast.server import launcher, sharing, warmup
 from malariacast.sources.files import loading
 from malariacast.sources.files.answers import Answers
 from malariacast.sources.files.rainfall import rainfall_table
 
 
 def dashboard(options: Namespace) -> None:
+    sharing.allow_servers(options.allow_server or ())
     launcher.serve(options.port, not options.no_browser, options.share, options.password)
 
 

@@ -1,13 +1,20 @@
-"""Whether the dashboard is shared with a room, under what password, and at which addresses."""
+"""Whether the dashboard is shared with a room, under what password, at which addresses, and whom it may call."""
 
 import ipaddress
 import os
 import secrets
 import socket
+from collections.abc import Sequence
 
 import psutil
 
+from malariacast.errors import InputError
+from malariacast.language import _
+from malariacast.sources.network import checked_address, host_of
+
 PASSWORD_VARIABLE = "MALARIACAST_PASSWORD"
+SERVERS_VARIABLE = "MALARIACAST_ALLOWED_SERVERS"
+AUTHORITY_VARIABLE = "MALARIACAST_AUTHORITY"
 UPLOAD_MEGABYTES, ROOM_DISK_MEGABYTES, PANEL_VALUES = 25, 4000, 100_000
 """In a room: one person's files, everyone's files, and one person's districts times periods."""
 RESULT_MEGABYTES = 25
@@ -26,6 +33,42 @@ def require_password(given: str | None = None) -> str:
         given or password() or "".join(secrets.choice(_UNMISTAKABLE) for _letter in range(8))
     )
     return password()
+
+
+def allowed_servers() -> tuple[str, ...] | None:
+    """None when any is allowed. A dashboard that others can reach always has a password, however it was started."""
+    named = os.environ.get(SERVERS_VARIABLE, "").replace(",", " ").split()
+    if not (named or password()):
+        return None
+    return tuple(dict.fromkeys(map(checked_address, named)))
+
+
+def allow_servers(given: Sequence[str]) -> None:
+    """Beside any that are already named. Raises InputError if one of them is not an address."""
+    os.environ[SERVERS_VARIABLE] = " ".join([*(allowed_servers() or ()), *map(checked_address, given)])
+
+
+def connections_are_off() -> str:
+    return _(
+        "Connections are off, because this dashboard is shared. Whoever starts it can allow a server with "
+        "--allow-server."
+    )
+
+
+def require_allowed(address: str) -> None:
+    """The whole address must have been named, with its port and its path."""
+    allowed = allowed_servers()
+    address = checked_address(address)
+    if allowed == ():
+        raise InputError(connections_are_off())
+    if allowed and address not in allowed:
+        message = _("This dashboard may not connect to {host}. Whoever starts it can add --allow-server {address}.")
+        raise InputError(message.format(host=host_of(address), address=address))
+
+
+def authority() -> str:
+    """The path of a certificate authority's file, if whoever started the program named one."""
+    return os.environ.get(AUTHORITY_VARIABLE, "")
 
 
 def is_loopback(address: str | None) -> bool:

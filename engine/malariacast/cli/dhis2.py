@@ -1,0 +1,45 @@
+"""The `dhis2` commands."""
+
+import os
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+
+from malariacast.cli.output import say
+from malariacast.errors import InputError
+from malariacast.language import _
+from malariacast.server import sharing
+from malariacast.sources.dhis2.client import Client, Credentials
+
+HELP = "Exchange data with DHIS2. Credentials come from DHIS2_TOKEN, or DHIS2_USERNAME and DHIS2_PASSWORD."
+
+
+def add_commands(parser: ArgumentParser) -> None:
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+
+    def add(run: Callable[[Namespace], None]) -> ArgumentParser:
+        command = commands.add_parser(run.__name__, help=run.__doc__, description=run.__doc__, epilog=HELP)
+        command.add_argument("url", metavar="URL", help="the server, such as https://dhis2.example.org/dhis")
+        command.add_argument("--authority", metavar="FILE", help="the PEM file of the server's own authority")
+        command.set_defaults(run=run)
+        return command
+
+    _add_pull_options(add(pull))
+
+
+def client_of(options: Namespace) -> Client:
+    """Says which host will get the credentials."""
+    token, username, password = (os.environ.get(f"DHIS2_{name}", "") for name in ("TOKEN", "USERNAME", "PASSWORD"))
+    if not (token or (username and password)):
+        raise InputError(_("Set DHIS2_TOKEN, or DHIS2_USERNAME and DHIS2_PASSWORD, and run this again."))
+    client = Client(options.url, Credentials(token, username, password), options.authority or sharing.authority())
+    say(_("Signing in to {host}.").format(host=client.host))
+    return client
+
+
+def _add_pull_options(command: ArgumentParser) -> None:
+    pass
+
+
+def pull(options: Namespace) -> None:
+    """Fetch counts, places, boundaries and reports from DHIS2 into a project."""
+    client_of(options).get("/me")

@@ -1,0 +1,146 @@
+"""Speaks to one DHIS2 server. The credentials stay in this object, and go nowhere but to that server."""
+
+import base64
+import copy
+import json
+import re
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from malariacast.errors import InputError
+from malariacast.language import _
+from malariacast.sources.network import Connection, Limits, Query, Reply, ServiceError, TooMuch, checked_address
+
+_TOO_MUCH_CODES = ("E7128", "E7131")
+"""Too many rows, and a query that took too long."""
+_TOO_MUCH_STATUSES = (413, 414)
+_LONGEST_REASON = 300
+
+
+class Refused(ServiceError):
+    """The server answered, and said no."""
+
+    def __init__(self, message: str, status: int, body: dict[str, Any]) -> None:
+        super().__init__(message)
+        self.status = status
+        self.body = body
+        """Empty unless it was a JSON object. A refused import has its summary here."""
+
+
+@dataclass(frozen=True)
+class Credentials:
+    token: str = field(default="", repr=False)
+    username: str = field(default="", repr=False)
+    password: str = field(default="", repr=False)
+
+    def header(self) -> str:
+        if token := self.token.strip():
+            if not re.fullmatch(r"[!-~]+", token):
+                raise InputError(_("That is not a DHIS2 token. Copy the whole token again."))
+            return f"ApiToken {token}"
+        if not (self.username.strip() and self.password):
+            raise InputError(_("Give a personal access token, or a user name and a password."))
+        return "Basic " + base64.b64encode(f"{self.username.strip()}:{self.password}".encode()).decode("ascii")
+
+
+def server_address(text: str) -> str:
+    """The server's own address, from that of any of its pages, as it is copied from a browser."""
+    return re.sub(r"(?<!/)/(api|apps|dhis-web-[\w-]+|login(\.html)?)(/.*)?$", "", checked_address(text))
+
+
+class Client:
+    """Paths are given from below `/api`, as in `get("/system/info")`."""
+
+    def __init__(
+        self, address: str, credentials: Credentials, authority: str | None = None, limits: Limits | None = None
+    ) -> None:
+        if authority and not Path(authority).is_file():
+            raise InputError(_("The certificate file {path} was not found. Check its path.").format(path=authority))
+        # Without the second header, a request that is not signed in is sent on to the login page.
+        headers = {
+            "Authorization": credentials.header(),
+            "X-Requested-With": "XMLHttpRequest",
+            "Accept": "application/json",
+        }
+        self._connection = Connection(server_address(address), headers, authority or None, limits or Limits())
+        self._secrets = [headers["Authorization"].split()[1], credentials.password]
+        self._rejected = threading.Event()
+
+    @property
+    def address(self) -> str:
+        return self._connection.address
+
+    @property
+    def host(self) -> str:
+        return self._connection.host
+
+    @property
+    def is_rejected(self) -> bool:
+        """After a 401 it makes no more requests, since a few failures lock the account."""
+        return self._rejected.is_set()
+
+    def waiting_with(self, wait: Callable[[float], None]) -> "Client":
+        """The same sign-in, with another way to wait for a busy server."""
+        other = copy.copy(self)
+        other._connection = replace(self._connection, wait=wait)
+        return other
+
+    def get(self, path: str, query: Query = ()) -> Any:
+        return self._asked(path, query, None)
+
+    def post(self, path: str, query: Query, body: object) -> Any:
+        return self._asked(path, query, body)
+
+    def _asked(self, path: str, query: Query, body: object) -> Any:
+        if self.is_rejected:
+            raise self._refusal(Reply(self.host, 401, b""))
+        reply = self._connection.request("/api" + path, query, body)
+        if reply.status == 401:
+            self._rejected.set()
+        if reply.status >= 400:
+            raise self._refusal(reply)
+        return reply.json()
+
+    def _refusal(self, reply: Reply) -> ServiceError:
+        body = _object_in(reply)
+        code = body.get("errorCode")
+        if code in _TOO_MUCH_CODES or reply.status in _TOO_MUCH_STATUSES:
+            return TooMuch(_("{host} finds the request too large. Ask for fewer places.").format(host=self.host))
+        message = _advice(reply.status, code).format(host=self.host, status=reply.status)
+        if reply.status != 401 and (reason := self._without_secrets(str(body.get("message") or ""))):
+            message += " " + _("It said: {reason}").format(reason=reason[:_LONGEST_REASON])
+        return Refused(message, reply.status, body)
+
+    def _without_secrets(self, text: str) -> str:
+        """A server's message may quote the request."""
+        for secret in filter(None, self._secrets):
+            text = text.replace(secret, "…")
+        return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+
+
+def _object_in(reply: Reply) -> dict[str, Any]:
+    try:
+        body = json.loads(reply.content)
+    except (ValueError, RecursionError):
+        return {}
+    return body if isinstance(body, dict) else {}
+
+
+def _advice(status: int, code: object) -> str:
+    if status == 401:
+        return _(
+            "{host} did not accept the sign-in. Check the password, or whether the token has expired. "
+            "An account with two-factor sign-in needs a token."
+        )
+    if status == 403 or code in ("E7120", "E7121"):
+        return _("Your account on {host} is not allowed to do this. Ask its administrator for access.")
+    if code == "E7144":
+        return _("{host} has not built its analytics tables. Ask its administrator to run analytics.")
+    if status == 404:
+        return _("{host} has no DHIS2 at this address. Check the part after the server's name.")
+    if status >= 500:
+        return _("{host} met a fault of its own (status {status}). Try again later.")
+    return _("{host} refused the request (status {status}). Check what you asked for.")
