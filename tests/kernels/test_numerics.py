@@ -2,9 +2,12 @@ import numba
 import numpy as np
 import pytest
 from scipy import optimize, special, stats
+from scipy.stats import qmc
 
 from malariacast.kernels import bfgs, elementary, polynomials
 from malariacast.models.arma import Arma
+from malariacast.models.auto import sobol
+from malariacast.models.auto.bank import RANGES
 from malariacast.models.settings import Settings
 
 
@@ -58,3 +61,8 @@ def test_with_lags_left_out_only_stationary_points_have_prior_weight():
     polynomials.constrain(Arma(Settings(ar=(1, 3)), 12).orders(False), free, np.empty_like(free), log_prior)
     stationary = [np.abs(np.roots([1, -first, 0, -third])).max() < 1 for first, third in free.T]
     assert np.isfinite(log_prior).tolist() == stationary
+
+
+def test_the_sobol_points_are_scipys():
+    dimensions = len(RANGES) + 1
+    np.testing.assert_array_equal(sobol.points(dimensions), qmc.Sobol(dimensions, scramble=False).random(64))

@@ -6,8 +6,9 @@ import numpy as np
 
 from malariacast.arrays import Floats
 from malariacast.kernels.structural import HARMONICS, Bank
+from malariacast.models.auto import sobol
 
-_FILTERS = 64
+_FILTERS = sobol.POINTS
 RANGES = {
     # The SD of a month's change in the log of the mean count.
     "size": (0.08, 0.6),
@@ -49,9 +50,7 @@ _MONTHLY_MEMORY = 0.98
 
 def _spread_settings(ranges: dict[str, tuple[float, float]]) -> tuple[dict[str, Floats], np.ndarray]:
     """Each setting's value in each filter, evenly spread on the log scale, and which filters have momentum."""
-    from scipy.stats import qmc  # Slow to import, and only needed here.
-
-    points = qmc.Sobol(len(ranges) + 1, scramble=False).random(_FILTERS) + 0.5 / _FILTERS
+    points = sobol.points(len(ranges) + 1) + 0.5 / _FILTERS
     settings = {}
     for column, (name, (low, high)) in enumerate(ranges.items()):
         settings[name] = low * (high / low) ** points[:, column]

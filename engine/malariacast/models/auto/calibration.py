@@ -7,7 +7,7 @@ A "miss" is the observed value less the forecast, and a "spread" is the mean siz
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal, special
+from scipy import special
 
 from malariacast.arrays import Floats
 from malariacast.models.auto import few_cases
@@ -219,7 +219,10 @@ def _evidence(reports_so_far: np.ndarray, per_month: float) -> Floats:
 def _fading_mean(values: Floats, memory: float, prior_weight: float) -> Floats:
     """Each district's mean so far, with older values fading, drawn towards zero."""
     decay = np.exp(-1 / memory)
-    sums, counts = signal.lfilter([1], [1, -decay], [np.nan_to_num(values), ~np.isnan(values)], axis=1)
+    running = np.stack([np.nan_to_num(values), ~np.isnan(values)], axis=1).astype(float)
+    for origin in range(1, len(running)):
+        running[origin] += decay * running[origin - 1]
+    sums, counts = running[:, 0], running[:, 1]
     return np.asarray(sums / (counts + prior_weight))
 
 
