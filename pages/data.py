@@ -11,6 +11,7 @@ from malariacast.report.tables import results as result_tables
 from malariacast.report.text import changes, sentences
 from malariacast.sources.files.rainfall import rainfall_table
 from malariacast.ui import data_warnings, examples, picker, session, start, widgets
+from malariacast.ui.connections import weather
 from malariacast.ui.data import (
     corrections,
     history,
@@ -63,6 +64,8 @@ if data:
     analysis = start.analysis_of(data)
     panel = analysis.panel(dataset.working_places)
     with st.container():
+        if not is_deciding:
+            weather.show(data)
         for problem in data.problems.values():
             st.error(widgets.plain(str(problem)))
         data_warnings.show(analysis, dataset.working_places)

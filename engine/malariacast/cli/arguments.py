@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from malariacast.cli import alerts, bulletin, commands, dhis2, overview
+from malariacast.cli import alerts, bulletin, commands, dhis2, overview, weather
 from malariacast.dataset.indicators import ROLES
 from malariacast.evaluation.searching import DEFAULT_TOLERANCE
 from malariacast.forecasting.runner import DEFAULT_SEED
@@ -107,5 +107,6 @@ def build_parser() -> ArgumentParser:
     overview.add_options(add(overview.overview, reading, running))
     bulletin.add_options(add(bulletin.bulletin, reading, running))
     dhis2.add_commands(subparsers.add_parser("dhis2", help=dhis2.HELP, description=dhis2.HELP))
+    weather.add_options(add(weather.weather))
     add(commands.warm)
     return parser

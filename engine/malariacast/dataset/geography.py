@@ -10,9 +10,11 @@ import numpy as np
 
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.map_levels import Feature, Level, levels_of
-from malariacast.dataset.map_names import Naming, marks_of, name_of
+from malariacast.dataset.map_names import Naming, likeliest_name, marks_of, name_of
 from malariacast.dataset.matching import Matches, match_level, match_places
+from malariacast.dataset.places import Tree
 from malariacast.dataset.spelling import name_key
+from malariacast.errors import InputError
 from malariacast.language import _, listed
 
 _MOST_PROPERTIES = 60
@@ -118,12 +120,21 @@ class Boundaries:
             marked = {} if self._settled else _marked_names(dataset)
             keys = {level: _best_property(level, dataset, marked) for level in self._levels}
             level = max(keys, key=lambda one: _fit(one, _names(one, keys[one], marked), dataset, confirmed))
-            choice = self._last_choice = (asked, self._map(level, keys[level], dataset, confirmed))
+            choice = self._last_choice = (asked, self._map(level, keys[level], dataset.places, confirmed))
         return choice[1]
 
-    def _map(self, level: Level, key: str, dataset: Dataset, confirmed: Collection[str]) -> Map:
+    def named_alone(self, key: str | None = None) -> Map:
+        """With no places to go by: the level with the most areas, named by `key` or else by the likeliest property."""
+        levels = [level for level in self._levels if not key or any(key in one.properties for one in level)]
+        if not levels:
+            keys = dict.fromkeys(name for level in self._levels for one in level for name in one.properties)
+            raise InputError(_("'{key}' is not one of: {choices}.").format(key=key, choices=listed(list(keys), 20)))
+        level = max(levels, key=len)
+        return self._map(level, key or likeliest_name(level), Tree((), ()), ())
+
+    def _map(self, level: Level, key: str, tree: Tree, confirmed: Collection[str]) -> Map:
         naming = Naming(level, key)
-        areas = {} if self._settled else naming.areas(dataset.places)
+        areas = {} if self._settled else naming.areas(tree)
         namesakes: dict[str, dict[str, set[str]]] = {}
         for label, area in areas.items():
             if label != area.name:

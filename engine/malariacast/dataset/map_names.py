@@ -33,6 +33,20 @@ def name_of(feature: Feature, key: str) -> str:
     return str(feature.properties.get(key) or UNNAMED)
 
 
+def likeliest_name(level: Level) -> str:
+    """The property that tells most features apart in words, and whose heading suits a name."""
+
+    def likelihood(key: str) -> tuple[bool, int, int]:
+        names = {name_of(feature, key) for feature in level} - {UNNAMED}
+        heading = folded(key)
+        in_words = sum(not re.search(r"\d", name) for name in names) > len(names) / 2
+        is_named = bool(_NAME.search(heading) or _AREA.search(heading)) and not _is_code(key, names)
+        tells_apart = len(names) > len(level) / 2
+        return tells_apart, in_words + is_named, len(names)
+
+    return max(dict.fromkeys(key for feature in level for key in feature.properties), key=likelihood, default="")
+
+
 def marks_of(place: Place, tree: Tree) -> tuple[str, list[str]]:
     """A place's plain name, and what could tell it from a namesake, the most telling first. All are name keys."""
     marked = _MARKED.fullmatch(place.first_name)

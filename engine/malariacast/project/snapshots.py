@@ -1,6 +1,7 @@
 """What was read from a source, in the form in which a project stores it: JSON, with arrays as compressed bytes."""
 
 import zlib
+from dataclasses import replace
 from typing import Annotated, Literal
 
 import msgspec
@@ -68,6 +69,7 @@ class _Rainfall(_Snapshot, frozen=True, tag="rainfall"):
     places: list[str]
     millimetres: _Array
     lone_name: str = ""
+    temperature: _Array | None = None
 
 
 class _PlaceTable(_Snapshot, frozen=True, tag="places"):
@@ -125,6 +127,7 @@ def _stored(read: Read) -> _Snapshot:
             places=read.places,
             millimetres=_stored_array(read.start, read.millimetres),
             lone_name=read.lone_name,
+            temperature=None if read.temperature is None else _stored_array(read.start, read.temperature),
         )
     if isinstance(read, PlaceTable):
         return _PlaceTable(list(map(_stored_text, read.notes)), read.levels, read.entries)
@@ -158,7 +161,10 @@ def from_snapshot(content: bytes) -> Read:
     if isinstance(stored, _Rainfall):
         scale = _scale(stored.scale)
         millimetres = _rows(stored.millimetres, len(stored.places), scale)
-        return Rainfall(stored.places, scale, stored.millimetres.start, millimetres, notes, stored.lone_name)
+        rain = Rainfall(stored.places, scale, stored.millimetres.start, millimetres, notes, stored.lone_name)
+        if stored.temperature is None:
+            return rain
+        return replace(rain, temperature=_rows(stored.temperature, len(stored.places), scale))
     return Reading(
         dataset=_dataset(stored, notes),
         invalid=stored.invalid,

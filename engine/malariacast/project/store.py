@@ -20,6 +20,11 @@ def home() -> Path:
     return Path(os.environ.get("MALARIACAST_HOME") or user_data_dir("malariacast", appauthor=False)) / "workspaces"
 
 
+def weather_file() -> Path:
+    """Fetched weather belongs to no one person: a room asks for each cell once."""
+    return home().with_name("weather.sqlite")
+
+
 def bytes_used() -> int:
     total = 0
     for path in home().glob("*/files/*"):

@@ -9,7 +9,7 @@ from rapidfuzz import fuzz
 
 from malariacast.arrays import Floats
 from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.indicators import RAINFALL, Column, Indicator, respanned
+from malariacast.dataset.indicators import OTHER_MEASURE, RAINFALL, TEMPERATURE, Column, Indicator, respanned
 from malariacast.dataset.matching import THE_REST, Matches, match_level, match_places
 from malariacast.dataset.periods import Calendar, Months
 from malariacast.errors import InputError
@@ -27,6 +27,8 @@ from malariacast.sources.files.rain_amounts import millimetres_of
 
 _NEAR = 80
 """Of 100, how alike a heading and a place's name must be for the one to be proposed for the other."""
+_COLDEST, _HOTTEST = -90, 60
+"""In °C. A figure beyond these is a code, or is in another unit."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,8 @@ class Rainfall:
     notes: tuple[str, ...]
     lone_name: str = ""
     """Of a file with one series: its place's name, or else what its heading has that might be one."""
+    temperature: Floats | None = None
+    """Beside the rain, where the file has a column of just that name, as fetched weather does."""
 
 
 def table_of_rain(files: list[list[Grid]], answers: Answers) -> Table:
@@ -62,6 +66,7 @@ def read_rainfall(table: Table) -> Rainfall:
         values = np.where(np.isnan(values), millimetres_of(table, measure), values)
     if np.isnan(values).all():
         raise InputError(_("{file} has no rainfall values. Check the download.").format(file=table.name))
+    temperature = _temperature_of(table, chosen)
     if isinstance(dating.scale, Days):
         notes.append(_("The rainfall was added up to whole periods. A period with any part missing is blank."))
     if table.roles.level:
@@ -69,16 +74,30 @@ def read_rainfall(table: Table) -> Rainfall:
         kinds = totals.sort_units(table.units, np.full(values.shape, np.nan))
         districts = totals.districts_of(table.units, kinds, table.roles.places.index(table.roles.level) + 1)
         units, values = [district.unit for district in districts], totals.means(districts, values)
+        temperature = None if temperature is None else totals.means(districts, temperature)
     else:
         kept = [row for row, unit in enumerate(table.units) if not unit.labelled_total] or list(range(len(values)))
         units, values = [table.units[row] for row in kept], values[kept]
+        temperature = None if temperature is None else temperature[kept]
     places = display_names(units)
     lone_name = ""
     if not answers.settled:
         places = _without_units(places)
         if len(units) == 1:
             lone_name = places[0] if units[0].name else _place_in(name)
-    return Rainfall(places, dating.scale, dating.start, values, tuple(dict.fromkeys(notes)), lone_name)
+    return Rainfall(places, dating.scale, dating.start, values, tuple(dict.fromkeys(notes)), lone_name, temperature)
+
+
+def _temperature_of(table: Table, rain: Sequence[int]) -> Floats | None:
+    headings = [words.folded(heading) for heading in table.records.measures]
+    if table.answers.settled or TEMPERATURE not in headings or headings.index(TEMPERATURE) in rain:
+        return None
+    values = table.values(headings.index(TEMPERATURE), whole=False, strict=False)
+    possible = (values >= _COLDEST) & (values <= _HOTTEST)
+    if possible.sum() <= (~np.isnan(values)).sum() / 2:
+        return None
+    table.notes.append(_("Its temperature can be given to a model as a covariate, such as temperature@1."))
+    return np.where(possible, values, np.nan)
 
 
 def _without_units(places: list[str]) -> list[str]:
@@ -138,15 +157,31 @@ def with_rainfall(dataset: Dataset, files: Sequence[Rainfall], confirmed: Mappin
     if not matches.joined:
         return dataset, matches
 
-    # A place that the file does not have keeps any rainfall that came with its cases.
-    indicator = Indicator(RAINFALL, RAINFALL, joined=True)
-    own = dataset.columns.get(RAINFALL, Column(indicator, start, np.empty((len(dataset.places), 0))))
-    column = own.spanning(min(start, own.start), max(start + millimetres.shape[1], own.stop))
-    given = dict(zip(names, respanned(millimetres, start, column.start, column.stop), strict=True))
+    dataset = _joined(dataset, Column(Indicator(RAINFALL, RAINFALL, joined=True), start, millimetres), names, matches)
+    return _with_temperature(dataset, files, names, matches), matches
+
+
+def _with_temperature(dataset: Dataset, files: Sequence[Rainfall], names: list[str], matches: Matches) -> Dataset:
+    warm = [replace(rain, millimetres=rain.temperature) for rain in files if rain.temperature is not None]
+    if not warm:
+        return dataset
+    if TEMPERATURE in dataset.columns:
+        note = _("The cases came with a temperature of their own, which is used in place of the rainfall file's.")
+        return replace(dataset, notes=(*dataset.notes, note))
+    indicator = Indicator(TEMPERATURE, OTHER_MEASURE, joined=True)
+    return _joined(dataset, Column(indicator, *_on_calendar(warm, names, dataset.calendar, mean=True)), names, matches)
+
+
+def _joined(dataset: Dataset, new: Column, names: list[str], matches: Matches) -> Dataset:
+    """`new` has a row for each name. A place that it does not have keeps any figures that came with its cases."""
+    indicator = new.indicator
+    own = dataset.columns.get(indicator.key, Column(indicator, new.start, np.empty((len(dataset.places), 0))))
+    column = own.spanning(min(new.start, own.start), max(new.stop, own.stop))
+    given = dict(zip(names, new.spanning(column.start, column.stop).rows, strict=True))
     for place, name in matches.joined.items():
         column.rows[dataset.places.rows_of(dataset.places.family(dataset.places[place]))] = np.nan
         column.rows[dataset.places.rows[place]] = given[name]
-    return dataset.with_columns(replace(column, indicator=indicator)), matches
+    return dataset.with_columns(replace(column, indicator=indicator))
 
 
 def place_names(files: Sequence[Rainfall]) -> list[str]:
@@ -171,9 +206,9 @@ def rainfall_table(files: Sequence[Rainfall], per: Calendar | None = None) -> pd
     )
 
 
-def _on_calendar(files: Sequence[Rainfall], names: list[str], calendar: Calendar) -> tuple[int, Floats]:
+def _on_calendar(files: Sequence[Rainfall], names: list[str], calendar: Calendar, mean: bool = False) -> tuple[int, Floats]:
     """The first period, and a row for each name."""
-    parts = [rescaled(rain.millimetres, rain.scale, rain.start, calendar) for rain in files]
+    parts = [rescaled(rain.millimetres, rain.scale, rain.start, calendar, mean) for rain in files]
     start = min(first for first, _values in parts)
     stop = max(first + values.shape[1] for first, values in parts)
     row_of = {name: row for row, name in enumerate(names)}

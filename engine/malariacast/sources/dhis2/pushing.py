@@ -1,0 +1,195 @@
+"""Sends forecasts to DHIS2. The only way to write is to commit an import whose dry run has passed."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from malariacast.dataset.calendars import MONTHS_BY_SYSTEM
+from malariacast.errors import InputError
+from malariacast.language import _, join
+from malariacast.sources.dhis2.client import Client, Refused
+from malariacast.sources.dhis2.origins import Origins
+from malariacast.sources.dhis2.value_sets import DATA_SET, Object, ValueSet, is_uid, period_type
+from malariacast.sources.network import Query, ServiceError
+
+_VALUES, _METADATA = "/dataValueSets", "/metadata"
+_TRIAL = {_VALUES: {"dryRun": "true"}, _METADATA: {"importMode": "VALIDATE", "atomicMode": "ALL"}}
+_COMMIT = {_VALUES: {"dryRun": "false"}, _METADATA: {"importMode": "COMMIT", "atomicMode": "ALL"}}
+_CONFLICT = 409
+_LONGEST_REASON = 300
+_CODES_AT_A_TIME = 50
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What DHIS2 said of an import."""
+
+    passed: bool
+    taken: int
+    """New and updated together, since 2.43 counts a new value as updated."""
+    reasons: tuple[str, ...]
+    """For what it refused, in its own words."""
+
+
+@dataclass
+class Import:
+    address: str
+    path: str
+    body: Object
+    trial: Summary
+    result: Summary | None = None
+    _lock: threading.Lock = field(default_factory=threading.Lock, repr=False)
+
+    def commit(self, client: Client) -> Summary:
+        """Writes what was tried, once. A second call, even from another thread, gives the first one's result."""
+        if not self.trial.passed or client.address != self.address:
+            raise InputError(_("Nothing was written, because the dry run did not pass."))
+        with self._lock:
+            if self.result is None:
+                try:
+                    self.result = _imported(client, self.path, _COMMIT[self.path], self.body)
+                except ServiceError as error:
+                    doubt = _("Some of it may have been written. Sending it again does no harm.")
+                    raise ServiceError(join(" ", [error.args[0], doubt])) from None
+            return self.result
+
+
+@dataclass(frozen=True)
+class DryRun:
+    value_set: ValueSet
+    values: Import
+    metadata: Import | None
+    """Where the values did not pass, and the server lacks something that Malariacast can create."""
+
+
+def dry_run(client: Client, value_set: ValueSet, origins: Origins) -> DryRun:
+    """Writes nothing. Raises InputError where the server would take the values, but they would do harm."""
+    with _expecting_dhis2(client):
+        _require_same_calendar(client, value_set)
+        elements = _elements(client, value_set, origins)
+        data_set = value_set.data_set or _data_set_of(elements, value_set)
+        values = _tried(client, _VALUES, value_set.body(data_set))
+        if values.trial.passed or value_set.data_set or data_set not in ("", DATA_SET):
+            return DryRun(value_set, values, None)
+        metadata = _lacking(client, value_set, elements)
+    return DryRun(value_set, values, _tried_metadata(client, metadata) if metadata else None)
+
+
+@contextmanager
+def _expecting_dhis2(client: Client) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (LookupError, TypeError, AttributeError, ValueError):
+        message = _("{host} did not answer as DHIS2 does. Check the address.")
+        raise ServiceError(message.format(host=client.host)) from None
+
+
+def _require_same_calendar(client: Client, value_set: ValueSet) -> None:
+    """201803 is a month in every calendar, so the server would take it for its own."""
+    theirs = client.get("/system/info").get("calendar", "iso8601").replace("iso8601", "gregorian")
+    ours = next((name for name, months in MONTHS_BY_SYSTEM.items() if months == value_set.calendar), "gregorian")
+    if theirs != ours:
+        message = _("{host} uses the calendar '{theirs}', and these data use '{ours}'. Take the data from that server.")
+        raise InputError(message.format(host=client.host, theirs=client.without_secrets(theirs), ours=ours))
+
+
+def _found(client: Client, kind: str, key: str, wanted: list[str], fields: str) -> dict[str, Object]:
+    """By `key`, those of the wanted objects that the server has."""
+    found = {}
+    for start in range(0, len(wanted), _CODES_AT_A_TIME):
+        some = ",".join(wanted[start : start + _CODES_AT_A_TIME])
+        listing = client.get(f"/{kind}", {"filter": f"{key}:in:[{some}]", "fields": fields, "paging": "false"})
+        found |= {one[key]: one for one in listing[kind] if one.get(key) in wanted}
+    return found
+
+
+def _elements(client: Client, value_set: ValueSet, origins: Origins) -> dict[str, Object]:
+    """Those that the server has. It knows their other names, under which the data may have come."""
+    given = value_set.elements.given
+    fields = "id,code,name,shortName,displayName,dataSetElements[dataSet[id,periodType]]"
+    found = _found(client, "dataElements", "id" if value_set.elements.are_ids else "code", given, fields)
+    for element in given:
+        known = found.get(element, {})
+        names = [known.get(key, "") for key in ("name", "shortName", "displayName")]
+        origins.refuse(element, [known.get("id", ""), known.get("code", "")], names)
+    if value_set.elements.are_ids and (unknown := [element for element in given if element not in found]):
+        message = _("{host} shows no data element with the id {element}. Check the id, and your access to it.")
+        raise InputError(message.format(host=client.host, element=unknown[0]))
+    return found
+
+
+def _data_set_of(elements: dict[str, Object], value_set: ValueSet) -> str:
+    """One of the right period type that holds them all, Malariacast's own first. Empty if there is none."""
+    wanted = period_type(value_set.calendar)
+    holders = []
+    for element in value_set.elements.given:
+        data_sets = [one["dataSet"] for one in elements.get(element, {}).get("dataSetElements", ())]
+        holders.append({one["id"] for one in data_sets if one.get("periodType", wanted) == wanted})
+    common: set[str] = set.intersection(*holders)
+    return DATA_SET if DATA_SET in common else min(common, default="")
+
+
+def _lacking(client: Client, value_set: ValueSet, elements: dict[str, Object]) -> Object | None:
+    """The metadata to send, if it changes anything. Another officer's places stay in the data set."""
+    earlier = _found(client, "dataSets", "id", [DATA_SET], ":owner").get(DATA_SET, {})
+    if earlier and earlier["periodType"] != period_type(value_set.calendar):
+        message = _("The forecasts' data set on {host} has other periods. Make one for these, and give its id.")
+        raise InputError(message.format(host=client.host))
+    units = value_set.units
+    if not value_set.units_are_ids:
+        units = [one["id"] for one in _found(client, "organisationUnits", "code", units, "id,code").values()]
+    default = client.get("/categoryCombos", {"filter": "name:eq:default", "fields": "id"})["categoryCombos"][0]
+    common = {"categoryCombo": {"id": default["id"]}}
+    metadata = value_set.metadata({key: one["id"] for key, one in elements.items()}, units, common, earlier)
+    data_set = metadata["dataSets"][0]
+    if not earlier and is_uid(user := client.get("/me", {"fields": "id"}).get("id", "")):
+        # Owning a data set gives no right to write its values.
+        data_set["sharing"] = {"owner": user, "public": "r-------", "users": {user: {"id": user, "access": "rwrw----"}}}
+    return metadata if not earlier or _extent(data_set) != _extent(earlier) else None
+
+
+def _extent(data_set: Object) -> tuple[int, int, int]:
+    members, units = data_set.get("dataSetElements", ()), data_set.get("organisationUnits", ())
+    return len(members), len(units), data_set.get("openFuturePeriods", 0)
+
+
+def _tried(client: Client, path: str, body: Object) -> Import:
+    return Import(client.address, path, body, _imported(client, path, _TRIAL[path], body))
+
+
+def _tried_metadata(client: Client, body: Object) -> Import:
+    """An officer who may not create it can still hand it to an administrator."""
+    try:
+        return _tried(client, _METADATA, body)
+    except Refused as refusal:
+        return Import(client.address, _METADATA, body, Summary(False, 0, (refusal.args[0],)))
+
+
+def _imported(client: Client, path: str, query: Query, body: Object) -> Summary:
+    """A partial success has status 409 up to 2.42 and 200 since, so only the summary tells."""
+    try:
+        reply = client.post(path, query, body)
+    except Refused as refusal:
+        if refusal.status != _CONFLICT or not refusal.body.keys() & {"response", "importCount", "stats"}:
+            raise
+        reply = refusal.body
+    with _expecting_dhis2(client):
+        report = reply.get("response", reply)
+        counts = report["importCount" if path == _VALUES else "stats"]
+        taken = sum(int(counts.get(key, 0)) for key in ("imported", "created", "updated"))
+        reasons = [client.without_secrets(str(text))[:_LONGEST_REASON] for text in _reasons(report)]
+        passed = report["status"] in ("SUCCESS", "OK") and not reasons
+    return Summary(passed, taken, tuple(dict.fromkeys(reasons)))
+
+
+def _reasons(report: Object) -> Iterator[object]:
+    if report["status"] == "ERROR" and report.get("description"):
+        yield report["description"]
+    for conflict in report.get("conflicts", ()):
+        yield conflict.get("value") or conflict.get("errorCode")
+    for kind in report.get("typeReports", ()):
+        for one in kind.get("objectReports", ()):
+            yield from (error["message"] for error in one.get("errorReports", ()))

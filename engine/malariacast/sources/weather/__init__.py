@@ -1,0 +1,1 @@
+"""Rainfall and temperature for a map's areas, from a weather service."""
