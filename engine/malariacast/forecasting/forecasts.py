@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from malariacast.arrays import Floats
+from malariacast.dataset.indicators import RAINFALL
 from malariacast.dataset.panel import Covariate, Series
 from malariacast.dataset.periods import Calendar
 from malariacast.errors import FitError, InputError
@@ -15,7 +16,7 @@ from malariacast.forecasting.runner import Failure, Task, chosen_settings, failu
 from malariacast.language import _, retranslate
 from malariacast.models import defaults
 from malariacast.models.base import Future, Note
-from malariacast.models.covariates import history_of, measured
+from malariacast.models.covariates import known_at, measured, measured_at
 from malariacast.models.distributions import Sampled
 
 LEVELS = np.array([0.01, 0.025, *np.round(np.arange(0.05, 0.951, 0.05), 2), 0.975, 0.99])
@@ -23,6 +24,9 @@ QUANTILE_COLUMNS = [f"q{level:g}" for level in LEVELS]
 PATHS = 4000
 LONGEST_HORIZON_IN_YEARS = 3
 _UPPER = list(LEVELS).index(0.975)
+_FAR_FACTOR = 3
+_FEW_CASES = 3
+"""Added to both counts before one is called several times the other."""
 
 
 @dataclass(frozen=True)
@@ -71,25 +75,33 @@ def require_horizon(horizon: int, calendar: Calendar) -> None:
 
 
 def forecast_with_rain(task: Task, horizon: int, factor: float) -> Forecast:
-    """Under a scenario: the coming periods' usual rainfall, times a factor."""
-    if factor == 1:
+    """Under a scenario: the rain that is not yet measured, times a factor."""
+    if factor == 1 or not task.model.weighs_rainfall:
+        return forecast_district(task, horizon, rain_factor=factor)
+    # Such a model's bands come from its past errors, which hold the rain's. It needs only the scenario's centre.
+    series = known_at(task.series, task.origin)
+    past = series.covariates[RAINFALL].until(task.origin) if RAINFALL in series.covariates else None
+    if past is None or np.isnan(measured(past.values)).all():
         return forecast_district(task, horizon)
-    if task.model.weighs_rainfall and "rainfall" not in task.series.covariates:
-        return forecast_district(task, horizon)
-    history, calendar = history_of(task.series.until(task.origin), "rainfall"), task.series.calendar
-    if np.isnan(values := measured(history.values)).all():
-        return forecast_district(task, horizon)
-    usual = calendar.usual(history.periods, values)[calendar.seasons(task.origin + 1 + np.arange(horizon))]
-    return forecast_district(task, horizon, {"rainfall": Covariate(task.origin + 1, factor * usual)})
+    calendar = series.calendar
+    periods = task.origin + 1 + np.arange(horizon)
+    usual = calendar.usual(past.periods, measured(past.values))[calendar.seasons(periods)]
+    scenario = np.where(np.isnan(measured_at(series, RAINFALL, periods)), factor * usual, np.nan)
+    return forecast_district(task, horizon, {RAINFALL: Covariate(task.origin + 1, scenario)})
 
 
 def forecast_district(
-    task: Task, horizon: int, known: Mapping[str, Covariate] | None = None, observed: bool = False
+    task: Task,
+    horizon: int,
+    known: Mapping[str, Covariate] | None = None,
+    observed: bool = False,
+    rain_factor: float = 1.0,
 ) -> Forecast:
     """`known` holds covariate values for the periods to come: a scenario or, if `observed`, what happened."""
     fit = task.fit()
-    future = Future(task.origin + 1 + np.arange(horizon), known or {}, observed)
+    future = Future(task.origin + 1 + np.arange(horizon), known or {}, observed, rain_factor=rain_factor)
     paths, assumed, point = fit.simulate(future, PATHS, task.rng("paths"))
+    paths = task.with_estimate_error(paths)
     if not np.isfinite(paths).all():
         raise FitError(_("The model's forecast is not a number. Try fewer lags or terms, or another model."))
     margins = Sampled(np.sort(paths.T, axis=1))
@@ -97,16 +109,22 @@ def forecast_district(
     # Paths beyond this cap count as the cap, so that a few that explode cannot set the mean.
     cap = 4 * (margins.quantile(0.95) + 3)
     absurd = bool(quantiles[:6, _UPPER].max() > 10 * (fit.series.reported.max() + 1))
+    point = margins.centre() if point is None else point
     return Forecast(
         district=task.series.district,
         model=task.model.text,
         settings=chosen_settings(task.model, fit),
         calendar=task.series.calendar,
         origin=task.origin,
-        point=margins.centre() if point is None else point,
+        point=point,
         mean=np.minimum(paths, cap).mean(axis=0),
         quantiles=quantiles,
-        notes=(*_warnings(fit.series, absurd), *fit.notes, *assumed),
+        notes=(
+            *_warnings(task.series.until(task.origin), absurd),
+            *_far_from_recent(fit.series, point),
+            *fit.notes,
+            *assumed,
+        ),
         absurd=absurd,
         paths=np.round(paths).astype(np.float32),
         indicator=task.series.indicator,
@@ -124,10 +142,26 @@ def _warnings(series: Series, absurd: bool) -> list[Note]:
                 "check the data, or try another model."
             )
         )
-    if np.isnan(series.cases[-1]):
+    if np.isnan(series.cases[-1]) and len(series.reported):
         last = series.calendar.name(series.periods[~np.isnan(series.cases)][-1])
         texts.append(_("The last report is for {period}, so the forecast starts from older data.").format(period=last))
     return [Note(text, warning=True) for text in texts]
+
+
+def _far_from_recent(series: Series, point: Floats) -> list[Note]:
+    """A warning if the coming year's forecast lies far outside all of the last year's counts, in any season."""
+    recent = defaults.recent(series, 1)
+    coming = point[: series.calendar.per_year]
+    too_low = _FAR_FACTOR * (coming + _FEW_CASES) < recent.min() + _FEW_CASES
+    too_high = coming + _FEW_CASES > _FAR_FACTOR * (recent.max() + _FEW_CASES)
+    if not (too_low | too_high).any():
+        return []
+    text = _(
+        "The forecast for {period} is far outside all of the last year's counts ({low:,.0f} to {high:,.0f}). "
+        "Check the data, or try another model."
+    )
+    period = series.calendar.name(series.end + 1 + int(np.argmax(too_low | too_high)))
+    return [Note(text.format(period=period, low=recent.min(), high=recent.max()), warning=True)]
 
 
 def forecast_table(forecasts: Sequence[Forecast]) -> pd.DataFrame:

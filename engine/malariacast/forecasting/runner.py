@@ -12,11 +12,16 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from malariacast.arrays import Floats, Ints
+from malariacast.dataset.estimates import Estimate, estimated
 from malariacast.dataset.panel import Series
 from malariacast.errors import FitError, InputError
+from malariacast.forecasting.allowing import reason_text, widened
 from malariacast.forecasting.cluster import map_on_cluster
 from malariacast.language import _, in_this_language, retranslate
 from malariacast.models.base import Fit, Model, Note
+from malariacast.models.catalogue import BASELINE
+from malariacast.models.covariates import known_at
 
 DEFAULT_SEED = 2013
 Result = TypeVar("Result")
@@ -32,6 +37,8 @@ class Task:
     model: Model
     origin: int
     seed: int = DEFAULT_SEED
+    estimate: Estimate | None = None
+    """What the model takes in place of incomplete counts. `series` keeps those reported."""
 
     def rng(self, purpose: str) -> np.random.Generator:
         """The same numbers whatever else is run, in whatever order."""
@@ -39,7 +46,27 @@ class Task:
         return np.random.default_rng([self.seed, self.origin, *names])
 
     def fit(self) -> Fit:
-        return self.model.fit(self.series.until(self.origin), self.rng("fit"))
+        fit = self.model.fit(estimated(known_at(self.series, self.origin), self.estimate), self.rng("fit"))
+        if self.estimate:
+            fit.notes += [Note(reason_text(reason)) for reason in self.estimate.reasons]
+        return fit
+
+    def observed(self, periods: Ints) -> Floats:
+        """The counts that a fit is judged by. One that is known to be incomplete is blank."""
+        counts = self.series.at(periods)
+        if self.estimate is None:
+            return counts
+        whole = np.where(np.isin(periods, self.estimate.periods), np.nan, counts)
+        # In a large place some unit is nearly always without tests, and too little would be left to judge by.
+        return whole if 2 * np.isfinite(whole).sum() >= np.isfinite(counts).sum() else counts
+
+    def with_estimate_error(self, paths: Floats) -> Floats:
+        """Last year's number does not start from the last count, so its paths stay as they are."""
+        if not self.estimate or not self.estimate.error or self.model.name == BASELINE:
+            return paths
+        shared = np.random.default_rng([self.seed, self.origin, zlib.crc32(b"estimate")]).standard_normal(len(paths))
+        own = self.rng("estimate").standard_normal(len(paths))
+        return widened(paths, self.estimate.error, self.series.calendar.per_year, shared, own)
 
 
 class Failure(NamedTuple):

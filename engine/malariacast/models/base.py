@@ -73,7 +73,7 @@ class OneStep(NamedTuple):
 
 @dataclass(frozen=True)
 class Future:
-    """The periods to forecast. A covariate that `known` does not cover takes its usual value."""
+    """The periods to forecast. A covariate that is neither measured nor in `known` varies as in earlier years."""
 
     periods: Ints
     known: Mapping[str, Covariate] = field(default_factory=dict)
@@ -81,6 +81,8 @@ class Future:
     """Whether `known` is what later happened, rather than a scenario."""
     lead: int = 0
     """A covariate at a shorter lag than this is not known yet, whatever `known` holds."""
+    rain_factor: float = 1.0
+    """It scales the rain that is not known."""
 
 
 class Simulation(NamedTuple):
@@ -193,6 +195,18 @@ def require_reports(series: Series, needed: int) -> None:
         message += " " + _("A simpler model needs fewer.") if len(series.reported) >= FEWEST_REPORTS else ""
         count = series.calendar.count
         raise FitError(message.format(have=count(len(series.reported)), needed=count(needed)))
+
+
+def require_years(series: Series, years: int) -> None:
+    """For a model that found a time of year without a count. In a short series one blank is enough for that."""
+    needed = years * series.calendar.per_year
+    if len(series) < needed:
+        message = _(
+            "The series is too short: it has {have}, and with its blanks this model needs {needed}. "
+            "Add earlier data, or use another model."
+        )
+        count = series.calendar.count
+        raise FitError(message.format(have=count(len(series)), needed=count(needed)))
 
 
 def no_optimum() -> FitError:

@@ -1,20 +1,19 @@
 """Turns a covariate term into columns, for the periods fitted and for those to come."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from malariacast.arrays import Floats, Ints
-from malariacast.dataset.indicators import NEIGHBOURS
+from malariacast.dataset.indicators import NEIGHBOURS, RAINFALL
 from malariacast.dataset.panel import Covariate, Series
 from malariacast.errors import FitError
 from malariacast.language import _
 from malariacast.models.base import Future, Note
+from malariacast.models.earlier_years import RUNS, runs_of
 from malariacast.models.settings import Term
 
 MISSING_CODES = (-999.0, -9999.0, -99.9, -999.9, -99.0)
-_RECENT_PERIODS = 3
-"""Those that give the neighbours' level of late."""
 _FAR_IN_RANGES = 10
 """A value this many times the range of the middle 90% from that range's centre is taken for a likely typing error."""
 
@@ -29,8 +28,30 @@ def column_name(names: list[str], wanted: str) -> str | None:
     return wanted if wanted in names else next((name for name in names if name.lower() == wanted.lower()), None)
 
 
+def known_at(series: Series, origin: int) -> Series:
+    """The counts up to an origin, with each covariate as far ahead of them as it is at the series' end.
+
+    With cases to October and rain to December, every origin has two more months of rain, and no more.
+    """
+    cut = series.until(origin)
+    covariates = dict(cut.covariates)
+    for name, whole in series.covariates.items():
+        leads = whole.periods[~np.isnan(measured(whole.values))] - series.end
+        if (leads > 0).any():
+            kept = whole.until(cut.end + leads[-1])
+            known = (kept.periods <= cut.end) | np.isin(kept.periods - cut.end, leads)
+            covariates[name] = Covariate(kept.start, np.where(known, kept.values, np.nan))
+    return replace(cut, covariates=covariates)
+
+
+def measured_at(series: Series, column: str, periods: Ints) -> Floats:
+    """The column's values, with any that were measured after the last count; NaN where there is none."""
+    name = column_name(list(series.covariates), column)
+    return measured(series.covariates[name].at(periods)) if name else np.full(len(periods), np.nan)
+
+
 def history_of(series: Series, column: str) -> Covariate:
-    """The column up to the series' end; what lies beyond is not known at the origin."""
+    """The column up to the series' end, which is all that a fit may learn from."""
     name = column_name(list(series.covariates), column)
     history = series.covariates[name].until(series.end) if name else None
     if history is None or np.isnan(history.values).all():
@@ -65,10 +86,6 @@ class CovariateTerm:
         self._history = Covariate(history.start, measured(history.values))
         self._refuse_unusable()
         self._usual = self.series.calendar.usual(self._history.periods, self._history.values)
-        if self.term.column.lower() == NEIGHBOURS:
-            # Cases, unlike weather, drift: their usual values start from the level of late.
-            gaps = self._history.values - self._usual[self.series.calendar.seasons(self._history.periods)]
-            self._usual = self._usual + gaps[~np.isnan(gaps)][-_RECENT_PERIODS:].mean()
         seen = self._history.at(self.series.periods[~np.isnan(self.series.cases)] - self.term.lag)
         self._seen = seen[~np.isnan(seen)]
 
@@ -107,22 +124,13 @@ class CovariateTerm:
         return self._columns(self._or_usual(values, periods), periods)
 
     def future(self, future: Future) -> tuple[Floats, list[Note]]:
-        calendar = self.series.calendar
-        column = self.term.column
-        lagged = future.periods - self.term.lag
-        given = supplied(future, column, lagged) if self.term.lag >= future.lead else np.full(len(lagged), np.nan)
-        values = np.where(np.isnan(given), self._history.at(lagged), given)
-        notes = []
-        if not np.isnan(given).all():
-            if future.observed:
-                text = _("The {column} that was later observed was used. A real forecast would not know it.")
-            else:
-                text = _("The {column} of your scenario was used.")
-            notes.append(Note(text.format(column=column)))
-        if np.isnan(values).any():
-            text = _("From {period} on, {column} is not known, so its usual value for the time of year was assumed.")
-            notes.append(Note(text.format(column=column, period=calendar.name(lagged[np.isnan(values)][0]))))
-        values = self._or_usual(values, future.periods)
+        """The columns, with the median of the runs wherever no value is known, and what was used."""
+        known = self._known(future)
+        unknown = np.isnan(known)
+        values = known.copy()
+        if unknown.any():
+            values[unknown] = np.median(self._runs(future, unknown), axis=0)
+        notes = self._sources(future, known)
         # A coefficient says little about values far from those it was fitted on.
         low = self._seen.min()
         high = self._seen.max()
@@ -132,8 +140,71 @@ class CovariateTerm:
                 "{column} of {value:g} is far outside what the model has seen ({low:g} to {high:g}), "
                 "so the nearest value seen was used. Check it."
             )
-            notes.append(Note(text.format(column=column, value=values[far][0], low=low, high=high), warning=True))
+            text = text.format(column=self.term.column, value=values[far][0], low=low, high=high)
+            notes.append(Note(text, warning=True))
         return self._columns(np.where(far, np.clip(values, low, high), values), future.periods), notes
+
+    def departures(self, future: Future) -> Floats:
+        """How far each run's columns lie from those of `future`, by run, period and column. 0 where it is known."""
+        central, _notes = self.future(future)
+        unknown = np.isnan(self._known(future))
+        departures = np.zeros((RUNS, *central.shape))
+        if unknown.any():
+            periods = future.periods[unknown]
+            width = np.ptp(self._seen)
+            runs = np.clip(self._runs(future, unknown), self._seen.min() - width, self._seen.max() + width)
+            columns = self._columns(runs.ravel(), np.tile(periods, RUNS))
+            departures[:, unknown] = columns.reshape(RUNS, len(periods), -1) - central[unknown]
+        return departures
+
+    def _runs(self, future: Future, unknown: np.ndarray) -> Floats:
+        # Cases, unlike weather, drift: their runs start from the level of late.
+        drifts = self.term.column.lower() == NEIGHBOURS
+        lagged = future.periods[unknown] - self.term.lag
+        return self._factor(future) * runs_of(self._history, self.series.calendar, lagged, self.series.end + 1, drifts)
+
+    def _given(self, future: Future) -> Floats:
+        lagged = future.periods - self.term.lag
+        if self.term.lag < future.lead:
+            return np.full(len(lagged), np.nan)
+        return supplied(future, self.term.column, lagged)
+
+    def _known(self, future: Future) -> Floats:
+        """The lagged value that was given, or else measured; NaN where there is neither."""
+        given = self._given(future)
+        on_record = measured_at(self.series, self.term.column, future.periods - self.term.lag)
+        return np.where(np.isnan(given), on_record, given)
+
+    def _factor(self, future: Future) -> float:
+        return future.rain_factor if self.term.column.lower() == RAINFALL else 1.0
+
+    def _sources(self, future: Future, known: Floats) -> list[Note]:
+        """Which values were measured, which given and which assumed."""
+        column = self.term.column
+        name = self.series.calendar.name
+        lagged = future.periods - self.term.lag
+        given = ~np.isnan(self._given(future))
+        unknown = np.isnan(known)
+        texts = []
+        if len(ahead := lagged[(lagged > self.series.end) & ~given & ~unknown]):
+            text = _("The {column} measured after the last case report was used, up to {period}.")
+            texts.append(text.format(column=column, period=name(ahead[-1])))
+        if given.any():
+            if future.observed:
+                text = _("The {column} that was later observed was used. A real forecast would not know it.")
+            else:
+                text = _("The {column} of your scenario was used.")
+            texts.append(text.format(column=column))
+        if unknown.any():
+            text = _(
+                "From {period} on, {column} is not known. It was assumed to vary as in earlier years, "
+                "and the bands allow for that."
+            )
+            texts.append(text.format(column=column, period=name(lagged[unknown][0])))
+            if self._factor(future) != 1:
+                text = _("In your scenario, the rain that is not known is {share:.0%} of that in earlier years.")
+                texts.append(text.format(share=future.rain_factor))
+        return [Note(text) for text in texts]
 
     def _or_usual(self, values: Floats, periods: Ints) -> Floats:
         return np.where(np.isnan(values), self._usual[self.series.calendar.seasons(periods - self.term.lag)], values)

@@ -66,7 +66,9 @@ class Gsarima(Model):
     def _completed(self, series: Series) -> Settings:
         settings = self.settings.filled(family="negbin", link="log", method="bayes")
         if not settings.has_orders:
-            if settings.zeros == "zq2" or (settings.zeros is None and defaults.is_sparse(series)):
+            # Under ZQ1 the sampler does not settle on a month that is always zero.
+            has_zeros = defaults.is_sparse(series) or (settings.method == "bayes" and defaults.has_empty_month(series))
+            if settings.zeros == "zq2" or (settings.zeros is None and has_zeros):
                 settings = settings.filled(ar=(1,), ma=(1,), trend=defaults.supports_trend(series))
                 if settings.link == "log":
                     settings = settings.filled(zeros="zq2")
@@ -201,6 +203,9 @@ class GsarimaFit(Fit):
             offset=np.append(self.problem.offset, offset),
         )
         points = self._points(paths)
+        shifts = self.regression.shifts(future, points[self._terms] * self._unit, paths)
+        if shifts.any():
+            extended, points = _with_shifts(extended, points, shifts)
         ceiling = counts.explosion_ceiling(self.series)
         starts = range(0, paths, _PATHS_A_BLOCK)
         draws = []
@@ -209,6 +214,15 @@ class GsarimaFit(Fit):
             block = np.ascontiguousarray(points[:, start : start + _PATHS_A_BLOCK])
             draws.append(kernel.simulate(extended, block, ceiling, stream))
         return Simulation(np.vstack(draws), notes)
+
+
+def _with_shifts(problem: kernel.Problem, points: Floats, shifts: Floats) -> tuple[kernel.Problem, Floats]:
+    """Paths share their columns, so each coming period gets an indicator, whose coefficient is the path's shift."""
+    horizon = shifts.shape[1]
+    indicators = np.eye(len(problem.columns), horizon, k=-len(problem.counts))
+    prior = problem.prior._replace(root=np.pad(problem.prior.root, [(0, 0), (horizon, 0)]))
+    problem = problem._replace(columns=np.hstack([indicators, problem.columns]), prior=prior)
+    return problem, np.vstack([shifts.T, points])
 
 
 class LikelihoodFit(GsarimaFit):
