@@ -11,6 +11,7 @@ from malariacast.report.tables import results as result_tables
 from malariacast.report.text import changes, sentences
 from malariacast.sources.files.rainfall import rainfall_table
 from malariacast.ui import data_warnings, examples, picker, session, start, widgets
+from malariacast.ui.connections import from_dhis2
 from malariacast.ui.data import (
     corrections,
     history,
@@ -32,7 +33,9 @@ st.subheader(_("Did it read my file correctly?") if loaded else _("Malariacast")
 # The box is drawn first, so that a second file can be given while the first is being read.
 top = st.container()
 uploads.drop_box()
-uploads.other_ways()
+with uploads.other_ways():
+    from_dhis2.buttons()
+from_dhis2.panel()
 uploads.loaded_files()
 history.undo_and_redo()
 
@@ -69,7 +72,8 @@ if data:
         questions.about_blanks(data)
         widgets.remarks(settings.without_flags(dataset.notes))
         structure.confirm_roles(data)
-        settings.of_cases(data)
+        if not data.inputs.receipt:
+            settings.of_cases(data)
         settings.of_rainfall()
         matches.confirm(data, "places")
         matches.confirm(data, "rainfall")

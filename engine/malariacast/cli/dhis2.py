@@ -4,6 +4,7 @@ import os
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
+from malariacast.cli import pulls
 from malariacast.cli.output import say
 from malariacast.errors import InputError
 from malariacast.language import _
@@ -23,7 +24,7 @@ def add_commands(parser: ArgumentParser) -> None:
         command.set_defaults(run=run)
         return command
 
-    _add_pull_options(add(pull))
+    pulls.add_options(add(pull))
 
 
 def client_of(options: Namespace) -> Client:
@@ -36,10 +37,7 @@ def client_of(options: Namespace) -> Client:
     return client
 
 
-def _add_pull_options(command: ArgumentParser) -> None:
-    pass
-
-
 def pull(options: Namespace) -> None:
-    """Fetch counts, places, boundaries and reports from DHIS2 into a project."""
-    client_of(options).get("/me")
+    """Fetch counts, places, boundaries and reports into a project. Run it again to update that project."""
+    query = pulls.query_of(options)
+    pulls.pull_into(options.out, client_of(options), query)

@@ -8,6 +8,7 @@ import msgspec
 from msgspec import Meta, Struct
 
 from malariacast.dataset.edits import LARGEST_COUNT, Edit
+from malariacast.sources.dhis2.query import Receipt
 from malariacast.sources.files.answers import Answers
 
 Kind = Literal["cases", "updates", "rainfall", "places", "map"]
@@ -41,6 +42,8 @@ class Source(Stored, frozen=True):
     answers: Answers = msgspec.field(default_factory=Answers)
     snapshot: Digest | None = None
     """What was read, so that no later change to the reader can change it or ask about it. A map has none."""
+    receipt: Receipt | None = None
+    """Of a pull from DHIS2, whose one file is its snapshot."""
 
     def __post_init__(self) -> None:
         Answers.of(vars(self.answers))
@@ -110,6 +113,12 @@ class Inputs:
 
     def of(self, kind: Kind) -> tuple[Source, ...]:
         return self.sources.get(kind, ())
+
+    @property
+    def receipt(self) -> Receipt | None:
+        """Of the latest pull, if the cases came from DHIS2."""
+        receipts = [source.receipt for source in (*self.of("cases"), *self.of("updates"))]
+        return next(filter(None, reversed(receipts))) if receipts and receipts[0] else None
 
     def file_names(self, *kinds: Kind) -> list[str]:
         return [name for kind in kinds for source in self.of(kind) for name in source.names]

@@ -61,6 +61,26 @@ class Load(_Step, frozen=True):
         }[self.kind]
 
 
+class LoadFromDhis2(_Step, frozen=True):
+    """The cases, with the roles that were chosen and any boundaries. One undo takes them all back."""
+
+    cases: Source
+    roles: dict[str, tuple[str, ...]]
+    map: Source | None = None
+
+    def applied(self, inputs: Inputs) -> Inputs:
+        for kind, source in self.sources:
+            inputs = Load(kind, source).applied(inputs)
+        return replace(inputs, roles=self.roles)
+
+    @property
+    def sources(self) -> list[tuple[Kind, Source]]:
+        return [("cases", self.cases), ("map", self.map)] if self.map else [("cases", self.cases)]
+
+    def __str__(self) -> str:
+        return _("Loaded {names}").format(names=listed(self.cases.names))
+
+
 class Add(_Step, frozen=True):
     """Lays a later download, or later rainfall, over the earlier."""
 
@@ -286,6 +306,7 @@ Step = (
     StartAfresh
     | Load
     | LoadExample
+    | LoadFromDhis2
     | Add
     | TakeBackDownload
     | ReadAgain

@@ -31,6 +31,10 @@ class TooMuch(ServiceError):
     """The reply was too large or too slow, so a smaller request may work."""
 
 
+class TooSlow(TooMuch):
+    """Or else the server has hung."""
+
+
 @dataclass(frozen=True)
 class Limits:
     connect_seconds: float = 15
@@ -134,7 +138,7 @@ class Connection:
             message = _("The certificate of {host} is not trusted. If it has its own authority, give that file.")
             raise ServiceError(message.format(**fields)) from None
         except (requests.ReadTimeout, urllib3.exceptions.ReadTimeoutError):
-            raise TooMuch(_("{host} did not answer in time. Try again later.").format(**fields)) from None
+            raise TooSlow(_("{host} did not answer in time. Try again later.").format(**fields)) from None
         except urllib3.exceptions.HTTPError:
             raise ServiceError(_("The reply from {host} was cut off. Try again.").format(**fields)) from None
         except (OSError, ValueError):
@@ -169,5 +173,5 @@ class Connection:
             if len(content) > self.limits.reply_bytes:
                 raise TooMuch(_("The reply from {host} is too large. Ask for less.").format(host=self.host))
             if time.monotonic() > deadline:
-                raise TooMuch(_("{host} did not answer in time. Try again later.").format(host=self.host))
+                raise TooSlow(_("{host} did not answer in time. Try again later.").format(host=self.host))
         return bytes(content)

@@ -1,7 +1,8 @@
 """Widgets whose values live in the workspace, and ways to show text, charts and tables safely."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, Literal, TypeVar
 
 import pandas as pd
@@ -9,6 +10,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from malariacast.dataset.matching import Matches
+from malariacast.errors import MalariacastError
 from malariacast.language import _, current_language, in_this_language, retranslate
 from malariacast.models.base import Note
 from malariacast.report.exports import downloads
@@ -66,6 +68,15 @@ def choice(widget: Callable[..., Any], label: str, key: str, titles: Mapping[Val
 def answer(text: str) -> None:
     """The sentence at the top of a page."""
     st.markdown(f"#### {plain(text)}", anchors=False)
+
+
+@contextmanager
+def errors_shown() -> Iterator[None]:
+    """An error is said where it arose, and the rest of the page is still drawn."""
+    try:
+        yield
+    except MalariacastError as error:
+        st.error(plain(str(error)))
 
 
 def warnings(notes: Iterable[Note]) -> None:

@@ -118,7 +118,12 @@ class Client:
         """A server's message may quote the request."""
         for secret in filter(None, self._secrets):
             text = text.replace(secret, "…")
-        return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+        return as_text(text)
+
+
+def as_text(name: str) -> str:
+    """On one line, and with nothing that a terminal would obey."""
+    return " ".join("".join(letter if letter.isprintable() else " " for letter in name).split())
 
 
 def _object_in(reply: Reply) -> dict[str, Any]:

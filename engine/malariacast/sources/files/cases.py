@@ -117,7 +117,7 @@ def read_cases(table: Table, sheets: list[str]) -> Reading:
     if blanks_are_zero:
         own[lowest] = np.nan_to_num(own[lowest])
     names = [place.name for place in places.tree]
-    invalid = _settle_invalid(own, names, calendar, start + first, notes)
+    invalid = settle_invalid(own, names, calendar, start + first, notes)
     if table.answers.zero_runs or not table.answers.settled:
         lowest_names = [names[row] for row in lowest]
         own[lowest] = settle_zero_runs(
@@ -263,7 +263,7 @@ def _note_blanks(cases: Floats, are_zero: bool, notes: list[str]) -> int:
     return count
 
 
-def _settle_invalid(cases: Floats, names: list[str], calendar: Calendar, start: int, notes: list[str]) -> list[Invalid]:
+def settle_invalid(cases: Floats, names: list[str], calendar: Calendar, start: int, notes: list[str]) -> list[Invalid]:
     impossible = (cases < 0) | (cases > _LARGEST_COUNT)
     fractional = (np.abs(cases - cases.round()) > 1e-6) & ~impossible
     if fractional.sum() > max(0.5 * np.count_nonzero(cases > 0), 3):

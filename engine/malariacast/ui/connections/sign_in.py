@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from malariacast.errors import MalariacastError
 from malariacast.language import _
 from malariacast.server import sharing
 from malariacast.sources.dhis2.client import Client, Credentials, server_address
@@ -23,13 +22,11 @@ def client(address: str = "") -> Client | None:
             st.caption(widgets.plain(_("Signed in to {address}").format(address=known.address)))
             st.button(_("Sign out"), "dhis2-sign-out", type="tertiary", on_click=sign_out)
         return known
-    try:
+    with widgets.errors_shown():
         if address := address or _asked_address():
             address = server_address(address)
             sharing.require_allowed(address)
             _ask_credentials(address)
-    except MalariacastError as error:
-        st.error(widgets.plain(str(error)))
     return None
 
 

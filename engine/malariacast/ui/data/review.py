@@ -9,10 +9,12 @@ import streamlit as st
 from malariacast.errors import InputError
 from malariacast.language import _, listed
 from malariacast.project.offers import Offer, Proposal, Review
+from malariacast.project.pulls import PullOffer
 from malariacast.project.reading import Data
 from malariacast.project.workspace import Workspace
 from malariacast.report.tables import results as result_tables
 from malariacast.report.text import changes, sentences
+from malariacast.report.text.pulls import freshness
 from malariacast.sources.files.answers import Answers, Question
 from malariacast.sources.files.layout.patients import PatientRecords
 from malariacast.sources.files.rainfall import rainfall_table
@@ -107,7 +109,7 @@ def _details(review: Review, now: Data | None) -> list[str]:
         texts += settings.without_flags((review.adding or review.replacing).read.dataset.notes)
     if review.why_not_added:
         texts.append(_("It cannot be added. {reason}").format(reason=review.why_not_added))
-    if review.kind in ("cases", "project") and review.replacing.data:
+    if review.kind in ("cases", "project") and review.replacing.data and review.replacing is not review.adding:
         inputs = session.shown().inputs
         texts.append(changes.of_replacing(review.replacing.data.dataset, len(inputs.edits), len(inputs.of("updates"))))
     return texts
@@ -115,6 +117,9 @@ def _details(review: Review, now: Data | None) -> list[str]:
 
 def _decide(offer: Offer, review: Review) -> None:
     now = session.readable_data()
+    if isinstance(offer, PullOffer):
+        _decide_on_pull(offer, review, now)
+        return
     widgets.answer(_headline(review))
     if review.kind == "stock":
         _decide_on_stock(offer, review.replacing)
@@ -140,10 +145,32 @@ def _decide(offer: Offer, review: Review) -> None:
         _other_kind(offer)
     if review.kind in ("cases", "rainfall", "places"):
         settings.of_offer(offer, review.kind)
+    _revisions(review)
+
+
+def _revisions(review: Review) -> None:
     if review.adding and review.adding.data and review.kind == "cases":
         dataset = review.adding.data.dataset
         if revisions := review.adding.data.assembly.overlays[-1].revisions:
             widgets.table(result_tables.revision_rows(revisions, dataset.calendar), "offered-revisions")
+
+
+def _decide_on_pull(offer: PullOffer, review: Review, now: Data | None) -> None:
+    """There is one way to take it: an update holds too few periods to replace the cases."""
+    widgets.answer(_("This is what the update would change.") if review.adding else _("DHIS2 has sent your cases."))
+    texts = [freshness(offer.pulled.receipt), *_details(review, now)]
+    if offer.pulled.map and session.shown().inputs.of("map"):
+        texts.append(_("Its boundaries would take the place of your map."))
+    widgets.remarks(texts)
+    with st.container(horizontal=True):
+        st.button(
+            _("Replace with it") if now and not review.adding else _("Add it to my data"),
+            actions.key("take-offer"),
+            type="primary",
+            on_click=actions.callback(partial(_take, offer, review.replacing)),
+        )
+        st.button(_("Cancel"), "cancel-offer", on_click=_cancel, args=(offer,))
+    _revisions(review)
 
 
 def _decide_on_stock(offer: Offer, proposal: Proposal) -> None:

@@ -4,6 +4,7 @@ import gc
 from collections.abc import Sequence
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
@@ -47,18 +48,22 @@ def drop_box() -> None:
     st.file_uploader(label, accept_multiple_files=True, key=key, on_change=receive)
 
 
-def other_ways() -> None:
+def other_ways() -> DeltaGenerator:
+    """Gives their row, for more buttons."""
+
     def paste() -> None:
         if (text := st.session_state["pasted"]).strip():
             offer([Upload(name, text.encode("utf-8"))])
 
     name = _("the pasted table")
-    with st.container(horizontal=True):
+    row = st.container(horizontal=True)
+    with row:
         with st.popover(_("Paste from Excel")), st.form("paste", clear_on_submit=True, border=False):
             st.text_area(_("Copy the table with its headings, and paste it here"), key="pasted")
             st.form_submit_button(_("Read the pasted table"), on_click=paste)
         template = downloads.csv_bytes(result_tables.template())
         st.download_button(_("Download a template"), template, "template.csv", on_click="ignore")
+    return row
 
 
 def kind_titles() -> dict[Kind, str]:

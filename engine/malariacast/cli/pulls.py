@@ -1,0 +1,117 @@
+"""The work of `dhis2 pull`: a new project, or an update of the one that the same pull made."""
+
+from argparse import ArgumentParser, Namespace
+from contextlib import suppress
+from pathlib import Path
+
+import msgspec
+
+from malariacast.cli.output import Output, progress_bar, say
+from malariacast.dataset.indicators import CASES, ROLES
+from malariacast.errors import InputError, MalariacastError
+from malariacast.language import _, retranslate
+from malariacast.project import file_format
+from malariacast.project.file_format import Saved
+from malariacast.project.history import Project
+from malariacast.project.pulls import earlier_pulls, step_of
+from malariacast.project.reading import Readings
+from malariacast.report.text import changes, sentences
+from malariacast.report.text.pulls import freshness
+from malariacast.sources.dhis2 import pulling
+from malariacast.sources.dhis2.analytics import Fetched
+from malariacast.sources.dhis2.client import Client
+from malariacast.sources.dhis2.planning import plan_of
+from malariacast.sources.dhis2.query import Query
+from malariacast.sources.files.formats.opening import load
+
+
+def add_options(command: ArgumentParser) -> None:
+    command.add_argument("--value", action="append", required=True, metavar="ID", help="the cases; several are summed")
+    command.add_argument(
+        "--indicator", action="append", metavar="ROLE=ID", help=f"repeatable; a role is one of: {', '.join(ROLES)}"
+    )
+    command.add_argument("--level", type=int, required=True, metavar="N", help="the lowest to fetch; 1 is the country")
+    command.add_argument("--within", default="", metavar="ID", help="default: the place that the account may see")
+    command.add_argument("--from", dest="first", required=True, metavar="PERIOD", help="2020, 2020-01 or 2020-W01")
+    command.add_argument("--out", type=Path, required=True, metavar="PROJECT", help="a .malariacast file")
+
+
+def query_of(options: Namespace) -> Query:
+    items = [(CASES, item.strip()) for item in options.value]
+    for pair in options.indicator or ():
+        role, _sign, item = pair.partition("=")
+        if not item:
+            raise InputError(_("Write --indicator as ROLE=ID, such as tested=fbfJHSPpUQD."))
+        items.append((role.strip().lower(), item.strip()))
+    return Query(options.url, tuple(items), options.level, options.first, options.within)
+
+
+def _other_work(path: Path) -> InputError:
+    message = _("{path} holds other work than this pull, and was left as it is. Choose another --out.")
+    return InputError(message.format(path=path))
+
+
+def _saved_in(path: Path) -> Saved:
+    if not path.exists():
+        return Saved(Project(), {})
+    upload = load(path)
+    if not file_format.is_project(upload.name, upload.content):
+        raise _other_work(path)
+    return file_format.from_bytes(upload.content)
+
+
+def _fetched_in(path: Path) -> Fetched:
+    try:
+        return msgspec.msgpack.decode(path.read_bytes(), type=Fetched)
+    except (OSError, msgspec.MsgspecError):
+        return Fetched()
+
+
+def _write(output: Output, path: Path, content: bytes) -> None:
+    """In one step, so that a full disk cannot leave half a project."""
+    draft = path.with_name(f"{path.name}.new")
+    output.save(draft.name, content)
+    try:
+        draft.replace(path)
+    except OSError as error:
+        message = _("{path} cannot be written ({reason}). Close it if it is open, or choose another --out.")
+        raise InputError(message.format(path=path, reason=error.strerror)) from None
+
+
+def pull_into(path: Path, client: Client, query: Query) -> None:
+    output = Output(path.parent)
+    project, choices = _saved_in(path)
+    plan = plan_of(client, query)
+    receipt = project.inputs.receipt
+    if project.steps and (receipt is None or receipt.query != plan.query):
+        raise _other_work(path)
+    readings = Readings()
+    before = readings.data(project)
+    unfinished = path.with_name(f"{path.name}.partial")
+    fetched = _fetched_in(unfinished)
+    try:
+        if before:
+            pulled = pulling.update(client, plan, earlier_pulls(before), fetched, progress_bar)
+        else:
+            pulled = pulling.pull(client, plan, fetched, progress_bar)
+    except InputError:
+        raise
+    except (MalariacastError, KeyboardInterrupt):
+        if fetched.figures:
+            _write(output, unfinished, msgspec.msgpack.encode(fetched))
+            say(_("What has come is in {path}. Run this again to go on from there.").format(path=unfinished))
+        raise
+
+    step, contents = step_of(pulled)
+    project = project.after(step, contents=contents)
+    after = readings.data(project)
+    _write(output, path, file_format.to_bytes(Saved(project, choices)))
+    with suppress(OSError):
+        unfinished.unlink(missing_ok=True)
+    texts = [freshness(pulled.receipt), *pulled.reading.dataset.notes]
+    if before and after:
+        texts += changes.of_adding(before.dataset, after.dataset, after.assembly.overlays[-1])
+    elif after:
+        texts.append(sentences.what_was_read(after.dataset.panel()))
+    for text in texts:
+        say(retranslate(text))

@@ -1,0 +1,215 @@
+"""Makes a dataset of the analytics. DHIS2 sends no zeros, so the reports tell a zero from a report that is missing."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from malariacast.arrays import Floats, nansum
+from malariacast.dataset import adding_up
+from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.indicators import (
+    CASES,
+    COUNTED,
+    OTHER_COUNT,
+    OTHER_MEASURE,
+    POPULATION,
+    ROLES,
+    Column,
+    Indicator,
+)
+from malariacast.dataset.levels import Level
+from malariacast.dataset.places import Place, Tree, place_id
+from malariacast.dataset.populations import population_column
+from malariacast.errors import InputError
+from malariacast.language import _, listed
+from malariacast.sources.dhis2.analytics import Fetched, Piece, table_of
+from malariacast.sources.dhis2.metadata import Form, OrgUnit
+from malariacast.sources.dhis2.periods import period_id
+from malariacast.sources.dhis2.planning import PERIODIC_ROLES, Plan
+from malariacast.sources.dhis2.query import EXPECTED_REPORTS, REPORTS, Query
+from malariacast.sources.files.cases import Reading, settle_invalid
+from malariacast.sources.files.meaning.proposals import level_kind
+from malariacast.sources.files.meaning.units import Unit, display_names
+
+
+def _actual(form: Form) -> str:
+    return f"{form.id}.ACTUAL_REPORTS"
+
+
+def _expected(form: Form) -> str:
+    return f"{form.id}.EXPECTED_REPORTS"
+
+
+def _period_ids(plan: Plan) -> list[str]:
+    return [period_id(plan.calendar, period) for period in plan.periods]
+
+
+def wanted(plan: Plan) -> list[Piece]:
+    """All that `reading_of` needs."""
+    forms = dict.fromkeys([*plan.report_forms, *(form for forms in plan.forms.values() for form in forms)])
+    items = [*plan.forms, *map(_actual, forms), *map(_expected, plan.report_forms)]
+    return [Piece(items, _period_ids(plan)), Piece(plan.query.ids(POPULATION), [str(year) for year in plan.years])]
+
+
+def _keys(query: Query) -> dict[str, str]:
+    """By item, its column's key. No name is used, so that an element which is renamed keeps its column."""
+    keys: dict[str, str] = {}
+    for role in PERIODIC_ROLES:
+        items = query.ids(role)
+        if len(items) > 1:
+            keys = {item: f"{role}_{item.replace('.', '_')}" for item in items} | keys
+        elif items and role != CASES:
+            keys.setdefault(items[0], role)
+    return keys
+
+
+def roles_of(query: Query) -> dict[str, tuple[str, ...]]:
+    """Each role's columns. Every role is here, so that none is proposed from a name."""
+    keys = _keys(query)
+    roles = {role: tuple(keys[item] for item in query.ids(role)) for role in PERIODIC_ROLES if role != CASES}
+    roles |= {role: (role,) for role in (REPORTS, EXPECTED_REPORTS, POPULATION)}
+    return {role: roles.get(role, ()) for role in ROLES if role != CASES}
+
+
+def reading_of(plan: Plan, fetched: Fetched, known: Collection[str] = ()) -> Reading:
+    """A place with no count at all is left out, unless its id is among those `known` from an earlier pull."""
+    query = plan.query
+    period_ids = _period_ids(plan)
+    sent = {item: table_of(fetched, item, period_ids) for item in wanted(plan)[0].items}
+    own = {item: _with_zeros(plan, item, sent) if item in query.ids(*COUNTED) else sent[item] for item in plan.forms}
+    cases = nansum(np.array([own[item] for item in query.ids(CASES)]))
+    reported = np.flatnonzero(~np.isnan(cases).all(axis=0))
+    if not len(reported):
+        message = _("DHIS2 has none of these cases for {place} since {period}. Check the data element and the start.")
+        raise InputError(message.format(place=plan.units[0].name, period=plan.calendar.name(plan.periods[0])))
+
+    rows = _rows_to_keep(plan.units, cases, known)
+    tree = _tree([plan.units[row] for row in rows], plan.level_names)
+    span = slice(reported[0], reported[-1] + 1)
+    start = plan.periods[span][0]
+
+    def column(indicator: Indicator, figures: Floats) -> Column:
+        kept = figures[rows, span]
+        return Column(indicator, start, adding_up.as_differences(tree, kept) if indicator.is_summed else kept)
+
+    lowest = np.array(rows)[tree.rows_of(tree.at(None))]
+    notes = _notes(plan, cases[lowest, span], [sent[item][lowest, span] for item in query.ids(CASES)], sent)
+    names = [unit.name for unit in plan.units]
+    invalid = settle_invalid(cases, names, plan.calendar, plan.periods[0], notes)
+    columns = [column(_cases_indicator(plan), cases)]
+    for item, key in _keys(query).items():
+        role = OTHER_COUNT if item in query.ids(*COUNTED) else OTHER_MEASURE
+        indicator = Indicator(key, role, plan.items[item].name, covariate=item not in query.ids(CASES))
+        columns.append(column(indicator, own[item]))
+    for role, figures in _reports(plan, sent).items():
+        columns.append(column(Indicator(role, role, role.replace("_", " "), covariate=False), figures))
+    dataset = Dataset(plan.calendar, tree, {one.indicator.key: one for one in columns}, notes=tuple(notes))
+    dataset = _with_population(dataset, plan, fetched)
+    return Reading(dataset, invalid, repeats=[], blanks=0, levels=[], measures=[], sheets=[])
+
+
+def _with_zeros(plan: Plan, item: str, sent: Mapping[str, Floats]) -> Floats:
+    """A place that sent the item's form, and has no row, had none. But no form asked for it before it was made."""
+    figures = sent[item]
+    has_report = np.zeros(figures.shape, dtype=bool)
+    for form in plan.forms[item]:
+        has_report |= sent[_actual(form)] > 0
+    created = plan.items[item].created
+    existed = np.array([created is None or created < plan.calendar.first_day(one + 1) for one in plan.periods])
+    # Older figures are often imported into a new element.
+    existed |= np.logical_or.accumulate(~np.isnan(figures).all(axis=0))
+    return np.where(np.isnan(figures) & has_report & existed, 0, figures)
+
+
+def _reports(plan: Plan, sent: Mapping[str, Floats]) -> dict[str, Floats]:
+    """A form that nobody sent in a period was not in use, or is never marked complete. It says nothing of that one."""
+    actual = []
+    expected = []
+    for form in plan.report_forms:
+        received = sent[_actual(form)]
+        due = sent[_expected(form)]
+        is_known = (received > 0).any(axis=0) & ((received > 0) | (due > 0))
+        actual.append(np.where(is_known, np.nan_to_num(received), np.nan))
+        expected.append(np.where(is_known, due, np.nan))
+    if np.isnan(actual).all():
+        return {}
+    return {REPORTS: nansum(np.array(actual)), EXPECTED_REPORTS: nansum(np.array(expected))}
+
+
+def _cases_indicator(plan: Plan) -> Indicator:
+    items = plan.query.ids(CASES)
+    if len(items) == 1:
+        return Indicator(CASES, CASES, plan.items[items[0]].name, covariate=False)
+    return Indicator(CASES, CASES, parts=tuple(_keys(plan.query)[item] for item in items), covariate=False)
+
+
+def _notes(plan: Plan, cases: Floats, parts: list[Floats], sent: Mapping[str, Floats]) -> list[str]:
+    """`cases`, and their `parts` as they were sent, are those of the lowest places."""
+    names = [f"'{plan.items[item].name}'" for item in plan.query.ids(CASES)]
+    template = _("The cases are the sum of: {names}.") if names[1:] else _("The cases are {names}.")
+    notes = [template.format(names=listed(names, 4))]
+    if forms := [f"'{form.name}'" for form in plan.report_forms if (sent[_actual(form)] > 0).any()]:
+        notes.append(_("The reports are those of: {names}.").format(names=listed(forms)))
+    else:
+        notes.append(_("DHIS2 has no record of reports for these cases, so a zero cannot be told from a blank."))
+    if zeros := int((np.isnan(parts).all(axis=0) & ~np.isnan(cases)).sum()):
+        notes.append(_("Reports that came with no cases, read as zero: {count:,}.").format(count=zeros))
+    if blanks := int(np.isnan(cases).sum()):
+        notes.append(_("Blank counts, kept as missing and not as zero: {count}.").format(count=blanks))
+    return notes
+
+
+def _rows_to_keep(units: list[OrgUnit], cases: Floats, known: Collection[str]) -> list[int]:
+    has_counts = ~np.isnan(cases).all(axis=1)
+    counting = [unit for unit, has in zip(units, has_counts, strict=True) if has or unit.id in known]
+    kept = {one for unit in counting for one in unit.lineage}
+    return [row for row, unit in enumerate(units) if unit.id in kept]
+
+
+def _tree(units: list[OrgUnit], level_names: Mapping[int, str]) -> Tree:
+    top = units[0]
+    own_names = {unit.id: unit.name for unit in units}
+    paths = {unit.id: tuple(own_names[one] for one in unit.lineage[top.level - 1 :]) for unit in units}
+    parents = {one for unit in units for one in unit.lineage[:-1]}
+    numbers = range(top.level, max(unit.level for unit in units) + 1)
+    by_level = [[unit.id for unit in units if unit.level == number] for number in numbers]
+    labels: dict[str, str] = {}
+    # Namesakes are told apart within each level, and among the lowest places, which may be of several levels.
+    for group in (*by_level, [unit.id for unit in units if unit.id not in parents]):
+        labels.update(zip(group, display_names([Unit(paths[one], one) for one in group]), strict=True))
+    places = tuple(
+        Place(
+            id=place_id((), unit.id),
+            name=labels[unit.id],
+            parent=None if unit is top else place_id((), unit.lineage[-2]),
+            level=unit.level - top.level,
+            path=paths[unit.id],
+            code=unit.id,
+        )
+        for unit in units
+    )
+    levels: list[Level] = []
+    for number, group in zip(numbers, by_level, strict=True):
+        key = level_names.get(number, "")
+        if not key or key in (level.key for level in levels):
+            key = f"orgunitlevel{number}"
+        levels.append(Level(key, "country" if number == 1 else level_kind(key, [own_names[one] for one in group])))
+    return Tree(places, tuple(levels))
+
+
+def _with_population(dataset: Dataset, plan: Plan, fetched: Fetched) -> Dataset:
+    if not (items := plan.query.ids(POPULATION)):
+        return dataset
+    calendar = plan.calendar
+    # A sum that lacks one of its parts is blank, since it would inflate incidence.
+    people = np.sum([table_of(fetched, item, [str(year) for year in plan.years]) for item in items], axis=0)
+    gregorian_years = [calendar.first_day(calendar.period(year, calendar.per_year // 2)).year for year in plan.years]
+    populations = {}
+    for unit, row in zip(plan.units, people, strict=True):
+        by_year = {year: float(count) for year, count in zip(gregorian_years, row, strict=True) if count > 0}
+        if by_year and place_id((), unit.id) in dataset.places:
+            populations[place_id((), unit.id)] = by_year
+    if not populations:
+        return replace(dataset, notes=(*dataset.notes, _("DHIS2 has no population for these places and years.")))
+    return dataset.with_columns(population_column(dataset, populations))

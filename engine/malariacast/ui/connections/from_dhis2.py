@@ -1,0 +1,72 @@
+"""The Data page's "From DHIS2" and "Update from DHIS2"."""
+
+import streamlit as st
+
+from malariacast.language import _
+from malariacast.project.pulls import earlier_pulls
+from malariacast.report.text.pulls import freshness
+from malariacast.sources.dhis2 import pulling
+from malariacast.sources.dhis2.planning import plan_of
+from malariacast.sources.dhis2.query import Query
+from malariacast.ui import session, widgets
+from malariacast.ui.connections import choosing, fetching, sign_in
+
+_PANEL, _UPDATE_ASKED = "dhis2-panel", "dhis2-update-asked"
+
+
+def _open(panel: str | None, query: Query | None = None) -> None:
+    """An update is asked for one query, so a project that another tab opens meanwhile is not fetched."""
+    st.session_state[_PANEL] = panel
+    st.session_state[_UPDATE_ASKED] = query
+    choosing.forget_failure()
+
+
+def buttons() -> None:
+    if receipt := session.shown().inputs.receipt:
+        st.button(_("Update from DHIS2"), "dhis2-update", on_click=_open, args=("update", receipt.query))
+    st.button(_("From DHIS2"), "dhis2-new", on_click=_open, args=("new",))
+
+
+def panel() -> None:
+    receipt = session.shown().inputs.receipt
+    if receipt:
+        st.caption(widgets.plain(freshness(receipt)))
+    opened = st.session_state.get(_PANEL)
+    if not (opened == "new" or (opened == "update" and receipt)):
+        return
+    is_done = False
+    with st.container(border=True):
+        with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
+            st.markdown("**" + (_("From DHIS2") if opened == "new" else _("Update from DHIS2")) + "**")
+            st.button(_("Close"), "dhis2-close", type="tertiary", on_click=_open, args=(None,))
+        with widgets.errors_shown():
+            is_done = _update(receipt.query) if receipt and opened == "update" else _new()
+    if is_done:
+        _open(None)
+        st.rerun()
+
+
+def _new() -> bool:
+    client = sign_in.client()
+    query = choosing.query(client) if client else None
+    if not (client and query):
+        return False
+    return fetching.offer(
+        client, lambda client, fetched, progress: pulling.pull(client, plan_of(client, query), fetched, progress)
+    )
+
+
+def _update(query: Query) -> bool:
+    client = sign_in.client(query.address)
+    data = session.data()
+    if not (client and data):
+        return False
+    if st.session_state.pop(_UPDATE_ASKED, None) == query and fetching.offer(
+        client,
+        lambda client, fetched, progress: pulling.update(
+            client, plan_of(client, query), earlier_pulls(data), fetched, progress
+        ),
+    ):
+        return True
+    st.button(_("Try again"), "dhis2-update-again", on_click=_open, args=("update", query))
+    return False
