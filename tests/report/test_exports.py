@@ -6,12 +6,15 @@ import pandas as pd
 import pytest
 
 import malariacast
+from malariacast.cli import main
 from malariacast.dataset.calendars import EthiopianMonths
 from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Months, Weeks
 from malariacast.report.exports import systems
-from tests.helpers import panel_of, seasonal_counts, series_of
+from malariacast.sources.dhis2.value_sets import DataElements, period_id
+from tests.helpers import ROOT, panel_of, seasonal_counts, series_of
 
+FAULTS = ROOT / "tests" / "data" / "faults"
 IDS = {"Bo": "O6uvpzGd5pu", "Kono": "Vth0fbpFcsO"}
 
 
@@ -33,7 +36,7 @@ def forecasts_of(panel):
 def test_dhis2_gets_back_its_own_ids(places):
     panel = malariacast.read(dhis2_download(places))
     forecasts = forecasts_of(panel)
-    files, notes = systems.dhis2(panel, forecasts, systems.DataElements("Zy8xWv5uTs2", "", ""))
+    files, notes = systems.dhis2(panel, forecasts, DataElements("Zy8xWv5uTs2", "", ""))
     values, first = json.loads(files["dhis2.json"])["dataValues"], str(round(forecasts[0].point[0]))
     assert values[0] == {"dataElement": "Zy8xWv5uTs2", "period": "202401", "orgUnit": IDS["Bo"], "value": first}
     assert [value["orgUnit"] for value in values] == [IDS["Bo"]] * 2 + [IDS["Kono"]] * 2
@@ -41,15 +44,19 @@ def test_dhis2_gets_back_its_own_ids(places):
         "dataelement,period,orgunit,categoryoptioncombo,attributeoptioncombo,value",
         f"Zy8xWv5uTs2,202401,{IDS['Bo']},,,{first}",
     ]
-    assert notes == []
+    assert json.loads(files["dhis2.json"])["dataSet"] == "mcForecast1"
+    assert json.loads(files["dhis2-metadata.json"])["dataElements"] == []
+    files, notes = systems.dhis2(panel, forecasts, DataElements("Zy8xWv5uTs2", "", ""), "OwnDataSet1")
+    assert json.loads(files["dhis2.json"])["dataSet"] == "OwnDataSet1"
+    assert (list(files), notes) == (["dhis2.json", "dhis2.csv"], [])
 
 
 def test_dhis2_says_why_it_cannot():
     panel = malariacast.read(dhis2_download(["organisationunitname"]))
     with pytest.raises(malariacast.InputError, match="no organisation unit ids"):
-        systems.dhis2(panel, forecasts_of(panel), systems.DataElements())
+        systems.dhis2(panel, forecasts_of(panel), DataElements())
     with pytest.raises(malariacast.InputError, match="all by id, or all by code"):
-        systems.dhis2(malariacast.read(dhis2_download()), [], systems.DataElements("Zy8xWv5uTs2"))
+        systems.dhis2(malariacast.read(dhis2_download()), [], DataElements("Zy8xWv5uTs2"))
 
 
 def test_ids_that_stand_as_names_are_told_from_names_of_their_length():
@@ -61,7 +68,7 @@ def test_ids_that_stand_as_names_are_told_from_names_of_their_length():
 def test_dhis2_periods():
     wanted = {"202403": (Months(), 2024, 3), "2020W53": (Weeks(), 2020, 53), "2024SunW1": (Weeks(6), 2024, 1)}
     for text, (calendar, year, number) in wanted.items():
-        assert systems.dhis2_period(calendar, calendar.period(year, number)) == text
+        assert period_id(calendar, calendar.period(year, number)) == text
 
 
 def test_hubverse_quantiles():
@@ -85,6 +92,45 @@ def test_chap_has_no_blank_covariate_and_no_other_calendar():
     ]
     assert "humidity" in notes[0]
     sundays = replace(panel.series[0], calendar=Weeks(6), start=Weeks(6).period(2024, 1))
-    assert b"2023-12-31/2024-01-06," in systems.chap(Panel((sundays,))).files["chap.csv"]
+    assert b"2024-W01," in systems.chap(Panel((sundays,))).files["chap.csv"]
     with pytest.raises(malariacast.InputError, match="Gregorian"):
         systems.chap(Panel((replace(panel.series[0], calendar=EthiopianMonths()),)))
+
+
+def refusal_of(name, *options, folder, capsys):
+    assert main(["bulletin", str(FAULTS / name), "--export", "dhis2", "--out", str(folder), *options]) == 2
+    assert not list(folder.iterdir())
+    return capsys.readouterr().err
+
+
+def test_tuesday_weeks_are_refused_for_dhis2(tmp_path, capsys):
+    assert "DHIS2 has no such weeks" in refusal_of("export_tuesday_weeks.csv", folder=tmp_path, capsys=capsys)
+
+
+def test_a_level_without_ids_is_not_told_to_add_the_column(tmp_path, capsys):
+    said = refusal_of("export_facility_ids.csv", "--level", "orgunitlevel2", folder=tmp_path, capsys=capsys)
+    assert "at the level of North" in said
+    assert "add a column" not in said
+
+
+def test_one_week_53_leaves_dhis2s_monday_weeks_as_they_are():
+    def sent(panel):
+        value_set, notes = systems.value_set(panel, forecasts_of(panel), DataElements())
+        return sorted({value.period for value in value_set.values}), notes
+
+    panel = malariacast.read(FAULTS / "export_week_53.csv")
+    assert panel.calendar.start_day == 0
+    periods, notes = sent(panel.until("2025-W53"))
+    assert (periods, notes) == (["2026W1", "2026W2"], [])
+    periods, notes = sent(panel.until("2025-W51"))
+    assert periods == ["2025W52"]
+    assert "no such week: 2025-W53" in notes[0]
+
+
+def test_chap_gets_sunday_weeks_under_the_iso_labels_of_their_wednesdays():
+    own = pd.read_csv(FAULTS / "export_sunday_weeks.csv")
+    wednesdays = pd.to_datetime(own["time_period"].str[:10]) + pd.Timedelta(days=3)
+    files, notes = systems.chap(malariacast.read(FAULTS / "export_sunday_weeks.csv"))
+    written = pd.read_csv(io.BytesIO(files["chap.csv"]))
+    assert written.to_dict() == own.assign(time_period=wednesdays.dt.strftime("%G-W%V")).to_dict()
+    assert "ISO week" in notes[0]

@@ -106,7 +106,7 @@ def build_parser() -> ArgumentParser:
     alerts.add_options(add(alerts.alerts, reading, running))
     overview.add_options(add(overview.overview, reading, running))
     bulletin.add_options(add(bulletin.bulletin, reading, running))
-    dhis2.add_commands(subparsers.add_parser("dhis2", help=dhis2.HELP, description=dhis2.HELP))
+    dhis2.add_commands(subparsers.add_parser("dhis2", help=dhis2.HELP, description=dhis2.HELP), reading)
     weather.add_options(add(weather.weather))
     add(commands.warm)
     return parser

@@ -11,11 +11,15 @@ from malariacast.dataset.places import Place
 from malariacast.errors import InputError
 from malariacast.language import LANGUAGES, _
 from malariacast.models.catalogue import DEFAULT_MODEL
+from malariacast.project import file_format, issuing
 from malariacast.report.bulletin import charts as bulletin_charts
 from malariacast.report.bulletin import sentences as bulletin_sentences
 from malariacast.report.bulletin import tables as bulletin_tables
 from malariacast.report.bulletin.document import regional_archive, word
 from malariacast.report.exports import systems
+from malariacast.sources.dhis2.origins import Origins
+from malariacast.sources.dhis2.value_sets import DataElements
+from malariacast.sources.files.formats.opening import load
 from malariacast.surveillance.thresholds import Rule
 
 
@@ -28,16 +32,43 @@ def add_options(parser: ArgumentParser) -> None:
     overview.add_options(parser)
     add = parser.add_argument_group("exports").add_argument
     add("--export", action="append", choices=["dhis2", "hubverse", "chap", "png"], help="write these too (repeatable)")
+    add_dhis2_options(parser)
+
+
+def add_dhis2_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("where DHIS2 keeps the forecasts").add_argument
     add("--data-element", metavar="ID", help="DHIS2's data element for the expected cases")
     add("--data-element-low", metavar="ID", help="for the lower end of the 80%% band")
     add("--data-element-high", metavar="ID", help="for its upper end")
+    add("--data-set", default="", metavar="ID", help="one of your own that holds them (default: Malariacast's)")
 
 
-def _export(kind: str, findings: Findings, options: Namespace) -> systems.Export:
+def data_elements(request: Request, options: Namespace) -> DataElements:
+    """Those on the command line, or else those that a project keeps, or else the usual codes."""
+    given = [options.data_element or "", options.data_element_low or "", options.data_element_high or ""]
+    kept = request.project.inputs.data_elements if request.project else None
+    return DataElements(*(given if any(given) else kept or ()))
+
+
+def checked_for_dhis2(request: Request, options: Namespace) -> Origins:
+    """Refuses what it can before a forecast is made, and gives what the data came from."""
+    dataset = request.analysis.dataset
+    elements = data_elements(request, options)
+    systems.check_for_dhis2(request.panel, dataset.places, elements, options.data_set)
+    uploads = [load(path) for path in options.files]
+    if request.project:
+        origins = issuing.origins_of(file_format.from_bytes(uploads[0].content).project, dataset)
+    else:
+        origins = Origins.of(dataset, uploads)
+    for element in elements.given:
+        origins.refuse(element)
+    return origins
+
+
+def _export(kind: str, request: Request, findings: Findings, options: Namespace) -> systems.Export:
     forecasts = list(findings.result.by_district.values())
     if kind == "dhis2":
-        given = [options.data_element or "", options.data_element_low or "", options.data_element_high or ""]
-        return systems.dhis2(findings.panel, forecasts, systems.DataElements(*(given if any(given) else ())))
+        return systems.dhis2(findings.panel, forecasts, data_elements(request, options), options.data_set)
     if kind == "png":
         return systems.Export(bulletin_charts.chart_files(findings), [])
     return systems.hubverse(forecasts) if kind == "hubverse" else systems.chap(findings.panel)
@@ -67,7 +98,7 @@ def _findings(request: Request, rule: Rule, options: Namespace) -> Findings:
 
 def _check_before_a_long_run(request: Request, options: Namespace) -> None:
     if "dhis2" in (options.export or ()):
-        systems.org_units(request.panel)
+        checked_for_dhis2(request, options)
     place = _place(request, options)
     if options.each_region and not (place and regions_of(request.analysis.dataset, place)):
         message = _("--each-region needs a place with several districts under it. Drop it, or widen the choice.")
@@ -88,7 +119,7 @@ def bulletin(options: Namespace) -> None:
         output.save("regions.zip", regional_archive(gather_regions(request.analysis, findings)))
     say(bulletin_sentences.headline(findings))
     for kind in dict.fromkeys(options.export or ()):
-        files, notes = _export(kind, findings, options)
+        files, notes = _export(kind, request, findings, options)
         for name, content in files.items():
             output.save(name, content)
         for note in notes:

@@ -4,6 +4,7 @@ import os
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
+from malariacast.cli import pulls, pushes
 from malariacast.cli.output import say
 from malariacast.errors import InputError
 from malariacast.language import _
@@ -13,17 +14,21 @@ from malariacast.sources.dhis2.client import Client, Credentials
 HELP = "Exchange data with DHIS2. Credentials come from DHIS2_TOKEN, or DHIS2_USERNAME and DHIS2_PASSWORD."
 
 
-def add_commands(parser: ArgumentParser) -> None:
+def add_commands(parser: ArgumentParser, reading: ArgumentParser) -> None:
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
 
-    def add(run: Callable[[Namespace], None]) -> ArgumentParser:
-        command = commands.add_parser(run.__name__, help=run.__doc__, description=run.__doc__, epilog=HELP)
-        command.add_argument("url", metavar="URL", help="the server, such as https://dhis2.example.org/dhis")
-        command.add_argument("--authority", metavar="FILE", help="the PEM file of the server's own authority")
+    server = ArgumentParser(add_help=False)
+    server.add_argument("url", metavar="URL", help="the server, such as https://dhis2.example.org/dhis")
+    server.add_argument("--authority", metavar="FILE", help="the PEM file of the server's own authority")
+
+    def add(run: Callable[[Namespace], None], *more: ArgumentParser) -> ArgumentParser:
+        text = run.__doc__
+        command = commands.add_parser(run.__name__, parents=[server, *more], help=text, description=text, epilog=HELP)
         command.set_defaults(run=run)
         return command
 
-    _add_pull_options(add(pull))
+    pulls.add_options(add(pull))
+    pushes.add_options(add(push, reading))
 
 
 def client_of(options: Namespace) -> Client:
@@ -36,10 +41,12 @@ def client_of(options: Namespace) -> Client:
     return client
 
 
-def _add_pull_options(command: ArgumentParser) -> None:
-    pass
-
-
 def pull(options: Namespace) -> None:
-    """Fetch counts, places, boundaries and reports from DHIS2 into a project."""
-    client_of(options).get("/me")
+    """Fetch counts, places, boundaries and reports into a project. Run it again to update that project."""
+    query = pulls.query_of(options)
+    pulls.pull_into(options.out, client_of(options), query)
+
+
+def push(options: Namespace) -> None:
+    """Send forecasts to DHIS2. Without --commit it is a dry run, and nothing is written."""
+    pushes.run(client_of(options), options)

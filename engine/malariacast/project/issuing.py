@@ -5,11 +5,14 @@ from datetime import date
 
 import numpy as np
 
+from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.panel import Series
 from malariacast.dataset.places import Place
 from malariacast.forecasting.forecasts import Forecast
+from malariacast.project.history import Project
 from malariacast.project.inputs import Issued
 from malariacast.project.steps import KeepForecasts
+from malariacast.sources.dhis2.origins import Origins
 
 
 def keeping(forecasts: Mapping[Place, Forecast]) -> KeepForecasts:
@@ -41,3 +44,11 @@ def inside_the_band(pairs: Sequence[tuple[Issued, float]]) -> tuple[int, int]:
     """How many counts fell in their 80% band, and how many have come."""
     known = [one.low <= count <= one.high for one, count in pairs if not np.isnan(count)]
     return sum(known), len(known)
+
+
+def origins_of(project: Project, dataset: Dataset) -> Origins:
+    """What no forecast may be written into."""
+    sources = [source for kind in ("cases", "updates", "rainfall", "places") for source in project.inputs.of(kind)]
+    uploads = [upload for source in sources if not source.receipt for upload in project.uploads(source)]
+    pulled = [item for source in sources if source.receipt for _role, item in source.receipt.query.items]
+    return Origins.of(dataset, uploads, pulled)

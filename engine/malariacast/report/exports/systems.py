@@ -13,12 +13,14 @@ import pandas as pd
 from malariacast.dataset.indicators import NEIGHBOURS
 from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Calendar, Months, Weeks
+from malariacast.dataset.places import Tree
 from malariacast.errors import InputError
 from malariacast.forecasting.forecasts import LEVELS, Forecast
 from malariacast.language import _, listed
 from malariacast.report.exports import downloads
+from malariacast.sources.dhis2.value_sets import DATA_SET, DataElements, Value, ValueSet, is_uid, period_id, period_type
 
-_WEEK_STARTS = ("", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+METADATA_FILE = "dhis2-metadata.json"
 _DHIS2_COLUMNS = ["dataelement", "period", "orgunit", "categoryoptioncombo", "attributeoptioncombo", "value"]
 
 
@@ -28,21 +30,13 @@ class Export(NamedTuple):
     """What was left out, and how to import the rest."""
 
 
-class DataElements(NamedTuple):
-    """Where DHIS2 keeps the expected count and the ends of its 80% band. An empty one is not exported."""
-
-    expected: str = "MALARIACAST_EXPECTED"
-    low: str = "MALARIACAST_LOW"
-    high: str = "MALARIACAST_HIGH"
-
-
 def _csv(table: pd.DataFrame) -> bytes:
     """Without the byte-order mark, which a program would take for part of the first heading."""
     return downloads.csv_bytes(table).removeprefix(codecs.BOM_UTF8)
 
 
-def _is_uid(text: str) -> bool:
-    return bool(re.fullmatch(r"[A-Za-z][A-Za-z0-9]{10}", text))
+def json_bytes(content: object) -> bytes:
+    return json.dumps(content, indent=1).encode("utf-8")
 
 
 def _last_day(calendar: Calendar, period: int) -> date:
@@ -57,55 +51,93 @@ def _usable(forecasts: Sequence[Forecast]) -> tuple[list[Forecast], list[str]]:
     return usable, [note] * bool(absurd)
 
 
-def dhis2_period(calendar: Calendar, period: int) -> str:
-    year, number = calendar.split(period)
-    if isinstance(calendar, Weeks):
-        return f"{year}{_WEEK_STARTS[calendar.start_day]}W{number}"
-    return f"{year}{number:02d}"
-
-
-def org_units(panel: Panel) -> dict[str, str]:
-    """The upload's own id for each district that has one."""
+def org_units(panel: Panel, tree: Tree | None = None) -> dict[str, str]:
+    """The upload's own id for each district that has one. The `tree` shows whether another level has them."""
     codes = {series.district: series.code for series in panel if series.code}
     # A file with ids alone has them as its names. Capitals inside a word tell them from names of eleven letters.
-    if not codes and all(map(_is_uid, panel.districts)) and re.search("[a-z0-9][A-Z]", " ".join(panel.districts)):
+    if not codes and all(map(is_uid, panel.districts)) and re.search("[a-z0-9][A-Z]", " ".join(panel.districts)):
         codes = {name: name for name in panel.districts}
-    if not codes:
-        raise InputError(
-            _(
-                "The file has no organisation unit ids, so DHIS2 could not tell which place a forecast is for. "
-                "Download the data from DHIS2 again with the ids, or add a column named organisationunitid."
-            )
+    if codes:
+        return codes
+    if tree and (with_ids := [place.name for place in tree if place.code]):
+        message = _(
+            "The file has ids for {others}, but none for the places that are forecast, such as {place}. "
+            "Download the data from DHIS2 at the level of {place}, or forecast the places that have ids."
         )
-    return codes
+        raise InputError(message.format(others=listed(with_ids, 2), place=panel.districts[0]))
+    raise InputError(
+        _(
+            "The file has no organisation unit ids, so DHIS2 could not tell which place a forecast is for. "
+            "Download the data from DHIS2 again with the ids, or add a column named organisationunitid."
+        )
+    )
 
 
-def dhis2(panel: Panel, forecasts: Sequence[Forecast], elements: DataElements) -> Export:
-    """A dataValueSet, as JSON and as CSV."""
-    codes, given = org_units(panel), [element for element in elements if element]
-    if not given or len(set(given)) < len(given) or len({_is_uid(element) for element in given}) > 1:
+def check_for_dhis2(panel: Panel, tree: Tree | None, elements: DataElements, data_set: str) -> None:
+    """All that can be refused before a forecast is made."""
+    org_units(panel, tree)
+    period_type(panel.calendar)
+    given = elements.given
+    if not given or len(set(given)) < len(given) or len({is_uid(element) for element in given}) > 1:
         raise InputError(_("Name at least one data element, each a different one: all by id, or all by code."))
+    if data_set and not is_uid(data_set):
+        raise InputError(_("Give the data set by its id, which has 11 letters and digits, or leave it empty."))
+
+
+def value_set(
+    panel: Panel, forecasts: Sequence[Forecast], elements: DataElements, data_set: str = ""
+) -> tuple[ValueSet, list[str]]:
+    """With notes of what was left out."""
+    check_for_dhis2(panel, None, elements, data_set)
+    if any(one.rain_factor != 1 for one in forecasts):
+        raise InputError(
+            _("Files for DHIS2 or a forecast hub cannot name a scenario. Set the rain to 'As usual' first.")
+        )
+    codes = org_units(panel)
+    calendar = panel.calendar
     usable, notes = _usable(forecasts)
-    rows = [
-        (element, dhis2_period(one.calendar, period), codes[one.district], "", "", str(round(value)))
+    periods = {period: period_id(calendar, period) for period in usable[0].periods}
+    values = tuple(
+        Value(element, named, codes[one.district], str(round(figure)))
         for one in usable
         if one.district in codes
-        for element, values in zip(elements, (one.point, one.quantile(0.1), one.quantile(0.9)), strict=True)
+        for element, figures in zip(elements, (one.point, one.quantile(0.1), one.quantile(0.9)), strict=True)
         if element
-        for period, value in zip(one.periods, values.tolist(), strict=True)
-    ]
+        for period, figure in zip(one.periods, figures.tolist(), strict=True)
+        if (named := periods[period])
+    )
+    if not values:
+        raise InputError(_("There is no usable forecast to export. Add data, or try another model."))
     if unknown := [one.district for one in usable if one.district not in codes]:
         notes.append(_("Left out, because the file gives no id: {names}.").format(names=listed(unknown)))
-    if not _is_uid(given[0]):
-        text = _("Create data elements with the codes {codes}, and import with the data element ID scheme 'Code'.")
-        notes.append(text.format(codes=listed(given)))
-    if not all(map(_is_uid, codes.values())):
-        notes.append(_("The file's places have codes, not DHIS2 ids: import with the org unit ID scheme 'Code'."))
-    values = [{"dataElement": row[0], "period": row[1], "orgUnit": row[2], "value": row[-1]} for row in rows]
+    if extra := [calendar.label(period) for period, named in periods.items() if not named]:
+        notes.append(_("Left out, because DHIS2 has no such week: {periods}.").format(periods=listed(extra)))
+    if isinstance(calendar, Weeks) and calendar.start_day:
+        text = _("These weeks were not read as starting on Monday, so they are written like {period}. Check that.")
+        notes.append(text.format(period=values[0].period))
+    return ValueSet(values, elements, calendar, len(periods), data_set), notes
+
+
+def dhis2(panel: Panel, forecasts: Sequence[Forecast], elements: DataElements, data_set: str = "") -> Export:
+    """A dataValueSet, as JSON and as CSV. Unless a data set is named, the metadata that creates one comes too."""
+    values, notes = value_set(panel, forecasts, elements, data_set)
+    rows = [(one.element, one.period, one.unit, "", "", one.value) for one in values.values]
     files = {
-        "dhis2.json": json.dumps({"dataValues": values}, indent=1).encode("utf-8"),
+        "dhis2.json": json_bytes(values.body(data_set or DATA_SET)),
         "dhis2.csv": _csv(pd.DataFrame(rows, columns=_DHIS2_COLUMNS)),
     }
+    if not data_set:
+        files[METADATA_FILE] = json_bytes(values.metadata_for_any_server())
+        text = _(
+            "The values belong to the data set 'Malariacast forecasts'. The first time, import {file} as metadata to "
+            "create it, and share it with those who will import the values."
+        )
+        notes.append(text.format(file=METADATA_FILE))
+    if not elements.are_ids:
+        notes.append(_("To import the CSV file, choose the data element ID scheme 'Code'."))
+    if not values.units_are_ids:
+        notes.append(_("The file's places have codes, not DHIS2 ids: import with the org unit ID scheme 'Code'."))
+        notes.append(_("Assign those places to the data set by hand."))
     return Export(files, notes)
 
 
@@ -126,28 +158,30 @@ def hubverse(forecasts: Sequence[Forecast]) -> Export:
     return Export({f"{reference}-malariacast-{model}.csv": _csv(table)}, notes)
 
 
-def _chap_period(calendar: Calendar, period: int) -> str:
-    # CHAP numbers Sunday weeks differently from DHIS2; dates cannot be misread.
-    if isinstance(calendar, Weeks) and calendar.start_day:
-        return f"{calendar.first_day(period)}/{_last_day(calendar, period)}"
-    return calendar.label(period)
+def _chap_labels(panel: Panel) -> list[str]:
+    """CHAP fails on other weeks than ISO's, so a week takes the label of the ISO week that has most of its days."""
+    calendar = panel.calendar
+    periods = range(panel.start, panel.end + 1)
+    if calendar == Months():
+        return [calendar.label(period) for period in periods]
+    if isinstance(calendar, Weeks):
+        weeks = [Weeks().containing(calendar.first_day(period) + timedelta(days=3)) for period in periods]
+        if len(set(weeks)) == len(weeks):
+            return [Weeks().label(week) for week in weeks]
+    raise InputError(_("CHAP reads only Gregorian months and regular weeks. These periods are neither."))
 
 
 def chap(panel: Panel) -> Export:
     """The counts and covariates, as CHAP reads them."""
-    calendar, periods = panel.calendar, range(panel.start, panel.end + 1)
-    if isinstance(calendar, Weeks):
-        regular = calendar.start_day in (0, 6) and len(set(map(calendar.first_day, periods))) == len(periods)
-    else:
-        regular = calendar == Months()
-    if not regular:
-        raise InputError(
-            _("CHAP reads only Gregorian months, and regular weeks from Monday or Sunday. These periods are neither.")
-        )
+    labels = _chap_labels(panel)
     table = panel.to_frame().drop(columns=[NEIGHBOURS], errors="ignore")
-    table["period"] = np.tile([_chap_period(calendar, period) for period in periods], len(panel))
+    table["period"] = np.tile(labels, len(panel))
     gappy = [name for name in table.columns[3:] if name != "population" and table[name].isna().any()]
     table = table[["period", "district", *table.columns[2:].drop(gappy)]]
     names = {"period": "time_period", "district": "location", "cases": "disease_cases"}
     note = _("Left out, because CHAP allows no blank in a covariate: {names}.").format(names=listed(gappy))
-    return Export({"chap.csv": _csv(table.rename(columns=names))}, [note] * bool(gappy))
+    notes = [note] * bool(gappy)
+    if isinstance(panel.calendar, Weeks) and panel.calendar.start_day:
+        text = _("Each week is labelled as the ISO week that holds most of its days: the week from {day} is {label}.")
+        notes.append(text.format(day=panel.calendar.first_day(panel.end).isoformat(), label=labels[-1]))
+    return Export({"chap.csv": _csv(table.rename(columns=names))}, notes)

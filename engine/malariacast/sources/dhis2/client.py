@@ -110,15 +110,20 @@ class Client:
         if code in _TOO_MUCH_CODES or reply.status in _TOO_MUCH_STATUSES:
             return TooMuch(_("{host} finds the request too large. Ask for fewer places.").format(host=self.host))
         message = _advice(reply.status, code).format(host=self.host, status=reply.status)
-        if reply.status != 401 and (reason := self._without_secrets(str(body.get("message") or ""))):
+        if reply.status != 401 and (reason := self.without_secrets(str(body.get("message") or ""))):
             message += " " + _("It said: {reason}").format(reason=reason[:_LONGEST_REASON])
         return Refused(message, reply.status, body)
 
-    def _without_secrets(self, text: str) -> str:
+    def without_secrets(self, text: str) -> str:
         """A server's message may quote the request."""
         for secret in filter(None, self._secrets):
             text = text.replace(secret, "…")
-        return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+        return as_text(text)
+
+
+def as_text(name: str) -> str:
+    """On one line, and with nothing that a terminal would obey."""
+    return " ".join("".join(letter if letter.isprintable() else " " for letter in name).split())
 
 
 def _object_in(reply: Reply) -> dict[str, Any]:

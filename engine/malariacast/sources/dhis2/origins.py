@@ -19,11 +19,14 @@ class Origins:
     texts: frozenset[str]
     headings: frozenset[str]
     """As name keys."""
+    pulled: tuple[str, ...] = ()
+    """The ids that were fetched from DHIS2. Some may be indicators, which are made of elements."""
 
     @classmethod
-    def of(cls, dataset: Dataset, uploads: Sequence[Upload]) -> "Origins":
+    def of(cls, dataset: Dataset, uploads: Sequence[Upload], pulled: Iterable[str] = ()) -> "Origins":
         headings = [one.heading for one in dataset.indicators if one.heading]
         texts = {text for one in dataset.indicators for text in (one.key, one.heading)}
+        ids = tuple(item.partition(".")[0] for item in pulled)
         for upload in uploads:
             # A project keeps its reading of a file that can no longer be opened.
             with suppress(InputError):
@@ -31,7 +34,7 @@ class Origins:
                 texts.update(cell for cell in cells if isinstance(cell, str))
         # A part of an element is written element.option.
         texts |= {text.partition(".")[0] for text in texts}
-        return cls(frozenset(texts - {""}), frozenset(map(name_key, headings)))
+        return cls(frozenset({*texts, *ids} - {""}), frozenset(map(name_key, headings)), ids)
 
     def refuse(self, element: str, marks: Iterable[str] = (), names: Iterable[str] = ()) -> None:
         """`marks` are its id and its code. A heading may follow its name with that of a part, such as an age."""

@@ -1,9 +1,10 @@
 """Sends forecasts to DHIS2. The only way to write is to commit an import whose dry run has passed."""
 
+import re
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from malariacast.dataset.calendars import MONTHS_BY_SYSTEM
 from malariacast.errors import InputError
@@ -111,6 +112,8 @@ def _elements(client: Client, value_set: ValueSet, origins: Origins) -> dict[str
     given = value_set.elements.given
     fields = "id,code,name,shortName,displayName,dataSetElements[dataSet[id,periodType]]"
     found = _found(client, "dataElements", "id" if value_set.elements.are_ids else "code", given, fields)
+    if found:
+        origins = _with_parts_of_indicators(client, origins)
     for element in given:
         known = found.get(element, {})
         names = [known.get(key, "") for key in ("name", "shortName", "displayName")]
@@ -119,6 +122,12 @@ def _elements(client: Client, value_set: ValueSet, origins: Origins) -> dict[str
         message = _("{host} shows no data element with the id {element}. Check the id, and your access to it.")
         raise InputError(message.format(host=client.host, element=unknown[0]))
     return found
+
+
+def _with_parts_of_indicators(client: Client, origins: Origins) -> Origins:
+    indicators = _found(client, "indicators", "id", list(origins.pulled), "id,numerator,denominator").values()
+    formulas = " ".join(one.get(side, "") for one in indicators for side in ("numerator", "denominator"))
+    return replace(origins, texts=origins.texts.union(re.findall(r"\w+", formulas)))
 
 
 def _data_set_of(elements: dict[str, Object], value_set: ValueSet) -> str:

@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 from malariacast.dataset.periods import Calendar, Weeks
 from malariacast.errors import InputError
 from malariacast.language import _
+from malariacast.sources.dhis2 import periods
+from malariacast.sources.dhis2.query import UID
 
 DATA_SET = "mcForecast1"
 """The id of the data set that the metadata creates."""
 Object = dict[str, Any]
-_WEEK_STARTS = {0: "", 2: "Wednesday", 3: "Thursday", 4: "Friday", 5: "Saturday", 6: "Sunday"}
 _NOT_A_BAND = "Read it for one place and period: a sum of these ends is not an 80% band."
 # In English whatever the page's language, since a server has one set of these for all its users.
 _WORDING = (
@@ -47,33 +48,28 @@ class Value(NamedTuple):
 
 
 def is_uid(text: str) -> bool:
-    return bool(re.fullmatch(r"[A-Za-z][A-Za-z0-9]{10}", text))
-
-
-def _week_start(weeks: Weeks) -> str:
-    if weeks.start_day not in _WEEK_STARTS:
-        raise InputError(
-            _(
-                "These weeks start on Tuesday, and DHIS2 has no such weeks. If each date is only the day of a report, "
-                "give the weeks by number, such as 2024W9, and load the file again."
-            )
-        )
-    return _WEEK_STARTS[weeks.start_day]
+    return bool(re.fullmatch(UID, text))
 
 
 def period_type(calendar: Calendar) -> str:
-    return f"Weekly{_week_start(calendar)}" if isinstance(calendar, Weeks) else "Monthly"
+    if kind := periods.type_of(calendar):
+        return kind
+    raise InputError(
+        _(
+            "These weeks start on Tuesday, and DHIS2 has no such weeks. If each date is only the day of a report, "
+            "give the weeks by number, such as 2024W9, and load the file again."
+        )
+    )
 
 
 def period_id(calendar: Calendar, period: int) -> str | None:
     """None for a week 53 that only the file has."""
-    year, number = calendar.split(period)
-    if not isinstance(calendar, Weeks):
-        return f"{year}{number:02d}"
-    regular = Weeks(calendar.start_day)
-    if number > regular.period(year + 1, 1) - regular.period(year, 1):
-        return None
-    return f"{year}{_week_start(calendar)[:3]}W{number}"
+    if isinstance(calendar, Weeks):
+        year, number = calendar.split(period)
+        regular = Weeks(calendar.start_day)
+        if number > regular.period(year + 1, 1) - regular.period(year, 1):
+            return None
+    return periods.period_id(calendar, period)
 
 
 @dataclass(frozen=True)
@@ -121,7 +117,8 @@ class ValueSet:
         members = [one["dataElement"]["id"] for one in earlier.get("dataSetElements", ())]
         units = [one["id"] for one in earlier.get("organisationUnits", ())]
         data_set["dataSetElements"] = [
-            {"dataElement": {"id": one}, "dataSet": {"id": DATA_SET}} for one in dict.fromkeys([*members, *ids.values()])
+            {"dataElement": {"id": one}, "dataSet": {"id": DATA_SET}}
+            for one in dict.fromkeys([*members, *ids.values()])
         ]
         data_set["organisationUnits"] = [{"id": one} for one in dict.fromkeys([*units, *unit_ids])]
         # The present period counts as a future one.

@@ -206,7 +206,9 @@ def rainfall_table(files: Sequence[Rainfall], per: Calendar | None = None) -> pd
     )
 
 
-def _on_calendar(files: Sequence[Rainfall], names: list[str], calendar: Calendar, mean: bool = False) -> tuple[int, Floats]:
+def _on_calendar(
+    files: Sequence[Rainfall], names: list[str], calendar: Calendar, mean: bool = False
+) -> tuple[int, Floats]:
     """The first period, and a row for each name."""
     parts = [rescaled(rain.millimetres, rain.scale, rain.start, calendar, mean) for rain in files]
     start = min(first for first, _values in parts)

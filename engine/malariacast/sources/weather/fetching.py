@@ -114,7 +114,9 @@ def fetch(
     _fill(archive, {cell: archive.lacking(cell, past) for cell in cells}, service, connection, progress)
 
     # One missing day makes its period's sum missing, and one missing cell its area's.
-    sums = {cell: np.add.reduceat(archive.days(cell, wanted), np.array(edges[:-1]) - edges[0], axis=1) for cell in cells}
+    sums = {
+        cell: np.add.reduceat(archive.days(cell, wanted), np.array(edges[:-1]) - edges[0], axis=1) for cell in cells
+    }
     by_area: Floats = np.array([sum(share * sums[cell] for cell, share in own.items()) for own in shares.values()])
     table = pd.DataFrame(
         {

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 import streamlit as st
 
-from malariacast.errors import MalariacastError
 from malariacast.language import _
 from malariacast.report.exports import systems
 from malariacast.report.text import pushing as sentences
@@ -33,7 +32,7 @@ def show(value_set: ValueSet, origins: Origins, address: str) -> None:
     if client is None:
         return
     st.caption(widgets.plain(sentences.what_would_go(value_set)))
-    try:
+    with widgets.errors_shown():
         if st.button(_("Do a dry run"), "dhis2-try"):
             st.session_state.pop(_TRIED, None)
             with st.spinner(_("Asking DHIS2.")):
@@ -47,8 +46,6 @@ def show(value_set: ValueSet, origins: Origins, address: str) -> None:
             _offer_values(client, tried.run, tried.key)
         else:
             _explain(client, tried.run, tried.key)
-    except MalariacastError as error:
-        st.error(widgets.plain(str(error)))
 
 
 def _offer_values(client: Client, run: DryRun, key: str) -> None:

@@ -23,8 +23,11 @@ from malariacast.report.bulletin import sentences as bulletin_sentences
 from malariacast.report.bulletin import tables as bulletin_tables
 from malariacast.report.exports import downloads, systems, word, workbook
 from malariacast.report.text import scenario
+from malariacast.sources.dhis2.origins import Origins
+from malariacast.sources.dhis2.value_sets import DataElements
 from malariacast.surveillance.thresholds import Rule
 from malariacast.ui import actions, session, widgets
+from malariacast.ui.connections import push
 from malariacast.ui.start import Page
 
 _LONGEST_NAME = 150
@@ -112,13 +115,44 @@ def _offer(make: Callable[[], systems.Export], label: str) -> None:
         return
     with st.container(horizontal=True):
         for name, content in files.items():
-            st.download_button(label.format(form=name.rsplit(".")[-1].upper()), content, name, on_click="ignore")
+            is_metadata = name == systems.METADATA_FILE
+            title = _("Download the metadata") if is_metadata else label.format(form=name.rsplit(".")[-1].upper())
+            st.download_button(title, content, name, on_click="ignore")
     widgets.remarks(notes)
 
 
-def _dhis2(page: Page, panel: Panel, forecasts: list[Forecast]) -> systems.Export:
-    """Asks for the data elements only once the file is known to have ids."""
-    systems.org_units(panel)
+def _origins(page: Page) -> Origins:
+    """Kept, since it takes a reading of every file."""
+    project = session.shown()
+    if st.session_state.get("origins-of") != project.inputs.sources:
+        st.session_state["origins"] = issuing.origins_of(project, page.data.dataset)
+        st.session_state["origins-of"] = project.inputs.sources
+    origins: Origins = st.session_state["origins"]
+    return origins
+
+
+def _dhis2(page: Page, panel: Panel, forecasts: list[Forecast]) -> None:
+    try:
+        # The data elements are asked for only once the file is known to have ids.
+        systems.check_for_dhis2(panel, page.data.dataset.places, DataElements(), "")
+        elements = _data_elements(page)
+        label = _("Id of your own data set that holds them, if you have one")
+        data_set = widgets.remembered(st.text_input, label, "dhis2-data-set", "").strip()
+        for element in elements.given:
+            _origins(page).refuse(element)
+        value_set, _notes = systems.value_set(panel, forecasts, elements, data_set)
+    except InputError as error:
+        st.info(widgets.plain(str(error)))
+        return
+    _offer(partial(systems.dhis2, panel, forecasts, elements, data_set), _("Download for DHIS2 ({form})"))
+    if panel.end < page.data.dataset.end:
+        st.caption(_("A forecast from a past period is not sent straight to DHIS2, where it would replace later ones."))
+    else:
+        receipt = page.data.inputs.receipt
+        push.show(value_set, _origins(page), receipt.query.address if receipt else "")
+
+
+def _data_elements(page: Page) -> DataElements:
     st.caption(
         _(
             "Give the id or code of the data element that will hold each figure, or leave it empty. "
@@ -126,7 +160,7 @@ def _dhis2(page: Page, panel: Panel, forecasts: list[Forecast]) -> systems.Expor
         )
     )
     labels = (_("Expected cases"), _("Lower end of the 80% band"), _("Upper end of the 80% band"))
-    elements = systems.DataElements(*page.data.inputs.data_elements or ())
+    elements = DataElements(*page.data.inputs.data_elements or ())
 
     def typed() -> SetDataElements:
         expected, low, high = (st.session_state[f"element-{field}"].strip() for field in elements._fields)
@@ -135,7 +169,7 @@ def _dhis2(page: Page, panel: Panel, forecasts: list[Forecast]) -> systems.Expor
     for box, label, (field, element) in zip(st.columns(3), labels, elements._asdict().items(), strict=True):
         st.session_state[f"element-{field}"] = element
         box.text_input(label, key=f"element-{field}", on_change=actions.taking(typed))
-    return systems.dhis2(panel, forecasts, elements)
+    return elements
 
 
 def other_systems(page: Page, findings: Findings) -> None:
@@ -146,7 +180,7 @@ def other_systems(page: Page, findings: Findings) -> None:
     with box:
         if findings.rain_factor == 1:
             st.markdown(_("**DHIS2**: the forecasts, for its Import/Export app."))
-            _offer(partial(_dhis2, page, panel, forecasts), _("Download for DHIS2 ({form})"))
+            _dhis2(page, panel, forecasts)
             st.markdown(_("**Hubverse**: each forecast's 23 quantiles."))
             _offer(partial(systems.hubverse, forecasts), _("Download for Hubverse ({form})"))
         else:

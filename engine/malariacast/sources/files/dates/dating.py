@@ -87,7 +87,7 @@ def date_records(records: Records, answers: Answers, notes: list[str], earlier: 
     scale: Calendar | Days
     order = None
     if "week" in kinds:
-        scale = _weeks(stamps, earlier)
+        scale = _weeks(stamps, earlier, answers.settled)
         periods = [scale.period(stamp.year or 0, stamp.week or 0) for stamp in stamps]
     elif "day" in kinds:
         scale, days, order = _from_dates(records, stamps, system, answers, notes)
@@ -157,10 +157,12 @@ def _weeks_dated_on(weekday: int, ends_week: bool) -> Weeks:
     return Weeks((weekday + 1) % 7 if ends_week else weekday)
 
 
-def _weeks(stamps: list[Stamp], earlier: Calendar | None) -> Weeks:
+def _weeks(stamps: list[Stamp], earlier: Calendar | None, settled: bool) -> Weeks:
     """The file's start day if it gives one; else Monday, unless only another day has all its 53rd weeks."""
     given = Counter(stamp.week_start for stamp in stamps if stamp.week_start is not None)
     days = [given.most_common(1)[0][0]] if given else list(_LIKELY_WEEK_STARTS)
+    if not (given or settled) and any(stamp.dhis2_week_53 for stamp in stamps):
+        days = [0]
     long_years = sorted({stamp.year or 0 for stamp in stamps if stamp.week == 53})
 
     def lacking(day: int) -> tuple[int, ...]:

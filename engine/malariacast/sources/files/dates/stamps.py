@@ -43,6 +43,8 @@ class Stamp(NamedTuple):
     ends_week: bool = False
     first_day: date | None = None
     """Where a cell gives a week's number, and a first day that is not in the ISO week of that number."""
+    dhis2_week_53: bool = False
+    """Written 2025W53. DHIS2 names any other first day than Monday, so this is no sign of one."""
 
     def joined(self, other: "Stamp") -> "Stamp":
         """With the parts that only the other has."""
@@ -154,6 +156,7 @@ _FORMS: list[tuple[re.Pattern[str], Callable[..., Stamp]]] = [
         (r"\d{4}(?:(?:april)?s[12]|\d\db|biw\d+|april|july|oct|nov)|bi-?week.*", _coarse),
         # january - march 2024
         (rf"{_NAME}(?: \d{{4}})? (?:-|to|a) {_NAME} \d{{4}}", _month_span),
+        (r"(\d{4})w53", lambda year: _week(year, "53")._replace(dhis2_week_53=True)),
         # 2024-w09, 2024sunw9
         (rf"{_Y}{_GAP}*(mon|tue|wed|thu|fri|sat|sun)?{_WEEK}{_N}", lambda year, start, week: _week(year, week, start)),
         # 2024-w09-1, with the day of the week
