@@ -2,17 +2,21 @@
 
 import base64
 import json
+import zipfile
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
 
 from malariacast.sources.dhis2.client import Client, Credentials
 from malariacast.sources.network import Limits
+from tests.dhis2_holdings import READING_ROUTES, Holdings
 from tests.loopback import loopback
 
 SUB_PATH = "/hmis"
 USERNAME, PASSWORD, TOKEN = "officer", "Pw-7c1e-séance", "d2pat_5xVA12xyUbWNedQxy4ohH77WlxRGVvZZ1151814092"
 _SIGNED_IN = (f"ApiToken {TOKEN}", "Basic " + base64.b64encode(f"{USERNAME}:{PASSWORD}".encode()).decode())
+_SECRETS = (PASSWORD[:7], _SIGNED_IN[1].split()[1], TOKEN)
 
 
 @dataclass
@@ -35,6 +39,7 @@ def error(status, message, code=None):
 class Dhis2:
     version: str = "2.40.0.1"
     address: str = ""
+    held: Holdings = field(default_factory=Holdings)
     requests: list[Request] = field(default_factory=list)
     fault: object = None
     """Called with the `Request` and its `Handler`. It gives True if it has answered in the server's place."""
@@ -69,15 +74,32 @@ def serving(server):
         yield server
 
 
+def assert_no_secret(folder, *said):
+    """In any file under the folder, zipped or not, or in anything that was said."""
+    contents = [text.encode() for text in said]
+    for path in filter(Path.is_file, Path(folder).rglob("*")):
+        contents.append(path.read_bytes())
+        if zipfile.is_zipfile(path):
+            with zipfile.ZipFile(path) as archive:
+                contents += map(archive.read, archive.namelist())
+    assert len(contents) > len(said)
+    assert not [secret for secret in _SECRETS for content in contents if secret.encode() in content]
+
+
 def me(server, request):
-    return 200, {"id": "xE7jOejl9FI", "username": USERNAME, "authorities": ["F_DATAVALUE_ADD"]}
+    tops = [{"id": unit["id"]} for unit in server.held.units.values() if unit["level"] == 1]
+    account = {"id": "xE7jOejl9FI", "username": USERNAME, "authorities": ["F_DATAVALUE_ADD"]}
+    return 200, account | {"organisationUnits": tops, "dataViewOrganisationUnits": []}
 
 
 def system_info(server, request):
-    return 200, {"contextPath": server.address, "version": server.version, "calendar": "iso8601"}
+    held = server.held
+    times = {"serverDate": held.now, "lastAnalyticsTableSuccess": held.built}
+    return 200, {"contextPath": server.address, "version": server.version, "calendar": held.calendar, **times}
 
 
 ROUTES = {
+    **READING_ROUTES,
     ("GET", "/me"): me,
     ("GET", "/system/info"): system_info,
 }

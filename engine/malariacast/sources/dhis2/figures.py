@@ -73,7 +73,7 @@ def roles_of(query: Query) -> dict[str, tuple[str, ...]]:
 
 
 def reading_of(plan: Plan, fetched: Fetched, known: Collection[str] = ()) -> Reading:
-    """A place with no count at all is left out, unless its id is among those `known` from an earlier pull."""
+    """A place with no count and no report due is left out, unless its id is `known` from an earlier pull."""
     query = plan.query
     period_ids = _period_ids(plan)
     sent = {item: table_of(fetched, item, period_ids) for item in wanted(plan)[0].items}
@@ -84,7 +84,7 @@ def reading_of(plan: Plan, fetched: Fetched, known: Collection[str] = ()) -> Rea
         message = _("DHIS2 has none of these cases for {place} since {period}. Check the data element and the start.")
         raise InputError(message.format(place=plan.units[0].name, period=plan.calendar.name(plan.periods[0])))
 
-    rows = _rows_to_keep(plan.units, cases, known)
+    rows = _rows_to_keep(plan.units, [cases, *(sent[_expected(form)] for form in plan.report_forms)], known)
     tree = _tree([plan.units[row] for row in rows], plan.level_names)
     span = slice(reported[0], reported[-1] + 1)
     start = plan.periods[span][0]
@@ -160,8 +160,8 @@ def _notes(plan: Plan, cases: Floats, parts: list[Floats], sent: Mapping[str, Fl
     return notes
 
 
-def _rows_to_keep(units: list[OrgUnit], cases: Floats, known: Collection[str]) -> list[int]:
-    has_counts = ~np.isnan(cases).all(axis=1)
+def _rows_to_keep(units: list[OrgUnit], tables: list[Floats], known: Collection[str]) -> list[int]:
+    has_counts = ~np.isnan(np.hstack(tables)).all(axis=1)
     counting = [unit for unit, has in zip(units, has_counts, strict=True) if has or unit.id in known]
     kept = {one for unit in counting for one in unit.lineage}
     return [row for row, unit in enumerate(units) if unit.id in kept]
