@@ -1,5 +1,7 @@
 """A room on loopback: each client signs in, uploads its own simulated file, then forecasts, checks and compares.
 
+With --example they all click the simulated country instead, as a class does, and open the Overview too.
+
 The clients speak the browser's protocol over HTTP and a websocket but draw nothing, since in a room that is done on
 other computers.
 """
@@ -49,7 +51,11 @@ class Client:
             ping_interval=None,
             legacy=True,
         )
-        self.session, self.uploaders, self.seen = "", list[str](), ""
+        self.session = ""
+        self.uploaders: list[str] = []
+        self.buttons: dict[str, str] = {}
+        """Their ids, by label."""
+        self.seen = ""
 
     def _receive(self) -> ForwardMsg:
         return ForwardMsg.FromString(bytes(self.socket.recv(600, decode=False)))
@@ -62,6 +68,7 @@ class Client:
             element = message.delta.new_element
             self.session = self.session or message.new_session.initialize.session_id
             self.uploaders += [element.file_uploader.id] * element.HasField("file_uploader")
+            self.buttons[element.button.label] = element.button.id
             self.seen += element.markdown.body + element.plotly_chart.spec + " ".join(element.selectbox.options)
             assert not element.HasField("exception") and element.alert.format != element.alert.ERROR, element
         return time.perf_counter() - start
@@ -69,6 +76,12 @@ class Client:
     def open(self, page: str) -> float:
         request = BackMsg()
         request.rerun_script.page_name = page
+        return self.run(request)
+
+    def try_example(self) -> float:
+        self.open("")
+        request = BackMsg()
+        request.rerun_script.widget_states.widgets.add(id=self.buttons["Try a simulated country"], trigger_value=True)
         return self.run(request)
 
     def upload(self, content: bytes) -> float:
@@ -91,14 +104,17 @@ class Client:
         return self.run(request)
 
 
-def visit(address: str, number: int, together: threading.Barrier) -> dict[str, float]:
+def visit(address: str, number: int, together: threading.Barrier, example: bool) -> dict[str, float]:
     """First visits come all at once, as on a trainer's word. Later ones come after up to ten seconds of reading."""
     rng, table = np.random.default_rng(number), pd.read_csv(ROOT / "data/simulated_districts.csv", encoding="utf-8")
     table = table.assign(district=f"Own{number}x " + table["district"], cases=rng.poisson(table["cases"]))
     client = Client(address)
     try:
         together.wait()
-        waits = {"upload": client.upload(table.to_csv(index=False).encode("utf-8"))}
+        if example:
+            waits = {"example and overview": client.try_example()}
+        else:
+            waits = {"upload": client.upload(table.to_csv(index=False).encode("utf-8"))}
         waits |= {page: client.open(page) for page in PAGES}
         together.wait()
         for page in PAGES:
@@ -113,27 +129,32 @@ def visit(address: str, number: int, together: threading.Barrier) -> dict[str, f
     finally:
         client.socket.close()
     owners = set(re.findall(r"Own(\d+)x ", client.seen))
-    assert owners == {str(number)}, f"client {number} was shown the data of {owners}"
+    assert not example or "Fictivia" in client.seen
+    assert owners == (set() if example else {str(number)}), f"client {number} was shown the data of {owners}"
     return waits
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--clients", type=int, default=30)
-    count, peak = parser.parse_args().clients, 0
+    parser.add_argument("--example", action="store_true")
+    options = parser.parse_args()
+    count = options.clients
+    peak = 0
     with tempfile.TemporaryDirectory() as home, serving("--password", PASSWORD, MALARIACAST_HOME=home) as address:
         server = psutil.Process().children()[0]
-        alone = [visit(address, 100 + attempt, threading.Barrier(1)) for attempt in range(2)][-1]
+        # The one user has a file of their own, so that the class finds nothing ready.
+        alone = [visit(address, count + attempt, threading.Barrier(1), example=False) for attempt in range(2)][-1]
         together = threading.Barrier(count)
         with ThreadPoolExecutor(count) as pool:
-            visits = [pool.submit(visit, address, number, together) for number in range(count)]
+            visits = [pool.submit(visit, address, number, together, options.example) for number in range(count)]
             while not all(one.done() for one in visits):
                 peak = max(peak, server.memory_info().rss)
                 time.sleep(0.2)
         room = pd.DataFrame([one.result() for one in visits])
     row("Step", "One user, s", "Median, s", "Worst, s")
     for step, waits in room.items():
-        row(step, *(f"{seconds:.2f}" for seconds in (alone[str(step)], waits.median(), waits.max())))
+        row(step, *(f"{seconds:.2f}" for seconds in (alone.get(str(step), np.nan), waits.median(), waits.max())))
     print(f"No errors, and nobody saw another's data. The server peaked at {peak / 2**20:.0f} MB.")
 
 

@@ -1,5 +1,6 @@
 import ast
 import pickle
+import re
 from string import Formatter
 
 import pytest
@@ -13,7 +14,23 @@ from malariacast.report.text import sentences
 from malariacast.sources.files import limits
 from tests.helpers import KACHIN, ROOT, panel_of
 
-SHOWING = {"button", "caption", "markdown", "write", "warning", "error", "info", "expander", "subheader", "answer"}
+SHOWING = {
+    *(
+        "answer",
+        "caption",
+        "error",
+        "info",
+        "markdown",
+        "metric",
+        "remarks",
+        "subheader",
+        "success",
+        "warning",
+        "write",
+    ),
+    *("button", "download", "download_button", "form_submit_button", "expander", "popover", "tabs", "file_uploader"),
+    *("checkbox", "multiselect", "radio", "selectbox", "slider", "text_area", "text_input", "toggle"),
+}
 
 
 def fields(text):
@@ -29,16 +46,39 @@ def test_every_string_is_translated_with_the_same_fields(code):
     assert [text for text in wanted if fields(text) != fields(translated[text])] == []
 
 
+def bare_words(node):
+    """The literal words that an argument would show, unless a call such as `_` stands between."""
+    if isinstance(node, ast.Constant):
+        return [node.value] if isinstance(node.value, str) and re.search(r"[A-Z][a-z]|[a-z] [a-z]", node.value) else []
+    if isinstance(node, ast.Call):
+        name = getattr(node.func, "attr", "")
+        parts = [node.func.value] if name in ("format", "join") else node.args if name == "plain" else []
+    elif isinstance(node, ast.IfExp):
+        parts = [node.body, node.orelse]
+    elif isinstance(node, ast.JoinedStr | ast.BinOp | ast.List | ast.Tuple):
+        parts = ast.iter_child_nodes(node)
+    else:
+        parts = []
+    return [words for part in parts for words in bare_words(part)]
+
+
+def untranslated(source):
+    found = []
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Call):
+            name = getattr(node.func, "attr", "")
+            shown = node.args[:1] if name in SHOWING else node.args[1:2] if name in ("remembered", "choice") else []
+            shown += [keyword.value for keyword in node.keywords if keyword.arg in ("label", "help", "placeholder")]
+            found += [words for argument in shown for words in bare_words(argument)]
+    return found
+
+
 def test_no_page_shows_text_that_skips_translation():
-    bare = []
-    for path in [*(ROOT / "pages").glob("*.py"), *(CATALOGUES.parent / "ui").rglob("*.py")]:
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Call) and getattr(node.func, "attr", "") in SHOWING and node.args:
-                first = node.args[0]
-                bare += (
-                    [(path.name, first.value)] if isinstance(first, ast.Constant) and " " in str(first.value) else []
-                )
-    assert bare == []
+    missed = """st.caption(f"Only {n} left"); st.radio(_("x"), help="Pick one"); w.choice(st.radio, "Rule" + x)"""
+    assert untranslated(missed) == ["Only ", "Pick one", "Rule"]
+    paths = [*(ROOT / "pages").glob("*.py"), *(CATALOGUES.parent / "ui").rglob("*.py")]
+    bare = {words for path in paths for words in untranslated(path.read_text(encoding="utf-8"))}
+    assert bare <= {"Malariacast", "Language / Langue / Idioma"}
 
 
 def test_dates_numbers_and_messages_from_worker_threads_follow_the_language():

@@ -27,9 +27,9 @@ def free_port():
 
 
 @contextmanager
-def serving(*arguments, **variables):
+def serving(*arguments, port=None, **variables):
     """Gives the dashboard's address."""
-    port = free_port()
+    port = port or free_port()
     command = [sys.executable, "-m", "malariacast", "--no-browser", "--port", str(port), *arguments]
     server = subprocess.Popen(command, env=os.environ | {"PYTHONPATH": str(ROOT / "engine"), **variables})
     try:

@@ -31,6 +31,12 @@ def test_a_shared_server_is_closed_without_the_password_and_private_with_it(brow
         second = Officer(browser, first.page.url, password="open sesame")
         second.sees("Try Kachin State")
         assert "kachin.csv" not in second.text and first.outside_requests == []
+        first.choose("Language", "Français")
+    with serving("--share", "--password", "open sesame", port=urlsplit(address).port):
+        first.page.get_by_role("button", name="Recharger").click()
+        first.page.get_by_label("password").fill("open sesame")
+        first.page.keyboard.press("Enter")
+        first.sees("kachin.csv")
 
 
 def test_work_survives_a_killed_server_and_travels_in_a_project_file(browser, address, tmp_path):

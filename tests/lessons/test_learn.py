@@ -35,7 +35,8 @@ def test_the_80_percent_band_holds_its_share_over_many_districts():
         low, high = run.band(80)
         held.append(np.mean((low <= run.unseen) & (run.unseen <= high)))
     # A district's months share one fit, so the districts are the independent trials.
-    assert stats.ttest_1samp(held, 0.8).pvalue > 0.05
+    low, high = stats.ttest_1samp(held, 0.8).confidence_interval(0.9)
+    assert 0.75 < low < high < 0.85
 
 
 @pytest.mark.parametrize(

@@ -64,7 +64,14 @@ def test_a_straight_line(model):
 def test_less_variation_than_poisson(model):
     table, notes = forecast(panel_of([9, 10, 11] * 20), model)
     assert table["point"].between(8, 12).all()
-    assert model not in ("glm", "glarma", "gsarima method=ml") or "Poisson limit" in notes
+    coming = [9, 10, 11] * 2
+    assert (table["q0.025"] <= coming).all() and (table["q0.975"] >= coming).all()
+    assert table["q0.975"].max() <= 25
+    if model.startswith(("glm", "glarma", "gsarima")):
+        # A Poisson count with a mean of 10 has a 95% band from 4 to 17, and no count model may be narrower.
+        assert table["q0.025"].max() <= 5 and table["q0.975"].min() >= 15
+    has_dispersion_to_fit = model in ("glm", "glarma", "gsarima method=ml")
+    assert ("Poisson limit" in notes) == has_dispersion_to_fit
 
 
 @every_regression

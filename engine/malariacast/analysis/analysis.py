@@ -194,6 +194,11 @@ class Analysis(Monitoring):
             None, request, lambda _execution: Comparison(self.backtest(places, [*models, BASELINE], horizon, plan))
         )
 
+    def has_backtest(self, places: Sequence[Place], model: str, horizon: int, origins: int) -> bool:
+        """Whether a model's part of a comparison is ready."""
+        plan = plans.monthly(self.dataset.calendar, origins)
+        return self._runs.is_ready((("backtest", ids_of(places), horizon, plan), model))
+
     def rainfall_effects(self, place: Place) -> tuple[int, pd.DataFrame]:
         """The horizon tested, and what rainfall at each lag did to the error."""
         series = self.series(place)

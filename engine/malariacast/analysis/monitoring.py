@@ -104,11 +104,13 @@ class Monitoring:
 
     def standing(self, rule: Rule) -> Standing:
         """Of every place at every level, in the last period."""
-        return self._runs.result(
+        found = self._runs.result(
             Job.THRESHOLDS,
             ("standing", rule),
             lambda run: standing(self.dataset, rule, self._model_limits(), run.progress),
         )
+        # The levels may have been renamed since.
+        return replace(found, dataset=self.dataset)
 
     def trail(self, place: Place) -> evidence.Trail:
         return self._runs.result(None, ("trail", place.id), lambda _run: evidence.trail(self.dataset, place))

@@ -76,7 +76,10 @@ class Runs:
         if result is None:
             watching = self._watcher(job, request) if job and self._watcher else nullcontext(self.execution.progress)
             with watching as progress:
-                result = make(replace(self.execution, progress=progress))
+                # Someone with the same data may have made it while this request waited for its turn.
+                result = self._cache.get(self._key(request))
+                if result is None:
+                    result = make(replace(self.execution, progress=progress))
             self._cache.keep(self._key(request), result)
         return result
 

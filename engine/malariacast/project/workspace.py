@@ -22,7 +22,6 @@ class Allowance:
     """What one person may use. It is less in a room."""
 
     file_bytes: int = limits.UNPACKED_BYTES
-    result_bytes: int = 500 * MEGABYTE
     values: int = limits.CELLS
     """The lowest places, times the periods."""
     disk_bytes: float = float("inf")
@@ -46,7 +45,7 @@ class Workspace:
         self.choices: Choices = {}
         self.messages: list[str] = []
         """What went wrong with the saving, for the next page to show."""
-        self.results = ResultCache(self.allowance.result_bytes)
+        self.results = ResultCache()
         self.readings = Readings()
         self._saved_choices: Choices = {}
         self._data: tuple[str, Data | None] = (self.project.revision, None)
@@ -208,5 +207,5 @@ class Workspace:
             self.choices = {}
             self._saved_choices = {}
             self._data = (self.project.revision, None)
-            self.results = ResultCache(self.allowance.result_bytes)
+            self.results = ResultCache()
             self.readings = Readings()

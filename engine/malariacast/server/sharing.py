@@ -10,8 +10,8 @@ import psutil
 PASSWORD_VARIABLE = "MALARIACAST_PASSWORD"
 UPLOAD_MEGABYTES, ROOM_DISK_MEGABYTES, PANEL_VALUES = 25, 4000, 100_000
 """In a room: one person's files, everyone's files, and one person's districts times periods."""
-RESULT_MEGABYTES = 25
-"""In a room: the simulated paths kept for one person, which is two forecasts of about 130 districts."""
+RESULT_MEGABYTES = 600
+"""In a room: the results kept for everyone together."""
 _UNMISTAKABLE = "abcdefghjkmnpqrstuvwxyz23456789"
 
 

@@ -6,11 +6,13 @@ import secrets
 import threading
 from collections import OrderedDict
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import streamlit as st
 
-from malariacast.analysis.cache import MEGABYTE
+from malariacast.analysis.cache import MEGABYTE, ResultCache
+from malariacast.analysis.room import RoomResults
+from malariacast.dataset.dataset import Dataset
 from malariacast.project.history import Project
 from malariacast.project.offers import Offer
 from malariacast.project.reading import Data
@@ -19,8 +21,9 @@ from malariacast.project.workspace import Allowance, Workspace
 from malariacast.server import sharing
 from malariacast.server.gate import BROWSER_COOKIE
 
-_MOST_PEOPLE = 50
+_MOST_PEOPLE = 120
 _TOKEN = "w"
+_room_results = ResultCache(sharing.RESULT_MEGABYTES * MEGABYTE)
 
 
 @dataclass
@@ -28,6 +31,7 @@ class Person:
     space: Workspace
     offer: Offer | None = None
     """Files that wait for an answer or a decision. They outlast a refresh, but are never saved."""
+    room_results: RoomResults = field(default_factory=lambda: RoomResults(_room_results))
 
 
 _people: OrderedDict[str, Person] = OrderedDict()
@@ -40,7 +44,6 @@ def _allowance() -> Allowance:
         return Allowance()
     return Allowance(
         file_bytes=2 * sharing.UPLOAD_MEGABYTES * MEGABYTE,
-        result_bytes=sharing.RESULT_MEGABYTES * MEGABYTE,
         values=sharing.PANEL_VALUES,
         disk_bytes=sharing.ROOM_DISK_MEGABYTES * MEGABYTE,
     )
@@ -73,6 +76,11 @@ def person() -> Person:
 
 def current() -> Workspace:
     return person().space
+
+
+def results_for(dataset: Dataset) -> ResultCache:
+    someone = person()
+    return someone.room_results.of(dataset) if sharing.password() else someone.space.results
 
 
 def revise_offer(shown: Offer, revised: Offer | None) -> bool:

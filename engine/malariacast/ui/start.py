@@ -36,7 +36,11 @@ def analysis_of(data: Data, indicator: str = CASES) -> Analysis:
     space = session.current()
     allow = space.choices.get(ALLOW_FOR_LATE) is not False
     return Analysis(
-        data.dataset, indicator=indicator, cache=space.results, watcher=ProgressPanel().watch, allow_for_late=allow
+        data.dataset,
+        indicator=indicator,
+        cache=session.results_for(data.dataset),
+        watcher=ProgressPanel().watch,
+        allow_for_late=allow,
     )
 
 

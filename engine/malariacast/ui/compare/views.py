@@ -3,7 +3,9 @@
 import streamlit as st
 
 from malariacast.dataset.panel import Panel
+from malariacast.dataset.places import Place
 from malariacast.evaluation import searching
+from malariacast.evaluation.verdicts import Comparison
 from malariacast.language import _, capitalised
 from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL, MODELS
 from malariacast.report.charts import compare as compare_charts
@@ -19,6 +21,23 @@ from malariacast.ui.start import Page
 def _offer_any(models: list[str], panel: Panel, key: str) -> None:
     model = st.selectbox(_("Model"), models, key=key)
     controls.offer(model, panel, _("Forecast with this model"))
+
+
+def _as_models_finish(page: Page, places: list[Place], models: list[str], horizon: int, origins: int) -> Comparison:
+    """The scores so far are shown while the next model is tested. Bayesian models are the slowest, so they go last."""
+    analysis = page.analysis
+    in_turn = sorted(models, key=lambda model: model.startswith("gsarima") or "method=bayes" in model)
+    so_far = st.empty()
+    for done, model in enumerate(in_turn):
+        if done and not analysis.has_backtest(places, model, horizon, origins):
+            scores = analysis.comparison(places, in_turn[:done], horizon, origins).overall
+            with so_far.container():
+                st.caption(_("So far. Now testing: {model}.").format(model=sentences.model_title(model)))
+                if not scores.empty:
+                    st.dataframe(result_tables.score_rows(scores), hide_index=True, placeholder="")
+    comparison = analysis.comparison(places, models, horizon, origins)
+    so_far.empty()
+    return comparison
 
 
 def past_errors(page: Page) -> None:
@@ -40,7 +59,7 @@ def past_errors(page: Page) -> None:
         label = _("All {places} together (slow)").format(places=page.analysis.panel(company).level.plural)
         places = company if len(company) > 1 and st.toggle(widgets.plain(capitalised(label))) else [page.place]
     where = page.analysis.name_of(places)
-    comparison = page.analysis.comparison(places, controls.usable_models(names, panel), horizon, origins)
+    comparison = _as_models_finish(page, places, controls.usable_models(names, panel), horizon, origins)
     backtest = comparison.backtest
     if comparison.overall.empty:
         st.warning(

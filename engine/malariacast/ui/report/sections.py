@@ -88,7 +88,7 @@ def documents(page: Page, findings: Findings) -> None:
     ]
     if regions := regions_of(page.data.dataset, page.place):
         # A download is made outside the page's run, where no progress can be drawn.
-        quiet = Analysis(page.analysis.dataset, cache=session.current().results)
+        quiet = Analysis(page.analysis.dataset, cache=session.results_for(page.data.dataset))
         level = findings.tree.level_of(regions)
         label = widgets.plain(_("Download one for each {place} (zip)").format(place=level.name))
         offers.insert(1, (label, partial(_regional_archive, quiet), "bulletins", "zip", "application/zip"))
