@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from malariacast.analysis.cache import ResultCache
+from malariacast.analysis.impact import impact_of
 from malariacast.analysis.monitoring import Monitoring
 from malariacast.analysis.runs import Job, Runs, Watcher, failure_of, ids_of
 from malariacast.dataset.dataset import Dataset
@@ -15,6 +16,8 @@ from malariacast.dataset.estimates import Estimate, of_total
 from malariacast.dataset.indicators import CASES, RAINFALL
 from malariacast.dataset.panel import Covariate
 from malariacast.dataset.places import Place
+from malariacast.decisions.impact.campaign import Campaign
+from malariacast.decisions.impact.estimating import Impact
 from malariacast.errors import FitError, InputError
 from malariacast.evaluation import checking, plans, rainfall_value, searching, selection
 from malariacast.evaluation.backtesting import Backtest, check_origin, last_origins
@@ -33,7 +36,7 @@ from malariacast.forecasting.forecasts import (
 from malariacast.forecasting.runner import Execution, Failure, Task
 from malariacast.forecasting.totals import can_be_summed, total_forecast
 from malariacast.language import _
-from malariacast.models.catalogue import BASELINE, model_for
+from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL, model_for
 from malariacast.models.covariates import column_name
 from malariacast.surveillance.thresholds import Rule
 from malariacast.surveillance.track_record import forecast_errors, past_warnings
@@ -223,6 +226,14 @@ class Analysis(Monitoring):
 
     def selection(self, place: Place) -> selection.Selection:
         return self._runs.for_place(Job.SEARCH, "selection", selection.select_model, place, BASELINE)
+
+    def impact(self, campaign: Campaign) -> Impact:
+        """The cases after a campaign, against those expected without it."""
+
+        def forecasts_at_the_start(places: Sequence[Place], horizon: int) -> Forecasts:
+            return self.until(campaign.start - 1).forecasts(places, DEFAULT_MODEL, horizon)
+
+        return impact_of(self._runs, campaign, forecasts_at_the_start)
 
     def description(self, places: Sequence[Place]) -> Description:
         """Its tables hold sentences, so it is not kept."""

@@ -14,6 +14,7 @@ from malariacast.dataset.levels import Level
 from malariacast.dataset.matching import Matches
 from malariacast.dataset.panel import Panel, Series
 from malariacast.dataset.places import UNNAMED, Place, Tree
+from malariacast.decisions.impact.estimating import Impact
 from malariacast.decisions.orders import Plan, Supply, plan
 from malariacast.evaluation.verdicts import TrackRecord
 from malariacast.forecasting.forecasts import Forecast, Forecasts
@@ -58,6 +59,8 @@ class Findings:
     """Only those that the officer entered."""
     map: Map | None = None
     map_matches: Matches | None = None
+    impact: Impact | str | None = None
+    """Of the campaign that the officer put in the bulletin, or else why it cannot be given."""
 
     @property
     def rule(self) -> Rule:
@@ -203,7 +206,7 @@ def gather(
 def gather_regions(analysis: Analysis, whole: Findings) -> list[Findings]:
     """For each of the `regions_of` a bulletin's place, from that bulletin's forecasts."""
     dataset = analysis.dataset
-    entries = ("programme", "sources", "corrections", "map", "map_matches")
+    entries = ("programme", "sources", "corrections", "map", "map_matches", "impact")
     regions = []
     for region in regions_of(dataset, whole.place):
         places = dataset.covered(region)

@@ -11,6 +11,7 @@ from malariacast.dataset.places import Place
 from malariacast.errors import InputError
 from malariacast.language import LANGUAGES, _
 from malariacast.models.catalogue import DEFAULT_MODEL
+from malariacast.project import campaigns
 from malariacast.report.bulletin import charts as bulletin_charts
 from malariacast.report.bulletin import sentences as bulletin_sentences
 from malariacast.report.bulletin import tables as bulletin_tables
@@ -54,7 +55,7 @@ def _place(request: Request, options: Namespace) -> Place | None:
 def _findings(request: Request, rule: Rule, options: Namespace) -> Findings:
     findings = gather(request.analysis, request.places, options.model, options.horizon, rule, _place(request, options))
     if request.project:
-        findings = request.project.with_entries(findings)
+        findings = campaigns.with_impact(request.project.with_entries(findings), request.project, request.analysis)
     else:
         findings = replace(findings, sources=[path.name for path in [*options.files, *(options.rainfall or ())]])
     return replace(

@@ -35,12 +35,12 @@ class Finding(NamedTuple):
 
 
 @cache
-def _analysis() -> Analysis:
+def simulated_analysis() -> Analysis:
     return Analysis(simulated_country().assembly().dataset)
 
 
 def _district(name: str) -> Place:
-    return _analysis().dataset.places.named(name)
+    return simulated_analysis().dataset.places.named(name)
 
 
 def _cause(found: Reason) -> Cause:
@@ -49,14 +49,14 @@ def _cause(found: Reason) -> Cause:
 
 def finding(name: str) -> Finding:
     place = _district(name)
-    standing = _analysis().standing(Rule())
+    standing = simulated_analysis().standing(Rule())
     why = join(" ", [alert_title(standing, place), reason(standing, place)])
     return Finding(_cause(standing.reasons[place.id]), why)
 
 
 def scene(name: str) -> Scene:
     """It gives the evidence, and keeps the verdict back."""
-    analysis = _analysis()
+    analysis = simulated_analysis()
     place = _district(name)
     # The country's name says that it is simulated, and the chart may be saved as a picture.
     series = replace(analysis.series(place), district=analysis.dataset.places.path_text(place))
@@ -66,7 +66,7 @@ def scene(name: str) -> Scene:
 
 def facilities(name: str) -> pd.DataFrame:
     """Their last month. One that did not report has blanks."""
-    analysis = _analysis()
+    analysis = simulated_analysis()
     dataset = analysis.dataset
     units = dataset.places.children(_district(name))
     rows = analysis.standing(Rule()).table.loc[[unit.id for unit in units]]

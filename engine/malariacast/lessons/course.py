@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from malariacast.language import _
-from malariacast.lessons import country, scenes
+from malariacast.lessons import country, impact, scenes
 
 
 class Slider(NamedTuple):
@@ -56,6 +56,7 @@ def all_lessons() -> dict[str, Lesson | Inquiry]:
         "unseen": _unseen(),
         "thresholds": _thresholds(),
         "real": _real(),
+        "impact": _impact(),
     }
 
 
@@ -251,6 +252,39 @@ def _real() -> Inquiry:
         _("What best explains the count in {district}?"),
         _causes,
         _("The Overview page makes these checks for every alert. Try it with the simulated country on the Data page."),
+    )
+
+
+def _impact() -> Lesson:
+    return Lesson(
+        _("Did the campaign work?"),
+        _(
+            "Cases rise and fall everywhere with the rain, so before and after is not enough. Ask how the sprayed "
+            "districts changed beside those that were not sprayed. Three districts of a simulated country were "
+            "sprayed from April 2024. Move the start two years back, to a time when nothing was done: that is a placebo."
+        ),
+        [
+            Slider("years_back", _("Years before the real start"), 0, 2, 1, 0),
+            Slider("months", _("Months to follow"), 3, 12, 3, 12),
+        ],
+        impact.scene,
+        _("Cases fell by 20% in a sprayed district, and by 20% in those around it. What does that show?"),
+        [
+            Option(
+                _("Spraying cut cases by 20%."),
+                _("The districts that were not sprayed fell as far, so that fall was expected anyway."),
+            ),
+            Option(
+                _("The sprayed district had as many cases as expected without spraying."),
+                _("Only a fall beyond that of the others, and beyond the placebos, speaks for the campaign."),
+                right=True,
+            ),
+            Option(
+                _("Spraying never works."),
+                _("One district has a wide interval, in which a real effect can hide."),
+            ),
+        ],
+        _("The Impact page makes this comparison for your own campaign, and can start from a note on the chart."),
     )
 
 

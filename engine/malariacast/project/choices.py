@@ -12,6 +12,8 @@ _KNOWN: dict[str, Any] = {
     "indicator": str,
     "family": str,
     "compared": list[str],
+    "impact-treated": list[str],
+    "impact-excluded": list[str],
     "rule-left-out": list[int],
 }
 

@@ -87,6 +87,15 @@ class Ordering(Stored, frozen=True):
     weeks_until_delivery: Annotated[int, Meta(ge=0, le=52)] = 0
 
 
+class ReportedCampaign(Stored, frozen=True):
+    """Its impact is worked out anew for each bulletin."""
+
+    treated: Annotated[tuple[str, ...], Meta(min_length=1)]
+    start: str
+    periods: Annotated[int, Meta(ge=1)]
+    excluded: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True)
 class Inputs:
     """A place is given by its id. Work saved in the first format gives names, which are looked up in the same way."""
@@ -107,6 +116,7 @@ class Inputs:
     """Where DHIS2 is to keep the forecast and the ends of its band."""
     programme: str = ""
     """The name at the head of a bulletin."""
+    campaign: ReportedCampaign | None = None
 
     def of(self, kind: Kind) -> tuple[Source, ...]:
         return self.sources.get(kind, ())

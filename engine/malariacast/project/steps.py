@@ -4,7 +4,18 @@ from dataclasses import replace
 
 from malariacast.dataset.edits import Edit
 from malariacast.language import _, listed, local_number
-from malariacast.project.inputs import ChartNote, Inputs, Issued, Kind, Matched, Ordering, Source, Stock, Stored
+from malariacast.project.inputs import (
+    ChartNote,
+    Inputs,
+    Issued,
+    Kind,
+    Matched,
+    Ordering,
+    ReportedCampaign,
+    Source,
+    Stock,
+    Stored,
+)
 
 
 class _Step(Stored, frozen=True, tag_field="step", tag=True):
@@ -282,6 +293,18 @@ class NameProgramme(_Step, frozen=True):
         return _("Named the programme")
 
 
+class ReportCampaign(_Step, frozen=True):
+    """Puts a campaign's impact in the bulletin, in place of any other. With none, it takes that out."""
+
+    campaign: ReportedCampaign | None
+
+    def applied(self, inputs: Inputs) -> Inputs:
+        return replace(inputs, campaign=self.campaign)
+
+    def __str__(self) -> str:
+        return _("Put a campaign in the bulletin") if self.campaign else _("Took the campaign out of the bulletin")
+
+
 Step = (
     StartAfresh
     | Load
@@ -302,6 +325,7 @@ Step = (
     | SetOrdering
     | SetDataElements
     | NameProgramme
+    | ReportCampaign
 )
 
 
@@ -330,4 +354,6 @@ def steps_to(inputs: Inputs) -> list[Step]:
         steps.append(SetDataElements(inputs.data_elements))
     if inputs.programme:
         steps.append(NameProgramme(inputs.programme))
+    if inputs.campaign:
+        steps.append(ReportCampaign(inputs.campaign))
     return steps

@@ -61,6 +61,7 @@ def _run_page() -> None:
         "check": _("Check"),
         "compare": _("Compare"),
         "report": _("Report"),
+        "impact": _("Impact"),
         "learn": _("Learn"),
     }
     page = st.navigation([st.Page(page_path(name), title=title) for name, title in titles.items()], position="top")

@@ -7,7 +7,7 @@ import pandas as pd
 from malariacast.analysis.bulletin import Findings
 from malariacast.language import _, capitalised, listed
 from malariacast.report.bulletin import charts as bulletin_charts
-from malariacast.report.bulletin import first_page
+from malariacast.report.bulletin import first_page, impact
 from malariacast.report.bulletin import sentences as bulletin_sentences
 from malariacast.report.bulletin import tables as bulletin_tables
 from malariacast.report.exports import downloads
@@ -148,6 +148,7 @@ def word(findings: Findings) -> bytes:
         _children(document, findings)
     _alerts(document, findings)
     _outlook(document, findings)
+    impact.write(document, findings)
     _data_quality(document, findings)
     _method(document, findings)
     if list(findings.covered) != [findings.place]:

@@ -13,7 +13,7 @@ from malariacast.dataset.places import ALL
 from malariacast.errors import InputError
 from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _, in_this_language
-from malariacast.project import issuing
+from malariacast.project import campaigns, issuing
 from malariacast.project.steps import NameProgramme, SetDataElements
 from malariacast.project.workspace import Workspace
 from malariacast.report.bulletin import actions as bulletin_actions
@@ -34,7 +34,7 @@ def findings_for(page: Page, model: str, horizon: int, rule: Rule, rain_factor: 
     if page.data.supplies([page.place])[page.place.label].delivery >= horizon:
         st.warning(_("The bulletin gives no order, because delivery would come after the forecast ends."))
     gathered = gather(page.analysis, page.covered, model, horizon, rule, page.place, rain_factor=rain_factor)
-    findings = page.data.with_entries(gathered)
+    findings = campaigns.with_impact(page.data.with_entries(gathered), page.data, page.analysis)
     return replace(findings, map=page.data.assembly.map, map_matches=page.data.assembly.matches.get("map"))
 
 

@@ -1,0 +1,222 @@
+"""A campaign's impact: against comparison places, or else against the forecast made at its start."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from malariacast.arrays import Floats, nansum
+from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.indicators import CASES
+from malariacast.dataset.levels import Level
+from malariacast.dataset.periods import Calendar
+from malariacast.dataset.places import Place
+from malariacast.decisions.impact import cautions
+from malariacast.decisions.impact.campaign import Arm, Campaign, arms, followed
+from malariacast.decisions.impact.comparing import HALF_A_CASE, HISTORY_IN_YEARS, Contrast, Window
+from malariacast.decisions.impact.placebos import CONFIDENCE, Placebos, counting_margin, placebos
+from malariacast.errors import InputError
+from malariacast.forecasting.forecasts import Forecast
+from malariacast.language import _
+
+WEIGHTED, PLAIN, FORECAST = "weighted", "plain", "forecast"
+_FEWEST_TO_WEIGH = 3
+_MOST_EARLIER_DATES = 5
+
+
+@dataclass(frozen=True)
+class Estimate:
+    method: str
+    observed: float
+    expected: float
+    lower: float
+    upper: float
+    """The 95% interval of the ratio. NaN where there are too few placebos."""
+
+    @property
+    def ratio(self) -> float:
+        return self.observed / self.expected
+
+    @property
+    def averted(self) -> float:
+        return self.expected - self.observed
+
+    @property
+    def is_clear(self) -> bool:
+        return self.upper < 1 or self.lower > 1
+
+
+@dataclass(frozen=True)
+class Impact:
+    calendar: Calendar
+    level: Level
+    """Of the treated and the comparison places."""
+    campaign: Campaign
+    treated: list[Place]
+    comparison: list[Place]
+    """Those that could be used."""
+    estimate: Estimate
+    plain: Estimate | None
+    """None with no comparison place."""
+    periods: range
+    """Of `contrast`: some history, and then the follow-up."""
+    contrast: Contrast
+    reported: float
+    """All the cases of the follow-up, including those that are not like for like."""
+    placebos: Placebos | None
+    cautions: Sequence[cautions.Caution]
+
+    @property
+    def after(self) -> range:
+        return self.periods[self.contrast.start :]
+
+    @property
+    def periods_counted(self) -> int:
+        return int((~np.isnan(self.contrast.observed[self.contrast.start :])).sum())
+
+
+def _counts(dataset: Dataset, arm: Arm) -> list[Floats]:
+    return [dataset.figures(CASES)[dataset.places.rows_of(units)] for units in arm.values()]
+
+
+def _require_cases(contrast: Contrast) -> None:
+    if np.isnan(contrast.observed[contrast.start :]).all():
+        message = _(
+            "The treated places have no period with a count both after the start and a year earlier. "
+            "Add the missing data, or follow the campaign for longer."
+        )
+        raise InputError(message)
+    if not contrast.totals[1] > 0:
+        raise InputError(_("No cases were expected, so no fall can show. Follow more places, or for longer."))
+
+
+def _data_cautions(dataset: Dataset, treated: Arm, comparison: Arm, after: range) -> list[cautions.Caution]:
+    baseline = cautions.baseline_length(dataset, treated, after.start)
+    is_short = baseline < cautions.FULL_BASELINE_IN_YEARS * dataset.calendar.per_year
+    found: list[cautions.Caution | None] = [
+        cautions.testing_changed(dataset, treated, comparison, after),
+        cautions.reporting_changed(dataset, treated, after, in_treated=True),
+        cautions.reporting_changed(dataset, comparison, after, in_treated=False),
+        cautions.ShortBaseline(baseline) if is_short else None,
+    ]
+    return [caution for caution in found if caution]
+
+
+class _Study:
+    """One set of treated and comparison places, which can be tried at any start."""
+
+    def __init__(self, dataset: Dataset, treated: Arm, comparison: Arm) -> None:
+        self._dataset = dataset
+        self._counts = _counts(dataset, treated | comparison)
+        self._parents = [place.parent or "" for place in treated | comparison]
+        self._treated = len(treated)
+
+    def window(self, after: range) -> Window:
+        return Window(self._counts, self._treated, self._dataset.calendar, self._dataset.start, after)
+
+    def earlier_windows(self, after: range) -> list[Window]:
+        """In the same season of earlier years. Each has a year before it, and ends before the real start."""
+        calendar = self._dataset.calendar
+        starts = (calendar.years_before(after.start, years) for years in range(1, self._years_before(after.start)))
+        ended = [start for start in starts if start + len(after) <= after.start]
+        return [self.window(range(start, start + len(after))) for start in ended[:_MOST_EARLIER_DATES]]
+
+    def _years_before(self, start: int) -> int:
+        return (start - self._dataset.start) // self._dataset.calendar.per_year
+
+    def contrast(self, window: Window, method: str) -> Contrast:
+        return window.contrast(np.arange(self._treated), method == WEIGHTED)
+
+    def estimate(self, window: Window, earlier: Sequence[Window], method: str) -> tuple[Estimate, Placebos]:
+        contrast = self.contrast(window, method)
+        _require_cases(contrast)
+        tried = placebos(contrast, window, earlier, self._parents, self._treated, method == WEIGHTED)
+        factor = float(np.exp(np.maximum(tried.margin(), counting_margin(contrast))))
+        observed, expected = contrast.totals
+        lower = observed / expected / factor
+        upper = max(observed, HALF_A_CASE) / expected * factor
+        return Estimate(method, observed, expected, lower, upper), tried
+
+    def trend_differed(self, start: int, method: str) -> cautions.TrendDiffered | None:
+        """Whether a campaign made up for the year before would have seemed to work, or to harm."""
+        if self._years_before(start) < cautions.FULL_BASELINE_IN_YEARS:
+            return None
+        year = range(start - self._dataset.calendar.per_year, start)
+        window = self.window(year)
+        if not self.contrast(window, method).totals[1] > 0:
+            return None
+        estimate, _placebos = self.estimate(window, self.earlier_windows(year), method)
+        return cautions.TrendDiffered(estimate.ratio) if estimate.is_clear else None
+
+
+def against_comparison(dataset: Dataset, campaign: Campaign) -> Impact | None:
+    """None if no other place has counts to compare with."""
+    after = followed(dataset, campaign)
+    treated, comparison = arms(dataset, campaign)
+    study = _Study(dataset, treated, comparison)
+    window = study.window(after)
+    if not len(window.comparison):
+        return None
+    places = [*treated, *comparison]
+    usable = [places[position] for position in window.comparison]
+    found = _data_cautions(dataset, treated, comparison, after)
+    is_short = any(isinstance(caution, cautions.ShortBaseline) for caution in found)
+    method = PLAIN if is_short or len(usable) < _FEWEST_TO_WEIGH else WEIGHTED
+    earlier = study.earlier_windows(after)
+    estimate, tried = study.estimate(window, earlier, method)
+    trend = study.trend_differed(after.start, method)
+    return Impact(
+        calendar=dataset.calendar,
+        level=dataset.places.level_of(treated),
+        campaign=campaign,
+        treated=list(treated),
+        comparison=usable,
+        estimate=estimate,
+        plain=estimate if method == PLAIN else study.estimate(window, earlier, PLAIN)[0],
+        periods=window.periods,
+        contrast=study.contrast(window, method),
+        reported=_reported(dataset, treated, after),
+        placebos=tried,
+        cautions=[trend, *found] if trend else found,
+    )
+
+
+def _reported(dataset: Dataset, treated: Arm, after: range) -> float:
+    counts = np.vstack(_counts(dataset, treated))
+    return float(np.nansum(counts[:, after.start - dataset.start : after.stop - dataset.start]))
+
+
+def against_forecast(dataset: Dataset, campaign: Campaign, forecasts: Mapping[Place, Forecast]) -> Impact:
+    """From forecasts made before the start, whose paths move together. A period with no count is left out of both."""
+    after = followed(dataset, campaign)
+    treated = arms(dataset, campaign)[0]
+    periods = range(max(dataset.start, after.start - HISTORY_IN_YEARS * dataset.calendar.per_year), after.stop)
+    start = after.start - periods.start
+    counts = dataset.figures(CASES)[dataset.places.rows_of(forecasts)]
+    counts = counts[:, periods.start - dataset.start : periods.stop - dataset.start]
+    paths = np.zeros(next(iter(forecasts.values())).paths.shape)
+    for forecast, own in zip(forecasts.values(), counts, strict=True):
+        paths += forecast.paths * ~np.isnan(own[start:])
+    tail = (1 - CONFIDENCE) / 2
+    low, middle, high = np.quantile(paths.sum(axis=1), [tail, 0.5, 1 - tail]).tolist()
+    # The periods' medians do not add up to the median of their sum, so that is shared out among them.
+    course = np.median(paths, axis=0) if np.median(paths, axis=0).any() else paths.mean(axis=0)
+    expected = np.concatenate([np.full(start, np.nan), course * middle / (course.sum() or 1)])
+    contrast = Contrast(nansum(counts), np.where(np.isnan(nansum(counts)), np.nan, expected), start)
+    _require_cases(contrast)
+    observed = contrast.totals[0]
+    upper = max(observed, HALF_A_CASE) / max(low, HALF_A_CASE)
+    return Impact(
+        calendar=dataset.calendar,
+        level=dataset.places.level_of(treated),
+        campaign=campaign,
+        treated=list(treated),
+        comparison=[],
+        estimate=Estimate(FORECAST, observed, middle, observed / high, upper),
+        plain=None,
+        periods=periods,
+        contrast=contrast,
+        reported=_reported(dataset, treated, after),
+        placebos=None,
+        cautions=_data_cautions(dataset, treated, {}, after),
+    )
