@@ -78,7 +78,8 @@ def test_each_answer_is_explained_and_progress_survives_a_refresh(monkeypatch):
     space = SimpleNamespace(choices={})
     monkeypatch.setattr(session, "current", lambda: space)
     page = AppTest.from_file(str(PAGE), default_timeout=60).run()
-    for lesson in WITH_SLIDERS.values():
+    for key, lesson in WITH_SLIDERS.items():
+        page.selectbox[0].set_value(key).run()
         assert page.radio[0].value is None and not page.success and not page.warning
         assert sum(option.right for option in lesson.options) == 1
         page.slider[0].set_value(lesson.sliders[0].high).run()
@@ -88,6 +89,7 @@ def test_each_answer_is_explained_and_progress_survives_a_refresh(monkeypatch):
             assert option.why in said.replace("\\", "")
         page.button(key="next-lesson").click().run()
 
+    page.selectbox[0].set_value("real").run()
     planted = {"Tavoli": "figure is wrong", "Miraku": "really changed", "Dorali": "ran out", "Yaremi": "are late"}
     for district, cause in planted.items():
         assert district in page.radio[0].label and not page.success and not page.warning

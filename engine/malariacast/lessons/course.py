@@ -261,7 +261,7 @@ def _impact() -> Lesson:
         _(
             "Cases rise and fall everywhere with the rain, so before and after is not enough. Ask how the sprayed "
             "districts changed beside those that were not sprayed. Three districts of a simulated country were "
-            "sprayed from April 2024. Move the start two years back, to a time when nothing was done: that is a placebo."
+            "sprayed from April 2024. Move the start back to a time when nothing was done: that is a placebo."
         ),
         [
             Slider("years_back", _("Years before the real start"), 0, 2, 1, 0),

@@ -68,6 +68,7 @@ class Window:
         matches = np.array([matching_period(calendar, period, after.start) for period in after]) - self.periods.start
         self._before = matches[matches >= 0]
         self._after = self._start + np.flatnonzero(matches >= 0)
+        self.has_matching_periods = bool(len(self._before))
         self._paired = ~np.isnan(self._counts[:, self._before] + self._counts[:, self._after])
         # A place with no cases in the year before cannot show a change.
         baselines = np.where(self._paired, self._counts[:, self._before], 0).sum(axis=1)

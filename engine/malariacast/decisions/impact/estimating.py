@@ -79,13 +79,17 @@ def _counts(dataset: Dataset, arm: Arm) -> list[Floats]:
     return [dataset.figures(CASES)[dataset.places.rows_of(units)] for units in arm.values()]
 
 
+def _nothing_matches() -> InputError:
+    message = _(
+        "The treated places have no period with a count both after the start and a year earlier. "
+        "Add the missing data, or follow the campaign for longer."
+    )
+    return InputError(message)
+
+
 def _require_cases(contrast: Contrast) -> None:
     if np.isnan(contrast.observed[contrast.start :]).all():
-        message = _(
-            "The treated places have no period with a count both after the start and a year earlier. "
-            "Add the missing data, or follow the campaign for longer."
-        )
-        raise InputError(message)
+        raise _nothing_matches()
     if not contrast.totals[1] > 0:
         raise InputError(_("No cases were expected, so no fall can show. Follow more places, or for longer."))
 
@@ -156,6 +160,9 @@ def against_comparison(dataset: Dataset, campaign: Campaign) -> Impact | None:
     study = _Study(dataset, treated, comparison)
     window = study.window(after)
     if not len(window.comparison):
+        # Other places are there, and it is the baseline that is lacking: a forecast would only hide that.
+        if comparison and not window.has_matching_periods:
+            raise _nothing_matches()
         return None
     places = [*treated, *comparison]
     usable = [places[position] for position in window.comparison]

@@ -1,0 +1,44 @@
+"""The Impact page, and its way into the bulletin."""
+
+import io
+
+import docx
+
+from malariacast.analysis.analysis import Analysis
+from malariacast.analysis.bulletin import gather
+from malariacast.project import campaigns, file_format
+from malariacast.project.examples import load_country
+from malariacast.project.inputs import ReportedCampaign
+from malariacast.project.steps import ReportCampaign
+from malariacast.report.bulletin.document import word
+from malariacast.surveillance.thresholds import Rule
+from tests.ui.pages import new_workspace, shown, texts
+
+
+def bulletin_text(space, district):
+    data = space.data(space.project)
+    analysis = Analysis(data.dataset, cache=space.results)
+    findings = gather(analysis, [data.place(district)], "seasonal_naive", 1, Rule())
+    document = docx.Document(io.BytesIO(word(campaigns.with_impact(findings, data, analysis))))
+    return " ".join(paragraph.text for paragraph in document.paragraphs)
+
+
+def test_a_note_leads_to_the_sentence_and_to_the_bulletin():
+    space = new_workspace()
+    load_country(space)
+    page = shown("impact", space)
+    page.button(key="impact-note-0").click().run()
+    sentence = "In the 12 months from April 2024, Palumi, Rokeli, Velumo had about 40% fewer cases than expected."
+    assert f"#### {sentence}" in texts(page.markdown)
+    next(button for button in page.button if button.label == "Put this in the bulletin").click().run()
+    assert "This is in the bulletin." in texts(page.caption)
+
+    space.load()
+    saved = file_format.from_bytes(space.project_file()).project
+    assert saved.condensed().inputs.campaign.start == "2024-04"
+    assert saved.at(saved.position - 1).inputs.campaign is None
+    assert sentence in bulletin_text(space, "Palumi")
+    assert "Did the campaign work?" not in bulletin_text(space, "Miraku")
+
+    space.apply(ReportCampaign(ReportedCampaign(("/Gone",), "2024-04", 12)))
+    assert "no longer in the data" in bulletin_text(space, "Palumi")
