@@ -1,11 +1,11 @@
 """Did the campaign work?"""
 
 import streamlit as st
-from malariacast.ui.impact import choosing, result
 
 from malariacast.errors import MalariacastError
 from malariacast.language import _
 from malariacast.ui import data_warnings, start, widgets
+from malariacast.ui.impact import choosing, result
 
 page = start.open_page(
     _("Did the campaign work?"), _("This page compares the cases after a campaign with those expected without it.")

@@ -28,7 +28,7 @@ def test_a_note_leads_to_the_sentence_and_to_the_bulletin():
     load_country(space)
     page = shown("impact", space)
     page.button(key="impact-note-0").click().run()
-    sentence = "In the 12 months from April 2024, Palumi, Rokeli, Velumo had about 40% fewer cases than expected."
+    sentence = "In the 12 months from April 2024, Palumi, Rokeli and Velumo had about 40% fewer cases than expected."
     assert f"#### {sentence}" in texts(page.markdown)
     next(button for button in page.button if button.label == "Put this in the bulletin").click().run()
     assert "This is in the bulletin." in texts(page.caption)

@@ -14,4 +14,4 @@ def scene(years_back: float, months: float) -> Scene:
     start = analysis.dataset.calendar.years_before(note.period, int(years_back))
     impact = analysis.impact(Campaign(tuple(sprayed), start, int(months)))
     figure = course_chart(impact).update_layout(title_text=_("Simulated districts: observed and expected cases"))
-    return Scene(join(" ", [impact_text.headline(impact), *impact_text.figures(impact)]), figure)
+    return Scene(join(" ", [impact_text.headline(impact), *impact_text.figures(impact)[:2]]), figure)

@@ -14,7 +14,10 @@ _SHARE_WORTH_SAYING = 0.99
 
 
 def _names(places: list[Place]) -> str:
-    return listed([place.label for place in places], _MOST_NAMED)
+    names = [place.label for place in places]
+    if 1 < len(names) <= _MOST_NAMED:
+        return _("{names} and {last}").format(names=listed(names[:-1]), last=names[-1])
+    return listed(names, _MOST_NAMED)
 
 
 def subject(impact: Impact) -> str:
@@ -54,7 +57,7 @@ def _interval(estimate: Estimate) -> str:
 def figures(impact: Impact) -> list[str]:
     """The interval, the counts and the cases averted."""
     estimate = impact.estimate
-    counts = _("That is {observed} against about {expected} expected.")
+    counts = _("The count was {observed} against about {expected} expected.")
     if not estimate.is_clear:
         counts = _("The count was {observed} against about {expected} expected, which is {change}.")
     counts = counts.format(
@@ -156,6 +159,8 @@ def method(impact: Impact) -> list[str]:
         texts.append(text.format(change=_change(impact.plain.ratio)) + " " + _interval(impact.plain))
     if impact.campaign.excluded:
         texts.append(_("Left out: {names}.").format(names=listed([one.label for one in impact.campaign.excluded], 20)))
+    if np.isnan(impact.estimate.lower):
+        return [*texts, chance]
     text = _(
         "The interval comes from placebos: the same estimate for untreated places and earlier dates. "
         "Each is scaled by how steady its places were before, beside the treated ones."
