@@ -4,13 +4,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from malariacast.analysis.runs import Runs
+from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.places import Place
 from malariacast.decisions.impact.campaign import Campaign, arms, followed
 from malariacast.decisions.impact.cautions import noted_comparison
 from malariacast.decisions.impact.estimating import Impact, against_comparison, against_forecast
 from malariacast.errors import InputError
-from malariacast.forecasting.forecasts import LONGEST_HORIZON_IN_YEARS, Forecasts
+from malariacast.forecasting.forecasts import LONGEST_HORIZON_IN_YEARS, Forecast, Forecasts
+from malariacast.forecasting.runner import Execution
 from malariacast.language import _
+from malariacast.surveillance.completeness import stated_reports
 
 ForecastsAtTheStart = Callable[[Sequence[Place], int], Forecasts]
 """Of some places, for a horizon."""
@@ -18,19 +21,21 @@ ForecastsAtTheStart = Callable[[Sequence[Place], int], Forecasts]
 
 def impact_of(runs: Runs, campaign: Campaign, forecasts_of: ForecastsAtTheStart) -> Impact:
     dataset = runs.dataset
-    impact = runs.result(
-        None,
-        ("impact", campaign),
-        lambda _execution: against_comparison(dataset, campaign) or _from_forecasts(runs, campaign, forecasts_of),
-    )
+
+    def make(_execution: Execution) -> Impact:
+        _reports, _expected, rates = stated_reports(dataset)
+        if compared := against_comparison(dataset, rates, campaign):
+            return compared
+        return against_forecast(dataset, rates, campaign, _usable_forecasts(dataset, campaign, forecasts_of))
+
+    impact = runs.result(None, ("impact", campaign), make)
     # Notes and the names of levels are not in the fingerprint, so what rests on them is not kept.
     noted = noted_comparison(dataset, impact.comparison, impact.after)
     cautions = [noted, *impact.cautions] if noted else impact.cautions
     return replace(impact, cautions=cautions, level=dataset.places.level_of(impact.treated))
 
 
-def _from_forecasts(runs: Runs, campaign: Campaign, forecasts_of: ForecastsAtTheStart) -> Impact:
-    dataset = runs.dataset
+def _usable_forecasts(dataset: Dataset, campaign: Campaign, forecasts_of: ForecastsAtTheStart) -> dict[Place, Forecast]:
     horizon = len(followed(dataset, campaign))
     longest = LONGEST_HORIZON_IN_YEARS * dataset.calendar.per_year
     if horizon > longest:
@@ -49,4 +54,4 @@ def _from_forecasts(runs: Runs, campaign: Campaign, forecasts_of: ForecastsAtThe
             "Add earlier data, or places that were not treated."
         )
         raise InputError(message.format(start=dataset.calendar.name(campaign.start)))
-    return against_forecast(dataset, campaign, usable)
+    return usable

@@ -10,7 +10,6 @@ from malariacast.dataset.indicators import CASES
 from malariacast.dataset.places import Place
 from malariacast.decisions.impact.campaign import Arm
 from malariacast.decisions.impact.comparing import matching_period
-from malariacast.surveillance.completeness import stated_reports
 
 FULL_BASELINE_IN_YEARS = 2
 _CHANGE_IN_REPORTING = 0.1
@@ -83,9 +82,11 @@ def testing_changed(dataset: Dataset, treated: Arm, comparison: Arm, after: rang
     return TestingChanged(ratio) if ratio > _CHANGE_IN_TESTING or ratio < 1 / _CHANGE_IN_TESTING else None
 
 
-def reporting_changed(dataset: Dataset, arm: Arm, after: range, in_treated: bool) -> ReportingChanged | None:
-    """By the file's own reporting rate, or else by the share of the units that have a count."""
-    rates = _before_and_after(dataset, stated_reports(dataset)[2][dataset.places.rows_of(arm)], after)
+def reporting_changed(
+    dataset: Dataset, stated: Floats, arm: Arm, after: range, in_treated: bool
+) -> ReportingChanged | None:
+    """By the reporting rates `stated` in the file, or else by the share of the units that have a count."""
+    rates = _before_and_after(dataset, stated[dataset.places.rows_of(arm)], after)
     if any(np.isnan(side).all() for side in rates):
         reported = ~np.isnan(dataset.values(CASES)[_rows(dataset, arm)])
         rates = _before_and_after(dataset, reported.astype(float), after)

@@ -94,13 +94,15 @@ def _require_cases(contrast: Contrast) -> None:
         raise InputError(_("No cases were expected, so no fall can show. Follow more places, or for longer."))
 
 
-def _data_cautions(dataset: Dataset, treated: Arm, comparison: Arm, after: range) -> list[cautions.Caution]:
+def _data_cautions(
+    dataset: Dataset, rates: Floats, treated: Arm, comparison: Arm, after: range
+) -> list[cautions.Caution]:
     baseline = cautions.baseline_length(dataset, treated, after.start)
     is_short = baseline < cautions.FULL_BASELINE_IN_YEARS * dataset.calendar.per_year
     found: list[cautions.Caution | None] = [
         cautions.testing_changed(dataset, treated, comparison, after),
-        cautions.reporting_changed(dataset, treated, after, in_treated=True),
-        cautions.reporting_changed(dataset, comparison, after, in_treated=False),
+        cautions.reporting_changed(dataset, rates, treated, after, in_treated=True),
+        cautions.reporting_changed(dataset, rates, comparison, after, in_treated=False),
         cautions.ShortBaseline(baseline) if is_short else None,
     ]
     return [caution for caution in found if caution]
@@ -153,8 +155,8 @@ class _Study:
         return cautions.TrendDiffered(estimate.ratio) if estimate.is_clear else None
 
 
-def against_comparison(dataset: Dataset, campaign: Campaign) -> Impact | None:
-    """None if no other place has counts to compare with."""
+def against_comparison(dataset: Dataset, rates: Floats, campaign: Campaign) -> Impact | None:
+    """None if no other place has counts to compare with. `rates` are the reporting rates that the file states."""
     after = followed(dataset, campaign)
     treated, comparison = arms(dataset, campaign)
     study = _Study(dataset, treated, comparison)
@@ -166,7 +168,7 @@ def against_comparison(dataset: Dataset, campaign: Campaign) -> Impact | None:
         return None
     places = [*treated, *comparison]
     usable = [places[position] for position in window.comparison]
-    found = _data_cautions(dataset, treated, comparison, after)
+    found = _data_cautions(dataset, rates, treated, comparison, after)
     is_short = any(isinstance(caution, cautions.ShortBaseline) for caution in found)
     method = PLAIN if is_short or len(usable) < _FEWEST_TO_WEIGH else WEIGHTED
     earlier = study.earlier_windows(after)
@@ -193,7 +195,9 @@ def _reported(dataset: Dataset, treated: Arm, after: range) -> float:
     return float(np.nansum(counts[:, after.start - dataset.start : after.stop - dataset.start]))
 
 
-def against_forecast(dataset: Dataset, campaign: Campaign, forecasts: Mapping[Place, Forecast]) -> Impact:
+def against_forecast(
+    dataset: Dataset, rates: Floats, campaign: Campaign, forecasts: Mapping[Place, Forecast]
+) -> Impact:
     """From forecasts made before the start, whose paths move together. A period with no count is left out of both."""
     after = followed(dataset, campaign)
     treated = arms(dataset, campaign)[0]
@@ -225,5 +229,5 @@ def against_forecast(dataset: Dataset, campaign: Campaign, forecasts: Mapping[Pl
         contrast=contrast,
         reported=_reported(dataset, treated, after),
         placebos=None,
-        cautions=_data_cautions(dataset, treated, {}, after),
+        cautions=_data_cautions(dataset, rates, treated, {}, after),
     )
