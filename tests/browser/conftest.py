@@ -3,6 +3,7 @@ import os
 import pytest
 
 from tests.browser.driver import QUIET, Officer, find_chromium, serving
+from tests.weather_server import serving_weather
 
 
 @pytest.fixture(scope="session")
@@ -20,8 +21,14 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def address(browser):
-    with serving() as address:
+def weather_server():
+    with serving_weather() as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def address(browser, weather_server):
+    with serving(MALARIACAST_WEATHER_URL=weather_server.address) as address:
         yield address
 
 

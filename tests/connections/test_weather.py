@@ -121,7 +121,7 @@ def test_a_very_large_area_takes_a_few_cells_spread_over_it():
 def test_the_reader_takes_it_in_the_datas_own_periods(server, tmp_path, calendar):
     first = calendar.containing(date(2023, 8, 20))
     span = Span.of(calendar, first, first + 5, POWER)
-    areas = {"Small": shapely.box(*AREAS["Small"]), "Total": shapely.box(*AREAS["Small"])}
+    areas = {"Small": shapely.box(*AREAS["Small"]), "0101": shapely.box(*AREAS["Small"])}
     weather = fetch(areas, span, POWER, Connection(server.address), tmp_path / "kept", lambda done, total: None)
     rain = load_rainfall(Upload("weather.csv", weather.csv), span.answers)
     assert (rain.scale, rain.start, rain.places) == (calendar, first, list(areas))
@@ -149,6 +149,11 @@ def test_a_real_reply_of_nasa_power_is_read(server):
     assert set(server.queries[0]) == set(dict(parse_qsl(url.query))) - {"user"}
 
 
-def test_a_real_map_is_named_as_its_cases_are():
-    areas = read_boundaries(Upload("map", real_file("panels/malawi.geojson").read_bytes())).named_alone().areas
-    assert set(areas) >= set(pd.read_csv(real_file("panels/malawi.csv"))["district"])
+@pytest.mark.parametrize(
+    ("name", "count", "one"),
+    [("panels/malawi.geojson", 28, "Zomba"), ("programme/sierra_leone_chiefdoms.zip", 208, "DEA")],
+)
+def test_a_real_maps_smallest_areas_are_named_with_no_cases_to_go_by(name, count, one):
+    areas = read_boundaries(Upload("map", real_file(name).read_bytes())).named_alone().areas
+    assert len(areas) == count
+    assert one in areas

@@ -3,6 +3,7 @@
 import pytest
 
 from malariacast.dataset.edits import Edit
+from malariacast.project.store import Store
 from malariacast.project.workspace import Workspace
 from malariacast.sources.files.answers import Upload
 from malariacast.ui import session
@@ -39,7 +40,7 @@ def data_page():
 
 
 def covariates(store):
-    space = Workspace(store)
+    space = Workspace(Store(store.folder.name))
     space.load()
     return space.data().dataset.panel().to_frame().query("district == 'Abim'").filter(["rainfall", "temperature"])
 
@@ -74,7 +75,7 @@ def test_only_the_forecast_that_was_tried_is_written():
     replace_with(space, Upload("cases.csv", dhis2_download().to_csv(index=False).encode()))
     server, imports = importing("2.43.0")
     with serving(server):
-        page = shown("report", space, model="seasonal_naive")
+        page = shown("report", space, family="seasonal_naive")
         page.session_state["dhis2-client"] = server.client()
         page.session_state["exports"] = True
         page.run()
