@@ -99,7 +99,7 @@ def _require_same_calendar(client: Client, value_set: ValueSet) -> None:
 
 def _found(client: Client, kind: str, key: str, wanted: list[str], fields: str) -> dict[str, Object]:
     """By `key`, those of the wanted objects that the server has."""
-    found = {}
+    found: dict[str, Object] = {}
     for start in range(0, len(wanted), _CODES_AT_A_TIME):
         some = ",".join(wanted[start : start + _CODES_AT_A_TIME])
         listing = client.get(f"/{kind}", {"filter": f"{key}:in:[{some}]", "fields": fields, "paging": "false"})
