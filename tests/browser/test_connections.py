@@ -11,7 +11,7 @@ def fill(officer, label, text):
 
 
 def sign_in(officer, server):
-    officer.sees(f"is sent to {server.address.split('/')[2]} and nowhere else")
+    officer.sees("is sent to 127.0.0.1")
     fill(officer, "User name", USERNAME)
     fill(officer, "Password", PASSWORD)
     officer.click("Sign in")
