@@ -60,6 +60,7 @@ with top:
                     start.go_to("overview", _("Show which places need attention"))
     elif loaded and not (data or is_deciding):
         questions.about_files_without_cases()
+from_dhis2.scroll_to_result()
 
 if data:
     dataset = data.dataset

@@ -25,13 +25,15 @@ class Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def loopback(answer):
-    """Gives its address. `answer` is called with the `Handler` of each request."""
+def loopback(answer, tls=None):
+    """Gives its address. `answer` is called with the `Handler` of each request. `tls` is an SSL context."""
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
         server.answer = answer
         server.handle_error = lambda *_arguments: None
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         try:
-            yield f"http://127.0.0.1:{server.server_port}"
+            yield f"{'https' if tls else 'http'}://127.0.0.1:{server.server_port}"
         finally:
             server.shutdown()

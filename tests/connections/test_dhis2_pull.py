@@ -12,6 +12,7 @@ from malariacast.cli import main
 from malariacast.dataset.calendars import EthiopianMonths, NepaliMonths
 from malariacast.errors import InputError
 from malariacast.project import file_format
+from malariacast.project.offers import Offer
 from malariacast.project.pulls import PullOffer, earlier_pulls
 from malariacast.project.reading import Readings
 from malariacast.project.steps import TakeBackDownload
@@ -20,6 +21,7 @@ from malariacast.sources.dhis2.analytics import Fetched
 from malariacast.sources.dhis2.client import server_address
 from malariacast.sources.dhis2.planning import plan_of
 from malariacast.sources.dhis2.query import Query
+from malariacast.sources.files.answers import Upload
 from malariacast.sources.simulated_country import simulated_country
 from tests.dhis2_holdings import CASES, FORM, Holdings, clinics, simulated_holdings, uid
 from tests.dhis2_server import TOKEN, Dhis2, error, serving
@@ -201,6 +203,16 @@ def test_an_update_fetches_only_the_last_year_and_says_what_it_would_change():
     space.go_to(0)
     with pytest.raises(InputError, match="no longer loaded"):
         taken(space, pulled)
+
+
+def test_with_no_internet_a_download_can_follow_a_pull():
+    space = new_workspace()
+    with serving(Dhis2(held=clinics())) as server:
+        pull(server, space)
+    download = Upload("october.csv", b"district,facility,period,cases\nHill,Ash,2025-10,9\nHill,Oak,2025-10,11\n")
+    Offer([download]).review(space, space.project).adding.take(space, space.project.revision)
+    assert_figures(space.data().dataset, "Land", [15, 0, 37, 20])
+    assert space.project.inputs.receipt.day == "2025-10-14"
 
 
 def test_the_simulated_country_has_the_counts_and_neighbours_of_its_files():

@@ -35,7 +35,8 @@ def test_the_80_percent_band_holds_its_share_over_many_districts():
         low, high = run.band(80)
         held.append(np.mean((low <= run.unseen) & (run.unseen <= high)))
     # A district's months share one fit, so the districts are the independent trials.
-    assert stats.ttest_1samp(held, 0.8).pvalue > 0.05
+    low, high = stats.ttest_1samp(held, 0.8).confidence_interval(0.9)
+    assert 0.75 < low < high < 0.85
 
 
 @pytest.mark.parametrize(
@@ -77,7 +78,8 @@ def test_each_answer_is_explained_and_progress_survives_a_refresh(monkeypatch):
     space = SimpleNamespace(choices={})
     monkeypatch.setattr(session, "current", lambda: space)
     page = AppTest.from_file(str(PAGE), default_timeout=60).run()
-    for lesson in WITH_SLIDERS.values():
+    for key, lesson in WITH_SLIDERS.items():
+        page.selectbox[0].set_value(key).run()
         assert page.radio[0].value is None and not page.success and not page.warning
         assert sum(option.right for option in lesson.options) == 1
         page.slider[0].set_value(lesson.sliders[0].high).run()
@@ -87,6 +89,7 @@ def test_each_answer_is_explained_and_progress_survives_a_refresh(monkeypatch):
             assert option.why in said.replace("\\", "")
         page.button(key="next-lesson").click().run()
 
+    page.selectbox[0].set_value("real").run()
     planted = {"Tavoli": "figure is wrong", "Miraku": "really changed", "Dorali": "ran out", "Yaremi": "are late"}
     for district, cause in planted.items():
         assert district in page.radio[0].label and not page.success and not page.warning

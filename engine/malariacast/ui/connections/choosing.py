@@ -1,6 +1,7 @@
 """Choosing what to fetch from DHIS2: the items and their roles, the place, the level and the start."""
 
 from dataclasses import dataclass, field
+from weakref import WeakKeyDictionary
 
 import streamlit as st
 
@@ -23,7 +24,6 @@ _USUAL_YEARS = 6
 class _Catalogue:
     """What the server has said since the sign-in, so that redrawing the page asks it nothing."""
 
-    client: Client
     places: dict[str, OrgUnit]
     levels: dict[int, str]
     year: int
@@ -40,13 +40,19 @@ class _Catalogue:
 
 def _catalogue(client: Client) -> _Catalogue | None:
     """None after a failure, until the officer asks again."""
-    known: _Catalogue | Client | None = st.session_state.get(_CATALOGUE)
-    if isinstance(known, _Catalogue) and known.client is client:
-        return known
-    if known is client and not st.button(_("Try again"), "dhis2-catalogue-again"):
-        return None
-    st.session_state[_CATALOGUE] = client
-    with st.spinner(_("Asking for the places.")):
+    # Held weakly, so that signing out lets go of the credentials.
+    known: WeakKeyDictionary[Client, _Catalogue | None]
+    known = st.session_state.setdefault(_CATALOGUE, WeakKeyDictionary())
+    if client not in known:
+        known[client] = None
+        known[client] = _asked_catalogue(client)
+    if known[client] is None:
+        st.button(_("Try again"), "dhis2-catalogue-again", on_click=known.clear)
+    return known[client]
+
+
+def _asked_catalogue(client: Client) -> _Catalogue | None:
+    with widgets.errors_shown(), st.spinner(_("Asking for the places.")):
         system = metadata.system(client)
         months = periods.calendar_of(system.calendar, periods.MONTHLY)
         places = {
@@ -55,24 +61,18 @@ def _catalogue(client: Client) -> _Catalogue | None:
             for unit in metadata.units_under(client, top.id, top.level + _LEVELS_TO_CHOOSE_FROM)
         }
         year = months.split(months.containing(system.server_date.date()))[0]
-        catalogue = _Catalogue(client, places, metadata.level_names(client), year)
-    st.session_state[_CATALOGUE] = catalogue
-    return catalogue
+        return _Catalogue(places, metadata.level_names(client), year)
+    return None
 
 
-def forget_failure() -> None:
-    if not isinstance(st.session_state.get(_CATALOGUE), _Catalogue):
-        st.session_state.pop(_CATALOGUE, None)
-
-
-def _search(catalogue: _Catalogue) -> None:
+def _search(client: Client, catalogue: _Catalogue) -> None:
     with st.form("dhis2-search", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         words = st.text_input(_("Search the data elements by name"), key="dhis2-words", placeholder=_("malaria"))
         is_asked = st.form_submit_button(_("Search"))
     if not (is_asked and words.strip()):
         return
     with widgets.errors_shown():
-        found, is_cut = metadata.search(catalogue.client, words)
+        found, is_cut = metadata.search(client, words)
         latest = {item.id: item for item in found}
         catalogue.found = latest | {key: item for key, item in catalogue.found.items() if key not in latest}
         text = _("Found: {count}. Search again to add more to the lists below.").format(count=len(found))
@@ -112,7 +112,7 @@ def query(client: Client) -> Query | None:
     catalogue = _catalogue(client)
     if catalogue is None:
         return None
-    _search(catalogue)
+    _search(client, catalogue)
     if not catalogue.found:
         return None
     items = _items(catalogue)

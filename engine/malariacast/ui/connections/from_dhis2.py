@@ -11,14 +11,14 @@ from malariacast.sources.dhis2.query import Query
 from malariacast.ui import session, widgets
 from malariacast.ui.connections import choosing, fetching, sign_in
 
-_PANEL, _UPDATE_ASKED = "dhis2-panel", "dhis2-update-asked"
+_PANEL, _UPDATE_ASKED, _JUST_FETCHED = "dhis2-panel", "dhis2-update-asked", "dhis2-just-fetched"
+_TO_THE_TOP = '<script>document.querySelector(".stMain").scrollTo({top: 0});</script>'
 
 
 def _open(panel: str | None, query: Query | None = None) -> None:
     """An update is asked for one query, so a project that another tab opens meanwhile is not fetched."""
     st.session_state[_PANEL] = panel
     st.session_state[_UPDATE_ASKED] = query
-    choosing.forget_failure()
 
 
 def buttons() -> None:
@@ -43,7 +43,14 @@ def panel() -> None:
             is_done = _update(receipt.query) if receipt and opened == "update" else _new()
     if is_done:
         _open(None)
+        st.session_state[_JUST_FETCHED] = True
         st.rerun()
+
+
+def scroll_to_result() -> None:
+    """What a pull brought is at the top of the page, and the officer has scrolled down to ask for it."""
+    if st.session_state.pop(_JUST_FETCHED, False):
+        st.html(_TO_THE_TOP, unsafe_allow_javascript=True)
 
 
 def _new() -> bool:
