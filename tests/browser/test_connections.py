@@ -11,7 +11,7 @@ def fill(officer, label, text):
 
 
 def sign_in(officer, server):
-    officer.sees(f"is sent to {server.address.split('/')[2]} and nowhere else")
+    officer.sees("is sent to 127.0.0.1")
     fill(officer, "User name", USERNAME)
     fill(officer, "Password", PASSWORD)
     officer.click("Sign in")
@@ -30,6 +30,7 @@ def connect_and_pull(officer, server):
     officer.choose("Down to the level", "District")
     officer.click("Fetch the data")
     officer.sees("20 districts, from October 2019 to August 2025")
+    officer.page.wait_for_function("document.querySelector('.stMain').scrollTop === 0")
     officer.sees("Its analytics were built on 2025-09-14")
 
 

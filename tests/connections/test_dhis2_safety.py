@@ -3,6 +3,9 @@
 import json
 import logging
 import os
+import shutil
+import ssl
+import subprocess
 import time
 from functools import partial
 
@@ -13,9 +16,10 @@ from malariacast.errors import InputError
 from malariacast.project import file_format
 from malariacast.server import sharing
 from malariacast.sources.dhis2.client import Client, Credentials, Refused
-from malariacast.sources.network import Limits
+from malariacast.sources.network import Limits, ServiceError
 from tests.dhis2_holdings import CASES, clinics, uid
 from tests.dhis2_server import PASSWORD, USERNAME, Dhis2, assert_no_secret, error, serving
+from tests.loopback import loopback
 from tests.ui.pages import new_workspace, shown, texts
 
 
@@ -104,6 +108,21 @@ def test_a_wrong_password_is_sent_once(server):
         with pytest.raises(Refused, match="Check the password"):
             client.get("/me")
     assert len(server.requests) == 1
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl, to make a certificate")
+def test_a_certificate_is_trusted_only_when_its_authority_is_named(tmp_path):
+    command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out own.pem"
+    names = "-subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run(f"{command} {names}".split(), cwd=tmp_path, check=True, capture_output=True)
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(tmp_path / "own.pem", tmp_path / "key.pem")
+    seen = []
+    with loopback(lambda reply: seen.append(reply.path) or reply.send(200, b"{}"), tls) as address:
+        with pytest.raises(ServiceError, match="not trusted"):
+            Client(address, Credentials(token="t")).get("/me")
+        assert seen == []
+        assert Client(address, Credentials(token="t"), str(tmp_path / "own.pem")).get("/me") == {}
 
 
 def click(page, label):
