@@ -10,9 +10,11 @@ import numpy as np
 from msgspec import Struct
 
 from malariacast.arrays import Floats
+from malariacast.language import _
 from malariacast.sources.dhis2.client import Client
 from malariacast.sources.dhis2.metadata import checked, not_dhis2
 from malariacast.sources.dhis2.planning import Plan
+from malariacast.sources.files import limits
 from malariacast.sources.network import TooMuch, TooSlow
 
 Progress = Callable[[int, int], None]
@@ -21,6 +23,8 @@ _MOST_ITEMS = 20
 """With a year of weeks, an address then stays under 2,000 characters."""
 _MOST_SLOW_TRIES = 3
 """In a row. A server that hangs is not helped by ever smaller pieces."""
+_MOST_VALUES = 2 * limits.CELLS
+"""Of all the items together, as for a file."""
 _NUMBER = np.dtype("<f8")
 
 
@@ -83,6 +87,7 @@ def fetch(client: Client, plan: Plan, wanted: Sequence[Piece], fetched: Fetched,
     figures = fetched.figures
     pending = [piece for whole in wanted for piece in whole.cut(_MOST_ITEMS, plan.calendar.per_year)]
     total = sum(map(len, pending))
+    limits.require(total * len(plan.units), _MOST_VALUES, _("values of places by periods"))
     slow_tries = 0
     while pending := [rest for piece in pending if (rest := _still_lacking(piece, figures))]:
         progress(total - sum(map(len, pending)), total)

@@ -161,8 +161,8 @@ def _notes(plan: Plan, cases: Floats, parts: list[Floats], sent: Mapping[str, Fl
 
 
 def _rows_to_keep(units: list[OrgUnit], tables: list[Floats], known: Collection[str]) -> list[int]:
-    has_counts = ~np.isnan(np.hstack(tables)).all(axis=1)
-    counting = [unit for unit, has in zip(units, has_counts, strict=True) if has or unit.id in known]
+    is_blank = np.isnan(np.hstack(tables))
+    counting = [unit for row, unit in enumerate(units) if not is_blank[row].all() or unit.id in known]
     kept = {one for unit in counting for one in unit.lineage}
     return [row for row, unit in enumerate(units) if unit.id in kept]
 

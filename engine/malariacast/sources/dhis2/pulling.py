@@ -75,7 +75,7 @@ def _not_followed(earlier: list[Dataset], new: Dataset, plan: Plan) -> list[str]
     """An update neither blanks a count nor moves a place, so it says where the server has done so."""
     is_blank = np.isnan(respanned(new.figures(CASES), new.start, plan.periods.start, plan.periods.stop))
     withdrawn = {}
-    moved = {}
+    moved: dict[str, str] = {}
     for old in earlier:
         had_count = ~np.isnan(respanned(old.figures(CASES), old.start, plan.periods.start, plan.periods.stop))
         for place in old.places.at(None):
