@@ -33,8 +33,8 @@ def test_a_shared_server_is_closed_without_the_password_and_private_with_it(brow
         assert "kachin.csv" not in second.text and first.outside_requests == []
         first.choose("Language", "Français")
     with serving("--share", "--password", "open sesame", port=urlsplit(address).port):
-        first.page.get_by_role("button", name="Recharger").click()
-        first.page.get_by_label("password").fill("open sesame")
+        first.sees("Malariacast a redémarré")
+        first.page.locator("#password").fill("open sesame")
         first.page.keyboard.press("Enter")
         first.sees("kachin.csv")
 

@@ -53,7 +53,9 @@ def test_no_two_checks_contradict_each_other():
 
 def test_teknafs_poisson_bands_are_too_narrow_and_run_high():
     space = workspace_of("panels/bangladesh.csv")
-    page = shown("check", space, place="/Teknaf", family="glm", **{"glm.family": "poisson", "horizon-month": 1})
+    # These terms give a deviance of 1,337 on 150.
+    terms = {"glm.family": "poisson", "glm.trend": "no", "glm.covariates": "step(2024-01)", "horizon-month": 1}
+    page = shown("check", space, place="/Teknaf", family="glm", **terms)
     assert "too narrow, and the forecasts run high" in texts(page.markdown)[0]
     page.session_state["check-statistics"] = True
     page.run()

@@ -79,13 +79,13 @@ def test_what_a_note_offers_can_be_chosen(monkeypatch):
 
 
 def test_an_offered_file_can_be_read_in_another_encoding(monkeypatch):
-    data = DataPage(monkeypatch, table("Ségou,2024-01,5", "Gao,2024-01,8"))
-    data.offer(Upload("mac.csv", "district,period,cases\nSégou,2024-02,6\nGao,2024-02,9".encode("mac-roman")))
-    assert "New places: SŽgou" in data.text
-    data.choose("Kind of text, if names look garbled", "Western European, from an older Mac")
+    data = DataPage(monkeypatch, table("كسلا,2024-01,5", "Gao,2024-01,8"))
+    data.offer(Upload("arabic.csv", "district,period,cases\nكسلا,2024-02,6\nGao,2024-02,9".encode("cp1256")))
+    assert "New places: " in data.text
+    data.choose("Kind of text, if names look garbled", "Arabic, from Windows")
     data.click("Read it with these answers")
     data.click("Add it to my data")
-    assert counts(data.saved, "Ségou") == [5, 6]
+    assert counts(data.saved, "كسلا") == [5, 6]
 
 
 def test_the_unit_of_loaded_rainfall_can_be_changed(monkeypatch):

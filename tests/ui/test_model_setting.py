@@ -51,7 +51,7 @@ def test_compare_shows_the_settings_and_its_winner_comes_with_the_box_ticked(spa
     page = shown("forecast", space)
     assert labelled(page.checkbox, "Use rainfall").value and not labelled(page.text_input, "Other covariates").value
     labelled(page.selectbox, "Cases follow rain after").select("rainfall@3").run()
-    assert "covariates=rainfall@3 " in words(page) + " " and "rainfall@2" not in words(page)
+    assert words(page).count("rainfall@3") == 1 and "rainfall@2" not in words(page)
 
 
 def test_a_suggested_model_drops_its_rain_for_a_file_that_has_none(space):

@@ -24,7 +24,7 @@ _WRONG_GUESS_SECONDS, _MOST_WAITING, _LONGEST_FORM = 1.0, 40, 2000
 _PAGE = """<!doctype html><html lang="{code}"><meta charset="utf-8"><title>Malariacast</title>
 <meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">
 <body style="font: 1.1rem sans-serif; max-width: 22rem; margin: 15vh auto; padding: 1rem"><h1>Malariacast</h1>
-<form method="post"><p><label for="password">{ask}</label></p>
+<p>{why}</p><form method="post"><p><label for="password">{ask}</label></p>
 <input id="password" name="password" type="password" autofocus required style="font: inherit; padding: .5rem">
 <p><button style="font: inherit; padding: .5rem 1.5rem">{enter}</button></p>
 <p role="alert" style="color: #b00">{problem}</p></form>"""
@@ -80,8 +80,11 @@ class Gate:
                 response.headers.append("set-cookie", _cookie(request.scope, _PASS_COOKIE, self._pass()))
                 return response
             wrong = True
-        with speaking(code := preferred_language(request.headers.get("accept-language", ""))):
+        # A tab that was open when the server restarted comes here with its language.
+        restarted = request.query_params.get("restarted", "")
+        with speaking(code := preferred_language(restarted or request.headers.get("accept-language", ""))):
             texts = {"ask": _("Type the password that the trainer gave you."), "enter": _("Enter")}
+            texts["why"] = _("Malariacast was restarted. Sign in again: your work is saved.") if restarted else ""
             texts["problem"] = _("That password is not right. Try again.") if wrong else ""
         page = _PAGE.format(code=code, **{key: html.escape(text) for key, text in texts.items()})
         front_door = request.method == "GET" and request.url.path == "/"

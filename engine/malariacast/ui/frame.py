@@ -68,20 +68,9 @@ if (!window.malariacastFrame) {
   // A shared server that has restarted no longer knows this tab, and Streamlit would only show its status 401.
   setInterval(async () => {
     const state = document.querySelector(".stApp")?.dataset.testConnectionState;
-    if (state === "CONNECTED" || document.getElementById("sign-in-again")) return;
+    if (state === "CONNECTED") return;
     const reply = await fetch("/_stcore/host-config").catch(() => null);
-    if (reply?.status !== 401 || document.getElementById("sign-in-again")) return;
-    // A new body, because Streamlit's own dialog makes everything else in the old one inert.
-    const notice = document.createElement("body");
-    notice.id = "sign-in-again";
-    notice.style = "padding: 20vh 1rem; text-align: center; font: 1.1rem sans-serif";
-    notice.appendChild(document.createElement("p")).textContent = window.malariacastWords.restarted;
-    const button = notice.appendChild(document.createElement("button"));
-    button.textContent = window.malariacastWords.reload;
-    button.style = "font: inherit; padding: 0.5rem 1.5rem";
-    button.onclick = () => location.assign("/");
-    document.body.replaceWith(notice);
-    button.focus();
+    if (reply?.status === 401) location.replace("/?restarted=" + document.documentElement.lang);
   }, 2000);
   // On a phone the menu covers the page that was just chosen.
   document.addEventListener("click", (event) => {
@@ -102,11 +91,7 @@ def draw() -> None:
     style = _STYLE + _UPLOADER_WORDS * (current_language() != "en")
     style %= {name: json.dumps(text, ensure_ascii=False) for name, text in words.items()}
     st.html(f"<style>{style}</style>")
-    notice = {
-        "restarted": _("Malariacast was restarted. Reload this page and sign in again. Your work is saved."),
-        "reload": _("Reload"),
-    }
-    language = (
-        f"document.documentElement.lang = '{current_language()}'; window.malariacastWords = {json.dumps(notice)};"
+    st.html(
+        f"<script>document.documentElement.lang = '{current_language()}';{_SCRIPT}</script>",
+        unsafe_allow_javascript=True,
     )
-    st.html(f"<script>{language}{_SCRIPT}</script>", unsafe_allow_javascript=True)

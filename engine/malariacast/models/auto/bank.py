@@ -51,7 +51,7 @@ _MONTHLY_MEMORY = 0.98
 def _spread_settings(ranges: dict[str, tuple[float, float]]) -> tuple[dict[str, Floats], np.ndarray]:
     """Each setting's value in each filter, evenly spread on the log scale, and which filters have momentum."""
     points = sobol.points(len(ranges) + 1) + 0.5 / _FILTERS
-    settings = {}
+    settings: dict[str, Floats] = {}
     for column, (name, (low, high)) in enumerate(ranges.items()):
         settings[name] = low * (high / low) ** points[:, column]
     has_momentum = points[:, -1] < 0.5
