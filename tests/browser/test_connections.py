@@ -34,6 +34,21 @@ def connect_and_pull(officer, server):
     officer.sees("Its analytics were built on 2025-09-14")
 
 
+def fetch_rain(officer, weather):
+    from playwright.sync_api import expect
+
+    weather.queries.clear()
+    officer.tick("Fetch rainfall and temperature from the internet")
+    officer.sees("Only coordinates and dates are sent to 127.0.0.1")
+    assert weather.queries == []
+    officer.click("Fetch the weather")
+    expect(officer.page.get_by_text("This file holds rainfall.")).to_be_in_viewport(timeout=60_000)
+    officer.click("Add it to my data")
+    officer.sees("Loaded: NASA POWER.csv")
+    cells = [(query["latitude"], query["longitude"]) for query in weather.queries]
+    assert len(set(cells)) == len(cells) > 20
+
+
 def forecast(officer, month):
     officer.open("Forecast")
     officer.sees(f"cases in {month}")
@@ -52,11 +67,12 @@ def update(officer, server):
     officer.sees("20 districts, from October 2019 to September 2025")
 
 
-def test_connect_pull_forecast_and_update_a_month_later(officer):
+def test_connect_pull_fetch_rain_forecast_and_update_a_month_later(officer, weather_server):
     held = simulated_holdings()
     held.now = held.built = "2025-09-14T02:00:00.000"
     with serving(Dhis2(held=held)) as server:
         connect_and_pull(officer, server)
+        fetch_rain(officer, weather_server)
         forecast(officer, "September 2025")
         held.now = held.built = "2025-10-14T02:00:00.000"
         update(officer, server)

@@ -11,7 +11,7 @@ from malariacast.sources.dhis2.query import Query
 from malariacast.ui import session, widgets
 from malariacast.ui.connections import choosing, fetching, sign_in
 
-_PANEL, _UPDATE_ASKED, _JUST_FETCHED = "dhis2-panel", "dhis2-update-asked", "dhis2-just-fetched"
+_PANEL, _UPDATE_ASKED, JUST_FETCHED = "dhis2-panel", "dhis2-update-asked", "dhis2-just-fetched"
 _TO_THE_TOP = '<script>document.querySelector(".stMain").scrollTo({top: 0});</script>'
 
 
@@ -43,13 +43,13 @@ def panel() -> None:
             is_done = _update(receipt.query) if receipt and opened == "update" else _new()
     if is_done:
         _open(None)
-        st.session_state[_JUST_FETCHED] = True
+        st.session_state[JUST_FETCHED] = True
         st.rerun()
 
 
 def scroll_to_result() -> None:
     """What a pull brought is at the top of the page, and the officer has scrolled down to ask for it."""
-    if st.session_state.pop(_JUST_FETCHED, False):
+    if st.session_state.pop(JUST_FETCHED, False):
         st.html(_TO_THE_TOP, unsafe_allow_javascript=True)
 
 

@@ -16,6 +16,7 @@ from malariacast.sources.network import Connection, host_of
 from malariacast.sources.weather.fetching import Span, fetch
 from malariacast.sources.weather.services import SERVICES, Service, what_is_sent
 from malariacast.ui import session, widgets
+from malariacast.ui.connections.from_dhis2 import JUST_FETCHED
 
 _CANCEL = "weather-cancel"
 
@@ -69,7 +70,7 @@ def _fetch(data: Data, span: Span, service: Service, address: str) -> None:
 
     def wait(seconds: float) -> None:
         for left in range(math.ceil(seconds), 0, -1):
-            bar.progress(share, _("The service is busy. Seconds until the next try: {count}.").format(count=left))
+            bar.progress(share, _("The server is busy. Trying again in {seconds:.0f} s.").format(seconds=left))
             time.sleep(1)
 
     connection = Connection(address, limits=service.limits, wait=wait)
@@ -79,4 +80,5 @@ def _fetch(data: Data, span: Span, service: Service, address: str) -> None:
         slot.error(widgets.plain(str(error)))
         return
     session.person().offer = Offer([Upload(f"{service.credit}.csv", weather.csv)], "rainfall", span.answers)
+    st.session_state[JUST_FETCHED] = True
     st.rerun()
