@@ -1,13 +1,12 @@
 """The sidebar's threshold rule and period, which follow the user from page to page."""
 
-from typing import Any
-
 import streamlit as st
 
 from malariacast.analysis.analysis import Analysis
 from malariacast.language import _, capitalised
 from malariacast.surveillance.thresholds import Rule
-from malariacast.ui import widgets
+from malariacast.typed_numbers import Limits
+from malariacast.ui import numbers, widgets
 
 
 def at_chosen_period(analysis: Analysis) -> Analysis:
@@ -42,16 +41,12 @@ def chosen_rule(analysis: Analysis) -> Rule:
         name = widgets.choice(st.selectbox, _("Threshold rule"), "rule", titles, default=analysis.usual_rule())
         st.caption(rules[name][1])
         if name in ("quartile", "model"):
-            limits: dict[str, Any] = {"min_value": 50.0, "max_value": 99.9, "step": 2.5, "format": "%.1f"}
-            percentile = widgets.remembered(
-                st.number_input, _("Percentile"), f"rule-percentile-{name}", Rule(name).level, **limits
-            )
+            limits = Limits(50, 99.9, whole=False)
+            percentile = numbers.remembered(_("Percentile"), f"rule-percentile-{name}", Rule(name).level, limits)
         if name == "csum":
             plus_sd = widgets.remembered(st.checkbox, _("Add 1.96 SD"), "rule-plus-sd", False)
         if name == "constant":
-            constant = widgets.remembered(
-                st.number_input, _("Alert above this count"), "rule-constant", 10, min_value=0
-            )
+            constant = numbers.remembered(_("Alert above this count"), "rule-constant", 10, Limits())
         else:
             years = range(calendar.split(dataset.end)[0], calendar.split(dataset.start)[0] - 1, -1)
             label = _("Epidemic years to leave out")

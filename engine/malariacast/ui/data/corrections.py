@@ -16,12 +16,12 @@ from malariacast.report.charts import data as data_charts
 from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.tables import results as result_tables
 from malariacast.surveillance.quality import Suspect
-from malariacast.ui import actions, picker, widgets
+from malariacast.typed_numbers import Limits
+from malariacast.ui import actions, numbers, picker, widgets
 
 _PLACES_A_PICTURE = 40
 _COUNTS_CHECKED_UNASKED = 30_000
 """Places times periods: a few seconds' work."""
-_LARGEST_COUNT = 10**9
 _LONGEST_NAME = 100
 
 
@@ -90,16 +90,14 @@ def correct_a_value(data: Data, analysis: Analysis) -> None:
     period = right.selectbox(_("Period"), list(titles), format_func=titles.__getitem__, key=key)
     widgets.chart(forecast_charts.series_chart(series, marked=period), "cases", place.label, "corrected")
 
-    typed = f"right-count-{place.id}-{period}"
-
     def setting(action: Action, count: Callable[[], float | None]) -> Callable[[], None]:
         return actions.taking(lambda: Correct(Edit.of(action, place, series.calendar.label(period), count())))
 
     reported = series.cases[period - series.start]
     with st.form("correct", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         value = None if np.isnan(reported) else int(reported)
-        st.number_input(_("The right count"), 0, _LARGEST_COUNT, value, key=typed, width=200)
-        st.form_submit_button(_("Correct it"), on_click=setting("correct", lambda: st.session_state[typed]))
+        typed = numbers.box(_("The right count"), f"right-count-{place.id}-{period}", value, Limits(), width=200)
+        st.form_submit_button(_("Correct it"), on_click=setting("correct", typed))
         st.form_submit_button(_("Make it blank"), on_click=setting("blank", lambda: None))
         estimate = setting("impute", lambda: Analysis(data.dataset).estimate(place, period))
         st.form_submit_button(_("Replace it by an estimate"), on_click=estimate)
