@@ -9,7 +9,7 @@ from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.tables import results as result_tables
 from malariacast.report.text import scenario, sentences
 from malariacast.ui import controls, data_warnings, start, widgets
-from malariacast.ui.forecast import events, kept, late_reports, planning
+from malariacast.ui.forecast import events, kept, late_reports
 
 page = start.open_page(
     _("What should I expect?"),
@@ -59,7 +59,8 @@ widgets.remarks(
         *([_("Settings: {settings}").format(settings=forecast.settings)] if model != DEFAULT_MODEL else []),
     ]
 )
-ordering = st.container()
+if not series.indicator:
+    start.go_to("plan", _("What do I order? Open Plan"))
 events.section(page, model)
 if not series.indicator:
     kept.section(page, forecast)
@@ -77,9 +78,6 @@ with trust:
     record = analysis.track_record([place], model, horizon)
     bands = sentences.band_record(record.bands)
     st.markdown(widgets.plain(f"{sentences.past_errors(record.errors, series.calendar, series.indicator)} {bands}"))
-if not series.indicator:
-    with ordering:
-        planning.section(page, forecast, rain_factor, bands if record.bands.too_narrow else "")
 
 company = analysis.panel(page.company)
 label = _("Forecast all {count:,} {places}").format(count=len(company), places=company.level.plural)

@@ -80,12 +80,12 @@ def test_a_series_with_no_name_outlives_a_change_of_language(model):
     months = pd.period_range("2020-01", periods=48, freq="M").astype(str)
     analysis = Analysis(read_dataset(pd.DataFrame({"Month": months, "Cases": seasonal_counts(48)})))
     places = analysis.dataset.working_places
-    order = gather(analysis, places, model, 1, Rule()).plans["All"].order
+    total = gather(analysis, places, model, 1, Rule()).totals["All"]
     errors = analysis.forecast_errors(places, model)
     with speaking("fr"):
         french = gather(analysis, places, model, 1, Rule())
         label = places[0].label
-        assert french.plans[label].order == order
+        assert french.totals[label] == total
         assert french.situation["district"].tolist() == [label]
         assert analysis.forecast_errors(places, model) == {label: errors["All"]}
         assert analysis.fit(places[0], model)

@@ -97,7 +97,12 @@ class Officer:
         self.settle()
 
     def open(self, name):
-        self.page.get_by_role("link", name=name, exact=True).first.click()
+        link = self.page.get_by_role("link", name=name, exact=True)
+        if not link.count():
+            # It is under More, whatever that is called in the page's language.
+            self.page.get_by_test_id("stTopNavSection").last.click()
+            link = self.page.get_by_test_id("stTopNavDropdownLink").filter(has_text=name)
+        link.first.click()
         self.settle()
 
     def choose(self, label, option):

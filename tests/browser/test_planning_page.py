@@ -1,4 +1,7 @@
-from tests.helpers import panel_of, seasonal_counts
+import csv
+
+from malariacast.language import _, speaking
+from tests.helpers import panel_of_rows, seasonal_counts
 
 
 def fill(officer, label, text):
@@ -8,31 +11,11 @@ def fill(officer, label, text):
     officer.settle()
 
 
-def test_an_order_and_a_note_that_becomes_a_step(officer):
+def test_a_note_that_becomes_a_step(officer):
     officer.open("Forecast")
     officer.click("Try simulated districts")
     officer.choose("District", "Central (simulated)")
-    officer.tick("How many treatments should I order?")
-    officer.sees("is enough 9 times in 10")
-    fill(officer, "Months until delivery", "2")
-    officer.sees("may run out before the order arrives")
-    fill(officer, "Treatments in stock", "9000000")
-    officer.sees("No order is needed")
-    officer.tick("Plan for every place")
-    officer.sees("If they share their stock")
-    officer.page.set_viewport_size({"width": 1366, "height": 2400})
-    officer.settle()
-    table = officer.page.locator(".dvn-scroller").nth(1).bounding_box()
-    officer.click_at(table["x"] + 20, table["y"] + 52)
-    for key in ("ArrowRight", "ArrowRight", "ArrowRight", "Enter", "Control+A", "7", "Enter"):
-        officer.settle()
-        officer.page.keyboard.press(key)
-    officer.sees("The stock of 7 may run out")
-    fill(officer, "Treatments in stock", "9000000")
-    officer.sees("No order is needed")
-
     officer.tick("GLM")
-    officer.sees("For a total over places, use the automatic model")
     officer.tick("Notes on the chart: campaigns and stock-outs")
     officer.choose("When", "2023-06")
     fill(officer, "What happened", "<b>Nets</b> *x*")
@@ -45,22 +28,49 @@ def test_an_order_and_a_note_that_becomes_a_step(officer):
     assert "Nets" not in officer.text
 
 
-def test_a_stock_is_questioned_when_the_data_end_elsewhere(officer, tmp_path):
-    cases = seasonal_counts(48, level=400)
-    cases[-1] = 9
-    panel_of(cases).to_frame().to_csv(tmp_path / "cases.csv", index=False)
+def test_stock_is_typed_in_portuguese_and_pasted_in_french(officer, tmp_path):
+    """The browser itself speaks English."""
+    panel = panel_of_rows([seasonal_counts(48, seed, level=400) for seed in range(2)])
+    first, second = sorted(panel.districts)
+    panel.to_frame().to_csv(tmp_path / "cases.csv", index=False)
     officer.upload(tmp_path / "cases.csv")
-    officer.open("Forecast")
-    officer.tick("How many treatments should I order?")
-    fill(officer, "Treatments in stock", "100")
-    officer.sees("The stock can be relied on")
-    assert "Bring it up to date" not in officer.text
-    officer.open("Overview")
-    officer.click("Leave December 2018 out")
-    officer.sees("November 2018")
-    officer.open("Forecast")
-    officer.tick("How many treatments should I order?")
-    officer.sees("The stock was not entered for the end of November 2018")
-    officer.click("This stock is right")
-    officer.page.get_by_text("Bring it up to date").wait_for(state="detached")
-    assert officer.page.get_by_label("Treatments in stock", exact=True).input_value() == "100"
+    officer.open("Plan")
+    officer.sees("Enter the stock to see")
+    page = officer.page
+
+    officer.choose("Language", "Français")
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.evaluate("navigator.clipboard.writeText('1 200\\t\\t0\\n35\\t\\t')")
+    table = page.locator(".dvn-scroller").first.bounding_box()
+    officer.click_at(table["x"] + 20, table["y"] + 52)
+    for key in ("ArrowRight", "Control+V"):
+        page.keyboard.press(key)
+        officer.settle()
+    with speaking("fr"):
+        officer.click(_("Save the stock"))
+        rows = downloaded(officer)
+    assert rows[first] == ["1200", "", "0", ""] and rows[second] == ["35", "", "", ""]
+
+    officer.choose("Language", "English")
+    officer.choose("District", first)
+    officer.choose("Language", "Português")
+    with speaking("pt"):
+        if not page.get_by_label("ACT 12", exact=True).is_visible():
+            officer.tick(_("Enter the stock"))
+        page.get_by_label("ACT 12", exact=True).fill("150,500")
+        officer.click(_("Save the stock"))
+        page.get_by_test_id("stAlertContentError").filter(has_text="150,500").wait_for()
+        page.get_by_label("ACT 12", exact=True).fill("150.500")
+        officer.click(_("Save the stock"))
+        officer.choose(_("district").capitalize(), _("All {places}").format(places=_("districts")))
+        assert downloaded(officer)[first] == ["1200", "150500", "0", ""]
+
+
+def downloaded(officer):
+    """Each place's stocks, from the table of orders."""
+    officer.sees(_("Download the order (Excel)"))
+    text = officer.download(_("Download this table"))[1].decode("utf-8-sig")
+    stocks = {}
+    for place, _commodity, _need, stock, *_rest in list(csv.reader(text.splitlines()))[1:]:
+        stocks.setdefault(place, []).append(stock)
+    return stocks

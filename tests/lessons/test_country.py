@@ -131,10 +131,10 @@ def test_loading_is_one_step_that_can_be_undone_and_saved(dataset):
         data = Readings().data(project)
         assert data.dataset.fingerprint == dataset.fingerprint
         assert len(data.dataset.events) == 3
-        stocks = {data.place(key).name: stock.treatments for key, stock in data.inputs.stocks.items()}
-        assert set(planted.DISTRICTS) - set(stocks) == {planted.NO_STOCK_FIGURE}
+        stocks = {(data.place(one.place).name, one.commodity): one.amount for one in data.inputs.stocks}
+        assert set(planted.DISTRICTS) - {name for name, _item in stocks} == {planted.NO_STOCK_FIGURE}
     lines = [line.split(",") for line in (FOLDER / "simulated_stock.csv").read_text(encoding="utf-8").splitlines()]
-    assert stocks["Nadolo"] == sum(int(count) for name, item, count in lines if name == "Nadolo" and item != "RDT")
+    assert stocks == {(name, item): int(count) for name, item, count in lines[1:]}
 
     space.go_to(1)
     assert space.project.inputs == before.inputs

@@ -12,7 +12,8 @@ import pytest
 
 from malariacast import InputError
 from malariacast.cli import main
-from malariacast.decisions.orders import Supply
+from malariacast.decisions.commodities import TREATMENTS, Commodity, Ordering
+from malariacast.decisions.orders import Held
 from malariacast.language import retranslate, speaking
 from malariacast.project import file_format, reading, store
 from malariacast.project.reading import Readings
@@ -46,8 +47,11 @@ def assert_is_the_simulated_work(saved):
     assert brenn.name == "Brenn Rural" and not data.assembly.skipped_edits
     assert [event.text for event in data.dataset.panel()["Brenn Rural"].events] == ["Nets"]
     assert [one.period for one in data.issued_for(brenn)] == ["2023-12", "2024-01"]
-    supplies = data.supplies(data.dataset.working_places)
-    assert supplies["Brenn Rural"] == Supply(1.2, 2, 500) and supplies["Aldora"].stock == 40
+    assert data.inputs.ordering == Ordering((Commodity(TREATMENTS, units=1.2),), months_until_delivery=2)
+    assert (
+        data.stocks()[brenn.id, TREATMENTS] == Held(500)
+        and data.stocks()[data.place("Aldora").id, TREATMENTS].amount == 40
+    )
     assert data.inputs.data_elements == ("MALARIACAST_EXPECTED", "MY_LOW", "MALARIACAST_HIGH")
     assert saved.choices == {
         "place": "Brenn Rural",
@@ -95,7 +99,7 @@ def test_a_real_version_1_project():
     data = Readings().data(saved.project)
     assert_shows(data, real_file("projects/version_1.csv"))
     zomba = data.place("Zomba")
-    assert data.supplies([zomba])["Zomba"] == Supply(stock=50_000) and data.issued_for(zomba)[0].point == 35_000
+    assert data.stocks()[zomba.id, TREATMENTS] == Held(50_000) and data.issued_for(zomba)[0].point == 35_000
     assert data.dataset.panel()["Blantyre"].events[0].text == "Net campaign é" and saved.choices["family"] == "glm"
     assert data.assembly.matches["map"].by_name["Blantyre"] == "Blantyre Rural"
 
@@ -210,7 +214,7 @@ def test_a_projects_bulletin_has_its_corrections_and_its_stock(tmp_path):
     options = ["--model", "holt", "--district", "Brenn Rural", "--out", str(tmp_path)]
     assert main(["bulletin", str(FIXTURES / "version-2.malariacast"), *options]) == 0
     text = text_of((tmp_path / "bulletin.docx").read_bytes())
-    assert "Brenn: renamed Brenn Rural" in text and "a stock of 500" in text
+    assert "Brenn: renamed Brenn Rural" in text and "Stock and orders" in text and "500" in text
 
 
 def test_read_prints_a_projects_data_and_refuses_new_answers(capsys):

@@ -7,7 +7,7 @@ import pytest
 from malariacast import InputError
 from malariacast.project.inputs import Stock
 from malariacast.project.offers import Offer
-from malariacast.sources.files.answers import Answers, Question
+from malariacast.sources.files.answers import Answers
 from malariacast.sources.files.stock import load_stock
 from tests.project.work import reopened, replace_with, review, table
 from tests.sources.test_layouts import upload, workbook
@@ -16,7 +16,7 @@ SEVERAL = upload("place,commodity,stock / Abim,ACT 6,10 / ,ACT 24,5 / ,RDT,900 /
 
 
 def treatments(space):
-    return {place: stock.treatments for place, stock in space.project.inputs.stocks.items()}
+    return {one.place: one.amount for one in space.project.inputs.stocks if one.commodity == "Treatments"}
 
 
 @pytest.mark.parametrize(
@@ -25,13 +25,17 @@ def treatments(space):
         "place,stock / Abim,1200 / Gulu,0 / Total,1200",
         'Stock report / Region,District,Malaria treatments on hand / N,abim,"1,200" / N,Gulu,0',
         "District;Région;Stock disponible;Rupture de stock / Abim;N;1 200;0 / Gulu;N;0;9",
-        "Distrito,Data,Produto,Saldo / Abim,2024-05-02,AL,1200 / Gulu,2024-05-02,AL,0",
+        "Distrito,Data,Produto,Saldo / Abim,2024-05-02,Tratamentos,1.200 / Gulu,2024-05-02,Tratamentos,0",
     ],
 )
 def test_stock_is_recognised_entered_and_undone(space, text):
     assert review(space, upload(text)).kind == "stock" and not treatments(space)
     replace_with(space, upload(text))
-    assert reopened().project.inputs.stocks == {"/Abim": Stock(1200, "2024-04"), "/Gulu": Stock(0, "2024-04")}
+    assert reopened().project.inputs.stocks == (
+        Stock("/Abim", "Treatments", 1200, "2024-04"),
+        Stock("/Gulu", "Treatments", 0, "2024-04"),
+    )
+    assert [one.name for one in space.project.inputs.ordering.commodities] == ["Treatments", "RDT"]
     space.go_to(space.project.position - 1)
     assert not treatments(space)
 
@@ -46,18 +50,45 @@ def test_the_reader_keeps_each_commodity():
     assert load_stock(SEVERAL, Answers()).amounts == expected
 
 
-@pytest.mark.parametrize("file", [SEVERAL, upload("district,ACT stock,RDT stock / Abim,15,900 / Gulu,7,")])
-def test_of_several_commodities_the_treatments_are_asked_for(space, file):
-    with pytest.raises(Question, match="Which are treatments"):
-        review(space, file)
-    replace_with(space, file, value="ACT")
-    assert treatments(space) == {"/Abim": 15, "/Gulu": 7}
+def held(space):
+    return {key: one.amount for key, one in space.data(space.project).stocks().items()}
+
+
+def test_each_commodity_is_entered_and_a_blank_stays_unknown(space):
+    replace_with(space, SEVERAL)
+    entered = {("/Abim", "ACT 6"): 10, ("/Gulu", "ACT 6"): 7, ("/Abim", "ACT 24"): 5, ("/Abim", "RDT"): 900}
+    top = space.data(space.project).dataset.places.top.id
+    assert held(space) == entered | {(top, "ACT 6"): 17}
+
+
+def test_round_stocks_with_points_are_thousands():
+    table = load_stock(upload("distrito;estoque / Abim;150.000 / Gulu;20.000"), Answers())
+    assert table.amounts == {"estoque": {"Abim": 150_000, "Gulu": 20_000}}
+
+
+@pytest.mark.parametrize(("heading", "taken_as"), [("Stock TDR", "RDT"), ("Test kits in stock", "")])
+def test_a_lone_column_of_tests_is_never_taken_for_treatments(space, heading, taken_as):
+    assert review(space, upload(f"district,{heading} / Abim,9")).replacing.read.commodities == {heading: taken_as}
+
+
+def test_unknown_commodities_wait_to_be_named_and_are_known_next_month(space):
+    file = upload("place,product,stock / Abim,AL 6x1,10 / Abim,AL 6x1 disp,5 / Abim,Gloves,70")
+    assert review(space, file).replacing.read.left_out == ["AL 6x1", "AL 6x1 disp", "Gloves"]
+    offer = Offer([file], commodities={"AL 6x1": "ACT 6", "AL 6x1 disp": "ACT 6"})
+    offer.review(space, space.project).replacing.take(space, space.project.revision)
+    assert held(space) == {("/Abim", "ACT 6"): 15}
+    replace_with(space, upload("place,product,stock / Abim,AL 6x1,4"))
+    assert held(space) == {("/Abim", "ACT 6"): 4}
 
 
 def test_a_near_name_waits_to_be_confirmed(space):
     offer = Offer([upload("district,stock / Abiim,5 / Gulu,6")])
     count = offer.review(space, space.project).replacing.read
-    assert (list(count.step.stocks), count.matches.proposed, count.unused) == (["/Gulu"], {"/Abim": "Abiim"}, ["Abiim"])
+    assert ([one.place for one in count.step.stocks], count.matches.proposed, count.unused) == (
+        ["/Gulu"],
+        {"/Abim": "Abiim"},
+        ["Abiim"],
+    )
     confirmed = replace(offer, matches=count.matches.proposed)
     confirmed.review(space, space.project).replacing.take(space, space.project.revision)
     assert treatments(space) == {"/Abim": 5, "/Gulu": 6}

@@ -100,12 +100,11 @@ def test_a_correction_reads_no_file_again(space, monkeypatch):
 def test_what_was_entered_for_a_place_follows_its_name(space):
     space.apply(AddNote(ChartNote("/Abim", "2024-02", "Nets")))
     space.apply(SetNeighbours({"/Gulu": ("/Abim",)}))
-    space.apply(SetStock({"/Abim": Stock(500, "2024-03")}))
+    space.apply(SetStock((Stock("/Abim", "RDT", 500, "2024-03"),)))
     data = correct(space, Edit("rename", "/Abim", target="Abim North"))
     panel = data.dataset.panel()
     assert panel["Abim North"].events[0].text == "Nets" and "neighbours" in panel["Gulu"].covariates
-    supplies = data.supplies(data.dataset.working_places)
-    assert supplies["Abim North"].stock == 500 and supplies["Abim North"].outdated and not supplies["Gulu"].outdated
+    assert data.stocks() == {(data.place("Abim North").id, "RDT"): (500, True)}
 
 
 def test_keeping_a_forecast_twice_keeps_it_once(empty):

@@ -16,10 +16,8 @@ from python_calamine import CalamineWorkbook
 import malariacast
 from malariacast.cli import main
 from malariacast.dataset.panel import Event, Panel
-from malariacast.decisions.orders import Supply
 from malariacast.language import speaking
 from malariacast.report.bulletin import charts as bulletin_charts
-from malariacast.report.bulletin import sentences as bulletin_sentences
 from malariacast.report.bulletin import tables as bulletin_tables
 from malariacast.report.bulletin.document import word
 from malariacast.report.charts import forecast as forecast_charts
@@ -148,16 +146,6 @@ def test_hard_series_give_a_bulletin_that_says_why(panel, said):
     findings = findings_of(panel, QUICK, 2, Rule())
     assert said in text_of(word(findings))
     assert sheet_of(bulletin_tables.excel(findings), "Alerts")[1][0] == "Here"
-
-
-def test_an_order_needs_the_officers_own_figures():
-    findings = findings_of(panel_of(seasonal_counts(48)), QUICK, 2, Rule())
-    assert bulletin_sentences.orders(findings) == []
-    order = 2 * int(np.quantile(findings.result.paths("Here").sum(axis=1), 0.9, method="inverted_cdf")) - 10
-    assert f"Order {order} treatments" in text_of(word(replace(findings, supplies={"Here": Supply(2, 0, 10)})))
-    for outdated in (False, True):
-        text = text_of(word(replace(findings, supplies={"Here": Supply(stock=10, outdated=outdated)})))
-        assert ("not entered for the end of December 2018" in text) == outdated
 
 
 def test_a_note_is_drawn_on_the_picture():

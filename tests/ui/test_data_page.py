@@ -109,11 +109,13 @@ def test_the_layout_of_rainfall_can_be_shown(monkeypatch):
 def test_stock_is_shown_matched_and_taken(monkeypatch):
     data = DataPage(monkeypatch, months(1, 2))
     data.offer(table("Abiim,AL,50", "Gulu,AL,60", heading="place,commodity,stock"))
+    data.choose("AL", "ACT 24")
+    data.click("Confirm these commodities")
     assert "Counted as treatments: AL" in data.text and "to a place: Abiim" in data.text
     data.click("Confirm these matches")
     assert data.page.dataframe[0].value["Stock in the file"].tolist() == [50, 60]
     data.click("Use this stock")
-    assert [stock.treatments for stock in data.saved.project.inputs.stocks.values()] == [50, 60]
+    assert [stock.amount for stock in data.saved.project.inputs.stocks] == [50, 60]
 
 
 @pytest.mark.parametrize("row", range(FILES))

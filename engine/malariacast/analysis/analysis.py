@@ -1,6 +1,7 @@
 """Every result that Malariacast shows, for one dataset."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import partial
 
@@ -11,6 +12,7 @@ from malariacast.analysis.cache import ResultCache
 from malariacast.analysis.impact import impact_of
 from malariacast.analysis.monitoring import Monitoring
 from malariacast.analysis.runs import Job, Runs, Watcher, failure_of, ids_of
+from malariacast.arrays import Floats
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.estimates import Estimate, of_total
 from malariacast.dataset.indicators import CASES, RAINFALL
@@ -18,6 +20,7 @@ from malariacast.dataset.panel import Covariate
 from malariacast.dataset.places import Place
 from malariacast.decisions.impact.campaign import Campaign
 from malariacast.decisions.impact.estimating import Impact
+from malariacast.decisions.orders import likely_course
 from malariacast.errors import FitError, InputError
 from malariacast.evaluation import checking, plans, rainfall_value, searching, selection
 from malariacast.evaluation.backtesting import Backtest, check_origin, last_origins
@@ -35,11 +38,12 @@ from malariacast.forecasting.forecasts import (
 )
 from malariacast.forecasting.runner import Execution, Failure, Task
 from malariacast.forecasting.totals import can_be_summed, total_forecast
-from malariacast.language import _
+from malariacast.language import _, retranslate
 from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL, model_for
 from malariacast.models.covariates import column_name
 from malariacast.surveillance.thresholds import Rule
 from malariacast.surveillance.track_record import forecast_errors, past_warnings
+from malariacast.surveillance.usage import Usage
 
 Scenario = Mapping[str, Sequence[float]]
 """Covariates' values for the periods after the origin."""
@@ -96,6 +100,28 @@ class Analysis(Monitoring):
             return Forecasts(*execution.run(work, tasks))
 
         return self._runs.result(Job.FORECAST, ("forecasts", ids_of(places), model, horizon, rain_factor), make)
+
+    def courses(self, places: Sequence[Place], model: str, rain_factor: float = 1.0) -> list[Floats | None]:
+        """Each place's likely counts for a year ahead, or None. The paths would be too large to keep."""
+        year = self.dataset.calendar.per_year
+
+        def make(execution: Execution) -> list[Floats | None]:
+            tasks = self._runs.tasks(model, places, [self.dataset.end], year, execution)
+            found, _failures = execution.run(partial(_course, horizon=year, factor=rain_factor), tasks)
+            by_label = {retranslate(label): course for label, course in found}
+            return [by_label.get(place.label) for place in places]
+
+        return self._runs.result(Job.FORECAST, ("courses", ids_of(places), model, rain_factor), make)
+
+    def counting(self, indicator: str) -> "Analysis":
+        """The same, for another counted indicator."""
+        other = copy(self)
+        other.indicator = indicator
+        other._runs = self._runs.counting(indicator)
+        return other
+
+    def usage(self) -> Usage:
+        return self._runs.result(None, "usage", lambda _run: Usage.of(self.dataset))
 
     def forecasts_given(self, scenarios: Mapping[Place, Scenario], model: str, horizon: int) -> Forecasts:
         """Each place under a scenario of its own."""
@@ -287,6 +313,10 @@ class Analysis(Monitoring):
 
 def _forecast_under(task: Task, horizon: int, factor: float) -> Forecast:
     return replace(forecast_with_rain(task, horizon, factor), rain_factor=factor)
+
+
+def _course(task: Task, horizon: int, factor: float) -> tuple[str, Floats]:
+    return task.series.district, likely_course(forecast_with_rain(task, horizon, factor).paths)
 
 
 def _forecast_given(task: Task, horizon: int, known: Mapping[str, Mapping[str, Covariate]]) -> Forecast:

@@ -1,12 +1,13 @@
 """Everything that a bulletin reports, gathered once for the document, the workbook and the page."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import pandas as pd
 
 from malariacast.analysis.analysis import Analysis
+from malariacast.analysis.planning import Plan
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.estimates import Estimate
 from malariacast.dataset.geography import Map
@@ -15,7 +16,7 @@ from malariacast.dataset.matching import Matches
 from malariacast.dataset.panel import Panel, Series
 from malariacast.dataset.places import UNNAMED, Place, Tree
 from malariacast.decisions.impact.estimating import Impact
-from malariacast.decisions.orders import Plan, Supply, plan
+from malariacast.decisions.orders import CaseTotal, case_total
 from malariacast.evaluation.verdicts import TrackRecord
 from malariacast.forecasting.forecasts import Forecast, Forecasts
 from malariacast.language import _
@@ -55,8 +56,8 @@ class Findings:
     programme: str = ""
     sources: Sequence[str] = ()
     corrections: Sequence[str] = ()
-    supplies: Mapping[str, Supply] = field(default_factory=dict)
-    """Only those that the officer entered."""
+    plan: Plan | None = None
+    """Only once the officer has entered a stock."""
     map: Map | None = None
     map_matches: Matches | None = None
     impact: Impact | str | None = None
@@ -113,15 +114,8 @@ class Findings:
         return {name: reasons.get(name, too_wide) for name in self.panel.districts if name not in self.usable}
 
     @cached_property
-    def plans(self) -> dict[str, Plan | None]:
-        return {
-            name: plan(self.usable[name], self.horizon, self.supplies.get(name)) if name in self.usable else None
-            for name in self.panel.districts
-        }
-
-    @cached_property
-    def overall_plan(self) -> Plan | None:
-        return plan(self.overall, self.horizon) if self.overall else None
+    def totals(self) -> dict[str, CaseTotal | None]:
+        return {name: case_total(self.usable[name]) if name in self.usable else None for name in self.panel.districts}
 
     @cached_property
     def missing_reports(self) -> dict[str, list[int]]:
@@ -213,6 +207,7 @@ def gather_regions(analysis: Analysis, whole: Findings) -> list[Findings]:
         found = gather(
             analysis, places, whole.model, whole.horizon, whole.rule, region, whole.covered, whole.rain_factor
         )
-        supplies = {name: supply for name, supply in whole.supplies.items() if name in found.panel.districts}
-        regions.append(replace(found, supplies=supplies, **{name: getattr(whole, name) for name in entries}))
+        plan = whole.plan.only(places) if whole.plan else None
+        shared = {name: getattr(whole, name) for name in entries}
+        regions.append(replace(found, plan=plan if plan and plan.has_stock else None, **shared))
     return regions

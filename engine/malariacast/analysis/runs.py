@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import AbstractContextManager, nullcontext
+from copy import copy
 from dataclasses import replace
 from enum import Enum, auto
 from typing import TypeVar
@@ -63,6 +64,13 @@ class Runs:
     def of(self, dataset: Dataset) -> "Runs":
         """The same, for other data."""
         return Runs(dataset, self.indicator, self.execution, self._cache, self._watcher, self.allow_for_late)
+
+    def counting(self, indicator: str) -> "Runs":
+        """The same, for another indicator."""
+        other = copy(self)
+        other.indicator = indicator
+        other._panels = {}
+        return other
 
     def is_ready(self, request: Hashable) -> bool:
         return self._cache.get(self._key(request)) is not None

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from malariacast.cli import alerts, bulletin, commands, impact, overview
+from malariacast.cli import alerts, bulletin, commands, impact, overview, plan
 from malariacast.dataset.indicators import ROLES
 from malariacast.evaluation.searching import DEFAULT_TOLERANCE
 from malariacast.forecasting.runner import DEFAULT_SEED
@@ -103,6 +103,7 @@ def build_parser() -> ArgumentParser:
     alerts.add_options(add(alerts.alerts, reading, running))
     overview.add_options(add(overview.overview, reading, running))
     bulletin.add_options(add(bulletin.bulletin, reading, running))
+    plan.add_options(add(plan.plan, reading, running))
     impact.add_options(add(impact.impact, reading, running))
     add(commands.warm)
     return parser

@@ -55,7 +55,8 @@ def _place(request: Request, options: Namespace) -> Place | None:
 def _findings(request: Request, rule: Rule, options: Namespace) -> Findings:
     findings = gather(request.analysis, request.places, options.model, options.horizon, rule, _place(request, options))
     if request.project:
-        findings = campaigns.with_impact(request.project.with_entries(findings), request.project, request.analysis)
+        findings = request.project.with_entries(findings, request.analysis)
+        findings = campaigns.with_impact(findings, request.project, request.analysis)
     else:
         findings = replace(findings, sources=[path.name for path in [*options.files, *(options.rainfall or ())]])
     return replace(

@@ -40,7 +40,7 @@ def answers_of(options: Namespace, prefix: str = "") -> dict[str, Any]:
     return {field.name: getattr(options, prefix + field.name, None) for field in fields(Answers)}
 
 
-def _pairs(given: list[str] | None, option: str) -> dict[str, str]:
+def pairs_of(given: list[str] | None, option: str) -> dict[str, str]:
     if not all("=" in pair for pair in given or ()):
         raise InputError(_("Write {option} with an equals sign, as PLACE=NAME.").format(option=option))
     return dict(pair.rsplit("=", 1) for pair in given or ())
@@ -57,7 +57,7 @@ def _indicators(given: list[str] | None) -> dict[str, list[str]]:
 
 
 def _options(given: Namespace) -> Options:
-    by_hand = _pairs(given.neighbours, "--neighbours")
+    by_hand = pairs_of(given.neighbours, "--neighbours")
     return Options(
         answers=Answers.of(answers_of(given)),
         rainfall=given.rainfall,
@@ -66,9 +66,9 @@ def _options(given: Namespace) -> Options:
         places=given.places,
         place_answers=answers_of(given, "places_"),
         matches={
-            "rainfall": _pairs(given.match, "--match"),
-            "map": _pairs(given.map_match, "--map-match"),
-            "places": _pairs(given.place_match, "--place-match"),
+            "rainfall": pairs_of(given.match, "--match"),
+            "map": pairs_of(given.map_match, "--map-match"),
+            "places": pairs_of(given.place_match, "--place-match"),
         },
         neighbours={place: [name.strip() for name in names.split(",")] for place, names in by_hand.items()},
         indicators=_indicators(given.indicator),

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from malariacast.language import _
-from malariacast.lessons import country, impact, scenes
+from malariacast.lessons import country, impact, ordering, scenes
 
 
 class Slider(NamedTuple):
@@ -56,6 +56,7 @@ def all_lessons() -> dict[str, Lesson | Inquiry]:
         "unseen": _unseen(),
         "thresholds": _thresholds(),
         "real": _real(),
+        "orders": _orders(),
         "impact": _impact(),
     }
 
@@ -252,6 +253,39 @@ def _real() -> Inquiry:
         _("What best explains the count in {district}?"),
         _causes,
         _("The Overview page makes these checks for every alert. Try it with the simulated country on the Data page."),
+    )
+
+
+def _orders() -> Lesson:
+    return Lesson(
+        _("How long will the stock last?"),
+        _(
+            "Months of stock is often worked out as the stock divided by the last three months' use. That misleads "
+            "when the season is about to change. Here a district of the simulated country counts its treatments at "
+            "the end of a month, and we compare that rule with the forecast made on that day."
+        ),
+        [
+            Slider("month", _("Month of 2024 in which the stock is counted"), 1, 12, 1, ordering.BEFORE_THE_SEASON),
+            Slider("months", _("Stock, in months of the last three months' use"), 1, 8, 1, 5),
+        ],
+        ordering.scene,
+        _("The season is about to start, and the stock is five times the recent monthly use. What should you expect?"),
+        [
+            Option(
+                _("It will last five months"),
+                _("That holds only if use stays as it was, and it rises with the season."),
+            ),
+            Option(
+                _("It will run out sooner"),
+                _("Use rises with the season, so the dry months' average makes the stock look larger than it is."),
+                right=True,
+            ),
+            Option(
+                _("It will last longer"),
+                _("That happens as the season ends, when the recent months were the busy ones. Try a later month."),
+            ),
+        ],
+        _("The Plan page counts months of stock on the forecast, and says who runs out, when, and what to order."),
     )
 
 

@@ -35,11 +35,12 @@ def load_country(space: Workspace, seen: str | None = None) -> None:
     dataset = assembly.dataset
     ids = {place.name: place.id for place in dataset.working_places}
     last_month = dataset.calendar.label(dataset.end)
+    stocks = tuple(Stock(ids[name], item, amount, last_month) for (name, item), amount in country.stocks().items())
     steps: tuple[ExampleStep, ...] = (
         *loads,
         SetRoles({role: tuple(keys) for role, keys in assembly.roles.items()}),
         SetLevels(WORKING_LEVEL, {}),
         *(AddNote(ChartNote(ids[district], month, text)) for district, month, text in country.events()),
-        SetStock({ids[district]: Stock(amount, last_month) for district, amount in country.treatments().items()}),
+        SetStock(stocks),
     )
     space.apply(LoadExample(dataset.places.top.name, steps), seen, contents)

@@ -8,6 +8,7 @@ import msgspec
 from msgspec import Meta, Struct
 
 from malariacast.dataset.edits import LARGEST_COUNT, Edit
+from malariacast.decisions.commodities import Ordering
 from malariacast.sources.files.answers import Answers
 
 Kind = Literal["cases", "updates", "rainfall", "places", "map"]
@@ -76,15 +77,12 @@ class Issued(Stored, frozen=True):
 
 
 class Stock(Stored, frozen=True):
-    treatments: Count
+    place: str
+    commodity: str
+    amount: Count | None
+    """In the commodity's units. None takes an earlier figure back: the stock is then unknown."""
     period: str
     """At whose end it was counted."""
-
-
-class Ordering(Stored, frozen=True):
-    treatments_per_case: Annotated[float, Meta(gt=0, le=100)] = 1.0
-    months_until_delivery: Annotated[int, Meta(ge=0, le=52)] = 0
-    weeks_until_delivery: Annotated[int, Meta(ge=0, le=52)] = 0
 
 
 class ReportedCampaign(Stored, frozen=True):
@@ -110,7 +108,8 @@ class Inputs:
     neighbours: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     notes: tuple[ChartNote, ...] = ()
     issued: tuple[Issued, ...] = ()
-    stocks: Mapping[str, Stock] = field(default_factory=dict)
+    stocks: tuple[Stock, ...] = ()
+    """The latest entry is last, since one place may be here under its name and under its id."""
     ordering: Ordering = field(default_factory=Ordering)
     data_elements: tuple[str, str, str] | None = None
     """Where DHIS2 is to keep the forecast and the ends of its band."""

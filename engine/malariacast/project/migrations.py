@@ -9,11 +9,12 @@ import msgspec
 from msgspec import Struct
 
 from malariacast.dataset.edits import Action, Edit
+from malariacast.decisions.commodities import TREATMENTS, Ordering
 from malariacast.errors import InputError
 from malariacast.project import choices as choice_schema
 from malariacast.project.choices import Choices
 from malariacast.project.history import Project
-from malariacast.project.inputs import ChartNote, File, Inputs, Issued, Kind, Ordering, Source, Stock
+from malariacast.project.inputs import ChartNote, File, Inputs, Issued, Kind, Source, Stock
 from malariacast.project.reading import read_files, source_of
 from malariacast.project.steps import StartAfresh, Step, steps_to
 from malariacast.sources.assembly import LOWEST
@@ -21,13 +22,14 @@ from malariacast.sources.files.answers import Answers, Upload
 from malariacast.sources.files.cases import Reading
 
 _ELEMENTS = ("MALARIACAST_EXPECTED", "MALARIACAST_LOW", "MALARIACAST_HIGH")
-_ORDERING = {
-    "treatments-per-case": "treatments_per_case",
+_PER_CASE = "treatments-per-case"
+_DELIVERY = {
     "delivery-month": "months_until_delivery",
     "delivery-week": "weeks_until_delivery",
 }
 _NO_LONGER_CHOICES = (
-    *_ORDERING,
+    _PER_CASE,
+    *_DELIVERY,
     "stock-",
     "counted-",
     "element-",
@@ -84,12 +86,19 @@ def _inputs(
 ) -> Inputs:
     sources, readings = _sources(stored, content_of, contents)
     last_period = readings[-1].dataset.calendar.label(max(one.dataset.end for one in readings)) if readings else ""
-    stocks = {
-        name: {"treatments": amount, "period": choices.get(f"counted-{name}", last_period)}
+    stocks = [
+        {
+            "place": name,
+            "commodity": TREATMENTS,
+            "amount": amount,
+            "period": choices.get(f"counted-{name}", last_period),
+        }
         for key, amount in choices.items()
         if (name := key.removeprefix("stock-")) != key
-    }
-    ordering = {field: choices[key] for key, field in _ORDERING.items() if key in choices}
+    ]
+    ordering = {field: choices[key] for key, field in _DELIVERY.items() if key in choices}
+    if stocks or _PER_CASE in choices:
+        ordering["commodities"] = [{"name": TREATMENTS, "units": choices.get(_PER_CASE, 1.0)}]
     elements = tuple(choices.get(f"element-{usual}", usual) for usual in _ELEMENTS)
     issued = [{"place" if key == "district" else key: value for key, value in one.items()} for one in stored.issued]
     inputs = Inputs(
@@ -99,7 +108,7 @@ def _inputs(
         neighbours=stored.neighbours,
         notes=tuple(ChartNote(*event) for event in stored.events),
         issued=msgspec.convert(issued, tuple[Issued, ...]),
-        stocks=msgspec.convert(stocks, dict[str, Stock]),
+        stocks=msgspec.convert(stocks, tuple[Stock, ...]),
         ordering=msgspec.convert(ordering, Ordering),
         data_elements=None if elements == _ELEMENTS else msgspec.convert(elements, tuple[str, str, str]),
     )

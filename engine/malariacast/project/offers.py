@@ -63,6 +63,8 @@ class Offer:
     """Whether the officer is showing the layout. The files are not reviewed until that is done."""
     matches: Mapping[str, str] = field(default_factory=dict)
     """For a table of stock, the names in it that the officer has confirmed, by the places' ids."""
+    commodities: Mapping[str, str] = field(default_factory=dict)
+    """For a table of stock, which commodity each of its own is. An empty name leaves one out."""
     _reviews: dict[str, Review | InputError] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -150,7 +152,8 @@ class Offer:
         now = space.readable_data(project)
         if now is None:
             raise InputError(_("This is a table of stock. Add the cases first, so that its places can be found."))
-        count = counted(load_stock(self.uploads, self.answers), self.answers.value, now.dataset, self.matches)
+        table = load_stock(self.uploads, self.answers)
+        count = counted(table, now.dataset, now.inputs.ordering, self.matches, self.commodities)
         return Review("stock", Proposal(lambda space, seen: space.apply(count.step, seen), count, None))
 
     def _as(self, kind: Kind, space: Workspace, project: Project) -> Review:

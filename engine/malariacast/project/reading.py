@@ -4,15 +4,17 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from malariacast.analysis.analysis import Analysis
 from malariacast.analysis.bulletin import Findings
+from malariacast.analysis.planning import Basics, Stocks, plan_orders
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.places import Place
-from malariacast.decisions.orders import Supply
 from malariacast.errors import InputError
 from malariacast.language import _, listed, retranslate
 from malariacast.project import snapshots
 from malariacast.project.history import Contents, Project, digest_of
 from malariacast.project.inputs import File, Inputs, Issued, Kind, Source
+from malariacast.project.stock_counts import held_stocks
 from malariacast.sources.assembly import Assembly, Ingredients, assemble
 from malariacast.sources.files import loading
 from malariacast.sources.files.answers import Answers, Upload
@@ -61,39 +63,44 @@ class Data:
     def dataset(self) -> Dataset:
         return self.assembly.dataset
 
+    @property
+    def sources(self) -> list[str]:
+        """The names of the files that the figures come from."""
+        return self.inputs.file_names("cases", "updates", "rainfall", "places")
+
+    @property
+    def corrections(self) -> list[str]:
+        """Those in force."""
+        skipped = self.assembly.skipped_edits
+        return [str(edit) for position, edit in enumerate(self.inputs.edits) if position not in skipped]
+
     def place(self, key: str) -> Place | None:
         return self.dataset.places.find(key, self.dataset.working_places)
 
-    def supplies(self, places: Sequence[Place], period: int | None = None) -> dict[str, Supply]:
-        """By name, as the officer entered them, for an order made at the end of a period: by default the last."""
-        ordering = self.inputs.ordering
-        calendar = self.dataset.calendar
-        delivery = ordering.months_until_delivery if calendar.unit == "month" else ordering.weeks_until_delivery
-        shared = Supply(ordering.treatments_per_case, delivery)
-        stocks = {self.place(key): stock for key, stock in self.inputs.stocks.items()}
-        supplies = dict.fromkeys((place.label for place in places), shared)
-        for place in places:
-            if (stock := stocks.get(place)) and stock.treatments:
-                is_outdated = stock.period != calendar.label(self.dataset.end if period is None else period)
-                supplies[place.label] = replace(shared, stock=stock.treatments, outdated=is_outdated)
-        return supplies
+    def stocks(self, period: int | None = None) -> Stocks:
+        """For an order made at the end of a period: by default the last."""
+        return held_stocks(self.inputs.stocks, self.dataset, self.dataset.end if period is None else period)
 
     def issued_for(self, place: Place) -> list[Issued]:
         own = {key for key in {one.place for one in self.inputs.issued} if self.place(key) == place}
         latest = {(one.model, one.origin, one.period): one for one in self.inputs.issued if one.place in own}
         return list(latest.values())
 
-    def with_entries(self, findings: Findings) -> Findings:
-        """With the programme's name, the files' names, the corrections in force, and any stock to order from."""
-        skipped = self.assembly.skipped_edits
-        supplies = self.supplies(findings.covered, findings.panel.end)
-        entered = {name: supply for name, supply in supplies.items() if supply != Supply()}
+    def with_entries(self, findings: Findings, analysis: Analysis) -> Findings:
+        """With the programme's name, the files' names, the corrections in force, and the plan if there is a stock."""
+        ordering = self.inputs.ordering
+        stocks = self.stocks(findings.panel.end)
+        has_stock = any((place.id, one.name) in stocks for place in findings.covered for one in ordering.commodities)
+        plan = None
+        if has_stock and ordering.delivery(self.dataset.calendar) < findings.horizon:
+            basics = Basics(findings.model, findings.horizon, findings.rule, findings.rain_factor)
+            plan = plan_orders(analysis, findings.covered, basics, ordering, stocks)
         return replace(
             findings,
             programme=self.inputs.programme,
-            sources=self.inputs.file_names("cases", "updates", "rainfall", "places"),
-            corrections=[str(edit) for position, edit in enumerate(self.inputs.edits) if position not in skipped],
-            supplies={name: supply for name, supply in entered.items() if supply.delivery < findings.horizon},
+            sources=self.sources,
+            corrections=self.corrections,
+            plan=plan,
         )
 
 

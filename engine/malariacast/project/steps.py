@@ -2,7 +2,10 @@
 
 from dataclasses import replace
 
+import msgspec
+
 from malariacast.dataset.edits import Edit
+from malariacast.decisions.commodities import Ordering
 from malariacast.language import _, listed, local_number
 from malariacast.project.inputs import (
     ChartNote,
@@ -10,7 +13,6 @@ from malariacast.project.inputs import (
     Issued,
     Kind,
     Matched,
-    Ordering,
     ReportedCampaign,
     Source,
     Stock,
@@ -228,26 +230,37 @@ class KeepForecasts(_Step, frozen=True):
 
 
 class SetStock(_Step, frozen=True):
-    stocks: dict[str, Stock]
+    stocks: tuple[Stock, ...]
+    ordering: Ordering | None = None
+    """Where a table of stock changes the commodities, or their names in files."""
 
     def applied(self, inputs: Inputs) -> Inputs:
-        # The latest entry goes last, since one place may be here under its name and under its id.
-        earlier = {place: stock for place, stock in inputs.stocks.items() if place not in self.stocks}
-        return replace(inputs, stocks=earlier | self.stocks)
+        new = {(one.place, one.commodity) for one in self.stocks}
+        earlier = (one for one in inputs.stocks if (one.place, one.commodity) not in new)
+        return replace(inputs, stocks=(*earlier, *self.stocks), ordering=self.ordering or inputs.ordering)
 
     def __str__(self) -> str:
-        amounts = [local_number(stock.treatments, ",.0f") for stock in self.stocks.values()]
+        amounts = [_("unknown") if one.amount is None else local_number(one.amount, ",.0f") for one in self.stocks]
         return _("Entered stock: {amounts}").format(amounts=listed(amounts, 3))
 
 
 class SetOrdering(_Step, frozen=True):
     ordering: Ordering
+    renamed: dict[str, str] = msgspec.field(default_factory=dict)
+    """Commodities' new names, by their old ones. Their stock follows them."""
 
     def applied(self, inputs: Inputs) -> Inputs:
-        return replace(inputs, ordering=self.ordering)
+        # The stock of a commodity that was removed must not pass to one that takes its name.
+        displaced = set(self.renamed.values()) - set(self.renamed)
+        stocks = tuple(
+            Stock(one.place, self.renamed.get(one.commodity, one.commodity), one.amount, one.period)
+            for one in inputs.stocks
+            if one.commodity not in displaced
+        )
+        return replace(inputs, ordering=self.ordering, stocks=stocks)
 
     def __str__(self) -> str:
-        return _("Changed the treatments per case, or the delivery time")
+        return _("Changed the commodities, or the settings for orders")
 
 
 class SetDataElements(_Step, frozen=True):
@@ -347,7 +360,7 @@ def steps_to(inputs: Inputs) -> list[Step]:
     if inputs.issued:
         steps.append(KeepForecasts(inputs.issued))
     if inputs.stocks:
-        steps.append(SetStock(dict(inputs.stocks)))
+        steps.append(SetStock(inputs.stocks))
     if inputs.ordering != Ordering():
         steps.append(SetOrdering(inputs.ordering))
     if inputs.data_elements:

@@ -1,52 +1,116 @@
-"""From a table of stock to the step that enters it. The file itself is not kept."""
+"""From a table of stock to the step that enters it, and from what was entered to each place's stock."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.edits import LARGEST_COUNT
 from malariacast.dataset.matching import Matches, match_level
+from malariacast.dataset.spelling import unaccented
+from malariacast.decisions.commodities import RDT, TREATMENTS, Ordering, commodity_title
+from malariacast.decisions.orders import Held
 from malariacast.errors import InputError
-from malariacast.language import _
+from malariacast.language import _, listed
 from malariacast.project.inputs import Stock
 from malariacast.project.steps import SetStock
-from malariacast.sources.files.answers import Question
-from malariacast.sources.files.meaning import measures
-from malariacast.sources.files.stock import StockTable
+from malariacast.sources.files.stock import STOCK, TESTS, StockTable
+
+_OTHER_NAMES = {"rdts": RDT, "tdr": RDT, "traitements": TREATMENTS, "tratamentos": TREATMENTS}
 
 
 @dataclass(frozen=True)
 class StockCount:
     step: SetStock
-    commodities: list[str]
-    """Those that were added up as treatments, if the file names any."""
+    commodities: dict[str, str]
+    """Which commodity each of the file's is. It is empty for one that is left out."""
     matches: Matches
     unused: list[str]
     """The names in the file that joined no place."""
 
+    @property
+    def left_out(self) -> list[str]:
+        return [name for name, commodity in self.commodities.items() if not commodity]
 
-def counted(table: StockTable, wanted: tuple[str, ...], dataset: Dataset, confirmed: Mapping[str, str]) -> StockCount:
-    """As counted at the end of the data's last period. `wanted` names the commodities that are treatments."""
-    commodities = _treatments(table.commodities, wanted)
-    amounts = table.total_of(commodities)
-    if max(amounts.values()) >= LARGEST_COUNT:
-        raise InputError(_("The stock adds up to more than any place can hold. Check the file."))
-    matches = _without_namesakes(match_level(dataset, list(amounts), confirmed), confirmed)
+
+def counted(
+    table: StockTable, dataset: Dataset, ordering: Ordering, confirmed: Mapping[str, str], named: Mapping[str, str]
+) -> StockCount:
+    """As counted at the end of the data's last period. Several of the file's commodities may add up to one of ours."""
+    commodities = {name: named[name] if name in named else _known(name, table, ordering) for name in table.amounts}
+    matches = _without_namesakes(match_level(dataset, table.places, confirmed), confirmed)
     period = dataset.calendar.label(dataset.end)
-    step = SetStock({place: Stock(amounts[name], period) for place, name in matches.joined.items()})
+    stocks = []
+    for commodity in dict.fromkeys(filter(None, commodities.values())):
+        amounts = table.total_of([name for name in commodities if commodities[name] == commodity])
+        if max(amounts.values()) >= LARGEST_COUNT:
+            raise InputError(_("The stock adds up to more than any place can hold. Check the file."))
+        stocks += [
+            Stock(key, commodity, amounts[name], period) for key, name in matches.joined.items() if name in amounts
+        ]
+
+    changed = replace(ordering, names_in_files=tuple((dict(ordering.names_in_files) | dict(named)).items()))
+    if TREATMENTS in commodities.values():
+        changed = changed.with_treatments_as_one(beside=set(commodities.values()))
+    step = SetStock(tuple(stocks), None if changed == ordering else changed)
     used = set(matches.joined.values())
-    return StockCount(step, list(filter(None, commodities)), matches, [name for name in amounts if name not in used])
+    return StockCount(step, commodities, matches, [name for name in table.places if name not in used])
 
 
-def _treatments(commodities: list[str], wanted: tuple[str, ...]) -> list[str]:
-    if wanted:
-        prompt = _("No commodity is called '{text}'. Which are treatments? Their stock is added up.")
-        return [commodities[index] for index in measures.matching(commodities, wanted, prompt)]
-    if len(commodities) > 1:
-        prompt = _("This table has the stock of several commodities. Which are treatments? Their stock is added up.")
-        raise Question("value", prompt, commodities)
-    return commodities
+def stock_remarks(count: StockCount, dataset: Dataset, ordering: Ordering) -> list[str]:
+    """All that was not taken just as the file has it."""
+    said = []
+    for name, commodity in count.commodities.items():
+        if commodity and _key(name) != _key(commodity):
+            said.append(_("'{name}' is taken as {commodity}.").format(name=name, commodity=commodity_title(commodity)))
+    if count.step.ordering and count.step.ordering.commodities != ordering.commodities:
+        said.append(_("Treatments will be planned as one commodity, and not as separate ACT packs."))
+    if count.left_out:
+        text = _("Left out, because no commodity has the name: {names}.")
+        said.append(text.format(names=listed(count.left_out, 20)))
+    if count.unused:
+        text = _("Names in the file that are not matched to a place: {names}.")
+        said.append(text.format(names=listed(count.unused, 20)))
+    if any(len(dataset.covered(dataset.places[key])) > 1 for key in list(count.matches.joined)[:1]):
+        text = _("Orders are made for {places}, so the stock of the places above them is not used.")
+        said.append(text.format(places=dataset.places.level_of(dataset.working_places).plural))
+    return said
+
+
+def _key(name: str) -> str:
+    """Signs stay, since they may be all that tells two packs apart."""
+    return "".join(STOCK.sub("", unaccented(name)).split())
+
+
+def _known(name: str, table: StockTable, ordering: Ordering) -> str:
+    """The commodity that a file's name stands for. It is empty if that is not sure."""
+    ours = [commodity.name for commodity in ordering.commodities]
+    earlier = dict(ordering.names_in_files).get(name)
+    by_key = {_key(one): one for one in [TREATMENTS, *ours]}
+    for candidate in (name, earlier, by_key.get(_key(name)), _OTHER_NAMES.get(_key(name))):
+        if candidate in [TREATMENTS, *ours]:
+            return str(candidate)
+    if table.names_commodities or TESTS.search(unaccented(name)):
+        return ""
+    for_cases = [commodity.name for commodity in ordering.commodities if commodity.basis == "case"]
+    return for_cases[0] if len(for_cases) == 1 else TREATMENTS
+
+
+def held_stocks(entries: Sequence[Stock], dataset: Dataset, period: int) -> dict[tuple[str, str], Held]:
+    """By a place's id and a commodity. A place with no figure of its own has its children's sum, if all have one."""
+    tree = dataset.places
+    places = {key: tree.find(key, dataset.working_places) for key in {entry.place for entry in entries}}
+    latest = {(place.id, entry.commodity): entry for entry in entries if (place := places[entry.place])}
+    label = dataset.calendar.label(period)
+    stocks = {key: Held(one.amount, one.period != label) for key, one in latest.items() if one.amount is not None}
+    commodities = {commodity for _place, commodity in stocks}
+    for parent in sorted(filter(tree.children, tree), key=lambda place: -place.level):
+        for commodity in commodities:
+            parts = [stocks.get((child.id, commodity)) for child in tree.children(parent)]
+            if len(known := [part for part in parts if part]) == len(parts):
+                total = Held(sum(part.amount for part in known), any(part.outdated for part in known))
+                stocks.setdefault((parent.id, commodity), total)
+    return stocks
 
 
 def _without_namesakes(matches: Matches, confirmed: Mapping[str, str]) -> Matches:

@@ -40,10 +40,9 @@ class Country:
         """A district's name, a month and a note in the reader's language."""
         return [(district, _SPRAYED_FROM, _("Spraying began (simulated)")) for district in _SPRAYED]
 
-    def treatments(self) -> dict[str, float]:
-        """By district, the ACT packs in stock. Each pack treats one person."""
-        packs = self.stock[self.stock["commodity"].str.startswith("ACT")]
-        return {str(district): float(total) for district, total in packs.groupby("place")["stock"].sum().items()}
+    def stocks(self) -> dict[tuple[str, str], float]:
+        """By district and commodity."""
+        return {(place, commodity): float(amount) for place, commodity, amount in self.stock.itertuples(index=False)}
 
     def assembly(self) -> Assembly:
         given = Ingredients(

@@ -12,7 +12,7 @@ from malariacast.models.settings import ORDER_KEYS
 from malariacast.project.model_choice import RAIN_FACTOR, USE_RAINFALL, ModelChoice, takes_covariates
 from malariacast.report.text import scenario
 from malariacast.report.text.sentences import model_title
-from malariacast.ui import session, start, widgets
+from malariacast.ui import numbers, session, start, widgets
 
 
 def families() -> dict[str, str]:
@@ -111,7 +111,7 @@ def say_that_rain_is_usual(model: str, panel: Panel) -> None:
     """For a page that takes no scenario, while one is chosen."""
     factor = session.current().choices.get(RAIN_FACTOR, 1.0)
     if factor != 1 and factor in scenario.titles() and uses_rainfall(model, panel):
-        text = _("This page assumes the usual rain. The {scenario} applies on Forecast and Report.")
+        text = _("This page assumes the usual rain. The {scenario} applies on Forecast, Plan and Report.")
         st.caption(text.format(scenario=scenario.name(factor)))
 
 
@@ -162,7 +162,9 @@ def _expert_settings(name: str, panel: Panel) -> None:
         "shift": (_("Added before the transform (shift)"), "1"),
     }
     for key in sorted(MODELS[name].keys, key=lambda key: key not in ORDER_KEYS):
-        if key in texts:
+        if key in ("c", "shift"):
+            numbers.model_setting(texts[key][0], f"{name}.{key}", texts[key][1])
+        elif key in texts:
             label, example = texts[key]
             widgets.remembered(
                 st.text_input, label, f"{name}.{key}", "", placeholder=_("e.g. {example}").format(example=example)

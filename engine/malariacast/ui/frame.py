@@ -25,6 +25,8 @@ div:has(> .st-key-progress), div:has(> .st-key-notices) { position: absolute; }
 .st-key-key-figures [data-testid="stCaptionContainer"] p { font-size: 0.75rem; line-height: 1.2; }
 div:has(> .st-key-way-up) { position: absolute; }
 .st-key-way-up { position: fixed; top: 0.6rem; right: 10.5rem; width: auto; z-index: 999990; }
+.st-key-way-up button p { max-width: max(5rem, 100vw - 69rem); overflow: hidden; text-overflow: ellipsis; }
+.st-key-way-up button p { white-space: nowrap; }
 .stElementContainer:has(> .stHtml) { display: none; }
 a:focus-visible { outline: 2px solid #0072B2; outline-offset: -2px; }
 [data-testid="stExpandSidebarButton"] { width: auto; padding-right: 0.5rem; }

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import streamlit as st
+from babel.numbers import get_decimal_symbol
 
-from malariacast.language import current_language
+from malariacast.language import _, current_language
 from malariacast.project.workspace import Workspace
 from malariacast.typed_numbers import Limits, read_number, required_number, written
 from malariacast.ui import actions, session, widgets
@@ -21,6 +23,20 @@ def box(label: str, name: str, value: float | None, limits: Limits, **options: A
     own_key = key(f"{name}-{value}")
     st.text_input(widgets.plain(label), written(value), key=own_key, **options)
     return lambda: read_number(st.session_state[own_key], label, limits)
+
+
+def model_setting(label: str, name: str, example: str) -> None:
+    """It may be empty. The workspace holds it as a model string writes it, with a point in every language."""
+    stored = session.current().choices.get(name, "")
+    own_key = key(name)
+    st.session_state[own_key] = str(stored).replace(".", get_decimal_symbol(current_language()))
+
+    def store(space: Workspace, _seen: str) -> None:
+        value = read_number(st.session_state[own_key], label, Limits(whole=False))
+        space.choices[name] = "" if value is None else np.format_float_positional(value, trim="-")
+
+    placeholder = _("e.g. {example}").format(example=written(float(example)))
+    st.text_input(label, key=own_key, on_change=actions.callback(store), placeholder=placeholder)
 
 
 def remembered(label: str, name: str, default: float, limits: Limits) -> float:

@@ -53,18 +53,25 @@ def route() -> None:
 
 
 def _run_page() -> None:
-    titles = {
+    monthly = {
         "data": _("Data"),
         "overview": _("Overview"),
-        "explore": _("Explore"),
         "forecast": _("Forecast"),
         "check": _("Check"),
         "compare": _("Compare"),
+        "plan": _("Plan"),
         "report": _("Report"),
+    }
+    more = {
+        "explore": _("Explore"),
         "impact": _("Impact"),
         "learn": _("Learn"),
     }
-    page = st.navigation([st.Page(page_path(name), title=title) for name, title in titles.items()], position="top")
+    sections = {
+        heading: [st.Page(page_path(name), title=title) for name, title in titles.items()]
+        for heading, titles in (("", monthly), (_("More"), more))
+    }
+    page = st.navigation(sections, position="top")
     try:
         page.run()
     except MalariacastError as error:

@@ -7,6 +7,7 @@ from malariacast.analysis.bulletin import Findings
 from malariacast.dataset.places import Place
 from malariacast.language import _, listed
 from malariacast.report.bulletin import sentences as bulletin_sentences
+from malariacast.report.text import planning
 from malariacast.report.text import standing as standing_text
 from malariacast.report.text.sentences import cases, number
 from malariacast.surveillance.doubts import DOUBTFUL, SUPPORTED, UNCHECKED
@@ -98,12 +99,18 @@ def _chase(findings: Findings) -> list[str]:
     return said
 
 
+def _stock(findings: Findings) -> list[str]:
+    if findings.plan is None:
+        return []
+    return list(filter(None, [planning.headline(findings.plan), planning.outdated(findings.plan)]))
+
+
 def actions(findings: Findings) -> list[Action]:
     """Only those that are called for."""
     every = [
         Action(_("Investigate"), _RED, _investigate(findings)),
         Action(_("Verify"), _OCHRE, _verify(findings)),
         Action(_("Chase"), _SLATE, _chase(findings)),
-        Action(_("Plan"), _BLUE, bulletin_sentences.cases_to_plan_for(findings)),
+        Action(_("Plan"), _BLUE, [*bulletin_sentences.cases_to_plan_for(findings), *_stock(findings)]),
     ]
     return [action for action in every if action.sentences]

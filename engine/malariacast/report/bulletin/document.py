@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from malariacast.analysis.bulletin import Findings
+from malariacast.analysis.planning import Plan
 from malariacast.language import _, capitalised, listed
 from malariacast.report.bulletin import charts as bulletin_charts
 from malariacast.report.bulletin import first_page, impact
@@ -12,8 +13,9 @@ from malariacast.report.bulletin import sentences as bulletin_sentences
 from malariacast.report.bulletin import tables as bulletin_tables
 from malariacast.report.exports import downloads
 from malariacast.report.exports.word import WordDocument
+from malariacast.report.tables import orders as order_tables
 from malariacast.report.tables import standing as standing_tables
-from malariacast.report.text import scenario
+from malariacast.report.text import planning, scenario
 from malariacast.report.text import standing as standing_text
 from malariacast.report.text import surveillance as surveillance_text
 from malariacast.surveillance.standing import ALERT, LOW, NO_REPORT
@@ -81,9 +83,6 @@ def _outlook(document: WordDocument, findings: Findings) -> None:
     else:
         text = _("This model forecasts each place apart, so it gives no total. The last section has each forecast.")
         document.paragraph(text)
-    if orders := bulletin_sentences.orders(findings):
-        document.heading(_("Treatments to order"), 2)
-        document.paragraph(*orders)
     document.heading(_("How far to trust the forecast"), 2)
     document.paragraph(*bulletin_sentences.track_record(findings))
     document.paragraph(
@@ -91,6 +90,24 @@ def _outlook(document: WordDocument, findings: Findings) -> None:
         bulletin_sentences.doubt_in_orders(findings),
     )
     document.bullets(bulletin_sentences.cautions(findings))
+
+
+def _stock(document: WordDocument, plan: Plan) -> None:
+    document.heading(_("Stock and orders"))
+    document.paragraph(*planning.who_runs_out(plan), leads=True)
+    if len(plan.places) == 1:
+        document.table(order_tables.short_rows(plan, plan.lines))
+    else:
+        document.table(order_tables.commodity_totals(plan))
+        if plan.short:
+            document.heading(_("Who runs out first"), 2)
+            _first_rows(document, order_tables.first_to_run_out(plan))
+    document.remark(planning.what_the_order_covers(plan), planning.units(), *planning.allowances(plan))
+    document.bullets(planning.cautions(plan))
+    if plan.moves:
+        document.heading(_("Moves that would cover a shortage"), 2)
+        _first_rows(document, order_tables.move_rows(plan))
+        document.remark(planning.about_moves())
 
 
 def _data_quality(document: WordDocument, findings: Findings) -> None:
@@ -148,6 +165,8 @@ def word(findings: Findings) -> bytes:
         _children(document, findings)
     _alerts(document, findings)
     _outlook(document, findings)
+    if findings.plan:
+        _stock(document, findings.plan)
     impact.write(document, findings)
     _data_quality(document, findings)
     _method(document, findings)

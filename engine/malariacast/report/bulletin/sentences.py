@@ -2,9 +2,10 @@
 
 from malariacast.analysis.bulletin import Findings
 from malariacast.dataset.places import UNNAMED
+from malariacast.decisions.orders import case_total
 from malariacast.language import _, capitalised, join, listed
 from malariacast.models.catalogue import BASELINE
-from malariacast.report.text import planning, scenario, sentences
+from malariacast.report.text import scenario, sentences
 from malariacast.report.text import standing as standing_text
 from malariacast.report.text import surveillance as surveillance_text
 from malariacast.report.text.estimates import allowance
@@ -70,14 +71,15 @@ def doubt_in_orders(findings: Findings) -> str:
 
 
 def cases_to_plan_for(findings: Findings) -> list[str]:
-    whole = findings.overall_plan
-    if whole is None:
+    if findings.overall is None:
         return []
+    whole = case_total(findings.overall)
+    calendar = findings.panel.calendar
     if findings.horizon == 1:
         text = _("In {period}, expect about {expected}. Planning for {enough} is enough 9 times in 10.")
     else:
         text = _("Over the next {span}, expect about {expected}. Planning for {enough} is enough 9 times in 10.")
-    when = {"span": whole.calendar.count(findings.horizon), "period": whole.calendar.name(whole.origin + 1)}
+    when = {"span": calendar.count(findings.horizon), "period": calendar.name(findings.panel.end + 1)}
     said = [text.format(expected=cases(sentences.rounded(whole.expected)), enough=cases(whole.enough), **when)]
     if findings.unusable:
         text = _("These totals leave out places with no forecast: {names}.")
@@ -92,17 +94,6 @@ def outlook(findings: Findings) -> list[str]:
     return [
         text for text in (expected, allowed, surveillance_text.outlook(findings.situation, findings.panel, 20)) if text
     ]
-
-
-def orders(findings: Findings) -> list[str]:
-    """Only for one district, and only from the officer's own figures."""
-    own = findings.plans[findings.panel.districts[0]]
-    if len(findings.panel) > 1 or not findings.supplies or own is None:
-        return []
-    text = _("This assumes a stock of {stock}, and treatments per case of {factor}.")
-    assumed = text.format(stock=number(own.supply.stock), factor=number(own.supply.per_case, 2))
-    warnings = [doubt_in_orders(findings), *(note.text for note in planning.plan_warnings(own))]
-    return [planning.what_to_order(own), assumed, *filter(None, warnings)]
 
 
 def track_record(findings: Findings) -> list[str]:

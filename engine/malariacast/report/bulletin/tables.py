@@ -10,12 +10,12 @@ from malariacast.dataset.places import Place
 from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _, capitalised, listed
 from malariacast.report.exports.workbook import workbook
+from malariacast.report.tables import orders as order_tables
 from malariacast.report.tables import results as result_tables
 from malariacast.report.tables import standing as standing_tables
 from malariacast.report.tables import surveillance as surveillance_tables
 from malariacast.report.text import scenario, sentences
 from malariacast.report.text import standing as standing_text
-from malariacast.report.text.planning import plan_rows
 from malariacast.surveillance.doubts import DOUBTFUL
 from malariacast.version import __version__
 
@@ -99,15 +99,15 @@ def summary_rows(findings: Findings) -> pd.DataFrame:
     calendar = findings.panel.calendar
     places = sorted(findings.covered, key=lambda place: place.label.casefold())
     now = _situation(findings, places)
-    plans = [findings.plans[place.label] for place in places]
+    totals = [findings.totals[place.label] for place in places]
     counts = {
         _("Cases"): now["cases"],
         _("Threshold"): now["threshold"] // 1,
         _("Expected next month") if calendar.unit == "month" else _("Expected next week"): now["expected"].round(),
         _("Expected over {span}").format(span=calendar.count(findings.horizon)): [
-            one and one.expected for one in plans
+            one and one.expected for one in totals
         ],
-        _("Enough 9 times in 10"): [one and one.enough for one in plans],
+        _("Enough 9 times in 10"): [one and one.enough for one in totals],
     }
     names = {findings.panel.level.title: now["district"], _("Status"): _statuses(findings, places)}
     return pd.DataFrame(names | counts).astype(dict.fromkeys(counts, "Int64"))
@@ -128,8 +128,13 @@ def _place_rows(findings: Findings) -> pd.DataFrame:
 def _plan_rows(findings: Findings) -> pd.DataFrame:
     doubt = _("This rests on a doubtful count. Verify that count before you order.")
     remarks = findings.unusable | {place.label: doubt for place in findings.resting_on_doubt}
-    rows = plan_rows(findings.plans, findings.panel.level, remarks)
-    return rows if findings.supplies else rows.drop(columns=[_("Stock"), _("Treatments to order")])
+    names = list(findings.totals)
+    counts = {
+        _("Expected cases"): [one and one.expected for one in findings.totals.values()],
+        _("Enough 9 times in 10"): [one and one.enough for one in findings.totals.values()],
+    }
+    columns = {findings.panel.level.title: names} | counts | {_("Warning"): [remarks.get(name, "") for name in names]}
+    return scenario.marked(pd.DataFrame(columns).astype(dict.fromkeys(counts, "Int64")), findings.rain_factor)
 
 
 def _note_rows(findings: Findings) -> pd.DataFrame:
@@ -196,6 +201,8 @@ def sheets(findings: Findings) -> dict[str, pd.DataFrame]:
         _("Settings"): _setting_rows(findings),
         _("Every place"): _place_rows(findings) if findings.children else None,
         _("Reports to chase"): standing_tables.chase_rows(findings.standing, findings.place),
+        _("Stock and orders"): order_tables.order_rows(findings.plan) if findings.plan else None,
+        _("Moves"): order_tables.move_rows(findings.plan) if findings.plan else None,
     }
     return {title: rows for title, rows in every.items() if rows is not None and not rows.empty}
 

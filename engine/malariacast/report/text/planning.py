@@ -1,91 +1,173 @@
-"""A plan in plain words, and the plans of all districts as a table."""
+"""A plan of orders in plain words."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable
 
-import pandas as pd
-
-from malariacast.dataset.levels import Level
-from malariacast.decisions.orders import Plan, Supply
-from malariacast.language import _
-from malariacast.models.base import Note
+from malariacast.analysis.planning import Plan
+from malariacast.dataset.places import Place
+from malariacast.decisions.orders import ADEQUATE, OUT, OVER, UNDER, UNKNOWN, Line, Source
+from malariacast.language import _, capitalised, join, listed
 from malariacast.report.text import scenario
-from malariacast.report.text.sentences import cases, number, percent, rounded
+from malariacast.report.text.sentences import number, percent
+
+_MOST_NAMED = 4
+MOST_MONTHS_SHOWN = 12
+"""The forecast reaches no further."""
 
 
-def cases_to_plan_for(plan: Plan) -> str:
-    if plan.steps == 1:
-        text = _("In {where}, expect about {expected} in {period}. Planning for {enough} is enough 9 times in 10.")
-    else:
-        text = _(
-            "In {where}, expect about {expected} over the next {span}. Planning for {enough} is enough 9 times in 10."
-        )
-    return text.format(
-        period=plan.calendar.name(plan.origin + 1),
-        where=plan.place,
-        expected=cases(rounded(plan.expected)),
-        span=plan.calendar.count(plan.steps),
-        enough=cases(plan.enough),
-    )
+def status_titles() -> dict[str, str]:
+    return {
+        OUT: _("Out of stock"),
+        UNDER: _("Too little"),
+        ADEQUATE: _("Adequate"),
+        OVER: _("Too much"),
+        UNKNOWN: _("Unknown"),
+    }
 
 
-def what_to_order(plan: Plan) -> str:
-    if not plan.order:
-        text = _("No order is needed to last to the end of {last}, 9 times in 10.")
-    elif plan.supply.delivery:
-        text = _("Order {treatments} to last from the start of {first} to the end of {last}, 9 times in 10.")
-    else:
-        text = _("Order {treatments} to last to the end of {last}, 9 times in 10.")
-    order = text.format(
-        treatments=_("1 treatment") if plan.order == 1 else _("{count} treatments").format(count=number(plan.order)),
-        first=plan.calendar.name(plan.origin + plan.supply.delivery + 1),
-        last=plan.calendar.name(plan.origin + plan.steps),
-    )
-    return order if plan.rain_factor == 1 else order + " " + scenario.sentence(plan.rain_factor)
+def source_titles() -> dict[Source, str]:
+    return {
+        "cases": _("Forecast of cases"),
+        "tested": _("Forecast of people tested"),
+        "season's positivity": _("Cases divided by the season's positivity"),
+        "given positivity": _("Cases divided by the positivity that was entered"),
+    }
 
 
-def working(plan: Plan) -> str:
-    """Empty where the order is simply the cases to plan for."""
-    if not plan.order or plan.supply == Supply():
+def _names(places: Iterable[Place]) -> str:
+    return listed([place.label for place in dict.fromkeys(places)], _MOST_NAMED)
+
+
+def shown_months(line: Line) -> float | None:
+    """Rounded down, so that a stock just under 3 months never reads as 3."""
+    return None if line.months is None or math.isinf(line.months) else math.floor(round(10 * line.months, 6)) / 10
+
+
+def when_it_runs_out(plan: Plan, line: Line) -> str:
+    if line.status == OUT:
+        return _("Already out")
+    if line.runs_out is not None:
+        return capitalised(plan.calendar.name(line.runs_out))
+    return "" if line.months is None else _("Not within a year")
+
+
+def _who(plan: Plan, lines: list[Line]) -> str:
+    """The places or, in a plan for one place, the commodities."""
+    if len(plan.places) > 1:
+        return _names(line.place for line in lines)
+    return listed([line.commodity.title for line in lines], len(lines))
+
+
+def headline(plan: Plan) -> str:
+    """Who has run out, and who is next."""
+    if not plan.has_stock:
+        return _("Enter the stock to see when it runs out, and what to order.")
+    out = [line for line in plan.short if line.status == OUT]
+    lasting = [line for line in plan.lines if line.status not in (OUT, UNKNOWN)]
+    said = []
+    if out and len(plan.places) > 1:
+        places = dict.fromkeys(line.place for line in out)
+        items = {place: [line.commodity.title for line in out if line.place == place] for place in places}
+        names = [_("{name} ({items})").format(name=one.label, items=listed(items[one], 4)) for one in places]
+        said.append(_("Out of stock: {names}.").format(names=listed(names, 3)))
+    elif out:
+        said.append(_("Out of stock: {names}.").format(names=_who(plan, out)))
+    if periods := [line.runs_out for line in lasting if line.runs_out is not None]:
+        first = sorted((line for line in lasting if line.runs_out == min(periods)), key=lambda line: line.months or 0)
+        if out:
+            text = _("Likely to run out next, in {period}: {names}.")
+        else:
+            text = _("Likely to run out first, in {period}: {names}.")
+        said.append(text.format(period=plan.calendar.name(min(periods)), names=_who(plan, first)))
+    elif lasting and not out:
+        said.append(_("The stock that was entered is likely to last over a year."))
+    return join(" ", said) if said else _("There is no usable forecast, so nothing can be said of the stock.")
+
+
+def who_runs_out(plan: Plan) -> list[str]:
+    """The headline, and then how widespread the shortage is."""
+    said = [headline(plan)]
+    if plan.has_stock and len(plan.places) > 1:
+        text = _("Short of at least one commodity: {count} of {places}.")
+        short = len({line.place for line in plan.short})
+        said.append(text.format(count=number(short), places=plan.level.count(len(plan.places))))
+    unknown = [line for line in plan.lines if line.held is None]
+    if plan.has_stock and unknown:
+        said.append(_("No order where no stock is entered: {names}.").format(names=_who(plan, unknown)))
+    return [*said, *filter(None, [scenario.sentence(plan.basics.rain_factor)])]
+
+
+def what_the_order_covers(plan: Plan) -> str:
+    text = _("The need is enough 9 times in 10 from the start of {first} to the end of {last}.")
+    return text.format(first=plan.calendar.name(plan.periods[0]), last=plan.calendar.name(plan.periods[-1]))
+
+
+def units() -> str:
+    return _("Need, stock and order are in single treatments or tests. The order is rounded up to whole packs.")
+
+
+def about_moves() -> str:
+    return _("The orders do not count on these moves. Once a move is agreed, change both places' stock.")
+
+
+def allowances(plan: Plan) -> list[str]:
+    """What the need holds besides the cases as they were reported."""
+    said = []
+    if plan.estimated:
+        text = _("The forecast already allows for late reports or stopped tests in {names}.")
+        said.append(text.format(names=_names(plan.estimated)))
+    if any(line.presumed for line in plan.lines):
+        said.append(_("The need includes people treated with no test, at each place's rate over the last year."))
+    elif any(commodity.basis == "case" for commodity in plan.commodities):
+        said.append(_("The data show nobody treated with no test. If there are such people, raise the units per case."))
+    return said
+
+
+def outdated(plan: Plan) -> str:
+    if not (lines := [line for line in plan.lines if line.held and line.held.outdated]):
         return ""
-    text = _("From {first} on, {need} treatments are needed. The stock can be relied on for {left} of them.")
-    first = plan.calendar.name(plan.origin + plan.supply.delivery + 1)
-    return text.format(first=first, need=number(plan.need), left=number(plan.need - plan.order))
+    text = _("The stock was not entered for the end of {period}: {names}. Bring it up to date before you order.")
+    return text.format(period=plan.calendar.name(plan.dataset.end), names=_who(plan, lines))
 
 
-def _outdated(plan: Plan) -> str:
-    text = _("The stock was not entered for the end of {period}. Bring it up to date before you order.")
-    return text.format(period=plan.calendar.name(plan.origin)) if plan.supply.outdated else ""
+def cautions(plan: Plan) -> list[str]:
+    said = [outdated(plan)]
+    if doubtful := {line.place: None for line in plan.lines if line.place in plan.doubtful and line.need is not None}:
+        text = _("These figures rest on a doubtful count in {names}. Verify that count before you order.")
+        said.append(text.format(names=_names(doubtful)))
+    if early := [line for line in plan.by_urgency if line.may_run_out]:
+        text = _("Stock may run out before the order arrives: {names}. Ask for an earlier delivery, or borrow stock.")
+        said.append(text.format(names=_who(plan, early)))
+    if without := [line for line in plan.lines if line.need is None and line.commodity.basis == "case"]:
+        text = _("No quantity is given where there is no usable forecast: {names}.")
+        said.append(text.format(names=_names(line.place for line in without)))
+    if untested := [line for line in plan.lines if line.need is None and line.commodity.basis == "test"]:
+        text = _("Tests need a forecast and a positivity, and cannot be worked out for {names}.")
+        said.append(text.format(names=_names(line.place for line in untested)))
+    return list(filter(None, said))
 
 
-def _running_out(plan: Plan) -> str:
-    text = _(
-        "The stock of {stock} may run out before the order arrives: the chance is {chance}. "
-        "Ask for an earlier delivery, or borrow stock."
-    )
-    chance = _("over 99%") if plan.chance_of_running_out > 0.99 else percent(plan.chance_of_running_out)
-    return text.format(stock=number(plan.supply.stock), chance=chance) if plan.may_run_out else ""
-
-
-def plan_warnings(plan: Plan) -> list[Note]:
-    return [Note(text, warning=True) for text in (_outdated(plan), _running_out(plan)) if text]
-
-
-def no_quantity() -> str:
-    return _("No quantity is given, because the forecast is too uncertain to order by.")
-
-
-def plan_rows(plans: Mapping[str, Plan | None], level: Level, remarks: Mapping[str, str] | None = None) -> pd.DataFrame:
-    """A row for each district. One without a plan has blanks, and its remark should say why."""
-    counts = [_("Expected cases"), _("Enough 9 times in 10"), _("Stock"), _("Treatments to order")]
-    rows: list[list[object]] = []
-    for district, plan in plans.items():
-        remark = (remarks or {}).get(district, "")
-        if plan is None:
-            rows.append([district, *[None] * len(counts), remark or no_quantity()])
-            continue
-        short = _("Stock may run out before delivery.") if plan.supply.stock else _("No stock is entered.")
-        early = short if plan.may_run_out else ""
-        values = plan.expected, plan.enough, round(plan.supply.stock), plan.order
-        rows.append([district, *values, " ".join(filter(None, (_outdated(plan), early, remark)))])
-    table = pd.DataFrame(rows, columns=[level.title, *counts, _("Warning")]).astype(dict.fromkeys(counts, "Int64"))
-    return scenario.marked(table, next((plan.rain_factor for plan in plans.values() if plan), 1.0))
+def line_remarks(plan: Plan) -> list[str]:
+    """For each of the lines `by_urgency`."""
+    reasons = plan.result.reasons
+    forecasts = plan.result.by_district
+    doubtful, estimated = set(plan.doubtful), set(plan.estimated)
+    remarks = []
+    for line in plan.by_urgency:
+        name = line.place.label
+        said = [reasons[name]] if name in reasons else [note.text for note in forecasts[name].notes if note.warning]
+        if line.need is None and line.commodity.basis == "test" and not said:
+            said.append(_("The positivity is unknown."))
+        if line.held is None:
+            said.append(_("No stock is entered."))
+        elif line.held.outdated:
+            said.append(_("The stock is not up to date."))
+        if line.may_run_out:
+            chance = _("over 99%") if line.chance_of_running_out > 0.99 else percent(line.chance_of_running_out)
+            said.append(_("The chance of running out before delivery is {chance}.").format(chance=chance))
+        if line.place in doubtful:
+            said.append(_("This rests on a doubtful count. Verify that count before you order."))
+        if line.place in estimated:
+            said.append(_("Allows for late reports or stopped tests."))
+        remarks.append(" ".join(said))
+    return remarks

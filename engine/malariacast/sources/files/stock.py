@@ -15,6 +15,7 @@ from malariacast.sources.files.formats.opening import Sources, grids_of
 from malariacast.sources.files.meaning import numbers, words
 
 STOCK = re.compile(r"\b(stocks?|soh|estoque|existencias?|saldo|on hand)\b")
+TESTS = re.compile(r"rdt|tdr|test")
 _STOCK_OUT = re.compile(r"\bstock outs?\b|\bout of stock\b|\brup?tur[ae]s?\b|\b(months|mois|meses) (of|de) ")
 _COMMODITY = re.compile(r"(commodit(y|ies)|products?|produits?|produtos?|items?|articles?|artigos?|intrants?)( name)?")
 _HEADER_WITHIN = 20
@@ -23,11 +24,13 @@ _HEADER_WITHIN = 20
 @dataclass(frozen=True)
 class StockTable:
     amounts: dict[str, dict[str, float]]
-    """By commodity, then by the place's name. A blank is not here. The commodity is empty if the file names none."""
+    """By commodity, then by the place's name. A blank is not here."""
+    names_commodities: bool
+    """If not, it has one column of stock, whose heading stands for the commodity."""
 
     @property
-    def commodities(self) -> list[str]:
-        return list(self.amounts)
+    def places(self) -> list[str]:
+        return list(dict.fromkeys(place for amounts in self.amounts.values() for place in amounts))
 
     def total_of(self, commodities: Sequence[str]) -> dict[str, float]:
         """By the place's name."""
@@ -80,12 +83,12 @@ def is_stock_table(grids: Sequence[Grid]) -> bool:
 def load_stock(sources: Sources, answers: Answers) -> StockTable:
     amounts: dict[str, dict[str, float]] = {}
     spellings: dict[str, str] = {}
-    for grids in grids_of(sources, answers):
-        for layout in _chosen_sheets(grids, answers):
-            _add_rows(layout, amounts, spellings)
+    layouts = [layout for grids in grids_of(sources, answers) for layout in _chosen_sheets(grids, answers)]
+    for layout in layouts:
+        _add_rows(layout, amounts, spellings)
     if not amounts:
         raise InputError(_("The table of stock has no amounts. Fill in its column of stock."))
-    return StockTable(amounts)
+    return StockTable(amounts, len(amounts) > 1 or any(one.commodity is not None for one in layouts))
 
 
 def _chosen_sheets(grids: list[Grid], answers: Answers) -> list[_Layout]:
@@ -109,7 +112,9 @@ def _add_rows(layout: _Layout, amounts: dict[str, dict[str, float]], spellings: 
     for column in layout.stocks:
         cells = [grid.cells[grid.codes[row, column]] for row in rows]
         place = ""
-        for row, cell, amount in zip(rows, cells, numbers.parse_numbers(cells, whole=True), strict=True):
+        for row, cell in zip(rows, cells, strict=True):
+            # Each is read alone. Stocks are often round, and a column of 150.000 and 20.000 would pass for decimals.
+            amount = numbers.parse_numbers([cell], whole=True)[0]
             texts = grid.texts(row)
             named = "" if layout.commodity is None else texts[layout.commodity]
             # A place may be written once, above all its commodities.
@@ -120,7 +125,7 @@ def _add_rows(layout: _Layout, amounts: dict[str, dict[str, float]], spellings: 
             if not 0 <= amount < LARGEST_COUNT or amount % 1:
                 message = _("{where}: '{text}' is not a whole amount of stock. Correct it, or leave the cell empty.")
                 raise InputError(message.format(where=where, text=texts[column][:40]))
-            heading = headings[column] if len(layout.stocks) > 1 else ""
+            heading = headings[column] if len(layout.stocks) > 1 or not named else ""
             commodity = ", ".join(filter(None, [named, heading]))
             # A name's key drops signs, which may be all that tells two packs apart.
             own = amounts.setdefault(spellings.setdefault(commodity.casefold(), commodity), {})

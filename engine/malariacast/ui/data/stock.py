@@ -5,9 +5,10 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from malariacast.language import _, listed
+from malariacast.decisions.commodities import TREATMENTS, Ordering, commodity_title
+from malariacast.language import _
 from malariacast.project.offers import Offer
-from malariacast.project.stock_counts import StockCount
+from malariacast.project.stock_counts import StockCount, stock_remarks
 from malariacast.report.text import changes
 from malariacast.ui import session, widgets
 
@@ -18,29 +19,41 @@ def what_would_change(offer: Offer, count: StockCount) -> None:
     period = data.dataset.calendar.name(data.dataset.end)
     texts = [
         changes.of_matching(count.matches),
-        _("It is taken as the number of treatments at the end of {period}.").format(period=period),
+        _("It is taken as single treatments or tests, not boxes, at the end of {period}.").format(period=period),
+        *stock_remarks(count, data.dataset, data.inputs.ordering),
     ]
-    if count.commodities:
-        texts.append(_("Counted as treatments: {names}.").format(names=listed(count.commodities, 20)))
-    if count.unused:
-        texts.append(
-            _("Names in the file that are not matched to a place: {names}.").format(names=listed(count.unused, 20))
-        )
     widgets.remarks(texts)
 
-    before = {data.place(key): stock.treatments for key, stock in data.inputs.stocks.items()}
-    stocks = count.step.stocks
+    before = {key: held.amount for key, held in data.stocks().items()}
+    tree = data.dataset.places
     rows = [
-        (place.label, before.get(place), stocks[place.id].treatments)
-        for place in count.matches.places
-        if place.id in stocks
+        (tree[one.place].label, commodity_title(one.commodity), before.get((one.place, one.commodity)), one.amount)
+        for one in count.step.stocks
     ]
     if rows:
-        headings = [_("Place"), _("Stock now"), _("Stock in the file")]
-        table = pd.DataFrame(rows, columns=headings).astype(dict.fromkeys(headings[1:], "Int64"))
+        headings = [_("Place"), _("Commodity"), _("Stock now"), _("Stock in the file")]
+        table = pd.DataFrame(rows, columns=headings).astype(dict.fromkeys(headings[2:], "Int64"))
         widgets.table(table, "offered-stock")
+    _name_commodities(offer, count, data.inputs.ordering)
     if count.unused and count.matches.unmatched:
         _confirm_names(offer, count)
+
+
+def _name_commodities(offer: Offer, count: StockCount, ordering: Ordering) -> None:
+    titles = {"": _("Leave it out")} | {commodity.name: commodity.title for commodity in ordering.commodities}
+    titles.setdefault(TREATMENTS, _("Treatments, with all packs as one"))
+    keys = {name: f"stock-commodity-{id(offer)}-{position}" for position, name in enumerate(count.commodities)}
+
+    def confirm() -> None:
+        named = {name: st.session_state[key] for name, key in keys.items()}
+        session.revise_offer(offer, replace(offer, commodities=named))
+
+    with st.expander(_("Which commodity is which?"), expanded=bool(count.left_out)), st.form("stock-commodities"):
+        st.caption(_("Those that you give the same commodity are added up. You can add commodities on the Plan page."))
+        for name, key in keys.items():
+            chosen = list(titles).index(count.commodities[name]) if count.commodities[name] in titles else 0
+            st.selectbox(widgets.plain(name), list(titles), chosen, titles.__getitem__, key=key)
+        st.form_submit_button(_("Confirm these commodities"), on_click=confirm)
 
 
 def _confirm_names(offer: Offer, count: StockCount) -> None:

@@ -31,10 +31,10 @@ _LONGEST_NAME = 150
 
 
 def findings_for(page: Page, model: str, horizon: int, rule: Rule, rain_factor: float) -> Findings:
-    if page.data.supplies([page.place])[page.place.label].delivery >= horizon:
+    if page.data.inputs.ordering.delivery(page.data.dataset.calendar) >= horizon:
         st.warning(_("The bulletin gives no order, because delivery would come after the forecast ends."))
     gathered = gather(page.analysis, page.covered, model, horizon, rule, page.place, rain_factor=rain_factor)
-    findings = campaigns.with_impact(page.data.with_entries(gathered), page.data, page.analysis)
+    findings = campaigns.with_impact(page.data.with_entries(gathered, page.analysis), page.data, page.analysis)
     return replace(findings, map=page.data.assembly.map, map_matches=page.data.assembly.matches.get("map"))
 
 

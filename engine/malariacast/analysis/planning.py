@@ -1,0 +1,197 @@
+"""The plan of orders, gathered once for the page, the command, the workbook and the bulletin."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from malariacast.analysis.analysis import Analysis
+from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.levels import Level
+from malariacast.dataset.periods import Calendar
+from malariacast.dataset.places import Place
+from malariacast.decisions.commodities import Basis, Commodity, Ordering
+from malariacast.decisions.moves import Move, suggested_moves
+from malariacast.decisions.orders import OUT, UNDER, Demand, Held, Line, Presumed, order_line, require_delivery_within
+from malariacast.forecasting.forecasts import Forecasts
+from malariacast.models.catalogue import parse_model
+from malariacast.surveillance.doubts import DOUBTFUL
+from malariacast.surveillance.thresholds import Rule
+
+Stocks = Mapping[tuple[str, str], Held]
+"""By a place's id and a commodity's name."""
+
+
+@dataclass(frozen=True)
+class Basics:
+    """What a plan takes from the other pages."""
+
+    model: str
+    horizon: int
+    rule: Rule
+    rain_factor: float = 1.0
+
+
+@dataclass(frozen=True)
+class Plan:
+    dataset: Dataset
+    places: Sequence[Place]
+    basics: Basics
+    ordering: Ordering
+    seed: int
+    result: Forecasts
+    """Of the cases."""
+    lines: Sequence[Line]
+    moves: Sequence[Move]
+    """To or from these places. The orders do not count on them."""
+    doubtful: Sequence[Place]
+    """Those whose last count is in doubt."""
+    estimated: Sequence[Place]
+    """Those whose forecast starts from an estimate, because reports are late or tests stopped."""
+
+    @property
+    def calendar(self) -> Calendar:
+        return self.dataset.calendar
+
+    @property
+    def level(self) -> Level:
+        return self.dataset.places.level_of(self.places)
+
+    @property
+    def delivery(self) -> int:
+        return self.ordering.delivery(self.calendar)
+
+    @property
+    def periods(self) -> range:
+        """Those that the order is for."""
+        return range(self.dataset.end + 1 + self.delivery, self.dataset.end + 1 + self.basics.horizon)
+
+    @cached_property
+    def commodities(self) -> list[Commodity]:
+        """Those that have a line."""
+        used = {line.commodity for line in self.lines}
+        return [commodity for commodity in self.ordering.commodities if commodity in used]
+
+    @property
+    def has_stock(self) -> bool:
+        return any(line.held for line in self.lines)
+
+    @property
+    def wants_positivity(self) -> bool:
+        """Whether some place's tests can be worked out only from a positivity that the user gives."""
+        of_tests = [line for line in self.lines if line.commodity.basis == "test"]
+        from_data = {line.place for line in of_tests if line.source in ("tested", "season's positivity")}
+        has_tests = any(commodity.basis == "test" for commodity in self.ordering.commodities)
+        return has_tests and not from_data.issuperset(self.places)
+
+    @cached_property
+    def by_urgency(self) -> list[Line]:
+        """A place's lines stay together. The first to run out leads, and those with no stock entered are last."""
+        first: dict[Place, tuple[float, int]] = {}
+        for position, line in enumerate(self.lines):
+            urgency = (_months(line), position)
+            first[line.place] = min(first.get(line.place, urgency), urgency)
+        return sorted(self.lines, key=lambda line: first[line.place])
+
+    @cached_property
+    def short(self) -> list[Line]:
+        """Out of stock or under the least months, the soonest first."""
+        return sorted((line for line in self.lines if line.status in (OUT, UNDER)), key=_months)
+
+    def only(self, places: Sequence[Place]) -> "Plan":
+        kept = set(places)
+        return replace(
+            self,
+            places=places,
+            result=self.result.only({place.label for place in places}),
+            lines=[line for line in self.lines if line.place in kept],
+            moves=[move for move in self.moves if kept & {move.giver, move.receiver}],
+            doubtful=[place for place in self.doubtful if place in kept],
+            estimated=[place for place in self.estimated if place in kept],
+        )
+
+
+def _months(line: Line) -> float:
+    if line.status == OUT:
+        return 0
+    return np.inf if line.months is None else min(line.months, np.finfo(float).max)
+
+
+def _forecast_demands(analysis: Analysis, places: Sequence[Place], basics: Basics) -> dict[Place, Demand]:
+    forecasts = analysis.forecasts(places, basics.model, basics.horizon, basics.rain_factor).by_district
+    courses = analysis.courses(places, basics.model, basics.rain_factor)
+    return {
+        place: Demand(forecast.paths, course)
+        for place, course in zip(places, courses, strict=True)
+        if course is not None and (forecast := forecasts.get(place.label)) and not forecast.absurd
+    }
+
+
+def _demands(
+    analysis: Analysis, places: Sequence[Place], basics: Basics, ordering: Ordering
+) -> dict[Basis, dict[Place, Demand]]:
+    usage = analysis.usage()
+    cases = _forecast_demands(analysis, places, basics)
+    tests: dict[Place, Demand] = {}
+    if any(commodity.basis == "test" for commodity in ordering.commodities):
+        tested = analysis.dataset.with_role("tested")
+        # A model that has the tests as a covariate cannot forecast them.
+        if tested and tested.key not in parse_model(basics.model).settings.columns:
+            own = _forecast_demands(analysis.counting(tested.key), places, basics)
+            tests = {place: replace(demand, source="tested") for place, demand in own.items()}
+        for place in cases.keys() - tests.keys():
+            if (positivity := usage.positivity_to_come(place)) is not None:
+                tests[place] = cases[place].as_tests(positivity, "season's positivity")
+            elif ordering.positivity:
+                given = np.full(len(cases[place].course), ordering.positivity)
+                tests[place] = cases[place].as_tests(given, "given positivity")
+    treated = {place: replace(one, presumed=Presumed(*usage.presumed_in(place))) for place, one in cases.items()}
+    return {"case": treated, "test": tests}
+
+
+def _lines(
+    analysis: Analysis, places: Sequence[Place], basics: Basics, ordering: Ordering, stocks: Stocks
+) -> list[Line]:
+    dataset = analysis.dataset
+    demands = _demands(analysis, places, basics, ordering)
+    lines = []
+    for place in places:
+        for commodity in ordering.commodities:
+            held = stocks.get((place.id, commodity.name))
+            if demand := demands[commodity.basis].get(place):
+                lines.append(
+                    order_line(place, commodity, demand, held, dataset.end, ordering.delivery(dataset.calendar))
+                )
+            elif commodity.basis == "case" or held or demands["test"]:
+                lines.append(Line(place, commodity, held))
+    return lines
+
+
+def plan_orders(
+    analysis: Analysis, places: Sequence[Place], basics: Basics, ordering: Ordering, stocks: Stocks
+) -> Plan:
+    """For places of one level. Others under the same parents are looked at too, for moves, if they have a stock."""
+    dataset = analysis.dataset
+    require_delivery_within(basics.horizon, ordering.delivery(dataset.calendar), dataset.calendar)
+    lines = _lines(analysis, places, basics, ordering, stocks)
+    stocked = {place_id for place_id, _name in stocks}
+    parents = {place.parent for place in places if place.id in stocked}
+    peers = dataset.working_places if places[0] in dataset.working_places else dataset.places.at(places[0].level)
+    others = stocked - {place.id for place in places}
+    beside = [place for place in peers if place.parent in parents and place.id in others]
+    all_lines = lines + (_lines(analysis, beside, basics, ordering, stocks) if beside else [])
+    verdicts = analysis.standing(basics.rule).table["verdict"]
+    plan = Plan(
+        dataset=dataset,
+        places=places,
+        basics=basics,
+        ordering=ordering,
+        seed=analysis.seed,
+        result=analysis.forecasts(places, basics.model, basics.horizon, basics.rain_factor),
+        lines=lines,
+        moves=suggested_moves(all_lines, dataset.neighbours),
+        doubtful=[place for place in places if verdicts[place.id] == DOUBTFUL],
+        estimated=[place for place in places if analysis.estimate_used([place], basics.model)],
+    )
+    return plan.only(places)

@@ -1,0 +1,97 @@
+"""The Plan page, and the stock in the bulletin."""
+
+from dataclasses import replace
+
+import pytest
+
+from malariacast.analysis.analysis import Analysis
+from malariacast.analysis.bulletin import gather
+from malariacast.decisions.commodities import USUAL_COMMODITIES, Commodity, Ordering
+from malariacast.language import speaking
+from malariacast.project.inputs import Inputs, Stock
+from malariacast.project.steps import SetOrdering, SetStock
+from malariacast.report.bulletin.document import word
+from malariacast.report.text import planning
+from malariacast.surveillance.thresholds import Rule
+from malariacast.ui.plan.settings import edited_commodities
+from tests.decisions.certainty import certain_forecasts
+from tests.project.work import replace_with, table
+from tests.report.test_bulletin import text_of
+from tests.ui.pages import new_workspace, shown, texts
+
+MODEL = "seasonal_naive"
+
+
+@pytest.fixture
+def space(monkeypatch):
+    certain_forecasts(monkeypatch)
+    space = new_workspace()
+    rows = (f"Kandi,{year}-{month:02},400" for year in range(2021, 2025) for month in range(1, 13))
+    replace_with(space, table(*rows))
+    return space
+
+
+def save(page, **typed):
+    for box in page.text_input:
+        if (name := box.label.replace(" ", "")) in typed:
+            box.set_value(typed[name])
+    next(button for button in page.button if button.key.startswith("FormSubmitter:stock")).click().run()
+    assert not page.exception
+
+
+def test_there_is_no_order_until_a_stock_is_entered_and_an_empty_box_is_unknown(space):
+    page = shown("plan", space, family=MODEL)
+    rows = page.dataframe[0].value
+    assert list(rows) == ["Commodity", "Need"] and rows["Need"].tolist() == [600, 600, 360, 840]
+    save(page, ACT6="150", ACT12="0")
+    assert "Out of stock: ACT 12. Likely to run out next, in February 2025: ACT 6." in texts(page.markdown)[0]
+    assert page.dataframe[0].value["Packs"].fillna(-1).tolist() == [15, 20, -1, -1]
+    save(page, ACT6="", ACT18="1.5")
+    assert "ACT 18: '1.5' is not clearly a whole number" in page.session_state["refusal"]
+    save(page, ACT18="")
+    assert page.dataframe[0].value["Status"].tolist() == ["Unknown", "Out of stock", "Unknown", "Unknown"]
+
+
+def test_last_months_stock_is_questioned(space):
+    space.apply(SetStock((Stock("/Kandi", "ACT 6", 150, "2024-11"),)))
+    page = shown("plan", space, family=MODEL)
+    assert "not entered for the end of December 2024" in texts(page.warning)[0]
+    next(button for button in page.button if button.label == "This stock is still right").click().run()
+    assert not any("not entered" in text for text in texts(page.warning))
+
+
+def test_the_commodities_are_edited_in_portuguese_and_stock_follows_a_new_name():
+    edits = {
+        "edited_rows": {0: {"name": "AL 6", "units": "1,2", "share": "12,5"}},
+        "deleted_rows": [1, 2, 3],
+        "added_rows": [{"name": "Gloves", "pack": "1.000"}],
+    }
+    with speaking("pt"):
+        commodities, renamed = edited_commodities(USUAL_COMMODITIES, edits)
+    first = Commodity("AL 6", units=1.2, share=0.125, pack=30)
+    assert commodities == (first, USUAL_COMMODITIES[4], Commodity("Gloves", pack=1000))
+    before = Inputs(stocks=(Stock("/Kandi", "ACT 6", 5, "2024-12"),))
+    assert SetOrdering(Ordering(commodities), renamed).applied(before).stocks[0].commodity == "AL 6"
+
+
+def test_a_fixed_threshold_is_read_in_the_pages_language(space):
+    page = shown("plan", space, family=MODEL, language="pt", rule="constant")
+    page.text_input(key="rule-constant-pt").set_value("1.200").run()
+    page.text_input(key="rule-constant-pt").set_value("1,300").run()
+    assert "1,300" in page.session_state["refusal"] and page.text_input(key="rule-constant-pt").value == "1.200"
+
+
+def test_the_bulletin_carries_the_stock_once_there_is_one(space):
+    def findings():
+        data = space.data(space.project)
+        analysis = Analysis(data.dataset)
+        return data.with_entries(gather(analysis, data.dataset.working_places, MODEL, 2, Rule()), analysis)
+
+    assert findings().plan is None
+    space.apply(SetStock((Stock("/Kandi", "ACT 6", 0, "2024-12"),)))
+    found = findings()
+    text = text_of(word(found))
+    assert text.count("Out of stock: ACT 6.") == 2 and "210" in text
+    doubted = replace(found.plan, doubtful=found.covered)
+    assert "doubtful count in Kandi" in planning.cautions(doubted)[0]
+    assert "doubtful count" in planning.line_remarks(doubted)[0]
