@@ -111,7 +111,7 @@ def test_stock_is_shown_matched_and_taken(monkeypatch):
     data.offer(table("Abiim,AL,50", "Gulu,AL,60", heading="place,commodity,stock"))
     data.choose("AL", "ACT 24")
     data.click("Confirm these commodities")
-    assert "Counted as treatments: AL" in data.text and "to a place: Abiim" in data.text
+    assert "'AL' is taken as ACT 24" in data.text and "to a place: Abiim" in data.text
     data.click("Confirm these matches")
     assert data.page.dataframe[0].value["Stock in the file"].tolist() == [50, 60]
     data.click("Use this stock")
