@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import streamlit as st
 
+from malariacast.decisions.orders import case_total
 from malariacast.report.bulletin import charts as bulletin_charts
 from malariacast.report.bulletin import tables as bulletin_tables
 from malariacast.report.exports import downloads
@@ -100,17 +101,17 @@ def test_a_scenario_is_named_everywhere_and_ends_with_its_data(space, monkeypatc
     page = shown("forecast", space, family="glm", **{"use-rainfall": True})
     usual = page.dataframe[0].value["Expected"].sum()
     labelled(page.radio, "Rain to come").set_value(1.5)
-    page.session_state["planning"] = True
     page.run()
     rows = page.dataframe[0].value
     assert rows["Expected"].sum() > 1.2 * usual and set(rows["Rain to come"]) == {"wetter scenario"}
     assert "(wetter scenario)" in page.get("plotly_chart")[0].proto.spec
-    order = next(text for text in texts(page.markdown) if "Order" in text)
-    assert "wetter scenario" in order
+    planned = shown("plan", space)
+    assert "wetter scenario" in words(planned)
 
     shown("report", space)
     (findings,) = reported
-    assert f"Order {findings.overall_plan.order:,} treatments" in order
+    # The first pack is for a quarter of the cases.
+    assert planned.dataframe[0].value["Need"][0] == pytest.approx(case_total(findings.overall).enough / 4, abs=1)
     assert "wetter scenario" in bulletin_charts.main_chart(findings).layout.title.text
     sheets = bulletin_tables.sheets(findings)
     assert all("wetter scenario" in sheets[name].to_string() for name in ("Forecasts", "Planning", "Settings"))
@@ -125,7 +126,7 @@ def test_a_scenario_is_named_everywhere_and_ends_with_its_data(space, monkeypatc
 def test_one_month_ahead_is_named_and_not_counted(space):
     page = shown("forecast", space, family="glm", **{"use-rainfall": True, "horizon-month": 1})
     labelled(page.radio, "Rain to come").set_value(0.5)
-    page.session_state["planning"] = True
     said = words(page.run())
-    assert "In January 2021, this rain" in said and "cases in January 2021. Planning" in said
-    assert "next 1 month" not in said + words(shown("report", space))
+    assert "In January 2021, this rain" in said
+    reported = words(shown("report", space))
+    assert "In January 2021, expect" in reported and "next 1 month" not in said + reported
