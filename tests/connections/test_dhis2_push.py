@@ -12,8 +12,10 @@ from malariacast.report.exports import systems
 from malariacast.sources.dhis2.origins import Origins
 from malariacast.sources.dhis2.pushing import dry_run
 from malariacast.sources.dhis2.value_sets import DataElements
-from tests.dhis2_imports import importing
-from tests.dhis2_server import TOKEN, serving
+from tests.dhis2_holdings import CASES, clinics
+from tests.dhis2_imports import Imports, importing
+from tests.dhis2_server import TOKEN, Dhis2, serving
+from tests.helpers import seasonal_counts
 from tests.report.test_exports import IDS, dhis2_download, forecasts_of
 
 REPORTED = {"id": "fbfJHSPpUQD", "code": "MAL_CASES", "name": "Malaria cases"}
@@ -140,3 +142,34 @@ def test_two_clicks_write_once_and_a_failed_dry_run_never(push, forecast):
     values = dry_run(client, value_set, NO_ORIGINS).values
     assert [one.taken for one in ThreadPoolExecutor(2).map(values.commit, [client] * 2)] == [12, 12]
     assert push.imports.commits == 1
+
+
+def test_a_pulled_project_goes_back_but_never_into_what_was_pulled(tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("DHIS2_TOKEN", TOKEN)
+    held = clinics()
+    for step, count in enumerate(seasonal_counts(36)):
+        period = f"{2022 + (step + 6) // 12}{(step + 6) % 12 + 1:02d}"
+        held.report(period, held.unit("Land", "Hill", "Ash"))
+        held.enter(CASES, period, held.unit("Land", "Hill", "Ash"), int(count))
+    project = str(tmp_path / "work.malariacast")
+    imports = Imports()
+    with serving(Dhis2(held=held, version="2.43.0")) as server:
+        assert (
+            main(["dhis2", "pull", server.address, f"--value={CASES}", "--level=2", "--from=2022", "--out", project])
+            == 0
+        )
+        imports.added_to(server)
+        command = [
+            "dhis2",
+            "push",
+            server.address,
+            project,
+            "--model=seasonal_naive",
+            "--horizon=1",
+            "--set-up",
+            "--commit",
+        ]
+        assert main([*command, "--data-element", CASES]) == 2
+        assert "came from the data element" in capsys.readouterr().err
+        assert main(command) == 0
+    assert {key[1:] for key in imports.values} == {("202510", held.unit("Land", "Hill"))}

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from malariacast.cli import alerts, bulletin, commands, dhis2, impact, overview, weather
+from malariacast.cli import alerts, bulletin, commands, dhis2, impact, overview, plan, weather
 from malariacast.dataset.indicators import ROLES
 from malariacast.evaluation.searching import DEFAULT_TOLERANCE
 from malariacast.forecasting.runner import DEFAULT_SEED
@@ -106,6 +106,7 @@ def build_parser() -> ArgumentParser:
     alerts.add_options(add(alerts.alerts, reading, running))
     overview.add_options(add(overview.overview, reading, running))
     bulletin.add_options(add(bulletin.bulletin, reading, running))
+    plan.add_options(add(plan.plan, reading, running))
     impact.add_options(add(impact.impact, reading, running))
     dhis2.add_commands(subparsers.add_parser("dhis2", help=dhis2.HELP, description=dhis2.HELP), reading)
     weather.add_options(add(weather.weather))
