@@ -1,5 +1,5 @@
 import sys
 
-from malariacast.cli import main
+from malariacast.cli import program
 
-sys.exit(main())
+sys.exit(program())

@@ -1,10 +1,14 @@
+import os
 import socket
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
 
 import malariacast
 from malariacast.cli import main
+from malariacast.cli.front import COMMANDS
 from tests.helpers import KACHIN, ROOT, SIMULATED
 
 
@@ -73,3 +77,14 @@ def test_the_documented_example_runs(monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
     exec((ROOT / "docs" / "python-api.md").read_text(encoding="utf-8").split("```python")[1].split("```")[0], {})
     assert "2025-09" in capsys.readouterr().out
+
+
+def test_the_general_help_lists_every_command_without_importing_the_engine():
+    script = "import sys; from malariacast.cli import main\ntry: main(['--help'])\nfinally: print(sorted(sys.modules))"
+    variables = os.environ | {"PYTHONPATH": str(ROOT / "engine")}
+    said = subprocess.run([sys.executable, "-c", script], env=variables, capture_output=True, encoding="utf-8").stdout
+    for name in COMMANDS:
+        assert f"\n    {name}" in said
+        with pytest.raises(SystemExit, match="0"):
+            main([name, "--help"])
+    assert "'numpy'" not in said

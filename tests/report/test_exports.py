@@ -44,7 +44,7 @@ def test_dhis2_gets_back_its_own_ids(places):
         "dataelement,period,orgunit,categoryoptioncombo,attributeoptioncombo,value",
         f"Zy8xWv5uTs2,202401,{IDS['Bo']},,,{first}",
     ]
-    assert json.loads(files["dhis2.json"])["dataSet"] == "mcForecast1"
+    assert "dataSet" not in json.loads(files["dhis2.json"])
     assert json.loads(files["dhis2-metadata.json"])["dataElements"] == []
     files, notes = systems.dhis2(panel, forecasts, DataElements("Zy8xWv5uTs2", "", ""), "OwnDataSet1")
     assert json.loads(files["dhis2.json"])["dataSet"] == "OwnDataSet1"

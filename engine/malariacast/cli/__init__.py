@@ -1,16 +1,16 @@
 """The `malariacast` command."""
 
+import gc
 import io
 import os
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
 
-from malariacast.cli.arguments import build_parser
-from malariacast.cli.output import say
-from malariacast.errors import MalariacastError
-from malariacast.language import _, speaking
+from malariacast.cli.front import answer_at_once
 
 __all__ = ["main"]
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -18,7 +18,27 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    options = build_parser().parse_args(arguments)
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    answer_at_once(arguments)
+    from malariacast.cli.arguments import build_parser
+
+    return _run(build_parser().parse_args(arguments))
+
+
+def program() -> int:
+    """`main`, in a process of its own."""
+    # With the usual setting, a third of a short command's time goes on collecting garbage among imported modules.
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    code = main()
+    gc.freeze()
+    return code
+
+
+def _run(options: Namespace) -> int:
+    from malariacast.cli.output import say
+    from malariacast.errors import MalariacastError
+    from malariacast.language import _, speaking
+
     try:
         with speaking(getattr(options, "language", "en")):
             options.run(options)

@@ -56,7 +56,6 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def alerts(options: Namespace) -> None:
-    """Compare each count with its epidemic threshold."""
     rule = rule_of(options)
     request = request_of(options, rule)
     output = Output(options.out)

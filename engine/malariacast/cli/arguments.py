@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from malariacast.cli import alerts, bulletin, commands, dhis2, impact, overview, plan, weather
+from malariacast.cli.front import COMMANDS, dashboard_parser
 from malariacast.dataset.indicators import ROLES
 from malariacast.evaluation.searching import DEFAULT_TOLERANCE
 from malariacast.forecasting.runner import DEFAULT_SEED
 from malariacast.models.catalogue import DEFAULT_MODEL, MODELS
 from malariacast.sources.files.answers import CHOICES, MEANINGS, REPEATABLE
-from malariacast.version import __version__
 
 _MODEL_HELP = f"a name ({', '.join(MODELS)}), then key=value pairs"
 
@@ -61,21 +61,13 @@ def _run_options() -> ArgumentParser:
 
 
 def build_parser() -> ArgumentParser:
-    parser = ArgumentParser(prog="malariacast", description="Malaria forecasts. With no command, opens the dashboard.")
-    parser.add_argument("--version", action="version", version=f"malariacast {__version__}")
-    parser.add_argument("--port", type=int, metavar="N", help="default: the first free one from 8501")
-    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
-    parser.add_argument("--share", action="store_true", help="serve the local network, behind a password")
-    parser.add_argument("--password", metavar="TEXT", help="default with --share: MALARIACAST_PASSWORD, or a new one")
-    parser.add_argument(
-        "--allow-server", action="append", metavar="ADDRESS", help="one that a shared dashboard may call (repeatable)"
-    )
+    parser = dashboard_parser()
     parser.set_defaults(run=commands.dashboard)
     subparsers = parser.add_subparsers(metavar="COMMAND")
     reading, running = _file_options(), _run_options()
 
     def add(run: Callable[[Namespace], None], *parents: ArgumentParser) -> ArgumentParser:
-        command = subparsers.add_parser(run.__name__, parents=parents, help=run.__doc__, description=run.__doc__)
+        command = subparsers.add_parser(run.__name__, parents=parents, description=COMMANDS[run.__name__])
         command.set_defaults(run=run)
         return command
 
@@ -108,7 +100,7 @@ def build_parser() -> ArgumentParser:
     bulletin.add_options(add(bulletin.bulletin, reading, running))
     plan.add_options(add(plan.plan, reading, running))
     impact.add_options(add(impact.impact, reading, running))
-    dhis2.add_commands(subparsers.add_parser("dhis2", help=dhis2.HELP, description=dhis2.HELP), reading)
+    dhis2.add_commands(subparsers.add_parser("dhis2", description=dhis2.HELP), reading)
     weather.add_options(add(weather.weather))
     add(commands.warm)
     return parser

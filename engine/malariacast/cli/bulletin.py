@@ -107,7 +107,6 @@ def _check_before_a_long_run(request: Request, options: Namespace) -> None:
 
 
 def bulletin(options: Namespace) -> None:
-    """Write the Word bulletin and the Excel tables."""
     request, rule = overview.request_at_period(options)
     output = Output(options.out)
     _check_before_a_long_run(request, options)

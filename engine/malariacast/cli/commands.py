@@ -1,4 +1,4 @@
-"""What each command does. A function's name and docstring are the command's name and help."""
+"""What the commands on models do. A function has its command's name."""
 
 import sys
 from argparse import Namespace
@@ -28,13 +28,11 @@ def dashboard(options: Namespace) -> None:
 
 
 def warm(options: Namespace) -> None:
-    """Compile the models for this computer, so that no later run has to."""
     say(_("Preparing the models for this computer. The first time takes about a minute."))
     warmup.warm()
 
 
 def read(options: Namespace) -> None:
-    """Print the file as it is understood, as tidy CSV."""
     if options.kind == "rainfall":
         table = _rainfall_table(options)
     else:
@@ -59,7 +57,6 @@ def _rainfall_table(options: Namespace) -> pd.DataFrame:
 
 
 def fit(options: Namespace) -> None:
-    """Fit a model: parameters, one-step fitted values and statistics."""
     request = request_of(options)
     output = Output(options.out)
     fits = request.analysis.fits(request.places, options.model)
@@ -69,7 +66,6 @@ def fit(options: Namespace) -> None:
 
 
 def forecast(options: Namespace) -> None:
-    """Forecast the coming periods."""
     request = request_of(options)
     output = Output(options.out)
     result = request.analysis.forecasts(request.places, options.model, options.horizon)
@@ -83,7 +79,6 @@ def forecast(options: Namespace) -> None:
 
 
 def backtest(options: Namespace) -> None:
-    """Refit at past origins, and score the forecasts against what came."""
     request = request_of(options)
     output = Output(options.out)
     models = options.model or [DEFAULT_MODEL]
@@ -102,7 +97,6 @@ def backtest(options: Namespace) -> None:
 
 
 def describe(options: Namespace) -> None:
-    """Describe each series: its usual year, tests of season and stationarity, and its link with rainfall."""
     request = request_of(options)
     output = Output(options.out)
     tables = dict(request.analysis.description(request.places).tables)
@@ -112,7 +106,6 @@ def describe(options: Namespace) -> None:
 
 
 def search(options: Namespace) -> None:
-    """Rank about a hundred models for each district and horizon, and name one for each district."""
     request = request_of(options)
     output = Output(options.out)
     found = request.analysis.searches(request.places, options.tolerance)

@@ -33,7 +33,6 @@ def _not_asked_for(request: Request, treated: list[Place]) -> list[Place]:
 
 
 def impact(options: Namespace) -> None:
-    """Say whether places had fewer cases than expected after a campaign."""
     request = request_of(options)
     output = Output(options.out)
     dataset = request.analysis.dataset

@@ -39,7 +39,6 @@ def request_at_period(options: Namespace) -> tuple[Request, Rule]:
 
 
 def overview(options: Namespace) -> None:
-    """Say where every place stands, and whether to believe it."""
     request, rule = request_at_period(options)
     output = Output(options.out)
     analysis = request.analysis

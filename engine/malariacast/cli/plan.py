@@ -75,7 +75,6 @@ def _papers(request: Request, inputs: Inputs, options: Namespace) -> Papers:
 
 
 def plan(options: Namespace) -> None:
-    """Say who runs out and when, and what to order."""
     request = read_request(options)
     analysis = request.analysis
     dataset = analysis.dataset

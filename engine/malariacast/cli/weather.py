@@ -28,7 +28,6 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def weather(options: Namespace) -> None:
-    """Fetch rainfall and temperature for a map's areas. This uses the internet."""
     service = SERVICES[options.service]
     connection = Connection(service.address(options.service_url), limits=service.limits)
     calendar = Weeks() if "W" in options.first.upper() else MONTHS_BY_SYSTEM[options.calendar]

@@ -18,7 +18,7 @@ from malariacast.errors import InputError
 from malariacast.forecasting.forecasts import LEVELS, Forecast
 from malariacast.language import _, listed
 from malariacast.report.exports import downloads
-from malariacast.sources.dhis2.value_sets import DATA_SET, DataElements, Value, ValueSet, is_uid, period_id, period_type
+from malariacast.sources.dhis2.value_sets import DataElements, Value, ValueSet, is_uid, period_id, period_type
 
 METADATA_FILE = "dhis2-metadata.json"
 _DHIS2_COLUMNS = ["dataelement", "period", "orgunit", "categoryoptioncombo", "attributeoptioncombo", "value"]
@@ -123,7 +123,8 @@ def dhis2(panel: Panel, forecasts: Sequence[Forecast], elements: DataElements, d
     values, notes = value_set(panel, forecasts, elements, data_set)
     rows = [(one.element, one.period, one.unit, "", "", one.value) for one in values.values]
     files = {
-        "dhis2.json": json_bytes(values.body(data_set or DATA_SET)),
+        # DHIS2 finds the data set from the elements. To name ours would fail where they were made by hand.
+        "dhis2.json": json_bytes(values.body(data_set)),
         "dhis2.csv": _csv(pd.DataFrame(rows, columns=_DHIS2_COLUMNS)),
     }
     if not data_set:
