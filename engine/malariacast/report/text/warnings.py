@@ -1,6 +1,6 @@
 """The data's warnings in plain words, the same on a page, on the command line and in a bulletin."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Calendar
@@ -10,10 +10,6 @@ from malariacast.surveillance import data_warnings as found
 from malariacast.surveillance.quality import Suspect
 
 _MOST_HIDDEN_ALERTS = 3
-
-
-def warning_texts(findings: Iterable[found.Finding], panel: Panel) -> list[str]:
-    return [warning_text(finding, panel) for finding in findings]
 
 
 def warning_text(finding: found.Finding, panel: Panel) -> str:
