@@ -9,7 +9,7 @@ from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.tables import results as result_tables
 from malariacast.report.text import scenario, sentences
 from malariacast.ui import controls, data_warnings, start, widgets
-from malariacast.ui.forecast import events, kept, late_reports
+from malariacast.ui.forecast import doubts, events, kept, late_reports
 
 page = start.open_page(
     _("What should I expect?"),
@@ -29,6 +29,7 @@ forecast = analysis.forecast(place, model, horizon, rain_factor)
 fit = analysis.fit(place, model)
 
 data_warnings.show(analysis, page.covered)
+doubts.warn(page)
 with st.container():
     widgets.warnings(forecast.notes)
 widgets.answer(sentences.expectation(forecast))

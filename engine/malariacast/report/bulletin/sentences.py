@@ -63,11 +63,7 @@ def other_warnings(findings: Findings) -> list[str]:
 
 
 def doubt_in_orders(findings: Findings) -> str:
-    """Empty if no forecast starts from a doubtful count."""
-    if not findings.resting_on_doubt:
-        return ""
-    text = _("The forecast for {names} rests on a doubtful count. Verify that count before you order.")
-    return text.format(names=listed([place.label for place in findings.resting_on_doubt], _MOST_NAMED))
+    return standing_text.doubt_in_forecast(findings.resting_on_doubt)
 
 
 def cases_to_plan_for(findings: Findings) -> list[str]:

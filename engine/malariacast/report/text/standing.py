@@ -14,6 +14,7 @@ from malariacast.surveillance.doubts import DOUBTFUL, SUPPORTED, UNCHECKED, Reas
 from malariacast.surveillance.standing import ALERT, LOW, NO_REPORT, NO_THRESHOLD, USUAL, Standing
 
 _MOST_NAMED = 3
+_MOST_DOUBTS_NAMED = 4
 _LEAST_CHANGE = 0.005
 """A smaller one would be shown as 0%."""
 
@@ -316,6 +317,14 @@ def reason(standing: Standing, place: Place) -> str:
         found=percent(first) if is_share else number(first),
         usual=percent(second) if is_share else number(second),
     )
+
+
+def doubt_in_forecast(places: Sequence[Place]) -> str:
+    """Of those whose forecast starts from a doubtful count. Empty if there are none."""
+    if not places:
+        return ""
+    text = _("The forecast for {names} rests on a doubtful count. Verify that count before you order.")
+    return text.format(names=listed([place.label for place in places], _MOST_DOUBTS_NAMED))
 
 
 def _reason_text(found: Reason, is_high: bool) -> str:
