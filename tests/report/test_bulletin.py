@@ -16,8 +16,10 @@ from python_calamine import CalamineWorkbook
 import malariacast
 from malariacast.cli import main
 from malariacast.dataset.panel import Event, Panel
+from malariacast.evaluation.verdicts import BandRecord
 from malariacast.language import speaking
 from malariacast.report.bulletin import charts as bulletin_charts
+from malariacast.report.bulletin import sentences as bulletin_sentences
 from malariacast.report.bulletin import tables as bulletin_tables
 from malariacast.report.bulletin.document import word
 from malariacast.report.charts import forecast as forecast_charts
@@ -166,3 +168,10 @@ def test_exports_from_the_command(tmp_path, capsys):
     assert {value["orgUnit"] for value in values} == set(IDS.values())
     assert malariacast.read(tmp_path / "chap.csv").cases.sum() == dhis2_download()["Malaria cases"].sum()
     assert (tmp_path / "2023-12-31-malariacast-seasonal_naive.csv").exists()
+
+
+def test_the_number_to_plan_for_comes_with_a_warning_where_past_bands_were_too_narrow():
+    findings = findings_of(malariacast.read(KACHIN), QUICK)
+    for held, is_warned in ((0.5, True), (0.8, False)):
+        judged = replace(findings, record=replace(findings.record, bands=BandRecord(held)))
+        assert ("too narrow" in bulletin_sentences.cases_to_plan_for(judged)[0]) == is_warned

@@ -77,6 +77,8 @@ def cases_to_plan_for(findings: Findings) -> list[str]:
         text = _("Over the next {span}, expect about {expected}. Planning for {enough} is enough 9 times in 10.")
     when = {"span": calendar.count(findings.horizon), "period": calendar.name(findings.panel.end + 1)}
     said = [text.format(expected=cases(sentences.rounded(whole.expected)), enough=cases(whole.enough), **when)]
+    if findings.record.bands.too_narrow:
+        said.append(_("Past bands were too narrow, so allow a wider margin."))
     if findings.unusable:
         text = _("These totals leave out places with no forecast: {names}.")
         said.append(text.format(names=listed(list(findings.unusable), _MOST_NAMED)))
