@@ -70,3 +70,21 @@ def test_a_low_count_that_an_estimate_replaces_puts_no_doubt_on_the_forecast(spa
     for allows in (True, False):
         page = shown("forecast", space, family="seasonal_naive", place="/Lake", **{"allow-for-late": allows})
         assert ("rests on a doubtful count" in " ".join(texts(page.warning))) != allows
+
+
+def test_a_district_whose_tests_stopped_is_not_shown_as_having_no_alert(space):
+    counts = two_districts().query("period < '2024-12'").assign(tested=lambda rows: 3 * rows["cases"], presumed=2)
+    has_no_tests = (counts["period"] == "2024-11") & (counts["facility"] == "Lake clinic D")
+    counts.loc[has_no_tests, ["cases", "tested", "presumed"]] = 0, 0, 400
+    replace_with(space, Upload("tests.csv", counts.to_csv(index=False).encode()))
+    space.apply(SetLevels("district", {}), space.project.revision)
+    ranking = shown("overview", space, family="seasonal_naive").dataframe[0].value
+    assert ranking.set_index("name").at["Lake", "status"] == "Count in doubt"
+
+
+def test_four_months_give_one_reason_for_no_forecast_and_the_top_is_not_called_all(space):
+    replace_with(space, Upload("short.csv", two_districts().query("period > '2024-08'").to_csv(index=False).encode()))
+    space.apply(SetLevels("district", {}), space.project.revision)
+    page = shown("overview", space)
+    assert "There is no forecast. The series is too short" in " ".join(texts(page.caption))
+    assert texts(page.markdown)[1].startswith("**Overall: Rising fast")

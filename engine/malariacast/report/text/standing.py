@@ -296,7 +296,8 @@ def alert_title(standing: Standing, place: Place) -> str:
     row = _row(standing, place)
     status = join(", ", filter(None, [status_titles(standing)[row.status], duration(standing, place)]))
     text = _("{name}: {status}. {verdict}.") if row.verdict else _("{name}: {status}.")
-    return text.format(name=place.label, status=status, verdict=verdict_titles()[row.verdict])
+    name = _("Overall") if place.name == UNNAMED else place.label
+    return text.format(name=name, status=status, verdict=verdict_titles()[row.verdict])
 
 
 def reason(standing: Standing, place: Place) -> str:

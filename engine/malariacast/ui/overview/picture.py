@@ -16,6 +16,10 @@ _HEIGHT = 400
 """With the answer and the key figures above, it fits a screen of 768 pixels."""
 
 
+def _say_why_no_forecast(reason: str) -> None:
+    st.caption(widgets.plain(_("There is no forecast. {reason}").format(reason=reason)))
+
+
 class Picture:
     """Alerts need no forecast, so they are drawn at once, and again when the forecasts have been made."""
 
@@ -59,13 +63,18 @@ class Picture:
                 coming = analysis.outlook(places, view.standing.rule, view.model, view.horizon)
                 forecast = self._own_forecast()
             except MalariacastError as error:
-                st.caption(widgets.plain(_("There is no forecast. {reason}").format(reason=error)))
+                _say_why_no_forecast(str(error))
                 return
             if text := surveillance_text.outlook(coming, analysis.panel(places)):
                 source = _("The model is chosen on the Forecast page: {model}.")
                 st.markdown(widgets.plain(text), help=source.format(model=sentences.model_title(view.model)))
             widgets.warnings(forecast.notes if forecast else ())
-            widgets.failures(analysis.forecasts(places, view.model, view.horizon).failures, "overview")
+            result = analysis.forecasts(places, view.model, view.horizon)
+            reasons = set(result.reasons.values())
+            if len(reasons) == 1 and not result.by_district:
+                _say_why_no_forecast(reasons.pop())
+            else:
+                widgets.failures(result.failures, "overview")
         chances = dict(zip(coming["district"], coming["chance1"], strict=True)) if "chance1" in coming else {}
         self._draw(forecast, chances, is_final=True)
 

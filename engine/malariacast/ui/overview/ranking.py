@@ -27,8 +27,11 @@ def _status(view: View, place: Place) -> str:
     title = standing_text.status_titles(view.standing)[row["status"]]
     if row["status"] != ALERT and row["alerts_within"]:
         return "△ " + view.tree.level_of(view.watched).count(row["alerts_within"])
-    if row["verdict"] == DOUBTFUL:
-        title = _("{status}, doubtful").format(status=title) if row["status"] == ALERT else title
+    if row["verdict"] == DOUBTFUL and row["status"] == ALERT:
+        title = _("{status}, doubtful").format(status=title)
+    elif row["verdict"] == DOUBTFUL and row["status"] != LOW:
+        # Tests have stopped, and "No alert" would be false comfort.
+        title = _("Count in doubt")
     elif row["alert_if_complete"]:
         title = _("Alert if complete")
     elif row["just_ended"] and row["status"] != LOW:
