@@ -4,6 +4,7 @@ import pytest
 
 from malariacast.project.steps import SetLevels
 from malariacast.sources.files.answers import Upload
+from malariacast.ui.widgets import plain
 from tests.helpers import KACHIN, two_districts
 from tests.project.work import replace_with
 from tests.ui.pages import new_workspace, shown, texts
@@ -88,3 +89,7 @@ def test_four_months_give_one_reason_for_no_forecast_and_the_top_is_not_called_a
     page = shown("overview", space)
     assert "There is no forecast. The series is too short" in " ".join(texts(page.caption))
     assert texts(page.markdown)[1].startswith("**Overall: Rising fast")
+
+
+def test_a_french_number_cannot_break_between_lines():
+    assert plain(" contre\n\t7\u202f546 cas ") == "contre 7\u202f546 cas"

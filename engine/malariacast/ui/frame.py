@@ -20,13 +20,13 @@ div:has(> .st-key-progress), div:has(> .st-key-notices) { position: absolute; }
 .stMain:has(.st-key-key-figures) h4 { font-size: 1.25rem; padding: 0 0 0.4rem; }
 .st-key-key-figures { column-gap: 1.3rem; }
 .st-key-key-figures [data-testid="stMetricLabel"] p { font-size: 0.8rem; }
-@media (min-width: 1100px) { .st-key-key-figures { flex-wrap: nowrap; } }
 .st-key-key-figures [data-testid="stMetricValue"] { font-size: 1.45rem; line-height: 1.2; padding: 0; }
 .st-key-key-figures [data-testid="stCaptionContainer"] p { font-size: 0.75rem; line-height: 1.2; }
-div:has(> .st-key-way-up) { position: absolute; }
-.st-key-way-up { position: fixed; top: 0.6rem; right: 10.5rem; width: auto; z-index: 999990; }
-.st-key-way-up button p { max-width: max(5rem, 100vw - 69rem); overflow: hidden; text-overflow: ellipsis; }
-.st-key-way-up button p { white-space: nowrap; }
+@media (min-width: 1340px) {
+  div:has(> .st-key-way-up) { position: absolute; }
+  .st-key-way-up { position: fixed; top: 0.6rem; right: 10.5rem; width: auto; z-index: 999990; }
+  .st-key-way-up p { max-width: calc(100vw - 76rem); overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
+}
 .stElementContainer:has(> .stHtml) { display: none; }
 a:focus-visible { outline: 2px solid #0072B2; outline-offset: -2px; }
 [data-testid="stExpandSidebarButton"] { width: auto; padding-right: 0.5rem; }

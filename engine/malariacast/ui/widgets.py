@@ -22,7 +22,9 @@ Value = TypeVar("Value")
 
 def plain(text: str) -> str:
     """Text that Markdown will show as it is. A word joiner after a colon keeps `:name:` from becoming an icon."""
-    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
+    # The no-break spaces stay, so that a French 7 546 is not split between two lines.
+    one_line = re.sub(r"[^\S\u00a0\u202f]+", " ", text.strip())
+    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", one_line)
     return re.sub(r":(?=\S)", ":\u2060", escaped)
 
 

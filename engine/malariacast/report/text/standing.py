@@ -169,7 +169,7 @@ def key_figures(standing: Standing, place: Place) -> list[KeyFigure]:
         figures.append(KeyFigure(_("Year to date"), number(row.year_to_date), detail))
     if not np.isnan(row.reporting_rate):
         units = capitalised(_("{places} reporting").format(places=_units(standing, place)))
-        label = _("Reports in") if _has_own_reports(standing) else units
+        label = _("Reports in") if _has_own_reports(standing) or _has_facilities(standing, place) else units
         figures.append(KeyFigure(label, _share_received(row.reporting_rate), _reports_of(row)))
     if not np.isnan(row.positivity):
         figures.append(KeyFigure(_("Test positivity"), percent(row.positivity), _("Of people tested")))
@@ -185,6 +185,11 @@ def key_figures(standing: Standing, place: Place) -> list[KeyFigure]:
 
 def _has_own_reports(standing: Standing) -> bool:
     return any(standing.dataset.with_role(role) for role in ("reports", REPORTING_RATE))
+
+
+def _has_facilities(standing: Standing, place: Place) -> bool:
+    tree = standing.dataset.places
+    return tree.level_of(tree.at(None, within=place)).kind == "facility"
 
 
 def _share_received(rate: float) -> str:
@@ -269,8 +274,7 @@ def completeness(standing: Standing, place: Place) -> str:
         said = [_("{share} of the expected reports for {period} are in.").format(**fields)]
     else:
         said = [_("{count} of {total} {places} have a count for {period}.").format(**fields)]
-        tree = standing.dataset.places
-        if tree.level_of(tree.at(None, within=place)).kind != "facility":
+        if not _has_facilities(standing, place):
             said.append(_("The data do not show whether all their facilities reported."))
     if row.adjusted > np.nan_to_num(row.cases):
         text = _("With the rest, the count is estimated at {count} (8 times out of 10, between {low} and {high}).")

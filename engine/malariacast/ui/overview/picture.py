@@ -28,7 +28,7 @@ class Picture:
         self._has_ranking = len(view.children) > 1
         self._outlines = area_map.outlines(view) if self._has_ranking else None
         has_evidence = not self._has_ranking and sections.has_evidence(view)
-        left, right = st.columns([10, 11]) if self._has_ranking or has_evidence else (st.container(), st.container())
+        left, right = st.columns([10, 12]) if self._has_ranking or has_evidence else (st.container(), st.container())
         self._chart = left.empty()
         self._table = right.empty()
         self._outlook = st.container()

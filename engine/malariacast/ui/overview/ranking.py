@@ -47,8 +47,8 @@ def _columns(view: View, ranked: pd.DataFrame, chances: Mapping[str, float]) -> 
     cases = widgets.number_columns(pd.DataFrame({"cases": [1]}))["cases"]
     columns: dict[str, tuple[Any, Any]] = {
         "name": ([place.label for place in places], config.TextColumn(view.tree.level_of(places).title, width=150)),
-        "status": ([_status(view, place) for place in places], config.TextColumn(_("Status"), width=125)),
-        "cases": (ranked["cases"].round().astype("Int64").array, {**cases, "label": _("Cases"), "width": 70}),
+        "status": ([_status(view, place) for place in places], config.TextColumn(_("Status"), width=140)),
+        "cases": (ranked["cases"].round().astype("Int64").array, {**cases, "label": _("Cases"), "width": 65}),
     }
     if ranked["like_for_like"].notna().any():
         about = _("Against the same period last year, like for like.")
