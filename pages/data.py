@@ -58,6 +58,7 @@ with top:
                 start.go_to("forecast", _("That matches: show the forecast"), primary=True)
                 if len(data.dataset.places) > 1:
                     start.go_to("overview", _("Show which places need attention"))
+            structure.invite_to_name_levels(data)
     elif loaded and not (data or is_deciding):
         questions.about_files_without_cases()
 from_dhis2.scroll_to_result()
@@ -72,14 +73,14 @@ if data:
         for problem in data.problems.values():
             st.error(widgets.plain(str(problem)))
         data_warnings.show(analysis, dataset.working_places)
+        matches.confirm(data, "places")
+        matches.confirm(data, "rainfall")
         questions.about_blanks(data)
         widgets.remarks(settings.without_flags(dataset.notes))
         structure.confirm_roles(data)
         if not data.inputs.receipt:
             settings.of_cases(data)
         settings.of_rainfall()
-        matches.confirm(data, "places")
-        matches.confirm(data, "rainfall")
         history.corrections(data)
     notice = st.container()
 

@@ -93,3 +93,16 @@ def test_four_months_give_one_reason_for_no_forecast_and_the_top_is_not_called_a
 
 def test_a_french_number_cannot_break_between_lines():
     assert plain(" contre\n\t7\u202f546 cas ") == "contre 7\u202f546 cas"
+
+
+def test_a_level_that_the_file_does_not_name_is_named_from_the_top_of_the_data_page(space):
+    counts = two_districts().rename(columns={"district": "orgunitlevel2", "facility": "orgunitlevel3"})
+    replace_with(space, Upload("dhis2.csv", counts.to_csv(index=False).encode()))
+    space.apply(SetLevels("orgunitlevel2", {}), space.project.revision)
+    page = shown("data", space)
+    one, several = page.text_input[:2]
+    one.set_value("chiefdom")
+    several.set_value("chiefdoms")
+    next(button for button in page.button if button.label == "Save the levels").click().run()
+    assert texts(page.markdown)[0].startswith("#### 2 chiefdoms")
+    assert "Save the levels" not in [button.label for button in page.button]

@@ -155,7 +155,8 @@ class Match(_Step, frozen=True):
     def __str__(self) -> str:
         if not self.names:
             return _("Forgot the confirmed names")
-        return _("Confirmed names in another file: {names}").format(names=listed(list(self.names.values())))
+        names = list(dict.fromkeys(self.names.values()))
+        return _("Confirmed names in another file: {names}").format(names=listed(names))
 
 
 class SetRoles(_Step, frozen=True):

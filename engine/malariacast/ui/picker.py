@@ -84,7 +84,7 @@ def working_level_radio(dataset: Dataset, current: int | None, **options: Any) -
         format_func=lambda key: widgets.plain(
             _("{names}: {text}").format(
                 names=tree.level_of(places[key]).count(len(places[key])),
-                text=listed([place.label for place in places[key][:3]]) + "…",
+                text=listed([place.label for place in places[key][:3]]) + "…" * (len(places[key]) > 3),
             )
         ),
         **options,

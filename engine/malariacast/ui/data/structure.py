@@ -1,8 +1,11 @@
 """The Data page's view of the levels and of what each column holds."""
 
+from collections.abc import Mapping
+
 import streamlit as st
 
 from malariacast.dataset.indicators import CASES, ROLES, role_titles
+from malariacast.dataset.levels import Level
 from malariacast.errors import InputError
 from malariacast.language import _, listed
 from malariacast.project.reading import Data
@@ -17,12 +20,32 @@ def has_levels(data: Data) -> bool:
 
 
 def levels(data: Data) -> None:
+    named = {number: level for number, level in enumerate(data.dataset.places.levels) if level.key}
+    _levels_form(data, named, "level", asks_working_level=len(data.dataset.places.levels) > 2)
+
+
+def invite_to_name_levels(data: Data) -> None:
+    """Among several levels, one that is only called "places" makes the pages and the bulletin hard to follow."""
+    tree = data.dataset.places
+    unnamed = {
+        number: level
+        for number, level in enumerate(tree.levels)
+        if number and level.key and level.kind == "place" and not level.own_names
+    }
+    if not unnamed or len(tree.levels) <= 2:
+        return
+    examples = listed([place.label for place in tree.at(min(unnamed))], 3)
+    label = _("What kind of place are {names}? Name their level for the pages and the bulletin").format(names=examples)
+    with st.expander(widgets.plain(label), icon=":material/edit:"):
+        _levels_form(data, unnamed, "unnamed-level", asks_working_level=False)
+
+
+def _levels_form(data: Data, named: Mapping[int, Level], name: str, asks_working_level: bool) -> None:
     dataset = data.dataset
-    named = {number: level for number, level in enumerate(dataset.places.levels) if level.key}
-    working = actions.key("level")
+    working = actions.key(name)
 
     def key(number: int, form: str) -> str:
-        return actions.key(f"level-{number}-{form}")
+        return actions.key(f"{name}-{number}-{form}")
 
     def chosen() -> SetLevels:
         names = dict(data.inputs.level_names)
@@ -35,8 +58,8 @@ def levels(data: Data) -> None:
                 names[level.key] = (one, several)
         return SetLevels(st.session_state.get(working, data.inputs.working_level), names)
 
-    with st.form("levels", border=False):
-        if len(dataset.places.levels) > 2:
+    with st.form(f"{name}s", border=False):
+        if asks_working_level:
             picker.working_level_radio(dataset, dataset.working_level, key=working)
         for number, level in named.items():
             places = dataset.places.at(number)
