@@ -43,14 +43,13 @@ def invite_to_name_levels(data: Data) -> None:
 def _levels_form(data: Data, named: Mapping[int, Level], name: str, asks_working_level: bool) -> None:
     dataset = data.dataset
     working = actions.key(name)
-
-    def key(number: int, form: str) -> str:
-        return actions.key(f"{name}-{number}-{form}")
+    # Made now, because a callback runs before the page has taken its project.
+    keys = {number: (actions.key(f"{name}-{number}-one"), actions.key(f"{name}-{number}-several")) for number in named}
 
     def chosen() -> SetLevels:
         names = dict(data.inputs.level_names)
         for number, level in named.items():
-            one, several = (" ".join(st.session_state[key(number, form)].split()) for form in ("one", "several"))
+            one, several = (" ".join(st.session_state[key].split()) for key in keys[number])
             if not (one and several):
                 raise InputError(_("Give each level a name for one place, and a name for several."))
             # A name that was left as it stood goes on following the language.
@@ -65,8 +64,8 @@ def _levels_form(data: Data, named: Mapping[int, Level], name: str, asks_working
             places = dataset.places.at(number)
             examples, one, several = st.columns([2, 1, 1], vertical_alignment="bottom")
             examples.markdown(widgets.plain(listed([place.label for place in places], 3)))
-            one.text_input(_("One is called"), level.name, _LONGEST_NAME, key(number, "one"))
-            several.text_input(_("Several are called"), level.plural, _LONGEST_NAME, key(number, "several"))
+            one.text_input(_("One is called"), level.name, _LONGEST_NAME, keys[number][0])
+            several.text_input(_("Several are called"), level.plural, _LONGEST_NAME, keys[number][1])
         st.form_submit_button(_("Save the levels"), on_click=actions.taking(chosen))
 
 
