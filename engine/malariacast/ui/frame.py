@@ -18,7 +18,7 @@ _STYLE = """
 .st-key-notices { bottom: auto; top: 4rem; }
 div:has(> .st-key-progress), div:has(> .st-key-notices) { position: absolute; }
 .stMain:has(.st-key-key-figures) h4 { font-size: 1.25rem; padding: 0 0 0.4rem; }
-.st-key-key-figures { column-gap: 1.3rem; }
+.st-key-key-figures { column-gap: 1rem; }
 .st-key-key-figures [data-testid="stMetricLabel"] p { font-size: 0.8rem; }
 .st-key-key-figures [data-testid="stMetricValue"] { font-size: 1.45rem; line-height: 1.2; padding: 0; }
 .st-key-key-figures [data-testid="stCaptionContainer"] p { font-size: 0.75rem; line-height: 1.2; }
@@ -33,7 +33,8 @@ a:focus-visible { outline: 2px solid #0072B2; outline-offset: -2px; }
 [data-testid="stExpandSidebarButton"]::after { content: %(menu)s; color: #333; }
 @media (max-width: 640px) { .gtitle { font-size: 11px !important; } .xtitle { font-size: 9.5px !important; } }
 """
-_UPLOADER_WORDS = """
+_IN_PLACE_OF_ENGLISH = """
+[data-testid="InputInstructions"] { display: none; }
 [data-testid="stFileUploaderDropzone"] button p, [data-testid="stFileUploaderDropzoneInstructions"] span {
   font-size: 0 !important;
 }
@@ -90,7 +91,7 @@ def draw() -> None:
         "upload": _("Upload"),
         "limit": _("Up to {size} MB a file").format(size=st.get_option("server.maxUploadSize")),
     }
-    style = _STYLE + _UPLOADER_WORDS * (current_language() != "en")
+    style = _STYLE + _IN_PLACE_OF_ENGLISH * (current_language() != "en")
     style %= {name: json.dumps(text, ensure_ascii=False) for name, text in words.items()}
     st.html(f"<style>{style}</style>")
     st.html(
