@@ -78,7 +78,7 @@ def test_the_first_page_says_what_to_do_and_a_doubtful_alert_does_not_lead(natio
 
 
 def test_an_order_that_rests_on_a_doubtful_count_says_so(national):
-    assert "The forecast for Typo rests on a doubtful count." in text_of((national / "bulletin.docx").read_bytes())
+    assert "The last count for Typo is doubtful" in text_of((national / "bulletin.docx").read_bytes())
     tables = (national / "tables.xlsx").read_bytes()
     assert [row[0] for row in sheet_of(tables, "Planning") if "doubtful" in row[-1]] == ["Typo"]
     heading, *alerts = sheet_of(tables, "Alerts")

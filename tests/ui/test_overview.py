@@ -59,18 +59,8 @@ def test_one_unnamed_place_is_not_called_all():
 @pytest.mark.parametrize(("place", "is_warned"), [("/", True), ("/Lake", True), ("/Hill", False)])
 def test_a_forecast_that_starts_from_a_typing_error_says_so(space, place, is_warned):
     said = " ".join(texts(shown("forecast", space, family="seasonal_naive", place=place).warning))
-    assert ("The forecast for Lake rests on a doubtful count." in said) == is_warned
+    assert ("The last count for Lake is doubtful" in said) == is_warned
     assert ("ask Lake clinic A to check its report" in said) == is_warned
-
-
-def test_a_low_count_that_an_estimate_replaces_puts_no_doubt_on_the_forecast(space):
-    counts = two_districts()
-    is_late = (counts["period"] == "2024-12") & counts["facility"].str.fullmatch("Lake clinic [ABC]")
-    replace_with(space, Upload("late.csv", counts[~is_late].to_csv(index=False).encode()))
-    space.apply(SetLevels("district", {}), space.project.revision)
-    for allows in (True, False):
-        page = shown("forecast", space, family="seasonal_naive", place="/Lake", **{"allow-for-late": allows})
-        assert ("rests on a doubtful count" in " ".join(texts(page.warning))) != allows
 
 
 def test_a_district_whose_tests_stopped_is_not_shown_as_having_no_alert(space):

@@ -41,8 +41,6 @@ from malariacast.forecasting.totals import can_be_summed, total_forecast
 from malariacast.language import _, retranslate
 from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL, model_for
 from malariacast.models.covariates import column_name
-from malariacast.surveillance.doubts import DOUBTFUL
-from malariacast.surveillance.standing import ALERT, Standing
 from malariacast.surveillance.thresholds import Rule
 from malariacast.surveillance.track_record import forecast_errors, past_warnings
 from malariacast.surveillance.usage import Usage
@@ -73,19 +71,6 @@ class Analysis(Monitoring):
             places = self.dataset.covered(places[0])
         found = self._runs.estimates(self.dataset.end)
         return of_total([(self.series(place), found.get(place.id)) for place in places])
-
-    def resting_on_doubt(self, places: Sequence[Place], standing: Standing) -> list[Place]:
-        """Ranked: those whose forecast, and so whose order, starts from a doubtful count.
-
-        A low count is not among them if the models take an estimate in its place.
-        """
-        if self.indicator != CASES:
-            return []
-        end = self.dataset.end
-        estimated = [key for key, estimate in self._runs.estimates(end).items() if end in estimate.periods]
-        rows = standing.ranked(list(places))
-        is_replaced = rows.index.isin(estimated) & (rows["status"] != ALERT)
-        return [self.dataset.places[key] for key in rows.index[(rows["verdict"] == DOUBTFUL) & ~is_replaced]]
 
     def fits(self, places: Sequence[Place], model: str) -> Fits:
         def make(execution: Execution) -> Fits:

@@ -50,8 +50,6 @@ class Findings:
     warnings: Sequence[Finding]
     estimate: Estimate | None
     """What the forecasts take in place of incomplete counts, summed over the places that have one."""
-    resting_on_doubt: Sequence[Place]
-    """The places whose forecast, and so whose order, starts from a doubtful count."""
     rain_factor: float = 1.0
     """The scenario of its forecasts."""
     programme: str = ""
@@ -97,6 +95,11 @@ class Findings:
         watched = {place.id for place in self.watched}
         above = [[one for one in group if one.id not in watched] for group in ([self.place], self.children)]
         return [group for group in [*above, self.watched] if group]
+
+    @cached_property
+    def resting_on_doubt(self) -> list[Place]:
+        """The places whose forecast, and so whose order, starts from a doubtful count."""
+        return [one for one in self.standing.in_doubt(self.covered) if one.label in self.usable]
 
     @cached_property
     def usable(self) -> dict[str, Forecast]:
@@ -174,7 +177,6 @@ def gather(
     result = analysis.forecasts(among or places, model, horizon, rain_factor).only(names)
     now = analysis.outlook(among or places, rule, model, horizon, rain_factor)
     usable = {name for name, forecast in result.by_district.items() if not forecast.absurd}
-    with_forecast = [one for one in places if one.label in usable]
     return Findings(
         place=place,
         covered=places,
@@ -190,8 +192,7 @@ def gather(
         record=analysis.track_record(places, model, horizon, among),
         warnings=analysis.warnings(places, rule),
         rain_factor=rain_factor,
-        estimate=analysis.estimate_used(with_forecast, model),
-        resting_on_doubt=analysis.resting_on_doubt(with_forecast, standing),
+        estimate=analysis.estimate_used([one for one in places if one.label in usable], model),
     )
 
 

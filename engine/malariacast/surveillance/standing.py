@@ -1,5 +1,6 @@
 """Where every place of a dataset stands in its last period: its figures, its status, and whether to believe that."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -59,6 +60,11 @@ class Standing:
         """Ranked."""
         rows = self.ranked(places)
         return [self.dataset.places[one] for one in rows.index[rows["status"] == status]]
+
+    def in_doubt(self, places: Sequence[Place]) -> list[Place]:
+        """Ranked: those whose last count is doubtful."""
+        rows = self.ranked(list(places))
+        return [self.dataset.places[one] for one in rows.index[rows["verdict"] == DOUBTFUL]]
 
     def short_of_cases(self, places: list[Place]) -> list[Place]:
         """Ranked: those far below usual, and those where tests stopped."""

@@ -325,10 +325,10 @@ def reason(standing: Standing, place: Place) -> str:
 
 
 def doubt_in_forecast(places: Sequence[Place]) -> str:
-    """Of those whose forecast starts from a doubtful count. Empty if there are none."""
+    """Empty for no places. It says "may", because a model can have left that count out or estimated it."""
     if not places:
         return ""
-    text = _("The forecast for {names} rests on a doubtful count. Verify that count before you order.")
+    text = _("The last count for {names} is doubtful, and may affect the forecast. Verify it before you order.")
     return text.format(names=listed([place.label for place in places], _MOST_DOUBTS_NAMED))
 
 

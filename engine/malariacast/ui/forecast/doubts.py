@@ -12,7 +12,7 @@ def warn(page: Page) -> None:
     """This page has no choice of rule, so it takes the one that the Overview starts with."""
     analysis = page.analysis
     standing = analysis.standing(Rule(analysis.usual_rule()))
-    places = analysis.resting_on_doubt(page.covered, standing)
+    places = [] if page.series.indicator else standing.in_doubt(page.covered)
     with st.container():
         if places:
             why = standing_text.reason(standing, places[0]) if len(places) == 1 else ""
