@@ -171,7 +171,7 @@ def test_exports_from_the_command(tmp_path, capsys):
 
 
 def test_the_number_to_plan_for_comes_with_a_warning_where_past_bands_were_too_narrow():
-    findings = findings_of(malariacast.read(KACHIN), QUICK)
+    findings = findings_of(malariacast.read(KACHIN), QUICK, 3, Rule())
     for held, is_warned in ((0.5, True), (0.8, False)):
         judged = replace(findings, record=replace(findings.record, bands=BandRecord(held)))
         assert ("too narrow" in bulletin_sentences.cases_to_plan_for(judged)[0]) == is_warned
