@@ -4,6 +4,7 @@ import pytest
 
 from malariacast.project.steps import SetLevels
 from malariacast.sources.files.answers import Upload
+from malariacast.ui.widgets import plain
 from tests.helpers import KACHIN, two_districts
 from tests.project.work import replace_with
 from tests.ui.pages import new_workspace, shown, texts
@@ -53,3 +54,45 @@ def test_one_unnamed_place_is_not_called_all():
     replace_with(space, Upload("cases.csv", counts.to_csv(index=False).encode()))
     headline = texts(shown("overview", space, family="seasonal_naive").markdown)[0]
     assert headline.startswith("#### The data show 67 cases in December 2024")
+
+
+@pytest.mark.parametrize(("place", "is_warned"), [("/", True), ("/Lake", True), ("/Hill", False)])
+def test_a_forecast_that_starts_from_a_typing_error_says_so(space, place, is_warned):
+    said = " ".join(texts(shown("forecast", space, family="seasonal_naive", place=place).warning))
+    assert ("The last count for Lake is doubtful" in said) == is_warned
+    assert ("ask Lake clinic A to check its report" in said) == is_warned
+
+
+def test_a_district_whose_tests_stopped_is_not_shown_as_having_no_alert(space):
+    counts = two_districts().query("period < '2024-12'").assign(tested=lambda rows: 3 * rows["cases"], presumed=2)
+    has_no_tests = (counts["period"] == "2024-11") & (counts["facility"] == "Lake clinic D")
+    counts.loc[has_no_tests, ["cases", "tested", "presumed"]] = 0, 0, 400
+    replace_with(space, Upload("tests.csv", counts.to_csv(index=False).encode()))
+    space.apply(SetLevels("district", {}), space.project.revision)
+    ranking = shown("overview", space, family="seasonal_naive").dataframe[0].value
+    assert ranking.set_index("name").at["Lake", "status"] == "Count in doubt"
+
+
+def test_four_months_give_one_reason_for_no_forecast_and_the_top_is_not_called_all(space):
+    replace_with(space, Upload("short.csv", two_districts().query("period > '2024-08'").to_csv(index=False).encode()))
+    space.apply(SetLevels("district", {}), space.project.revision)
+    page = shown("overview", space)
+    assert "There is no forecast. The series is too short" in " ".join(texts(page.caption))
+    assert texts(page.markdown)[1].startswith("**Overall: Rising fast")
+
+
+def test_a_french_number_cannot_break_between_lines():
+    assert plain(" contre\n\t7\u202f546 cas ") == "contre 7\u202f546 cas"
+
+
+def test_a_level_that_the_file_does_not_name_is_named_from_the_top_of_the_data_page(space):
+    counts = two_districts().rename(columns={"district": "orgunitlevel2", "facility": "orgunitlevel3"})
+    replace_with(space, Upload("dhis2.csv", counts.to_csv(index=False).encode()))
+    space.apply(SetLevels("orgunitlevel2", {}), space.project.revision)
+    page = shown("data", space)
+    one, several = page.text_input[:2]
+    one.set_value("chiefdom")
+    several.set_value("chiefdoms")
+    next(button for button in page.button if button.label == "Save the levels").click().run()
+    assert texts(page.markdown)[0].startswith("#### 2 chiefdoms")
+    assert "Save the levels" not in [button.label for button in page.button]

@@ -21,7 +21,6 @@ from malariacast.evaluation.verdicts import TrackRecord
 from malariacast.forecasting.forecasts import Forecast, Forecasts
 from malariacast.language import _
 from malariacast.surveillance.data_warnings import Finding, missing_reports
-from malariacast.surveillance.doubts import DOUBTFUL
 from malariacast.surveillance.standing import ALERT, Standing
 from malariacast.surveillance.thresholds import Channel, Rule
 
@@ -100,7 +99,7 @@ class Findings:
     @cached_property
     def resting_on_doubt(self) -> list[Place]:
         """The places whose forecast, and so whose order, starts from a doubtful count."""
-        return [one for one in self.ranked(self.covered) if self.verdict(one) == DOUBTFUL and one.label in self.usable]
+        return [one for one in self.standing.in_doubt(self.covered) if one.label in self.usable]
 
     @cached_property
     def usable(self) -> dict[str, Forecast]:

@@ -14,6 +14,7 @@ from malariacast.surveillance.doubts import DOUBTFUL, SUPPORTED, UNCHECKED, Reas
 from malariacast.surveillance.standing import ALERT, LOW, NO_REPORT, NO_THRESHOLD, USUAL, Standing
 
 _MOST_NAMED = 3
+_MOST_DOUBTS_NAMED = 4
 _LEAST_CHANGE = 0.005
 """A smaller one would be shown as 0%."""
 
@@ -168,7 +169,7 @@ def key_figures(standing: Standing, place: Place) -> list[KeyFigure]:
         figures.append(KeyFigure(_("Year to date"), number(row.year_to_date), detail))
     if not np.isnan(row.reporting_rate):
         units = capitalised(_("{places} reporting").format(places=_units(standing, place)))
-        label = _("Reports in") if _has_own_reports(standing) else units
+        label = _("Reports in") if _has_own_reports(standing) or _has_facilities(standing, place) else units
         figures.append(KeyFigure(label, _share_received(row.reporting_rate), _reports_of(row)))
     if not np.isnan(row.positivity):
         figures.append(KeyFigure(_("Test positivity"), percent(row.positivity), _("Of people tested")))
@@ -184,6 +185,11 @@ def key_figures(standing: Standing, place: Place) -> list[KeyFigure]:
 
 def _has_own_reports(standing: Standing) -> bool:
     return any(standing.dataset.with_role(role) for role in ("reports", REPORTING_RATE))
+
+
+def _has_facilities(standing: Standing, place: Place) -> bool:
+    tree = standing.dataset.places
+    return tree.level_of(tree.at(None, within=place)).kind == "facility"
 
 
 def _share_received(rate: float) -> str:
@@ -268,8 +274,7 @@ def completeness(standing: Standing, place: Place) -> str:
         said = [_("{share} of the expected reports for {period} are in.").format(**fields)]
     else:
         said = [_("{count} of {total} {places} have a count for {period}.").format(**fields)]
-        tree = standing.dataset.places
-        if tree.level_of(tree.at(None, within=place)).kind != "facility":
+        if not _has_facilities(standing, place):
             said.append(_("The data do not show whether all their facilities reported."))
     if row.adjusted > np.nan_to_num(row.cases):
         text = _("With the rest, the count is estimated at {count} (8 times out of 10, between {low} and {high}).")
@@ -295,7 +300,8 @@ def alert_title(standing: Standing, place: Place) -> str:
     row = _row(standing, place)
     status = join(", ", filter(None, [status_titles(standing)[row.status], duration(standing, place)]))
     text = _("{name}: {status}. {verdict}.") if row.verdict else _("{name}: {status}.")
-    return text.format(name=place.label, status=status, verdict=verdict_titles()[row.verdict])
+    name = _("Overall") if place.name == UNNAMED else place.label
+    return text.format(name=name, status=status, verdict=verdict_titles()[row.verdict])
 
 
 def reason(standing: Standing, place: Place) -> str:
@@ -316,6 +322,14 @@ def reason(standing: Standing, place: Place) -> str:
         found=percent(first) if is_share else number(first),
         usual=percent(second) if is_share else number(second),
     )
+
+
+def doubt_in_forecast(places: Sequence[Place]) -> str:
+    """Empty for no places. It says "may", because a model can have left that count out or estimated it."""
+    if not places:
+        return ""
+    text = _("The last count for {names} is doubtful, and may affect the forecast. Verify it before you order.")
+    return text.format(names=listed([place.label for place in places], _MOST_DOUBTS_NAMED))
 
 
 def _reason_text(found: Reason, is_high: bool) -> str:

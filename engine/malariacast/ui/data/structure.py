@@ -1,8 +1,11 @@
 """The Data page's view of the levels and of what each column holds."""
 
+from collections.abc import Mapping
+
 import streamlit as st
 
 from malariacast.dataset.indicators import CASES, ROLES, role_titles
+from malariacast.dataset.levels import Level
 from malariacast.errors import InputError
 from malariacast.language import _, listed
 from malariacast.project.reading import Data
@@ -17,17 +20,36 @@ def has_levels(data: Data) -> bool:
 
 
 def levels(data: Data) -> None:
-    dataset = data.dataset
-    named = {number: level for number, level in enumerate(dataset.places.levels) if level.key}
-    working = actions.key("level")
+    named = {number: level for number, level in enumerate(data.dataset.places.levels) if level.key}
+    _levels_form(data, named, "level", asks_working_level=len(data.dataset.places.levels) > 2)
 
-    def key(number: int, form: str) -> str:
-        return actions.key(f"level-{number}-{form}")
+
+def invite_to_name_levels(data: Data) -> None:
+    """Among several levels, one that is only called "places" makes the pages and the bulletin hard to follow."""
+    tree = data.dataset.places
+    unnamed = {
+        number: level
+        for number, level in enumerate(tree.levels)
+        if number and level.key and level.kind == "place" and not level.own_names
+    }
+    if not unnamed or len(tree.levels) <= 2:
+        return
+    examples = listed([place.label for place in tree.at(min(unnamed))], 3)
+    label = _("What kind of place are {names}? Name their level for the pages and the bulletin").format(names=examples)
+    with st.expander(widgets.plain(label), icon=":material/edit:"):
+        _levels_form(data, unnamed, "unnamed-level", asks_working_level=False)
+
+
+def _levels_form(data: Data, named: Mapping[int, Level], name: str, asks_working_level: bool) -> None:
+    dataset = data.dataset
+    working = actions.key(name)
+    # Made now, because a callback runs before the page has taken its project.
+    keys = {number: (actions.key(f"{name}-{number}-one"), actions.key(f"{name}-{number}-several")) for number in named}
 
     def chosen() -> SetLevels:
         names = dict(data.inputs.level_names)
         for number, level in named.items():
-            one, several = (" ".join(st.session_state[key(number, form)].split()) for form in ("one", "several"))
+            one, several = (" ".join(st.session_state[key].split()) for key in keys[number])
             if not (one and several):
                 raise InputError(_("Give each level a name for one place, and a name for several."))
             # A name that was left as it stood goes on following the language.
@@ -35,15 +57,15 @@ def levels(data: Data) -> None:
                 names[level.key] = (one, several)
         return SetLevels(st.session_state.get(working, data.inputs.working_level), names)
 
-    with st.form("levels", border=False):
-        if len(dataset.places.levels) > 2:
+    with st.form(f"{name}s", border=False):
+        if asks_working_level:
             picker.working_level_radio(dataset, dataset.working_level, key=working)
         for number, level in named.items():
             places = dataset.places.at(number)
             examples, one, several = st.columns([2, 1, 1], vertical_alignment="bottom")
             examples.markdown(widgets.plain(listed([place.label for place in places], 3)))
-            one.text_input(_("One is called"), level.name, _LONGEST_NAME, key(number, "one"))
-            several.text_input(_("Several are called"), level.plural, _LONGEST_NAME, key(number, "several"))
+            one.text_input(_("One is called"), level.name, _LONGEST_NAME, keys[number][0])
+            several.text_input(_("Several are called"), level.plural, _LONGEST_NAME, keys[number][1])
         st.form_submit_button(_("Save the levels"), on_click=actions.taking(chosen))
 
 

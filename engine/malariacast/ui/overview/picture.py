@@ -16,6 +16,10 @@ _HEIGHT = 400
 """With the answer and the key figures above, it fits a screen of 768 pixels."""
 
 
+def _say_why_no_forecast(reason: str) -> None:
+    st.caption(widgets.plain(_("There is no forecast. {reason}").format(reason=reason)))
+
+
 class Picture:
     """Alerts need no forecast, so they are drawn at once, and again when the forecasts have been made."""
 
@@ -24,7 +28,7 @@ class Picture:
         self._has_ranking = len(view.children) > 1
         self._outlines = area_map.outlines(view) if self._has_ranking else None
         has_evidence = not self._has_ranking and sections.has_evidence(view)
-        left, right = st.columns([10, 11]) if self._has_ranking or has_evidence else (st.container(), st.container())
+        left, right = st.columns([10, 12]) if self._has_ranking or has_evidence else (st.container(), st.container())
         self._chart = left.empty()
         self._table = right.empty()
         self._outlook = st.container()
@@ -59,13 +63,18 @@ class Picture:
                 coming = analysis.outlook(places, view.standing.rule, view.model, view.horizon)
                 forecast = self._own_forecast()
             except MalariacastError as error:
-                st.caption(widgets.plain(_("There is no forecast. {reason}").format(reason=error)))
+                _say_why_no_forecast(str(error))
                 return
             if text := surveillance_text.outlook(coming, analysis.panel(places)):
                 source = _("The model is chosen on the Forecast page: {model}.")
                 st.markdown(widgets.plain(text), help=source.format(model=sentences.model_title(view.model)))
             widgets.warnings(forecast.notes if forecast else ())
-            widgets.failures(analysis.forecasts(places, view.model, view.horizon).failures, "overview")
+            result = analysis.forecasts(places, view.model, view.horizon)
+            reasons = set(result.reasons.values())
+            if len(reasons) == 1 and not result.by_district:
+                _say_why_no_forecast(reasons.pop())
+            else:
+                widgets.failures(result.failures, "overview")
         chances = dict(zip(coming["district"], coming["chance1"], strict=True)) if "chance1" in coming else {}
         self._draw(forecast, chances, is_final=True)
 

@@ -27,8 +27,11 @@ def _status(view: View, place: Place) -> str:
     title = standing_text.status_titles(view.standing)[row["status"]]
     if row["status"] != ALERT and row["alerts_within"]:
         return "△ " + view.tree.level_of(view.watched).count(row["alerts_within"])
-    if row["verdict"] == DOUBTFUL:
-        title = _("{status}, doubtful").format(status=title) if row["status"] == ALERT else title
+    if row["verdict"] == DOUBTFUL and row["status"] == ALERT:
+        title = _("{status}, doubtful").format(status=title)
+    elif row["verdict"] == DOUBTFUL and row["status"] != LOW:
+        # Tests have stopped, and "No alert" would be false comfort.
+        title = _("Count in doubt")
     elif row["alert_if_complete"]:
         title = _("Alert if complete")
     elif row["just_ended"] and row["status"] != LOW:
@@ -44,8 +47,8 @@ def _columns(view: View, ranked: pd.DataFrame, chances: Mapping[str, float]) -> 
     cases = widgets.number_columns(pd.DataFrame({"cases": [1]}))["cases"]
     columns: dict[str, tuple[Any, Any]] = {
         "name": ([place.label for place in places], config.TextColumn(view.tree.level_of(places).title, width=150)),
-        "status": ([_status(view, place) for place in places], config.TextColumn(_("Status"), width=125)),
-        "cases": (ranked["cases"].round().astype("Int64").array, {**cases, "label": _("Cases"), "width": 70}),
+        "status": ([_status(view, place) for place in places], config.TextColumn(_("Status"), width=140)),
+        "cases": (ranked["cases"].round().astype("Int64").array, {**cases, "label": _("Cases"), "width": 65}),
     }
     if ranked["like_for_like"].notna().any():
         about = _("Against the same period last year, like for like.")
