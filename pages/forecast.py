@@ -24,7 +24,7 @@ model = controls.model(panel)
 rain_factor = controls.rain_factor(model, panel)
 rain_name = scenario.name(rain_factor)
 
-estimate = late_reports.section(page, model)
+estimate = late_reports.switch(page, model)
 forecast = analysis.forecast(place, model, horizon, rain_factor)
 fit = analysis.fit(place, model)
 
@@ -44,6 +44,7 @@ widgets.chart(
     district,
     rain_name,
 )
+late_reports.explain(page, estimate)
 if horizon > 1 and not forecast.absurd:
     st.markdown(widgets.plain(sentences.coming_total(forecast, horizon)))
 widgets.table(result_tables.forecast_rows(forecast), "forecast", district, rain_name)

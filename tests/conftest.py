@@ -14,3 +14,10 @@ def own_home(tmp_path_factory):
         patch.setenv("MALARIACAST_HOME", str(tmp_path_factory.mktemp("home")))
         patch.delenv("MALARIACAST_PASSWORD", raising=False)
         yield
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker("browser")
+            item.add_marker("slow")

@@ -29,6 +29,7 @@ def dask(*arguments):
     return subprocess.Popen(command, env=os.environ | {"PYTHONPATH": str(ROOT / "engine")}, stderr=subprocess.DEVNULL)
 
 
+@pytest.mark.slow
 def test_losing_a_worker_changes_no_number():
     from distributed import Client
 

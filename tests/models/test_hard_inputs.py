@@ -147,6 +147,7 @@ PANELS = [
 
 
 @pytest.mark.parametrize("model", [*FAMILIES, "auto"])
+@pytest.mark.slow
 def test_defaults_run_on_every_real_district(model):
     panels: list[Panel] = [malariacast.read(real_file(name)) for name in PANELS]
     results = [malariacast.forecast(panel, model) for panel in panels]

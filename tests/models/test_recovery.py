@@ -72,6 +72,7 @@ def test_parameters_are_recovered_and_the_pit_of_the_fit_is_flat(model):
 
 
 @pytest.mark.parametrize("model", CASES)
+@pytest.mark.slow
 def test_the_pit_of_forecasts_is_flat(model):
     simulate, truth, *more = CASES[model]
     rng, sampled = np.random.default_rng(2), model.startswith("gsarima") and "method=ml" not in model

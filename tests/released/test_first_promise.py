@@ -51,6 +51,7 @@ def assert_holds_but_for_wider_bands(written, recorded):
 
 
 @pytest.mark.parametrize("name", scenarios.SCENARIOS)
+@pytest.mark.slow
 def test_it_gives_what_the_release_gave(name, tmp_path):
     scenarios.run(name, tmp_path)
     recorded = list((scenarios.HERE / "recorded" / name).iterdir())

@@ -87,6 +87,7 @@ def read_as_advised(file):
 
 @settings(max_examples=300)
 @given(st.integers(0, 10**6))
+@pytest.mark.slow
 def test_any_layout_reads_back(seed):
     rng = random.Random(seed)
     layout = rng.choice(["long", "parts", "periods across", "districts across", "year by month"])
@@ -105,6 +106,7 @@ def test_any_layout_reads_back(seed):
 
 @settings(max_examples=1200)
 @given(st.integers(0, 10**6))
+@pytest.mark.slow
 def test_a_damaged_file_is_read_or_refused(seed):
     rng = random.Random(seed)
     content = bytearray(upload(rng.choice(list(READINGS.values()))[0]).content)

@@ -30,6 +30,7 @@ def test_lost_reports_and_typing_errors_are_found_and_do_not_hide_each_other():
     assert found == {5: False, 30: False, 44: False, 71: True}
 
 
+@pytest.mark.slow
 def test_the_statistic_is_that_of_a_pulse_in_statsmodels():
     cases = seasonal_counts(96, level=800, size=60)
     cases[50] = 40
@@ -42,6 +43,7 @@ def test_a_lone_case_among_zeros_is_not_suspect():
     assert quality.suspect_values(series_of([0] * 30 + [1] + [0] * 20)) == []
 
 
+@pytest.mark.slow
 def test_an_estimate_is_the_mean_of_a_forward_and_a_backward_forecast():
     series = series_of(seasonal_counts(72, level=800, size=60))
     logs = np.log1p(series.cases)

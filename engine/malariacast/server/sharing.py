@@ -1,6 +1,5 @@
 """Whether the dashboard is shared with a room, under what password, at which addresses, and whom it may call."""
 
-import ipaddress
 import os
 import secrets
 import socket
@@ -69,13 +68,6 @@ def require_allowed(address: str) -> None:
 def authority() -> str:
     """The path of a certificate authority's file, if whoever started the program named one."""
     return os.environ.get(AUTHORITY_VARIABLE, "")
-
-
-def is_loopback(address: str | None) -> bool:
-    try:
-        return address == "localhost" or ipaddress.ip_address(address or "").is_loopback
-    except ValueError:
-        return False
 
 
 def addresses(port: int) -> list[str]:

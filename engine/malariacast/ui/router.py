@@ -10,6 +10,7 @@ from malariacast.errors import MalariacastError
 from malariacast.language import LANGUAGES, _, retranslate, speaking
 from malariacast.server import job_queue, sharing, warmup
 from malariacast.server.gate import preferred_language
+from malariacast.sources.network import is_loopback
 from malariacast.ui import actions, frame, session, widgets
 from malariacast.ui.start import page_path
 
@@ -17,7 +18,7 @@ from malariacast.ui.start import page_path
 @asynccontextmanager
 async def lifespan(app: object) -> AsyncIterator[None]:
     # However it was started, a server that others can reach is never open.
-    if not sharing.is_loopback(st.get_option("server.address")) and not sharing.password():
+    if not is_loopback(st.get_option("server.address")) and not sharing.password():
         print(_("Password: {password}").format(password=sharing.require_password()), flush=True)
     warmup.warm_in_background()
     yield

@@ -1,8 +1,5 @@
 """Fetching the weather for the map's areas. What comes is offered, as a file of rainfall would be."""
 
-import math
-import time
-
 import streamlit as st
 
 from malariacast.errors import InputError, MalariacastError
@@ -17,6 +14,7 @@ from malariacast.sources.weather.fetching import Span, fetch
 from malariacast.sources.weather.services import SERVICES, Service, what_is_sent
 from malariacast.ui import session, widgets
 from malariacast.ui.connections.from_dhis2 import JUST_FETCHED
+from malariacast.ui.connections.waiting import Waiting
 
 _CANCEL = "weather-cancel"
 
@@ -54,30 +52,18 @@ def _ask(data: Data) -> None:
 
 
 def _fetch(data: Data, span: Span, service: Service, address: str) -> None:
-    """Any click, such as that on Cancel, ends this run when it next draws the bar."""
     assert data.assembly.map
     areas = {name: data.assembly.map.areas[area] for name, area in data.assembly.matches["map"].by_name.items()}
-    slot = st.empty()
-    with slot.container():
-        bar = st.progress(0.0, _("Finding the cells."))
-        st.button(_("Cancel"), _CANCEL)
-    share = 0.0
+    waiting = Waiting(_("Finding the cells."), _CANCEL)
 
     def progress(done: int, total: int) -> None:
-        nonlocal share
-        share = done / total
-        bar.progress(share, _("Cells fetched: {done} of {total}.").format(done=done, total=total))
+        waiting.show(done / total, _("Cells fetched: {done} of {total}.").format(done=done, total=total))
 
-    def wait(seconds: float) -> None:
-        for left in range(math.ceil(seconds), 0, -1):
-            bar.progress(share, _("The server is busy. Trying again in {seconds:.0f} s.").format(seconds=left))
-            time.sleep(1)
-
-    connection = Connection(address, limits=service.limits, wait=wait)
+    connection = Connection(address, limits=service.limits, wait=waiting.wait)
     try:
         weather = fetch(areas, span, service, connection, store.weather_file(), progress)
     except MalariacastError as error:
-        slot.error(widgets.plain(str(error)))
+        waiting.slot.error(widgets.plain(str(error)))
         return
     session.person().offer = Offer([Upload(f"{service.credit}.csv", weather.csv)], "rainfall", span.answers)
     st.session_state[JUST_FETCHED] = True

@@ -7,6 +7,7 @@ import streamlit as st
 
 from malariacast.language import _
 from malariacast.server import sharing
+from malariacast.sources.network import is_loopback
 
 
 def show() -> None:
@@ -16,7 +17,7 @@ def show() -> None:
 
     with st.expander(_("Invite others")):
         found, picture = sharing.addresses(st.get_option("server.port")), io.BytesIO()
-        if sharing.is_loopback(st.get_option("server.address")) and st.context.url:
+        if is_loopback(st.get_option("server.address")) and st.context.url:
             # Others can come only through a proxy, as this browser did.
             found = [urljoin(st.context.url, "/")]
         segno.make(found[0]).save(picture, kind="png", scale=8)

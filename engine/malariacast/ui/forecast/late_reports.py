@@ -9,13 +9,15 @@ from malariacast.ui import widgets
 from malariacast.ui.start import ALLOW_FOR_LATE, Page
 
 
-def section(page: Page, model: str) -> Estimate | None:
+def switch(page: Page, model: str) -> Estimate | None:
     """Gives the estimate, for the chart."""
     meaning = _("When this is off, every model on every page takes the counts as they were reported.")
     label = _("Allow for late reports and stopped tests")
     widgets.remembered(st.sidebar.toggle, label, ALLOW_FOR_LATE, True, help=meaning)
-    estimate = page.analysis.estimate_used([page.place], model)
+    return page.analysis.estimate_used([page.place], model)
+
+
+def explain(page: Page, estimate: Estimate | None) -> None:
     with st.container():
         if said := allowance(page.series, estimate):
             st.info(widgets.plain(" ".join(said)))
-    return estimate
