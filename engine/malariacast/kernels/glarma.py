@@ -11,7 +11,7 @@ import numpy as np
 from malariacast.arrays import Floats, Ints
 from malariacast.kernels import bfgs
 from malariacast.kernels.compiling import helper, kernel
-from malariacast.kernels.counts import WEAK, Prior, draw_count, size_from, size_log_prior
+from malariacast.kernels.counts import WEAK, Prior, size_from, size_log_prior
 from malariacast.kernels.elementary import clip, digamma, dot, fill, log_gamma
 
 _LINK_LIMIT = 40.0
@@ -176,30 +176,3 @@ def amplification(problem: Problem, point: Floats) -> float:
                 residuals[earlier] /= norm
             growth += math.log(norm)
     return growth / periods
-
-
-@kernel
-def simulate(
-    problem: Problem, point: Floats, links: Floats, ceiling: float, rng: np.random.Generator, paths: int
-) -> tuple[Floats, Floats]:
-    """Counts and their conditional means, a row for each path. `links` is the regression part of the future."""
-    horizon = len(links)
-    size = size_from(point[-1], problem.prior.kind) if problem.negbin else np.inf
-    trace = run_filter(problem, point)
-    memory = _memory(problem)
-    states, residuals = np.empty((paths, memory + horizon)), np.empty((paths, memory + horizon))
-    counts, means = np.empty((paths, horizon)), np.empty((paths, horizon))
-    for path in range(paths):
-        for t in range(memory):
-            states[path, t], residuals[path, t] = trace[STATE, t - memory], trace[RESIDUAL, t - memory]
-    # Step by step, so that a step's draws depend neither on the horizon nor on later covariates.
-    for step in range(horizon):
-        t = memory + step
-        for path in range(paths):
-            link = clip(links[step] + _carried(problem, point, states[path], residuals[path], t), -_LINK_LIMIT, ceiling)
-            mean = means[path, step] = math.exp(link)
-            counts[path, step] = draw_count(rng, mean, size)
-            variance = mean + mean * mean / size
-            states[path, t] = link - links[step]
-            residuals[path, t] = (counts[path, step] - mean) / (variance if problem.power == 1 else math.sqrt(variance))
-    return counts, means
