@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager, nullcontext
 from copy import copy
 from dataclasses import replace
 from enum import Enum, auto
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from malariacast.forecasting.runner import Execution, Progress, Task
 from malariacast.forecasting.tasks import learn
 from malariacast.forecasting.totals import TotalTask
 from malariacast.language import _, current_language, retranslate
-from malariacast.models.base import Model
+from malariacast.models.base import Keeper, Model
 from malariacast.models.catalogue import model_for, parse_model
 from malariacast.surveillance.nowcasting.estimating import estimates
 
@@ -40,6 +40,12 @@ class Job(Enum):
 
 Watcher = Callable[[Job, Hashable], AbstractContextManager[Progress | None]]
 """Entered while a result is being made, with the request. It gives the function that is told of progress."""
+
+
+class _Seen(NamedTuple):
+    panel: Panel
+    origins: list[int]
+    keeper: Keeper | None
 
 
 class Runs:
@@ -146,29 +152,38 @@ class Runs:
         keys = {origin: self._key(("learned", self._level_of(place), text, origin, horizon)) for origin in origins}
         learned = {origin: self._cache.get(key) for origin, key in keys.items()}
         missing = [origin for origin, models in learned.items() if models is None]
-        for seen, served in self._panels_seen(place, missing):
-            for origin, models in learn(seen, model, served, horizon, execution):
+        for seen, served, keeper in self._panels_seen(place, text, missing):
+            for origin, models in learn(seen, model, served, horizon, execution, keeper):
                 learned[origin] = models
                 self._cache.keep(keys[origin], models)
         return {origin: _relabelled(models) for origin, models in learned.items()}
 
-    def _panels_seen(self, place: Place, origins: Sequence[int]) -> list[tuple[Panel, list[int]]]:
+    def _panels_seen(self, place: Place, model: str, origins: Sequence[int]) -> list[_Seen]:
         """The place's peers with their estimates. One panel serves all the origins at which it held the same counts."""
-        peers = self.peers(place)
-        ids = ids_of(self.dataset.places.at(self._level_of(place)))
-        groups: list[tuple[Panel, list[int]]] = []
+        if not origins:
+            return []
+
+        def keeper(key: Hashable, make: Callable[[], Result]) -> Result:
+            return self.result(None, ("learning", self._level_of(place), model, key), lambda _run: make())
+
+        # Only the latest panel is asked for again, so only what is made of that is kept.
+        groups = [_Seen(self._estimated_peers(place, self.dataset.end), [], keeper)]
         for origin in sorted(origins, reverse=True):
-            found = self.estimates(origin)
-            series = (estimated(one, found.get(key)) for key, one in zip(ids, peers, strict=True))
-            panel = replace(peers, series=tuple(series))
-            known = np.s_[:, : origin - peers.start + 1]
-            for other, served in groups:
-                if np.array_equal(other.cases[known], panel.cases[known], equal_nan=True):
-                    served.insert(0, origin)
+            panel = groups[0].panel if origin == self.dataset.end else self._estimated_peers(place, origin)
+            known = np.s_[:, : origin - panel.start + 1]
+            for group in groups:
+                if np.array_equal(group.panel.cases[known], panel.cases[known], equal_nan=True):
+                    group.origins.insert(0, origin)
                     break
             else:
-                groups.append((panel, [origin]))
+                groups.append(_Seen(panel, [origin], None))
         return groups
+
+    def _estimated_peers(self, place: Place, origin: int) -> Panel:
+        peers = self.peers(place)
+        found = self.estimates(origin)
+        ids = ids_of(self.dataset.places.at(self._level_of(place)))
+        return replace(peers, series=tuple(estimated(one, found.get(key)) for key, one in zip(ids, peers, strict=True)))
 
     def for_place(
         self, job: Job, request: Hashable, work: Callable[[Task], Result], place: Place, model: str, horizon: int = 1

@@ -12,7 +12,7 @@ from malariacast.dataset.panel import Panel
 from malariacast.errors import InputError
 from malariacast.evaluation import scores
 from malariacast.evaluation.pit import Pit
-from malariacast.forecasting.forecasts import Forecast, forecast_district, forecast_table
+from malariacast.forecasting.forecasts import Forecast, forecast_and_margins, forecast_table
 from malariacast.forecasting.runner import Failure, Task, failure_table
 from malariacast.forecasting.totals import TotalTask
 from malariacast.language import _
@@ -32,7 +32,7 @@ def last_origins(panel: Panel, horizon: int, count: int, step: int) -> list[int]
 
 @dataclass(frozen=True)
 class Checked:
-    """A forecast beside what happened. Its paths are dropped, since a backtest makes thousands."""
+    """A forecast beside what happened. Its paths and notes are dropped, since a backtest makes thousands."""
 
     forecast: Forecast
     observed: Floats
@@ -42,12 +42,14 @@ class Checked:
 def check_origin(task: Task, horizon: int, observed_covariates: bool) -> Checked:
     if isinstance(task, TotalTask):
         forecast, observed = task.like_for_like(horizon)
+        counts = forecast.paths
     else:
         known = task.series.covariates if observed_covariates else None
-        forecast = forecast_district(task, horizon, known, observed_covariates)
+        forecast, margins = forecast_and_margins(task, horizon, known, observed_covariates)
+        counts = np.round(margins.ordered).T
         observed = task.series.at(np.array(forecast.periods))
-    pit = Pit((forecast.paths < observed).mean(axis=0), (forecast.paths <= observed).mean(axis=0))
-    return Checked(replace(forecast, paths=np.empty((0, horizon))), observed, pit)
+    pit = Pit((counts < observed).mean(axis=0), (counts <= observed).mean(axis=0))
+    return Checked(replace(forecast, notes=(), draws=np.empty((0, horizon))), observed, pit)
 
 
 @dataclass(frozen=True)

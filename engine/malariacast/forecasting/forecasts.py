@@ -12,10 +12,11 @@ from malariacast.dataset.indicators import RAINFALL
 from malariacast.dataset.panel import Covariate, Series
 from malariacast.dataset.periods import Calendar
 from malariacast.errors import FitError, InputError
+from malariacast.forecasting.paths import Recipe, paths_of, whole_counts
 from malariacast.forecasting.runner import Failure, Task, chosen_settings, failure_table, note_table
 from malariacast.language import _, retranslate
 from malariacast.models import defaults
-from malariacast.models.base import Future, Note
+from malariacast.models.base import Fit, Future, Note
 from malariacast.models.covariates import known_at, measured, measured_at
 from malariacast.models.distributions import Sampled
 
@@ -44,11 +45,21 @@ class Forecast:
     notes: tuple[Note, ...]
     absurd: bool
     """Whether the band is too wide to order by."""
-    paths: np.ndarray = field(repr=False)
+    draws: np.ndarray | Recipe = field(repr=False)
+    """The paths, or else how to make them."""
     indicator: str = ""
     """What is counted, for people, if it is not cases."""
     rain_factor: float = 1.0
     """The scenario: the rain to come, as a multiple of the usual."""
+
+    @property
+    def paths(self) -> np.ndarray:
+        return paths_of(self.draws) if isinstance(self.draws, Recipe) else self.draws
+
+    @property
+    def margins(self) -> np.ndarray:
+        """The paths' counts with each step's in any order, which is quicker where steps are taken one at a time."""
+        return whole_counts(self.draws.margins()).T if isinstance(self.draws, Recipe) else self.draws
 
     @property
     def periods(self) -> range:
@@ -98,26 +109,33 @@ def forecast_district(
     rain_factor: float = 1.0,
 ) -> Forecast:
     """`known` holds covariate values for the periods to come: a scenario or, if `observed`, what happened."""
+    return forecast_and_margins(task, horizon, known, observed, rain_factor)[0]
+
+
+def forecast_and_margins(
+    task: Task,
+    horizon: int,
+    known: Mapping[str, Covariate] | None = None,
+    observed: bool = False,
+    rain_factor: float = 1.0,
+) -> tuple[Forecast, Sampled]:
+    """For a caller that would otherwise ask the forecast for its margins, and so have them made again."""
     fit = task.fit()
     future = Future(task.origin + 1 + np.arange(horizon), known or {}, observed, rain_factor=rain_factor)
-    paths, assumed, point = fit.simulate(future, PATHS, task.rng("paths"))
-    paths = task.with_estimate_error(paths)
-    if not np.isfinite(paths).all():
-        raise FitError(_("The model's forecast is not a number. Try fewer lags or terms, or another model."))
-    margins = Sampled(np.sort(paths.T, axis=1))
+    draws, margins, assumed, point = _drawn(task, fit, future)
     quantiles = margins.quantiles(LEVELS)
     # Paths beyond this cap count as the cap, so that a few that explode cannot set the mean.
     cap = 4 * (margins.quantile(0.95) + 3)
     absurd = bool(quantiles[:6, _UPPER].max() > 10 * (fit.series.reported.max() + 1))
     point = margins.centre() if point is None else point
-    return Forecast(
+    forecast = Forecast(
         district=task.series.district,
         model=task.model.text,
         settings=chosen_settings(task.model, fit),
         calendar=task.series.calendar,
         origin=task.origin,
         point=point,
-        mean=np.minimum(paths, cap).mean(axis=0),
+        mean=np.minimum(margins.ordered, cap[:, None]).mean(axis=1),
         quantiles=quantiles,
         notes=(
             *_warnings(task.series.until(task.origin), absurd),
@@ -126,9 +144,26 @@ def forecast_district(
             *assumed,
         ),
         absurd=absurd,
-        paths=np.round(paths).astype(np.float32),
+        draws=draws,
         indicator=task.series.indicator,
     )
+    return forecast, margins
+
+
+def _drawn(task: Task, fit: Fit, future: Future) -> tuple[np.ndarray | Recipe, Sampled, tuple[Note, ...], Floats | None]:
+    """The paths or their recipe, their margins, what was assumed, and the model's own point forecast if it has one."""
+    draws: np.ndarray | Recipe
+    if prospect := fit.prospect(future):
+        draws = Recipe(task, prospect, PATHS)
+        ordered, assumed, point = draws.margins(), prospect.notes, prospect.point
+    else:
+        paths, assumed, point = fit.simulate(future, PATHS, task.rng("paths"))
+        paths = task.with_estimate_error(paths)
+        draws = whole_counts(paths)
+        ordered = np.sort(np.ascontiguousarray(paths.T), axis=1)
+    if not np.isfinite(ordered).all():
+        raise FitError(_("The model's forecast is not a number. Try fewer lags or terms, or another model."))
+    return draws, Sampled(ordered), assumed, point
 
 
 def _warnings(series: Series, absurd: bool) -> list[Note]:

@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -60,9 +60,13 @@ class Task:
         # In a large place some unit is nearly always without tests, and too little would be left to judge by.
         return whole if 2 * np.isfinite(whole).sum() >= np.isfinite(counts).sum() else counts
 
+    @property
+    def has_estimate_error(self) -> bool:
+        """Last year's number does not start from the last count, so it has none."""
+        return bool(self.estimate and self.estimate.error and self.model.name != BASELINE)
+
     def with_estimate_error(self, paths: Floats) -> Floats:
-        """Last year's number does not start from the last count, so its paths stay as they are."""
-        if not self.estimate or not self.estimate.error or self.model.name == BASELINE:
+        if not (self.estimate and self.has_estimate_error):
             return paths
         shared = np.random.default_rng([self.seed, self.origin, zlib.crc32(b"estimate")]).standard_normal(len(paths))
         own = self.rng("estimate").standard_normal(len(paths))
@@ -93,7 +97,8 @@ class Execution:
         """Results and failures, each in the tasks' order."""
         results: list[Result] = []
         failures: list[Failure] = []
-        for outcome in self.map(in_this_language(_attempt, work), tasks):
+        execution = replace(self, workers=1) if all(task.model.is_light for task in tasks) else self
+        for outcome in execution.map(in_this_language(_attempt, work), tasks):
             (failures if isinstance(outcome, Failure) else results).append(outcome)
         return results, failures
 

@@ -7,18 +7,18 @@ from threadpoolctl import threadpool_limits
 
 from malariacast.dataset.panel import Panel
 from malariacast.forecasting.runner import DEFAULT_SEED, Execution, Task
-from malariacast.models.base import Model
+from malariacast.models.base import Keeper, Model
 from malariacast.models.catalogue import model_for
 
 
 def learn(
-    panel: Panel, model: Model, origins: Sequence[int], horizon: int, execution: Execution
+    panel: Panel, model: Model, origins: Sequence[int], horizon: int, execution: Execution, keeper: Keeper | None = None
 ) -> Iterator[tuple[int, dict[str, Model]]]:
     """Each origin, with the model to fit to each district there."""
     if not origins:
         return
     with threadpool_limits(1) if model.pools else nullcontext():
-        learned = model.learn(panel, origins, horizon, execution.seed, execution.map)
+        learned = model.learn(panel, origins, horizon, execution.seed, execution.map, keeper)
         for done, (origin, models) in enumerate(zip(origins, learned, strict=True), 1):
             yield origin, models
             if execution.progress and model.pools:

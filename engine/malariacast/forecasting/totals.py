@@ -57,7 +57,7 @@ def _summed(forecasts: Sequence[Forecast], counted: Floats) -> Forecast:
         paths += forecast.paths * steps
     margins = Sampled(np.sort(paths.T, axis=1))
     mean = (np.array([forecast.mean for forecast in forecasts]) * counted).sum(axis=0)
-    return replace(forecasts[0], point=margins.centre(), mean=mean, quantiles=margins.quantiles(LEVELS), paths=paths)
+    return replace(forecasts[0], point=margins.centre(), mean=mean, quantiles=margins.quantiles(LEVELS), draws=paths)
 
 
 @dataclass(frozen=True)

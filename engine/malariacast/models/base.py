@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Protocol
@@ -13,6 +13,7 @@ from malariacast.arrays import Floats, Ints
 from malariacast.dataset.panel import Covariate, Panel, Series
 from malariacast.errors import FitError, InputError
 from malariacast.language import _, retranslate
+from malariacast.models.distributions import rearranged
 from malariacast.models.settings import Settings
 
 FEWEST_REPORTS = 12
@@ -93,6 +94,29 @@ class Simulation(NamedTuple):
     """Where the point forecast is not the paths' median."""
 
 
+@dataclass(frozen=True)
+class Prospect(ABC):
+    """A forecast whose distribution in each period is known without simulation. Its paths only join the periods.
+
+    It is a few hundred numbers, so it is kept in place of the paths.
+    """
+
+    notes: tuple[Note, ...]
+    point: Floats | None
+
+    @abstractmethod
+    def margins(self, draws: int) -> Floats:
+        """A row for each period, of sorted counts at evenly spaced levels of probability."""
+
+    @abstractmethod
+    def copula(self, draws: int, rng: np.random.Generator) -> Floats:
+        """Normal draws that move together as the periods do: a row for each path."""
+
+    def simulate(self, paths: int, rng: np.random.Generator) -> Simulation:
+        """Each period keeps exactly its margin's counts. The copula only decides which path gets which."""
+        return Simulation(rearranged(self.margins(paths).T, self.copula(paths, rng)), self.notes, self.point)
+
+
 class Fit(ABC):
     """A model fitted to one series."""
 
@@ -121,6 +145,10 @@ class Fit(ABC):
         """The correlation of its misses with other districts', for a model whose paths move together."""
         return 0.0
 
+    def prospect(self, future: Future) -> Prospect | None:
+        """What `simulate` draws from, for a model that has one."""
+        return None
+
     @abstractmethod
     def simulate(self, future: Future, paths: int, rng: np.random.Generator) -> Simulation: ...
 
@@ -134,6 +162,8 @@ class Fit(ABC):
 
 Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]
 """Like `map`, but it may share the work between threads or machines."""
+Keeper = Callable[[Hashable, Callable[[], Any]], Any]
+"""Gives what was made of this panel under a key before, or else makes it now and keeps it."""
 
 
 @dataclass(frozen=True)
@@ -151,6 +181,8 @@ class Model(ABC):
     """Whether it must `learn` from the whole panel before a district is fitted."""
     joint_paths: ClassVar[bool] = False
     """Whether its districts' paths move together, so that their total has an honest band."""
+    is_light: ClassVar[bool] = False
+    """Whether a fit is mostly Python's own work, which a second thread would only slow."""
     weighs_rainfall: ClassVar[bool] = False
     """Whether it decides for itself to use rainfall, with no term in its model string."""
 
@@ -164,7 +196,7 @@ class Model(ABC):
         """Raise InputError for settings that cannot go together."""
 
     def learn(
-        self, panel: Panel, origins: Sequence[int], horizon: int, seed: int, mapper: Mapper
+        self, panel: Panel, origins: Sequence[int], horizon: int, seed: int, mapper: Mapper, keeper: Keeper | None
     ) -> Iterator[dict[str, "Model"]]:
         """For each origin in turn, the model to fit to each district. It must use only `panel.until(origin)`."""
         return (dict.fromkeys(panel.districts, self) for _origin in origins)

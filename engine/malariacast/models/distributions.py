@@ -127,9 +127,10 @@ def even_levels(count: int) -> Floats:
 
 def rearranged(ordered: Floats, like: Floats) -> Floats:
     """Each column's sorted values, put in the rank order of `like`: exact margins with `like`'s dependence."""
-    result = np.empty(like.shape)
-    np.put_along_axis(result, np.argsort(like, axis=0), ordered, axis=0)
-    return result
+    result = np.empty(like.shape[::-1])
+    for column, values, ranked in zip(result, ordered.T, like.T, strict=True):
+        column[ranked.argsort()] = values
+    return result.T
 
 
 def poisson_floor(centre: Floats, reports: int) -> Floats:

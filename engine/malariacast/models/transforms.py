@@ -21,7 +21,10 @@ class Transform:
 
     def inverse(self, values: Floats) -> Floats:
         """Never below zero."""
-        lowest = -1 / self.power if self.power else -np.inf
+        if not self.power:
+            # Several times faster than the general case, and every forecast's margins come this way.
+            return np.maximum(np.exp(np.minimum(values, np.log(_LARGEST_COUNT))) - self.shift, 0.0)
+        lowest = -1 / self.power
         bounded = np.clip(values, lowest, special.boxcox(_LARGEST_COUNT, self.power))
         return np.maximum(special.inv_boxcox(bounded, self.power) - self.shift, 0.0)
 

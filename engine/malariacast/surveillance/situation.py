@@ -30,7 +30,7 @@ WARNING_CHANCE = 0.5
 
 def chances(forecast: Forecast, limits: Floats) -> Floats:
     """The share of paths above the threshold at each step; blank with no threshold or no usable forecast."""
-    return np.where(np.isnan(limits) | forecast.absurd, np.nan, (forecast.paths > limits).mean(axis=0))
+    return np.where(np.isnan(limits) | forecast.absurd, np.nan, (forecast.margins > limits).mean(axis=0))
 
 
 def chance_columns(table: pd.DataFrame) -> list[str]:

@@ -52,14 +52,14 @@ class Filtered:
     first_origin: int
     """The first that was recorded, counted from the panel's start."""
 
-    def until(self, origin: int, kept: int) -> "Filtered":
+    def until(self, origin: int, kept: int, horizon: int) -> "Filtered":
         """As filters that stopped at an earlier origin, and recorded the last `kept`, would have left it."""
         stop = origin + 1 - self.first_origin
         start = max(stop - kept, 0)
         return Filtered(
-            means=self.means[:, start:stop],
-            variances=self.variances[:, start:stop],
-            disagreement=self.disagreement[:, start:stop],
+            means=self.means[:horizon, start:stop],
+            variances=self.variances[:horizon, start:stop],
+            disagreement=self.disagreement[:horizon, start:stop],
             pooled_weights=self.pooled_weights[start:stop],
             stray_chances=self.stray_chances[: origin + 1],
             shift_chances=self.shift_chances[: origin + 1],

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, lru_cache
 
 import numpy as np
 from scipy import special
@@ -11,12 +12,13 @@ from malariacast.dataset.indicators import RAINFALL
 from malariacast.dataset.panel import Panel, Series
 from malariacast.models import defaults
 from malariacast.models.auto import few_cases, notes, rain
+from malariacast.models.auto.dependence import Dependence
 from malariacast.models.auto.outages import with_outages
 from malariacast.models.auto.outlook import Margins, Outlook, outlooks
 from malariacast.models.auto.scale import NORMAL_SCORES, log_scale_slope
-from malariacast.models.base import Fit, Future, Mapper, Model, OneStep, Parameter, Simulation
+from malariacast.models.base import Fit, Future, Keeper, Mapper, Model, OneStep, Parameter, Prospect, Simulation
 from malariacast.models.covariates import supplied
-from malariacast.models.distributions import Sampled, even_levels, rearranged
+from malariacast.models.distributions import Sampled, even_levels
 from malariacast.models.settings import Settings
 from malariacast.models.transforms import LOG1P
 
@@ -34,15 +36,16 @@ class Auto(Model):
     keys = ()
     pools = True
     joint_paths = True
+    is_light = True
     weighs_rainfall = True
     outlook: Outlook | None = None
     shared_seed: tuple[int, ...] = ()
     """The same for every district at an origin, so that their paths can move together."""
 
     def learn(
-        self, panel: Panel, origins: Sequence[int], horizon: int, seed: int, mapper: Mapper
+        self, panel: Panel, origins: Sequence[int], horizon: int, seed: int, mapper: Mapper, keeper: Keeper | None
     ) -> Iterator[dict[str, Model]]:
-        for origin, by_district in zip(origins, outlooks(panel, origins, horizon, mapper), strict=True):
+        for origin, by_district in zip(origins, outlooks(panel, origins, horizon, mapper, keeper), strict=True):
             yield {
                 district: replace(self, outlook=outlook, shared_seed=(seed, origin))
                 for district, outlook in by_district.items()
@@ -74,18 +77,19 @@ class AutoFit(Fit):
     def shared_variance(self) -> float:
         return self._outlook.dependence.across_districts
 
-    def simulate(self, future: Future, paths: int, rng: np.random.Generator) -> Simulation:
+    def prospect(self, future: Future) -> Prospect:
         outlook = self._outlook
         steps = list(range(len(future.periods)))
-        quantiles = self._quantiles(outlook.coming.select(steps), future.periods, steps, future)
-        counts = _evenly_spaced_counts(quantiles, paths)
+        return _AutoProspect(
+            notes=(*notes.outages(self.series, outlook, future), *notes.rain_assumed(self.series, outlook, future)),
+            point=None,
+            quantiles=self._quantiles(outlook.coming.select(steps), future.periods, steps, future),
+            dependence=outlook.dependence,
+            shared_seed=self._shared_seed,
+        )
 
-        # Each period keeps exactly these counts. The copula only decides which path gets which.
-        shared_draws = np.random.default_rng(self._shared_seed).standard_normal((len(steps), paths))
-        own_draws = rng.standard_normal((len(steps), paths))
-        copula = outlook.dependence.correlated(shared_draws, own_draws)
-        assumed = (*notes.outages(self.series, outlook, future), *notes.rain_assumed(self.series, outlook, future))
-        return Simulation(rearranged(counts.T, copula.T), assumed)
+    def simulate(self, future: Future, paths: int, rng: np.random.Generator) -> Simulation:
+        return self.prospect(future).simulate(paths, rng)
 
     def _one_step(self) -> OneStep:
         past = self._outlook.past
@@ -138,7 +142,31 @@ class AutoFit(Fit):
         return (lagged * effects.by_lag[steps]).sum(axis=1), effects.narrowing(known_shares, steps)
 
 
+@dataclass(frozen=True)
+class _AutoProspect(Prospect):
+    quantiles: Floats
+    """Of log(y + 1) at NORMAL_SCORES, a row for each period."""
+    dependence: Dependence
+    shared_seed: tuple[int, ...]
+
+    def margins(self, draws: int) -> Floats:
+        return _evenly_spaced_counts(self.quantiles, draws)
+
+    def copula(self, draws: int, rng: np.random.Generator) -> Floats:
+        shape = (len(self.quantiles), draws)
+        return self.dependence.correlated(_shared_draws(self.shared_seed, shape), rng.standard_normal(shape)).T
+
+
+@lru_cache(maxsize=16)
+def _shared_draws(seed: tuple[int, ...], shape: tuple[int, int]) -> Floats:
+    return np.random.default_rng(seed).standard_normal(shape)
+
+
+@cache
+def _even_scores(draws: int) -> Floats:
+    return special.ndtri(even_levels(draws))
+
+
 def _evenly_spaced_counts(quantiles: Floats, draws: int) -> Floats:
     """For each row of log quantiles, sorted counts at evenly spaced levels of probability."""
-    scores = special.ndtri(even_levels(draws))
-    return LOG1P.inverse(np.array([np.interp(scores, NORMAL_SCORES, row) for row in quantiles]))
+    return LOG1P.inverse(np.array([np.interp(_even_scores(draws), NORMAL_SCORES, row) for row in quantiles]))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,13 +14,16 @@ from malariacast.models.auto.calibration import Calibration, Prediction
 from malariacast.models.auto.dependence import Dependence, dependence_of
 from malariacast.models.auto.filters import Filtered, run_filters
 from malariacast.models.auto.outages import MORE_LIKELY_THAN_NOT, Outages
-from malariacast.models.base import Mapper
+from malariacast.models.base import Keeper, Mapper
 
 # The years of earlier origins that are learned from.
 _FEWEST_YEARS = 2
 _MOST_YEARS = 10
 _MOST_VALUES = 4_000_000
 """Origins by districts by steps ahead, to bound memory. A huge panel learns from fewer origins, as each says more."""
+# A run of the filters that is kept looks this far ahead and back, so that it serves the fit and the backtest as well.
+_STEPS_SHARED = 6
+_YEARS_SHARED = 2
 
 
 class Margins(NamedTuple):
@@ -60,18 +64,25 @@ class Outlook:
     """None where rainfall is not used."""
 
 
-def outlooks(panel: Panel, origins: Sequence[int], horizon: int, mapper: Mapper) -> Iterator[dict[str, Outlook]]:
-    """For each origin in turn. One run of the filters serves them all."""
-    seen = panel.until(max(origins))
+def outlooks(
+    panel: Panel, origins: Sequence[int], horizon: int, mapper: Mapper, keeper: Keeper | None = None
+) -> Iterator[dict[str, Outlook]]:
+    """For each origin in turn. One run of the filters serves them all and, with a keeper, later calls too."""
     per_year = panel.calendar.per_year
     affordable = _MOST_VALUES // (len(panel) * horizon)
     kept = int(np.clip(affordable, _FEWEST_YEARS * per_year, _MOST_YEARS * per_year))
     with np.errstate(all="ignore"):
-        filtered = run_filters(seen, horizon, kept + max(origins) - min(origins), mapper)
+        if keeper:
+            steps = max(horizon, _STEPS_SHARED)
+            reach = max(panel.end - min(origins), _YEARS_SHARED * per_year)
+            recorded = min(kept + reach, panel.cases.shape[1])
+            filtered = keeper((steps, recorded), partial(run_filters, panel, steps, recorded, mapper))
+        else:
+            filtered = run_filters(panel.until(max(origins)), horizon, kept + max(origins) - min(origins), mapper)
     for origin in origins:
         # The yield is outside the block, so that the caller's own numerical warnings are not silenced.
         with np.errstate(all="ignore"):
-            by_district = _at_origin(seen.until(origin), filtered.until(origin - panel.start, kept))
+            by_district = _at_origin(panel.until(origin), filtered.until(origin - panel.start, kept, horizon))
         yield by_district
 
 

@@ -8,8 +8,8 @@ from malariacast.arrays import Floats, Ints
 from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
 from malariacast.language import _
-from malariacast.models.base import Fit, Future, Model, Note, OneStep, Parameter, Simulation, require_reports
-from malariacast.models.distributions import CountMixture, Sampled, even_levels, poisson_floor, rearranged
+from malariacast.models.base import Fit, Future, Model, Note, OneStep, Parameter, Prospect, Simulation, require_reports
+from malariacast.models.distributions import CountMixture, Sampled, even_levels, poisson_floor
 from malariacast.models.settings import Settings
 from malariacast.models.transforms import LOG1P
 
@@ -23,6 +23,7 @@ _ONE_STEP_DRAWS = 1001
 class SeasonalNaive(Model):
     name = "seasonal_naive"
     keys = ()
+    is_light = True
 
     def _fit(self, series: Series, rng: np.random.Generator) -> Fit:
         require_reports(series, series.calendar.per_year + _FEWEST_ERRORS)
@@ -40,9 +41,9 @@ class SeasonalNaiveFit(Fit):
             raise FitError(
                 _("Too few periods have a count from a year before. Add earlier data, or use another model.")
             )
-        self._symmetric = np.concatenate([known, -known])
+        self._symmetric = np.sort(np.concatenate([known, -known]))
         # The past errors would give a 95% band of no width.
-        self._exact = np.quantile(self._symmetric, 0.975) == 0
+        self._exact = _quantiles(self._symmetric, np.array(0.975)) == 0
 
     def parameters(self) -> list[Parameter]:
         return []
@@ -56,13 +57,11 @@ class SeasonalNaiveFit(Fit):
         years = np.ones(len(periods))
         for back in range(1, (periods[-1] - self.series.start) // self._year + 1):
             wanted = np.isnan(logs)
+            if not wanted.any():
+                break
             logs[wanted] = np.log1p(self.series.at(periods[wanted] - back * self._year))
             years[wanted] = back
         return logs, years
-
-    def _margins(self, logs: Floats, years: Floats, draws: int) -> Floats:
-        """A sorted column for each period."""
-        return LOG1P.inverse(logs + np.quantile(self._symmetric, even_levels(draws))[:, None] * np.sqrt(years))
 
     def _one_step(self) -> OneStep:
         logs, years = self._last_known(self.series.periods)
@@ -70,14 +69,25 @@ class SeasonalNaiveFit(Fit):
         if self._exact:
             means = poisson_floor(np.expm1(logs[known]), len(self.series.reported))
             return OneStep(self.series.periods[known], CountMixture(means[:, None]))
-        return OneStep(self.series.periods[known], Sampled(self._margins(logs[known], years[known], _ONE_STEP_DRAWS).T))
+        margins = _margins(logs[known], years[known], self._symmetric, _ONE_STEP_DRAWS)
+        return OneStep(self.series.periods[known], Sampled(margins))
 
     def held_forecasts(self, longer: Series, horizon: int) -> Floats:
         targets = np.arange(self.series.end, longer.end)[:, None] + np.arange(1, horizon + 1)
         years = (np.arange(horizon) // self._year + 1) * self._year
         return longer.at((targets - years).ravel()).reshape(targets.shape)
 
+    def prospect(self, future: Future) -> Prospect | None:
+        return None if self._exact else self._from_past_errors(future)
+
     def simulate(self, future: Future, paths: int, rng: np.random.Generator) -> Simulation:
+        prospect = self._from_past_errors(future)
+        if not self._exact:
+            return prospect.simulate(paths, rng)
+        means = poisson_floor(prospect.point, len(self.series.reported))
+        return Simulation(rng.poisson(means, (paths, len(means))).astype(float), prospect.notes, prospect.point)
+
+    def _from_past_errors(self, future: Future) -> "_NaiveProspect":
         logs, years = self._last_known(future.periods)
         notes = []
         if np.isnan(self.series.at(future.periods[: self._year] - self._year)).any():
@@ -88,13 +98,34 @@ class SeasonalNaiveFit(Fit):
             calendar = self.series.calendar
             usual = calendar.usual(self.series.periods, self._logs)[calendar.seasons(future.periods)]
             logs = np.where(np.isnan(logs), usual, logs)
-        point = np.round(np.expm1(logs))
-        if self._exact:
-            draws = rng.poisson(poisson_floor(point, len(self.series.reported)), (paths, len(logs)))
-            return Simulation(draws.astype(float), tuple(notes), point)
+        return _NaiveProspect(tuple(notes), np.round(np.expm1(logs)), logs, years, self._errors, self._symmetric)
+
+
+@dataclass(frozen=True)
+class _NaiveProspect(Prospect):
+    point: Floats
+    logs: Floats
+    years: Floats
+    errors: Floats
+    symmetric: Floats
+
+    def margins(self, draws: int) -> Floats:
+        return _margins(self.logs, self.years, self.symmetric, draws)
+
+    def copula(self, draws: int, rng: np.random.Generator) -> Floats:
         # A year that runs above the last tends to stay above it.
-        persistence = np.nansum(self._errors[1:] * self._errors[:-1]) / np.nansum(self._errors**2)
-        noise = rng.standard_normal((paths, len(logs)))
-        for step in range(1, len(logs)):
+        persistence = np.nansum(self.errors[1:] * self.errors[:-1]) / np.nansum(self.errors**2)
+        noise = rng.standard_normal((draws, len(self.logs)))
+        for step in range(1, len(self.logs)):
             noise[:, step] = persistence * noise[:, step - 1] + np.sqrt(1 - persistence**2) * noise[:, step]
-        return Simulation(rearranged(self._margins(logs, years, paths), noise), tuple(notes), point)
+        return noise
+
+
+def _quantiles(ordered: Floats, levels: Floats) -> Floats:
+    """As `np.quantile`, which is ten times slower for thousands of levels."""
+    return np.asarray(np.interp(levels * (len(ordered) - 1), np.arange(len(ordered)), ordered))
+
+
+def _margins(logs: Floats, years: Floats, ordered_errors: Floats, draws: int) -> Floats:
+    """A sorted row for each period."""
+    return LOG1P.inverse(logs[:, None] + np.outer(np.sqrt(years), _quantiles(ordered_errors, even_levels(draws))))

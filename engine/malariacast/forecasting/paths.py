@@ -1,0 +1,41 @@
+"""Paths that are made when they are asked for. Kept, those of 5,000 places would take 480 MB."""
+
+import threading
+from dataclasses import dataclass
+
+import numpy as np
+from cachetools import LRUCache, cached
+
+from malariacast.arrays import Floats
+from malariacast.forecasting.runner import Task
+from malariacast.models.base import Prospect
+
+_LATEST_BYTES = 32 * 2**20
+"""Enough for a country's districts, whose paths a page may read several times."""
+
+
+def whole_counts(paths: Floats) -> np.ndarray:
+    return np.round(paths).astype(np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class Recipe:
+    """It gives the same paths every time."""
+
+    task: Task
+    prospect: Prospect
+    count: int
+
+    def margins(self) -> Floats:
+        """The paths' counts, in a sorted row for each step."""
+        if self.task.has_estimate_error:
+            return np.sort(self.simulated().T, axis=1)
+        return self.prospect.margins(self.count)
+
+    def simulated(self) -> Floats:
+        return self.task.with_estimate_error(self.prospect.simulate(self.count, self.task.rng("paths")).paths)
+
+
+@cached(LRUCache(_LATEST_BYTES, lambda paths: paths.nbytes), lock=threading.Lock())
+def paths_of(recipe: Recipe) -> np.ndarray:
+    return whole_counts(recipe.simulated())
