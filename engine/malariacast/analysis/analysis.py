@@ -172,9 +172,20 @@ class Analysis(Monitoring):
                 continue  # Its places are among the failures.
         return totals
 
-    def total(self, places: Sequence[Place], model: str, horizon: int, rain_factor: float = 1.0) -> Forecast | None:
-        """Of any places, or of the one. None if they have no usable forecast, or their paths cannot be summed."""
-        return self.total_of(places, model, self.forecasts(places, model, horizon, rain_factor))
+    def total(
+        self, places: Sequence[Place], model: str, horizon: int, rain_factor: float = 1.0, among: Sequence[Place] = ()
+    ) -> Forecast | None:
+        """Of any places, or of the one. None if they have no usable forecast, or their paths cannot be summed.
+
+        It is cut from the forecasts of the places `among` which these lie, if given.
+        """
+        name = self.name_of(places)
+
+        def make(_execution: Execution) -> Forecast | None:
+            result = self.forecasts(among or places, model, horizon, rain_factor)
+            return self.total_of(places, model, result.only({place.label for place in places}))
+
+        return self._runs.result(None, ("sum", name, ids_of(places), model, horizon, rain_factor), make)
 
     def total_of(self, places: Sequence[Place], model: str, result: Forecasts) -> Forecast | None:
         """As `total`, from their forecasts."""

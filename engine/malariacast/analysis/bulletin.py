@@ -186,7 +186,7 @@ def gather(
         horizon=horizon,
         seed=analysis.seed,
         result=result,
-        overall=analysis.total_of(places, model, result),
+        overall=analysis.total(places, model, horizon, rain_factor, among),
         situation=now[now["district"].isin(names)].reset_index(drop=True),
         channels={one: (watching.series(one), watching.channel(one, rule, horizon)) for one in charted},
         record=analysis.track_record(places, model, horizon, among),

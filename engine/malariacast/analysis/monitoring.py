@@ -66,7 +66,9 @@ class Monitoring:
             return found
         now = self.situation(places, rule)
         request = ("hidden alerts", ids_of(places), rule)
-        hidden = self._runs.result(Job.DATA_CHECK, request, lambda run: hidden_alerts(self.panel(places), rule, now, run))
+        hidden = self._runs.result(
+            Job.DATA_CHECK, request, lambda run: hidden_alerts(self.panel(places), rule, now, run)
+        )
         return [*found, data_warnings.HiddenAlerts(hidden)] if hidden else found
 
     def _warnings(self, places: Sequence[Place]) -> list[data_warnings.Finding]:

@@ -17,6 +17,7 @@ from malariacast.forecasting.runner import Failure, Task, failure_table
 from malariacast.forecasting.totals import TotalTask
 from malariacast.language import _
 from malariacast.models.base import FEWEST_REPORTS
+from malariacast.models.distributions import Sampled
 
 
 def last_origins(panel: Panel, horizon: int, count: int, step: int) -> list[int]:
@@ -42,13 +43,12 @@ class Checked:
 def check_origin(task: Task, horizon: int, observed_covariates: bool) -> Checked:
     if isinstance(task, TotalTask):
         forecast, observed = task.like_for_like(horizon)
-        counts = forecast.paths
+        margins = Sampled(np.sort(forecast.paths.T, axis=1))
     else:
         known = task.series.covariates if observed_covariates else None
         forecast, margins = forecast_and_margins(task, horizon, known, observed_covariates)
-        counts = np.round(margins.ordered).T
         observed = task.series.at(np.array(forecast.periods))
-    pit = Pit((counts < observed).mean(axis=0), (counts <= observed).mean(axis=0))
+    pit = Pit(*margins.bracket(observed))
     return Checked(replace(forecast, notes=(), draws=np.empty((0, horizon))), observed, pit)
 
 

@@ -24,7 +24,7 @@ LEVELS = np.array([0.01, 0.025, *np.round(np.arange(0.05, 0.951, 0.05), 2), 0.97
 QUANTILE_COLUMNS = [f"q{level:g}" for level in LEVELS]
 PATHS = 4000
 LONGEST_HORIZON_IN_YEARS = 3
-_UPPER = list(LEVELS).index(0.975)
+_MEDIAN, _NINETY_FIFTH, _UPPER = map(list(LEVELS).index, (0.5, 0.95, 0.975))
 _FAR_FACTOR = 3
 _FEW_CASES = 3
 """Added to both counts before one is called several times the other."""
@@ -118,16 +118,17 @@ def forecast_and_margins(
     known: Mapping[str, Covariate] | None = None,
     observed: bool = False,
     rain_factor: float = 1.0,
+    paths: int = PATHS,
 ) -> tuple[Forecast, Sampled]:
     """For a caller that would otherwise ask the forecast for its margins, and so have them made again."""
     fit = task.fit()
     future = Future(task.origin + 1 + np.arange(horizon), known or {}, observed, rain_factor=rain_factor)
-    draws, margins, assumed, point = _drawn(task, fit, future)
+    draws, margins, assumed, point = _drawn(task, fit, future, paths)
     quantiles = margins.quantiles(LEVELS)
     # Paths beyond this cap count as the cap, so that a few that explode cannot set the mean.
-    cap = 4 * (margins.quantile(0.95) + 3)
+    cap = 4 * (quantiles[:, _NINETY_FIFTH] + 3)
     absurd = bool(quantiles[:6, _UPPER].max() > 10 * (fit.series.reported.max() + 1))
-    point = margins.centre() if point is None else point
+    point = quantiles[:, _MEDIAN] if point is None else point
     forecast = Forecast(
         district=task.series.district,
         model=task.model.text,
@@ -150,14 +151,16 @@ def forecast_and_margins(
     return forecast, margins
 
 
-def _drawn(task: Task, fit: Fit, future: Future) -> tuple[np.ndarray | Recipe, Sampled, tuple[Note, ...], Floats | None]:
+def _drawn(
+    task: Task, fit: Fit, future: Future, count: int
+) -> tuple[np.ndarray | Recipe, Sampled, tuple[Note, ...], Floats | None]:
     """The paths or their recipe, their margins, what was assumed, and the model's own point forecast if it has one."""
     draws: np.ndarray | Recipe
     if prospect := fit.prospect(future):
-        draws = Recipe(task, prospect, PATHS)
+        draws = Recipe(task, prospect, count)
         ordered, assumed, point = draws.margins(), prospect.notes, prospect.point
     else:
-        paths, assumed, point = fit.simulate(future, PATHS, task.rng("paths"))
+        paths, assumed, point = fit.simulate(future, count, task.rng("paths"))
         paths = task.with_estimate_error(paths)
         draws = whole_counts(paths)
         ordered = np.sort(np.ascontiguousarray(paths.T), axis=1)

@@ -10,8 +10,8 @@ from malariacast.arrays import Floats
 from malariacast.forecasting.runner import Task
 from malariacast.models.base import Prospect
 
-_LATEST_BYTES = 32 * 2**20
-"""Enough for a country's districts, whose paths a page may read several times."""
+_LATEST_BYTES = 128 * 2**20
+"""Enough for a thousand places, whose paths a page may read several times."""
 
 
 def whole_counts(paths: Floats) -> np.ndarray:

@@ -14,7 +14,7 @@ from malariacast.arrays import Floats, nansum
 from malariacast.dataset.estimates import estimated, of_total
 from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
-from malariacast.forecasting.forecasts import LEVELS, Forecast, forecast_district
+from malariacast.forecasting.forecasts import LEVELS, PATHS, Forecast, forecast_and_margins
 from malariacast.forecasting.runner import Task
 from malariacast.language import _, listed
 from malariacast.models.base import Fit, Future, Note, OneStep, Parameter, Simulation
@@ -23,6 +23,8 @@ from malariacast.models.distributions import Sampled
 from malariacast.models.settings import Settings
 
 _DRAWS = 1000
+_MANY_PARTS = 200
+"""A total of more places is tested with only _DRAWS paths from each origin."""
 _LEAST_SHARE_FITTED = 0.9
 """A total has a fitted value in a period if the places that have one hold this share of its cases."""
 
@@ -84,9 +86,10 @@ class TotalTask(Task):
         """For a backtest: the forecast and the count, both over the places that have a forecast and then reported."""
         forecasts = []
         counts = []
+        paths = PATHS if len(self.parts) <= _MANY_PARTS else _DRAWS
         for part in self.parts:
             with suppress(FitError):
-                forecast = forecast_district(part, horizon)
+                forecast = forecast_and_margins(part, horizon, paths=paths)[0]
                 if not forecast.absurd:
                     forecasts.append(forecast)
                     counts.append(part.series.at(np.array(forecast.periods)))
@@ -123,7 +126,8 @@ class _TotalFit(Fit):
         fitted_cases = np.zeros(len(periods))
         has_fit = np.zeros(len(periods), dtype=bool)
         for fit in self._fits:
-            own_periods, distribution = fit.one_step
+            # Not `one_step`, which would keep a megabyte of draws in each of the places.
+            own_periods, distribution = fit._one_step()
             # Each place's count is drawn at a level that partly follows the one that all share.
             own = self._rng.standard_normal(_DRAWS)
             scores = np.sqrt(fit.shared_variance) * shared + np.sqrt(1 - fit.shared_variance) * own

@@ -36,6 +36,8 @@ def known_at(series: Series, origin: int) -> Series:
     cut = series.until(origin)
     covariates = dict(cut.covariates)
     for name, whole in series.covariates.items():
+        if whole.start + len(whole.values) - 1 <= series.end:
+            continue
         leads = whole.periods[~np.isnan(measured(whole.values))] - series.end
         if (leads > 0).any():
             kept = whole.until(cut.end + leads[-1])

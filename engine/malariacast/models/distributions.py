@@ -1,6 +1,7 @@
 """The predictive distributions that fits give. Each is a `Predictive`."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy import special
@@ -111,16 +112,19 @@ class Sampled:
     def quantiles(self, levels: Floats) -> Floats:
         """A column for each level. Draw i of n stands at (i + 1/2) / n, so stratified draws give exact values."""
         draws = self.ordered.shape[1]
-        position = np.clip(levels * draws - 0.5, 0, draws - 1)
+        position = np.minimum(np.maximum(levels * draws - 0.5, 0), draws - 1)
         left = position.astype(np.int64)
         low = self.ordered[:, left]
         high = self.ordered[:, np.minimum(left + 1, draws - 1)]
         return np.round(low + (position - left) * (high - low))
 
     def bracket(self, counts: Floats) -> tuple[Floats, Floats]:
-        return (self.ordered < counts[:, None] - 0.5).mean(axis=1), (self.ordered < counts[:, None] + 0.5).mean(axis=1)
+        edges = np.nan_to_num(counts, nan=-np.inf)[:, None] + [-0.5, 0.5]
+        below = np.array([row.searchsorted(pair) for row, pair in zip(self.ordered, edges, strict=True)]).reshape(-1, 2)
+        return below[:, 0] / self.ordered.shape[1], below[:, 1] / self.ordered.shape[1]
 
 
+@cache
 def even_levels(count: int) -> Floats:
     return (np.arange(count) + 0.5) / count
 

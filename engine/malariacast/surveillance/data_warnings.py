@@ -152,11 +152,9 @@ def possible_respellings(panel: Panel) -> list[Respelling]:
     if not names:
         return []
     alike = cdist(names, names, scorer=fuzz.ratio, processor=str.casefold, score_cutoff=_ALIKE)
-    return [
-        Respelling(names[rarer], names[usual])
-        for rarer, usual in np.argwhere(np.triu(alike, 1))
-        if not (reported[gappy[rarer]] & reported[gappy[usual]]).any()
-    ]
+    compared = reported[gappy[: len(names)]].astype(np.float32)
+    never_together = compared @ compared.T == 0
+    return [Respelling(names[rarer], names[usual]) for rarer, usual in np.argwhere(np.triu(alike, 1) * never_together)]
 
 
 def parent_differs(dataset: Dataset, parent: Place, parts: Sequence[Place]) -> ParentDiffers | None:

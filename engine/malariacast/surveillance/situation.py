@@ -13,7 +13,15 @@ from malariacast.forecasting.runner import Progress
 from malariacast.surveillance import standing
 from malariacast.surveillance.model_thresholds import ModelLimits
 from malariacast.surveillance.rates import PER_PEOPLE
-from malariacast.surveillance.thresholds import Rule, baseline, panel_thresholds, thresholds, usual_range, years_used
+from malariacast.surveillance.thresholds import (
+    Histories,
+    Rule,
+    baseline,
+    panel_thresholds,
+    thresholds,
+    usual_range,
+    years_used,
+)
 
 ALERT, NO_REPORT, CALM, NO_THRESHOLD = STATUSES = ("alert", "no report", "calm", "no threshold")
 """In the order of the ranking."""
@@ -45,25 +53,44 @@ def _population(series: Series) -> float:
     return float(values[values > 0][-1]) if (values > 0).any() else np.nan
 
 
-def _row(series: Series, rule: Rule, forecast: Forecast | None, fits: ModelLimits | None) -> dict[str, object]:
-    now, cases = [series.end], series.cases[-1]
-    limits = thresholds(series, rule, [*now, *(forecast.periods if forecast else ())], fits)
-    low, high = usual_range(series, rule, now)
-    status = standing.statuses(series.cases[-1:], limits[:1], quartiles=np.full(1, np.nan))[0]
-    coming = chances(forecast, limits[1:]) if forecast else ()
+def _limits(panel: Panel, rule: Rule, forecasts: Mapping[str, Forecast], fits: ModelLimits | None) -> list[Floats]:
+    """Each place's thresholds for the last period, and then for those of its forecast."""
+    steps = [len(forecasts[name].periods) if name in forecasts else 0 for name in panel.districts]
+    if rule.name == "model":
+        pairs = zip(panel, steps, strict=True)
+        return [thresholds(series, rule, range(panel.end, panel.end + ahead + 1), fits) for series, ahead in pairs]
+    rows = panel_thresholds(panel, rule, range(panel.end, panel.end + max(steps) + 1))
+    return [row[: ahead + 1] for row, ahead in zip(rows, steps, strict=True)]
+
+
+def _coming(forecast: Forecast | None, limits: Floats) -> dict[str, float]:
+    coming = chances(forecast, limits) if forecast else ()
     return {
-        "district": series.district,
-        "status": _RELEASED_NAMES[status],
-        "cases": cases,
-        "usual_low": low[0],
-        "usual_high": high[0],
-        "threshold": limits[0],
-        "excess": cases - limits[0],
-        "incidence": PER_PEOPLE * cases / _population(series),
-        "years": years_used(baseline(series, rule, now))[0],
         "expected": forecast.point[0] if forecast and not forecast.absurd else np.nan,
         **{f"chance{step}": chance for step, chance in enumerate(coming, 1)},
     }
+
+
+def _rows(panel: Panel, rule: Rule, forecasts: Mapping[str, Forecast], fits: ModelLimits | None) -> pd.DataFrame:
+    histories = Histories(panel.calendar, panel.start, panel.cases)
+    cases = panel.cases[:, -1]
+    limits = _limits(panel, rule, forecasts, fits)
+    threshold = np.array([row[0] for row in limits])
+    low, high = usual_range(histories, rule, [panel.end])
+    statuses = standing.statuses(cases, threshold, quartiles=np.full(len(panel), np.nan))
+    now = {
+        "district": panel.districts,
+        "status": [_RELEASED_NAMES[status] for status in statuses],
+        "cases": cases,
+        "usual_low": low[:, 0],
+        "usual_high": high[:, 0],
+        "threshold": threshold,
+        "excess": cases - threshold,
+        "incidence": PER_PEOPLE * cases / [_population(series) for series in panel],
+        "years": years_used(baseline(histories, rule, [panel.end]))[:, 0],
+    }
+    coming = [_coming(forecasts.get(name), row[1:]) for name, row in zip(panel.districts, limits, strict=True)]
+    return pd.DataFrame(now).join(pd.DataFrame(coming))
 
 
 def situation(
@@ -74,7 +101,7 @@ def situation(
     `excess` is the count less the threshold, `incidence` is per 1,000 people, `years` counts the baseline's years,
     and `expected` is the next period's forecast. There is a `chance` column for each step of the forecasts.
     """
-    table = pd.DataFrame([_row(series, rule, forecasts.get(series.district), fits) for series in panel])
+    table = _rows(panel, rule, forecasts, fits)
     keys = pd.DataFrame(
         {
             "status": table["status"].map(STATUSES.index),

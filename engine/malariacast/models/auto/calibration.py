@@ -4,12 +4,13 @@ Everything is on the scale log(y + 1), and arrays are by origin and district. Th
 A "miss" is the observed value less the forecast, and a "spread" is the mean size of a miss.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from malariacast.arrays import Floats
+from malariacast.arrays import Floats, delayed
 from malariacast.models.auto import few_cases
 from malariacast.models.auto.filters import Filtered
 from malariacast.models.auto.scale import DISTRICTS_CORRELATION, NORMAL_SCORES, PRIOR_SHAPE, log_scale_slope, on_log1p
@@ -159,15 +160,16 @@ class Calibration:
             slope * (_DISAGREEMENT_SCALE * self._filtered.disagreement[ahead - 1]),
             slope * sds,
         )
-        rows = predictors[usable]
+        columns = _where(predictors, usable)
+        evidence = self._evidence[usable]
         misses = (observed - uncorrected)[usable]
         scales = np.hypot(sds, _LEAST_SD)[usable]
-        coefficients = np.zeros(rows.shape[1])
+        coefficients = np.zeros(len(columns))
         for _round in range(_REWEIGHTING_ROUNDS):
-            residuals = misses - rows @ coefficients
+            residuals = misses - coefficients @ columns
             huber_weights = 1 / (scales * np.maximum(_HUBER_STEEPNESS * np.abs(residuals), scales))
-            coefficients = _ridge(rows, self._evidence[usable] * huber_weights, misses, _CENTRE_STRENGTH)
-        return predictors @ coefficients
+            coefficients = _ridge(columns, evidence * huber_weights, _CENTRE_STRENGTH)(misses)
+        return np.tensordot(coefficients, predictors, 1)
 
     def _spreads(self, centres: Floats, sds: Floats, miss_sizes: Floats, usable: np.ndarray) -> Floats:
         """A gamma regression with a log link, of the misses' sizes over those that the filters expected."""
@@ -181,15 +183,17 @@ class Calibration:
             self._others_volatility,
         )
         expected_sizes = _SPREAD_PER_SD * sds
-        rows = predictors[usable]
+        columns = _where(predictors, usable)
+        regress = _ridge(columns, self._evidence[usable], _SPREAD_STRENGTH)
         ratios = (miss_sizes / expected_sizes)[usable]
-        coefficients = np.zeros(rows.shape[1])
+        coefficients = np.zeros(len(columns))
         for _round in range(_REWEIGHTING_ROUNDS):
-            linear = rows @ coefficients
+            linear = coefficients @ columns
             working_response = linear + np.minimum(ratios * np.exp(-linear), _LARGEST_MISS_IN_SPREADS) - 1
-            coefficients = _ridge(rows, self._evidence[usable], working_response, _SPREAD_STRENGTH)
+            coefficients = regress(working_response)
         poisson_spreads = _LEAST_SPREAD + _SPREAD_PER_SD * np.sqrt(np.expm1(centres)) * np.exp(-centres)
-        return np.clip(expected_sizes * np.exp(predictors @ coefficients), poisson_spreads, _LARGEST_SPREAD)
+        spreads = expected_sizes * np.exp(np.tensordot(coefficients, predictors, 1))
+        return np.clip(spreads, poisson_spreads, _LARGEST_SPREAD)
 
 
 def _shape(misses: Floats, evidence: Floats) -> Floats:
@@ -237,7 +241,7 @@ def _mean_of_others(values: Floats, weights: Floats) -> Floats:
 
 def _earlier(values: Floats, periods: int) -> Floats:
     """At each origin, the value of so many periods before it; NaN where there is none."""
-    return np.pad(values, ((periods, 0), (0, 0)), constant_values=np.nan)[: len(values)]
+    return delayed(values, periods, np.nan)
 
 
 def _later(values: Floats, periods: int) -> Floats:
@@ -245,10 +249,19 @@ def _later(values: Floats, periods: int) -> Floats:
 
 
 def _design(*predictors: Floats) -> Floats:
-    """The predictors along a last axis. One that is not known is 0, and so has no effect."""
-    return np.nan_to_num(np.stack(predictors, axis=-1, dtype=float), copy=False)
+    """The predictors along a first axis. One that is not known is 0, and so has no effect."""
+    design = np.array(predictors, dtype=float)
+    design[np.isnan(design)] = 0
+    return design
 
 
-def _ridge(rows: Floats, weights: Floats, response: Floats, strength: float) -> Floats:
-    weighted = rows.T * weights
-    return np.linalg.solve(weighted @ rows + strength * np.eye(rows.shape[1]), weighted @ response)
+def _where(design: Floats, usable: np.ndarray) -> Floats:
+    """A column for each usable origin and district."""
+    return design.reshape(len(design), -1).compress(usable.ravel(), axis=1)
+
+
+def _ridge(columns: Floats, weights: Floats, strength: float) -> Callable[[Floats], Floats]:
+    """From a response to its coefficients."""
+    weighted = columns * weights
+    information = weighted @ columns.T + strength * np.eye(len(columns))
+    return lambda response: np.linalg.solve(information, weighted @ response)

@@ -117,7 +117,7 @@ class AutoFit(Fit):
 
     def _short_series_widening(self) -> float:
         years_lacking = _YEARS_WITHOUT_WIDENING - defaults.years(self.series)
-        shortness = np.clip(years_lacking / (_YEARS_WITHOUT_WIDENING - 1), 0, 1)
+        shortness = min(max(years_lacking / (_YEARS_WITHOUT_WIDENING - 1), 0), 1)
         return float(1 + _SHORT_SERIES_WIDENING * shortness**2)
 
     def _rain_part(self, periods: Ints, steps: list[int], future: Future | None) -> tuple[Floats, Floats]:

@@ -59,6 +59,8 @@ def doubts(series: Series, outlook: Outlook) -> list[Note]:
 
 def rain_assumed(series: Series, outlook: Outlook, future: Future) -> tuple[Note, ...]:
     """What was done about the rain of the periods that are forecast."""
+    if outlook.rain_effects is None and not future.known:
+        return ()
     given = supplied(future, RAINFALL, future.periods) >= 0
     if outlook.rain_effects is None:
         if given.any() and not future.observed:

@@ -7,7 +7,7 @@ Arrays are by period and district, and nothing in a period's row depends on a la
 import numpy as np
 from scipy import special
 
-from malariacast.arrays import Floats
+from malariacast.arrays import Floats, delayed
 from malariacast.models.auto.scale import NORMAL_SCORES
 
 MORE_LIKELY_THAN_NOT = 0.5
@@ -47,7 +47,6 @@ def latest(marked: np.ndarray) -> np.ndarray:
 
 class Outages:
     def __init__(self, cases: Floats, stray_chances: Floats, per_year: int) -> None:
-        self._cases = cases
         self._per_year = per_year
         self.lost = (cases == 0) & (stray_chances > MORE_LIKELY_THAN_NOT)
 
@@ -56,9 +55,14 @@ class Outages:
 
         window = _RELAPSE_MONTHS * per_year // 12
         lost_so_far = np.cumsum(self.lost, axis=0)
-        lost_lately = lost_so_far - _before(lost_so_far, window)
+        lost_lately = lost_so_far - delayed(lost_so_far, window, 0)
         # One lost report may be an accident.
         self._relapse = np.maximum(lost_lately - 1, 0) / window
+
+        years_before = per_year * np.arange(1, _SEASON_YEARS)
+        zeros = sum(delayed(cases == 0, periods, 0).astype(int) for periods in years_before)
+        reports = sum(delayed(cases >= 0, periods, 0).astype(int) for periods in years_before)
+        self._yearly = self.lost * zeros / (reports + _SEASON_DOUBT)
 
     def chances(self, ahead: int) -> Floats:
         """That a lost zero is reported so many periods after each origin."""
@@ -69,14 +73,13 @@ class Outages:
 
     def _every_year(self, ahead: int) -> Floats:
         """Where the last year's count at this time of year was a lost zero, the share of the years before with none."""
-        last_year, *years_before = -ahead % self._per_year + self._per_year * np.arange(_SEASON_YEARS)
-        zeros = sum(_before(self._cases == 0, periods).astype(int) for periods in years_before)
-        reports = sum(_before(self._cases >= 0, periods).astype(int) for periods in years_before)
-        return np.asarray(_before(self.lost, last_year) * zeros / (reports + _SEASON_DOUBT))
+        return delayed(self._yearly, -ahead % self._per_year, 0)
 
 
 def with_outages(quantiles: Floats, chances: Floats) -> Floats:
     """From a working place's quantiles at NORMAL_SCORES, a row for each chance, those of what it will report."""
+    if not chances.any():
+        return quantiles
     levels = special.ndtr(NORMAL_SCORES)
     quantiles = quantiles.copy()
     # A likely zero squeezes all the other outcomes into the levels above it.
@@ -84,8 +87,3 @@ def with_outages(quantiles: Floats, chances: Floats) -> Floats:
         quantiles[row] = np.interp((levels - chances[row]) / (1 - chances[row]), levels, quantiles[row])
     # A less likely one only takes the place of the lowest, so that it does not lower what the place will need.
     return np.where(levels < chances[:, None], 0, quantiles)
-
-
-def _before(values: np.ndarray, periods: int) -> np.ndarray:
-    """In each period, the value of so many periods before it; 0 where there is none."""
-    return np.pad(values, ((periods, 0), (0, 0)))[: len(values)]
