@@ -27,12 +27,12 @@ def beside_auto_arima(data: Path, every: int) -> None:
     row("Panel", "Districts", "Ours, s", "AutoARIMA, s", "Ratio")
     for path in sorted((data / "panels").glob("*.csv")):
         if len(panel := malariacast.read(path)) >= 20:
-            ours = cpu_seconds(partial(fresh_forecast, panel), 1)[0]
+            ours = cpu_seconds(partial(fresh_forecast, panel), 3)[0]
             sample, start = [series for series in panel if len(series.reported) >= 24][::every], time.process_time()
             for series in sample:
                 AutoARIMA(season_length=12).forecast(np.log1p(series.reported), 6, level=[80, 95])
             theirs = (time.process_time() - start) * len(panel) / len(sample)
-            row(path.stem, len(panel), f"{ours:.1f}", f"{theirs:.0f}", f"{theirs / ours:.0f}x")
+            row(path.stem, len(panel), f"{ours:.2f}", f"{theirs:.0f}", f"{theirs / ours:.0f}x")
 
 
 def growth() -> None:

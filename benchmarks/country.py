@@ -1,0 +1,166 @@
+"""A whole country's pages and bulletin, in CPU time: beside an earlier release, and as the country grows."""
+
+import argparse
+import json
+import os
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import psutil
+
+from benchmarks import ROOT
+from benchmarks.timing import row
+
+MONTHS = 120
+FACILITIES_A_DISTRICT = 25
+DISTRICTS_A_REGION = 10
+_TIMED_COMMAND = """
+import runpy, time
+try:
+    runpy.run_module("malariacast", run_name="__main__")
+finally:
+    print(time.process_time())
+"""
+
+
+class Run(NamedTuple):
+    lines: list[str]
+    megabytes: float
+    """The peak."""
+
+
+def simulated_cases(places: int, rng: np.random.Generator) -> np.ndarray:
+    """Places from a few cases to thousands, with a season and a drift that they partly share, and 3% blank."""
+    sizes = rng.normal(4.5, 1.3, (places, 1))
+    season = 0.6 * np.sin(2 * np.pi * np.arange(MONTHS) / 12 + rng.normal(0, 0.4, (places, 1)))
+    drift = np.cumsum(rng.normal(0, 0.04, MONTHS) + rng.normal(0, 0.05, (places, MONTHS)), axis=1)
+    cases = rng.negative_binomial(20, 20 / (20 + np.exp(sizes + season + drift)))
+    return np.where(rng.random(cases.shape) < 0.03, np.nan, cases)
+
+
+def _months() -> pd.Index:
+    return pd.period_range("2015-01", periods=MONTHS, freq="M").astype(str)
+
+
+def write_districts(folder: Path, places: int) -> Path:
+    """One level of places with rainfall, which the release can read too."""
+    rng = np.random.default_rng(0)
+    names = [f"District {number}" for number in range(places)]
+    index = pd.MultiIndex.from_product([names, _months()], names=["district", "period"])
+    columns = {"cases": simulated_cases(places, rng).ravel(), "rainfall": rng.gamma(2, 50, len(index)).round()}
+    path = folder / "simulated_districts.csv"
+    pd.DataFrame(columns, index).to_csv(path, float_format="%.0f")
+    return path
+
+
+def write_facilities(folder: Path, places: int) -> list[Path]:
+    """Regions, districts and facilities with six indicators, and a map of the districts."""
+    rng = np.random.default_rng(0)
+    cases = simulated_cases(places, rng).ravel()
+    facility = np.repeat(np.arange(places), MONTHS)
+    district = facility // FACILITIES_A_DISTRICT
+    tested = np.ceil(cases * rng.uniform(2, 3, len(cases)))
+    table = {
+        "region": [f"Region {number}" for number in district // DISTRICTS_A_REGION],
+        "district": [f"District {number}" for number in district],
+        "facility": [f"Facility {number}" for number in facility],
+        "period": np.tile(_months(), places),
+        "suspected": np.ceil(1.1 * tested),
+        "tested": tested,
+        "cases": cases,
+        "treated": np.round(cases * rng.uniform(0.9, 1, len(cases))),
+        "admissions": np.round(cases * rng.uniform(0, 0.06, len(cases))),
+        "deaths": np.round(cases * rng.uniform(0, 0.004, len(cases))),
+    }
+    files = [folder / "simulated_facilities.csv", folder / "simulated_map.geojson"]
+    pd.DataFrame(table).to_csv(files[0], index=False, float_format="%.0f")
+    outlines = [_outline(number) for number in range(district[-1] + 1)]
+    files[1].write_text(json.dumps({"type": "FeatureCollection", "features": outlines}), encoding="utf-8")
+    return files
+
+
+def _outline(district: int) -> dict[str, object]:
+    """A ring of 200 points, on a grid with a row for each region."""
+    north, east = divmod(district, DISTRICTS_A_REGION)
+    angles = np.linspace(0, 2 * np.pi, 201)
+    ring = np.column_stack([east + np.cos(angles) / 2, north + np.sin(angles) / 2]).round(4)
+    geometry = {"type": "Polygon", "coordinates": [ring.tolist()]}
+    return {"type": "Feature", "properties": {"district": f"District {district}"}, "geometry": geometry}
+
+
+def run(checkout: Path, *arguments: object) -> Run:
+    """A fresh Python on a checkout's engine, with an empty home."""
+    with tempfile.TemporaryDirectory() as home, tempfile.TemporaryFile("w+", encoding="utf-8") as printed:
+        settings = os.environ | {"PYTHONPATH": str(checkout / "engine"), "MALARIACAST_HOME": home}
+        process = psutil.Popen([sys.executable, *map(str, arguments)], cwd=home, env=settings, stdout=printed)
+        peak = 0
+        while process.poll() is None:
+            peak = max(peak, process.memory_info().rss)
+            time.sleep(0.05)
+        assert process.returncode == 0
+        printed.seek(0)
+        return Run(printed.read().splitlines(), peak / 2**20)
+
+
+def pages(checkout: Path, files: list[Path], visits: list[str], *options: str) -> tuple[list[float], float]:
+    """Each visit's CPU seconds, and the peak megabytes."""
+    result = run(checkout, ROOT / "benchmarks" / "visiting.py", "--files", *files, "--visits", *visits, *options)
+    return [float(line) for line in result.lines], result.megabytes
+
+
+def bulletin(checkout: Path, *arguments: object) -> tuple[float, float]:
+    """The whole process's CPU seconds and peak megabytes."""
+    result = run(checkout, "-c", _TIMED_COMMAND, "bulletin", *arguments, "--out", "bulletin")
+    return float(result.lines[-1]), result.megabytes
+
+
+def beside_release(release: Path, places: int, data: Path | None, folder: Path) -> None:
+    def compared(work: str, theirs: float, ours: float) -> None:
+        row(work, f"{theirs:.1f}", f"{ours:.1f}", f"{theirs / ours:.1f}x")
+
+    row("Work", "Release, s", "Ours, s", "Ratio")
+    files = [write_districts(folder, places)]
+    visits = ["overview", "forecast:District 7", "report"]
+    theirs, ours = (pages(checkout, files, visits)[0] for checkout in (release, ROOT))
+    for line in zip(visits, theirs, ours, strict=True):
+        compared(*line)
+    compared(f"All three, {places:,} places", sum(theirs), sum(ours))
+
+    files = [write_districts(folder, 1)]
+    compared("Compare", *(pages(checkout, files, ["compare:District 0"])[0][0] for checkout in (release, ROOT)))
+    if data:
+        benin = data.resolve() / "more_panels" / "benin_facilities.csv"
+        compared("Benin's bulletin", *(bulletin(checkout, benin)[0] for checkout in (release, ROOT)))
+
+
+def growth(sizes: list[int], level: str, folder: Path) -> None:
+    every_page = [path.stem for path in sorted((ROOT / "pages").glob("*.py"))]
+    moves = [f"{page}:District {number}" for page in ("overview", "forecast") for number in (3, 7)]
+    visits = [*moves, *every_page, *moves, "overview", "forecast"]
+    columns = []
+    for places in sizes:
+        files = write_facilities(folder, places)
+        seconds, memory = pages(ROOT, files, visits, "--level", level)
+        columns.append([*seconds, memory, *bulletin(ROOT, files[0], "--map", files[1], "--level", level)])
+    row("CPU seconds", *(f"{places:,} facilities" for places in sizes))
+    for title, *figures in zip([*visits, "Pages, MB", "Bulletin", "Bulletin, MB"], *columns, strict=True):
+        row(title, *(f"{figure:.2f}" for figure in figures))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--release", type=Path, metavar="PATH", help="its checkout; without it, growth is measured")
+    parser.add_argument("--data", type=Path, help="the test data folder, for Benin's bulletin")
+    parser.add_argument("--places", type=int, nargs="+", help="default: 1190 beside the release, or else 500 5000")
+    parser.add_argument("--level", choices=["district", "facility"], default="facility", help="the working level")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as name:
+        if options.release:
+            beside_release(options.release.resolve(), (options.places or [1190])[0], options.data, Path(name))
+        else:
+            growth(options.places or [500, 5000], options.level, Path(name))
