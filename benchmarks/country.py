@@ -145,7 +145,7 @@ def growth(sizes: list[int], level: str, folder: Path) -> None:
     columns = []
     for places in sizes:
         files = write_facilities(folder, places)
-        seconds, memory = pages(ROOT, files, visits, "--level", level)
+        seconds, memory = pages(ROOT, files, visits, "--level", "/lowest" if level == "facility" else level)
         columns.append([*seconds, memory, *bulletin(ROOT, files[0], "--map", files[1], "--level", level)])
     row("CPU seconds", *(f"{places:,} facilities" for places in sizes))
     for title, *figures in zip([*visits, "Pages, MB", "Bulletin", "Bulletin, MB"], *columns, strict=True):
@@ -157,7 +157,7 @@ if __name__ == "__main__":
     parser.add_argument("--release", type=Path, metavar="PATH", help="its checkout; without it, growth is measured")
     parser.add_argument("--data", type=Path, help="the test data folder, for Benin's bulletin")
     parser.add_argument("--places", type=int, nargs="+", help="default: 1190 beside the release, or else 500 5000")
-    parser.add_argument("--level", choices=["district", "facility"], default="facility", help="the working level")
+    parser.add_argument("--level", choices=["district", "facility"], default="district", help="the working level")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         if options.release:

@@ -113,5 +113,5 @@ def test_forecasts_count_against_the_bound_by_their_paths():
     analysis, jobs = watched(awkward_dataset(), ResultCache(MEGABYTE))
     place = analysis.dataset.places.named("Whole")
     for horizon in (30, 31, 32, 30):
-        analysis.forecast(place, "seasonal_naive", horizon)
+        analysis.forecast(place, "glm", horizon)
     assert len(jobs) == 4

@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -49,11 +50,14 @@ def test_losing_a_worker_changes_no_number():
             client.wait_for_workers(2, timeout=90)
         remote = malariacast.backtest(panel, **plan, scheduler=address, progress=kill_one)
         assert processes[1].poll() is not None and processes[2].poll() is None
+        # Its paths are made here, from the recipes that the worker sent back.
+        paths = malariacast.forecast(panel, scheduler=address).paths(panel.districts[0])
     finally:
         for process in processes:
             process.kill()
             process.wait()
     pd.testing.assert_frame_equal(remote.forecasts, local.forecasts, check_exact=True)
+    np.testing.assert_array_equal(paths, malariacast.forecast(panel).paths(panel.districts[0]))
 
 
 def test_an_absent_scheduler_is_named(monkeypatch):

@@ -75,7 +75,7 @@ class Analysis(Monitoring):
     def fits(self, places: Sequence[Place], model: str) -> Fits:
         def make(execution: Execution) -> Fits:
             tasks = self._runs.tasks(model, places, [self.dataset.end], 1, execution)
-            return Fits(*execution.run(fit_district, tasks))
+            return Fits(*execution.run_models(fit_district, tasks))
 
         return self._runs.result(Job.FIT, ("fits", ids_of(places), model), make)
 
@@ -97,7 +97,7 @@ class Analysis(Monitoring):
 
         def make(execution: Execution) -> Forecasts:
             tasks = self._runs.tasks(model, places, [self.dataset.end], horizon, execution)
-            return Forecasts(*execution.run(work, tasks))
+            return Forecasts(*execution.run_models(work, tasks))
 
         return self._runs.result(Job.FORECAST, ("forecasts", ids_of(places), model, horizon, rain_factor), make)
 
@@ -206,7 +206,7 @@ class Analysis(Monitoring):
         work = partial(check_origin, horizon=horizon, observed_covariates=plan.observed_covariates)
 
         def run(model: str, execution: Execution) -> Backtest:
-            return Backtest(*execution.run(work, self._runs.tasks(model, places, origins, horizon, execution)))
+            return Backtest(*execution.run_models(work, self._runs.tasks(model, places, origins, horizon, execution)))
 
         request = ("backtest", ids_of(places), horizon, plan)
         parts = [self._runs.result(Job.BACKTEST, (request, one), partial(run, one)) for one in dict.fromkeys(models)]

@@ -97,10 +97,14 @@ class Execution:
         """Results and failures, each in the tasks' order."""
         results: list[Result] = []
         failures: list[Failure] = []
-        execution = replace(self, workers=1) if all(task.model.is_light for task in tasks) else self
-        for outcome in execution.map(in_this_language(_attempt, work), tasks):
+        for outcome in self.map(in_this_language(_attempt, work), tasks):
             (failures if isinstance(outcome, Failure) else results).append(outcome)
         return results, failures
+
+    def run_models(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> tuple[list[Result], list[Failure]]:
+        """As `run`, for work that only uses each task's own model. Light models take one thread."""
+        execution = replace(self, workers=1) if all(task.model.is_light for task in tasks) else self
+        return execution.run(work, tasks)
 
     def map(self, work: Callable[[Any], Any], tasks: Sequence[Any]) -> Iterator[Any]:
         with closing(self._outcomes(work, tasks)) as outcomes:

@@ -129,6 +129,12 @@ def even_levels(count: int) -> Floats:
     return (np.arange(count) + 0.5) / count
 
 
+@cache
+def even_scores(count: int) -> Floats:
+    """The normal scores of `even_levels`."""
+    return special.ndtri(even_levels(count))
+
+
 def rearranged(ordered: Floats, like: Floats) -> Floats:
     """Each column's sorted values, put in the rank order of `like`: exact margins with `like`'s dependence."""
     result = np.empty(like.shape[::-1])

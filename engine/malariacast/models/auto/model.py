@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import lru_cache
 
 import numpy as np
-from scipy import special
 
 from malariacast.arrays import Floats, Ints
 from malariacast.dataset.indicators import RAINFALL
@@ -18,7 +17,7 @@ from malariacast.models.auto.outlook import Margins, Outlook, outlooks
 from malariacast.models.auto.scale import NORMAL_SCORES, log_scale_slope
 from malariacast.models.base import Fit, Future, Keeper, Mapper, Model, OneStep, Parameter, Prospect, Simulation
 from malariacast.models.covariates import supplied
-from malariacast.models.distributions import Sampled, even_levels
+from malariacast.models.distributions import Sampled, even_scores
 from malariacast.models.settings import Settings
 from malariacast.models.transforms import LOG1P
 
@@ -162,11 +161,6 @@ def _shared_draws(seed: tuple[int, ...], shape: tuple[int, int]) -> Floats:
     return np.random.default_rng(seed).standard_normal(shape)
 
 
-@cache
-def _even_scores(draws: int) -> Floats:
-    return special.ndtri(even_levels(draws))
-
-
 def _evenly_spaced_counts(quantiles: Floats, draws: int) -> Floats:
     """For each row of log quantiles, sorted counts at evenly spaced levels of probability."""
-    return LOG1P.inverse(np.array([np.interp(_even_scores(draws), NORMAL_SCORES, row) for row in quantiles]))
+    return LOG1P.inverse(np.array([np.interp(even_scores(draws), NORMAL_SCORES, row) for row in quantiles]))

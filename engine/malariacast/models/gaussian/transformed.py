@@ -3,12 +3,11 @@
 from abc import abstractmethod
 
 import numpy as np
-from scipy import special
 
 from malariacast.arrays import Floats, Ints
 from malariacast.language import _
 from malariacast.models.base import Fit, Future, Note, OneStep, Simulation
-from malariacast.models.distributions import CountMixture, TransformedNormal, even_levels, poisson_floor, rearranged
+from malariacast.models.distributions import CountMixture, TransformedNormal, even_scores, poisson_floor, rearranged
 from malariacast.models.transforms import LOG1P, Transform
 
 _EXACT_FIT = 1e-10
@@ -54,5 +53,5 @@ class TransformedFit(Fit):
             return Simulation(rng.poisson(self._poisson_means(means + shifts)).astype(float), notes)
         noise = rng.standard_normal((paths, len(means))) @ np.linalg.cholesky(covariance).T
         deviations = np.sqrt(self._band_variance * covariance.diagonal())
-        margins = means + special.ndtri(even_levels(paths))[:, None] * deviations
+        margins = means + even_scores(paths)[:, None] * deviations
         return Simulation(self.transform.inverse(rearranged(margins, noise) + shifts), notes)

@@ -1,0 +1,71 @@
+"""Work that is spared changes no number: paths made on demand, and one run of the filters."""
+
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from malariacast.analysis.analysis import Analysis
+from malariacast.analysis.cache import size_of
+from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.estimates import Estimate, Reason
+from malariacast.evaluation.backtesting import check_origin
+from malariacast.forecasting.forecasts import LEVELS, PATHS, forecast_district
+from malariacast.forecasting.tasks import make_tasks
+from malariacast.models.auto import few_cases, outlook
+from malariacast.models.auto.scale import NORMAL_SCORES, PRIOR_SHAPE
+from malariacast.models.base import Future
+from tests.helpers import panel_of_rows, seasonal_counts
+
+PANEL = panel_of_rows([seasonal_counts(60, seed, level) for seed, level in enumerate([2, 50, 3000])])
+
+
+@pytest.mark.parametrize(("model", "error"), [("auto", 0), ("auto", 0.3), ("seasonal_naive", 0)])
+def test_paths_that_are_not_kept_are_the_ones_that_the_model_simulates(model, error):
+    for task in make_tasks(PANEL, model, [PANEL.end], horizon=6):
+        if error:
+            estimate = Estimate(np.array([PANEL.end]), task.series.cases[-1:] + 1, (Reason.LATE_REPORTS,), error)
+            task = replace(task, estimate=estimate)
+        forecast = forecast_district(task, 6)
+        simulated = task.fit().simulate(Future(np.array(forecast.periods)), PATHS, task.rng("paths")).paths
+        simulated = task.with_estimate_error(simulated)
+
+        assert size_of(forecast) < forecast.paths.nbytes / 5
+        np.testing.assert_array_equal(forecast.paths, np.round(simulated))
+        np.testing.assert_array_equal(pickle.loads(pickle.dumps(forecast)).paths, forecast.paths)
+        np.testing.assert_array_equal(np.sort(forecast.margins, axis=0), np.sort(forecast.paths, axis=0))
+        np.testing.assert_allclose(forecast.quantiles.T, np.quantile(simulated, LEVELS, 0, method="hazen"), atol=0.501)
+
+
+def test_a_backtest_ranks_each_count_among_the_paths():
+    for task in make_tasks(PANEL, "auto", [PANEL.end - 6], horizon=6):
+        checked = check_origin(task, 6, observed_covariates=False)
+        paths = forecast_district(task, 6).paths
+        np.testing.assert_array_equal(checked.pit.below, (paths < checked.observed).mean(axis=0))
+        np.testing.assert_array_equal(checked.pit.at_most, (paths <= checked.observed).mean(axis=0))
+
+
+def test_one_run_of_the_filters_serves_the_forecast_the_fit_and_the_backtest(monkeypatch):
+    alone = forecast_district(make_tasks(PANEL, "auto", [PANEL.end - 8], horizon=3)[2], 3)
+    runs = []
+    run_filters = outlook.run_filters
+    monkeypatch.setattr(outlook, "run_filters", lambda *given: runs.append(given) or run_filters(*given))
+
+    analysis = Analysis(Dataset.of_panel(PANEL), allow_for_late=False)
+    place = analysis.dataset.working_places[2]
+    analysis.forecast(place, "auto", 3)
+    analysis.fit(place, "auto")
+    table = analysis.comparison([place], ["auto"], 3, 12).backtest.forecasts
+
+    assert len(runs) == 1
+    rows = table[(table["model"] == "auto") & (table["origin"] == PANEL.calendar.label(alone.origin))]
+    np.testing.assert_array_equal(rows.filter(regex=r"^q\d"), alone.quantiles)
+
+
+def test_tabulated_chances_of_few_cases_are_the_poisson_s():
+    log_rates = np.array([-6, -1.234, 0.5, 2.9])[:, None] + 0.7 * PRIOR_SHAPE
+    weights = stats.norm.pdf(NORMAL_SCORES) / stats.norm.pdf(NORMAL_SCORES).sum()
+    exact = stats.poisson.cdf(few_cases._TABULATED_COUNTS, np.exp(log_rates)[..., None])
+    np.testing.assert_allclose(weights @ few_cases._chances_at_most(log_rates), weights @ exact, atol=1e-4)
