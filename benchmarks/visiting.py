@@ -44,7 +44,8 @@ def saved_work(files: list[Path], level: str | None) -> str:
     if IS_RELEASE:
         from malariacast.series.reading.answers import Upload
 
-        space.set_files("cases", [Upload(path.name, path.read_bytes()) for path in files])
+        uploads = [Upload(path.name, path.read_bytes()) for path in files]
+        space.set_files("cases", uploads)  # type: ignore[attr-defined]
     else:
         from malariacast.project.offers import Offer
         from malariacast.project.steps import SetLevels

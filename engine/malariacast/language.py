@@ -80,6 +80,8 @@ def _looked_up(message: str) -> str:
 
 
 def _filled(template: str, arguments: tuple[object, ...], fields: dict[str, object]) -> str:
+    if _language.get() == "en":
+        return str.format(template, *retranslate(arguments), **retranslate(fields))
     return _LocalNumbers().vformat(template, arguments, fields)
 
 

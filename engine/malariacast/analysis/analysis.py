@@ -203,7 +203,7 @@ class Analysis(Monitoring):
         origins = last_origins(panel, horizon, plan.origins, plan.step)
         for model in models:
             model_for(panel, model)
-        work = partial(check_origin, horizon=horizon, observed_covariates=plan.observed_covariates)
+        work = partial(check_origin, horizon=horizon, observed_covariates=plan.observed_covariates, paths=plan.paths)
 
         def run(model: str, execution: Execution) -> Backtest:
             return Backtest(*execution.run_models(work, self._runs.tasks(model, places, origins, horizon, execution)))

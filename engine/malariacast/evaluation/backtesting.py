@@ -12,7 +12,7 @@ from malariacast.dataset.panel import Panel
 from malariacast.errors import InputError
 from malariacast.evaluation import scores
 from malariacast.evaluation.pit import Pit
-from malariacast.forecasting.forecasts import Forecast, forecast_and_margins, forecast_table
+from malariacast.forecasting.forecasts import PATHS, Forecast, forecast_and_margins, forecast_table
 from malariacast.forecasting.runner import Failure, Task, failure_table
 from malariacast.forecasting.totals import TotalTask
 from malariacast.language import _
@@ -40,13 +40,13 @@ class Checked:
     pit: Pit
 
 
-def check_origin(task: Task, horizon: int, observed_covariates: bool) -> Checked:
+def check_origin(task: Task, horizon: int, observed_covariates: bool, paths: int = PATHS) -> Checked:
     if isinstance(task, TotalTask):
         forecast, observed = task.like_for_like(horizon)
         margins = Sampled(np.sort(forecast.paths.T, axis=1))
     else:
         known = task.series.covariates if observed_covariates else None
-        forecast, margins = forecast_and_margins(task, horizon, known, observed_covariates)
+        forecast, margins = forecast_and_margins(task, horizon, known, observed_covariates, paths=paths)
         observed = task.series.at(np.array(forecast.periods))
     pit = Pit(*margins.bracket(observed))
     return Checked(replace(forecast, notes=(), draws=np.empty((0, horizon))), observed, pit)

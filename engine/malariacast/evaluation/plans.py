@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from malariacast.dataset.periods import Calendar
+from malariacast.forecasting.forecasts import PATHS, paths_to_test
 
 USUAL_ORIGINS = 12
 _MANY_PLACES = 40
@@ -20,6 +21,7 @@ class BacktestPlan(NamedTuple):
     """The periods between origins."""
     observed_covariates: bool = False
     """Whether a forecast is told the covariates that came later."""
+    paths: int = PATHS
 
 
 def monthly(calendar: Calendar, origins: int = USUAL_ORIGINS) -> BacktestPlan:
@@ -29,7 +31,7 @@ def monthly(calendar: Calendar, origins: int = USUAL_ORIGINS) -> BacktestPlan:
 
 def for_track_record(calendar: Calendar, places: int) -> BacktestPlan:
     months = 2 if places > _MANY_PLACES else 1
-    return BacktestPlan(USUAL_ORIGINS // months, months * monthly(calendar).step)
+    return BacktestPlan(USUAL_ORIGINS // months, months * monthly(calendar).step, paths=paths_to_test(places))
 
 
 def for_warnings(calendar: Calendar, places: int) -> BacktestPlan:

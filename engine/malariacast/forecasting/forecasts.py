@@ -23,6 +23,7 @@ from malariacast.models.distributions import Sampled
 LEVELS = np.array([0.01, 0.025, *np.round(np.arange(0.05, 0.951, 0.05), 2), 0.975, 0.99])
 QUANTILE_COLUMNS = [f"q{level:g}" for level in LEVELS]
 PATHS = 4000
+_MANY_PLACES = 200
 LONGEST_HORIZON_IN_YEARS = 3
 _MEDIAN, _NINETY_FIFTH, _UPPER = map(list(LEVELS).index, (0.5, 0.95, 0.975))
 _FAR_FACTOR = 3
@@ -77,6 +78,11 @@ class Forecast:
         """Quantiles of the sum of the first steps, from summed paths."""
         totals = self.paths[:, :steps].sum(axis=1, dtype=float)
         return Sampled(np.sort(totals)[None]).quantiles(np.array(levels))[0]
+
+
+def paths_to_test(places: int) -> int:
+    """For a track record, in which the noise of fewer paths averages out over many places."""
+    return PATHS if places <= _MANY_PLACES else PATHS // 4
 
 
 def require_horizon(horizon: int, calendar: Calendar) -> None:

@@ -88,6 +88,8 @@ class Execution:
     workers: int | None = None
     progress: Progress | None = None
     scheduler: str | None = None
+    in_turn: bool = False
+    """Whether the tasks are so light that handing them to other threads would cost more than it gains."""
 
     def __post_init__(self) -> None:
         if self.seed < 0 or (self.workers is not None and self.workers < 1):
@@ -102,9 +104,8 @@ class Execution:
         return results, failures
 
     def run_models(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> tuple[list[Result], list[Failure]]:
-        """As `run`, for work that only uses each task's own model. Light models take one thread."""
-        execution = replace(self, workers=1) if all(task.model.is_light for task in tasks) else self
-        return execution.run(work, tasks)
+        """As `run`, for work that only uses each task's own model."""
+        return replace(self, in_turn=all(task.model.is_light for task in tasks)).run(work, tasks)
 
     def map(self, work: Callable[[Any], Any], tasks: Sequence[Any]) -> Iterator[Any]:
         with closing(self._outcomes(work, tasks)) as outcomes:
@@ -116,6 +117,10 @@ class Execution:
     def _outcomes(self, work: Callable[[Any], Any], tasks: Sequence[Any]) -> Generator[Any, None, None]:
         if self.scheduler:
             yield from map_on_cluster(self.scheduler, work, tasks)
+            return
+        if self.in_turn:
+            with threadpool_limits(1):
+                yield from map(work, tasks)
             return
         pool = ThreadPoolExecutor(self.workers or os.cpu_count() or 1)
         try:

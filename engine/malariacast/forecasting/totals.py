@@ -14,7 +14,7 @@ from malariacast.arrays import Floats, nansum
 from malariacast.dataset.estimates import estimated, of_total
 from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
-from malariacast.forecasting.forecasts import LEVELS, PATHS, Forecast, forecast_and_margins
+from malariacast.forecasting.forecasts import LEVELS, Forecast, forecast_and_margins, paths_to_test
 from malariacast.forecasting.runner import Task
 from malariacast.language import _, listed
 from malariacast.models.base import Fit, Future, Note, OneStep, Parameter, Simulation
@@ -23,8 +23,6 @@ from malariacast.models.distributions import Sampled
 from malariacast.models.settings import Settings
 
 _DRAWS = 1000
-_MANY_PARTS = 200
-"""A total of more places is tested with only _DRAWS paths from each origin."""
 _LEAST_SHARE_FITTED = 0.9
 """A total has a fitted value in a period if the places that have one hold this share of its cases."""
 
@@ -86,7 +84,7 @@ class TotalTask(Task):
         """For a backtest: the forecast and the count, both over the places that have a forecast and then reported."""
         forecasts = []
         counts = []
-        paths = PATHS if len(self.parts) <= _MANY_PARTS else _DRAWS
+        paths = paths_to_test(len(self.parts))
         for part in self.parts:
             with suppress(FitError):
                 forecast = forecast_and_margins(part, horizon, paths=paths)[0]

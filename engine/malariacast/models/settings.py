@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Collection
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from malariacast.errors import InputError
@@ -110,8 +110,9 @@ class Settings:
 
     def __str__(self) -> str:
         pairs = []
-        for key in (field.name for field in fields(self)):
-            value = getattr(self, key)
+        for key, value in vars(self).items():
+            if value is None:
+                continue
             if isinstance(value, bool):
                 pairs.append(f"{key}={'yes' if value else 'no'}")
             elif isinstance(value, tuple) and value:

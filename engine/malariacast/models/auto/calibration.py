@@ -164,7 +164,7 @@ class Calibration:
         evidence = self._evidence[usable]
         misses = (observed - uncorrected)[usable]
         scales = np.hypot(sds, _LEAST_SD)[usable]
-        coefficients = np.zeros(len(columns))
+        coefficients: Floats = np.zeros(len(columns))
         for _round in range(_REWEIGHTING_ROUNDS):
             residuals = misses - coefficients @ columns
             huber_weights = 1 / (scales * np.maximum(_HUBER_STEEPNESS * np.abs(residuals), scales))
@@ -186,7 +186,7 @@ class Calibration:
         columns = _where(predictors, usable)
         regress = _ridge(columns, self._evidence[usable], _SPREAD_STRENGTH)
         ratios = (miss_sizes / expected_sizes)[usable]
-        coefficients = np.zeros(len(columns))
+        coefficients: Floats = np.zeros(len(columns))
         for _round in range(_REWEIGHTING_ROUNDS):
             linear = coefficients @ columns
             working_response = linear + np.minimum(ratios * np.exp(-linear), _LARGEST_MISS_IN_SPREADS) - 1
