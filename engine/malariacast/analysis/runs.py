@@ -182,6 +182,8 @@ class Runs:
     def _estimated_peers(self, place: Place, origin: int) -> Panel:
         peers = self.peers(place)
         found = self.estimates(origin)
+        if not found:
+            return peers
         ids = ids_of(self.dataset.places.at(self._level_of(place)))
         return replace(peers, series=tuple(estimated(one, found.get(key)) for key, one in zip(ids, peers, strict=True)))
 

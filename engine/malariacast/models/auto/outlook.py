@@ -36,7 +36,7 @@ class Margins(NamedTuple):
     outage_chances: Floats
 
     def select(self, index: Any) -> "Margins":
-        return Margins(*(field[index] for field in self))
+        return Margins(*[field[index] for field in self])
 
     def astype(self, dtype: type) -> "Margins":
         return Margins(*(field.astype(dtype) for field in self))
@@ -79,28 +79,30 @@ def outlooks(
             filtered = keeper((steps, recorded), partial(run_filters, panel, steps, recorded, mapper))
         else:
             filtered = run_filters(panel.until(max(origins)), horizon, kept + max(origins) - min(origins), mapper)
+    rainfall = rain.PanelRain(panel)
     for origin in origins:
         # The yield is outside the block, so that the caller's own numerical warnings are not silenced.
         with np.errstate(all="ignore"):
-            by_district = _at_origin(panel.until(origin), filtered.until(origin - panel.start, kept, horizon))
+            by_district = _at_origin(panel, origin, rainfall, filtered.until(origin - panel.start, kept, horizon))
         yield by_district
 
 
-def _at_origin(panel: Panel, filtered: Filtered) -> dict[str, Outlook]:
+def _at_origin(panel: Panel, origin: int, rainfall: rain.PanelRain, filtered: Filtered) -> dict[str, Outlook]:
+    cases = panel.cases[:, : origin - panel.start + 1]
     per_year = panel.calendar.per_year
     horizon = len(filtered.means)
-    outages = Outages(panel.cases.T, filtered.stray_chances, per_year)
-    calibration = Calibration(filtered, np.where(outages.lost.T, np.nan, panel.cases), per_year)
+    outages = Outages(cases.T, filtered.stray_chances, per_year)
+    calibration = Calibration(filtered, np.where(outages.lost.T, np.nan, cases), per_year)
     predictions = [calibration.predict(ahead) for ahead in range(1, horizon + 1)]
 
     coming = _from_last_origin(predictions, outages)
     past = _from_earlier_origins(predictions[0], outages)
     shapes = np.array([prediction.shape for prediction in predictions])
     dependence = dependence_of(predictions)
-    reporting_districts = int((panel.cases >= 0).any(axis=1).sum())
+    reporting_districts = int((cases >= 0).any(axis=1).sum())
 
-    climates = [rain.Climate.of(series) for series in panel]
-    rain_effects = rain.rain_effects(rain.panel_anomalies(panel, climates), predictions, per_year)
+    climates, anomalies = rainfall.until(origin)
+    rain_effects = rain.rain_effects(anomalies, predictions, per_year)
 
     # A new level is confirmed by its second count, so it began one period before.
     shifted = np.pad(filtered.shift_chances[1:], ((0, 1), (0, 0))) > MORE_LIKELY_THAN_NOT

@@ -62,34 +62,50 @@ class Climate:
     usual: Floats
     sd: float
 
-    @classmethod
-    def of(cls, series: Series) -> "Climate | None":
-        if RAINFALL not in series.covariates:
-            return None
-        calendar = series.calendar
-        periods = series.covariates[RAINFALL].until(series.end).periods
-        roots = np.sqrt(measured_rain(series, periods))
-        if np.count_nonzero(~np.isnan(roots)) < _YEARS_FOR_CLIMATE * calendar.per_year:
-            return None
-        usual = calendar.usual(periods, roots)
-        sd = float(np.nanstd(roots - usual[calendar.seasons(periods)]))
-        return cls(usual, max(sd, _LEAST_SD))
-
     def anomalies(self, rain: Floats, seasons: Ints) -> Floats:
         """In SDs; 0 where the rain is not known."""
-        anomalies = np.nan_to_num((np.sqrt(rain) - self.usual[seasons]) / self.sd)
-        return np.clip(anomalies, -_LARGEST_ANOMALY, _LARGEST_ANOMALY)
+        return _in_sds(np.sqrt(rain) - self.usual[seasons], self.sd)
 
 
-def panel_anomalies(panel: Panel, climates: Sequence[Climate | None]) -> Floats:
-    """By district and period; 0 in a district with no climate."""
-    periods = np.arange(panel.start, panel.end + 1)
-    seasons = panel.calendar.seasons(periods)
-    anomalies = np.zeros(panel.cases.shape)
-    for row, (series, climate) in enumerate(zip(panel, climates, strict=True)):
-        if climate:
-            anomalies[row] = climate.anomalies(measured_rain(series, periods), seasons)
-    return anomalies
+def _in_sds(departures: Floats, sds: Floats | float) -> Floats:
+    return np.clip(np.nan_to_num(departures / sds), -_LARGEST_ANOMALY, _LARGEST_ANOMALY)
+
+
+class PanelRain:
+    """Every district's rain, from its first measurement. Arrays are by district and period."""
+
+    def __init__(self, panel: Panel) -> None:
+        self._calendar = panel.calendar
+        starts = [series.covariates[RAINFALL].start for series in panel if RAINFALL in series.covariates]
+        self._periods = np.arange(min([panel.start, *starts]), panel.end + 1)
+        self._first_count = panel.start - self._periods[0]
+        self._roots = np.sqrt([measured_rain(series, self._periods) for series in panel])
+
+    def until(self, origin: int) -> tuple[list[Climate | None], Floats]:
+        """Each district's climate, and its anomalies from the panel's start. Those with no climate have 0."""
+        periods = self._periods[self._periods <= origin]
+        seasons = self._calendar.seasons(periods)
+        roots = self._roots[:, : len(periods)]
+        rows = np.flatnonzero((~np.isnan(roots)).sum(axis=1) >= _YEARS_FOR_CLIMATE * self._calendar.per_year)
+        usual = self._usual(periods, roots[rows])
+        departures = roots[rows] - usual[:, seasons]
+        sds = np.maximum(np.nanstd(departures, axis=1), _LEAST_SD)
+
+        climates: list[Climate | None] = [None] * len(roots)
+        for row, own_usual, sd in zip(rows, usual, sds.tolist(), strict=True):
+            climates[row] = Climate(own_usual, sd)
+        anomalies = np.zeros(roots.shape)
+        anomalies[rows] = _in_sds(departures, sds[:, None])
+        return climates, anomalies[:, self._first_count :]
+
+    def _usual(self, periods: Ints, roots: Floats) -> Floats:
+        """`Calendar.usual` for each row. It is called only for those that lack a season."""
+        in_season = np.eye(self._calendar.per_year)[self._calendar.seasons(periods)]
+        counts = ~np.isnan(roots) @ in_season
+        usual = np.nan_to_num(roots) @ in_season / np.maximum(counts, 1)
+        for row in np.flatnonzero((counts == 0).any(axis=1)):
+            usual[row] = self._calendar.usual(periods, roots[row])
+        return np.asarray(usual)
 
 
 def lagged(anomalies: Floats, targets: Ints, per_year: int) -> Floats:
