@@ -6,7 +6,7 @@ import pytest
 
 from malariacast.analysis.analysis import Analysis
 from malariacast.dataset.edits import Edit, apply_edits
-from malariacast.decisions.orders import plan
+from malariacast.decisions.orders import case_total
 from malariacast.evaluation.plans import BacktestPlan
 from tests.helpers import FACILITIES, read_dataset, real_file
 
@@ -75,7 +75,7 @@ def test_renaming_changes_no_forecast_and_no_order(analysis, model):
     for name in ("Aldora", "Brenn", "North", "Simland"):
         before, now = (one.forecast(one.dataset.places.named(name), model, HORIZON) for one in (analysis, renamed))
         np.testing.assert_array_equal(now.paths, before.paths)
-        assert plan(now, HORIZON).order == plan(before, HORIZON).order
+        assert case_total(now) == case_total(before)
 
 
 @pytest.mark.parametrize("model", ["auto", "glm"])
