@@ -13,7 +13,7 @@ from pathlib import Path
 from streamlit.testing.v1 import AppTest
 
 import malariacast
-from malariacast.project.store import Store
+from malariacast.project.saving.store import Store
 from malariacast.project.workspace import Workspace
 
 CHECKOUT = Path(malariacast.__file__).parents[2]
@@ -47,7 +47,7 @@ def saved_work(files: list[Path], level: str | None) -> str:
         uploads = [Upload(path.name, path.read_bytes()) for path in files]
         space.set_files("cases", uploads)  # type: ignore[attr-defined]
     else:
-        from malariacast.project.offers import Offer
+        from malariacast.project.intake.offers import Offer
         from malariacast.project.steps import SetLevels
         from malariacast.sources.files.answers import Upload
 

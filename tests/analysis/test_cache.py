@@ -9,7 +9,7 @@ import pytest
 from malariacast.analysis.analysis import Analysis
 from malariacast.analysis.bulletin import gather
 from malariacast.analysis.cache import MEGABYTE, ResultCache
-from malariacast.dataset.edits import Edit, apply_edits
+from malariacast.dataset.changes.edits import Edit, apply_edits
 from malariacast.errors import FitError
 from malariacast.language import retranslate, speaking
 from malariacast.surveillance.thresholds import Rule

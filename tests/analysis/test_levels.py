@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from malariacast.analysis.analysis import Analysis
-from malariacast.dataset.edits import Edit, apply_edits
+from malariacast.dataset.changes.edits import Edit, apply_edits
 from malariacast.decisions.orders import case_total
 from malariacast.evaluation.plans import BacktestPlan
 from tests.helpers import FACILITIES, read_dataset, real_file

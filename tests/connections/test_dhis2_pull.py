@@ -11,10 +11,10 @@ import yaml
 from malariacast.cli import main
 from malariacast.dataset.calendars import EthiopianMonths, NepaliMonths
 from malariacast.errors import InputError
-from malariacast.project import file_format
-from malariacast.project.offers import Offer
-from malariacast.project.pulls import PullOffer, earlier_pulls
+from malariacast.project.intake.offers import Offer
+from malariacast.project.intake.pulls import PullOffer, earlier_pulls
 from malariacast.project.reading import Readings
+from malariacast.project.saving import file_format
 from malariacast.project.steps import TakeBackDownload
 from malariacast.sources.dhis2 import metadata, pulling
 from malariacast.sources.dhis2.analytics import Fetched

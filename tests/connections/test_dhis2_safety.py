@@ -13,7 +13,7 @@ import pytest
 
 from malariacast.cli import dhis2, main
 from malariacast.errors import InputError
-from malariacast.project import file_format
+from malariacast.project.saving import file_format
 from malariacast.server import sharing
 from malariacast.sources.dhis2.client import Client, Credentials, Refused
 from malariacast.sources.network import Limits, ServiceError

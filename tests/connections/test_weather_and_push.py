@@ -2,8 +2,8 @@
 
 import pytest
 
-from malariacast.dataset.edits import Edit
-from malariacast.project.store import Store
+from malariacast.dataset.changes.edits import Edit
+from malariacast.project.saving.store import Store
 from malariacast.project.workspace import Workspace
 from malariacast.sources.files.answers import Upload
 from malariacast.ui import session

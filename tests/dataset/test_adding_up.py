@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from malariacast.dataset.edits import Edit, apply_edits
+from malariacast.dataset.changes.edits import Edit, apply_edits
 from tests.helpers import FACILITIES, figures_of, read_dataset, real_file
 
 NAN = np.nan

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from malariacast.dataset.edits import Edit
+from malariacast.dataset.changes.edits import Edit
 from malariacast.errors import InputError
 from malariacast.sources.assembly import Ingredients, assemble
 from tests.dataset.test_adding_up import check, check_children_add_up

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 import malariacast
+from malariacast.dataset.joining.place_table import Entry, PlaceTable, with_place_table
 from malariacast.dataset.levels import Level
-from malariacast.dataset.place_table import Entry, PlaceTable, with_place_table
 from malariacast.sources.files.answers import Answers
 from malariacast.sources.files.loading import load_cases
 from malariacast.sources.files.meaning.proposals import proposed_roles, proposed_working_level

@@ -10,9 +10,9 @@ from data import simulate_country as planted
 from malariacast.analysis.analysis import Analysis
 from malariacast.language import speaking
 from malariacast.lessons import country as lesson
-from malariacast.project import file_format
-from malariacast.project.examples import load_country, load_file
+from malariacast.project.intake.examples import load_country, load_file
 from malariacast.project.reading import Readings
+from malariacast.project.saving import file_format
 from malariacast.project.workspace import OutOfDate
 from malariacast.sources.simulated_country import FOLDER, simulated_country
 from malariacast.surveillance.thresholds import Rule

@@ -15,8 +15,9 @@ from malariacast.cli import main
 from malariacast.decisions.commodities import TREATMENTS, Commodity, Ordering
 from malariacast.decisions.orders import Held
 from malariacast.language import retranslate, speaking
-from malariacast.project import file_format, reading, store
+from malariacast.project import reading
 from malariacast.project.reading import Readings
+from malariacast.project.saving import file_format, store
 from malariacast.project.steps import StartAfresh
 from malariacast.sources.files.answers import Question, Upload
 from tests.helpers import ROOT, real_file

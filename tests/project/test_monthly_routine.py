@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from malariacast import InputError
-from malariacast.dataset.edits import Edit, period_total
+from malariacast.dataset.changes.edits import Edit, period_total
+from malariacast.project.saving.store import Store
 from malariacast.project.steps import Correct, Match
-from malariacast.project.store import Store
 from malariacast.project.workspace import Workspace
 from malariacast.report.text import changes
 from malariacast.sources.files.answers import Upload

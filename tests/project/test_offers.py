@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from malariacast import InputError
-from malariacast.dataset.edits import Edit
-from malariacast.project.offers import Offer
+from malariacast.dataset.changes.edits import Edit
+from malariacast.project.intake.offers import Offer
 from malariacast.project.workspace import Allowance
 from malariacast.sources.files.answers import Question
 from tests.project.work import CORRECTION, add, correct, counts, months, rain, replace_with, review, table

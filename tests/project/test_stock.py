@@ -6,7 +6,7 @@ import pytest
 
 from malariacast import InputError
 from malariacast.project.inputs import Stock
-from malariacast.project.offers import Offer
+from malariacast.project.intake.offers import Offer
 from malariacast.sources.files.answers import Answers
 from malariacast.sources.files.stock import load_stock
 from tests.project.work import reopened, replace_with, review, table

@@ -5,7 +5,7 @@ import pytest
 
 from malariacast import InputError
 from malariacast.analysis.analysis import Analysis
-from malariacast.dataset.edits import Edit
+from malariacast.dataset.changes.edits import Edit
 from malariacast.project import issuing, reading
 from malariacast.project.inputs import ChartNote, Stock
 from malariacast.project.steps import AddNote, Correct, SetNeighbours, SetStock, TakeBack

@@ -1,9 +1,9 @@
 """Ways to put work into a workspace, as the Data page does."""
 
-from malariacast.dataset.edits import Edit
-from malariacast.project.offers import Offer
+from malariacast.dataset.changes.edits import Edit
+from malariacast.project.intake.offers import Offer
+from malariacast.project.saving.store import Store
 from malariacast.project.steps import Correct
-from malariacast.project.store import Store
 from malariacast.project.workspace import Workspace
 from malariacast.sources.files.answers import Answers, Upload
 

@@ -3,7 +3,7 @@ import pytest
 import shapely
 from shapely import box
 
-from malariacast.dataset.geography import Map
+from malariacast.dataset.maps.geography import Map
 from malariacast.report.charts import map_labels
 from malariacast.report.charts import maps as map_charts
 from malariacast.report.charts.surveillance import channel_chart

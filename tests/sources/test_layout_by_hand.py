@@ -7,8 +7,8 @@ import pytest
 from babel.dates import get_month_names
 
 from malariacast.errors import InputError
-from malariacast.project.offers import Offer
-from malariacast.project.store import Store
+from malariacast.project.intake.offers import Offer
+from malariacast.project.saving.store import Store
 from malariacast.project.workspace import Workspace
 from malariacast.sources.files.answers import Answers, Question, Upload
 from malariacast.sources.files.formats.opening import grids_of

@@ -14,7 +14,7 @@ from shapely import box
 
 import malariacast
 from malariacast.errors import InputError
-from malariacast.project.recognising import is_map
+from malariacast.project.intake.recognising import is_map
 from malariacast.report.charts.maps import outlines
 from malariacast.sources.assembly import Ingredients, assemble
 from malariacast.sources.files import limits, loading

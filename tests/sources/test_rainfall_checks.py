@@ -10,8 +10,8 @@ import pytest
 
 import malariacast
 from malariacast.errors import InputError
-from malariacast.project import snapshots
-from malariacast.project.recognising import is_map, likely_kinds
+from malariacast.project.intake.recognising import is_map, likely_kinds
+from malariacast.project.saving import snapshots
 from malariacast.sources.files import loading
 from malariacast.sources.files.answers import Answers, Question, Upload
 from malariacast.sources.files.rainfall import rainfall_table

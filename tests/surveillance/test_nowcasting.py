@@ -12,7 +12,7 @@ from malariacast.analysis.analysis import Analysis
 from malariacast.analysis.bulletin import gather
 from malariacast.analysis.cache import ResultCache
 from malariacast.cli import main
-from malariacast.dataset.edits import Edit
+from malariacast.dataset.changes.edits import Edit
 from malariacast.dataset.estimates import Reason
 from malariacast.evaluation.plans import BacktestPlan
 from malariacast.report.bulletin import charts, sentences

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 
+from malariacast.dataset.changes.edits import Edit, apply_edits
 from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.edits import Edit, apply_edits
 from malariacast.dataset.panel import Panel
 from malariacast.report.text.warnings import warning_text
 from malariacast.surveillance import data_warnings, quality

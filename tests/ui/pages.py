@@ -5,7 +5,7 @@ import secrets
 
 from streamlit.testing.v1 import AppTest
 
-from malariacast.project.store import Store
+from malariacast.project.saving.store import Store
 from malariacast.project.workspace import Workspace
 from tests.helpers import ROOT
 

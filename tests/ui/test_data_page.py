@@ -4,7 +4,7 @@ import shlex
 
 import pytest
 
-from malariacast.project.offers import Offer
+from malariacast.project.intake.offers import Offer
 from malariacast.project.workspace import Workspace
 from malariacast.report.text.sentences import number
 from malariacast.sources.files.answers import CHOICES, Upload

@@ -6,9 +6,10 @@ import docx
 
 from malariacast.analysis.analysis import Analysis
 from malariacast.analysis.bulletin import gather
-from malariacast.project import campaigns, file_format
-from malariacast.project.examples import load_country
+from malariacast.project import campaigns
 from malariacast.project.inputs import ReportedCampaign
+from malariacast.project.intake.examples import load_country
+from malariacast.project.saving import file_format
 from malariacast.project.steps import ReportCampaign
 from malariacast.report.bulletin.document import word
 from malariacast.surveillance.thresholds import Rule

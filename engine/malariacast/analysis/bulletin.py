@@ -10,9 +10,9 @@ from malariacast.analysis.analysis import Analysis
 from malariacast.analysis.planning import Plan
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.estimates import Estimate
-from malariacast.dataset.geography import Map
+from malariacast.dataset.joining.matching import Matches
 from malariacast.dataset.levels import Level
-from malariacast.dataset.matching import Matches
+from malariacast.dataset.maps.geography import Map
 from malariacast.dataset.panel import Panel, Series
 from malariacast.dataset.places import UNNAMED, Place, Tree
 from malariacast.decisions.impact.estimating import Impact

@@ -11,7 +11,8 @@ from malariacast.dataset.places import Place
 from malariacast.errors import InputError
 from malariacast.language import LANGUAGES, _
 from malariacast.models.catalogue import DEFAULT_MODEL
-from malariacast.project import campaigns, file_format, issuing
+from malariacast.project import campaigns, issuing
+from malariacast.project.saving import file_format
 from malariacast.report.bulletin import charts as bulletin_charts
 from malariacast.report.bulletin import sentences as bulletin_sentences
 from malariacast.report.bulletin import tables as bulletin_tables

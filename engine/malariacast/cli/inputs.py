@@ -12,8 +12,8 @@ from malariacast.dataset.places import Place
 from malariacast.errors import InputError
 from malariacast.forecasting.runner import DEFAULT_SEED, Execution
 from malariacast.language import _, listed, retranslate
-from malariacast.project import file_format
 from malariacast.project.reading import Data, Readings
+from malariacast.project.saving import file_format
 from malariacast.report.text.warnings import warning_text
 from malariacast.sources.assembly import Assembly
 from malariacast.sources.files.answers import Answers

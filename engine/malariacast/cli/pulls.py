@@ -10,11 +10,11 @@ from malariacast.cli.output import Output, progress_bar, say
 from malariacast.dataset.indicators import CASES, ROLES
 from malariacast.errors import InputError, MalariacastError
 from malariacast.language import _, retranslate
-from malariacast.project import file_format
-from malariacast.project.file_format import Saved
 from malariacast.project.history import Project
-from malariacast.project.pulls import earlier_pulls, step_of
+from malariacast.project.intake.pulls import earlier_pulls, step_of
 from malariacast.project.reading import Readings
+from malariacast.project.saving import file_format
+from malariacast.project.saving.file_format import Saved
 from malariacast.report.text import changes, sentences
 from malariacast.report.text.pulls import freshness
 from malariacast.sources.dhis2 import pulling

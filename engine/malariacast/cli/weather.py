@@ -7,7 +7,7 @@ from malariacast.cli.output import Output, progress_bar, say
 from malariacast.dataset.calendars import MONTHS_BY_SYSTEM
 from malariacast.dataset.periods import Weeks
 from malariacast.language import _
-from malariacast.project import store
+from malariacast.project.saving import store
 from malariacast.sources.files.formats.opening import load
 from malariacast.sources.files.maps import read_boundaries
 from malariacast.sources.network import Connection

@@ -9,6 +9,7 @@ import numpy as np
 
 from malariacast.arrays import Floats, nansum
 from malariacast.dataset import adding_up
+from malariacast.dataset.changes.revisions import Update
 from malariacast.dataset.indicators import (
     CASES,
     NEIGHBOURS,
@@ -23,7 +24,6 @@ from malariacast.dataset.levels import Level
 from malariacast.dataset.panel import Covariate, Event, Panel, Series, last_period, no_such_place
 from malariacast.dataset.periods import Calendar
 from malariacast.dataset.places import ALL, Place, Tree, place_id
-from malariacast.dataset.revisions import Update
 from malariacast.errors import InputError
 from malariacast.language import _, listed
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 import msgspec
 from msgspec import Meta, Struct
 
-from malariacast.dataset.edits import LARGEST_COUNT, Edit
+from malariacast.dataset.changes.edits import LARGEST_COUNT, Edit
 from malariacast.decisions.commodities import Ordering
 from malariacast.sources.dhis2.query import Receipt
 from malariacast.sources.files.answers import Answers

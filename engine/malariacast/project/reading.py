@@ -11,9 +11,9 @@ from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.places import Place
 from malariacast.errors import InputError
 from malariacast.language import _, listed, retranslate
-from malariacast.project import snapshots
 from malariacast.project.history import Contents, Project, digest_of
 from malariacast.project.inputs import File, Inputs, Issued, Kind, Source
+from malariacast.project.saving import snapshots
 from malariacast.project.stock_counts import held_stocks
 from malariacast.sources.assembly import Assembly, Ingredients, assemble
 from malariacast.sources.files import loading

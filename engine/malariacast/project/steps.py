@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import msgspec
 
-from malariacast.dataset.edits import Edit
+from malariacast.dataset.changes.edits import Edit
 from malariacast.decisions.commodities import Ordering
 from malariacast.language import _, listed, local_number
 from malariacast.project.inputs import (

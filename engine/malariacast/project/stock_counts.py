@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from malariacast.dataset.changes.edits import LARGEST_COUNT
 from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.edits import LARGEST_COUNT
-from malariacast.dataset.matching import Matches, match_level
+from malariacast.dataset.joining.matching import Matches, match_level
 from malariacast.dataset.spelling import unaccented
 from malariacast.decisions.commodities import RDT, TREATMENTS, Ordering, commodity_title
 from malariacast.decisions.orders import Held

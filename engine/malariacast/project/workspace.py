@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from malariacast.analysis.cache import MEGABYTE, ResultCache
 from malariacast.errors import InputError
 from malariacast.language import _
-from malariacast.project import file_format, store
 from malariacast.project.choices import Choices
-from malariacast.project.file_format import Saved
 from malariacast.project.history import Contents, Project
 from malariacast.project.reading import Data, Readings
+from malariacast.project.saving import file_format, store
+from malariacast.project.saving.file_format import Saved
+from malariacast.project.saving.store import Store
 from malariacast.project.steps import Correct, Step
-from malariacast.project.store import Store
 from malariacast.sources.files import limits
 
 

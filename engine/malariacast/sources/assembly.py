@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
+from malariacast.dataset.changes.edits import Edit, apply_edits
+from malariacast.dataset.changes.overlaying import Overlay, overlaid
+from malariacast.dataset.changes.roles import with_roles
 from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.edits import Edit, apply_edits
-from malariacast.dataset.geography import Boundaries, Map
-from malariacast.dataset.matching import Matches
-from malariacast.dataset.overlaying import Overlay, overlaid
+from malariacast.dataset.joining.matching import Matches
+from malariacast.dataset.joining.place_table import PlaceTable, with_place_table
+from malariacast.dataset.maps.geography import Boundaries, Map
 from malariacast.dataset.panel import Event
-from malariacast.dataset.place_table import PlaceTable, with_place_table
-from malariacast.dataset.roles import with_roles
 from malariacast.errors import InputError
 from malariacast.sources.files.meaning.proposals import proposed_roles
 from malariacast.sources.files.rainfall import Rainfall, place_names, with_rainfall

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.geography import map_notes
 from malariacast.dataset.indicators import CASES, ROLES
-from malariacast.dataset.matching import THE_REST, match_places
+from malariacast.dataset.joining.matching import THE_REST, match_places
+from malariacast.dataset.maps.geography import map_notes
 from malariacast.dataset.panel import no_such_place
 from malariacast.errors import InputError
 from malariacast.language import _, listed

@@ -5,8 +5,8 @@ from functools import cache
 
 import pandas as pd
 
-from malariacast.dataset.geography import Boundaries
-from malariacast.dataset.place_table import PlaceTable
+from malariacast.dataset.joining.place_table import PlaceTable
+from malariacast.dataset.maps.geography import Boundaries
 from malariacast.language import _
 from malariacast.resources import APP_FOLDER
 from malariacast.sources.assembly import Assembly, Ingredients, assemble

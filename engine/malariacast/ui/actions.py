@@ -7,7 +7,7 @@ import streamlit as st
 
 from malariacast.errors import MalariacastError
 from malariacast.language import current_language, speaking
-from malariacast.project.offers import Offer
+from malariacast.project.intake.offers import Offer
 from malariacast.project.steps import Step
 from malariacast.project.workspace import OutOfDate, Workspace
 from malariacast.ui import session

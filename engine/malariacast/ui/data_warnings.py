@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from malariacast.analysis.analysis import Analysis
-from malariacast.dataset.edits import Edit, period_total
+from malariacast.dataset.changes.edits import Edit, period_total
 from malariacast.dataset.places import Place
 from malariacast.language import _
 from malariacast.project.steps import Correct

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import streamlit as st
 
 from malariacast.language import _
-from malariacast.project.examples import load_country, load_file
+from malariacast.project.intake.examples import load_country, load_file
 from malariacast.project.workspace import Workspace
 from malariacast.ui import actions
 

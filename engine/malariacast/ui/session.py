@@ -14,9 +14,9 @@ from malariacast.analysis.cache import MEGABYTE, ResultCache
 from malariacast.analysis.room import RoomResults
 from malariacast.dataset.dataset import Dataset
 from malariacast.project.history import Project
-from malariacast.project.offers import Offer
+from malariacast.project.intake.offers import Offer
 from malariacast.project.reading import Data
-from malariacast.project.store import Store
+from malariacast.project.saving.store import Store
 from malariacast.project.workspace import Allowance, Workspace
 from malariacast.server import sharing
 from malariacast.server.gate import BROWSER_COOKIE

@@ -9,7 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from malariacast.dataset.matching import Matches
+from malariacast.dataset.joining.matching import Matches
 from malariacast.errors import MalariacastError
 from malariacast.language import _, current_language, in_this_language, retranslate
 from malariacast.models.base import Note

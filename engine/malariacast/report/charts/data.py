@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from malariacast.dataset.edits import Edit
+from malariacast.dataset.changes.edits import Edit
 from malariacast.dataset.panel import Panel
 from malariacast.language import _, local_number
 from malariacast.report.charts import style

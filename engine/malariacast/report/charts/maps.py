@@ -9,8 +9,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from malariacast.arrays import Floats
-from malariacast.dataset.geography import Map
-from malariacast.dataset.matching import Matches
+from malariacast.dataset.joining.matching import Matches
+from malariacast.dataset.maps.geography import Map
 from malariacast.dataset.places import Place, Tree
 from malariacast.language import _
 from malariacast.report.charts import map_labels, style

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from malariacast.dataset.changes.overlaying import Revision
 from malariacast.dataset.levels import Level
-from malariacast.dataset.overlaying import Revision
 from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Calendar
 from malariacast.evaluation.scores import BANDS

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from malariacast.dataset.changes.edits import period_total
+from malariacast.dataset.changes.overlaying import Overlay
 from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.edits import period_total
-from malariacast.dataset.matching import Matches
-from malariacast.dataset.overlaying import Overlay
+from malariacast.dataset.joining.matching import Matches
 from malariacast.dataset.places import Place
 from malariacast.language import _, listed
 from malariacast.report.text.sentences import cases, what_was_read

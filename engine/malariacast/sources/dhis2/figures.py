@@ -18,9 +18,9 @@ from malariacast.dataset.indicators import (
     Column,
     Indicator,
 )
+from malariacast.dataset.joining.populations import population_column
 from malariacast.dataset.levels import Level
 from malariacast.dataset.places import Place, Tree, place_id
-from malariacast.dataset.populations import population_column
 from malariacast.errors import InputError
 from malariacast.language import _, listed
 from malariacast.sources.dhis2.analytics import Fetched, Piece, table_of

@@ -14,13 +14,14 @@ from malariacast.errors import InputError
 from malariacast.language import _, listed
 from malariacast.sources.files import limits
 from malariacast.sources.files.answers import Question
+from malariacast.sources.files.checks import printed_totals, totals
+from malariacast.sources.files.checks.count_kinds import counts_of
+from malariacast.sources.files.checks.zero_runs import settle_zero_runs
 from malariacast.sources.files.dates.dating import Days
 from malariacast.sources.files.dates.rescaling import rescaled
 from malariacast.sources.files.layout.tables import Repeat, Table
-from malariacast.sources.files.meaning import measures, printed_totals, totals, words
-from malariacast.sources.files.meaning.count_kinds import counts_of
+from malariacast.sources.files.meaning import measures, words
 from malariacast.sources.files.meaning.hierarchy import hierarchy_of
-from malariacast.sources.files.meaning.zero_runs import settle_zero_runs
 
 _LARGEST_COUNT = 1e9
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from malariacast.dataset.joining.place_table import Entry, PlaceTable
 from malariacast.dataset.levels import Level
-from malariacast.dataset.place_table import Entry, PlaceTable
 from malariacast.dataset.spelling import unaccented
 from malariacast.errors import InputError
 from malariacast.language import _, listed

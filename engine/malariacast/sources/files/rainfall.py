@@ -10,17 +10,18 @@ from rapidfuzz import fuzz
 from malariacast.arrays import Floats
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import OTHER_MEASURE, RAINFALL, TEMPERATURE, Column, Indicator, respanned
-from malariacast.dataset.matching import THE_REST, Matches, match_level, match_places
+from malariacast.dataset.joining.matching import THE_REST, Matches, match_level, match_places
 from malariacast.dataset.periods import Calendar, Months
 from malariacast.errors import InputError
 from malariacast.language import _, listed
 from malariacast.sources.files.answers import Answers
+from malariacast.sources.files.checks import totals
 from malariacast.sources.files.dates.dating import Days
 from malariacast.sources.files.dates.rescaling import rescaled
 from malariacast.sources.files.formats import dhis2_exports
 from malariacast.sources.files.formats.grid import Grid
 from malariacast.sources.files.layout.tables import Table
-from malariacast.sources.files.meaning import rain_units, totals, words
+from malariacast.sources.files.meaning import rain_units, words
 from malariacast.sources.files.meaning.rain_measures import rain_measures
 from malariacast.sources.files.meaning.units import display_names
 from malariacast.sources.files.rain_amounts import millimetres_of

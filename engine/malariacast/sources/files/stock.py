@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from malariacast.dataset.edits import LARGEST_COUNT
+from malariacast.dataset.changes.edits import LARGEST_COUNT
 from malariacast.dataset.spelling import folded, name_key
 from malariacast.errors import InputError
 from malariacast.language import _

@@ -6,7 +6,7 @@ import streamlit as st
 
 from malariacast.errors import MalariacastError
 from malariacast.language import _
-from malariacast.project.pulls import PullOffer
+from malariacast.project.intake.pulls import PullOffer
 from malariacast.sources.dhis2.analytics import Fetched, Progress
 from malariacast.sources.dhis2.client import Client
 from malariacast.sources.dhis2.pulling import Pulled

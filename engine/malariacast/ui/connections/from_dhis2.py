@@ -3,7 +3,7 @@
 import streamlit as st
 
 from malariacast.language import _
-from malariacast.project.pulls import earlier_pulls
+from malariacast.project.intake.pulls import earlier_pulls
 from malariacast.report.text.pulls import freshness
 from malariacast.sources.dhis2 import pulling
 from malariacast.sources.dhis2.planning import plan_of

@@ -4,9 +4,9 @@ import streamlit as st
 
 from malariacast.errors import InputError, MalariacastError
 from malariacast.language import _, listed
-from malariacast.project import store
-from malariacast.project.offers import Offer
+from malariacast.project.intake.offers import Offer
 from malariacast.project.reading import Data
+from malariacast.project.saving import store
 from malariacast.server import sharing
 from malariacast.sources.files.answers import Upload
 from malariacast.sources.network import Connection, host_of

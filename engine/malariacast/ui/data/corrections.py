@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 from malariacast.analysis.analysis import Analysis
-from malariacast.dataset.edits import Action, Edit
+from malariacast.dataset.changes.edits import Action, Edit
 from malariacast.dataset.places import Place
 from malariacast.errors import InputError
 from malariacast.language import _

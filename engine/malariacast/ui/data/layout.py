@@ -9,7 +9,7 @@ import streamlit as st
 from malariacast.errors import InputError
 from malariacast.language import _, retranslate
 from malariacast.project.inputs import Kind
-from malariacast.project.offers import Offer
+from malariacast.project.intake.offers import Offer
 from malariacast.report.text import sentences
 from malariacast.sources.files.answers import Answers, Question
 from malariacast.sources.files.cases import read_cases

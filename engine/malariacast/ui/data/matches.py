@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from malariacast.dataset.matching import THE_REST
+from malariacast.dataset.joining.matching import THE_REST
 from malariacast.language import _, listed
 from malariacast.project.inputs import Matched
 from malariacast.project.reading import Data

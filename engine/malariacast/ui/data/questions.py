@@ -7,7 +7,7 @@ import streamlit as st
 
 from malariacast.errors import InputError
 from malariacast.language import _, retranslate
-from malariacast.project.offers import Offer
+from malariacast.project.intake.offers import Offer
 from malariacast.project.reading import Data
 from malariacast.project.workspace import Workspace
 from malariacast.report.text import sentences

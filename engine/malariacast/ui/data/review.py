@@ -8,8 +8,8 @@ import streamlit as st
 
 from malariacast.errors import InputError
 from malariacast.language import _, listed
-from malariacast.project.offers import Offer, Proposal, Review
-from malariacast.project.pulls import PullOffer
+from malariacast.project.intake.offers import Offer, Proposal, Review
+from malariacast.project.intake.pulls import PullOffer
 from malariacast.project.reading import Data
 from malariacast.project.workspace import Workspace
 from malariacast.report.tables import results as result_tables

@@ -5,8 +5,8 @@ from datetime import date
 import streamlit as st
 
 from malariacast.language import _, in_this_language, listed
-from malariacast.project import file_format
 from malariacast.project.reading import Data
+from malariacast.project.saving import file_format
 from malariacast.report.exports import downloads
 from malariacast.report.tables import results as result_tables
 from malariacast.server import sharing

@@ -7,7 +7,7 @@ from dataclasses import replace
 import streamlit as st
 
 from malariacast.language import _, retranslate
-from malariacast.project.offers import Offer
+from malariacast.project.intake.offers import Offer
 from malariacast.project.reading import Data
 from malariacast.sources.files.answers import CHOICES, REPEATABLE, Answers
 from malariacast.sources.files.rain_amounts import unit_titles

@@ -7,7 +7,7 @@ import streamlit as st
 
 from malariacast.decisions.commodities import TREATMENTS, Ordering, commodity_title
 from malariacast.language import _
-from malariacast.project.offers import Offer
+from malariacast.project.intake.offers import Offer
 from malariacast.project.stock_counts import StockCount, stock_remarks
 from malariacast.report.text import changes
 from malariacast.ui import session, widgets

@@ -11,7 +11,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from malariacast.language import _, listed
 from malariacast.project.inputs import Kind
-from malariacast.project.offers import Offer
+from malariacast.project.intake.offers import Offer
 from malariacast.project.steps import Load, TakeBackDownload
 from malariacast.report.exports import downloads
 from malariacast.report.tables import results as result_tables

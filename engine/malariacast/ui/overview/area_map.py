@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from malariacast.dataset.geography import map_notes
+from malariacast.dataset.maps.geography import map_notes
 from malariacast.language import _, listed
 from malariacast.report.charts import maps as map_charts
 from malariacast.report.text import sentences

@@ -11,6 +11,7 @@ import pandas as pd
 from malariacast.errors import InputError
 from malariacast.language import _, listed
 from malariacast.sources.files.answers import Answers
+from malariacast.sources.files.checks import printed_totals, weather_codes
 from malariacast.sources.files.dates import (
     agreement,
     column_periods,
@@ -27,7 +28,7 @@ from malariacast.sources.files.layout.columns import Columns
 from malariacast.sources.files.layout.headings import Heading
 from malariacast.sources.files.layout.records import PLACE, Records, distinct_count
 from malariacast.sources.files.layout.rows import usable_rows
-from malariacast.sources.files.meaning import numbers, printed_totals, weather_codes, words
+from malariacast.sources.files.meaning import numbers, words
 
 
 def records_of(block: Block, answers: Answers) -> Records:

@@ -12,13 +12,13 @@ from malariacast.errors import InputError
 from malariacast.language import _, listed
 from malariacast.sources.files import limits
 from malariacast.sources.files.answers import Answers, Question
+from malariacast.sources.files.checks.marked_rows import only_reports
 from malariacast.sources.files.dates import agreement
 from malariacast.sources.files.dates.dating import Dating, date_records
 from malariacast.sources.files.formats.grid import Grid
 from malariacast.sources.files.layout.patients import one_row_a_patient
 from malariacast.sources.files.layout.sheets import all_records
 from malariacast.sources.files.meaning import numbers
-from malariacast.sources.files.meaning.marked_rows import only_reports
 from malariacast.sources.files.meaning.roles import assign_roles
 from malariacast.sources.files.meaning.units import display_names, find_units
 

@@ -4,7 +4,7 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import closing
 
-from malariacast.dataset.map_levels import Feature
+from malariacast.dataset.maps.map_levels import Feature
 from malariacast.language import _
 from malariacast.sources.files import limits
 from malariacast.sources.files.answers import Upload

@@ -7,7 +7,7 @@ from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from malariacast.dataset.map_levels import Feature
+from malariacast.dataset.maps.map_levels import Feature
 from malariacast.language import _
 from malariacast.sources.files import limits
 from malariacast.sources.files.answers import Upload

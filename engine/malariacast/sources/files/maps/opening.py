@@ -13,8 +13,8 @@ from xml.etree.ElementTree import ParseError
 
 import numpy as np
 
-from malariacast.dataset.geography import Boundaries
-from malariacast.dataset.map_levels import Feature
+from malariacast.dataset.maps.geography import Boundaries
+from malariacast.dataset.maps.map_levels import Feature
 from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.sources.files import limits

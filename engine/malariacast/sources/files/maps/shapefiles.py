@@ -4,7 +4,7 @@ import io
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
-from malariacast.dataset.map_levels import Feature
+from malariacast.dataset.maps.map_levels import Feature
 from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.sources.files import limits

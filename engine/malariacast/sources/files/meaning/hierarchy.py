@@ -8,9 +8,9 @@ import numpy as np
 from malariacast.arrays import Floats
 from malariacast.dataset.levels import Level
 from malariacast.dataset.places import Place, Tree, place_id
+from malariacast.sources.files.checks.totals import Sorted
 from malariacast.sources.files.meaning import words
 from malariacast.sources.files.meaning.proposals import level_kind
-from malariacast.sources.files.meaning.totals import Sorted
 from malariacast.sources.files.meaning.units import Unit, display_names
 
 

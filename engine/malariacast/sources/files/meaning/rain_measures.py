@@ -4,7 +4,8 @@ import re
 
 from malariacast.language import _
 from malariacast.sources.files.answers import Answers, Question
-from malariacast.sources.files.meaning import rain_units, weather_codes, words
+from malariacast.sources.files.checks import weather_codes
+from malariacast.sources.files.meaning import rain_units, words
 from malariacast.sources.files.meaning.measures import matching
 
 

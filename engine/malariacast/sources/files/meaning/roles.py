@@ -7,8 +7,9 @@ import pandas as pd
 
 from malariacast.language import _
 from malariacast.sources.files.answers import Question
+from malariacast.sources.files.checks import second_names
 from malariacast.sources.files.layout.records import PLACE, Records, combined_codes, distinct_count
-from malariacast.sources.files.meaning import numbers, second_names, words
+from malariacast.sources.files.meaning import numbers, words
 from malariacast.sources.files.meaning.level_kinds import level_kind
 
 _SEPARATES = 1.2

@@ -13,10 +13,10 @@ from msgspec import Meta, Struct
 from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.project import choices as choice_schema
-from malariacast.project import migrations, snapshots
 from malariacast.project.choices import Choices
 from malariacast.project.history import Project, digest_of
 from malariacast.project.inputs import encode
+from malariacast.project.saving import migrations, snapshots
 from malariacast.project.steps import Step
 from malariacast.sources.files import limits
 

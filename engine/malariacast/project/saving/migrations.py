@@ -8,7 +8,7 @@ from typing import Any
 import msgspec
 from msgspec import Struct
 
-from malariacast.dataset.edits import Action, Edit
+from malariacast.dataset.changes.edits import Action, Edit
 from malariacast.decisions.commodities import TREATMENTS, Ordering
 from malariacast.errors import InputError
 from malariacast.project import choices as choice_schema

@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 
 from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.matching import THE_REST, Matches, match_places
+from malariacast.dataset.joining.matching import THE_REST, Matches, match_places
 from malariacast.dataset.places import ALL, Place, Tree
 from malariacast.dataset.spelling import folded, name_key
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import OTHER_COUNT, POPULATION
+from malariacast.dataset.joining.matching import Matches
+from malariacast.dataset.joining.place_matching import Named, bare_name, best_matches, joined_to, own_name
+from malariacast.dataset.joining.populations import population_column
 from malariacast.dataset.levels import Level
-from malariacast.dataset.matching import Matches
-from malariacast.dataset.place_matching import Named, bare_name, best_matches, joined_to, own_name
 from malariacast.dataset.places import ALL, Place, Tree, place_id
-from malariacast.dataset.populations import population_column
 from malariacast.language import _, listed
 
 

@@ -7,15 +7,16 @@ from functools import cached_property
 from typing import Any, Literal
 
 from malariacast.dataset.indicators import CASES
-from malariacast.dataset.place_table import PlaceTable
+from malariacast.dataset.joining.place_table import PlaceTable
 from malariacast.dataset.spelling import name_key
 from malariacast.errors import InputError
 from malariacast.language import _
-from malariacast.project import file_format, inheriting
 from malariacast.project.history import Contents, Project
 from malariacast.project.inputs import Kind, Source
+from malariacast.project.intake import inheriting
+from malariacast.project.intake.recognising import is_map, is_stock, likely_kinds
 from malariacast.project.reading import Data, read_files, source_of
-from malariacast.project.recognising import is_map, is_stock, likely_kinds
+from malariacast.project.saving import file_format
 from malariacast.project.steps import Add, Load, ReadAgain, Step
 from malariacast.project.stock_counts import counted
 from malariacast.project.workspace import Workspace

@@ -6,10 +6,10 @@ import pandas as pd
 from malariacast.arrays import Floats, nansum
 from malariacast.language import _
 from malariacast.sources.files.answers import Answers, Question
+from malariacast.sources.files.checks.totals import Sorted
 from malariacast.sources.files.layout.columns import Columns
 from malariacast.sources.files.layout.headings import Heading
 from malariacast.sources.files.meaning import numbers, words
-from malariacast.sources.files.meaning.totals import Sorted
 from malariacast.sources.files.meaning.units import Unit
 
 _COUNTED_TWICE = 1.5

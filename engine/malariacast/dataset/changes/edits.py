@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 
 from malariacast.arrays import Floats
+from malariacast.dataset.changes.merging import merged
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES, WITHHELD, Column
-from malariacast.dataset.merging import merged
 from malariacast.dataset.places import Place
 from malariacast.errors import InputError
 from malariacast.language import _

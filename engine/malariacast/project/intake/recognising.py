@@ -9,12 +9,13 @@ from malariacast.errors import InputError
 from malariacast.project.inputs import Kind
 from malariacast.sources.files import stock
 from malariacast.sources.files.answers import Upload
+from malariacast.sources.files.checks import weather_codes
 from malariacast.sources.files.dates.stamps import parse_stamp
 from malariacast.sources.files.formats import nasa_power
 from malariacast.sources.files.formats.glancing import first_lines
 from malariacast.sources.files.formats.opening import grids_of
 from malariacast.sources.files.maps import looks_like_a_map
-from malariacast.sources.files.meaning import numbers, weather_codes, words
+from malariacast.sources.files.meaning import numbers, words
 
 _MAP_SUFFIXES = (".geojson", ".kml", ".kmz", ".gpkg")
 """A damaged map counts, so that it is refused as a map and not as a table."""

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
-from malariacast.dataset.map_levels import Feature, Level, grouped
+from malariacast.dataset.maps.map_levels import Feature, Level, grouped
 from malariacast.dataset.places import Place, Tree
 from malariacast.dataset.spelling import folded, name_key
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.map_levels import Feature, Level, levels_of
-from malariacast.dataset.map_names import Naming, likeliest_name, marks_of, name_of
-from malariacast.dataset.matching import Matches, match_level, match_places
+from malariacast.dataset.joining.matching import Matches, match_level, match_places
+from malariacast.dataset.maps.map_levels import Feature, Level, levels_of
+from malariacast.dataset.maps.map_names import Naming, likeliest_name, marks_of, name_of
 from malariacast.dataset.places import Tree
 from malariacast.dataset.spelling import name_key
 from malariacast.errors import InputError

@@ -12,9 +12,9 @@ from malariacast.arrays import Floats
 from malariacast.dataset.calendars import MONTHS_BY_SYSTEM, NumberedWeeks
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES, Column, Indicator
+from malariacast.dataset.joining.place_table import Entry, PlaceTable
 from malariacast.dataset.levels import KINDS, Level
 from malariacast.dataset.periods import Calendar, Weeks
-from malariacast.dataset.place_table import Entry, PlaceTable
 from malariacast.dataset.places import Place, Tree
 from malariacast.language import LANGUAGES, in_every_language, retranslate, speaking
 from malariacast.project.inputs import Stored, encode

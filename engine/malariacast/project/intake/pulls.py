@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from malariacast.dataset.dataset import Dataset
 from malariacast.errors import InputError
 from malariacast.language import _
-from malariacast.project import snapshots
 from malariacast.project.history import Contents, Project, digest_of
 from malariacast.project.inputs import File, Source
-from malariacast.project.offers import Offer, Proposal, Review
+from malariacast.project.intake.offers import Offer, Proposal, Review
 from malariacast.project.reading import Data, source_of
+from malariacast.project.saving import snapshots
 from malariacast.project.steps import Add, LoadFromDhis2, Step
 from malariacast.project.workspace import Workspace
 from malariacast.sources.dhis2.figures import roles_of

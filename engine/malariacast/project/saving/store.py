@@ -8,9 +8,9 @@ from pathlib import Path
 from filelock import FileLock
 from platformdirs import user_data_dir
 
-from malariacast.project import file_format
-from malariacast.project.file_format import MANIFEST, Saved
 from malariacast.project.history import Project
+from malariacast.project.saving import file_format
+from malariacast.project.saving.file_format import MANIFEST, Saved
 
 _NOTHING = file_format.manifest_of(Saved(Project(), {}))
 _SECONDS_TO_WAIT = 30

@@ -9,11 +9,11 @@ import numpy as np
 
 from malariacast.dataset import adding_up
 from malariacast.dataset.calendars import NumberedWeeks
+from malariacast.dataset.changes.revisions import Cells, Update
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES, Column, respanned
 from malariacast.dataset.periods import Weeks
 from malariacast.dataset.places import ALL, Place, Tree
-from malariacast.dataset.revisions import Cells, Update
 from malariacast.dataset.spelling import name_key
 from malariacast.errors import InputError
 from malariacast.language import _, listed

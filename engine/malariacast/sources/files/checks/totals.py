@@ -7,7 +7,7 @@ import numpy as np
 
 from malariacast.arrays import Floats, nansum
 from malariacast.language import _, listed
-from malariacast.sources.files.meaning.subtotals import further_subtotals
+from malariacast.sources.files.checks.subtotals import further_subtotals
 from malariacast.sources.files.meaning.units import Unit, display_names
 
 _MOST_FOR_SUBSETS = 300

@@ -1,0 +1,1 @@
+"""A map's areas, their levels and their names."""

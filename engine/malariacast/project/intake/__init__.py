@@ -1,0 +1,1 @@
+"""What is offered to a project, and what it would change: files, examples and pulls."""
