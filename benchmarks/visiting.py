@@ -13,7 +13,6 @@ from pathlib import Path
 from streamlit.testing.v1 import AppTest
 
 import malariacast
-from malariacast.project.saving.store import Store
 from malariacast.project.workspace import Workspace
 
 CHECKOUT = Path(malariacast.__file__).parents[2]
@@ -40,7 +39,8 @@ if {name!r} != "read":
 def saved_work(files: list[Path], level: str | None) -> str:
     """Loads the files, as the Data page does, and gives the token of their workspace."""
     token = secrets.token_hex(16)
-    space = Workspace(Store(token))
+    store = importlib.import_module("malariacast.project.store" if IS_RELEASE else "malariacast.project.saving.store")
+    space = Workspace(store.Store(token))
     if IS_RELEASE:
         from malariacast.series.reading.answers import Upload
 
