@@ -13,6 +13,6 @@ def certain_forecasts(monkeypatch):
 
     def certain(task, horizon, factor):
         forecast = real(task, horizon, factor)
-        return replace(forecast, paths=np.tile(forecast.point.round(), (10, 1)))
+        return replace(forecast, draws=np.tile(forecast.point.round(), (10, 1)))
 
     monkeypatch.setattr(analysis, "forecast_with_rain", certain)
