@@ -1,9 +1,10 @@
 """The simulated country, an example for the dashboard, the lessons and the tests. data/README.md describes it."""
 
+import threading
 from dataclasses import dataclass
-from functools import cache
 
 import pandas as pd
+from cachetools import cached
 
 from malariacast.dataset.joining.place_table import PlaceTable
 from malariacast.dataset.maps.geography import Boundaries
@@ -56,9 +57,9 @@ class Country:
         return assemble(given)
 
 
-@cache
+@cached({}, condition=threading.Condition())
 def simulated_country() -> Country:
-    """It is read once, for a whole room."""
+    """It is read once for a whole room, even if all ask at the same moment."""
     paths = {kind: FOLDER / f"simulated_{kind}.csv" for kind in ("cases", "places", "rainfall")}
     paths["map"] = FOLDER / "simulated_map.geojson"
     uploads = {kind: Upload(path.name, path.read_bytes()) for kind, path in paths.items()}
