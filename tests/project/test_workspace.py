@@ -8,6 +8,7 @@ from malariacast.analysis.analysis import Analysis
 from malariacast.dataset.changes.edits import Edit
 from malariacast.project import issuing, reading
 from malariacast.project.inputs import ChartNote, Stock
+from malariacast.project.saving.file_format import Saved
 from malariacast.project.steps import AddNote, Correct, SetNeighbours, SetStock, TakeBack
 from malariacast.project.workspace import OutOfDate
 from malariacast.sources.files.answers import Upload
@@ -126,3 +127,10 @@ def test_clearing_the_history_keeps_the_work_and_removes_the_files_set_aside(spa
     space.forget_history()
     assert counts(reopened(), "Abim") == [135, 142] and len(space.project.steps) == 2
     assert not (space.store.folder / "files" / first).exists()
+
+
+@pytest.mark.parametrize(("saved", "language"), [({}, "fr"), ({"language": "pt"}, "pt")])
+def test_a_project_that_names_no_language_opens_in_the_one_in_use(space, saved, language):
+    space.choices = {"language": "fr", "place": "/Abim"}
+    space.open(Saved(space.project, saved), "old.malariacast")
+    assert space.choices == {"language": language}

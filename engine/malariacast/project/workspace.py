@@ -106,7 +106,9 @@ class Workspace:
             project = self.project.followed_by(saved.project, name)
             self._require_room(project)
             data = self.checked(project)
-            self.choices = dict(saved.choices)
+            # A project in the first format may name no language, and the page must not change under its reader.
+            language = {key: value for key, value in self.choices.items() if key == "language"}
+            self.choices = language | saved.choices
             self._become(project, data)
 
     def _change(self, change: Callable[[Project], Project], seen: str | None) -> None:
