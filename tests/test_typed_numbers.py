@@ -18,7 +18,7 @@ COUNT, FRACTION = Limits(), Limits(0, 100, whole=False)
         ("fr", "1\u00a0200\u202f000", COUNT, 1_200_000),
         ("fr", "0,125", FRACTION, 0.125),
         ("en", " 150,500 ", COUNT, 150_500),
-        ("en", ".5", FRACTION, 0.5),
+        ("en", "0.5", FRACTION, 0.5),
         ("en", "0", COUNT, 0),
         ("fr", " ", COUNT, None),
     ],
@@ -36,7 +36,7 @@ def test_a_number_is_read_in_the_pages_language(language, text, limits, value):
         ("pt", COUNT, ["150,500", "20,000", "1.2", "1.2345", "0.500"]),
         ("en", FRACTION, ["1,2", "101", "Infinity"]),
         ("fr", FRACTION, ["1.200"]),
-        ("pt", FRACTION, ["1.2", "1.200"]),
+        ("pt", FRACTION, ["1.2", "1.200", ",2"]),
     ],
 )
 def test_an_unclear_number_is_refused_by_name(language, limits, texts):

@@ -31,14 +31,15 @@ def _parsed(text: str, whole: bool) -> float | None:
     # A space between thousands means the same in every language.
     text = _SPACE_BEFORE_THOUSANDS.sub(group, text)
     # Babel alone would take 1.200 in French for 1.2, and would take 1e3 and NaN.
-    shape = re.fullmatch(rf"-?([0-9{group}]*)(?:[{decimal}]([0-9]+))?", text)
+    # A digit must come first, because ",2" is what is left of "1,2" when a table's cell drops the first key.
+    shape = re.fullmatch(rf"-?([0-9{group}]+)(?:[{decimal}]([0-9]+))?", text)
     if not shape or len(text) > _LONGEST:
         return None
     # In a count, three decimals are more likely another language's thousands.
     if whole and len(shape[2] or "") == 3:
         return None
     try:
-        parse_decimal(shape[1] or "0", code, strict=True)
+        parse_decimal(shape[1], code, strict=True)
         return float(parse_decimal(text, code))
     except NumberFormatError:
         return None
