@@ -47,10 +47,18 @@ def first_to_run_out(plan: Plan) -> pd.DataFrame:
     for line in plan.short:
         by_place.setdefault(line.place.label, []).append(line)
     rows = [
-        (name, planning.when_it_runs_out(plan, lines[0]), listed(_titles_in_order(plan, lines), 8))
-        for name, lines in by_place.items()
+        (name, _first_out(plan, lines), listed(_titles_in_order(plan, lines), 8)) for name, lines in by_place.items()
     ]
     return pd.DataFrame(rows, columns=[plan.level.title, _("Runs out"), _("Short of")])
+
+
+def _first_out(plan: Plan, lines: Sequence[Line]) -> str:
+    """It names the commodities where the place's others last longer."""
+    when = planning.when_it_runs_out(plan, lines[0])
+    first = [line for line in lines if planning.when_it_runs_out(plan, line) == when]
+    if len(first) == len(lines):
+        return when
+    return _("{names}: {text}").format(names=listed(_titles_in_order(plan, first), 8), text=when)
 
 
 def _titles_in_order(plan: Plan, lines: Sequence[Line]) -> list[str]:
