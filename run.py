@@ -67,7 +67,8 @@ def check_bundle() -> None:
         made_for, python = TARGET.read_text(encoding="utf-8").split()
     except (OSError, ValueError):
         sys.exit(f"{TARGET} is missing or damaged. Copy the whole Malariacast folder again.")
-    here, running = this_platform(), f"{sys.version_info[0]}.{sys.version_info[1]}"
+    here = this_platform()
+    running = f"{sys.version_info[0]}.{sys.version_info[1]}"
     if (made_for, python) == (here, running):
         return
     ways = []

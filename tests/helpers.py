@@ -21,6 +21,7 @@ ROOT = Path(__file__).parents[1]
 KACHIN = ROOT / "data" / "kachin.csv"
 SIMULATED = ROOT / "data" / "simulated_districts.csv"
 FACILITIES = ROOT / "tests" / "released" / "inputs" / "simulated_facilities.csv"
+FAULTS = ROOT / "tests" / "data" / "faults"
 FAMILIES = ["glm", "glarma", "gsarima", "sarima"]
 MUMBAI_TERMS = "trend=yes season=months covariates=rainfall,max_temperature,sunshine"
 

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from malariacast.analysis.analysis import Analysis, Scenario
+from malariacast.dataset.changes.edits import LARGEST_COUNT
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.panel import Covariate, Panel, Series
 from malariacast.dataset.periods import Calendar, Months, Weeks
@@ -25,7 +26,9 @@ from malariacast.models.catalogue import DEFAULT_MODEL, model_for
 
 DEFAULTS: dict[str, Any] = {"model": DEFAULT_MODEL, "use_future_weather": False}
 SAMPLES = 1000
-PERIOD, LOCATION, CASES = "time_period", "location", "disease_cases"
+PERIOD = "time_period"
+LOCATION = "location"
+CASES = "disease_cases"
 
 
 def train(train_data: Path, model_file: Path, options: Mapping[str, Any]) -> None:
@@ -40,7 +43,8 @@ def train(train_data: Path, model_file: Path, options: Mapping[str, Any]) -> Non
 def predict(model_file: Path, historic_data: Path, future_data: Path, out_file: Path) -> list[str]:
     """Writes samples for every row of `future_data`, or nothing. Gives the forecasts' warnings."""
     options = json.loads(model_file.read_text(encoding="utf-8"))
-    panel, (future, calendar) = _panel(historic_data), _read(future_data)
+    panel = _panel(historic_data)
+    future, calendar = _read(future_data)
     if calendar != panel.calendar or future.index.min() <= panel.end:
         raise InputError(_("The periods to forecast must come after the historic data, and be of the same kind."))
     horizon = int(future.index.max()) - panel.end
@@ -114,11 +118,14 @@ def _covariates(rows: pd.DataFrame, periods: range) -> dict[str, Covariate]:
 def _panel(path: Path) -> Panel:
     table, calendar = _read(path, CASES)
     counts = pd.to_numeric(table[CASES], errors="coerce")
-    if (wrong := table[~table[CASES].isin(["", "NA", "NaN", "nan"]) & ~counts.between(0, 1e12)]).size:
+    is_blank = table[CASES].isin(["", "NA", "NaN", "nan"])
+    wrong = table[~is_blank & ~counts.between(0, LARGEST_COUNT)]
+    if not wrong.empty:
         message = _("'{value}' in {location}, {period} is not a count. Correct it, or leave it blank.")
         first = wrong.iloc[0]
         raise InputError(message.format(value=first[CASES], location=first[LOCATION], period=first[PERIOD]))
-    periods, series = range(table.index[0], table.index[-1] + 1), []
+    periods = range(table.index[0], table.index[-1] + 1)
+    series = []
     for name, rows in table.assign(**{CASES: counts.round()}).groupby(LOCATION):
         cases = rows[CASES].reindex(periods).to_numpy(float)
         series.append(Series(str(name), calendar, periods.start, cases, _covariates(rows, periods)))

@@ -27,7 +27,8 @@ def written(value: float | None) -> str:
 
 def _parsed(text: str, whole: bool) -> float | None:
     code = current_language()
-    decimal, group = get_decimal_symbol(code), get_group_symbol(code)
+    decimal = get_decimal_symbol(code)
+    group = get_group_symbol(code)
     # A space between thousands means the same in every language.
     text = _SPACE_BEFORE_THOUSANDS.sub(group, text)
     # Babel alone would take 1.200 in French for 1.2, and would take 1e3 and NaN.

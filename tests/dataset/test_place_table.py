@@ -7,7 +7,8 @@ from malariacast.dataset.joining.place_table import Entry, PlaceTable, with_plac
 from malariacast.dataset.levels import Level
 from malariacast.sources.files.answers import Answers
 from malariacast.sources.files.loading import load_cases
-from malariacast.sources.files.meaning.proposals import proposed_roles, proposed_working_level
+from malariacast.sources.files.meaning.indicator_roles import proposed_roles
+from malariacast.sources.files.meaning.level_kinds import proposed_working_level
 from malariacast.sources.files.place_tables import load_place_table
 from tests.helpers import real_file
 

@@ -4,14 +4,13 @@ import csv
 import io
 import re
 import shlex
-from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from malariacast.cli import main
+from tests.helpers import FAULTS
 
-FAULTS = Path(__file__).parents[1] / "data" / "faults"
 with (FAULTS / "expected.csv").open(encoding="utf-8") as file:
     EXPECTED = list(csv.DictReader(file))
 ANSWERS = {"fever_cases_beside_species.csv": ["--value", "Pf", "--value", "Pv"]}

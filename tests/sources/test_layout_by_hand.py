@@ -1,7 +1,6 @@
 """Layouts that the user shows, and Excel's compact pivot tables."""
 
 from itertools import product
-from pathlib import Path
 
 import pytest
 from babel.dates import get_month_names
@@ -15,13 +14,13 @@ from malariacast.sources.files.formats.opening import grids_of
 from malariacast.sources.files.layout.tables import Table
 from malariacast.sources.files.layout.used_cells import used_cells
 from malariacast.sources.files.loading import load_cases
+from tests.helpers import FAULTS
 
 
 def months_in(language, width="wide"):
     return list(get_month_names(width, "stand-alone", language).values())
 
 
-FAULTS = Path(__file__).parents[1] / "data" / "faults"
 FINNISH = months_in("fi")
 ROMAN = ["I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII"]
 INDONESIAN = months_in("id")

@@ -20,9 +20,7 @@ from malariacast.sources.assembly import Ingredients, assemble
 from malariacast.sources.files import limits, loading
 from malariacast.sources.files.answers import Answers, Upload
 from malariacast.sources.files.maps import read_boundaries
-from tests.helpers import real_file
-
-FAULTS = Path(__file__).parents[1] / "data" / "faults"
+from tests.helpers import FAULTS, real_file
 
 
 def cell(x, width=1, **properties):

@@ -1,7 +1,5 @@
 """What the reader leaves unused must agree with the places and counts that it read."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,9 +8,8 @@ import malariacast
 from malariacast import InputError
 from malariacast.sources.files import loading
 from malariacast.sources.files.answers import Answers, Question, Upload
-from tests.helpers import real_file
+from tests.helpers import FAULTS, real_file
 
-FAULTS = Path(__file__).parents[1] / "data" / "faults"
 NAN = np.nan
 
 

@@ -2,7 +2,6 @@
 
 import json
 from datetime import date, timedelta
-from pathlib import Path
 
 import pytest
 
@@ -10,9 +9,7 @@ import malariacast
 from malariacast import InputError
 from malariacast.dataset.calendars import ETHIOPIAN_MONTHS, EthiopianMonths
 from malariacast.sources.files.answers import Question, Upload
-
-FAULTS = Path(__file__).parents[1] / "data" / "faults"
-KACHIN = Path(__file__).parents[2] / "data" / "kachin.csv"
+from tests.helpers import FAULTS, KACHIN
 
 
 def read(lines, name="file.csv", **answers):

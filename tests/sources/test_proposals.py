@@ -3,7 +3,8 @@ import pytest
 
 from malariacast.sources.files.answers import Answers
 from malariacast.sources.files.loading import load_cases
-from malariacast.sources.files.meaning.proposals import level_kind, proposed_roles, proposed_working_level
+from malariacast.sources.files.meaning.indicator_roles import proposed_roles
+from malariacast.sources.files.meaning.level_kinds import level_kind, proposed_working_level
 from tests.helpers import real_file
 
 MONTHS = ["2020-01", "2020-02", "2020-03"]

@@ -15,9 +15,7 @@ from malariacast.project.saving import snapshots
 from malariacast.sources.files import loading
 from malariacast.sources.files.answers import Answers, Question, Upload
 from malariacast.sources.files.rainfall import rainfall_table
-from tests.helpers import real_file
-
-FAULTS = Path(__file__).parents[1] / "data" / "faults"
+from tests.helpers import FAULTS, real_file
 
 
 def upload(text, name="file.csv"):

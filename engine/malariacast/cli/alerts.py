@@ -4,46 +4,12 @@ from argparse import ArgumentParser, Namespace
 
 from malariacast.cli.inputs import request_of
 from malariacast.cli.output import Output, say
-from malariacast.errors import InputError
+from malariacast.cli.rules import add_rule_options, rule_of
 from malariacast.evaluation.plans import BacktestPlan
-from malariacast.forecasting.runner import DEFAULT_SEED
 from malariacast.language import _
 from malariacast.models.catalogue import DEFAULT_MODEL
 from malariacast.report.text import surveillance as surveillance_text
 from malariacast.surveillance import track_record
-from malariacast.surveillance.thresholds import RULES, Rule
-
-_RULE_BY_DATA = f"{Rule.name}, or recent with under three earlier years"
-
-
-def add_rule_options(parser: ArgumentParser, default: str | None = Rule.name) -> None:
-    """With no `default`, it depends on the data."""
-    add = parser.add_argument_group("the epidemic threshold").add_argument
-    add("--rule", choices=RULES, default=default, help=f"default: {default or _RULE_BY_DATA}")
-    add("--percentile", type=float, metavar="P", help="for quartile (default: 75) and model (default: 97.5)")
-    add("--plus-sd", action="store_true", help="for csum: add 1.96 SD")
-    add("--constant", type=float, metavar="N", help="for constant: the count above which there is an alert")
-    add("--rule-model", metavar="M", help=f"for model: the model string (default: {Rule.model})")
-    add("--leave-out", type=int, action="append", metavar="YEAR", help="an epidemic year (repeatable)")
-
-
-def rule_of(options: Namespace, default: str = Rule.name) -> Rule:
-    """An option that the rule would ignore is refused."""
-    name = options.rule or default
-    belongs = {
-        "--percentile": (options.percentile is not None, ["quartile", "model"]),
-        "--plus-sd": (options.plus_sd, ["csum"]),
-        "--constant": (options.constant is not None, ["constant"]),
-        "--rule-model": (options.rule_model, ["model"]),
-        "--leave-out": (options.leave_out, [one for one in RULES if one != "constant"]),
-    }
-    for option, (given, names) in belongs.items():
-        if given and name not in names:
-            message = _("The rule {rule} does not use {option}. Drop it, or choose --rule {other}.")
-            raise InputError(message.format(rule=name, option=option, other=names[0]))
-    years, seed = tuple(sorted(set(options.leave_out or ()))), getattr(options, "seed", DEFAULT_SEED)
-    model = options.rule_model or Rule.model
-    return Rule(name, options.percentile, options.plus_sd, options.constant, years, model, seed)
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -59,7 +25,9 @@ def alerts(options: Namespace) -> None:
     rule = rule_of(options)
     request = request_of(options, rule)
     output = Output(options.out)
-    analysis, places, panel = request.analysis, request.places, request.panel
+    analysis = request.analysis
+    places = request.places
+    panel = request.panel
     for year in rule.left_out:
         if not panel.calendar.split(panel.start)[0] <= year <= panel.calendar.split(panel.end)[0]:
             say(_("The data do not reach {year}, so leaving it out changes nothing.").format(year=year))

@@ -64,7 +64,8 @@ def build_parser() -> ArgumentParser:
     parser = dashboard_parser()
     parser.set_defaults(run=commands.dashboard)
     subparsers = parser.add_subparsers(metavar="COMMAND")
-    reading, running = _file_options(), _run_options()
+    reading = _file_options()
+    running = _run_options()
 
     def add(run: Callable[[Namespace], None], *parents: ArgumentParser) -> ArgumentParser:
         command = subparsers.add_parser(run.__name__, parents=parents, description=COMMANDS[run.__name__])

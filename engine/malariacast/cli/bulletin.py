@@ -5,22 +5,19 @@ from dataclasses import replace
 
 from malariacast.analysis.bulletin import Findings, gather, gather_regions, regions_of
 from malariacast.cli import overview
-from malariacast.cli.inputs import Request
+from malariacast.cli.dhis2_elements import add_dhis2_options, checked_for_dhis2, data_elements
+from malariacast.cli.inputs import Request, place_within
 from malariacast.cli.output import Output, say
 from malariacast.dataset.places import Place
 from malariacast.errors import InputError
 from malariacast.language import LANGUAGES, _
 from malariacast.models.catalogue import DEFAULT_MODEL
-from malariacast.project import campaigns, issuing
-from malariacast.project.saving import file_format
+from malariacast.project import campaigns
 from malariacast.report.bulletin import charts as bulletin_charts
 from malariacast.report.bulletin import sentences as bulletin_sentences
 from malariacast.report.bulletin import tables as bulletin_tables
 from malariacast.report.bulletin.document import regional_archive, word
 from malariacast.report.exports import systems
-from malariacast.sources.dhis2.origins import Origins
-from malariacast.sources.dhis2.value_sets import DataElements
-from malariacast.sources.files.formats.opening import load
 from malariacast.surveillance.thresholds import Rule
 
 
@@ -36,36 +33,6 @@ def add_options(parser: ArgumentParser) -> None:
     add_dhis2_options(parser)
 
 
-def add_dhis2_options(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("where DHIS2 keeps the forecasts").add_argument
-    add("--data-element", metavar="ID", help="DHIS2's data element for the expected cases")
-    add("--data-element-low", metavar="ID", help="for the lower end of the 80%% band")
-    add("--data-element-high", metavar="ID", help="for its upper end")
-    add("--data-set", default="", metavar="ID", help="one of your own that holds them (default: Malariacast's)")
-
-
-def data_elements(request: Request, options: Namespace) -> DataElements:
-    """Those on the command line, or else those that a project keeps, or else the usual codes."""
-    given = [options.data_element or "", options.data_element_low or "", options.data_element_high or ""]
-    kept = request.project.inputs.data_elements if request.project else None
-    return DataElements(*(given if any(given) else kept or ()))
-
-
-def checked_for_dhis2(request: Request, options: Namespace) -> Origins:
-    """Refuses what it can before a forecast is made, and gives what the data came from."""
-    dataset = request.analysis.dataset
-    elements = data_elements(request, options)
-    systems.check_for_dhis2(request.panel, dataset.places, elements, options.data_set)
-    uploads = [load(path) for path in options.files]
-    if request.project:
-        origins = issuing.origins_of(file_format.from_bytes(uploads[0].content).project, dataset)
-    else:
-        origins = Origins.of(dataset, uploads)
-    for element in elements.given:
-        origins.refuse(element)
-    return origins
-
-
 def _export(kind: str, request: Request, findings: Findings, options: Namespace) -> systems.Export:
     forecasts = list(findings.result.by_district.values())
     if kind == "dhis2":
@@ -77,10 +44,9 @@ def _export(kind: str, request: Request, findings: Findings, options: Namespace)
 
 def _place(request: Request, options: Namespace) -> Place | None:
     """None where the districts that were named make up no place."""
-    tree = request.analysis.dataset.places
     if options.district:
         return request.analysis.whole_of(request.places)
-    return tree.named(options.within) if options.within else tree.top
+    return place_within(request, options)
 
 
 def _findings(request: Request, rule: Rule, options: Namespace) -> Findings:

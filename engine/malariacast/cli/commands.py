@@ -7,7 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from malariacast.cli.inputs import answers_of, project_data, request_of
-from malariacast.cli.output import Output, say
+from malariacast.cli.output import CSV_FORM, Output, say
 from malariacast.dataset.periods import Months, Weeks
 from malariacast.errors import InputError
 from malariacast.evaluation.plans import BacktestPlan
@@ -39,7 +39,7 @@ def read(options: Namespace) -> None:
         panel = request_of(options).panel
         say(sentences.what_was_read(panel))
         table = panel.to_frame()
-    table.to_csv(sys.stdout, index=False, lineterminator="\n", float_format="%.10g")
+    table.to_csv(sys.stdout, **CSV_FORM)
 
 
 def _rainfall_table(options: Namespace) -> pd.DataFrame:

@@ -36,6 +36,12 @@ class Request:
         return self.analysis.panel(self.places)
 
 
+def place_within(request: Request, given: Namespace) -> Place:
+    """The place that --within names, or else the top."""
+    tree = request.analysis.dataset.places
+    return tree.named(given.within) if given.within else tree.top
+
+
 def answers_of(options: Namespace, prefix: str = "") -> dict[str, Any]:
     return {field.name: getattr(options, prefix + field.name, None) for field in fields(Answers)}
 

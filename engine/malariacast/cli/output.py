@@ -2,12 +2,14 @@
 
 import sys
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from malariacast.errors import InputError
 from malariacast.language import _
 
+CSV_FORM: dict[str, Any] = {"index": False, "lineterminator": "\n", "float_format": "%.10g"}
 _MOST_SAID = 10
 
 
@@ -18,6 +20,11 @@ def say(text: str) -> None:
 def progress_bar(done: int, total: int) -> None:
     if sys.stderr.isatty():
         print(f"\r{done}/{total}" if done < total else "\r" + " " * 20, end="\r", file=sys.stderr)
+
+
+def _not_written(path: Path, error: OSError) -> InputError:
+    message = _("{path} cannot be written ({reason}). Close it if it is open, or choose another --out.")
+    return InputError(message.format(path=path, reason=error.strerror))
 
 
 class Output:
@@ -35,14 +42,20 @@ class Output:
         try:
             (self.folder / name).write_bytes(content)
         except OSError as error:
-            message = _("{path} cannot be written ({reason}). Close it if it is open, or choose another --out.")
-            raise InputError(message.format(path=self.folder / name, reason=error.strerror)) from None
+            raise _not_written(self.folder / name, error) from None
+
+    def replace(self, name: str, content: bytes) -> None:
+        """In one step, so that a full disk cannot leave half a file."""
+        draft = f"{name}.new"
+        self.save(draft, content)
+        try:
+            (self.folder / draft).replace(self.folder / name)
+        except OSError as error:
+            raise _not_written(self.folder / name, error) from None
 
     def write(self, **tables: pd.DataFrame) -> None:
         for name, table in tables.items():
-            self.save(
-                f"{name}.csv", table.to_csv(index=False, lineterminator="\n", float_format="%.10g").encode("utf-8")
-            )
+            self.save(f"{name}.csv", table.to_csv(**CSV_FORM).encode("utf-8"))
 
     def failures(self, failures: pd.DataFrame, anything_worked: bool) -> None:
         self.write(failures=failures)

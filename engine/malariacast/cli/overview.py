@@ -3,9 +3,9 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
-from malariacast.cli.alerts import add_rule_options, rule_of
-from malariacast.cli.inputs import Request, read_request, say_warnings
+from malariacast.cli.inputs import Request, place_within, read_request, say_warnings
 from malariacast.cli.output import Output, say
+from malariacast.cli.rules import add_rule_options, rule_of
 from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.report.tables import standing as standing_tables
@@ -44,8 +44,7 @@ def overview(options: Namespace) -> None:
     analysis = request.analysis
     tree = analysis.dataset.places
     standing = analysis.standing(rule)
-    whole = tree.named(options.within) if options.within else tree.top
-    tops = request.places if options.district else [whole]
+    tops = request.places if options.district else [place_within(request, options)]
     output.write(places=standing_tables.places_file(standing, [one for top in tops for one in tree.family(top)]))
     for place in tops:
         watched = analysis.dataset.watched(place)

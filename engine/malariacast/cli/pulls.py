@@ -67,17 +67,6 @@ def _fetched_in(path: Path) -> Fetched:
         return Fetched()
 
 
-def _write(output: Output, path: Path, content: bytes) -> None:
-    """In one step, so that a full disk cannot leave half a project."""
-    draft = path.with_name(f"{path.name}.new")
-    output.save(draft.name, content)
-    try:
-        draft.replace(path)
-    except OSError as error:
-        message = _("{path} cannot be written ({reason}). Close it if it is open, or choose another --out.")
-        raise InputError(message.format(path=path, reason=error.strerror)) from None
-
-
 def pull_into(path: Path, client: Client, query: Query) -> None:
     output = Output(path.parent)
     project, choices = _saved_in(path)
@@ -98,14 +87,14 @@ def pull_into(path: Path, client: Client, query: Query) -> None:
         raise
     except (MalariacastError, KeyboardInterrupt):
         if fetched.figures:
-            _write(output, unfinished, msgspec.msgpack.encode(fetched))
+            output.replace(unfinished.name, msgspec.msgpack.encode(fetched))
             say(_("What has come is in {path}. Run this again to go on from there.").format(path=unfinished))
         raise
 
     step, contents = step_of(pulled)
     project = project.after(step, contents=contents)
     after = readings.data(project)
-    _write(output, path, file_format.to_bytes(Saved(project, choices)))
+    output.replace(path.name, file_format.to_bytes(Saved(project, choices)))
     with suppress(OSError):
         unfinished.unlink(missing_ok=True)
     texts = [freshness(pulled.receipt), *pulled.reading.dataset.notes]

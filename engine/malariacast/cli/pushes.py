@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from malariacast.cli import bulletin
+from malariacast.cli.dhis2_elements import add_dhis2_options, checked_for_dhis2, data_elements
 from malariacast.cli.inputs import request_of
 from malariacast.cli.output import Output, say
 from malariacast.errors import InputError
@@ -26,18 +26,18 @@ def add_options(parser: ArgumentParser) -> None:
     add("--seed", type=int, default=DEFAULT_SEED, metavar="N", help="fixed by default")
     add("--workers", type=int, metavar="N", help="default: one for each core")
     add("--as-reported", action="store_true", help="fit the counts without allowing for late reports or stopped tests")
-    bulletin.add_dhis2_options(parser)
+    add_dhis2_options(parser)
 
 
 def run(client: Client, options: Namespace) -> None:
     request = request_of(options)
-    origins = bulletin.checked_for_dhis2(request, options)
+    origins = checked_for_dhis2(request, options)
     # A wrong password should not cost a forecast first.
     client.get("/me", {"fields": "id"})
     result = request.analysis.forecasts(request.places, options.model, options.horizon)
     for place, reason in result.reasons.items():
         say(f"{place}: {reason}")
-    elements = bulletin.data_elements(request, options)
+    elements = data_elements(request, options)
     value_set, notes = systems.value_set(request.panel, list(result.by_district.values()), elements, options.data_set)
     for text in (*notes, sentences.what_would_go(value_set)):
         say(text)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import accumulate
 
-from malariacast.dataset.periods import Months, Weeks
+from malariacast.dataset.periods import Calendar, Months, Weeks
 
 ETHIOPIAN_MONTHS = "Meskerem Tikemet Hidar Tahesas Tir Yekatit Megabit Miazia Ginbot Sene Hamle Nehase".split()  # noqa: SIM905
 NEPALI_MONTHS = "Baishak Jestha Asar Shrawan Bhadra Ashwin Kartik Mangsir Poush Magh Falgun Chaitra".split()  # noqa: SIM905
@@ -88,3 +88,14 @@ class NumberedWeeks(Weeks):
 
 
 MONTHS_BY_SYSTEM: dict[str, Months] = {"gregorian": Months(), "ethiopian": EthiopianMonths(), "nepali": NepaliMonths()}
+
+
+def system_of(calendar: Calendar) -> str | None:
+    """Its key in MONTHS_BY_SYSTEM. Weeks have none."""
+    return next((name for name, months in MONTHS_BY_SYSTEM.items() if months == calendar), None)
+
+
+def weeks_in(year: int, start_day: int = 0) -> int:
+    """52 or 53, by the rule, for weeks that start on this day."""
+    weeks = Weeks(start_day)
+    return weeks.period(year + 1, 1) - weeks.period(year, 1)

@@ -23,7 +23,7 @@ from malariacast.dataset.indicators import (
 from malariacast.dataset.levels import Level
 from malariacast.dataset.panel import Covariate, Event, Panel, Series, last_period, no_such_place
 from malariacast.dataset.periods import Calendar
-from malariacast.dataset.places import ALL, Place, Tree, place_id
+from malariacast.dataset.places import ALL, UNNAMED, Place, Tree, place_id
 from malariacast.errors import InputError
 from malariacast.language import _, listed
 
@@ -163,9 +163,9 @@ class Dataset:
         counts = respanned(self.figures(source.key), self.columns[source.key].start, column.start, column.stop)
         return counts if denominator else counts / np.where(column.rows > 0, column.rows, np.nan)
 
-    def panel(self, indicator: str = CASES, level: int | None = None, within: Place | None = None) -> Panel:
-        """The models' view: one indicator at one level, by default the working level."""
-        return self.panel_of(self.places.at(self.working_level if level is None else level, within), indicator)
+    def panel(self, level: int | None = None) -> Panel:
+        """The models' view of the cases at one level, by default the working level."""
+        return self.panel_of(self.working_places if level is None else self.places.at(level))
 
     def panel_of(self, places: Sequence[Place], indicator: str = CASES) -> Panel:
         counts = self.values(indicator)
@@ -222,6 +222,10 @@ class Dataset:
         """Each takes the place of any with its key."""
         return replace(self, columns={**self.columns, **{column.indicator.key: column for column in columns}})
 
+    def with_notes(self, *notes: str) -> "Dataset":
+        """After those that it has."""
+        return replace(self, notes=(*self.notes, *notes))
+
     def with_places(self, places: Sequence[Place], levels: Sequence[Level] | None = None) -> "Dataset":
         """On another tree. A place keeps its rows by its id, and a new one has none."""
         tree = Tree(tuple(places), tuple(levels or self.places.levels))
@@ -247,7 +251,7 @@ class Dataset:
             )
             for series in panel
         ]
-        tree = Tree((*districts, Place(ALL, "All", None, 0)), (Level(""), panel.level))
+        tree = Tree((*districts, Place(ALL, UNNAMED, None, 0)), (Level(""), panel.level))
         cases = np.vstack([panel.cases, np.full(panel.cases.shape[1], np.nan)])
         columns = {CASES: Column(Indicator(CASES, CASES, covariate=False), panel.start, cases)}
         columns |= {name: _column_of(panel, name) for name in panel.covariate_names}

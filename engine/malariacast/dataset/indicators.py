@@ -7,9 +7,13 @@ import numpy as np
 from malariacast.arrays import Floats
 from malariacast.language import _
 
-CASES, RAINFALL, POPULATION, NEIGHBOURS = "cases", "rainfall", "population", "neighbours"
+CASES = "cases"
+RAINFALL = "rainfall"
+POPULATION = "population"
+NEIGHBOURS = "neighbours"
 TEMPERATURE = "temperature"
-POSITIVITY, REPORTING_RATE = "positivity", "reporting_rate"
+POSITIVITY = "positivity"
+REPORTING_RATE = "reporting_rate"
 OTHER_COUNT, OTHER_MEASURE = "count", "measure"
 """The roles of a column that has been given none: one is summed over places, and the other averaged."""
 

@@ -31,7 +31,8 @@ def _leading(correlogram: pd.DataFrame, column: str) -> int:
 
 def read_orders(correlogram: pd.DataFrame, form: str, series: Series) -> list[str]:
     """A PACF that stops first means AR terms; an ACF that stops first means MA terms."""
-    ar, ma = _leading(correlogram, "pacf"), _leading(correlogram, "acf")
+    ar = _leading(correlogram, "pacf")
+    ma = _leading(correlogram, "acf")
     if FORMS[form][0]:
         # Counts are noisy about their level, so their differences need an MA term even where it does not show.
         orders = _orders(ar=min(ar, 2) if ar < ma else 0, ma=min(max(ma, 1), 2) if ar >= ma else 1)

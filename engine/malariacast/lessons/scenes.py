@@ -78,7 +78,8 @@ def few_cases(mean: float) -> Scene:
             fillcolor=style.RED,
         )
     figure.update_yaxes(tickformat=".0%").update_layout(hovermode=False)
-    (low, high), (least, most) = simulations.bell_band(mean), simulations.count_band(mean)
+    low, high = simulations.bell_band(mean)
+    least, most = simulations.count_band(mean)
     text = _("The bell curve's 95% band runs from {low} to {high} cases. The counts' own runs from {least} to {most}.")
     return Scene(text.format(low=number(low, 1), high=number(high, 1), least=number(least), most=number(most)), figure)
 
@@ -116,7 +117,8 @@ def pit(width: float, shift: float) -> Scene:
 
 def unseen_months(waves: float) -> Scene:
     run = simulations.held_out(24, 36, int(waves))
-    figure, labels = _frame(run.series), run.series.labels
+    figure = _frame(run.series)
+    labels = run.series.labels
     _add_counts(figure, run.series)
     _add_line(figure, labels[: run.seen], run.fitted, _("Fitted to seen months"), style.RED, "dot")
     _add_line(figure, labels[run.seen :], run.point, _("Forecast of unseen months"), style.BLUE)
@@ -128,7 +130,9 @@ def unseen_months(waves: float) -> Scene:
 
 def thresholds(deviations: float) -> Scene:
     result = simulations.alarms(deviations)
-    series, raised, epidemic = result.series, result.raised, result.epidemic
+    series = result.series
+    raised = result.raised
+    epidemic = result.epidemic
     figure = _frame(series)
     _add_counts(figure, series)
     rule = _("Mean + {count} SD").format(count=number(deviations, 1))

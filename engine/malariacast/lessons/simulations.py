@@ -103,7 +103,8 @@ def count_band(mean: float) -> tuple[float, float]:
 @cache
 def held_out(seen: int, unseen: int, waves: int, seed: int = _SEED) -> HeldOut:
     """By the GLM. The true season is one wave, so any more can only follow chance."""
-    series, rng = district(pattern(seen + unseen), seed), np.random.default_rng(seed)
+    series = district(pattern(seen + unseen), seed)
+    rng = np.random.default_rng(seed)
     model = parse_model(f"glm trend=no season={f'harmonics{waves}' if waves else 'none'}")
     fit = model.fit(series.until(START + seen - 1), rng)
     paths = fit.simulate(Future(series.periods[seen:]), 2000, rng).paths
@@ -112,7 +113,8 @@ def held_out(seen: int, unseen: int, waves: int, seed: int = _SEED) -> HeldOut:
 
 def pit_of(shift: float, width: float) -> Pit:
     """Of 200 forecasts that are `shift` too high and `width` times as wide as they should be, on the log scale."""
-    truth, spread = pattern(200), 0.25
+    truth = pattern(200)
+    spread = 0.25
     counts = np.round(truth * np.exp(spread * np.random.default_rng(_SEED).standard_normal(len(truth))))
     below, at_most = (
         special.ndtr(np.log((counts + edge) / (truth * (1 + shift))) / (spread * width)) for edge in (-0.5, 0.5)
@@ -123,7 +125,8 @@ def pit_of(shift: float, width: float) -> Pit:
 def alarms(deviations: float) -> Alarms:
     """Five years with two epidemics, against the mean + so many SD of five earlier years that had none."""
     factor = np.ones(120)
-    factor[77:81], factor[105:109] = (1.4, 1.9, 2.0, 1.4), (1.4, 1.7, 1.7, 1.4)
+    factor[77:81] = (1.4, 1.9, 2.0, 1.4)
+    factor[105:109] = (1.4, 1.7, 1.7, 1.4)
     series = district(pattern(120) * factor)
     earlier = np.tile(baseline(series, Rule(), series.periods[60:72]), (5, 1))
     threshold = earlier.mean(axis=1) + deviations * earlier.std(axis=1, ddof=1)

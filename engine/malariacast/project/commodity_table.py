@@ -24,7 +24,8 @@ def load_commodities(sources: Sources) -> tuple[Commodity, ...]:
     commodities = []
     for row in range(1, len(grid.codes)):
         try:
-            commodities += [_commodity(grid, row, headings)] if any(grid.texts(row)) else []
+            if any(grid.texts(row)):
+                commodities.append(_commodity(grid, row, headings))
         except InputError as error:
             where = _("{file}, line {line}").format(file=grid.name, line=grid.lines[row])
             raise InputError(_("{names}: {text}").format(names=where, text=str(error))) from None

@@ -124,9 +124,14 @@ class Inputs:
         return self.sources.get(kind, ())
 
     @property
+    def downloads(self) -> tuple[Source, ...]:
+        """The cases, and then each later download."""
+        return (*self.of("cases"), *self.of("updates"))
+
+    @property
     def receipt(self) -> Receipt | None:
         """Of the latest pull, if the cases came from DHIS2."""
-        receipts = [source.receipt for source in (*self.of("cases"), *self.of("updates"))]
+        receipts = [source.receipt for source in self.downloads]
         return next(filter(None, reversed(receipts))) if receipts and receipts[0] else None
 
     def file_names(self, *kinds: Kind) -> list[str]:

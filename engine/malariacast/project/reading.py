@@ -43,7 +43,8 @@ def source_of(uploads: Sequence[Upload], answers: Answers, read: object) -> tupl
     if not isinstance(read, snapshots.Read):
         return source, contents
     snapshot = snapshots.to_snapshot(read)
-    return Source(source.files, answers, digest_of(snapshot)), contents | {digest_of(snapshot): snapshot}
+    digest = digest_of(snapshot)
+    return Source(source.files, answers, digest), contents | {digest: snapshot}
 
 
 @dataclass(frozen=True)

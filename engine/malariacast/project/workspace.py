@@ -138,8 +138,7 @@ class Workspace:
         try:
             return self._assembled(project)
         except InputError:
-            sources = [*project.inputs.of("cases"), *project.inputs.of("updates")]
-            if all(source.snapshot for source in sources):
+            if all(source.snapshot for source in project.inputs.downloads):
                 raise
             return None
 

@@ -17,10 +17,13 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from malariacast.language import LANGUAGES, _, speaking
 from malariacast.server import sharing
 
-BROWSER_COOKIE, _PASS_COOKIE = "malariacast_browser", "malariacast_pass"
+BROWSER_COOKIE = "malariacast_browser"
+_PASS_COOKIE = "malariacast_pass"
 _OPEN_PATHS = ("/_stcore/health",)
 _YEAR = 365 * 24 * 3600
-_WRONG_GUESS_SECONDS, _MOST_WAITING, _LONGEST_FORM = 1.0, 40, 2000
+_WRONG_GUESS_SECONDS = 1.0
+_MOST_WAITING = 40
+_LONGEST_FORM = 2000
 _PAGE = """<!doctype html><html lang="{code}"><meta charset="utf-8"><title>Malariacast</title>
 <meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">
 <body style="font: 1.1rem sans-serif; max-width: 22rem; margin: 15vh auto; padding: 1rem"><h1>Malariacast</h1>
@@ -37,7 +40,7 @@ def preferred_language(header: str) -> str:
 
 def _cookie(scope: Scope, name: str, value: str) -> str:
     secure = scope["scheme"] == "https" or HTTPConnection(scope).headers.get("x-forwarded-proto") == "https"
-    return f"{name}={value}; Max-Age={_YEAR}; Path=/; HttpOnly; SameSite=Lax" + "; Secure" * secure
+    return f"{name}={value}; Max-Age={_YEAR}; Path=/; HttpOnly; SameSite=Lax" + ("; Secure" if secure else "")
 
 
 class Gate:

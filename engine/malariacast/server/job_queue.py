@@ -14,7 +14,9 @@ class Queue:
     """The earliest asked is served first. Those being served keep their places."""
 
     def __init__(self, places: int) -> None:
-        self._places, self._tickets, self._changed = places, list[object](), threading.Condition()
+        self._places = places
+        self._tickets: list[object] = []
+        self._changed = threading.Condition()
         self._asked: dict[object, float] = {}
 
     def join(self, ticket: object, waiting: Callable[[int], None], asked: float | None = None) -> None:
@@ -37,7 +39,8 @@ class Queue:
                 self._changed.notify_all()
 
 
-_quick, _long = Queue(max(2, (os.cpu_count() or 2) // 2)), Queue(1)
+_quick = Queue(max(2, (os.cpu_count() or 2) // 2))
+_long = Queue(1)
 _inside = threading.local()
 
 
@@ -52,7 +55,8 @@ def turn(waiting: Callable[[int], None]) -> Iterator[Callable[[], None]]:
     if getattr(_inside, "turn", False):
         yield lambda: None
         return
-    ticket, deadline = object(), float("inf")
+    ticket = object()
+    deadline = float("inf")
 
     def going_on() -> None:
         nonlocal deadline

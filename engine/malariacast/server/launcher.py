@@ -49,7 +49,7 @@ def _announce(port: int, open_browser: bool, share: bool) -> None:
         webbrowser.open(address)
 
 
-def serve(port: int | None, open_browser: bool, share: bool = False, password: str | None = None) -> None:
+def serve(port: int | None, open_browser: bool, share: bool, password: str | None) -> None:
     """Returns when the server is stopped."""
     from streamlit.web import cli  # The other commands start faster without Streamlit.
 
@@ -62,6 +62,8 @@ def serve(port: int | None, open_browser: bool, share: bool = False, password: s
         "server.address": "0.0.0.0" if share else LOOPBACK,
         "server.headless": True,
         "logger.hideWelcomeMessage": True,
-    } | ({"server.maxUploadSize": sharing.UPLOAD_MEGABYTES} if share else {})
+    }
+    if share:
+        options["server.maxUploadSize"] = sharing.UPLOAD_MEGABYTES
     flags = [f"--{name}={value}" for name, value in options.items()]
     cli.main(["run", str(APP_FOLDER / "app.py"), *flags], standalone_mode=False)

@@ -14,8 +14,12 @@ from malariacast.sources.network import checked_address, host_of
 PASSWORD_VARIABLE = "MALARIACAST_PASSWORD"
 SERVERS_VARIABLE = "MALARIACAST_ALLOWED_SERVERS"
 AUTHORITY_VARIABLE = "MALARIACAST_AUTHORITY"
-UPLOAD_MEGABYTES, ROOM_DISK_MEGABYTES, PANEL_VALUES = 25, 4000, 100_000
-"""In a room: one person's files, everyone's files, and one person's districts times periods."""
+UPLOAD_MEGABYTES = 25
+"""In a room: one person's files."""
+ROOM_DISK_MEGABYTES = 4000
+"""In a room: everyone's files."""
+PANEL_VALUES = 100_000
+"""In a room: one person's districts times periods."""
 RESULT_MEGABYTES = 600
 """In a room: the results kept for everyone together."""
 _UNMISTAKABLE = "abcdefghjkmnpqrstuvwxyz23456789"

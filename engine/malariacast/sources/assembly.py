@@ -13,8 +13,9 @@ from malariacast.dataset.joining.place_table import PlaceTable, with_place_table
 from malariacast.dataset.maps.geography import Boundaries, Map
 from malariacast.dataset.panel import Event
 from malariacast.errors import InputError
-from malariacast.sources.files.meaning.proposals import proposed_roles
-from malariacast.sources.files.rainfall import Rainfall, place_names, with_rainfall
+from malariacast.sources.files.meaning.indicator_roles import proposed_roles
+from malariacast.sources.files.rain_joining import with_rainfall
+from malariacast.sources.files.rainfall import Rainfall, place_names
 
 LOWEST = "/lowest"
 """As a working level: the lowest places, whatever their level."""
@@ -81,11 +82,10 @@ def assemble(given: Ingredients) -> Assembly:
     updates = (replace(one.update, known_from=min(one.update.known_from, dataset.end)) for one in overlays)
     dataset = replace(dataset, updates=tuple(updates))
 
-    areas = (
-        given.boundaries.named_for(dataset, list(given.matches.get("map", {}).values())) if given.boundaries else None
-    )
+    areas = None
     neighbours = {}
-    if areas:
+    if given.boundaries:
+        areas = given.boundaries.named_for(dataset, list(given.matches.get("map", {}).values()))
         matches["map"] = areas.matches(dataset, _confirmed(given, "map", list(areas.areas)))
         neighbours = areas.neighbours(matches["map"])
     dataset = replace(dataset, neighbours=neighbours | _neighbours(dataset, given), events=_events(dataset, given))

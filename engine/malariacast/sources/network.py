@@ -11,12 +11,12 @@ from urllib.parse import urlsplit
 
 from malariacast.errors import InputError, MalariacastError
 from malariacast.language import _
+from malariacast.sources.files.limits import MEGABYTE
 from malariacast.version import __version__
 
 if TYPE_CHECKING:
     import requests
 
-_MEGABYTE = 2**20
 _PIECE_BYTES = 2**16
 _BUSY = (429, 502, 503, 504)
 _LONGEST_WAIT = 60.0
@@ -40,7 +40,7 @@ class Limits:
     connect_seconds: float = 15
     silent_seconds: float = 90
     whole_seconds: float = 300
-    reply_bytes: int = 60 * _MEGABYTE
+    reply_bytes: int = 60 * MEGABYTE
     waits: tuple[float, ...] = (2, 8, 30)
     """In seconds, before each new try of a busy server."""
 

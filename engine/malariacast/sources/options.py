@@ -80,8 +80,7 @@ def with_options(given: Ingredients, options: Options, level: str | None) -> Ass
         result = assemble(replace(given, working_level=tree.levels[number].key or LOWEST))
     _require_known_names(result, given, options)
     if "map" in result.matches:
-        notes = (*result.dataset.notes, *map_notes(result.matches["map"]))
-        result = replace(result, dataset=replace(result.dataset, notes=notes))
+        result = replace(result, dataset=result.dataset.with_notes(*map_notes(result.matches["map"])))
     return result
 
 

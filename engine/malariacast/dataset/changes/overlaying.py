@@ -13,7 +13,7 @@ from malariacast.dataset.changes.revisions import Cells, Update
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES, Column, respanned
 from malariacast.dataset.periods import Weeks
-from malariacast.dataset.places import ALL, Place, Tree
+from malariacast.dataset.places import ALL, UNNAMED, Place, Tree
 from malariacast.dataset.spelling import name_key
 from malariacast.errors import InputError
 from malariacast.language import _, listed
@@ -92,9 +92,6 @@ def _renumbered(dataset: Dataset, weeks: Weeks) -> Dataset:
 def _same_places(old: Tree, new: Tree, new_names: Mapping[str, str]) -> dict[str, str]:
     """For a new place's id, the earlier one's: by the id in the file, or else by path, or else by a name of its own."""
 
-    def path_keys(place: Place) -> list[object]:
-        return [tuple(map(name_key, place.path))]
-
     def name_keys(place: Place) -> list[object]:
         given = [new_names.get(key, "") for key in (place.id, place.name)]
         return list({name_key(name) for name in (place.name, *given) if name})
@@ -106,7 +103,7 @@ def _same_places(old: Tree, new: Tree, new_names: Mapping[str, str]) -> dict[str
     ways = (
         lambda place, tree: [place.code] if place.code else [],
         lambda place, tree: [place.path],
-        lambda place, tree: path_keys(place),
+        lambda place, tree: [tuple(map(name_key, place.path))],
         lowest_name_keys,
         lambda place, tree: name_keys(place),
     )
@@ -117,13 +114,13 @@ def _same_places(old: Tree, new: Tree, new_names: Mapping[str, str]) -> dict[str
         earlier = {key: place for key, place in free if counts[key] == 1}
         for place in new:
             found = next((earlier[key] for key in keys_of(place, new) if key in earlier), None)
-            if place.id not in same and found and found.id not in taken and not _differ_by_id(place, found, old, new):
+            if place.id not in same and found and found.id not in taken and not _differ_by_id(place, found, new):
                 same[place.id] = found.id
                 taken.add(found.id)
     return same
 
 
-def _differ_by_id(new_place: Place, old_place: Place, old: Tree, new: Tree) -> bool:
+def _differ_by_id(new_place: Place, old_place: Place, new: Tree) -> bool:
     """Whether two namesakes are shown to be two places, since the new download has the earlier one's id too."""
     return bool(new_place.code and old_place.code and new_place.code != old_place.code and old_place.id in new)
 
@@ -135,7 +132,7 @@ def _with_new_places(old: Tree, new: Tree, same: dict[str, str]) -> tuple[list[P
     names = {place.name for place in old}
     if len(old) == 1 and len(new) > 1:
         # A file of one place has no top above it.
-        places = {old.top.id: replace(old.top, parent=ALL, level=1), ALL: Place(ALL, "All", None, 0)}
+        places = {old.top.id: replace(old.top, parent=ALL, level=1), ALL: Place(ALL, UNNAMED, None, 0)}
     top = next(place for place in places.values() if place.parent is None)
     for place in sorted(new, key=lambda place: place.level):
         if place.id in same:

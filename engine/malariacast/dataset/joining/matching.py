@@ -53,7 +53,7 @@ def _core(name: str) -> str:
     return " ".join(_KINDS.sub("", folded(name)).split()) or folded(name)
 
 
-def _confirmed_for(place: Place, confirmed: Mapping[str, str]) -> str | None:
+def confirmed_for(place: Place, confirmed: Mapping[str, str]) -> str | None:
     keys = (place.id, place.name, *place.former_names)
     return next((confirmed[key] for key in keys if key in confirmed), None)
 
@@ -75,7 +75,7 @@ def match_places(places: Sequence[Place], names: Sequence[str], confirmed: Mappi
 
     joined = {}
     for place in places:
-        found = _confirmed_for(place, confirmed)
+        found = confirmed_for(place, confirmed)
         if found is None:
             found = namesake(place) or confirmed.get(THE_REST)
         if found:
@@ -91,17 +91,21 @@ def match_places(places: Sequence[Place], names: Sequence[str], confirmed: Mappi
     return Matches(places, joined, proposed)
 
 
-def match_level(dataset: Dataset, names: Sequence[str], confirmed: Mapping[str, str]) -> Matches:
-    """At the level that the other file is about. That is the working level, unless another fits it better."""
+def levels_to_try(dataset: Dataset) -> list[list[Place]]:
+    """The places of each level that another file could be about, the working level first."""
     tree = dataset.places
     levels = [dataset.working_places, *(tree.at(level) for level in range(len(tree.levels)))]
+    return [places for places in levels if places and (places[0].id != ALL or len(tree) == 1)]
+
+
+def match_level(dataset: Dataset, names: Sequence[str], confirmed: Mapping[str, str]) -> Matches:
+    """At the level that the other file is about. That is the working level, unless another fits it better."""
     cores = {_core(name) for name in names}
 
     def fit(places: list[Place]) -> float:
         # A commune often shares its name with a place in it, so of two levels that fit, the one with less left over.
-        found = {_core(_confirmed_for(place, confirmed) or place.name) for place in places} & cores
+        found = {_core(confirmed_for(place, confirmed) or place.name) for place in places} & cores
         found |= {_core(place.code) for place in places} & cores
         return len(found) / max(len(places), len(cores))
 
-    named = [places for places in levels if places and (places[0].id != ALL or len(tree) == 1)]
-    return match_places(max(named, key=fit), names, confirmed)
+    return match_places(max(levels_to_try(dataset), key=fit), names, confirmed)

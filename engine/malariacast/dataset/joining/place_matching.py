@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 
 from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.joining.matching import THE_REST, Matches, match_places
+from malariacast.dataset.joining.matching import THE_REST, Matches, confirmed_for, levels_to_try, match_places
 from malariacast.dataset.places import ALL, Place, Tree
 from malariacast.dataset.spelling import folded, name_key
 
@@ -42,15 +42,10 @@ _SAMENESS: tuple[Callable[[Named], Hashable], ...] = (
 """The strictest first. A parent's name tells namesakes apart."""
 
 
-def confirmed_for(place: Place, confirmed: Mapping[str, str]) -> str | None:
-    return next((confirmed[key] for key in (place.id, place.name, *place.former_names) if key in confirmed), None)
-
-
 def best_matches(dataset: Dataset, groups: Sequence[Sequence[Named]], confirmed: Mapping[str, str]) -> Matches:
     """At the level that the table is about. `groups` are the entries of each of the table's levels."""
     tree = dataset.places
-    levels = [dataset.working_places, *(tree.at(level) for level in range(len(tree.levels)))]
-    levels = [places for places in levels if places and (places[0].id != ALL or len(tree) == 1)]
+    levels = levels_to_try(dataset)
     trials = [(places, group, joined_to(tree, places, group, confirmed)) for group in groups for places in levels]
 
     def fit(trial: tuple[Sequence[Place], Sequence[Named], dict[str, str]]) -> float:

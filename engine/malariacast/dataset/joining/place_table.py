@@ -80,7 +80,7 @@ def with_place_table(dataset: Dataset, table: PlaceTable, confirmed: Mapping[str
         notes += _notes_on_other_parents(dataset.places, joined)
     if populations := _populations(dataset.places, entries, matches, confirmed, notes):
         dataset = _with_populations(dataset, populations, matches, notes)
-    return replace(dataset, notes=(*dataset.notes, *notes)), matches
+    return dataset.with_notes(*notes), matches
 
 
 def _named(label: str, entry: Entry) -> Named:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.joining.matching import Matches, match_level, match_places
+from malariacast.dataset.joining.matching import Matches, confirmed_for, match_level, match_places
 from malariacast.dataset.maps.map_levels import Feature, Level, levels_of
 from malariacast.dataset.maps.map_names import Naming, likeliest_name, marks_of, name_of
 from malariacast.dataset.places import Tree
@@ -35,7 +35,7 @@ class Map:
         """Of areas that share a name, a place joins the one that has its code or its parent."""
         implied = {}
         for place in dataset.places if self.namesakes else ():
-            if any(key in confirmed for key in (place.id, place.name, *place.former_names)):
+            if confirmed_for(place, confirmed) is not None:
                 continue
             name, marks = marks_of(place, dataset.places)
             for mark in marks:

@@ -26,7 +26,7 @@ def inherited(earlier: Answers, own: Answers) -> Answers:
     if any(getattr(own, option) for option in POINTING):
         dropped += POINTING
     given = {option: answer for option, answer in vars(own).items() if answer}
-    return Answers.of(vars(earlier) | dict.fromkeys(dropped) | given)
+    return earlier.updated(dict.fromkeys(dropped) | given)
 
 
 def with_new_columns(uploads: Sequence[Upload], answers: Answers, earlier: Source, project: Project) -> Answers:
@@ -52,7 +52,7 @@ def with_new_columns(uploads: Sequence[Upload], answers: Answers, earlier: Sourc
             for column in _with_figures(block)
             if titles[column] not in passed_over
         ]
-        return Answers.of(vars(answers) | {"value": value})
+        return answers.updated({"value": value})
     return answers
 
 
@@ -82,7 +82,7 @@ def with_first_period(
     if seen and seen.first_label == opening.first_label:
         has_year = opening.first_label[0] > 0
         if has_year:
-            return Answers.of(vars(answers) | {"first_period": last.answers.first_period})
+            return answers.updated({"first_period": last.answers.first_period})
         if seen.first_amounts == opening.first_amounts:
             # The same sheet, with more of it filled in.
             following = last.answers.first_period or following
@@ -99,9 +99,7 @@ def require_rain_unit(earlier: Answers, own: Answers, file: str) -> None:
 
 def _records(uploads: Sequence[Upload], answers: Answers, first_period: str | None) -> Records | None:
     with suppress(InputError):
-        return file_records(
-            grids_of(uploads[:1], answers)[0], Answers.of(vars(answers) | {"first_period": first_period})
-        )
+        return file_records(grids_of(uploads[:1], answers)[0], answers.updated({"first_period": first_period}))
     return None
 
 

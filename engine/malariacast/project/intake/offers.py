@@ -101,7 +101,7 @@ class Offer:
         return self.answers if self.again else inheriting.inherited(self.loaded_answers(project), self.answers)
 
     def answered(self, **answers: object) -> "Offer":
-        return replace(self, answers=Answers.of(vars(self.answers) | answers))
+        return replace(self, answers=self.answers.updated(answers))
 
     def review(self, space: Workspace, project: Project) -> Review:
         """Raises Question if an answer is needed, and InputError if the files cannot be used."""
@@ -160,21 +160,21 @@ class Offer:
     def _as(self, kind: Kind, space: Workspace, project: Project) -> Review:
         if kind == "cases" and (now := space.readable_data(project)):
             return self._beside(now, space, project)
+        earlier_rain = project.inputs.of(kind) if kind == "rainfall" else ()
         answers = self.answers
         try:
             read = read_files(kind, self.uploads, answers)
         except InputError:
-            earlier = project.inputs.of(kind)
-            if kind != "rainfall" or not (earlier and is_by_hand(earlier[-1].answers)):
+            if not (earlier_rain and is_by_hand(earlier_rain[-1].answers)):
                 raise
             answers = self._for_later_rainfall(space, project)
             read = read_files(kind, self.uploads, answers)
-        if kind == "rainfall" and project.inputs.of(kind):
-            inheriting.require_rain_unit(project.inputs.of(kind)[-1].answers, answers, self.uploads[0].name)
+        if earlier_rain:
+            inheriting.require_rain_unit(earlier_rain[-1].answers, answers, self.uploads[0].name)
         source, contents = _kept(space, self.uploads, answers, read)
-        replacing = _proposal(Load(kind, source), contents, read, space, project)
-        if kind == "rainfall" and project.inputs.of(kind):
-            return Review(kind, replacing, _proposal(Add(kind, source), contents, read, space, project))
+        replacing = proposal_of(Load(kind, source), contents, read, space, project)
+        if earlier_rain:
+            return Review(kind, replacing, proposal_of(Add(kind, source), contents, read, space, project))
         return Review(kind, replacing)
 
     def _for_later_rainfall(self, space: Workspace, project: Project) -> Answers:
@@ -186,7 +186,7 @@ class Offer:
         return inheriting.with_first_period(self.uploads, answers, earlier, project, following)
 
     def _read_as_later(self, now: Data, project: Project) -> tuple[Answers, Reading]:
-        earlier = [*project.inputs.of("cases"), *project.inputs.of("updates")]
+        earlier = project.inputs.downloads
         readings = [now.reading, *now.later]
         following = now.dataset.calendar.label(now.dataset.end + 1)
         answers = inheriting.inherited(earlier[0].answers, self.answers)
@@ -198,7 +198,7 @@ class Offer:
             if is_by_hand(self.answers) or not is_by_hand(earlier[0].answers):
                 raise
             # This download may have a layout that needs no showing.
-            plain = Answers.of(vars(answers) | dict.fromkeys((*POINTING, "value")))
+            plain = answers.updated(dict.fromkeys((*POINTING, "value")))
             with suppress(InputError):
                 return plain, read_files("updates", self.uploads, plain, readings)
             raise
@@ -211,7 +211,7 @@ class Offer:
         try:
             inherited, later = self._read_as_later(now, project)
             source, contents = _kept(space, self.uploads, inherited, later)
-            adding = _proposal(Add("updates", source), contents, later, space, project)
+            adding = proposal_of(Add("updates", source), contents, later, space, project)
         except PatientRecords:
             raise
         except FirstPeriodNeeded as question:
@@ -234,7 +234,7 @@ class Offer:
             answers = inherited
             alone = adding.read
         source, contents = _kept(space, self.uploads, answers, alone)
-        replacing = _proposal(Load("cases", source), contents, alone, space, project)
+        replacing = proposal_of(Load("cases", source), contents, alone, space, project)
         headings = (_cases_heading(now.reading), _cases_heading(adding.read)) if adding else ("", "")
         is_other = name_key(headings[0]) != name_key(headings[1])
         return Review("cases", replacing, adding, why_not, headings if is_other else None)
@@ -248,12 +248,12 @@ class Offer:
         updates = []
         for source in project.inputs.of("updates"):
             uploads = project.uploads(source)
-            answers = Answers.of(vars(source.answers) | changed)
+            answers = source.answers.updated(changed)
             readings.append(read_files("updates", uploads, answers, readings))
             update, more = _kept(space, uploads, answers, readings[-1])
             updates.append(update)
             contents = {**contents, **more}
-        return _proposal(ReadAgain(cases, tuple(updates)), contents, readings[0], space, project)
+        return proposal_of(ReadAgain(cases, tuple(updates)), contents, readings[0], space, project)
 
 
 def _holds_counts(table: PlaceTable, refusal: InputError) -> bool:
@@ -272,7 +272,7 @@ def _kept(space: Workspace, uploads: Sequence[Upload], answers: Answers, read: o
     return source, contents
 
 
-def _proposal(step: Step, contents: Contents, read: object, space: Workspace, project: Project) -> Proposal:
+def proposal_of(step: Step, contents: Contents, read: object, space: Workspace, project: Project) -> Proposal:
     data = space.checked(project.after(step, contents=contents))
     return Proposal(lambda space, seen: space.apply(step, seen, contents), read, data)
 

@@ -7,7 +7,7 @@ from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.project.history import Contents, Project, digest_of
 from malariacast.project.inputs import File, Source
-from malariacast.project.intake.offers import Offer, Proposal, Review
+from malariacast.project.intake.offers import Offer, Review, proposal_of
 from malariacast.project.reading import Data, source_of
 from malariacast.project.saving import snapshots
 from malariacast.project.steps import Add, LoadFromDhis2, Step
@@ -18,7 +18,7 @@ from malariacast.sources.files.answers import Answers, Upload
 
 
 def earlier_pulls(data: Data) -> list[Dataset]:
-    sources = [*data.inputs.of("cases"), *data.inputs.of("updates")]
+    sources = data.inputs.downloads
     readings = [data.reading, *data.later]
     return [reading.dataset for source, reading in zip(sources, readings, strict=True) if source.receipt]
 
@@ -51,6 +51,5 @@ class PullOffer(Offer):
         if self.pulled.is_update and (latest is None or latest.query != self.pulled.receipt.query):
             raise InputError(_("This update is for cases that are no longer loaded. Cancel it."))
         step, contents = step_of(self.pulled)
-        data = space.checked(project.after(step, contents=contents))
-        proposal = Proposal(lambda space, seen: space.apply(step, seen, contents), self.pulled.reading, data)
+        proposal = proposal_of(step, contents, self.pulled.reading, space, project)
         return Review("cases", proposal, proposal if self.pulled.is_update else None)

@@ -21,7 +21,8 @@ from malariacast.project.steps import Step
 from malariacast.sources.files import limits
 
 VERSION = 2
-MANIFEST, EXTENSION = "project.json", "malariacast"
+MANIFEST = "project.json"
+EXTENSION = "malariacast"
 _MEMORY_PER_BYTE_OF_JSON = 8
 _DAMAGE = (
     *(ValueError, LookupError, TypeError, AttributeError, OverflowError, RuntimeError, EOFError, OSError),
@@ -83,10 +84,10 @@ def _from_this_version(manifest: bytes, content_of: Callable[[str], bytes]) -> S
         raise ValueError(document.position)
     project = Project(document.steps, document.position)
     for kind, source in {pair for step in document.steps for pair in step.sources}:
-        if source.snapshot and not isinstance(
-            snapshots.from_snapshot(content_of(source.snapshot)), snapshots.READ_AS[kind]
-        ):
-            raise ValueError(kind)
+        if source.snapshot:
+            read = snapshots.from_snapshot(content_of(source.snapshot))
+            if not isinstance(read, snapshots.READ_AS[kind]):
+                raise ValueError(kind)
     contents = {digest: content_of(digest) for digest in project.digests}
     return Saved(Project(document.steps, document.position, contents), choice_schema.checked(document.choices))
 

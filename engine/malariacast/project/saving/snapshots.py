@@ -9,7 +9,7 @@ import numpy as np
 from msgspec import Meta
 
 from malariacast.arrays import Floats
-from malariacast.dataset.calendars import MONTHS_BY_SYSTEM, NumberedWeeks
+from malariacast.dataset.calendars import MONTHS_BY_SYSTEM, NumberedWeeks, system_of
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES, Column, Indicator
 from malariacast.dataset.joining.place_table import Entry, PlaceTable
@@ -90,8 +90,7 @@ def _stored_scale(scale: Calendar | Days) -> _Scale:
         return _Scale("dekads" if scale.dekads else "days")
     if isinstance(scale, Weeks):
         return _Scale("weeks", scale.start_day, scale.longer_years if isinstance(scale, NumberedWeeks) else ())
-    system = next(name for name, months in MONTHS_BY_SYSTEM.items() if months == scale)
-    return msgspec.convert({"unit": system}, _Scale)
+    return msgspec.convert({"unit": system_of(scale)}, _Scale)
 
 
 def _scale(stored: _Scale) -> Calendar | Days:

@@ -17,7 +17,7 @@ from malariacast.sources.network import Connection, Limits, Query, Reply, Servic
 _TOO_MUCH_CODES = ("E7128", "E7131")
 """Too many rows, and a query that took too long."""
 _TOO_MUCH_STATUSES = (413, 414)
-_LONGEST_REASON = 300
+LONGEST_REASON = 300
 
 
 class Refused(ServiceError):
@@ -111,7 +111,7 @@ class Client:
             return TooMuch(_("{host} finds the request too large. Ask for fewer places.").format(host=self.host))
         message = _advice(reply.status, code).format(host=self.host, status=reply.status)
         if reply.status != 401 and (reason := self.without_secrets(str(body.get("message") or ""))):
-            message += " " + _("It said: {reason}").format(reason=reason[:_LONGEST_REASON])
+            message += " " + _("It said: {reason}").format(reason=reason[:LONGEST_REASON])
         return Refused(message, reply.status, body)
 
     def without_secrets(self, text: str) -> str:

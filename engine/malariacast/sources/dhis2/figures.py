@@ -1,7 +1,6 @@
 """Makes a dataset of the analytics. DHIS2 sends no zeros, so the reports tell a zero from a report that is missing."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import replace
 
 import numpy as np
 
@@ -29,7 +28,7 @@ from malariacast.sources.dhis2.periods import period_id
 from malariacast.sources.dhis2.planning import PERIODIC_ROLES, Plan
 from malariacast.sources.dhis2.query import EXPECTED_REPORTS, REPORTS, Query
 from malariacast.sources.files.cases import Reading, settle_invalid
-from malariacast.sources.files.meaning.proposals import level_kind
+from malariacast.sources.files.meaning.level_kinds import level_kind
 from malariacast.sources.files.meaning.units import Unit, display_names
 
 
@@ -211,5 +210,5 @@ def _with_population(dataset: Dataset, plan: Plan, fetched: Fetched) -> Dataset:
         if by_year and place_id((), unit.id) in dataset.places:
             populations[place_id((), unit.id)] = by_year
     if not populations:
-        return replace(dataset, notes=(*dataset.notes, _("DHIS2 has no population for these places and years.")))
+        return dataset.with_notes(_("DHIS2 has no population for these places and years."))
     return dataset.with_columns(population_column(dataset, populations))

@@ -68,7 +68,7 @@ def update(client: Client, plan: Plan, earlier: list[Dataset], fetched: Fetched,
 
 
 def _with_notes(reading: Reading, notes: list[str]) -> Reading:
-    return replace(reading, dataset=replace(reading.dataset, notes=(*reading.dataset.notes, *notes)))
+    return replace(reading, dataset=reading.dataset.with_notes(*notes))
 
 
 def _not_followed(earlier: list[Dataset], new: Dataset, plan: Plan) -> list[str]:

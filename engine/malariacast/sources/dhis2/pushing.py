@@ -6,19 +6,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
-from malariacast.dataset.calendars import MONTHS_BY_SYSTEM
+from malariacast.dataset.calendars import system_of
 from malariacast.errors import InputError
 from malariacast.language import _, join
-from malariacast.sources.dhis2.client import Client, Refused
+from malariacast.sources.dhis2.client import LONGEST_REASON, Client, Refused
+from malariacast.sources.dhis2.metadata import not_dhis2
 from malariacast.sources.dhis2.origins import Origins
 from malariacast.sources.dhis2.value_sets import DATA_SET, Object, ValueSet, is_uid, period_type
 from malariacast.sources.network import Query, ServiceError
 
-_VALUES, _METADATA = "/dataValueSets", "/metadata"
+_VALUES = "/dataValueSets"
+_METADATA = "/metadata"
 _TRIAL = {_VALUES: {"dryRun": "true"}, _METADATA: {"importMode": "VALIDATE", "atomicMode": "ALL"}}
 _COMMIT = {_VALUES: {"dryRun": "false"}, _METADATA: {"importMode": "COMMIT", "atomicMode": "ALL"}}
 _CONFLICT = 409
-_LONGEST_REASON = 300
 _CODES_AT_A_TIME = 50
 
 
@@ -84,14 +85,13 @@ def _expecting_dhis2(client: Client) -> Iterator[None]:
     except InputError:
         raise
     except (LookupError, TypeError, AttributeError, ValueError):
-        message = _("{host} did not answer as DHIS2 does. Check the address.")
-        raise ServiceError(message.format(host=client.host)) from None
+        raise not_dhis2(client) from None
 
 
 def _require_same_calendar(client: Client, value_set: ValueSet) -> None:
     """201803 is a month in every calendar, so the server would take it for its own."""
     theirs = client.get("/system/info").get("calendar", "iso8601").replace("iso8601", "gregorian")
-    ours = next((name for name, months in MONTHS_BY_SYSTEM.items() if months == value_set.calendar), "gregorian")
+    ours = system_of(value_set.calendar) or "gregorian"
     if theirs != ours:
         message = _("{host} uses the calendar '{theirs}', and these data use '{ours}'. Take the data from that server.")
         raise InputError(message.format(host=client.host, theirs=client.without_secrets(theirs), ours=ours))
@@ -161,7 +161,8 @@ def _lacking(client: Client, value_set: ValueSet, elements: dict[str, Object]) -
 
 
 def _extent(data_set: Object) -> tuple[int, int, int]:
-    members, units = data_set.get("dataSetElements", ()), data_set.get("organisationUnits", ())
+    members = data_set.get("dataSetElements", ())
+    units = data_set.get("organisationUnits", ())
     return len(members), len(units), data_set.get("openFuturePeriods", 0)
 
 
@@ -189,7 +190,7 @@ def _imported(client: Client, path: str, query: Query, body: Object) -> Summary:
         report = reply.get("response", reply)
         counts = report["importCount" if path == _VALUES else "stats"]
         taken = sum(int(counts.get(key, 0)) for key in ("imported", "created", "updated"))
-        reasons = [client.without_secrets(str(text))[:_LONGEST_REASON] for text in _reasons(report)]
+        reasons = [client.without_secrets(str(text))[:LONGEST_REASON] for text in _reasons(report)]
         passed = report["status"] in ("SUCCESS", "OK") and not reasons
     return Summary(passed, taken, tuple(dict.fromkeys(reasons)))
 

@@ -9,7 +9,8 @@ from malariacast.language import _, listed
 from malariacast.sources.dhis2.client import server_address
 
 UID = "[A-Za-z][A-Za-z0-9]{10}"
-REPORTS, EXPECTED_REPORTS = "reports", "expected_reports"
+REPORTS = "reports"
+EXPECTED_REPORTS = "expected_reports"
 FORM_ROLES = (REPORTS, EXPECTED_REPORTS, REPORTING_RATE)
 """Each names a data set, which gives both its actual and its expected reports."""
 _DEEPEST_LEVEL = 20

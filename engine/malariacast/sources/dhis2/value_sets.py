@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from malariacast.dataset.calendars import weeks_in
 from malariacast.dataset.periods import Calendar, Weeks
 from malariacast.errors import InputError
 from malariacast.language import _
@@ -66,8 +67,7 @@ def period_id(calendar: Calendar, period: int) -> str | None:
     """None for a week 53 that only the file has."""
     if isinstance(calendar, Weeks):
         year, number = calendar.split(period)
-        regular = Weeks(calendar.start_day)
-        if number > regular.period(year + 1, 1) - regular.period(year, 1):
+        if number > weeks_in(year, calendar.start_day):
             return None
     return periods.period_id(calendar, period)
 

@@ -121,6 +121,10 @@ class Answers:
             answers[key] = many if key in REPEATABLE else many[0]
         return cls(**answers)
 
+    def updated(self, changes: Mapping[str, object]) -> "Answers":
+        """With loose values, as `of` takes them, in place of its own. None takes an answer back."""
+        return self.of({**vars(self), **changes})
+
 
 class Question(InputError):
     """The file is ambiguous. As text it names the option to give; the dashboard shows `prompt` and `choices`.
@@ -130,7 +134,8 @@ class Question(InputError):
 
     def __init__(self, option: str, prompt: str, choices: Mapping[str, str] | Sequence[str]) -> None:
         super().__init__(prompt)
-        self.option, self.prompt = option, prompt
+        self.option = option
+        self.prompt = prompt
         self.choices = dict(choices) if isinstance(choices, Mapping) else {choice: choice for choice in choices}
         self.about = ""
         """`rainfall` or `places`, if it is not about the cases."""

@@ -89,7 +89,8 @@ class _Places:
 
 
 def read_cases(table: Table, sheets: list[str]) -> Reading:
-    records, notes = table.records, table.notes
+    records = table.records
+    notes = table.notes
     chosen = measures.case_measures(records.measures, table.answers.value, table.name, table.answers.settled)
     parts = counts_of(table, chosen)
     by_unit, summed = _summed(table, chosen, parts)
@@ -102,10 +103,11 @@ def read_cases(table: Table, sheets: list[str]) -> Reading:
     calendar = _calendar(table)
     blanks_are_zero = table.answers.blanks == "zero"
     lowest = places.tree.rows_of(places.tree.at(None))
-    if blanks_are_zero and isinstance(table.dating.scale, Days):
+    blank_days_are_zero = blanks_are_zero and isinstance(table.dating.scale, Days)
+    if blank_days_are_zero:
         own[lowest] = np.nan_to_num(own[lowest])
         own[places.working] = places.total(own)
-    if blanks_are_zero and isinstance(table.dating.scale, Days) and not table.answers.settled:
+    if blank_days_are_zero and not table.answers.settled:
         start, own = _with_absent_days_as_zero(own, table, calendar)
     else:
         start, own = rescaled(own, table.dating.scale, table.dating.start, calendar)
@@ -176,7 +178,7 @@ def _summed(table: Table, chosen: list[int], values: Floats) -> tuple[Floats, li
         if len(table.records.measures) > 1 and words.folded(names[0]) != "cases":
             table.notes.append(_("The cases are those under '{name}'.").format(name=names[0]))
         return np.asarray(values[0]), chosen
-    labelled = [row for row, name in enumerate(names) if words.TOTAL.search(words.folded(name))]
+    labelled = [row for row, name in enumerate(names) if words.says_total(name)]
     left_out = labelled if len(labelled) < len(names) else []
     rest = [row for row in range(len(names)) if row not in left_out]
     left_out += [rest[row] for row in totals.exact_sums(values[rest].reshape(len(rest), -1))]
@@ -204,7 +206,8 @@ def _summed(table: Table, chosen: list[int], values: Floats) -> tuple[Floats, li
 
 
 def _calendar(table: Table) -> Calendar:
-    scale, per = table.dating.scale, table.answers.per
+    scale = table.dating.scale
+    per = table.answers.per
     if not isinstance(scale, Days):
         return scale
     if scale.dekads:
@@ -240,9 +243,12 @@ def _span(cases: Floats, calendar: Calendar, start: int, blanks_are_zero: bool, 
     reported = np.flatnonzero(~np.isnan(cases).all(axis=0))
     if not len(reported):
         raise InputError(_("No week or month has a count for every day. If a blank means no cases, say so."))
-    first, last, now = int(reported[0]), int(reported[-1]) + 1, calendar.containing(date.today()) - start
+    first = int(reported[0])
+    last = int(reported[-1]) + 1
+    now = calendar.containing(date.today()) - start
     if blanks_are_zero:
-        first, last = 0, max(last, min(cases.shape[1], now))
+        first = 0
+        last = max(last, min(cases.shape[1], now))
     if last - first < cases.shape[1]:
         text = _("Left out, at the start or the end with no count anywhere: {count}.")
         notes.append(text.format(count=calendar.count(cases.shape[1] - last + first)))

@@ -16,7 +16,8 @@ TABLES = 500
 NESTING = 40
 DISTRICTS = 20_000
 YEARS = 250
-FIRST_YEAR, LAST_YEAR = 1800, 2299
+FIRST_YEAR = 1800
+LAST_YEAR = 2299
 
 
 def require(count: float, limit: float, what: str) -> None:

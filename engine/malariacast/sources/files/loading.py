@@ -44,7 +44,7 @@ def _cases(sources: Sources, answers: Answers, earlier: Calendar | None) -> Read
         raise
     has_open_blanks = bool(reading.blanks) and not (answers.blanks or answers.settled)
     notes = [*dhis2_exports.notes(files, has_open_blanks=has_open_blanks), *doubt]
-    return replace(reading, dataset=replace(reading.dataset, notes=(*reading.dataset.notes, *notes)))
+    return replace(reading, dataset=reading.dataset.with_notes(*notes))
 
 
 def _doubt_of_encoding(files: list[list[Grid]]) -> list[str]:

@@ -9,6 +9,7 @@ from malariacast.arrays import Floats
 from malariacast.dataset.levels import KINDS
 from malariacast.language import _
 from malariacast.sources.files.answers import Question
+from malariacast.sources.files.dates.stamps import YEAR_IN_TEXT
 from malariacast.sources.files.formats.grid import Cell, Grid, text_of
 from malariacast.sources.files.layout.patients import PatientRecords
 from malariacast.sources.files.meaning import measures, numbers, words
@@ -20,7 +21,6 @@ _MOSTLY = 0.8
 _NAMESAKES = 1.3
 """A column lies within another if the pairs of their names are no more than this many times its own names."""
 
-_YEAR = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
 _PARENT = re.compile(r"\b(parente?|padre|pai|belongs to|rattachement)(name|u?id|code)?\b")
 _PEOPLE = re.compile(
     r"|totale?|t tl|value|valeur|valor|both sexes|ensemble|people|persons|effectifs?|census|projection|projected"
@@ -76,7 +76,7 @@ class TableColumn:
 
 def year_in(text: str) -> int:
     """0 for none."""
-    found = _YEAR.search(text)
+    found = YEAR_IN_TEXT.search(text)
     return int(found[0]) if found else 0
 
 
@@ -86,7 +86,7 @@ def columns_of(grid: Grid) -> list[TableColumn]:
     header = max(rows, key=lambda row: _likeness_to_headings(grid.texts(row)))
     headings = grid.texts(header)
     below = grid.texts(header + 1) if header + 1 < len(grid.codes) else []
-    if any(below) and all(_YEAR.fullmatch(text) for text in below if text):
+    if any(below) and all(YEAR_IN_TEXT.fullmatch(text) for text in below if text):
         headings = _with_years(headings, below)
         header += 1
     columns = [
@@ -99,16 +99,16 @@ def columns_of(grid: Grid) -> list[TableColumn]:
 
 def _likeness_to_headings(texts: list[str]) -> tuple[bool, int]:
     filled = [text for text in texts if text]
-    if len(filled) < 2 or any(numbers.is_number(text) and not _YEAR.fullmatch(text) for text in filled):
+    if len(filled) < 2 or any(numbers.is_number(text) and not YEAR_IN_TEXT.fullmatch(text) for text in filled):
         return False, 0
-    if all(map(_YEAR.fullmatch, filled)):
+    if all(map(YEAR_IN_TEXT.fullmatch, filled)):
         return True, 0
     return True, sum(map(_is_known_heading, filled))
 
 
 def _is_known_heading(text: str) -> bool:
     folded = words.folded(text)
-    patterns = (_YEAR, words.POPULATION, words.IDENTIFIER, words.PATIENT, words.GROUP_LABEL, _PARENT)
+    patterns = (YEAR_IN_TEXT, words.POPULATION, words.IDENTIFIER, words.PATIENT, words.GROUP_LABEL, _PARENT)
     names_places = words.is_place_heading(folded.removesuffix(" name")) and not text.endswith(":")
     return names_places or any(pattern.search(folded) for pattern in patterns)
 
@@ -159,7 +159,7 @@ def population_columns(columns: list[TableColumn], wanted: tuple[str, ...]) -> l
         return [numeric[index] for index in measures.matching([one.heading for one in numeric], wanted, prompt)]
 
     def without_year(column: TableColumn) -> str:
-        return " ".join(_YEAR.sub("", column.folded).split())
+        return " ".join(YEAR_IN_TEXT.sub("", column.folded).split())
 
     named = [column for column in numeric if _is_whole_population(column)]
     likely = named
@@ -170,7 +170,7 @@ def population_columns(columns: list[TableColumn], wanted: tuple[str, ...]) -> l
         if choice and len({year_in(column.heading) for column in choice}) == len(choice):
             return choice
     if likely:
-        choices = [_YEAR.sub("", column.heading).strip(" _-") or column.heading for column in likely]
+        choices = [YEAR_IN_TEXT.sub("", column.heading).strip(" _-") or column.heading for column in likely]
         raise Question("value", _("Which column holds the population?"), choices)
     return []
 

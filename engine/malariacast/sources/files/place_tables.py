@@ -16,6 +16,7 @@ from malariacast.sources.files.formats.grid import Grid
 from malariacast.sources.files.formats.opening import Sources, grids_of
 from malariacast.sources.files.meaning import words
 from malariacast.sources.files.meaning.level_kinds import level_kind
+from malariacast.sources.files.meaning.units import repeats_its_name
 from malariacast.sources.files.place_columns import TableColumn, year_in
 
 _Path = tuple[str, ...]
@@ -151,14 +152,11 @@ def _in_one_spelling(names: list[str]) -> list[str]:
 def _without_repeated_names(rows: list[_Path]) -> list[_Path]:
     """DHIS2 gives a unit's name again after the columns of the levels, now and then in another spelling."""
 
-    def repeats(row: _Path) -> bool:
-        return row[-1] == next((name for name in reversed(row[:-1]) if name), None)
-
-    is_usual = sum(map(repeats, rows)) > len(rows) / 2
+    is_usual = sum(map(repeats_its_name, rows)) > len(rows) / 2
     sharing = Counter(row[:-1] for row in set(rows))
     shortened = []
     for row in rows:
-        is_second_name = (is_usual or not row[-2]) if repeats(row) else (is_usual and sharing[row[:-1]] == 1)
+        is_second_name = (is_usual or not row[-2]) if repeats_its_name(row) else (is_usual and sharing[row[:-1]] == 1)
         shortened.append(row[:-1] if is_second_name else row)
     return shortened
 

@@ -64,8 +64,7 @@ def _layout(grid: Grid) -> _Layout | None:
 
 
 def _heads_places(heading: str) -> bool:
-    is_coordinate = words.LATITUDE.fullmatch(heading) or words.LONGITUDE.fullmatch(heading)
-    return words.is_place_heading(heading) and not is_coordinate
+    return words.is_place_heading(heading) and not words.is_coordinate(heading)
 
 
 def is_stock_table(grids: Sequence[Grid]) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from malariacast.arrays import Floats
-from malariacast.dataset.calendars import MONTHS_BY_SYSTEM
+from malariacast.dataset.calendars import system_of
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import RAINFALL, TEMPERATURE
 from malariacast.dataset.periods import Calendar, Weeks
@@ -64,8 +64,7 @@ class Span:
     @property
     def answers(self) -> Answers:
         """Under which the reader takes a table of these periods."""
-        systems = [name for name, months in MONTHS_BY_SYSTEM.items() if months == self.calendar]
-        return Answers.of({"calendar": systems})
+        return Answers(calendar=system_of(self.calendar))
 
     def label(self, period: int) -> str:
         """Only weeks from Monday have numbers that cannot be misread."""

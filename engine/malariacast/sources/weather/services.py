@@ -12,13 +12,14 @@ import numpy as np
 
 from malariacast.arrays import Floats
 from malariacast.language import _
+from malariacast.sources.files.limits import MEGABYTE
 from malariacast.sources.network import Connection, Limits, Query, ServiceError, checked_address
 from malariacast.sources.weather.cells import Cell, CellGrid
 
 ADDRESS_VARIABLE = "MALARIACAST_WEATHER_URL"
 _POSSIBLE = np.array([[0, 2000], [-90, 60]])
 """A day's rain in mm, and its mean temperature in °C. Anything else, such as -999, is a code for a missing value."""
-_REPLY_BYTES = 4 * 2**20
+_REPLY_BYTES = 4 * MEGABYTE
 """Eighty years of days take under a quarter of this."""
 
 

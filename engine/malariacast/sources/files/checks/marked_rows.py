@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from malariacast.errors import InputError
 from malariacast.language import _, listed
@@ -75,14 +74,11 @@ def _quoted(marks: list[str]) -> str:
 
 def _with_rows(records: Records, keep: np.ndarray) -> Records:
     """The places and periods that only the other rows had go too."""
-    kept = records.only(keep[records.row])
-    stamp_codes, stamps = pd.factorize(kept.stamp)
+    kept = records.only(keep[records.row]).without_unused_stamps()
     return replace(
         kept,
         labels=records.labels[keep].reset_index(drop=True),
         lines=records.lines[keep],
         table=records.table[keep],
         row=(np.cumsum(keep) - 1)[kept.row],
-        stamp=stamp_codes,
-        stamps=[records.stamps[code] for code in stamps],
     )

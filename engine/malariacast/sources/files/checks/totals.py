@@ -11,20 +11,30 @@ from malariacast.sources.files.checks.subtotals import further_subtotals
 from malariacast.sources.files.meaning.units import Unit, display_names
 
 _MOST_FOR_SUBSETS = 300
+_FEWEST_COUNTS_FOR_SUBSETS = 10
+_ROUNDING = 0.01
+# Evidence is minus the log, to base 10, of the chance of a match. Parts that were searched for need more of it.
+_EVIDENCE_FOR_ALL = 1.5
+_EVIDENCE_FOR_SOME = 8
+
+
+def _are_equal(one: Floats, other: Floats) -> bool:
+    return np.allclose(one, other, rtol=0, atol=_ROUNDING)
 
 
 def _is_sum(total: Floats, parts: Floats, chosen_freely: bool) -> bool:
     """Exactly, wherever the total has a value, and on enough cases that it is not chance."""
     known = ~np.isnan(total)
     filled = np.nan_to_num(parts[:, known])
-    if np.count_nonzero(filled.any(axis=1)) < 2 or not np.allclose(filled.sum(axis=0), total[known], rtol=0, atol=0.01):
+    if np.count_nonzero(filled.any(axis=1)) < 2 or not _are_equal(filled.sum(axis=0), total[known]):
         return False
     # The chance that a count hits a given sum is about 1 / sqrt(1 + sum) at best.
     # A period that repeats another adds nothing.
     evidence = np.log10(1 + np.maximum(np.unique(filled, axis=1).sum(axis=0), 0)).sum() / 2
-    return bool(
-        evidence > (8 if chosen_freely else 1.5) and np.unique(filled[:, total[known] > 0], axis=1).shape[1] >= 2
-    )
+    if evidence <= (_EVIDENCE_FOR_SOME if chosen_freely else _EVIDENCE_FOR_ALL):
+        return False
+    different_periods = np.unique(filled[:, total[known] > 0], axis=1).shape[1]
+    return different_periods >= 2
 
 
 def exact_sums(values: Floats) -> list[int]:
@@ -32,18 +42,20 @@ def exact_sums(values: Floats) -> list[int]:
     values = np.where(values < 0, np.nan, values)
     sizes = np.nansum(values, axis=1)
     alive = np.ones(len(values), dtype=bool)
-    filled, reported = np.nan_to_num(values), ~np.isnan(values)
-    everything, running = filled.sum(axis=0), np.concatenate([[0], np.cumsum(sizes)])
+    filled = np.nan_to_num(values)
+    reported = ~np.isnan(values)
+    everything = filled.sum(axis=0)
+    running = np.concatenate([[0], np.cumsum(sizes)])
     for row in np.argsort(sizes, kind="stable").tolist():
         candidates: list[tuple[np.ndarray, bool]] = []
-        if sizes[row] > 0 and np.allclose(everything[reported[row]], 2 * filled[row, reported[row]], rtol=0, atol=0.01):
+        if sizes[row] > 0 and _are_equal(everything[reported[row]], 2 * filled[row, reported[row]]):
             candidates.append((np.arange(len(values)), False))
-        before = int(np.searchsorted(running, running[row] - sizes[row] - 0.01))
-        after = int(np.searchsorted(running, running[row + 1] + sizes[row] - 0.01))
+        before = int(np.searchsorted(running, running[row] - sizes[row] - _ROUNDING))
+        after = int(np.searchsorted(running, running[row + 1] + sizes[row] - _ROUNDING))
         for first, last in ((before, row), (row + 1, min(after, len(values)))):
-            if abs(running[last] - running[first] - sizes[row]) < 0.01:
+            if abs(running[last] - running[first] - sizes[row]) < _ROUNDING:
                 candidates.append((np.arange(first, last), True))
-        if 3 < len(values) <= _MOST_FOR_SUBSETS and np.count_nonzero(filled[row]) >= 10:
+        if 3 < len(values) <= _MOST_FOR_SUBSETS and np.count_nonzero(filled[row]) >= _FEWEST_COUNTS_FOR_SUBSETS:
             candidates.append((_likeliest_parts(filled[:, reported[row]], row, alive), True))
         if any(_is_sum(values[row], values[parts[alive[parts] & (parts != row)]], free) for parts, free in candidates):
             alive[row] = False
@@ -71,10 +83,6 @@ class District:
     """The units whose values are the district's own row."""
     parts: list[int]
     """Those to sum where it has none."""
-
-
-def units_used(districts: list[District]) -> set[int]:
-    return {index for district in districts for index in (*district.own, *district.parts)}
 
 
 class Sorted(NamedTuple):
@@ -125,7 +133,8 @@ def note_what_is_left_out(units: list[Unit], kinds: Sorted, depth: int | None, n
     districts = districts_of(units, kinds, depth)
     if any(district.parts for district in districts):
         notes.append(_("Smaller units were summed to the chosen level, except where a place has a row of its own."))
-    unused = set(range(len(units))) - units_used(districts) - set(kinds.near_sums)
+    used = {index for district in districts for index in (*district.own, *district.parts)}
+    unused = set(range(len(units))) - used - set(kinds.near_sums)
     for dropped, text in (
         (kinds.sums, _("Left out, as the exact sum of other places: {names}.")),
         (sorted(unused - set(kinds.sums)), _("Left out, as totals over other places: {names}.")),
@@ -145,13 +154,9 @@ def _at_level(units: list[Unit], leaves: list[int], totals: list[int], depth: in
             continue
         is_own = length == depth
         key = unit.path[:depth]
-        if (
-            is_own
-            and not unit.labelled_total
-            and key in groups
-            and groups[key].own
-            and not units[groups[key].own[0]].labelled_total
-        ):
+        earlier = groups[key].own if key in groups else []
+        is_a_namesake = is_own and earlier and not (unit.labelled_total or units[earlier[0]].labelled_total)
+        if is_a_namesake:
             key = (*key, unit.code)
         district = groups.setdefault(key, District(Unit(unit.path[:depth], unit.code if is_own else ""), [], []))
         if is_own:

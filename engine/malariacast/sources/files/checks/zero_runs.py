@@ -7,7 +7,6 @@ from malariacast.dataset.periods import Calendar
 from malariacast.language import _
 
 _SHORTEST_RUN = {"month": 3, "week": 6}
-_PERIODS_A_YEAR = {"month": 12, "week": 52}
 _LEAST_USUAL_COUNT = 50
 """The median of a large place's counts above zero."""
 _LEAST_COUNT_BESIDE = 20
@@ -20,7 +19,7 @@ def settle_zero_runs(
     """The cases, with the runs made blank only if that was the answer."""
     if answer == "zero":
         return cases
-    runs = [(row, run) for row, counts in enumerate(cases) for run in _doubtful_runs(counts, calendar.unit)]
+    runs = [(row, run) for row, counts in enumerate(cases) for run in _doubtful_runs(counts, calendar)]
     if not runs:
         return cases
     if answer == "missing":
@@ -39,18 +38,19 @@ def settle_zero_runs(
     return cases
 
 
-def _doubtful_runs(counts: Floats, unit: str) -> list[np.ndarray]:
+def _doubtful_runs(counts: Floats, calendar: Calendar) -> list[np.ndarray]:
     """Each run's periods. A blank does not end a run."""
+    shortest = _SHORTEST_RUN[calendar.unit]
     above_zero = np.flatnonzero(counts > 0)
     zeros = np.flatnonzero(counts == 0)
-    if len(zeros) < _SHORTEST_RUN[unit] or len(above_zero) < _SHORTEST_RUN[unit]:
+    if len(zeros) < shortest or len(above_zero) < shortest:
         return []
     if np.median(counts[above_zero]) < _LEAST_USUAL_COUNT:
         return []
-    year = _PERIODS_A_YEAR[unit]
+    year = calendar.per_year
     next_count = np.searchsorted(above_zero, zeros)
     runs = []
-    for after in np.flatnonzero(np.bincount(next_count) >= _SHORTEST_RUN[unit]):
+    for after in np.flatnonzero(np.bincount(next_count) >= shortest):
         run = zeros[next_count == after]
         beside = counts[above_zero[max(after - 1, 0) : after + 1]]
         is_dry_season = len(counts) >= 2 * year and not np.isin(above_zero % year, run % year).any()

@@ -12,7 +12,7 @@ from malariacast.sources.files.dates import row_periods
 from malariacast.sources.files.dates.row_periods import Dated
 from malariacast.sources.files.dates.stamps import WEEK_SLACK, Stamp
 from malariacast.sources.files.layout.columns import Columns
-from malariacast.sources.files.layout.records import Records, combined_codes
+from malariacast.sources.files.layout.records import Records, combined_codes, first_rows
 from malariacast.sources.files.meaning import words
 
 _MONTH_SLACK = 7
@@ -128,7 +128,7 @@ def _kind(column: Dated) -> str:
 
 def _pairs(rows: Dated, other: Dated, codes: np.ndarray) -> list[_Pair]:
     pairs = []
-    for code, row in enumerate(np.unique(codes, return_index=True)[1].tolist()):
+    for code, row in enumerate(first_rows(codes).tolist()):
         used = rows.stamps[rows.codes[row]]
         beside = other.stamps[other.codes[row]]
         if not (used and used.is_whole and beside) or beside.coarse:
@@ -276,7 +276,7 @@ def _likeness_to_dates(column: Dated) -> tuple[bool, bool, int]:
 
 def _restamped(rows: Dated, codes: np.ndarray, changed: dict[int, Stamp]) -> Dated:
     """With finer codes, some of which have new stamps."""
-    old_codes = rows.codes[np.unique(codes, return_index=True)[1]]
+    old_codes = rows.codes[first_rows(codes)]
     stamps = [changed.get(code, rows.stamps[old]) for code, old in enumerate(old_codes)]
     return replace(rows, codes=codes, texts=[rows.texts[old] for old in old_codes], stamps=stamps)
 

@@ -3,6 +3,7 @@
 import re
 from datetime import date
 
+from malariacast.dataset.calendars import weeks_in
 from malariacast.language import _
 from malariacast.sources.files.answers import Question
 from malariacast.sources.files.dates.row_periods import DHIS2_NAME, DHIS2_START
@@ -59,7 +60,7 @@ def _weeks_look_ethiopian(stamps: list[Stamp]) -> bool:
     years = {year for year, _week in weeks}
     if max(years) >= date.today().year - _ETHIOPIAN_LAG - _RECENT_YEARS:
         return True
-    long_years = [year for year in years if date(year, 12, 28).isocalendar().week == 53]
+    long_years = [year for year in years if weeks_in(year) == 53]
     return any({(year, 52), (year + 1, 1)} <= weeks and (year, 53) not in weeks for year in long_years)
 
 

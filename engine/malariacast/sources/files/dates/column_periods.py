@@ -8,7 +8,7 @@ from malariacast.language import _
 from malariacast.sources.files.dates import row_periods
 from malariacast.sources.files.dates.missing_years import NoYear
 from malariacast.sources.files.dates.row_periods import Dated
-from malariacast.sources.files.dates.stamps import Stamp, parse_stamp, split_heading
+from malariacast.sources.files.dates.stamps import YEAR_IN_TEXT, Stamp, parse_stamp, split_heading
 from malariacast.sources.files.layout.blocks import NoTable
 from malariacast.sources.files.layout.columns import Columns
 from malariacast.sources.files.layout.headings import Heading
@@ -46,7 +46,7 @@ def _title_stamps(title: str) -> list[Stamp]:
     if _ABOUT_THE_FILE.search(title):
         return []
     fiscal = re.search(r"\d{4} ?[-/] ?\d{2,4}(?![\d/-])", title)
-    years = set(re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", title))
+    years = set(YEAR_IN_TEXT.findall(title))
     found = filter(None, [split_heading(title)[0], parse_stamp(fiscal[0]) if fiscal else None])
     stamps = [stamp for stamp in found if stamp.year and not stamp.day and (len(years) < 2 or stamp.fiscal)]
     if len(years) == 1 and not fiscal:
@@ -56,7 +56,7 @@ def _title_stamps(title: str) -> list[Stamp]:
 
 def _refuse_mistyped(left_out: list[Heading], file: str) -> None:
     for heading in left_out:
-        spans_periods = (heading.stamp and heading.stamp.coarse) or words.TOTAL.search(words.folded(heading.text))
+        spans_periods = (heading.stamp and heading.stamp.coarse) or words.says_total(heading.text)
         if _LIKE_A_PERIOD.fullmatch(heading.text) and not spans_periods and not words.is_measure(heading.text):
             message = _("{file}: the heading '{text}' is not a period that can be read. Write it like 2024-03.")
             raise InputError(message.format(file=file, text=heading.text))

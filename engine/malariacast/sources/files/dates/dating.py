@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from malariacast.arrays import Floats, Ints
-from malariacast.dataset.calendars import MONTHS_BY_SYSTEM, NumberedWeeks
+from malariacast.dataset.calendars import MONTHS_BY_SYSTEM, NumberedWeeks, weeks_in
 from malariacast.dataset.periods import Calendar, Months, Weeks
 from malariacast.errors import InputError
 from malariacast.language import _
@@ -167,8 +167,7 @@ def _weeks(stamps: list[Stamp], earlier: Calendar | None, settled: bool) -> Week
 
     def lacking(day: int) -> tuple[int, ...]:
         """The years to which the file gives a week 53, and weeks that start on this day do not."""
-        weeks = Weeks(day)
-        return tuple(year for year in long_years if weeks.period(year + 1, 1) - weeks.period(year, 1) < 53)
+        return tuple(year for year in long_years if weeks_in(year, day) < 53)
 
     if isinstance(earlier, Weeks) and (not given or days == [earlier.start_day]):
         longer = set(lacking(earlier.start_day))
@@ -222,7 +221,7 @@ def _are_fortnightly(days: list[date]) -> bool:
     return len(gaps) >= _FEWEST_FORTNIGHTS and np.median(gaps) == 14 and not (gaps % 14).any()
 
 
-def _date_of(stamp: Stamp, order: str | None, months: Months) -> date | None:
+def _date_of(stamp: Stamp, order: str, months: Months) -> date | None:
     month = stamp.month or 1
     day = stamp.day or 1
     if stamp.swappable and order == "month-first":

@@ -59,7 +59,7 @@ def read_column(heading: str, codes: np.ndarray, texts: list[str]) -> Dated | No
     text = words.folded(heading)
     headed_as_time = is_time_heading(heading)
     # Each distinct cell counts as often as it occurs. Blanks and totals do not count.
-    counted = [bool(cell) and not words.TOTAL.search(words.folded(cell)) for cell in texts]
+    counted = [bool(cell) and not words.says_total(cell) for cell in texts]
     weights = np.bincount(codes, minlength=len(texts)) * np.array(counted)
 
     def mostly(flags: list[bool]) -> bool:

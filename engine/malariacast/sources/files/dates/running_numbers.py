@@ -1,11 +1,11 @@
 """Weeks or months whose numbers run on from year to year, as 53 to 104 do in a second year."""
 
-from datetime import date
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
+from malariacast.dataset.calendars import weeks_in
 from malariacast.language import _
 from malariacast.sources.files.dates import row_periods
 from malariacast.sources.files.dates.row_periods import Dated
@@ -69,5 +69,5 @@ def _offsets(part: str, ranges: list[tuple[int, int, int]]) -> dict[int, int]:
     if highest in _PER_YEAR[part]:
         offsets[year] = 0
     elif lengths[0] not in _PER_YEAR[part]:
-        offsets[year] = highest - (date(year, 12, 28).isocalendar().week if part == "week" else 12)
+        offsets[year] = highest - (weeks_in(year) if part == "week" else 12)
     return offsets

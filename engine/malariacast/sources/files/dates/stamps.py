@@ -13,6 +13,7 @@ from malariacast.sources.files.dates.month_names import MONTHS_BY_NAME
 _WEEKDAYS = {"mon": 0, "tue": 1, "wed": 2, "thu": 3, "fri": 4, "sat": 5, "sun": 6}
 WEEK_SLACK = 10
 """Days by which a date may lie outside its ISO week: countries start weeks, and week 1, on different days."""
+YEAR_IN_TEXT = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 _LONGEST_PERIOD_TEXT = 60
 _YEARS_AHEAD = 5
 """A two-figure year up to this far in the future is of this century."""

@@ -84,7 +84,7 @@ def _sheets(upload: Upload, budget: Budget, given_encoding: str | None) -> list[
         return [budget.grid(name, "", json_tables.json_rows(content.decode(encoding, "replace"), name))]
     if _MARKUP_START.match(head):
         stream = text_files.lines_of(content, encoding)
-        sheets = markup.markup_sheets(iter(lambda: stream.read(2**20), ""), name)
+        sheets = markup.markup_sheets(iter(lambda: stream.read(limits.MEGABYTE), ""), name)
         return [budget.grid(name, title if len(sheets) > 1 else "", rows) for title, rows in sheets]
     grid = budget.grid(name, "", text_files.rows_of(content, encoding, name), delimited=True)
     return [replace(grid, encoding=encoding)]

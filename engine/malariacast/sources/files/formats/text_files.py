@@ -15,13 +15,13 @@ from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.sources.files import limits
 from malariacast.sources.files.formats.aligned_text import aligned_rows
+from malariacast.sources.files.limits import MEGABYTE
 
 OLD_ENCODINGS = ("mac-roman", "cp850")
 """Of Excel's CSV for the Mac and for MS-DOS. With few accents to go by, chardet can take Windows text for these."""
 _UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be")
 _ENCODINGS = (*_UNICODE, "cp1252", *OLD_ENCODINGS)
 _SAMPLE_LINES = 300
-_MEGABYTE = 2**20
 _MOST_LINES_A_ROW = 8
 """A row that runs over more lines than this has a quotation mark that is not closed."""
 
@@ -39,7 +39,7 @@ def _checked(answer: str, content: bytes) -> str:
     try:
         encoding = codecs.lookup(answer).name
         stream = io.TextIOWrapper(io.BytesIO(content), encoding)
-        while stream.read(_MEGABYTE):
+        while stream.read(MEGABYTE):
             pass
         lines_of(content, encoding).read(1)  # A few codecs, such as idna, are not for files.
     except UnicodeError:
@@ -58,7 +58,7 @@ def lines_of(content: bytes, encoding: str) -> io.TextIOWrapper:
 
 def rows_of(content: bytes, encoding: str, name: str) -> Iterator[list[str]]:
     stream = lines_of(content, encoding)
-    sample = [line for line in (stream.readline(2 * _MEGABYTE) for _line in range(_SAMPLE_LINES)) if line.strip()]
+    sample = [line for line in (stream.readline(2 * MEGABYTE) for _line in range(_SAMPLE_LINES)) if line.strip()]
     declared = re.fullmatch(r'"?sep=(.)"?\s*', sample[0]) if sample else None
     separator = declared[1] if declared else _separator(sample)
     lines = _bounded(lines_of(content, encoding), name)
@@ -92,8 +92,8 @@ def _filled_cells(content: bytes, separator: str) -> int:
     is_gap = np.isin(np.arange(256), list(f"\r\n{separator}".encode()))
     codes = np.frombuffer(content, dtype=np.uint8)
     cells = 0
-    for start in range(0, len(codes), _MEGABYTE):
-        gaps = is_gap[codes[start : start + _MEGABYTE + 1]]
+    for start in range(0, len(codes), MEGABYTE):
+        gaps = is_gap[codes[start : start + MEGABYTE + 1]]
         # A filled cell ends wherever a gap follows something that is not one.
         cells += int(np.count_nonzero(gaps[1:] & ~gaps[:-1]))
     return cells
@@ -111,7 +111,7 @@ def _swallowed_a_row(row: list[str], separator: str) -> bool:
 
 
 def _bounded(stream: io.TextIOWrapper, name: str) -> Iterator[str]:
-    longest = 4 * _MEGABYTE
+    longest = 4 * MEGABYTE
     while line := stream.readline(longest):
         if len(line) == longest:
             raise InputError(

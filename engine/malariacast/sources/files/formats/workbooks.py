@@ -51,7 +51,9 @@ def workbook_sheets(content: bytes, name: str) -> Iterator[tuple[str, Iterator[l
                 "{file} is too large: it passes the limit of {cells:,} cells or {memory:,} MB of memory. "
                 "Delete any stray cells far from the table, or save it as CSV."
             )
-            raise InputError(message.format(file=name, cells=limits.CELLS, memory=limits.WORKBOOK_MEMORY // 2**20))
+            raise InputError(
+                message.format(file=name, cells=limits.CELLS, memory=limits.WORKBOOK_MEMORY // limits.MEGABYTE)
+            )
         if worker.returncode:
             raise _damaged(name)
         output.seek(0)

@@ -1,7 +1,7 @@
 """Finds the tables in a sheet: their titles, their header rows and their bodies."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
@@ -37,6 +37,14 @@ _TIDY_STARTS = (["district", "period", "cases"], ["district", "period", "rainfal
 
 class NoTable(InputError):
     """A sheet that holds no counts by period. In a workbook, the other sheets may."""
+
+
+def no_numbers(file: str) -> NoTable:
+    return NoTable(_("{file} has no column of numbers. Add the counts, as in the template.").format(file=file))
+
+
+def nothing_dated(file: str) -> NoTable:
+    return NoTable(_("{file} has no rows with a period and a number. Check the file.").format(file=file))
 
 
 @dataclass(frozen=True)
@@ -82,6 +90,11 @@ def with_columns(block: Block, column: int, new: Sequence[tuple[str, list[str] |
     kinds = np.array([*block.kinds, *map(_kind, cells[len(grid.cells) :])], dtype=np.int8)
     codes = np.hstack([grid.codes[:, :column], codes, grid.codes[:, column + 1 :]])
     return replace(block, grid=replace(grid, cells=cells, codes=codes), kinds=kinds)
+
+
+def one_heading(parts: Iterable[str]) -> str:
+    """From the texts that stand above one another in a header. A merged cell's text is not repeated."""
+    return " ".join(dict.fromkeys(filter(None, parts)))
 
 
 def heading_number(text: str) -> int | None:
@@ -215,9 +228,11 @@ def _end_of_header(grid: Grid, kinds: np.ndarray, rows: np.ndarray, first: int) 
 
 def _first_block(grid: Grid, kinds: np.ndarray, rows: np.ndarray, given: int | None) -> tuple[Block, np.ndarray]:
     """And the rows that belong to later tables. `given` is the header's position among the rows, if it is known."""
-    best, last = (
-        _found_header(grid, kinds, rows) if given is None else (given, _end_of_header(grid, kinds, rows, given))
-    )
+    if given is None:
+        best, last = _found_header(grid, kinds, rows)
+    else:
+        best = given
+        last = _end_of_header(grid, kinds, rows, given)
     above = rows[:best].tolist()
     header = rows[best : last + 1].tolist()
     body = rows[last + 1 :]
@@ -299,7 +314,7 @@ def _next_table(grid: Grid, kinds: np.ndarray, header: list[int], body: np.ndarr
     relabelled = (grid.codes[body][:, labels] == grid.codes[header[-1], labels]).all(axis=1) & bool(labels)
     headed = (grid.codes[body] == grid.codes[header[0]]).all(axis=1)
     for position in np.flatnonzero(worded & ~dated)[:50]:
-        texts = [words.folded(text_of(text)) for text in grid.texts(body[position])]
+        texts = [words.folded(text) for text in grid.texts(body[position])]
         headed[position] |= any(words.DATE.fullmatch(text) or words.MONTH.fullmatch(text) for text in texts)
     starts = np.flatnonzero((dated | relabelled | headed)[1:-1]) + 1
     if not len(starts):

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from malariacast.language import _, listed
+from malariacast.language import _
 from malariacast.sources.files.answers import Answers, Question
 from malariacast.sources.files.dates import row_periods
 from malariacast.sources.files.dates.stamps import parse_stamp
 from malariacast.sources.files.layout import in_order
 from malariacast.sources.files.layout.blocks import NUMBER, Block, NoTable, with_columns
-from malariacast.sources.files.layout.columns import Columns
+from malariacast.sources.files.layout.columns import Columns, left_out_note
 from malariacast.sources.files.layout.melting import records_of
 from malariacast.sources.files.layout.pointing import column_named, columns_named, letter_of
 from malariacast.sources.files.layout.records import PLACE, Origin, Records, distinct_count
@@ -102,7 +102,7 @@ def _dated_by(block: Block, columns: Columns, period: int) -> Block:
     if not row_periods.is_time_heading(title):
         title = "Week" if max(figures, default=0) > 13 else "Period"
     dated = row_periods.read_column(title, codes, texts)
-    labels = [text for text in texts if text and not words.TOTAL.search(words.folded(text))]
+    labels = [text for text in texts if text and not words.says_total(text)]
     if dated is None or len(dated.known) < _LEAST_READABLE_SHARE * len(labels):
         raise FirstPeriodNeeded(columns.file)
     rivals = [other.heading for other in columns.dated if dated.part == "whole" or other.part != "year"]
@@ -158,6 +158,6 @@ def _with_values(records: Records, columns: list[int], titles: list[str], other_
     stands_alone = len(names) == 1 and (not names[0] or any(map(words.is_measure_heading, records.labels)))
     keep = is_pointed if stands_alone else is_pointed | ~np.isin(records.measure, chosen)
     if left_out := [f"'{titles[column]}'" for column in np.unique(records.column[~keep])]:
-        records.notes.append(_("Left out, as totals or other columns: {names}.").format(names=listed(left_out)))
+        records.notes.append(left_out_note(left_out))
     records = records.only(keep).compacted()
     return replace(records, value=tuple(other_texts if stands_alone else [*names, *other_texts]))

@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from malariacast.language import _, listed
 from malariacast.sources.files.dates import row_periods
 from malariacast.sources.files.dates.row_periods import Dated
 from malariacast.sources.files.dates.stamps import parse_stamp, split_heading
 from malariacast.sources.files.formats.grid import text_of
-from malariacast.sources.files.layout.blocks import NUMBER, TIME, Block
+from malariacast.sources.files.layout.blocks import NUMBER, TIME, Block, one_heading
 from malariacast.sources.files.layout.records import distinct_count
 from malariacast.sources.files.meaning import words
 
@@ -60,6 +61,20 @@ class Columns:
             cells = cells[cells != 0][np.cumsum(cells != 0) - 1]
         codes, distinct = pd.factorize(cells)
         return codes, [text_of(self.block.grid.cells[code]) for code in distinct]
+
+    def texts(self, column: int, filled: bool = True) -> np.ndarray:
+        """One for each row."""
+        codes, texts = self.distinct(column, filled)
+        return np.array(texts, dtype=object)[codes]
+
+    def numbered_title(self, column: int) -> str:
+        """The key in `labels` of a column whose title is empty, or is another's too."""
+        return f"{self.titles[column]} #{column + 1}".strip()
+
+    @property
+    def worded(self) -> list[int]:
+        """The columns that hold more periods and text than numbers."""
+        return np.flatnonzero(self._others > self._numbers).tolist()
 
     def _take_as_tidy(self) -> None:
         self._add_label(0)
@@ -123,8 +138,7 @@ class Columns:
         holds_values = self._is_numeric(column) or words.CASES.fullmatch(text)
         # After the names and the periods, figures under "Hospital" or "Villages" are amounts.
         names_places = words.is_place_heading(title) and not (self.labels and self.dated)
-        is_coordinate = words.LATITUDE.fullmatch(text) or words.LONGITUDE.fullmatch(text)
-        if headed_as_label or names_places or is_coordinate or not holds_values:
+        if headed_as_label or names_places or words.is_coordinate(title) or not holds_values:
             # "Data" is a date in Portuguese, and the thing counted in DHIS2.
             if not headed_as_time or words.MEASURE_LABEL.fullmatch(text):
                 self._add_label(column)
@@ -135,14 +149,17 @@ class Columns:
         if not (self._numbers[column] + self._others[column] or self.block.tidy):
             return
         title = self.titles[column]
-        key = title if title and title not in self.labels else f"{title} #{column + 1}".strip()
-        codes, texts = self.distinct(column, filled=not self.values)
-        self.labels[key] = np.array(texts, dtype=object)[codes]
+        key = title if title and title not in self.labels else self.numbered_title(column)
+        self.labels[key] = self.texts(column, filled=not self.values)
+
+
+def left_out_note(names: list[str]) -> str:
+    return _("Left out, as totals or other columns: {names}.").format(names=listed(names))
 
 
 def _titles(block: Block) -> list[str]:
     header = [block.grid.texts(row) for row in block.header]
-    titles = [" ".join(dict.fromkeys(filter(None, parts))) for parts in zip(*header, strict=True)]
+    titles = [one_heading(parts) for parts in zip(*header, strict=True)]
     above = block.grid.texts(block.above[-1]) if block.above else []
     if sum(map(bool, above)) < 2:
         return titles

@@ -6,7 +6,7 @@ from os.path import commonprefix
 
 from malariacast.dataset.spelling import unaccented
 from malariacast.sources.files.dates.stamps import Stamp, from_serial, parse_stamp, split_heading, split_in_the_middle
-from malariacast.sources.files.layout.blocks import Block, heading_number, numbered_run, serial_run
+from malariacast.sources.files.layout.blocks import Block, heading_number, numbered_run, one_heading, serial_run
 from malariacast.sources.files.meaning import words
 
 _PUNCTUATION = " _-.,:;|/"
@@ -69,7 +69,7 @@ def header_rows(block: Block, columns: list[int], needs_year: bool) -> list[list
 
 
 def plain_headings(rows: list[list[str]], columns: list[int]) -> list[Heading]:
-    texts = (" ".join(dict.fromkeys(filter(None, (row[column] for row in rows)))) for column in columns)
+    texts = (one_heading(row[column] for row in rows) for column in columns)
     return [Heading(column, text, text) for column, text in zip(columns, texts, strict=True)]
 
 
@@ -114,7 +114,7 @@ def dated_headings(rows: list[list[str]], columns: list[int], weekly: bool) -> l
                 # A quarter above its months only groups them.
                 stamp = stamp.joined(part._replace(coarse=part.coarse and is_lowest))
             names.append(rest)
-        name = " ".join(dict.fromkeys(filter(None, names)))
+        name = one_heading(names)
         headings.append(Heading(plain.column, plain.text, name, stamp if stamp != Stamp() else None))
     return headings
 

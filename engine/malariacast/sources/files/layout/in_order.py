@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from malariacast.errors import InputError
-from malariacast.language import _, listed
+from malariacast.language import _
 from malariacast.sources.files.answers import Answers
 from malariacast.sources.files.dates import row_periods
 from malariacast.sources.files.dates.stamps import Stamp, parse_stamp
 from malariacast.sources.files.layout import headings, patients, sequence
-from malariacast.sources.files.layout.blocks import NUMBER, TIME, NoTable
-from malariacast.sources.files.layout.columns import Columns
+from malariacast.sources.files.layout.blocks import NoTable, no_numbers, nothing_dated, one_heading
+from malariacast.sources.files.layout.columns import Columns, left_out_note
 from malariacast.sources.files.layout.headings import Heading
-from malariacast.sources.files.layout.records import PLACE, Origin, Records, combined_codes, distinct_count
+from malariacast.sources.files.layout.records import PLACE, Origin, Records, combined_codes, distinct_count, first_rows
 from malariacast.sources.files.meaning import numbers, words
 
 _YEAR = re.compile(r"(?:\D+ )?(?:FY)?((?:19|2[0-5])\d\d)(?: ?[-/] ?\d{2,4})?")
@@ -52,10 +52,10 @@ def are_years(texts: list[str]) -> bool:
 def year_column(columns: Columns, place: int | None, period: int | None) -> int | None:
     """It stands before the values, under a heading in any language."""
     first_value = next((column for column in columns.values if column not in (place, period)), 0)
-    one_row_a_place = place is not None and distinct_count(_texts(columns, place)) == len(columns.codes) > 1
+    one_row_a_place = place is not None and distinct_count(columns.texts(place)) == len(columns.codes) > 1
     for column, title in enumerate(columns.titles):
         # Places would not each have a year of their own: those are counts.
-        if one_row_a_place and column != period and distinct_count(_texts(columns, column)) > 2:
+        if one_row_a_place and column != period and distinct_count(columns.texts(column)) > 2:
             continue
         may_be = column <= max(first_value, period or 0) or row_periods.is_time_heading(title)
         is_last = column == len(columns.titles) - 1 and not row_periods.is_time_heading(title)
@@ -64,19 +64,10 @@ def year_column(columns: Columns, place: int | None, period: int | None) -> int 
     return None
 
 
-def _texts(columns: Columns, column: int) -> np.ndarray:
-    codes, texts = columns.distinct(column, filled=True)
-    return np.array(texts, dtype=object)[codes]
-
-
 def _look_like_periods(texts: list[str]) -> bool:
     texts = [text for text in dict.fromkeys(texts) if text]
     telling = sum(bool(_COUNTING.fullmatch(text) or parse_stamp(text)) for text in texts)
     return len(texts) in _LABELS_IN_A_YEAR or telling > len(texts) / 2
-
-
-def _worded(columns: Columns) -> list[int]:
-    return np.flatnonzero((columns.kinds >= TIME).sum(axis=0) > (columns.kinds == NUMBER).sum(axis=0)).tolist()
 
 
 def _heads_codes(title: str) -> bool:
@@ -87,15 +78,13 @@ def _heads_codes(title: str) -> bool:
 
 def _axes(columns: Columns, place: int | None, period: int | None, pointed: list[int]) -> _Axes:
     years = year_column(columns, place, period)
-    worded = _worded(columns)
+    worded = columns.worded
     numeric = [column for column in range(len(columns.titles)) if column not in (place, period, years, *worded)]
     values = [column for column in numeric if column in (*columns.values, *pointed)]
     # Headings such as `Week I` and `Week II` are taken for parts of a date.
     values = values or [column for column in numeric if column > max(worded, default=-1)]
     if not values:
-        raise NoTable(
-            _("{file} has no column of numbers. Add the counts, as in the template.").format(file=columns.file)
-        )
+        raise no_numbers(columns.file)
     if period is not None and period != years:
         return _Axes(period, years, values)
     timed = [column for column, title in enumerate(columns.titles) if row_periods.is_time_heading(title)]
@@ -107,7 +96,7 @@ def _axes(columns: Columns, place: int | None, period: int | None, pointed: list
     places += [] if place is None else [place]
     others = [column for column in worded if column not in (years, *places)]
     titles = [columns.titles[column] for column in values]
-    known = [_texts(columns, column) for column in (*places, years) if column is not None]
+    known = [columns.texts(column) for column in (*places, years) if column is not None]
     rows_are_told_apart = bool(known) and distinct_count(*known) > len(columns.codes) / 2
     may_run_across = not are_years(titles) and (len(values) > 1 or not others)
     # A month's label may be a word that elsewhere heads no values, as `X` does.
@@ -148,7 +137,7 @@ def _column_parts(columns: Columns, axes: _Axes) -> pd.DataFrame:
         parts["label"] = labels
         rows.remove(labels)
     if rows:
-        parts["name"] = [" ".join(dict.fromkeys(filter(None, texts))) for texts in zip(*rows, strict=True)]
+        parts["name"] = [one_heading(texts) for texts in zip(*rows, strict=True)]
     return parts
 
 
@@ -156,7 +145,7 @@ def _label_columns(columns: Columns, axes: _Axes, place: int | None) -> pd.DataF
     titles = [columns.titles[column] for column in (axes.label_column, axes.year_column) if column is not None]
     labels = {}
     for column, title in enumerate(columns.titles):
-        key = title if title in columns.labels else f"{title} #{column + 1}".strip()
+        key = title if title in columns.labels else columns.numbered_title(column)
         is_period = column in (axes.label_column, axes.year_column, *axes.values) or (title and title in titles)
         if column == place or (key in columns.labels and not is_period):
             labels[key] = columns.labels[key]
@@ -169,22 +158,18 @@ def _cells(columns: Columns, axes: _Axes, parts: pd.DataFrame, labels: pd.DataFr
     cells = parts.loc[np.tile(parts.index, len(labels))].reset_index(names="column").assign(row=rows)
     for part, column in (("label", axes.label_column), ("year", axes.year_column)):
         if column is not None:
-            cells[part] = _texts(columns, column)[rows]
+            cells[part] = columns.texts(column)[rows]
     cells["cell"] = columns.codes[rows, cells["column"]]
     cells["amount"] = numbers.parse_numbers(columns.block.grid.cells, whole=True)[cells["cell"]]
     cells["series"] = combined_codes(cells["name"], *(labels[title].to_numpy()[rows] for title in labels))
     return cells
 
 
-def _nothing_dated(file: str) -> NoTable:
-    return NoTable(_("{file} has no rows with a period and a number. Check the file.").format(file=file))
-
-
 def _without_totals(cells: pd.DataFrame, columns: Columns, notes: list[str]) -> pd.DataFrame:
     """Nor the notes under the table, nor anything else that has no period."""
     filled = cells.dropna(subset="amount")
     if filled.empty:
-        raise _nothing_dated(columns.file)
+        raise nothing_dated(columns.file)
     cells = cells[cells["row"] <= filled["row"].max()]
     left_out = []
     for axis, other_axis in (("label", "year"), ("year", "label")):
@@ -195,7 +180,7 @@ def _without_totals(cells: pd.DataFrame, columns: Columns, notes: list[str]) -> 
             cells = cells[~cells[axis].isin(texts)]
 
     if cells["amount"].isna().all():
-        raise _nothing_dated(columns.file)
+        raise nothing_dated(columns.file)
 
     # A grand total under all the places and years has no series of its own to be compared with.
     by_row = cells.pivot_table("amount", "row", "column", aggfunc="sum")
@@ -206,7 +191,7 @@ def _without_totals(cells: pd.DataFrame, columns: Columns, notes: list[str]) -> 
         left_out.append(_("line {line}").format(line=columns.lines[cells["row"].max()]))
         cells = cells[~last]
     if left_out:
-        notes.append(_("Left out, as totals or other columns: {names}.").format(names=listed(left_out)))
+        notes.append(left_out_note(left_out))
 
     years = cells["year"].map({text: year_in(text) for text in cells["year"].unique()})
     undated = (cells["label"] == "") | ((years == 0) & years.any())
@@ -243,7 +228,7 @@ def records_in_order(
         is_other = parts["label"].map(words.is_covariate)
         is_other = ~parts.index.isin(pointed) if pointed else is_other
         if names := [f"'{label}'" for label in parts["label"][is_other]]:
-            notes.append(_("Left out, as totals or other columns: {names}.").format(names=listed(names)))
+            notes.append(left_out_note(names))
         parts = parts[~is_other]
     labels = _label_columns(columns, axes, place)
     cells = _without_totals(_cells(columns, axes, parts, labels), columns, notes)
@@ -260,7 +245,7 @@ def records_in_order(
     measure, measures = pd.factorize(cells["column"].map({heading.column: heading.name for heading in named}))
     places = cells["column"].map({heading.column: heading.place for heading in named})
     row = combined_codes(cells["row"], places)
-    firsts = np.unique(row, return_index=True)[1]
+    firsts = first_rows(row)
     sheet_rows = cells["row"].to_numpy()[firsts]
     labels = labels.iloc[sheet_rows].reset_index(drop=True)
     if (places != "").any():

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from malariacast.errors import InputError
-from malariacast.language import _, listed
+from malariacast.language import _
 from malariacast.sources.files.answers import Answers
 from malariacast.sources.files.checks import printed_totals, weather_codes
 from malariacast.sources.files.dates import (
@@ -23,8 +23,8 @@ from malariacast.sources.files.dates import (
 from malariacast.sources.files.dates.row_periods import Dated
 from malariacast.sources.files.dates.stamps import ISO_WEEK_DATE, Stamp
 from malariacast.sources.files.layout import headings, patients
-from malariacast.sources.files.layout.blocks import NUMBER, Block, NoTable, numbered_run
-from malariacast.sources.files.layout.columns import Columns
+from malariacast.sources.files.layout.blocks import NUMBER, Block, NoTable, no_numbers, nothing_dated, numbered_run
+from malariacast.sources.files.layout.columns import Columns, left_out_note
 from malariacast.sources.files.layout.headings import Heading
 from malariacast.sources.files.layout.records import PLACE, Records, distinct_count
 from malariacast.sources.files.layout.rows import usable_rows
@@ -39,7 +39,7 @@ def records_of(block: Block, answers: Answers) -> Records:
     if patients.lists_patients(columns):
         raise patients.one_row_a_patient(file)
     if not columns.values:
-        raise NoTable(_("{file} has no column of numbers. Add the counts, as in the template.").format(file=file))
+        raise no_numbers(file)
     named = _headings(columns, rows, notes)
     if rows is None or rows.part != "whole":
         rows, used = _dated_by_headings(columns, rows, named, answers, notes)
@@ -52,13 +52,13 @@ def records_of(block: Block, answers: Answers) -> Records:
     _refuse_side_by_side(columns, used)
     keep = usable_rows(columns, rows, [heading.column for heading in used], notes)
     if not keep.any():
-        raise NoTable(_("{file} has no rows with a period and a number. Check the file.").format(file=file))
+        raise nothing_dated(file)
     is_weather = not answers.settled and weather_codes.are_variables([heading.name for heading in used])
     if not (answers.level or block.tidy or is_weather or _rows_are_places(columns, rows, keep)):
         used = headings.with_places(used, answers.value)
     kept = {heading.column for heading in used}
     if left_out := [heading.text for heading in named if heading.column not in kept]:
-        notes.append(_("Left out, as totals or other columns: {names}.").format(names=listed(left_out)))
+        notes.append(left_out_note(left_out))
     if not answers.settled:
         notes += printed_totals.check_margins(columns, named, used, keep)
     records = _melted(columns, rows, used, keep, beside_other_calendar, notes)
@@ -158,9 +158,7 @@ def _without_impossible_days(records: Records) -> Records:
     impossible[np.flatnonzero(impossible)[amounts > 0]] = False
     if impossible.all():
         return records
-    kept = records.only(~impossible)
-    codes, distinct = pd.factorize(kept.stamp)
-    return replace(kept, stamp=codes, stamps=[records.stamps[code] for code in distinct])
+    return records.only(~impossible).without_unused_stamps()
 
 
 def _is_past_the_month(stamp: Stamp) -> bool:

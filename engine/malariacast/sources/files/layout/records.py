@@ -76,6 +76,11 @@ class Records:
             column=self.column[keep],
         )
 
+    def without_unused_stamps(self) -> "Records":
+        """The rest are in the order in which the records first have them."""
+        stamp, stamps = pd.factorize(self.stamp)
+        return replace(self, stamp=stamp, stamps=[self.stamps[code] for code in stamps])
+
     def compacted(self) -> "Records":
         """Without the rows, measures and stamps that no record has."""
         row, rows = pd.factorize(self.row, sort=True)
@@ -166,3 +171,8 @@ def combined_codes(*columns: np.ndarray | pd.Series) -> np.ndarray:
 
 def distinct_count(*columns: np.ndarray | pd.Series) -> int:
     return int(combined_codes(*columns).max(initial=-1)) + 1
+
+
+def first_rows(codes: np.ndarray) -> np.ndarray:
+    """Where each code first stands, from the lowest code to the highest."""
+    return np.asarray(np.unique(codes, return_index=True)[1])

@@ -10,6 +10,7 @@ from malariacast.sources.files.dates.row_periods import Dated
 from malariacast.sources.files.dates.stamps import Stamp
 from malariacast.sources.files.layout.blocks import BLANK, NUMBER, TEXT
 from malariacast.sources.files.layout.columns import Columns
+from malariacast.sources.files.layout.records import first_rows
 from malariacast.sources.files.meaning import words
 
 _SENTENCE = re.compile(r":|^\W|(\S+ ){6}")
@@ -57,11 +58,10 @@ def _rows_of_places(columns: Columns, has_number: np.ndarray) -> np.ndarray:
 def _refuse_mistyped(columns: Columns, dated: Dated, dropped: np.ndarray, last_kept: int) -> None:
     """Rows with numbers and no period are totals or notes, or else a mistake that must not pass."""
     years = {stamp.year for stamp in dated.known if stamp.is_whole}
-    _codes, first_of_each = np.unique(dated.codes[dropped], return_index=True)
-    for row in dropped[first_of_each]:
+    for row in dropped[first_rows(dated.codes[dropped])]:
         text = dated.texts[dated.codes[row]]
         stamp = dated.stamps[dated.codes[row]]
-        is_total = any(words.TOTAL.search(words.folded(cell)) for cell in columns.row_texts(row))
+        is_total = any(words.says_total(cell) for cell in columns.row_texts(row))
         is_note = row > last_kept and (not re.search(r"\d", text) or _is_caption(columns, row))
         if text and not (is_total or is_note or _spans_periods(text, stamp, years)):
             message = _(

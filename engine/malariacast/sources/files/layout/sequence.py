@@ -40,7 +40,7 @@ def label_of(stamp: Stamp) -> str:
 def totals_among(cells: pd.DataFrame, axis: str, other_axis: str) -> list[str]:
     """The texts along `axis` that are totals: by their word, or by being the sum or the mean of the others."""
     texts = cells[axis].unique().tolist()
-    found = [text for text in texts if words.TOTAL.search(words.folded(text)) or _is_a_quarter(text)]
+    found = [text for text in texts if words.says_total(text) or _is_a_quarter(text)]
     turn = cells.groupby(["series", other_axis, axis]).cumcount().rename("turn")
     table = cells.set_index(["series", other_axis, turn, axis])["amount"].unstack(axis).fillna(0)
     rest = [text for text in texts if text not in found]
@@ -163,9 +163,8 @@ def _refuse_misfits(stamps: dict[Key, Stamp], file: str) -> None:
     for (before, earlier), (key, stamp) in pairwise(stamps.items()):
         year, label = key
         counts[year] = counts.get(year, int(before[0] == year)) + 1
-        too_many = year >= limits.FIRST_YEAR and counts[year] > max(
-            _LENGTHS_OF_A_YEAR["week" if stamp.week else "month"]
-        )
+        most = max(_LENGTHS_OF_A_YEAR["week" if stamp.week else "month"])
+        too_many = year >= limits.FIRST_YEAR and counts[year] > most
         if too_many or label_of(stamp) <= label_of(earlier):
             message = _(
                 "{file}: '{label}' does not fit in its year when the periods follow in order. "

@@ -1,6 +1,5 @@
 """Chooses which of a file's sheets to read, and joins their tables into one set of records."""
 
-import re
 from dataclasses import replace
 from itertools import combinations
 
@@ -9,7 +8,7 @@ import pandas as pd
 from malariacast.errors import InputError
 from malariacast.language import _, listed
 from malariacast.sources.files.answers import Answers, Question
-from malariacast.sources.files.dates.stamps import split_heading
+from malariacast.sources.files.dates.stamps import YEAR_IN_TEXT, split_heading
 from malariacast.sources.files.formats.grid import Grid
 from malariacast.sources.files.layout import by_hand, headings, pivots, sequence
 from malariacast.sources.files.layout.blocks import Block, NoTable, find_blocks
@@ -51,7 +50,7 @@ def file_records(grids: list[Grid], answers: Answers) -> Records:
 
 def _in_its_year(answers: Answers, title: str, titles: list[str]) -> Answers:
     """Of tables, sheets or files that are titled with their years, the first period is that of the earliest."""
-    years = {one: int(found[0]) for one in titles if (found := re.search(r"(?<!\d)(19|20)\d\d(?!\d)", one))}
+    years = {one: int(found[0]) for one in titles if (found := YEAR_IN_TEXT.search(one))}
     if not answers.first_period or title not in years:
         return answers
     first = sequence.first_stamp(answers.first_period)

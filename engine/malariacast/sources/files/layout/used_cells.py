@@ -49,7 +49,7 @@ def _label_columns(table: Table, origin: Origin) -> tuple[list[int], list[int]]:
     places = [
         column
         for column, title in enumerate(columns.titles)
-        if {title, f"{title} #{column + 1}".strip()} & set(table.roles.places)
+        if {title, columns.numbered_title(column)} & set(table.roles.places)
     ]
     periods = origin.period_columns
     if periods is None:

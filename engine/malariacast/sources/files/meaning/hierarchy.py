@@ -10,7 +10,7 @@ from malariacast.dataset.levels import Level
 from malariacast.dataset.places import Place, Tree, place_id
 from malariacast.sources.files.checks.totals import Sorted
 from malariacast.sources.files.meaning import words
-from malariacast.sources.files.meaning.proposals import level_kind
+from malariacast.sources.files.meaning.level_kinds import level_kind
 from malariacast.sources.files.meaning.units import Unit, display_names
 
 

@@ -40,9 +40,8 @@ def case_measures(measures: list[str], wanted: tuple[str, ...], file: str, settl
         prompt = _("No heading holds '{text}'. Which column holds the malaria cases? Several are added together.")
         found = matching(measures, wanted, prompt)
         # A rate that shares a word with the counts is not added to them.
-        return [
-            index for index in found if measures[index] in wanted or not words.is_covariate(measures[index])
-        ] or found
+        kept = [index for index in found if measures[index] in wanted or not words.is_covariate(measures[index])]
+        return kept or found
     counts = [index for index, name in enumerate(measures) if not words.is_covariate(name)]
     if not counts:
         message = _("{file} has no column of cases, only {names}. Load it as rainfall (--as rainfall).")

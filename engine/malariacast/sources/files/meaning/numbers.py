@@ -52,7 +52,8 @@ def parse_numbers(cells: Sequence[Cell], whole: bool) -> Floats:
     """
     values = np.full(len(cells), np.nan)
     doubtful: dict[str, list[int]] = {".": [], ",": []}
-    decimal_marks, plain_integers = set(), False
+    decimal_marks = set()
+    plain_integers = False
     for index, cell in enumerate(cells):
         if not isinstance(cell, str):
             values[index] = cell
@@ -64,7 +65,8 @@ def parse_numbers(cells: Sequence[Cell], whole: bool) -> Floats:
         elif either := _EITHER.fullmatch(_bare(cell)):
             doubtful[either[1]].append(index)
         elif is_number(cell):
-            by_point, by_comma = _value(_bare(cell), "."), _value(_bare(cell), ",")
+            by_point = _value(_bare(cell), ".")
+            by_comma = _value(_bare(cell), ",")
             values[index] = by_comma if np.isnan(by_point) else by_point
             if np.isnan(by_point) != np.isnan(by_comma):
                 decimal_marks.add("," if np.isnan(by_point) else ".")
@@ -75,5 +77,6 @@ def parse_numbers(cells: Sequence[Cell], whole: bool) -> Floats:
             decimal = padded or (mark == "." and decimal_marks == {"."})
         else:
             decimal = mark in decimal_marks or (not decimal_marks and (mark == "." or not plain_integers))
-        values[indices] = [_value(text, mark if decimal else ",."[mark == ","]) for text in texts]
+        other_mark = "." if mark == "," else ","
+        values[indices] = [_value(text, mark if decimal else other_mark) for text in texts]
     return np.where(np.abs(values) < 1e100, values, np.nan)

@@ -8,7 +8,7 @@ import pandas as pd
 from malariacast.language import _
 from malariacast.sources.files.answers import Question
 from malariacast.sources.files.checks import second_names
-from malariacast.sources.files.layout.records import PLACE, Records, combined_codes, distinct_count
+from malariacast.sources.files.layout.records import PLACE, Records, combined_codes, distinct_count, first_rows
 from malariacast.sources.files.meaning import numbers, words
 from malariacast.sources.files.meaning.level_kinds import level_kind
 
@@ -39,7 +39,8 @@ def _rank(title: str) -> float | None:
 
 def assign_roles(records: Records, level: str | None, settled: bool) -> tuple[Records, Roles]:
     """The records come back with the labels that say what is counted moved into their measures' names."""
-    labels, folded = records.labels, {title: words.folded(title) for title in records.labels}
+    labels = records.labels
+    folded = {title: words.folded(title) for title in records.labels}
     chosen = next((title for title in labels if level and words.same_heading(title, level)), None)
     counted = [title for title in labels if title != chosen and _says_what_is_counted(folded[title], labels[title])]
     rest = [title for title in labels if title not in counted]
@@ -91,7 +92,8 @@ def _rank_by_content(labels: pd.DataFrame, title: str, ranks: dict[str, float], 
     finest = max(ranks, key=lambda place: labels[place].nunique(), default=None)
     if finest is None:
         return 2 if separates else None
-    size, pairs = labels[title].nunique(), distinct_count(labels[title], labels[finest])
+    size = labels[title].nunique()
+    pairs = distinct_count(labels[title], labels[finest])
     lies_within_finest = pairs <= 1.3 * size
     if separates and lies_within_finest:
         return max([2, *ranks.values()])
@@ -103,7 +105,8 @@ def _rank_by_content(labels: pd.DataFrame, title: str, ranks: dict[str, float], 
 
 def _names_no_place(records: Records, title: str, places: list[str], counted: list[str]) -> bool:
     """Whether a column headed like a place only describes those that the other columns name."""
-    labels, others = records.labels, [place for place in places if place != title]
+    labels = records.labels
+    others = [place for place in places if place != title]
     if not others:
         return False
     if labels[title].nunique() == 1:
@@ -155,7 +158,8 @@ def _replace_codes_by_names(labels: pd.DataFrame, places: list[str], spare: list
 
 def _can_name_places(records: Records, title: str, named: bool) -> bool:
     """Codes or coordinates name the places where nothing else does, or where they are finer than the names."""
-    rows, size = len(records.labels), records.labels[title].nunique()
+    rows = len(records.labels)
+    size = records.labels[title].nunique()
     one_period_a_row = len(records) <= rows * len(records.measures)
     numbers_the_rows = one_period_a_row and size == rows > 1
     return not numbers_the_rows and (size > 1 or not named)
@@ -176,8 +180,8 @@ def _with_measures(records: Records, counted: list[str]) -> Records:
     if not counted:
         return records
     groups = combined_codes(*(records.labels[title] for title in counted))
-    first_rows = records.labels[counted].iloc[np.unique(groups, return_index=True)[1]]
-    group_names = [" ".join(filter(None, row)) for row in first_rows.itertuples(index=False)]
+    examples = records.labels[counted].iloc[first_rows(groups)]
+    group_names = [" ".join(filter(None, row)) for row in examples.itertuples(index=False)]
     codes, pairs = pd.factorize(groups[records.row] * len(records.measures) + records.measure)
     names = []
     for group, measure in zip(*np.divmod(pairs, len(records.measures)), strict=True):

@@ -2,16 +2,22 @@
 
 import unicodedata
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from malariacast.dataset.places import UNNAMED
 from malariacast.language import _
 from malariacast.sources.files import limits
-from malariacast.sources.files.layout.records import Records, combined_codes, distinct_count
+from malariacast.sources.files.layout.records import Records, combined_codes, distinct_count, first_rows
 from malariacast.sources.files.meaning import words
 from malariacast.sources.files.meaning.roles import Roles
+
+_FEWEST_CODES_A_NAME = 0.9
+_MOST_CODES_A_NAME = 1.5
+"""On average. Namesakes have a code each. A column with more or fewer is of other places, or numbers the rows."""
 
 
 @dataclass(frozen=True)
@@ -46,20 +52,29 @@ def find_units(records: Records, roles: Roles) -> tuple[list[Unit], np.ndarray]:
     groups = combined_codes(np.zeros(len(labels), dtype=int), *columns)
     codes = np.full(len(labels), "", dtype=object)
     for title in reversed(roles.identifiers):
-        if distinct_count(groups, labels[title]) <= 1.5 * (groups.max() + 1) + 1 and labels[title].nunique() >= 0.9 * (
-            groups.max() + 1
-        ):
-            codes = labels[title].to_numpy() if not codes.any() or words.folded(title).endswith("id") else codes
-            # Two codes under one name are two places, if both report in the same period.
-            split, key = combined_codes(groups, labels[title]), (records.stamp, records.measure)
-            if distinct_count(split[records.row], *key) > distinct_count(groups[records.row], *key):
-                groups, codes = split, labels[title].to_numpy()
+        if not _are_codes_of(groups, labels[title]):
+            continue
+        if not codes.any() or words.folded(title).endswith("id"):
+            codes = labels[title].to_numpy()
+        # Two codes under one name are two places, if both report in the same period.
+        split = combined_codes(groups, labels[title])
+        key = (records.stamp, records.measure)
+        if distinct_count(split[records.row], *key) > distinct_count(groups[records.row], *key):
+            groups = split
+            codes = labels[title].to_numpy()
     limits.require(groups.max() + 1, limits.DISTRICTS, _("places"))
-    firsts = np.unique(groups, return_index=True)[1]
+    firsts = first_rows(groups)
     paths = [[column[row] for column in columns] for row in firsts]
     if len(columns) > 1 and words.DHIS2_UNIT.fullmatch(words.folded(roles.places[-1])):
         paths = _without_repeated_names(paths)
     return [_unit(path, codes[row], records.tidy) for path, row in zip(paths, firsts, strict=True)], groups[records.row]
+
+
+def _are_codes_of(groups: np.ndarray, codes: pd.Series) -> bool:
+    """Whether there is about one code for each group of rows."""
+    count = groups.max() + 1
+    are_few = distinct_count(groups, codes) <= _MOST_CODES_A_NAME * count + 1
+    return bool(are_few and codes.nunique() >= _FEWEST_CODES_A_NAME * count)
 
 
 def _with_parents_filled(records: Records, parents: np.ndarray, names: np.ndarray) -> np.ndarray:
@@ -78,14 +93,16 @@ def _with_parents_filled(records: Records, parents: np.ndarray, names: np.ndarra
     return filled if before == after else parents
 
 
+def repeats_its_name(path: Sequence[str]) -> bool:
+    """Whether the last name is the same as the nearest one before it."""
+    return path[-1] == next((name for name in reversed(path[:-1]) if name), None)
+
+
 def _without_repeated_names(paths: list[list[str]]) -> list[list[str]]:
     """DHIS2 gives a unit's name again in the column of its own level."""
 
-    def repeats(path: list[str]) -> bool:
-        return path[-1] == next((name for name in reversed(path[:-1]) if name), None)
-
-    usual = sum(map(repeats, paths)) > len(paths) / 2
-    return [[*path[:-1], ""] if repeats(path) and (usual or not path[-2]) else path for path in paths]
+    usual = sum(map(repeats_its_name, paths)) > len(paths) / 2
+    return [[*path[:-1], ""] if repeats_its_name(path) and (usual or not path[-2]) else path for path in paths]
 
 
 def _is_total(name: str, tidy: bool) -> bool:
@@ -103,20 +120,26 @@ def _unit(names: list[str], code: str, tidy: bool) -> Unit:
 
 def display_names(units: list[Unit]) -> list[str]:
     """Each unit's own name; where two share one, with the nearest parent or the code that tells them apart."""
-    names = [unit.name or "All" for unit in units]
+    names = [unit.name or UNNAMED for unit in units]
     shared: dict[str, list[int]] = {}
     for index, name in enumerate(names):
         shared.setdefault(name, []).append(index)
     for name, group in shared.items():
         if len(group) > 1:
-            parents = [[*filter(None, reversed(units[index].path[:-1])), units[index].code] for index in group]
-            marks = next(
-                (marks for marks in zip(*parents, strict=False) if len(set(marks)) == len(group) and all(marks)), None
-            )
-            for index, mark in zip(group, marks or [", ".join(filter(None, chain)) for chain in parents], strict=True):
+            marks = _marks([units[index] for index in group])
+            for index, mark in zip(group, marks, strict=True):
                 names[index] = f"{name} ({mark})" if mark else name
     seen: Counter[str] = Counter()
     for index, name in enumerate(names):
         seen[name] += 1
         names[index] = name if seen[name] == 1 else f"{name} #{seen[name]}"
     return names
+
+
+def _marks(namesakes: list[Unit]) -> Sequence[str]:
+    """The nearest parents, or else the codes, that differ for all. Failing that, each one's together."""
+    chains = [[*filter(None, reversed(unit.path[:-1])), unit.code] for unit in namesakes]
+    for marks in zip(*chains, strict=False):
+        if all(marks) and len(set(marks)) == len(namesakes):
+            return marks
+    return [", ".join(filter(None, chain)) for chain in chains]

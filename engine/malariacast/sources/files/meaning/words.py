@@ -117,7 +117,8 @@ IN_PLACE_NAMES = _words(r"hospital|hosp|clinic|dispensary|h ?c|health (cent(re|e
 VAGUE_PLACE = _words("units?|names?|nom|nome")
 DHIS2_LEVEL = re.compile(r"org ?unit ?level ?(\d+)")
 IDENTIFIER = re.compile(r"(\b|unit|data|period|combo)(u?id|p?code|codigo|iso ?3?|fips)$")
-LATITUDE, LONGITUDE = re.compile("lat|latitude"), re.compile("lon|lng|long|longitude")
+LATITUDE = re.compile("lat|latitude")
+LONGITUDE = re.compile("lon|lng|long|longitude")
 QUALIFIER = _words(r"type|ownership|owner|level|status|category")
 MEASURE_LABEL = re.compile(
     r"(data ?(element)?|dx|indicat\w+|variable|parameter|measure|metric|disease|diagnosis|donnees?|da[dt]os)( ?name)?"
@@ -181,6 +182,14 @@ def is_measure_heading(text: str) -> bool:
 
 def is_time_word(text: str) -> bool:
     return any(pattern.search(folded(text)) for pattern in (YEAR, MONTH, WEEK, DAY, DAY_OF_YEAR, DEKAD, DATE))
+
+
+def is_coordinate(text: str) -> bool:
+    return bool(LATITUDE.fullmatch(folded(text)) or LONGITUDE.fullmatch(folded(text)))
+
+
+def says_total(text: str) -> bool:
+    return bool(TOTAL.search(folded(text)))
 
 
 def is_total_place(name: str) -> bool:
