@@ -25,6 +25,16 @@ def test_read_prints_the_tidy_table(capsys):
     assert capsys.readouterr().out == KACHIN.read_text(encoding="utf-8")
 
 
+@pytest.mark.parametrize("until", ["2021-02", "2021-2", "202102"])
+def test_rainfall_is_cut_off_however_the_period_is_written(tmp_path, capsys, until):
+    rain = tmp_path / "rain.csv"
+    rain.write_text("district,period,rainfall\nBo,2021-01,10\nBo,2021-02,20\nBo,2021-03,30\n", encoding="utf-8")
+    assert run("read", rain, "--as", "rainfall", "--until", until) == 0
+    assert capsys.readouterr().out.split() == ["district,period,rainfall", "Bo,2021-01,10", "Bo,2021-02,20"]
+    assert run("read", rain, "--as", "rainfall", "--until", "soon") == 2
+    assert "'soon' is not a period" in capsys.readouterr().err
+
+
 def test_fit_writes_its_files(tmp_path):
     assert run("fit", KACHIN, "--model", "gsarima", "--until", "2016-12", "--out", tmp_path) == 0
     assert header(tmp_path / "parameters.csv") == "district,parameter,estimate,se,lower,upper,ess,rhat"

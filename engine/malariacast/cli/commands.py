@@ -50,10 +50,8 @@ def _rainfall_table(options: Namespace) -> pd.DataFrame:
         raise InputError(_("The project holds no file of rainfall. Read it without --as rainfall."))
     for note in (note for rain in files for note in rain.notes):
         say(retranslate(note))
-    table = rainfall_table(files, {"month": Months(), "week": Weeks()}.get(options.per))
-    if options.district:
-        table = table[table["district"].isin(options.district)]
-    return table[table["period"] <= options.until] if options.until else table
+    table = rainfall_table(files, {"month": Months(), "week": Weeks()}.get(options.per), options.until)
+    return table[table["district"].isin(options.district)] if options.district else table
 
 
 def fit(options: Namespace) -> None:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from malariacast.arrays import Floats
 from malariacast.dataset.indicators import TEMPERATURE, respanned
+from malariacast.dataset.panel import last_period
 from malariacast.dataset.periods import Calendar, Months
 from malariacast.errors import InputError
 from malariacast.language import _
@@ -113,7 +114,7 @@ def place_names(files: Sequence[Rainfall]) -> list[str]:
     return list(dict.fromkeys(name for rain in files for name in rain.places))
 
 
-def rainfall_table(files: Sequence[Rainfall], per: Calendar | None = None) -> pd.DataFrame:
+def rainfall_table(files: Sequence[Rainfall], per: Calendar | None = None, until: str | None = None) -> pd.DataFrame:
     """The tidy table, in the first file's own weeks or months; days and dekads become months."""
     calendar = per or (Months() if isinstance(files[0].scale, Days) else files[0].scale)
     names = place_names(files)
@@ -122,6 +123,9 @@ def rainfall_table(files: Sequence[Rainfall], per: Calendar | None = None) -> pd
     if not len(filled):
         raise InputError(_("No period is wholly covered by the rainfall. Download whole months."))
     steps = range(filled[0], filled[-1] + 1)
+    if until:
+        first = start + steps.start
+        steps = steps[: last_period(calendar, first, until) - first + 1]
     return pd.DataFrame(
         {
             "district": np.repeat(np.array(names, dtype=object), len(steps)),
