@@ -18,3 +18,7 @@ class InputError(MalariacastError, ValueError):
 
 class FitError(MalariacastError):
     """One model cannot be fitted to, or cannot forecast, one series."""
+
+
+DAMAGE = (ValueError, LookupError, TypeError, AttributeError, OverflowError, RuntimeError, EOFError, OSError)
+"""What any parser may raise for a file that is damaged. Its message is not for the user."""

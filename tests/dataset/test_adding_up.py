@@ -75,7 +75,8 @@ def test_benins_places_and_totals():
 @pytest.mark.parametrize(("role", "heading"), [("cases", "Malaria confirmed"), ("tested", "Malaria tested")])
 def test_every_level_has_the_sums_of_pandas(facilities, level, role, heading):
     expected = pd.read_csv(FACILITIES).pivot_table(heading, level, "periodid", "sum")
-    panel = facilities.panel(facilities.counted(role).key, facilities.places.level_named(level))
+    places = facilities.places.at(facilities.places.level_named(level))
+    panel = facilities.panel_of(places, facilities.counted(role).key)
     assert panel.districts == list(expected.index)
     np.testing.assert_array_equal(panel.cases, expected)
 

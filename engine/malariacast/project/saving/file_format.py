@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 import msgspec
 from msgspec import Meta, Struct
 
-from malariacast.errors import InputError
+from malariacast.errors import DAMAGE, InputError
 from malariacast.language import _
 from malariacast.project import choices as choice_schema
 from malariacast.project.choices import Choices
@@ -24,10 +24,7 @@ VERSION = 2
 MANIFEST = "project.json"
 EXTENSION = "malariacast"
 _MEMORY_PER_BYTE_OF_JSON = 8
-_DAMAGE = (
-    *(ValueError, LookupError, TypeError, AttributeError, OverflowError, RuntimeError, EOFError, OSError),
-    *(msgspec.MsgspecError, zipfile.BadZipFile, zlib.error),
-)
+_DAMAGE = (*DAMAGE, msgspec.MsgspecError, zipfile.BadZipFile, zlib.error)
 
 
 class Saved(NamedTuple):

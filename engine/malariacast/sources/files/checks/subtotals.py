@@ -25,7 +25,7 @@ _LARGEST_EXCESS = 0.1
 _MOST_LEVELS = 4
 _NEARLY_ALL = 0.8
 """Subtotals that cover this share of the cases are the file's layout, and are judged together."""
-_ROUNDING = 0.01
+ROUNDING = 0.01
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class _Search:
         named = [np.flatnonzero(self._kinds == kind) for kind in rarer]
         named.append(np.flatnonzero(self._kinds != usual))
         for levels in range(1, _MOST_LEVELS + 1):
-            largest = by_size[: np.searchsorted(running, running[-1] * levels / (levels + 1) - _ROUNDING) + 1]
+            largest = by_size[: np.searchsorted(running, running[-1] * levels / (levels + 1) - ROUNDING) + 1]
             for parents in (*named, largest):
                 parts = np.delete(np.arange(len(by_size)), parents)
                 if levels <= len(parents) <= len(parts) / 2 and (match := self._match(parents, parts, levels)):
@@ -73,7 +73,7 @@ class _Search:
     def _beside_their_parts(self, order: Ints) -> Iterator[_Match]:
         """Parents that each stand just before their parts, in this order."""
         running = np.cumsum(self._sizes[order])
-        ends = np.searchsorted(running, running + self._sizes[order] + _ROUNDING)
+        ends = np.searchsorted(running, running + self._sizes[order] + ROUNDING)
         matches = []
         position = 0
         while position < len(order):
@@ -95,10 +95,10 @@ class _Search:
         """None unless the parents equal their parts, or are a little more, in every period."""
         size = self._sizes[parents].sum() / levels
         excess = size - self._sizes[parts].sum()
-        if size <= _ROUNDING or not -_ROUNDING <= excess <= self._largest_excess * size + _ROUNDING:
+        if size <= ROUNDING or not -ROUNDING <= excess <= self._largest_excess * size + ROUNDING:
             return None
         total = self._cases[parents].sum(axis=0) / levels
-        if (total < self._cases[parts].sum(axis=0) - _ROUNDING).any():
+        if (total < self._cases[parts].sum(axis=0) - ROUNDING).any():
             return None
         evidence = _evidence(total, self._cases[parts])
         if len(parts) > 1 and not set(self._kinds[parents]) & {"place", "facility", *self._kinds[parts]}:

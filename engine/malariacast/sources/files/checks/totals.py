@@ -7,19 +7,18 @@ import numpy as np
 
 from malariacast.arrays import Floats, nansum
 from malariacast.language import _, listed
-from malariacast.sources.files.checks.subtotals import further_subtotals
+from malariacast.sources.files.checks.subtotals import ROUNDING, further_subtotals
 from malariacast.sources.files.meaning.units import Unit, display_names
 
 _MOST_FOR_SUBSETS = 300
 _FEWEST_COUNTS_FOR_SUBSETS = 10
-_ROUNDING = 0.01
 # Evidence is minus the log, to base 10, of the chance of a match. Parts that were searched for need more of it.
 _EVIDENCE_FOR_ALL = 1.5
 _EVIDENCE_FOR_SOME = 8
 
 
 def _are_equal(one: Floats, other: Floats) -> bool:
-    return np.allclose(one, other, rtol=0, atol=_ROUNDING)
+    return np.allclose(one, other, rtol=0, atol=ROUNDING)
 
 
 def _is_sum(total: Floats, parts: Floats, chosen_freely: bool) -> bool:
@@ -50,10 +49,10 @@ def exact_sums(values: Floats) -> list[int]:
         candidates: list[tuple[np.ndarray, bool]] = []
         if sizes[row] > 0 and _are_equal(everything[reported[row]], 2 * filled[row, reported[row]]):
             candidates.append((np.arange(len(values)), False))
-        before = int(np.searchsorted(running, running[row] - sizes[row] - _ROUNDING))
-        after = int(np.searchsorted(running, running[row + 1] + sizes[row] - _ROUNDING))
+        before = int(np.searchsorted(running, running[row] - sizes[row] - ROUNDING))
+        after = int(np.searchsorted(running, running[row + 1] + sizes[row] - ROUNDING))
         for first, last in ((before, row), (row + 1, min(after, len(values)))):
-            if abs(running[last] - running[first] - sizes[row]) < _ROUNDING:
+            if abs(running[last] - running[first] - sizes[row]) < ROUNDING:
                 candidates.append((np.arange(first, last), True))
         if 3 < len(values) <= _MOST_FOR_SUBSETS and np.count_nonzero(filled[row]) >= _FEWEST_COUNTS_FOR_SUBSETS:
             candidates.append((_likeliest_parts(filled[:, reported[row]], row, alive), True))

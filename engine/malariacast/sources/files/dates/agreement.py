@@ -91,7 +91,7 @@ def _by_first_day(stamp: Stamp) -> Stamp:
 
 def _unused(rows: Dated, dated: list[Dated]) -> list[Dated]:
     """The other datings that can be compared with this one."""
-    usable = [column for column in dated if not words.OTHER_DATE.search(words.folded(column.heading))]
+    usable = row_periods.of_the_period(dated)
     # The same heading again is another table beside this one.
     others = [column for column in usable if column.part == "whole" and column.heading != rows.heading]
     if any(column is rows for column in dated):

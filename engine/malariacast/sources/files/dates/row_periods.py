@@ -189,6 +189,11 @@ def calendar_beside(year: float, gregorian_year: float) -> str | None:
     return "nepali" if 55.5 <= year - gregorian_year <= 57.5 else None
 
 
+def of_the_period(columns: list[Dated]) -> list[Dated]:
+    """Without those that date something else, such as a birth or the entry of the report."""
+    return [column for column in columns if not words.OTHER_DATE.search(words.folded(column.heading))]
+
+
 def _by_part(columns: list[Dated]) -> dict[str, Dated]:
     """The first column for each part."""
     return {column.part: column for column in reversed(columns)}
@@ -208,7 +213,7 @@ def from_parts(columns: list[Dated]) -> list[Dated]:
 def choose(columns: list[Dated]) -> tuple[Dated | None, bool]:
     """The finest dating that the columns offer, and whether one in another calendar stood beside it."""
     columns = [column for column in columns if column.heading not in (DHIS2_NAME, DHIS2_START)]
-    usable = [column for column in columns if not words.OTHER_DATE.search(words.folded(column.heading))] or columns
+    usable = of_the_period(columns) or columns
     candidates = [column for column in usable if column.part == "whole"] + from_parts(usable)
     parts = _by_part(usable)
     candidates += [

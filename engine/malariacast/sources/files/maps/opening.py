@@ -15,7 +15,7 @@ import numpy as np
 
 from malariacast.dataset.maps.geography import Boundaries
 from malariacast.dataset.maps.map_levels import Feature
-from malariacast.errors import InputError
+from malariacast.errors import DAMAGE, InputError
 from malariacast.language import _
 from malariacast.sources.files import limits
 from malariacast.sources.files.answers import Upload
@@ -29,10 +29,7 @@ _GEOJSON = re.compile(r'"(features|geometry|geometries)"\s*:|"type"\s*:\s*"(Feat
 _KML = re.compile(r"<(\w+:)?kml[\s>]")
 _MAP_SUFFIXES = (".shp", ".kml", ".gpkg", ".geojson")
 _PART_SUFFIXES = (*_MAP_SUFFIXES, ".dbf", ".cpg", ".prj")
-_DAMAGE = (
-    *(ValueError, LookupError, TypeError, AttributeError, OverflowError, RuntimeError, EOFError, OSError),
-    *(zipfile.BadZipFile, zlib.error, struct.error, sqlite3.Error, ParseError),
-)
+_DAMAGE = (*DAMAGE, zipfile.BadZipFile, zlib.error, struct.error, sqlite3.Error, ParseError)
 """What the parsers raise for a file that is damaged, or is something else."""
 
 
