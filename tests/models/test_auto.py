@@ -11,10 +11,10 @@ from malariacast.dataset.panel import Covariate, Panel
 from malariacast.forecasting.forecasts import forecast_district, forecast_with_rain
 from malariacast.forecasting.tasks import make_tasks
 from malariacast.forecasting.totals import total_forecast
-from malariacast.models.auto import few_cases
+from malariacast.models.auto import calibration, few_cases
 from malariacast.models.auto.outages import Outages
 from tests.helpers import (
-    ROOT,
+    FAULTS,
     SIMULATED,
     panel_of,
     panel_of_rows,
@@ -23,8 +23,6 @@ from tests.helpers import (
     seasonal_counts,
     series_of,
 )
-
-FAULTS = ROOT / "tests" / "data" / "faults"
 
 
 def moving_together(districts, length, seed=0, levels=(3, 3000)):
@@ -227,7 +225,7 @@ def test_the_chance_of_an_outage_by_hand():
     cases = np.array([[50.0] * 8 + [0, 0, 50, 50, 50, 50, 50, 50]]).T
     outages = Outages(cases, (cases == 0).astype(float), per_year=12)
     # It goes on: 1 / (1 + 3), then 2 / (2 + 3). It comes back: one zero beyond the first, in six months.
-    np.testing.assert_allclose(outages.chances(3)[7:, 0], [0, 1 / 4, 2 / 5, *[1 / 6] * 4, 0, 0])
+    np.testing.assert_allclose(outages.chances(3, slice(7, None))[:, 0], [0, 1 / 4, 2 / 5, *[1 / 6] * 4, 0, 0])
 
 
 def test_an_outage_after_an_origin_does_not_reach_it():
@@ -288,3 +286,18 @@ def test_rain_measured_after_the_last_count_is_used_and_only_rain_that_is_known_
     assert widths[0][1] > 0.005 * np.ptp(np.quantile(rain, [0.1, 0.9]))
     text = " ".join(note.text for note in wet.notes)
     assert "last case report was used, up to February 2025" in text and "From March 2025 on, the rain is not" in text
+
+
+def test_a_large_panel_learns_from_a_sample_what_it_would_from_all_in_any_order(monkeypatch):
+    panel = panel_of_rows(moving_together(90, 48, levels=(20, 3000)))
+
+    def bands(panel):
+        table = malariacast.forecast(panel, "auto", horizon=2).forecasts
+        return table.sort_values(["district", "horizon"])[["q0.1", "point", "q0.9"]].to_numpy()
+
+    from_all = bands(panel)
+    monkeypatch.setattr(calibration, "_MOST_DISTRICTS", 30)
+    from_sample = bands(Panel(panel.series))
+    assert not np.array_equal(from_sample, from_all)
+    assert np.abs(np.log1p(from_sample) - np.log1p(from_all)).mean() < 0.01
+    np.testing.assert_allclose(bands(Panel(panel.series[::-1])), from_sample, atol=1)

@@ -12,9 +12,8 @@ from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Months, Weeks
 from malariacast.report.exports import systems
 from malariacast.sources.dhis2.value_sets import DataElements, period_id
-from tests.helpers import ROOT, panel_of, seasonal_counts, series_of
+from tests.helpers import FAULTS, panel_of, seasonal_counts, series_of
 
-FAULTS = ROOT / "tests" / "data" / "faults"
 IDS = {"Bo": "O6uvpzGd5pu", "Kono": "Vth0fbpFcsO"}
 
 

@@ -81,7 +81,7 @@ class Findings:
 
     def with_status(self, places: Sequence[Place], status: str) -> list[Place]:
         """In the order of the ranking, so that doubtful alerts come last."""
-        return _with_status(self.standing, places, status)
+        return self.standing.with_status(list(places), status)
 
     def verdict(self, place: Place) -> str:
         return str(self.standing.table.at[place.id, "verdict"])
@@ -134,11 +134,6 @@ def _watched(tree: Tree, place: Place, covered: Sequence[Place]) -> list[Place]:
     return _branches(tree, place) or [place]
 
 
-def _with_status(standing: Standing, places: Sequence[Place], status: str) -> list[Place]:
-    rows = standing.ranked(list(places))
-    return [standing.dataset.places[key] for key in rows.index[rows["status"] == status]]
-
-
 def _as_one(analysis: Analysis, places: Sequence[Place]) -> Analysis:
     """Of these places alone, under a top of their own."""
     tree = analysis.dataset.places
@@ -171,7 +166,7 @@ def gather(
     tree = watching.dataset.places
     place = place or tree.top
     standing = watching.standing(rule)
-    alerts = _with_status(standing, _watched(tree, place, places), ALERT)
+    alerts = standing.with_status(_watched(tree, place, places), ALERT)
     charted = [place, *alerts[:_MOST_CHANNELS]]
     names = {one.label for one in places}
     result = analysis.forecasts(among or places, model, horizon, rain_factor).only(names)

@@ -188,18 +188,18 @@ class Runs:
         return replace(peers, series=tuple(estimated(one, found.get(key)) for key, one in zip(ids, peers, strict=True)))
 
     def for_place(
-        self, job: Job, request: Hashable, work: Callable[[Task], Result], place: Place, model: str, horizon: int = 1
+        self, job: Job, request: Hashable, work: Callable[[Task], Result], place: Place, model: str
     ) -> Result:
         """At the last period. Raises FitError, with the reason, if the place cannot be fitted."""
 
         def make(execution: Execution) -> Result:
-            tasks = self.tasks(model, [place], [self.dataset.end], horizon, execution)
+            tasks = self.tasks(model, [place], [self.dataset.end], 1, execution)
             results, failures = execution.run(work, tasks)
             if failures:
                 raise failure_of(place, failures[0].reason)
             return results[0]
 
-        return self.result(job, (request, place.id, model, horizon), make)
+        return self.result(job, (request, place.id, model), make)
 
 
 def _relabelled(models: dict[str, Model]) -> dict[str, Model]:

@@ -19,6 +19,14 @@ if TYPE_CHECKING:
     from malariacast.dataset.dataset import Dataset
 
 
+_BLANK = np.array([np.nan])
+
+
+def _at(values: Floats, steps: Ints) -> Floats:
+    """A step beyond either end is clipped to a blank there."""
+    return np.concatenate([_BLANK, values, _BLANK]).take(steps + 1, mode="clip")
+
+
 @dataclass(frozen=True, eq=False)
 class Covariate:
     """Values on their own run of periods, since rainfall often starts before the counts and ends after them."""
@@ -32,11 +40,7 @@ class Covariate:
 
     def at(self, periods: Ints) -> Floats:
         """NaN where there is no value."""
-        index = periods - self.start
-        inside = (index >= 0) & (index < len(self.values))
-        values = np.full(len(periods), np.nan)
-        values[inside] = self.values[index[inside]]
-        return values
+        return _at(self.values, periods - self.start)
 
     def until(self, last: int) -> "Covariate":
         return Covariate(self.start, self.values[: max(0, last - self.start + 1)])
@@ -105,7 +109,7 @@ class Series:
 
     def at(self, periods: Ints) -> Floats:
         """The counts in these periods; NaN outside the series."""
-        return Covariate(self.start, self.cases).at(periods)
+        return _at(self.cases, periods - self.start)
 
     def until(self, last: int | str) -> "Series":
         """The series as it was known at the end of a period: later counts and covariates are gone."""
@@ -115,7 +119,7 @@ class Series:
 
     def from_first_report(self) -> "Series":
         """Without the blanks before the district began to report."""
-        skipped = int(np.argmax(~np.isnan(self.cases))) if len(self.reported) else 0
+        skipped = int(np.isnan(self.cases).argmin()) if len(self) else 0
         return replace(self, start=self.start + skipped, cases=self.cases[skipped:]) if skipped else self
 
 

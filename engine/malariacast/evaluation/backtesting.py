@@ -12,11 +12,11 @@ from malariacast.dataset.panel import Panel
 from malariacast.errors import InputError
 from malariacast.evaluation import scores
 from malariacast.evaluation.pit import Pit
-from malariacast.forecasting.forecasts import PATHS, Forecast, forecast_and_margins, forecast_table
+from malariacast.forecasting.forecasts import PATHS, Forecast, bare_forecast, forecast_table
 from malariacast.forecasting.runner import Failure, Task, failure_table
 from malariacast.forecasting.totals import TotalTask
 from malariacast.language import _
-from malariacast.models.base import FEWEST_REPORTS
+from malariacast.models.base import FEWEST_REPORTS, Future
 from malariacast.models.distributions import Sampled
 
 
@@ -45,9 +45,10 @@ def check_origin(task: Task, horizon: int, observed_covariates: bool, paths: int
         forecast, observed = task.like_for_like(horizon)
         margins = Sampled(np.sort(forecast.paths.T, axis=1))
     else:
-        known = task.series.covariates if observed_covariates else None
-        forecast, margins = forecast_and_margins(task, horizon, known, observed_covariates, paths=paths)
-        observed = task.series.at(np.array(forecast.periods))
+        known = task.series.covariates if observed_covariates else {}
+        future = Future(task.origin + 1 + np.arange(horizon), known, observed_covariates)
+        forecast, margins = bare_forecast(task, task.fit(), future, paths)
+        observed = task.series.at(future.periods)
     pit = Pit(*margins.bracket(observed))
     return Checked(replace(forecast, notes=(), draws=np.empty((0, horizon))), observed, pit)
 

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from malariacast.arrays import Floats, nansum
+from malariacast.arrays import Floats, nanmean
 from malariacast.dataset.indicators import NEIGHBOURS
 from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
@@ -96,12 +96,8 @@ class _Split:
                 self.failures.append(Failure(self.series.district, model, origin, str(error)))
                 continue
             seen = self._targets <= self.ranked_to
-            self.ranked[model] = _mean_by_horizon(np.where(seen, errors, np.nan))
-            self.unseen[model] = _mean_by_horizon(np.where(seen, np.nan, errors))
-
-
-def _mean_by_horizon(errors: Floats) -> Floats:
-    return nansum(errors) / np.maximum((~np.isnan(errors)).sum(axis=0), 1)
+            self.ranked[model] = nanmean(np.where(seen, errors, np.nan))
+            self.unseen[model] = nanmean(np.where(seen, np.nan, errors))
 
 
 def search_district(task: Task, tolerance: float = DEFAULT_TOLERANCE) -> DistrictSearch:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -108,49 +108,38 @@ def forecast_with_rain(task: Task, horizon: int, factor: float) -> Forecast:
 
 
 def forecast_district(
-    task: Task,
-    horizon: int,
-    known: Mapping[str, Covariate] | None = None,
-    observed: bool = False,
-    rain_factor: float = 1.0,
+    task: Task, horizon: int, known: Mapping[str, Covariate] | None = None, rain_factor: float = 1.0
 ) -> Forecast:
-    """`known` holds covariate values for the periods to come: a scenario or, if `observed`, what happened."""
-    return forecast_and_margins(task, horizon, known, observed, rain_factor)[0]
-
-
-def forecast_and_margins(
-    task: Task,
-    horizon: int,
-    known: Mapping[str, Covariate] | None = None,
-    observed: bool = False,
-    rain_factor: float = 1.0,
-    paths: int = PATHS,
-) -> tuple[Forecast, Sampled]:
-    """For a caller that would otherwise ask the forecast for its margins, and so have them made again."""
+    """`known` holds covariate values for the periods to come, as a scenario."""
     fit = task.fit()
-    future = Future(task.origin + 1 + np.arange(horizon), known or {}, observed, rain_factor=rain_factor)
+    future = Future(task.origin + 1 + np.arange(horizon), known or {}, rain_factor=rain_factor)
+    forecast, _margins = bare_forecast(task, fit, future, PATHS)
+    notes = (
+        *_warnings(task.series.until(task.origin), forecast.absurd),
+        *_far_from_recent(fit.series, forecast.point),
+        *fit.notes,
+        *forecast.notes,
+    )
+    return replace(forecast, settings=chosen_settings(task.model, fit), notes=notes)
+
+
+def bare_forecast(task: Task, fit: Fit, future: Future, paths: int) -> tuple[Forecast, Sampled]:
+    """With its margins, and without the settings and warnings that a backtest of thousands would never read."""
     draws, margins, assumed, point = _drawn(task, fit, future, paths)
     quantiles = margins.quantiles(LEVELS)
     # Paths beyond this cap count as the cap, so that a few that explode cannot set the mean.
     cap = 4 * (quantiles[:, _NINETY_FIFTH] + 3)
-    absurd = bool(quantiles[:6, _UPPER].max() > 10 * (fit.series.reported.max() + 1))
-    point = quantiles[:, _MEDIAN] if point is None else point
     forecast = Forecast(
         district=task.series.district,
         model=task.model.text,
-        settings=chosen_settings(task.model, fit),
+        settings="",
         calendar=task.series.calendar,
         origin=task.origin,
-        point=point,
-        mean=np.minimum(margins.ordered, cap[:, None]).mean(axis=1),
+        point=quantiles[:, _MEDIAN] if point is None else point,
+        mean=np.minimum(margins.ordered, cap[:, None]).sum(axis=1) / margins.ordered.shape[1],
         quantiles=quantiles,
-        notes=(
-            *_warnings(task.series.until(task.origin), absurd),
-            *_far_from_recent(fit.series, point),
-            *fit.notes,
-            *assumed,
-        ),
-        absurd=absurd,
+        notes=assumed,
+        absurd=bool(quantiles[:6, _UPPER].max() > 10 * (fit.series.reported.max() + 1)),
         draws=draws,
         indicator=task.series.indicator,
     )
@@ -208,15 +197,22 @@ def _far_from_recent(series: Series, point: Floats) -> list[Note]:
     return [Note(text.format(period=period, low=recent.min(), high=recent.max()), warning=True)]
 
 
+@lru_cache(maxsize=256)
+def _step_labels(calendar: Calendar, origin: int, horizon: int) -> list[tuple[str, str, int]]:
+    return [(calendar.label(origin), calendar.label(origin + step), step) for step in range(1, horizon + 1)]
+
+
 def forecast_table(forecasts: Sequence[Forecast]) -> pd.DataFrame:
     """A row for each forecast and step, with the columns of `forecasts.csv`."""
     keys = [
-        (one.district, one.model, one.calendar.label(one.origin), one.calendar.label(period), step)
+        (one.district, one.model, *labels)
         for one in forecasts
-        for step, period in enumerate(one.periods, 1)
+        for labels in _step_labels(one.calendar, one.origin, len(one.point))
     ]
-    blocks = [np.column_stack([one.point, one.mean, one.quantiles]) for one in forecasts]
-    values = np.vstack([np.empty((0, 2 + len(LEVELS))), *blocks])
+    points = np.concatenate([np.empty(0), *(one.point for one in forecasts)])
+    means = np.concatenate([np.empty(0), *(one.mean for one in forecasts)])
+    quantiles = np.concatenate([np.empty((0, len(LEVELS))), *(one.quantiles for one in forecasts)])
+    values = np.column_stack([points, means, quantiles])
     return pd.concat(
         [
             pd.DataFrame(keys, columns=["district", "model", "origin", "period", "horizon"]),

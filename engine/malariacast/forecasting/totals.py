@@ -14,7 +14,7 @@ from malariacast.arrays import Floats, nansum
 from malariacast.dataset.estimates import estimated, of_total
 from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
-from malariacast.forecasting.forecasts import LEVELS, Forecast, forecast_and_margins, paths_to_test
+from malariacast.forecasting.forecasts import LEVELS, Forecast, bare_forecast, paths_to_test
 from malariacast.forecasting.runner import Task
 from malariacast.language import _, listed
 from malariacast.models.base import Fit, Future, Note, OneStep, Parameter, Simulation
@@ -85,12 +85,13 @@ class TotalTask(Task):
         forecasts = []
         counts = []
         paths = paths_to_test(len(self.parts))
+        future = Future(self.origin + 1 + np.arange(horizon))
         for part in self.parts:
             with suppress(FitError):
-                forecast = forecast_and_margins(part, horizon, paths=paths)[0]
+                forecast = bare_forecast(part, part.fit(), future, paths)[0]
                 if not forecast.absurd:
                     forecasts.append(forecast)
-                    counts.append(part.series.at(np.array(forecast.periods)))
+                    counts.append(part.series.at(future.periods))
         if not forecasts:
             raise _nothing_to_sum()
         observed = np.array(counts)

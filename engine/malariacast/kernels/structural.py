@@ -6,14 +6,15 @@ An array's last axis runs over the filters, so that the inner loops vectorise.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from malariacast.arrays import Floats
-from malariacast.kernels.compiling import helper, kernel
+from malariacast.kernels.compiling import helper, inlined, kernel, summing
 from malariacast.kernels.elementary import clip, dot, exp, fill, log
 
+FILTERS = 64
 HARMONICS = 6
 MEAN, VARIANCE, LOADED = range(3)
 USUAL, STRAY, SHIFTED, LOST, _REASONS = range(5)
@@ -29,10 +30,15 @@ _PLAUSIBLE_FALL = 3.0
 """On the log scale: from about ten cases to none."""
 _TEMPER = 0.8
 """No filter is the truth, so the likelihoods that weigh them are softened."""
+_NEWTON_ROUNDS = 3
+_LARGEST_LOG_RATE = 50.0
+_LEAST_LOG_WEIGHT = -30.0
+_CACHE_LINE = 64
+"""In bytes."""
 
 
 class Bank(NamedTuple):
-    """Everything is per period."""
+    """Everything is per period. An array has a value for each of the FILTERS, or one for all."""
 
     first_variances: Floats
     step_variances: Floats
@@ -45,119 +51,159 @@ class Bank(NamedTuple):
     """The share of its past log likelihood that a filter keeps."""
 
 
-class _State(NamedTuple):
-    means: Floats
-    covariances: Floats
-    """The upper triangle only."""
-    gains: Floats
-    """The state's covariance with the log of this period's mean count."""
+# All that the filters hold is one record, because a record's shapes are known when the kernel is compiled. That makes
+# its short loops several times faster. The state is in single precision, so that it fits the processor's first cache.
+_Single = np.float32
+_BY_FILTER = (FILTERS,)
+_BY_PART = (_SIZE, FILTERS)
+_BY_REASON = (_REASONS, FILTERS)
+_FILTERS = np.dtype(
+    [
+        # From the bank.
+        ("step_variances", _Single, _BY_PART),
+        ("damping", _Single, _BY_FILTER),
+        ("persistence", _Single, _BY_FILTER),
+        ("noise_variances", float, _BY_FILTER),
+        ("clustering", float, _BY_FILTER),
+        # The state. Only the covariances' upper triangle is used.
+        ("means", _Single, _BY_PART),
+        ("covariances", _Single, (_SIZE, *_BY_PART)),
+        # How the parts add up to the log of a period's mean count, and the state's covariance with that.
+        ("design", _Single, (_SIZE,)),
+        ("gains", _Single, _BY_PART),
+        # What a count says under each explanation.
+        ("chances", float, _BY_REASON),
+        ("pulls", float, _BY_REASON),
+        ("precisions", float, _BY_REASON),
+        # What was expected of the last count, and how it was missed.
+        ("expected", float, _BY_FILTER),
+        ("variances", float, _BY_FILTER),
+        ("shift_variances", float, _BY_FILTER),
+        ("shift_moves", float, _BY_FILTER),
+        ("misses", float, _BY_FILTER),
+        ("strayed", float, _BY_FILTER),
+        # How well each filter has done.
+        ("scores", float, _BY_FILTER),
+        ("weights", float, _BY_FILTER),
+        # The weighted mean of their waves' covariances.
+        ("mixed", float, (_SIZE, _SIZE)),
+        # Room for a step's own work.
+        ("work", float, (4, FILTERS)),
+        ("single_work", _Single, (4, FILTERS)),
+    ]
+)
+_Filters: TypeAlias = Any
+"""A record of the type above."""
 
 
-class _Evidence(NamedTuple):
-    """What a count says. The first four have a row for each explanation."""
-
-    chances: Floats
-    pulls: Floats
-    precisions: Floats
-    moves: Floats
-    expected: Floats
-    variances: Floats
-    shift_variances: Floats
-    misses: Floats
-    strayed: Floats
-    scores: Floats
-    weights: Floats
-
-
-@helper
+@inlined
 def _add(total: Floats, factor: float, values: Floats) -> None:
-    for k in range(len(total)):
+    for k in range(FILTERS):
         total[k] += factor * values[k]
 
 
-@helper
-def _add_product(total: Floats, left: Floats, right: Floats) -> None:
-    for k in range(len(total)):
-        total[k] += left[k] * right[k]
+@inlined
+def _in_season(design: Floats, parts: Floats, k: int) -> _Single:
+    """One filter's waves, or their covariances with another part, summed for a time of year."""
+    total = _Single(0)
+    for j in range(_WAVES, _SIZE):
+        total += design[j] * parts[j, k]
+    return total
 
 
 @helper
-def _shrink(state: _State, part: int, factors: Floats) -> None:
-    for other in range(_SIZE):
-        row = state.covariances[min(part, other), max(part, other)]
-        for k in range(len(factors)):
-            row[k] *= factors[k]
-    for k in range(len(factors)):
-        state.means[part, k] *= factors[k]
-        state.covariances[part, part, k] *= factors[k]
-
-
-@helper
-def _advance(bank: Bank, state: _State) -> None:
-    means, covariances = state.means, state.covariances
-    _add(means[_LEVEL], 1.0, means[_SLOPE])
-    _add(covariances[_LEVEL, _LEVEL], 2.0, covariances[_LEVEL, _SLOPE])
-    _add(covariances[_LEVEL, _LEVEL], 1.0, covariances[_SLOPE, _SLOPE])
-    for j in range(_SLOPE, _SIZE):
-        _add(covariances[_LEVEL, j], 1.0, covariances[_SLOPE, j])
-    for part in range(_SLOPE, _LOADING):
-        _shrink(state, part, bank.damping if part == _SLOPE else bank.persistence)
+def _advance(filters: _Filters) -> None:
+    means = filters.means
+    covariances = filters.covariances
+    for k in range(FILTERS):
+        means[_LEVEL, k] += means[_SLOPE, k]
+        means[_SLOPE, k] *= filters.damping[k]
+        means[_PASSING, k] *= filters.persistence[k]
+    for k in range(FILTERS):
+        damping = filters.damping[k]
+        persistence = filters.persistence[k]
+        with_slope = covariances[_LEVEL, _SLOPE, k] + covariances[_SLOPE, _SLOPE, k]
+        with_passing = covariances[_LEVEL, _PASSING, k] + covariances[_SLOPE, _PASSING, k]
+        covariances[_LEVEL, _LEVEL, k] += covariances[_LEVEL, _SLOPE, k] + with_slope
+        covariances[_LEVEL, _SLOPE, k] = with_slope * damping
+        covariances[_LEVEL, _PASSING, k] = with_passing * persistence
+        covariances[_SLOPE, _SLOPE, k] *= damping * damping
+        covariances[_SLOPE, _PASSING, k] *= damping * persistence
+        covariances[_PASSING, _PASSING, k] *= persistence * persistence
+    for j in range(_LOADING, _SIZE):
+        for k in range(FILTERS):
+            covariances[_LEVEL, j, k] += covariances[_SLOPE, j, k]
+            covariances[_SLOPE, j, k] *= filters.damping[k]
+            covariances[_PASSING, j, k] *= filters.persistence[k]
     for j in range(_SIZE):
-        _add(covariances[j, j], 1.0, bank.step_variances[j])
+        for k in range(FILTERS):
+            covariances[j, j, k] += filters.step_variances[j, k]
 
 
 @helper
-def _expect(bank: Bank, state: _State, design: Floats, evidence: _Evidence) -> None:
-    expected, variances = evidence.expected, evidence.variances
-    fill(expected, 0.0)
-    fill(variances, 0.0)
+def _expect(filters: _Filters) -> None:
+    design = filters.design
     for i in range(_SIZE):
-        fill(state.gains[i], 0.0)
+        fill(filters.gains[i], 0.0)
         for j in range(_SIZE):
-            _add(state.gains[i], design[j], state.covariances[min(i, j), max(i, j)])
-        _add(expected, design[i], state.means[i])
-        _add(variances, design[i], state.gains[i])
-    for k in range(len(expected)):
-        clustering = bank.clustering[k] * exp(-clip(expected[k], 0.0, 50.0))
-        variances[k] += bank.noise_variances[k] + clustering
-        expected[k] -= clustering / 2
+            _add(filters.gains[i], design[j], filters.covariances[min(i, j), max(i, j)])
+    mean, variance = filters.single_work[0], filters.single_work[1]
+    fill(mean, 0.0)
+    fill(variance, 0.0)
+    for i in range(_SIZE):
+        _add(mean, design[i], filters.means[i])
+        _add(variance, design[i], filters.gains[i])
+    for k in range(FILTERS):
+        clustering = filters.clustering[k] * exp(-clip(np.float64(mean[k]), 0.0, _LARGEST_LOG_RATE))
+        filters.variances[k] = variance[k] + filters.noise_variances[k] + clustering
+        filters.expected[k] = mean[k] - clustering / 2
 
 
 @helper
-def _explain(evidence: _Evidence, reason: int, count: float) -> None:
+def _explain(filters: _Filters, reason: int, count: float, log_count: float) -> None:
     """By Laplace's method. Every likelihood leaves out the same factor, which is exp(-1/2) at a count of zero."""
-    log_count, shifted, stray = math.log(count + 0.5), 1.0 * (reason == SHIFTED), 1.0 * (reason == STRAY)
-    chances, pulls, precisions = evidence.chances[reason], evidence.pulls[reason], evidence.precisions[reason]
-    for k in range(len(chances)):
-        mean = evidence.expected[k] + shifted * evidence.misses[k]
+    shifted = 1.0 * (reason == SHIFTED)
+    stray = 1.0 * (reason == STRAY)
+    means, tightness, modes, rates = filters.work[0], filters.work[1], filters.work[2], filters.work[3]
+    for k in range(FILTERS):
+        mean = filters.expected[k] + shifted * filters.misses[k]
         # A stray count's variance grows with its miss, as in a heavy tail.
         wider = stray * max(_STRAY_VARIANCE, 0.25 * (log_count - mean) ** 2)
-        tight = 1 / (evidence.variances[k] + shifted * evidence.shift_variances[k] + wider)
-        mode = clip((mean * tight + (count + 0.5) * log_count) / (tight + count + 0.5), -50.0, 50.0)
-        rate = exp(mode)
-        for _round in range(3):
-            mode = clip(mode + (count - rate - (mode - mean) * tight) / (rate + tight), -50.0, 50.0)
-            rate = exp(mode)
-        fit = count * (mode - log_count) - (rate - count - 0.5) - 0.5 * (mode - mean) ** 2 * tight
+        tight = 1 / (filters.variances[k] + shifted * filters.shift_variances[k] + wider)
+        means[k] = mean
+        tightness[k] = tight
+        modes[k] = (mean * tight + (count + 0.5) * log_count) / (tight + count + 0.5)
+    for newton_round in range(_NEWTON_ROUNDS + 1):
+        for k in range(FILTERS):
+            modes[k] = clip(modes[k], -_LARGEST_LOG_RATE, _LARGEST_LOG_RATE)
+            rates[k] = exp(modes[k])
+        if newton_round < _NEWTON_ROUNDS:
+            for k in range(FILTERS):
+                modes[k] += (count - rates[k] - (modes[k] - means[k]) * tightness[k]) / (rates[k] + tightness[k])
+    for k in range(FILTERS):
+        mode, rate, tight = modes[k], rates[k], tightness[k]
+        fit = count * (mode - log_count) - (rate - count - 0.5) - 0.5 * (mode - means[k]) ** 2 * tight
         spread = 1 / (rate + tight)
-        chances[k] = exp(clip(fit, -300.0, 300.0)) * math.sqrt(spread * tight)
+        filters.chances[reason, k] = exp(clip(fit, -300.0, 300.0)) * math.sqrt(spread * tight)
         # The posterior leans to the left, so its mean lies below its mode.
-        pulls[k], precisions[k] = (mode - 0.5 * rate * spread * spread - mean) * tight, rate * spread * tight
+        filters.pulls[reason, k] = (mode - 0.5 * rate * spread * spread - means[k]) * tight
+        filters.precisions[reason, k] = rate * spread * tight
 
 
 @helper
-def _weigh(bank: Bank, evidence: _Evidence, count: float, zeros: int) -> None:
+def _weigh(filters: _Filters, memory: float, count: float, zeros: int) -> None:
     """Sets each explanation's chance, and each filter's weight. `zeros` is how many came just before this count."""
-    chances, scores, weights, misses = evidence.chances, evidence.scores, evidence.weights, evidence.misses
-    for k in range(len(scores)):
-        evidence.shift_variances[k] = evidence.variances[k] + 0.15 * misses[k] ** 2
+    chances, scores, weights, misses = filters.chances, filters.scores, filters.weights, filters.misses
+    log_count = math.log(count + 0.5)
+    for k in range(FILTERS):
+        filters.shift_variances[k] = filters.variances[k] + 0.15 * misses[k] ** 2
     for reason in range(LOST):
-        _explain(evidence, reason, count)
-    if_lost, log_count, best = math.exp(0.5) * (count == 0), math.log(count + 0.5), -np.inf
-    for k in range(len(scores)):
+        _explain(filters, reason, count, log_count)
+    if_lost = math.exp(0.5) * (count == 0)
+    for k in range(FILTERS):
         # The further the fall, the more zeros it takes to believe that the cases have stopped, and not the reports.
         believed = (zeros / max(2 * (-misses[k] - _PLAUSIBLE_FALL), zeros)) ** 4 if zeros else 1.0
-        shift = _SHIFT_CHANCE * evidence.strayed[k] * believed
+        shift = _SHIFT_CHANCE * filters.strayed[k] * believed
         lost = if_lost * (_LOST_CHANCE + _LOST_AGAIN_CHANCE * chances[LOST, k] * (1 - believed))
         chances[USUAL, k] *= 1 - shift
         chances[STRAY, k] *= _STRAY_CHANCE
@@ -166,102 +212,151 @@ def _weigh(bank: Bank, evidence: _Evidence, count: float, zeros: int) -> None:
         total = chances[USUAL, k] + chances[STRAY, k] + chances[SHIFTED, k] + lost
         for reason in range(_REASONS):
             chances[reason, k] *= 1 / total
-        evidence.moves[SHIFTED, k] = misses[k] + evidence.shift_variances[k] * evidence.pulls[SHIFTED, k]
-        evidence.strayed[k], misses[k] = chances[STRAY, k] + chances[LOST, k], log_count - evidence.expected[k]
-        scores[k] = bank.memory * scores[k] + _TEMPER * log(total)
+        filters.shift_moves[k] = misses[k] + filters.shift_variances[k] * filters.pulls[SHIFTED, k]
+        filters.strayed[k] = chances[STRAY, k] + chances[LOST, k]
+        misses[k] = log_count - filters.expected[k]
+        scores[k] = memory * scores[k] + _TEMPER * log(total)
+    best = -np.inf
+    for k in range(FILTERS):
         best = max(best, scores[k])
+    for k in range(FILTERS):
+        weights[k] = exp(max(scores[k] - best, _LEAST_LOG_WEIGHT))
     total = 0.0
-    for k in range(len(scores)):
-        weights[k] = exp(max(scores[k] - best, -50.0))
+    for k in range(FILTERS):
         total += weights[k]
-    for k in range(len(scores)):
-        weights[k] /= total
+    for k in range(FILTERS):
+        weights[k] *= 1 / total
 
 
 @helper
-def _merge(state: _State, evidence: _Evidence, work: Floats) -> None:
+def _merge(filters: _Filters) -> None:
     """The mixture's mean and covariance. Each explanation moves the state along the gain; a shift, the level too."""
-    pull, along, across, scaled = work[0], work[1], work[2], work[3]
-    for k in range(len(pull)):
+    means, covariances, gains = filters.means, filters.covariances, filters.gains
+    pull, along, across = filters.single_work[0], filters.single_work[1], filters.single_work[2]
+    for k in range(FILTERS):
         first = second = 0.0
         for reason in range(LOST):
-            first += evidence.chances[reason, k] * evidence.pulls[reason, k]
-            second += evidence.chances[reason, k] * (evidence.pulls[reason, k] ** 2 - evidence.precisions[reason, k])
-        chance, move, doubt = evidence.chances[SHIFTED, k], evidence.moves[SHIFTED, k], evidence.shift_variances[k]
-        settled = doubt * evidence.precisions[SHIFTED, k]
-        pull[k], along[k] = first, second - first * first
-        across[k] = chance * (move * (evidence.pulls[SHIFTED, k] - first) - settled)
-        state.means[_LEVEL, k] += chance * move
-        state.covariances[_LEVEL, _LEVEL, k] += chance * ((1 - chance) * move * move + doubt * (1 - settled))
-    _add_product(state.covariances[_LEVEL, _LEVEL], across, state.gains[_LEVEL])
+            first += filters.chances[reason, k] * filters.pulls[reason, k]
+            second += filters.chances[reason, k] * (filters.pulls[reason, k] ** 2 - filters.precisions[reason, k])
+        chance, move, doubt = filters.chances[SHIFTED, k], filters.shift_moves[k], filters.shift_variances[k]
+        settled = doubt * filters.precisions[SHIFTED, k]
+        pull[k] = first
+        along[k] = second - first * first
+        across[k] = chance * (move * (filters.pulls[SHIFTED, k] - first) - settled)
+        means[_LEVEL, k] += chance * move
+        covariances[_LEVEL, _LEVEL, k] += chance * ((1 - chance) * move * move + doubt * (1 - settled))
+        covariances[_LEVEL, _LEVEL, k] += across[k] * gains[_LEVEL, k]
+    scaled = filters.single_work[3]
     for i in range(_SIZE):
-        _add_product(state.means[i], pull, state.gains[i])
-        _add_product(state.covariances[_LEVEL, i], across, state.gains[i])
-        fill(scaled, 0.0)
-        _add_product(scaled, along, state.gains[i])
+        for k in range(FILTERS):
+            means[i, k] += pull[k] * gains[i, k]
+            covariances[_LEVEL, i, k] += across[k] * gains[i, k]
+            scaled[k] = along[k] * gains[i, k]
         for j in range(i, _SIZE):
-            _add_product(state.covariances[i, j], scaled, state.gains[j])
+            for k in range(FILTERS):
+                covariances[i, j, k] += scaled[k] * gains[j, k]
+
+
+@summing
+def _weighted(weights: Floats, values: Floats) -> _Single:
+    total = _Single(0)
+    for k in range(FILTERS):
+        total += weights[k] * values[k]
+    return total
 
 
 @helper
-def _forecast(bank: Bank, state: _State, evidence: _Evidence, designs: Floats, work: Floats, out: Floats) -> None:
-    """The weighted filters' first two moments at each step ahead, with the given series at zero."""
-    means, covariances, steps, weights = state.means, state.covariances, bank.step_variances, evidence.weights
-    trend, left, lean, gathered, season, with_wave = work[0], work[1], work[2], work[3], work[4], work[5:]
-    for k in range(len(weights)):
-        # Until the next count settles it, a stray one widens the band and is partly believed: less, the wilder it is.
-        miss = evidence.misses[k]
-        lean[k] = 0.35 * evidence.chances[STRAY, k] * miss / (1 + (miss / 1.5) ** 4)
-        gathered[k] = bank.noise_variances[k] + 0.25 * evidence.strayed[k] * min(miss * miss, 1.0)
-        trend[k], left[k] = 0.0, 1.0
-    loading, drift = dot(weights, means[_LOADING]), 0.0
-    for step in range(out.shape[1]):
-        out[MEAN, step], out[VARIANCE, step], out[LOADED, step] = 0.0, 0.0, loading
+def _season_variances(filters: _Filters, designs: Floats, out: Floats) -> None:
+    """At each step ahead, the weighted filters' doubt about the season, which drifts meanwhile."""
+    weights = filters.single_work[0]
+    for k in range(FILTERS):
+        weights[k] = filters.weights[k]
+    drift = np.float64(0)
     for i in range(_WAVES, _SIZE):
-        drift += dot(weights, steps[i]) / 2
+        drift += _weighted(weights, filters.step_variances[i]) / 2
         for j in range(i, _SIZE):
-            mixed = dot(weights, covariances[i, j]) * (1 if i == j else 2)
-            for step in range(out.shape[1]):
-                out[VARIANCE, step] += mixed * designs[step, i] * designs[step, j]
+            filters.mixed[i, j] = filters.mixed[j, i] = _weighted(weights, filters.covariances[i, j])
+    for step in range(len(out)):
+        variance = (step + 1) * drift
+        for i in range(_WAVES, _SIZE):
+            variance += designs[step, i] * dot(filters.mixed[i], designs[step])
+        out[step] = variance
+
+
+@helper
+def _forecast(filters: _Filters, designs: Floats, out: Floats) -> None:
+    """The weighted filters' first two moments at each step ahead, with the given series at zero."""
+    _season_variances(filters, designs, out[VARIANCE])
+    means, covariances, steps = filters.means, filters.covariances, filters.step_variances
+    trend, left, lean = filters.single_work[0], filters.single_work[1], filters.single_work[2]
+    gathered = filters.single_work[3]
+    centres, squares = filters.work[0], filters.work[1]
+    for k in range(FILTERS):
+        # Until the next count settles it, a stray one widens the band and is partly believed: less, the wilder it is.
+        miss = filters.misses[k]
+        lean[k] = 0.35 * filters.chances[STRAY, k] * miss / (1 + (miss / 1.5) ** 4)
+        gathered[k] = filters.noise_variances[k] + 0.25 * filters.strayed[k] * min(miss * miss, 1.0)
+        trend[k] = 0
+        left[k] = 1
+    fill(out[LOADED], dot(filters.weights, means[_LOADING]))
+    design = filters.design
     for step in range(out.shape[1]):
-        for row in range(4, len(work)):
-            fill(work[row], 0.0)
-        for j in range(_WAVES, _SIZE):
-            _add(season, designs[step, j], means[j])
-            for i in range(_LOADING):
-                _add(with_wave[i], designs[step, j], covariances[i, j])
-        first = second = 0.0
-        for k in range(len(weights)):
-            gathered[k] += steps[_LEVEL, k] + trend[k] ** 2 * steps[_SLOPE, k] + left[k] ** 2 * steps[_PASSING, k]
-            trend[k], left[k] = 1 + bank.damping[k] * trend[k], bank.persistence[k] * left[k]
-            design, mean, variance = (1.0, trend[k], left[k]), season[k] + lean[k], gathered[k]
-            for i in range(_LOADING):
-                mean += design[i] * means[i, k]
-                variance += design[i] * (design[i] * covariances[i, i, k] + 2 * with_wave[i, k])
-                for j in range(i):
-                    variance += 2 * design[i] * design[j] * covariances[j, i, k]
-            first += weights[k] * mean
-            second += weights[k] * (variance + mean * mean)
-        out[MEAN, step] = first
-        out[VARIANCE, step] += second - first * first + (step + 1) * drift
+        for j in range(_SIZE):
+            design[j] = designs[step, j]
+        for k in range(FILTERS):
+            gathered[k] += steps[_LEVEL, k] + trend[k] * trend[k] * steps[_SLOPE, k]
+            gathered[k] += left[k] * left[k] * steps[_PASSING, k]
+            trend[k] = _Single(1) + filters.damping[k] * trend[k]
+            left[k] *= filters.persistence[k]
+        for k in range(FILTERS):
+            unseasonal = means[_LEVEL, k] + trend[k] * means[_SLOPE, k] + left[k] * means[_PASSING, k]
+            centres[k] = unseasonal + lean[k] + _in_season(design, means, k)
+        for k in range(FILTERS):
+            crossed = _in_season(design, covariances[_LEVEL], k)
+            crossed += trend[k] * (covariances[_LEVEL, _SLOPE, k] + _in_season(design, covariances[_SLOPE], k))
+            with_passing = covariances[_LEVEL, _PASSING, k] + trend[k] * covariances[_SLOPE, _PASSING, k]
+            crossed += left[k] * (with_passing + _in_season(design, covariances[_PASSING], k))
+            own = covariances[_LEVEL, _LEVEL, k] + trend[k] * trend[k] * covariances[_SLOPE, _SLOPE, k]
+            own += left[k] * left[k] * covariances[_PASSING, _PASSING, k]
+            squares[k] = gathered[k] + own + crossed + crossed + centres[k] ** 2
+        mean = dot(filters.weights, centres)
+        out[MEAN, step] = mean
+        out[VARIANCE, step] += dot(filters.weights, squares) - mean * mean
 
 
 @kernel
 def _follow(
-    bank: Bank, state: _State, evidence: _Evidence, counts: Floats, designs: Floats, forecasts: Floats, chances: Floats
+    filters: _Filters, memory: float, counts: Floats, designs: Floats, forecasts: Floats, chances: Floats
 ) -> None:
-    work, unrecorded, zeros = np.empty((8, len(bank.damping))), len(counts) - len(forecasts), 0
+    unrecorded = len(counts) - len(forecasts)
+    zeros = 0
     for t in range(len(counts)):
-        _advance(bank, state)
+        _advance(filters)
         if counts[t] >= 0:
-            _expect(bank, state, designs[t], evidence)
-            _weigh(bank, evidence, counts[t], zeros)
+            for j in range(_SIZE):
+                filters.design[j] = designs[t, j]
+            _expect(filters)
+            _weigh(filters, memory, counts[t], zeros)
             zeros = zeros + 1 if counts[t] == 0 else 0
-            _merge(state, evidence, work)
+            _merge(filters)
             for reason in range(_REASONS):
-                chances[t, reason] = dot(evidence.weights, evidence.chances[reason])
+                chances[t, reason] = dot(filters.weights, filters.chances[reason])
         if t >= unrecorded:
-            _forecast(bank, state, evidence, designs[t + 1 :], work, forecasts[t - unrecorded])
+            _forecast(filters, designs[t + 1 :], forecasts[t - unrecorded])
+
+
+def _before_any_count(bank: Bank, level: float) -> _Filters:
+    # The record starts where a line of the processor's cache does, so that no vector lies across two.
+    room = np.zeros(_FILTERS.itemsize + _CACHE_LINE, np.uint8)
+    first_byte = -room.ctypes.data % _CACHE_LINE
+    filters = np.frombuffer(room, _FILTERS, count=1, offset=first_byte)[0]
+    for name in ("step_variances", "damping", "persistence", "noise_variances", "clustering"):
+        filters[name][:] = getattr(bank, name)
+    parts = np.arange(_SIZE)
+    filters["covariances"][parts, parts] = bank.first_variances
+    filters["means"][_LEVEL] = level
+    filters["means"][_LOADING] = 1
+    return filters
 
 
 def run_bank(bank: Bank, counts: Floats, given: Floats, waves: Floats, first: int) -> tuple[Floats, Floats]:
@@ -270,17 +365,19 @@ def run_bank(bank: Bank, counts: Floats, given: Floats, waves: Floats, first: in
     Gives the forecasts by origin from `first`, by MEAN, VARIANCE and LOADED, and by step, which are NaN before the
     first count; then each explanation's chance in each period.
     """
-    filters, length, known = len(bank.damping), len(counts), np.flatnonzero(counts >= 0)
-    forecasts, chances = np.full((length - first, 3, len(waves) - length), np.nan), np.zeros((length, _REASONS))
+    length = len(counts)
+    known = np.flatnonzero(counts >= 0)
+    forecasts = np.full((length - first, 3, len(waves) - length), np.nan)
+    chances = np.zeros((length, _REASONS))
     if not len(known):
         return forecasts, chances
-    start, designs = known[0], np.zeros((len(waves), _SIZE))
-    designs[:, [_LEVEL, _PASSING]], designs[:length, _LOADING], designs[:, _WAVES:] = 1, given, waves
-    state = _State(
-        np.zeros((_SIZE, filters)), np.eye(_SIZE)[..., None] * bank.first_variances, np.empty((_SIZE, filters))
-    )
-    state.means[_LEVEL], state.means[_LOADING] = math.log(counts[start] + 0.5) - given[start], 1
-    evidence = _Evidence(*np.zeros((4, _REASONS, filters)), *np.zeros((7, filters)))
+    start = known[0]
+    designs = np.zeros((len(waves), _SIZE))
+    designs[:, [_LEVEL, _PASSING]] = 1
+    designs[:length, _LOADING] = given
+    # A sine that should be zero is made so: its rounding error would leave numbers too small to multiply quickly.
+    designs[:, _WAVES:] = waves.round(12)
+    filters = _before_any_count(bank, level=math.log(counts[start] + 0.5) - given[start])
     recorded = forecasts[max(start - first, 0) :]
-    _follow(bank, state, evidence, np.array(counts[start:], dtype=float), designs[start:], recorded, chances[start:])
+    _follow(filters, bank.memory, np.array(counts[start:], dtype=float), designs[start:], recorded, chances[start:])
     return forecasts, chances

@@ -34,7 +34,7 @@ def known_at(series: Series, origin: int) -> Series:
     With cases to October and rain to December, every origin has two more months of rain, and no more.
     """
     cut = series.until(origin)
-    covariates = dict(cut.covariates)
+    ahead = {}
     for name, whole in series.covariates.items():
         if whole.start + len(whole.values) - 1 <= series.end:
             continue
@@ -42,8 +42,8 @@ def known_at(series: Series, origin: int) -> Series:
         if (leads > 0).any():
             kept = whole.until(cut.end + leads[-1])
             known = (kept.periods <= cut.end) | np.isin(kept.periods - cut.end, leads)
-            covariates[name] = Covariate(kept.start, np.where(known, kept.values, np.nan))
-    return replace(cut, covariates=covariates)
+            ahead[name] = Covariate(kept.start, np.where(known, kept.values, np.nan))
+    return replace(cut, covariates={**cut.covariates, **ahead}) if ahead else cut
 
 
 def measured_at(series: Series, column: str, periods: Ints) -> Floats:

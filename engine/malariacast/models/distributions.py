@@ -12,6 +12,7 @@ from malariacast.models.transforms import Transform
 # The search for a quantile takes Newton steps at first, and then only halves its bracket.
 _NEWTON_STEPS = 8
 _MOST_STEPS = 200
+_HALF_A_COUNT = np.array([-0.5, 0.5])
 
 
 def log_masses(counts: Floats, means: Floats, sizes: Floats | None) -> Floats:
@@ -114,12 +115,13 @@ class Sampled:
         draws = self.ordered.shape[1]
         position = np.minimum(np.maximum(levels * draws - 0.5, 0), draws - 1)
         left = position.astype(np.int64)
-        low = self.ordered[:, left]
-        high = self.ordered[:, np.minimum(left + 1, draws - 1)]
-        return np.round(low + (position - left) * (high - low))
+        low = self.ordered.take(left, axis=1)
+        high = self.ordered.take(left + 1, axis=1, mode="clip")
+        return np.rint(low + (position - left) * (high - low))
 
     def bracket(self, counts: Floats) -> tuple[Floats, Floats]:
-        edges = np.nan_to_num(counts, nan=-np.inf)[:, None] + [-0.5, 0.5]
+        # A blank count lies below every draw.
+        edges = np.fmax(counts, -np.inf)[:, None] + _HALF_A_COUNT
         below = np.array([row.searchsorted(pair) for row, pair in zip(self.ordered, edges, strict=True)]).reshape(-1, 2)
         return below[:, 0] / self.ordered.shape[1], below[:, 1] / self.ordered.shape[1]
 

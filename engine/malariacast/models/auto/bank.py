@@ -5,10 +5,9 @@ from functools import cache
 import numpy as np
 
 from malariacast.arrays import Floats
-from malariacast.kernels.structural import HARMONICS, Bank
+from malariacast.kernels.structural import FILTERS, HARMONICS, Bank
 from malariacast.models.auto import sobol
 
-_FILTERS = sobol.POINTS
 RANGES = {
     # The SD of a month's change in the log of the mean count.
     "size": (0.08, 0.6),
@@ -50,7 +49,7 @@ _MONTHLY_MEMORY = 0.98
 
 def _spread_settings(ranges: dict[str, tuple[float, float]]) -> tuple[dict[str, Floats], np.ndarray]:
     """Each setting's value in each filter, evenly spread on the log scale, and which filters have momentum."""
-    points = sobol.points(len(ranges) + 1) + 0.5 / _FILTERS
+    points = sobol.points(len(ranges) + 1) + 0.5 / FILTERS
     settings: dict[str, Floats] = {}
     for column, (name, (low, high)) in enumerate(ranges.items()):
         settings[name] = low * (high / low) ** points[:, column]
@@ -79,17 +78,17 @@ def filter_bank(per_year: int, season_range: tuple[float, float]) -> Bank:
 
     # Both in the order of the kernel's state: level, slope, passing departure, loading, waves.
     first_variances = [
-        np.full(_FILTERS, _FIRST_LEVEL_VARIANCE),
+        np.full(FILTERS, _FIRST_LEVEL_VARIANCE),
         slope_variance,
         passing_variance,
-        np.full(_FILTERS, _LOADING_SD**2),
+        np.full(FILTERS, _LOADING_SD**2),
         *wave_variances,
     ]
     step_variances = [
         np.where(has_momentum, _MOMENTUM_LEVEL_SHARE, 1) * level_variance * months,
         slope_variance * (1 - damping**2),
         passing_variance * (1 - persistence**2),
-        np.zeros(_FILTERS),
+        np.zeros(FILTERS),
         *(wave_variances * settings["drift"] ** 2 / per_year),
     ]
     return Bank(

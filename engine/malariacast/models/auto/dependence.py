@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from malariacast.arrays import Floats
-from malariacast.models.auto.calibration import Prediction
+from malariacast.models.auto.calibration import Lesson
 from malariacast.models.auto.scale import DISTRICTS_CORRELATION, NORMAL_SCORES
 
 _LARGEST_SCORE = 3
@@ -36,11 +36,11 @@ class Dependence(NamedTuple):
         return np.linalg.cholesky(self.across_steps[:steps, :steps]) @ mixed
 
 
-def dependence_of(predictions: list[Prediction]) -> Dependence:
-    """From a prediction for each step ahead."""
-    by_step = [np.interp(prediction.misses, prediction.shape, NORMAL_SCORES) for prediction in predictions]
+def dependence_of(lessons: list[Lesson]) -> Dependence:
+    """From a lesson for each step ahead."""
+    by_step = [np.interp(lesson.misses, lesson.shape, NORMAL_SCORES) for lesson in lessons]
     scores = np.array(by_step, dtype=np.float32).clip(-_LARGEST_SCORE, _LARGEST_SCORE)
-    return Dependence(_across_steps(scores), _across_districts(scores, predictions))
+    return Dependence(_across_steps(scores), _across_districts(scores, lessons))
 
 
 def _across_steps(scores: Floats) -> Floats:
@@ -53,15 +53,15 @@ def _across_steps(scores: Floats) -> Floats:
     return np.asarray(covariance / np.sqrt(np.outer(covariance.diagonal(), covariance.diagonal())))
 
 
-def _across_districts(scores: Floats, predictions: list[Prediction]) -> float:
+def _across_districts(scores: Floats, lessons: list[Lesson]) -> float:
     # Weighted as in a total, which the large districts make up.
-    spreads_in_cases = [np.expm1(prediction.centres) * prediction.spreads for prediction in predictions]
+    spreads_in_cases = [np.expm1(lesson.prediction.centres) * lesson.prediction.spreads for lesson in lessons]
     weights = np.where(np.isnan(scores), 0, spreads_in_cases).astype(float)
     weights /= np.maximum(weights.sum(axis=2, keepdims=True), 1e-9)
 
     products = _sum_over_pairs(weights * np.nan_to_num(scores))
     pairs = _sum_over_pairs(weights)
-    strength = _DISTRICTS_STRENGTH * len(predictions)
+    strength = _DISTRICTS_STRENGTH * len(lessons)
     return float(np.clip((products + strength * DISTRICTS_CORRELATION) / (pairs + strength), *_DISTRICTS_LIMITS))
 
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
 from malariacast.arrays import Floats, Ints
 from malariacast.dataset.indicators import RAINFALL
 from malariacast.dataset.panel import Panel, Series
+from malariacast.kernels.margins import counts_between
 from malariacast.models import defaults
 from malariacast.models.auto import few_cases, notes, rain
 from malariacast.models.auto.dependence import Dependence
@@ -19,7 +20,6 @@ from malariacast.models.base import Fit, Future, Keeper, Mapper, Model, OneStep,
 from malariacast.models.covariates import supplied
 from malariacast.models.distributions import Sampled, even_scores
 from malariacast.models.settings import Settings
-from malariacast.models.transforms import LOG1P
 
 _SHORT_SERIES_WIDENING = 0.15
 """The share by which the bands are wider with one year of data."""
@@ -163,4 +163,9 @@ def _shared_draws(seed: tuple[int, ...], shape: tuple[int, int]) -> Floats:
 
 def _evenly_spaced_counts(quantiles: Floats, draws: int) -> Floats:
     """For each row of log quantiles, sorted counts at evenly spaced levels of probability."""
-    return LOG1P.inverse(np.array([np.interp(even_scores(draws), NORMAL_SCORES, row) for row in quantiles]))
+    return counts_between(np.ascontiguousarray(quantiles, float), _positions_among_scores(draws))
+
+
+@cache
+def _positions_among_scores(draws: int) -> Floats:
+    return np.interp(even_scores(draws), NORMAL_SCORES, np.arange(len(NORMAL_SCORES)))

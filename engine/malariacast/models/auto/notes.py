@@ -1,11 +1,13 @@
 """The sentences that tell a user what went into an automatic forecast."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from malariacast.arrays import Ints
 from malariacast.dataset.indicators import RAINFALL
 from malariacast.dataset.panel import Series
-from malariacast.language import _, join
+from malariacast.language import _, current_language, join
 from malariacast.models import defaults
 from malariacast.models.auto.few_cases import COUNTS_JOIN_BELOW
 from malariacast.models.auto.outages import MORE_LIKELY_THAN_NOT
@@ -20,14 +22,7 @@ _BELOW_WIDEST_BAND = 0.025
 
 def sources(series: Series, outlook: Outlook) -> list[Note]:
     """What the forecast draws on, and what it set aside."""
-    texts = []
-    if outlook.districts > 1:
-        text = _("The forecast draws on this place's level and season, and on the past of all {count} places.")
-        texts.append(text.format(count=outlook.districts))
-        text = _("The rise and fall that the places have in common counts for {share:.0%} of it.")
-        texts.append(text.format(share=outlook.pooled_weight))
-    else:
-        texts.append(_("The forecast draws on this place's level, trend and season."))
+    texts = list(_drawn_on(outlook.districts, round(outlook.pooled_weight, 2), current_language()))
     if outlook.coming.centres.min() < COUNTS_JOIN_BELOW:
         texts.append(_("Where few cases are expected, the bands are those of a count model."))
     if outlook.rain_effects is not None:
@@ -41,6 +36,16 @@ def sources(series: Series, outlook: Outlook) -> list[Note]:
     if shifts := _named_in_last_year(series, outlook.shift_periods):
         texts.append(_("Taken as the start of a new level: {periods}.").format(periods=shifts))
     return [Note(text) for text in texts]
+
+
+@lru_cache(maxsize=64)
+def _drawn_on(places: int, pooled_weight: float, _language: str) -> tuple[str, ...]:
+    """Thousands of places share these sentences."""
+    if places <= 1:
+        return (_("The forecast draws on this place's level, trend and season."),)
+    past = _("The forecast draws on this place's level and season, and on the past of all {count} places.")
+    common = _("The rise and fall that the places have in common counts for {share:.0%} of it.")
+    return past.format(count=places), common.format(share=pooled_weight)
 
 
 def doubts(series: Series, outlook: Outlook) -> list[Note]:
@@ -113,4 +118,5 @@ def outages(series: Series, outlook: Outlook, future: Future) -> list[Note]:
 def _named_in_last_year(series: Series, periods: Ints) -> str:
     calendar = series.calendar
     a_year_ago = series.end - calendar.per_year
-    return join(", ", [calendar.name(period) for period in periods if period > a_year_ago])
+    names = [calendar.name(period) for period in periods.tolist() if period > a_year_ago]
+    return join(", ", names) if names else ""

@@ -64,12 +64,13 @@ class Outages:
         reports = sum(delayed(cases >= 0, periods, 0).astype(int) for periods in years_before)
         self._yearly = self.lost * zeros / (reports + _SEASON_DOUBT)
 
-    def chances(self, ahead: int) -> Floats:
-        """That a lost zero is reported so many periods after each origin."""
+    def chances(self, ahead: int, origins: int | slice) -> Floats:
+        """That a lost zero is reported so many periods after these origins."""
         # The longer an outage has lasted, the longer it is likely to: half of them last as long again.
-        goes_on = self._durations / (self._durations + ahead)
-        passing = np.minimum(np.maximum(goes_on, self._relapse), _MOST_CHANCE)
-        return np.asarray(np.maximum(passing, self._every_year(ahead)))
+        durations = self._durations[origins]
+        goes_on = durations / (durations + ahead)
+        passing = np.minimum(np.maximum(goes_on, self._relapse[origins]), _MOST_CHANCE)
+        return np.asarray(np.maximum(passing, self._every_year(ahead)[origins]))
 
     def _every_year(self, ahead: int) -> Floats:
         """Where the last year's count at this time of year was a lost zero, the share of the years before with none."""

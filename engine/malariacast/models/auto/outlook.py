@@ -10,7 +10,7 @@ import numpy as np
 from malariacast.arrays import Floats, Ints
 from malariacast.dataset.panel import Panel
 from malariacast.models.auto import rain
-from malariacast.models.auto.calibration import Calibration, Prediction
+from malariacast.models.auto.calibration import Calibration, Lesson
 from malariacast.models.auto.dependence import Dependence, dependence_of
 from malariacast.models.auto.filters import Filtered, run_filters
 from malariacast.models.auto.outages import MORE_LIKELY_THAN_NOT, Outages
@@ -65,7 +65,7 @@ class Outlook:
 
 
 def outlooks(
-    panel: Panel, origins: Sequence[int], horizon: int, mapper: Mapper, keeper: Keeper | None = None
+    panel: Panel, origins: Sequence[int], horizon: int, mapper: Mapper, keeper: Keeper | None
 ) -> Iterator[dict[str, Outlook]]:
     """For each origin in turn. One run of the filters serves them all and, with a keeper, later calls too."""
     per_year = panel.calendar.per_year
@@ -93,16 +93,16 @@ def _at_origin(panel: Panel, origin: int, rainfall: rain.PanelRain, filtered: Fi
     horizon = len(filtered.means)
     outages = Outages(cases.T, filtered.stray_chances, per_year)
     calibration = Calibration(filtered, np.where(outages.lost.T, np.nan, cases), per_year)
-    predictions = [calibration.predict(ahead) for ahead in range(1, horizon + 1)]
+    lessons = [calibration.learn(ahead) for ahead in range(1, horizon + 1)]
 
-    coming = _from_last_origin(predictions, outages)
-    past = _from_earlier_origins(predictions[0], outages)
-    shapes = np.array([prediction.shape for prediction in predictions])
-    dependence = dependence_of(predictions)
+    coming = _from_last_origin(calibration, lessons, outages)
+    past = _from_earlier_origins(calibration, lessons[0], outages)
+    shapes = np.array([lesson.shape for lesson in lessons])
+    dependence = dependence_of(lessons)
     reporting_districts = int((cases >= 0).any(axis=1).sum())
 
     climates, anomalies = rainfall.until(origin)
-    rain_effects = rain.rain_effects(anomalies, predictions, per_year)
+    rain_effects = rain.rain_effects(anomalies[calibration.learned_from], lessons, per_year)
 
     # A new level is confirmed by its second count, so it began one period before.
     shifted = np.pad(filtered.shift_chances[1:], ((0, 1), (0, 0))) > MORE_LIKELY_THAN_NOT
@@ -125,23 +125,13 @@ def _at_origin(panel: Panel, origin: int, rainfall: rain.PanelRain, filtered: Fi
     return by_district
 
 
-def _from_last_origin(predictions: list[Prediction], outages: Outages) -> Margins:
+def _from_last_origin(calibration: Calibration, lessons: list[Lesson], outages: Outages) -> Margins:
     """By step ahead and district."""
-    return Margins(
-        centres=np.array([prediction.centres[-1] for prediction in predictions]),
-        spreads=np.array([prediction.spreads[-1] for prediction in predictions]),
-        log_rates=np.array([prediction.log_rates[-1] for prediction in predictions]),
-        rate_spreads=np.array([prediction.rate_spreads[-1] for prediction in predictions]),
-        outage_chances=np.array([outages.chances(ahead)[-1] for ahead in range(1, len(predictions) + 1)]),
-    ).astype(float)
+    by_step = [(*calibration.predict(lesson, -1), outages.chances(lesson.ahead, -1)) for lesson in lessons]
+    return Margins(*np.array(by_step, dtype=float).swapaxes(0, 1))
 
 
-def _from_earlier_origins(prediction: Prediction, outages: Outages) -> Margins:
+def _from_earlier_origins(calibration: Calibration, lesson: Lesson, outages: Outages) -> Margins:
     """By origin and district. They are many, so they are kept in single precision."""
-    return Margins(
-        centres=prediction.centres[:-1],
-        spreads=prediction.spreads[:-1],
-        log_rates=prediction.log_rates[:-1],
-        rate_spreads=prediction.rate_spreads[:-1],
-        outage_chances=outages.chances(1)[-len(prediction.centres) : -1],
-    ).astype(np.float32)
+    earlier = np.s_[-len(lesson.misses) : -1]
+    return Margins(*calibration.predict(lesson, earlier), outages.chances(1, earlier)).astype(np.float32)

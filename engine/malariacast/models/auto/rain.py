@@ -9,7 +9,7 @@ import numpy as np
 from malariacast.arrays import Floats, Ints
 from malariacast.dataset.indicators import RAINFALL
 from malariacast.dataset.panel import Panel, Series
-from malariacast.models.auto.calibration import Prediction
+from malariacast.models.auto.calibration import Lesson
 from malariacast.models.auto.scale import log_scale_slope
 
 _MONTHS_BACK = 3
@@ -119,20 +119,20 @@ def lagged(anomalies: Floats, targets: Ints, per_year: int) -> Floats:
     return np.asarray(padded[..., targets[:, None, None] + longest_lag - lags].mean(axis=-1))
 
 
-def rain_effects(anomalies: Floats, predictions: Sequence[Prediction], per_year: int) -> RainEffects | None:
-    """None if rainfall does not improve the first step."""
+def rain_effects(anomalies: Floats, lessons: Sequence[Lesson], per_year: int) -> RainEffects | None:
+    """From the anomalies of the districts that were learned from. None if rain does not improve the first step."""
     if not anomalies.any():
         return None
-    origins = len(predictions[0].misses)
+    origins = len(lessons[0].misses)
     periods = anomalies.shape[1]
-    effects = np.zeros((len(predictions), _MONTHS_BACK))
-    spreads_left = np.ones((len(predictions), _MONTHS_BACK + 1))
-    for ahead, prediction in enumerate(predictions[: origins - 1], 1):
+    effects = np.zeros((len(lessons), _MONTHS_BACK))
+    spreads_left = np.ones((len(lessons), _MONTHS_BACK + 1))
+    for ahead, lesson in enumerate(lessons[: origins - 1], 1):
         # The last origins' forecasts are of periods still to come, so they have no miss.
         targets = np.arange(periods - origins + ahead, periods)
-        misses = np.clip(prediction.misses[:-ahead], -_LARGEST_MISS, _LARGEST_MISS)
+        misses = np.clip(lesson.misses[:-ahead], -_LARGEST_MISS, _LARGEST_MISS)
         # The misses are in spreads of log(y + 1), so the predictors are put on that scale too.
-        scaling = (log_scale_slope(prediction.centres) / prediction.spreads)[:-ahead, :, None]
+        scaling = (log_scale_slope(lesson.prediction.centres) / lesson.prediction.spreads)[:-ahead, :, None]
         predictors = lagged(anomalies, targets, per_year).transpose(1, 0, 2) * scaling
         usable = ~np.isnan(misses) & predictors.any(axis=2)
         if ahead == 1 and not _improves_forecasts(predictors, misses, usable, per_year):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from malariacast.arrays import Floats, Ints, nansum
+from malariacast.arrays import Floats, Ints, nanmean
 from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
 from malariacast.language import _
@@ -36,7 +36,7 @@ def _usual(series: Series, periods: Ints, origins: Ints) -> Floats:
     year = series.calendar.per_year
     latest = periods - year * ((periods - origins - 1) // year + 1)
     logs = np.array([np.log1p(series.at((latest - year * back).ravel())) for back in range(_YEARS)])
-    return (nansum(logs) / np.maximum((~np.isnan(logs)).sum(axis=0), 1)).reshape(latest.shape)
+    return nanmean(logs).reshape(latest.shape)
 
 
 def _ahead(series: Series, origins: Ints, horizon: int) -> Floats:

@@ -1,5 +1,6 @@
 """The same period last year: the forecast that every other has to beat."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,14 +8,15 @@ import numpy as np
 from malariacast.arrays import Floats, Ints
 from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
+from malariacast.kernels.margins import counts_between
 from malariacast.language import _
 from malariacast.models.base import Fit, Future, Model, Note, OneStep, Parameter, Prospect, Simulation, require_reports
 from malariacast.models.distributions import CountMixture, Sampled, even_levels, poisson_floor
 from malariacast.models.settings import Settings
-from malariacast.models.transforms import LOG1P
 
 _FEWEST_ERRORS = 3
 """Past errors, to make a band from."""
+_UPPER_LEVEL = 0.975
 _ONE_STEP_DRAWS = 1001
 """Odd, so that the middle one is last year's count."""
 
@@ -43,7 +45,7 @@ class SeasonalNaiveFit(Fit):
             )
         self._symmetric = np.sort(np.concatenate([known, -known]))
         # The past errors would give a 95% band of no width.
-        self._exact = _quantiles(self._symmetric, np.array(0.975)) == 0
+        self._exact = self._symmetric[math.ceil(_UPPER_LEVEL * (len(self._symmetric) - 1))] == 0
 
     def parameters(self) -> list[Parameter]:
         return []
@@ -121,11 +123,7 @@ class _NaiveProspect(Prospect):
         return noise
 
 
-def _quantiles(ordered: Floats, levels: Floats) -> Floats:
-    """As `np.quantile`, which is ten times slower for thousands of levels."""
-    return np.asarray(np.interp(levels * (len(ordered) - 1), np.arange(len(ordered)), ordered))
-
-
 def _margins(logs: Floats, years: Floats, ordered_errors: Floats, draws: int) -> Floats:
     """A sorted row for each period."""
-    return LOG1P.inverse(logs[:, None] + np.outer(np.sqrt(years), _quantiles(ordered_errors, even_levels(draws))))
+    outcomes = logs[:, None] + np.sqrt(years)[:, None] * ordered_errors
+    return counts_between(outcomes, even_levels(draws) * (len(ordered_errors) - 1))

@@ -1,8 +1,10 @@
 """Tables as an Excel workbook."""
 
 import io
+import math
 import re
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,6 +26,22 @@ def _within_limits(sheets: Mapping[str, pd.DataFrame]) -> Iterator[tuple[str, pd
             yield name[: _LONGEST_TITLE - len(ending)] + ending, table.iloc[first : first + ROWS_IN_A_SHEET]
 
 
+def _write_numbers(sheet: Any, column: int, values: pd.Series, form: Any) -> None:
+    for row, value in enumerate(values.to_numpy(float, na_value=np.nan).tolist(), 1):
+        if math.isfinite(value):
+            sheet.write_number(row, column, value, form)
+
+
+def _write_texts(sheet: Any, column: int, values: pd.Series) -> int:
+    """Gives the length of the longest."""
+    codes, distinct = pd.factorize(values.astype(str).where(values.notna()))
+    texts = [printable(text) for text in distinct]
+    for row, code in enumerate(codes.tolist(), 1):
+        if code >= 0:
+            sheet.write_string(row, column, texts[code])
+    return max(map(len, texts), default=0)
+
+
 def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     """A sheet for each table. Numbers are numbers; text is only ever text, never a formula or a link."""
     import xlsxwriter
@@ -39,14 +57,10 @@ def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
                 numeric = pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values)
                 form = whole if numeric and not (values.dropna() % 1).any() else decimal
                 widest = 11
-                for row, (value, blank) in enumerate(zip(values.tolist(), values.isna(), strict=True), 1):
-                    if blank or (numeric and not np.isfinite(value)):
-                        continue
-                    if numeric:
-                        sheet.write_number(row, column, value, form)
-                    else:
-                        sheet.write_string(row, column, printable(str(value)))
-                        widest = max(widest, len(str(value)))
+                if numeric:
+                    _write_numbers(sheet, column, values, form)
+                else:
+                    widest = max(widest, _write_texts(sheet, column, values))
                 sheet.set_column(column, column, min(max(widest, len(str(name)) // 2 + 4), 90) + 2)
             sheet.set_row(0, 32)
             sheet.freeze_panes(1, 1)

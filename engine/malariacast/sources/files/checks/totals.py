@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from malariacast.arrays import Floats, nansum
+from malariacast.arrays import Floats, nanmean
 from malariacast.language import _, listed
 from malariacast.sources.files.checks.subtotals import ROUNDING, further_subtotals
 from malariacast.sources.files.meaning.units import Unit, display_names
@@ -178,8 +178,7 @@ def means(districts: list[District], values: Floats) -> Floats:
     result = np.full((len(districts), values.shape[1]), np.nan)
     for row, district in enumerate(districts):
         if district.parts:
-            parts = values[district.parts]
-            result[row] = nansum(parts) / np.maximum((~np.isnan(parts)).sum(axis=0), 1)
+            result[row] = nanmean(values[district.parts])
         if district.own:
             result[row] = np.where(np.isnan(values[district.own[0]]), result[row], values[district.own[0]])
     return result
