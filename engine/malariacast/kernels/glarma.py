@@ -48,6 +48,12 @@ def _carried(problem: Problem, point: Floats, states: Floats, residuals: Floats,
 def run_filter(problem: Problem, point: Floats) -> Floats:
     """Rows MEAN, STATE and RESIDUAL, and the residual's derivatives BY_LINK and BY_DISPERSION (1/size)."""
     trace = np.zeros((5, len(problem.counts)))
+    _forwards(problem, point, trace)
+    return trace
+
+
+@helper
+def _forwards(problem: Problem, point: Floats, trace: Floats) -> None:
     states, residuals = trace[STATE], trace[RESIDUAL]
     dispersion = 1 / size_from(point[-1], problem.prior.kind) if problem.negbin else 0.0
     for t in range(len(problem.counts)):
@@ -61,17 +67,21 @@ def run_filter(problem: Problem, point: Floats) -> Floats:
             by_variance = -problem.power * residuals[t] / variance
             trace[BY_LINK, t] = -mean * scale + by_variance * (mean + 2 * dispersion * mean * mean)
             trace[BY_DISPERSION, t] = by_variance * mean * mean
-    return trace
 
 
 @kernel
 def objective(problem: Problem, point: Floats, gradient: Floats) -> float:
     """Minus the (penalised) log-likelihood, less the log y! terms; the gradient comes from one backward pass."""
-    trace = run_filter(problem, point)
+    return _backwards(problem, point, run_filter(problem, point), np.zeros((2, len(problem.counts))), gradient)
+
+
+@helper
+def _backwards(problem: Problem, point: Floats, trace: Floats, slopes: Floats, gradient: Floats) -> float:
+    """`slopes` starts at zero, and gathers the derivatives by each period's state and residual."""
     periods, first = problem.columns.shape
     size = size_from(point[-1], problem.prior.kind) if problem.negbin else 1.0
     gamma_of_size, digamma_of_size = log_gamma(size), digamma(size)
-    by_state, by_residual = np.zeros(periods), np.zeros(periods)
+    by_state, by_residual = slopes[0], slopes[1]
     fill(gradient, 0.0)
     total = by_size = 0.0
     for t in range(periods - 1, -1, -1):
@@ -127,10 +137,15 @@ def _penalty(problem: Problem, point: Floats, gradient: Floats) -> float:
 
 
 @kernel
-def minimise(problem: Problem, search: bfgs.Search) -> None:
+def minimise(problem: Problem, search: bfgs.Search, patience: int) -> bool:
+    """False if it was given up, because the filter did not contract at one of the checks, `patience` trials apart."""
     gradient = np.empty(len(search.trial))
+    trials = 0
     while bfgs.advance(search, objective(problem, search.trial, gradient), gradient):
-        pass
+        trials += 1
+        if trials % patience == 0 and len(problem.lags) and amplification(problem, search.best) > 0:
+            return False
+    return True
 
 
 @kernel

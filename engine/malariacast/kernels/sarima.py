@@ -11,7 +11,7 @@ import numpy as np
 
 from malariacast.arrays import Floats
 from malariacast.kernels import bfgs
-from malariacast.kernels.compiling import allocating, kernel
+from malariacast.kernels.compiling import allocating, helper, kernel
 from malariacast.kernels.elementary import dot, fill
 from malariacast.kernels.polynomials import Orders, constrain, expand, step_down
 
@@ -26,6 +26,16 @@ class Problem(NamedTuple):
     """Differenced: an indicator for each blank, then the regressors, then the series."""
     blanks: int
     orders: Orders
+
+
+class _Filter(NamedTuple):
+    """Windows that slide along `change` and the rows of `ahead` stand in for shifting the state."""
+
+    backwards: Floats
+    """The AR coefficients, the longest lag first."""
+    gain: Floats
+    change: Floats
+    ahead: Floats
 
 
 @allocating
@@ -75,17 +85,23 @@ def whiten(orders: Orders, free: Floats, rows: Floats) -> tuple[Floats, Floats]:
     covariances = np.empty(reach + 1)
     if log_prior[0] == -np.inf or not _autocovariances(ar, ma, covariances):
         return white, deviations
-    # Windows that slide along longer arrays stand in for shifting the state.
-    gain, change, backwards = np.empty(reach), np.zeros(length + reach + 1), np.empty(p)
-    ahead = np.zeros((count, length + reach + 1))
+    filter_ = _Filter(np.empty(p), np.empty(reach), np.zeros(length + reach + 1), np.zeros((count, length + reach + 1)))
     for i in range(reach):
-        gain[i] = change[i] = covariances[i + 1]
+        filter_.gain[i] = filter_.change[i] = covariances[i + 1]
     for j in range(p):
-        backwards[j] = -ar[p - j]
-    variance = covariances[0]
-    for t in range(length):
+        filter_.backwards[j] = -ar[p - j]
+    _run_filter(filter_, covariances[0], rows, white, deviations)
+    return white, deviations
+
+
+@helper
+def _run_filter(filter_: _Filter, variance: float, rows: Floats, white: Floats, deviations: Floats) -> None:
+    """Fills `white` and `deviations`. It stands apart because a helper's windows cost no reference counts."""
+    backwards, gain, change, ahead = filter_
+    p, reach = len(backwards), len(gain)
+    for t in range(len(deviations)):
         deviation = deviations[t] = math.sqrt(variance)
-        for row in range(count):
+        for row in range(len(rows)):
             error = rows[row, t] - ahead[row, t]
             white[row, t] = error / deviation
             if p:
@@ -103,7 +119,6 @@ def whiten(orders: Orders, free: Floats, rows: Floats) -> tuple[Floats, Floats]:
             for i in range(reach):
                 window[i] = window[i] if abs(window[i]) > _NEGLIGIBLE else 0.0
         variance -= change[t] * weight
-    return white, deviations
 
 
 @kernel
@@ -133,17 +148,8 @@ def profile(problem: Problem, free: Floats) -> tuple[float, float, int]:
 
 @kernel
 def minimise(problem: Problem, search: bfgs.Search) -> None:
-    trial, gradient, step = search.trial, np.zeros(len(search.trial)), 1e-6
-    while True:
-        value = profile(problem, trial)[0]
-        if value <= search.progress[bfgs.VALUE]:
-            for i in range(len(trial)):
-                held = trial[i]
-                trial[i] = held + step
-                gradient[i] = (profile(problem, trial)[0] - value) / step
-                trial[i] = held
-        if not bfgs.advance(search, value, gradient):
-            return
+    while bfgs.advance_by_differences(search, profile(problem, search.trial)[0]):
+        pass
 
 
 @kernel

@@ -51,13 +51,5 @@ def objective(problem: Problem, free: Floats) -> float:
 
 @kernel
 def minimise(problem: Problem, search: bfgs.Search) -> None:
-    trial, gradient, step = search.trial, np.zeros(len(search.trial)), 1e-6
-    while True:
-        value = objective(problem, trial)
-        for i in range(len(trial)):
-            held = trial[i]
-            trial[i] = held + step
-            gradient[i] = (objective(problem, trial) - value) / step
-            trial[i] = held
-        if not bfgs.advance(search, value, gradient):
-            return
+    while bfgs.advance_by_differences(search, objective(problem, search.trial)):
+        pass

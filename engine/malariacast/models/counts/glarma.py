@@ -40,6 +40,8 @@ _LAG_PENALTY_SDS = 0.25 / 2.0 ** np.arange(10)
 _LOWEST_LINK = -40.0
 """It keeps a simulated mean above zero."""
 _RESTARTS = 3
+_PATIENCE = 25
+"""The trials between checks that a search has not left for an unstable filter, where it would climb without end."""
 _CONVERGED = 1e-5
 """The gradient's squared length, in standard errors, below which there is no slope left."""
 # Residuals are divided by the variance to this power.
@@ -106,8 +108,7 @@ def _climb(problem: kernel.Problem, point: Floats) -> Optimum | None:
     hessian = kernel.hessian(problem, point)
     for _restart in range(_RESTARTS):
         search = bfgs.begin(point, positive_inverse(hessian, 1.0))
-        kernel.minimise(problem, search)
-        if not np.isfinite(search.value):
+        if not kernel.minimise(problem, search, _PATIENCE) or not np.isfinite(search.value):
             return None
         point = search.best
         means = kernel.run_filter(problem, point)[kernel.MEAN]
@@ -159,6 +160,12 @@ def _starts(glm: Optimum, lags: int, negbin: bool) -> Iterator[Floats]:
         log_size = [_STARTING_LOG_SIZE_IF_POISSON]
     for memory in _STARTING_MEMORIES:
         yield np.concatenate([glm.point[:terms], np.full(lags, memory / lags), log_size])
+
+
+def _medians(rows: Floats) -> Floats:
+    """Of each row. Sorting is several times quicker than `np.median`."""
+    ordered = np.sort(rows, axis=1)
+    return (ordered[:, (rows.shape[1] - 1) // 2] + ordered[:, rows.shape[1] // 2]) / 2
 
 
 class GlarmaFit(Fit):
@@ -254,7 +261,7 @@ class GlarmaFit(Fit):
         links = columns @ coefficients + offset + self.regression.shifts(future, coefficients, paths)
         doubts = self._doubts(columns, paths, rng)
         draws, means = self._run_on(links + doubts, rng)
-        return Simulation(draws, notes, np.median(means, axis=0) if self._lag_names else None)
+        return Simulation(draws.T, notes, _medians(means) if self._lag_names else None)
 
     def _doubts(self, columns: Floats, paths: int, rng: np.random.Generator) -> Floats:
         """Each path's error in the log mean, where few counts set the level: after a step, or in a short series."""
@@ -273,7 +280,7 @@ class GlarmaFit(Fit):
         return errors @ columns.T + levels.wandering(change, self.series.calendar.per_year, shape, for_level)
 
     def _run_on(self, links: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        """Counts and their conditional means, from each path's own regression part. All have a row for each path."""
+        """Counts and their conditional means, from each path's own regression part. Both have a row for each step."""
         problem = self._best.problem
         size = self._best.size
         weights = self._best.point[len(self.regression.names) :]
@@ -282,16 +289,16 @@ class GlarmaFit(Fit):
         # The past is the same in every path. Each step adds a value for each path.
         states = list(trace[kernel.STATE])
         residuals = list(trace[kernel.RESIDUAL])
-        draws = np.empty(links.shape)
-        means = np.empty(links.shape)
-        for step, regression_part in enumerate(links.T):
+        draws = np.empty(links.T.shape)
+        means = np.empty(links.T.shape)
+        for step, regression_part in enumerate(np.ascontiguousarray(links.T)):
             link = regression_part.copy()
             for index, lag in enumerate(problem.lags):
                 link += weights[index] * (residuals[-lag] + (states[-lag] if index < problem.ar_count else 0.0))
             link = np.clip(link, _LOWEST_LINK, ceiling)
-            mean = means[:, step] = np.exp(link)
+            mean = means[step] = np.exp(link)
             rates = mean * rng.standard_gamma(size, len(mean)) / size if problem.negbin else mean
-            draws[:, step] = rng.poisson(rates)
+            draws[step] = rng.poisson(rates)
             states.append(link - regression_part)
-            residuals.append((draws[:, step] - mean) / (mean + mean**2 / size) ** problem.power)
+            residuals.append((draws[step] - mean) / (mean + mean**2 / size) ** problem.power)
         return draws, means

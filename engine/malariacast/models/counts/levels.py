@@ -59,13 +59,16 @@ def _steps(series: Series, starts: list[int]) -> tuple[Term, ...]:
 
 def _great_change(series: Series, starts: list[int]) -> int | None:
     """Where one more step would explain most, by least squares on log(y + 1). None if no step is called for."""
+    logs = np.log1p(series.reported)
+    if logs.std() < _WIDEST_SCATTER:
+        # The scatter about any terms is smaller still.
+        return None
     settings = Settings(season=defaults.suitable_season(series), covariates=_steps(series, starts))
     reported = ~np.isnan(series.cases)
     columns = Regression(series, settings).columns[reported]
     if len(columns) <= columns.shape[1] + _OTHER_PARAMETERS + SPARE_REPORTS:
         return None
     basis = np.linalg.qr(columns)[0]
-    logs = np.log1p(series.reported)
     residuals = logs - basis @ (basis.T @ logs)
     if residuals.std() < _WIDEST_SCATTER:
         return None
