@@ -4,7 +4,7 @@ import pytest
 from scipy import optimize, special, stats
 from scipy.stats import qmc
 
-from malariacast.kernels import bfgs, elementary, polynomials
+from malariacast.kernels import bfgs, counts, elementary, polynomials
 from malariacast.models.arma import Arma
 from malariacast.models.auto import sobol
 from malariacast.models.auto.bank import RANGES
@@ -19,6 +19,24 @@ def special_functions(x):
 @numba.njit
 def advance(search, value, gradient):
     return bfgs.advance(search, value, gradient)
+
+
+@numba.njit
+def draw_counts(rng, means, sizes):
+    drawn = np.empty(len(means))
+    counts.draw_counts(rng, means, sizes, drawn)
+    return drawn
+
+
+@pytest.mark.parametrize("size", [0.6, 20, np.inf])
+@pytest.mark.parametrize("mean", [0.2, 9.9, 10, 47.3, 30_000])
+def test_drawn_counts_follow_their_distribution(mean, size):
+    draws = 400_000
+    law = stats.poisson(mean) if np.isinf(size) else stats.nbinom(size, size / (size + mean))
+    drawn = draw_counts(np.random.default_rng(0), np.full(draws, float(mean)), np.full(draws, float(size)))
+    edges = np.unique(law.ppf([0.0002, *np.linspace(0.01, 0.99, 50), 0.999]))
+    found = np.bincount(np.searchsorted(edges, drawn), minlength=len(edges) + 1)
+    assert stats.chisquare(found, draws * np.diff([0, *law.cdf(edges), 1])).pvalue > 0.001
 
 
 def test_special_functions_match_scipy():

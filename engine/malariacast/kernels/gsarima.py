@@ -12,7 +12,7 @@ import numpy as np
 from malariacast.arrays import Floats, Ints
 from malariacast.kernels import bfgs
 from malariacast.kernels.compiling import allocating, helper, kernel
-from malariacast.kernels.counts import FLAT, Prior, draw_count, size_from, size_log_prior
+from malariacast.kernels.counts import FLAT, Prior, draw_counts, size_from, size_log_prior
 from malariacast.kernels.elementary import STIRLING_FROM, clip, exp, fill, log, log_gamma, log_gamma_of_large
 from malariacast.kernels.polynomials import Orders, constrain, expand
 
@@ -25,7 +25,7 @@ _SMALLEST_MEAN = 1e-3
 class Problem(NamedTuple):
     counts: Floats
     columns: Floats
-    """For `simulate`, these and the offset run on past the counts."""
+    """For `simulate`, these and the offset are of the last `skipped` periods and those to come."""
     offset: Floats
     orders: Orders
     ar_lags: Ints
@@ -186,9 +186,14 @@ def _filter_period(problem: Problem, points: Floats, block: Block, t: int) -> No
     _remember(problem, block, t, t >= problem.skipped and not math.isnan(count))
 
 
-@allocating
+@helper
+def _filter(problem: Problem, points: Floats, block: Block) -> None:
+    for t in range(len(problem.counts)):
+        _filter_period(problem, points, block, t)
+
+
+@helper
 def _block_likelihood(problem: Problem, points: Floats, block: Block, total: Floats) -> None:
-    _load(problem, points, block)
     width, size, link, mean = points.shape[1], block.size, block.link, block.mean
     fill(total, 0.0)
     observed = positive = 0.0
@@ -219,6 +224,16 @@ def _block_likelihood(problem: Problem, points: Floats, block: Block, total: Flo
         total[i] += observed * size[i] * log(size[i]) - positive * log_gamma(size[i])
 
 
+@helper
+def _take(points: Floats, start: int, chunk: Floats) -> int:
+    """Copy as many points as the chunk holds or as are left, and say how many."""
+    used = min(chunk.shape[1], points.shape[1] - start)
+    for row in range(len(points)):
+        for i in range(used):
+            chunk[row, i] = points[row, start + i]
+    return used
+
+
 @kernel
 def evaluate(problem: Problem, points: Floats) -> tuple[Floats, Floats]:
     """The log-likelihood (less the log y! terms) and the log prior of each point."""
@@ -227,10 +242,8 @@ def evaluate(problem: Problem, points: Floats) -> tuple[Floats, Floats]:
     block, chunk, total = _new_block(problem, width), np.zeros((rows, width)), np.empty(width)
     likelihood, prior = np.empty(count), np.empty(count)
     for start in range(0, count, width):
-        used = min(width, count - start)
-        for row in range(rows):
-            for i in range(used):
-                chunk[row, i] = points[row, start + i]
+        used = _take(points, start, chunk)
+        _load(problem, chunk, block)
         _block_likelihood(problem, chunk, block, total)
         for i in range(used):
             likelihood[start + i] = total[i] if math.isfinite(total[i]) else -np.inf
@@ -272,17 +285,41 @@ def one_step_means(problem: Problem, points: Floats) -> Floats:
 
 
 @kernel
-def simulate(problem: Problem, points: Floats, ceiling: float, rng: np.random.Generator) -> Floats:
-    """One path of future counts for each point: a row for each path."""
-    width, periods = points.shape[1], len(problem.counts)
-    block, paths = _new_block(problem, width), np.empty((width, len(problem.offset) - periods))
+def last_states(problem: Problem, points: Floats) -> Floats:
+    """All that the future takes from the past: the last `skipped` gaps and residuals, by period and point."""
+    rows, count = points.shape
+    width, first = min(count, _BLOCK), len(problem.counts) - problem.skipped
+    block, chunk = _new_block(problem, width), np.zeros((rows, width))
+    states = np.empty((2, problem.skipped, count))
+    for start in range(0, count, width):
+        used = _take(points, start, chunk)
+        _load(problem, chunk, block)
+        _filter(problem, chunk, block)
+        for t in range(problem.skipped):
+            for i in range(used):
+                states[0, t, start + i] = block.gaps[first + t, i]
+                states[1, t, start + i] = block.residuals[first + t, i]
+    return states
+
+
+@kernel
+def simulate(problem: Problem, points: Floats, states: Floats, ceiling: float, rng: np.random.Generator) -> Floats:
+    """One path of future counts for each point, from its `last_states`: a row for each step, a column for each path.
+
+    All the paths take a step before any takes the next, so that a step's draws do not depend on the horizon.
+    """
+    width, first = points.shape[1], problem.skipped
+    block, paths = _new_block(problem, width), np.empty((len(problem.offset) - first, width))
     _load(problem, points, block)
-    for t in range(periods):
-        _filter_period(problem, points, block, t)
-    for t in range(periods, len(problem.offset)):
-        _predict(problem, points, block, t, ceiling)
+    for t in range(first):
         for i in range(width):
-            paths[i, t - periods] = draw_count(rng, block.mean[i], block.size[i])
-            block.level[i] = _level_of(paths[i, t - periods], problem.variant, problem.constant)
-        _remember(problem, block, t, t >= problem.skipped)
+            block.gaps[t, i] = states[0, t, i]
+            block.residuals[t, i] = states[1, t, i]
+    for t in range(first, len(problem.offset)):
+        _predict(problem, points, block, t, ceiling)
+        drawn, level = paths[t - first], block.level
+        draw_counts(rng, block.mean, block.size, drawn)
+        for i in range(width):
+            level[i] = _level_of(drawn[i], problem.variant, problem.constant)
+        _remember(problem, block, t, True)
     return paths

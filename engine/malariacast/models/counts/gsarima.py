@@ -2,10 +2,11 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from malariacast.arrays import Floats
+from malariacast.arrays import Floats, Ints
 from malariacast.dataset.panel import Series
 from malariacast.errors import InputError
 from malariacast.kernels import bfgs
@@ -28,7 +29,7 @@ from malariacast.models.base import (
 from malariacast.models.counts import shared as counts
 from malariacast.models.distributions import CountMixture, log_masses
 from malariacast.models.regression import Regression, refuse_cancelling_terms
-from malariacast.models.sampling import sampler
+from malariacast.models.sampling import importance, sampler
 from malariacast.models.sampling.curvature import curvature, positive_inverse, smallest_eigenvalue
 from malariacast.models.sampling.priors import penalty_note, poisson_limit_note, prior_for, typical_level
 from malariacast.models.settings import ORDER_KEYS, REGRESSION_KEYS, Settings
@@ -42,7 +43,6 @@ _SUMMARY_DRAWS = 4096
 """For the derived parameters and the mean deviance."""
 _DIC_DRAWS = 2048
 """For the DIC of a part of the series."""
-_PATHS_A_BLOCK = 256
 _RESTARTS = 3
 _CONVERGED = 1e-4
 """The gradient's squared length, in standard errors, below which the mode has been found."""
@@ -193,43 +193,40 @@ class GsarimaFit(Fit):
         return OneStep(self.regression.series.periods[self.problem.skipped :], distribution)
 
     @abstractmethod
-    def _points(self, count: int) -> Floats:
-        """A parameter point for each of this many paths."""
+    def _path_points(self, paths: int) -> tuple[Floats, Ints]:
+        """Parameter points, and which of them each path takes."""
 
     def simulate(self, future: Future, paths: int, rng: np.random.Generator) -> Simulation:
         columns, offset, notes = self.regression.future(future)
-        extended = self.problem._replace(
-            columns=np.vstack([self.problem.columns, columns * self._unit]),
-            offset=np.append(self.problem.offset, offset),
+        distinct, taken = self._path_points(paths)
+        points = distinct.take(taken, axis=1)
+        states = kernel.last_states(self.problem, distinct).take(taken, axis=2)
+        remembered = slice(len(self.problem.counts) - self.problem.skipped, None)
+        coming = self.problem._replace(
+            columns=np.vstack([self.problem.columns[remembered], columns * self._unit]),
+            offset=np.append(self.problem.offset[remembered], offset),
         )
-        points = self._points(paths)
         shifts = self.regression.shifts(future, points[self._terms] * self._unit, paths)
         if shifts.any():
-            extended, points = _with_shifts(extended, points, shifts)
+            coming, points = _with_shifts(coming, points, shifts)
         ceiling = counts.explosion_ceiling(self.series)
-        starts = range(0, paths, _PATHS_A_BLOCK)
-        draws = []
-        # A stream for each block, so that a step's draws do not depend on the horizon.
-        for start, stream in zip(starts, rng.spawn(len(starts)), strict=True):
-            block = np.ascontiguousarray(points[:, start : start + _PATHS_A_BLOCK])
-            draws.append(kernel.simulate(extended, block, ceiling, stream))
-        return Simulation(np.vstack(draws), notes)
+        return Simulation(kernel.simulate(coming, points, states, ceiling, rng).T, notes)
 
 
 def _with_shifts(problem: kernel.Problem, points: Floats, shifts: Floats) -> tuple[kernel.Problem, Floats]:
     """Paths share their columns, so each coming period gets an indicator, whose coefficient is the path's shift."""
     horizon = shifts.shape[1]
-    indicators = np.eye(len(problem.columns), horizon, k=-len(problem.counts))
+    indicators = np.eye(len(problem.columns), horizon, k=-problem.skipped)
     prior = problem.prior._replace(root=np.pad(problem.prior.root, [(0, 0), (horizon, 0)]))
     problem = problem._replace(columns=np.hstack([indicators, problem.columns]), prior=prior)
-    return problem, np.vstack([shifts.T, points])
+    return problem, np.ascontiguousarray(np.vstack([shifts.T, points]))
 
 
 class LikelihoodFit(GsarimaFit):
     def __init__(self, series: Series, settings: Settings) -> None:
         super().__init__(series, settings, FLAT)
         self._point, information = self._mode()
-        means = kernel.one_step_means(self.problem, self._points(1))
+        means = kernel.one_step_means(self.problem, self._column)
         if self.problem.negbin and counts.at_poisson_limit(np.exp(self._point[-1]), means):
             self.problem = self.problem._replace(negbin=False)
             self._point, information = self._mode(self._point[:-1].copy())
@@ -244,8 +241,12 @@ class LikelihoodFit(GsarimaFit):
             self.notes.append(poisson_limit_note())
         self._covariance = positive_inverse(information, floor=1e-9)
 
-    def _points(self, count: int) -> Floats:
-        return np.repeat(self._point[:, None], count, axis=1)
+    @property
+    def _column(self) -> Floats:
+        return self._point.reshape(-1, 1)
+
+    def _path_points(self, paths: int) -> tuple[Floats, Ints]:
+        return self._column, np.zeros(paths, np.int64)
 
     def parameters(self) -> list[Parameter]:
         point = self._point
@@ -272,7 +273,7 @@ class LikelihoodFit(GsarimaFit):
         return result | {"deviance": -2 * result["loglik"]}
 
     def _one_step(self) -> OneStep:
-        points = self._points(1)
+        points = self._column
         return self._with_periods(CountMixture(kernel.one_step_means(self.problem, points), self._sizes(points)))
 
 
@@ -282,11 +283,26 @@ class BayesianFit(GsarimaFit):
         if self._lags.stop == 0 and not self.problem.negbin:
             raise InputError(_("This model has no parameter to sample. Add a term, or use method=ml."))
         mode, information = self._mode()
-        self.chains = sampler.sample(self.log_density, mode, positive_inverse(information, floor=_FLATTEST), rng)
-        self.notes += self.chains.notes()
+        self._covariance = positive_inverse(information, floor=_FLATTEST)
+        self._peak = mode
+        self._rng = rng
+        self._weighted = importance.sample(self.log_density, mode, self._covariance, rng.spawn(1)[0])
 
-    def _points(self, count: int) -> Floats:
-        return self.chains.spread_out(count)
+    @cached_property
+    def chains(self) -> sampler.Chains:
+        """A forecast seldom needs them, so they are run when first asked for. Any warning on them is noted then."""
+        try:
+            with np.errstate(all="ignore"):
+                chains = sampler.sample(self.log_density, self._peak, self._covariance, self._rng)
+        except np.linalg.LinAlgError:
+            raise no_optimum() from None
+        self.notes += chains.notes()
+        return chains
+
+    def _path_points(self, paths: int) -> tuple[Floats, Ints]:
+        if self._weighted is None:
+            return self.chains.spread_out(paths), np.arange(paths)
+        return self._weighted.resampled(paths)
 
     def draws(self) -> dict[str, Floats]:
         """Each parameter on the user's scale, a row for each chain."""
@@ -306,17 +322,17 @@ class BayesianFit(GsarimaFit):
         return [sampler.summarise(name, draws) for name, draws in self.draws().items()]
 
     def derived(self) -> list[Parameter]:
-        coefficients = self._points(_SUMMARY_DRAWS)[self._terms] * self._unit
+        coefficients = self.chains.spread_out(_SUMMARY_DRAWS)[self._terms] * self._unit
         return self.regression.derived(coefficients, log_scale=self.settings.link == "log")
 
     def statistics(self) -> dict[str, float]:
-        log_likelihoods, _priors = kernel.evaluate(self.problem, self._points(_SUMMARY_DRAWS))
+        log_likelihoods, _priors = kernel.evaluate(self.problem, self.chains.spread_out(_SUMMARY_DRAWS))
         mean = float(log_likelihoods.mean()) - counts.log_factorials(self._counted)
         return self.chains.statistics(mean, self._log_likelihood(self._posterior_mean()), len(self._counted))
 
     def dic_from(self, period: int) -> float:
         """The DIC of the periods from this one on, so that models that start at different periods can be compared."""
-        points = np.column_stack([self._points(_DIC_DRAWS), self._posterior_mean()])
+        points = np.column_stack([self.chains.spread_out(_DIC_DRAWS), self._posterior_mean()])
         before = period - self.regression.series.start
         counted = self.problem.counts[before:][~np.isnan(self.problem.counts[before:])]
         means = kernel.one_step_means(self.problem, points)[before - self.problem.skipped :]
@@ -333,7 +349,7 @@ class BayesianFit(GsarimaFit):
 
     def _one_step(self) -> OneStep:
         """A few parts stand for the posterior, shifted and stretched to the moments that many draws give."""
-        points = self._points(_MOMENT_DRAWS)
+        points = self.chains.spread_out(_MOMENT_DRAWS)
         logs = np.log(kernel.one_step_means(self.problem, points))
         # Parts at even ranks of the last parameter, so that they span the size's range.
         ranks = ((np.arange(_MIXTURE_PARTS) + 0.5) * _MOMENT_DRAWS / _MIXTURE_PARTS).astype(int)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from malariacast.arrays import Floats
+from malariacast.arrays import Floats, Ints
 from malariacast.kernels import metropolis
 
 _PARTS = 5
@@ -59,13 +59,25 @@ class Proposal:
 
     def draw(self, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """Points, and their log density up to a constant."""
-        parts = np.searchsorted(np.cumsum(self.shares)[:-1], rng.random(count)).astype(np.int64)
-        points = metropolis.propose(self.centres, self._roots, parts, rng)
+        points = metropolis.propose(self.centres, self._roots, self._parts(count, rng), rng)
+        return points, self._log_density(points)
+
+    def draw_in_pairs(self, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """As `draw`, but each point comes with its mirror image in its part's centre, so that their errors cancel."""
+        parts = self._parts(count // 2, rng)
+        half = metropolis.propose(self.centres, self._roots, parts, rng)
+        points = np.hstack([half, 2 * self.centres[parts].T - half])
+        return points, self._log_density(points)
+
+    def _parts(self, count: int, rng: np.random.Generator) -> Ints:
+        return np.searchsorted(np.cumsum(self.shares)[:-1], rng.random(count)).astype(np.int64)
+
+    def _log_density(self, points: Floats) -> Floats:
         logs = self._log_parts(points)
         top = logs.max(axis=0)
         if len(logs) == 1:
-            return points, top
-        return points, top + np.log(np.exp(logs - top).sum(axis=0))
+            return np.asarray(top)
+        return np.asarray(top + np.log(np.exp(logs - top).sum(axis=0)))
 
     def adapted(self, points: Floats, log_weights: Floats) -> "Proposal":
         """One part with the points' weighted moments, trusted as far as the weights are even."""
