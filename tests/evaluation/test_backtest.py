@@ -76,6 +76,18 @@ def test_scores_by_hand():
     assert row[list(expected)].to_dict() == pytest.approx(expected)
 
 
+def test_scores_keep_the_order_of_names_and_sort_the_horizons():
+    table = pd.DataFrame({"model": ["z", "a", "z", "z"], "horizon": [2, 1, 1, 2], "observed": [10, 0, 10, 10]})
+    table[["point", *scores.QUANTILE_COLUMNS]] = np.tile([[11.0], [2], [15], [13]], 24)
+    rows = scores.score(table, ["model", "horizon"])
+    assert rows[["model", "horizon", "n", "mae"]].to_numpy().tolist() == [
+        ["z", 1, 1, 5],
+        ["z", 2, 2, 2],
+        ["a", 1, 1, 2],
+    ]
+    assert rows["mape"].isna().tolist() == [False, False, True]
+
+
 def test_the_pit_histogram_spreads_each_count_over_its_step():
     assert Pit(np.array([0.0, 0.6]), np.array([0.5, 0.7])).histogram(4) == pytest.approx([0.25, 0.25, 0.5, 0])
 

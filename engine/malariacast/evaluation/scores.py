@@ -1,9 +1,12 @@
 """Forecast accuracy, from a table with a row for each forecast."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
-from malariacast.arrays import Floats
+from malariacast.arrays import Floats, Ints
 from malariacast.forecasting.forecasts import LEVELS, QUANTILE_COLUMNS
 
 BANDS = {50: ("q0.25", "q0.75"), 80: ("q0.1", "q0.9"), 95: ("q0.025", "q0.975")}
@@ -28,27 +31,48 @@ def point_errors(point: Floats, observed: Floats) -> dict[str, Floats]:
 
 
 def score(forecasts: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-    """Every score for each group of forecasts. Those with no observed count are left out."""
-    rows = forecasts[forecasts["observed"].notna()]
-    observed = rows["observed"].to_numpy(float)
-    errors = rows[by].assign(
-        **point_errors(rows["point"].to_numpy(float), observed),
-        wis=interval_score(np.log1p(rows[QUANTILE_COLUMNS].to_numpy(float)), np.log1p(observed)),
-        cover80=rows["observed"].between(*(rows[column] for column in BANDS[80])).astype(float),
-        cover95=rows["observed"].between(*(rows[column] for column in BANDS[95])).astype(float),
-    )
-    groups = errors.groupby(by, sort=False)
-    table = groups.mean().assign(n=groups.size(), zeros_left_out=groups.size() - groups["mape"].count())
-    table = table.assign(rmse=np.sqrt(table["rmse"]))[SCORE_COLUMNS].reset_index()
-    # Names keep the order in which they came; horizons and origins rise.
-    return table.sort_values(by, key=_rank, ignore_index=True)
+    """Every score for each group of forecasts. Those with no observed count are left out.
+
+    It works on arrays, since pandas takes longer to set up a grouping than a district's forecasts take to score.
+    """
+    observed = forecasts["observed"].to_numpy(float)
+    known = np.flatnonzero(~np.isnan(observed))
+    observed = observed[known]
+    quantiles = forecasts[QUANTILE_COLUMNS].to_numpy(float)[known]
+    errors = point_errors(forecasts["point"].to_numpy(float)[known], observed)
+    errors["wis"] = interval_score(np.log1p(quantiles), np.log1p(observed))
+    for width in (80, 95):
+        lower, upper = (quantiles[:, QUANTILE_COLUMNS.index(column)] for column in BANDS[width])
+        errors[f"cover{width}"] = ((lower <= observed) & (observed <= upper)).astype(float)
+
+    keys = {name: forecasts[name].array[known] for name in by}
+    first_rows, groups = _groups(keys)
+    scores: dict[str, np.ndarray] = {name: _means(values, groups) for name, values in errors.items()}
+    scores["rmse"] = np.sqrt(scores["rmse"])
+    scores["n"] = np.bincount(groups)
+    scores["zeros_left_out"] = np.bincount(groups, np.isnan(errors["mape"])).astype(np.int64)
+    return pd.DataFrame({name: keys[name][first_rows] for name in by} | {name: scores[name] for name in SCORE_COLUMNS})
 
 
-def _rank(column: pd.Series) -> pd.Series:
-    return column if column.name in ("horizon", "origin") else pd.Series(pd.factorize(column)[0], column.index)
+def _groups(keys: Mapping[str, ExtensionArray]) -> tuple[Ints, Ints]:
+    """Each group's first row, and each row's group. Names keep the order they came in; horizons and origins rise."""
+    combined: Ints | int = 0
+    for name, values in keys.items():
+        ranks, distinct = pd.Index(values).factorize(sort=name in ("horizon", "origin"))
+        combined = combined * len(distinct) + ranks
+    _distinct, first_rows, groups = np.unique(combined, return_index=True, return_inverse=True)
+    return first_rows, groups
+
+
+def _means(values: Floats, groups: Ints) -> Floats:
+    """Of each group, without its blanks."""
+    known = ~np.isnan(values)
+    counts = np.bincount(groups, known)
+    return np.bincount(groups, np.where(known, values, 0)) / np.where(counts > 0, counts, np.nan)
 
 
 def shared_rows(forecasts: pd.DataFrame) -> pd.DataFrame:
     """The forecasts that every model in the table made, so that none gains by failing where it is hard."""
-    models = forecasts.groupby(["district", "origin", "horizon"])["model"].transform("size")
-    return forecasts[models == forecasts["model"].nunique()]
+    _first_rows, groups = _groups({name: forecasts[name].array for name in ("district", "origin", "horizon")})
+    shared = np.bincount(groups)[groups] == forecasts["model"].nunique()
+    return forecasts if shared.all() else forecasts[shared]

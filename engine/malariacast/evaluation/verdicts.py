@@ -106,17 +106,21 @@ class Comparison:
         return error_measure(self.backtest.forecasts)
 
     @cached_property
+    def _shared(self) -> pd.DataFrame:
+        return scoring.shared_rows(self.backtest.forecasts)
+
+    @cached_property
     def overall(self) -> pd.DataFrame:
         """The best model first."""
-        return self.backtest.side_by_side([]).sort_values(self.measure)
+        return scoring.score(self._shared, ["model"]).sort_values(self.measure)
 
     @cached_property
     def by_horizon(self) -> pd.DataFrame:
-        return self.backtest.side_by_side(["horizon"])
+        return scoring.score(self._shared, ["model", "horizon"])
 
     @cached_property
     def by_origin(self) -> pd.DataFrame:
-        return scoring.score(scoring.shared_rows(self.backtest.forecasts), ["district", "model", "origin"])
+        return scoring.score(self._shared, ["district", "model", "origin"])
 
     @property
     def best(self) -> str:

@@ -1,10 +1,12 @@
 """The Compare page's views."""
 
+import time
+
 import streamlit as st
 
 from malariacast.dataset.panel import Panel
 from malariacast.dataset.places import Place
-from malariacast.evaluation import searching
+from malariacast.evaluation import plans, searching
 from malariacast.evaluation.verdicts import Comparison
 from malariacast.language import _, capitalised
 from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL, MODELS
@@ -17,24 +19,37 @@ from malariacast.report.text import sentences
 from malariacast.ui import controls, start, widgets
 from malariacast.ui.start import Page
 
+_NOTICEABLE_SECONDS = 0.5
+
 
 def _offer_any(models: list[str], panel: Panel, key: str) -> None:
     model = st.selectbox(_("Model"), models, key=key)
     controls.offer(model, panel, _("Forecast with this model"))
 
 
+def _is_bayesian(model: str) -> bool:
+    return model.startswith("gsarima") or "method=bayes" in model
+
+
 def _as_models_finish(page: Page, places: list[Place], models: list[str], horizon: int, origins: int) -> Comparison:
-    """The scores so far are shown while the next model is tested. Bayesian models are the slowest, so they go last."""
+    """The scores so far are shown while the next model is tested, unless they would only flash by.
+
+    Bayesian models are the slowest, so they go last, and what is ready is always shown before one.
+    """
     analysis = page.analysis
-    in_turn = sorted(models, key=lambda model: model.startswith("gsarima") or "method=bayes" in model)
+    in_turn = sorted(models, key=_is_bayesian)
     so_far = st.empty()
+    started = time.monotonic()
     for done, model in enumerate(in_turn):
-        if done and not analysis.has_backtest(places, model, horizon, origins):
+        if analysis.has_backtest(places, model, horizon, origins):
+            continue
+        if done and (_is_bayesian(model) or time.monotonic() - started > _NOTICEABLE_SECONDS):
             scores = analysis.comparison(places, in_turn[:done], horizon, origins).overall
             with so_far.container():
                 st.caption(_("So far. Now testing: {model}.").format(model=sentences.model_title(model)))
                 if not scores.empty:
                     st.dataframe(result_tables.score_rows(scores), hide_index=True, placeholder="")
+        analysis.backtest(places, [model], horizon, plans.monthly(page.series.calendar, origins))
     comparison = analysis.comparison(places, models, horizon, origins)
     so_far.empty()
     return comparison
@@ -90,10 +105,12 @@ def past_errors(page: Page) -> None:
         for model in comparison.overall["model"]
         if len(model.split()) > 1
     )
-    with st.expander(_("How the error varies, by forecast and by step ahead")):
-        widgets.chart(compare_charts.window_chart(comparison.by_origin, measure, where), "windows", where)
-        widgets.table(result_tables.score_rows(by_horizon), "scores-by-step", where)
-        widgets.download(_("Download every past forecast"), lambda: backtest.forecasts, "backtest", where)
+    box = st.expander(_("How the error varies, by forecast and by step ahead"), key="error-varies", on_change="rerun")
+    if box.open:
+        with box:
+            widgets.chart(compare_charts.window_chart(comparison.by_origin, measure, where), "windows", where)
+            widgets.table(result_tables.score_rows(by_horizon), "scores-by-step", where)
+            widgets.download(_("Download every past forecast"), lambda: backtest.forecasts, "backtest", where)
     widgets.failures(backtest.failures, where)
 
 
