@@ -10,6 +10,8 @@ from pathlib import Path
 from string import Formatter
 from typing import Any, TypeVar
 
+from malariacast.locale.contractions import contracted
+
 LANGUAGES = {"en": "English", "fr": "Français", "pt": "Português"}
 CATALOGUES = Path(__file__).with_name("locale")
 Result = TypeVar("Result")
@@ -45,7 +47,7 @@ def local_number(value: float, spec: str) -> str:
 
 class _LocalNumbers(Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
-        return local_number(value, format_spec) if format_spec else format(retranslate(value))
+        return local_number(value, format_spec) if format_spec else format(value)
 
 
 class Translated(str):
@@ -80,9 +82,11 @@ def _looked_up(message: str) -> str:
 
 
 def _filled(template: str, arguments: tuple[object, ...], fields: dict[str, object]) -> str:
-    if _language.get() == "en":
-        return str.format(template, *retranslate(arguments), **retranslate(fields))
-    return _LocalNumbers().vformat(template, arguments, fields)
+    code = _language.get()
+    arguments, fields = retranslate((arguments, fields))
+    if code == "en":
+        return str.format(template, *arguments, **fields)
+    return _LocalNumbers().vformat(contracted(template, fields, code), arguments, fields)
 
 
 def _(message: str) -> str:
