@@ -75,8 +75,8 @@ if data:
         data_warnings.show(analysis, dataset.working_places)
         matches.confirm(data, "places")
         matches.confirm(data, "rainfall")
-        questions.about_blanks(data)
         widgets.remarks(settings.without_flags(dataset.notes))
+        questions.about_blanks(data)
         structure.confirm_roles(data)
         if not data.inputs.receipt:
             settings.of_cases(data)

@@ -85,5 +85,6 @@ company = analysis.panel(page.company)
 label = _("Forecast all {count:,} {places}").format(count=len(company), places=company.level.plural)
 if len(company) > 1 and st.toggle(widgets.plain(label)):
     everywhere = analysis.forecasts(page.company, model, horizon, rain_factor)
-    widgets.table(result_tables.all_forecast_rows(everywhere, company.level), "forecast", "all", rain_name)
+    rows = result_tables.all_forecast_rows(everywhere, company.level)
+    widgets.table(rows, "forecast", "all", rain_name, notes=_("Warning"))
     widgets.failures(everywhere.failures, "forecast")

@@ -15,7 +15,9 @@ campaign = choosing.campaign(dataset)
 impact = None
 # One container, so that the map keeps its place on the page whatever stands above it.
 with st.container():
-    if campaign is None:
+    if campaign is None and len(dataset.places.at(None)) == 1:
+        st.write(_("Say when the campaign started. With one place, the only comparison is its own past."))
+    elif campaign is None:
         st.write(_("Say where the campaign was, and when it started. The other places are the comparison."))
     else:
         try:

@@ -7,7 +7,7 @@ import pytest
 from babel.messages import pofile
 
 import malariacast
-from malariacast.dataset.periods import Months
+from malariacast.dataset.periods import Months, Weeks
 from malariacast.language import CATALOGUES, _, listed, retranslate, speaking
 from malariacast.locale.extraction import template
 from malariacast.report.text import sentences
@@ -102,6 +102,30 @@ def test_numbers_inside_sentences_take_the_marks_of_the_language(code, limit, sl
         text = _("The rise and fall that the places have in common counts for {share:.0%} of it.")
         assert share in text.format(share=0.4)
         assert sentences.p_value(0.25, 2) == slope and sentences.p_value(1e-9) == f"< 0{slope[1]}001"
+
+
+@pytest.mark.parametrize(
+    ("code", "calendar", "wanted"),
+    [
+        ("pt", Weeks(), ["na semana 4 de", "da semana 4 de 2024 à semana 4", "fim da semana 4", "Excluir a semana 4"]),
+        ("pt", Months(), ["em abril de", "de abril de 2024 a abril", "fim de abril", "Excluir abril"]),
+        ("fr", Weeks(), ["pour la semaine 4", "entre la semaine 4", "la fin de la semaine 4", "Exclure la semaine 4"]),
+        ("fr", Months(), ["pour avril", "entre avril", "la fin d'avril", "Exclure avril"]),
+    ],
+)
+def test_the_word_before_a_period_agrees_with_it(code, calendar, wanted):
+    period = calendar.name(calendar.period(2024, 4))
+    english = [
+        _("Expect about {cases} in {period}.").format(cases=5, period=period),
+        _("{districts}, from {first} to {last}, with {cases} in all.").format(
+            districts=1, first=period, last=period, cases=5
+        ),
+        _("Months from the end of {period}").format(period=period),
+        _("Leave {period} out").format(period=period),
+    ]
+    with speaking(code):
+        for words, text in zip(wanted, english, strict=True):
+            assert words in retranslate(text)
 
 
 def test_kept_text_is_said_again_in_another_language():

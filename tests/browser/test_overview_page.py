@@ -44,16 +44,13 @@ def test_from_the_ranking_to_a_district_and_the_map(officer, tmp_path):
     officer.sees("<b>x</b>: cases against the threshold (Mean + 2 SD)")
 
     officer.click("Up to All")
-    open_row(officer, 1)
+    officer.page.get_by_role("button", name="<b>x</b>", exact=True).focus()
+    officer.page.keyboard.press("ArrowDown")
+    officer.page.keyboard.press("Enter")
     officer.sees("=1+1: cases against the threshold")
     officer.choose("Threshold rule", "C-SUM")
     officer.refresh()
     officer.sees("=1+1: cases against the threshold (C-SUM)")
-
-
-def open_row(officer, row):
-    table = officer.page.locator(".dvn-scroller").first.bounding_box()
-    officer.click_at(table["x"] + 30, table["y"] + 50 + 30 * row)
 
 
 def test_from_benin_to_the_facilities_that_drive_a_rise_and_on_to_the_bulletin(officer):
@@ -61,7 +58,10 @@ def test_from_benin_to_the_facilities_that_drive_a_rise_and_on_to_the_bulletin(o
     officer.click("Work at this level")
     officer.open("Overview")
     officer.sees("The largest rises: ALIBORI (+11,467)")
-    open_row(officer, 0)
+    officer.page.set_viewport_size({"width": 360, "height": 768})
+    assert officer.page.locator("#box").evaluate("box => box.scrollWidth <= box.clientWidth")
+    officer.page.set_viewport_size({"width": 1366, "height": 768})
+    officer.click("ALIBORI")
     officer.sees("BENIN › ALIBORI")
     officer.sees("Like for like there were 11,467 more cases than last year")
     officer.tick("The facilities that drive the change")

@@ -9,6 +9,7 @@ from malariacast.project.workspace import Workspace
 from malariacast.report.text.sentences import number
 from malariacast.sources.files.answers import CHOICES, Upload
 from malariacast.sources.files.formats.opening import load
+from malariacast.sources.files.rainfall import rainfall_table
 from malariacast.ui import session
 from malariacast.ui.data import settings
 from tests.helpers import real_file
@@ -93,7 +94,7 @@ def test_the_unit_of_loaded_rainfall_can_be_changed(monkeypatch):
     data.choose("Unit of the rainfall", "inches")
     data.click("Read the rainfall again")
     data.click("Replace with it")
-    assert "254 mm in all" in data.text
+    assert "127 mm a month on average" in data.text
 
 
 def test_the_layout_of_rainfall_can_be_shown(monkeypatch):
@@ -103,7 +104,7 @@ def test_the_layout_of_rainfall_can_be_shown(monkeypatch):
     )
     data.click("Show me the layout")
     data.page.multiselect[0].set_value(["D"]).run()
-    assert "7 mm in all" in texts(data.page.success)[0]
+    assert "3.5 mm a month on average" in texts(data.page.success)[0]
 
 
 def test_stock_is_shown_matched_and_taken(monkeypatch):
@@ -134,9 +135,13 @@ def test_expected_readings_through_the_page(monkeypatch, row):
     if expected["refusal"]:
         assert "by year or quarter only" in data.text
     elif ("--as", "rainfall") in pairs:
-        total = number(float(expected["total"]))
+        space = data.saved
+        sources = space.project.inputs.of("rainfall")
+        rain = rainfall_table([space.readings.of(space.project, "rainfall", source) for source in sources])
+        assert number(rain["rainfall"].sum()) == number(float(expected["total"]))
+        mean = number(float(expected["total"]) / rain["rainfall"].count(), 1)
         span = f"from {expected['first']} to {expected['last']}"
-        assert f"{span}, with {total} mm in all. Places: {expected['districts']}." in data.text
+        assert f"{span}, with {mean} mm a month on average. Places: {expected['districts']}." in data.text
     else:
         assert f"with {number(float(expected['total']))} cases in all" in data.text
         assert len(data.saved.data().dataset.working_places) == int(expected["districts"])

@@ -12,7 +12,10 @@ from malariacast.project.intake.examples import load_country
 from malariacast.project.saving import file_format
 from malariacast.project.steps import ReportCampaign
 from malariacast.report.bulletin.document import word
+from malariacast.sources.files.answers import Upload
 from malariacast.surveillance.thresholds import Rule
+from tests.helpers import KACHIN
+from tests.project.work import replace_with
 from tests.ui.pages import new_workspace, shown, texts
 
 
@@ -43,3 +46,11 @@ def test_a_note_leads_to_the_sentence_and_to_the_bulletin():
 
     space.apply(ReportCampaign(ReportedCampaign(("/Gone",), "2024-04", 12)))
     assert "no longer in the data" in bulletin_text(space, "Palumi")
+
+
+def test_one_place_has_no_others_to_compare_with_and_no_sidebar():
+    space = new_workspace()
+    replace_with(space, Upload(KACHIN.name, KACHIN.read_bytes()))
+    page = shown("impact", space)
+    assert "the only comparison is its own past" in texts(page.markdown)[0]
+    assert not page.sidebar.children

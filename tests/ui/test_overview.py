@@ -1,5 +1,7 @@
 """The Overview page, with no browser."""
 
+import json
+
 import pytest
 
 from malariacast.project.steps import SetLevels
@@ -18,14 +20,20 @@ def space():
     return space
 
 
+def ranking(page):
+    """Its cells, by the columns' titles."""
+    (table,) = page.get("bidi_component")
+    return {column["title"]: column["cells"] for column in json.loads(table.proto.json)["columns"]}
+
+
 def test_a_doubtful_alert_is_ranked_last_and_the_missing_report_is_listed(space):
     page = shown("overview", space, family="seasonal_naive")
     said = " ".join(texts(page.markdown))
     assert "1 of 2 districts is above the threshold in December 2024 (Mean + 2 SD): Hill." in said
     assert "7 of 8 facilities have a count for December 2024" in said
-    ranking, to_chase = (table.value for table in page.dataframe)
-    assert ranking[["name", "status"]].to_numpy().tolist() == [["Hill", "▲ Alert"], ["Lake", "▲ Alert, doubtful"]]
-    assert to_chase["Facility"].tolist() == ["Hill clinic D"]
+    assert ranking(page)["District"] == ["Hill", "Lake"]
+    assert ranking(page)["Status"] == ["▲ Alert", "▲ Alert, doubtful"]
+    assert page.dataframe[0].value[["Facility", "Where"]].to_numpy().tolist() == [["Hill clinic D", "Hill"]]
     assert "place" not in space.choices
 
 
@@ -44,7 +52,7 @@ def test_one_column_for_one_district_shows_no_empty_section():
     page = shown("overview", space, family="seasonal_naive")
     assert [text for text in texts(page.markdown) if text.startswith("#####")] == ["##### What changed"]
     assert [metric.label for metric in page.metric] == ["Cases", "Against December 2016", "Year to date"]
-    assert not page.dataframe
+    assert not page.dataframe and not page.get("bidi_component")
     assert "not known whether the count is complete" in " ".join(texts(page.caption))
 
 
@@ -69,8 +77,17 @@ def test_a_district_whose_tests_stopped_is_not_shown_as_having_no_alert(space):
     counts.loc[has_no_tests, ["cases", "tested", "presumed"]] = 0, 0, 400
     replace_with(space, Upload("tests.csv", counts.to_csv(index=False).encode()))
     space.apply(SetLevels("district", {}), space.project.revision)
-    ranking = shown("overview", space, family="seasonal_naive").dataframe[0].value
-    assert ranking.set_index("name").at["Lake", "status"] == "Count in doubt"
+    columns = ranking(shown("overview", space, family="seasonal_naive"))
+    assert columns["Status"][columns["District"].index("Lake")] == "Count in doubt"
+
+
+def test_one_districts_button_says_that_it_leaves_the_month_out_for_all(space):
+    counts = two_districts()
+    counts.loc[(counts["period"] == "2024-12") & (counts["district"] == "Hill"), "cases"] = 5
+    replace_with(space, Upload("late.csv", counts.to_csv(index=False).encode()))
+    space.apply(SetLevels("district", {}), space.project.revision)
+    page = shown("overview", space, family="seasonal_naive", place="/Hill")
+    assert "Leave December 2024 out for all places" in [button.label for button in page.button]
 
 
 def test_four_months_give_one_reason_for_no_forecast_and_the_top_is_not_called_all(space):

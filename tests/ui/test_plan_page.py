@@ -2,11 +2,14 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from malariacast.analysis.analysis import Analysis
 from malariacast.analysis.bulletin import gather
+from malariacast.analysis.planning import Basics, plan_orders
 from malariacast.decisions.commodities import USUAL_COMMODITIES, Commodity, Ordering
+from malariacast.decisions.orders import Demand, Held, order_line
 from malariacast.language import speaking
 from malariacast.project.inputs import Inputs, Stock
 from malariacast.project.steps import SetOrdering, SetStock
@@ -50,6 +53,29 @@ def test_there_is_no_order_until_a_stock_is_entered_and_an_empty_box_is_unknown(
     assert "ACT 18: '1.5' is not clearly a whole number" in page.session_state["refusal"]
     save(page, ACT18="")
     assert page.dataframe[0].value["Status"].tolist() == ["Unknown", "Out of stock", "Unknown", "Unknown"]
+
+
+def test_notes_are_numbered_in_the_table_and_written_out_under_it(space):
+    space.apply(SetStock((Stock("/Kandi", "ACT 12", 700, "2024-12"),)))
+    page = shown("plan", space, family=MODEL, **{"horizon-month": 12})
+    rows = page.dataframe[0].value
+    assert rows.loc[1, ["Status", "Packs"]].tolist() == ["Too much", 17]
+    assert rows["Note"].tolist() == ["1", "2", "1", "1"]
+    assert "1. No stock is entered.\n2. There is too much for now, but the plan looks" in "".join(texts(page.markdown))
+
+
+def test_an_order_for_a_stock_that_is_likely_to_last_says_why(space):
+    data = space.data(space.project)
+    basics = Basics(MODEL, 6, rule=Rule())
+    plan = plan_orders(Analysis(data.dataset), data.dataset.working_places, basics, Ordering(), {})
+    # Usually 100 cases a month, but twice as many on 2 paths in 10.
+    demand = Demand(np.repeat([[100] * 6, [200] * 6], [8, 2], axis=0), np.full(12, 100.0))
+    lines = [
+        order_line(plan.places[0], Commodity("ACT"), demand, Held(stock), data.dataset.end)
+        for stock in (500, 700, 1200)
+    ]
+    assert [(line.status, line.order) for line in lines] == [("adequate", 700), ("over", 500), ("over", 0)]
+    assert ["if cases run high" in said for said in planning.line_remarks(replace(plan, lines=lines))] == [0, 1, 0]
 
 
 def test_last_months_stock_is_questioned(space):

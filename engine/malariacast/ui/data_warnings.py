@@ -21,19 +21,23 @@ def show(analysis: Analysis, places: Sequence[Place], rule: Rule | None = None) 
         for position, finding in enumerate(analysis.warnings(places, rule)):
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.warning(widgets.plain(warning_text(finding, panel)))
-                if remedy := _remedy(finding, analysis, places[0]):
+                if remedy := _remedy(finding, analysis, places):
                     actions.button(widgets.plain(remedy[0]), f"remedy-{position}", Correct(remedy[1]))
 
 
-def _remedy(finding: data_warnings.Finding, analysis: Analysis, peer: Place) -> tuple[str, Edit] | None:
+def _remedy(finding: data_warnings.Finding, analysis: Analysis, places: Sequence[Place]) -> tuple[str, Edit] | None:
     dataset = analysis.dataset
+    peer = places[0]
 
     def named(name: str) -> Place:
         return dataset.places.find(name, [*dataset.places.at(peer.level), *dataset.working_places]) or peer
 
     if isinstance(finding, data_warnings.Incomplete) and dataset.end > dataset.start:
         edit = Edit("cut", period=dataset.calendar.label(dataset.end), value=period_total(dataset, dataset.end))
-        return _("Leave {period} out").format(period=dataset.calendar.name(dataset.end)), edit
+        # The period is cut from all the data, which one district's page would not lead anyone to expect.
+        shows_all = set(places) >= set(dataset.working_places)
+        label = _("Leave {period} out") if shows_all else _("Leave {period} out for all places")
+        return label.format(period=dataset.calendar.name(dataset.end)), edit
     if isinstance(finding, data_warnings.PossibleTotals):
         return _("Drop {name}").format(name=finding.names[0]), Edit.of("drop", named(finding.names[0]))
     if isinstance(finding, data_warnings.Respelling):

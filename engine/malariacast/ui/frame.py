@@ -40,6 +40,8 @@ _IN_PLACE_OF_ENGLISH = """
 }
 [data-testid="stFileUploaderDropzone"] button p::after { content: %(upload)s; font-size: 1rem; }
 [data-testid="stFileUploaderDropzoneInstructions"] span::after { content: %(limit)s; font-size: 0.875rem; }
+[data-testid="stSkipToContent"] { font-size: 0 !important; }
+[data-testid="stSkipToContent"]::after { content: %(skip)s; font-size: 0.875rem; }
 """
 _SCRIPT = """
 if (!window.malariacastFrame) {
@@ -89,6 +91,7 @@ def draw() -> None:
     words = {
         "menu": _("Menu"),
         "upload": _("Upload"),
+        "skip": _("Skip to main content"),
         "limit": _("Up to {size} MB a file").format(size=st.get_option("server.maxUploadSize")),
     }
     style = _STYLE + _IN_PLACE_OF_ENGLISH * (current_language() != "en")

@@ -30,6 +30,9 @@ def chosen_place(data: Data) -> Place:
     """A box for each level down to the chosen place, and one more that leads further down."""
     tree = data.dataset.places
     place = data.place(session.current().choices.get(_PLACE, "")) or tree.top
+    if len(tree) == 1:
+        # Even an empty container would open the sidebar.
+        return place
     line = tree.lineage(place)
     with st.sidebar.container(gap="small"):
         for depth, parent in enumerate(line):

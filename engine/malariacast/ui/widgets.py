@@ -18,6 +18,8 @@ from malariacast.report.tables.results import failure_rows
 from malariacast.ui import session
 
 Value = TypeVar("Value")
+_MOST_NOTES_IN_VIEW = 8
+_NOTES_HEIGHT = 240
 
 
 def plain(text: str) -> str:
@@ -134,19 +136,38 @@ def number_columns(rows: pd.DataFrame) -> dict[str, Any]:
     return {str(name): st.column_config.NumberColumn(format="localized") for name in short}
 
 
-def table(rows: pd.DataFrame, *name: str, most_shown: int | None = None) -> None:
-    """With its download, which has every row; `name` is the file's."""
+def _numbered(texts: Iterable[str]) -> dict[str, str]:
+    """A number for each different text."""
+    different = dict.fromkeys(filter(None, texts))
+    return {text: str(position) for position, text in enumerate(different, 1)}
+
+
+def table(rows: pd.DataFrame, *name: str, most_shown: int | None = None, notes: str = "") -> None:
+    """With its download, which has every row; `name` is the file's.
+
+    A cell cannot wrap, so the sentences in the column `notes` are numbered, and written out under the table.
+    """
     shown = rows[:most_shown]
+    numbered = {}
+    if notes and notes in shown:
+        numbered = _numbered(shown[notes])
+        references = shown[notes].map(numbered).fillna("")
+        shown = shown.drop(columns=notes)
+        if numbered:
+            shown[_("Note")] = references
     # The usual height would cut a year off after October.
     height: Literal["content", "auto"] = "content" if len(shown) <= 12 else "auto"
     st.dataframe(shown, height=height, hide_index=True, column_config=number_columns(rows), placeholder="")
+    if numbered:
+        with st.container(height=_NOTES_HEIGHT if len(numbered) > _MOST_NOTES_IN_VIEW else "content"):
+            st.markdown("\n".join(f"{number}. {plain(text)}" for text, number in numbered.items()))
     download(_("Download this table"), lambda: rows, *name)
 
 
 def failures(rows: pd.DataFrame, *name: str) -> None:
     if not rows.empty:
         with st.expander(_("Fits that failed: {count}").format(count=len(rows))):
-            table(failure_rows(rows), "failures", *name)
+            table(failure_rows(rows), "failures", *name, notes=_("Reason"))
 
 
 def match_editor(matches: Matches, names: list[str], heading: str, key: str) -> Callable[[], dict[str, str]]:

@@ -32,7 +32,7 @@ def stock_chart(plan: Plan) -> go.Figure | None:
         title = _("{district}: how long the stock lasts").format(district=plan.places[0].label)
     else:
         title = _("The first to run out, and of what")
-    axis = _("Months of stock on the forecast, from the end of {period}")
+    axis = _("Months from the end of {period}")
     figure = style.chart(
         scenario.named(title, plan.basics.rain_factor),
         axis.format(period=plan.calendar.name(plan.dataset.end)),
@@ -55,8 +55,9 @@ def stock_chart(plan: Plan) -> go.Figure | None:
             )
     limits = {(line.commodity.least_months, line.commodity.most_months) for line in bars.values()}
     shared = limits.pop() if len(limits) == 1 else ()
-    for months in shared:
+    for months, name in zip(shared, (_("Least months"), _("Most months")), strict=False):
         figure.add_vline(months, line={"color": style.GREY, "dash": "dot", "width": 1}, layer="below")
+        figure.add_annotation(x=months, y=1, yref="paper", yanchor="bottom", text=name, showarrow=False, font_size=11)
     figure.update_xaxes(range=[0, 1.2 * max(1, *lengths.values(), *shared)])
     figure.update_yaxes(type="category", categoryorder="array", categoryarray=list(bars)[::-1], ticksuffix=" ")
     return figure.update_layout(hovermode=False, showlegend=True, barmode="overlay")

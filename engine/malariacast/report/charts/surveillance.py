@@ -34,6 +34,8 @@ def channel_chart(series: Series, channel: Channel, forecast: Forecast | None = 
     title = _("{district}: cases against the threshold ({rule})")
     title = title.format(district=series.district, rule=channel.rule.title)
     figure = style.time_chart(title, _("Cases"), series.calendar, periods)
+    # The chart often has half the page, where labels of the usual size would touch.
+    figure.update_xaxes(tickfont_size=11)
     if forecast:
         # The band opens from the last count, so that even one step ahead has an area.
         anchor = cases[-1:][~np.isnan(cases[-1:])].tolist()

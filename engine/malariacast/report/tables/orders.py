@@ -25,11 +25,11 @@ def short_rows(plan: Plan, lines: Sequence[Line]) -> pd.DataFrame:
     if plan.has_stock:
         columns |= {
             _("Stock"): _counts([line.stock for line in lines]),
+            _("Order"): _counts([line.order for line in lines]),
+            _("Packs"): _counts([line.packs for line in lines]),
             _("Months of stock"): pd.Series([planning.shown_months(line) for line in lines], dtype=float),
             _("Runs out"): [planning.when_it_runs_out(plan, line) for line in lines],
             _("Status"): [planning.status_titles()[line.status] for line in lines],
-            _("Order"): _counts([line.order for line in lines]),
-            _("Packs"): _counts([line.packs for line in lines]),
         }
     return pd.DataFrame(columns)
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from malariacast.dataset.places import Place
+from malariacast.dataset.places import PATH_MARK, Place
 from malariacast.language import _
 from malariacast.report.text import standing as standing_text
 from malariacast.report.text.sentences import from_to
@@ -85,10 +85,12 @@ def chase_rows(standing: Standing, place: Place) -> pd.DataFrame:
     tree = standing.dataset.places
     rows = standing.to_chase(place)
     units = _places(standing, rows)
-    parents = [tree[unit.parent or unit.id] for unit in units]
+    # The place itself, and all above it, would start every path.
+    depth = len(tree.lineage(place))
+    paths = [PATH_MARK.join(one.label for one in tree.lineage(unit)[depth:-1]) for unit in units]
     columns: dict[str, object] = {
         tree.level_of(units or [place]).title: [unit.label for unit in units],
-        _("Where"): ["" if parent == place else tree.path_text(parent) for parent in parents],
+        _("Where"): paths,
         _("Cases expected"): _whole(rows["absent"]),
     }
     return _without_empty_columns(columns, rows)

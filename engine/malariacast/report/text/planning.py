@@ -147,6 +147,17 @@ def cautions(plan: Plan) -> list[str]:
     return list(filter(None, said))
 
 
+def _why_order(plan: Plan, line: Line) -> str:
+    """For an order that the months of stock seem not to call for. They are counted on the middle of the forecast."""
+    if not line.packs or line.status == OUT:
+        return ""
+    if line.runs_out is None or line.runs_out > plan.periods[-1]:
+        return _("The stock is likely to last, but not if cases run high. The order allows for that.")
+    if line.status == OVER:
+        return _("There is too much for now, but the plan looks further ahead than the stock lasts.")
+    return ""
+
+
 def line_remarks(plan: Plan) -> list[str]:
     """For each of the lines `by_urgency`."""
     reasons = plan.result.reasons
@@ -162,6 +173,8 @@ def line_remarks(plan: Plan) -> list[str]:
             said.append(_("No stock is entered."))
         elif line.held.outdated:
             said.append(_("The stock is not up to date."))
+        if why := _why_order(plan, line):
+            said.append(why)
         if line.may_run_out:
             chance = _("over 99%") if line.chance_of_running_out > 0.99 else percent(line.chance_of_running_out)
             said.append(_("The chance of running out before delivery is {chance}.").format(chance=chance))

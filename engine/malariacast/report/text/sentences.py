@@ -222,10 +222,15 @@ def winner(model: str, horizon: int, calendar: Calendar) -> str:
 
 
 def what_rain_was_read(table: pd.DataFrame) -> str:
-    """From the tidy table of rainfall."""
-    return _("Rainfall from {first} to {last}, with {total} mm in all. Places: {count}.").format(
+    """From the tidy table of rainfall. A wrong unit shows in the mean, which does not grow with the places."""
+    first, last = table["period"].min(), table["period"].max()
+    if "W" in first:
+        text = _("Rainfall from {first} to {last}, with {mean} mm a week on average. Places: {count}.")
+    else:
+        text = _("Rainfall from {first} to {last}, with {mean} mm a month on average. Places: {count}.")
+    return text.format(
         count=number(table["district"].nunique()),
-        first=table["period"].min(),
-        last=table["period"].max(),
-        total=number(table["rainfall"].sum()),
+        first=first,
+        last=last,
+        mean=number(table["rainfall"].mean(), 1),
     )

@@ -123,11 +123,12 @@ def headline(standing: Standing, place: Place, places: Sequence[Place]) -> str:
         text = _("1 of {total} {places} is above the threshold in {period} ({rule}): {names}.")
     else:
         text = _("{count} of {total} {places} are above the threshold in {period} ({rule}): {names}.")
+    level = standing.dataset.places.level_of(places)
     parts = [
         text.format(
             count=len(believed),
             total=number(len(rows)),
-            places=standing.dataset.places.level_of(places).plural,
+            places=level.plural,
             period=_period(standing),
             rule=standing.rule.title,
             names=listed(believed, _MOST_NAMED),
@@ -140,11 +141,9 @@ def headline(standing: Standing, place: Place, places: Sequence[Place]) -> str:
             text = _("1 alert is doubtful.") if doubted == 1 else _("{count} alerts are doubtful.")
         parts.append(text.format(count=doubted))
     if silent := int((rows["status"] == NO_REPORT).sum()):
-        text = _("1 did not report.") if silent == 1 else _("{count} did not report.")
-        parts.append(text.format(count=silent))
+        parts.append(_("No report came from {places}.").format(places=level.count(silent)))
     if low := int((rows["status"] == LOW).sum()):
-        text = _("1 is far below usual.") if low == 1 else _("{count} are far below usual.")
-        parts.append(text.format(count=low))
+        parts.append(_("Cases are far below usual in {places}.").format(places=level.count(low)))
     return join(" ", parts)
 
 

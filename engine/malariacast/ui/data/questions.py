@@ -69,10 +69,9 @@ def about_blanks(data: Data) -> None:
         return
     again = reading_again()
     meanings = {"missing": _("A report that did not come"), "zero": _("No cases")}
-    text = _("Blank counts: {count}. What does a blank mean here? DHIS2 often does not store zeros.")
     st.session_state["blanks"] = again.answers.blanks or "missing"
     st.radio(
-        text.format(count=data.reading.blanks),
+        _("What does a blank count mean here?"),
         list(meanings),
         format_func=meanings.__getitem__,
         key="blanks",

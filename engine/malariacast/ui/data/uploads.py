@@ -78,9 +78,10 @@ def kind_titles() -> dict[Kind, str]:
 
 def loaded_files() -> None:
     inputs = session.shown().inputs
+    files = st.container(gap=None)
     for kind, title in kind_titles().items():
         if names := inputs.file_names(kind):
-            with st.container(horizontal=True, vertical_alignment="center"):
+            with files.container(horizontal=True, vertical_alignment="center"):
                 st.markdown(widgets.plain(_("{kind}. Loaded: {names}").format(kind=title, names=listed(names, 24))))
                 if kind == "updates":
                     actions.button(_("Take the last download back"), "take-back", TakeBackDownload(), type="tertiary")

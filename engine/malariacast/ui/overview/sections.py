@@ -58,8 +58,8 @@ def _openable(view: View, places: list[Place], name: str) -> None:
                 st.button(label, key=f"open-{place.id}", on_click=picker.open_place, args=[place.id])
     if len(places) > _MOST_AT_FIRST:
         with st.container(horizontal=True, vertical_alignment="center"):
-            shown = min(len(places), _MOST_ON_A_PAGE)
-            st.toggle(_("Show {count} of {total}").format(count=shown, total=len(places)), key=key)
+            more = min(len(places), _MOST_ON_A_PAGE) - _MOST_AT_FIRST
+            st.toggle(_("Show {count} more").format(count=more), key=key)
             rows = partial(standing_tables.doubt_rows, standing, places)
             widgets.download(_("Download the whole list"), rows, name, view.place.label)
 

@@ -62,7 +62,7 @@ def orders(page: Page, plan: Plan) -> None:
         )
     said = [planning.what_the_order_covers(plan), planning.units() if plan.has_stock else ""]
     st.markdown(widgets.plain(" ".join(said)))
-    widgets.table(order_tables.order_rows(plan), "plan", *scope)
+    widgets.table(order_tables.order_rows(plan), "plan", *scope, notes=_("Note"))
     remarks = planning.allowances(plan)
     if plan.wants_positivity and not plan.ordering.positivity:
         remarks.append(_("To plan tests, give a positivity with the commodities below."))
