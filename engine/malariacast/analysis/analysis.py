@@ -107,7 +107,7 @@ class Analysis(Monitoring):
 
         def make(execution: Execution) -> list[Floats | None]:
             tasks = self._runs.tasks(model, places, [self.dataset.end], year, execution)
-            found, _failures = execution.run(partial(_course, horizon=year, factor=rain_factor), tasks)
+            found, _failures = execution.run_models(partial(_course, horizon=year, factor=rain_factor), tasks)
             by_label = {retranslate(label): course for label, course in found}
             return [by_label.get(place.label) for place in places]
 

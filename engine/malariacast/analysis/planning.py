@@ -1,12 +1,14 @@
 """The plan of orders, gathered once for the page, the command, the workbook and the bulletin."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from malariacast.analysis.analysis import Analysis
+from malariacast.arrays import Floats
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.levels import Level
 from malariacast.dataset.periods import Calendar
@@ -14,10 +16,11 @@ from malariacast.dataset.places import Place
 from malariacast.decisions.commodities import Basis, Commodity, Ordering
 from malariacast.decisions.moves import Move, suggested_moves
 from malariacast.decisions.orders import OUT, UNDER, Demand, Held, Line, Presumed, order_line, require_delivery_within
-from malariacast.forecasting.forecasts import Forecasts
+from malariacast.forecasting.forecasts import Forecast, Forecasts
 from malariacast.models.catalogue import parse_model
 from malariacast.surveillance.doubts import DOUBTFUL
 from malariacast.surveillance.thresholds import Rule
+from malariacast.surveillance.usage import Usage
 
 Stocks = Mapping[tuple[str, str], Held]
 """By a place's id and a commodity's name."""
@@ -118,54 +121,76 @@ def _months(line: Line) -> float:
     return np.inf if line.months is None else min(line.months, np.finfo(float).max)
 
 
-def _forecast_demands(analysis: Analysis, places: Sequence[Place], basics: Basics) -> dict[Place, Demand]:
+class _Foreseen(NamedTuple):
+    """Its paths are made only when its place's turn comes: those of a whole country would fill the memory."""
+
+    forecast: Forecast
+    course: Floats
+
+
+def _foreseen(analysis: Analysis, places: Sequence[Place], basics: Basics) -> dict[Place, _Foreseen]:
+    """Of the places that have a usable forecast."""
     forecasts = analysis.forecasts(places, basics.model, basics.horizon, basics.rain_factor).by_district
     courses = analysis.courses(places, basics.model, basics.rain_factor)
     return {
-        place: Demand(forecast.paths, course)
+        place: _Foreseen(forecast, course)
         for place, course in zip(places, courses, strict=True)
         if course is not None and (forecast := forecasts.get(place.label)) and not forecast.absurd
     }
 
 
+def _foreseen_tests(analysis: Analysis, places: Sequence[Place], basics: Basics) -> dict[Place, _Foreseen]:
+    tested = analysis.dataset.with_role("tested")
+    # A model that has the tests as a covariate cannot forecast them.
+    if not tested or tested.key in parse_model(basics.model).settings.columns:
+        return {}
+    return _foreseen(analysis.counting(tested.key), places, basics)
+
+
+def _tests_from_cases(place: Place, cases: Demand, usage: Usage, ordering: Ordering) -> Demand | None:
+    if (positivity := usage.positivity_to_come(place)) is not None:
+        return cases.as_tests(positivity, "season's positivity")
+    if ordering.positivity:
+        return cases.as_tests(np.full(len(cases.course), ordering.positivity), "given positivity")
+    return None
+
+
 def _demands(
     analysis: Analysis, places: Sequence[Place], basics: Basics, ordering: Ordering
-) -> dict[Basis, dict[Place, Demand]]:
+) -> Iterator[dict[Basis, Demand | None]]:
+    """For each place in turn."""
     usage = analysis.usage()
-    cases = _forecast_demands(analysis, places, basics)
-    tests: dict[Place, Demand] = {}
-    if any(commodity.basis == "test" for commodity in ordering.commodities):
-        tested = analysis.dataset.with_role("tested")
-        # A model that has the tests as a covariate cannot forecast them.
-        if tested and tested.key not in parse_model(basics.model).settings.columns:
-            own = _forecast_demands(analysis.counting(tested.key), places, basics)
-            tests = {place: replace(demand, source="tested") for place, demand in own.items()}
-        for place in cases.keys() - tests.keys():
-            if (positivity := usage.positivity_to_come(place)) is not None:
-                tests[place] = cases[place].as_tests(positivity, "season's positivity")
-            elif ordering.positivity:
-                given = np.full(len(cases[place].course), ordering.positivity)
-                tests[place] = cases[place].as_tests(given, "given positivity")
-    treated = {place: replace(one, presumed=Presumed(*usage.presumed_in(place))) for place, one in cases.items()}
-    return {"case": treated, "test": tests}
+    orders_tests = any(commodity.basis == "test" for commodity in ordering.commodities)
+    cases = _foreseen(analysis, places, basics)
+    tests = _foreseen_tests(analysis, places, basics) if orders_tests else {}
+    for place in places:
+        treated = tested = None
+        if own := cases.get(place):
+            treated = Demand(own.forecast.paths, own.course, presumed=Presumed(*usage.presumed_in(place)))
+        if own := tests.get(place):
+            tested = Demand(own.forecast.paths, own.course, "tested")
+        elif treated and orders_tests:
+            tested = _tests_from_cases(place, treated, usage, ordering)
+        yield {"case": treated, "test": tested}
 
 
 def _lines(
     analysis: Analysis, places: Sequence[Place], basics: Basics, ordering: Ordering, stocks: Stocks
 ) -> list[Line]:
     dataset = analysis.dataset
-    demands = _demands(analysis, places, basics, ordering)
+    delivery = ordering.delivery(dataset.calendar)
     lines = []
-    for place in places:
+    for place, demands in zip(places, _demands(analysis, places, basics, ordering), strict=True):
         for commodity in ordering.commodities:
             held = stocks.get((place.id, commodity.name))
-            if demand := demands[commodity.basis].get(place):
-                lines.append(
-                    order_line(place, commodity, demand, held, dataset.end, ordering.delivery(dataset.calendar))
-                )
-            elif commodity.basis == "case" or held or demands["test"]:
+            if demand := demands[commodity.basis]:
+                lines.append(order_line(place, commodity, demand, held, dataset.end, delivery))
+            else:
                 lines.append(Line(place, commodity, held))
-    return lines
+    if any(line.commodity.basis == "test" and line.source for line in lines):
+        return lines
+    # Where no place's tests are known, only those in stock are listed.
+    return [line for line in lines if line.commodity.basis == "case" or line.held]
 
 
 def plan_orders(

@@ -2,6 +2,7 @@
 
 import os
 import zlib
+from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
@@ -126,7 +127,10 @@ class Execution:
         try:
             # The matrices are small: BLAS's own threads would only compete with these.
             with threadpool_limits(1):
-                for done, future in enumerate([pool.submit(work, task) for task in tasks]):
+                waiting = deque(pool.submit(work, task) for task in tasks)
+                for done in range(len(tasks)):
+                    # Taken off the queue, so that a result is freed once the caller has used it.
+                    future = waiting.popleft()
                     # Reporting while one task runs long lets the caller stop waiting for it.
                     while not wait([future], 0.5).done and self.progress:
                         self.progress(done, len(tasks))

@@ -11,6 +11,7 @@ from malariacast.forecasting.forecasts import forecast_district
 from malariacast.forecasting.tasks import make_tasks
 from malariacast.kernels import metropolis
 from malariacast.models.catalogue import DEFAULT_MODEL
+from malariacast.surveillance.quality import suspect_values
 
 ready = threading.Event()
 
@@ -24,6 +25,7 @@ def warm() -> None:
             (task,) = make_tasks(Panel((series,)), model, [series.end], horizon=2)
             forecast_district(task, 2)
             fit_district(task)
+        suspect_values(series)
         # Only a hard posterior reaches this one.
         metropolis.accept(np.zeros((2, 2)), np.zeros(2), np.zeros((2, 2)), np.zeros(2), np.zeros(2))
     finally:

@@ -92,6 +92,7 @@ class AutoFit(Fit):
 
     def _one_step(self) -> OneStep:
         past = self._outlook.past
+        assert past is not None, "fitted values are asked for at the panel's end"
         length = min(len(past.centres), len(self.series) - _SETTLING_PERIODS)
         periods = self.series.periods[-length:]
         margins = past.select(np.s_[-length:]).astype(float)

@@ -46,8 +46,8 @@ class Margins(NamedTuple):
 class Outlook:
     coming: Margins
     """By step ahead."""
-    past: Margins
-    """One step ahead of each earlier origin."""
+    past: Margins | None
+    """One step ahead of each earlier origin, for the fitted values. A backtest's origins have none, to save memory."""
     shapes: Floats
     """By step ahead, the quantiles of the scaled misses."""
     dependence: Dependence
@@ -96,7 +96,7 @@ def _at_origin(panel: Panel, origin: int, rainfall: rain.PanelRain, filtered: Fi
     lessons = [calibration.learn(ahead) for ahead in range(1, horizon + 1)]
 
     coming = _from_last_origin(calibration, lessons, outages)
-    past = _from_earlier_origins(calibration, lessons[0], outages)
+    past = _from_earlier_origins(calibration, lessons[0], outages) if origin == panel.end else None
     shapes = np.array([lesson.shape for lesson in lessons])
     dependence = dependence_of(lessons)
     reporting_districts = int((cases >= 0).any(axis=1).sum())
@@ -112,7 +112,7 @@ def _at_origin(panel: Panel, origin: int, rainfall: rain.PanelRain, filtered: Fi
     for district, name in enumerate(panel.districts):
         by_district[name] = Outlook(
             coming=coming.select(np.s_[:, district]),
-            past=past.select(np.s_[:, district]),
+            past=past.select(np.s_[:, district]) if past else None,
             shapes=shapes,
             dependence=dependence,
             districts=reporting_districts,
