@@ -7,7 +7,8 @@ import streamlit as st
 from malariacast.dataset.panel import Panel
 from malariacast.errors import InputError
 from malariacast.language import _, listed
-from malariacast.models.catalogue import DEFAULT_MODEL, MODELS, model_for, parse_model
+from malariacast.models import catalogue
+from malariacast.models.catalogue import DEFAULT_MODEL, MODELS, model_for
 from malariacast.models.settings import ORDER_KEYS
 from malariacast.project.model_choice import RAIN_FACTOR, USE_RAINFALL, ModelChoice, takes_covariates
 from malariacast.report.text import scenario
@@ -94,9 +95,7 @@ def rainfall(panel: Panel) -> None:
 
 def uses_rainfall(model: str, panel: Panel) -> bool:
     """Whether the model has a term for it, or weighs it for itself."""
-    parsed = parse_model(model)
-    is_named = any(column.lower() == "rainfall" for column in parsed.settings.columns)
-    return "rainfall" in panel.covariate_names and (is_named or parsed.weighs_rainfall)
+    return "rainfall" in panel.covariate_names and catalogue.uses_rainfall(model)
 
 
 def rain_factor(model: str, panel: Panel) -> float:

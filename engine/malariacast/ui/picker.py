@@ -12,7 +12,7 @@ from malariacast.language import _, capitalised, listed
 from malariacast.project.reading import Data
 from malariacast.project.steps import SetLevels
 from malariacast.sources.assembly import LOWEST
-from malariacast.sources.files.meaning.proposals import proposed_working_level
+from malariacast.sources.files.meaning.level_kinds import proposed_working_level
 from malariacast.ui import actions, session, widgets
 
 _PLACE = "place"

@@ -14,7 +14,8 @@ from scipy import special
 from malariacast.arrays import Floats, Ints, delayed
 from malariacast.models.auto import few_cases
 from malariacast.models.auto.filters import Filtered
-from malariacast.models.auto.scale import DISTRICTS_CORRELATION, NORMAL_SCORES, PRIOR_SHAPE, log_scale_slope, on_log1p
+from malariacast.models.auto.predictors import SPREAD_PER_SD, Uncorrected, history_of
+from malariacast.models.auto.scale import DISTRICTS_CORRELATION, NORMAL_SCORES, PRIOR_SHAPE
 
 # How much evidence it takes to move the centre, the spread and the shape from where they start. Benchmarked.
 _CENTRE_STRENGTH = 400.0
@@ -34,38 +35,13 @@ _MOST_DISTRICTS = 200
 _ALL = slice(None)
 _REPORTS_TO_LEARN = 10
 """A district's forecasts are learned from once it has this many reports. Before that its filters are still settling."""
-_REPORTS_TO_TRACK = 7
-"""From this report on, its misses count towards its last miss and its volatility."""
 _RATES_LEARN_BELOW = 2.2
 """About eight cases. The rates' correction learns from forecasts below this."""
 _BANDS_LEARN_ABOVE = 0.7
 """About one case. The spreads and the shape learn from forecasts above this."""
 
-_SPREAD_PER_SD = 0.8
-"""The mean size of a normal error, in SDs: the square root of 2 / pi. Spreads start from it."""
-_LARGEST_RATE_VARIANCE = 1.5
-# The limits of a spread. It is also never below a Poisson count's.
-_LEAST_SPREAD = 0.01
-_LARGEST_SPREAD = 1.2
-
-# The memory, in months, of a district's usual level and of its recent and lasting volatility.
-_USUAL_LEVEL_MONTHS = 10
-_RECENT_MONTHS = 4
-_LASTING_MONTHS = 24
-# Each volatility starts as if this many months had had misses of the expected size.
-_RECENT_PRIOR_MONTHS = 2
-_LASTING_PRIOR_MONTHS = 8
-_OTHERS_PRIOR_WEIGHT = 2
-"""The other districts' mean is drawn towards zero, as if by this many more districts."""
-
-_LARGEST_GAP = 1
-"""As a predictor of the correction, a gap or a miss counts as a factor of e at most."""
-_LARGEST_MISS_IN_SDS = 3
-"""The most that one miss counts for in the volatility."""
 _LARGEST_MISS_IN_SPREADS = 5
 """The most that one miss counts for in the regression of the spreads."""
-_DISAGREEMENT_SCALE = 2
-"""Ridge regression shrinks a predictor less when it is scaled up."""
 _LEAST_SD = 0.15
 """Added in quadrature to the filters' SD, so that no very sure forecast decides the correction."""
 _HUBER_STEEPNESS = 1.5
@@ -100,65 +76,6 @@ class Lesson:
     """Theirs, in spreads; NaN where a row could not be learned from."""
 
 
-class _History(NamedTuple):
-    """What was known of each district at each origin."""
-
-    log_cases: Floats
-    usual_level: Floats
-    last_miss: Floats
-    others_miss: Floats
-    recent_volatility: Floats
-    lasting_volatility: Floats
-    others_volatility: Floats
-
-
-class _Uncorrected:
-    """The filters' forecasts of one step ahead, for some origins and districts, and what may improve them."""
-
-    def __init__(self, filtered: Filtered, history: _History, ahead: int, per_year: int, index: Any) -> None:
-        self._history = _History(*[field[index] for field in history])
-        self._same_season_before = _earlier(history.log_cases, -ahead % per_year)[index]
-        self._disagreement = filtered.disagreement[ahead - 1][index]
-        self.means = filtered.means[ahead - 1][index]
-        variances = filtered.variances[ahead - 1][index]
-        self.centres, self.sds = on_log1p(self.means, variances)
-        self.rate_spreads = _SPREAD_PER_SD * np.sqrt(np.minimum(variances, _LARGEST_RATE_VARIANCE))
-
-    def centre_predictors(self) -> Floats:
-        def gap_to(level: Floats) -> Floats:
-            return np.clip(level - self.centres, -_LARGEST_GAP, _LARGEST_GAP)
-
-        slope = log_scale_slope(self.centres)
-        return _design(
-            gap_to(self._history.log_cases),
-            gap_to(self._same_season_before),
-            gap_to(self._history.usual_level),
-            self._history.last_miss,
-            slope * self._history.others_miss,
-            slope * (_DISAGREEMENT_SCALE * self._disagreement),
-            slope * self.sds,
-        )
-
-    def corrected(self, predictors: Floats, coefficients: Floats) -> Floats:
-        return np.maximum(self.centres + _combined(coefficients, predictors), 0)
-
-    def spread_predictors(self, centres: Floats) -> Floats:
-        return _design(
-            np.ones_like(centres),
-            np.log(self.sds) + 1,
-            np.exp(-centres / 2),  # About the SD that counting alone gives.
-            centres - self._history.usual_level,
-            self._history.recent_volatility,
-            self._history.lasting_volatility,
-            self._history.others_volatility,
-        )
-
-    def spreads(self, centres: Floats, predictors: Floats, coefficients: Floats) -> Floats:
-        poisson_spreads = _LEAST_SPREAD + _SPREAD_PER_SD * np.sqrt(np.expm1(centres)) * np.exp(-centres)
-        spreads = _SPREAD_PER_SD * self.sds * np.exp(_combined(coefficients, predictors))
-        return np.clip(spreads, poisson_spreads, _LARGEST_SPREAD)
-
-
 class Calibration:
     def __init__(self, filtered: Filtered, cases: Floats, per_year: int) -> None:
         """`cases` is by district and period, and ends at the last origin."""
@@ -166,15 +83,15 @@ class Calibration:
         self._per_year = per_year
         per_month = per_year / 12
         reports_so_far = np.cumsum(~np.isnan(cases), axis=1).T[filtered.first_origin :]
-        self._history = _history(filtered, np.log1p(cases.T[filtered.first_origin :]), reports_so_far, per_month)
+        self._history = history_of(filtered, np.log1p(cases.T[filtered.first_origin :]), reports_so_far, per_month)
 
         self.learned_from, stands_for = _to_learn_from(reports_so_far[-1], self._history.usual_level[-1])
         self._log_cases = self._history.log_cases[:, self.learned_from]
         self._settled = (reports_so_far[:, self.learned_from] >= _REPORTS_TO_LEARN) & ~np.isnan(self._log_cases)
         self._evidence = np.broadcast_to(stands_for * _evidence(reports_so_far, per_month), self._settled.shape)
 
-    def _uncorrected(self, ahead: int, index: Any) -> _Uncorrected:
-        return _Uncorrected(self._filtered, self._history, ahead, self._per_year, index)
+    def _uncorrected(self, ahead: int, index: Any) -> Uncorrected:
+        return Uncorrected(self._filtered, self._history, ahead, self._per_year, index)
 
     def learn(self, ahead: int) -> Lesson:
         raw = self._uncorrected(ahead, np.s_[:, self.learned_from])
@@ -197,7 +114,7 @@ class Calibration:
 
         banded = usable & (centres > _BANDS_LEARN_ABOVE)
         predictors = raw.spread_predictors(centres)
-        size_ratios = np.abs(observed - centres) / (_SPREAD_PER_SD * raw.sds)
+        size_ratios = np.abs(observed - centres) / (SPREAD_PER_SD * raw.sds)
         spread_coefficients = _spread_regression(_where(predictors, banded), size_ratios[banded], evidence[banded])
         spreads = raw.spreads(centres, predictors, spread_coefficients)
         misses = np.where(banded, (observed - centres) / spreads, np.nan)
@@ -235,30 +152,6 @@ def _to_learn_from(reports: np.ndarray, usual_levels: Floats) -> tuple[Ints | sl
     stands_for = len(reporting) / _MOST_DISTRICTS
     ranks = ((np.arange(_MOST_DISTRICTS) + 0.5) * stands_for).astype(int)
     return np.sort(by_size[ranks]), stands_for
-
-
-def _history(filtered: Filtered, log_cases: Floats, reports_so_far: np.ndarray, per_month: float) -> _History:
-    # Most of it describes how each origin's own count was missed, by the forecast made one period before it.
-    next_centres, next_sds = on_log1p(filtered.means[0], filtered.variances[0])
-    centres = _earlier(next_centres, 1)
-    sds = _earlier(next_sds, 1)
-    misses = np.where(reports_so_far >= _REPORTS_TO_TRACK, log_cases - centres, np.nan)
-    district_weights = np.nan_to_num(log_scale_slope(centres))
-    last_miss = np.clip(misses, -_LARGEST_GAP, _LARGEST_GAP)
-
-    # Volatility is how much larger the misses have been than the filters expected.
-    excess = np.minimum(np.abs(misses) / sds, _LARGEST_MISS_IN_SDS) - _SPREAD_PER_SD
-    recent_volatility = _fading_mean(excess, _RECENT_MONTHS * per_month, _RECENT_PRIOR_MONTHS * per_month)
-    return _History(
-        log_cases=log_cases,
-        # The tiny prior weight only avoids dividing by zero before the first report.
-        usual_level=_fading_mean(log_cases, _USUAL_LEVEL_MONTHS * per_month, prior_weight=1e-9),
-        last_miss=last_miss,
-        others_miss=_mean_of_others(last_miss, district_weights),
-        recent_volatility=recent_volatility,
-        lasting_volatility=_fading_mean(excess, _LASTING_MONTHS * per_month, _LASTING_PRIOR_MONTHS * per_month),
-        others_volatility=_mean_of_others(recent_volatility, district_weights),
-    )
 
 
 def _centre_regression(columns: Floats, misses: Floats, sds: Floats, evidence: Floats) -> Floats:
@@ -307,47 +200,8 @@ def _evidence(reports_so_far: np.ndarray, per_month: float) -> Floats:
     return np.asarray(np.exp(-ages_in_months / _MEMORY_IN_MONTHS) / design_effect)
 
 
-def _fading_mean(values: Floats, memory: float, prior_weight: float) -> Floats:
-    """Each district's mean so far, with older values fading, drawn towards zero."""
-    decay = np.exp(-1 / memory)
-    known = ~np.isnan(values)
-    running = np.empty((len(values), 2, values.shape[1]))
-    running[:, 0] = np.where(known, values, 0)
-    running[:, 1] = known
-    for origin in range(1, len(running)):
-        running[origin] += decay * running[origin - 1]
-    sums, counts = running[:, 0], running[:, 1]
-    return np.asarray(sums / (counts + prior_weight))
-
-
-def _mean_of_others(values: Floats, weights: Floats) -> Floats:
-    """For each district, the weighted mean of the others; near 0 where there are few."""
-    known = ~np.isnan(values)
-    weighted = np.where(known, values * weights, 0)
-    weights = known * weights
-    others_sum = weighted.sum(axis=1, keepdims=True) - weighted
-    others_weight = weights.sum(axis=1, keepdims=True) - weights
-    return np.asarray(others_sum / (others_weight + _OTHERS_PRIOR_WEIGHT))
-
-
-def _earlier(values: Floats, periods: int) -> Floats:
-    """At each origin, the value of so many periods before it; NaN where there is none."""
-    return delayed(values, periods, np.nan)
-
-
 def _later(values: Floats, periods: int) -> Floats:
-    return _earlier(values[::-1], periods)[::-1]
-
-
-def _design(*predictors: Floats) -> Floats:
-    """The predictors along a first axis. One that is not known is 0, and so has no effect."""
-    design = np.array(predictors, dtype=float)
-    design[np.isnan(design)] = 0
-    return design
-
-
-def _combined(coefficients: Floats, design: Floats) -> Floats:
-    return np.asarray(coefficients @ design.reshape(len(design), -1)).reshape(design.shape[1:])
+    return delayed(values[::-1], periods, np.nan)[::-1]
 
 
 def _where(design: Floats, usable: np.ndarray) -> Floats:
