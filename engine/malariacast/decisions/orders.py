@@ -36,7 +36,10 @@ def case_total(forecast: Forecast) -> CaseTotal:
 
 def likely_course(paths: Floats) -> Floats:
     """A count for each step, such that every running total is the median of the paths' own."""
-    return np.diff(np.median(paths.cumsum(axis=1, dtype=float), axis=0), prepend=0)
+    # Sorting is quicker than np.median.
+    totals = np.sort(paths.T.cumsum(axis=0, dtype=float), axis=1)
+    middle = [(len(paths) - 1) // 2, len(paths) // 2]
+    return np.diff(totals[:, middle].mean(axis=1), prepend=0)
 
 
 class Held(NamedTuple):

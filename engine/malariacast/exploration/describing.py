@@ -6,12 +6,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from malariacast.arrays import Floats
 from malariacast.dataset.panel import Panel, Series
 from malariacast.errors import FitError
 from malariacast.exploration import covariate_screening, identification, seasonality, suggesting
+from malariacast.forecasting.blas import one_thread
 from malariacast.forecasting.runner import Failure, Progress, failure_table
 from malariacast.language import _, retranslate
 from malariacast.models import defaults
@@ -212,7 +212,7 @@ def describe_panel(panel: Panel, progress: Progress | None = None) -> Descriptio
     """A part that does not apply to a district is a row of `notes`; a district with no counts is one of `failures`."""
     pieces: dict[str, list[pd.DataFrame]] = {stem: [] for stem in COLUMNS}
     failures = []
-    with threadpool_limits(1):
+    with one_thread():
         for done, series in enumerate(panel, 1):
             try:
                 for stem, table in _tables(Portrait(series)):

@@ -4,9 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from threadpoolctl import threadpool_limits
-
 from malariacast.errors import InputError
+from malariacast.forecasting.blas import one_thread
 from malariacast.language import _
 
 Item = TypeVar("Item")
@@ -15,7 +14,7 @@ _BATCH, _PATIENCE = 8, 15
 
 
 def _run_batch(work: Callable[[Any], Any], batch: Sequence[Any]) -> list[Any]:
-    with threadpool_limits(1):
+    with one_thread():
         return [work(item) for item in batch]
 
 

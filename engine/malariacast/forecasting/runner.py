@@ -11,13 +11,13 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from malariacast.arrays import Floats, Ints
 from malariacast.dataset.estimates import Estimate, estimated
 from malariacast.dataset.panel import Series
 from malariacast.errors import FitError, InputError
 from malariacast.forecasting.allowing import reason_text, widened
+from malariacast.forecasting.blas import one_thread
 from malariacast.forecasting.cluster import map_on_cluster
 from malariacast.language import _, in_this_language, retranslate
 from malariacast.models.base import Fit, Model, Note
@@ -120,13 +120,12 @@ class Execution:
             yield from map_on_cluster(self.scheduler, work, tasks)
             return
         if self.in_turn:
-            with threadpool_limits(1):
+            with one_thread():
                 yield from map(work, tasks)
             return
         pool = ThreadPoolExecutor(self.workers or os.cpu_count() or 1)
         try:
-            # The matrices are small: BLAS's own threads would only compete with these.
-            with threadpool_limits(1):
+            with one_thread():
                 waiting = deque(pool.submit(work, task) for task in tasks)
                 for done in range(len(tasks)):
                     # Taken off the queue, so that a result is freed once the caller has used it.

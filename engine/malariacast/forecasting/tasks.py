@@ -3,9 +3,8 @@
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
 
-from threadpoolctl import threadpool_limits
-
 from malariacast.dataset.panel import Panel
+from malariacast.forecasting.blas import one_thread
 from malariacast.forecasting.runner import DEFAULT_SEED, Execution, Task
 from malariacast.models.base import Keeper, Model
 from malariacast.models.catalogue import model_for
@@ -17,7 +16,7 @@ def learn(
     """Each origin, with the model to fit to each district there."""
     if not origins:
         return
-    with threadpool_limits(1) if model.pools else nullcontext():
+    with one_thread() if model.pools else nullcontext():
         learned = model.learn(panel, origins, horizon, execution.seed, execution.map, keeper)
         for done, (origin, models) in enumerate(zip(origins, learned, strict=True), 1):
             yield origin, models
