@@ -13,7 +13,7 @@ import pandas as pd
 import malariacast
 from benchmarks.timing import cpu_seconds, row
 from malariacast.evaluation.fitting import fit_district
-from malariacast.forecasting.runner import DEFAULT_SEED
+from malariacast.forecasting.runner import DEFAULT_SEED, Task
 from malariacast.forecasting.tasks import make_tasks
 from malariacast.models.counts.gsarima import BayesianFit
 
@@ -29,6 +29,14 @@ cat(min(effectiveSize(mcmc.list(lapply(split(d[-1], d$chain), mcmc)))))""".repla
 
 def rscript(*arguments: str) -> str:
     return subprocess.run(["Rscript", *arguments], capture_output=True, encoding="utf-8", check=True).stdout
+
+
+def sampled(task: Task) -> BayesianFit:
+    """A fit runs its chains only when they are read."""
+    fit = task.fit()
+    assert isinstance(fit, BayesianFit)
+    assert fit.chains.draws.size
+    return fit
 
 
 def smallest_ess(fit: BayesianFit) -> float:
@@ -49,9 +57,8 @@ def main() -> None:
         table = pd.read_csv(options.data / file, encoding="utf-8").head(months)
         panel = malariacast.read(table.assign(rainfall=table["rainfall"] / 1000) if "rainfall" in table else table)
         (task,) = make_tasks(panel, f"gsarima {settings} trend=no priors=paper", [panel.end], seed=DEFAULT_SEED)
-        sampling, fit = cpu_seconds(task.fit)
+        sampling, fit = cpu_seconds(partial(sampled, task))
         whole = cpu_seconds(partial(fit_district, task))[0]
-        assert isinstance(fit, BayesianFit)
         ess = smallest_ess(fit)
         jags = pd.read_csv(io.StringIO(rscript(options.jags_script, case))).query("parameter != 'deviance'")
         peer = jags["ess"].min() / jags["seconds"].max()

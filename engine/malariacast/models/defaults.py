@@ -32,7 +32,7 @@ def suitable_season(series: Series) -> str:
 
 def has_empty_month(series: Series) -> bool:
     """Whether a month has no case in any year, next to months with many. No smooth wave can follow that."""
-    if series.calendar.unit != "month":
+    if series.calendar.unit != "month" or series.reported.all():
         return False
     months = series.calendar.months(series.periods[~np.isnan(series.cases)])
     by_month = [series.reported[months == month] for month in range(12)]
