@@ -1,4 +1,4 @@
-"""The array types in annotations, and the sum and mean that keep a blank blank."""
+"""The array types in annotations, and a few summaries that numpy lacks or makes slowly."""
 
 from typing import Any
 
@@ -17,6 +17,12 @@ def nansum(values: Floats) -> Floats:
 def nanmean(values: Floats) -> Floats:
     """As `nansum`. numpy's own warns where all are blank."""
     return np.asarray(nansum(values) / np.maximum((~np.isnan(values)).sum(axis=0), 1))
+
+
+def medians(rows: Floats) -> Floats:
+    """Of each row. Sorting is several times quicker than `np.median`."""
+    ordered = np.sort(rows, axis=1)
+    return (ordered[:, (rows.shape[1] - 1) // 2] + ordered[:, rows.shape[1] // 2]) / 2
 
 
 def delayed(values: np.ndarray, periods: int, blank: float) -> np.ndarray:

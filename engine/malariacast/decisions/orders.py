@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from malariacast.arrays import Floats
+from malariacast.arrays import Floats, medians
 from malariacast.dataset.periods import Calendar
 from malariacast.dataset.places import Place
 from malariacast.decisions.commodities import Commodity
@@ -36,10 +36,7 @@ def case_total(forecast: Forecast) -> CaseTotal:
 
 def likely_course(paths: Floats) -> Floats:
     """A count for each step, such that every running total is the median of the paths' own."""
-    # Sorting is quicker than np.median.
-    totals = np.sort(paths.T.cumsum(axis=0, dtype=float), axis=1)
-    middle = [(len(paths) - 1) // 2, len(paths) // 2]
-    return np.diff(totals[:, middle].mean(axis=1), prepend=0)
+    return np.diff(medians(paths.T.cumsum(axis=0, dtype=float)), prepend=0)
 
 
 class Held(NamedTuple):

@@ -1,10 +1,11 @@
 """The one loop over districts, models and origins."""
 
 import os
+import time
 import zlib
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeVar
@@ -25,6 +26,8 @@ from malariacast.models.catalogue import BASELINE
 from malariacast.models.covariates import known_at
 
 DEFAULT_SEED = 2013
+_SECONDS_ON_ONE_THREAD = 0.25
+"""Threads that vie for Python's lock add a third to a short run's work. In a room, the others would wait for that."""
 Result = TypeVar("Result")
 Progress = Callable[[int, int], None]
 """Called with the tasks done and the tasks in all. An exception from it stops the run."""
@@ -126,16 +129,27 @@ class Execution:
         pool = ThreadPoolExecutor(self.workers or os.cpu_count() or 1)
         try:
             with one_thread():
-                waiting = deque(pool.submit(work, task) for task in tasks)
-                for done in range(len(tasks)):
-                    # Taken off the queue, so that a result is freed once the caller has used it.
-                    future = waiting.popleft()
+                for done, future in enumerate(_started(pool, work, tasks)):
                     # Reporting while one task runs long lets the caller stop waiting for it.
                     while not wait([future], 0.5).done and self.progress:
                         self.progress(done, len(tasks))
                     yield future.result()
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _started(pool: ThreadPoolExecutor, work: Callable[[Any], Any], tasks: Sequence[Any]) -> Iterator[Future[Any]]:
+    """One at a time at first, and all the rest once the run has lasted."""
+    unstarted = iter(tasks)
+    deadline = time.monotonic() + _SECONDS_ON_ONE_THREAD
+    for task in unstarted:
+        started = deque([pool.submit(work, task)])
+        wait(started, max(deadline - time.monotonic(), 0))
+        if time.monotonic() >= deadline or not started[0].done():
+            started.extend(pool.submit(work, later) for later in unstarted)
+        # Each is taken off the queue, so that its result is freed once the caller has used it.
+        while started:
+            yield started.popleft()
 
 
 def _attempt(work: Callable[[Task], Result], task: Task) -> Result | Failure:

@@ -1,4 +1,4 @@
-"""Additive exponential smoothing, in error-correction form."""
+"""Additive exponential smoothing, in error-correction form, and sums whose older terms fade."""
 
 import math
 from typing import NamedTuple
@@ -53,3 +53,13 @@ def objective(problem: Problem, free: Floats) -> float:
 def minimise(problem: Problem, search: bfgs.Search) -> None:
     while bfgs.advance_by_differences(search, objective(problem, search.trial)):
         pass
+
+
+@kernel
+def fading_sums(values: Floats, decay: float) -> Floats:
+    """Down each column: every value, plus a share of the sum before it."""
+    sums = values.copy()
+    for row in range(1, len(sums)):
+        for column in range(sums.shape[1]):
+            sums[row, column] += decay * sums[row - 1, column]
+    return sums

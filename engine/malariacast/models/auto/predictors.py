@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from malariacast.arrays import Floats, delayed
+from malariacast.kernels.smoothing import fading_sums
 from malariacast.models.auto.filters import Filtered
 from malariacast.models.auto.scale import log_scale_slope, on_log1p
 
@@ -126,12 +127,8 @@ def _fading_mean(values: Floats, memory: float, prior_weight: float) -> Floats:
     """Each district's mean so far, with older values fading, drawn towards zero."""
     decay = np.exp(-1 / memory)
     known = ~np.isnan(values)
-    running = np.empty((len(values), 2, values.shape[1]))
-    running[:, 0] = np.where(known, values, 0)
-    running[:, 1] = known
-    for origin in range(1, len(running)):
-        running[origin] += decay * running[origin - 1]
-    sums, counts = running[:, 0], running[:, 1]
+    sums = fading_sums(np.ascontiguousarray(np.where(known, values, 0), float), decay)
+    counts = fading_sums(np.ascontiguousarray(known, float), decay)
     return np.asarray(sums / (counts + prior_weight))
 
 

@@ -7,7 +7,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from scipy import special
 
-from malariacast.arrays import Floats
+from malariacast.arrays import Floats, medians
 from malariacast.dataset.panel import Series
 from malariacast.kernels import bfgs
 from malariacast.kernels import glarma as kernel
@@ -162,12 +162,6 @@ def _starts(glm: Optimum, lags: int, negbin: bool) -> Iterator[Floats]:
         yield np.concatenate([glm.point[:terms], np.full(lags, memory / lags), log_size])
 
 
-def _medians(rows: Floats) -> Floats:
-    """Of each row. Sorting is several times quicker than `np.median`."""
-    ordered = np.sort(rows, axis=1)
-    return (ordered[:, (rows.shape[1] - 1) // 2] + ordered[:, rows.shape[1] // 2]) / 2
-
-
 class GlarmaFit(Fit):
     def __init__(self, series: Series, settings: Settings) -> None:
         ar = settings.ar or ()
@@ -261,7 +255,7 @@ class GlarmaFit(Fit):
         links = columns @ coefficients + offset + self.regression.shifts(future, coefficients, paths)
         doubts = self._doubts(columns, paths, rng)
         draws, means = self._run_on(links + doubts, rng)
-        return Simulation(draws.T, notes, _medians(means) if self._lag_names else None)
+        return Simulation(draws.T, notes, medians(means) if self._lag_names else None)
 
     def _doubts(self, columns: Floats, paths: int, rng: np.random.Generator) -> Floats:
         """Each path's error in the log mean, where few counts set the level: after a step, or in a short series."""

@@ -36,6 +36,8 @@ def by_absent_units(dataset: Dataset, counts: Floats, is_excused: np.ndarray) ->
     # Where the file says that every report is in, a blank is a zero.
     is_absent = has_begun & np.isnan(units) & ~is_excused & ~(stated_reports(dataset)[2] >= 1)
     first = max(counts.shape[1] - open_periods(year), 1)
+    if not is_absent[:, first:].any():
+        return Shortfall(np.zeros(counts.shape), np.zeros(len(tree)))
     habit = np.s_[:, max(first - _YEARS_OF_HABIT * year, 0) : first]
     gap_begins, gap_goes_on = _habits(has_begun[habit], is_absent[habit])
 
