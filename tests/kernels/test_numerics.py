@@ -5,6 +5,7 @@ from scipy import optimize, special, stats
 from scipy.stats import qmc
 
 from malariacast.kernels import bfgs, counts, elementary, polynomials
+from malariacast.kernels.normal import normal_draws
 from malariacast.models.arma import Arma
 from malariacast.models.auto import sobol
 from malariacast.models.auto.bank import RANGES
@@ -84,3 +85,8 @@ def test_with_lags_left_out_only_stationary_points_have_prior_weight():
 def test_the_sobol_points_are_scipys():
     dimensions = len(RANGES) + 1
     np.testing.assert_array_equal(sobol.points(dimensions), qmc.Sobol(dimensions, scramble=False).random(64))
+
+
+def test_normal_draws_are_numpys():
+    ours = normal_draws(np.random.default_rng(1), 3, 5000)
+    np.testing.assert_allclose(ours, np.random.default_rng(1).standard_normal((3, 5000)), rtol=1e-14)

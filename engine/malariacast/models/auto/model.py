@@ -10,6 +10,7 @@ from malariacast.arrays import Floats, Ints
 from malariacast.dataset.indicators import RAINFALL
 from malariacast.dataset.panel import Panel, Series
 from malariacast.kernels.margins import counts_between
+from malariacast.kernels.normal import normal_draws
 from malariacast.models import defaults
 from malariacast.models.auto import few_cases, notes, rain
 from malariacast.models.auto.dependence import Dependence
@@ -154,7 +155,7 @@ class _AutoProspect(Prospect):
 
     def copula(self, draws: int, rng: np.random.Generator) -> Floats:
         shape = (len(self.quantiles), draws)
-        return self.dependence.correlated(_shared_draws(self.shared_seed, shape), rng.standard_normal(shape)).T
+        return self.dependence.correlated(_shared_draws(self.shared_seed, shape), normal_draws(rng, *shape)).T
 
 
 @lru_cache(maxsize=16)

@@ -12,6 +12,7 @@ from malariacast.dataset.panel import Series
 from malariacast.kernels import bfgs
 from malariacast.kernels import glarma as kernel
 from malariacast.kernels.counts import FLAT, WEAK
+from malariacast.kernels.normal import normal_draws
 from malariacast.language import _
 from malariacast.models import defaults
 from malariacast.models.base import (
@@ -267,11 +268,10 @@ class GlarmaFit(Fit):
         coefficients = self._best.point[:terms]
         # Streams of their own, so that a step's draws do not depend on the horizon.
         for_estimates, for_level = rng.spawn(2)
-        errors = for_estimates.multivariate_normal(
-            np.zeros(terms), self._best.covariance[:terms, :terms], paths, check_valid="ignore", method="eigh"
-        )
+        variances, directions = np.linalg.eigh(self._best.covariance[:terms, :terms])
+        errors = normal_draws(for_estimates, paths, terms) @ (columns @ directions * np.sqrt(np.abs(variances))).T
         change = levels.squared_yearly_change(self.regression, coefficients)
-        return errors @ columns.T + levels.wandering(change, self.series.calendar.per_year, shape, for_level)
+        return errors + levels.wandering(change, self.series.calendar.per_year, shape, for_level)
 
     def _run_on(self, links: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """Counts and their conditional means, from each path's own regression part. Both have a row for each step."""

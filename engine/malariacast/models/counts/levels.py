@@ -4,6 +4,7 @@ import numpy as np
 
 from malariacast.arrays import Floats
 from malariacast.dataset.panel import Series
+from malariacast.kernels.normal import normal_draws
 from malariacast.models import defaults
 from malariacast.models.regression import SPARE_REPORTS, Regression
 from malariacast.models.settings import Settings, Term
@@ -100,6 +101,6 @@ def squared_yearly_change(regression: Regression, coefficients: Floats) -> float
 def wandering(squared_change: float, per_year: int, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
     """A random walk of the log level for each path, by path and step."""
     paths, horizon = shape
-    start = np.sqrt(_VARIANCE_AT_ORIGIN) * rng.standard_normal(paths)
-    moves = np.sqrt(_VARIANCE_A_YEAR / per_year) * rng.standard_normal((horizon, paths))
+    start = np.sqrt(_VARIANCE_AT_ORIGIN) * normal_draws(rng, paths)
+    moves = np.sqrt(_VARIANCE_A_YEAR / per_year) * normal_draws(rng, horizon, paths)
     return np.sqrt(squared_change) * (start + moves.cumsum(axis=0)).T

@@ -5,6 +5,7 @@ from abc import abstractmethod
 import numpy as np
 
 from malariacast.arrays import Floats, Ints
+from malariacast.kernels.normal import normal_draws
 from malariacast.language import _
 from malariacast.models.base import Fit, Future, Note, OneStep, Simulation
 from malariacast.models.distributions import CountMixture, TransformedNormal, even_scores, poisson_floor, rearranged
@@ -51,7 +52,7 @@ class TransformedFit(Fit):
         shifts = self._shifts(future, paths)
         if self._exact:
             return Simulation(rng.poisson(self._poisson_means(means + shifts)).astype(float), notes)
-        noise = rng.standard_normal((paths, len(means))) @ np.linalg.cholesky(covariance).T
+        noise = normal_draws(rng, paths, len(means)) @ np.linalg.cholesky(covariance).T
         deviations = np.sqrt(self._band_variance * covariance.diagonal())
         margins = means + even_scores(paths)[:, None] * deviations
         return Simulation(self.transform.inverse(rearranged(margins, noise) + shifts), notes)

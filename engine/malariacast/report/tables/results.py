@@ -65,8 +65,11 @@ def rainfall_rows(effects: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
 def score_rows(scores: pd.DataFrame) -> pd.DataFrame:
     """From side-by-side scores."""
     shares = ["mape", "mare", "cover80", "cover95"]
-    table = scores.assign(model=scores["model"].map(model_title), **{name: 100 * scores[name] for name in shares})
-    table["settings"] = [given_settings(model) for model in scores["model"]]
+    columns = {name: scores[name].to_numpy() for name in scores}
+    columns |= {name: (100 * columns[name]).round(1) for name in shares}
+    columns |= {name: columns[name].round(decimals) for name, decimals in (("mae", 1), ("rmse", 1), ("wis", 3))}
+    columns["model"] = np.array([model_title(model) for model in scores["model"]], object)
+    columns["settings"] = np.array([given_settings(model) for model in scores["model"]], object)
     headings = {
         "model": _("Model"),
         "horizon": _("Periods ahead"),
@@ -81,8 +84,7 @@ def score_rows(scores: pd.DataFrame) -> pd.DataFrame:
         "zeros_left_out": _("Zeros"),
         "settings": _("Settings"),
     }
-    rounded = table.round(dict.fromkeys([*shares, "mae", "rmse"], 1) | {"wis": 3})
-    return rounded[[name for name in headings if name in table]].rename(columns=headings)
+    return pd.DataFrame({title: columns[name] for name, title in headings.items() if name in columns}, scores.index)
 
 
 def fitted_rows(fitted: pd.DataFrame) -> pd.DataFrame:
