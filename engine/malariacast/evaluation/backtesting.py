@@ -89,8 +89,9 @@ class Backtest:
 
     @cached_property
     def forecasts(self) -> pd.DataFrame:
-        observed = np.concatenate([np.empty(0), *(one.observed for one in self._checked)])
-        return forecast_table([one.forecast for one in self._checked]).assign(observed=observed)
+        table = forecast_table([one.forecast for one in self._checked])
+        table["observed"] = np.concatenate([np.empty(0), *(one.observed for one in self._checked)])
+        return table
 
     @cached_property
     def scores(self) -> pd.DataFrame:

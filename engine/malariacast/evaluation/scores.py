@@ -15,8 +15,11 @@ SCORE_COLUMNS = ["n", "mape", "mare", "rmse", "wis", "cover80", "cover95", "mae"
 
 def interval_score(quantiles: Floats, observed: Floats, levels: Floats = LEVELS) -> Floats:
     """The weighted interval score of each row of quantiles."""
-    error = observed[:, None] - quantiles
-    return 2 * np.maximum(levels * error, (levels - 1) * error).mean(axis=1)
+    losses = np.subtract(observed[:, None], quantiles, dtype=float)
+    # In place, since each copy of a country's table takes tens of megabytes.
+    np.multiply(losses, levels, out=losses, where=losses > 0)
+    np.multiply(losses, levels - 1, out=losses, where=losses < 0)
+    return np.asarray(2 * losses.mean(axis=1))
 
 
 def point_errors(point: Floats, observed: Floats) -> dict[str, Floats]:

@@ -213,13 +213,8 @@ def forecast_table(forecasts: Sequence[Forecast]) -> pd.DataFrame:
     means = np.concatenate([np.empty(0), *(one.mean for one in forecasts)])
     quantiles = np.concatenate([np.empty((0, len(LEVELS))), *(one.quantiles for one in forecasts)])
     values = np.column_stack([points, means, quantiles])
-    return pd.concat(
-        [
-            pd.DataFrame(keys, columns=["district", "model", "origin", "period", "horizon"]),
-            pd.DataFrame(values, columns=["point", "mean", *QUANTILE_COLUMNS]),
-        ],
-        axis=1,
-    )
+    names = pd.DataFrame(keys, columns=["district", "model", "origin", "period", "horizon"])
+    return pd.concat([names, pd.DataFrame(values, columns=["point", "mean", *QUANTILE_COLUMNS])], axis=1)
 
 
 @dataclass(frozen=True)
