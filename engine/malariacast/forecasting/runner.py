@@ -1,7 +1,7 @@
 """The one loop over districts, models and origins."""
 
 import os
-import time
+import threading
 import zlib
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
@@ -28,6 +28,9 @@ from malariacast.models.covariates import known_at
 DEFAULT_SEED = 2013
 _SECONDS_ON_ONE_THREAD = 0.25
 """Threads that vie for Python's lock add a third to a short run's work. In a room, the others would wait for that."""
+_RUNS_IN_THAT_TIME = 10
+_LONGEST_RUN = 8
+"""Of tasks that go to a thread together. A run that has begun cannot be stopped."""
 Result = TypeVar("Result")
 Progress = Callable[[int, int], None]
 """Called with the tasks done and the tasks in all. An exception from it stops the run."""
@@ -129,27 +132,47 @@ class Execution:
         pool = ThreadPoolExecutor(self.workers or os.cpu_count() or 1)
         try:
             with one_thread():
-                for done, future in enumerate(_started(pool, work, tasks)):
+                runs = _started(pool, work, tasks)
+                done = 0
+                while runs:
+                    # Taken off the queue, so that its results are freed once the caller has used them.
+                    run = runs.popleft()
                     # Reporting while one task runs long lets the caller stop waiting for it.
-                    while not wait([future], 0.5).done and self.progress:
+                    while not wait([run], 0.5).done and self.progress:
                         self.progress(done, len(tasks))
-                    yield future.result()
+                    yield from run.result()
+                    done += len(run.result())
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
 
 
-def _started(pool: ThreadPoolExecutor, work: Callable[[Any], Any], tasks: Sequence[Any]) -> Iterator[Future[Any]]:
-    """One at a time at first, and all the rest once the run has lasted."""
-    unstarted = iter(tasks)
-    deadline = time.monotonic() + _SECONDS_ON_ONE_THREAD
-    for task in unstarted:
-        started = deque([pool.submit(work, task)])
-        wait(started, max(deadline - time.monotonic(), 0))
-        if time.monotonic() >= deadline or not started[0].done():
-            started.extend(pool.submit(work, later) for later in unstarted)
-        # Each is taken off the queue, so that its result is freed once the caller has used it.
-        while started:
-            yield started.popleft()
+def _started(pool: ThreadPoolExecutor, work: Callable[[Any], Any], tasks: Sequence[Any]) -> deque[Future[list[Any]]]:
+    """Runs of tasks, in order. One thread begins alone, and the others join it only if the work lasts."""
+    unstarted = deque(tasks)
+    is_alone = True
+    taking = threading.Lock()
+
+    def begin() -> list[Any]:
+        results: list[Any] = []
+        while True:
+            with taking:
+                if not (is_alone and unstarted):
+                    return results
+                task = unstarted.popleft()
+            results.append(work(task))
+
+    def in_turn(run: list[Any]) -> list[Any]:
+        return [work(task) for task in run]
+
+    first = pool.submit(begin)
+    wait([first], _SECONDS_ON_ONE_THREAD)
+    with taking:
+        is_alone = False
+        rest = list(unstarted)
+    # Quick tasks go several at a time, since handing one to a thread may take as long as doing it.
+    size = min(1 + (len(tasks) - len(rest)) // _RUNS_IN_THAT_TIME, _LONGEST_RUN)
+    runs = (rest[start : start + size] for start in range(0, len(rest), size))
+    return deque([first, *(pool.submit(in_turn, run) for run in runs)])
 
 
 def _attempt(work: Callable[[Task], Result], task: Task) -> Result | Failure:

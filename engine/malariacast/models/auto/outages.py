@@ -32,8 +32,10 @@ def repeats_within_month(cases: Floats, stray_chances: Floats, per_year: int) ->
 
     The filters skip them, so that it takes as long to believe that cases have stopped in weekly data as in monthly.
     """
-    run = zeros_in_a_row(cases)
     is_zero = cases == 0
+    if per_year == 12 or not is_zero.any():
+        return np.zeros_like(is_zero)
+    run = zeros_in_a_row(cases)
     first_zeros = latest(is_zero & (run == 1))
     began_lost = stray_chances[first_zeros] > MORE_LIKELY_THAN_NOT
     return np.asarray(is_zero & began_lost & ((run - 1) % (per_year // 12) > 0))
