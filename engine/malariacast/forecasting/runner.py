@@ -125,7 +125,8 @@ class Execution:
         if self.scheduler:
             yield from map_on_cluster(self.scheduler, work, tasks)
             return
-        if self.in_turn:
+        # A lone worker needs a thread of its own only so that progress can be told while it works.
+        if self.in_turn or (self.workers == 1 and not self.progress):
             with one_thread():
                 yield from map(work, tasks)
             return
