@@ -38,6 +38,8 @@ class Client:
     def __init__(self, address: str) -> None:
         self.address, self.http = address, requests.Session()
         self.http.trust_env = False
+        # The server closes an idle connection. A browser then tries again on a new one, which requests does not.
+        self.http.headers["Connection"] = "close"
         self.http.post(address, {"password": PASSWORD}, headers={"accept": "text/html"}).raise_for_status()
         self.http.get(f"{address}/_stcore/health").raise_for_status()
         cookies = {"Cookie": "; ".join(f"{cookie.name}={cookie.value}" for cookie in self.http.cookies)}

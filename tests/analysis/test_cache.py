@@ -108,6 +108,18 @@ def test_the_cache_keeps_to_its_bound_and_drops_what_was_least_used():
     assert [key for key in range(10) if cache.get(key)] == [0, 8, 9]
 
 
+def test_large_results_do_not_push_out_small_ones_which_keep_to_the_bound_too():
+    cache = ResultCache(int(3.5 * MEGABYTE))
+    cache.keep("track record", [1])
+    for key in range(10):
+        cache.keep(key, [np.zeros(MEGABYTE, np.uint8)])
+    assert cache.get("track record") == [1]
+    for key in range(10, 2010):
+        cache.keep(key, [np.zeros(5000, np.uint8)])
+    assert cache.get(2009) and not cache.get("track record")
+    assert sum(kept[0].nbytes for key in range(2010) if (kept := cache.get(key))) <= 3.5 * MEGABYTE
+
+
 def test_forecasts_count_against_the_bound_by_their_paths():
     """4,000 paths of 30 steps take 0.48 MB, so three forecasts do not fit."""
     analysis, jobs = watched(awkward_dataset(), ResultCache(MEGABYTE))

@@ -1,9 +1,10 @@
 """The only cache of results. It is bounded by memory, and the least recently used result goes first."""
 
+import math
 import sys
 import threading
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,9 @@ MEGABYTE = 2**20
 _USUAL_BYTES = 500 * MEGABYTE
 _LARGEST_SHARE = 0.6
 """A larger result counts as this share of the room: a page is showing it, and needs the small ones as well."""
+_SMALL_SHARE = 0.002
+_SHARE_FOR_SMALL = 0.2
+"""Large results cannot push small ones out of this share. A country's track record is a minute's work in a few rows."""
 
 
 def size_of(result: object) -> int:
@@ -44,20 +48,35 @@ def _parts(item: object) -> list[object]:
     return list(getattr(item, "__dict__", {}).values()) if is_ours else []
 
 
+class _Entry(NamedTuple):
+    result: Any
+    size: float
+
+
+def _size(entry: _Entry) -> float:
+    return entry.size
+
+
 class ResultCache:
     """Several threads may use it. Two that ask at once for a new result each make it, and get the same."""
 
     def __init__(self, most_bytes: int = _USUAL_BYTES) -> None:
-        self._largest = max(int(_LARGEST_SHARE * most_bytes), 1)
-        self._kept: LRUCache[Hashable, tuple[Any, int]] = LRUCache(max(most_bytes, 1), lambda entry: entry[1])
+        self._most_bytes = max(most_bytes, 1)
+        self._small: LRUCache[Hashable, _Entry] = LRUCache(math.inf, _size)
+        self._large: LRUCache[Hashable, _Entry] = LRUCache(math.inf, _size)
         self._lock = threading.Lock()
 
     def get(self, key: Hashable) -> Any:
         """None if it is not kept."""
         with self._lock:
-            return self._kept.get(key, (None, 0))[0]
+            entry = self._small.get(key) or self._large.get(key)
+        return entry.result if entry else None
 
     def keep(self, key: Hashable, result: object) -> None:
-        size = min(size_of(result), self._largest)
+        size = min(size_of(result), _LARGEST_SHARE * self._most_bytes)
+        kept = self._small if size < _SMALL_SHARE * self._most_bytes else self._large
         with self._lock:
-            self._kept[key] = (result, size)
+            kept[key] = _Entry(result, size)
+            while self._small.currsize + self._large.currsize > self._most_bytes:
+                has_too_many_small = self._small.currsize > _SHARE_FOR_SMALL * self._most_bytes
+                (self._small if has_too_many_small else self._large).popitem()
