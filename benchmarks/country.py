@@ -6,6 +6,7 @@ import os
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from benchmarks.timing import row
 MONTHS = 120
 FACILITIES_A_DISTRICT = 25
 DISTRICTS_A_REGION = 10
+PAIRS = 5
 _TIMED_COMMAND = """
 import runpy, time
 try:
@@ -119,9 +121,16 @@ def bulletin(checkout: Path, *arguments: object) -> tuple[float, float]:
     return float(result.lines[-1]), result.megabytes
 
 
+def median_pair(release: Path, seconds: Callable[[Path], float]) -> tuple[float, float]:
+    """The release's time and ours, from the pair with the median ratio. One short run is easily disturbed."""
+    pairs = [(seconds(release), seconds(ROOT)) for _pair in range(PAIRS)]
+    pairs.sort(key=lambda pair: pair[0] / pair[1])
+    return pairs[PAIRS // 2]
+
+
 def beside_release(release: Path, places: int, data: Path | None, folder: Path) -> None:
     def compared(work: str, theirs: float, ours: float) -> None:
-        row(work, f"{theirs:.1f}", f"{ours:.1f}", f"{theirs / ours:.1f}x")
+        row(work, f"{theirs:.2f}", f"{ours:.2f}", f"{theirs / ours:.1f}x")
 
     row("Work", "Release, s", "Ours, s", "Ratio")
     files = [write_districts(folder, places)]
@@ -132,10 +141,10 @@ def beside_release(release: Path, places: int, data: Path | None, folder: Path) 
     compared(f"All three, {places:,} places", sum(theirs), sum(ours))
 
     files = [write_districts(folder, 1)]
-    compared("Compare", *(pages(checkout, files, ["compare:District 0"])[0][0] for checkout in (release, ROOT)))
+    compared("Compare", *median_pair(release, lambda checkout: pages(checkout, files, ["compare:District 0"])[0][0]))
     if data:
         benin = data.resolve() / "more_panels" / "benin_facilities.csv"
-        compared("Benin's bulletin", *(bulletin(checkout, benin)[0] for checkout in (release, ROOT)))
+        compared("Benin's bulletin", *median_pair(release, lambda checkout: bulletin(checkout, benin)[0]))
 
 
 def growth(sizes: list[int], level: str, folder: Path) -> None:

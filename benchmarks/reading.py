@@ -14,9 +14,11 @@ from benchmarks import ROOT
 from benchmarks.timing import row
 
 SIZES = [(119, 64), (1190, 64), (5000, 120)]
-OURS = "import malariacast as m, sys; m.read(sys.argv[1])"
+IMPORTS = "import sys, pandas as p; from malariacast import read"
+"""Both sides import the engine, so that the ratio tells of reading alone."""
+OURS = f"{IMPORTS}; read(sys.argv[1])"
 PEER = (
-    "import malariacast, pandas as p, sys; f = sys.argv[1]; "
+    f"{IMPORTS}; f = sys.argv[1]; "
     "t = p.read_csv(f) if f.endswith('csv') else p.read_excel(f, engine='calamine'); "
     "'period' in t and t.pivot(index='district', columns='period')"
 )
@@ -46,7 +48,7 @@ def simulated(places: int, months: int) -> pd.DataFrame:
 
 
 def main() -> None:
-    idle_seconds, idle_memory = min(measured("import malariacast") for _repeat in range(3))
+    idle_seconds, idle_memory = min(measured(IMPORTS) for _repeat in range(3))
     print(f"Less {idle_seconds:.1f} s and {idle_memory:.0f} MB for starting Python and importing.")
     row("Layout", "Places x months", "File, MB", "Seconds", "Memory, MB", "Time / pandas", "Memory / pandas")
     with tempfile.TemporaryDirectory() as folder:

@@ -6,6 +6,7 @@
 import argparse
 import importlib
 import json
+import logging
 import secrets
 import time
 from pathlib import Path
@@ -80,6 +81,8 @@ def main() -> None:
     parser.add_argument("--level", help="the working level")
     parser.add_argument("--visits", nargs="+", metavar="PAGE[:PLACE]")
     options = parser.parse_args()
+    # Streamlit warns at every visit that there is no server.
+    logging.disable(logging.WARNING)
     visits = [text.partition(":")[::2] for text in options.visits]
 
     # A server imports each page's modules and loads its kernels only once, so that is not counted.
