@@ -31,6 +31,7 @@ _SECONDS_ON_ONE_THREAD = 0.25
 _RUNS_IN_THAT_TIME = 10
 _LONGEST_RUN = 8
 """Of tasks that go to a thread together. A run that has begun cannot be stopped."""
+_NEVER_DRAWN_FROM = np.random.default_rng(0)
 Result = TypeVar("Result")
 Progress = Callable[[int, int], None]
 """Called with the tasks done and the tasks in all. An exception from it stops the run."""
@@ -53,7 +54,8 @@ class Task:
         return np.random.default_rng([self.seed, self.origin, *names])
 
     def fit(self) -> Fit:
-        fit = self.model.fit(estimated(known_at(self.series, self.origin), self.estimate), self.rng("fit"))
+        rng = self.rng("fit") if self.model.fits_by_chance else _NEVER_DRAWN_FROM
+        fit = self.model.fit(estimated(known_at(self.series, self.origin), self.estimate), rng)
         if self.estimate:
             fit.notes += [Note(reason_text(reason)) for reason in self.estimate.reasons]
         return fit

@@ -4,15 +4,16 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
 from malariacast.arrays import Floats, Ints
 from malariacast.dataset.panel import Covariate, Panel, Series
+from malariacast.dataset.periods import Calendar
 from malariacast.errors import FitError, InputError
-from malariacast.language import _, retranslate
+from malariacast.language import _, current_language, retranslate
 from malariacast.models.distributions import rearranged
 from malariacast.models.settings import Settings
 
@@ -183,6 +184,8 @@ class Model(ABC):
     """Whether its districts' paths move together, so that their total has an honest band."""
     is_light: ClassVar[bool] = False
     """Whether a fit is mostly Python's own work, which a second thread would only slow."""
+    fits_by_chance: ClassVar[bool] = True
+    """Whether a fit may draw random numbers. Seeding them takes a tenth of a light model's time."""
     weighs_rainfall: ClassVar[bool] = False
     """Whether it decides for itself to use rainfall, with no term in its model string."""
 
@@ -214,9 +217,15 @@ class Model(ABC):
         except np.linalg.LinAlgError:
             raise no_optimum() from None
         if blanks := len(series) - len(series.reported):
-            text = _("Blank: {count}. A blank is skipped, and is not read as zero.")
-            fit.notes.append(Note(text.format(count=series.calendar.count(blanks))))
+            fit.notes.append(_blanks_note(series.calendar, blanks, current_language()))
         return fit
+
+
+@lru_cache(maxsize=256)
+def _blanks_note(calendar: Calendar, blanks: int, _language: str) -> Note:
+    """Thousands of fits in a backtest share it."""
+    text = _("Blank: {count}. A blank is skipped, and is not read as zero.")
+    return Note(text.format(count=calendar.count(blanks)))
 
 
 def require_reports(series: Series, needed: int) -> None:

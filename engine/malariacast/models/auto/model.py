@@ -37,6 +37,7 @@ class Auto(Model):
     pools = True
     joint_paths = True
     is_light = True
+    fits_by_chance = False
     weighs_rainfall = True
     outlook: Outlook | None = None
     shared_seed: tuple[int, ...] = ()
@@ -80,10 +81,11 @@ class AutoFit(Fit):
     def prospect(self, future: Future) -> Prospect:
         outlook = self._outlook
         steps = list(range(len(future.periods)))
+        margins = outlook.coming.select(np.s_[: len(steps)])
         return _AutoProspect(
             notes=(*notes.outages(self.series, outlook, future), *notes.rain_assumed(self.series, outlook, future)),
             point=None,
-            quantiles=self._quantiles(outlook.coming.select(steps), future.periods, steps, future),
+            quantiles=self._quantiles(margins, future.periods, steps, future),
             dependence=outlook.dependence,
             shared_seed=self._shared_seed,
         )
