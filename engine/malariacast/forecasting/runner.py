@@ -54,7 +54,8 @@ class Task:
         return np.random.default_rng([self.seed, self.origin, *names])
 
     def fit(self) -> Fit:
-        rng = self.rng("fit") if self.model.fits_by_chance else _NEVER_DRAWN_FROM
+        # Seeding would take a tenth of a light model's time.
+        rng = _NEVER_DRAWN_FROM if self.model.is_light else self.rng("fit")
         fit = self.model.fit(estimated(known_at(self.series, self.origin), self.estimate), rng)
         if self.estimate:
             fit.notes += [Note(reason_text(reason)) for reason in self.estimate.reasons]

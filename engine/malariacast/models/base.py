@@ -183,9 +183,7 @@ class Model(ABC):
     joint_paths: ClassVar[bool] = False
     """Whether its districts' paths move together, so that their total has an honest band."""
     is_light: ClassVar[bool] = False
-    """Whether a fit is mostly Python's own work, which a second thread would only slow."""
-    fits_by_chance: ClassVar[bool] = True
-    """Whether a fit may draw random numbers. Seeding them takes a tenth of a light model's time."""
+    """Whether a fit is mostly Python's own work, which a second thread would only slow, and draws no random number."""
     weighs_rainfall: ClassVar[bool] = False
     """Whether it decides for itself to use rainfall, with no term in its model string."""
 

@@ -1,7 +1,7 @@
 """The predictive distributions that fits give. Each is a `Predictive`."""
 
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache
 
 import numpy as np
 from scipy import special
@@ -112,24 +112,18 @@ class Sampled:
 
     def quantiles(self, levels: Floats) -> Floats:
         """A column for each level. Draw i of n stands at (i + 1/2) / n, so stratified draws give exact values."""
-        left, right, share = _neighbouring_draws(tuple(levels.tolist()), self.ordered.shape[1])
+        draws = self.ordered.shape[1]
+        position = np.minimum(np.maximum(levels * draws - 0.5, 0), draws - 1)
+        left = position.astype(np.int64)
         low = self.ordered.take(left, axis=1)
-        high = self.ordered.take(right, axis=1)
-        return np.rint(low + share * (high - low))
+        high = self.ordered.take(left + 1, axis=1, mode="clip")
+        return np.rint(low + (position - left) * (high - low))
 
     def bracket(self, counts: Floats) -> tuple[Floats, Floats]:
         # A blank count lies below every draw.
         edges = np.fmax(counts, -np.inf)[:, None] + _HALF_A_COUNT
         below = np.array([row.searchsorted(pair) for row, pair in zip(self.ordered, edges, strict=True)]).reshape(-1, 2)
         return below[:, 0] / self.ordered.shape[1], below[:, 1] / self.ordered.shape[1]
-
-
-@lru_cache(maxsize=64)
-def _neighbouring_draws(levels: tuple[float, ...], draws: int) -> tuple[Ints, Ints, Floats]:
-    """The draws on either side of each level, and its share of the way from one to the other."""
-    position = np.clip(np.array(levels) * draws - 0.5, 0, draws - 1)
-    left = position.astype(np.int64)
-    return left, np.minimum(left + 1, draws - 1), position - left
 
 
 @cache

@@ -37,7 +37,6 @@ class Auto(Model):
     pools = True
     joint_paths = True
     is_light = True
-    fits_by_chance = False
     weighs_rainfall = True
     outlook: Outlook | None = None
     shared_seed: tuple[int, ...] = ()

@@ -26,7 +26,6 @@ class SeasonalNaive(Model):
     name = "seasonal_naive"
     keys = ()
     is_light = True
-    fits_by_chance = False
 
     def _fit(self, series: Series, rng: np.random.Generator) -> Fit:
         require_reports(series, series.calendar.per_year + _FEWEST_ERRORS)
