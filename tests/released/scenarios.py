@@ -1,13 +1,14 @@
 """Uses of the command line, the Python API and the CHAP adapter that a released version served.
 
-Each writes its tables to a folder. `recorded/` holds what release 6c6b982 wrote. To record a new scenario, put a
-checkout of that release first on the path, and run this file:
+Each writes its tables to a folder, and `recorded/` holds them. When a number changes on purpose, say so in
+CHANGELOG.md and record its scenario again. The tolerance is never widened.
 
-    PYTHONPATH=RELEASE/engine python tests/released/scenarios.py NAME...
+    PYTHONPATH=engine python tests/released/scenarios.py NAME...
 """
 
 import contextlib
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -18,7 +19,11 @@ import malariacast
 from malariacast.cli import main
 
 HERE = Path(__file__).parent
+COUNTRY = HERE.parents[1] / "data" / "simulated_country"
 FILES = {
+    "CASES": COUNTRY / "simulated_cases.csv",
+    "PLACES": COUNTRY / "simulated_places.csv",
+    "STOCK": COUNTRY / "simulated_stock.csv",
     "KACHIN": HERE.parents[1] / "data" / "kachin.csv",
     "FACILITIES": HERE / "inputs" / "simulated_facilities.csv",
     "RAIN": HERE / "inputs" / "simulated_rain.csv",
@@ -38,13 +43,24 @@ COMMANDS = {
     "alerts": f"alerts {DISTRICTS} --rule quartile --percentile 85 --model sarima --horizon 1 --origins 3",
     "bulletin": f"bulletin {DISTRICTS} --model sarima --horizon 2 --export hubverse",
     "bulletin-dhis2": "bulletin FACILITIES --value confirmed --model holt --horizon 1 --language fr --export dhis2",
+    "forecast-auto": f"forecast {DISTRICTS} --horizon 3",
+    "backtest-auto": f"backtest {DISTRICTS} --horizon 2 --origins 3 --step 4",
+    "overview": "overview CASES --level district --places PLACES --within Altavo",
+    "plan": "plan CASES --level district --within Altavo --stock STOCK --horizon 4 --delivery 1",
+    "impact": "impact CASES --level district --treated Palumi Rokeli Velumo --start 2024-04",
+    "bulletin-auto": f"bulletin {DISTRICTS} --horizon 2",
 }
+SHEETS = ("Alerts", "Forecasts", "Total forecast", "Planning", "Past accuracy", "Every place")
 
 
 def run_command(name, folder):
     arguments = [str(FILES.get(word, word)) for word in shlex.split(COMMANDS[name])]
     if arguments[0] != "read":
         assert main([*arguments, "--out", str(folder)]) == 0
+        if name == "bulletin-auto":
+            for title in SHEETS:
+                sheet = pd.read_excel(folder / "tables.xlsx", title, engine="calamine")
+                sheet.to_csv(folder / f"sheet {title}.csv", index=False)
         return
     with (folder / "stdout.csv").open("w", encoding="utf-8") as file, contextlib.redirect_stdout(file):
         assert main(arguments) == 0
@@ -100,6 +116,7 @@ def run(name, folder):
 def record(name):
     """Tables are kept whole. Of any other file, only the name is."""
     folder = (HERE / "recorded" / name).resolve()
+    shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
     run(name, folder)
     others = sorted(path for path in folder.iterdir() if path.suffix != ".csv")

@@ -10,24 +10,17 @@ import malariacast
 from tests.released import scenarios
 
 RUNNING = ["districts", "seed", "workers", "progress", "scheduler"]
-READING = ["rainfall", "rainfall_answers", "matches", "map", "map_matches", "neighbours"]
+READING = ["rainfall", "rainfall_answers", "matches", "map", "map_matches", "neighbours", "places", "within"]
 SIGNATURES = {
     "read": (["source"], READING),
-    "fit": (["panel", "model"], RUNNING),
-    "forecast": (["panel", "model"], ["horizon", "scenario", *RUNNING]),
-    "backtest": (["panel", "models"], ["horizon", "origins", "step", "future_covariates", *RUNNING]),
+    "fit": (["panel", "model"], ["allow_for_late", *RUNNING]),
+    "forecast": (["panel", "model"], ["horizon", "scenario", "allow_for_late", *RUNNING]),
+    "backtest": (["panel", "models"], ["horizon", "origins", "step", "future_covariates", "allow_for_late", *RUNNING]),
     "search": (["panel"], ["tolerance", *RUNNING]),
 }
-PROSE = ("text", "reason")
-LOWER_TAIL = ("q0.01", "q0.025", "q0.05")
-
-
-def tolerance(table, column):
-    if column != "horizon" and "point" in table and (table["model"] == "auto").all():
-        # The automatic model is free to improve. Since the release, its bands allow for sudden falls.
-        return 0.35 if column in LOWER_TAIL else 0.1
-    # Another processor may stop an optimiser a little elsewhere.
-    return 2e-3
+PROSE = ("text", "reason", "Warning", "Why, and whom to ask")
+TOLERANCE = 2e-3
+"""Another processor may stop an optimiser a little elsewhere."""
 
 
 def assert_holds(written, recorded):
@@ -35,19 +28,9 @@ def assert_holds(written, recorded):
     assert len(written) == len(recorded)
     for name, expected in recorded.items():
         if pd.api.types.is_float_dtype(expected) or pd.api.types.is_integer_dtype(expected):
-            np.testing.assert_allclose(written[name], expected, rtol=tolerance(recorded, name), atol=1e-4, err_msg=name)
+            np.testing.assert_allclose(written[name], expected, rtol=TOLERANCE, atol=1e-4, err_msg=name)
         elif name not in PROSE:
             assert written[name].fillna("").tolist() == expected.fillna("").tolist()
-
-
-def assert_holds_but_for_wider_bands(written, recorded):
-    """The release took the neighbours' cases after the origin as known. They act from the second step on."""
-    first = recorded["horizon"] == 1
-    assert_holds(written[first], recorded[first])
-    assert_holds(written, recorded.loc[:, :"horizon"])
-    widths = [(table["q0.975"] - table["q0.025"])[~first].sum() for table in (written, recorded)]
-    assert widths[0] > widths[1]
-    assert written["point"].between(recorded["q0.45"], recorded["q0.55"]).all()
 
 
 @pytest.mark.parametrize("name", scenarios.SCENARIOS)
@@ -57,9 +40,7 @@ def test_it_gives_what_the_release_gave(name, tmp_path):
     recorded = list((scenarios.HERE / "recorded" / name).iterdir())
     assert recorded
     for path in recorded:
-        if (name, path.name) == ("forecast-sarima", "forecasts.csv"):
-            assert_holds_but_for_wider_bands(pd.read_csv(tmp_path / path.name), pd.read_csv(path))
-        elif path.suffix == ".csv":
+        if path.suffix == ".csv":
             assert_holds(pd.read_csv(tmp_path / path.name), pd.read_csv(path))
         else:
             assert all((tmp_path / other).stat().st_size for other in path.read_text(encoding="utf-8").split())
