@@ -100,7 +100,7 @@ def totals(panels: list[Panel]) -> None:
         for origin in range(panel.end - 27, panel.end - 2, 3):
             observed = {one.district: one.at(origin + np.arange(1, 4)) for one in panel}
             forecasts = malariacast.forecast(panel.until(origin), horizon=3).by_district
-            whole = [one for name, one in forecasts.items() if not (one.absurd or np.isnan(observed[name]).any())]
+            whole = [one for name, one in forecasts.items() if not (one.too_wide or np.isnan(observed[name]).any())]
             if not whole:
                 continue
             groups = [("3 months, a district", [one], 3) for one in whole[:: len(whole) // 20 + 1]]

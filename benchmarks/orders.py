@@ -36,7 +36,7 @@ def past_orders(path: Path, origins: int, step: int) -> pd.DataFrame:
         forecasts = whole.until(int(origin)).forecasts(places, DEFAULT_MODEL, longest).by_district
         for place in places:
             forecast = forecasts.get(place.label)
-            if forecast is None or forecast.absurd:
+            if forecast is None or forecast.too_wide:
                 continue
             series = whole.series(place)
             recent = series.at(origin - np.arange(MONTHS_AVERAGED)).mean()

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from malariacast.evaluation.calibration import Calibration
+from malariacast.evaluation.calibration import BandCheck
 from malariacast.language import _
 from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.tables import results as result_tables
@@ -20,7 +20,7 @@ district = page.place.label
 horizon = controls.horizon(panel)
 model = controls.model(panel)
 fit = page.analysis.fit(page.place, model)
-judged = Calibration.of(fit, page.analysis.track_record([page.place], model, horizon).bands)
+judged = BandCheck.of(fit, page.analysis.track_record([page.place], model, horizon).bands)
 verdict, meaning = check_sentences.headline(judged)
 widgets.answer(verdict)
 st.write(meaning)

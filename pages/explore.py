@@ -8,9 +8,9 @@ page = start.open_page(
     _("What does a usual year look like?"),
     _("This page shows when cases rise and fall, whether they follow rain, and which model to try first."),
 )
-portrait = page.analysis.portrait(page.place)
+summary = page.analysis.summary(page.place)
 
-sections.usual_year(portrait)
-sections.whole_series(page.series, portrait)
-sections.suggestion(page, portrait)
-sections.details(page, portrait)
+sections.usual_year(summary)
+sections.whole_series(page.series, summary)
+sections.suggestion(page, summary)
+sections.details(page, summary)

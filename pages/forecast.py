@@ -45,7 +45,7 @@ widgets.chart(
     rain_name,
 )
 late_reports.explain(page, estimate)
-if horizon > 1 and not forecast.absurd:
+if horizon > 1 and not forecast.too_wide:
     st.markdown(widgets.plain(sentences.coming_total(forecast, horizon)))
 widgets.table(result_tables.forecast_rows(forecast), "forecast", district, rain_name)
 
@@ -81,10 +81,10 @@ with trust:
     bands = sentences.band_record(record.bands)
     st.markdown(widgets.plain(f"{sentences.past_errors(record.errors, series.calendar, series.indicator)} {bands}"))
 
-company = analysis.panel(page.company)
-label = _("Forecast all {count:,} {places}").format(count=len(company), places=company.level.plural)
-if len(company) > 1 and st.toggle(widgets.plain(label)):
-    everywhere = analysis.forecasts(page.company, model, horizon, rain_factor)
-    rows = result_tables.all_forecast_rows(everywhere, company.level)
+peers = analysis.panel(page.peers)
+label = _("Forecast all {count:,} {places}").format(count=len(peers), places=peers.level.plural)
+if len(peers) > 1 and st.toggle(widgets.plain(label)):
+    everywhere = analysis.forecasts(page.peers, model, horizon, rain_factor)
+    rows = result_tables.all_forecast_rows(everywhere, peers.level)
     widgets.table(rows, "forecast", "all", rain_name, notes=_("Warning"))
     widgets.failures(everywhere.failures, "forecast")

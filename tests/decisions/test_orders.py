@@ -141,10 +141,10 @@ def test_figures_that_cannot_be_used_are_refused(fields):
 
 def test_an_absurd_forecast_is_left_out_of_a_total():
     usable = forecast_of([[5, 5]] * 10)
-    absurd = replace(usable, district="Wild", absurd=True)
+    too_wide = replace(usable, district="Wild", too_wide=True)
     with pytest.raises(FitError):
-        total_forecast("All", [absurd])
-    total = total_forecast("Both", [usable, absurd])
+        total_forecast("All", [too_wide])
+    total = total_forecast("Both", [usable, too_wide])
     assert case_total(total).expected == 10
     assert any(note.warning and "Wild" in note.text for note in total.notes)
 

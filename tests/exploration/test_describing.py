@@ -5,7 +5,7 @@ from scipy import signal, special, stats
 
 import malariacast
 from malariacast.exploration import covariate_screening, identification, seasonality, suggesting
-from malariacast.exploration.describing import COLUMNS, Portrait, describe_panel
+from malariacast.exploration.describing import COLUMNS, SeriesSummary, describe_panel
 from malariacast.report.charts import explore as explore_charts
 from malariacast.report.tables import explore as explore_tables
 from malariacast.report.text import explore as explore_sentences
@@ -75,10 +75,10 @@ def test_the_index_agrees_with_statsmodels_and_starts_in_january(year):
     from statsmodels.tsa.seasonal import seasonal_decompose
 
     cases = np.r_[np.full(year + 4, np.nan), seasonal_counts(3 * year, year=year)]
-    portrait = Portrait(series_of(cases, year == 52))
-    seasons = portrait.series.calendar.seasons(portrait.series.periods[:year])
-    expected = seasonal_decompose(portrait.series.cases, "multiplicative", period=year).seasonal[:year]
-    np.testing.assert_allclose(portrait.index[seasons], expected)
+    summary = SeriesSummary(series_of(cases, year == 52))
+    seasons = summary.series.calendar.seasons(summary.series.periods[:year])
+    expected = seasonal_decompose(summary.series.cases, "multiplicative", period=year).seasonal[:year]
+    np.testing.assert_allclose(summary.index[seasons], expected)
 
 
 def test_box_cox_agrees_with_scipy_and_finds_a_square_root():
@@ -94,14 +94,14 @@ def test_box_cox_agrees_with_scipy_and_finds_a_square_root():
 def test_adf_and_correlogram_agree_with_statsmodels():
     from statsmodels.tsa import stattools
 
-    portrait = Portrait(kachin_to_2016()["Kachin"])
-    logs = np.log1p(portrait.series.cases)
+    summary = SeriesSummary(kachin_to_2016()["Kachin"])
+    logs = np.log1p(summary.series.cases)
     values = np.diff(logs[12:] - logs[:-12])
-    assert portrait.adf("both") == pytest.approx(stattools.adfuller(values, 3, result_object=False)[:4])
+    assert summary.adf("both") == pytest.approx(stattools.adfuller(values, 3, result_object=False)[:4])
     for name, options in {"acf": {}, "pacf": {"method": "ywm"}}.items():
         expected, limits = getattr(stattools, name)(values, nlags=25, alpha=0.05, result_object=False, **options)
-        np.testing.assert_allclose(portrait.correlogram("both")[name], expected[1:])
-        np.testing.assert_allclose(portrait.correlogram("both")[f"{name}_bound"], (limits[:, 1] - expected)[1:])
+        np.testing.assert_allclose(summary.correlogram("both")[name], expected[1:])
+        np.testing.assert_allclose(summary.correlogram("both")[f"{name}_bound"], (limits[:, 1] - expected)[1:])
 
 
 def test_cross_correlation_agrees_with_statsmodels_and_finds_the_lag():
@@ -117,7 +117,7 @@ def test_cross_correlation_agrees_with_statsmodels_and_finds_the_lag():
     np.testing.assert_allclose(found.table["correlation"], expected)
     widening = np.sqrt(memory * (96 - np.arange(7)) / (96 - 13))
     np.testing.assert_allclose(found.table["bound"], (limits[:, 1] - expected) * widening)
-    assert found.best == 2 and "covariates=rainfall@2" in Portrait(series).model
+    assert found.best == 2 and "covariates=rainfall@2" in SeriesSummary(series).model
 
 
 def anova_rejects(rng):
@@ -125,12 +125,12 @@ def anova_rejects(rng):
 
 
 def adf_rejects(rng):
-    return Portrait(series_of(counts_from(0.3 * rng.standard_normal(96).cumsum(), 1.0))).adf("adjusted").stationary
+    return SeriesSummary(series_of(counts_from(0.3 * rng.standard_normal(96).cumsum(), 1.0))).adf("adjusted").stationary
 
 
 def correlogram_rejects(column):
     def rejects(rng):
-        table = Portrait(series_of(counts_from(0.3 * rng.standard_normal(120).cumsum()))).correlogram("diff")[:3]
+        table = SeriesSummary(series_of(counts_from(0.3 * rng.standard_normal(120).cumsum()))).correlogram("diff")[:3]
         return (table[column].abs() > table[f"{column}_bound"]).mean()
 
     return rejects
@@ -177,15 +177,15 @@ HARD = {
 @pytest.mark.parametrize("name", HARD)
 def test_a_hard_series_is_described_and_its_suggested_model_forecasts(name):
     panel = panel_of(list(HARD[name]), "weekly" in name)
-    tables, portrait = describe_panel(panel).tables, Portrait(panel["Here"])
+    tables, summary = describe_panel(panel).tables, SeriesSummary(panel["Here"])
     assert tables["failures"].empty and not tables["statistics"]["value"].isna().any()
     assert tables["years"]["cases"].sum() == np.nansum(list(HARD[name]))
     assert ("anova_month_f" in set(tables["statistics"]["statistic"])) != any(
         "season is" in t for t in tables["notes"]["text"]
     )
-    assert "Here" in explore_sentences.usual_year(portrait)
-    assert explore_tables.year_rows(portrait)["Highest"].max() == np.nanmax(list(HARD[name]))
-    assert len(explore_charts.years_chart(portrait).data) == tables["years"]["year"].nunique()
+    assert "Here" in explore_sentences.usual_year(summary)
+    assert explore_tables.year_rows(summary)["Highest"].max() == np.nanmax(list(HARD[name]))
+    assert len(explore_charts.years_chart(summary).data) == tables["years"]["year"].nunique()
     assert len(malariacast.forecast(panel, tables["suggestions"]["model"][0]).forecasts) == 6
 
 

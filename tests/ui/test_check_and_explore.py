@@ -7,11 +7,11 @@ import pytest
 from scipy import special
 
 from malariacast.errors import FitError
-from malariacast.evaluation.calibration import AS_ALLOWED, LESS, MORE, Calibration
+from malariacast.evaluation.calibration import AS_ALLOWED, LESS, MORE, BandCheck
 from malariacast.evaluation.pit import Pit, Verdict
 from malariacast.evaluation.verdicts import BandRecord
 from malariacast.exploration import suggesting
-from malariacast.exploration.describing import Portrait
+from malariacast.exploration.describing import SeriesSummary
 from malariacast.report.text import check as check_sentences
 from malariacast.report.text import sentences
 from malariacast.sources.files.answers import Upload
@@ -39,7 +39,7 @@ def test_a_shift_does_not_hide_narrow_bands(shift, spread, verdict):
 def test_no_two_checks_contradict_each_other():
     leans = (LESS, AS_ALLOWED, MORE)
     for shape, dispersion, deviance, held in product(Verdict, leans, (*leans, None), (None, 0.5, 0.8, 1.0)):
-        judged = Calibration(shape, dispersion, deviance, False, BandRecord(held))
+        judged = BandCheck(shape, dispersion, deviance, False, BandRecord(held))
         tests = dict.fromkeys(["ks_p", "ljung_box_p", "durbin_watson_p", "seasonal_acf_p", "durbin_watson"], 0.5)
         tests |= {"dispersion": 2.0**dispersion, "dispersion_p": 0.01 if dispersion else 0.5}
         parts = [*check_sentences.headline(judged), check_sentences.latest_forecasts(judged)]
@@ -82,12 +82,12 @@ def test_ifanadianas_suggested_model_gives_a_forecast(monkeypatch):
 
 def test_the_raw_and_the_transformed_series_are_drawn():
     counts = seasonal_counts(60)
-    portrait = Portrait(series_of(counts))
-    yearly = portrait.over_time("sdiff")
-    assert yearly.periods[0] == portrait.series.start + 12
+    summary = SeriesSummary(series_of(counts))
+    yearly = summary.over_time("sdiff")
+    assert yearly.periods[0] == summary.series.start + 12
     assert yearly.values == pytest.approx(np.log((counts[12:] + 1) / (counts[:-12] + 1)))
     centred = counts - counts.mean()
-    assert portrait.correlogram("counts")["acf"][0] == pytest.approx(centred[1:] @ centred[:-1] / (centred @ centred))
+    assert summary.correlogram("counts")["acf"][0] == pytest.approx(centred[1:] @ centred[:-1] / (centred @ centred))
 
     page = shown("explore", load(new_workspace(), panel_of(counts)), **{"explore-form": "counts"})
     page.session_state["explore-orders"] = page.session_state["explore-scale"] = True

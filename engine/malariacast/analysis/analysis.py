@@ -28,7 +28,7 @@ from malariacast.evaluation.fitting import DistrictFit, Fits, fit_district
 from malariacast.evaluation.plans import BacktestPlan
 from malariacast.evaluation.verdicts import Comparison, TrackRecord
 from malariacast.exploration import suggesting
-from malariacast.exploration.describing import Description, Portrait, describe_panel
+from malariacast.exploration.describing import Description, SeriesSummary, describe_panel
 from malariacast.forecasting.forecasts import (
     Forecast,
     Forecasts,
@@ -189,7 +189,7 @@ class Analysis(Monitoring):
 
     def total_of(self, places: Sequence[Place], model: str, result: Forecasts) -> Forecast | None:
         """As `total`, from their forecasts."""
-        usable = [forecast for forecast in result.by_district.values() if not forecast.absurd]
+        usable = [forecast for forecast in result.by_district.values() if not forecast.too_wide]
         if not usable or (len(places) > 1 and not can_be_summed(model)):
             return None
         if len(places) == 1:
@@ -276,16 +276,16 @@ class Analysis(Monitoring):
         """Its tables hold sentences, so it is not kept."""
         return describe_panel(self.panel(places), self._runs.execution.progress)
 
-    def portrait(self, place: Place) -> Portrait:
-        def make(_execution: Execution) -> Portrait:
-            portrait = Portrait(self.series(place))
-            portrait.model  # noqa: B018  The slow part, done while progress is shown.
-            return portrait
+    def summary(self, place: Place) -> SeriesSummary:
+        def make(_execution: Execution) -> SeriesSummary:
+            summary = SeriesSummary(self.series(place))
+            summary.model  # noqa: B018  The slow part, done while progress is shown.
+            return summary
 
-        return self._runs.result(Job.DESCRIPTION, ("portrait", place.id), make)
+        return self._runs.result(Job.DESCRIPTION, ("summary", place.id), make)
 
     def aic_table(self, place: Place, form: str) -> tuple[pd.DataFrame, list[Failure]]:
-        series = self.portrait(place).series
+        series = self.summary(place).series
         return self._runs.result(
             Job.SEARCH, ("aic", place.id, form), lambda run: suggesting.aic_table(series, form, run.progress)
         )

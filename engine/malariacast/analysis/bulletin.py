@@ -103,7 +103,7 @@ class Findings:
 
     @cached_property
     def usable(self) -> dict[str, Forecast]:
-        return {name: one for name, one in self.result.by_district.items() if not one.absurd}
+        return {name: one for name, one in self.result.by_district.items() if not one.too_wide}
 
     @cached_property
     def unusable(self) -> dict[str, str]:
@@ -171,7 +171,7 @@ def gather(
     names = {one.label for one in places}
     result = analysis.forecasts(among or places, model, horizon, rain_factor).only(names)
     now = analysis.outlook(among or places, rule, model, horizon, rain_factor)
-    usable = {name for name, forecast in result.by_district.items() if not forecast.absurd}
+    usable = {name for name, forecast in result.by_district.items() if not forecast.too_wide}
     return Findings(
         place=place,
         covered=places,

@@ -47,7 +47,7 @@ def _usable_forecasts(dataset: Dataset, campaign: Campaign, forecasts_of: Foreca
     is_whole = all(len(units) == len(tree.at(None, place)) for place, units in treated.items())
     places = list(treated) if is_whole else [unit for units in treated.values() for unit in units]
     made = forecasts_of(places, horizon).by_district
-    usable = {place: made[place.label] for place in places if place.label in made and not made[place.label].absurd}
+    usable = {place: made[place.label] for place in places if place.label in made and not made[place.label].too_wide}
     if not usable:
         message = _(
             "No other place has counts to compare with, and the data before {start} are too few to forecast from. "

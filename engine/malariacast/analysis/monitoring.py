@@ -114,8 +114,10 @@ class Monitoring:
         # The levels may have been renamed since.
         return replace(found, dataset=self.dataset)
 
-    def trail(self, place: Place) -> evidence.Trail:
-        return self._runs.result(None, ("trail", place.id), lambda _run: evidence.trail(self.dataset, place))
+    def indicator_history(self, place: Place) -> evidence.IndicatorHistory:
+        return self._runs.result(
+            None, ("history", place.id), lambda _run: evidence.indicator_history(self.dataset, place)
+        )
 
     def situation(self, places: Sequence[Place], rule: Rule) -> pd.DataFrame:
         """Where each place stands against its threshold in the last period, ranked."""

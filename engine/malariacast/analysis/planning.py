@@ -135,7 +135,7 @@ def _foreseen(analysis: Analysis, places: Sequence[Place], basics: Basics) -> di
     return {
         place: _Foreseen(forecast, course)
         for place, course in zip(places, courses, strict=True)
-        if course is not None and (forecast := forecasts.get(place.label)) and not forecast.absurd
+        if course is not None and (forecast := forecasts.get(place.label)) and not forecast.too_wide
     }
 
 

@@ -19,7 +19,7 @@ from malariacast.forecasting.runner import Execution, Progress, Task
 from malariacast.forecasting.tasks import learn
 from malariacast.forecasting.totals import TotalTask
 from malariacast.language import _, current_language, retranslate
-from malariacast.models.base import Keeper, Model
+from malariacast.models.base import Cache, Model
 from malariacast.models.catalogue import model_for, parse_model
 from malariacast.surveillance.nowcasting.estimating import estimates
 
@@ -45,7 +45,7 @@ Watcher = Callable[[Job, Hashable], AbstractContextManager[Progress | None]]
 class _Seen(NamedTuple):
     panel: Panel
     origins: list[int]
-    keeper: Keeper | None
+    cache: Cache | None
 
 
 class Runs:
@@ -152,8 +152,8 @@ class Runs:
         keys = {origin: self._key(("learned", self._level_of(place), text, origin, horizon)) for origin in origins}
         learned = {origin: self._cache.get(key) for origin, key in keys.items()}
         missing = [origin for origin, models in learned.items() if models is None]
-        for seen, served, keeper in self._panels_seen(place, text, missing):
-            for origin, models in learn(seen, model, served, horizon, execution, keeper):
+        for seen, served, cache in self._panels_seen(place, text, missing):
+            for origin, models in learn(seen, model, served, horizon, execution, cache):
                 learned[origin] = models
                 self._cache.keep(keys[origin], models)
         return {origin: _relabelled(models) for origin, models in learned.items()}
@@ -163,11 +163,11 @@ class Runs:
         if not origins:
             return []
 
-        def keeper(key: Hashable, make: Callable[[], Result]) -> Result:
+        def cache(key: Hashable, make: Callable[[], Result]) -> Result:
             return self.result(None, ("learning", self._level_of(place), model, key), lambda _run: make())
 
         # Only the latest panel is asked for again, so only what is made of that is kept.
-        groups = [_Seen(self._estimated_peers(place, self.dataset.end), [], keeper)]
+        groups = [_Seen(self._estimated_peers(place, self.dataset.end), [], cache)]
         for origin in sorted(origins, reverse=True):
             panel = groups[0].panel if origin == self.dataset.end else self._estimated_peers(place, origin)
             known = np.s_[:, : origin - panel.start + 1]

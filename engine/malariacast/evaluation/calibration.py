@@ -32,7 +32,7 @@ def by_deviance(statistics: Mapping[str, float], median_count: float) -> int | N
 
 
 @dataclass(frozen=True)
-class Calibration:
+class BandCheck:
     """Any check that finds the bands too narrow prevails, because that is the mistake that costs stock."""
 
     shape: Verdict
@@ -43,7 +43,7 @@ class Calibration:
     record: BandRecord
 
     @classmethod
-    def of(cls, fit: DistrictFit, record: BandRecord) -> "Calibration":
+    def of(cls, fit: DistrictFit, record: BandRecord) -> "BandCheck":
         return cls(
             shape=fit.pit.verdict(),
             dispersion=by_dispersion(fit.statistics),

@@ -24,12 +24,12 @@ def interval_score(quantiles: Floats, observed: Floats, levels: Floats = LEVELS)
 
 def point_errors(point: Floats, observed: Floats) -> dict[str, Floats]:
     """What MAPE, MARE, MAE and the squared RMSE are the means of. A zero has no percentage error."""
-    miss = np.abs(observed - point)
+    error = np.abs(observed - point)
     return {
-        "mape": miss / np.where(observed > 0, observed, np.nan),
-        "mare": miss / (observed + 1),
-        "mae": miss,
-        "rmse": miss**2,
+        "mape": error / np.where(observed > 0, observed, np.nan),
+        "mare": error / (observed + 1),
+        "mae": error,
+        "rmse": error**2,
     }
 
 

@@ -47,7 +47,7 @@ def part_title(part: str) -> str:
     }[name].format(form=form)
 
 
-class Portrait:
+class SeriesSummary:
     """One district. A part is computed when asked for. One that does not apply is None, and `why_not` says why."""
 
     def __init__(self, series: Series) -> None:
@@ -162,42 +162,42 @@ class Portrait:
         return " ".join(["sarima", *settings])
 
 
-def _statistics(portrait: Portrait) -> dict[str, float]:
-    counts = portrait.series.reported
-    values = {"n": len(counts), "blanks": len(portrait.series) - len(counts), "total": counts.sum()}
+def _statistics(summary: SeriesSummary) -> dict[str, float]:
+    counts = summary.series.reported
+    values = {"n": len(counts), "blanks": len(summary.series) - len(counts), "total": counts.sum()}
     values |= {"min": counts.min(), "max": counts.max(), "mean": counts.mean()}
-    for source, effect in portrait.anova._asdict().items() if portrait.anova else ():
+    for source, effect in summary.anova._asdict().items() if summary.anova else ():
         values |= {f"anova_{source}_{key}": value for key, value in effect._asdict().items() if not np.isnan(value)}
-    if portrait.box_cox:
-        values |= {f"boxcox_{key}": value for key, value in portrait.box_cox._asdict().items()}
+    if summary.box_cox:
+        values |= {f"boxcox_{key}": value for key, value in summary.box_cox._asdict().items()}
     for form in identification.FORMS:
-        if test := portrait.adf(form):
+        if test := summary.adf(form):
             values |= {f"adf_{form}": test.statistic, f"adf_{form}_p": test.p, f"adf_{form}_lags": test.lags}
-    if "rainfall" in portrait.series.covariates and portrait.rain and portrait.rain.best:
-        values["rainfall_lag"] = portrait.rain.best
-    if len(covariate_screening.screened_columns(portrait.series)) > 1 and portrait.vif is not None:
-        values |= {f"vif_{row.column}": row.vif for row in portrait.vif.itertuples()}
+    if "rainfall" in summary.series.covariates and summary.rain and summary.rain.best:
+        values["rainfall_lag"] = summary.rain.best
+    if len(covariate_screening.screened_columns(summary.series)) > 1 and summary.vif is not None:
+        values |= {f"vif_{row.column}": row.vif for row in summary.vif.itertuples()}
     return {name: float(value) for name, value in values.items()}
 
 
-def _tables(portrait: Portrait) -> list[tuple[str, pd.DataFrame]]:
+def _tables(summary: SeriesSummary) -> list[tuple[str, pd.DataFrame]]:
     tables = [
-        ("statistics", pd.DataFrame(_statistics(portrait).items(), columns=COLUMNS["statistics"])),
-        ("years", portrait.years.unstack().dropna().astype(np.int64).rename("cases").reset_index()),
-        ("seasons", portrait.seasons.reset_index()),
+        ("statistics", pd.DataFrame(_statistics(summary).items(), columns=COLUMNS["statistics"])),
+        ("years", summary.years.unstack().dropna().astype(np.int64).rename("cases").reset_index()),
+        ("seasons", summary.seasons.reset_index()),
     ]
-    if (index := portrait.index) is not None:
+    if (index := summary.index) is not None:
         tables.append(("seasonal_index", pd.DataFrame({"season": np.arange(1, len(index) + 1), "index": index})))
     for form in identification.FORMS:
-        if (correlogram := portrait.correlogram(form)) is not None:
+        if (correlogram := summary.correlogram(form)) is not None:
             tables.append(("correlogram", correlogram.assign(form=form)))
-    if portrait.rain:
-        tables.append(("rainfall_lags", portrait.rain.table))
-    if portrait.vif is not None:
-        tables.append(("vif", portrait.vif))
-    if portrait.model:
-        tables.append(("suggestions", pd.DataFrame({"model": [portrait.model]})))
-    if texts := list(filter(None, [*portrait.why_not.values(), portrait.gaps])):
+    if summary.rain:
+        tables.append(("rainfall_lags", summary.rain.table))
+    if summary.vif is not None:
+        tables.append(("vif", summary.vif))
+    if summary.model:
+        tables.append(("suggestions", pd.DataFrame({"model": [summary.model]})))
+    if texts := list(filter(None, [*summary.why_not.values(), summary.gaps])):
         tables.append(("notes", pd.DataFrame({"kind": "note", "text": texts})))
     return tables
 
@@ -215,7 +215,7 @@ def describe_panel(panel: Panel, progress: Progress | None = None) -> Descriptio
     with one_thread():
         for done, series in enumerate(panel, 1):
             try:
-                for stem, table in _tables(Portrait(series)):
+                for stem, table in _tables(SeriesSummary(series)):
                     pieces[stem].append(table.assign(district=series.district))
             except FitError as error:
                 failures.append(Failure(series.district, "describe", panel.calendar.label(panel.end), str(error)))

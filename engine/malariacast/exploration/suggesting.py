@@ -47,7 +47,7 @@ def first_usable(series: Series, models: Iterable[str]) -> str:
     for model in dict.fromkeys(models):
         with suppress(FitError):
             task = Task(series, parse_model(model), series.end)
-            if not forecast_district(task, _HORIZON[series.calendar.unit]).absurd:
+            if not forecast_district(task, _HORIZON[series.calendar.unit]).too_wide:
                 return model
     raise FitError(_("None of the models tried gives a usable forecast here. Use the automatic model."))
 

@@ -44,7 +44,7 @@ class Forecast:
     mean: Floats
     quantiles: Floats
     notes: tuple[Note, ...]
-    absurd: bool
+    too_wide: bool
     """Whether the band is too wide to order by."""
     draws: np.ndarray | Recipe = field(repr=False)
     """The paths, or else how to make them."""
@@ -115,7 +115,7 @@ def forecast_district(
     future = Future(task.origin + 1 + np.arange(horizon), known or {}, rain_factor=rain_factor)
     forecast, _margins = bare_forecast(task, fit, future, PATHS)
     notes = (
-        *_warnings(task.series.until(task.origin), forecast.absurd),
+        *_warnings(task.series.until(task.origin), forecast.too_wide),
         *_far_from_recent(fit.series, forecast.point),
         *fit.notes,
         *forecast.notes,
@@ -139,7 +139,7 @@ def bare_forecast(task: Task, fit: Fit, future: Future, paths: int) -> tuple[For
         mean=np.minimum(margins.ordered, cap[:, None]).sum(axis=1) / margins.ordered.shape[1],
         quantiles=quantiles,
         notes=assumed,
-        absurd=bool(quantiles[:6, _UPPER].max() > 10 * (fit.series.reported.max() + 1)),
+        too_wide=bool(quantiles[:6, _UPPER].max() > 10 * (fit.series.reported.max() + 1)),
         draws=draws,
         indicator=task.series.indicator,
     )
@@ -151,9 +151,9 @@ def _drawn(
 ) -> tuple[np.ndarray | Recipe, Sampled, tuple[Note, ...], Floats | None]:
     """The paths or their recipe, their margins, what was assumed, and the model's own point forecast if it has one."""
     draws: np.ndarray | Recipe
-    if prospect := fit.prospect(future):
-        draws = Recipe(task, prospect, count)
-        ordered, assumed, point = draws.margins(), prospect.notes, prospect.point
+    if predictive := fit.predictive(future):
+        draws = Recipe(task, predictive, count)
+        ordered, assumed, point = draws.margins(), predictive.notes, predictive.point
     else:
         paths, assumed, point = fit.simulate(future, count, task.rng("paths"))
         paths = task.with_estimate_error(paths)
@@ -164,11 +164,11 @@ def _drawn(
     return draws, Sampled(ordered), assumed, point
 
 
-def _warnings(series: Series, absurd: bool) -> list[Note]:
+def _warnings(series: Series, too_wide: bool) -> list[Note]:
     texts = []
     if not defaults.recent(series, 1).any():
         texts.append(_("No case was reported in the last year."))
-    if absurd:
+    if too_wide:
         texts.append(
             _(
                 "The band reaches over ten times the largest count ever seen here. Do not order by this forecast: "

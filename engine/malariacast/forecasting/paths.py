@@ -8,7 +8,7 @@ from cachetools import LRUCache, cached
 
 from malariacast.arrays import Floats
 from malariacast.forecasting.runner import Task
-from malariacast.models.base import Prospect
+from malariacast.models.base import PredictiveDistribution
 
 _LATEST_BYTES = 128 * 2**20
 """Enough for a thousand places, whose paths a page may read several times."""
@@ -23,17 +23,17 @@ class Recipe:
     """It gives the same paths every time."""
 
     task: Task
-    prospect: Prospect
+    predictive: PredictiveDistribution
     count: int
 
     def margins(self) -> Floats:
         """The paths' counts, in a sorted row for each step."""
         if self.task.has_estimate_error:
             return np.sort(self.simulated().T, axis=1)
-        return self.prospect.margins(self.count)
+        return self.predictive.margins(self.count)
 
     def simulated(self) -> Floats:
-        return self.task.with_estimate_error(self.prospect.simulate(self.count, self.task.rng("paths")).paths)
+        return self.task.with_estimate_error(self.predictive.simulate(self.count, self.task.rng("paths")).paths)
 
 
 @cached(LRUCache(_LATEST_BYTES, lambda paths: paths.nbytes), lock=threading.Lock())

@@ -6,18 +6,18 @@ from contextlib import nullcontext
 from malariacast.dataset.panel import Panel
 from malariacast.forecasting.blas import one_thread
 from malariacast.forecasting.runner import DEFAULT_SEED, Execution, Task
-from malariacast.models.base import Keeper, Model
+from malariacast.models.base import Cache, Model
 from malariacast.models.catalogue import model_for
 
 
 def learn(
-    panel: Panel, model: Model, origins: Sequence[int], horizon: int, execution: Execution, keeper: Keeper | None = None
+    panel: Panel, model: Model, origins: Sequence[int], horizon: int, execution: Execution, cache: Cache | None = None
 ) -> Iterator[tuple[int, dict[str, Model]]]:
     """Each origin, with the model to fit to each district there."""
     if not origins:
         return
     with one_thread() if model.pools else nullcontext():
-        learned = model.learn(panel, origins, horizon, execution.seed, execution.map, keeper)
+        learned = model.learn(panel, origins, horizon, execution.seed, execution.map, cache)
         for done, (origin, models) in enumerate(zip(origins, learned, strict=True), 1):
             yield origin, models
             if execution.progress and model.pools:

@@ -37,12 +37,12 @@ def _nothing_to_sum() -> FitError:
 
 def total_forecast(name: str, forecasts: Sequence[Forecast], without: Sequence[str] = ()) -> Forecast:
     """Of those that are usable. `without` names the places that belong in it and have no forecast."""
-    usable = [forecast for forecast in forecasts if not forecast.absurd]
+    usable = [forecast for forecast in forecasts if not forecast.too_wide]
     if not usable:
         raise _nothing_to_sum()
     text = _("This is the sum of {count:,} forecasts, and allows for their moving together.")
     notes = [Note(text.format(count=len(usable)))] if len(usable) > 1 else []
-    if left_out := [*without, *(forecast.district for forecast in forecasts if forecast.absurd)]:
+    if left_out := [*without, *(forecast.district for forecast in forecasts if forecast.too_wide)]:
         text = _("This total leaves out the places that have no usable forecast: {names}.")
         notes.append(Note(text.format(names=listed(left_out)), warning=True))
     shared = [note for note in usable[0].notes if all(note in other.notes for other in usable)]
@@ -89,7 +89,7 @@ class TotalTask(Task):
         for part in self.parts:
             with suppress(FitError):
                 forecast = bare_forecast(part, part.fit(), future, paths)[0]
-                if not forecast.absurd:
+                if not forecast.too_wide:
                     forecasts.append(forecast)
                     counts.append(part.series.at(future.periods))
         if not forecasts:

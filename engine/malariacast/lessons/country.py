@@ -60,7 +60,7 @@ def scene(name: str) -> Scene:
     place = _district(name)
     # The country's name says that it is simulated, and the chart may be saved as a picture.
     series = replace(analysis.series(place), district=analysis.dataset.places.path_text(place))
-    figure = evidence_chart(series, analysis.trail(place), analysis.channel(place, Rule()))
+    figure = evidence_chart(series, analysis.indicator_history(place), analysis.channel(place, Rule()))
     return Scene(own_standing(analysis.standing(Rule()), place), figure)
 
 

@@ -96,7 +96,7 @@ class Simulation(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Prospect(ABC):
+class PredictiveDistribution(ABC):
     """A forecast whose distribution in each period is known without simulation. Its paths only join the periods.
 
     It is a few hundred numbers, so it is kept in place of the paths.
@@ -146,7 +146,7 @@ class Fit(ABC):
         """The correlation of its misses with other districts', for a model whose paths move together."""
         return 0.0
 
-    def prospect(self, future: Future) -> Prospect | None:
+    def predictive(self, future: Future) -> PredictiveDistribution | None:
         """What `simulate` draws from, for a model that has one."""
         return None
 
@@ -163,7 +163,7 @@ class Fit(ABC):
 
 Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]
 """Like `map`, but it may share the work between threads or machines."""
-Keeper = Callable[[Hashable, Callable[[], Any]], Any]
+Cache = Callable[[Hashable, Callable[[], Any]], Any]
 """Gives what was made of this panel under a key before, or else makes it now and keeps it."""
 
 
@@ -197,7 +197,7 @@ class Model(ABC):
         """Raise InputError for settings that cannot go together."""
 
     def learn(
-        self, panel: Panel, origins: Sequence[int], horizon: int, seed: int, mapper: Mapper, keeper: Keeper | None
+        self, panel: Panel, origins: Sequence[int], horizon: int, seed: int, mapper: Mapper, cache: Cache | None
     ) -> Iterator[dict[str, "Model"]]:
         """For each origin in turn, the model to fit to each district. It must use only `panel.until(origin)`."""
         return (dict.fromkeys(panel.districts, self) for _origin in origins)

@@ -16,7 +16,7 @@ _YEARS_SHOWN = 2
 
 
 @dataclass(frozen=True)
-class Trail:
+class IndicatorHistory:
     """Each has a value for every period, and is all blank where the data do not have it."""
 
     periods: range
@@ -32,7 +32,7 @@ class Trail:
     """Only where the number of reports is not known."""
 
 
-def trail(dataset: Dataset, place: Place) -> Trail:
+def indicator_history(dataset: Dataset, place: Place) -> IndicatorHistory:
     tree = dataset.places
     row = tree.rows[place.id]
     first = max(dataset.start, dataset.end - _YEARS_SHOWN * dataset.calendar.per_year)
@@ -48,7 +48,7 @@ def trail(dataset: Dataset, place: Place) -> Trail:
         units = lowest_only(tree, dataset.values(CASES))[tree.rows_of(tree.family(place)), first - dataset.start :]
         reports = (~np.isnan(units)).sum(axis=0).astype(float)
     parts = dataset.columns[CASES].indicator.parts
-    return Trail(
+    return IndicatorHistory(
         periods=range(first, dataset.end + 1),
         cases=own(dataset.values(CASES)),
         parts={dataset.columns[key].indicator.heading: own(dataset.values(key)) for key in parts},

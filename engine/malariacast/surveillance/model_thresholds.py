@@ -18,7 +18,7 @@ FEWEST_YEARS_TO_FIT = 2
 def _limit(task: Task, steps: int, level: float) -> tuple[int, float]:
     forecast = forecast_district(task, steps)
     limit = np.quantile(forecast.paths[:, -1], level, method="inverted_cdf")
-    return task.origin + steps, np.nan if forecast.absurd else float(limit)
+    return task.origin + steps, np.nan if forecast.too_wide else float(limit)
 
 
 @dataclass(frozen=True)

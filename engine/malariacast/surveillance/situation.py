@@ -38,7 +38,7 @@ WARNING_CHANCE = 0.5
 
 def chances(forecast: Forecast, limits: Floats) -> Floats:
     """The share of paths above the threshold at each step; blank with no threshold or no usable forecast."""
-    return np.where(np.isnan(limits) | forecast.absurd, np.nan, (forecast.margins > limits).mean(axis=0))
+    return np.where(np.isnan(limits) | forecast.too_wide, np.nan, (forecast.margins > limits).mean(axis=0))
 
 
 def chance_columns(table: pd.DataFrame) -> list[str]:
@@ -66,7 +66,7 @@ def _limits(panel: Panel, rule: Rule, forecasts: Mapping[str, Forecast], fits: M
 def _coming(forecast: Forecast | None, limits: Floats) -> dict[str, float]:
     coming = chances(forecast, limits) if forecast else ()
     return {
-        "expected": forecast.point[0] if forecast and not forecast.absurd else np.nan,
+        "expected": forecast.point[0] if forecast and not forecast.too_wide else np.nan,
         **{f"chance{step}": chance for step, chance in enumerate(coming, 1)},
     }
 

@@ -58,7 +58,7 @@ class Page(NamedTuple):
         return self.data.dataset.covered(self.place)
 
     @property
-    def company(self) -> list[Place]:
+    def peers(self) -> list[Place]:
         """The places that make the chosen one up, or else those beside it."""
         tree = self.data.dataset.places
         if self.covered != [self.place] or self.place.parent is None:

@@ -25,7 +25,7 @@ _MOST_EARLIER_DATES = 5
 
 
 @dataclass(frozen=True)
-class Estimate:
+class ImpactEstimate:
     method: str
     observed: float
     expected: float
@@ -55,8 +55,8 @@ class Impact:
     treated: list[Place]
     comparison: list[Place]
     """Those that could be used."""
-    estimate: Estimate
-    plain: Estimate | None
+    estimate: ImpactEstimate
+    plain: ImpactEstimate | None
     """None with no comparison place."""
     periods: range
     """Of `contrast`: some history, and then the follow-up."""
@@ -133,7 +133,7 @@ class _Study:
     def contrast(self, window: Window, method: str) -> Contrast:
         return window.contrast(np.arange(self._treated), method == WEIGHTED)
 
-    def estimate(self, window: Window, earlier: Sequence[Window], method: str) -> tuple[Estimate, Placebos]:
+    def estimate(self, window: Window, earlier: Sequence[Window], method: str) -> tuple[ImpactEstimate, Placebos]:
         contrast = self.contrast(window, method)
         _require_cases(contrast)
         tried = placebos(contrast, window, earlier, self._parents, self._treated, method == WEIGHTED)
@@ -141,7 +141,7 @@ class _Study:
         observed, expected = contrast.totals
         lower = observed / expected / factor
         upper = max(observed, HALF_A_CASE) / expected * factor
-        return Estimate(method, observed, expected, lower, upper), tried
+        return ImpactEstimate(method, observed, expected, lower, upper), tried
 
     def trend_differed(self, start: int, method: str) -> cautions.TrendDiffered | None:
         """Whether a campaign made up for the year before would have seemed to work, or to harm."""
@@ -223,7 +223,7 @@ def against_forecast(
         campaign=campaign,
         treated=list(treated),
         comparison=[],
-        estimate=Estimate(FORECAST, observed, middle, observed / high, upper),
+        estimate=ImpactEstimate(FORECAST, observed, middle, observed / high, upper),
         plain=None,
         periods=periods,
         contrast=contrast,

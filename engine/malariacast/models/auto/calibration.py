@@ -1,7 +1,7 @@
-"""Learns from the filters' earlier misses, over all districts, how to correct a forecast and how wide its band must be.
+"""Learns from the filters' earlier residuals, over all districts, how to correct a forecast and how wide its band is.
 
 Everything is on the scale log(y + 1), and arrays are by origin and district. The last origin's are the forecasts.
-A "miss" is the observed value less the forecast, and a "spread" is the mean size of a miss.
+A "residual" is the observed value less the forecast, and a "spread" is the mean size of a residual.
 """
 
 from collections.abc import Callable
@@ -22,7 +22,7 @@ _CENTRE_STRENGTH = 400.0
 _SPREAD_STRENGTH = 100.0
 _SHAPE_STRENGTH = 1500.0
 _MEMORY_IN_MONTHS = 60
-"""A miss of this age has 1/e of the weight of a new one. Benchmarked."""
+"""A residual of this age has 1/e of the weight of a new one. Benchmarked."""
 _LOWER_TAIL_STRETCH = 0.1
 """By this share, for each normal score below the median, the shape starts out longer below than above.
 
@@ -40,8 +40,8 @@ _RATES_LEARN_BELOW = 2.2
 _BANDS_LEARN_ABOVE = 0.7
 """About one case. The spreads and the shape learn from forecasts above this."""
 
-_LARGEST_MISS_IN_SPREADS = 5
-"""The most that one miss counts for in the regression of the spreads."""
+_LARGEST_RESIDUAL_IN_SPREADS = 5
+"""The most that one residual counts for in the regression of the spreads."""
 _LEAST_SD = 0.15
 """Added in quadrature to the filters' SD, so that no very sure forecast decides the correction."""
 _HUBER_STEEPNESS = 1.5
@@ -60,8 +60,8 @@ class Prediction(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Lesson:
-    """What the earlier misses say about forecasts of one step ahead."""
+class BiasCorrection:
+    """What the earlier residuals say about forecasts of one step ahead."""
 
     ahead: int
     centre_coefficients: Floats
@@ -69,10 +69,10 @@ class Lesson:
     rate_correction: float
     rate_widening: float
     shape: Floats
-    """The quantiles of the scaled misses, at NORMAL_SCORES."""
+    """The quantiles of the scaled residuals, at NORMAL_SCORES."""
     prediction: Prediction
     """For the districts that were learned from."""
-    misses: Floats
+    residuals: Floats
     """Theirs, in spreads; NaN where a row could not be learned from."""
 
 
@@ -93,7 +93,7 @@ class Calibration:
     def _uncorrected(self, ahead: int, index: Any) -> Uncorrected:
         return Uncorrected(self._filtered, self._history, ahead, self._per_year, index)
 
-    def learn(self, ahead: int) -> Lesson:
+    def learn(self, ahead: int) -> BiasCorrection:
         raw = self._uncorrected(ahead, np.s_[:, self.learned_from])
         evidence = self._evidence
         observed = _later(self._log_cases, ahead)
@@ -117,29 +117,29 @@ class Calibration:
         size_ratios = np.abs(observed - centres) / (SPREAD_PER_SD * raw.sds)
         spread_coefficients = _spread_regression(_where(predictors, banded), size_ratios[banded], evidence[banded])
         spreads = raw.spreads(centres, predictors, spread_coefficients)
-        misses = np.where(banded, (observed - centres) / spreads, np.nan)
-        return Lesson(
+        residuals = np.where(banded, (observed - centres) / spreads, np.nan)
+        return BiasCorrection(
             ahead=ahead,
             centre_coefficients=centre_coefficients,
             spread_coefficients=spread_coefficients,
             rate_correction=correction,
             rate_widening=widening,
-            shape=_shape(misses[banded], evidence[banded]),
+            shape=_shape(residuals[banded], evidence[banded]),
             prediction=Prediction(centres, spreads, log_rates, raw.rate_spreads * widening),
-            misses=misses,
+            residuals=residuals,
         )
 
-    def predict(self, lesson: Lesson, origins: int | slice) -> Prediction:
+    def predict(self, correction: BiasCorrection, origins: int | slice) -> Prediction:
         """For every district."""
         if self.learned_from is _ALL:
-            return Prediction(*[field[origins] for field in lesson.prediction])
-        raw = self._uncorrected(lesson.ahead, origins)
-        centres = raw.corrected(raw.centre_predictors(), lesson.centre_coefficients)
+            return Prediction(*[field[origins] for field in correction.prediction])
+        raw = self._uncorrected(correction.ahead, origins)
+        centres = raw.corrected(raw.centre_predictors(), correction.centre_coefficients)
         return Prediction(
             centres=centres,
-            spreads=raw.spreads(centres, raw.spread_predictors(centres), lesson.spread_coefficients),
-            log_rates=raw.means + lesson.rate_correction,
-            rate_spreads=raw.rate_spreads * lesson.rate_widening,
+            spreads=raw.spreads(centres, raw.spread_predictors(centres), correction.spread_coefficients),
+            log_rates=raw.means + correction.rate_correction,
+            rate_spreads=raw.rate_spreads * correction.rate_widening,
         )
 
 
@@ -154,37 +154,37 @@ def _to_learn_from(reports: np.ndarray, usual_levels: Floats) -> tuple[Ints | sl
     return np.sort(by_size[ranks]), stands_for
 
 
-def _centre_regression(columns: Floats, misses: Floats, sds: Floats, evidence: Floats) -> Floats:
-    """Ridge regression by Huber's loss, so that a lost report or an epidemic counts as one miss and not as many."""
+def _centre_regression(columns: Floats, residuals: Floats, sds: Floats, evidence: Floats) -> Floats:
+    """Ridge regression by Huber's loss, so that a lost report or an epidemic counts as one residual and not as many."""
     scales = np.sqrt(sds**2 + _LEAST_SD**2)
     coefficients: Floats = np.zeros(len(columns))
     for _round in range(_REWEIGHTING_ROUNDS):
-        residuals = misses - coefficients @ columns
-        huber_weights = 1 / (scales * np.maximum(_HUBER_STEEPNESS * np.abs(residuals), scales))
-        coefficients = _ridge(columns, evidence * huber_weights, _CENTRE_STRENGTH)(misses)
+        left = residuals - coefficients @ columns
+        huber_weights = 1 / (scales * np.maximum(_HUBER_STEEPNESS * np.abs(left), scales))
+        coefficients = _ridge(columns, evidence * huber_weights, _CENTRE_STRENGTH)(residuals)
     return coefficients
 
 
 def _spread_regression(columns: Floats, size_ratios: Floats, evidence: Floats) -> Floats:
-    """A gamma regression with a log link, of the misses' sizes over those that the filters expected."""
+    """A gamma regression with a log link, of the residuals' sizes over those that the filters expected."""
     regress = _ridge(columns, evidence, _SPREAD_STRENGTH)
     coefficients: Floats = np.zeros(len(columns))
     for _round in range(_REWEIGHTING_ROUNDS):
         linear = coefficients @ columns
-        working_response = linear + np.minimum(size_ratios * np.exp(-linear), _LARGEST_MISS_IN_SPREADS) - 1
+        working_response = linear + np.minimum(size_ratios * np.exp(-linear), _LARGEST_RESIDUAL_IN_SPREADS) - 1
         coefficients = regress(working_response)
     return coefficients
 
 
-def _shape(misses: Floats, evidence: Floats) -> Floats:
-    """The quantiles of the scaled misses, drawn towards the prior. The further out, the more it takes to move one."""
+def _shape(residuals: Floats, evidence: Floats) -> Floats:
+    """The quantiles of the scaled residuals, drawn towards the prior. One further out takes more to move."""
     prior = PRIOR_SHAPE * (1 + _LOWER_TAIL_STRETCH * np.maximum(-NORMAL_SCORES, 0))
-    if not len(misses):
+    if not len(residuals):
         return prior
     levels = special.ndtr(NORMAL_SCORES)
-    order = np.argsort(misses)
+    order = np.argsort(residuals)
     cumulative = (np.cumsum(evidence[order]) - evidence[order] / 2) / evidence.sum()
-    empirical = np.interp(levels, cumulative, misses[order])
+    empirical = np.interp(levels, cumulative, residuals[order])
     # All of the evidence at the median, and less towards the tails.
     at_level = evidence.sum() * np.sqrt(4 * levels * (1 - levels))
     return np.sort(prior + (empirical - prior) * at_level / (at_level + _SHAPE_STRENGTH))

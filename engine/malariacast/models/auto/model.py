@@ -17,7 +17,17 @@ from malariacast.models.auto.dependence import Dependence
 from malariacast.models.auto.outages import with_outages
 from malariacast.models.auto.outlook import Margins, Outlook, outlooks
 from malariacast.models.auto.scale import NORMAL_SCORES, log_scale_slope
-from malariacast.models.base import Fit, Future, Keeper, Mapper, Model, OneStep, Parameter, Prospect, Simulation
+from malariacast.models.base import (
+    Cache,
+    Fit,
+    Future,
+    Mapper,
+    Model,
+    OneStep,
+    Parameter,
+    PredictiveDistribution,
+    Simulation,
+)
 from malariacast.models.covariates import supplied
 from malariacast.models.distributions import Sampled, even_scores
 from malariacast.models.settings import Settings
@@ -43,9 +53,9 @@ class Auto(Model):
     """The same for every district at an origin, so that their paths can move together."""
 
     def learn(
-        self, panel: Panel, origins: Sequence[int], horizon: int, seed: int, mapper: Mapper, keeper: Keeper | None
+        self, panel: Panel, origins: Sequence[int], horizon: int, seed: int, mapper: Mapper, cache: Cache | None
     ) -> Iterator[dict[str, Model]]:
-        for origin, by_district in zip(origins, outlooks(panel, origins, horizon, mapper, keeper), strict=True):
+        for origin, by_district in zip(origins, outlooks(panel, origins, horizon, mapper, cache), strict=True):
             yield {
                 district: replace(self, outlook=outlook, shared_seed=(seed, origin))
                 for district, outlook in by_district.items()
@@ -77,11 +87,11 @@ class AutoFit(Fit):
     def shared_variance(self) -> float:
         return self._outlook.dependence.across_districts
 
-    def prospect(self, future: Future) -> Prospect:
+    def predictive(self, future: Future) -> PredictiveDistribution:
         outlook = self._outlook
         steps = list(range(len(future.periods)))
         margins = outlook.coming.select(np.s_[: len(steps)])
-        return _AutoProspect(
+        return _AutoDistribution(
             notes=(*notes.outages(self.series, outlook, future), *notes.rain_assumed(self.series, outlook, future)),
             point=None,
             quantiles=self._quantiles(margins, future.periods, steps, future),
@@ -90,7 +100,7 @@ class AutoFit(Fit):
         )
 
     def simulate(self, future: Future, paths: int, rng: np.random.Generator) -> Simulation:
-        return self.prospect(future).simulate(paths, rng)
+        return self.predictive(future).simulate(paths, rng)
 
     def _one_step(self) -> OneStep:
         past = self._outlook.past
@@ -145,7 +155,7 @@ class AutoFit(Fit):
 
 
 @dataclass(frozen=True)
-class _AutoProspect(Prospect):
+class _AutoDistribution(PredictiveDistribution):
     quantiles: Floats
     """Of log(y + 1) at NORMAL_SCORES, a row for each period."""
     dependence: Dependence

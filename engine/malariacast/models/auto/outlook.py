@@ -10,11 +10,11 @@ import numpy as np
 from malariacast.arrays import Floats, Ints
 from malariacast.dataset.panel import Panel
 from malariacast.models.auto import rain
-from malariacast.models.auto.calibration import Calibration, Lesson
+from malariacast.models.auto.calibration import BiasCorrection, Calibration
 from malariacast.models.auto.dependence import Dependence, dependence_of
 from malariacast.models.auto.filters import Filtered, run_filters
 from malariacast.models.auto.outages import MORE_LIKELY_THAN_NOT, Outages
-from malariacast.models.base import Keeper, Mapper
+from malariacast.models.base import Cache, Mapper
 
 # The years of earlier origins that are learned from.
 _FEWEST_YEARS = 2
@@ -49,7 +49,7 @@ class Outlook:
     past: Margins | None
     """One step ahead of each earlier origin, for the fitted values. A backtest's origins have none, to save memory."""
     shapes: Floats
-    """By step ahead, the quantiles of the scaled misses."""
+    """By step ahead, the quantiles of the scaled residuals."""
     dependence: Dependence
     districts: int
     """How many had any count to learn from."""
@@ -65,18 +65,18 @@ class Outlook:
 
 
 def outlooks(
-    panel: Panel, origins: Sequence[int], horizon: int, mapper: Mapper, keeper: Keeper | None
+    panel: Panel, origins: Sequence[int], horizon: int, mapper: Mapper, cache: Cache | None
 ) -> Iterator[dict[str, Outlook]]:
-    """For each origin in turn. One run of the filters serves them all and, with a keeper, later calls too."""
+    """For each origin in turn. One run of the filters serves them all and, with a cache, later calls too."""
     per_year = panel.calendar.per_year
     affordable = _MOST_VALUES // (len(panel) * horizon)
     kept = int(np.clip(affordable, _FEWEST_YEARS * per_year, _MOST_YEARS * per_year))
     with np.errstate(all="ignore"):
-        if keeper:
+        if cache:
             steps = max(horizon, _STEPS_SHARED)
             reach = max(panel.end - min(origins), _YEARS_SHARED * per_year)
             recorded = min(kept + reach, panel.cases.shape[1])
-            filtered = keeper((steps, recorded), partial(run_filters, panel, steps, recorded, mapper))
+            filtered = cache((steps, recorded), partial(run_filters, panel, steps, recorded, mapper))
         else:
             filtered = run_filters(panel.until(max(origins)), horizon, kept + max(origins) - min(origins), mapper)
     rainfall = rain.PanelRain(panel)
@@ -93,16 +93,16 @@ def _at_origin(panel: Panel, origin: int, rainfall: rain.PanelRain, filtered: Fi
     horizon = len(filtered.means)
     outages = Outages(cases.T, filtered.stray_chances, per_year)
     calibration = Calibration(filtered, np.where(outages.lost.T, np.nan, cases), per_year)
-    lessons = [calibration.learn(ahead) for ahead in range(1, horizon + 1)]
+    corrections = [calibration.learn(ahead) for ahead in range(1, horizon + 1)]
 
-    coming = _from_last_origin(calibration, lessons, outages)
-    past = _from_earlier_origins(calibration, lessons[0], outages) if origin == panel.end else None
-    shapes = np.array([lesson.shape for lesson in lessons])
-    dependence = dependence_of(lessons)
+    coming = _from_last_origin(calibration, corrections, outages)
+    past = _from_earlier_origins(calibration, corrections[0], outages) if origin == panel.end else None
+    shapes = np.array([correction.shape for correction in corrections])
+    dependence = dependence_of(corrections)
     reporting_districts = int((cases >= 0).any(axis=1).sum())
 
     climates, anomalies = rainfall.until(origin)
-    rain_effects = rain.rain_effects(anomalies[calibration.learned_from], lessons, per_year)
+    rain_effects = rain.rain_effects(anomalies[calibration.learned_from], corrections, per_year)
 
     # A new level is confirmed by its second count, so it began one period before.
     shifted = np.pad(filtered.shift_chances[1:], ((0, 1), (0, 0))) > MORE_LIKELY_THAN_NOT
@@ -125,13 +125,15 @@ def _at_origin(panel: Panel, origin: int, rainfall: rain.PanelRain, filtered: Fi
     return by_district
 
 
-def _from_last_origin(calibration: Calibration, lessons: list[Lesson], outages: Outages) -> Margins:
+def _from_last_origin(calibration: Calibration, corrections: list[BiasCorrection], outages: Outages) -> Margins:
     """By step ahead and district."""
-    by_step = [(*calibration.predict(lesson, -1), outages.chances(lesson.ahead, -1)) for lesson in lessons]
+    by_step = [
+        (*calibration.predict(correction, -1), outages.chances(correction.ahead, -1)) for correction in corrections
+    ]
     return Margins(*np.array(by_step, dtype=float).swapaxes(0, 1))
 
 
-def _from_earlier_origins(calibration: Calibration, lesson: Lesson, outages: Outages) -> Margins:
+def _from_earlier_origins(calibration: Calibration, correction: BiasCorrection, outages: Outages) -> Margins:
     """By origin and district. They are many, so they are kept in single precision."""
-    earlier = np.s_[-len(lesson.misses) : -1]
-    return Margins(*calibration.predict(lesson, earlier), outages.chances(1, earlier)).astype(np.float32)
+    earlier = np.s_[-len(correction.residuals) : -1]
+    return Margins(*calibration.predict(correction, earlier), outages.chances(1, earlier)).astype(np.float32)

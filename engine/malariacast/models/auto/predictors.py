@@ -13,7 +13,7 @@ from malariacast.models.auto.filters import Filtered
 from malariacast.models.auto.scale import log_scale_slope, on_log1p
 
 _REPORTS_TO_TRACK = 7
-"""From this report on, its misses count towards its last miss and its volatility."""
+"""From this report on, its residuals count towards its last residual and its volatility."""
 
 SPREAD_PER_SD = 0.8
 """The mean size of a normal error, in SDs: the square root of 2 / pi. Spreads start from it."""
@@ -26,16 +26,16 @@ _LARGEST_SPREAD = 1.2
 _USUAL_LEVEL_MONTHS = 10
 _RECENT_MONTHS = 4
 _LASTING_MONTHS = 24
-# Each volatility starts as if this many months had had misses of the expected size.
+# Each volatility starts as if this many months had had residuals of the expected size.
 _RECENT_PRIOR_MONTHS = 2
 _LASTING_PRIOR_MONTHS = 8
 _OTHERS_PRIOR_WEIGHT = 2
 """The other districts' mean is drawn towards zero, as if by this many more districts."""
 
 _LARGEST_GAP = 1
-"""As a predictor of the correction, a gap or a miss counts as a factor of e at most."""
-_LARGEST_MISS_IN_SDS = 3
-"""The most that one miss counts for in the volatility."""
+"""As a predictor of the correction, a gap or a residual counts as a factor of e at most."""
+_LARGEST_RESIDUAL_IN_SDS = 3
+"""The most that one residual counts for in the volatility."""
 _DISAGREEMENT_SCALE = 2
 """Ridge regression shrinks a predictor less when it is scaled up."""
 
@@ -45,8 +45,8 @@ class History(NamedTuple):
 
     log_cases: Floats
     usual_level: Floats
-    last_miss: Floats
-    others_miss: Floats
+    last_residual: Floats
+    others_residual: Floats
     recent_volatility: Floats
     lasting_volatility: Floats
     others_volatility: Floats
@@ -73,8 +73,8 @@ class Uncorrected:
             gap_to(self._history.log_cases),
             gap_to(self._same_season_before),
             gap_to(self._history.usual_level),
-            self._history.last_miss,
-            slope * self._history.others_miss,
+            self._history.last_residual,
+            slope * self._history.others_residual,
             slope * (_DISAGREEMENT_SCALE * self._disagreement),
             slope * self.sds,
         )
@@ -104,19 +104,19 @@ def history_of(filtered: Filtered, log_cases: Floats, reports_so_far: np.ndarray
     next_centres, next_sds = on_log1p(filtered.means[0], filtered.variances[0])
     centres = _earlier(next_centres, 1)
     sds = _earlier(next_sds, 1)
-    misses = np.where(reports_so_far >= _REPORTS_TO_TRACK, log_cases - centres, np.nan)
+    residuals = np.where(reports_so_far >= _REPORTS_TO_TRACK, log_cases - centres, np.nan)
     district_weights = np.nan_to_num(log_scale_slope(centres))
-    last_miss = np.clip(misses, -_LARGEST_GAP, _LARGEST_GAP)
+    last_residual = np.clip(residuals, -_LARGEST_GAP, _LARGEST_GAP)
 
-    # Volatility is how much larger the misses have been than the filters expected.
-    excess = np.minimum(np.abs(misses) / sds, _LARGEST_MISS_IN_SDS) - SPREAD_PER_SD
+    # Volatility is how much larger the residuals have been than the filters expected.
+    excess = np.minimum(np.abs(residuals) / sds, _LARGEST_RESIDUAL_IN_SDS) - SPREAD_PER_SD
     recent_volatility = _fading_mean(excess, _RECENT_MONTHS * per_month, _RECENT_PRIOR_MONTHS * per_month)
     return History(
         log_cases=log_cases,
         # The tiny prior weight only avoids dividing by zero before the first report.
         usual_level=_fading_mean(log_cases, _USUAL_LEVEL_MONTHS * per_month, prior_weight=1e-9),
-        last_miss=last_miss,
-        others_miss=_mean_of_others(last_miss, district_weights),
+        last_residual=last_residual,
+        others_residual=_mean_of_others(last_residual, district_weights),
         recent_volatility=recent_volatility,
         lasting_volatility=_fading_mean(excess, _LASTING_MONTHS * per_month, _LASTING_PRIOR_MONTHS * per_month),
         others_volatility=_mean_of_others(recent_volatility, district_weights),

@@ -9,7 +9,7 @@ import numpy as np
 from malariacast.arrays import Floats, Ints
 from malariacast.dataset.indicators import RAINFALL
 from malariacast.dataset.panel import Panel, Series
-from malariacast.models.auto.calibration import Lesson
+from malariacast.models.auto.calibration import BiasCorrection
 from malariacast.models.auto.scale import log_scale_slope
 
 _MONTHS_BACK = 3
@@ -21,12 +21,12 @@ _RIDGE_STRENGTH = 30.0
 _YEARS_FOR_CLIMATE = 2
 """Of rainfall, to know what is usual in a district."""
 _YEARS_FOR_TRIAL = 1.5
-"""Of origins with both rain and a miss, to try rain at all."""
+"""Of origins with both rain and a residual, to try rain at all."""
 _LEAST_SD = 0.1
 """On the square-root scale. It keeps the anomalies finite where the rain is the same every year."""
 _LARGEST_ANOMALY = 3
 """In SDs. A wild value counts as a very wet month, and no more."""
-_LARGEST_MISS = 4
+_LARGEST_RESIDUAL = 4
 """In spreads."""
 
 
@@ -44,7 +44,7 @@ class RainEffects(NamedTuple):
     by_lag: Floats
     """On the log scale, of one SD more rain than usual one, two and three months before."""
     spreads_left: Floats
-    """The share of the misses' size that is left when the rain of the first 0, 1, 2 or 3 of those months is known.
+    """The share of the residuals' size that is left when the rain of the first 0, 1, 2 or 3 of those months is known.
 
     The bands are learned from forecasts that knew no rain. So they allow for all of it, until some is measured.
     """
@@ -119,39 +119,39 @@ def lagged(anomalies: Floats, targets: Ints, per_year: int) -> Floats:
     return np.asarray(padded[..., targets[:, None, None] + longest_lag - lags].mean(axis=-1))
 
 
-def rain_effects(anomalies: Floats, lessons: Sequence[Lesson], per_year: int) -> RainEffects | None:
+def rain_effects(anomalies: Floats, corrections: Sequence[BiasCorrection], per_year: int) -> RainEffects | None:
     """From the anomalies of the districts that were learned from. None if rain does not improve the first step."""
     if not anomalies.any():
         return None
-    origins = len(lessons[0].misses)
+    origins = len(corrections[0].residuals)
     periods = anomalies.shape[1]
-    effects = np.zeros((len(lessons), _MONTHS_BACK))
-    spreads_left = np.ones((len(lessons), _MONTHS_BACK + 1))
-    for ahead, lesson in enumerate(lessons[: origins - 1], 1):
-        # The last origins' forecasts are of periods still to come, so they have no miss.
+    effects = np.zeros((len(corrections), _MONTHS_BACK))
+    spreads_left = np.ones((len(corrections), _MONTHS_BACK + 1))
+    for ahead, correction in enumerate(corrections[: origins - 1], 1):
+        # The last origins' forecasts are of periods still to come, so they have no residual.
         targets = np.arange(periods - origins + ahead, periods)
-        misses = np.clip(lesson.misses[:-ahead], -_LARGEST_MISS, _LARGEST_MISS)
-        # The misses are in spreads of log(y + 1), so the predictors are put on that scale too.
-        scaling = (log_scale_slope(lesson.prediction.centres) / lesson.prediction.spreads)[:-ahead, :, None]
+        residuals = np.clip(correction.residuals[:-ahead], -_LARGEST_RESIDUAL, _LARGEST_RESIDUAL)
+        # The residuals are in spreads of log(y + 1), so the predictors are put on that scale too.
+        scaling = (log_scale_slope(correction.prediction.centres) / correction.prediction.spreads)[:-ahead, :, None]
         predictors = lagged(anomalies, targets, per_year).transpose(1, 0, 2) * scaling
-        usable = ~np.isnan(misses) & predictors.any(axis=2)
-        if ahead == 1 and not _improves_forecasts(predictors, misses, usable, per_year):
+        usable = ~np.isnan(residuals) & predictors.any(axis=2)
+        if ahead == 1 and not _improves_forecasts(predictors, residuals, usable, per_year):
             return None
-        effects[ahead - 1] = _fitted_effects(predictors[usable], misses[usable])
-        spreads_left[ahead - 1] = _spreads_left(predictors[usable] * effects[ahead - 1], misses[usable])
+        effects[ahead - 1] = _fitted_effects(predictors[usable], residuals[usable])
+        spreads_left[ahead - 1] = _spreads_left(predictors[usable] * effects[ahead - 1], residuals[usable])
     return RainEffects(effects, spreads_left)
 
 
-def _spreads_left(parts: Floats, misses: Floats) -> Floats:
-    """`parts` is what each lag's rain explains of each miss. The longest lag's rain is the first to be known."""
-    if not misses.any():
+def _spreads_left(parts: Floats, residuals: Floats) -> Floats:
+    """`parts` is what each lag's rain explains of each residual. The longest lag's rain is the first to be known."""
+    if not residuals.any():
         return np.ones(_MONTHS_BACK + 1)
     explained = np.pad(np.cumsum(parts[:, ::-1], axis=1), ((0, 0), (1, 0)))
-    sizes = np.abs(misses[:, None] - explained).mean(axis=0)
+    sizes = np.abs(residuals[:, None] - explained).mean(axis=0)
     return np.asarray(np.minimum(sizes / sizes[0], 1))
 
 
-def _improves_forecasts(predictors: Floats, misses: Floats, usable: np.ndarray, per_year: int) -> bool:
+def _improves_forecasts(predictors: Floats, residuals: Floats, usable: np.ndarray, per_year: int) -> bool:
     """Whether effects from the earlier two thirds of the origins cut the later third's error, and by enough."""
     origins = np.flatnonzero(usable.any(axis=1))
     if len(origins) < _YEARS_FOR_TRIAL * per_year:
@@ -159,18 +159,18 @@ def _improves_forecasts(predictors: Floats, misses: Floats, usable: np.ndarray, 
     first_held_out = origins[2 * len(origins) // 3]
     held_out = usable & (np.arange(len(usable)) >= first_held_out)[:, None]
     training = usable & ~held_out
-    effects = _fitted_effects(predictors[training], misses[training])
+    effects = _fitted_effects(predictors[training], residuals[training])
 
-    errors_without = np.abs(misses[held_out])
-    errors_with = np.abs(misses[held_out] - predictors[held_out] @ effects)
+    errors_without = np.abs(residuals[held_out])
+    errors_with = np.abs(residuals[held_out] - predictors[held_out] @ effects)
     gains = errors_without - errors_with
     standard_error = gains.std() / np.sqrt(len(gains))
     return bool(gains.mean() >= max(_LEAST_GAIN * errors_without.mean(), standard_error))
 
 
-def _fitted_effects(rows: Floats, misses: Floats) -> Floats:
+def _fitted_effects(rows: Floats, residuals: Floats) -> Floats:
     if not len(rows):
         return np.zeros(_MONTHS_BACK)
     penalty = _RIDGE_STRENGTH * np.mean(rows**2) * np.eye(_MONTHS_BACK)
     # Without the copy, numpy takes a route for symmetric products that rounds the last digit differently.
-    return np.linalg.solve(rows.T @ rows.copy() + penalty, rows.T @ misses)
+    return np.linalg.solve(rows.T @ rows.copy() + penalty, rows.T @ residuals)

@@ -8,9 +8,9 @@ from malariacast.arrays import Floats
 NORMAL_SCORES = np.linspace(-3.6, 3.6, 37)
 """The normal scores at which every quantile function is kept."""
 PRIOR_SHAPE = 1.1 * special.stdtrit(7, special.ndtr(NORMAL_SCORES))
-"""The misses' quantiles before any evidence: Student's t on 7 degrees of freedom, scaled to a mean size of 1."""
+"""The residuals' quantiles before any evidence: Student's t on 7 degrees of freedom, scaled to a mean size of 1."""
 DISTRICTS_CORRELATION = 0.3
-"""The correlation of two districts' misses before any evidence."""
+"""The correlation of two districts' residuals before any evidence."""
 
 _LARGEST_LOG_MEAN = 30
 """Far above any count. It keeps the exponential finite."""

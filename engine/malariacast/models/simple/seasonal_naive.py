@@ -10,7 +10,17 @@ from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
 from malariacast.kernels.margins import counts_between
 from malariacast.language import _
-from malariacast.models.base import Fit, Future, Model, Note, OneStep, Parameter, Prospect, Simulation, require_reports
+from malariacast.models.base import (
+    Fit,
+    Future,
+    Model,
+    Note,
+    OneStep,
+    Parameter,
+    PredictiveDistribution,
+    Simulation,
+    require_reports,
+)
 from malariacast.models.distributions import CountMixture, Sampled, even_levels, poisson_floor
 from malariacast.models.settings import Settings
 
@@ -79,17 +89,17 @@ class SeasonalNaiveFit(Fit):
         years = (np.arange(horizon) // self._year + 1) * self._year
         return longer.at((targets - years).ravel()).reshape(targets.shape)
 
-    def prospect(self, future: Future) -> Prospect | None:
+    def predictive(self, future: Future) -> PredictiveDistribution | None:
         return None if self._exact else self._from_past_errors(future)
 
     def simulate(self, future: Future, paths: int, rng: np.random.Generator) -> Simulation:
-        prospect = self._from_past_errors(future)
+        predictive = self._from_past_errors(future)
         if not self._exact:
-            return prospect.simulate(paths, rng)
-        means = poisson_floor(prospect.point, len(self.series.reported))
-        return Simulation(rng.poisson(means, (paths, len(means))).astype(float), prospect.notes, prospect.point)
+            return predictive.simulate(paths, rng)
+        means = poisson_floor(predictive.point, len(self.series.reported))
+        return Simulation(rng.poisson(means, (paths, len(means))).astype(float), predictive.notes, predictive.point)
 
-    def _from_past_errors(self, future: Future) -> "_NaiveProspect":
+    def _from_past_errors(self, future: Future) -> "_NaiveDistribution":
         logs, years = self._last_known(future.periods)
         notes = []
         if np.isnan(self.series.at(future.periods[: self._year] - self._year)).any():
@@ -100,11 +110,11 @@ class SeasonalNaiveFit(Fit):
             calendar = self.series.calendar
             usual = calendar.usual(self.series.periods, self._logs)[calendar.seasons(future.periods)]
             logs = np.where(np.isnan(logs), usual, logs)
-        return _NaiveProspect(tuple(notes), np.round(np.expm1(logs)), logs, years, self._errors, self._symmetric)
+        return _NaiveDistribution(tuple(notes), np.round(np.expm1(logs)), logs, years, self._errors, self._symmetric)
 
 
 @dataclass(frozen=True)
-class _NaiveProspect(Prospect):
+class _NaiveDistribution(PredictiveDistribution):
     point: Floats
     logs: Floats
     years: Floats

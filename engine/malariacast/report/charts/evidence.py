@@ -11,7 +11,7 @@ from malariacast.dataset.indicators import role_titles
 from malariacast.dataset.panel import Series
 from malariacast.language import _
 from malariacast.report.charts import style
-from malariacast.surveillance.evidence import Trail
+from malariacast.surveillance.evidence import IndicatorHistory
 from malariacast.surveillance.thresholds import Channel
 
 _GAP = 0.07
@@ -35,41 +35,41 @@ class _Panel(NamedTuple):
     """Of the height, beside the other panels'."""
 
 
-def _panels(trail: Trail, thresholds: Floats) -> list[_Panel]:
+def _panels(history: IndicatorHistory, thresholds: Floats) -> list[_Panel]:
     """Only what the data have."""
     titles = role_titles()
     parts = [
         _Line(shorten(heading, _LONGEST_NAME, placeholder="…"), values, *look)
-        for (heading, values), look in zip(trail.parts.items(), _PART_LOOKS, strict=False)
-        if len(trail.parts) <= _MOST_PARTS
+        for (heading, values), look in zip(history.parts.items(), _PART_LOOKS, strict=False)
+        if len(history.parts) <= _MOST_PARTS
     ]
-    counts = [_Line(_("Cases"), trail.cases, style.INK), _Line(_("Threshold"), thresholds, style.RED, "dash"), *parts]
+    counts = [_Line(_("Cases"), history.cases, style.INK), _Line(_("Threshold"), thresholds, style.RED, "dash"), *parts]
     people = [
-        _Line(titles["tested"], trail.tested, style.BLUE),
-        _Line(titles["treated"], trail.treated, style.GREEN, "dot"),
-        _Line(titles["presumed"], trail.presumed, style.ORANGE, "dash"),
+        _Line(titles["tested"], history.tested, style.BLUE),
+        _Line(titles["treated"], history.treated, style.GREEN, "dot"),
+        _Line(titles["presumed"], history.presumed, style.ORANGE, "dash"),
     ]
     panels = [
         _Panel(_("Cases"), counts, share=1.8),
         _Panel(_("People"), people, share=1.2),
-        _Panel(_("Positive (%)"), [_Line(titles["positivity"], 100 * trail.positivity, style.PURPLE)]),
-        _Panel(_("Reports"), [_Line(titles["reports"], trail.reports, style.GREY)]),
-        _Panel(_("Reports (%)"), [_Line(titles["reporting_rate"], 100 * trail.reporting_rate, style.GREY)]),
+        _Panel(_("Positive (%)"), [_Line(titles["positivity"], 100 * history.positivity, style.PURPLE)]),
+        _Panel(_("Reports"), [_Line(titles["reports"], history.reports, style.GREY)]),
+        _Panel(_("Reports (%)"), [_Line(titles["reporting_rate"], 100 * history.reporting_rate, style.GREY)]),
     ]
     known = [one._replace(lines=[line for line in one.lines if not np.isnan(line.values).all()]) for one in panels]
     return [panel for panel in known if panel.lines] or panels[:1]
 
 
-def has_more_than_cases(trail: Trail) -> bool:
-    return bool(trail.parts) or len(_panels(trail, trail.cases)) > 1
+def has_more_than_cases(history: IndicatorHistory) -> bool:
+    return bool(history.parts) or len(_panels(history, history.cases)) > 1
 
 
-def evidence_chart(series: Series, trail: Trail, channel: Channel, height: int = 0) -> go.Figure:
+def evidence_chart(series: Series, history: IndicatorHistory, channel: Channel, height: int = 0) -> go.Figure:
     limits = dict(zip(channel.periods, channel.thresholds, strict=False))
-    panels = _panels(trail, np.array([limits.get(period, np.nan) for period in trail.periods]))
+    panels = _panels(history, np.array([limits.get(period, np.nan) for period in history.periods]))
     title = _("{district}: the evidence ({rule})").format(district=series.district, rule=channel.rule.title)
-    figure = style.time_chart(title, "", series.calendar, trail.periods, height or 260 + 80 * len(panels))
-    x = style.labels(series.calendar, trail.periods)
+    figure = style.time_chart(title, "", series.calendar, history.periods, height or 260 + 80 * len(panels))
+    x = style.labels(series.calendar, history.periods)
     unit = (1 - _GAP * (len(panels) - 1)) / sum(panel.share for panel in panels)
     top = 1.0
     for number, panel in enumerate(panels, 1):

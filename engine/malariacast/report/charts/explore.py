@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from malariacast.arrays import Floats
 from malariacast.dataset.panel import Series
 from malariacast.dataset.periods import Months
-from malariacast.exploration.describing import Portrait
+from malariacast.exploration.describing import SeriesSummary
 from malariacast.exploration.identification import Transformed
 from malariacast.language import _
 from malariacast.report.charts import style
@@ -25,10 +25,10 @@ def _season_chart(series: Series, title: str, y: str, height: int) -> go.Figure:
     return figure
 
 
-def years_chart(portrait: Portrait) -> go.Figure:
+def years_chart(summary: SeriesSummary) -> go.Figure:
     """The latest year is boldest. Years before the last seven share one grey."""
-    figure = _season_chart(portrait.series, _("{district}: each year's cases"), _("Cases"), 420)
-    years = portrait.years.dropna(axis="columns", how="all")
+    figure = _season_chart(summary.series, _("{district}: each year's cases"), _("Cases"), 420)
+    years = summary.years.dropna(axis="columns", how="all")
     for age, year in zip(range(years.shape[1] - 1, -1, -1), years, strict=True):
         look: dict[str, object] = {"name": str(year), "mode": "lines+markers"}
         marker = {"symbol": style.SYMBOLS[age % 7], "size": 7 if len(years) == 12 else 4}
@@ -43,7 +43,7 @@ def years_chart(portrait: Portrait) -> go.Figure:
             look = {"name": _("Earlier years"), "mode": "lines", "line": {"color": "#bbbbbb", "width": 1}}
             look |= {"legendgroup": "earlier", "showlegend": age == _NAMED_YEARS, "hoverinfo": "skip"}
         figure.add_scatter(x=years.index.tolist(), y=years[year].tolist(), **look)
-    if (highest := portrait.series.reported.max()) < 8:
+    if (highest := summary.series.reported.max()) < 8:
         figure.update_yaxes(dtick=1, range=[-0.1, highest + 1])
     return figure.update_yaxes(hoverformat=",.0f").update_layout(showlegend=True)
 

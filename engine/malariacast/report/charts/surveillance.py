@@ -25,7 +25,7 @@ def _add_channel(figure: go.Figure, x: list[str], low: Floats, high: Floats) -> 
 
 def channel_chart(series: Series, channel: Channel, forecast: Forecast | None = None) -> go.Figure:
     """The last year, which holds all of this one so far, and then the forecast."""
-    forecast = None if forecast is None or forecast.absurd else forecast
+    forecast = None if forecast is None or forecast.too_wide else forecast
     past = range(channel.periods.start, series.end + 1)
     periods = [*past, *(forecast.periods if forecast else ())]
     x = style.labels(series.calendar, periods)

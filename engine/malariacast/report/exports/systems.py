@@ -44,11 +44,14 @@ def _last_day(calendar: Calendar, period: int) -> date:
 
 
 def _usable(forecasts: Sequence[Forecast]) -> tuple[list[Forecast], list[str]]:
-    usable, absurd = [one for one in forecasts if not one.absurd], [one.district for one in forecasts if one.absurd]
+    usable, too_wide = (
+        [one for one in forecasts if not one.too_wide],
+        [one.district for one in forecasts if one.too_wide],
+    )
     if not usable:
         raise InputError(_("There is no usable forecast to export. Add data, or try another model."))
-    note = _("Left out, because the forecast is too wide to use: {names}.").format(names=listed(absurd))
-    return usable, [note] * bool(absurd)
+    note = _("Left out, because the forecast is too wide to use: {names}.").format(names=listed(too_wide))
+    return usable, [note] * bool(too_wide)
 
 
 def org_units(panel: Panel, tree: Tree | None = None) -> dict[str, str]:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from malariacast.dataset.periods import Calendar, Months
-from malariacast.exploration.describing import Portrait
+from malariacast.exploration.describing import SeriesSummary
 from malariacast.exploration.seasonality import Anova
 from malariacast.language import _
 from malariacast.report.charts.style import unit_name
@@ -12,12 +12,12 @@ from malariacast.report.text.explore import form_titles
 from malariacast.report.text.sentences import p_value
 
 
-def year_rows(portrait: Portrait) -> pd.DataFrame:
-    calendar, summary = portrait.series.calendar, portrait.seasons
-    table = portrait.years.astype("Int64").rename(columns=str).rename_axis(columns=None)
-    table[_("Lowest")], table[_("Highest")] = summary["min"].astype("Int64"), summary["max"].astype("Int64")
-    table[_("Mean")] = summary["mean"].round(1)
-    if (index := portrait.index) is not None:
+def year_rows(summary: SeriesSummary) -> pd.DataFrame:
+    calendar, seasons = summary.series.calendar, summary.seasons
+    table = summary.years.astype("Int64").rename(columns=str).rename_axis(columns=None)
+    table[_("Lowest")], table[_("Highest")] = seasons["min"].astype("Int64"), seasons["max"].astype("Int64")
+    table[_("Mean")] = seasons["mean"].round(1)
+    if (index := summary.index) is not None:
         table[_("Seasonal index")] = pd.Series(index.round(2), np.arange(1, len(index) + 1))
     names = table.index.map(calendar.month_name) if isinstance(calendar, Months) else table.index
     table.insert(0, unit_name(calendar), names)
@@ -30,11 +30,11 @@ def anova_rows(anova: Anova, calendar: Calendar) -> pd.DataFrame:
     return table.set_axis([_("Source"), _("Sum of squares"), _("Degrees of freedom"), "F", "p"], axis="columns")
 
 
-def adf_rows(portrait: Portrait) -> pd.DataFrame:
+def adf_rows(summary: SeriesSummary) -> pd.DataFrame:
     rows = [
         (title, test.statistic, p_value(test.p, 4), test.lags, test.n)
         for form, title in form_titles().items()
-        if (test := portrait.adf(form))
+        if (test := summary.adf(form))
     ]
     return pd.DataFrame(rows, columns=[_("Series"), _("ADF statistic"), "p", _("Lags"), _("Periods used")]).round(4)
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from malariacast.evaluation.calibration import AS_ALLOWED, LESS, MORE, Calibration
+from malariacast.evaluation.calibration import AS_ALLOWED, LESS, MORE, BandCheck
 from malariacast.evaluation.checking import Curve
 from malariacast.evaluation.pit import Verdict
 from malariacast.evaluation.residuals import LEVEL
@@ -14,7 +14,7 @@ from malariacast.models.sampling.sampler import FEWEST_DRAWS, LARGEST_RHAT
 from malariacast.report.text.sentences import band_record, model_title, number, p_value, pit_verdict, share_held
 
 
-def headline(judged: Calibration) -> tuple[str, str]:
+def headline(judged: BandCheck) -> tuple[str, str]:
     """The page's one verdict, and what to make of it."""
     if judged.verdict is Verdict.ABOUT_RIGHT and judged.fails_ks:
         return (
@@ -36,7 +36,7 @@ def headline(judged: Calibration) -> tuple[str, str]:
     return verdict, meaning
 
 
-def latest_forecasts(judged: Calibration) -> str:
+def latest_forecasts(judged: BandCheck) -> str:
     """Empty if the model made too few."""
     record = judged.record
     if record.held is None or record.too_narrow or not judged.verdict.too_narrow:
@@ -44,7 +44,7 @@ def latest_forecasts(judged: Calibration) -> str:
     return share_held(record.held) + " " + _("These few forecasts do not outweigh the misses over the whole series.")
 
 
-def unseen_verdict(unseen: Verdict, judged: Calibration) -> tuple[str, str]:
+def unseen_verdict(unseen: Verdict, judged: BandCheck) -> tuple[str, str]:
     """Of a backtest's PIT, beside the page's verdict."""
     if unseen in (judged.verdict, Verdict.TOO_FEW):
         return pit_verdict(unseen)
@@ -68,7 +68,7 @@ def curve_verdict(curves: Sequence[Curve]) -> str:
     return " ".join((inside if curve.inside else outside).format(model=model_title(curve.model)) for curve in curves)
 
 
-def findings(tests: Mapping[str, float], judged: Calibration) -> dict[str, str]:
+def findings(tests: Mapping[str, float], judged: BandCheck) -> dict[str, str]:
     """What each residual test that could be made says."""
     faults = {
         "ks": _("The counts do not follow the model's distribution."),
@@ -87,7 +87,7 @@ def findings(tests: Mapping[str, float], judged: Calibration) -> dict[str, str]:
     return {name: faults[name] if tests[f"{name}_p"] < LEVEL else _("No fault found.") for name in made}
 
 
-def residual_verdict(tests: Mapping[str, float], judged: Calibration) -> str:
+def residual_verdict(tests: Mapping[str, float], judged: BandCheck) -> str:
     said = findings(tests, judged)
     if failed := [text for name, text in said.items() if tests[f"{name}_p"] < LEVEL]:
         text = _("Tests that find a fault: {failed} of {count}.").format(failed=len(failed), count=len(said))
@@ -96,7 +96,7 @@ def residual_verdict(tests: Mapping[str, float], judged: Calibration) -> str:
     return text if judged.verdict in (Verdict.ABOUT_RIGHT, Verdict.TOO_FEW) else text + " " + _verdict_stands()
 
 
-def deviance(statistics: Mapping[str, float], judged: Calibration) -> list[str]:
+def deviance(statistics: Mapping[str, float], judged: BandCheck) -> list[str]:
     """Nothing, for a model whose deviance has no degrees of freedom."""
     if statistics.get("deviance_df", 0) < 1:
         return []

@@ -5,7 +5,7 @@ import pandas as pd
 
 from malariacast.dataset.periods import Calendar, Months
 from malariacast.exploration.covariate_screening import HIGHEST_VIF, RainLags
-from malariacast.exploration.describing import Portrait
+from malariacast.exploration.describing import SeriesSummary
 from malariacast.exploration.identification import Adf, BoxCox, lags_beyond_chance
 from malariacast.exploration.seasonality import Anova
 from malariacast.language import _, listed
@@ -32,8 +32,8 @@ def _p(value: float) -> str:
     return f"p {text}" if text.startswith("<") else f"p = {text}"
 
 
-def usual_year(portrait: Portrait) -> str:
-    series, anova, index = portrait.series, portrait.anova, portrait.index
+def usual_year(summary: SeriesSummary) -> str:
+    series, anova, index = summary.series, summary.anova, summary.index
     if not series.reported.any():
         return _("{district} has reported no case, so it has no season to show.").format(district=series.district)
     if np.ptp(series.reported) == 0 and len(series.reported) > 1:
@@ -46,7 +46,7 @@ def usual_year(portrait: Portrait) -> str:
     if not anova.seasonal:
         text = _("{district} shows no clear season: the differences within the year could be chance.")
         return text.format(district=series.district)
-    pattern = portrait.seasons["mean"].to_numpy()[: series.calendar.per_year] if index is None else index
+    pattern = summary.seasons["mean"].to_numpy()[: series.calendar.per_year] if index is None else index
     high, low = (season_name(series.calendar, int(place(pattern)) + 1) for place in (np.nanargmax, np.nanargmin))
     if index is None:
         text = _("In {district}, cases are usually highest in {high} and lowest in {low}.")

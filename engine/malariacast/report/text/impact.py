@@ -4,7 +4,7 @@ import numpy as np
 
 from malariacast.dataset.places import UNNAMED, Place
 from malariacast.decisions.impact import cautions
-from malariacast.decisions.impact.estimating import FORECAST, WEIGHTED, Estimate, Impact
+from malariacast.decisions.impact.estimating import FORECAST, WEIGHTED, Impact, ImpactEstimate
 from malariacast.language import _, listed
 from malariacast.report.text.sentences import cases, number, percent, rounded
 
@@ -47,7 +47,7 @@ def headline(impact: Impact) -> str:
     )
 
 
-def _interval(estimate: Estimate) -> str:
+def _interval(estimate: ImpactEstimate) -> str:
     if np.isnan(estimate.lower):
         return _("There are too few other places and earlier years to give an interval.")
     ends = (estimate.upper, estimate.lower) if estimate.upper < 1 else (estimate.lower, estimate.upper)

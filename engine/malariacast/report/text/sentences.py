@@ -80,7 +80,7 @@ def what_was_read(panel: Panel) -> str:
 
 def expectation(forecast: Forecast) -> str:
     calendar, low, high = forecast.calendar, forecast.quantile(0.1)[0], forecast.quantile(0.9)[0]
-    if forecast.absurd:
+    if forecast.too_wide:
         return _("This model cannot give a usable forecast for {district}.").format(district=forecast.district)
     if rounded(low) == rounded(high):
         band = _("In at least {often} out of 10 like this, the count is {low}.")
@@ -112,7 +112,7 @@ def coming_total(forecast: Forecast, steps: int) -> str:
 
 
 def beside_usual_rain(scenario: Forecast, usual: Forecast) -> str:
-    if scenario.absurd or usual.absurd:
+    if scenario.too_wide or usual.too_wide:
         return ""
     steps = len(scenario.periods)
     span, changed, plain = scenario.calendar.count(steps), *(one.total(steps, [0.5])[0] for one in (scenario, usual))

@@ -13,7 +13,7 @@ from malariacast.arrays import Floats
 from malariacast.language import _
 from malariacast.sources.dhis2.client import Client
 from malariacast.sources.dhis2.metadata import checked, not_dhis2
-from malariacast.sources.dhis2.planning import Plan
+from malariacast.sources.dhis2.planning import PullPlan
 from malariacast.sources.files import limits
 from malariacast.sources.network import TooMuch, TooSlow
 
@@ -75,7 +75,7 @@ def _key(item: str, period: str) -> str:
     return f"{item} {period}"
 
 
-def fetch(client: Client, plan: Plan, wanted: Sequence[Piece], fetched: Fetched, progress: Progress) -> None:
+def fetch(client: Client, plan: PullPlan, wanted: Sequence[Piece], fetched: Fetched, progress: Progress) -> None:
     """Adds to `fetched` whatever it lacks."""
     receipt = plan.receipt
     described = [client.address, receipt.analytics_built or receipt.day, *(unit.id for unit in plan.units)]
@@ -109,7 +109,7 @@ def _still_lacking(piece: Piece, figures: dict[str, bytes]) -> Piece:
     return Piece(piece.items, periods)
 
 
-def _figures_of(client: Client, plan: Plan, piece: Piece) -> dict[str, bytes]:
+def _figures_of(client: Client, plan: PullPlan, piece: Piece) -> dict[str, bytes]:
     top = plan.units[0]
     levels = [f"LEVEL-{level}" for level in range(top.level, plan.query.level + 1)]
     dimensions = {"dx": piece.items, "pe": piece.periods, "ou": [*levels, top.id]}

@@ -25,7 +25,7 @@ from malariacast.language import _, listed
 from malariacast.sources.dhis2.analytics import Fetched, Piece, table_of
 from malariacast.sources.dhis2.metadata import Form, OrgUnit
 from malariacast.sources.dhis2.periods import period_id
-from malariacast.sources.dhis2.planning import PERIODIC_ROLES, Plan
+from malariacast.sources.dhis2.planning import PERIODIC_ROLES, PullPlan
 from malariacast.sources.dhis2.query import EXPECTED_REPORTS, REPORTS, Query
 from malariacast.sources.files.cases import Reading, settle_invalid
 from malariacast.sources.files.meaning.level_kinds import level_kind
@@ -40,11 +40,11 @@ def _expected(form: Form) -> str:
     return f"{form.id}.EXPECTED_REPORTS"
 
 
-def _period_ids(plan: Plan) -> list[str]:
+def _period_ids(plan: PullPlan) -> list[str]:
     return [period_id(plan.calendar, period) for period in plan.periods]
 
 
-def wanted(plan: Plan) -> list[Piece]:
+def wanted(plan: PullPlan) -> list[Piece]:
     """All that `reading_of` needs."""
     forms = dict.fromkeys([*plan.report_forms, *(form for forms in plan.forms.values() for form in forms)])
     items = [*plan.forms, *map(_actual, forms), *map(_expected, plan.report_forms)]
@@ -71,7 +71,7 @@ def roles_of(query: Query) -> dict[str, tuple[str, ...]]:
     return {role: roles.get(role, ()) for role in ROLES if role != CASES}
 
 
-def reading_of(plan: Plan, fetched: Fetched, known: Collection[str] = ()) -> Reading:
+def reading_of(plan: PullPlan, fetched: Fetched, known: Collection[str] = ()) -> Reading:
     """A place with no count and no report due is left out, unless its id is `known` from an earlier pull."""
     query = plan.query
     period_ids = _period_ids(plan)
@@ -108,7 +108,7 @@ def reading_of(plan: Plan, fetched: Fetched, known: Collection[str] = ()) -> Rea
     return Reading(dataset, invalid, repeats=[], blanks=0, levels=[], measures=[], sheets=[])
 
 
-def _with_zeros(plan: Plan, item: str, sent: Mapping[str, Floats]) -> Floats:
+def _with_zeros(plan: PullPlan, item: str, sent: Mapping[str, Floats]) -> Floats:
     """A place that sent the item's form, and has no row, had none. But no form asked for it before it was made."""
     figures = sent[item]
     has_report = np.zeros(figures.shape, dtype=bool)
@@ -121,7 +121,7 @@ def _with_zeros(plan: Plan, item: str, sent: Mapping[str, Floats]) -> Floats:
     return np.where(np.isnan(figures) & has_report & existed, 0, figures)
 
 
-def _reports(plan: Plan, sent: Mapping[str, Floats]) -> dict[str, Floats]:
+def _reports(plan: PullPlan, sent: Mapping[str, Floats]) -> dict[str, Floats]:
     """A form that nobody sent in a period was not in use, or is never marked complete. It says nothing of that one."""
     actual = []
     expected = []
@@ -136,14 +136,14 @@ def _reports(plan: Plan, sent: Mapping[str, Floats]) -> dict[str, Floats]:
     return {REPORTS: nansum(np.array(actual)), EXPECTED_REPORTS: nansum(np.array(expected))}
 
 
-def _cases_indicator(plan: Plan) -> Indicator:
+def _cases_indicator(plan: PullPlan) -> Indicator:
     items = plan.query.ids(CASES)
     if len(items) == 1:
         return Indicator(CASES, CASES, plan.items[items[0]].name, covariate=False)
     return Indicator(CASES, CASES, parts=tuple(_keys(plan.query)[item] for item in items), covariate=False)
 
 
-def _notes(plan: Plan, cases: Floats, parts: list[Floats], sent: Mapping[str, Floats]) -> list[str]:
+def _notes(plan: PullPlan, cases: Floats, parts: list[Floats], sent: Mapping[str, Floats]) -> list[str]:
     """`cases`, and their `parts` as they were sent, are those of the lowest places."""
     names = [f"'{plan.items[item].name}'" for item in plan.query.ids(CASES)]
     template = _("The cases are the sum of: {names}.") if names[1:] else _("The cases are {names}.")
@@ -197,7 +197,7 @@ def _tree(units: list[OrgUnit], level_names: Mapping[int, str]) -> Tree:
     return Tree(places, tuple(levels))
 
 
-def _with_population(dataset: Dataset, plan: Plan, fetched: Fetched) -> Dataset:
+def _with_population(dataset: Dataset, plan: PullPlan, fetched: Fetched) -> Dataset:
     if not (items := plan.query.ids(POPULATION)):
         return dataset
     calendar = plan.calendar

@@ -19,7 +19,7 @@ _EARLIEST = date(1970, 1, 1)
 
 
 @dataclass(frozen=True)
-class Plan:
+class PullPlan:
     receipt: Receipt
     """Its query names the place and the first period in full."""
     calendar: Calendar
@@ -43,13 +43,13 @@ class Plan:
         first = self.calendar.split(self.calendar.parse(self.query.first))[0]
         return range(first, self.calendar.split(self.periods[-1])[0] + 1)
 
-    def recent(self, last_known: int) -> "Plan":
+    def recent(self, last_known: int) -> "PullPlan":
         """Only the new periods, and the year before them, in which late reports and corrections come."""
         first = min(last_known, self.periods[-1]) - self.calendar.per_year + 1
         return replace(self, periods=range(max(first, self.periods.start), self.periods.stop))
 
 
-def plan_of(client: Client, query: Query) -> Plan:
+def plan_of(client: Client, query: Query) -> PullPlan:
     system = metadata.system(client)
     form_ids = list(dict.fromkeys(one.partition(".")[0] for one in query.ids(*FORM_ROLES)))
     items = metadata.items(client, [*query.ids(*PERIODIC_ROLES, POPULATION), *form_ids])
@@ -80,7 +80,7 @@ def plan_of(client: Client, query: Query) -> Plan:
         return [form for form in forms if form.period_type == kind]
 
     settled = replace(query, within=top, first=calendar.label(start))
-    return Plan(
+    return PullPlan(
         receipt=Receipt(settled, today.isoformat(), f"{built:%Y-%m-%d %H:%M}" if built else ""),
         calendar=calendar,
         periods=range(start, stop),

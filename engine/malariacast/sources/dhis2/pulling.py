@@ -16,7 +16,7 @@ from malariacast.sources.dhis2 import analytics, figures
 from malariacast.sources.dhis2.analytics import Fetched, Progress
 from malariacast.sources.dhis2.client import Client, Refused
 from malariacast.sources.dhis2.metadata import checked
-from malariacast.sources.dhis2.planning import Plan
+from malariacast.sources.dhis2.planning import PullPlan
 from malariacast.sources.dhis2.query import Receipt
 from malariacast.sources.files.answers import Upload
 from malariacast.sources.files.cases import Reading
@@ -46,7 +46,7 @@ class _Features(Struct):
     features: list[_Feature] = []
 
 
-def pull(client: Client, plan: Plan, fetched: Fetched, progress: Progress) -> Pulled:
+def pull(client: Client, plan: PullPlan, fetched: Fetched, progress: Progress) -> Pulled:
     """If it fails, `fetched` holds what had come. Give it again to go on from there."""
     analytics.fetch(client, plan, figures.wanted(plan), fetched, progress)
     reading = figures.reading_of(plan, fetched)
@@ -57,7 +57,7 @@ def pull(client: Client, plan: Plan, fetched: Fetched, progress: Progress) -> Pu
         return Pulled(plan.receipt, _with_notes(reading, [note]))
 
 
-def update(client: Client, plan: Plan, earlier: list[Dataset], fetched: Fetched, progress: Progress) -> Pulled:
+def update(client: Client, plan: PullPlan, earlier: list[Dataset], fetched: Fetched, progress: Progress) -> Pulled:
     """`earlier` is what the pulls so far have given, in their order."""
     if plan.calendar != earlier[0].calendar:
         raise InputError(_("The server now has another kind of period. Fetch all the data again, with From DHIS2."))
@@ -71,7 +71,7 @@ def _with_notes(reading: Reading, notes: list[str]) -> Reading:
     return replace(reading, dataset=reading.dataset.with_notes(*notes))
 
 
-def _not_followed(earlier: list[Dataset], new: Dataset, plan: Plan) -> list[str]:
+def _not_followed(earlier: list[Dataset], new: Dataset, plan: PullPlan) -> list[str]:
     """An update neither blanks a count nor moves a place, so it says where the server has done so."""
     is_blank = np.isnan(respanned(new.figures(CASES), new.start, plan.periods.start, plan.periods.stop))
     withdrawn = {}
@@ -95,7 +95,7 @@ def _not_followed(earlier: list[Dataset], new: Dataset, plan: Plan) -> list[str]
     return notes
 
 
-def _boundaries(client: Client, plan: Plan, tree: Tree) -> Upload | None:
+def _boundaries(client: Client, plan: PullPlan, tree: Tree) -> Upload | None:
     """As GeoJSON, under the names that the places have here. None if the server has only points, or nothing."""
     top = plan.units[0]
     places = {place.code: place for place in tree}

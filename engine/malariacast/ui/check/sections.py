@@ -7,7 +7,7 @@ import streamlit as st
 
 from malariacast.errors import FitError, MalariacastError
 from malariacast.evaluation import checking, plans
-from malariacast.evaluation.calibration import Calibration
+from malariacast.evaluation.calibration import BandCheck
 from malariacast.evaluation.checking import Check
 from malariacast.evaluation.residuals import FEWEST_RESIDUALS
 from malariacast.language import _
@@ -22,7 +22,7 @@ from malariacast.ui import widgets
 from malariacast.ui.start import Page
 
 
-def show(page: Page, model: str, judged: Calibration) -> None:
+def show(page: Page, model: str, judged: BandCheck) -> None:
     sections: dict[str, tuple[str, Callable[[Page, str], None]]] = {
         "backtest": (_("The same check on periods that the model had not seen"), partial(_backtest, judged=judged)),
         "residuals": (_("Residual plots and tests"), partial(_residuals, judged=judged)),
@@ -67,7 +67,7 @@ def _settings(checks: list[Check]) -> None:
     widgets.remarks(_("Settings: {settings}").format(settings=check.model) for check in checks)
 
 
-def _backtest(page: Page, model: str, judged: Calibration) -> None:
+def _backtest(page: Page, model: str, judged: BandCheck) -> None:
     calendar = page.series.calendar
     spans = {span: calendar.count(span) for span in ((1, 2, 3) if calendar.unit == "month" else (1, 4, 8))}
     horizon = widgets.choice(st.radio, _("How far ahead"), f"check-ahead-{calendar.unit}", spans, horizontal=True)
@@ -89,7 +89,7 @@ def _backtest(page: Page, model: str, judged: Calibration) -> None:
     widgets.failures(backtest.failures, "backtest", page.place.label)
 
 
-def _residuals(page: Page, model: str, judged: Calibration) -> None:
+def _residuals(page: Page, model: str, judged: BandCheck) -> None:
     check = page.analysis.check(page.place, model)
     _require(len(check))
     _lead(check_sentences.residual_verdict(check.tests, judged))
@@ -171,7 +171,7 @@ def _sampler(page: Page, model: str) -> None:
     widgets.table(check_tables.posterior_rows(parameters, page.series.calendar), "posterior", page.place.label)
 
 
-def _statistics(page: Page, model: str, judged: Calibration) -> None:
+def _statistics(page: Page, model: str, judged: BandCheck) -> None:
     fit = page.analysis.fit(page.place, model)
     widgets.remarks(
         [

@@ -70,9 +70,9 @@ def past_errors(page: Page) -> None:
         )
         controls.rainfall(panel)
         origins = widgets.remembered(st.slider, _("Past forecasts to test"), "origins", 12, min_value=4, max_value=36)
-        company = page.company
-        label = _("All {places} together (slow)").format(places=page.analysis.panel(company).level.plural)
-        places = company if len(company) > 1 and st.toggle(widgets.plain(capitalised(label))) else [page.place]
+        peers = page.peers
+        label = _("All {places} together (slow)").format(places=page.analysis.panel(peers).level.plural)
+        places = peers if len(peers) > 1 and st.toggle(widgets.plain(capitalised(label))) else [page.place]
     where = page.analysis.name_of(places)
     comparison = _as_models_finish(page, places, controls.usable_models(names, panel), horizon, origins)
     backtest = comparison.backtest
@@ -170,7 +170,7 @@ def search(page: Page) -> None:
 
 def _search_map(page: Page, tolerance: float) -> None:
     """Nothing without a map of the places."""
-    assembly, places = page.data.assembly, page.company
+    assembly, places = page.data.assembly, page.peers
     if assembly.map is None or len(places) < 2:
         return
     drawn = map_charts.outlines_of(assembly.map, assembly.matches["map"], page.data.dataset.places, places)

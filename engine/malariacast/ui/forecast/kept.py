@@ -14,7 +14,7 @@ def section(page: Page, forecast: Forecast) -> None:
     is_scenario = forecast.rain_factor != 1
     with st.expander(_("Forecasts that you kept, and how they turned out")):
         keep = actions.taking(lambda: issuing.keeping({page.place: forecast}))
-        st.button(_("Keep this forecast"), on_click=keep, disabled=forecast.absurd or is_scenario)
+        st.button(_("Keep this forecast"), on_click=keep, disabled=forecast.too_wide or is_scenario)
         if is_scenario:
             st.caption(_("A wetter or drier scenario cannot be kept. Set the rain to 'As usual' first."))
         st.caption(_("The forecasts in a bulletin are kept when you download it."))

@@ -99,7 +99,7 @@ def on_the_map(page: Page) -> None:
     """Of the places in the one that is open, or beside it. A click treats a place, and another undoes that."""
     assembly = page.data.assembly
     tree = assembly.dataset.places
-    places = page.company
+    places = page.peers
     if assembly.map is None or len(places) < 2:
         return
     drawn = map_charts.outlines_of(assembly.map, assembly.matches["map"], tree, places)

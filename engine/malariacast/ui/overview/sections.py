@@ -23,13 +23,13 @@ def _heading(text: str) -> None:
 
 
 def has_evidence(view: View) -> bool:
-    return has_more_than_cases(view.analysis.trail(view.place))
+    return has_more_than_cases(view.analysis.indicator_history(view.place))
 
 
 def evidence(view: View, place: Place, height: int = 0) -> None:
     analysis = view.analysis
     channel = analysis.channel(place, view.standing.rule)
-    figure = evidence_chart(analysis.series(place), analysis.trail(place), channel, height)
+    figure = evidence_chart(analysis.series(place), analysis.indicator_history(place), channel, height)
     widgets.chart(figure, "evidence", place.label, str(place.level))
 
 
