@@ -5,7 +5,6 @@ Weekly panels have 16 origins, 5 weeks apart, 1 to 8 weeks ahead.
 """
 
 import argparse
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,7 +13,8 @@ import pandas as pd
 
 import malariacast
 from benchmarks.timing import row
-from malariacast.dataset.panel import Panel
+from malariacast.api import Panel
+from malariacast.dataset.places import Place
 from malariacast.evaluation.backtesting import Backtest
 from malariacast.forecasting.totals import total_forecast
 from malariacast.models.catalogue import BASELINE
@@ -46,13 +46,18 @@ def scored_districts(panel: Panel) -> list[str]:
     ]
 
 
+def on_its_own(panel: Panel, name: str, periods: slice = slice(None)) -> Panel:
+    """Gives a district as a file of its own would, with no other to learn from."""
+    return malariacast.read(panel.select([name]).to_frame()[periods], value="cases")
+
+
 def tested(panel: Panel, model: str, alone: bool = False) -> Backtest:
     districts = scored_districts(panel)
     origins, step, horizon, _history = plan_for(panel)
     if not alone:
         return malariacast.backtest(panel, model, horizon=horizon, origins=origins, step=step, districts=districts)
     parts = [
-        malariacast.backtest(panel.select([name]), model, horizon=horizon, origins=origins, step=step)
+        malariacast.backtest(on_its_own(panel, name), model, horizon=horizon, origins=origins, step=step)
         for name in districts
     ]
     return sum(parts[1:], parts[0])
@@ -98,8 +103,8 @@ def totals(panels: list[Panel]) -> None:
     }
     for panel in panels:
         for origin in range(panel.end - 27, panel.end - 2, 3):
-            observed = {one.district: one.at(origin + np.arange(1, 4)) for one in panel}
-            forecasts = malariacast.forecast(panel.until(origin), horizon=3).by_district
+            observed = {one.place.id: one.at(origin + np.arange(1, 4)) for one in panel}
+            forecasts = malariacast.forecast(panel.until(origin), horizon=3).by_id
             whole = [one for name, one in forecasts.items() if not (one.too_wide or np.isnan(observed[name]).any())]
             if not whole:
                 continue
@@ -110,8 +115,8 @@ def totals(panels: list[Panel]) -> None:
                 ("1 month, all districts", whole, 1),
             ]:
                 limits, total = (
-                    total_forecast(name, group).total(steps, [0.1, 0.9, 0.025, 0.975]),
-                    sum(observed[one.district][:steps].sum() for one in group),
+                    total_forecast(Place.alone(name), group).total(steps, [0.1, 0.9, 0.025, 0.975]),
+                    sum(observed[one.place.id][:steps].sum() for one in group),
                 )
                 inside[name].append([limits[0] <= total <= limits[1], limits[2] <= total <= limits[3]])
     for name, hits in inside.items():
@@ -125,10 +130,7 @@ def one_year(panels: list[Panel]) -> None:
         parts = []
         for name in scored_districts(panel)[::2]:
             for end in range(panel.end - 21, panel.end + 1, 6):
-                series = panel[name].until(end)
-                parts.append(
-                    malariacast.backtest(Panel((replace(series, start=end - 17, cases=series.cases[-18:]),)), origins=1)
-                )
+                parts.append(malariacast.backtest(on_its_own(panel.until(end), name, slice(-18, None)), origins=1))
         scores.append(sum(parts[1:], parts[0]).side_by_side([]))
     print(pd.concat(scores)[["wis", "cover80", "cover95"]].mean().round(3).to_dict())
 

@@ -10,6 +10,7 @@ from benchmarks.timing import row
 from malariacast.arrays import Floats
 from malariacast.dataset.panel import Series
 from malariacast.dataset.periods import Months
+from malariacast.dataset.places import Place
 from malariacast.evaluation import checking
 from malariacast.evaluation.fitting import ljung_box
 from malariacast.evaluation.pit import Pit
@@ -51,7 +52,7 @@ def simulated(seed: int, months: int, first: float, last: float, ar: float = 0.5
 
 
 def task_for(counts: Floats, model: str, seed: int) -> Task:
-    series = Series(f"Simulated {seed}", Months(), Months().period(2001, 1), counts, {})
+    series = Series(Place.alone(f"Simulated {seed}"), Months(), Months().period(2001, 1), counts, {})
     return Task(series, parse_model(model), series.end)
 
 

@@ -24,7 +24,7 @@ SARIMAS = [
 
 
 def our_fit(panel: malariacast.Panel, model: str) -> Fit:
-    fit = make_tasks(malariacast.Panel(panel.series[:1]), model, [panel.end], seed=0)[0].fit()
+    fit = make_tasks(panel.select(panel.districts[:1]), model, [panel.end], seed=0)[0].fit()
     fit.parameters()
     return fit
 

@@ -6,7 +6,6 @@ log(y + 1) over that from the finished counts, taken as reported.
 
 import argparse
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -47,7 +46,7 @@ def totals(cases: pd.DataFrame) -> pd.DataFrame:
 
 def read(cases: pd.DataFrame, **others: pd.DataFrame) -> Dataset:
     columns = {name: table.unstack() for name, table in {"cases": cases, **others}.items()}
-    return Dataset.of_panel(malariacast.read(pd.DataFrame(columns).reset_index(), level="district", value="cases"))
+    return malariacast.read(pd.DataFrame(columns).reset_index(), level="district", value="cases").work.dataset
 
 
 def large_ones_later(cases: pd.DataFrame, rng: np.random.Generator) -> Dataset:
@@ -70,7 +69,7 @@ def with_downloads(cases: pd.DataFrame, rng: np.random.Generator) -> Dataset:
     """Four in a row. A district keeps its chance of being late."""
     chance = chances(cases, rng)
     first, *later = (read(totals(late(cases[: len(cases) - back], chance, rng))) for back in (3, 2, 1, 0))
-    return replace(assemble(Ingredients(first, later)).dataset, source=None)
+    return assemble(Ingredients(first, later)).dataset
 
 
 PATTERNS: dict[str, Pattern] = {

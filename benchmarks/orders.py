@@ -16,7 +16,6 @@ import malariacast
 from benchmarks.accuracy import scored_districts
 from benchmarks.timing import row
 from malariacast.analysis.analysis import Analysis
-from malariacast.dataset.dataset import Dataset
 from malariacast.decisions.commodities import TREATMENTS, Commodity
 from malariacast.decisions.orders import Demand, order_line
 from malariacast.models.catalogue import DEFAULT_MODEL
@@ -28,14 +27,14 @@ MONTHS_AVERAGED = 3
 def past_orders(path: Path, origins: int, step: int) -> pd.DataFrame:
     """Each is made from the data up to its origin, and is kept if every month around it was reported."""
     panel = malariacast.read(path)
-    whole = Analysis(Dataset.of_panel(panel))
+    whole = Analysis(panel.work.dataset)
     places = whole.dataset.chosen(scored_districts(panel))
     longest = max(HORIZONS)
     rows = []
     for origin in panel.end - longest - step * np.arange(origins):
-        forecasts = whole.until(int(origin)).forecasts(places, DEFAULT_MODEL, longest).by_district
+        forecasts = whole.until(int(origin)).forecasts(places, DEFAULT_MODEL, longest).by_id
         for place in places:
-            forecast = forecasts.get(place.label)
+            forecast = forecasts.get(place.id)
             if forecast is None or forecast.too_wide:
                 continue
             series = whole.series(place)

@@ -17,7 +17,7 @@ import pandas as pd
 import malariacast
 from benchmarks.accuracy import before_scoring
 from benchmarks.timing import row
-from malariacast.dataset.panel import Panel
+from malariacast.api import Panel
 from malariacast.models.auto import bank, calibration, few_cases
 
 # Each constant, and the module that holds it.

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.timing import row
+from malariacast.account.account import account_of
 from malariacast.arrays import Floats
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES
@@ -23,7 +24,7 @@ from malariacast.surveillance.thresholds import Histories, Rule, thresholds_by_f
 
 COMMUNES = 3
 """Their level."""
-DRAWS = 30
+DRAWS = 10
 """Of the hidden reports, in each period. The country gives only one outcome a draw."""
 
 
@@ -56,10 +57,10 @@ def verdicts(whole: Dataset, periods: range, rng: np.random.Generator) -> None:
     found: dict[str, Counter[str]] = {"real": Counter(), "outbreak": Counter(), "typing error": Counter()}
     for period in periods:
         dataset = whole.until(period)
-        real = standing(dataset, Rule()).table.loc[communes]
+        real = standing(account_of(dataset), Rule()).table.loc[communes]
         found["real"].update(real.loc[real["status"] == ALERT, "verdict"])
         for kind in ("outbreak", "typing error"):
-            now = standing(planted(dataset, kind, rng), Rule()).table.loc[communes]
+            now = standing(account_of(planted(dataset, kind, rng)), Rule()).table.loc[communes]
             raised = (now["status"] == ALERT) & (real["status"] != ALERT)
             found[kind].update(now.loc[raised, "verdict"])
     row("Alerts in communes", "Number", "Supported", "Doubtful", "Unchecked")
@@ -75,7 +76,7 @@ def coverage(whole: Dataset, periods: range, rng: np.random.Generator) -> None:
         held: dict[int, list[bool]] = {level: [] for level in range(len(tree.levels) - 1)}
         for dataset in [whole.until(period) for period in periods] * DRAWS:
             late = scaled(dataset, np.where(rng.random(len(tree)) < share, np.nan, 1))
-            found = completeness(late, late.end)
+            found = completeness(account_of(late))
             truth = dataset.figures(CASES)[:, -1]
             is_short = np.nan_to_num(late.figures(CASES)[:, -1]) < truth
             inside = (found.adjusted_low <= truth) & (truth <= found.adjusted_high)
@@ -108,7 +109,7 @@ def main() -> None:
     verdicts(dataset, periods, np.random.default_rng(0))
     short_files(dataset.until(last))
     started = time.process_time()
-    standing(dataset.until(last), Rule())
+    standing(account_of(dataset.until(last)), Rule())
     print(f"All {len(dataset.places):,} places in the last period: {time.process_time() - started:.2f} s")
 
 

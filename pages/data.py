@@ -1,7 +1,5 @@
 """Did it read my file correctly?"""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from malariacast.errors import InputError
@@ -10,7 +8,7 @@ from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.tables import results as result_tables
 from malariacast.report.text import changes, sentences
 from malariacast.sources.files.rainfall import rainfall_table
-from malariacast.ui import data_warnings, examples, picker, session, start, widgets
+from malariacast.ui import data_warnings, examples, overruling, picker, session, start, widgets
 from malariacast.ui.connections import from_dhis2, weather
 from malariacast.ui.data import (
     corrections,
@@ -66,7 +64,7 @@ from_dhis2.scroll_to_result()
 if data:
     dataset = data.dataset
     analysis = start.analysis_of(data)
-    panel = analysis.panel(dataset.working_places)
+    panel = dataset.panel()
     with st.container():
         if not is_deciding:
             weather.show(data)
@@ -97,16 +95,17 @@ if data:
     }
     view = widgets.choice(st.segmented_control, _("Look closer"), "data-view", views, required=True)
     if view == "totals":
-        whole = replace(panel.total(), district=dataset.places.top.label) if len(panel) > 1 else panel.series[0]
+        whole = panel.total().titled(dataset.places.top.label) if len(panel) > 1 else panel.series[0]
         widgets.chart(forecast_charts.series_chart(whole), "cases")
         widgets.table(result_tables.district_rows(panel), "districts")
         widgets.download(_("Download the data as read"), panel.to_frame, "data")
     elif view == "problems":
         corrections.problems(data, analysis)
+        overruling.section(analysis, dataset.working_places)
     elif view == "value":
         corrections.correct_a_value(data, analysis)
     elif view == "district":
-        corrections.change_a_place(data)
+        corrections.change_a_place(data, analysis)
     elif view == "levels":
         structure.levels(data)
     elif view == "columns":

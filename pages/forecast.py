@@ -8,7 +8,7 @@ from malariacast.project.model_choice import takes_covariates
 from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.tables import results as result_tables
 from malariacast.report.text import scenario, sentences
-from malariacast.ui import controls, data_warnings, start, widgets
+from malariacast.ui import controls, data_warnings, overruling, start, widgets
 from malariacast.ui.forecast import doubts, events, kept, late_reports
 
 page = start.open_page(
@@ -24,11 +24,11 @@ model = controls.model(panel)
 rain_factor = controls.rain_factor(model, panel)
 rain_name = scenario.name(rain_factor)
 
-estimate = late_reports.switch(page, model)
+late_reports.switch()
 forecast = analysis.forecast(place, model, horizon, rain_factor)
 fit = analysis.fit(place, model)
 
-data_warnings.show(analysis, page.covered)
+data_warnings.show(analysis, page.ever_covered)
 doubts.warn(page)
 with st.container():
     widgets.warnings(forecast.notes)
@@ -39,12 +39,12 @@ with st.container():
         st.markdown(widgets.plain(f"{scenario.sentence(rain_factor)} {sentences.beside_usual_rain(forecast, usual)}"))
 trust = st.container()
 widgets.chart(
-    forecast_charts.forecast_chart(series, forecast, fit.fitted, 4 * panel.calendar.per_year, estimate),
+    forecast_charts.forecast_chart(series, forecast, fit.fitted, 4 * panel.calendar.per_year, analysis.marks(place)),
     "forecast",
     district,
     rain_name,
 )
-late_reports.explain(page, estimate)
+late_reports.explain(page, model)
 if horizon > 1 and not forecast.too_wide:
     st.markdown(widgets.plain(sentences.coming_total(forecast, horizon)))
 widgets.table(result_tables.forecast_rows(forecast), "forecast", district, rain_name)
@@ -63,6 +63,7 @@ widgets.remarks(
 )
 if not series.indicator:
     start.go_to("plan", _("What do I order? Open Plan"))
+overruling.section(analysis, [place, *page.covered])
 events.section(page, model)
 if not series.indicator:
     kept.section(page, forecast)

@@ -4,7 +4,7 @@ import streamlit as st
 
 from malariacast.language import _
 from malariacast.report.text import surveillance as surveillance_text
-from malariacast.ui import controls, data_warnings, rules, start, widgets
+from malariacast.ui import controls, data_warnings, overruling, rules, start, widgets
 from malariacast.ui.overview import area_map, figures, sections, track_record
 from malariacast.ui.overview.picture import Picture
 from malariacast.ui.overview.view import View
@@ -15,6 +15,7 @@ page = start.open_page(
 )
 analysis = rules.at_chosen_period(page.analysis)
 rule = rules.chosen_rule(analysis)
+page = page._replace(analysis=analysis)
 covered = analysis.panel(page.covered)
 horizon = controls.horizon(covered)
 model = controls.chosen_model(covered)
@@ -25,8 +26,9 @@ figures.way_up(view)
 figures.answer(view)
 picture = Picture(view)
 # Their remedies change the data as they are now, so a past period has none.
-if analysis is page.analysis:
-    data_warnings.show(analysis, page.covered, rule)
+is_latest = analysis.dataset.end == page.data.dataset.end
+if is_latest:
+    data_warnings.show(analysis, page.ever_covered, rule)
 with st.container():
     sections.alerts(view)
     sections.what_changed(view)
@@ -34,7 +36,9 @@ with st.container():
         sections.own_evidence(view)
     sections.low_places(view)
     sections.reports(view)
-    widgets.remarks(surveillance_text.baseline_notes(analysis.situation(page.covered, rule), rule))
+    widgets.remarks(surveillance_text.baseline_notes(view.standing, page.covered))
+    if is_latest:
+        overruling.section(analysis, [page.place, *view.watched])
     area_map.notes(view)
 wants_test = st.toggle(_("Test the warnings on past periods"))
 picture.add_forecasts()

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from malariacast.analysis.planning import Basics, plan_orders
+from malariacast.analysis.planning import plan_orders
+from malariacast.analysis.settings import RunSettings
 from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.ui import controls, data_warnings, rules, start, widgets
@@ -16,9 +17,11 @@ panel = page.analysis.panel(page.covered)
 horizon = controls.horizon(panel)
 settings.delivery(page.data)
 model = controls.model(panel)
-basics = Basics(model, horizon, rain_factor=controls.rain_factor(model, panel), rule=rules.chosen_rule(page.analysis))
+chosen = RunSettings(
+    model, horizon, rain_factor=controls.rain_factor(model, panel), rule=rules.chosen_rule(page.analysis)
+)
 try:
-    plan = plan_orders(page.analysis, page.covered, basics, page.data.inputs.ordering, page.data.stocks())
+    plan = plan_orders(page.analysis, page.covered, chosen, page.data.inputs.ordering, page.data.stocks())
 except InputError as error:
     st.warning(widgets.plain(str(error)))
     st.stop()
@@ -29,7 +32,7 @@ with st.container():
     results.cautions(plan)
     stock_entry.confirmation(plan)
     trust = st.container()
-    data_warnings.show(page.analysis, page.covered)
+    data_warnings.show(page.analysis, page.ever_covered)
 stock_entry.section(plan)
 with st.container():
     results.orders(page, plan)

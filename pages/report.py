@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from malariacast.analysis.settings import RunSettings
 from malariacast.language import _
 from malariacast.report.bulletin import charts as bulletin_charts
 from malariacast.report.bulletin import sentences as bulletin_sentences
@@ -20,7 +21,7 @@ horizon = controls.horizon(panel)
 model = controls.model(panel)
 rain_factor = controls.rain_factor(model, panel)
 rain_name = scenario.name(rain_factor)
-findings = sections.findings_for(page, model, horizon, rule, rain_factor)
+findings = sections.findings_for(page, RunSettings(model, horizon, rule, rain_factor))
 widgets.answer(bulletin_sentences.headline(findings))
 sections.programme_name(page)
 sections.documents(page, findings)

@@ -1,6 +1,7 @@
 """Ways to make and find test data."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,10 +11,17 @@ import pytest
 import malariacast
 from malariacast.analysis.analysis import Analysis
 from malariacast.analysis.bulletin import gather
+from malariacast.analysis.settings import RunSettings
 from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.panel import Covariate, Panel, Series
+from malariacast.dataset.indicators import OTHER_MEASURE, Column, Indicator, respanned
+from malariacast.dataset.levels import DISTRICTS, Level
+from malariacast.dataset.panel import Covariate, Series
 from malariacast.dataset.periods import Months, Weeks
+from malariacast.dataset.places import ALL, UNNAMED, Place, Tree
 from malariacast.forecasting.tasks import make_tasks
+from malariacast.project.inputs import Inputs
+from malariacast.project.work import Work
+from malariacast.sources.assembly import Assembly
 from malariacast.sources.files.answers import Answers
 from malariacast.sources.options import Options, from_files
 
@@ -38,15 +46,40 @@ def series_of(cases, weekly=False, district="Here", **covariates):
     calendar = Weeks() if weekly else Months()
     start = calendar.period(2015, 1)
     columns = {name: Covariate(start, np.array(values, float)) for name, values in covariates.items()}
-    return Series(district, calendar, start, np.array(cases, float), columns)
+    return Series(Place.alone(district), calendar, start, np.array(cases, float), columns)
+
+
+def panel_with(series):
+    """As if these series had been read from a file."""
+    places = [replace(one.place, parent=ALL, level=1) for one in series]
+    tree = Tree((*places, Place(ALL, UNNAMED, None, 0)), (Level(""), DISTRICTS))
+
+    def column(indicator, covariates):
+        start = min(one.start for one in covariates if one)
+        stop = max(one.start + len(one.values) for one in covariates if one)
+        given = [one or Covariate(start, np.empty(0)) for one in (*covariates, None)]
+        return Column(
+            indicator, start, np.vstack([respanned(one.values[None], one.start, start, stop) for one in given])
+        )
+
+    cases = [Covariate(one.start, one.cases) for one in series]
+    columns = {"cases": column(Indicator("cases", "cases", covariate=False), cases)}
+    for name in dict.fromkeys(name for one in series for name in one.covariates):
+        covariates = [one.covariates.get(name) for one in series]
+        columns[name] = column(Indicator(name, OTHER_MEASURE, joined=None in covariates), covariates)
+    return as_panel(Dataset(series[0].calendar, tree, columns))
+
+
+def as_panel(dataset):
+    return malariacast.Panel.of(Work(Assembly(dataset, [], {}, {}, {}, None), Inputs(), []))
 
 
 def panel_of(cases, weekly=False, **covariates):
-    return Panel((series_of(cases, weekly, **covariates),))
+    return panel_with((series_of(cases, weekly, **covariates),))
 
 
 def panel_of_rows(rows, weekly=False):
-    return Panel(tuple(series_of(row, weekly, f"D{index}") for index, row in enumerate(rows)))
+    return panel_with(tuple(series_of(row, weekly, f"D{index}") for index, row in enumerate(rows)))
 
 
 def read_dataset(source, **answers):
@@ -60,8 +93,8 @@ def figures_of(dataset, name, key="cases"):
 
 def findings_of(panel, model, horizon, rule):
     """What a bulletin on the whole panel reports."""
-    dataset = Dataset.of_panel(panel)
-    return gather(Analysis(dataset), dataset.working_places, model, horizon, rule)
+    dataset = panel.work.dataset
+    return gather(Analysis(dataset), panel.places, RunSettings(model, horizon, rule))
 
 
 def seasonal_counts(length, seed=0, level=50.0, size=20.0, year=12):

@@ -6,12 +6,25 @@ from typing import TYPE_CHECKING, Any
 from malariacast.version import __version__
 
 if TYPE_CHECKING:
-    from malariacast.api import backtest, fit, forecast, read, search
-    from malariacast.dataset.panel import Panel
+    from malariacast.api import Panel, backtest, bulletin, fit, forecast, impact, overview, plan, read, search
     from malariacast.errors import InputError, MalariacastError
 
-__all__ = ["InputError", "MalariacastError", "Panel", "__version__", "backtest", "fit", "forecast", "read", "search"]
-_MODULES = {"InputError": "errors", "MalariacastError": "errors", "Panel": "dataset.panel"}
+__all__ = [
+    "InputError",
+    "MalariacastError",
+    "Panel",
+    "__version__",
+    "backtest",
+    "bulletin",
+    "fit",
+    "forecast",
+    "impact",
+    "overview",
+    "plan",
+    "read",
+    "search",
+]
+_MODULES = {"InputError": "errors", "MalariacastError": "errors"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,13 +1,14 @@
 """The library's functions. The command line and the dashboard run the same code."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from os import PathLike
-from typing import Any
+from typing import Any, Self
 
 from malariacast.analysis.analysis import Analysis
-from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.panel import Panel
+from malariacast.dataset.panel import Panel as SeriesPanel
+from malariacast.dataset.panel import last_period
 from malariacast.dataset.places import Place
 from malariacast.errors import InputError
 from malariacast.evaluation.backtesting import Backtest
@@ -16,11 +17,16 @@ from malariacast.evaluation.plans import BacktestPlan
 from malariacast.evaluation.searching import DEFAULT_TOLERANCE, Search
 from malariacast.forecasting.forecasts import Forecasts
 from malariacast.forecasting.runner import DEFAULT_SEED, Execution, Progress
-from malariacast.language import _
-from malariacast.models.catalogue import DEFAULT_MODEL
+from malariacast.language import LANGUAGES, _, current_language, speaking
+from malariacast.project import outputs
+from malariacast.project.choices import Choices
+from malariacast.project.outputs import BulletinOutput, ImpactOutput, OrderOptions, OverviewOutput, PlanOutput
+from malariacast.project.requests import Request, opened
+from malariacast.project.settings import RuleOptions, allows_for_late
+from malariacast.project.work import Work
 from malariacast.sources.files.answers import Answers
 from malariacast.sources.files.formats.opening import Sources
-from malariacast.sources.options import Options, from_files
+from malariacast.sources.options import Options
 
 Names = str | Sequence[str]
 
@@ -29,13 +35,61 @@ def _each(names: Names) -> list[str]:
     return [names] if isinstance(names, str) else list(dict.fromkeys(names))
 
 
-def _analysis(
-    panel: Panel, districts: Names | None, execution: Execution, allow_for_late: bool = True
-) -> tuple[Analysis, list[Place]]:
-    """With the places to run. A model that pools learns from the whole panel all the same."""
-    dataset = Dataset.of_panel(panel)
+@dataclass(frozen=True, eq=False)
+class Panel(SeriesPanel):
+    """The districts that `read` gives. It carries all that was read, which every result starts from."""
+
+    work: Work = field(kw_only=True, repr=False)
+    choices: Choices | None = field(default=None, kw_only=True, repr=False)
+    """A project's settings."""
+    within: Place | None = field(default=None, kw_only=True, repr=False)
+    """The place that its districts lie under. None once some have been selected."""
+    last: int | None = field(default=None, kw_only=True, repr=False)
+    """The period after which all is ignored."""
+
+    @classmethod
+    def of(cls, work: Work, choices: Choices | None = None, within: str | None = None) -> "Panel":
+        dataset = work.dataset
+        panel = dataset.panel_of(dataset.chosen(within=within))
+        top = dataset.places.named(within) if within else dataset.places.top
+        return cls(panel.series, panel.level, work=work, choices=choices, within=top)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """How the data were read."""
+        return self.work.dataset.notes
+
+    def select(self, districts: Iterable[str]) -> Self:
+        return replace(super().select(districts), within=None)
+
+    def until(self, last: int | str) -> Self:
+        period = last_period(self.calendar, self.start, last)
+        return replace(super().until(period), last=period if self.last is None else min(period, self.last))
+
+
+def _request(panel: Panel, districts: Names | None, execution: Execution, allow_for_late: bool = True) -> Request:
+    """A model that pools learns from all that was read, whichever districts are asked for."""
+    if districts is not None:
+        panel = panel.select(_each(districts))
+    dataset = panel.work.dataset if panel.last is None else panel.work.dataset.until(panel.last)
+    allow_for_late = allow_for_late and allows_for_late(panel.choices or {})
     analysis = Analysis(dataset, execution, allow_for_late=allow_for_late)
-    return analysis, dataset.chosen(None if districts is None else _each(districts))
+    return Request(panel.work, panel.choices, analysis, panel.places, panel.within)
+
+
+@contextmanager
+def _document_request(
+    panel: Panel, districts: Names | None, language: str | None, execution: Execution, allow_for_late: bool = True
+) -> Iterator[Request]:
+    """Within it, sentences are in the language that is given, or else the project's."""
+    language = language or (panel.choices or {}).get("language") or current_language()
+    if language not in LANGUAGES:
+        raise InputError(_("'{key}' is not one of: {choices}.").format(key=language, choices=", ".join(LANGUAGES)))
+    with speaking(language):
+        request = _request(panel, districts, execution, allow_for_late)
+        if not request.places:
+            raise InputError(_("Name at least one place."))
+        yield request
 
 
 def read(
@@ -53,7 +107,7 @@ def read(
     within: str | None = None,
     **answers: Any,
 ) -> Panel:
-    """Read cases from a path, a DataFrame or a list of them, and join rainfall from another.
+    """Read cases from a path, a DataFrame, a list of them or a project file, and join rainfall from another.
 
     `answers` are the command line's, such as value, level and blanks. An ambiguous file raises InputError, naming the
     answer. `matches`, `map_matches` and `place_matches` give districts' names in the rainfall, on the `map` and in the
@@ -69,8 +123,7 @@ def read(
         matches={"rainfall": matches or {}, "map": map_matches or {}, "places": place_matches or {}},
         neighbours=neighbours or {},
     )
-    dataset = from_files(source, options).dataset
-    return replace(dataset.panel_of(dataset.chosen(within=within)), notes=dataset.notes, source=dataset)
+    return Panel.of(*opened(source, options), within)
 
 
 def fit(
@@ -85,15 +138,16 @@ def fit(
     allow_for_late: bool = True,
 ) -> Fits:
     """Fit a model string to each district. A district that cannot be fitted is a row of `failures`."""
-    analysis, places = _analysis(panel, districts, Execution(seed, workers, progress, scheduler), allow_for_late)
+    request = _request(panel, districts, Execution(seed, workers, progress, scheduler), allow_for_late)
+    analysis, places = request.analysis, request.places
     return analysis.fits(places, model) if places else Fits([], [])
 
 
 def forecast(
     panel: Panel,
-    model: str = DEFAULT_MODEL,
+    model: str | None = None,
     *,
-    horizon: int = 6,
+    horizon: int | None = None,
     scenario: Mapping[str, Sequence[float]] | None = None,
     districts: Names | None = None,
     seed: int = DEFAULT_SEED,
@@ -108,9 +162,12 @@ def forecast(
     covariate that is not yet measured varies as it did in earlier years. With `allow_for_late=False`, here and in `fit`
     and `backtest`, the counts are taken as reported, whether or not reports are late or tests stopped.
     """
-    analysis, places = _analysis(panel, districts, Execution(seed, workers, progress, scheduler), allow_for_late)
+    request = _request(panel, districts, Execution(seed, workers, progress, scheduler), allow_for_late)
+    analysis, places = request.analysis, request.places
     if not places:
         return Forecasts([], [])
+    model = request.model(model)
+    horizon = request.horizon(horizon)
     if not scenario:
         return analysis.forecasts(places, model, horizon)
     analysis.require_use_of(scenario, model)
@@ -119,9 +176,9 @@ def forecast(
 
 def backtest(
     panel: Panel,
-    models: Names = DEFAULT_MODEL,
+    models: Names | None = None,
     *,
-    horizon: int = 6,
+    horizon: int | None = None,
     origins: int = 12,
     step: int = 1,
     future_covariates: str = "usual",
@@ -138,9 +195,13 @@ def backtest(
     """
     if future_covariates not in ("usual", "observed"):
         raise InputError(_("future_covariates is 'usual' or 'observed'."))
-    analysis, places = _analysis(panel, districts, Execution(seed, workers, progress, scheduler), allow_for_late)
+    request = _request(panel, districts, Execution(seed, workers, progress, scheduler), allow_for_late)
+    analysis, places = request.analysis, request.places
     plan = BacktestPlan(origins, step, observed_covariates=future_covariates == "observed")
-    return analysis.backtest(places, _each(models), horizon, plan) if places else Backtest([], [])
+    if not places:
+        return Backtest([], [])
+    names = [request.model(None)] if models is None else _each(models)
+    return analysis.backtest(places, names, request.horizon(horizon), plan)
 
 
 def search(
@@ -154,5 +215,88 @@ def search(
     scheduler: str | None = None,
 ) -> Search:
     """Rank the Gaussian and simple models for each district at horizons 1 to 4, with parameters held fixed."""
-    analysis, places = _analysis(panel, districts, Execution(seed, workers, progress, scheduler))
+    request = _request(panel, districts, Execution(seed, workers, progress, scheduler))
+    analysis, places = request.analysis, request.places
     return analysis.searches(places, tolerance) if places else Search([], [])
+
+
+def overview(
+    panel: Panel,
+    *,
+    period: str | None = None,
+    districts: Names | None = None,
+    language: str | None = None,
+    seed: int = DEFAULT_SEED,
+    **rule: Any,
+) -> OverviewOutput:
+    """Say where every place stands, whether to believe it, and what each count is taken to mean.
+
+    The keywords of the `rule` are the command line's: rule, percentile, plus_sd, constant, rule_model and leave_out.
+    """
+    with _document_request(panel, districts, language, Execution(seed)) as request:
+        request = request.at(period)
+        chosen = request.rule(RuleOptions(**rule))
+        made = outputs.overview(request, chosen)
+        return replace(made, findings=[*outputs.warnings_of(request, chosen), *made.findings])
+
+
+def plan(
+    panel: Panel,
+    model: str | None = None,
+    *,
+    horizon: int | None = None,
+    stock: Sources | None = None,
+    stock_sheet: str | None = None,
+    stock_matches: Mapping[str, str] | None = None,
+    commodities: Sources | None = None,
+    delivery: int | None = None,
+    positivity: float | None = None,
+    districts: Names | None = None,
+    language: str | None = None,
+    seed: int = DEFAULT_SEED,
+    workers: int | None = None,
+    allow_for_late: bool = True,
+) -> PlanOutput:
+    """Work out each district's need and order. `stock` and `commodities` are paths or DataFrames."""
+    orders = OrderOptions(stock, stock_sheet, stock_matches or {}, commodities, delivery, positivity)
+    with _document_request(panel, districts, language, Execution(seed, workers), allow_for_late) as request:
+        made = outputs.plan(request, request.settings(model, horizon, RuleOptions()), orders)
+        return replace(made, findings=[*outputs.warnings_of(request), *made.findings])
+
+
+def impact(
+    panel: Panel,
+    treated: Names,
+    start: str,
+    *,
+    periods: int = 12,
+    exclude: Names = (),
+    language: str | None = None,
+    seed: int = DEFAULT_SEED,
+) -> ImpactOutput:
+    """Compare the cases in the treated places, from `start` on, with those expected without the campaign."""
+    with _document_request(panel, None, language, Execution(seed)) as request:
+        made = outputs.impact(request, _each(treated), start, periods, _each(exclude))
+        return replace(made, findings=[*outputs.warnings_of(request), *made.findings])
+
+
+def bulletin(
+    panel: Panel,
+    model: str | None = None,
+    *,
+    horizon: int | None = None,
+    period: str | None = None,
+    programme: str | None = None,
+    districts: Names | None = None,
+    language: str | None = None,
+    seed: int = DEFAULT_SEED,
+    workers: int | None = None,
+    allow_for_late: bool = True,
+    **rule: Any,
+) -> BulletinOutput:
+    """Write the Word bulletin and the Excel tables, as bytes. The keywords of the `rule` are as in `overview`."""
+    with _document_request(panel, districts, language, Execution(seed, workers), allow_for_late) as request:
+        request = request.at(period)
+        settings = request.settings(model, horizon, RuleOptions(**rule))
+        made = outputs.bulletin(outputs.findings_of(request, settings, programme))
+        return replace(made, findings=[*outputs.warnings_of(request, settings.rule), *made.findings])

@@ -25,6 +25,27 @@ def medians(rows: Floats) -> Floats:
     return (ordered[:, (rows.shape[1] - 1) // 2] + ordered[:, rows.shape[1] // 2]) / 2
 
 
+def known_medians(values: Floats) -> Floats:
+    """Along the last axis; blank where all are. numpy's `nanmedian` is ten times slower on short rows."""
+    if not values.shape[-1]:
+        return np.full(values.shape[:-1], np.nan)
+    ordered = np.sort(values, axis=-1)
+    known = (~np.isnan(values)).sum(axis=-1, keepdims=True)
+    middle = np.concatenate([(known - 1) // 2, known // 2], axis=-1)
+    return np.asarray(np.take_along_axis(ordered, middle, axis=-1).mean(axis=-1))
+
+
+def last_known(values: Floats) -> Floats:
+    """In each period, the latest value before it that is not blank. Time is the last axis, of two."""
+    steps = np.maximum.accumulate(np.where(np.isnan(values), 0, np.arange(values.shape[1])), axis=1)
+    return delayed(np.take_along_axis(values, steps, axis=1).T, 1, np.nan).T
+
+
+def next_known(values: Floats) -> Floats:
+    """As `last_known`, for the first value after each period."""
+    return last_known(values[:, ::-1])[:, ::-1]
+
+
 def delayed(values: np.ndarray, periods: int, blank: float) -> np.ndarray:
     """In each period, the value of so many periods before it, or else `blank`. Time is the first axis."""
     result = np.full(values.shape, blank, values.dtype)

@@ -14,11 +14,14 @@ import numpy as np
 import pandas as pd
 
 from malariacast.analysis.analysis import Analysis, Scenario
+from malariacast.dataset import indicators
 from malariacast.dataset.changes.edits import LARGEST_COUNT
 from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.panel import Covariate, Panel, Series
+from malariacast.dataset.indicators import OTHER_MEASURE, Column, Indicator
+from malariacast.dataset.levels import DISTRICTS, Level
+from malariacast.dataset.panel import Covariate
 from malariacast.dataset.periods import Calendar, Months, Weeks
-from malariacast.dataset.places import Place
+from malariacast.dataset.places import ALL, UNNAMED, Place, Tree, place_id
 from malariacast.errors import FitError, InputError, MalariacastError
 from malariacast.forecasting.forecasts import PATHS, Forecast, require_horizon
 from malariacast.language import _
@@ -36,33 +39,33 @@ def train(train_data: Path, model_file: Path, options: Mapping[str, Any]) -> Non
     chosen = DEFAULTS | dict(options)
     if any(type(value) is not type(DEFAULTS.get(name)) for name, value in chosen.items()):
         raise InputError(_("The options are model (a model string) and use_future_weather (true or false)."))
-    model_for(_panel(train_data), chosen["model"])
+    model_for(_dataset(train_data).panel(), chosen["model"])
     model_file.write_text(json.dumps(chosen), encoding="utf-8")
 
 
 def predict(model_file: Path, historic_data: Path, future_data: Path, out_file: Path) -> list[str]:
     """Writes samples for every row of `future_data`, or nothing. Gives the forecasts' warnings."""
     options = json.loads(model_file.read_text(encoding="utf-8"))
-    panel = _panel(historic_data)
+    dataset = _dataset(historic_data)
     future, calendar = _read(future_data)
-    if calendar != panel.calendar or future.index.min() <= panel.end:
+    if calendar != dataset.calendar or future.index.min() <= dataset.end:
         raise InputError(_("The periods to forecast must come after the historic data, and be of the same kind."))
-    horizon = int(future.index.max()) - panel.end
+    horizon = int(future.index.max()) - dataset.end
     require_horizon(horizon, calendar)
     wanted = {str(name): rows for name, rows in future.groupby(LOCATION)}
 
-    dataset = Dataset.of_panel(panel)
-    coming = range(panel.end + 1, panel.end + horizon + 1)
+    coming = range(dataset.end + 1, dataset.end + horizon + 1)
     scenarios: dict[Place, Scenario] = {place: {} for place in dataset.chosen(list(wanted))}
     if options["use_future_weather"]:
         for place in scenarios:
             covariates = _covariates(wanted[place.name], coming)
             scenarios[place] = {name: covariate.values.tolist() for name, covariate in covariates.items()}
-    result = Analysis(dataset).forecasts_given(scenarios, options["model"], horizon)
+    result = Analysis(dataset).forecasts_given(scenarios, options["model"], horizon, even_if_closed=True)
     if result.reasons:
         heading = _("CHAP needs a forecast for every location. Leave these out, or choose another model:")
-        raise FitError("\n".join([heading, *(f"{name}: {reason}" for name, reason in result.reasons.items())]))
-    forecasts = list(result.by_district.values())
+        reasons = [f"{dataset.places[key].name}: {reason}" for key, reason in result.reasons.items()]
+        raise FitError("\n".join([heading, *reasons]))
+    forecasts = list(result.by_id.values())
     tables = [_samples(forecast, wanted[forecast.district]) for forecast in forecasts]
     pd.concat(tables).to_csv(out_file, index=False, encoding="utf-8", float_format="%.0f")
     return [f"{one.district}: {note.text}" for one in forecasts for note in one.notes if note.warning]
@@ -115,7 +118,7 @@ def _covariates(rows: pd.DataFrame, periods: range) -> dict[str, Covariate]:
     return {str(name): Covariate(periods.start, values.to_numpy(float)) for name, values in filled.items()}
 
 
-def _panel(path: Path) -> Panel:
+def _dataset(path: Path) -> Dataset:
     table, calendar = _read(path, CASES)
     counts = pd.to_numeric(table[CASES], errors="coerce")
     is_blank = table[CASES].isin(["", "NA", "NaN", "nan"])
@@ -125,11 +128,23 @@ def _panel(path: Path) -> Panel:
         first = wrong.iloc[0]
         raise InputError(message.format(value=first[CASES], location=first[LOCATION], period=first[PERIOD]))
     periods = range(table.index[0], table.index[-1] + 1)
-    series = []
-    for name, rows in table.assign(**{CASES: counts.round()}).groupby(LOCATION):
-        cases = rows[CASES].reindex(periods).to_numpy(float)
-        series.append(Series(str(name), calendar, periods.start, cases, _covariates(rows, periods)))
-    return Panel(tuple(series))
+    by_location = {str(name): rows for name, rows in table.assign(**{CASES: counts.round()}).groupby(LOCATION)}
+    locations = [Place(place_id([name or " "]), name, ALL, 1, (name,)) for name in by_location]
+    tree = Tree((*locations, Place(ALL, UNNAMED, None, 0)), (Level(""), DISTRICTS))
+    figures = [
+        {CASES: rows[CASES].reindex(periods).to_numpy(float)}
+        | {name: covariate.values for name, covariate in _covariates(rows, periods).items()}
+        for rows in by_location.values()
+    ]
+    blank = np.full(len(periods), np.nan)
+    columns: dict[str, Column] = {}
+    for name in dict.fromkeys(name for own in figures for name in own):
+        indicator = Indicator(name, OTHER_MEASURE, joined=not all(name in own for own in figures))
+        if name == CASES:
+            indicator = Indicator(indicators.CASES, indicators.CASES, covariate=False)
+        rows = np.array([own.get(name, blank) for own in (*figures, {})])
+        columns.setdefault(indicator.key, Column(indicator, periods.start, rows))
+    return Dataset(calendar, tree, columns)
 
 
 def _options(model_config: Path) -> Mapping[str, Any]:

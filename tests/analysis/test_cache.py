@@ -9,6 +9,7 @@ import pytest
 from malariacast.analysis.analysis import Analysis
 from malariacast.analysis.bulletin import gather
 from malariacast.analysis.cache import MEGABYTE, ResultCache
+from malariacast.analysis.settings import RunSettings
 from malariacast.dataset.changes.edits import Edit, apply_edits
 from malariacast.errors import FitError
 from malariacast.language import retranslate, speaking
@@ -80,10 +81,10 @@ def test_a_series_with_no_name_outlives_a_change_of_language(model):
     months = pd.period_range("2020-01", periods=48, freq="M").astype(str)
     analysis = Analysis(read_dataset(pd.DataFrame({"Month": months, "Cases": seasonal_counts(48)})))
     places = analysis.dataset.working_places
-    total = gather(analysis, places, model, 1, Rule()).totals["All"]
+    total = gather(analysis, places, RunSettings(model, 1, Rule())).totals["All"]
     errors = analysis.forecast_errors(places, model)
     with speaking("fr"):
-        french = gather(analysis, places, model, 1, Rule())
+        french = gather(analysis, places, RunSettings(model, 1, Rule()))
         label = places[0].label
         assert french.totals[label] == total
         assert french.situation["district"].tolist() == [label]

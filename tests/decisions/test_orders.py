@@ -8,7 +8,6 @@ import pytest
 from scipy import stats
 
 from malariacast.analysis.analysis import Analysis
-from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.periods import Months
 from malariacast.dataset.places import Place
 from malariacast.decisions.commodities import Commodity, Ordering
@@ -150,7 +149,7 @@ def test_an_absurd_forecast_is_left_out_of_a_total():
 
 
 def test_only_the_automatic_model_gives_a_total_over_districts():
-    dataset = Dataset.of_panel(panel_of_rows([seasonal_counts(48, seed) for seed in range(2)]))
+    dataset = panel_of_rows([seasonal_counts(48, seed) for seed in range(2)]).work.dataset
     assert Analysis(dataset).total(dataset.working_places, "glm", 1) is None
     assert Analysis(dataset).total(dataset.working_places, "auto", 1) is not None
 

@@ -6,11 +6,11 @@ import pytest
 from statsmodels.stats.diagnostic import acorr_ljungbox
 
 import malariacast
-from malariacast.dataset.panel import Covariate, Panel
+from malariacast.dataset.panel import Covariate
 from malariacast.evaluation import scores
 from malariacast.evaluation.fitting import ljung_box
 from malariacast.evaluation.pit import Pit, Verdict
-from tests.helpers import FAMILIES, SIMULATED, panel_of, seasonal_counts
+from tests.helpers import FAMILIES, SIMULATED, panel_of, panel_with, seasonal_counts
 
 TERMS = " covariates=rainfall@1,quintiles(rainfall) offset=population"
 
@@ -25,8 +25,8 @@ def test_nothing_after_an_origin_reaches_its_forecast(model):
 
     columns = {name: Covariate(column.start, spoiled(column.values)) for name, column in series.covariates.items()}
     changed = replace(series, cases=spoiled(series.cases), covariates=columns)
-    before, after = (malariacast.backtest(Panel((one,)), model, origins=1).forecasts for one in (series, changed))
-    live = malariacast.forecast(Panel((series,)).until(series.end - 6), model).forecasts
+    before, after = (malariacast.backtest(panel_with((one,)), model, origins=1).forecasts for one in (series, changed))
+    live = malariacast.forecast(panel_with((series,)).until(series.end - 6), model).forecasts
     assert len(live) == 6
     pd.testing.assert_frame_equal(before.drop(columns="observed"), live)
     pd.testing.assert_frame_equal(after.drop(columns="observed"), live)

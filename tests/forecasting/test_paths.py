@@ -5,12 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from malariacast.dataset.estimates import Estimate, Reason
 from scipy import stats
 
 from malariacast.analysis.analysis import Analysis
 from malariacast.analysis.cache import size_of
-from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.estimates import Estimate, Reason
 from malariacast.evaluation.backtesting import check_origin
 from malariacast.forecasting.forecasts import LEVELS, PATHS, forecast_district
 from malariacast.forecasting.tasks import make_tasks
@@ -53,7 +52,7 @@ def test_one_run_of_the_filters_serves_the_forecast_the_fit_and_the_backtest(mon
     run_filters = outlook.run_filters
     monkeypatch.setattr(outlook, "run_filters", lambda *given: runs.append(given) or run_filters(*given))
 
-    analysis = Analysis(Dataset.of_panel(PANEL), allow_for_late=False)
+    analysis = Analysis(PANEL.work.dataset, allow_for_late=False)
     place = analysis.dataset.working_places[2]
     analysis.forecast(place, "auto", 3)
     analysis.fit(place, "auto")

@@ -7,7 +7,7 @@ from scipy import stats
 
 import malariacast
 from malariacast.analysis.analysis import Analysis
-from malariacast.dataset.panel import Covariate, Panel
+from malariacast.dataset.panel import Covariate
 from malariacast.forecasting.forecasts import forecast_district, forecast_with_rain
 from malariacast.forecasting.tasks import make_tasks
 from malariacast.forecasting.totals import total_forecast
@@ -18,6 +18,7 @@ from tests.helpers import (
     SIMULATED,
     panel_of,
     panel_of_rows,
+    panel_with,
     read_dataset,
     real_file,
     seasonal_counts,
@@ -50,7 +51,7 @@ def test_nothing_after_an_origin_reaches_it_through_any_district():
         for one in panel
     ]
     newcomer = replace(changed[0], district="New", cases=np.where(np.arange(len(changed[0])) < 95, np.nan, 50.0))
-    tested = malariacast.backtest(Panel((*changed, newcomer)), "auto", origins=2, step=3).forecasts
+    tested = malariacast.backtest(panel_with((*changed, newcomer)), "auto", origins=2, step=3).forecasts
     live = malariacast.forecast(panel.until(panel.end - 9), "auto").forecasts
     pd.testing.assert_frame_equal(
         tested[tested["origin"] == "2024-09"].drop(columns="observed").reset_index(drop=True), live
@@ -150,7 +151,7 @@ def test_a_scenario_matters_only_where_rainfall_has_earned_its_place(effect):
     rng = np.random.default_rng(1)
     rain = rng.gamma(3, 40, (8, 96))
     cases = rng.poisson(moving_together(8, 96, levels=(200, 900)) * np.exp(effect * np.roll(rain, 2, axis=1)))
-    panel = Panel(tuple(series_of(cases[row], district=f"D{row}", rainfall=rain[row]) for row in range(8)))
+    panel = panel_with(tuple(series_of(cases[row], district=f"D{row}", rainfall=rain[row]) for row in range(8)))
     usual, wet = (
         malariacast.forecast(panel, districts="D0", scenario=given) for given in (None, {"rainfall": [250] * 6})
     )
@@ -297,7 +298,7 @@ def test_a_large_panel_learns_from_a_sample_what_it_would_from_all_in_any_order(
 
     from_all = bands(panel)
     monkeypatch.setattr(calibration, "_MOST_DISTRICTS", 30)
-    from_sample = bands(Panel(panel.series))
+    from_sample = bands(panel_with(panel.series))
     assert not np.array_equal(from_sample, from_all)
     assert np.abs(np.log1p(from_sample) - np.log1p(from_all)).mean() < 0.01
-    np.testing.assert_allclose(bands(Panel(panel.series[::-1])), from_sample, atol=1)
+    np.testing.assert_allclose(bands(panel_with(panel.series[::-1])), from_sample, atol=1)

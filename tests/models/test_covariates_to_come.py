@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 import malariacast
-from malariacast.dataset.panel import Covariate, Panel
+from malariacast.dataset.panel import Covariate
 from malariacast.forecasting.forecasts import forecast_with_rain
 from malariacast.forecasting.tasks import make_tasks
 from malariacast.models.catalogue import uses_rainfall
 from malariacast.models.covariates import known_at
 from malariacast.models.earlier_years import runs_of
-from tests.helpers import panel_of, real_file, series_of
+from tests.helpers import panel_of, panel_with, real_file, series_of
 
 RAIN_GLM = "glm covariates=rainfall@1"
 EFFECT = 0.006
@@ -115,7 +115,7 @@ def test_a_scenario_is_the_same_rain_in_every_path():
 def test_a_rain_factor_leaves_a_place_without_rain_unchanged(model):
     wet = rain_driven(48)[0].series[0]
     dry = replace(wet, district="Dry", covariates={"rainfall": Covariate(wet.start, np.full(48, np.nan))})
-    panel = Panel((dry, wet))
+    panel = panel_with((dry, wet))
     np.testing.assert_array_equal(forecast(panel, model, 1.5).paths, forecast(panel, model).paths)
 
 

@@ -15,7 +15,7 @@ from python_calamine import CalamineWorkbook
 
 import malariacast
 from malariacast.cli import main
-from malariacast.dataset.panel import Event, Panel
+from malariacast.dataset.panel import Event
 from malariacast.evaluation.verdicts import BandRecord
 from malariacast.language import speaking
 from malariacast.report.bulletin import charts as bulletin_charts
@@ -26,7 +26,16 @@ from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.charts import pictures
 from malariacast.report.exports import workbook
 from malariacast.surveillance.thresholds import Rule
-from tests.helpers import KACHIN, SIMULATED, findings_of, panel_of, panel_of_rows, seasonal_counts, series_of
+from tests.helpers import (
+    KACHIN,
+    SIMULATED,
+    findings_of,
+    panel_of,
+    panel_of_rows,
+    panel_with,
+    seasonal_counts,
+    series_of,
+)
 from tests.report.test_exports import IDS, dhis2_download
 
 QUICK = "seasonal_naive"
@@ -76,7 +85,7 @@ def test_the_command_gives_the_forecast_commands_numbers(tmp_path):
 
 def test_names_stay_plain_text():
     counts = [*seasonal_counts(47), 900]
-    panel = Panel(tuple(series_of(counts, district=name) for name in AWKWARD))
+    panel = panel_with(tuple(series_of(counts, district=name) for name in AWKWARD))
     findings = findings_of(panel, QUICK, 1, Rule())
     text, tables, shown = text_of(word(findings)), bulletin_tables.excel(findings), [*AWKWARD[:-1], "a b c"]
     assert all(f"\n{name}|Alert|900|" in text for name in shown)

@@ -8,11 +8,10 @@ import pytest
 import malariacast
 from malariacast.cli import main
 from malariacast.dataset.calendars import EthiopianMonths
-from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Months, Weeks
 from malariacast.report.exports import systems
 from malariacast.sources.dhis2.value_sets import DataElements, period_id
-from tests.helpers import FAULTS, panel_of, seasonal_counts, series_of
+from tests.helpers import FAULTS, panel_of, panel_with, seasonal_counts, series_of
 
 IDS = {"Bo": "O6uvpzGd5pu", "Kono": "Vth0fbpFcsO"}
 
@@ -59,9 +58,9 @@ def test_dhis2_says_why_it_cannot():
 
 
 def test_ids_that_stand_as_names_are_told_from_names_of_their_length():
-    assert systems.org_units(Panel((series_of([1], district=IDS["Bo"]),))) == {IDS["Bo"]: IDS["Bo"]}
+    assert systems.org_units(panel_with((series_of([1], district=IDS["Bo"]),))) == {IDS["Bo"]: IDS["Bo"]}
     with pytest.raises(malariacast.InputError, match="no organisation unit ids"):
-        systems.org_units(Panel((series_of([1], district="Kaberamaido"),)))
+        systems.org_units(panel_with((series_of([1], district="Kaberamaido"),)))
 
 
 def test_dhis2_periods():
@@ -71,7 +70,7 @@ def test_dhis2_periods():
 
 
 def test_hubverse_quantiles():
-    forecasts = forecasts_of(Panel((series_of(seasonal_counts(48), district="=1+1"),)))
+    forecasts = forecasts_of(panel_with((series_of(seasonal_counts(48), district="=1+1"),)))
     [(name, content)] = systems.hubverse(forecasts).files.items()
     table = pd.read_csv(io.BytesIO(content))
     assert name == "2018-12-31-malariacast-seasonal_naive.csv"
@@ -91,9 +90,9 @@ def test_chap_has_no_blank_covariate_and_no_other_calendar():
     ]
     assert "humidity" in notes[0]
     sundays = replace(panel.series[0], calendar=Weeks(6), start=Weeks(6).period(2024, 1))
-    assert b"2024-W01," in systems.chap(Panel((sundays,))).files["chap.csv"]
+    assert b"2024-W01," in systems.chap(panel_with((sundays,))).files["chap.csv"]
     with pytest.raises(malariacast.InputError, match="Gregorian"):
-        systems.chap(Panel((replace(panel.series[0], calendar=EthiopianMonths()),)))
+        systems.chap(panel_with((replace(panel.series[0], calendar=EthiopianMonths()),)))
 
 
 def refusal_of(name, *options, folder, capsys):

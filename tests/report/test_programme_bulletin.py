@@ -15,6 +15,7 @@ from matplotlib.image import imread
 from malariacast.analysis.analysis import Analysis
 from malariacast.analysis.bulletin import gather, gather_regions
 from malariacast.analysis.runs import Job
+from malariacast.analysis.settings import RunSettings
 from malariacast.cli import main
 from malariacast.report.charts import pictures, style
 from malariacast.sources.files.answers import Answers, Upload
@@ -101,7 +102,7 @@ def test_the_regions_need_no_new_fit(folder):
     dataset = from_files([folder / "cases.csv"], Options(Answers(level="District"))).dataset
     jobs = []
     analysis = Analysis(dataset, watcher=lambda job, _request: nullcontext(jobs.append(job)))
-    whole = gather(analysis, dataset.working_places, QUICK, 1, Rule())
+    whole = gather(analysis, dataset.working_places, RunSettings(QUICK, 1, Rule()))
     assert {Job.FORECAST, Job.BACKTEST} <= set(jobs)
     jobs.clear()
     assert [len(region.usable) for region in gather_regions(analysis, whole)] == [2, 2]

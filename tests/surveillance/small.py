@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from malariacast.account.account import account_of
 from malariacast.dataset import adding_up
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import OTHER_COUNT, Column, Indicator
@@ -47,4 +48,4 @@ def steady(usual, *last):
 
 
 def standing_of(*arguments, rule="mean2sd", **indicators):
-    return standing(dataset_of(*arguments, **indicators), Rule(rule))
+    return standing(account_of(dataset_of(*arguments, **indicators)), Rule(rule))

@@ -6,20 +6,21 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from malariacast.dataset.estimates import Reason
+from malariacast.surveillance.nowcasting.estimating import estimates
+from malariacast.surveillance.nowcasting.shortfall import Shortfall
+from malariacast.surveillance.nowcasting.steadying import steadied
 
 import malariacast
 from malariacast.analysis.analysis import Analysis
 from malariacast.analysis.bulletin import gather
 from malariacast.analysis.cache import ResultCache
+from malariacast.analysis.settings import RunSettings
 from malariacast.cli import main
 from malariacast.dataset.changes.edits import Edit
-from malariacast.dataset.estimates import Reason
 from malariacast.evaluation.plans import BacktestPlan
 from malariacast.report.bulletin import charts, sentences
 from malariacast.sources.assembly import Ingredients, assemble
-from malariacast.surveillance.nowcasting.estimating import estimates
-from malariacast.surveillance.nowcasting.shortfall import Shortfall
-from malariacast.surveillance.nowcasting.steadying import steadied
 from malariacast.surveillance.thresholds import Rule
 from tests.helpers import read_dataset, seasonal_counts, two_districts
 from tests.surveillance.small import BLANK, TOP, dataset_of, steady
@@ -221,7 +222,7 @@ def test_the_bulletin_says_so_and_the_cache_keeps_the_two_apart():
     cache = ResultCache()
     for allow in (True, False):
         analysis = Analysis(dataset, cache=cache, allow_for_late=allow)
-        findings = gather(analysis, dataset.working_places, "auto", 1, Rule("mean2sd"))
+        findings = gather(analysis, dataset.working_places, RunSettings("auto", 1, Rule("mean2sd")))
         assert ("reports are late" in " ".join(sentences.outlook(findings))) == allow
         assert ("Estimate" in [trace.name for trace in charts.main_chart(findings).data]) == allow
         assert findings.result.notes["text"].str.contains("reports are late").any() == allow

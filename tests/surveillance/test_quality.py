@@ -3,11 +3,9 @@ import pytest
 import statsmodels.api as sm
 
 from malariacast.dataset.changes.edits import Edit, apply_edits
-from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.panel import Panel
 from malariacast.report.text.warnings import warning_text
 from malariacast.surveillance import data_warnings, quality
-from tests.helpers import panel_of_rows, seasonal_counts, series_of
+from tests.helpers import panel_of_rows, panel_with, seasonal_counts, series_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -68,7 +66,7 @@ def test_a_place_larger_than_all_the_rest_may_be_a_total():
 
 
 def test_edits_apply_in_order_and_leave_the_original_alone():
-    dataset = Dataset.of_panel(panel_of_rows([[1, 2, 3], [10, np.nan, 30], [5, 5, 5]]))
+    dataset = panel_of_rows([[1, 2, 3], [10, np.nan, 30], [5, 5, 5]]).work.dataset
     edits = [
         Edit("correct", "D0", "2015-01", 7),
         Edit("blank", "D0", "2015-02"),
@@ -86,7 +84,7 @@ def test_edits_apply_in_order_and_leave_the_original_alone():
 
 def test_a_change_of_spelling_is_proposed_for_merging():
     rows = {"Nkhata Bay": [1, 2, np.nan], "Nkhatabay": [np.nan, np.nan, 3], "Nkhata Bay N": [1, np.nan, 3]}
-    panel = Panel(tuple(series_of(cases, district=name) for name, cases in rows.items()))
+    panel = panel_with(tuple(series_of(cases, district=name) for name, cases in rows.items()))
     assert data_warnings.possible_respellings(panel) == [data_warnings.Respelling("Nkhatabay", "Nkhata Bay")]
 
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from malariacast.surveillance.situation import alert_history, situation
 
 import malariacast
 from malariacast.cli import main
-from malariacast.dataset.panel import Panel
 from malariacast.errors import InputError
 from malariacast.evaluation.backtesting import last_origins
 from malariacast.forecasting.runner import Execution
@@ -16,9 +16,8 @@ from malariacast.report.tables import surveillance as surveillance_tables
 from malariacast.report.text import surveillance as surveillance_text
 from malariacast.surveillance import track_record
 from malariacast.surveillance.hidden_alerts import hidden_alerts
-from malariacast.surveillance.situation import alert_history, situation
 from malariacast.surveillance.thresholds import Rule, thresholds
-from tests.helpers import KACHIN, panel_of, panel_of_rows, real_file, seasonal_counts, series_of
+from tests.helpers import KACHIN, panel_of, panel_of_rows, panel_with, real_file, seasonal_counts, series_of
 
 
 def five_years():
@@ -131,7 +130,7 @@ def test_chances_beat_the_base_rate_and_the_last_period_in_malawi():
 @pytest.mark.parametrize("counts", [[3], [0] * 48, [np.nan] * 47 + [1], [4] * 47 + [np.nan]])
 @pytest.mark.parametrize("rule", [Rule(), Rule("model"), Rule("constant", constant=0)])
 def test_awkward_series_give_a_sentence_and_a_row(counts, rule):
-    panel = Panel((series_of(counts),))
+    panel = panel_with((series_of(counts),))
     table = situation(panel, rule, {})
     assert surveillance_text.headline(table, panel, rule).startswith("Here ")
     assert len(surveillance_tables.situation_rows(table, panel)) == 1

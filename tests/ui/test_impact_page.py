@@ -6,6 +6,7 @@ import docx
 
 from malariacast.analysis.analysis import Analysis
 from malariacast.analysis.bulletin import gather
+from malariacast.analysis.settings import RunSettings
 from malariacast.project import campaigns
 from malariacast.project.inputs import ReportedCampaign
 from malariacast.project.intake.examples import load_country
@@ -22,7 +23,7 @@ from tests.ui.pages import new_workspace, shown, texts
 def bulletin_text(space, district):
     data = space.data(space.project)
     analysis = Analysis(data.dataset, cache=space.results)
-    findings = gather(analysis, [data.place(district)], "seasonal_naive", 1, Rule())
+    findings = gather(analysis, [data.place(district)], RunSettings("seasonal_naive", 1, Rule()))
     document = docx.Document(io.BytesIO(word(campaigns.with_impact(findings, data, analysis))))
     return " ".join(paragraph.text for paragraph in document.paragraphs)
 

@@ -7,7 +7,8 @@ import pytest
 
 from malariacast.analysis.analysis import Analysis
 from malariacast.analysis.bulletin import gather
-from malariacast.analysis.planning import Basics, plan_orders
+from malariacast.analysis.planning import plan_orders
+from malariacast.analysis.settings import RunSettings
 from malariacast.decisions.commodities import USUAL_COMMODITIES, Commodity, Ordering
 from malariacast.decisions.orders import Demand, Held, order_line
 from malariacast.language import speaking
@@ -66,7 +67,7 @@ def test_notes_are_numbered_in_the_table_and_written_out_under_it(space):
 
 def test_an_order_for_a_stock_that_is_likely_to_last_says_why(space):
     data = space.data(space.project)
-    basics = Basics(MODEL, 6, rule=Rule())
+    basics = RunSettings(MODEL, 6, rule=Rule())
     plan = plan_orders(Analysis(data.dataset), data.dataset.working_places, basics, Ordering(), {})
     # Usually 100 cases a month, but twice as many on 2 paths in 10.
     demand = Demand(np.repeat([[100] * 6, [200] * 6], [8, 2], axis=0), np.full(12, 100.0))
@@ -111,7 +112,7 @@ def test_the_bulletin_carries_the_stock_once_there_is_one(space):
     def findings():
         data = space.data(space.project)
         analysis = Analysis(data.dataset)
-        return data.with_entries(gather(analysis, data.dataset.working_places, MODEL, 2, Rule()), analysis)
+        return data.with_entries(gather(analysis, data.dataset.working_places, RunSettings(MODEL, 2, Rule())), analysis)
 
     assert findings().plan is None
     space.apply(SetStock((Stock("/Kandi", "ACT 6", 0, "2024-12"),)))

@@ -1,6 +1,6 @@
 """Every result that Malariacast shows, for one dataset."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import partial
@@ -8,13 +8,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from malariacast.account.nowcast import Cause
 from malariacast.analysis.cache import ResultCache
 from malariacast.analysis.impact import impact_of
 from malariacast.analysis.monitoring import Monitoring
 from malariacast.analysis.runs import Job, Runs, Watcher, failure_of, ids_of
 from malariacast.arrays import Floats
 from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.estimates import Estimate, of_total
 from malariacast.dataset.indicators import CASES, RAINFALL
 from malariacast.dataset.panel import Covariate
 from malariacast.dataset.places import Place
@@ -38,11 +38,13 @@ from malariacast.forecasting.forecasts import (
 )
 from malariacast.forecasting.runner import Execution, Failure, Task
 from malariacast.forecasting.totals import can_be_summed, total_forecast
-from malariacast.language import _, retranslate
+from malariacast.language import _, listed
 from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL, model_for
 from malariacast.models.covariates import column_name
+from malariacast.surveillance.outlook import with_outlook
+from malariacast.surveillance.standing import Standing
 from malariacast.surveillance.thresholds import Rule
-from malariacast.surveillance.track_record import forecast_errors, past_warnings
+from malariacast.surveillance.track_record import past_warnings
 from malariacast.surveillance.usage import Usage
 
 Scenario = Mapping[str, Sequence[float]]
@@ -65,12 +67,14 @@ class Analysis(Monitoring):
         execution = execution or Execution()
         super().__init__(Runs(dataset, indicator, execution, cache or ResultCache(), watcher, allow_for_late))
 
-    def estimate_used(self, places: Sequence[Place], model: str) -> Estimate | None:
-        """What their forecast, or that of their sum, takes in place of incomplete counts."""
-        if len(places) == 1 and self.is_summed(places[0], model):
-            places = self.dataset.covered(places[0])
-        found = self._runs.estimates(self.dataset.end)
-        return of_total([(self.series(place), found.get(place.id)) for place in places])
+    def allowance(self, places: Sequence[Place]) -> list[Cause]:
+        """Gives the reasons why the forecasts of these places do not take their counts as they stand."""
+        found = self._runs.nowcasts(self.dataset.end)
+        return sorted({cause for place in places if place.id in found for cause in found[place.id].causes})
+
+    @property
+    def allows_for_late(self) -> bool:
+        return self._runs.allow_for_late
 
     def fits(self, places: Sequence[Place], model: str) -> Fits:
         def make(execution: Execution) -> Fits:
@@ -91,25 +95,40 @@ class Analysis(Monitoring):
         return self._runs.result(Job.FIT, request, lambda _execution: checking.predictive_histograms(checks))
 
     def forecasts(self, places: Sequence[Place], model: str, horizon: int, rain_factor: float = 1.0) -> Forecasts:
-        """At or below the working level. The rain to come is the usual, times a factor."""
+        """At or below the working level. The rain to come is the usual, times a factor. A closed place has none."""
         require_horizon(horizon, self.dataset.calendar)
         work = partial(_forecast_under, horizon=horizon, factor=rain_factor)
+        request = ("forecasts", ids_of(places), model, horizon, rain_factor)
+        return self._runs.result(Job.FORECAST, request, partial(self._of_open_places, work, places, model, horizon))
 
-        def make(execution: Execution) -> Forecasts:
-            tasks = self._runs.tasks(model, places, [self.dataset.end], horizon, execution)
-            return Forecasts(*execution.run_models(work, tasks))
+    def _of_open_places(
+        self, work: Callable[[Task], Forecast], places: Sequence[Place], model: str, horizon: int, execution: Execution
+    ) -> Forecasts:
+        tasks = self._runs.tasks(model, places, [self.dataset.end], horizon, execution)
+        is_open = set(ids_of(self.account.still_open(places)))
+        found, failures = execution.run_models(work, [task for task in tasks if task.series.place.id in is_open])
+        origin = self.dataset.calendar.label(self.dataset.end)
+        closed = [Failure(place, model, origin, self._why_closed(place)) for place in places if place.id not in is_open]
+        return Forecasts(found, [*failures, *closed])
 
-        return self._runs.result(Job.FORECAST, ("forecasts", ids_of(places), model, horizon, rain_factor), make)
+    def _why_closed(self, place: Place) -> str:
+        lives = self.account.lives
+        for one in lives.successions:
+            if place in one.ended:
+                text = _("Its counts go on under {names}, from {period}. See the forecast there.")
+                names = listed([successor.label for successor in one.successors])
+                return text.format(names=names, period=self.dataset.calendar.name(one.period))
+        if not lives.is_open[self.dataset.places.rows[place.id]].any():
+            return _("It has not begun to report. Add its counts.")
+        return _("It is taken to have closed. If it is open, add its later counts, or say so on the Data page.")
 
-    def courses(self, places: Sequence[Place], model: str, rain_factor: float = 1.0) -> list[Floats | None]:
-        """Each place's likely counts for a year ahead, or None. The paths would be too large to keep."""
+    def courses(self, places: Sequence[Place], model: str, rain_factor: float = 1.0) -> dict[str, Floats]:
+        """Gives, by id, each place's likely counts for a year ahead. The paths would be too large to keep."""
         year = self.dataset.calendar.per_year
 
-        def make(execution: Execution) -> list[Floats | None]:
+        def make(execution: Execution) -> dict[str, Floats]:
             tasks = self._runs.tasks(model, places, [self.dataset.end], year, execution)
-            found, _failures = execution.run_models(partial(_course, horizon=year, factor=rain_factor), tasks)
-            by_label = {retranslate(label): course for label, course in found}
-            return [by_label.get(place.label) for place in places]
+            return dict(execution.run_models(partial(_course, horizon=year, factor=rain_factor), tasks)[0])
 
         return self._runs.result(Job.FORECAST, ("courses", ids_of(places), model, rain_factor), make)
 
@@ -121,19 +140,24 @@ class Analysis(Monitoring):
         return other
 
     def usage(self) -> Usage:
-        return self._runs.result(None, "usage", lambda _run: Usage.of(self.dataset))
+        return self._runs.result(None, "usage", lambda _run: Usage.of(self.account))
 
-    def forecasts_given(self, scenarios: Mapping[Place, Scenario], model: str, horizon: int) -> Forecasts:
+    def forecasts_given(
+        self, scenarios: Mapping[Place, Scenario], model: str, horizon: int, even_if_closed: bool = False
+    ) -> Forecasts:
         """Each place under a scenario of its own."""
         require_horizon(horizon, self.dataset.calendar)
         first = self.dataset.end + 1
         known = {
-            place.label: {name: Covariate(first, np.array(values, float)) for name, values in scenario.items()}
+            place.id: {name: Covariate(first, np.array(values, float)) for name, values in scenario.items()}
             for place, scenario in scenarios.items()
         }
         execution = self._runs.execution
+        work = partial(_forecast_given, horizon=horizon, known=known)
+        if not even_if_closed:
+            return self._of_open_places(work, list(scenarios), model, horizon, execution)
         tasks = self._runs.tasks(model, list(scenarios), [self.dataset.end], horizon, execution)
-        return Forecasts(*execution.run(partial(_forecast_given, horizon=horizon, known=known), tasks))
+        return Forecasts(*execution.run(work, tasks))
 
     def require_use_of(self, scenario: Scenario, model: str) -> None:
         parsed = model_for(self.panel(self.dataset.working_places), model)
@@ -146,17 +170,17 @@ class Analysis(Monitoring):
     def forecast(self, place: Place, model: str, horizon: int, rain_factor: float = 1.0) -> Forecast:
         """At any level. Above the working level it is the sum of its places' paths, if those move together."""
         if self.is_summed(place, model):
-            parts = self.dataset.covered(place)
+            parts = self.covered(place)
             request = ("total", place.id, model, horizon, rain_factor)
 
             def make(_execution: Execution) -> Forecast:
                 return _total(place, parts, self.forecasts(parts, model, horizon, rain_factor))
 
-            return self._runs.result(None, request, make).relabelled()
+            return self._runs.result(None, request, make)
         result = self.forecasts([place], model, horizon, rain_factor)
         if result.reasons:
-            raise failure_of(place, result.reasons[place.label])
-        return result.by_district[place.label]
+            raise failure_of(place, result.reasons[place.id])
+        return result.by_id[place.id]
 
     def is_summed(self, place: Place, model: str) -> bool:
         return can_be_summed(model) and self._runs.is_above_working_level(place)
@@ -165,7 +189,7 @@ class Analysis(Monitoring):
         """Of every place above the working level that these make up wholly, from the top down."""
         result = self.forecasts(places, model, horizon)
         totals = {}
-        for parent, parts in self.dataset.made_up_by(places).items():
+        for parent, parts in self.made_up_by(places).items():
             try:
                 totals[parent] = _total(parent, parts, result)
             except FitError:
@@ -179,22 +203,22 @@ class Analysis(Monitoring):
 
         It is cut from the forecasts of the places `among` which these lie, if given.
         """
-        name = self.name_of(places)
+        name = "" if self.whole_of(places) else self.name_of(places)
 
         def make(_execution: Execution) -> Forecast | None:
             result = self.forecasts(among or places, model, horizon, rain_factor)
-            return self.total_of(places, model, result.only({place.label for place in places}))
+            return self.total_of(places, model, result.only(places))
 
         return self._runs.result(None, ("sum", name, ids_of(places), model, horizon, rain_factor), make)
 
     def total_of(self, places: Sequence[Place], model: str, result: Forecasts) -> Forecast | None:
         """As `total`, from their forecasts."""
-        usable = [forecast for forecast in result.by_district.values() if not forecast.too_wide]
+        usable = list(result.usable.values())
         if not usable or (len(places) > 1 and not can_be_summed(model)):
             return None
         if len(places) == 1:
             return usable[0]
-        return total_forecast(self.name_of(places), list(result.by_district.values()), list(result.reasons))
+        return _total(self.whole_of(places) or Place.alone(self.name_of(places)), self.open_among(places), result)
 
     def backtest(self, places: Sequence[Place], models: Sequence[str], horizon: int, plan: BacktestPlan) -> Backtest:
         """Each model is kept apart, so adding one does not rerun the rest."""
@@ -210,7 +234,7 @@ class Analysis(Monitoring):
 
         request = ("backtest", ids_of(places), horizon, plan)
         parts = [self._runs.result(Job.BACKTEST, (request, one), partial(run, one)) for one in dict.fromkeys(models)]
-        return Backtest.joined(parts, [place.label for place in places]).relabelled()
+        return Backtest.joined(parts, places)
 
     def track_record(
         self, places: Sequence[Place], model: str, horizon: int, among: Sequence[Place] = ()
@@ -223,7 +247,7 @@ class Analysis(Monitoring):
                 return TrackRecord.of(Backtest([], []), model)
             plan = plans.for_track_record(self.dataset.calendar, len(tested))
             backtest = self.backtest(tested, [model, BASELINE], horizon, plan)
-            return TrackRecord.of(backtest.only({place.label for place in places}), model)
+            return TrackRecord.of(backtest.only(places), model)
 
         return self._runs.result(None, ("track record", ids_of(places), ids_of(tested), model, horizon), make)
 
@@ -305,21 +329,25 @@ class Analysis(Monitoring):
 
     def outlook(
         self, places: Sequence[Place], rule: Rule, model: str, horizon: int, rain_factor: float = 1.0
-    ) -> pd.DataFrame:
-        """The situation, with each place's chance of passing its threshold in the periods to come."""
-        request = (model, horizon, rain_factor)
-        return self._situation(places, rule, request, lambda: self.forecasts(places, *request).by_district)
+    ) -> Standing:
+        """The standing, with these places' chances of passing their thresholds in the periods to come."""
+
+        def make(_execution: Execution) -> Standing:
+            result = self.forecasts(places, model, horizon, rain_factor)
+            return with_outlook(self.standing(rule), places, result, self._coming_thresholds(places, rule, horizon))
+
+        found = self._runs.result(None, ("outlook", ids_of(places), rule, model, horizon, rain_factor), make)
+        return replace(found, dataset=self.dataset)
 
     def has_forecasts(self, places: Sequence[Place], model: str, horizon: int) -> bool:
         """Whether they are ready, so that asking for them costs nothing."""
         return self._runs.is_ready(("forecasts", ids_of(places), model, horizon, 1.0))
 
     def forecast_errors(self, places: Sequence[Place], model: str) -> dict[str, float]:
-        """One step ahead: each place's cases missed, as a share of those reported."""
-        backtest = Backtest([], [])
-        if self.dataset.end > self.dataset.start:
-            backtest = self.backtest(places, [model], 1, plans.monthly(self.dataset.calendar))
-        return forecast_errors(self.panel(places), backtest.forecasts)
+        """Gives, by id, each place's cases missed one step ahead, as a share of those reported."""
+        if self.dataset.end == self.dataset.start:
+            return {}
+        return self.backtest(places, [model], 1, plans.monthly(self.dataset.calendar)).shares_missed()
 
 
 def _forecast_under(task: Task, horizon: int, factor: float) -> Forecast:
@@ -327,18 +355,17 @@ def _forecast_under(task: Task, horizon: int, factor: float) -> Forecast:
 
 
 def _course(task: Task, horizon: int, factor: float) -> tuple[str, Floats]:
-    return task.series.district, likely_course(forecast_with_rain(task, horizon, factor).paths)
+    return task.series.place.id, likely_course(forecast_with_rain(task, horizon, factor).paths)
 
 
 def _forecast_given(task: Task, horizon: int, known: Mapping[str, Mapping[str, Covariate]]) -> Forecast:
-    return forecast_district(task, horizon, known[task.series.district])
+    return forecast_district(task, horizon, known[task.series.place.id])
 
 
 def _total(place: Place, parts: Sequence[Place], result: Forecasts) -> Forecast:
-    forecasts = result.by_district
-    found = [forecasts[part.label] for part in parts if part.label in forecasts]
+    found = [result.by_id[part.id] for part in parts if part.id in result.by_id]
     try:
-        return total_forecast(place.label, found, [part.label for part in parts if part.label not in forecasts])
+        return total_forecast(place, found, [part for part in parts if part.id not in result.by_id])
     except FitError as error:
-        reason = next((result.reasons[part.label] for part in parts if part.label in result.reasons), str(error))
+        reason = next((result.reasons[part.id] for part in parts if part.id in result.reasons), str(error))
         raise failure_of(place, reason) from None

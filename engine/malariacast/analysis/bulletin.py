@@ -1,27 +1,29 @@
 """Everything that a bulletin reports, gathered once for the document, the workbook and the page."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-import pandas as pd
-
+from malariacast.account.account import Marks
+from malariacast.account.nowcast import Cause
 from malariacast.analysis.analysis import Analysis
-from malariacast.analysis.planning import Plan
-from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.estimates import Estimate
+from malariacast.analysis.planning import Plan, Stocks, plan_orders
+from malariacast.analysis.settings import RunSettings
 from malariacast.dataset.joining.matching import Matches
 from malariacast.dataset.levels import Level
 from malariacast.dataset.maps.geography import Map
 from malariacast.dataset.panel import Panel, Series
 from malariacast.dataset.places import UNNAMED, Place, Tree
+from malariacast.decisions.commodities import Ordering
+from malariacast.decisions.impact.campaign import Campaign
 from malariacast.decisions.impact.estimating import Impact
 from malariacast.decisions.orders import CaseTotal, case_total
+from malariacast.errors import MalariacastError
 from malariacast.evaluation.verdicts import TrackRecord
 from malariacast.forecasting.forecasts import Forecast, Forecasts
 from malariacast.language import _
 from malariacast.surveillance.data_warnings import Finding, missing_reports
-from malariacast.surveillance.standing import ALERT, Standing
+from malariacast.surveillance.standing import ALERT, NOT_OPEN, Standing
 from malariacast.surveillance.thresholds import Channel, Rule
 
 _MOST_CHANNELS = 3
@@ -30,41 +32,68 @@ _CHOSEN = "chosen"
 
 
 @dataclass(frozen=True)
+class Entries:
+    """What the officer has entered or loaded that a bulletin shows."""
+
+    programme: str = ""
+    sources: Sequence[str] = ()
+    corrections: Sequence[str] = ()
+    ordering: Ordering = field(default_factory=Ordering)
+    stocks: Stocks = field(default_factory=dict)
+    map: Map | None = None
+    map_matches: Matches | None = None
+    campaign: Campaign | str | None = None
+    """The one to report on, or else why the data no longer have it."""
+
+
+@dataclass(frozen=True)
 class Findings:
+    """Only `gather` makes one. Forecasts and their totals are keyed by place id."""
+
     place: Place
     """That the bulletin is for."""
     covered: Sequence[Place]
-    """The places of the working level that make it up, or else itself. `panel` and the forecasts are theirs."""
+    """The open places of the working level that make it up, or else itself. `panel` and the forecasts are theirs."""
     standing: Standing
+    """With the chances to come."""
     panel: Panel
-    model: str
-    horizon: int
+    history: Panel
+    """As `panel`, with the places that have closed."""
+    settings: RunSettings
+    entries: Entries
     seed: int
     result: Forecasts
     overall: Forecast | None
     """Of the one place, or of all that have a forecast. None where summed bands would be too narrow."""
-    situation: pd.DataFrame
     channels: Mapping[Place, tuple[Series, Channel]]
     """Of the place itself, and then of the first alerts under it."""
     record: TrackRecord
     warnings: Sequence[Finding]
-    estimate: Estimate | None
-    """What the forecasts take in place of incomplete counts, summed over the places that have one."""
-    rain_factor: float = 1.0
-    """The scenario of its forecasts."""
-    programme: str = ""
-    sources: Sequence[str] = ()
-    corrections: Sequence[str] = ()
-    plan: Plan | None = None
+    allowance: Sequence[Cause]
+    """Why the forecasts do not take the counts as they stand."""
+    marks: Mapping[Place, Marks]
+    missing_reports: Mapping[Place, list[int]]
+    plan: Plan | None
     """Only once the officer has entered a stock."""
-    map: Map | None = None
-    map_matches: Matches | None = None
-    impact: Impact | str | None = None
-    """Of the campaign that the officer put in the bulletin, or else why it cannot be given."""
+    impact: Impact | str | None
+    """Of the campaign, or else why it cannot be given."""
+
+    @property
+    def model(self) -> str:
+        return self.settings.model
+
+    @property
+    def horizon(self) -> int:
+        return self.settings.horizon
 
     @property
     def rule(self) -> Rule:
-        return self.standing.rule
+        return self.settings.rule
+
+    @property
+    def rain_factor(self) -> float:
+        """The scenario of its forecasts."""
+        return self.settings.rain_factor
 
     @property
     def tree(self) -> Tree:
@@ -72,12 +101,12 @@ class Findings:
 
     @cached_property
     def children(self) -> list[Place]:
-        return _branches(self.tree, self.place)
+        return _branches(self.standing, self.place)
 
     @cached_property
     def watched(self) -> list[Place]:
         """Those whose alerts call for action: the places covered, or a district's facilities, or the place alone."""
-        return _watched(self.tree, self.place, self.covered)
+        return _watched(self.standing, self.place, self.covered)
 
     def with_status(self, places: Sequence[Place], status: str) -> list[Place]:
         """In the order of the ranking, so that doubtful alerts come last."""
@@ -99,39 +128,36 @@ class Findings:
     @cached_property
     def resting_on_doubt(self) -> list[Place]:
         """The places whose forecast, and so whose order, starts from a doubtful count."""
-        return [one for one in self.standing.in_doubt(self.covered) if one.label in self.usable]
+        return [one for one in self.standing.in_doubt(self.covered) if one.id in self.usable]
 
-    @cached_property
+    @property
     def usable(self) -> dict[str, Forecast]:
-        return {name: one for name, one in self.result.by_district.items() if not one.too_wide}
+        return self.result.usable
 
     @cached_property
-    def unusable(self) -> dict[str, str]:
+    def unusable(self) -> dict[Place, str]:
         """Why each of the other places has no forecast."""
         reasons = self.result.reasons
         too_wide = _("The forecast is too uncertain to use.")
-        return {name: reasons.get(name, too_wide) for name in self.panel.districts if name not in self.usable}
+        return {place: reasons.get(place.id, too_wide) for place in self.covered if place.id not in self.usable}
 
     @cached_property
-    def totals(self) -> dict[str, CaseTotal | None]:
-        return {name: case_total(self.usable[name]) if name in self.usable else None for name in self.panel.districts}
-
-    @cached_property
-    def missing_reports(self) -> dict[str, list[int]]:
-        return missing_reports(self.panel)
+    def totals(self) -> dict[str, CaseTotal]:
+        return {key: case_total(forecast) for key, forecast in self.usable.items()}
 
 
-def _branches(tree: Tree, place: Place) -> list[Place]:
-    """Its children. An only child would repeat its figures, so that child's children stand in."""
-    children = tree.children(place)
-    return _branches(tree, children[0]) if len(children) == 1 else children
+def _branches(standing: Standing, place: Place) -> list[Place]:
+    """Its open children. An only child would repeat its figures, so that child's children stand in."""
+    children = standing.dataset.places.children(place)
+    children = [child for child in children if standing.table.at[child.id, "status"] != NOT_OPEN]
+    return _branches(standing, children[0]) if len(children) == 1 else children
 
 
-def _watched(tree: Tree, place: Place, covered: Sequence[Place]) -> list[Place]:
+def _watched(standing: Standing, place: Place, covered: Sequence[Place]) -> list[Place]:
     if len(covered) > 1:
         # A top made for chosen places has them as its own children.
-        return [tree[one.id] for one in covered]
-    return _branches(tree, place) or [place]
+        return [standing.dataset.places[one.id] for one in covered]
+    return _branches(standing, place) or [place]
 
 
 def _as_one(analysis: Analysis, places: Sequence[Place]) -> Analysis:
@@ -143,65 +169,84 @@ def _as_one(analysis: Analysis, places: Sequence[Place]) -> Analysis:
     return Analysis(analysis.dataset.with_places([top, *moved, *below], [Level(""), *tree.levels[1:]]))
 
 
-def regions_of(dataset: Dataset, place: Place) -> list[Place]:
+def regions_of(analysis: Analysis, place: Place) -> list[Place]:
     """The places just under one that can each have a bulletin from its forecasts."""
-    covered = set(dataset.covered(place))
-    return [region for region in _branches(dataset.places, place) if covered.issuperset(dataset.covered(region))]
+    covered = set(analysis.covered(place))
+    regions = analysis.children(place)
+    if len(regions) == 1:
+        return regions_of(analysis, regions[0])
+    return [region for region in regions if covered.issuperset(analysis.covered(region))]
+
+
+def _plan(analysis: Analysis, places: Sequence[Place], settings: RunSettings, entries: Entries) -> Plan | None:
+    ordering = entries.ordering
+    has_stock = any((place.id, one.name) in entries.stocks for place in places for one in ordering.commodities)
+    if has_stock and ordering.delivery(analysis.dataset.calendar) < settings.horizon:
+        return plan_orders(analysis, places, settings, ordering, entries.stocks)
+    return None
+
+
+def _impact(analysis: Analysis, campaign: Campaign | str | None) -> Impact | str | None:
+    """A bulletin for a period before the campaign has none."""
+    if not isinstance(campaign, Campaign):
+        return campaign
+    try:
+        return analysis.impact(campaign) if campaign.start <= analysis.dataset.end else None
+    except MalariacastError as error:
+        return str(error)
 
 
 def gather(
     analysis: Analysis,
     places: Sequence[Place],
-    model: str,
-    horizon: int,
-    rule: Rule,
+    settings: RunSettings,
+    entries: Entries | None = None,
     place: Place | None = None,
-    among: Sequence[Place] = (),
-    rain_factor: float = 1.0,
+    whole: Findings | None = None,
 ) -> Findings:
-    """`place` is the one that `places` make up. If they lie `among` others, those forecasts serve, with no new fit."""
+    """`place` is the one that `places` make up. If they lie in a `whole` bulletin, its forecasts and orders serve."""
+    entries = entries or Entries()
+    model, horizon, rule, rain_factor = settings.model, settings.horizon, settings.rule, settings.rain_factor
     if place is None or place.name == UNNAMED:
         place = analysis.whole_of(places)
-    watching = analysis if place else _as_one(analysis, places)
-    tree = watching.dataset.places
-    place = place or tree.top
-    standing = watching.standing(rule)
-    alerts = standing.with_status(_watched(tree, place, places), ALERT)
+    covered = analysis.open_among(places)
+    among = whole.covered if whole else covered
+    standing = analysis.outlook(among, rule, model, horizon, rain_factor)
+    watching = analysis
+    if place is None:
+        watching = _as_one(analysis, places)
+        place = watching.dataset.places.top
+        own = watching.standing(rule)
+        standing = replace(own, table=own.table.join(standing.table.drop(columns=own.table.columns)))
+    alerts = standing.with_status(_watched(standing, place, covered), ALERT)
     charted = [place, *alerts[:_MOST_CHANNELS]]
-    names = {one.label for one in places}
-    result = analysis.forecasts(among or places, model, horizon, rain_factor).only(names)
-    now = analysis.outlook(among or places, rule, model, horizon, rain_factor)
-    usable = {name for name, forecast in result.by_district.items() if not forecast.too_wide}
+    result = analysis.forecasts(among, model, horizon, rain_factor).only(covered)
+    plan = whole.plan and whole.plan.only(covered) if whole else _plan(analysis, covered, settings, entries)
     return Findings(
         place=place,
-        covered=places,
+        covered=covered,
         standing=standing,
-        panel=analysis.panel(places),
-        model=model,
-        horizon=horizon,
+        panel=analysis.panel(covered),
+        history=analysis.panel(places),
+        settings=settings,
+        entries=entries,
         seed=analysis.seed,
         result=result,
-        overall=analysis.total(places, model, horizon, rain_factor, among),
-        situation=now[now["district"].isin(names)].reset_index(drop=True),
+        overall=analysis.total(covered, model, horizon, rain_factor, among),
         channels={one: (watching.series(one), watching.channel(one, rule, horizon)) for one in charted},
-        record=analysis.track_record(places, model, horizon, among),
+        record=analysis.track_record(covered, model, horizon, among),
         warnings=analysis.warnings(places, rule),
-        rain_factor=rain_factor,
-        estimate=analysis.estimate_used([one for one in places if one.label in usable], model),
+        allowance=analysis.allowance([one for one in covered if one.id in result.usable]),
+        marks={one: analysis.marks(one) for one in places},
+        missing_reports=missing_reports(analysis.account, covered),
+        plan=plan if plan and plan.has_stock else None,
+        impact=_impact(analysis, entries.campaign),
     )
 
 
 def gather_regions(analysis: Analysis, whole: Findings) -> list[Findings]:
     """For each of the `regions_of` a bulletin's place, from that bulletin's forecasts."""
-    dataset = analysis.dataset
-    entries = ("programme", "sources", "corrections", "map", "map_matches", "impact")
-    regions = []
-    for region in regions_of(dataset, whole.place):
-        places = dataset.covered(region)
-        found = gather(
-            analysis, places, whole.model, whole.horizon, whole.rule, region, whole.covered, whole.rain_factor
-        )
-        plan = whole.plan.only(places) if whole.plan else None
-        shared = {name: getattr(whole, name) for name in entries}
-        regions.append(replace(found, plan=plan if plan and plan.has_stock else None, **shared))
-    return regions
+    return [
+        gather(analysis, analysis.dataset.covered(region), whole.settings, whole.entries, region, whole)
+        for region in regions_of(analysis, whole.place)
+    ]

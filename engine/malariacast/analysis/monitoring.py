@@ -1,25 +1,24 @@
 """The part of an Analysis that needs no forecast: the places, the data's warnings, and the thresholds."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
 from typing import Self
 
 import pandas as pd
 
-from malariacast.analysis.runs import Job, Runs, ids_of, labels_of
+from malariacast.account.account import Account, Marks
+from malariacast.analysis.runs import Job, Runs, ids_of
+from malariacast.arrays import Floats
+from malariacast.dataset.indicators import CASES
 from malariacast.dataset.panel import Panel, Series
 from malariacast.dataset.places import Place
-from malariacast.forecasting.forecasts import Forecast
 from malariacast.forecasting.runner import Execution
 from malariacast.surveillance import data_warnings, evidence, quality, track_record
 from malariacast.surveillance.hidden_alerts import hidden_alerts
 from malariacast.surveillance.model_thresholds import ModelLimits
-from malariacast.surveillance.situation import alert_history, situation
 from malariacast.surveillance.standing import Standing, standing
-from malariacast.surveillance.thresholds import Channel, Rule, panel_thresholds, usual_rule
-
-_MOST_RESPELLINGS = 3
+from malariacast.surveillance.thresholds import Channel, Rule, place_thresholds, usual_rule
 
 
 class Monitoring:
@@ -38,9 +37,30 @@ class Monitoring:
         earlier._runs = self._runs.of(earlier.dataset)
         return earlier
 
+    @property
+    def account(self) -> Account:
+        """Of the cases, whatever is being forecast."""
+        return self._runs.counting(CASES).account()
+
+    def marks(self, place: Place) -> Marks:
+        return self._runs.account().marks(place)
+
+    def open_among(self, places: Sequence[Place]) -> list[Place]:
+        """Gives those that are open. If none is, it gives them all, so that a closed place can still be looked at."""
+        return self.account.still_open(places) or list(places)
+
+    def covered(self, place: Place) -> list[Place]:
+        return self.open_among(self.dataset.covered(place))
+
+    def watched(self, place: Place) -> list[Place]:
+        return self.open_among(self.dataset.watched(place))
+
+    def children(self, place: Place) -> list[Place]:
+        return self.open_among(self.dataset.places.children(place))
+
     def usual_rule(self) -> str:
         """The name of the rule to use when none is chosen."""
-        return self._runs.result(None, "usual rule", lambda _run: usual_rule(self.panel(self.dataset.working_places)))
+        return self._runs.result(None, "usual rule", lambda _run: usual_rule(self.account))
 
     def series(self, place: Place) -> Series:
         return self._runs.series(place)
@@ -49,11 +69,21 @@ class Monitoring:
         return Panel(tuple(map(self.series, places)), level=self.dataset.places.level_of(places))
 
     def whole_of(self, places: Sequence[Place]) -> Place | None:
-        """The place that these make up exactly, or the one place."""
+        """The place that these make up exactly, or the one place. Closed places count for nothing."""
         if len(places) == 1:
             return places[0]
-        wholes = [parent for parent, parts in self.dataset.made_up_by(places).items() if len(parts) == len(places)]
-        return wholes[0] if wholes else None
+        count = len(self.open_among(places))
+        return next((parent for parent, parts in self.made_up_by(places).items() if len(parts) == count), None)
+
+    def made_up_by(self, places: Sequence[Place]) -> dict[Place, list[Place]]:
+        """From the top down, each place above the working level whose open places are all among these; with those."""
+        given = set(ids_of(places))
+        parts: dict[Place, list[Place]] = {}
+        for place in self.open_among(self.dataset.working_places):
+            for parent in self.dataset.places.lineage(place)[:-1]:
+                parts.setdefault(parent, []).append(place)
+        whole = [parent for parent in parts if all(part.id in given for part in parts[parent])]
+        return {parent: parts[parent] for parent in sorted(whole, key=lambda parent: parent.level)}
 
     def name_of(self, places: Sequence[Place]) -> str:
         whole = self.whole_of(places)
@@ -62,29 +92,27 @@ class Monitoring:
     def warnings(self, places: Sequence[Place], rule: Rule | None = None) -> list[data_warnings.Finding]:
         """All that may mislead about these places. With a rule, also the alerts that a suspect count hides."""
         found = self._runs.result(Job.DATA_CHECK, ("warnings", ids_of(places)), lambda _run: self._warnings(places))
-        if rule is None:
-            return found
-        now = self.situation(places, rule)
-        request = ("hidden alerts", ids_of(places), rule)
-        hidden = self._runs.result(
-            Job.DATA_CHECK, request, lambda run: hidden_alerts(self.panel(places), rule, now, run)
-        )
+        hidden = hidden_alerts(self.account, self.standing(rule), places) if rule else []
         return [*found, data_warnings.HiddenAlerts(hidden)] if hidden else found
 
     def _warnings(self, places: Sequence[Place]) -> list[data_warnings.Finding]:
-        """Some faults show only beside the other places of the level."""
-        panel = self.panel(places)
-        peers = self._runs.peers(places[0])
-        names = set(panel.districts)
-        totals = [name for name in data_warnings.possible_totals(peers) if name in names]
-        respellings = [pair for pair in data_warnings.possible_respellings(peers) if {pair.rarer, pair.usual} & names]
+        """Some faults show only beside the other places of the level, closed ones included."""
+        account = self._runs.account()
+        panel = self.dataset.panel_of(places, self.indicator)
+        peers = self.dataset.panel_of(self._runs.peers(places[0]).places, self.indicator)
+        own = set(places)
+        totals = [place for place in data_warnings.possible_totals(peers) if place in own]
+        respellings = [pair for pair in data_warnings.possible_respellings(peers) if {pair.rarer, pair.usual} & own]
+        changes = data_warnings.changes_of_places(account, places)
         whole = self.whole_of(places)
         found: list[data_warnings.Finding | None] = [
-            data_warnings.incomplete_last_period(peers) or data_warnings.incomplete_last_period(panel),
+            data_warnings.incomplete_last_period(account, peers.places)
+            or data_warnings.incomplete_last_period(account, places),
             data_warnings.PossibleTotals(totals) if totals else None,
             data_warnings.copied_year(panel),
-            *respellings[:_MOST_RESPELLINGS],
-            data_warnings.parent_differs(self.dataset, whole, places) if whole else None,
+            *data_warnings.without_repeats(respellings, changes, account.lives.successions),
+            data_warnings.surplus_reports(self.dataset, places),
+            data_warnings.parent_differs(self.dataset, whole, self.dataset.covered(whole)) if whole else None,
         ]
         return [finding for finding in found if finding]
 
@@ -109,51 +137,33 @@ class Monitoring:
         found = self._runs.result(
             Job.THRESHOLDS,
             ("standing", rule),
-            lambda run: standing(self.dataset, rule, self._model_limits(), run.progress),
+            lambda run: standing(self.account, rule, self._model_limits(), run.progress),
         )
         # The levels may have been renamed since.
         return replace(found, dataset=self.dataset)
 
     def indicator_history(self, place: Place) -> evidence.IndicatorHistory:
+        request = ("history", place.id)
+        return self._runs.result(None, request, lambda _run: evidence.indicator_history(self.account, place))
+
+    def _coming_thresholds(self, places: Sequence[Place], rule: Rule, ahead: int) -> Floats:
+        periods = range(self.dataset.end + 1, self.dataset.end + ahead + 1)
         return self._runs.result(
-            None, ("history", place.id), lambda _run: evidence.indicator_history(self.dataset, place)
-        )
-
-    def situation(self, places: Sequence[Place], rule: Rule) -> pd.DataFrame:
-        """Where each place stands against its threshold in the last period, ranked."""
-        return self._situation(places, rule, None, dict)
-
-    def _situation(
-        self, places: Sequence[Place], rule: Rule, request: Hashable, forecasts_of: Callable[[], Mapping[str, Forecast]]
-    ) -> pd.DataFrame:
-        panel = self.panel(places)
-
-        def make(_execution: Execution) -> pd.DataFrame:
-            forecasts = forecasts_of()
-            if rule.name == "model":
-                self._fit_model_limits(places, rule, max((len(one.periods) for one in forecasts.values()), default=0))
-            return situation(panel, rule, forecasts, self._model_limits())
-
-        return self._runs.result(None, ("situation", labels_of(places), rule, request), make)
-
-    def _fit_model_limits(self, places: Sequence[Place], rule: Rule, ahead: int) -> None:
-        """They are kept, and are made here so that they show their progress."""
-        periods = range(self.dataset.end, self.dataset.end + ahead + 1)
-        self._runs.result(
-            Job.THRESHOLDS,
+            Job.THRESHOLDS if rule.name == "model" else None,
             ("thresholds", ids_of(places), rule, ahead),
-            lambda run: panel_thresholds(self.panel(places), rule, periods, self._model_limits(), run.progress),
+            lambda run: place_thresholds(self.account, places, rule, periods, self._model_limits(), run.progress),
         )
 
     def channel(self, place: Place, rule: Rule, ahead: int = 0) -> Channel:
         request = ("channel", place.id, rule, ahead)
         job = Job.THRESHOLDS if rule.name == "model" else None
         return self._runs.result(
-            job, request, lambda _run: Channel.of(self.series(place), rule, ahead, self._model_limits())
+            job, request, lambda _run: Channel.of(self.account, place, rule, ahead, self._model_limits())
         )
 
     def alert_history(self, places: Sequence[Place], rule: Rule) -> pd.DataFrame:
-        return alert_history(self.panel(places), rule, self._model_limits(), self._runs.execution.progress)
+        progress = self._runs.execution.progress
+        return track_record.alert_history(self.account, places, rule, self._model_limits(), progress)
 
     def firing_rates(self, places: Sequence[Place], rule: Rule, first: int) -> pd.DataFrame:
         """How often this rule and the usual ones have fired since a period."""
@@ -163,7 +173,7 @@ class Monitoring:
             Job.THRESHOLDS,
             ("firing", ids_of(places), rule, first),
             lambda run: track_record.firing_rates(
-                self.panel(places), rules, periods, self._model_limits(), run.progress
+                self.account, places, rules, periods, self._model_limits(), run.progress
             ),
         )
         return rates.assign(rule=[one.title for one in rules])

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from malariacast.analysis.analysis import Analysis
+from malariacast.analysis.settings import RunSettings
 from malariacast.arrays import Floats
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.levels import Level
@@ -19,7 +20,6 @@ from malariacast.decisions.orders import OUT, UNDER, Demand, Held, Line, Presume
 from malariacast.forecasting.forecasts import Forecast, Forecasts
 from malariacast.models.catalogue import parse_model
 from malariacast.surveillance.doubts import DOUBTFUL
-from malariacast.surveillance.thresholds import Rule
 from malariacast.surveillance.usage import Usage
 
 Stocks = Mapping[tuple[str, str], Held]
@@ -27,20 +27,10 @@ Stocks = Mapping[tuple[str, str], Held]
 
 
 @dataclass(frozen=True)
-class Basics:
-    """What a plan takes from the other pages."""
-
-    model: str
-    horizon: int
-    rule: Rule
-    rain_factor: float = 1.0
-
-
-@dataclass(frozen=True)
 class Plan:
     dataset: Dataset
     places: Sequence[Place]
-    basics: Basics
+    settings: RunSettings
     ordering: Ordering
     seed: int
     result: Forecasts
@@ -51,7 +41,7 @@ class Plan:
     doubtful: Sequence[Place]
     """Those whose last count is in doubt."""
     estimated: Sequence[Place]
-    """Those whose forecast starts from an estimate, because reports are late or tests stopped."""
+    """Those whose forecast starts from an estimate, because reports are late or lost, or tests stopped."""
 
     @property
     def calendar(self) -> Calendar:
@@ -68,7 +58,7 @@ class Plan:
     @property
     def periods(self) -> range:
         """Those that the order is for."""
-        return range(self.dataset.end + 1 + self.delivery, self.dataset.end + 1 + self.basics.horizon)
+        return range(self.dataset.end + 1 + self.delivery, self.dataset.end + 1 + self.settings.horizon)
 
     @cached_property
     def commodities(self) -> list[Commodity]:
@@ -107,7 +97,7 @@ class Plan:
         return replace(
             self,
             places=places,
-            result=self.result.only({place.label for place in places}),
+            result=self.result.only(places),
             lines=[line for line in self.lines if line.place in kept],
             moves=[move for move in self.moves if kept & {move.giver, move.receiver}],
             doubtful=[place for place in self.doubtful if place in kept],
@@ -128,23 +118,20 @@ class _Foreseen(NamedTuple):
     course: Floats
 
 
-def _foreseen(analysis: Analysis, places: Sequence[Place], basics: Basics) -> dict[Place, _Foreseen]:
+def _foreseen(analysis: Analysis, places: Sequence[Place], settings: RunSettings) -> dict[Place, _Foreseen]:
     """Of the places that have a usable forecast."""
-    forecasts = analysis.forecasts(places, basics.model, basics.horizon, basics.rain_factor).by_district
-    courses = analysis.courses(places, basics.model, basics.rain_factor)
-    return {
-        place: _Foreseen(forecast, course)
-        for place, course in zip(places, courses, strict=True)
-        if course is not None and (forecast := forecasts.get(place.label)) and not forecast.too_wide
-    }
+    forecasts = analysis.forecasts(places, settings.model, settings.horizon, settings.rain_factor).usable
+    courses = analysis.courses(places, settings.model, settings.rain_factor)
+    usable = [place for place in places if place.id in forecasts and place.id in courses]
+    return {place: _Foreseen(forecasts[place.id], courses[place.id]) for place in usable}
 
 
-def _foreseen_tests(analysis: Analysis, places: Sequence[Place], basics: Basics) -> dict[Place, _Foreseen]:
+def _foreseen_tests(analysis: Analysis, places: Sequence[Place], settings: RunSettings) -> dict[Place, _Foreseen]:
     tested = analysis.dataset.with_role("tested")
     # A model that has the tests as a covariate cannot forecast them.
-    if not tested or tested.key in parse_model(basics.model).settings.columns:
+    if not tested or tested.key in parse_model(settings.model).settings.columns:
         return {}
-    return _foreseen(analysis.counting(tested.key), places, basics)
+    return _foreseen(analysis.counting(tested.key), places, settings)
 
 
 def _tests_from_cases(place: Place, cases: Demand, usage: Usage, ordering: Ordering) -> Demand | None:
@@ -156,13 +143,13 @@ def _tests_from_cases(place: Place, cases: Demand, usage: Usage, ordering: Order
 
 
 def _demands(
-    analysis: Analysis, places: Sequence[Place], basics: Basics, ordering: Ordering
+    analysis: Analysis, places: Sequence[Place], settings: RunSettings, ordering: Ordering
 ) -> Iterator[dict[Basis, Demand | None]]:
     """For each place in turn."""
     usage = analysis.usage()
     orders_tests = any(commodity.basis == "test" for commodity in ordering.commodities)
-    cases = _foreseen(analysis, places, basics)
-    tests = _foreseen_tests(analysis, places, basics) if orders_tests else {}
+    cases = _foreseen(analysis, places, settings)
+    tests = _foreseen_tests(analysis, places, settings) if orders_tests else {}
     for place in places:
         treated = tested = None
         if own := cases.get(place):
@@ -175,12 +162,12 @@ def _demands(
 
 
 def _lines(
-    analysis: Analysis, places: Sequence[Place], basics: Basics, ordering: Ordering, stocks: Stocks
+    analysis: Analysis, places: Sequence[Place], settings: RunSettings, ordering: Ordering, stocks: Stocks
 ) -> list[Line]:
     dataset = analysis.dataset
     delivery = ordering.delivery(dataset.calendar)
     lines = []
-    for place, demands in zip(places, _demands(analysis, places, basics, ordering), strict=True):
+    for place, demands in zip(places, _demands(analysis, places, settings, ordering), strict=True):
         for commodity in ordering.commodities:
             held = stocks.get((place.id, commodity.name))
             if demand := demands[commodity.basis]:
@@ -193,30 +180,39 @@ def _lines(
     return [line for line in lines if line.commodity.basis == "case" or line.held]
 
 
+def _is_estimated(analysis: Analysis, place: Place) -> bool:
+    """Whether a count of the last year was lacking. A typing error is among the doubts instead."""
+    marks = analysis.marks(place)
+    a_year_ago = analysis.dataset.end - analysis.dataset.calendar.per_year
+    is_lacking = (marks.periods > a_year_ago) & (marks.estimates > marks.reported)
+    return bool(analysis.allowance([place]) and analysis.allows_for_late and is_lacking.any())
+
+
 def plan_orders(
-    analysis: Analysis, places: Sequence[Place], basics: Basics, ordering: Ordering, stocks: Stocks
+    analysis: Analysis, places: Sequence[Place], settings: RunSettings, ordering: Ordering, stocks: Stocks
 ) -> Plan:
     """For places of one level. Others under the same parents are looked at too, for moves, if they have a stock."""
     dataset = analysis.dataset
-    require_delivery_within(basics.horizon, ordering.delivery(dataset.calendar), dataset.calendar)
-    lines = _lines(analysis, places, basics, ordering, stocks)
+    places = analysis.open_among(places)
+    require_delivery_within(settings.horizon, ordering.delivery(dataset.calendar), dataset.calendar)
+    lines = _lines(analysis, places, settings, ordering, stocks)
     stocked = {place_id for place_id, _name in stocks}
     parents = {place.parent for place in places if place.id in stocked}
     peers = dataset.working_places if places[0] in dataset.working_places else dataset.places.at(places[0].level)
     others = stocked - {place.id for place in places}
-    beside = [place for place in peers if place.parent in parents and place.id in others]
-    all_lines = lines + (_lines(analysis, beside, basics, ordering, stocks) if beside else [])
-    verdicts = analysis.standing(basics.rule).table["verdict"]
+    beside = [place for place in analysis.open_among(peers) if place.parent in parents and place.id in others]
+    all_lines = lines + (_lines(analysis, beside, settings, ordering, stocks) if beside else [])
+    verdicts = analysis.standing(settings.rule).table["verdict"]
     plan = Plan(
         dataset=dataset,
         places=places,
-        basics=basics,
+        settings=settings,
         ordering=ordering,
         seed=analysis.seed,
-        result=analysis.forecasts(places, basics.model, basics.horizon, basics.rain_factor),
+        result=analysis.forecasts(places, settings.model, settings.horizon, settings.rain_factor),
         lines=lines,
         moves=suggested_moves(all_lines, dataset.neighbours),
         doubtful=[place for place in places if verdicts[place.id] == DOUBTFUL],
-        estimated=[place for place in places if analysis.estimate_used([place], basics.model)],
+        estimated=[place for place in places if _is_estimated(analysis, place)],
     )
     return plan.only(places)

@@ -9,19 +9,19 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from malariacast.account.account import Account, account_of
+from malariacast.account.nowcast import Nowcast, nowcasts, with_nowcast
 from malariacast.analysis.cache import ResultCache
 from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.estimates import Estimate, estimated
 from malariacast.dataset.panel import Panel, Series
 from malariacast.dataset.places import Place
 from malariacast.errors import FitError
 from malariacast.forecasting.runner import Execution, Progress, Task
 from malariacast.forecasting.tasks import learn
 from malariacast.forecasting.totals import TotalTask
-from malariacast.language import _, current_language, retranslate
+from malariacast.language import _
 from malariacast.models.base import Cache, Model
 from malariacast.models.catalogue import model_for, parse_model
-from malariacast.surveillance.nowcasting.estimating import estimates
 
 Result = TypeVar("Result")
 
@@ -64,7 +64,7 @@ class Runs:
         self.allow_for_late = allow_for_late
         self._cache = cache
         self._watcher = watcher
-        self._panels: dict[tuple[int | None, str], Panel] = {}
+        self._panels: dict[int | None, Panel] = {}
         self._working = {place.id for place in dataset.working_places}
 
     def of(self, dataset: Dataset) -> "Runs":
@@ -103,23 +103,31 @@ class Runs:
     def _level_of(self, place: Place) -> int | None:
         return self.dataset.working_level if place.id in self._working else place.level
 
+    def account(self) -> Account:
+        return self.result(None, "account", lambda _run: account_of(self.dataset, self.indicator))
+
     def peers(self, place: Place) -> Panel:
         """The panel that holds a place: the working level's, or else that of its own level."""
         level = self._level_of(place)
-        # The label of a top that the file does not name depends on the language.
-        key = (level, current_language())
-        if key not in self._panels:
-            self._panels[key] = self.dataset.panel_of(self.dataset.places.at(level), self.indicator)
-        return self._panels[key]
+        if level not in self._panels:
+            # The account may have been made before a note was added, or a level renamed.
+            dataset = replace(self.dataset, columns=self.account().for_models.columns)
+            self._panels[level] = dataset.panel_of(dataset.places.at(level), self.indicator)
+        return self._panels[level]
 
     def series(self, place: Place) -> Series:
-        return self.peers(place)[place.label]
+        return self.peers(place).series_of(place)
 
-    def estimates(self, origin: int) -> dict[str, Estimate]:
-        """By place id: what the models take in place of incomplete counts."""
-        if not self.allow_for_late:
-            return {}
-        return self.result(None, ("estimates", origin), lambda _run: estimates(self.dataset, self.indicator, origin))
+    def nowcasts(self, origin: int) -> dict[str, Nowcast]:
+        """By place id: what the models take in place of the counts as they stand."""
+
+        def make(_execution: Execution) -> dict[str, Nowcast]:
+            latest = self.account()
+            is_latest = origin == self.dataset.end
+            account = latest if is_latest else account_of(self.dataset.as_it_stood(origin), self.indicator)
+            return nowcasts(account, latest.counts, self.allow_for_late)
+
+        return self.result(None, ("nowcasts", origin), make)
 
     def tasks(
         self, model: str, places: Sequence[Place], origins: Sequence[int], horizon: int, execution: Execution
@@ -128,9 +136,9 @@ class Runs:
         if parse_model(model).joint_paths and self.is_above_working_level(places[0]):
             return [task for place in places for task in self._total_tasks(model, place, origins, horizon, execution)]
         learned = self._learned(model, places[0], origins, horizon, execution)
-        found = {origin: self.estimates(origin) for origin in origins}
+        found = {origin: self.nowcasts(origin) for origin in origins}
         return [
-            Task(self.series(place), learned[origin][place.label], origin, execution.seed, found[origin].get(place.id))
+            Task(self.series(place), learned[origin][place.id], origin, execution.seed, found[origin].get(place.id))
             for place in places
             for origin in origins
         ]
@@ -156,10 +164,10 @@ class Runs:
             for origin, models in learn(seen, model, served, horizon, execution, cache):
                 learned[origin] = models
                 self._cache.keep(keys[origin], models)
-        return {origin: _relabelled(models) for origin, models in learned.items()}
+        return learned
 
     def _panels_seen(self, place: Place, model: str, origins: Sequence[int]) -> list[_Seen]:
-        """The place's peers with their estimates. One panel serves all the origins at which it held the same counts."""
+        """The place's peers with their nowcasts. One panel serves all the origins at which it held the same counts."""
         if not origins:
             return []
 
@@ -181,11 +189,10 @@ class Runs:
 
     def _estimated_peers(self, place: Place, origin: int) -> Panel:
         peers = self.peers(place)
-        found = self.estimates(origin)
+        found = self.nowcasts(origin)
         if not found:
             return peers
-        ids = ids_of(self.dataset.places.at(self._level_of(place)))
-        return replace(peers, series=tuple(estimated(one, found.get(key)) for key, one in zip(ids, peers, strict=True)))
+        return replace(peers, series=tuple(with_nowcast(one, found.get(one.place.id)) for one in peers))
 
     def for_place(
         self, job: Job, request: Hashable, work: Callable[[Task], Result], place: Place, model: str
@@ -202,19 +209,9 @@ class Runs:
         return self.result(job, (request, place.id, model), make)
 
 
-def _relabelled(models: dict[str, Model]) -> dict[str, Model]:
-    """They may have been learned in another language."""
-    return {retranslate(label): model for label, model in models.items()}
-
-
 def failure_of(place: Place, reason: str) -> FitError:
     return FitError(_("{names}: {text}").format(names=place.label, text=reason))
 
 
 def ids_of(places: Sequence[Place]) -> tuple[str, ...]:
     return tuple(place.id for place in places)
-
-
-def labels_of(places: Sequence[Place]) -> tuple[tuple[str, str], ...]:
-    """As `ids_of`, for a result that needs no fit and names its places: a top's label may change with the language."""
-    return tuple((place.id, place.label) for place in places)

@@ -35,12 +35,13 @@ def program() -> int:
 
 
 def _run(options: Namespace) -> int:
+    from malariacast.cli.inputs import language_of
     from malariacast.cli.output import say
     from malariacast.errors import MalariacastError
     from malariacast.language import _, speaking
 
     try:
-        with speaking(getattr(options, "language", "en")):
+        with speaking(language_of(options)):
             options.run(options)
             if getattr(options, "out", None):
                 say(_("The results are in {folder}.").format(folder=options.out))

@@ -2,14 +2,17 @@
 
 from argparse import ArgumentParser, Namespace
 
-from malariacast.cli.inputs import request_of
+from malariacast.cli.inputs import read_request, say_warnings
 from malariacast.cli.output import Output, say
-from malariacast.cli.rules import add_rule_options, rule_of
+from malariacast.cli.settings import add_rule_options, rule_options
 from malariacast.evaluation.plans import BacktestPlan
 from malariacast.language import _
 from malariacast.models.catalogue import DEFAULT_MODEL
+from malariacast.report.tables import standing as standing_tables
+from malariacast.report.text import standing as standing_text
 from malariacast.report.text import surveillance as surveillance_text
 from malariacast.surveillance import track_record
+from malariacast.surveillance.thresholds import Rule
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -18,12 +21,18 @@ def add_options(parser: ArgumentParser) -> None:
     add("--horizon", type=int, metavar="N", help="add the chance of passing the threshold, up to N periods ahead")
     add("--origins", type=int, metavar="N", help="test those chances at the last N origins")
     add("--step", type=int, default=1, metavar="N", help="periods between origins (default: 1)")
-    add("--model", metavar="M", help=f"the model that gives the chances (default: {DEFAULT_MODEL})")
+    add(
+        "--model",
+        metavar="M",
+        help=f"the model that gives the chances (default: the project's, or else {DEFAULT_MODEL})",
+    )
 
 
 def alerts(options: Namespace) -> None:
-    rule = rule_of(options)
-    request = request_of(options, rule)
+    request = read_request(options)
+    given = rule_options(options)
+    rule = request.rule(given) if request.choices is not None else given.laid_over(Rule(), options.seed)
+    say_warnings(request, rule)
     output = Output(options.out)
     analysis = request.analysis
     places = request.places
@@ -37,18 +46,20 @@ def alerts(options: Namespace) -> None:
         rules=analysis.firing_rates(places, rule, panel.start),
     )
 
-    model = options.model or DEFAULT_MODEL
+    model = request.model(options.model)
     horizon = 1 if options.horizon is None else options.horizon
     if options.model or options.horizon is not None:
         # The alerts stand even if no place can be forecast.
         output.failures(analysis.forecasts(places, model, horizon).failures, anything_worked=True)
         now = analysis.outlook(places, rule, model, horizon)
     else:
-        now = analysis.situation(places, rule)
-    output.write(situation=now)
-    said = [surveillance_text.headline(now, panel, rule), surveillance_text.outlook(now, panel)]
-    for text in filter(None, [*said, *surveillance_text.baseline_notes(now, rule)]):
-        say(text)
+        now = analysis.standing(rule)
+    output.write(situation=standing_tables.situation_file(now, places))
+    watched = analysis.open_among(places)
+    said = [standing_text.headline(now, watched[0] if len(watched) == 1 else analysis.dataset.places.top, watched)]
+    say(
+        *filter(None, [*said, surveillance_text.outlook(now, watched), *surveillance_text.baseline_notes(now, watched)])
+    )
 
     if options.origins is not None:
         warnings = analysis.warning_record(places, rule, model, horizon, BacktestPlan(options.origins, options.step))

@@ -7,13 +7,12 @@ from typing import Any
 
 from malariacast.cli import alerts, bulletin, commands, dhis2, impact, overview, plan, weather
 from malariacast.cli.front import COMMANDS, dashboard_parser
+from malariacast.cli.settings import MODEL_HELP, add_forecast_options, add_horizon_option
 from malariacast.dataset.indicators import ROLES
 from malariacast.evaluation.searching import DEFAULT_TOLERANCE
 from malariacast.forecasting.runner import DEFAULT_SEED
-from malariacast.models.catalogue import DEFAULT_MODEL, MODELS
+from malariacast.language import LANGUAGES
 from malariacast.sources.files.answers import CHOICES, MEANINGS, REPEATABLE
-
-_MODEL_HELP = f"a name ({', '.join(MODELS)}), then key=value pairs"
 
 
 def _file_options() -> ArgumentParser:
@@ -35,6 +34,7 @@ def _file_options() -> ArgumentParser:
         "--indicator", action="append", metavar="ROLE=TEXT", help=f"the columns that hold one of: {', '.join(ROLES)}"
     )
     parser.add_argument("--until", metavar="PERIOD", help="ignore later data")
+    parser.add_argument("--language", choices=list(LANGUAGES), help="default: the project's, or else en")
     answers = parser.add_argument_group("answers about a file, needed only where it is ambiguous")
     for name, meaning in MEANINGS.items():
         form: dict[str, Any] = {"choices": CHOICES[name]} if name in CHOICES else {"metavar": "TEXT"}
@@ -76,19 +76,18 @@ def build_parser() -> ArgumentParser:
     read.add_argument("--as", dest="kind", choices=["cases", "rainfall"], default="cases", help="what the file holds")
 
     fit = add(commands.fit, reading, running)
-    fit.add_argument("--model", required=True, metavar="M", help=_MODEL_HELP)
+    fit.add_argument("--model", metavar="M", help=f"{MODEL_HELP} (needed, unless FILE is a project)")
 
     forecast = add(commands.forecast, reading, running)
-    forecast.add_argument("--model", default=DEFAULT_MODEL, metavar="M", help=_MODEL_HELP)
+    add_forecast_options(forecast)
 
     backtest = add(commands.backtest, reading, running)
-    backtest.add_argument("--model", action="append", metavar="M", help=f"{_MODEL_HELP} (repeatable)")
+    backtest.add_argument("--model", action="append", metavar="M", help=f"{MODEL_HELP} (repeatable)")
     backtest.add_argument("--origins", type=int, default=12, metavar="N", help="how many origins (default: 12)")
     backtest.add_argument("--step", type=int, default=1, metavar="N", help="periods between origins (default: 1)")
     backtest.add_argument("--future-covariates", choices=["usual", "observed"], default="usual")
+    add_horizon_option(backtest)
 
-    for command in (forecast, backtest):
-        command.add_argument("--horizon", type=int, default=6, metavar="N", help="periods ahead (default: 6)")
     describe = add(commands.describe, reading, running)
     search = add(commands.search, reading, running)
     search.add_argument(

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from malariacast.cli.inputs import answers_of, project_data, request_of
+from malariacast.cli.inputs import answers_of, request_of
 from malariacast.cli.output import CSV_FORM, Output, say
 from malariacast.dataset.periods import Months, Weeks
 from malariacast.errors import InputError
@@ -14,7 +14,8 @@ from malariacast.evaluation.plans import BacktestPlan
 from malariacast.forecasting.forecasts import forecast_table
 from malariacast.forecasting.totals import can_be_summed
 from malariacast.language import _, retranslate
-from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL
+from malariacast.models.catalogue import BASELINE
+from malariacast.project.requests import opened_project
 from malariacast.report.text import sentences
 from malariacast.server import launcher, sharing, warmup
 from malariacast.sources.files import loading
@@ -36,17 +37,19 @@ def read(options: Namespace) -> None:
     if options.kind == "rainfall":
         table = _rainfall_table(options)
     else:
-        panel = request_of(options).panel
+        request = request_of(options)
+        # A blank stays a blank here, whatever the account makes of it.
+        panel = request.analysis.dataset.panel_of(request.places, request.analysis.indicator)
         say(sentences.what_was_read(panel))
         table = panel.to_frame()
     table.to_csv(sys.stdout, **CSV_FORM)
 
 
 def _rainfall_table(options: Namespace) -> pd.DataFrame:
-    project = project_data(options)
+    project = opened_project(options.files)
     if project is None:
         files = [loading.load_rainfall(options.files, Answers.of(answers_of(options)))]
-    elif not (files := list(project.ingredients.rainfall)):
+    elif not (files := list(project[0].ingredients.rainfall)):
         raise InputError(_("The project holds no file of rainfall. Read it without --as rainfall."))
     for note in (note for rain in files for note in rain.notes):
         say(retranslate(note))
@@ -56,8 +59,10 @@ def _rainfall_table(options: Namespace) -> pd.DataFrame:
 
 def fit(options: Namespace) -> None:
     request = request_of(options)
+    if options.model is None and request.choices is None:
+        raise InputError(_("Name the model to fit, as in --model glarma."))
     output = Output(options.out)
-    fits = request.analysis.fits(request.places, options.model)
+    fits = request.analysis.fits(request.places, request.model(options.model))
     output.failures(fits.failures, anything_worked=not fits.fitted.empty)
     output.write(parameters=fits.parameters, derived=fits.derived, fitted=fits.fitted, statistics=fits.statistics)
     output.notes(fits.notes)
@@ -66,26 +71,30 @@ def fit(options: Namespace) -> None:
 def forecast(options: Namespace) -> None:
     request = request_of(options)
     output = Output(options.out)
-    result = request.analysis.forecasts(request.places, options.model, options.horizon)
+    model = request.model(options.model)
+    horizon = request.horizon(options.horizon)
+    result = request.analysis.forecasts(request.places, model, horizon)
     output.failures(result.failures, anything_worked=not result.forecasts.empty)
     output.write(forecasts=result.forecasts)
-    if can_be_summed(options.model):
-        totals = request.analysis.totals(request.places, options.model, options.horizon)
+    if can_be_summed(model):
+        totals = request.analysis.totals(request.places, model, horizon)
         names = request.analysis.dataset.places.distinct_names(list(totals))
-        output.write(totals=forecast_table([replace(one, district=names[place]) for place, one in totals.items()]))
+        named = [replace(one, place=replace(place, name=names[place])) for place, one in totals.items()]
+        output.write(totals=forecast_table(named))
     output.notes(result.notes)
 
 
 def backtest(options: Namespace) -> None:
     request = request_of(options)
     output = Output(options.out)
-    models = options.model or [DEFAULT_MODEL]
+    models = options.model or [request.model(None)]
+    horizon = request.horizon(options.horizon)
     plan = BacktestPlan(options.origins, options.step, observed_covariates=options.future_covariates == "observed")
-    result = request.analysis.backtest(request.places, models, options.horizon, plan)
+    result = request.analysis.backtest(request.places, models, horizon, plan)
     output.failures(result.failures, anything_worked=not result.forecasts.empty)
     compared = result
     if BASELINE not in models:
-        baseline = request.analysis.backtest(request.places, [BASELINE], options.horizon, plan)
+        baseline = request.analysis.backtest(request.places, [BASELINE], horizon, plan)
         compared = result + baseline
     summary = compared.side_by_side([]).assign(future_covariates=options.future_covariates)
     output.write(forecasts=result.forecasts, scores=result.scores, windows=result.windows, summary=summary)

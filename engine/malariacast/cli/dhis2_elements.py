@@ -2,8 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
-from malariacast.cli.inputs import Request
 from malariacast.project import issuing
+from malariacast.project.requests import Request
 from malariacast.project.saving import file_format
 from malariacast.report.exports import systems
 from malariacast.sources.dhis2.origins import Origins
@@ -22,7 +22,7 @@ def add_dhis2_options(parser: ArgumentParser) -> None:
 def data_elements(request: Request, options: Namespace) -> DataElements:
     """Those on the command line, or else those that a project keeps, or else the usual codes."""
     given = [options.data_element or "", options.data_element_low or "", options.data_element_high or ""]
-    kept = request.project.inputs.data_elements if request.project else None
+    kept = request.work.inputs.data_elements
     return DataElements(*(given if any(given) else kept or ()))
 
 
@@ -32,7 +32,7 @@ def checked_for_dhis2(request: Request, options: Namespace) -> Origins:
     elements = data_elements(request, options)
     systems.check_for_dhis2(request.panel, dataset.places, elements, options.data_set)
     uploads = [load(path) for path in options.files]
-    if request.project:
+    if request.choices is not None:
         origins = issuing.origins_of(file_format.from_bytes(uploads[0].content).project, dataset)
     else:
         origins = Origins.of(dataset, uploads)

@@ -1,45 +1,23 @@
 """From the options that commands share to an analysis, and the places that were asked for."""
 
 from argparse import Namespace
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields
 from typing import Any
 
 from malariacast.analysis.analysis import Analysis
 from malariacast.cli.output import progress_bar, say
 from malariacast.dataset.indicators import CASES, POPULATION, RAINFALL
-from malariacast.dataset.panel import Panel
-from malariacast.dataset.places import Place
 from malariacast.errors import InputError
 from malariacast.forecasting.runner import DEFAULT_SEED, Execution
 from malariacast.language import _, listed, retranslate
-from malariacast.project.reading import Data, Readings
-from malariacast.project.saving import file_format
+from malariacast.project.reading import Data
+from malariacast.project.requests import Request, opened, saved_language
+from malariacast.project.settings import allows_for_late
 from malariacast.report.text.warnings import warning_text
-from malariacast.sources.assembly import Assembly
 from malariacast.sources.files.answers import Answers
-from malariacast.sources.files.formats.opening import load
-from malariacast.sources.options import Options, from_files, with_options
+from malariacast.sources.options import Options
 from malariacast.surveillance.data_warnings import Incomplete
 from malariacast.surveillance.thresholds import Rule
-
-
-@dataclass(frozen=True)
-class Request:
-    analysis: Analysis
-    places: list[Place]
-    project: Data | None
-    """What a project file brought with it."""
-    assembly: Assembly
-
-    @property
-    def panel(self) -> Panel:
-        return self.analysis.panel(self.places)
-
-
-def place_within(request: Request, given: Namespace) -> Place:
-    """The place that --within names, or else the top."""
-    tree = request.analysis.dataset.places
-    return tree.named(given.within) if given.within else tree.top
 
 
 def answers_of(options: Namespace, prefix: str = "") -> dict[str, Any]:
@@ -81,43 +59,24 @@ def _options(given: Namespace) -> Options:
     )
 
 
-def project_data(given: Namespace) -> Data | None:
-    """If FILE is a project."""
-    uploads = [load(path) for path in given.files]
-    if not any(file_format.is_project(upload.name, upload.content) for upload in uploads):
-        return None
-    if len(uploads) > 1:
-        raise InputError(_("A project cannot be joined with other files. Give it alone."))
-    project = file_format.from_bytes(uploads[0].content).project
-    data = Readings().data(project)
-    if data is None:
-        raise InputError(_("The project holds no cases. Load some in the dashboard, and save it again."))
-    for problem in data.problems.values():
-        say(str(problem))
-    return data
+def language_of(given: Namespace) -> str:
+    return getattr(given, "language", None) or saved_language(getattr(given, "files", [])) or "en"
 
 
-def _assembly(given: Namespace, project: Data | None) -> Assembly:
-    options = _options(given)
-    if project is None:
-        return from_files(given.files, options)
-    if any(vars(replace(options.answers, level=None)).values()) or CASES in options.indicators:
-        raise InputError(_("A project keeps its own answers about its files. Change them in the dashboard."))
-    return with_options(project.ingredients, options, options.answers.level)
-
-
-def request_of(given: Namespace, rule: Rule | None = None) -> Request:
-    """Says how the data were read, and what may mislead in them. With a rule, that includes hidden alerts."""
+def request_of(given: Namespace) -> Request:
+    """Says how the data were read, and what may mislead in them."""
     request = read_request(given)
-    say_warnings(request, rule)
+    say_warnings(request, None)
     return request
 
 
 def read_request(given: Namespace) -> Request:
     """Says how the data were read."""
-    project = project_data(given)
-    assembly = _assembly(given, project)
+    work, choices = opened(given.files, _options(given))
+    assembly = work.assembly
     dataset = assembly.dataset
+    for problem in work.problems.values() if isinstance(work, Data) else ():
+        say(str(problem))
     for note in dataset.notes:
         say(retranslate(note))
     for role, keys in assembly.roles.items():
@@ -134,9 +93,11 @@ def read_request(given: Namespace) -> Request:
         scheduler=getattr(given, "scheduler", None),
     )
     indicator = dataset.counted(getattr(given, "target", None) or CASES).key
-    allow_for_late = not getattr(given, "as_reported", False)
+    allow_for_late = allows_for_late(choices or {}) and not getattr(given, "as_reported", False)
     analysis = Analysis(dataset, execution, indicator=indicator, allow_for_late=allow_for_late)
-    return Request(analysis, dataset.chosen(given.district, given.within), project, assembly)
+    within = dataset.places.named(given.within) if given.within else dataset.places.top
+    places = dataset.chosen(given.district, given.within)
+    return Request(work, choices, analysis, places, None if given.district else within)
 
 
 def say_warnings(request: Request, rule: Rule | None) -> None:

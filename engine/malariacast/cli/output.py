@@ -13,8 +13,9 @@ CSV_FORM: dict[str, Any] = {"index": False, "lineterminator": "\n", "float_forma
 _MOST_SAID = 10
 
 
-def say(text: str) -> None:
-    print(text, file=sys.stderr)
+def say(*texts: str) -> None:
+    for text in texts:
+        print(text, file=sys.stderr)
 
 
 def progress_bar(done: int, total: int) -> None:

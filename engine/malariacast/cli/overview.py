@@ -1,38 +1,27 @@
 """The `overview` command."""
 
 from argparse import ArgumentParser, Namespace
-from dataclasses import replace
 
-from malariacast.cli.inputs import Request, place_within, read_request, say_warnings
+from malariacast.cli.inputs import read_request, say_warnings
 from malariacast.cli.output import Output, say
-from malariacast.cli.rules import add_rule_options, rule_of
-from malariacast.errors import InputError
+from malariacast.cli.settings import add_rule_options, rule_options
 from malariacast.language import _
-from malariacast.report.tables import standing as standing_tables
-from malariacast.report.text import standing as standing_text
+from malariacast.project import outputs
+from malariacast.project.requests import Request
+from malariacast.project.settings import RULE
 from malariacast.surveillance.thresholds import Rule
 
 
 def add_options(parser: ArgumentParser) -> None:
     parser.add_argument("--period", metavar="P", help="the period to report on (default: the last)")
-    add_rule_options(parser, default=None)
+    add_rule_options(parser)
 
 
 def request_at_period(options: Namespace) -> tuple[Request, Rule]:
     """The data up to `--period`, and the rule that was asked for or else suits them."""
-    # A wrong option is known before a long read.
-    rule_of(options)
-    request = read_request(options)
-    dataset = request.analysis.dataset
-    if options.period:
-        period = dataset.calendar.parse(options.period)
-        if not dataset.start <= period <= dataset.end:
-            first, last = map(dataset.calendar.label, (dataset.start, dataset.end))
-            message = _("The data have no {period}. Choose a period from {first} to {last}.")
-            raise InputError(message.format(period=options.period, first=first, last=last))
-        request = replace(request, analysis=request.analysis.until(period))
-    rule = rule_of(options, request.analysis.usual_rule())
-    if rule.name != (options.rule or Rule.name):
+    request = read_request(options).at(options.period)
+    rule = request.rule(rule_options(options))
+    if rule.name != (options.rule or (request.choices or {}).get(RULE) or Rule.name):
         say(_("There are under three earlier years, so each count is compared with the periods just before it."))
     say_warnings(request, rule)
     return request, rule
@@ -41,14 +30,6 @@ def request_at_period(options: Namespace) -> tuple[Request, Rule]:
 def overview(options: Namespace) -> None:
     request, rule = request_at_period(options)
     output = Output(options.out)
-    analysis = request.analysis
-    tree = analysis.dataset.places
-    standing = analysis.standing(rule)
-    tops = request.places if options.district else [place_within(request, options)]
-    output.write(places=standing_tables.places_file(standing, [one for top in tops for one in tree.family(top)]))
-    for place in tops:
-        watched = analysis.dataset.watched(place)
-        say(standing_text.headline(standing, place, watched))
-        for text in standing_text.what_changed(standing, place, tree.children(place)):
-            say(text)
-        say(standing_text.completeness(standing, place))
+    made = outputs.overview(request, rule)
+    output.write(places=made.places, counts=made.counts)
+    say(*made.findings)

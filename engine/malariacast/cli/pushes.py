@@ -6,10 +6,10 @@ from pathlib import Path
 from malariacast.cli.dhis2_elements import add_dhis2_options, checked_for_dhis2, data_elements
 from malariacast.cli.inputs import request_of
 from malariacast.cli.output import Output, say
+from malariacast.cli.settings import add_forecast_options
 from malariacast.errors import InputError
 from malariacast.forecasting.runner import DEFAULT_SEED
 from malariacast.language import _
-from malariacast.models.catalogue import DEFAULT_MODEL
 from malariacast.report.exports import systems
 from malariacast.report.text import pushing as sentences
 from malariacast.sources.dhis2.client import Client
@@ -21,8 +21,7 @@ def add_options(parser: ArgumentParser) -> None:
     add("--commit", action="store_true", help="write the values, if their dry run passes")
     add("--set-up", action="store_true", help="with --commit, first create the data elements and data set if needed")
     add("--metadata", type=Path, metavar="FILE", help="save what --set-up would send, for an administrator")
-    add("--model", default=DEFAULT_MODEL, metavar="M", help=f"default: {DEFAULT_MODEL}")
-    add("--horizon", type=int, default=6, metavar="N", help="periods ahead (default: 6)")
+    add_forecast_options(parser)
     add("--seed", type=int, default=DEFAULT_SEED, metavar="N", help="fixed by default")
     add("--workers", type=int, metavar="N", help="default: one for each core")
     add("--as-reported", action="store_true", help="fit the counts without allowing for late reports or stopped tests")
@@ -34,11 +33,11 @@ def run(client: Client, options: Namespace) -> None:
     origins = checked_for_dhis2(request, options)
     # A wrong password should not cost a forecast first.
     client.get("/me", {"fields": "id"})
-    result = request.analysis.forecasts(request.places, options.model, options.horizon)
-    for place, reason in result.reasons.items():
-        say(f"{place}: {reason}")
+    result = request.analysis.forecasts(request.places, request.model(options.model), request.horizon(options.horizon))
+    for key, reason in result.reasons.items():
+        say(f"{request.analysis.dataset.places[key].name}: {reason}")
     elements = data_elements(request, options)
-    value_set, notes = systems.value_set(request.panel, list(result.by_district.values()), elements, options.data_set)
+    value_set, notes = systems.value_set(request.panel, list(result.by_id.values()), elements, options.data_set)
     for text in (*notes, sentences.what_would_go(value_set)):
         say(text)
 

@@ -17,9 +17,27 @@ def summed(tree: Tree, rows: Floats, least: float = -np.inf) -> Floats:
     withheld = rows == WITHHELD
     for children, parents in tree.generations:
         counted = known[children] & ~withheld[children]
-        np.add.at(totals, parents, np.where(counted, np.maximum(totals[children], least), 0))
-        np.logical_or.at(known, parents, counted)
+        firsts = np.flatnonzero(np.diff(parents, prepend=-1))
+        totals[parents[firsts]] += np.add.reduceat(np.where(counted, np.maximum(totals[children], least), 0), firsts)
+        known[parents[firsts]] |= np.logical_or.reduceat(counted, firsts)
     return np.where(known & ~withheld, np.maximum(totals, least), np.nan)
+
+
+def sum_up(tree: Tree, by_unit: Floats) -> Floats:
+    """As `summed`, for one value a place."""
+    return summed(tree, by_unit[:, None])[:, 0]
+
+
+def anywhere_under(tree: Tree, marked: np.ndarray) -> np.ndarray:
+    """For each place and period, whether it or any place under it is marked."""
+    return np.asarray(summed(tree, marked.astype(float)) > 0)
+
+
+def lowest_only(tree: Tree, values: Floats) -> Floats:
+    """Gives the values with the rows of parents blank."""
+    result = values.astype(float)
+    result[~tree.is_lowest] = np.nan
+    return result
 
 
 def as_differences(tree: Tree, own: Floats) -> Floats:

@@ -13,7 +13,6 @@ from malariacast.dataset.changes.revisions import Update
 from malariacast.dataset.indicators import (
     CASES,
     NEIGHBOURS,
-    OTHER_MEASURE,
     POSITIVITY,
     REPORTING_RATE,
     Column,
@@ -21,9 +20,10 @@ from malariacast.dataset.indicators import (
     respanned,
 )
 from malariacast.dataset.levels import Level
-from malariacast.dataset.panel import Covariate, Event, Panel, Series, last_period, no_such_place
+from malariacast.dataset.panel import Covariate, Event, Panel, Series, last_period
 from malariacast.dataset.periods import Calendar
-from malariacast.dataset.places import ALL, UNNAMED, Place, Tree, place_id
+from malariacast.dataset.places import Place, Tree, no_such_place
+from malariacast.dataset.rulings import Ruling
 from malariacast.errors import InputError
 from malariacast.language import _, listed
 
@@ -46,8 +46,8 @@ class Dataset:
     """How the data were read."""
     updates: tuple[Update, ...] = ()
     """What each later download revised, in turn."""
-    source: "Dataset | None" = None
-    """For one that was made of a panel: the panel's source."""
+    rulings: tuple[Ruling, ...] = ()
+    """What the officer has decided about counts and places. Of two on one matter, the later holds."""
 
     @property
     def start(self) -> int:
@@ -71,8 +71,7 @@ class Dataset:
             for key, cells in update.changes.items():
                 digest.update(ascii((key, cells.places)).encode("ascii"))
                 digest.update(np.array([cells.periods, cells.before, cells.after]).tobytes())
-        if self.source:
-            digest.update(self.source.fingerprint.encode("ascii"))
+        digest.update(ascii(self.rulings).encode("ascii"))
         return digest.hexdigest()
 
     @property
@@ -105,16 +104,6 @@ class Dataset:
         covered = self.covered(place)
         return self.places.children(place) if covered == [place] else covered
 
-    def made_up_by(self, places: Sequence[Place]) -> dict[Place, list[Place]]:
-        """From the top down, each place above the working level all of whose places are among these; with those."""
-        given = {place.id for place in places}
-        parts: dict[Place, list[Place]] = {}
-        for place in self.working_places:
-            for parent in self.places.lineage(place)[:-1]:
-                parts.setdefault(parent, []).append(place)
-        whole = [parent for parent in parts if all(part.id in given for part in parts[parent])]
-        return {parent: parts[parent] for parent in sorted(whole, key=lambda parent: parent.level)}
-
     def chosen(self, names: Sequence[str] | None = None, within: str | None = None) -> list[Place]:
         """The working level's places that a script asks for by name, or by a place above them."""
         places = self.covered(self.places.named(within)) if within else self.working_places
@@ -146,6 +135,11 @@ class Dataset:
         """As `figures`, on the dataset's run of periods."""
         return respanned(self.figures(key), self.columns[key].start, self.start, self.end + 1)
 
+    def counts(self, key: str) -> Floats:
+        """Gives a counted indicator's `values` as whole numbers. A negative one is blank."""
+        values = self.values(key)
+        return np.where(values < 0, np.nan, values.round())
+
     def of_role(self, role: str) -> Floats:
         """The `values` of the indicator with that role; all blank if there is none."""
         indicator = self.with_role(role)
@@ -168,9 +162,7 @@ class Dataset:
         return self.panel_of(self.working_places if level is None else self.places.at(level))
 
     def panel_of(self, places: Sequence[Place], indicator: str = CASES) -> Panel:
-        counts = self.values(indicator)
-        if indicator != CASES:
-            counts = np.where(counts < 0, np.nan, counts.round())
+        counts = self.counts(indicator)
         offered = [one for one in self.indicators if one.covariate and one.key != indicator]
         title = "" if indicator == CASES else self.columns[indicator].indicator.title
         series = tuple(self._series(place, counts, offered, title) for place in places)
@@ -189,14 +181,12 @@ class Dataset:
             covariates[NEIGHBOURS] = Covariate(self.start, nansum(logs) / reporting)
         concerned = {one.id for one in self.places.lineage(place)} if self.events else set()
         return Series(
-            district=place.label,
+            place=place,
             calendar=self.calendar,
             start=self.start,
             cases=counts[row],
             covariates=covariates,
-            code=place.code,
             events=sorted({event for where, event in self.events if where in concerned}),
-            first_name=place.first_name,
             indicator=title,
         )
 
@@ -235,35 +225,3 @@ class Dataset:
             for key, column in self.columns.items()
         }
         return replace(self, places=tree, columns=columns)
-
-    @classmethod
-    def of_panel(cls, panel: Panel) -> "Dataset":
-        """Its districts under one top, with their covariates."""
-        districts = [
-            Place(
-                id=place_id([series.district or " "]),
-                name=series.district,
-                parent=ALL,
-                level=1,
-                path=(series.district,),
-                code=series.code,
-                former_names=(series.first_name,) if series.first_name else (),
-            )
-            for series in panel
-        ]
-        tree = Tree((*districts, Place(ALL, UNNAMED, None, 0)), (Level(""), panel.level))
-        cases = np.vstack([panel.cases, np.full(panel.cases.shape[1], np.nan)])
-        columns = {CASES: Column(Indicator(CASES, CASES, covariate=False), panel.start, cases)}
-        columns |= {name: _column_of(panel, name) for name in panel.covariate_names}
-        return cls(panel.calendar, tree, columns, source=panel.source)
-
-
-def _column_of(panel: Panel, name: str) -> Column:
-    """With a last, blank row for the top."""
-    given = {row: series.covariates[name] for row, series in enumerate(panel) if name in series.covariates}
-    start = min(one.start for one in given.values())
-    periods = np.arange(start, max(one.start + len(one.values) for one in given.values()))
-    rows = np.full((len(panel) + 1, len(periods)), np.nan)
-    for row, covariate in given.items():
-        rows[row] = covariate.at(periods)
-    return Column(Indicator(name, OTHER_MEASURE, joined=len(given) < len(panel)), start, rows)

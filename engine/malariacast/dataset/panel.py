@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from difflib import get_close_matches
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -12,12 +11,9 @@ import pandas as pd
 from malariacast.arrays import Floats, Ints, nansum
 from malariacast.dataset.levels import DISTRICTS, Level
 from malariacast.dataset.periods import Calendar
+from malariacast.dataset.places import Place, no_such_place
 from malariacast.errors import InputError
-from malariacast.language import _, listed
-
-if TYPE_CHECKING:
-    from malariacast.dataset.dataset import Dataset
-
+from malariacast.language import _
 
 _BLANK = np.array([np.nan])
 
@@ -46,12 +42,6 @@ class Covariate:
         return Covariate(self.start, self.values[: max(0, last - self.start + 1)])
 
 
-def no_such_place(name: str, names: list[str]) -> InputError:
-    near = get_close_matches(name.title(), names) or get_close_matches(name, names) or names
-    message = _("There is no place called '{name}'. Use a name from the file, such as {names}.")
-    return InputError(message.format(name=name, names=listed(near)))
-
-
 def last_period(calendar: Calendar, start: int, last: int | str) -> int:
     """The period at which data that begin at `start` are to be cut off."""
     period = calendar.parse(last) if isinstance(last, str) else last
@@ -72,22 +62,27 @@ class Event(NamedTuple):
 class Series:
     """One district. `cases` has a value for every period from `start`; NaN is a blank."""
 
-    district: str
+    place: Place
     calendar: Calendar
     start: int
     cases: Floats
     covariates: Mapping[str, Covariate] = field(default_factory=dict)
-    code: str = ""
-    """The place's id in the file, if it has one."""
     events: Sequence[Event] = ()
     """For charts only: no model reads them."""
-    first_name: str = ""
-    """What it was called before any renaming. Its random numbers come from this, so a new name changes no result."""
     indicator: str = ""
     """What is counted, for people, if it is not cases."""
 
     def __len__(self) -> int:
         return len(self.cases)
+
+    @property
+    def district(self) -> str:
+        """Its place's name, for people."""
+        return self.place.label
+
+    def titled(self, name: str) -> "Series":
+        """Gives the same counts under another name, for a chart."""
+        return replace(self, place=Place.alone(name))
 
     @property
     def end(self) -> int:
@@ -125,14 +120,11 @@ class Series:
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """Districts that share a calendar and a run of periods. `notes` says how the data were read."""
+    """Districts that share a calendar and a run of periods."""
 
     series: tuple[Series, ...]
-    notes: tuple[str, ...] = ()
     level: Level = DISTRICTS
     """What its places are called."""
-    source: "Dataset | None" = field(default=None, repr=False)
-    """All that was read, whose facilities, reporting rates and tests show which counts are incomplete."""
 
     def __len__(self) -> int:
         return len(self.series)
@@ -145,9 +137,20 @@ class Panel:
             raise no_such_place(district, self.districts)
         return self._by_name[district]
 
+    def series_of(self, place: Place) -> Series:
+        return self._by_id[place.id]
+
+    @cached_property
+    def _by_id(self) -> dict[str, Series]:
+        return {series.place.id: series for series in self.series}
+
     @cached_property
     def _by_name(self) -> dict[str, Series]:
-        return {series.district: series for series in self.series}
+        return {series.place.name: series for series in self.series}
+
+    @property
+    def places(self) -> list[Place]:
+        return [series.place for series in self.series]
 
     @property
     def districts(self) -> list[str]:
@@ -174,10 +177,10 @@ class Panel:
         """A row for each district, a column for each period."""
         return np.array([series.cases for series in self.series])
 
-    def select(self, districts: Iterable[str]) -> "Panel":
+    def select(self, districts: Iterable[str]) -> Self:
         return replace(self, series=tuple(self[name] for name in dict.fromkeys(districts)))
 
-    def until(self, last: int | str) -> "Panel":
+    def until(self, last: int | str) -> Self:
         """Ignore everything after a period."""
         period = last_period(self.calendar, self.start, last)
         return replace(self, series=tuple(series.until(period) for series in self.series))
@@ -185,7 +188,7 @@ class Panel:
     def total(self) -> Series:
         """The sum over the districts that reported; blank where none did. It has the notes that all share."""
         shared = [event for event in self.series[0].events if all(event in series.events for series in self.series)]
-        return Series(_("All"), self.calendar, self.start, nansum(self.cases), events=shared)
+        return Series(Place.alone(_("All")), self.calendar, self.start, nansum(self.cases), events=shared)
 
     def to_frame(self) -> pd.DataFrame:
         """The tidy table: district, period, cases and covariates."""

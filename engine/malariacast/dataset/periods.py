@@ -74,6 +74,10 @@ class Calendar(ABC):
             _("'{label}' is not a period of this data. Write it like {example}.").format(label=label, example=example)
         )
 
+    def periods_in(self, months: int) -> int:
+        """Gives how many of its periods make about this many months."""
+        return self.per_year * months // 12
+
     def years_before(self, period: int, years: int = 1) -> int:
         """The same period of an earlier year. Week 53 borrows week 52's."""
         year, number = self.split(period)

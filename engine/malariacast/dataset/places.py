@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from functools import cached_property
 
 import numpy as np
 
 from malariacast.arrays import Ints
 from malariacast.dataset.levels import Level
-from malariacast.dataset.panel import no_such_place
 from malariacast.dataset.spelling import name_key
 from malariacast.errors import InputError
 from malariacast.language import _, listed
@@ -24,6 +24,12 @@ PATH_MARK = " › "
 def place_id(path: Sequence[str], code: str = "") -> str:
     """The first sign keeps an id from being mistaken for a name."""
     return f"#{code}" if code else "/" + "/".join(path)
+
+
+def no_such_place(name: str, names: list[str]) -> InputError:
+    near = get_close_matches(name.title(), names) or get_close_matches(name, names) or names
+    message = _("There is no place called '{name}'. Use a name from the file, such as {names}.")
+    return InputError(message.format(name=name, names=listed(near)))
 
 
 @dataclass(frozen=True)
@@ -41,8 +47,14 @@ class Place:
     former_names: tuple[str, ...] = ()
     """The earliest first."""
 
+    @classmethod
+    def alone(cls, name: str) -> "Place":
+        """Gives a place that is in no tree, such as the sum of some places, or a simulated one."""
+        return cls(place_id([name]), name, None, 0)
+
     @property
     def first_name(self) -> str:
+        """Its random numbers come from this, so a new name changes no result."""
         return (*self.former_names, self.name)[0]
 
     @property
@@ -91,8 +103,15 @@ class Tree:
     @cached_property
     def generations(self) -> list[tuple[Ints, Ints]]:
         """For each level but the top, from the lowest: the rows of its places, and those of their parents."""
-        levels = (self.at(level) for level in range(len(self.levels) - 1, 0, -1))
-        return [(self.rows_of(places), self.rows_of(self[str(one.parent)] for one in places)) for places in levels]
+        levels = (self.rows_of(self.at(level)) for level in range(len(self.levels) - 1, 0, -1))
+        # Siblings stand together, so that they can be summed in one step.
+        by_parent = (rows[np.argsort(self.parent_rows[rows], kind="stable")] for rows in levels)
+        return [(rows, self.parent_rows[rows]) for rows in by_parent if len(rows)]
+
+    @cached_property
+    def is_lowest(self) -> np.ndarray:
+        """For each row, whether its place has no children. Such a place is called a unit."""
+        return np.array([place.id not in self._children for place in self.places])
 
     @cached_property
     def parent_rows(self) -> Ints:

@@ -1,6 +1,6 @@
 """The rolling-origin backtest: refit at each origin, forecast, and compare with what came."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,6 +9,7 @@ import pandas as pd
 
 from malariacast.arrays import Floats
 from malariacast.dataset.panel import Panel
+from malariacast.dataset.places import Place
 from malariacast.errors import InputError
 from malariacast.evaluation import scores
 from malariacast.evaluation.pit import Pit
@@ -64,28 +65,30 @@ class Backtest:
         return Backtest(self._checked + other._checked, self._failures + other._failures)
 
     @classmethod
-    def joined(cls, parts: Sequence["Backtest"], districts: Sequence[str]) -> "Backtest":
-        """By district in this order, and then as the parts come."""
+    def joined(cls, parts: Sequence["Backtest"], places: Sequence[Place]) -> "Backtest":
+        """By place in this order, and then as the parts come."""
         if len(parts) == 1:
             return parts[0]
-        order = {name: position for position, name in enumerate(districts)}
+        order = {place.id: position for position, place in enumerate(places)}
         checked = [one for part in parts for one in part._checked]
         failures = [one for part in parts for one in part._failures]
-        checked.sort(key=lambda one: order.get(one.forecast.district, 0))
-        failures.sort(key=lambda one: order.get(one.district, 0))
+        checked.sort(key=lambda one: order[one.forecast.place.id])
+        failures.sort(key=lambda one: order[one.place.id])
         return cls(checked, failures)
 
-    def only(self, districts: Collection[str]) -> "Backtest":
-        checked = [one for one in self._checked if one.forecast.district in districts]
-        return Backtest(checked, [one for one in self._failures if one.district in districts])
+    def only(self, places: Sequence[Place]) -> "Backtest":
+        ids = {place.id for place in places}
+        checked = [one for one in self._checked if one.forecast.place.id in ids]
+        return Backtest(checked, [one for one in self._failures if one.place.id in ids])
 
-    def relabelled(self) -> "Backtest":
-        """As `Forecast.relabelled`."""
-        forecasts = [one.forecast.relabelled() for one in self._checked]
-        pairs = list(zip(self._checked, forecasts, strict=True))
-        if all(one.forecast is forecast for one, forecast in pairs):
-            return self
-        return Backtest([Checked(forecast, one.observed, one.pit) for one, forecast in pairs], self._failures)
+    def shares_missed(self) -> dict[str, float]:
+        """Gives, by id, the cases that each place's forecasts missed one step ahead, as a share of those reported."""
+        sums: dict[str, Floats] = {}
+        for one in self._checked:
+            if (observed := one.observed[0]) >= 0:
+                errors = np.array([abs(one.forecast.point[0] - observed), observed])
+                sums[one.forecast.place.id] = sums.get(one.forecast.place.id, 0) + errors
+        return {key: float(missed / reported) for key, (missed, reported) in sums.items() if reported > 0}
 
     @cached_property
     def forecasts(self) -> pd.DataFrame:

@@ -56,7 +56,7 @@ def fit_district(task: Task) -> DistrictFit:
     statistics["ljung_box_p"] = ljung_box(special.ndtri(uniform[known]), lag_count(fit), year)[1]
     statistics |= residual_statistics(uniform, int(statistics["parameters"]), year)
     return DistrictFit(
-        task.series.district,
+        task.series.place.name,
         chosen_settings(task.model, fit),
         tuple(fit.notes),
         pd.DataFrame(fit.parameters(), columns=PARAMETER_COLUMNS),

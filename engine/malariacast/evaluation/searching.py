@@ -93,7 +93,7 @@ class _Split:
                 errors = np.abs(self._observed - fit.held_forecasts(self.series, HORIZON)) / (self._observed + 1)
             except FitError as error:
                 origin = self.series.calendar.label(self.fitted_to)
-                self.failures.append(Failure(self.series.district, model, origin, str(error)))
+                self.failures.append(Failure(self.series.place, model, origin, str(error)))
                 continue
             seen = self._targets <= self.ranked_to
             self.ranked[model] = nanmean(np.where(seen, errors, np.nan))
@@ -113,7 +113,7 @@ def search_district(task: Task, tolerance: float = DEFAULT_TOLERANCE) -> Distric
     table = pd.DataFrame(split.ranked, index=pd.RangeIndex(1, HORIZON + 1, name="horizon")).dropna(how="all")
     ranking = table.reset_index().melt("horizon", var_name="model", value_name="mare").dropna()
     ranking = ranking.sort_values(["horizon", "mare"], kind="stable", ignore_index=True)
-    ranking = ranking.assign(district=task.series.district, rank=ranking.groupby("horizon").cumcount() + 1)
+    ranking = ranking.assign(district=task.series.place.name, rank=ranking.groupby("horizon").cumcount() + 1)
     return DistrictSearch(
         ranking=ranking[RANKING_COLUMNS],
         winners=_winners(split, table, ranking, tolerance),

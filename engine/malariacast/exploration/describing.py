@@ -216,9 +216,9 @@ def describe_panel(panel: Panel, progress: Progress | None = None) -> Descriptio
         for done, series in enumerate(panel, 1):
             try:
                 for stem, table in _tables(SeriesSummary(series)):
-                    pieces[stem].append(table.assign(district=series.district))
+                    pieces[stem].append(table.assign(district=series.place.name))
             except FitError as error:
-                failures.append(Failure(series.district, "describe", panel.calendar.label(panel.end), str(error)))
+                failures.append(Failure(series.place, "describe", panel.calendar.label(panel.end), str(error)))
             if progress:
                 progress(done, len(panel))
     tables = {

@@ -1,6 +1,6 @@
 """Forecasts: simulated paths, their quantiles and totals, and the warnings that must go with them."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
@@ -11,6 +11,7 @@ from malariacast.arrays import Floats
 from malariacast.dataset.indicators import RAINFALL
 from malariacast.dataset.panel import Covariate, Series
 from malariacast.dataset.periods import Calendar
+from malariacast.dataset.places import Place
 from malariacast.errors import FitError, InputError
 from malariacast.forecasting.paths import Recipe, paths_of, whole_counts
 from malariacast.forecasting.runner import Failure, Task, chosen_settings, failure_table, note_table
@@ -35,7 +36,7 @@ _FEW_CASES = 3
 class Forecast:
     """One district from one origin. Arrays have a row for each step ahead; `paths` has a row for each path."""
 
-    district: str
+    place: Place
     model: str
     settings: str
     calendar: Calendar
@@ -54,6 +55,11 @@ class Forecast:
     """The scenario: the rain to come, as a multiple of the usual."""
 
     @property
+    def district(self) -> str:
+        """Its place's name, for people."""
+        return self.place.label
+
+    @property
     def paths(self) -> np.ndarray:
         return paths_of(self.draws) if isinstance(self.draws, Recipe) else self.draws
 
@@ -65,11 +71,6 @@ class Forecast:
     @property
     def periods(self) -> range:
         return range(self.origin + 1, self.origin + 1 + len(self.point))
-
-    def relabelled(self) -> "Forecast":
-        """A top that the file does not name is named in the current language, whichever this was made in."""
-        label = retranslate(self.district)
-        return self if label == self.district else replace(self, district=label)
 
     def quantile(self, level: float) -> Floats:
         return self.quantiles[:, list(LEVELS).index(level)]
@@ -130,7 +131,7 @@ def bare_forecast(task: Task, fit: Fit, future: Future, paths: int) -> tuple[For
     # Paths beyond this cap count as the cap, so that a few that explode cannot set the mean.
     cap = 4 * (quantiles[:, _NINETY_FIFTH] + 3)
     forecast = Forecast(
-        district=task.series.district,
+        place=task.series.place,
         model=task.model.text,
         settings="",
         calendar=task.series.calendar,
@@ -205,7 +206,7 @@ def _step_labels(calendar: Calendar, origin: int, horizon: int) -> list[tuple[st
 def forecast_table(forecasts: Sequence[Forecast]) -> pd.DataFrame:
     """A row for each forecast and step, with the columns of `forecasts.csv`."""
     keys = [
-        (one.district, one.model, *labels)
+        (one.place.name, one.model, *labels)
         for one in forecasts
         for labels in _step_labels(one.calendar, one.origin, len(one.point))
     ]
@@ -227,25 +228,28 @@ class Forecasts:
     def paths(self, district: str) -> Floats:
         """Simulated counts: a row for each path, a column for each step. Sum along a row for a total."""
         for forecast in self._forecasts:
-            if forecast.district == district:
+            if forecast.place.name == district:
                 return forecast.paths.astype(float)
         raise InputError(_("There is no forecast for '{name}'. See the failures.").format(name=district))
 
-    def only(self, districts: Collection[str]) -> "Forecasts":
-        return Forecasts(
-            [one for one in self._forecasts if retranslate(one.district) in districts],
-            [one for one in self._failures if retranslate(one.district) in districts],
-        )
+    def only(self, places: Iterable[Place]) -> "Forecasts":
+        ids = {place.id for place in places}
+        forecasts = [one for one in self._forecasts if one.place.id in ids]
+        return Forecasts(forecasts, [one for one in self._failures if one.place.id in ids])
+
+    @cached_property
+    def by_id(self) -> dict[str, Forecast]:
+        return {forecast.place.id: forecast for forecast in self._forecasts}
+
+    @cached_property
+    def usable(self) -> dict[str, Forecast]:
+        """By id, those that are not too wide to order by."""
+        return {key: forecast for key, forecast in self.by_id.items() if not forecast.too_wide}
 
     @property
     def reasons(self) -> dict[str, str]:
-        """Why each of the other districts has no forecast."""
-        return {retranslate(failure.district): retranslate(failure.reason) for failure in self._failures}
-
-    @property
-    def by_district(self) -> dict[str, Forecast]:
-        relabelled = (forecast.relabelled() for forecast in self._forecasts)
-        return {forecast.district: forecast for forecast in relabelled}
+        """By id, why each of the other places has no forecast."""
+        return {failure.place.id: retranslate(failure.reason) for failure in self._failures}
 
     @cached_property
     def forecasts(self) -> pd.DataFrame:
@@ -253,7 +257,7 @@ class Forecasts:
 
     @property
     def notes(self) -> pd.DataFrame:
-        return note_table([(one.district, one.settings, one.notes) for one in self._forecasts])
+        return note_table([(one.place.name, one.settings, one.notes) for one in self._forecasts])
 
     @property
     def failures(self) -> pd.DataFrame:

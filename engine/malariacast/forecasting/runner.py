@@ -13,11 +13,12 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 import pandas as pd
 
+from malariacast.account.nowcast import Nowcast, with_inherited_past, with_nowcast
 from malariacast.arrays import Floats, Ints
-from malariacast.dataset.estimates import Estimate, estimated
 from malariacast.dataset.panel import Series
+from malariacast.dataset.places import Place
 from malariacast.errors import FitError, InputError
-from malariacast.forecasting.allowing import reason_text, widened
+from malariacast.forecasting.allowing import cause_text, widened
 from malariacast.forecasting.blas import one_thread
 from malariacast.forecasting.cluster import map_on_cluster
 from malariacast.language import _, in_this_language, retranslate
@@ -45,46 +46,46 @@ class Task:
     model: Model
     origin: int
     seed: int = DEFAULT_SEED
-    estimate: Estimate | None = None
+    nowcast: Nowcast | None = None
     """What the model takes in place of incomplete counts. `series` keeps those reported."""
 
     def rng(self, purpose: str) -> np.random.Generator:
         """The same numbers whatever else is run, in whatever order."""
-        names = [zlib.crc32(text.encode("utf-8")) for text in (self.series.first_name or self.series.district, purpose)]
+        names = [zlib.crc32(text.encode("utf-8")) for text in (self.series.place.first_name, purpose)]
         return np.random.default_rng([self.seed, self.origin, *names])
 
     def fit(self) -> Fit:
         # Seeding would take a tenth of a light model's time.
         rng = _NEVER_DRAWN_FROM if self.model.is_light else self.rng("fit")
-        fit = self.model.fit(estimated(known_at(self.series, self.origin), self.estimate), rng)
-        if self.estimate:
-            fit.notes += [Note(reason_text(reason)) for reason in self.estimate.reasons]
+        fit = self.model.fit(with_nowcast(known_at(self.series, self.origin), self.nowcast), rng)
+        if self.nowcast:
+            fit.notes += [Note(cause_text(cause)) for cause in self.nowcast.causes]
         return fit
 
     def observed(self, periods: Ints) -> Floats:
         """The counts that a fit is judged by. One that is known to be incomplete is blank."""
-        counts = self.series.at(periods)
-        if self.estimate is None:
+        counts = with_inherited_past(self.series, self.nowcast).at(periods)
+        if self.nowcast is None:
             return counts
-        whole = np.where(np.isin(periods, self.estimate.periods), np.nan, counts)
+        whole = np.where(np.isin(periods, self.nowcast.periods[~self.nowcast.is_inherited]), np.nan, counts)
         # In a large place some unit is nearly always without tests, and too little would be left to judge by.
         return whole if 2 * np.isfinite(whole).sum() >= np.isfinite(counts).sum() else counts
 
     @property
     def has_estimate_error(self) -> bool:
         """Last year's number does not start from the last count, so it has none."""
-        return bool(self.estimate and self.estimate.error and self.model.name != BASELINE)
+        return bool(self.nowcast and self.nowcast.error and self.model.name != BASELINE)
 
     def with_estimate_error(self, paths: Floats) -> Floats:
-        if not (self.estimate and self.has_estimate_error):
+        if not (self.nowcast and self.has_estimate_error):
             return paths
         shared = np.random.default_rng([self.seed, self.origin, zlib.crc32(b"estimate")]).standard_normal(len(paths))
         own = self.rng("estimate").standard_normal(len(paths))
-        return widened(paths, self.estimate.error, self.series.calendar.per_year, shared, own)
+        return widened(paths, self.nowcast, self.series.calendar.per_year, shared, own)
 
 
 class Failure(NamedTuple):
-    district: str
+    place: Place
     model: str
     origin: str
     reason: str
@@ -183,12 +184,12 @@ def _attempt(work: Callable[[Task], Result], task: Task) -> Result | Failure:
     try:
         return work(task)
     except FitError as error:
-        return Failure(task.series.district, task.model.text, task.series.calendar.label(task.origin), str(error))
+        return Failure(task.series.place, task.model.text, task.series.calendar.label(task.origin), str(error))
 
 
 def failure_table(failures: Sequence[Failure]) -> pd.DataFrame:
-    rows = [retranslate(tuple(failure)) for failure in failures]
-    return pd.DataFrame(rows, columns=list(Failure._fields))
+    rows = [(one.place.name, one.model, one.origin, retranslate(one.reason)) for one in failures]
+    return pd.DataFrame(rows, columns=["district", "model", "origin", "reason"])
 
 
 def chosen_settings(model: Model, fit: Fit) -> str:

@@ -13,7 +13,7 @@ from malariacast.models.catalogue import model_for
 def learn(
     panel: Panel, model: Model, origins: Sequence[int], horizon: int, execution: Execution, cache: Cache | None = None
 ) -> Iterator[tuple[int, dict[str, Model]]]:
-    """Each origin, with the model to fit to each district there."""
+    """Each origin, with the model to fit to each place there, by id."""
     if not origins:
         return
     with one_thread() if model.pools else nullcontext():
@@ -29,4 +29,4 @@ def make_tasks(
 ) -> list[Task]:
     """For every district and origin. Nothing is kept: an Analysis makes its own, from what it has already learned."""
     learned = dict(learn(panel, model_for(panel, model), origins, horizon, Execution(seed)))
-    return [Task(series, learned[origin][series.district], origin, seed) for series in panel for origin in origins]
+    return [Task(series, learned[origin][series.place.id], origin, seed) for series in panel for origin in origins]

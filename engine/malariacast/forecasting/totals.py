@@ -10,9 +10,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
+from malariacast.account.nowcast import Cause, of_total, with_inherited_past, with_nowcast
 from malariacast.arrays import Floats, nansum
-from malariacast.dataset.estimates import estimated, of_total
 from malariacast.dataset.panel import Series
+from malariacast.dataset.places import Place
 from malariacast.errors import FitError
 from malariacast.forecasting.forecasts import LEVELS, Forecast, bare_forecast, paths_to_test
 from malariacast.forecasting.runner import Task
@@ -35,19 +36,19 @@ def _nothing_to_sum() -> FitError:
     return FitError(_("None of its places has a usable forecast. Add earlier data, or choose another model."))
 
 
-def total_forecast(name: str, forecasts: Sequence[Forecast], without: Sequence[str] = ()) -> Forecast:
-    """Of those that are usable. `without` names the places that belong in it and have no forecast."""
+def total_forecast(place: Place, forecasts: Sequence[Forecast], without: Sequence[Place] = ()) -> Forecast:
+    """Of those that are usable. `without` holds the places that belong in it and have no forecast."""
     usable = [forecast for forecast in forecasts if not forecast.too_wide]
     if not usable:
         raise _nothing_to_sum()
     text = _("This is the sum of {count:,} forecasts, and allows for their moving together.")
     notes = [Note(text.format(count=len(usable)))] if len(usable) > 1 else []
-    if left_out := [*without, *(forecast.district for forecast in forecasts if forecast.too_wide)]:
+    if left_out := [*without, *(forecast.place for forecast in forecasts if forecast.too_wide)]:
         text = _("This total leaves out the places that have no usable forecast: {names}.")
-        notes.append(Note(text.format(names=listed(left_out)), warning=True))
+        notes.append(Note(text.format(names=listed([one.label for one in left_out])), warning=True))
     shared = [note for note in usable[0].notes if all(note in other.notes for other in usable)]
     total = _summed(usable, np.ones((len(usable), len(usable[0].point))))
-    return replace(total, district=name, notes=(*notes, *shared))
+    return replace(total, place=place, notes=(*notes, *shared))
 
 
 def _summed(forecasts: Sequence[Forecast], counted: Floats) -> Forecast:
@@ -68,16 +69,18 @@ class TotalTask(Task):
 
     @classmethod
     def of(cls, series: Series, parts: Sequence[Task]) -> "TotalTask":
-        total = replace(series, cases=nansum(np.array([part.series.cases for part in parts])))
-        estimate = of_total([(part.series, part.estimate) for part in parts])
-        return cls(total, parts[0].model, parts[0].origin, parts[0].seed, estimate, tuple(parts))
+        """A place that others have taken over from is left out, since they carry its past."""
+        parts = [part for part in parts if not (part.nowcast and Cause.HANDED_OVER in part.nowcast.causes)] or parts
+        pairs = [(with_inherited_past(part.series, part.nowcast), part.nowcast) for part in parts]
+        total = replace(series, cases=nansum(np.array([own.cases for own, _nowcast in pairs])))
+        return cls(total, parts[0].model, parts[0].origin, parts[0].seed, of_total(pairs), tuple(parts))
 
     def fit(self) -> Fit:
         fits = []
         for part in self.parts:
             with suppress(FitError):
                 fits.append(part.fit())
-        series = estimated(self.series.until(self.origin), self.estimate)
+        series = with_nowcast(self.series.until(self.origin), self.nowcast)
         return _TotalFit(series.from_first_report(), fits, self.rng("fit"))
 
     def like_for_like(self, horizon: int) -> tuple[Forecast, Floats]:
@@ -96,7 +99,7 @@ class TotalTask(Task):
             raise _nothing_to_sum()
         observed = np.array(counts)
         total = _summed(forecasts, (~np.isnan(observed)).astype(float))
-        return replace(total, district=self.series.district, notes=()), nansum(observed)
+        return replace(total, place=self.series.place, notes=()), nansum(observed)
 
 
 class _TotalFit(Fit):

@@ -1,6 +1,5 @@
 """What the engine finds in a district of the simulated country. No answer of the lesson is written down."""
 
-from dataclasses import replace
 from functools import cache
 from typing import Literal, NamedTuple
 
@@ -23,6 +22,7 @@ _CAUSE_OF_DOUBT: dict[str, Cause] = {
     "impossible": "typing",
     "one unit": "typing",
     "one column": "typing",
+    "typing error": "typing",
     "no tests": "tests",
     "tests": "tests",
     "other units": "reports",
@@ -59,7 +59,7 @@ def scene(name: str) -> Scene:
     analysis = simulated_analysis()
     place = _district(name)
     # The country's name says that it is simulated, and the chart may be saved as a picture.
-    series = replace(analysis.series(place), district=analysis.dataset.places.path_text(place))
+    series = analysis.series(place).titled(analysis.dataset.places.path_text(place))
     figure = evidence_chart(series, analysis.indicator_history(place), analysis.channel(place, Rule()))
     return Scene(own_standing(analysis.standing(Rule()), place), figure)
 

@@ -25,8 +25,7 @@ def scene(month: float, months: float) -> Scene:
     place = dataset.places.named(_DISTRICT)
     recent = float(np.nanmean(analysis.series(place).cases[-_MONTHS_AVERAGED:]))
     stock = round(months * recent)
-    (course,) = analysis.courses([place], DEFAULT_MODEL)
-    assert course is not None
+    course = analysis.courses([place], DEFAULT_MODEL)[place.id]
 
     periods = list(range(counted, counted + len(course) + 1))
     labels = [calendar.label(period) for period in periods]

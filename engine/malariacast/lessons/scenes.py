@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from malariacast.arrays import Floats
 from malariacast.dataset.panel import Series
+from malariacast.dataset.places import Place
 from malariacast.language import _
 from malariacast.lessons import simulations
 from malariacast.lessons.simulations import CALENDAR
@@ -87,7 +88,7 @@ def few_cases(mean: float) -> Scene:
 def band(width: float) -> Scene:
     # Chosen as a typical district: in any one, a band can hold well over or under its share by luck.
     run = simulations.held_out(120, 60, 1, seed=4)
-    series = Series("", CALENDAR, run.series.start + run.seen, run.unseen)
+    series = Series(Place.alone(""), CALENDAR, run.series.start + run.seen, run.unseen)
     low, high = run.band(int(width))
     outside = (series.cases < low) | (series.cases > high)
     figure = _frame(series)

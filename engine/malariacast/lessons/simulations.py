@@ -9,6 +9,7 @@ from scipy import special
 from malariacast.arrays import Floats
 from malariacast.dataset.panel import Series
 from malariacast.dataset.periods import Months
+from malariacast.dataset.places import Place
 from malariacast.evaluation.pit import Pit
 from malariacast.models.base import Z_95, Future
 from malariacast.models.catalogue import parse_model
@@ -75,7 +76,7 @@ def pattern(months: int, season: float = 0.6, trend: float = 0.0) -> Floats:
 
 def district(means: Floats, seed: int = _SEED) -> Series:
     counts = np.random.default_rng(seed).negative_binomial(_SIZE, _SIZE / (_SIZE + means))
-    return Series("", CALENDAR, START, counts.astype(float))
+    return Series(Place.alone(""), CALENDAR, START, counts.astype(float))
 
 
 def count_chances(mean: float) -> tuple[Floats, Floats]:
@@ -130,4 +131,6 @@ def alarms(deviations: float) -> Alarms:
     series = district(pattern(120) * factor)
     earlier = np.tile(baseline(series, Rule(), series.periods[60:72]), (5, 1))
     threshold = earlier.mean(axis=1) + deviations * earlier.std(axis=1, ddof=1)
-    return Alarms(Series("", CALENDAR, START + 60, series.cases[60:]), threshold, (factor[60:] > 1).astype(float))
+    return Alarms(
+        Series(Place.alone(""), CALENDAR, START + 60, series.cases[60:]), threshold, (factor[60:] > 1).astype(float)
+    )

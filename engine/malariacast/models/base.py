@@ -199,8 +199,8 @@ class Model(ABC):
     def learn(
         self, panel: Panel, origins: Sequence[int], horizon: int, seed: int, mapper: Mapper, cache: Cache | None
     ) -> Iterator[dict[str, "Model"]]:
-        """For each origin in turn, the model to fit to each district. It must use only `panel.until(origin)`."""
-        return (dict.fromkeys(panel.districts, self) for _origin in origins)
+        """For each origin in turn, the model to fit to each place, by id. It uses only `panel.until(origin)`."""
+        return ({place.id: self for place in panel.places} for _origin in origins)
 
     @abstractmethod
     def _fit(self, series: Series, rng: np.random.Generator) -> Fit: ...

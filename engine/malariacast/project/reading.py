@@ -4,18 +4,15 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from malariacast.analysis.analysis import Analysis
-from malariacast.analysis.bulletin import Findings
-from malariacast.analysis.planning import Basics, Stocks, plan_orders
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.places import Place
 from malariacast.errors import InputError
 from malariacast.language import _, listed, retranslate
 from malariacast.project.history import Contents, Project, digest_of
-from malariacast.project.inputs import File, Inputs, Issued, Kind, Source
+from malariacast.project.inputs import File, Issued, Kind, Source
 from malariacast.project.saving import snapshots
-from malariacast.project.stock_counts import held_stocks
-from malariacast.sources.assembly import Assembly, Ingredients, assemble
+from malariacast.project.work import Work
+from malariacast.sources.assembly import Ingredients, assemble
 from malariacast.sources.files import loading
 from malariacast.sources.files.answers import Answers, Upload
 from malariacast.sources.files.cases import Reading
@@ -48,61 +45,20 @@ def source_of(uploads: Sequence[Upload], answers: Answers, read: object) -> tupl
 
 
 @dataclass(frozen=True)
-class Data:
+class Data(Work):
     """A project's data at one point of its history."""
 
-    inputs: Inputs
     ingredients: Ingredients
-    assembly: Assembly
     reading: Reading
     """Of the first file of cases."""
     later: list[Reading]
     problems: dict[Kind, InputError]
     """Why a file other than the cases cannot be used. Only work saved in the first format can hold one."""
 
-    @property
-    def dataset(self) -> Dataset:
-        return self.assembly.dataset
-
-    @property
-    def sources(self) -> list[str]:
-        """The names of the files that the figures come from."""
-        return self.inputs.file_names("cases", "updates", "rainfall", "places")
-
-    @property
-    def corrections(self) -> list[str]:
-        """Those in force."""
-        skipped = self.assembly.skipped_edits
-        return [str(edit) for position, edit in enumerate(self.inputs.edits) if position not in skipped]
-
-    def place(self, key: str) -> Place | None:
-        return self.dataset.places.find(key, self.dataset.working_places)
-
-    def stocks(self, period: int | None = None) -> Stocks:
-        """For an order made at the end of a period: by default the last."""
-        return held_stocks(self.inputs.stocks, self.dataset, self.dataset.end if period is None else period)
-
     def issued_for(self, place: Place) -> list[Issued]:
         own = {key for key in {one.place for one in self.inputs.issued} if self.place(key) == place}
         latest = {(one.model, one.origin, one.period): one for one in self.inputs.issued if one.place in own}
         return list(latest.values())
-
-    def with_entries(self, findings: Findings, analysis: Analysis) -> Findings:
-        """With the programme's name, the files' names, the corrections in force, and the plan if there is a stock."""
-        ordering = self.inputs.ordering
-        stocks = self.stocks(findings.panel.end)
-        has_stock = any((place.id, one.name) in stocks for place in findings.covered for one in ordering.commodities)
-        plan = None
-        if has_stock and ordering.delivery(self.dataset.calendar) < findings.horizon:
-            basics = Basics(findings.model, findings.horizon, findings.rule, findings.rain_factor)
-            plan = plan_orders(analysis, findings.covered, basics, ordering, stocks)
-        return replace(
-            findings,
-            programme=self.inputs.programme,
-            sources=self.sources,
-            corrections=self.corrections,
-            plan=plan,
-        )
 
 
 class Readings:
@@ -158,7 +114,8 @@ class Readings:
             neighbours=inputs.neighbours,
             events=[(note.place, note.period, note.text) for note in inputs.notes],
         )
-        return Data(inputs, ingredients, assemble(ingredients), readings[0], readings[1:], problems)
+        sources = inputs.file_names("cases", "updates", "rainfall", "places")
+        return Data(assemble(ingredients), inputs, sources, ingredients, readings[0], readings[1:], problems)
 
 
 def _later_datasets(readings: list[Reading], sources: Sequence[Source]) -> list[Dataset]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from malariacast.dataset.panel import Panel, Series
 from malariacast.dataset.periods import Months
+from malariacast.dataset.places import Place
 from malariacast.evaluation.fitting import fit_district
 from malariacast.forecasting.forecasts import forecast_district
 from malariacast.forecasting.tasks import make_tasks
@@ -19,7 +20,7 @@ ready = threading.Event()
 def warm() -> None:
     """The default model goes first, since someone may be waiting for it."""
     counts = np.random.default_rng(0).negative_binomial(5, 0.1, 40).astype(float)
-    series = Series("", Months(), Months().period(2020, 1), counts)
+    series = Series(Place.alone(""), Months(), Months().period(2020, 1), counts)
     try:
         for model in dict.fromkeys((DEFAULT_MODEL, "sarima", "glarma", "gsarima", "holt", "sarima method=bayes")):
             (task,) = make_tasks(Panel((series,)), model, [series.end], horizon=2)

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from malariacast.account.account import Account
 from malariacast.arrays import Floats, nansum
+from malariacast.dataset.adding_up import lowest_only, sum_up
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES
-from malariacast.surveillance.completeness import lowest_only, sum_up
 
 
 @dataclass(frozen=True)
 class Change:
     """Each array has a value for every place of the tree; NaN is unknown. Changes are fractions."""
 
-    now: Floats
     before: Floats
     plain: Floats
     like_for_like: Floats
@@ -34,8 +34,9 @@ def _growth(now: Floats, before: Floats) -> Floats:
     return now / np.where(before > 0, before, np.nan) - 1
 
 
-def change(dataset: Dataset, periods: Sequence[int], earlier: Sequence[int]) -> Change:
-    """Of the sum over some periods, against that over as many earlier ones."""
+def change(account: Account, periods: Sequence[int], earlier: Sequence[int]) -> Change:
+    """Of the sum over some periods, against that over as many earlier ones. Places are taken as they are today."""
+    dataset = account.comparable
     tree = dataset.places
     now = counts_in(dataset, periods)
     before = counts_in(dataset, earlier)
@@ -44,10 +45,10 @@ def change(dataset: Dataset, periods: Sequence[int], earlier: Sequence[int]) -> 
         now[:] = np.nan
     if min(earlier) < dataset.start:
         before[:] = np.nan
+    _share_as_now(account, now, before, earlier)
     both = ~np.isnan(lowest_only(tree, now + before))
     same_now, same_before = (sum_up(tree, nansum(np.where(both, counts, np.nan).T)) for counts in (now, before))
     return Change(
-        now=nansum(now.T),
         before=nansum(before.T),
         plain=_growth(nansum(now.T), nansum(before.T)),
         like_for_like=_growth(same_now, same_before),
@@ -55,15 +56,35 @@ def change(dataset: Dataset, periods: Sequence[int], earlier: Sequence[int]) -> 
     )
 
 
-def against_last_year(dataset: Dataset, period: int) -> Change:
-    return change(dataset, [period], [dataset.calendar.years_before(period)])
+def _share_as_now(account: Account, now: Floats, before: Floats, earlier: Sequence[int]) -> None:
+    """Successors are compared together: their earlier counts are shared out again, as their present ones are."""
+    for one in account.lives.successions:
+        rows = account.dataset.places.rows_of(one.successors)
+        totals = now[rows].sum(axis=0)
+        cells = np.ix_(rows, (np.array(earlier) < one.period) & (totals > 0))
+        before[cells] = np.round(before[cells].sum(axis=0) * now[cells] / now[cells].sum(axis=0))
 
 
-def against_last_period(dataset: Dataset, period: int) -> Change:
-    return change(dataset, [period], [period - 1])
+def against_last_year(account: Account) -> Change:
+    dataset = account.dataset
+    return change(account, [dataset.end], [dataset.calendar.years_before(dataset.end)])
 
 
-def year_to_date(dataset: Dataset, period: int) -> Change:
+def against_last_period(account: Account) -> Change:
+    return change(account, [account.dataset.end], [account.dataset.end - 1])
+
+
+def _this_year(dataset: Dataset) -> range:
     calendar = dataset.calendar
-    periods = range(calendar.period(calendar.split(period)[0], 1), period + 1)
-    return change(dataset, periods, [calendar.years_before(one) for one in periods])
+    return range(calendar.period(calendar.split(dataset.end)[0], 1), dataset.end + 1)
+
+
+def year_to_date(account: Account) -> Change:
+    periods = _this_year(account.dataset)
+    return change(account, periods, [account.dataset.calendar.years_before(period) for period in periods])
+
+
+def cases_this_year(account: Account) -> Floats:
+    """Gives each place's reported cases. They are blank if the data begin within the year."""
+    first = _this_year(account.dataset).start - account.dataset.start
+    return nansum(account.counts[:, first:].T) if first >= 0 else np.full(len(account.counts), np.nan)

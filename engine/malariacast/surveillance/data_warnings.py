@@ -9,23 +9,25 @@ from numpy.lib.stride_tricks import sliding_window_view
 from rapidfuzz import fuzz
 from rapidfuzz.process import cdist
 
+from malariacast.account.account import Account
+from malariacast.account.successions import Succession
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES
 from malariacast.dataset.panel import Panel
 from malariacast.dataset.places import Place
-from malariacast.surveillance.quality import Suspect
+from malariacast.dataset.rulings import State, StateRuling
+from malariacast.surveillance.hidden_alerts import HiddenAlert
 
 _USUAL_SHARE_REPORTING = 0.85
-_LEAST_CASES_TO_SEE_A_FALL = 30
-_LEAST_FALL, _FALL_IN_SDS = 0.35, 2.5
-"""On the log scale."""
-_SD_PER_MAD = 1.48
+_FEWEST_PERIODS = 4
+_PERIODS_OF_USUAL_REPORTING = 6
 _NEARLY_ALL = 0.9
 _LEAST_CASES_IN_A_COPY = 100
 _VARIED = 5
 """With fewer different counts than this, a run can repeat by chance."""
 _ALIKE, _MOST_NAMES_COMPARED = 80, 1000
 _PARENT_TOLERANCE = 0.02
+_MOST_OF_A_KIND = 3
 
 
 @dataclass(frozen=True)
@@ -44,72 +46,121 @@ class FewReports:
 class SuddenFall:
     period: int
     fall: float
+    is_shared: bool
 
 
 Incomplete = PeriodNotOver | FewReports | SuddenFall
-"""Why the last period is probably incomplete."""
+"""Why the last period may be incomplete."""
 
 
 @dataclass(frozen=True)
 class PossibleTotals:
-    names: list[str]
+    places: list[Place]
 
 
 @dataclass(frozen=True)
 class CopiedYear:
-    names: list[str]
+    places: list[Place]
     period: int
 
 
 @dataclass(frozen=True)
 class Respelling:
-    rarer: str
-    usual: str
+    rarer: Place
+    usual: Place
 
 
 @dataclass(frozen=True)
 class ParentDiffers:
     """Over the last year, a place's count is not the sum of its places at the working level."""
 
-    name: str
+    place: Place
     count: float
     summed: float
 
 
 @dataclass(frozen=True)
 class HiddenAlerts:
-    suspects: list[Suspect]
+    alerts: list[HiddenAlert]
 
 
-Finding = Incomplete | PossibleTotals | CopiedYear | Respelling | ParentDiffers | HiddenAlerts
+@dataclass(frozen=True)
+class Closed:
+    places: list[Place]
 
 
-def incomplete_last_period(panel: Panel) -> Incomplete | None:
-    cases = panel.cases
-    year = panel.calendar.per_year
-    if panel.calendar.containing(date.today()) == panel.end:
-        return PeriodNotOver(panel.end)
-    if cases.shape[1] < 4:
-        return None
-    reporting = (~np.isnan(cases)).sum(axis=0)
-    usual = float(np.median(reporting[-7:-1]))
-    if reporting[-1] < _USUAL_SHARE_REPORTING * usual:
-        return FewReports(panel.end, int(reporting[-1]), usual)
+@dataclass(frozen=True)
+class SurplusReports:
+    """More reports were received than expected. The figures are the first place's."""
 
-    totals = np.nansum(cases[~np.isnan(cases[:, -2:]).any(axis=1)], axis=0)
-    changes = np.diff(np.log1p(totals))
-    # The fall beyond what this time of year usually brings, against how much other periods stray from theirs.
-    has_season = len(changes) > year + 3
-    surprises = changes[year:] - changes[:-year] if has_season else changes
-    surprise = changes[-1] - (np.median(changes[-1 - year :: -year]) if has_season else 0.0)
-    spread = _SD_PER_MAD * np.median(np.abs(surprises[:-1]))
-    is_large = surprise < -max(_LEAST_FALL, _FALL_IN_SDS * spread)
-    if totals[-2] >= _LEAST_CASES_TO_SEE_A_FALL and changes[-1] < 0 and is_large:
-        return SuddenFall(panel.end, float(1 - np.exp(surprise)))
+    places: list[Place]
+    received: float
+    expected: float
+
+
+Finding = (
+    Incomplete
+    | PossibleTotals
+    | CopiedYear
+    | Respelling
+    | ParentDiffers
+    | HiddenAlerts
+    | Succession
+    | Closed
+    | SurplusReports
+)
+
+
+def incomplete_last_period(account: Account, places: Sequence[Place]) -> Incomplete | None:
+    dataset = account.dataset
+    if dataset.calendar.containing(date.today()) == dataset.end:
+        return PeriodNotOver(dataset.end)
+    states = account.states[dataset.places.rows_of(account.still_open(places))]
+    reporting = (~np.isin(states, (State.NO_REPORT, State.NOT_OPEN))).sum(axis=0)
+    if len(reporting) >= _FEWEST_PERIODS:
+        usual = float(np.median(reporting[-1 - _PERIODS_OF_USUAL_REPORTING : -1]))
+        if reporting[-1] < _USUAL_SHARE_REPORTING * usual:
+            return FewReports(dataset.end, int(reporting[-1]), usual)
+    if fall := account.lateness.fall:
+        return SuddenFall(dataset.end, fall.size, account.lateness.may_be_real)
     return None
 
 
-def possible_totals(panel: Panel) -> list[str]:
+def changes_of_places(account: Account, places: Sequence[Place]) -> list[Finding]:
+    """Gives the successions and closures among these places that the officer has not yet confirmed.
+
+    Those of the units under them are given for a year only, since a country's facilities change all the time.
+    """
+    dataset = account.dataset
+    tree = dataset.places
+    own = {place.id for place in places}
+    under = {member.id for place in places for member in tree.family(place)}
+    a_year_ago = dataset.end - dataset.calendar.per_year
+    successions = account.lives.successions
+    found: list[Finding] = []
+    for one in reversed(successions):
+        members = {place.id for place in (*one.predecessors, *one.successors)}
+        if not one.is_confirmed and members & (under if one.period > a_year_ago else own):
+            found.append(one)
+    explained = {place.id for one in successions for place in one.ended}
+    explained |= {one.place for one in dataset.rulings if isinstance(one, StateRuling) and one.state == State.NOT_OPEN}
+    has_closed = account.lives.is_open.any(axis=1) & ~account.lives.goes_on
+    closed = [place for place in places if has_closed[tree.rows[place.id]] and place.id not in explained]
+    return [*found, Closed(closed)] if closed else found
+
+
+def surplus_reports(dataset: Dataset, places: Sequence[Place]) -> SurplusReports | None:
+    """In the last period, among the units under these places."""
+    tree = dataset.places
+    received, expected = (dataset.of_role(role)[:, -1] for role in ("reports", "expected_reports"))
+    under = {member.id for place in places for member in tree.family(place)}
+    rows = [row for row in np.flatnonzero((received > expected) & tree.is_lowest) if tree.places[row].id in under]
+    if not rows:
+        return None
+    return SurplusReports([tree.places[row] for row in rows], received[rows[0]], expected[rows[0]])
+
+
+def possible_totals(panel: Panel) -> list[Place]:
     """Places that nearly always match or pass all the others together, or that repeat another exactly."""
     cases = np.nan_to_num(panel.cases)
     active = cases.sum(axis=0) > 0
@@ -118,10 +169,10 @@ def possible_totals(panel: Panel) -> list[str]:
     large = (periods_as_large >= _NEARLY_ALL * active.sum()) & (len(panel) > 3) & active.any()
     first_seen: dict[bytes, int] = {}
     found = []
-    for index, (name, row) in enumerate(zip(panel.districts, cases, strict=True)):
+    for index, (place, row) in enumerate(zip(panel.places, cases, strict=True)):
         is_copy = first_seen.setdefault(row.tobytes(), index) != index and row.sum() > _LEAST_CASES_IN_A_COPY
         if large[index] or is_copy:
-            found.append(name)
+            found.append(place)
     return found
 
 
@@ -140,7 +191,7 @@ def copied_year(panel: Panel) -> CopiedYear | None:
             first[row] = step
     if not first:
         return None
-    return CopiedYear([panel.districts[row] for row in first], panel.start + min(first.values()) + span - 1)
+    return CopiedYear([panel.series[row].place for row in first], panel.start + min(first.values()) + span - 1)
 
 
 def possible_respellings(panel: Panel) -> list[Respelling]:
@@ -148,13 +199,15 @@ def possible_respellings(panel: Panel) -> list[Respelling]:
     reported = ~np.isnan(panel.cases)
     reports = reported.sum(axis=1)
     gappy = [row for row in np.argsort(reports, kind="stable") if 0 < reports[row] < reported.shape[1]]
-    names = [panel.series[row].district for row in gappy[:_MOST_NAMES_COMPARED]]
+    places = [panel.series[row].place for row in gappy[:_MOST_NAMES_COMPARED]]
+    names = [place.name for place in places]
     if not names:
         return []
     alike = cdist(names, names, scorer=fuzz.ratio, processor=str.casefold, score_cutoff=_ALIKE)
     compared = reported[gappy[: len(names)]].astype(np.float32)
     never_together = compared @ compared.T == 0
-    return [Respelling(names[rarer], names[usual]) for rarer, usual in np.argwhere(np.triu(alike, 1) * never_together)]
+    pairs = np.argwhere(np.triu(alike, 1) * never_together)
+    return [Respelling(places[rarer], places[usual]) for rarer, usual in pairs]
 
 
 def parent_differs(dataset: Dataset, parent: Place, parts: Sequence[Place]) -> ParentDiffers | None:
@@ -162,12 +215,26 @@ def parent_differs(dataset: Dataset, parent: Place, parts: Sequence[Place]) -> P
     count = float(np.nansum(recent[dataset.places.rows[parent.id]]))
     summed = float(np.nansum(recent[dataset.places.rows_of(parts)]))
     if abs(count - summed) > _PARENT_TOLERANCE * max(count, summed):
-        return ParentDiffers(parent.label, count, summed)
+        return ParentDiffers(parent, count, summed)
     return None
 
 
-def missing_reports(panel: Panel) -> dict[str, list[int]]:
+def missing_reports(account: Account, places: Sequence[Place]) -> dict[Place, list[int]]:
     """In the last year, by place: the periods with no report, the latest first. Those with most come first."""
-    recent = np.arange(panel.end, max(panel.start, panel.end - panel.calendar.per_year + 1) - 1, -1)
-    missing = {series.district: recent[np.isnan(series.at(recent))].tolist() for series in panel}
-    return {name: missing[name] for name in sorted(missing, key=lambda name: -len(missing[name])) if missing[name]}
+    dataset = account.dataset
+    is_missing = account.states[dataset.places.rows_of(places), ::-1][:, : dataset.calendar.per_year] == State.NO_REPORT
+    missing = [(dataset.end - np.flatnonzero(row)).tolist() for row in is_missing]
+    pairs = sorted(zip(places, missing, strict=True), key=lambda pair: -len(pair[1]))
+    return {place: periods for place, periods in pairs if periods}
+
+
+def without_repeats(
+    respellings: Sequence[Respelling], changes: Sequence[Finding], successions: Sequence[Succession]
+) -> list[Finding]:
+    """Gives the first few of each kind. A new spelling looks like a succession, and a split like a new spelling."""
+    others = [one for one in successions if one.is_move or len(one.predecessors) + len(one.successors) > 2]
+    explained = {place for one in others for place in (*one.predecessors, *one.successors)}
+    respelt = [pair for pair in respellings if not {pair.rarer, pair.usual} <= explained][:_MOST_OF_A_KIND]
+    pairs = [{pair.rarer, pair.usual} for pair in respelt]
+    followed = [one for one in changes if isinstance(one, Succession) and {*one.ended, *one.begun} not in pairs]
+    return [*respelt, *followed[:_MOST_OF_A_KIND], *(one for one in changes if isinstance(one, Closed))]

@@ -7,29 +7,33 @@ from typing import Literal
 
 import numpy as np
 
-from malariacast.arrays import Floats, nansum
-from malariacast.dataset.dataset import Dataset
+from malariacast.account.account import Account
+from malariacast.account.suspects import INDEPENDENT, POSITIVITY_MOVED
+from malariacast.arrays import Floats, known_medians, nansum
+from malariacast.dataset import rates
 from malariacast.dataset.indicators import CASES, REPORTING_RATE
 from malariacast.dataset.places import Place
-from malariacast.surveillance import rates
-from malariacast.surveillance.completeness import stated_reports
-from malariacast.surveillance.stock_outs import StockOuts, stock_outs
+from malariacast.dataset.rulings import State
 from malariacast.surveillance.thresholds import YEARS
 
 DOUBTFUL, SUPPORTED, UNCHECKED = "doubtful", "supported", "unchecked"
 Check = Literal[
+    "confirmed",
     "impossible",
+    "typing error",
     "other units",
     "one unit",
     "one column",
     "tests",
     "no tests",
+    "unit borne out",
     "most units",
     "indicator",
     "mixed",
     "none",
 ]
-_VERDICTS = {"most units": SUPPORTED, "indicator": SUPPORTED, "mixed": UNCHECKED, "none": UNCHECKED}
+_VERDICTS = dict.fromkeys(("confirmed", "unit borne out", "most units", "indicator"), SUPPORTED)
+_VERDICTS |= dict.fromkeys(("mixed", "none"), UNCHECKED)
 
 _RECENT_MONTHS = 3
 _JUMP = 3.0
@@ -42,7 +46,6 @@ _SHARE_FROM_TESTS = 0.85
 _LEAST_CHANGE_OF_UNITS = 1.1
 _UNIT_MOVED = 1.2
 _FEWEST_UNITS = 2
-_INDEPENDENT = ("treated", "admissions", "deaths", "suspected")
 _FEWEST_TO_SHOW_A_MOVE = 10
 _POISSON_SDS = 3
 """By which an indicator must move. The root of a Poisson count has an SD of a half."""
@@ -69,22 +72,14 @@ class Reason:
         return _VERDICTS.get(self.check, DOUBTFUL)
 
 
-def _median(values: Floats) -> Floats:
-    """Along the last axis; blank where all are. numpy's `nanmedian` is ten times slower on short rows."""
-    if not values.shape[-1]:
-        return np.full(values.shape[:-1], np.nan)
-    ordered = np.sort(values, axis=-1)
-    known = (~np.isnan(values)).sum(axis=-1, keepdims=True)
-    middle = np.concatenate([(known - 1) // 2, known // 2], axis=-1)
-    return np.asarray(np.take_along_axis(ordered, middle, axis=-1).mean(axis=-1))
-
-
 class Evidence:
     """A dataset's last period, to be set against its earlier ones."""
 
-    def __init__(self, dataset: Dataset, by_year: bool) -> None:
+    def __init__(self, account: Account, by_year: bool) -> None:
         """`by_year` says whether usual means the same period of earlier years, or else the periods just before."""
-        self._dataset = dataset
+        self._account = account
+        self._dataset = dataset = account.comparable
+        self._stated_reports = account.judgement.stated
         calendar = dataset.calendar
         month = calendar.per_year // 12
         self._cases = dataset.figures(CASES)
@@ -99,7 +94,7 @@ class Evidence:
 
     @cached_property
     def _roles(self) -> dict[str, Floats]:
-        names = {role for pair in _LIMITS for role in pair} | {*_INDEPENDENT, "presumed"}
+        names = {role for pair in _LIMITS for role in pair} | {*INDEPENDENT, "presumed"}
         return {role: self._dataset.of_role(role) for role in names} | {"tested": rates.tests(self._dataset)}
 
     @cached_property
@@ -107,14 +102,6 @@ class Evidence:
         """The last period's figures for each limit."""
         last = {role: values[:, -1:] for role, values in self._roles.items()}
         return {f"{part} {whole}": rates.paired(self._dataset, last[part], last[whole]) for part, whole in _LIMITS}
-
-    @cached_property
-    def _stated_reports(self) -> tuple[Floats, Floats, Floats]:
-        return stated_reports(self._dataset)
-
-    @cached_property
-    def _stock_outs(self) -> StockOuts:
-        return stock_outs(self._dataset)
 
     @cached_property
     def _allowing_for_testing(self) -> Floats:
@@ -126,11 +113,11 @@ class Evidence:
         return {columns[key].indicator.heading: self._dataset.values(key) for key in columns[CASES].indicator.parts}
 
     def _usual(self, values: Floats) -> Floats:
-        usual = _median(values[..., self._baseline])
-        return np.where(np.isnan(usual), _median(values[..., self._recent]), usual)
+        usual = known_medians(values[..., self._baseline])
+        return np.where(np.isnan(usual), known_medians(values[..., self._recent]), usual)
 
     def _lately(self, values: Floats) -> Floats:
-        recent = _median(values[..., self._recent])
+        recent = known_medians(values[..., self._recent])
         return np.where(np.isnan(recent), self._usual(values), recent)
 
     def _move(self, values: Floats) -> Floats:
@@ -140,10 +127,10 @@ class Evidence:
     def stock_out(self, place: Place, is_high: bool) -> Reason | None:
         """Whatever the place's status: earlier years may have had stock-outs too, and then the fall looks usual."""
         row = self._dataset.places.rows[place.id]
-        found = self._stock_outs
+        found = self._account.judgement.stock_outs
         if found.replaced[row, -1]:
             return Reason("no tests", figures=(self._roles["presumed"][row, -1], found.usual_presumed[row, -1]))
-        if found.stopped[row, -1] and not is_high:
+        if (found.stopped[row, -1] or self._account.judgement.ruled[row, -1] == State.TESTS_STOPPED) and not is_high:
             return Reason("tests", figures=(np.nan_to_num(self._roles["tested"][row, -1]), found.usual_tests[row, -1]))
         return None
 
@@ -154,6 +141,8 @@ class Evidence:
         units = [unit for unit in tree.family(place) if unit != place and not tree.children(unit)]
         by_unit = self._cases[tree.rows_of(units)]
         sign = 1 if is_high else -1
+        if self._is_confirmed(row):
+            return Reason("confirmed")
         return (
             self._impossible(row)
             or self._untested(row, sign)
@@ -161,9 +150,26 @@ class Evidence:
             or self._other_reports(row, sign, still_stands)
             or self._one_unit(row, units, by_unit, sign)
             or self._one_column(row, sign)
+            or self._typing_error(row, [place, *units], sign)
             or self._tests_alone(row)
             or self._support(row, by_unit, sign)
         )
+
+    def _is_confirmed(self, row: int) -> bool:
+        return bool(self._account.judgement.ruled[row, -1] == State.REPORTED)
+
+    def _typing_error(self, row: int, places: list[Place], sign: int) -> Reason | None:
+        """A suspect count of the place or of one of its units, which explains most of the move."""
+        account = self._account
+        tree = self._dataset.places
+        distance = abs(self._cases[row, -1] - self._usual(self._cases[row]))
+        for place in places:
+            own = tree.rows[place.id]
+            if tree.is_lowest[own] and account.states[own, -1] == State.SUSPECT:
+                count, estimate = account.counts[own, -1], account.estimates[own, -1]
+                if own == row or sign * (count - estimate) >= _SHARE_OF_THE_MOVE * distance:
+                    return Reason("typing error", place.name, (count, estimate))
+        return None
 
     def _impossible(self, row: int) -> Reason | None:
         for roles, (part, whole) in self._pairs.items():
@@ -221,9 +227,16 @@ class Evidence:
 
     def _one_unit(self, row: int, units: list[Place], by_unit: Floats, sign: int) -> Reason | None:
         index = self._one_apart(by_unit, row, sign)
-        if index is None or self._indicator(self._dataset.places.rows[units[index].id], sign):
+        if index is None:
             return None
-        return Reason("one unit", units[index].label, (by_unit[index, -1], float(self._lately(by_unit[index]))))
+        own = self._dataset.places.rows[units[index].id]
+        figures = (by_unit[index, -1], float(self._lately(by_unit[index])))
+        # The place is judged as that unit is on its own page.
+        is_questioned = self._account.states[own, -1] == State.SUSPECT or self._impossible(own)
+        is_borne_out = self._indicator(own, sign) or (sign > 0 and self._positivity(own, sign))
+        if self._is_confirmed(own) or (is_borne_out and not is_questioned):
+            return Reason("unit borne out", units[index].label, figures) if sign > 0 else None
+        return Reason("one unit", units[index].label, figures)
 
     def _one_column(self, row: int, sign: int) -> Reason | None:
         by_column = np.array([values[row] for values in self._parts.values()]).reshape(-1, self._cases.shape[1])
@@ -268,7 +281,7 @@ class Evidence:
 
     def _indicators_shown(self, row: int) -> dict[str, Floats]:
         """The independent indicators that a place has both now and earlier, in numbers that can show a move."""
-        given = {role: self._roles[role][row] for role in _INDEPENDENT if not np.isnan(self._roles[role][row, -1])}
+        given = {role: self._roles[role][row] for role in INDEPENDENT if not np.isnan(self._roles[role][row, -1])}
         return {
             role: values
             for role, values in given.items()
@@ -299,17 +312,22 @@ class Evidence:
                 return Reason("indicator", role, (values[-1], float(self._usual(values))))
         return None
 
+    def _positivity(self, row: int, sign: int) -> Reason | None:
+        positivity = self._cases[row] / np.where(self._roles["tested"][row] > 0, self._roles["tested"][row], np.nan)
+        usual = float(self._usual(positivity))
+        if usual > 0 and sign * np.log((positivity[-1] + 1e-9) / usual) > np.log(POSITIVITY_MOVED):
+            return Reason("indicator", "positivity", (positivity[-1], usual))
+        return None
+
     def _support(self, row: int, by_unit: Floats, sign: int) -> Reason:
         moves = sign * self._move(by_unit)
         compared = int((~np.isnan(moves)).sum())
         moved = int((moves > np.log(_UNIT_MOVED)).sum())
         if moved >= _FEWEST_UNITS and moved > compared / 2:
             return Reason("most units", figures=(moved, compared))
-        if indicator := self._indicator(row, sign):
-            return indicator
-        positivity = self._cases[row] / np.where(self._roles["tested"][row] > 0, self._roles["tested"][row], np.nan)
-        usual = float(self._usual(positivity))
-        if usual > 0 and sign * np.log((positivity[-1] + 1e-9) / usual) > np.log(_UNIT_MOVED):
-            return Reason("indicator", "positivity", (positivity[-1], usual))
-        is_checked = compared >= _FEWEST_UNITS or usual >= 0 or self._indicators_shown(row)
+        if found := self._indicator(row, sign) or self._positivity(row, sign):
+            return found
+        is_checked = (
+            compared >= _FEWEST_UNITS or self._usual(self._roles["tested"][row]) > 0 or self._indicators_shown(row)
+        )
         return Reason("mixed" if is_checked else "none")

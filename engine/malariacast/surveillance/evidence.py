@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from malariacast.account.account import Account, Marks
 from malariacast.arrays import Floats
-from malariacast.dataset.dataset import Dataset
+from malariacast.dataset import rates
 from malariacast.dataset.indicators import CASES
 from malariacast.dataset.places import Place
-from malariacast.surveillance import rates
-from malariacast.surveillance.completeness import as_fractions, lowest_only
 
 _YEARS_SHOWN = 2
 
@@ -21,6 +20,7 @@ class IndicatorHistory:
 
     periods: range
     cases: Floats
+    marks: Marks
     parts: Mapping[str, Floats]
     """The columns that were summed to make the cases, by heading."""
     tested: Floats
@@ -32,7 +32,8 @@ class IndicatorHistory:
     """Only where the number of reports is not known."""
 
 
-def indicator_history(dataset: Dataset, place: Place) -> IndicatorHistory:
+def indicator_history(account: Account, place: Place) -> IndicatorHistory:
+    dataset = account.for_models
     tree = dataset.places
     row = tree.rows[place.id]
     first = max(dataset.start, dataset.end - _YEARS_SHOWN * dataset.calendar.per_year)
@@ -41,16 +42,17 @@ def indicator_history(dataset: Dataset, place: Place) -> IndicatorHistory:
         return values[row, first - dataset.start :]
 
     reports = own(dataset.of_role("reports"))
-    rate = own(as_fractions(dataset.of_role("reporting_rate")))
+    rate = own(rates.as_fractions(dataset.of_role("reporting_rate")))
     if not np.isnan(reports).all():
         rate = np.full(len(rate), np.nan)
     elif np.isnan(rate).all() and len(tree.family(place)) > 2:
-        units = lowest_only(tree, dataset.values(CASES))[tree.rows_of(tree.family(place)), first - dataset.start :]
-        reports = (~np.isnan(units)).sum(axis=0).astype(float)
+        is_lost = account.is_lost[tree.rows_of(tree.at(None, within=place)), first - dataset.start :]
+        reports = (~is_lost).sum(axis=0).astype(float)
     parts = dataset.columns[CASES].indicator.parts
     return IndicatorHistory(
         periods=range(first, dataset.end + 1),
         cases=own(dataset.values(CASES)),
+        marks=account.marks(place),
         parts={dataset.columns[key].indicator.heading: own(dataset.values(key)) for key in parts},
         tested=own(rates.tests(dataset)),
         treated=own(dataset.of_role("treated")),

@@ -1,38 +1,41 @@
 """Alerts that a suspect count in an earlier year hides, by lifting the threshold."""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
-from malariacast.dataset.panel import Panel, Series
-from malariacast.forecasting.runner import Execution
-from malariacast.surveillance.quality import Suspect, suspect_values
-from malariacast.surveillance.situation import CALM
-from malariacast.surveillance.thresholds import Rule, baseline, thresholds
-
-_STANDS_OUT = 1.5
-"""Finding suspects takes a fit, so it is tried only where an earlier count is this many times the others' median."""
+from malariacast.account.account import Account
+from malariacast.dataset.places import Place
+from malariacast.dataset.rulings import State
+from malariacast.surveillance.standing import USUAL, Standing
+from malariacast.surveillance.thresholds import Histories, thresholds_by_formula
 
 
-def hidden_alerts(
-    panel: Panel, rule: Rule, situation: pd.DataFrame, execution: Execution | None = None
-) -> list[Suspect]:
-    """Each is a count which, had it been as expected, would leave its district above the threshold now."""
-    if not rule.uses_earlier_years:
+@dataclass(frozen=True)
+class HiddenAlert:
+    """Had this count been as estimated, its place would be above the threshold now."""
+
+    place: Place
+    period: int
+    count: float
+    estimate: float
+
+
+def hidden_alerts(account: Account, standing: Standing, places: Sequence[Place]) -> list[HiddenAlert]:
+    dataset = account.dataset
+    if not standing.rule.uses_earlier_years:
         return []
-    calm = situation[(situation["status"] == CALM) & (situation["cases"] > situation["usual_low"])]
-    candidates = [series for series in panel.select(calm["district"]) if _has_high_baseline(series, rule)]
     found = []
-    for series, suspects in zip(candidates, (execution or Execution()).map(suspect_values, candidates), strict=True):
-        for suspect in suspects:
-            cases = np.where(series.periods == suspect.period, suspect.expected, series.cases)
-            if series.cases[-1] > thresholds(replace(series, cases=cases), rule, [panel.end])[0]:
-                found.append(suspect)
+    for place in standing.with_status(list(places), USUAL):
+        row = dataset.places.rows[place.id]
+        for step in np.flatnonzero(account.states[row, :-1] == State.SUSPECT).tolist():
+            counts = account.counts[row].copy()
+            counts[step] = account.estimates[row, step]
+            history = Histories(dataset.calendar, dataset.start, counts)
+            as_reported = thresholds_by_formula(
+                replace(history, cases=account.counts[row]), standing.rule, [dataset.end]
+            )
+            if as_reported[0] >= counts[-1] > thresholds_by_formula(history, standing.rule, [dataset.end])[0]:
+                found.append(HiddenAlert(place, dataset.start + step, account.counts[row, step], counts[step]))
     return found
-
-
-def _has_high_baseline(series: Series, rule: Rule) -> bool:
-    shifts = (-1, 0, 1) if rule.name == "csum" else (0,)
-    earlier = np.hstack([baseline(series, rule, [series.end], shift) for shift in shifts])
-    return bool(np.nanmax(earlier) > _STANDS_OUT * np.nanmedian(earlier))

@@ -31,7 +31,7 @@ class ModelLimits:
 
     def of(self, history: Series, model: str, level: float, periods: list[int]) -> Floats:
         """`history` is the series as the model may see it. A coming period's limit is forecast from the last one."""
-        known = self.known.setdefault((history.district, model, level, history.cases.tobytes()), {})
+        known = self.known.setdefault((history.place.id, model, level, history.cases.tobytes()), {})
         earliest = history.from_first_report().start + FEWEST_YEARS_TO_FIT * history.calendar.per_year
         origins: dict[int, list[int]] = {}
         for period in sorted(set(periods) - set(known)):

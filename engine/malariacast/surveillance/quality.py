@@ -6,6 +6,7 @@ import numpy as np
 
 from malariacast.arrays import Floats
 from malariacast.dataset.panel import Series
+from malariacast.dataset.places import Place
 from malariacast.errors import FitError
 from malariacast.language import _
 from malariacast.models.arma import Arma
@@ -19,7 +20,7 @@ _SET_ASIDE_BEYOND, _MOST_SET_ASIDE = 4.0, 12
 
 @dataclass(frozen=True)
 class Suspect:
-    district: str
+    place: Place
     period: int
     value: float
     expected: float
@@ -55,7 +56,7 @@ def suspect_values(series: Series) -> list[Suspect]:
     means, covariance = process.conditioned(point, cleaned).last_blanks(len(blanks))
     statistics = (logs[blanks] - means) / np.sqrt(max(process.profile(point)[1], 1e-6) * covariance.diagonal())
     found = [
-        Suspect(series.district, series.start + int(step), float(series.cases[step]), max(np.expm1(mean), 0), statistic)
+        Suspect(series.place, series.start + int(step), float(series.cases[step]), max(np.expm1(mean), 0), statistic)
         for step, mean, statistic in zip(blanks, means, statistics, strict=True)
         if abs(statistic) > SUSPECT_BEYOND
     ]

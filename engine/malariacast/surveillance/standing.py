@@ -1,6 +1,6 @@
 """Where every place of a dataset stands in its last period: its figures, its status, and whether to believe that."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -8,19 +8,31 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from malariacast.account.account import Account
 from malariacast.arrays import Floats, Ints
+from malariacast.dataset import rates
 from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.indicators import CASES
 from malariacast.dataset.places import Place
+from malariacast.dataset.rulings import State
 from malariacast.forecasting.runner import Progress
-from malariacast.surveillance import change, rates
+from malariacast.surveillance import change
 from malariacast.surveillance.completeness import completeness
 from malariacast.surveillance.doubts import DOUBTFUL, Evidence, Reason
 from malariacast.surveillance.model_thresholds import ModelLimits
-from malariacast.surveillance.thresholds import Histories, Rule, panel_thresholds, thresholds_by_formula, usual_range
+from malariacast.surveillance.thresholds import (
+    Histories,
+    Rule,
+    baseline,
+    histories_of,
+    place_thresholds,
+    thresholds_by_formula,
+    usual_range,
+    years_used,
+)
 
-ALERT, LOW, NO_REPORT, USUAL, NO_THRESHOLD = STATUSES = ("alert", "low", "no_report", "usual", "no_threshold")
+STATUSES = ("alert", "low", "no_report", "usual", "no_threshold", "not_open")
 """In the order of the ranking."""
+ALERT, LOW, NO_REPORT, USUAL, NO_THRESHOLD, NOT_OPEN = STATUSES
 _LOW_SHARE_OF_QUARTILE = 0.5
 _LOW_CHANCE = 0.001
 """A count is low only if a Poisson count with the lower quartile as its mean would be so low less often than this."""
@@ -35,6 +47,13 @@ class Standing:
     table: pd.DataFrame
     reasons: dict[str, Reason]
     """By id, for each alert and each low count, and wherever tests have stopped."""
+    has_shared_fall: bool
+    """Whether cases fell in most places at once, so that the adjusted counts are only a possibility."""
+    moved: Collection[str]
+    """The ids that places had before they moved to another parent."""
+
+    def places_of(self, rows: pd.DataFrame) -> list[Place]:
+        return [self.dataset.places[key] for key in rows.index]
 
     def ranked(self, places: list[Place]) -> pd.DataFrame:
         """Alerts by their excess, the doubtful ones after the others.
@@ -59,17 +78,17 @@ class Standing:
     def with_status(self, places: list[Place], status: str) -> list[Place]:
         """Ranked."""
         rows = self.ranked(places)
-        return [self.dataset.places[one] for one in rows.index[rows["status"] == status]]
+        return self.places_of(rows[rows["status"] == status])
 
     def in_doubt(self, places: Sequence[Place]) -> list[Place]:
         """Ranked: those whose last count is doubtful."""
         rows = self.ranked(list(places))
-        return [self.dataset.places[one] for one in rows.index[rows["verdict"] == DOUBTFUL]]
+        return self.places_of(rows[rows["verdict"] == DOUBTFUL])
 
     def short_of_cases(self, places: list[Place]) -> list[Place]:
         """Ranked: those far below usual, and those where tests stopped."""
         rows = self.ranked(places)
-        return [self.dataset.places[one] for one in rows.index[(rows["status"] != ALERT) & (rows["verdict"] != "")]]
+        return self.places_of(rows[(rows["status"] != ALERT) & (rows["verdict"] != "")])
 
     def drivers(self, place: Place, places: list[Place]) -> pd.DataFrame:
         """Those of `places` that moved as `place` did since last year, like for like, the largest first."""
@@ -90,24 +109,15 @@ def statuses(counts: Floats, limits: Floats, quartiles: Floats) -> np.ndarray:
     return np.select(list(conditions.values()), list(conditions), USUAL)
 
 
-def _limits(
-    dataset: Dataset, rule: Rule, fits: ModelLimits | None, rows: Ints, period: int, progress: Progress | None = None
-) -> Floats:
-    """One period's threshold, for some rows of the tree."""
-    if rule.name == "model":
-        panel = dataset.panel_of([dataset.places.places[row] for row in rows])
-        return panel_thresholds(panel, rule, [period], fits, progress)[:, 0]
-    histories = Histories(dataset.calendar, dataset.start, dataset.figures(CASES)[rows])
-    return thresholds_by_formula(histories, rule, [period])[:, 0]
-
-
-def _alerts_just_before(dataset: Dataset, rule: Rule, fits: ModelLimits | None, progress: Progress | None) -> Ints:
+def _alerts_just_before(account: Account, rule: Rule, fits: ModelLimits | None, progress: Progress | None) -> Ints:
     """For each place, how many periods in a row were alerts, up to the one before the last."""
+    dataset = account.dataset
     lengths = np.zeros(len(dataset.places), dtype=np.int64)
     rows = np.arange(len(lengths))
     for period in range(dataset.end - 1, dataset.start - 1, -1):
-        counts = dataset.figures(CASES)[rows, period - dataset.start]
-        rows = rows[counts > _limits(dataset, rule, fits, rows, period, progress)]
+        places = [dataset.places.places[row] for row in rows]
+        limits = place_thresholds(account, places, rule, range(period, period + 1), fits, progress)[:, 0]
+        rows = rows[account.counts[rows, period - dataset.start] > limits]
         if not len(rows):
             break
         lengths[rows] += 1
@@ -123,14 +133,15 @@ def _still_stands(dataset: Dataset, rule: Rule, status: str, counts: Floats) -> 
     return bool(found == status or (found, status) == (NO_THRESHOLD, ALERT))
 
 
-def _reasons(dataset: Dataset, rule: Rule, found: list[str]) -> dict[str, Reason]:
-    by_year = Evidence(dataset, by_year=True)
+def _reasons(account: Account, rule: Rule, found: list[str]) -> dict[str, Reason]:
+    dataset = account.dataset
+    by_year = Evidence(account, by_year=True)
     # A low count is low against earlier years, whatever the rule.
-    for_alerts = Evidence(dataset, by_year=False) if rule.name == "recent" else by_year
+    for_alerts = Evidence(account, by_year=False) if rule.name == "recent" else by_year
     reasons = {}
     for place, status in zip(dataset.places, found, strict=True):
         evidence = for_alerts if status == ALERT else by_year
-        reason = evidence.stock_out(place, status == ALERT)
+        reason = None if status == NOT_OPEN else evidence.stock_out(place, status == ALERT)
         if reason is None and status in (ALERT, LOW):
             reason = evidence.reason(place, status == ALERT, partial(_still_stands, dataset, rule, status))
         if reason:
@@ -139,28 +150,37 @@ def _reasons(dataset: Dataset, rule: Rule, found: list[str]) -> dict[str, Reason
 
 
 def standing(
-    dataset: Dataset, rule: Rule, fits: ModelLimits | None = None, progress: Progress | None = None
+    account: Account, rule: Rule, fits: ModelLimits | None = None, progress: Progress | None = None
 ) -> Standing:
-    cases = dataset.figures(CASES)
-    limits = _limits(dataset, rule, fits, np.arange(len(cases)), dataset.end, progress)
-    low, high = usual_range(Histories(dataset.calendar, dataset.start, cases), rule, [dataset.end])
-    status = statuses(cases[:, -1], limits, low[:, 0])
-    before = _alerts_just_before(dataset, rule, fits, progress)
-    reasons = _reasons(dataset, rule, status.tolist())
+    dataset = account.dataset
+    places = dataset.places.places
+    now = range(dataset.end, dataset.end + 1)
+    states = account.states[:, -1]
+    limits = place_thresholds(account, places, rule, now, fits, progress)[:, 0]
+    ((_now, histories),) = histories_of(account, places, now)
+    low, high = usual_range(histories, rule, now)
+    status = statuses(np.where(states == State.NO_REPORT, np.nan, account.counts[:, -1]), limits, low[:, 0])
+    status = np.where(states == State.NOT_OPEN, NOT_OPEN, status)
+    before = _alerts_just_before(account, rule, fits, progress)
+    reasons = _reasons(account, rule, status.tolist())
 
-    table = _figures(dataset).assign(
+    table = _figures(account).assign(
         status=status,
-        threshold=limits,
+        threshold=np.where(status == NOT_OPEN, np.nan, limits),
         usual_low=low[:, 0],
         usual_high=high[:, 0],
+        years=years_used(baseline(histories, rule, now))[:, 0],
         periods_in_alert=np.where(status == ALERT, before + 1, 0),
-        just_ended=np.isin(status, (USUAL, LOW)) & (before > 0),
     )
-    table.index = pd.Index([place.id for place in dataset.places], dtype=object)
+    table.index = pd.Index([place.id for place in places], dtype=object)
     table["verdict"] = [reasons[place].verdict if place in reasons else "" for place in table.index]
-    table["alert_if_complete"] = (table["status"] != ALERT) & (table["adjusted"] > table["threshold"])
+    # A count that fell for want of tests or reports has not ended anything.
+    is_short = (table["verdict"] == DOUBTFUL) | (account.estimates[:, -1] > limits)
+    table["just_ended"] = np.isin(status, (USUAL, LOW)) & (before > 0) & ~is_short
+    table["alert_if_complete"] = (table["status"] != ALERT) & (table["adjusted_low"] > table["threshold"])
     table["alerts_within"] = _alerts_within(dataset, table["status"].to_numpy() == ALERT)
-    return Standing(dataset, rule, table, reasons)
+    moved = {one.predecessors[0].id for one in account.lives.successions if one.is_move}
+    return Standing(dataset, rule, table, reasons, account.lateness.may_be_real, moved)
 
 
 def _alerts_within(dataset: Dataset, is_alert: np.ndarray) -> Ints:
@@ -173,18 +193,21 @@ def _alerts_within(dataset: Dataset, is_alert: np.ndarray) -> Ints:
     return counts
 
 
-def _figures(dataset: Dataset) -> pd.DataFrame:
+def _figures(account: Account) -> pd.DataFrame:
+    dataset = account.comparable
     tree = dataset.places
-    reporting = completeness(dataset, dataset.end)
-    last_year = change.against_last_year(dataset, dataset.end)
-    so_far = change.year_to_date(dataset, dataset.end)
+    reporting = completeness(account)
+    last_year = change.against_last_year(account)
+    so_far = change.year_to_date(account)
     return pd.DataFrame(
         {
             "level": [place.level for place in tree],
             "place": [place.name for place in tree],
             "parent": [tree[place.parent].name if place.parent else "" for place in tree],
             "period": dataset.calendar.label(dataset.end),
-            "cases": last_year.now,
+            "cases": account.counts[:, -1],
+            "state": [State(state).word for state in account.states[:, -1]],
+            "estimate": account.estimates[:, -1],
             "reports": reporting.reports,
             "expected_reports": reporting.expected_reports,
             "reporting_rate": reporting.rate,
@@ -196,13 +219,13 @@ def _figures(dataset: Dataset) -> pd.DataFrame:
             "change": last_year.plain,
             "like_for_like": last_year.like_for_like,
             "difference": last_year.difference,
-            "since_last_period": change.against_last_period(dataset, dataset.end).like_for_like,
-            "year_to_date": so_far.now,
+            "since_last_period": change.against_last_period(account).like_for_like,
+            "year_to_date": change.cases_this_year(account),
             "year_to_date_change": so_far.plain,
             "year_to_date_like_for_like": so_far.like_for_like,
             "positivity": rates.positivity(dataset)[:, -1],
             "testing_rate": rates.testing_rate(dataset)[:, -1],
-            "incidence": rates.incidence(dataset)[:, -1],
+            "incidence": rates.incidence(dataset),
             "under_five_share": rates.under_five_share(dataset)[:, -1],
             "deaths": dataset.of_role("deaths")[:, -1],
             "inpatient_fatality": rates.inpatient_fatality(dataset)[:, -1],

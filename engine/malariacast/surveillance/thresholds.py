@@ -1,16 +1,18 @@
 """Epidemic thresholds. A period's threshold uses only what was known before it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
 
+from malariacast.account.account import Account, Marks
 from malariacast.arrays import Floats, Ints
-from malariacast.dataset.panel import Panel, Series
+from malariacast.dataset.panel import Series
 from malariacast.dataset.periods import Calendar
+from malariacast.dataset.places import Place
 from malariacast.errors import InputError
 from malariacast.forecasting.runner import DEFAULT_SEED, Execution, Progress
 from malariacast.language import _
@@ -146,9 +148,11 @@ def _recent_thresholds(series: Counts, rule: Rule, periods: Periods) -> Floats:
     return np.round(mean + _RECENT_SDS * np.sqrt(np.maximum(variance, least)), 8)
 
 
-def usual_rule(panel: Panel) -> str:
+def usual_rule(account: Account) -> str:
     """`recent`, where no place has the earlier years that the other rules need."""
-    years = years_used(baseline(Histories(panel.calendar, panel.start, panel.cases), Rule(), [panel.end]))
+    dataset = account.dataset
+    counts = account.lives.inheriting(account.counts)[dataset.places.rows_of(dataset.working_places)]
+    years = years_used(baseline(Histories(dataset.calendar, dataset.start, counts), Rule(), [dataset.end]))
     return Rule.name if (years >= FEWEST_YEARS).any() else "recent"
 
 
@@ -180,17 +184,32 @@ def thresholds_by_formula(series: Counts, rule: Rule, periods: Periods) -> Float
     return np.round(result, 8)
 
 
-def panel_thresholds(
-    panel: Panel, rule: Rule, periods: Periods, fits: ModelLimits | None = None, progress: Progress | None = None
+def histories_of(account: Account, places: Sequence[Place], periods: range) -> Iterator[tuple[range, Histories]]:
+    """Gives the counts that the periods' thresholds rest on. They differ before and after each split or merger."""
+    dataset = account.dataset
+    rows = dataset.places.rows_of(places)
+    for part, counts in account.baselines(periods):
+        yield part, Histories(dataset.calendar, dataset.start, counts[rows])
+
+
+def place_thresholds(
+    account: Account,
+    places: Sequence[Place],
+    rule: Rule,
+    periods: range,
+    fits: ModelLimits | None = None,
+    progress: Progress | None = None,
 ) -> Floats:
-    """A row for each place."""
+    """Gives a row for each place, and a column for each period."""
+    parts = list(histories_of(account, places, periods))
     if rule.name != "model":
-        return thresholds_by_formula(Histories(panel.calendar, panel.start, panel.cases), rule, periods)
+        return np.hstack([thresholds_by_formula(histories, rule, part) for part, histories in parts])
     rows = []
-    for done, series in enumerate(panel, 1):
-        rows.append(thresholds(series, rule, periods, fits))
+    for row, series in enumerate(account.for_models.panel_of(places)):
+        limits = [thresholds(replace(series, cases=one.cases[row]), rule, part, fits) for part, one in parts]
+        rows.append(np.concatenate(limits))
         if progress:
-            progress(done, len(panel))
+            progress(row + 1, len(places))
     return np.array(rows)
 
 
@@ -203,8 +222,13 @@ class Channel:
     thresholds: Floats
     usual_low: Floats
     usual_high: Floats
+    marks: Marks
 
     @classmethod
-    def of(cls, series: Series, rule: Rule, ahead: int = 0, fits: ModelLimits | None = None) -> "Channel":
-        periods = range(max(series.start, series.end - series.calendar.per_year), series.end + ahead + 1)
-        return cls(rule, periods, thresholds(series, rule, periods, fits), *usual_range(series, rule, periods))
+    def of(cls, account: Account, place: Place, rule: Rule, ahead: int, fits: ModelLimits | None) -> "Channel":
+        dataset = account.dataset
+        periods = range(max(dataset.start, dataset.end - dataset.calendar.per_year), dataset.end + ahead + 1)
+        limits = place_thresholds(account, [place], rule, periods, fits)[0]
+        ranges = [usual_range(histories, rule, part) for part, histories in histories_of(account, [place], periods)]
+        low, high = np.concatenate(ranges, axis=-1)[:, 0]
+        return cls(rule, periods, limits, low, high, account.marks(place))

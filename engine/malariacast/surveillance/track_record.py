@@ -6,13 +6,14 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from malariacast.account.account import Account
 from malariacast.arrays import Floats
-from malariacast.dataset.panel import Panel
+from malariacast.dataset.places import Place
 from malariacast.forecasting.forecasts import forecast_district
 from malariacast.forecasting.runner import Execution, Progress, Task
 from malariacast.surveillance.model_thresholds import ModelLimits
-from malariacast.surveillance.situation import WARNING_CHANCE, chances
-from malariacast.surveillance.thresholds import Rule, panel_thresholds, thresholds
+from malariacast.surveillance.outlook import WARNING_CHANCE, chances
+from malariacast.surveillance.thresholds import Rule, place_thresholds, thresholds
 
 _COLUMNS = ["rule", "district", "origin", "horizon", "chance", "alert", "alert_at_origin"]
 _SCORES = ["rule", "horizon", "n", "alerts", "hits", "false_alarms", "base_rate", "brier", "brier_base", "brier_same"]
@@ -36,17 +37,30 @@ def rules_to_compare(chosen: Rule) -> list[Rule]:
     return [chosen, *(rule for rule in usual if rule.title != chosen.title)]
 
 
+def alert_history(
+    account: Account, places: Sequence[Place], rule: Rule, fits: ModelLimits, progress: Progress | None
+) -> pd.DataFrame:
+    """Every period that has a threshold, with the columns of `alerts.csv`. A blank count gives no alert."""
+    panel = account.for_models.panel_of(places)
+    table = panel.to_frame()[["district", "period", "cases"]]
+    limits = place_thresholds(account, places, rule, range(panel.start, panel.end + 1), fits, progress).ravel()
+    table = table.assign(rule=rule.name, threshold=limits, alert=panel.cases.ravel() > limits)
+    return table[~np.isnan(limits)].reset_index(drop=True)
+
+
 def firing_rates(
-    panel: Panel,
+    account: Account,
+    places: Sequence[Place],
     rules: Sequence[Rule],
     periods: range,
     fits: ModelLimits | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """For each rule: the counts that it could judge, its alerts, and their share."""
-    cases, rows = np.array([series.at(np.array(periods)) for series in panel]), []
+    cases = account.counts[account.dataset.places.rows_of(places)][:, np.array(periods) - account.dataset.start]
+    rows = []
     for rule in rules:
-        passed = _passed(cases, panel_thresholds(panel, rule, periods, fits, progress))
+        passed = _passed(cases, place_thresholds(account, places, rule, periods, fits, progress))
         judged, fired = int((~np.isnan(passed)).sum()), int(np.nansum(passed))
         rows.append((rule.title, judged, fired, fired / judged if judged else np.nan))
     return pd.DataFrame(rows, columns=["rule", "n", "alerts", "share"])
@@ -83,13 +97,3 @@ def warning_scores(warnings: pd.DataFrame) -> pd.DataFrame:
         counts = (len(group), came.sum(), (came & warned).sum(), (~came & warned).sum())
         rows.append((rule, horizon, *counts, came.mean(), *briers))
     return pd.DataFrame(rows, columns=_SCORES)
-
-
-def forecast_errors(panel: Panel, checked: pd.DataFrame) -> dict[str, float]:
-    """From a backtest's forecasts: each district's cases missed one step ahead, as a share of those reported."""
-    rows = checked[checked["horizon"] == 1].dropna(subset="observed")
-    sums = (
-        rows.assign(missed=(rows["point"] - rows["observed"]).abs()).groupby("district")[["missed", "observed"]].sum()
-    )
-    shares = sums["missed"] / sums["observed"].where(sums["observed"] > 0)
-    return {name: float(shares.get(name, np.nan)) for name in panel.districts}

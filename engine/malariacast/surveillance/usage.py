@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from malariacast.account.account import Account
 from malariacast.arrays import Floats
+from malariacast.dataset import rates
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES
 from malariacast.dataset.places import Place
-from malariacast.surveillance import rates
-from malariacast.surveillance.stock_outs import tests_stopped
+from malariacast.dataset.rulings import State
 
 _YEARS_OF_POSITIVITY = 3
 _FEWEST_CASES_FOR_A_RATIO = 20
@@ -17,7 +18,7 @@ _FEWEST_CASES_FOR_A_RATIO = 20
 
 @dataclass(frozen=True)
 class Usage:
-    """Rows are the tree's. Periods in which a place's tests had stopped are blank: the plan is to have tests."""
+    """Rows are the tree's. A suspect period is blank, and so is one without tests: the plan is to have tests."""
 
     dataset: Dataset
     cases: Floats
@@ -25,10 +26,13 @@ class Usage:
     positivity: Floats
 
     @classmethod
-    def of(cls, dataset: Dataset) -> "Usage":
-        stopped = tests_stopped(dataset)
+    def of(cls, account: Account) -> "Usage":
+        dataset = account.comparable
+        is_suspect = account.states == State.SUSPECT
+        is_untested = (account.states == State.TESTS_STOPPED) & dataset.places.is_lowest[:, None]
+        is_unusual = is_suspect | is_untested | account.judgement.stock_outs.stopped
         figures = (dataset.values(CASES), dataset.of_role("presumed"), rates.positivity(dataset))
-        return cls(dataset, *(np.where(stopped, np.nan, values) for values in figures))
+        return cls(dataset, *(np.where(is_unusual, np.nan, values) for values in figures))
 
     def presumed_in(self, place: Place) -> tuple[float, float]:
         """Over the last year: for each confirmed case or, where those are too few for a ratio, for each period."""

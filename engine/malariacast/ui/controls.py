@@ -11,6 +11,7 @@ from malariacast.models import catalogue
 from malariacast.models.catalogue import DEFAULT_MODEL, MODELS, model_for
 from malariacast.models.settings import ORDER_KEYS
 from malariacast.project.model_choice import RAIN_FACTOR, USE_RAINFALL, ModelChoice, takes_covariates
+from malariacast.project.settings import LONGEST_HORIZON, horizon_key, saved_horizon, saved_model
 from malariacast.report.text import scenario
 from malariacast.report.text.sentences import model_title
 from malariacast.ui import numbers, session, start, widgets
@@ -28,11 +29,12 @@ def families() -> dict[str, str]:
 
 
 def horizon(panel: Panel) -> int:
-    monthly = panel.calendar.unit == "month"
-    label, default, longest = (_("Months ahead"), 6, 12) if monthly else (_("Weeks ahead"), 8, 26)
+    calendar = panel.calendar
+    label = _("Months ahead") if calendar.unit == "month" else _("Weeks ahead")
+    saved = saved_horizon(session.current().choices, calendar)
     with st.sidebar:
-        key = f"horizon-{panel.calendar.unit}"
-        return widgets.remembered(st.slider, label, key, default, min_value=1, max_value=longest)
+        longest = LONGEST_HORIZON[calendar.unit]
+        return widgets.remembered(st.slider, label, horizon_key(calendar), saved, min_value=1, max_value=longest)
 
 
 def _chosen(panel: Panel) -> ModelChoice:
@@ -51,7 +53,7 @@ def chosen_model(panel: Panel) -> str:
     """The model string, with no controls."""
     chosen = _chosen(panel)
     _say_what_is_left_out(chosen, [chosen.family])
-    return chosen.text(chosen.family)
+    return saved_model(chosen.choices, panel)
 
 
 def model(panel: Panel) -> str:

@@ -4,9 +4,10 @@ import streamlit as st
 
 from malariacast.analysis.analysis import Analysis
 from malariacast.language import _, capitalised
+from malariacast.project import settings
 from malariacast.surveillance.thresholds import Rule
 from malariacast.typed_numbers import Limits
-from malariacast.ui import numbers, widgets
+from malariacast.ui import numbers, session, widgets
 
 
 def at_chosen_period(analysis: Analysis) -> Analysis:
@@ -21,8 +22,6 @@ def at_chosen_period(analysis: Analysis) -> Analysis:
 
 
 def chosen_rule(analysis: Analysis) -> Rule:
-    dataset = analysis.dataset
-    calendar = dataset.calendar
     rules = {
         "mean2sd": (_("Mean + 2 SD"), _("Of the same period in the last five years. Marks only large rises.")),
         "quartile": (_("Quartile or percentile"), _("Of the same period in the last five years. Fires often.")),
@@ -34,23 +33,18 @@ def chosen_rule(analysis: Analysis) -> Rule:
             _("Against the periods just before. For short series; fires as each season starts."),
         ),
     }
-    percentile, plus_sd, constant = None, False, None
-    left_out: list[int] = []
     with st.sidebar:
         titles = {key: text[0] for key, text in rules.items()}
-        name = widgets.choice(st.selectbox, _("Threshold rule"), "rule", titles, default=analysis.usual_rule())
+        name = widgets.choice(st.selectbox, _("Threshold rule"), settings.RULE, titles, default=analysis.usual_rule())
         st.caption(rules[name][1])
         if name in ("quartile", "model"):
-            limits = Limits(50, 99.9, whole=False)
-            percentile = numbers.remembered(_("Percentile"), f"rule-percentile-{name}", Rule(name).level, limits)
+            numbers.remembered(_("Percentile"), settings.percentile_key(name), Rule(name).level, settings.PERCENTILES)
         if name == "csum":
-            plus_sd = widgets.remembered(st.checkbox, _("Add 1.96 SD"), "rule-plus-sd", False)
+            widgets.remembered(st.checkbox, _("Add 1.96 SD"), settings.PLUS_SD, False)
         if name == "constant":
-            constant = numbers.remembered(_("Alert above this count"), "rule-constant", 10, Limits())
+            numbers.remembered(_("Alert above this count"), settings.CONSTANT, settings.USUAL_CONSTANT, Limits())
         else:
-            years = range(calendar.split(dataset.end)[0], calendar.split(dataset.start)[0] - 1, -1)
             label = _("Epidemic years to leave out")
-            left_out = widgets.remembered(
-                st.multiselect, label, "rule-left-out", left_out, options=list(years), placeholder=_("None")
-            )
-    return Rule(name, percentile, plus_sd, constant, tuple(sorted(left_out)))
+            years = settings.years_of(analysis.dataset)
+            widgets.remembered(st.multiselect, label, settings.LEFT_OUT, [], options=years, placeholder=_("None"))
+    return settings.saved_rule(session.current().choices, analysis)

@@ -13,13 +13,11 @@ from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.project.model_choice import follow_data
 from malariacast.project.reading import Data
+from malariacast.project.settings import allows_for_late
 from malariacast.resources import APP_FOLDER
 from malariacast.sources.files.answers import Question
 from malariacast.ui import examples, picker, session, widgets
 from malariacast.ui.progress import ProgressPanel
-
-ALLOW_FOR_LATE = "allow-for-late"
-"""The key of a switch on the Forecast page, which every page obeys."""
 
 
 def page_path(name: str) -> str:
@@ -34,7 +32,7 @@ def go_to(page: str, label: str, primary: bool = False) -> None:
 def analysis_of(data: Data, indicator: str = CASES) -> Analysis:
     """A page run takes one, and keeps it."""
     space = session.current()
-    allow = space.choices.get(ALLOW_FOR_LATE) is not False
+    allow = allows_for_late(space.choices)
     return Analysis(
         data.dataset,
         indicator=indicator,
@@ -55,6 +53,12 @@ class Page(NamedTuple):
 
     @property
     def covered(self) -> list[Place]:
+        """The open places that make it up."""
+        return self.analysis.covered(self.place)
+
+    @property
+    def ever_covered(self) -> list[Place]:
+        """With those that have closed."""
         return self.data.dataset.covered(self.place)
 
     @property
@@ -63,9 +67,11 @@ class Page(NamedTuple):
         tree = self.data.dataset.places
         if self.covered != [self.place] or self.place.parent is None:
             return self.covered
-        peers = set(self.data.dataset.covered(tree[self.place.parent]))
-        siblings = [place for place in tree.children(tree[self.place.parent]) if place.level == self.place.level]
-        return [place for place in tree if place in peers] if self.place in peers else siblings
+        peers = set(self.analysis.covered(tree[self.place.parent]))
+        siblings = [
+            place for place in self.analysis.children(tree[self.place.parent]) if place.level == self.place.level
+        ]
+        return [place for place in tree if place in peers] if self.place in peers else siblings or [self.place]
 
 
 def _indicator(dataset: Dataset) -> str:

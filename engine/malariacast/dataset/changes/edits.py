@@ -11,34 +11,44 @@ from malariacast.dataset.changes.merging import merged
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES, WITHHELD, Column
 from malariacast.dataset.places import Place
+from malariacast.dataset.rulings import Ruling, State, StateRuling, SuccessionRuling
 from malariacast.errors import InputError
 from malariacast.language import _
 
 LARGEST_COUNT = 1e12
-Action = Literal["correct", "blank", "impute", "drop", "rename", "merge", "cut"]
+Action = Literal["correct", "blank", "impute", "drop", "rename", "merge", "cut", "overrule", "confirm", "separate"]
 _OF_A_VALUE = ("correct", "blank", "impute")
+_STATES = {state.word: state for state in State}
 
 
 @dataclass(frozen=True)
 class Edit:
     action: Action
-    """Correct, blank or impute a value; drop, rename or merge a place; cut an incomplete period."""
+    """Correct, blank or impute a value; drop, rename or merge a place; cut an incomplete period.
+
+    Overrule what a count was taken to mean. Confirm that places took over from others, or keep them separate.
+    """
     place: str = ""
     """Its id, or else its name."""
     period: str = ""
     value: float | None = None
-    """The count. Of a cut: the period's total when it was left out."""
+    """The count. Of a cut or an overruling: the total or the count as it stood then."""
     target: str = ""
-    """The new name, or the place to merge into."""
+    """The new name, the place to merge into, or the word of a state."""
     place_name: str = ""
     target_name: str = ""
     """What the two were called when the edit was made."""
+    predecessors: tuple[str, ...] = ()
+    successors: tuple[str, ...] = ()
+    """Ids, for a split, a merger or a move."""
 
     def __post_init__(self) -> None:
         needs_a_count = self.action in ("correct", "impute")
         is_a_count = self.value is not None and 0 <= self.value < LARGEST_COUNT and self.value % 1 == 0
         if (needs_a_count or self.value is not None) and not is_a_count:
             raise InputError(_("A count is a whole number, 0 or more."))
+        if self.action == "overrule" and self.target not in _STATES:
+            raise ValueError(self.target)
 
     @classmethod
     def of(cls, action: Action, place: Place, period: str = "", value: float | None = None, target: str = "") -> "Edit":
@@ -47,6 +57,24 @@ class Edit:
     @classmethod
     def merge(cls, place: Place, into: Place) -> "Edit":
         return cls("merge", place.id, target=into.id, place_name=place.name, target_name=into.name)
+
+    @classmethod
+    def overrule(cls, dataset: Dataset, place: Place, period: int, state: State) -> "Edit":
+        """It lapses if a later download revises the count."""
+        return cls.of("overrule", place, dataset.calendar.label(period), _count_of(dataset, place, period), state.word)
+
+    @classmethod
+    def on_succession(
+        cls, is_confirmed: bool, period: str, predecessors: Sequence[Place], successors: Sequence[Place]
+    ) -> "Edit":
+        return cls(
+            "confirm" if is_confirmed else "separate",
+            period=period,
+            place_name=", ".join(place.name for place in predecessors),
+            target_name=", ".join(place.name for place in successors),
+            predecessors=tuple(place.id for place in predecessors),
+            successors=tuple(place.id for place in successors),
+        )
 
     def __str__(self) -> str:
         text = {
@@ -57,12 +85,15 @@ class Edit:
             "rename": _("{district}: renamed {target}"),
             "merge": _("{district}: merged into {target}"),
             "cut": _("{period}: left out, as incomplete"),
+            "overrule": _("{district}, {period}: taken as '{target}'"),
+            "confirm": _("{district}: followed by {target} from {period}"),
+            "separate": _("{district}: kept apart from {target}"),
         }[self.action]
         return text.format(
             district=self.place_name or self.place,
             period=self.period,
             value=self.value,
-            target=self.target_name or self.target,
+            target=_STATES[self.target].label if self.action == "overrule" else self.target_name or self.target,
         )
 
     def rests_on(self, earlier: "Edit") -> bool:
@@ -75,7 +106,11 @@ class Edit:
         """Raises InputError if the edit does not fit this dataset."""
         if self.action == "cut":
             return self._without_period(dataset)
+        if self.action in ("confirm", "separate"):
+            return _with_ruling(dataset, self._succession_ruling(dataset))
         place = _found(dataset, self.place, self.place_name)
+        if self.action == "overrule":
+            return _with_ruling(dataset, self._state_ruling(dataset, place))
         if self.action == "drop":
             return _without_place(dataset, place)
         if self.action == "rename":
@@ -86,6 +121,18 @@ class Edit:
         if not dataset.start <= period <= dataset.end:
             raise InputError(_("The data have no {period}.").format(period=self.period))
         return _with_count(dataset, place, period, self.value)
+
+    def _succession_ruling(self, dataset: Dataset) -> SuccessionRuling:
+        predecessors = tuple(_found(dataset, key, self.place_name).id for key in self.predecessors)
+        successors = tuple(_found(dataset, key, self.target_name).id for key in self.successors)
+        period = dataset.calendar.parse(self.period)
+        return SuccessionRuling(period, predecessors, successors, is_confirmed=self.action == "confirm")
+
+    def _state_ruling(self, dataset: Dataset, place: Place) -> StateRuling:
+        period = dataset.calendar.parse(self.period)
+        if self.value != _count_of(dataset, place, period):
+            raise InputError(_("{period} has other counts now, so they are used.").format(period=self.period))
+        return StateRuling(place.id, period, _STATES[self.target])
 
     def _without_period(self, dataset: Dataset) -> Dataset:
         period = dataset.calendar.parse(self.period)
@@ -104,6 +151,17 @@ def period_total(dataset: Dataset, period: int) -> float:
         return 0.0
     top = dataset.places.rows[dataset.places.top.id]
     return float(np.nan_to_num(dataset.figures(CASES)[top, period - dataset.start]))
+
+
+def _count_of(dataset: Dataset, place: Place, period: int) -> float | None:
+    if not dataset.start <= period <= dataset.end:
+        return None
+    count = dataset.figures(CASES)[dataset.places.rows[place.id], period - dataset.start]
+    return None if np.isnan(count) else float(round(count))
+
+
+def _with_ruling(dataset: Dataset, ruling: Ruling) -> Dataset:
+    return replace(dataset, rulings=(*dataset.rulings, ruling))
 
 
 def _found(dataset: Dataset, key: str, name: str) -> Place:

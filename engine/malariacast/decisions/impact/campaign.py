@@ -1,7 +1,9 @@
 """What the officer says was done, and how that divides the places into treated and comparison."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+from malariacast.account.successions import Succession
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.panel import Event
 from malariacast.dataset.places import Place
@@ -38,10 +40,11 @@ def followed(dataset: Dataset, campaign: Campaign) -> range:
     return range(campaign.start, min(campaign.start + campaign.periods, dataset.end + 1))
 
 
-def arms(dataset: Dataset, campaign: Campaign) -> tuple[Arm, Arm]:
+def arms(dataset: Dataset, campaign: Campaign, successions: Sequence[Succession] = ()) -> tuple[Arm, Arm]:
     """The treated and the comparison, at the working level, or at that of a treated place which lies below it.
 
     The nearest named place above a unit decides, so one district can be left out of a treated region.
+    A unit that took over from a treated one, or from one that is left out, follows it.
     """
     if both := [place.label for place in campaign.treated if place in campaign.excluded]:
         raise InputError(_("A place cannot be both treated and left out: {names}.").format(names=listed(both)))
@@ -52,10 +55,17 @@ def arms(dataset: Dataset, campaign: Campaign) -> tuple[Arm, Arm]:
     comparison: Arm = {}
     arm_of = {place.id: treated for place in campaign.treated}
     named = {place.id for place in (*campaign.treated, *campaign.excluded)}
-    for unit in tree.at(None):
+    nearest = {
+        unit: next((place.id for place in reversed(tree.lineage(unit)) if place.id in named), None)
+        for unit in tree.at(None)
+    }
+    for one in successions:
+        inherited = next(filter(None, (nearest.get(place) for place in one.predecessors)), None)
+        nearest |= {place: nearest[place] or inherited for place in one.successors if not one.is_move}
+        nearest = {unit: key for unit, key in nearest.items() if unit not in one.ended}
+    for unit, key in nearest.items():
         upwards = tree.lineage(unit)[::-1]
-        nearest = next((place.id for place in upwards if place.id in named), None)
-        arm = comparison if nearest is None else arm_of.get(nearest)
+        arm = comparison if key is None else arm_of.get(key)
         if arm is not None:
             arm.setdefault(next((place for place in upwards if place.level == level), unit), []).append(unit)
     if not treated:

@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from malariacast.account.account import Account
 from malariacast.arrays import Floats, Ints
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES
 from malariacast.dataset.places import Place
+from malariacast.dataset.rulings import State
 from malariacast.decisions.impact.campaign import Arm
 from malariacast.decisions.impact.comparing import matching_period
 
@@ -49,7 +51,21 @@ class NotedComparison:
     places: list[Place]
 
 
-Caution = ShortBaseline | TrendDiffered | TestingChanged | ReportingChanged | NotedComparison
+@dataclass(frozen=True)
+class AllowedFor:
+    """Comparison places with an outbreak, a typing error or a stock-out in the periods compared."""
+
+    places: list[Place]
+
+
+@dataclass(frozen=True)
+class OnlyEstimates:
+    """No count of the follow-up could be taken as reported, so no effect can show."""
+
+
+Caution = (
+    ShortBaseline | TrendDiffered | TestingChanged | ReportingChanged | NotedComparison | AllowedFor | OnlyEstimates
+)
 
 
 def _rows(dataset: Dataset, arm: Arm) -> Ints:
@@ -94,6 +110,13 @@ def reporting_changed(
         return None
     before, now = (float(np.nanmean(side)) for side in rates)
     return ReportingChanged(in_treated, before, now) if abs(now - before) > _CHANGE_IN_REPORTING else None
+
+
+def with_doubtful_counts(account: Account, comparison: Arm, after: range) -> list[Place]:
+    """Gives those with a typing error or stopped tests in the periods compared."""
+    states = np.hstack(_before_and_after(account.dataset, account.states, after))
+    is_doubtful = np.asarray(np.isin(states, (State.SUSPECT, State.TESTS_STOPPED)).any(axis=1))
+    return [place for place, units in comparison.items() if is_doubtful[account.dataset.places.rows_of(units)].any()]
 
 
 def noted_comparison(dataset: Dataset, comparison: list[Place], after: range) -> NotedComparison | None:

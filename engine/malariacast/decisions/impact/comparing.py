@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from malariacast.arrays import Floats, Ints, nansum
+from malariacast.arrays import Floats, Ints, known_medians, nansum
 from malariacast.dataset.periods import Calendar
 
 HISTORY_IN_YEARS = 3
@@ -14,6 +14,11 @@ HALF_A_CASE = 0.5
 _ROUNDS_OF_FILLING = 25
 _LEAST_MISFIT = 0.01
 """No place tracks another more closely than this, except by chance or by being a copy."""
+_FEWEST_TO_SHOW_AN_OUTBREAK = 4
+_LEAST_OUTBREAK = 1.5
+_OUTBREAK_IN_SDS = 4.0
+"""An outbreak is that many times the count that the other places lead one to expect, and this many SDs above it."""
+_SD_PER_MAD = 1.48
 
 
 @dataclass(frozen=True)
@@ -74,25 +79,57 @@ class Window:
         baselines = np.where(self._paired, self._counts[:, self._before], 0).sum(axis=1)
         usable = np.bincount(self._place_of, baselines) > 0
         self.comparison: Ints = treated + np.flatnonzero(usable[treated:])
-        self._filled = self._without_gaps(len(counts))
+        is_outbreak = self._outbreaks(len(counts))
+        self.with_outbreaks: Ints = np.flatnonzero(is_outbreak.any(axis=1))
+        self._filled = self._without_gaps(len(counts), is_outbreak[self._place_of])
 
-    def _without_gaps(self, places: int) -> Floats:
-        """A row for each comparison place. A missing report is taken to have moved as those that came.
+    def _outbreaks(self, places: int) -> np.ndarray:
+        """Marks, by place and period, the compared counts that lie far above the other comparison places' course."""
+        is_outbreak = np.zeros((places, len(self.periods)), dtype=bool)
+        if len(self.comparison) < _FEWEST_TO_SHOW_AN_OUTBREAK:
+            return is_outbreak
+        rows, known, fitted = self._fitted(np.zeros(self._counts.shape, dtype=bool))
+        # Only the units that reported can show whether their place rose.
+        reported, due = (self._by_place(places, rows, np.where(known, one, 0)) for one in (self._counts[rows], fitted))
+        logs = np.log((reported + HALF_A_CASE) / np.where(due > 0, due + HALF_A_CASE, np.nan))[self.comparison]
+        # Tukey's median polish (1977), so that an outbreak moves neither its place's level nor its period's.
+        residuals = logs - known_medians(logs)[:, None]
+        residuals -= known_medians(residuals.T)
+        residuals -= known_medians(residuals)[:, None]
+        # A place's own season is no outbreak.
+        excess = residuals.copy()
+        excess[:, self._after] -= np.maximum(residuals[:, self._before], 0)
+        excess[:, self._before] -= np.maximum(residuals[:, self._after], 0)
+        limits = np.maximum(np.log(_LEAST_OUTBREAK), _OUTBREAK_IN_SDS * _SD_PER_MAD * known_medians(np.abs(residuals)))
+        compared = np.union1d(self._before, self._after)
+        is_outbreak[np.ix_(self.comparison, compared)] = (excess > limits[:, None])[:, compared]
+        return is_outbreak
+
+    def _without_gaps(self, places: int, is_left_out: np.ndarray) -> Floats:
+        """A row for each comparison place. A count that is missing or left out is taken to move as the rest."""
+        rows, known, fitted = self._fitted(is_left_out)
+        return self._by_place(places, rows, np.where(known, self._counts[rows], fitted))
+
+    def _by_place(self, places: int, rows: np.ndarray, values: Floats) -> Floats:
+        totals = np.zeros((places, len(self.periods)))
+        np.add.at(totals, self._place_of[rows], values)
+        return totals
+
+    def _fitted(self, is_left_out: np.ndarray) -> tuple[np.ndarray, np.ndarray, Floats]:
+        """Gives the comparison units' rows, which of their counts are used, and what each count would be.
 
         That is a unit's size times the period's level, and each of these is worked out from the other in turn.
         """
         rows = np.isin(self._place_of, self.comparison) & self._paired.any(axis=1)
-        known = ~np.isnan(self._counts[rows])
-        counts = np.nan_to_num(self._counts[rows])
+        known = ~np.isnan(self._counts[rows]) & ~is_left_out[rows]
+        counts = np.where(known, self._counts[rows], 0)
         compared = np.union1d(self._before, self._after)
         sizes = np.ones(len(counts))
         for _round in range(_ROUNDS_OF_FILLING):
             levels = np.nan_to_num(_share(counts.sum(axis=0), sizes @ known))
             sizes = np.nan_to_num(_share(counts[:, compared].sum(axis=1), known[:, compared] @ levels[compared]))
         levels = _share(counts.sum(axis=0), sizes @ known)
-        filled = np.zeros((places, len(self.periods)))
-        np.add.at(filled, self._place_of[rows], np.where(known, counts, np.outer(sizes, levels)))
-        return filled
+        return rows, known, np.outer(sizes, levels)
 
     def contrast(self, group: Ints, weighted: bool) -> Contrast:
         """A group of places against the comparison places outside it."""

@@ -1,16 +1,19 @@
 """A campaign's impact: against comparison places, or else against the forecast made at its start."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from malariacast.account.account import Account
+from malariacast.account.judging import is_sound
 from malariacast.arrays import Floats, nansum
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES
 from malariacast.dataset.levels import Level
 from malariacast.dataset.periods import Calendar
 from malariacast.dataset.places import Place
+from malariacast.dataset.rulings import State
 from malariacast.decisions.impact import cautions
 from malariacast.decisions.impact.campaign import Arm, Campaign, arms, followed
 from malariacast.decisions.impact.comparing import HALF_A_CASE, HISTORY_IN_YEARS, Contrast, Window
@@ -75,8 +78,25 @@ class Impact:
         return int((~np.isnan(self.contrast.observed[self.contrast.start :])).sum())
 
 
-def _counts(dataset: Dataset, arm: Arm) -> list[Floats]:
-    return [dataset.figures(CASES)[dataset.places.rows_of(units)] for units in arm.values()]
+def _counts(account: Account, places: Iterable[Place], after: range) -> tuple[Floats, bool]:
+    """Gives every place's counts that can be believed, and whether these places' follow-up had to be estimated."""
+    dataset = account.dataset
+    counts = np.where(is_sound(account.states) | (account.states == State.LATE), account.estimates, np.nan)
+    counts = account.lives.inheriting(counts)
+    cells = np.s_[dataset.places.rows_of(places), after.start - dataset.start : after.stop - dataset.start]
+    is_estimated = bool(np.isnan(counts[cells]).all() and (account.counts[cells] >= 0).any())
+    if is_estimated:
+        counts[cells] = account.estimates[cells]
+    return counts, is_estimated
+
+
+def _units(arm: Arm) -> list[Place]:
+    return [unit for units in arm.values() for unit in units]
+
+
+def _inconclusive(estimate: ImpactEstimate) -> ImpactEstimate:
+    """Estimates come from the past and from the other places, so they cannot differ from what is expected."""
+    return replace(estimate, lower=float(np.fmin(estimate.lower, 1)), upper=float(np.fmax(estimate.upper, 1)))
 
 
 def _nothing_matches() -> InputError:
@@ -94,9 +114,9 @@ def _require_cases(contrast: Contrast) -> None:
         raise InputError(_("No cases were expected, so no fall can show. Follow more places, or for longer."))
 
 
-def _data_cautions(
-    dataset: Dataset, rates: Floats, treated: Arm, comparison: Arm, after: range
-) -> list[cautions.Caution]:
+def _data_cautions(account: Account, treated: Arm, comparison: Arm, after: range) -> list[cautions.Caution]:
+    dataset = account.comparable
+    rates = account.judgement.stated.rate
     baseline = cautions.baseline_length(dataset, treated, after.start)
     is_short = baseline < cautions.FULL_BASELINE_IN_YEARS * dataset.calendar.per_year
     found: list[cautions.Caution | None] = [
@@ -111,9 +131,9 @@ def _data_cautions(
 class _Study:
     """One set of treated and comparison places, which can be tried at any start."""
 
-    def __init__(self, dataset: Dataset, treated: Arm, comparison: Arm) -> None:
+    def __init__(self, dataset: Dataset, counts: Floats, treated: Arm, comparison: Arm) -> None:
         self._dataset = dataset
-        self._counts = _counts(dataset, treated | comparison)
+        self._counts = [counts[dataset.places.rows_of(units)] for units in (treated | comparison).values()]
         self._parents = [place.parent or "" for place in treated | comparison]
         self._treated = len(treated)
 
@@ -155,11 +175,13 @@ class _Study:
         return cautions.TrendDiffered(estimate.ratio) if estimate.is_clear else None
 
 
-def against_comparison(dataset: Dataset, rates: Floats, campaign: Campaign) -> Impact | None:
-    """None if no other place has counts to compare with. `rates` are the reporting rates that the file states."""
+def against_comparison(account: Account, campaign: Campaign) -> Impact | None:
+    """None if no other place has counts to compare with."""
+    dataset = account.dataset
     after = followed(dataset, campaign)
-    treated, comparison = arms(dataset, campaign)
-    study = _Study(dataset, treated, comparison)
+    treated, comparison = arms(dataset, campaign, account.lives.successions)
+    counts, is_estimated = _counts(account, _units(treated), after)
+    study = _Study(dataset, counts, treated, comparison)
     window = study.window(after)
     if not len(window.comparison):
         # Other places are there, and it is the baseline that is lacking: a forecast would only hide that.
@@ -168,11 +190,21 @@ def against_comparison(dataset: Dataset, rates: Floats, campaign: Campaign) -> I
         return None
     places = [*treated, *comparison]
     usable = [places[position] for position in window.comparison]
-    found = _data_cautions(dataset, rates, treated, comparison, after)
+    found = _data_cautions(account, treated, comparison, after)
+    unusual = {
+        *cautions.with_doubtful_counts(account, comparison, after),
+        *(places[one] for one in window.with_outbreaks),
+    }
+    if allowed_for := [place for place in usable if place in unusual]:
+        found.append(cautions.AllowedFor(allowed_for))
     is_short = any(isinstance(caution, cautions.ShortBaseline) for caution in found)
     method = PLAIN if is_short or len(usable) < _FEWEST_TO_WEIGH else WEIGHTED
     earlier = study.earlier_windows(after)
     estimate, tried = study.estimate(window, earlier, method)
+    plain = estimate if method == PLAIN else study.estimate(window, earlier, PLAIN)[0]
+    if is_estimated:
+        estimate, plain = _inconclusive(estimate), _inconclusive(plain)
+        found.insert(0, cautions.OnlyEstimates())
     trend = study.trend_differed(after.start, method)
     return Impact(
         calendar=dataset.calendar,
@@ -181,29 +213,32 @@ def against_comparison(dataset: Dataset, rates: Floats, campaign: Campaign) -> I
         treated=list(treated),
         comparison=usable,
         estimate=estimate,
-        plain=estimate if method == PLAIN else study.estimate(window, earlier, PLAIN)[0],
+        plain=plain,
         periods=window.periods,
         contrast=study.contrast(window, method),
-        reported=_reported(dataset, treated, after),
+        reported=_reported(account, treated, after),
         placebos=tried,
         cautions=[trend, *found] if trend else found,
     )
 
 
-def _reported(dataset: Dataset, treated: Arm, after: range) -> float:
-    counts = np.vstack(_counts(dataset, treated))
+def _reported(account: Account, treated: Arm, after: range) -> float:
+    dataset = account.comparable
+    counts = dataset.figures(CASES)[dataset.places.rows_of(_units(treated))]
     return float(np.nansum(counts[:, after.start - dataset.start : after.stop - dataset.start]))
 
 
-def against_forecast(
-    dataset: Dataset, rates: Floats, campaign: Campaign, forecasts: Mapping[Place, Forecast]
-) -> Impact:
+def against_forecast(account: Account, campaign: Campaign, forecasts: Mapping[Place, Forecast]) -> Impact:
     """From forecasts made before the start, whose paths move together. A period with no count is left out of both."""
+    dataset = account.dataset
     after = followed(dataset, campaign)
-    treated = arms(dataset, campaign)[0]
+    treated = arms(dataset, campaign, account.lives.successions)[0]
     periods = range(max(dataset.start, after.start - HISTORY_IN_YEARS * dataset.calendar.per_year), after.stop)
     start = after.start - periods.start
-    counts = dataset.figures(CASES)[dataset.places.rows_of(forecasts)]
+    # The forecasts are of the places as they were at the start.
+    then = replace(account, judgement=replace(account.judgement, lives=account.lives.until(after.start - 1)))
+    counts, is_estimated = _counts(then, forecasts, after)
+    counts = counts[dataset.places.rows_of(forecasts)]
     counts = counts[:, periods.start - dataset.start : periods.stop - dataset.start]
     paths = np.zeros(next(iter(forecasts.values())).paths.shape)
     for forecast, own in zip(forecasts.values(), counts, strict=True):
@@ -217,17 +252,19 @@ def against_forecast(
     _require_cases(contrast)
     observed = contrast.totals[0]
     upper = max(observed, HALF_A_CASE) / max(low, HALF_A_CASE)
+    estimate = ImpactEstimate(FORECAST, observed, middle, observed / high, upper)
+    found = _data_cautions(account, treated, {}, after)
     return Impact(
         calendar=dataset.calendar,
         level=dataset.places.level_of(treated),
         campaign=campaign,
         treated=list(treated),
         comparison=[],
-        estimate=ImpactEstimate(FORECAST, observed, middle, observed / high, upper),
+        estimate=_inconclusive(estimate) if is_estimated else estimate,
         plain=None,
         periods=periods,
         contrast=contrast,
-        reported=_reported(dataset, treated, after),
+        reported=_reported(account, treated, after),
         placebos=None,
-        cautions=_data_cautions(dataset, rates, treated, {}, after),
+        cautions=[cautions.OnlyEstimates(), *found] if is_estimated else found,
     )

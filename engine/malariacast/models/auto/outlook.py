@@ -109,8 +109,8 @@ def _at_origin(panel: Panel, origin: int, rainfall: rain.PanelRain, filtered: Fi
     strayed = (filtered.stray_chances > MORE_LIKELY_THAN_NOT) & ~shifted
 
     by_district = {}
-    for district, name in enumerate(panel.districts):
-        by_district[name] = Outlook(
+    for district, place in enumerate(panel.places):
+        by_district[place.id] = Outlook(
             coming=coming.select(np.s_[:, district]),
             past=past.select(np.s_[:, district]) if past else None,
             shapes=shapes,

@@ -5,13 +5,14 @@ import zipfile
 import zlib
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple
 
 import msgspec
 from msgspec import Meta, Struct
 
 from malariacast.errors import DAMAGE, InputError
-from malariacast.language import _
+from malariacast.language import LANGUAGES, _
 from malariacast.project import choices as choice_schema
 from malariacast.project.choices import Choices
 from malariacast.project.history import Project, digest_of
@@ -20,7 +21,7 @@ from malariacast.project.saving import migrations, snapshots
 from malariacast.project.steps import Step
 from malariacast.sources.files import limits
 
-VERSION = 2
+VERSION = 3
 MANIFEST = "project.json"
 EXTENSION = "malariacast"
 _MEMORY_PER_BYTE_OF_JSON = 8
@@ -35,6 +36,10 @@ class Saved(NamedTuple):
 class _Heading(Struct):
     format: Literal["malariacast-project"]
     version: Annotated[int, Meta(ge=1)]
+
+
+class _Choices(Struct):
+    choices: Choices
 
 
 class _Document(_Heading, forbid_unknown_fields=True):
@@ -68,7 +73,8 @@ def from_manifest(manifest: bytes, stored_content: Callable[[str], bytes]) -> Sa
         version = msgspec.json.decode(manifest, type=_Heading).version
         if version == 1:
             return Saved(*migrations.from_version_1(manifest, content_of))
-        if version == VERSION:
+        # The third format only adds to the second.
+        if version <= VERSION:
             return _from_this_version(manifest, content_of)
     except _DAMAGE:
         raise _damaged() from None
@@ -105,6 +111,17 @@ def to_bytes(saved: Saved) -> bytes:
 def is_project(name: str, content: bytes) -> bool:
     """A damaged one counts, so that it is refused as a project and not as a workbook."""
     return name.lower().endswith(f".{EXTENSION}") or (content.startswith(b"PK") and MANIFEST.encode() in content[:64])
+
+
+def language_of(path: Path) -> str | None:
+    """None for a file that is no project, or that cannot be read: opening it will say why."""
+    try:
+        with zipfile.ZipFile(path) as archive, archive.open(MANIFEST) as manifest:
+            choices = msgspec.json.decode(manifest.read(limits.UNPACKED_BYTES), type=_Choices).choices
+    except (*_DAMAGE, OSError):
+        return None
+    language = choices.get("language")
+    return language if isinstance(language, str) and language in LANGUAGES else None
 
 
 def from_bytes(content: bytes, most_bytes: int = limits.UNPACKED_BYTES) -> Saved:

@@ -69,12 +69,25 @@ def _investigate(findings: Findings) -> list[str]:
     return said
 
 
+def _without_tests(findings: Findings) -> list[Place]:
+    """Whatever their status: a stock-out is no good news, even where the count looks usual."""
+    standing = findings.standing
+    short = standing.short_of_cases(findings.watched) or standing.short_of_cases([findings.place])
+    return [place for place in short if standing.reasons[place.id].check in ("tests", "no tests")]
+
+
 def _verify(findings: Findings) -> list[str]:
     doubtful = _flagged(findings, ALERT, DOUBTFUL)
-    low = _flagged(findings, LOW, SUPPORTED, UNCHECKED, DOUBTFUL)
+    untested = _without_tests(findings)
+    low = [place for place in _flagged(findings, LOW, SUPPORTED, UNCHECKED, DOUBTFUL) if place not in untested]
     said = [_in_full(findings, place) for place in doubtful[:1]]
     if doubtful[1:]:
         said[0] += " " + _("Also doubtful: {names}.").format(names=_names(doubtful[1:]))
+    if untested:
+        text = _(
+            "Tests stopped or ran short in {names}, so their counts understate malaria. Ask whether tests have run out."
+        )
+        said.append(text.format(names=listed([place.label for place in untested], 2 * _MOST_NAMED)))
     if len(low) == 1:
         said.append(_in_full(findings, low[0]))
     elif low:

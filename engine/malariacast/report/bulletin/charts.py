@@ -27,8 +27,7 @@ class StatusMap(NamedTuple):
 
 
 def _threshold_chart(findings: Findings, place: Place) -> go.Figure:
-    is_covered = place.id in {one.id for one in findings.covered}
-    forecast = findings.usable.get(place.label) if is_covered else None
+    forecast = findings.usable.get(place.id)
     figure = channel_chart(*findings.channels[place], forecast).update_xaxes(title_text="")
     if forecast:
         figure.update_layout(title_text=scenario.named(figure.layout.title.text, forecast.rain_factor))
@@ -50,12 +49,13 @@ def alert_charts(findings: Findings) -> list[go.Figure]:
 
 def status_map(findings: Findings) -> StatusMap | None:
     """Of the places under it, or else of those beside it. None if the map has fewer than two of them."""
-    if findings.map is None or findings.map_matches is None:
+    areas, matches = findings.entries.map, findings.entries.map_matches
+    if areas is None or matches is None:
         return None
     tree, place = findings.tree, findings.place
     beside = tree.children(tree[place.parent]) if place.parent else []
     for places in (findings.watched, findings.children, beside):
-        drawn = maps.outlines_of(findings.map, findings.map_matches, tree, places)
+        drawn = maps.outlines_of(areas, matches, tree, places)
         if len(set(drawn.joined.values())) > 1:
             return _status_map(findings, findings.ranked(places), drawn)
     return None
@@ -75,13 +75,16 @@ def _status_map(findings: Findings, places: list[Place], drawn: maps.Outlines) -
 def main_chart(findings: Findings) -> go.Figure:
     """The overall forecast; without one, the counts."""
     panel, forecast = findings.panel, findings.overall
+    series, channel = findings.channels[findings.place]
     if forecast is None:
-        return forecast_charts.series_chart(
-            replace(panel.total(), district=findings.place.label) if len(panel) > 1 else panel.series[0]
-        )
-    series = replace(panel.select(findings.usable).total(), district=forecast.district)
+        return forecast_charts.series_chart(series, marks=channel.marks)
+    marks = None if findings.unusable else channel.marks
+    if findings.unusable:
+        # The forecast leaves these places out, so the line that it continues must too.
+        kept = tuple(one for one in findings.history if one.place not in findings.unusable)
+        series = replace(panel, series=kept).total()
     unfitted = pd.DataFrame(columns=["period", "fitted"])
-    figure = forecast_charts.forecast_chart(series, forecast, unfitted, 3 * panel.calendar.per_year, findings.estimate)
+    figure = forecast_charts.forecast_chart(series, forecast, unfitted, 3 * panel.calendar.per_year, marks)
     title = _("{district}: reported and expected cases").format(district=forecast.district)
     if findings.place.name == UNNAMED:
         title = _("Reported and expected cases")

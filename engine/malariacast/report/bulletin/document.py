@@ -18,7 +18,7 @@ from malariacast.report.tables import standing as standing_tables
 from malariacast.report.text import planning, scenario
 from malariacast.report.text import standing as standing_text
 from malariacast.report.text import surveillance as surveillance_text
-from malariacast.surveillance.standing import ALERT, LOW, NO_REPORT
+from malariacast.surveillance.standing import ALERT, NO_REPORT
 from malariacast.version import __version__
 
 _MOST_ROWS = 10
@@ -117,10 +117,10 @@ def _data_quality(document: WordDocument, findings: Findings) -> None:
     if silent and findings.children:
         document.paragraph(_("No report, so an alert cannot be ruled out: {names}.").format(names=listed(silent, 20)))
     document.bullets(bulletin_sentences.other_warnings(findings))
-    document.bullets(surveillance_text.baseline_notes(findings.situation, findings.rule))
-    low = findings.with_status(findings.watched, LOW)
+    document.bullets(surveillance_text.baseline_notes(findings.standing, findings.covered))
+    low = findings.standing.short_of_cases(findings.watched)
     if low and findings.children:
-        document.heading(_("Far below usual"), 2)
+        document.heading(_("Fewer cases than there should be"), 2)
         _first_rows(document, bulletin_tables.low_rows(findings, low))
     due = standing_tables.chase_rows(findings.standing, findings.place)
     if findings.children and not due.empty:
@@ -155,7 +155,9 @@ def _every_place(document: WordDocument, findings: Findings) -> None:
 
 def word(findings: Findings) -> bytes:
     scope = bulletin_sentences.scope(findings)
-    document = WordDocument(findings.programme, _("Malaria bulletin"), scope, f"{scope}  |  Malariacast {__version__}")
+    document = WordDocument(
+        findings.entries.programme, _("Malaria bulletin"), scope, f"{scope}  |  Malariacast {__version__}"
+    )
     area_map = bulletin_charts.status_map(findings)
     first_page.write(document, findings, area_map)
     if area_map:

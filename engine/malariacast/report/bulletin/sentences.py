@@ -1,5 +1,6 @@
 """What a bulletin says, for a reader who has never seen the dashboard."""
 
+from malariacast.account.nowcast import Cause
 from malariacast.analysis.bulletin import Findings
 from malariacast.dataset.places import UNNAMED
 from malariacast.decisions.orders import case_total
@@ -49,7 +50,7 @@ def first_warnings(findings: Findings) -> list[str]:
     for finding in findings.warnings:
         if isinstance(finding, Incomplete):
             consequence = _("Alerts may be missed, and the forecast may be too low.")
-            if findings.estimate and findings.panel.end in findings.estimate.periods:
+            if any(cause <= Cause.SHARED_FALL for cause in findings.allowance):
                 consequence = _("Alerts may be missed.")
             said.append(warning_text(finding, findings.panel) + " " + consequence)
         elif isinstance(finding, PossibleTotals):
@@ -81,17 +82,15 @@ def cases_to_plan_for(findings: Findings) -> list[str]:
         said.append(_("Past bands were too narrow, so allow a wider margin."))
     if findings.unusable:
         text = _("These totals leave out places with no forecast: {names}.")
-        said.append(text.format(names=listed(list(findings.unusable), _MOST_NAMED)))
+        said.append(text.format(names=listed([place.label for place in findings.unusable], _MOST_NAMED)))
     return [join(" ", filter(None, [*said, doubt_in_orders(findings)]))]
 
 
 def outlook(findings: Findings) -> list[str]:
     expected = sentences.expectation(findings.overall) if findings.overall else ""
-    total = findings.panel.select(findings.usable).total() if findings.estimate else None
-    allowed = join(" ", allowance(total, findings.estimate)) if total else ""
-    return [
-        text for text in (expected, allowed, surveillance_text.outlook(findings.situation, findings.panel, 20)) if text
-    ]
+    series, channel = findings.channels[findings.place]
+    allowed = join(" ", allowance(series, findings.allowance, channel.marks))
+    return list(filter(None, [expected, allowed, surveillance_text.outlook(findings.standing, findings.covered, 20)]))
 
 
 def track_record(findings: Findings) -> list[str]:
@@ -113,12 +112,12 @@ def track_record(findings: Findings) -> list[str]:
 def cautions(findings: Findings, most: int = 5) -> list[str]:
     """Each distinct warning once, with the districts that it concerns unless it concerns all."""
     concerned: dict[str, list[str]] = {}
-    for name, reason in findings.unusable.items():
-        concerned.setdefault(_("No forecast. {reason}").format(reason=reason), []).append(name)
-    for name, forecast in findings.usable.items():
+    for place, reason in findings.unusable.items():
+        concerned.setdefault(_("No forecast. {reason}").format(reason=reason), []).append(place.label)
+    for forecast in findings.usable.values():
         for note in forecast.notes:
             if note.warning:
-                concerned.setdefault(note.text, []).append(name)
+                concerned.setdefault(note.text, []).append(forecast.district)
     texts = [
         text if len(names) == len(findings.panel) else _("{names}: {text}").format(names=listed(names), text=text)
         for text, names in concerned.items()

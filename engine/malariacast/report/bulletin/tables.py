@@ -13,7 +13,6 @@ from malariacast.report.exports.workbook import workbook
 from malariacast.report.tables import orders as order_tables
 from malariacast.report.tables import results as result_tables
 from malariacast.report.tables import standing as standing_tables
-from malariacast.report.tables import surveillance as surveillance_tables
 from malariacast.report.text import scenario, sentences
 from malariacast.report.text import standing as standing_text
 from malariacast.surveillance.doubts import DOUBTFUL
@@ -79,27 +78,12 @@ def low_rows(findings: Findings, places: Sequence[Place]) -> pd.DataFrame:
     return rows.rename(columns={_("Place"): findings.tree.level_of(places).title})
 
 
-def _situation(findings: Findings, places: Sequence[Place]) -> pd.DataFrame:
-    return findings.situation.set_index("district").loc[[place.label for place in places]].reset_index()
-
-
-def standing_rows(findings: Findings) -> pd.DataFrame:
-    """Of the places covered, in the order of the ranking, with the chances to come."""
-    places = findings.ranked(findings.covered)
-    judged = _judged(findings, places)
-    rows = surveillance_tables.situation_rows(_situation(findings, places), findings.panel)
-    rows[_("Status")] = judged["status"].map(standing_text.status_titles(findings.standing))
-    rows[_("Verdict")] = judged["verdict"].map(standing_text.verdict_titles())
-    rows[_("Why, and whom to ask")] = [standing_text.reason(findings.standing, place) for place in places]
-    return rows
-
-
 def summary_rows(findings: Findings) -> pd.DataFrame:
     """One line for each place covered, by name."""
     calendar = findings.panel.calendar
     places = sorted(findings.covered, key=lambda place: place.label.casefold())
-    now = _situation(findings, places)
-    totals = [findings.totals[place.label] for place in places]
+    now = _judged(findings, places)
+    totals = [findings.totals.get(place.id) for place in places]
     counts = {
         _("Cases"): now["cases"],
         _("Threshold"): now["threshold"] // 1,
@@ -109,14 +93,14 @@ def summary_rows(findings: Findings) -> pd.DataFrame:
         ],
         _("Enough 9 times in 10"): [one and one.enough for one in totals],
     }
-    names = {findings.panel.level.title: now["district"], _("Status"): _statuses(findings, places)}
+    names = {findings.panel.level.title: [place.label for place in places], _("Status"): _statuses(findings, places)}
     return pd.DataFrame(names | counts).astype(dict.fromkeys(counts, "Int64"))
 
 
 def _place_rows(findings: Findings) -> pd.DataFrame:
     """Every place at every level, from the top down."""
     tree, standing = findings.tree, findings.standing
-    places = findings.ranked(tree.family(findings.place))
+    places = findings.ranked([one for one in tree.family(findings.place) if one.id not in standing.moved])
     rows = standing_tables.ranked_rows(standing, places)
     rows = rows.rename(columns={rows.columns[0]: _("Place")})
     rows.insert(1, _("Level"), [tree.levels[place.level].title for place in places])
@@ -127,13 +111,15 @@ def _place_rows(findings: Findings) -> pd.DataFrame:
 
 def _plan_rows(findings: Findings) -> pd.DataFrame:
     doubt = _("This rests on a doubtful count. Verify that count before you order.")
-    remarks = findings.unusable | {place.label: doubt for place in findings.resting_on_doubt}
-    names = list(findings.totals)
+    remarks = findings.unusable | dict.fromkeys(findings.resting_on_doubt, doubt)
+    places = findings.covered
+    totals = [findings.totals.get(place.id) for place in places]
     counts = {
-        _("Expected cases"): [one and one.expected for one in findings.totals.values()],
-        _("Enough 9 times in 10"): [one and one.enough for one in findings.totals.values()],
+        _("Expected cases"): [one and one.expected for one in totals],
+        _("Enough 9 times in 10"): [one and one.enough for one in totals],
     }
-    columns = {findings.panel.level.title: names} | counts | {_("Warning"): [remarks.get(name, "") for name in names]}
+    names = {findings.panel.level.title: [place.label for place in places]}
+    columns = names | counts | {_("Warning"): [remarks.get(place, "") for place in places]}
     return scenario.marked(pd.DataFrame(columns).astype(dict.fromkeys(counts, "Int64")), findings.rain_factor)
 
 
@@ -144,14 +130,15 @@ def _note_rows(findings: Findings) -> pd.DataFrame:
         for name, kind, text in findings.result.notes.itertuples(index=False)
         if kind != "settings" or len(text.split()) > 1
     ]
-    return pd.DataFrame([*remarks, *findings.unusable.items()], columns=[findings.panel.level.title, _("Note")])
+    remarks += [(place.label, reason) for place, reason in findings.unusable.items()]
+    return pd.DataFrame(remarks, columns=[findings.panel.level.title, _("Note")])
 
 
 def gap_rows(findings: Findings) -> pd.DataFrame:
     label = findings.panel.calendar.label
     rows = [
-        (name, len(periods), listed([label(period) for period in periods], 3))
-        for name, periods in findings.missing_reports.items()
+        (place.label, len(periods), listed([label(period) for period in periods], 3))
+        for place, periods in findings.missing_reports.items()
     ]
     return pd.DataFrame(rows, columns=[findings.panel.level.title, _("Missing reports"), _("Periods")])
 
@@ -160,9 +147,9 @@ def settings(findings: Findings) -> dict[str, str]:
     """Those that a reader of the bulletin needs."""
     panel = findings.panel
     rows = {
-        _("Source"): listed(list(findings.sources)),
-        _("Data"): sentences.what_was_read(panel),
-        _("Corrections"): listed(list(findings.corrections)),
+        _("Source"): listed(list(findings.entries.sources)),
+        _("Data"): sentences.what_was_read(findings.history),
+        _("Corrections"): listed(list(findings.entries.corrections)),
         _("Threshold rule"): findings.rule.title,
         _("Model"): sentences.model_title(findings.model),
         _("Forecast"): _("{span} ahead").format(span=panel.calendar.count(findings.horizon)),
@@ -175,7 +162,7 @@ def _setting_rows(findings: Findings) -> pd.DataFrame:
     """All that is needed to get the same numbers again."""
     model = findings.model
     if len(findings.panel) == 1 and findings.usable:
-        model = findings.usable[findings.panel.districts[0]].settings
+        model = findings.usable[findings.covered[0].id].settings
     rows = settings(findings) | {
         _("Model"): f"{sentences.model_title(findings.model)} ({model})",
         _("Software"): _("Malariacast {version}, seed {seed}").format(version=__version__, seed=findings.seed),
@@ -185,16 +172,18 @@ def _setting_rows(findings: Findings) -> pd.DataFrame:
 
 def sheets(findings: Findings) -> dict[str, pd.DataFrame]:
     panel = findings.panel
-    counts = panel.to_frame()[["district", "period", "cases"]]
+    counts = findings.history.to_frame()[["district", "period", "cases"]]
     every = {
-        _("Alerts"): scenario.marked(standing_rows(findings), findings.rain_factor),
+        _("Alerts"): scenario.marked(
+            standing_tables.alert_sheet_rows(findings.standing, findings.covered), findings.rain_factor
+        ),
         _("Forecasts"): result_tables.all_forecast_rows(findings.result, panel.level),
         _("Total forecast"): result_tables.forecast_rows(findings.overall)
         if findings.overall and len(panel) > 1
         else None,
         _("Planning"): _plan_rows(findings),
         _("Past accuracy"): result_tables.score_rows(findings.record.scores),
-        _("Reporting"): result_tables.district_rows(panel),
+        _("Reporting"): result_tables.district_rows(findings.history),
         _("Gaps in the last year"): gap_rows(findings),
         _("Cases"): counts.set_axis([findings.panel.level.title, _("Period"), _("Cases")], axis="columns"),
         _("Notes"): _note_rows(findings),
@@ -203,6 +192,7 @@ def sheets(findings: Findings) -> dict[str, pd.DataFrame]:
         _("Reports to chase"): standing_tables.chase_rows(findings.standing, findings.place),
         _("Stock and orders"): order_tables.order_rows(findings.plan) if findings.plan else None,
         _("Moves"): order_tables.move_rows(findings.plan) if findings.plan else None,
+        _("Not taken as reported"): standing_tables.mark_rows(findings.marks, panel.calendar),
     }
     return {title: rows for title, rows in every.items() if rows is not None and not rows.empty}
 

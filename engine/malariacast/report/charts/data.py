@@ -14,7 +14,7 @@ from malariacast.surveillance.quality import Suspect
 
 
 def most_gaps_first(panel: Panel, suspects: Sequence[Suspect]) -> list[str]:
-    doubts = Counter(one.district for one in suspects)
+    doubts = Counter(one.place.name for one in suspects)
     return sorted(panel.districts, key=lambda name: len(panel[name].reported) - doubts[name])
 
 
@@ -31,8 +31,8 @@ def reporting_chart(panel: Panel, suspects: Sequence[Suspect], edits: Sequence[E
     codes = np.where(np.isnan(cases), 4, (cases == 0).astype(int))
     rows = {name: row for row, name in enumerate(panel.districts)}
     for one in suspects:
-        if one.district in rows:
-            codes[rows[one.district], one.period - panel.start] = 3
+        if one.place.name in rows:
+            codes[rows[one.place.name], one.period - panel.start] = 3
     for edit in edits:
         name = edit.place_name or edit.place
         if name in rows and edit.period in labels:

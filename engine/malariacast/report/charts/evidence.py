@@ -11,6 +11,7 @@ from malariacast.dataset.indicators import role_titles
 from malariacast.dataset.panel import Series
 from malariacast.language import _
 from malariacast.report.charts import style
+from malariacast.report.charts.marks import add_marks
 from malariacast.surveillance.evidence import IndicatorHistory
 from malariacast.surveillance.thresholds import Channel
 
@@ -97,5 +98,6 @@ def evidence_chart(series: Series, history: IndicatorHistory, channel: Channel, 
                 # A panel's only line is named by its axis.
                 showlegend=len(panel.lines) > 1 or panel.title == _("People"),
             )
+    add_marks(figure, history.marks, series.calendar, history.periods)
     figure.update_xaxes(anchor=f"y{len(panels)}", title=None)
     return figure.update_layout(hoversubplots="axis", legend_font_size=11)

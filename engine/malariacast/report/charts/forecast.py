@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from malariacast.dataset.estimates import Estimate, estimated
+from malariacast.account.account import Marks
 from malariacast.dataset.panel import Series
 from malariacast.dataset.periods import Calendar
 from malariacast.evaluation.pit import Pit
@@ -12,6 +12,7 @@ from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _
 from malariacast.models.catalogue import BASELINE
 from malariacast.report.charts import style
+from malariacast.report.charts.marks import add_marks, last_count
 from malariacast.report.text import scenario
 from malariacast.report.text.sentences import model_title
 
@@ -33,31 +34,13 @@ def _add_reported(figure: go.Figure, series: Series, periods: range) -> None:
     )
 
 
-def _add_estimate(figure: go.Figure, series: Series, estimate: Estimate, periods: range) -> None:
-    is_shown = estimate.periods >= periods.start
-    is_left_out = np.isnan(estimate.counts)
-    marks = (
-        (_("Estimate"), is_shown & ~is_left_out, estimate.counts, "circle"),
-        (_("Left out of the fit"), is_shown & is_left_out, series.at(estimate.periods), "x"),
-    )
-    for name, chosen, counts, symbol in marks:
-        if chosen.any():
-            figure.add_scatter(
-                x=style.labels(series.calendar, estimate.periods[chosen].tolist()),
-                y=counts[chosen].tolist(),
-                name=name,
-                mode="markers",
-                marker={"color": style.ORANGE, "symbol": symbol, "size": 10},
-                hovertemplate=_WHOLE,
-            )
-
-
-def series_chart(series: Series, marked: int | None = None) -> go.Figure:
+def series_chart(series: Series, marked: int | None = None, marks: Marks | None = None) -> go.Figure:
     """The counts, over the rainfall if there is any."""
     periods = range(series.start, series.end + 1)
     title = _("{district}: reported cases").format(district=series.district)
     figure = style.time_chart(title, series.indicator or _("Cases"), series.calendar, periods, 340)
     _add_reported(figure, series, periods)
+    add_marks(figure, marks, series.calendar, periods)
     style.add_events(figure, series.events, periods)
     if marked is not None:
         figure.add_vline(marked - series.start, line={"color": style.RED, "dash": "dash"})
@@ -72,7 +55,7 @@ def series_chart(series: Series, marked: int | None = None) -> go.Figure:
 
 
 def forecast_chart(
-    series: Series, forecast: Forecast, fitted: pd.DataFrame, history: int, estimate: Estimate | None = None
+    series: Series, forecast: Forecast, fitted: pd.DataFrame, history: int, marks: Marks | None = None
 ) -> go.Figure:
     """The last `history` periods with their fitted values, then the forecast and its bands."""
     calendar = series.calendar
@@ -87,8 +70,7 @@ def forecast_chart(
     title = scenario.named(title, forecast.rain_factor)
     figure = style.time_chart(title, series.indicator or _("Cases"), calendar, [*past, *forecast.periods])
     # The bands open from the last count, so that even one step ahead has an area.
-    last = estimated(series, estimate).cases[-1:]
-    anchor = last[~np.isnan(last)].tolist()
+    anchor = last_count(series, marks)
     coming = style.labels(calendar, range(series.end + 1 - len(anchor), forecast.periods.stop))
     for width, (low, high) in {95: (0.025, 0.975), 80: (0.1, 0.9), 50: (0.25, 0.75)}.items():
         edges = ([*anchor, *forecast.quantile(level)] for level in (low, high))
@@ -101,8 +83,7 @@ def forecast_chart(
         x=shown["period"], y=shown["fitted"], name=_("Fitted"), mode="lines", line=line, hovertemplate=_WHOLE
     )
     _add_reported(figure, series, past)
-    if estimate:
-        _add_estimate(figure, series, estimate, past)
+    add_marks(figure, marks, calendar, past)
     style.add_events(figure, series.events, range(past.start, forecast.periods.stop))
     figure.add_scatter(
         x=coming[len(anchor) :],

@@ -34,7 +34,7 @@ def stock_chart(plan: Plan) -> go.Figure | None:
         title = _("The first to run out, and of what")
     axis = _("Months from the end of {period}")
     figure = style.chart(
-        scenario.named(title, plan.basics.rain_factor),
+        scenario.named(title, plan.settings.rain_factor),
         axis.format(period=plan.calendar.name(plan.dataset.end)),
         "",
         150 + 23 * max(len(bars), 3),

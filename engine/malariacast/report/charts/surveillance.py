@@ -8,6 +8,7 @@ from malariacast.dataset.panel import Series
 from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _
 from malariacast.report.charts import style
+from malariacast.report.charts.marks import add_marks, last_count
 from malariacast.surveillance.thresholds import Channel
 
 _WHOLE = "%{y:,.0f}"
@@ -38,7 +39,7 @@ def channel_chart(series: Series, channel: Channel, forecast: Forecast | None = 
     figure.update_xaxes(tickfont_size=11)
     if forecast:
         # The band opens from the last count, so that even one step ahead has an area.
-        anchor = cases[-1:][~np.isnan(cases[-1:])].tolist()
+        anchor = last_count(series, channel.marks)
         low, high = ([*anchor, *forecast.quantile(level).tolist()] for level in (0.1, 0.9))
         name = _("{width}% band").format(width=80)
         style.add_band(figure, x[len(past) - len(anchor) :], low, high, name, style.BAND_COLOURS[80])
@@ -51,6 +52,7 @@ def channel_chart(series: Series, channel: Channel, forecast: Forecast | None = 
     dashed = {"color": style.RED, "width": 2, "dash": "dash"}
     add(_("Threshold"), x, limits, "lines", line=dashed, hovertemplate="%{y:,.1f}")
     add(_("Reported"), x[: len(past)], cases, "lines+markers", line={"color": style.INK, "width": 2})
+    add_marks(figure, channel.marks, series.calendar, past)
     above = np.where(cases > limits[: len(past)], cases, np.nan)
     add(_("Alert"), x[: len(past)], above, "markers", marker={"color": style.RED, "size": 13, "symbol": "triangle-up"})
     if forecast:

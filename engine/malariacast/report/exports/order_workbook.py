@@ -72,14 +72,14 @@ def _columns(plan: Plan, line: Line, remark: str) -> list[_Column]:
 
 
 def _assumptions(plan: Plan, papers: Papers) -> pd.DataFrame:
-    calendar, basics = plan.calendar, plan.basics
+    calendar = plan.calendar
     rows = {
         _("Source"): listed(list(papers.sources), 20),
         _("Corrections"): listed(list(papers.corrections), 50),
         _("Data and stock, to the end of"): calendar.name(plan.dataset.end),
-        _("Model"): f"{sentences.model_title(basics.model)} ({basics.model})",
-        _("Rain to come"): scenario.sentence(basics.rain_factor),
-        _("Forecast"): _("{span} ahead").format(span=calendar.count(basics.horizon)),
+        _("Model"): f"{sentences.model_title(plan.settings.model)} ({plan.settings.model})",
+        _("Rain to come"): scenario.sentence(plan.settings.rain_factor),
+        _("Forecast"): _("{span} ahead").format(span=calendar.count(plan.settings.horizon)),
         _("Time until delivery"): calendar.count(plan.delivery),
         _("Cases or tests, enough 9 times in 10"): _(
             "The 90th percentile of the forecast's simulated totals, from delivery to the last period planned for."
@@ -155,7 +155,7 @@ def order_workbook(plan: Plan, papers: Papers) -> bytes:
 
     title = _("Order for {place}, from the data to the end of {period}")
     title = title.format(place=papers.name, period=plan.calendar.name(plan.dataset.end))
-    title = " · ".join(filter(None, [papers.programme, scenario.named(title, plan.basics.rain_factor)]))
+    title = " · ".join(filter(None, [papers.programme, scenario.named(title, plan.settings.rain_factor)]))
     about = [title, planning.what_the_order_covers(plan), planning.units()]
     remarks = planning.line_remarks(plan)
     rows = [_columns(plan, line, remark) for line, remark in zip(plan.by_urgency, remarks, strict=True)]

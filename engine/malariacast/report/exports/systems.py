@@ -55,11 +55,11 @@ def _usable(forecasts: Sequence[Forecast]) -> tuple[list[Forecast], list[str]]:
 
 
 def org_units(panel: Panel, tree: Tree | None = None) -> dict[str, str]:
-    """The upload's own id for each district that has one. The `tree` shows whether another level has them."""
-    codes = {series.district: series.code for series in panel if series.code}
+    """Gives the upload's own id for each place that has one, by ours. The `tree` shows if another level has them."""
+    codes = {place.id: place.code for place in panel.places if place.code}
     # A file with ids alone has them as its names. Capitals inside a word tell them from names of eleven letters.
     if not codes and all(map(is_uid, panel.districts)) and re.search("[a-z0-9][A-Z]", " ".join(panel.districts)):
-        codes = {name: name for name in panel.districts}
+        codes = {place.id: place.name for place in panel.places}
     if codes:
         return codes
     if tree and (with_ids := [place.name for place in tree if place.code]):
@@ -101,9 +101,9 @@ def value_set(
     usable, notes = _usable(forecasts)
     periods = {period: period_id(calendar, period) for period in usable[0].periods}
     values = tuple(
-        Value(element, named, codes[one.district], str(round(figure)))
+        Value(element, named, codes[one.place.id], str(round(figure)))
         for one in usable
-        if one.district in codes
+        if one.place.id in codes
         for element, figures in zip(elements, (one.point, one.quantile(0.1), one.quantile(0.9)), strict=True)
         if element
         for period, figure in zip(one.periods, figures.tolist(), strict=True)
@@ -111,7 +111,7 @@ def value_set(
     )
     if not values:
         raise InputError(_("There is no usable forecast to export. Add data, or try another model."))
-    if unknown := [one.district for one in usable if one.district not in codes]:
+    if unknown := [one.district for one in usable if one.place.id not in codes]:
         notes.append(_("Left out, because the file gives no id: {names}.").format(names=listed(unknown)))
     if extra := [calendar.label(period) for period, named in periods.items() if not named]:
         notes.append(_("Left out, because DHIS2 has no such week: {periods}.").format(periods=listed(extra)))

@@ -38,7 +38,7 @@ def order_rows(plan: Plan) -> pd.DataFrame:
     rows = short_rows(plan, plan.by_urgency)
     if plan.has_stock and any(remarks := planning.line_remarks(plan)):
         rows[_("Note")] = remarks
-    return scenario.marked(rows, plan.basics.rain_factor)
+    return scenario.marked(rows, plan.settings.rain_factor)
 
 
 def first_to_run_out(plan: Plan) -> pd.DataFrame:
@@ -89,7 +89,7 @@ def commodity_totals(plan: Plan) -> pd.DataFrame:
 def move_rows(plan: Plan) -> pd.DataFrame:
     rows = [(one.commodity.title, one.giver.label, one.receiver.label, one.units, one.packs) for one in plan.moves]
     table = pd.DataFrame(rows, columns=[_("Commodity"), _("Giver"), _("Receiver"), _("Units"), _("Packs")])
-    return scenario.marked(table, plan.basics.rain_factor)
+    return scenario.marked(table, plan.settings.rain_factor)
 
 
 def plan_file(plan: Plan) -> pd.DataFrame:

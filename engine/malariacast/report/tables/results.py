@@ -142,12 +142,12 @@ def all_forecast_rows(result: Forecasts, level: Level) -> pd.DataFrame:
     table, districts = _with_bands(result.forecasts), result.forecasts["district"]
     table.insert(0, level.title, districts)
     table[_("Warning")] = districts.map(warnings).astype(object).fillna("")
-    return scenario.marked(table, next((one.rain_factor for one in result.by_district.values()), 1.0))
+    return scenario.marked(table, next((one.rain_factor for one in result.by_id.values()), 1.0))
 
 
 def suspect_rows(suspects: Sequence[Suspect], calendar: Calendar) -> pd.DataFrame:
     rows = [
-        (one.district, calendar.label(one.period), int(one.value), round(one.expected), round(one.statistic, 1))
+        (one.place.label, calendar.label(one.period), int(one.value), round(one.expected), round(one.statistic, 1))
         for one in suspects
     ]
     return pd.DataFrame(

@@ -1,15 +1,20 @@
 """Where places stand, as tables: for people, and `places.csv` for scripts."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
+from malariacast.account.account import Account, Marks
+from malariacast.dataset.indicators import CASES
+from malariacast.dataset.periods import Calendar
 from malariacast.dataset.places import PATH_MARK, Place
+from malariacast.dataset.rulings import State
 from malariacast.language import _
 from malariacast.report.text import standing as standing_text
 from malariacast.report.text.sentences import from_to
-from malariacast.surveillance.standing import Standing
+from malariacast.surveillance.outlook import chance_columns
+from malariacast.surveillance.standing import ALERT, Standing
 
 FILE_COLUMNS = (
     *("level", "place", "parent", "period", "cases", "reports", "expected_reports"),
@@ -18,15 +23,24 @@ FILE_COLUMNS = (
     *("rule", "usual_low", "usual_high", "just_ended", "alert_if_complete", "since_last_period"),
     *("year_to_date", "year_to_date_change", "year_to_date_like_for_like"),
     *("testing_rate", "under_five_share", "deaths", "inpatient_fatality", "cases_allowing_for_testing"),
+    *("state", "estimate"),
+)
+_SITUATION_COLUMNS = (
+    "district",
+    "status",
+    "cases",
+    "usual_low",
+    "usual_high",
+    "threshold",
+    "excess",
+    "incidence",
+    "years",
+    "expected",
 )
 
 
 def _whole(values: pd.Series) -> pd.Series:
     return values.round().astype("Int64")
-
-
-def _places(standing: Standing, rows: pd.DataFrame) -> list[Place]:
-    return [standing.dataset.places[one] for one in rows.index]
 
 
 def _without_empty_columns(columns: dict[str, object], rows: pd.DataFrame) -> pd.DataFrame:
@@ -36,12 +50,74 @@ def _without_empty_columns(columns: dict[str, object], rows: pd.DataFrame) -> pd
 
 
 def places_file(standing: Standing, places: Sequence[Place]) -> pd.DataFrame:
-    """From the top down."""
-    places = sorted(places, key=lambda place: place.level)
+    """From the top down. A place that moved stands once, where it is now."""
+    places = sorted((place for place in places if place.id not in standing.moved), key=lambda place: place.level)
     rows = standing.table.loc[[place.id for place in places]]
     rows = rows.assign(rule=standing.rule.name, reason=[standing_text.reason(standing, place) for place in places])
     flags = {name: rows[name].map({True: "true", False: "false"}) for name in ("just_ended", "alert_if_complete")}
-    return rows.assign(**flags)[list(FILE_COLUMNS)]
+    return rows.assign(**flags)[list(FILE_COLUMNS)].reset_index(drop=True)
+
+
+def situation_file(standing: Standing, places: Sequence[Place]) -> pd.DataFrame:
+    """Ranked, with any chances to come."""
+    rows = standing.ranked(list(places))
+    rows = rows.assign(district=rows["place"], excess=rows["cases"] - rows["threshold"])
+    return rows.reindex(columns=[*_SITUATION_COLUMNS, *chance_columns(rows)]).reset_index(drop=True)
+
+
+def counts_file(account: Account, places: Sequence[Place]) -> pd.DataFrame:
+    """The account, by place and period. `reported` is blank wherever the file is."""
+    dataset = account.dataset
+    rows = dataset.places.rows_of(places)
+    labels = [dataset.calendar.label(period) for period in range(dataset.start, dataset.end + 1)]
+    words = np.array([state.word for state in State], dtype=object)
+    return pd.DataFrame(
+        {
+            "place": np.repeat(np.array([place.name for place in places], dtype=object), len(labels)),
+            "period": labels * len(places),
+            "reported": pd.array(dataset.counts(CASES)[rows].ravel(), dtype="Int64"),
+            "estimate": pd.array(account.estimates[rows].ravel(), dtype="Int64"),
+            "state": words[account.states[rows].ravel()],
+        }
+    )
+
+
+def mark_rows(marks: Mapping[Place, Marks], calendar: Calendar) -> pd.DataFrame:
+    """The counts that are not taken as reported, the latest first."""
+    rows = [
+        (place.label, calendar.label(period), reported, estimate, state.label)
+        for place, own in marks.items()
+        for period, reported, estimate, state in zip(own.periods.tolist(), *own[1:], strict=True)
+    ]
+    rows.sort(key=lambda row: row[1], reverse=True)
+    table = pd.DataFrame(rows, columns=[_("Place"), _("Period"), _("Reported"), _("Estimate"), _("Taken as")])
+    return table.astype({_("Reported"): "Int64", _("Estimate"): "Int64"})
+
+
+def alert_sheet_rows(standing: Standing, places: Sequence[Place]) -> pd.DataFrame:
+    """Ranked, in whole cases, with the chances to come. The threshold is rounded down, so that the columns add up."""
+    rows = standing.ranked(list(places))
+    dataset = standing.dataset
+    limits = rows["threshold"] // 1
+    ranges = zip(rows["usual_low"], rows["usual_high"], strict=True)
+    columns = {
+        dataset.places.level_of(places).title: [place.label for place in standing.places_of(rows)],
+        _("Status"): rows["status"].map(standing_text.status_titles(standing)),
+        _("Cases"): _whole(rows["cases"]),
+        _("Usual range"): ["" if np.isnan(low) else from_to(low, high) for low, high in ranges],
+        _("Threshold"): _whole(limits),
+        _("Excess"): _whole((rows["cases"] - limits).where(rows["status"] == ALERT)),
+    }
+    if rows["incidence"].notna().any():
+        columns[_("Incidence")] = rows["incidence"].round(1)
+    for step, column in enumerate(chance_columns(rows), 1):
+        if rows[column].notna().any():
+            heading = _("Chance in {when} (%)").format(when=dataset.calendar.label(dataset.end + step))
+            # A simulation cannot show that anything is certain.
+            columns[heading] = _whole(100 * rows[column].clip(0.01, 0.99))
+    columns[_("Verdict")] = rows["verdict"].map(standing_text.verdict_titles())
+    columns[_("Why, and whom to ask")] = [standing_text.reason(standing, place) for place in standing.places_of(rows)]
+    return pd.DataFrame(columns, index=rows.index).reset_index(drop=True)
 
 
 def ranked_rows(standing: Standing, places: Sequence[Place]) -> pd.DataFrame:
@@ -52,7 +128,7 @@ def ranked_rows(standing: Standing, places: Sequence[Place]) -> pd.DataFrame:
     rows = standing.ranked(list(places))
     ranges = zip(rows["usual_low"], rows["usual_high"], strict=True)
     columns: dict[str, object] = {
-        standing.dataset.places.level_of(places).title: [place.label for place in _places(standing, rows)],
+        standing.dataset.places.level_of(places).title: [place.label for place in standing.places_of(rows)],
         _("Status"): rows["status"].map(standing_text.status_titles(standing)),
         _("Verdict"): rows["verdict"].map(standing_text.verdict_titles()),
         _("Alerts inside"): _whole(rows["alerts_within"].where(rows["alerts_within"] > 0)),
@@ -72,7 +148,7 @@ def driver_rows(standing: Standing, place: Place, places: Sequence[Place]) -> pd
     """Those that moved as the place did since last year, the largest first."""
     rows = standing.drivers(place, list(places))
     columns: dict[str, object] = {
-        standing.dataset.places.level_of(places).title: [one.label for one in _places(standing, rows)],
+        standing.dataset.places.level_of(places).title: [one.label for one in standing.places_of(rows)],
         _("Cases"): _whole(rows["cases"]),
         _("A year before"): _whole(rows["cases_last_year"]),
         _("Difference"): _whole(rows["difference"]),
@@ -84,7 +160,7 @@ def chase_rows(standing: Standing, place: Place) -> pd.DataFrame:
     """The units whose report is due, the largest first."""
     tree = standing.dataset.places
     rows = standing.to_chase(place)
-    units = _places(standing, rows)
+    units = standing.places_of(rows)
     # The place itself, and all above it, would start every path.
     depth = len(tree.lineage(place))
     paths = [PATH_MARK.join(one.label for one in tree.lineage(unit)[depth:-1]) for unit in units]

@@ -1,46 +1,9 @@
 """Alerts and their track record, as tables for people."""
 
-import numpy as np
 import pandas as pd
 
-from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Calendar
 from malariacast.language import _
-from malariacast.report.text.sentences import from_to
-from malariacast.report.text.surveillance import status_titles
-from malariacast.surveillance.situation import ALERT, chance_columns
-
-
-def _whole(values: pd.Series) -> pd.Series:
-    return values.round().astype("Int64")
-
-
-def chance_headings(situation: pd.DataFrame, panel: Panel) -> dict[str, str]:
-    return {
-        column: _("Chance in {when} (%)").format(when=panel.calendar.label(panel.end + step))
-        for step, column in enumerate(chance_columns(situation), 1)
-    }
-
-
-def situation_rows(situation: pd.DataFrame, panel: Panel) -> pd.DataFrame:
-    """In whole cases. The threshold is rounded down, which changes no alert, so that the columns add up."""
-    limits = situation["threshold"] // 1
-    ranges = zip(situation["usual_low"], situation["usual_high"], strict=True)
-    columns = {
-        panel.level.title: situation["district"],
-        _("Status"): situation["status"].map(status_titles()),
-        _("Cases"): _whole(situation["cases"]),
-        _("Usual range"): ["" if np.isnan(low) else from_to(low, high) for low, high in ranges],
-        _("Threshold"): _whole(limits),
-        _("Excess"): _whole((situation["cases"] - limits).where(situation["status"] == ALERT)),
-    }
-    if situation["incidence"].notna().any():
-        columns[_("Cases per 1,000")] = situation["incidence"].round(2)
-    for column, heading in chance_headings(situation, panel).items():
-        if situation[column].notna().any():
-            # A simulation cannot show that anything is certain.
-            columns[heading] = _whole(100 * situation[column].clip(0.01, 0.99))
-    return pd.DataFrame(columns)
 
 
 def firing_rows(rates: pd.DataFrame) -> pd.DataFrame:

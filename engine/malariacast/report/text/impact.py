@@ -2,28 +2,20 @@
 
 import numpy as np
 
-from malariacast.dataset.places import UNNAMED, Place
+from malariacast.dataset.places import UNNAMED
 from malariacast.decisions.impact import cautions
 from malariacast.decisions.impact.estimating import FORECAST, WEIGHTED, Impact, ImpactEstimate
 from malariacast.language import _, listed
-from malariacast.report.text.sentences import cases, number, percent, rounded
+from malariacast.report.text.sentences import all_named, cases, number, percent, rounded
 
-_MOST_NAMED = 3
 _SHARE_WORTH_SAYING = 0.99
 """Of the reported cases. Where fewer are like for like, the reader is told."""
-
-
-def _names(places: list[Place]) -> str:
-    names = [place.label for place in places]
-    if 1 < len(names) <= _MOST_NAMED:
-        return _("{names} and {last}").format(names=listed(names[:-1]), last=names[-1])
-    return listed(names, _MOST_NAMED)
 
 
 def subject(impact: Impact) -> str:
     """The treated places, as they were chosen."""
     places = list(impact.campaign.treated)
-    return _("the whole area") if [place.name for place in places] == [UNNAMED] else _names(places)
+    return _("the whole area") if [place.name for place in places] == [UNNAMED] else all_named(places)
 
 
 def _change(ratio: float) -> str:
@@ -114,7 +106,15 @@ def _caution(caution: cautions.Caution, impact: Impact) -> str:
         return text.format(change=_change(caution.ratio))
     if isinstance(caution, cautions.NotedComparison):
         text = _("These comparison places have a note on their charts: {names}. Leave out any that had a campaign too.")
-        return text.format(names=_names(caution.places))
+        return text.format(names=all_named(caution.places))
+    if isinstance(caution, cautions.AllowedFor):
+        text = _("Outbreaks, typing errors or stock-outs in these comparison places are set aside: {names}.")
+        return text.format(names=listed([place.label for place in caution.places], 12))
+    if isinstance(caution, cautions.OnlyEstimates):
+        return _(
+            "The treated places had no tests, or their reports were lost, for the whole follow-up. "
+            "Their count here is only an estimate, so no effect can show."
+        )
     if caution.in_treated:
         text = _("Reporting changed in the treated places: {before} of reports came before, and {after} after.")
     else:

@@ -94,7 +94,7 @@ def who_runs_out(plan: Plan) -> list[str]:
     unknown = [line for line in plan.lines if line.held is None]
     if plan.has_stock and unknown:
         said.append(_("No order where no stock is entered: {names}.").format(names=_who(plan, unknown)))
-    return [*said, *filter(None, [scenario.sentence(plan.basics.rain_factor)])]
+    return [*said, *filter(None, [scenario.sentence(plan.settings.rain_factor)])]
 
 
 def what_the_order_covers(plan: Plan) -> str:
@@ -114,7 +114,7 @@ def allowances(plan: Plan) -> list[str]:
     """What the need holds besides the cases as they were reported."""
     said = []
     if plan.estimated:
-        text = _("The forecast already allows for late reports or stopped tests in {names}.")
+        text = _("The forecast already allows for late or lost reports, or stopped tests, in {names}.")
         said.append(text.format(names=_names(plan.estimated)))
     if any(line.presumed for line in plan.lines):
         said.append(_("The need includes people treated with no test, at each place's rate over the last year."))
@@ -161,12 +161,12 @@ def _why_order(plan: Plan, line: Line) -> str:
 def line_remarks(plan: Plan) -> list[str]:
     """For each of the lines `by_urgency`."""
     reasons = plan.result.reasons
-    forecasts = plan.result.by_district
+    forecasts = plan.result.by_id
     doubtful, estimated = set(plan.doubtful), set(plan.estimated)
     remarks = []
     for line in plan.by_urgency:
-        name = line.place.label
-        said = [reasons[name]] if name in reasons else [note.text for note in forecasts[name].notes if note.warning]
+        key = line.place.id
+        said = [reasons[key]] if key in reasons else [note.text for note in forecasts[key].notes if note.warning]
         if line.need is None and line.commodity.basis == "test" and not said:
             said.append(_("The positivity is unknown."))
         if line.held is None:
@@ -181,6 +181,6 @@ def line_remarks(plan: Plan) -> list[str]:
         if line.place in doubtful:
             said.append(_("This rests on a doubtful count. Verify that count before you order."))
         if line.place in estimated:
-            said.append(_("Allows for late reports or stopped tests."))
+            said.append(_("Allows for late or lost reports, or stopped tests."))
         remarks.append(" ".join(said))
     return remarks

@@ -1,15 +1,18 @@
 """Results in plain words."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from babel.numbers import format_decimal, format_percent
 
 from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Calendar
+from malariacast.dataset.places import Place
 from malariacast.evaluation.pit import FEWEST_FOR_VERDICT, Verdict
 from malariacast.evaluation.verdicts import BandRecord, Errors
 from malariacast.forecasting.forecasts import Forecast
-from malariacast.language import _, current_language, local_number
+from malariacast.language import _, current_language, listed, local_number
 from malariacast.models.catalogue import BASELINE
 
 
@@ -45,6 +48,14 @@ def cases(value: float, decimals: int = 0, indicator: str = "") -> str:
     if indicator:
         return _("{count} ({indicator})").format(count=text, indicator=indicator)
     return _("1 case") if text == "1" else _("{count} cases").format(count=text)
+
+
+def all_named(places: Sequence[Place], most: int = 3) -> str:
+    """Gives `A, B and C`, or a shorter list if there are more."""
+    names = [place.label for place in places]
+    if 1 < len(names) <= most:
+        return _("{names} and {last}").format(names=listed(names[:-1]), last=names[-1])
+    return listed(names, most)
 
 
 def model_title(model: str) -> str:

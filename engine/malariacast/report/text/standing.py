@@ -11,7 +11,7 @@ from malariacast.dataset.places import UNNAMED, Place
 from malariacast.language import _, capitalised, current_language, join, listed
 from malariacast.report.text.sentences import cases, from_to, number, percent, rounded
 from malariacast.surveillance.doubts import DOUBTFUL, SUPPORTED, UNCHECKED, Reason
-from malariacast.surveillance.standing import ALERT, LOW, NO_REPORT, NO_THRESHOLD, USUAL, Standing
+from malariacast.surveillance.standing import ALERT, LOW, NO_REPORT, NO_THRESHOLD, NOT_OPEN, USUAL, Standing
 
 _MOST_NAMED = 3
 _MOST_DOUBTS_NAMED = 4
@@ -33,6 +33,7 @@ def status_titles(standing: Standing) -> dict[str, str]:
         NO_REPORT: _("No report"),
         USUAL: _("No alert"),
         NO_THRESHOLD: _("No threshold"),
+        NOT_OPEN: _("Not open"),
     }
 
 
@@ -81,6 +82,7 @@ def own_standing(standing: Standing, place: Place) -> str:
         LOW: _("{district} reported {cases} in {period}, far below the usual {usual}."),
         NO_REPORT: _("{district} did not report for {period}."),
         NO_THRESHOLD: _("{district} reported {cases} in {period}, and has no threshold ({rule})."),
+        NOT_OPEN: _("{district} was not open in {period}."),
     }[row.status]
     if place.name == UNNAMED:
         text = {
@@ -88,6 +90,7 @@ def own_standing(standing: Standing, place: Place) -> str:
             USUAL: _("The data show {cases} in {period}, not above the threshold of {limit} ({rule})."),
             LOW: _("The data show {cases} in {period}, far below the usual {usual}."),
             NO_REPORT: _("There is no count for {period}."),
+            NOT_OPEN: _("There is no count for {period}."),
             NO_THRESHOLD: _("The data show {cases} in {period}, and there is no threshold ({rule})."),
         }[row.status]
     count, limit, low, high = np.nan_to_num([row.cases, row.threshold, row.usual_low, row.usual_high])
@@ -119,24 +122,24 @@ def headline(standing: Standing, place: Place, places: Sequence[Place]) -> str:
         text = _("None of the {total} {places} is above the threshold in {period} ({rule}).")
     elif not believed:
         text = _("No alert among the {total} {places} in {period} is borne out by the other figures ({rule}).")
-    elif len(believed) == 1:
+    elif len(alerts) == 1:
         text = _("1 of {total} {places} is above the threshold in {period} ({rule}): {names}.")
     else:
         text = _("{count} of {total} {places} are above the threshold in {period} ({rule}): {names}.")
     level = standing.dataset.places.level_of(places)
     parts = [
         text.format(
-            count=len(believed),
+            count=len(alerts),
             total=number(len(rows)),
             places=level.plural,
             period=_period(standing),
             rule=standing.rule.title,
-            names=listed(believed, _MOST_NAMED),
+            names=listed(_labels(standing, list(alerts.index)), min(_MOST_NAMED, len(believed) or 1)),
         )
     ]
     if doubted := len(alerts) - len(believed):
         if believed:
-            text = _("1 more alert is doubtful.") if doubted == 1 else _("{count} more alerts are doubtful.")
+            text = _("1 of them is doubtful.") if doubted == 1 else _("{count} of them are doubtful.")
         else:
             text = _("1 alert is doubtful.") if doubted == 1 else _("{count} alerts are doubtful.")
         parts.append(text.format(count=doubted))
@@ -153,7 +156,8 @@ def key_figures(standing: Standing, place: Place) -> list[KeyFigure]:
     has_units = bool(standing.dataset.places.children(place))
     figures = []
     if not np.isnan(row.cases):
-        estimate = _("About {count} if complete").format(count=number(rounded(np.nan_to_num(row.adjusted))))
+        text = _("About {count} if reports are late") if standing.has_shared_fall else _("About {count} if complete")
+        estimate = text.format(count=number(rounded(np.nan_to_num(row.adjusted))))
         is_short = rounded(np.nan_to_num(row.adjusted)) > row.cases and row.adjusted > row.cases
         figures.append(KeyFigure(_("Cases"), number(row.cases), estimate if is_short else _period(standing)))
     if not np.isnan(row.like_for_like):
@@ -166,7 +170,8 @@ def key_figures(standing: Standing, place: Place) -> list[KeyFigure]:
     if not np.isnan(row.year_to_date_change):
         detail = _("{change} on last year").format(change=signed_percent(row.year_to_date_change))
         figures.append(KeyFigure(_("Year to date"), number(row.year_to_date), detail))
-    if not np.isnan(row.reporting_rate):
+    # A count from every district would read as every report, just where that is in doubt.
+    if not (np.isnan(row.reporting_rate) or (standing.has_shared_fall and row.reporting_rate == 1)):
         units = capitalised(_("{places} reporting").format(places=_units(standing, place)))
         label = _("Reports in") if _has_own_reports(standing) or _has_facilities(standing, place) else units
         figures.append(KeyFigure(label, _share_received(row.reporting_rate), _reports_of(row)))
@@ -174,7 +179,7 @@ def key_figures(standing: Standing, place: Place) -> list[KeyFigure]:
         figures.append(KeyFigure(_("Test positivity"), percent(row.positivity), _("Of people tested")))
     if not np.isnan(row.incidence):
         value = number(row.incidence, 0 if row.incidence >= 10 else 2)
-        figures.append(KeyFigure(_("Incidence"), value, _("Per 1,000 a year")))
+        figures.append(KeyFigure(_("Incidence"), value, _("Per 1,000, in the last 12 months")))
     if not np.isnan(row.under_five_share):
         figures.append(KeyFigure(_("Under five"), percent(row.under_five_share), _("Of the cases")))
     if not np.isnan(row.deaths):
@@ -280,6 +285,8 @@ def completeness(standing: Standing, place: Place) -> str:
         count, low, high = map(number, (row.adjusted, row.adjusted_low, row.adjusted_high))
         if low == high:
             text = _("With the rest, the count is estimated at {count}.")
+        if standing.has_shared_fall:
+            text = _("If reports are late, the count will rise to about {count}.")
         said.append(text.format(count=count, low=low, high=high))
     if row.alert_if_complete:
         said.append(_("That would be an alert."))
@@ -344,6 +351,15 @@ def _reason_text(found: Reason, is_high: bool) -> str:
         "no tests": _(
             "Tests were not done, and {found} people were treated without one, against a usual {usual}; "
             "ask {place} whether tests have run out."
+        ),
+        "confirmed": _("The count was checked, and is taken as reported; ask {place} what has changed."),
+        "typing error": _(
+            "{subject} reported {found} cases, where its other figures lead one to expect about {usual}; "
+            "ask {subject} to check its report."
+        ),
+        "unit borne out": _(
+            "{subject} went from about {usual} cases to {found}, and its other figures bear that out; "
+            "ask {subject} to investigate."
         ),
         "one unit": _(
             "{subject} alone went from about {usual} cases to {found}, unlike the other {places}; "

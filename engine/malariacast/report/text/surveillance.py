@@ -1,25 +1,20 @@
 """Alerts and their track record, in plain words."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
-from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Calendar
+from malariacast.dataset.places import Place
 from malariacast.language import _, listed
-from malariacast.report.text.sentences import cases, number, percent
+from malariacast.report.text.sentences import percent
 from malariacast.surveillance.model_thresholds import FEWEST_YEARS_TO_FIT
-from malariacast.surveillance.situation import ALERT, CALM, NO_REPORT, NO_THRESHOLD, likely_alerts, unfollowed_rises
+from malariacast.surveillance.outlook import likely_alerts, unfollowed_rises
+from malariacast.surveillance.standing import NOT_OPEN, Standing
 from malariacast.surveillance.thresholds import FEWEST_YEARS, YEARS, Rule
 
 _FEWEST_ALERTS_TO_JUDGE = 10
-
-
-def status_titles() -> dict[str, str]:
-    return {ALERT: _("Alert"), NO_REPORT: _("No report"), CALM: _("No alert"), NO_THRESHOLD: _("No threshold")}
-
-
-def _named(situation: pd.DataFrame, status: str) -> list[str]:
-    return list(situation.loc[situation["status"] == status, "district"])
 
 
 def why_no_threshold(rule: Rule) -> str:
@@ -35,88 +30,44 @@ def why_no_threshold(rule: Rule) -> str:
     return text.format(fewest=FEWEST_YEARS, years=YEARS)
 
 
-def district_standing(situation: pd.DataFrame, district: str, panel: Panel, rule: Rule) -> str:
-    row = situation[situation["district"] == district].iloc[0]
-    text = {
-        ALERT: _("{district} reported {cases} in {period}, above its threshold of {limit} ({rule})."),
-        CALM: _("{district} reported {cases} in {period}, not above its threshold of {limit} ({rule})."),
-        NO_REPORT: _("{district} did not report for {period}."),
-        NO_THRESHOLD: _("{district} reported {cases} in {period}, and has no threshold ({rule})."),
-    }[row["status"]]
-    count, limit = np.nan_to_num([row["cases"], row["threshold"]])
-    shown = number(np.floor(limit))
-    return text.format(
-        district=district, cases=cases(count), period=panel.calendar.name(panel.end), limit=shown, rule=rule.title
-    )
-
-
-def headline(situation: pd.DataFrame, panel: Panel, rule: Rule) -> str:
-    """Who is above the threshold, and who could not be judged."""
-    if len(situation) == 1:
-        return district_standing(situation, situation["district"].iloc[0], panel, rule)
-    alerts, silent, unjudged = (_named(situation, status) for status in (ALERT, NO_REPORT, NO_THRESHOLD))
-    if len(silent) + len(unjudged) == len(situation):
-        text = _("None of the {total} {places} can be compared with a threshold in {period} ({rule}).")
-    elif not alerts:
-        text = _("None of the {total} {places} is known to be above the threshold in {period} ({rule}).")
-        text = (
-            text
-            if silent or unjudged
-            else _("None of the {total} {places} is above the threshold in {period} ({rule}).")
-        )
-    elif len(alerts) == 1:
-        text = _("1 of {total} {places} is above the threshold in {period} ({rule}): {names}.")
-    else:
-        text = _("{count} of {total} {places} are above the threshold in {period} ({rule}): {names}.")
-    period = panel.calendar.name(panel.end)
-    parts = [
-        text.format(
-            count=len(alerts),
-            total=len(situation),
-            places=panel.level.plural,
-            period=period,
-            rule=rule.title,
-            names=listed(alerts, 4),
-        )
-    ]
-    if silent:
-        parts.append(_("{count} did not report.").format(count=len(silent)))
-    if 0 < len(unjudged) < len(situation) - len(silent):
-        text = _("1 has no threshold.") if len(unjudged) == 1 else _("{count} have no threshold.")
-        parts.append(text.format(count=len(unjudged)))
-    return " ".join(parts)
-
-
-def outlook(situation: pd.DataFrame, panel: Panel, most: int = 6) -> str:
+def outlook(standing: Standing, places: Sequence[Place], most: int = 6) -> str:
     """Who is likely to be above the threshold next; empty if no chance is known."""
-    if "chance1" not in situation or situation["chance1"].isna().all():
+    chances = standing.ranked(list(places)).get("chance1")
+    if chances is None or chances.isna().all():
         return ""
-    likely = likely_alerts(situation)
-    if len(situation) == 1:
+    likely = likely_alerts(standing, places)
+    if len(places) == 1:
         text = _("The chance of passing the threshold in {period} is {chance}.")
     elif likely:
         text = _("Likely to be above the threshold in {period}: {names}.")
     else:
         text = _("No place with a forecast is likely to be above the threshold in {period}.")
-    chance = percent(np.clip(situation["chance1"].max(), 0.01, 0.99))
-    text = text.format(period=panel.calendar.name(panel.end + 1), chance=chance, names=listed(likely, most))
-    if surging := unfollowed_rises(situation):
+    period = standing.dataset.calendar.name(standing.dataset.end + 1)
+    text = text.format(period=period, chance=percent(np.clip(chances.max(), 0.01, 0.99)), names=_names(likely, most))
+    if surging := unfollowed_rises(standing, places):
         doubt = _(
             "But the forecast does not follow the sudden rise in {names}. If that rise is real, expect more cases."
         )
-        text += " " + doubt.format(names=listed(surging, most))
+        text += " " + doubt.format(names=_names(surging, most))
     return text
 
 
-def baseline_notes(situation: pd.DataFrame, rule: Rule) -> list[str]:
+def _names(places: Sequence[Place], most: int = 6) -> str:
+    return listed([place.label for place in places], most)
+
+
+def baseline_notes(standing: Standing, places: Sequence[Place]) -> list[str]:
     """What limits the thresholds."""
-    notes, known = [], situation["threshold"].notna()
-    if not known.all():
-        names = listed(list(situation.loc[~known, "district"]))
-        notes.append(_("No threshold for: {names}.").format(names=names) + " " + why_no_threshold(rule))
-    if rule.uses_earlier_years and (short := list(situation.loc[known & (situation["years"] < YEARS), "district"])):
+    rule = standing.rule
+    rows = standing.ranked(list(places))
+    rows = rows[rows["status"] != NOT_OPEN]
+    is_known = rows["threshold"].notna()
+    notes = []
+    if without := standing.places_of(rows[~is_known]):
+        notes.append(_("No threshold for: {names}.").format(names=_names(without)) + " " + why_no_threshold(rule))
+    if rule.uses_earlier_years and (short := standing.places_of(rows[is_known & (rows["years"] < YEARS)])):
         text = _("The threshold rests on fewer than {years} earlier years for: {names}.")
-        notes.append(text.format(years=YEARS, names=listed(short)))
+        notes.append(text.format(years=YEARS, names=_names(short)))
     if rule.name == "model":
         notes.append(_("This threshold follows the forecast, so it catches sudden rises and misses slow ones."))
     return notes

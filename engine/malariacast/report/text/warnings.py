@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 
+from malariacast.account.successions import Succession
 from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Calendar
+from malariacast.dataset.places import Place
 from malariacast.language import _, listed
-from malariacast.report.text.sentences import cases, number
+from malariacast.report.text.sentences import all_named, cases, number
 from malariacast.surveillance import data_warnings as found
-from malariacast.surveillance.quality import Suspect
+from malariacast.surveillance.hidden_alerts import HiddenAlert
 
 _MOST_HIDDEN_ALERTS = 3
 
@@ -23,45 +25,84 @@ def warning_text(finding: found.Finding, panel: Panel) -> str:
                 "The count for {period} is probably incomplete: {count} of the usual {usual:.0f} {places} reported."
             )
             return text.format(period=calendar.name(period), count=count, usual=usual, places=panel.level.plural)
-        case found.SuddenFall(period, fall):
-            text = _("The count for {period} is probably incomplete: it is {fall:.0%} below what was to be expected.")
-            return text.format(period=calendar.name(period), fall=fall)
-        case found.PossibleTotals(names):
+        case found.SuddenFall(period, fall, is_shared):
+            text = _("The count for {period} is {fall:.0%} below what the season would bring.")
+            if is_shared:
+                text = _(
+                    "Cases fell in most places at once in {period}, to {fall:.0%} below what the season would bring."
+                )
+            doubt = _(
+                "The period may be incomplete: the data cannot show whether reports are late or the fall is real."
+            )
+            return text.format(period=calendar.name(period), fall=fall) + " " + doubt
+        case Succession():
+            return succession_text(finding, calendar)
+        case found.Closed(places):
+            text = _("Taken as closed after a long silence, and left out of forecasts, totals and orders: {names}.")
+            return text.format(names=_names(places))
+        case found.SurplusReports(places, received, expected):
+            text = _(
+                "{name} has {received:,.0f} reports for {period}, where {expected:,.0f} were expected. "
+                "No more than those are counted as received. Check both figures."
+            )
+            text = text.format(
+                name=places[0].label, received=received, expected=expected, period=calendar.name(panel.end)
+            )
+            return text + " " + _("So have: {names}.").format(names=_names(places[1:])) if places[1:] else text
+        case found.PossibleTotals(places):
             text = _("{names}: as large as all the other places together, or a copy of one. If it is a total, drop it.")
-            return text.format(names=listed(names))
-        case found.CopiedYear(names, period):
+            return text.format(names=_names(places))
+        case found.CopiedYear(places, period):
             text = _(
                 "{names}: around {period}, the counts repeat those of the year before. "
                 "They may be a copy: check the file."
             )
-            return text.format(names=listed(names), period=calendar.name(period))
+            return text.format(names=_names(places), period=calendar.name(period))
         case found.Respelling(rarer, usual):
             text = _("'{first}' and '{second}' never report in the same period. If they are one place, merge them.")
-            return text.format(first=rarer, second=usual)
-        case found.ParentDiffers(name, count, summed):
+            return text.format(first=rarer.label, second=usual.label)
+        case found.ParentDiffers(place, count, summed):
             text = _(
                 "In the last year {name} has {cases}, but its {places} add up to {summed}. "
                 "The automatic forecast is of their sum."
             )
-            return text.format(name=name, cases=cases(count), places=panel.level.plural, summed=number(summed))
+            return text.format(name=place.label, cases=cases(count), places=panel.level.plural, summed=number(summed))
         case found.HiddenAlerts(suspects):
             return " ".join(_hidden_alerts(suspects, calendar))
 
 
-def _hidden_alerts(suspects: Sequence[Suspect], calendar: Calendar) -> list[str]:
+def _names(places: Sequence[Place], most: int = 6) -> str:
+    return listed([place.label for place in places], most)
+
+
+def succession_text(found: Succession, calendar: Calendar) -> str:
+    ended, begun = found.ended, found.begun
+    if found.is_move:
+        text = _("{old} seems to have moved in {period}, and to be {new} now. Its past goes with it.")
+    elif ended and begun:
+        text = _("{old} stopped in {period}, and {new} began with about as many cases, so the past is handed on.")
+    elif begun:
+        text = _("{old} fell in {period} by about the cases that {new} began with, so the past is shared between them.")
+    else:
+        text = _("{old} stopped in {period}, and {new} rose by about as many cases, so their pasts are joined.")
+    old = all_named(ended or found.predecessors)
+    return text.format(old=old, new=all_named(begun or found.successors), period=calendar.name(found.period))
+
+
+def _hidden_alerts(suspects: Sequence[HiddenAlert], calendar: Calendar) -> list[str]:
     text = _(
         "{district} would have an alert, but for a suspect count in {period} that lifts its threshold: {value}, "
         "where about {expected} were expected. Check that count."
     )
     texts = [
         text.format(
-            district=one.district,
+            district=one.place.label,
             period=calendar.name(one.period),
-            value=cases(one.value),
-            expected=number(one.expected),
+            value=cases(one.count),
+            expected=number(one.estimate),
         )
         for one in suspects[:_MOST_HIDDEN_ALERTS]
     ]
-    if rest := list(dict.fromkeys(one.district for one in suspects[_MOST_HIDDEN_ALERTS:])):
-        texts.append(_("Suspect counts hide alerts in these places too: {names}.").format(names=listed(rest, 12)))
+    if rest := list(dict.fromkeys(one.place for one in suspects[_MOST_HIDDEN_ALERTS:])):
+        texts.append(_("Suspect counts hide alerts in these places too: {names}.").format(names=_names(rest, 12)))
     return texts

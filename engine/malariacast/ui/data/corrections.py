@@ -17,7 +17,7 @@ from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.tables import results as result_tables
 from malariacast.surveillance.quality import Suspect
 from malariacast.typed_numbers import Limits
-from malariacast.ui import actions, numbers, picker, widgets
+from malariacast.ui import actions, numbers, overruling, picker, widgets
 
 _PLACES_A_PICTURE = 40
 _COUNTS_CHECKED_UNASKED = 30_000
@@ -41,7 +41,7 @@ def count_of_suspects(analysis: Analysis) -> None:
 
 def problems(data: Data, analysis: Analysis) -> None:
     places = data.dataset.working_places
-    panel = analysis.panel(places)
+    panel = data.dataset.panel()
     wanted = _is_quick(analysis) or st.checkbox(_("Look for suspect values (slow)"))
     suspects = analysis.suspects(places) if wanted else []
     starts = range(0, len(panel), _PLACES_A_PICTURE)
@@ -74,12 +74,12 @@ def _changeable(data: Data) -> list[Place]:
 def correct_a_value(data: Data, analysis: Analysis) -> None:
     suspects = _suspects_unless_slow(analysis)
     places = _changeable(data)
-    first = next((place for place in places if suspects and place.label == suspects[0].district), places[0])
+    first = next((place for place in places if suspects and place == suspects[0].place), places[0])
     left, right = st.columns(2)
     with left:
         place = picker.any_place(_("Place"), "corrected", data.dataset.places, places, first) or first
-    series = analysis.series(place)
-    doubted = [one.period for one in suspects if one.district == place.label and place in data.dataset.working_places]
+    (series,) = data.dataset.panel_of([place])
+    doubted = [one.period for one in suspects if one.place == place]
     titles = {
         period: series.calendar.label(period) + (" " + _("(suspect)") if period in doubted else "")
         for period in [*doubted, *range(series.end, series.start - 1, -1)]
@@ -88,7 +88,9 @@ def correct_a_value(data: Data, analysis: Analysis) -> None:
     key = f"corrected-period-{place.id}"
     st.session_state[key] = st.session_state[key] if st.session_state.get(key) in titles else next(iter(titles))
     period = right.selectbox(_("Period"), list(titles), format_func=titles.__getitem__, key=key)
-    widgets.chart(forecast_charts.series_chart(series, marked=period), "cases", place.label, "corrected")
+    widgets.chart(
+        forecast_charts.series_chart(series, period, analysis.marks(place)), "cases", place.label, "corrected"
+    )
 
     def setting(action: Action, count: Callable[[], float | None]) -> Callable[[], None]:
         return actions.taking(lambda: Correct(Edit.of(action, place, series.calendar.label(period), count())))
@@ -101,9 +103,14 @@ def correct_a_value(data: Data, analysis: Analysis) -> None:
         st.form_submit_button(_("Make it blank"), on_click=setting("blank", lambda: None))
         estimate = setting("impute", lambda: Analysis(data.dataset).estimate(place, period))
         st.form_submit_button(_("Replace it by an estimate"), on_click=estimate)
+    state = analysis.account.state(place, period)
+    st.caption(
+        _("Taken as: {state}. You can say what it means, and leave the count as it is.").format(state=state.label)
+    )
+    overruling.buttons(analysis, place, period)
 
 
-def change_a_place(data: Data) -> None:
+def change_a_place(data: Data, analysis: Analysis) -> None:
     tree = data.dataset.places
     places = _changeable(data)
     # With no first choice, a place that is dropped leaves the box empty, and no other can follow it by mistake.
@@ -128,3 +135,5 @@ def change_a_place(data: Data) -> None:
             st.form_submit_button(_("Merge them"), on_click=actions.taking(merging))
         label = widgets.plain(_("Drop {name}").format(name=place.label))
         actions.button(label, f"drop-{place.id}", Correct(Edit.of("drop", place)))
+        label, edit = overruling.opening(analysis, place)
+        actions.button(widgets.plain(label), f"opening-{place.id}", Correct(edit))

@@ -2,16 +2,16 @@
 
 import streamlit as st
 
+from malariacast.project.settings import saved_rule
 from malariacast.report.text import standing as standing_text
-from malariacast.surveillance.thresholds import Rule
-from malariacast.ui import widgets
+from malariacast.ui import session, widgets
 from malariacast.ui.start import Page
 
 
 def warn(page: Page) -> None:
-    """This page has no choice of rule, so it takes the one that the Overview starts with."""
+    """By the rule that is chosen on the Overview."""
     analysis = page.analysis
-    standing = analysis.standing(Rule(analysis.usual_rule()))
+    standing = analysis.standing(saved_rule(session.current().choices, analysis))
     places = [] if page.series.indicator else standing.in_doubt(page.covered)
     with st.container():
         if places:

@@ -58,6 +58,6 @@ def keeping(data: Data, impact: Impact | None) -> None:
 
 def _still_usable(data: Data) -> Campaign | None:
     try:
-        return campaigns.restored(data.inputs.campaign, data) if data.inputs.campaign else None
+        return campaigns.restored(data.inputs.campaign, data.dataset) if data.inputs.campaign else None
     except InputError:
         return None

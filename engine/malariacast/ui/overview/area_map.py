@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 import numpy as np
-import pandas as pd
 import streamlit as st
 
 from malariacast.dataset.maps.geography import map_notes
@@ -31,15 +30,16 @@ def outlines(view: View) -> map_charts.Outlines | None:
 
 
 def _values(layer: str, view: View) -> Mapping[str, float]:
+    """Gives a figure for each child, by its label."""
+    factor = 100 if layer in ("error", "chance1", "positivity") else 1
     if layer == "error":
-        errors = view.analysis.forecast_errors(view.forecast_places, view.model)
-        return {name: 100 * share for name, share in errors.items()}
-    if layer in ("expected", "chance1"):
+        by_id = view.analysis.forecast_errors(view.forecast_places, view.model)
+    elif layer in ("expected", "chance1"):
         coming = view.analysis.outlook(view.forecast_places, view.standing.rule, view.model, view.horizon)
-        values = coming.get(layer, pd.Series(np.nan, coming.index))
-        return dict(zip(coming["district"], values * (100 if layer == "chance1" else 1), strict=True))
-    factor = 100 if layer == "positivity" else 1
-    return {child.label: factor * view.standing.table.at[child.id, layer] for child in view.children}
+        by_id = dict(zip(coming.table.index, coming.table[layer], strict=True))
+    else:
+        by_id = dict(zip(view.standing.table.index, view.standing.table[layer], strict=True))
+    return {child.label: factor * by_id.get(child.id, np.nan) for child in view.children}
 
 
 def _layer(layer: str, view: View) -> tuple[str, list[map_charts.Shade], dict[str, str]]:
@@ -55,9 +55,9 @@ def _layer(layer: str, view: View) -> tuple[str, list[map_charts.Shade], dict[st
             map_charts.status_shades(standing, view.children),
             details,
         )
-    values = {child.label: np.nan for child in view.children} | dict(_values(layer, view))
+    values = _values(layer, view)
     title, edges = {
-        "incidence": (_("Cases a year per 1,000 people, in {now}"), None),
+        "incidence": (_("Cases per 1,000 people, in the 12 months to {now}"), None),
         "cases": (_("Cases reported in {now}"), None),
         "positivity": (_("Test positivity (%) in {now}"), None),
         "expected": (_("Cases expected in {next}"), None),

@@ -65,17 +65,17 @@ class Picture:
             except MalariacastError as error:
                 _say_why_no_forecast(str(error))
                 return
-            if text := surveillance_text.outlook(coming, analysis.panel(places)):
+            if text := surveillance_text.outlook(coming, places):
                 source = _("The model is chosen on the Forecast page: {model}.")
                 st.markdown(widgets.plain(text), help=source.format(model=sentences.model_title(view.model)))
             widgets.warnings(forecast.notes if forecast else ())
             result = analysis.forecasts(places, view.model, view.horizon)
             reasons = set(result.reasons.values())
-            if len(reasons) == 1 and not result.by_district:
+            if len(reasons) == 1 and not result.by_id:
                 _say_why_no_forecast(reasons.pop())
             else:
                 widgets.failures(result.failures, "overview")
-        chances = dict(zip(coming["district"], coming["chance1"], strict=True)) if "chance1" in coming else {}
+        chances = dict(zip(coming.table.index, coming.table["chance1"], strict=True))
         self._draw(forecast, chances, is_final=True)
 
     def _own_forecast(self) -> Forecast | None:
@@ -83,5 +83,5 @@ class Picture:
         if self._outlines:
             return None
         if view.forecast_places == [view.place]:
-            return view.analysis.forecasts([view.place], view.model, view.horizon).by_district.get(view.place.label)
+            return view.analysis.forecasts([view.place], view.model, view.horizon).by_id.get(view.place.id)
         return view.analysis.total(view.forecast_places, view.model, view.horizon)

@@ -48,7 +48,7 @@ def _columns(view: View, ranked: pd.DataFrame, chances: Mapping[str, float]) -> 
     dataset = view.analysis.dataset
     counts = ["" if np.isnan(count) else number(count) for count in ranked["cases"]]
     changes = [standing_text.signed_percent(change) for change in ranked["like_for_like"]]
-    coming = [_chance(chances.get(place.label, np.nan)) for place in places]
+    coming = [_chance(chances.get(place.id, np.nan)) for place in places]
     columns = [
         Column(view.tree.level_of(places).title, [place.label for place in places]),
         Column(_("Status"), [_status(view, place) for place in places]),

@@ -16,7 +16,7 @@ _STEPS_TESTED = 3
 def show(view: View) -> None:
     analysis = view.analysis
     rule = view.standing.rule
-    places = analysis.dataset.covered(view.place)
+    places = analysis.covered(view.place)
     series = analysis.series(view.place)
     calendar = series.calendar
     # The model rule costs a fit for each count.

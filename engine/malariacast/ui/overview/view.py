@@ -24,11 +24,11 @@ class View:
 
     @property
     def children(self) -> list[Place]:
-        return self.tree.children(self.place)
+        return self.analysis.children(self.place)
 
     @property
     def watched(self) -> list[Place]:
-        return self.analysis.dataset.watched(self.place)
+        return self.analysis.watched(self.place)
 
     @property
     def forecast_places(self) -> list[Place]:

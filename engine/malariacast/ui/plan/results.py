@@ -23,22 +23,22 @@ def answer(plan: Plan) -> None:
     if outdated := planning.outdated(plan):
         st.warning(widgets.plain(outdated))
     if figure := stock_chart(plan):
-        widgets.chart(figure, "stock", scenario.name(plan.basics.rain_factor))
+        widgets.chart(figure, "stock", scenario.name(plan.settings.rain_factor))
 
 
 def cautions(plan: Plan) -> None:
     said = [text for text in planning.cautions(plan) if text != planning.outdated(plan)]
     if len(plan.places) == 1:
         said += plan.result.reasons.values()
-        said += [note.text for one in plan.result.by_district.values() for note in one.notes if note.warning]
+        said += [note.text for one in plan.result.by_id.values() for note in one.notes if note.warning]
     for text in said:
         st.warning(widgets.plain(text))
 
 
 def past_bands(page: Page, plan: Plan) -> None:
     """The need is enough 9 times in 10 only if the bands are wide enough."""
-    if len(plan.places) == 1 and plan.result.by_district:
-        bands = page.analysis.track_record(plan.places, plan.basics.model, plan.basics.horizon).bands
+    if len(plan.places) == 1 and plan.result.by_id:
+        bands = page.analysis.track_record(plan.places, plan.settings.model, plan.settings.horizon).bands
         if bands.too_narrow:
             st.warning(widgets.plain(sentences.band_record(bands)))
 
@@ -46,10 +46,10 @@ def past_bands(page: Page, plan: Plan) -> None:
 def orders(page: Page, plan: Plan) -> None:
     data = page.data
     name = page.place.label
-    scope = (plan.calendar.label(plan.dataset.end), name, scenario.name(plan.basics.rain_factor))
+    scope = (plan.calendar.label(plan.dataset.end), name, scenario.name(plan.settings.rain_factor))
     if plan.has_stock:
         panel = page.analysis.panel(plan.places)
-        warnings = [warning_text(finding, panel) for finding in page.analysis.warnings(plan.places)]
+        warnings = [warning_text(finding, panel) for finding in page.analysis.warnings(page.ever_covered)]
         path = plan.dataset.places.path_text(page.place)
         papers = Papers(path, data.inputs.programme, data.sources, data.corrections, warnings)
         st.download_button(
@@ -73,4 +73,4 @@ def moves(plan: Plan) -> None:
     if plan.moves:
         st.markdown("**" + _("Moves that would cover a shortage") + "**")
         st.caption(planning.about_moves())
-        widgets.table(order_tables.move_rows(plan), "moves", scenario.name(plan.basics.rain_factor))
+        widgets.table(order_tables.move_rows(plan), "moves", scenario.name(plan.settings.rain_factor))

@@ -8,12 +8,13 @@ import streamlit as st
 
 from malariacast.analysis.analysis import Analysis
 from malariacast.analysis.bulletin import Findings, gather, gather_regions, regions_of
+from malariacast.analysis.settings import RunSettings
 from malariacast.dataset.panel import Panel
 from malariacast.dataset.places import ALL
 from malariacast.errors import InputError
 from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _, in_this_language
-from malariacast.project import campaigns, issuing
+from malariacast.project import issuing
 from malariacast.project.steps import NameProgramme, SetDataElements
 from malariacast.project.workspace import Workspace
 from malariacast.report.bulletin import actions as bulletin_actions
@@ -25,7 +26,6 @@ from malariacast.report.exports import downloads, systems, word, workbook
 from malariacast.report.text import scenario
 from malariacast.sources.dhis2.origins import Origins
 from malariacast.sources.dhis2.value_sets import DataElements
-from malariacast.surveillance.thresholds import Rule
 from malariacast.ui import actions, session, widgets
 from malariacast.ui.connections import push
 from malariacast.ui.start import Page
@@ -33,12 +33,10 @@ from malariacast.ui.start import Page
 _LONGEST_NAME = 150
 
 
-def findings_for(page: Page, model: str, horizon: int, rule: Rule, rain_factor: float) -> Findings:
-    if page.data.inputs.ordering.delivery(page.data.dataset.calendar) >= horizon:
+def findings_for(page: Page, settings: RunSettings) -> Findings:
+    if page.data.inputs.ordering.delivery(page.data.dataset.calendar) >= settings.horizon:
         st.warning(_("The bulletin gives no order, because delivery would come after the forecast ends."))
-    gathered = gather(page.analysis, page.covered, model, horizon, rule, page.place, rain_factor=rain_factor)
-    findings = campaigns.with_impact(page.data.with_entries(gathered, page.analysis), page.data, page.analysis)
-    return replace(findings, map=page.data.assembly.map, map_matches=page.data.assembly.matches.get("map"))
+    return gather(page.analysis, page.ever_covered, settings, page.data.entries(page.analysis.dataset.end), page.place)
 
 
 def programme_name(page: Page) -> None:
@@ -58,7 +56,7 @@ def _regional_archive(analysis: Analysis, findings: Findings) -> bytes:
 
 def _as_now_named(make: Callable[[Findings], bytes], findings: Findings, space: Workspace) -> bytes:
     """A name may have been typed just before the click, and so after the button was drawn."""
-    return make(replace(findings, programme=space.project.inputs.programme))
+    return make(replace(findings, entries=replace(findings.entries, programme=space.project.inputs.programme)))
 
 
 def first_page(findings: Findings) -> None:
@@ -74,7 +72,7 @@ def first_page(findings: Findings) -> None:
 def documents(page: Page, findings: Findings) -> None:
     """Each is made only on a click."""
     scope = (findings.panel.calendar.label(findings.panel.end), "all" if page.place.id == ALL else page.place.name)
-    issued = {place: findings.usable[place.label] for place in page.covered if place.label in findings.usable}
+    issued = {forecast.place: forecast for forecast in findings.usable.values()}
     keep = actions.taking(lambda: issuing.keeping(issued) if issued else None)
     if findings.panel.end < page.data.dataset.end:
         text = _("These files are for {period}, and leave out the later data. Change the period in the sidebar.")
@@ -89,9 +87,10 @@ def documents(page: Page, findings: Findings) -> None:
         (_("Download the tables (Excel)"), bulletin_tables.excel, "tables", "xlsx", workbook.MIME),
         (_("Download the charts (PNG)"), bulletin_charts.chart_archive, "charts", "zip", "application/zip"),
     ]
-    if regions := regions_of(page.data.dataset, page.place):
+    if regions := regions_of(page.analysis, page.place):
         # A download is made outside the page's run, where no progress can be drawn.
-        quiet = Analysis(page.analysis.dataset, cache=session.results_for(page.data.dataset))
+        cache = session.results_for(page.data.dataset)
+        quiet = Analysis(page.analysis.dataset, cache=cache, allow_for_late=page.analysis.allows_for_late)
         level = findings.tree.level_of(regions)
         label = widgets.plain(_("Download one for each {place} (zip)").format(place=level.name))
         offers.insert(1, (label, partial(_regional_archive, quiet), "bulletins", "zip", "application/zip"))
@@ -176,7 +175,7 @@ def other_systems(page: Page, findings: Findings) -> None:
     box = st.expander(_("Export to DHIS2, a forecast hub or CHAP"), key="exports", on_change="rerun")
     if not box.open:
         return
-    panel, forecasts = findings.panel, list(findings.result.by_district.values())
+    panel, forecasts = findings.panel, list(findings.result.by_id.values())
     with box:
         if findings.rain_factor == 1:
             st.markdown(_("**DHIS2**: the forecasts, for its Import/Export app."))
@@ -186,4 +185,4 @@ def other_systems(page: Page, findings: Findings) -> None:
         else:
             st.info(_("Files for DHIS2 or a forecast hub cannot name a scenario. Set the rain to 'As usual' first."))
         st.markdown(_("**CHAP**: the counts and covariates, with your corrections."))
-        _offer(partial(systems.chap, panel), _("Download for CHAP ({form})"))
+        _offer(partial(systems.chap, findings.history), _("Download for CHAP ({form})"))

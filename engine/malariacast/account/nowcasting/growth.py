@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from malariacast.account.nowcasting.shortfall import Shortfall, open_periods
 from malariacast.arrays import Floats
 from malariacast.dataset import adding_up
+from malariacast.dataset.adding_up import lowest_only
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import respanned
-from malariacast.surveillance.completeness import lowest_only
-from malariacast.surveillance.nowcasting.shortfall import Shortfall, open_periods
 
 _MOST_DOWNLOADS = 12
 _LEAST_GROWTH = 0.01

@@ -3,16 +3,16 @@
 import numpy as np
 import pandas as pd
 
+from malariacast.account.nowcasting.shortfall import Shortfall
 from malariacast.arrays import Floats
 from malariacast.dataset import adding_up
+from malariacast.dataset.adding_up import lowest_only
 from malariacast.dataset.dataset import Dataset
-from malariacast.surveillance.completeness import lowest_only
-from malariacast.surveillance.nowcasting.shortfall import Shortfall
 
 _FEWEST_PLACES = 4
 _FEWEST_CHANGES = 6
 _YEARS = 2
-_SD_PER_MEAN_MISS = 1.25
+_SD_PER_MEAN_ERROR = 1.25
 
 
 def steadied(dataset: Dataset, counts: Floats, shortfall: Shortfall) -> Shortfall:
@@ -27,7 +27,7 @@ def steadied(dataset: Dataset, counts: Floats, shortfall: Shortfall) -> Shortfal
         return shortfall
     departures = changes - changes.median()
     earlier = departures.iloc[:, :-1].abs()
-    usual_variance = (_SD_PER_MEAN_MISS * earlier.mean(axis=1).where(earlier.count(axis=1) >= _FEWEST_CHANGES)) ** 2
+    usual_variance = (_SD_PER_MEAN_ERROR * earlier.mean(axis=1).where(earlier.count(axis=1) >= _FEWEST_CHANGES)) ** 2
     own_variance = shortfall.variance / np.exp(2 * logs[:, -1])
     weight = (own_variance / (own_variance + usual_variance)).fillna(0).to_numpy()
     final = np.expm1(logs[:, -1] - weight * departures.iloc[:, -1].fillna(0).to_numpy())

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from malariacast.arrays import Floats
-from malariacast.dataset import adding_up
+from malariacast.account.reports import stated_reports
+from malariacast.arrays import Floats, last_known
+from malariacast.dataset import adding_up, rates
+from malariacast.dataset.adding_up import lowest_only
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES
-from malariacast.surveillance import rates
-from malariacast.surveillance.completeness import lowest_only
+from malariacast.dataset.periods import Calendar
 
 _HALF_LIFE_IN_MONTHS = 2.0
 """Of the weights on earlier periods, which give the usual figures."""
@@ -20,6 +21,11 @@ _SHARE_OF_CASES_REPLACED = 0.5
 _SHARE_OF_TESTS_REPLACED = 0.2
 """And by this part of the lost tests themselves, which is more where few tests are positive."""
 _FEWEST_MORE_PRESUMED = 5
+_SHARE_OF_TESTS_LEFT = 0.15
+_FEWEST_TESTS_TO_DWINDLE = 50
+"""With nobody treated untested to show it, tests must fall to that share, from at least this many."""
+_PATIENTS_PER_TEST = 2
+_SHARE_OF_REPORTS = 0.5
 
 
 @dataclass(frozen=True)
@@ -33,22 +39,17 @@ class StockOuts:
     usual_tests: Floats
     """Of the earlier periods in which tests had not stopped. Blank where the data have no tests."""
     usual_presumed: Floats
-    usual_cases: Floats
 
 
-def tests_stopped(dataset: Dataset) -> np.ndarray:
-    """For every place of the tree (rows) and every period (columns), using nothing later."""
-    return stock_outs(dataset).stopped
-
-
-def stock_outs(dataset: Dataset) -> StockOuts:
+def stock_outs(dataset: Dataset, is_possible: np.ndarray) -> StockOuts:
+    """`is_possible` is false in the cells that the officer has explained otherwise."""
     tree = dataset.places
     cases = dataset.values(CASES)
     tests = rates.tests(dataset)
     has_tests = np.logical_or.accumulate(~np.isnan(tests), axis=1)
     if not has_tests.any() and not dataset.with_role("presumed"):
         never = np.zeros(cases.shape, dtype=bool)
-        return StockOuts(never, never, usual_tests=tests, usual_presumed=tests, usual_cases=tests)
+        return StockOuts(never, never, usual_tests=tests, usual_presumed=tests)
     # Where tests are not counted, the confirmed cases show their course.
     tests = np.where(has_tests, tests, cases)
     presumed = dataset.of_role("presumed")
@@ -59,10 +60,13 @@ def stock_outs(dataset: Dataset) -> StockOuts:
     tests = np.where((tests == 0) & (cases > 0), np.nan, tests)
     figures = np.nan_to_num(np.stack([tests, cases, presumed]))
 
-    stopped, replaced, usual = _period_by_period(figures, ~np.isnan(tests), has_tests, dataset.calendar.per_year)
+    may_have_dwindled = has_tests & _tests_dwindled(dataset, tests, cases)
+    is_known = ~np.isnan(tests)
+    stopped, replaced, usual = _period_by_period(figures, is_known, has_tests, may_have_dwindled, dataset.calendar)
 
     def in_enough_units(flagged: np.ndarray) -> np.ndarray:
         """A parent's own sums can hide what its units show, as when the season lifts the others' tests."""
+        flagged = flagged & is_possible
         due = lowest_only(tree, np.where(np.isnan(tests), np.nan, usual[0]))
         lost = adding_up.summed(tree, np.where(flagged, due - tests, np.nan))
         return np.asarray(flagged | ((lost > 0) & (lost >= _SHARE_OF_TESTS_LOST * adding_up.summed(tree, due))))
@@ -72,14 +76,24 @@ def stock_outs(dataset: Dataset) -> StockOuts:
         replaced=in_enough_units(replaced),
         usual_tests=np.where(has_tests, usual[0], np.nan),
         usual_presumed=usual[2],
-        usual_cases=usual[1],
     )
 
 
+def _tests_dwindled(dataset: Dataset, tests: Floats, cases: Floats) -> np.ndarray:
+    """Whether a fall in each unit's tests could be for want of them. With reports lacking, all its figures fall."""
+    patients = dataset.of_role("suspected")
+    are_patients_as_few = patients < _PATIENTS_PER_TEST * tests
+    rate = stated_reports(dataset).rate
+    is_lacking_reports = rate < _SHARE_OF_REPORTS * last_known(rate)
+    return np.asarray(dataset.places.is_lowest[:, None] & ~np.isnan(cases) & ~are_patients_as_few & ~is_lacking_reports)
+
+
 def _period_by_period(
-    figures: Floats, is_known: np.ndarray, has_tests: np.ndarray, year: int
+    figures: Floats, is_known: np.ndarray, has_tests: np.ndarray, may_have_dwindled: np.ndarray, calendar: Calendar
 ) -> tuple[np.ndarray, np.ndarray, Floats]:
     """Whether each place's own figures show a stoppage, whether one with presumed cases, and the usual figures."""
+    year = calendar.per_year
+    last_tests = np.full(len(is_known), np.nan)
     stopped = np.zeros(is_known.shape, dtype=bool)
     replaced = np.zeros(is_known.shape, dtype=bool)
     usual = np.full(figures.shape, np.nan)
@@ -93,12 +107,16 @@ def _period_by_period(
         did_none = known & has_tests[:, step] & (tests == 0) & (usual[0, :, step] >= _FEWEST_USUAL_TESTS)
         replaced[:, step] = known & _is_replaced(figures[..., step], usual[..., step])
         replaced[:, step] |= did_none & (presumed >= _FEWEST_MORE_PRESUMED)
-        stopped[:, step] = did_none | replaced[:, step]
+        # The end of a season lowers tests slowly, and a stock-out at once.
+        normal_tests = np.minimum(usual[0, :, step], last_tests)
+        did_few = (normal_tests >= _FEWEST_TESTS_TO_DWINDLE) & (tests < _SHARE_OF_TESTS_LEFT * normal_tests)
+        stopped[:, step] = did_none | replaced[:, step] | (known & did_few & may_have_dwindled[:, step])
         # A stoppage must not become what is usual, unless it has lasted for over a year.
         is_the_custom = stopped[:, max(step - year, 0) : step + 1].sum(axis=1) > year
         is_normal = known & (~stopped[:, step] | is_the_custom)
         totals[:, is_normal] = decay * totals[:, is_normal] + figures[:, is_normal, step]
         weights[is_normal] = decay * weights[is_normal] + 1
+        last_tests[is_normal] = tests[is_normal]
     return stopped, replaced, usual
 
 

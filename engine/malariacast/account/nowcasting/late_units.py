@@ -6,12 +6,13 @@ Only what is unusual counts as late. Gaps that the data have always had will be 
 import numpy as np
 import pandas as pd
 
+from malariacast.account.nowcasting.absent_units import absent_cases
+from malariacast.account.nowcasting.shortfall import Shortfall, open_periods
+from malariacast.account.reports import StatedReports
 from malariacast.arrays import Floats
-from malariacast.dataset import adding_up
+from malariacast.dataset.adding_up import sum_up
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.places import Tree
-from malariacast.surveillance.completeness import absent_cases, lacking_by_rate, lowest_only, stated_reports, sum_up
-from malariacast.surveillance.nowcasting.shortfall import Shortfall, open_periods
 
 _YEARS_OF_HABIT = 2
 _PERIODS_BORROWED = 4.0
@@ -25,28 +26,31 @@ _ROUNDS = 8
 _WILD_TIMES = 5
 _WILD_CASES = 100
 _MONTHS_OF_USUAL_RATE = 6
+_VARIATION_IN_SIZE = 0.9
+"""Of one unit's count among a place's, where only the number of reports is known."""
 
 
-def by_absent_units(dataset: Dataset, counts: Floats, is_excused: np.ndarray) -> Shortfall:
-    """`is_excused` marks the counts that are neither late nor a guide to other units'."""
+def by_absent_units(dataset: Dataset, units: Floats, is_excused: np.ndarray, is_due: np.ndarray) -> Shortfall:
+    """`units` holds the units' counts. Those that are `is_excused` are neither late nor a guide to other units'.
+
+    A blank that `is_due` may be late. Any other is that of a unit that has closed.
+    """
     tree = dataset.places
     year = dataset.calendar.per_year
-    units = lowest_only(tree, counts)
     has_begun = np.logical_or.accumulate(~np.isnan(units), axis=1)
-    # Where the file says that every report is in, a blank is a zero.
-    is_absent = has_begun & np.isnan(units) & ~is_excused & ~(stated_reports(dataset)[2] >= 1)
-    first = max(counts.shape[1] - open_periods(year), 1)
-    if not is_absent[:, first:].any():
-        return Shortfall(np.zeros(counts.shape), np.zeros(len(tree)))
+    is_absent = has_begun & np.isnan(units) & ~is_excused
+    first = max(units.shape[1] - open_periods(year), 1)
+    if not (is_absent & is_due)[:, first:].any():
+        return Shortfall(np.zeros(units.shape), np.zeros(len(tree)))
     habit = np.s_[:, max(first - _YEARS_OF_HABIT * year, 0) : first]
     gap_begins, gap_goes_on = _habits(has_begun[habit], is_absent[habit])
 
-    lacking = np.zeros(counts.shape)
+    lacking = np.zeros(units.shape)
     variance: Floats = np.zeros(len(tree))
     filled = np.where(is_excused, np.nan, units)
     late = np.zeros(len(tree))
-    for step in range(first, counts.shape[1]):
-        absent = is_absent[:, step]
+    for step in range(first, units.shape[1]):
+        absent = is_absent[:, step] & is_due[:, step]
         was_in_a_gap = is_absent[:, step - 1] * (1 - late)
         gap = was_in_a_gap * gap_goes_on + (1 - was_in_a_gap) * gap_begins
         # A report that follows a late one is late too.
@@ -58,10 +62,7 @@ def by_absent_units(dataset: Dataset, counts: Floats, is_excused: np.ndarray) ->
         is_filled = absent & (expected > 0)
         filled[is_filled, step] = expected[is_filled] / late[is_filled]
         lacking[:, step] = np.nan_to_num(sum_up(tree, expected))
-
-    # A parent whose own row covers its absent units lacks nothing.
-    beyond_units = np.nan_to_num(counts) - np.nan_to_num(adding_up.summed(tree, units))
-    return Shortfall(np.maximum(lacking - np.maximum(beyond_units, 0), 0), np.nan_to_num(variance))
+    return Shortfall(lacking, np.nan_to_num(variance))
 
 
 def _is_wild(counts: Floats) -> np.ndarray:
@@ -98,17 +99,27 @@ def _chances_of_being_late(tree: Tree, has_begun: np.ndarray, is_absent: np.ndar
     return chances
 
 
-def by_reporting_rates(dataset: Dataset, counts: Floats) -> Shortfall:
+def by_reporting_rates(dataset: Dataset, counts: Floats, stated: StatedReports) -> Shortfall:
     """Up to each place's usual rate, which may be well under 100%."""
     year = dataset.calendar.per_year
-    reports, expected, rates = stated_reports(dataset)
+    reports, expected, rates = stated
     first = max(counts.shape[1] - open_periods(year), 1)
     settled = rates[:, max(first - year * _MONTHS_OF_USUAL_RATE // 12, 0) : first]
     usual = np.minimum(pd.DataFrame(settled).median(axis=1).to_numpy(), 1)
-    usual[usual <= 0] = np.nan
+    # With no earlier rate to go by, every report is taken to be due.
+    usual[~(usual > 0)] = 1
     lacking = np.zeros(counts.shape)
     variance: Floats = np.zeros(len(counts))
     for step in range(first, counts.shape[1]):
         due = usual * expected[:, step] - reports[:, step]
-        lacking[:, step], variance = lacking_by_rate(dataset.places, counts[:, step], rates[:, step] / usual, due)
+        lacking[:, step], variance = _lacking_by_rate(dataset.places, counts[:, step], rates[:, step] / usual, due)
     return Shortfall(np.nan_to_num(lacking), np.nan_to_num(variance))
+
+
+def _lacking_by_rate(tree: Tree, counts: Floats, rates: Floats, reports_due: Floats) -> tuple[Floats, Floats]:
+    """The cases that the stated rates leave out, and their variance. The lowest rates are used, and summed up."""
+    lacking = counts * np.maximum(1 / np.where(rates > 0, rates, np.nan) - 1, 0)
+    places_with_one = sum_up(tree, (~np.isnan(lacking)).astype(float))
+    lacking = np.where(places_with_one > 1, np.nan, lacking)
+    variance = lacking + (_VARIATION_IN_SIZE * lacking) ** 2 / np.fmax(reports_due, 1)
+    return sum_up(tree, lacking), sum_up(tree, variance)

@@ -1,14 +1,22 @@
 """Indicators that are derived from others. Each has a row for every place and a column for every period."""
 
 import numpy as np
+import pandas as pd
 
-from malariacast.arrays import Floats
+from malariacast.arrays import Floats, nansum
 from malariacast.dataset import adding_up
+from malariacast.dataset.adding_up import lowest_only
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES, POPULATION, POSITIVITY
-from malariacast.surveillance.completeness import as_fractions, lowest_only
 
 PER_PEOPLE = 1000
+_PER_CENT_ABOVE = 1.5
+"""A column of rates is in per cent if a tenth of them are higher."""
+
+
+def as_fractions(rates: Floats) -> Floats:
+    known = rates[rates > 0]
+    return rates / 100 if len(known) and np.percentile(known, 90) > _PER_CENT_ABOVE else rates
 
 
 def paired(dataset: Dataset, above: Floats, below: Floats) -> tuple[Floats, Floats]:
@@ -52,9 +60,16 @@ def under_five_share(dataset: Dataset) -> Floats:
 
 
 def incidence(dataset: Dataset) -> Floats:
-    """Cases a year per 1,000 people, at each period's rate."""
-    people = dataset.of_role(POPULATION)
-    return PER_PEOPLE * dataset.calendar.per_year * dataset.values(CASES) / np.where(people > 0, people, np.nan)
+    """Gives each place's cases in the last 12 months, per 1,000 of its people in that time. One value a place.
+
+    It is blank with under a year of counts, since part of a year says little of a seasonal disease.
+    """
+    year = dataset.calendar.per_year
+    cases = dataset.values(CASES)
+    has_a_year = ~np.isnan(cases[:, : max(cases.shape[1] - year + 1, 0)]).all(axis=1)
+    people = pd.DataFrame(dataset.of_role(POPULATION)).where(lambda table: table > 0).ffill(axis="columns")
+    mean_people = people.iloc[:, -year:].mean(axis="columns").to_numpy()
+    return np.where(has_a_year, PER_PEOPLE * nansum(cases[:, -year:].T) / mean_people, np.nan)
 
 
 def cases_allowing_for_testing(dataset: Dataset) -> Floats:

@@ -16,6 +16,9 @@ class Shortfall(NamedTuple):
     variance: Floats
     """Of the last period's."""
 
+    def plus(self, other: "Shortfall") -> "Shortfall":
+        return Shortfall(self.cases + other.cases, self.variance + other.variance)
+
 
 def open_periods(per_year: int) -> int:
     """How many of the last periods may still get reports: three months, or eight weeks."""

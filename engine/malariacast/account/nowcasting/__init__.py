@@ -1,0 +1,1 @@
+"""The cases that the latest counts still lack, as their reports are late."""

@@ -1,0 +1,176 @@
+"""What `overview`, `plan`, `impact` and `bulletin` give. A command writes these to files, and the API returns them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from malariacast.analysis.bulletin import Findings, gather
+from malariacast.analysis.planning import plan_orders
+from malariacast.analysis.settings import RunSettings
+from malariacast.dataset.dataset import Dataset
+from malariacast.decisions.impact.campaign import Campaign
+from malariacast.errors import InputError
+from malariacast.language import _, listed
+from malariacast.project.commodity_table import load_commodities
+from malariacast.project.inputs import Inputs
+from malariacast.project.requests import Request
+from malariacast.project.stock_counts import counted, stock_remarks
+from malariacast.report.bulletin import sentences as bulletin_sentences
+from malariacast.report.bulletin import tables as bulletin_tables
+from malariacast.report.bulletin.actions import actions
+from malariacast.report.bulletin.document import word
+from malariacast.report.exports.order_workbook import Papers, order_workbook
+from malariacast.report.tables import orders as order_tables
+from malariacast.report.tables import standing as standing_tables
+from malariacast.report.tables.impact import impact_file
+from malariacast.report.text import impact as impact_text
+from malariacast.report.text import planning
+from malariacast.report.text import standing as standing_text
+from malariacast.report.text.warnings import warning_text
+from malariacast.sources.files.answers import Answers
+from malariacast.sources.files.formats.opening import Sources
+from malariacast.sources.files.stock import load_stock
+from malariacast.surveillance.thresholds import Rule
+
+
+@dataclass(frozen=True)
+class OverviewOutput:
+    places: pd.DataFrame
+    counts: pd.DataFrame
+    findings: list[str]
+
+
+@dataclass(frozen=True)
+class PlanOutput:
+    plan: pd.DataFrame
+    moves: pd.DataFrame
+    failures: pd.DataFrame
+    workbook: bytes = field(repr=False)
+    findings: list[str]
+
+
+@dataclass(frozen=True)
+class ImpactOutput:
+    impact: pd.DataFrame
+    findings: list[str]
+
+
+@dataclass(frozen=True)
+class BulletinOutput:
+    document: bytes = field(repr=False)
+    workbook: bytes = field(repr=False)
+    failures: pd.DataFrame
+    findings: list[str]
+
+
+def warnings_of(request: Request, rule: Rule | None = None) -> list[str]:
+    return [warning_text(finding, request.panel) for finding in request.analysis.warnings(request.places, rule)]
+
+
+def overview(request: Request, rule: Rule) -> OverviewOutput:
+    analysis = request.analysis
+    tree = analysis.dataset.places
+    standing = analysis.standing(rule)
+    tops = [request.within] if request.within else request.places
+    said = []
+    for place in tops:
+        said.append(standing_text.headline(standing, place, analysis.watched(place)))
+        said += standing_text.what_changed(standing, place, analysis.children(place))
+        said.append(standing_text.completeness(standing, place))
+    places = standing_tables.places_file(standing, [one for top in tops for one in tree.family(top)])
+    return OverviewOutput(places, standing_tables.counts_file(analysis.account, request.places), said)
+
+
+@dataclass(frozen=True)
+class OrderOptions:
+    """What a script says about stock and orders. Each that is given overrides the project's."""
+
+    stock: Sources | None = None
+    stock_sheet: str | None = None
+    stock_matches: Mapping[str, str] = field(default_factory=dict)
+    commodities: Sources | None = None
+    delivery: int | None = None
+    positivity: float | None = None
+
+    def laid_over(self, inputs: Inputs, dataset: Dataset) -> tuple[Inputs, list[str]]:
+        """Also gives what was not taken just as the table of stock has it."""
+        ordering = inputs.ordering
+        if self.commodities is not None:
+            ordering = replace(ordering, commodities=load_commodities(self.commodities))
+        if self.delivery is not None:
+            ordering = ordering.with_delivery(dataset.calendar, self.delivery)
+        if self.positivity is not None:
+            ordering = replace(ordering, positivity=self.positivity)
+        inputs = replace(inputs, ordering=ordering)
+        if self.stock is None:
+            return inputs, []
+        table = load_stock(self.stock, Answers.of({"sheet": self.stock_sheet}))
+        count = counted(table, dataset, ordering, self.stock_matches, {})
+        remarks = [*stock_remarks(count, dataset, ordering), *count.matches.proposal_notes()]
+        fields = {
+            "file": _file_name(self.stock) or _("the table"),
+            "names": listed([one.name for one in ordering.commodities]),
+        }
+        if not any(count.commodities.values()):
+            message = _("No commodity in {file} is known. Name them as {names}, or describe them with --commodities.")
+            raise InputError(" ".join([*remarks, message.format(**fields)]))
+        if not count.step.stocks:
+            message = _("No place in {file} is in the data. Correct the names, or join them with --stock-match.")
+            raise InputError(" ".join([*remarks, message.format(**fields)]))
+        return count.step.applied(inputs), remarks
+
+
+def _file_name(source: Sources | None) -> str:
+    return Path(source).name if isinstance(source, str | PathLike) else ""
+
+
+def plan(request: Request, settings: RunSettings, options: OrderOptions) -> PlanOutput:
+    analysis = request.analysis
+    inputs, said = options.laid_over(request.work.inputs, analysis.dataset)
+    stocks = replace(request.work, inputs=inputs).stocks(analysis.dataset.end)
+    made = plan_orders(analysis, request.places, settings, inputs.ordering, stocks)
+    whole = analysis.whole_of(request.places)
+    papers = Papers(
+        name=analysis.dataset.places.path_text(whole) if whole else analysis.name_of(request.places),
+        programme=inputs.programme,
+        sources=[*request.work.sources, *filter(None, map(_file_name, (options.stock, options.commodities)))],
+        corrections=request.work.corrections,
+        warnings=warnings_of(request),
+    )
+    said += [*planning.who_runs_out(made), *planning.allowances(made), *planning.cautions(made)]
+    if made.wants_positivity and not inputs.ordering.positivity:
+        said.append(_("To plan tests where the data give no positivity, give one with --positivity."))
+    tables = order_tables.plan_file(made), order_tables.moves_file(made), made.result.failures
+    return PlanOutput(*tables, order_workbook(made, papers), said)
+
+
+def impact(request: Request, treated: Sequence[str], start: str, periods: int, exclude: Sequence[str]) -> ImpactOutput:
+    """The places that were not asked for are left out of the comparison."""
+    dataset = request.analysis.dataset
+    asked = set(request.places)
+    others = [place for place in dataset.working_places if place not in asked]
+    places = request.named(treated)
+    if outside := [place.label for place in places if set(dataset.places.lineage(place)).intersection(others)]:
+        message = _("--within or --district leaves out treated places: {names}. Widen the choice.")
+        raise InputError(message.format(names=listed(outside)))
+    excluded = dict.fromkeys([*request.named(exclude), *others])
+    result = request.analysis.impact(Campaign(tuple(places), dataset.calendar.parse(start), periods, tuple(excluded)))
+    said = [impact_text.headline(result), " ".join(impact_text.figures(result))]
+    said += [_("Warning: ") + text for text in impact_text.warnings(result)]
+    return ImpactOutput(impact_file(result), [*said, *impact_text.what_would_help(result), *impact_text.method(result)])
+
+
+def findings_of(request: Request, settings: RunSettings, programme: str | None) -> Findings:
+    entries = request.work.entries(request.analysis.dataset.end)
+    if programme is not None:
+        entries = replace(entries, programme=programme.strip())
+    return gather(request.analysis, request.places, settings, entries, request.whole)
+
+
+def bulletin(findings: Findings) -> BulletinOutput:
+    said = [bulletin_sentences.headline(findings)]
+    said += [_("{names}: {text}").format(names=one.label, text=" ".join(one.sentences)) for one in actions(findings)]
+    return BulletinOutput(word(findings), bulletin_tables.excel(findings), findings.result.failures, said)
