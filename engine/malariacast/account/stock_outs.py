@@ -24,13 +24,14 @@ _FEWEST_MORE_PRESUMED = 5
 _SHARE_OF_TESTS_LEFT = 0.15
 _FEWEST_TESTS_TO_DWINDLE = 50
 """With nobody treated untested to show it, tests must fall to that share, from at least this many."""
+_SHARE_BESIDE_A_STOPPAGE = 0.5
 _PATIENTS_PER_TEST = 2
 _SHARE_OF_REPORTS = 0.5
 
 
 @dataclass(frozen=True)
 class StockOuts:
-    """Each array has a row for every place of the tree, and a column for every period. None uses a later period."""
+    """Each array has a row for every place of the tree, and a column for every period."""
 
     stopped: np.ndarray
     """Whether tests stopped, wholly or in good part. The data cannot show that a lack of stock was the cause."""
@@ -63,6 +64,10 @@ def stock_outs(dataset: Dataset, is_possible: np.ndarray) -> StockOuts:
     may_have_dwindled = has_tests & _tests_dwindled(dataset, tests, cases)
     is_known = ~np.isnan(tests)
     stopped, replaced, usual = _period_by_period(figures, is_known, has_tests, may_have_dwindled, dataset.calendar)
+    # Tests seldom run out, or come back, on the first day of a period.
+    did_none = stopped & (tests == 0)
+    is_beside_none = np.pad(did_none[:, 1:], ((0, 0), (0, 1))) | np.pad(did_none[:, :-1], ((0, 0), (1, 0)))
+    stopped |= is_beside_none & may_have_dwindled & (tests < _SHARE_BESIDE_A_STOPPAGE * usual[0])
 
     def in_enough_units(flagged: np.ndarray) -> np.ndarray:
         """A parent's own sums can hide what its units show, as when the season lifts the others' tests."""

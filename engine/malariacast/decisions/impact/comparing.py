@@ -63,16 +63,25 @@ class Window:
     """The counts around one start. Places are given by their positions in `counts`, where the treated come first.
 
     Each place's counts have a row for each of its units, and a column for each period from `first`.
+    `is_followed` marks the periods of the follow-up that are used.
     """
 
-    def __init__(self, counts: Sequence[Floats], treated: int, calendar: Calendar, first: int, after: range) -> None:
+    def __init__(
+        self,
+        counts: Sequence[Floats],
+        treated: int,
+        calendar: Calendar,
+        first: int,
+        after: range,
+        is_followed: np.ndarray,
+    ) -> None:
         self.periods = range(max(first, after.start - HISTORY_IN_YEARS * calendar.per_year), after.stop)
         self._start = after.start - self.periods.start
         self._counts = np.vstack(counts)[:, self.periods.start - first : after.stop - first]
         self._place_of = np.repeat(np.arange(len(counts)), [len(units) for units in counts])
         matches = np.array([matching_period(calendar, period, after.start) for period in after]) - self.periods.start
-        self._before = matches[matches >= 0]
-        self._after = self._start + np.flatnonzero(matches >= 0)
+        self._before = matches[(matches >= 0) & is_followed]
+        self._after = self._start + np.flatnonzero((matches >= 0) & is_followed)
         self.has_matching_periods = bool(len(self._before))
         self._paired = ~np.isnan(self._counts[:, self._before] + self._counts[:, self._after])
         # A place with no cases in the year before cannot show a change.

@@ -137,15 +137,21 @@ class _Study:
         self._parents = [place.parent or "" for place in treated | comparison]
         self._treated = len(treated)
 
-    def window(self, after: range) -> Window:
-        return Window(self._counts, self._treated, self._dataset.calendar, self._dataset.start, after)
+    def window(self, after: range, is_followed: np.ndarray) -> Window:
+        return Window(self._counts, self._treated, self._dataset.calendar, self._dataset.start, after, is_followed)
 
-    def earlier_windows(self, after: range) -> list[Window]:
+    def periods_counted(self, after: range) -> np.ndarray:
+        """Marks those in which the treated have a count. Placebos with more periods would be too steady."""
+        first = self._dataset.start
+        treated = np.vstack(self._counts[: self._treated])
+        return np.asarray((treated[:, after.start - first : after.stop - first] >= 0).any(axis=0))
+
+    def earlier_windows(self, after: range, is_followed: np.ndarray) -> list[Window]:
         """In the same season of earlier years. Each has a year before it, and ends before the real start."""
         calendar = self._dataset.calendar
         starts = (calendar.years_before(after.start, years) for years in range(1, self._years_before(after.start)))
         ended = [start for start in starts if start + len(after) <= after.start]
-        return [self.window(range(start, start + len(after))) for start in ended[:_MOST_EARLIER_DATES]]
+        return [self.window(range(start, start + len(after)), is_followed) for start in ended[:_MOST_EARLIER_DATES]]
 
     def _years_before(self, start: int) -> int:
         return (start - self._dataset.start) // self._dataset.calendar.per_year
@@ -168,10 +174,11 @@ class _Study:
         if self._years_before(start) < cautions.FULL_BASELINE_IN_YEARS:
             return None
         year = range(start - self._dataset.calendar.per_year, start)
-        window = self.window(year)
+        is_followed = self.periods_counted(year)
+        window = self.window(year, is_followed)
         if not self.contrast(window, method).totals[1] > 0:
             return None
-        estimate, _placebos = self.estimate(window, self.earlier_windows(year), method)
+        estimate, _placebos = self.estimate(window, self.earlier_windows(year, is_followed), method)
         return cautions.TrendDiffered(estimate.ratio) if estimate.is_clear else None
 
 
@@ -182,7 +189,8 @@ def against_comparison(account: Account, campaign: Campaign) -> Impact | None:
     treated, comparison = arms(dataset, campaign, account.lives.successions)
     counts, is_estimated = _counts(account, _units(treated), after)
     study = _Study(dataset, counts, treated, comparison)
-    window = study.window(after)
+    is_followed = study.periods_counted(after)
+    window = study.window(after, is_followed)
     if not len(window.comparison):
         # Other places are there, and it is the baseline that is lacking: a forecast would only hide that.
         if comparison and not window.has_matching_periods:
@@ -199,7 +207,7 @@ def against_comparison(account: Account, campaign: Campaign) -> Impact | None:
         found.append(cautions.AllowedFor(allowed_for))
     is_short = any(isinstance(caution, cautions.ShortBaseline) for caution in found)
     method = PLAIN if is_short or len(usable) < _FEWEST_TO_WEIGH else WEIGHTED
-    earlier = study.earlier_windows(after)
+    earlier = study.earlier_windows(after, is_followed)
     estimate, tried = study.estimate(window, earlier, method)
     plain = estimate if method == PLAIN else study.estimate(window, earlier, PLAIN)[0]
     if is_estimated:
