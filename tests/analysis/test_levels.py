@@ -25,7 +25,7 @@ def after(analysis, *edits):
 
 
 def check_total_agrees(analysis, place):
-    parts = analysis.forecasts(analysis.dataset.covered(place), "auto", HORIZON).by_district.values()
+    parts = analysis.forecasts(analysis.dataset.covered(place), "auto", HORIZON).by_id.values()
     total = analysis.forecast(place, "auto", HORIZON)
     expected = sum(part.mean for part in parts)
     assert total.mean == pytest.approx(expected, rel=0.02)

@@ -189,7 +189,7 @@ def test_the_width_at_few_cases_is_recovered_from_earlier_counts(factor):
 
 
 def warnings_of(result):
-    return " ".join(note.text for one in result.by_district.values() for note in one.notes if note.warning)
+    return " ".join(note.text for one in result.by_id.values() for note in one.notes if note.warning)
 
 
 def test_a_month_that_is_always_zero_is_forecast_as_zero_and_leaves_the_others_alone():
@@ -252,7 +252,7 @@ def assert_a_scenario_spares(dataset, name):
     assert not wetter.reasons
     np.testing.assert_array_equal(wetter.paths(name), usual.paths(name))
     assert "this place has under two years of it" in " ".join(note.text for note in wetter.by_district[name].notes)
-    total = total_forecast("All", list(wetter.by_district.values()))
+    total = total_forecast("All", list(wetter.by_id.values()))
     np.testing.assert_allclose(total.paths, sum(wetter.paths(place.label) for place in dataset.working_places))
     return usual, wetter
 

@@ -27,7 +27,7 @@ def dhis2_download(places=("organisationunitid", "organisationunitname")):
 
 
 def forecasts_of(panel):
-    return list(malariacast.forecast(panel, "seasonal_naive", horizon=2).by_district.values())
+    return list(malariacast.forecast(panel, "seasonal_naive", horizon=2).by_id.values())
 
 
 @pytest.mark.parametrize("places", [("organisationunitid", "organisationunitname"), ("organisationunitid",)])

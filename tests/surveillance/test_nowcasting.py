@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from malariacast.account.nowcasting.estimating import estimates
 from malariacast.dataset.estimates import Reason
-from malariacast.surveillance.nowcasting.estimating import estimates
-from malariacast.surveillance.nowcasting.shortfall import Shortfall
-from malariacast.surveillance.nowcasting.steadying import steadied
 
 import malariacast
+from malariacast.account.nowcasting.shortfall import Shortfall
+from malariacast.account.nowcasting.steadying import steadied
 from malariacast.analysis.analysis import Analysis
 from malariacast.analysis.bulletin import gather
 from malariacast.analysis.cache import ResultCache

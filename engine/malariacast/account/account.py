@@ -139,7 +139,7 @@ def account_of(dataset: Dataset, indicator: str = CASES) -> Account:
         amendments[state] = _amendment(dataset, arrived, expected, (states == state) & is_unit, state)
     estimates = np.maximum(np.nan_to_num(arrived) + sum(amendments.values()), 0)
     absent = adding_up.summed(tree, np.where(is_unit & (states == State.NO_REPORT), expected, np.nan))
-    estimates = np.where(has_count, estimates, np.where(amendments[State.LATE] > 0, estimates, absent))
+    estimates = np.where(has_count, estimates, absent)
 
     guessed = np.abs(amendments[State.TESTS_STOPPED][:, -1])
     variance = lateness.shortfall.variance + (_VARIATION_OF_A_GUESS * guessed) ** 2

@@ -76,6 +76,7 @@ class Handover:
         self._usual_words = Counter(word for row in self._going_on for word in _words(self._places[row]))
 
         span = dataset.calendar.periods_in(_MONTHS_COMPARED)
+        self._has_lasted = sound.shape[1] - step > span
         levels = np.log1p(sound[rows]) - course[rows]
         level = nanmean(levels[:, max(step - span, 0) : step].T)
         first = np.s_[rows, step : step + span]
@@ -120,6 +121,8 @@ class Handover:
                 old, new = ((row,), (row, *group)) if sds < 0 else ((row, *group), (row,))
                 amount = sum((self._counted if sds < 0 else self._foreseen)[other] for other in group)
                 is_clear = abs(sds) >= _STEP_IN_SDS and self._is_beyond_chance(old, new)
+                # A late report beside a neighbour's outbreak looks like a merger, until the silence has lasted.
+                is_clear &= sds < 0 or self._has_lasted
                 if abs(amount - move) <= _STEP_TOLERANCE * move and (is_clear or self._are_alike((row,), group)):
                     yield self._misfit(old, new) - _BONUS * len(group), old, new
 

@@ -75,6 +75,7 @@ def judged(dataset: Dataset) -> Judgement:
     successions = successions_of(dataset, sound_counts(cases, states, tree.is_lowest), has_report)
     # Zeros in a file of cases alone show that a place still exists, and so does the officer's word.
     is_alive = has_report | (zeros.lost & ~is_empty & np.logical_or.accumulate(has_report, axis=1))
+    is_alive |= zeros.lasting
     is_alive |= (ruled == State.NO_REPORT) & tree.is_lowest[:, None]
     is_shut = (stated.expected == 0) & ~zeros.active & tree.is_lowest[:, None] & is_free
     lives = lives_of(dataset, is_alive, is_empty, is_shut, successions)

@@ -108,6 +108,7 @@ def lives_of(
     is_open[has_closed] &= steps <= latest[has_closed, -1:]
     for one in found:
         is_open[tree.rows_of(one.ended), one.period - dataset.start :] = False
+        is_open[tree.rows_of(one.begun), : one.period - dataset.start] = False
     for rows, step in _closed_by_ruling(dataset):
         has_reopened = np.logical_or.accumulate(dataset.figures(CASES)[rows, step:] > 0, axis=1)
         is_open[rows, step:-1] &= has_reopened

@@ -19,6 +19,8 @@ _JUMP = 5.0
 _DIGIT_JUMP = 7.0
 """And this many times, where tests rose as much, or where only its neighbours contradict it."""
 _FEWEST_SDS = 4.0
+_SDS_OF_A_DIP = 6.0
+"""On the log scale, chance takes a count further down than up."""
 _SD_PER_MAD = 1.48
 _OVER_TESTS = 1.5
 _FEWEST_TO_CONTRADICT = 10
@@ -32,11 +34,12 @@ def suspects_of(dataset: Dataset, sound: Floats) -> np.ndarray:
     before = last_known(sound)
     after = next_known(sound)
     tests = rates.tests(dataset)
+    is_long_enough = ((~np.isnan(sound)).sum(axis=1) >= _FEWEST_COUNTS)[:, None]
     is_impossible = (tests > 0) & (sound > _OVER_TESTS * tests)
     is_raised = (sound >= _FEWEST_CASES) & (sound >= _CONTRADICTED_JUMP * np.fmax(before, after))
     lower_side = np.minimum(before, after)
-    is_dip = (lower_side >= _FEWEST_CASES) & (_DIGIT_JUMP * sound <= lower_side)
-    candidates = (is_impossible | is_raised | is_dip) & ((~np.isnan(sound)).sum(axis=1) >= _FEWEST_COUNTS)[:, None]
+    is_dip = (lower_side >= _FEWEST_CASES) & (_DIGIT_JUMP * sound <= lower_side) & is_long_enough
+    candidates = ((is_impossible | is_raised) & is_long_enough) | is_dip
     suspects = np.zeros(sound.shape, dtype=bool)
     if not candidates.any():
         return suspects
@@ -48,7 +51,7 @@ def suspects_of(dataset: Dataset, sound: Floats) -> np.ndarray:
     # How many times the highest of the expected count and those on either side.
     jumps = sound / (np.fmax(expected, np.fmax(before, after)) + 1)
     suspects |= candidates & is_impossible & (sound >= _CONTRADICTED_JUMP * (expected + 1))
-    suspects |= candidates & is_dip & (_DIGIT_JUMP * sound <= expected)
+    suspects |= is_dip & (_DIGIT_JUMP * sound <= expected) & (residuals < -_SDS_OF_A_DIP * usual_size[:, None])
     witnesses = _Witnesses(dataset, sound, tests)
     for row, step in np.argwhere(candidates & is_raised & ~suspects).tolist():
         is_latest = bool(np.isnan(after[row, step]))

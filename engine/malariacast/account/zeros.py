@@ -2,26 +2,39 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from malariacast.account.reports import StatedReports
-from malariacast.arrays import Floats, Ints, last_known, nanmean, next_known
+from malariacast.arrays import Floats, Ints, known_medians, last_known, nanmean, next_known
 from malariacast.dataset.adding_up import lowest_only
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES
 
 _FEWEST_PATIENTS = 10
 """A unit that usually tests or suspects this many people in a period does not go a period with nobody."""
-_CASES_BESIDE_A_LOST_ZERO = 15
-_CASES_BESIDE_A_LOST_BLANK = 6
-"""A real fall passes through small counts on its way to zero, and on its way back. A blank needs less proof."""
+_SHARE_WITH_CASES = 0.75
+_SD_PER_MAD = 1.48
+_LEAST_VARIANCE = 0.02
 _COUNTS_BESIDE = 3
 _SHARE_OF_SMALL_COUNTS = 0.02
 _FEWEST_SMALL_COUNTS = 4
 """A file with this share and this number of counts of 1 or 2, and no zero, must be leaving its zeros out."""
 _FEWEST_UNITS_TO_SHOW_A_GAP = 4
-_MONTHS_UNTIL_BELIEVED = 18
+
+
+class _Proof(NamedTuple):
+    """What shows a period with no case to be a lost report. A real fall passes through small counts on its way."""
+
+    least_cases: int
+    """On both sides of it."""
+    chance: float
+    """Of no case, at most."""
+
+
+_OF_A_ZERO = _Proof(15, 0.0001)
+_OF_A_BLANK = _Proof(6, 0.02)
 
 
 @dataclass(frozen=True)
@@ -35,7 +48,7 @@ class Zeros:
     lost: np.ndarray
     """Zeros that a unit of this size cannot plausibly have had. They include the empty ones."""
     lasting: np.ndarray
-    """Lost zeros that have gone on to the end for so long that they are believed, unless the place has closed."""
+    """Lost zeros at either end that are believed after all, unless the place took over from another or handed over."""
     active: np.ndarray
     """Cells with a figure above zero in some counted indicator."""
 
@@ -57,11 +70,19 @@ def zeros_of(dataset: Dataset, stated: StatedReports) -> Zeros:
     lasting = np.zeros(cases.shape, dtype=bool)
     # People who were tested and found negative are a count like any other.
     is_bare_zero = (cases == 0) & ~(dataset.of_role("tested") > 0)
-    for row, run in _implausible_runs(dataset, cases, is_bare_zero, _CASES_BESIDE_A_LOST_ZERO):
+    for row, run in _implausible_runs(dataset, cases, is_bare_zero, _OF_A_ZERO):
         lost[row, run] = True
-        is_long = len(run) >= dataset.calendar.periods_in(_MONTHS_UNTIL_BELIEVED)
-        lasting[row, run] = is_long and not (cases[row, run[-1] :] > 0).any()
+        lasting[row, run] = _is_believed(cases[row], run, dataset.calendar.per_year)
     return Zeros(_left_out(dataset, cases, stated, active), empty, lost, lasting & ~empty, active)
+
+
+def _is_believed(cases: Floats, run: Ints, year: int) -> bool:
+    """Zeros at the end are believed after a year. Those at the start are, until a year of large counts has followed."""
+    since = cases[run[-1] + 1 :]
+    if not (since > 0).any():
+        return len(run) >= year
+    has_been_large = len(since) >= year and np.nanmin(since[:year]) >= _OF_A_ZERO.least_cases
+    return not ((cases[: run[0]] > 0).any() or has_been_large)
 
 
 def _left_out(dataset: Dataset, cases: Floats, stated: StatedReports, active: np.ndarray) -> np.ndarray:
@@ -74,7 +95,7 @@ def _left_out(dataset: Dataset, cases: Floats, stated: StatedReports, active: np
     if dataset.places.is_lowest.sum() >= _FEWEST_UNITS_TO_SHOW_A_GAP:
         # A period that no unit has is a gap in the file.
         could_be_zero &= active.any(axis=0)
-    for row, run in _implausible_runs(dataset, cases, could_be_zero, _CASES_BESIDE_A_LOST_BLANK):
+    for row, run in _implausible_runs(dataset, cases, could_be_zero, _OF_A_BLANK):
         could_be_zero[row, run] = False
     return np.asarray(left_out | could_be_zero)
 
@@ -85,7 +106,9 @@ def _leaves_zeros_out(cases: Floats) -> bool:
     return bool(counts.all() and small >= max(_FEWEST_SMALL_COUNTS, _SHARE_OF_SMALL_COUNTS * len(counts)))
 
 
-def _implausible_runs(dataset: Dataset, cases: Floats, is_none: np.ndarray, least: int) -> Iterator[tuple[int, Ints]]:
+def _implausible_runs(
+    dataset: Dataset, cases: Floats, is_none: np.ndarray, proof: _Proof
+) -> Iterator[tuple[int, Ints]]:
     """Gives each run of periods with no case that lies between large counts, as its row and its columns.
 
     A blank does not end a run. A time of year at which the unit usually has no case is left out of it.
@@ -94,21 +117,36 @@ def _implausible_runs(dataset: Dataset, cases: Floats, is_none: np.ndarray, leas
         return
     counts = np.where(is_none, np.nan, cases)
     before = last_known(counts)
-    after = next_known(counts)
     seasons = dataset.calendar.seasons(np.arange(dataset.start, dataset.end + 1))
-    is_abrupt = is_none & (np.where(np.isnan(before), after, before) >= least)
+    year = dataset.calendar.per_year
+    is_abrupt = is_none & (np.where(np.isnan(before), next_known(counts), before) >= proof.least_cases)
     for row in np.flatnonzero(is_abrupt.any(axis=1)).tolist():
         known = np.flatnonzero(~np.isnan(counts[row]))
         steps = np.flatnonzero(is_abrupt[row])
         following = np.searchsorted(known, steps)
+        believed = np.where(is_none[row], 0, cases[row])
         for position in np.unique(following).tolist():
-            earlier = counts[row, known[max(position - _COUNTS_BESIDE, 0) : position]]
+            run = steps[following == position]
+            last_year = believed[max(run[0] - year, 0) : run[0]]
+            last_year = last_year[~np.isnan(last_year)]
             later = counts[row, known[position : position + _COUNTS_BESIDE]]
-            if all(side.mean() >= least for side in (earlier, later) if len(side)):
-                run = steps[following == position]
+            level = min(float(np.median(side)) for side in (last_year[-_COUNTS_BESIDE:], later) if len(side))
+            # After an epidemic in a place that usually has no case, zeros are no surprise.
+            has_cases_as_a_rule = np.count_nonzero(last_year) >= _SHARE_WITH_CASES * len(last_year)
+            chance = _chance_of_none(level, counts[row, known]) ** min(len(run), _COUNTS_BESIDE)
+            if level >= proof.least_cases and has_cases_as_a_rule and chance < proof.chance:
                 unusual = run[~_usually_none(run, is_none[row], known, seasons)]
+                believed[unusual] = np.nan
                 if len(unusual):
                     yield row, unusual
+
+
+def _chance_of_none(mean: float, counts: Floats) -> float:
+    """By a negative binomial distribution, as variable as these counts are from each to the next."""
+    changes = np.abs(np.diff(np.log1p(counts)))
+    variance = (_SD_PER_MAD * known_medians(changes)) ** 2 / 2
+    size = 1 / np.fmax(variance - 1 / max(float(np.median(counts)), 1), _LEAST_VARIANCE)
+    return float((size / (size + mean)) ** size)
 
 
 def _usually_none(run: Ints, is_none: np.ndarray, known: Ints, seasons: Ints) -> np.ndarray:

@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 import pandas as pd
 
+from malariacast.account.nowcast import with_inherited_past
 from malariacast.arrays import Floats
 from malariacast.dataset.indicators import RAINFALL
 from malariacast.dataset.panel import Covariate, Series
@@ -116,7 +117,7 @@ def forecast_district(
     future = Future(task.origin + 1 + np.arange(horizon), known or {}, rain_factor=rain_factor)
     forecast, _margins = bare_forecast(task, fit, future, PATHS)
     notes = (
-        *_warnings(task.series.until(task.origin), forecast.too_wide),
+        *_warnings(with_inherited_past(task.series, task.nowcast).until(task.origin), forecast.too_wide),
         *_far_from_recent(fit.series, forecast.point),
         *fit.notes,
         *forecast.notes,

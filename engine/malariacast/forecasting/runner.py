@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 import pandas as pd
 
-from malariacast.account.nowcast import Nowcast, with_inherited_past, with_nowcast
+from malariacast.account.nowcast import Cause, Nowcast, with_inherited_past, with_nowcast
 from malariacast.arrays import Floats, Ints
 from malariacast.dataset.panel import Series
 from malariacast.dataset.places import Place
@@ -59,7 +59,10 @@ class Task:
         rng = _NEVER_DRAWN_FROM if self.model.is_light else self.rng("fit")
         fit = self.model.fit(with_nowcast(known_at(self.series, self.origin), self.nowcast), rng)
         if self.nowcast:
-            fit.notes += [Note(cause_text(cause)) for cause in self.nowcast.causes]
+            # Zeros that go on to the origin may be an end to malaria after all, and only the officer can say.
+            is_last_left_out = self.origin in self.nowcast.periods and np.isnan(self.nowcast.counts[-1])
+            for cause in self.nowcast.causes:
+                fit.notes.append(Note(cause_text(cause), bool(cause == Cause.LOST_REPORTS and is_last_left_out)))
         return fit
 
     def observed(self, periods: Ints) -> Floats:

@@ -47,8 +47,9 @@ def completeness(account: Account) -> Completeness:
 
     lateness = account.lateness
     missing = np.round(lateness.shortfall.cases[:, -1])
+    missing = np.where(account.states[:, -1] == State.NO_REPORT, np.nan_to_num(account.estimates[:, -1]), missing)
     # A silent place can be estimated from the others, but with no report anywhere that would be a forecast.
-    is_estimated = (missing > 0) & (has_units | ~np.isnan(counts)) & has_reported[:, -1].any()
+    is_estimated = (missing > 0) & (has_units | has_reported[:, -1]) & has_reported[:, -1].any()
     known = np.where(is_estimated, np.nan_to_num(counts), np.where(has_units | is_stated, counts, np.nan))
     missing = np.where(is_estimated, missing, 0)
     low, high = _range_of(missing, lateness.shortfall.variance)
