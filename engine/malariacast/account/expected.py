@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from malariacast.arrays import Floats, nanmean
+from malariacast.arrays import Floats, known_medians
 from malariacast.dataset import adding_up
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.places import Tree
@@ -11,7 +11,9 @@ _HALF_LIFE_IN_MONTHS = 1.5
 """Of the weights on the periods before and after, which give a unit's level."""
 _CASES_FOR_HALF_WEIGHT = 10.0
 """A neighbour with this many cases a period counts half, since chance moves it as much as the season does."""
-_NEIGHBOURS_BORROWED = 2.0
+_LARGEST_DEPARTURE = 0.5
+"""Of a neighbour's change from the median change, on the log scale."""
+_NEIGHBOURS_BORROWED = 4.0
 """The course of all other units counts as this many more siblings."""
 _YEARS_DOUBTED = 0.3
 """A unit's own season is drawn towards none, as if this many more years had shown none."""
@@ -42,11 +44,13 @@ def usual_course(dataset: Dataset, sound: Floats, is_guide: np.ndarray) -> Float
 
 
 def _neighbours_course(tree: Tree, sound: Floats) -> Floats:
-    """Gives, for each unit, how far the other units lie from their own means. Those under its parent count most."""
-    logs = np.log1p(sound)
-    sizes = nanmean(sound.T)[:, None]
-    weights = np.where(np.isnan(sound), 0, sizes / (sizes + _CASES_FOR_HALF_WEIGHT))
-    departures = np.nan_to_num(weights * (logs - nanmean(logs.T)[:, None]))
+    """Gives, for each unit, the other units' changes from period to period, added up. Its siblings count most."""
+    changes = np.diff(np.log1p(sound), prepend=np.nan)
+    smaller = np.minimum(sound, np.roll(sound, 1, axis=1))
+    weights = np.where(np.isnan(changes), 0, smaller / (smaller + _CASES_FOR_HALF_WEIGHT))
+    # One neighbour's outbreak or error must not become the course of all.
+    usual = np.nan_to_num(known_medians(np.where(smaller >= _CASES_FOR_HALF_WEIGHT, changes, np.nan).T))
+    departures = weights * np.nan_to_num(np.clip(changes, usual - _LARGEST_DEPARTURE, usual + _LARGEST_DEPARTURE))
     units = np.flatnonzero(tree.is_lowest)
 
     def of_others(values: Floats) -> tuple[Floats, Floats]:
@@ -55,8 +59,8 @@ def _neighbours_course(tree: Tree, sound: Floats) -> Floats:
 
     siblings, everyone = of_others(departures)
     siblings_weight, everyones_weight = of_others(weights)
-    overall = everyone / np.maximum(everyones_weight, 1)
-    return (siblings + _NEIGHBOURS_BORROWED * overall) / (siblings_weight + _NEIGHBOURS_BORROWED)
+    overall = everyone / np.maximum(everyones_weight, 0.5)
+    return ((siblings + _NEIGHBOURS_BORROWED * overall) / (siblings_weight + _NEIGHBOURS_BORROWED)).cumsum(axis=1)
 
 
 def _own_season(dataset: Dataset, values: Floats) -> Floats:

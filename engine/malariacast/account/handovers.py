@@ -16,6 +16,8 @@ from malariacast.dataset.spelling import unaccented
 
 Rows = tuple[int, ...]
 """Units, by their rows in the tree."""
+Explanation = tuple[float, Rows, Rows]
+"""A score, which is lower for a better one; the predecessors; and the successors."""
 
 _MONTHS_COMPARED = 3
 _MONTHS_TO_LAST = 12
@@ -35,6 +37,7 @@ _RESPELT = 80
 _MOST_PARTS = 5
 _MOST_CANDIDATES = 10
 _MOST_FACILITIES = 20
+_FIRST_CHOICES = 30
 _BONUS = 0.25
 """For each place explained, and for names that are alike. It is set against the misfit, on the log scale."""
 
@@ -52,6 +55,16 @@ def _groups(rows: Sequence[int], fewest: int) -> list[Rows]:
     """Among many places some group would fit by chance, so those are tried only singly, and all together."""
     sizes = range(1, _MOST_PARTS + 1) if len(rows) <= _MOST_CANDIDATES else (1, len(rows))
     return [group for size in sizes if size >= fewest for group in combinations(rows, size)]
+
+
+def _without_overlap(explanations: Sequence[Explanation]) -> list[Explanation]:
+    kept = []
+    taken: set[int] = set()
+    for score, old, new in explanations:
+        if taken.isdisjoint(old + new):
+            kept.append((score, old, new))
+            taken.update(old + new)
+    return kept
 
 
 class Handover:
@@ -85,17 +98,20 @@ class Handover:
         steps = _steps_in_sds(levels, step, span, dataset.calendar.periods_in(_MONTHS_TO_LAST))
         self._steps = dict(zip(rows, steps.tolist(), strict=True))
 
-    def explanations(self) -> list[tuple[Rows, Rows]]:
-        """Gives the predecessors and the successors of each succession that the counts allow, the best first."""
-        scored = sorted([*self._replacements(), *self._partial_handovers()])
-        return [(old, new) for _score, old, new in scored]
+    def best(self) -> list[tuple[Rows, Rows]]:
+        """Gives the predecessors and the successors of each succession, in the set that explains most and fits best."""
+        ranked = sorted([*self._replacements(), *self._partial_handovers()])
+        # The best single explanation may take places that another needs, so each of the best is tried first.
+        sets = [_without_overlap([first, *ranked]) for first in ranked[:_FIRST_CHOICES]]
+        chosen = min(sets, key=lambda found: sum(score for score, _old, _new in found), default=[])
+        return [(old, new) for _score, old, new in chosen]
 
     def _misfit(self, old: Rows, new: Rows) -> float:
         """It is NaN where some count is not known."""
         foreseen = max(sum(self._foreseen[row] for row in old), 0)
         return abs(math.log((sum(self._counted[row] for row in new) + 1) / (foreseen + 1)))
 
-    def _replacements(self) -> Iterator[tuple[float, Rows, Rows]]:
+    def _replacements(self) -> Iterator[Explanation]:
         """Places end, and others begin."""
         pairs: list[tuple[Rows, Rows]] = [((row,), group) for row in self._ended for group in _groups(self._begun, 1)]
         pairs += [(group, (row,)) for row in self._begun for group in _groups(self._ended, 2)]
@@ -108,9 +124,9 @@ class Handover:
         old, new = tuple(self._ended), tuple(self._begun)
         # Boundaries may be drawn afresh. Taking all for all explains least, so it is the last resort.
         if min(len(old), len(new)) > 1 and self._misfit(old, new) <= _TOLERANCE and self._is_beyond_chance(old, new):
-            yield math.inf, old, new
+            yield 0.0, old, new
 
-    def _partial_handovers(self) -> Iterator[tuple[float, Rows, Rows]]:
+    def _partial_handovers(self) -> Iterator[Explanation]:
         """A place goes on, but falls as others are carved out of it, or rises as it takes others in."""
         for row in self._going_on:
             sds = self._steps[row]
@@ -124,7 +140,7 @@ class Handover:
                 # A late report beside a neighbour's outbreak looks like a merger, until the silence has lasted.
                 is_clear &= sds < 0 or self._has_lasted
                 if abs(amount - move) <= _STEP_TOLERANCE * move and (is_clear or self._are_alike((row,), group)):
-                    yield self._misfit(old, new) - _BONUS * len(group), old, new
+                    yield self._misfit(old, new) - _BONUS * (1 + len(group)), old, new
 
     def _is_beyond_chance(self, old: Rows, new: Rows) -> bool:
         """Whether counts that match are proof enough, with no likeness of names."""

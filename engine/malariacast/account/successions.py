@@ -111,7 +111,7 @@ class _Search:
         return sorted({*self._openings.values(), *self._endings.values()})
 
     def take_matches(self, step: int) -> None:
-        """Under each parent, takes the best explanation of the units that begin or end, and then the next best."""
+        """Under each parent, takes the best explanation of the units that begin or end in a period."""
         tree = self._tree
         begun = [row for row in self._openings if self._openings[row] == step]
         ended = [row for row in self._endings if self._endings[row] == step]
@@ -119,10 +119,8 @@ class _Search:
             siblings = self._units[tree.parent_rows[self._units] == parent].tolist()
             free = {row for row in siblings if (row, step) not in self._refused}
             handover = Handover(self._dataset, self._sound, self._course, step, free, begun, ended)
-            for old, new in handover.explanations():
-                if free >= {*old, *new}:
-                    self._take(step, old, new)
-                    free -= {*old, *new}
+            for old, new in handover.best():
+                self._take(step, old, new)
 
     @cached_property
     def _course(self) -> Floats:

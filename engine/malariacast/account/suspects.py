@@ -44,14 +44,14 @@ def suspects_of(dataset: Dataset, sound: Floats) -> np.ndarray:
     if not candidates.any():
         return suspects
 
-    expected = expected_counts(dataset, np.where(is_raised | is_dip, np.nan, sound))
+    expected = expected_counts(dataset, sound)
     residuals = np.log1p(sound) - np.log1p(expected)
     usual_size = _SD_PER_MAD * known_medians(np.abs(residuals))
     candidates &= np.abs(residuals) > _FEWEST_SDS * usual_size[:, None]
     # How many times the highest of the expected count and those on either side.
     jumps = sound / (np.fmax(expected, np.fmax(before, after)) + 1)
     suspects |= candidates & is_impossible & (sound >= _CONTRADICTED_JUMP * (expected + 1))
-    suspects |= is_dip & (_DIGIT_JUMP * sound <= expected) & (residuals < -_SDS_OF_A_DIP * usual_size[:, None])
+    suspects |= is_dip & (_DIGIT_JUMP * (sound + 1) <= expected) & (residuals < -_SDS_OF_A_DIP * usual_size[:, None])
     witnesses = _Witnesses(dataset, sound, tests)
     for row, step in np.argwhere(candidates & is_raised & ~suspects).tolist():
         is_latest = bool(np.isnan(after[row, step]))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from malariacast.account.judging import without_counts
 from malariacast.account.account import Account
 from malariacast.arrays import Floats
 from malariacast.dataset import rates
@@ -18,7 +19,7 @@ _FEWEST_CASES_FOR_A_RATIO = 20
 
 @dataclass(frozen=True)
 class Usage:
-    """Rows are the tree's. A suspect period is blank, and so is one without tests: the plan is to have tests."""
+    """Rows are the tree's. A unit's suspect periods are left out, and those without tests: the plan is to have tests."""
 
     dataset: Dataset
     cases: Floats
@@ -27,12 +28,11 @@ class Usage:
 
     @classmethod
     def of(cls, account: Account) -> "Usage":
-        dataset = account.comparable
-        is_suspect = account.states == State.SUSPECT
-        is_untested = (account.states == State.TESTS_STOPPED) & dataset.places.is_lowest[:, None]
-        is_unusual = is_suspect | is_untested | account.judgement.stock_outs.stopped
-        figures = (dataset.values(CASES), dataset.of_role("presumed"), rates.positivity(dataset))
-        return cls(dataset, *(np.where(is_unusual, np.nan, values) for values in figures))
+        is_unusual = (
+            np.isin(account.states, (State.SUSPECT, State.TESTS_STOPPED)) & account.dataset.places.is_lowest[:, None]
+        )
+        dataset = without_counts(account.comparable, is_unusual)
+        return cls(dataset, dataset.values(CASES), dataset.of_role("presumed"), rates.positivity(dataset))
 
     def presumed_in(self, place: Place) -> tuple[float, float]:
         """Over the last year: for each confirmed case or, where those are too few for a ratio, for each period."""
