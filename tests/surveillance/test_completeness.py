@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from malariacast.account.account import account_of
 from malariacast.surveillance.completeness import completeness
 from tests.surveillance.small import BLANK, TOP, dataset_of, standing_of, steady
 
@@ -15,7 +16,8 @@ def test_a_late_unit_is_estimated_from_its_size_and_the_others_change():
     top = found.table.loc[TOP]
     assert top[["cases", "reports", "expected_reports", "adjusted"]].tolist() == [300, 2, 4, 300 + 2 * 35]
     assert 300 < top["adjusted_low"] < 370 < top["adjusted_high"]
-    assert found.to_chase(found.dataset.places.top)["absent"].to_dict() == pytest.approx({"C": 60, "D": 10})
+    # A unit's own estimate is made on the scale log(y + 1): twice 31 and twice 6, less 1.
+    assert found.to_chase(found.dataset.places.top)["absent"].to_dict() == {"C": 61, "D": 11}
 
 
 @pytest.mark.parametrize(("weekly", "silent", "expected"), [(False, 6, 3), (False, 7, 2), (True, 26, 3), (True, 27, 2)])
@@ -24,19 +26,22 @@ def test_a_unit_is_expected_for_six_months(weekly, silent, expected):
     assert standing_of(rows, weekly=weekly).table.at[TOP, "expected_reports"] == expected
 
 
-def test_a_habitual_absence_counts_for_less_the_longer_it_lasts():
+def test_a_habitual_absence_is_chased_in_full_but_adds_next_to_nothing():
     # Each unit reports one month in four, and one of them every month.
     rows = {str(turn): [80 if month % 4 == turn else BLANK for month in range(28)] for turn in range(4)}
-    added = standing_of(rows).table.loc[["2", "1", "0"], "absent"].tolist()
-    assert added == pytest.approx([0.9 * 80, 0.45 * 80, 0.225 * 80])
+    table = standing_of(rows).table
+    assert table.loc[["2", "1", "0"], "absent"].tolist() == [80, 80, 80]
+    # None of the three has ever reported at this turn, so under a tenth of one report is expected.
+    assert 80 == table.at[TOP, "adjusted_low"] <= table.at[TOP, "adjusted"] < 88
 
 
 def test_reports_that_are_two_months_late_count_in_full_where_that_is_unusual():
     assert standing_of({"A": steady(99, 99, 99), "B": steady(80, BLANK, BLANK)}).table.at[TOP, "adjusted"] == 179
 
 
-def test_the_range_holds_simulated_hidden_reports_about_four_times_in_five():
-    rng = np.random.default_rng(0)
+def held_by_the_range(seed):
+    """For each simulated district that lacks a report."""
+    rng = np.random.default_rng(seed)
     means = rng.lognormal(4, 0.7, (2000, 1)) * (2 + np.sin(np.arange(13) / 2))
     # A district's ten units rise and fall together.
     means *= np.repeat(rng.lognormal(0, 0.2, (200, 13)), 10, axis=0)
@@ -44,16 +49,20 @@ def test_the_range_holds_simulated_hidden_reports_about_four_times_in_five():
     late = whole.copy()
     late[rng.random(2000) < 0.3, -1] = BLANK
     dataset = dataset_of({f"{unit // 10}/{unit}": row for unit, row in enumerate(late)})
-    found = completeness(dataset, dataset.end)
+    found = completeness(account_of(dataset))
     rows = dataset.places.rows_of(dataset.places.at(1))
     truth = whole[:, -1].reshape(-1, 10).sum(axis=1)
     held = (found.adjusted_low[rows] <= truth) & (truth <= found.adjusted_high[rows])
-    assert 0.75 <= held[found.reports[rows] < 10].mean() <= 0.92
+    return held[found.reports[rows] < 10]
+
+
+def test_the_range_holds_simulated_hidden_reports_about_four_times_in_five():
+    assert 0.75 <= np.concatenate([held_by_the_range(seed) for seed in range(3)]).mean() <= 0.92
 
 
 def test_completeness_uses_nothing_later():
     dataset = dataset_of({"A": steady(10, 20, 900), "B": steady(10, BLANK, 5)})
-    assert completeness(dataset, dataset.end - 1).adjusted[0] == 40
+    assert completeness(account_of(dataset.until(dataset.end - 1))).adjusted[0] == 40
 
 
 @pytest.mark.parametrize("name", [TOP, "Only"])
@@ -91,8 +100,17 @@ def test_the_files_own_reports_come_first():
     reports = {"A": steady(10, 5), "B": steady(20, 20)}
     table = standing_of(cases, reports=reports, expected_reports={"A": steady(10, 10), "B": steady(20, 20)}).table
     assert table.loc[TOP, ["reports", "expected_reports", "adjusted"]].tolist() == [25, 30, 220]
-    assert table.at["A", "alert_if_complete"]
     assert standing_of(cases, reports=reports).table.at["A", "expected_reports"] == 10
+
+
+@pytest.mark.parametrize(("count", "is_said"), [(60, False), (90, True)])
+def test_late_reports_are_said_to_hide_an_alert_only_if_their_whole_range_would_be_one(count, is_said):
+    # Five missing reports have an SD of 0.9 / √5 of the count, so the range begins at about 1.5 times the count.
+    reports = {"reports": {"A": steady(10, 5)}, "expected_reports": {"A": steady(10, 10)}}
+    row = standing_of({"A": steady(100, count)}, **reports).table.loc["A"]
+    assert row[["threshold", "adjusted"]].tolist() == [100, 2 * count]
+    assert row["adjusted_low"] == pytest.approx(1.5 * count, rel=0.02)
+    assert row["alert_if_complete"] == is_said
 
 
 def test_a_blank_in_a_report_that_is_in_is_not_chased():
@@ -133,8 +151,13 @@ def test_rates_are_over_the_units_that_have_both():
         deaths={"A": [1], "B": [4]},
         admissions={"A": [20]},
         presumed={"A": [8], "C": [100]},
-        population={"A": [1000], "B": [1000], "C": [10_000]},
     ).table.loc[TOP]
     assert top[["positivity", "testing_rate", "inpatient_fatality"]].tolist() == pytest.approx([0.4, 0.5, 0.05])
-    assert top["incidence"] == pytest.approx(540)
     assert top["cases_allowing_for_testing"] == pytest.approx(540 + 8 * 0.75 + 100 * 0.4)
+
+
+@pytest.mark.parametrize(("months", "expected"), [(13, [(11 * 10 + 30) / 2, (140 + 12 * 5) / 10]), (11, [BLANK] * 2)])
+def test_incidence_is_of_the_last_twelve_months_and_needs_them(months, expected):
+    cases = {"A": [70, *[10] * 11, 30][-months:], "B": [5] * months}
+    table = standing_of(cases, population={"A": [2000] * months, "B": [8000] * months}).table
+    assert table.loc[["A", TOP], "incidence"].tolist() == pytest.approx(expected, nan_ok=True)

@@ -2,10 +2,15 @@
 
 import pytest
 
-from malariacast.surveillance import stock_outs
+from malariacast.account.account import account_of
+from malariacast.dataset.rulings import State
 from malariacast.surveillance.standing import standing
 from malariacast.surveillance.thresholds import Rule
 from tests.helpers import figures_of, read_dataset, real_file
+
+
+def stands(dataset):
+    return standing(account_of(dataset), Rule())
 
 
 def row_of(found, name):
@@ -18,7 +23,7 @@ def reason_for(found, name):
 
 @pytest.fixture(scope="module")
 def benin():
-    return standing(read_dataset(real_file("programme/benin_facilities.xlsx")), Rule())
+    return stands(read_dataset(real_file("programme/benin_facilities.xlsx")))
 
 
 def test_benins_places_and_totals(benin):
@@ -42,14 +47,14 @@ def test_benins_completeness_and_change(benin, name, expected):
 
 
 def test_nigerias_positivity_is_not_a_mean_of_rates():
-    found = standing(read_dataset(real_file("as_saved/nigeria_month_first.csv"), value=["confirmed"]), Rule())
+    found = stands(read_dataset(real_file("as_saved/nigeria_month_first.csv"), value=["confirmed"]))
     rates = [row_of(found, name)["positivity"] for name in ("Kebbi", "Oyo", "Nigeria")]
     assert rates == pytest.approx([0.7866, 0.5242, 0.6537], abs=5e-5)
     assert min(row_of(found, name)["positivity"] for name in ("Augie", "Sakaba")) > 1
 
 
 def test_jinja_is_doubtful_and_kisoro_supported():
-    found = standing(read_dataset(real_file("programme/uganda_indicators.csv"), value=["Positive"]), Rule())
+    found = stands(read_dataset(real_file("programme/uganda_indicators.csv"), value=["Positive"]))
     alerts = found.ranked(found.dataset.working_places).query("status == 'alert'")
     assert alerts[["place", "verdict"]].to_numpy().tolist() == [
         ["Kisoro District", "supported"],
@@ -64,9 +69,9 @@ def test_jinja_is_doubtful_and_kisoro_supported():
 
 def test_nchelenges_fall_is_put_down_to_tests_that_were_not_done():
     dataset = read_dataset(real_file("programme/zambia_clinics_weekly.csv"), value=["RDT positive"])
-    before = standing(dataset.until("2016-W14"), Rule())
+    before = stands(dataset.until("2016-W14"))
     assert row_of(before, "Nchelenge")[["cases", "verdict"]].tolist() == [1622, ""]
-    found = standing(dataset.until("2016-W17"), Rule())
+    found = stands(dataset.until("2016-W17"))
     assert row_of(found, "Nchelenge")[["cases", "verdict"]].tolist() == [535, "doubtful"]
     why = reason_for(found, "Nchelenge")
     assert (why.check, why.figures[0]) == ("no tests", 1658)
@@ -74,13 +79,13 @@ def test_nchelenges_fall_is_put_down_to_tests_that_were_not_done():
     rows = dataset.places.rows_of(dataset.places.at(None, within=dataset.places.named("Nchelenge")))
     did_none = found.dataset.of_role("tested")[rows, -1] == 0
     assert (did_none.sum(), len(rows)) == (7, 12)
-    assert stock_outs.tests_stopped(found.dataset)[rows[did_none], -1].all()
+    assert (account_of(found.dataset).states[rows[did_none], -1] == State.TESTS_STOPPED).all()
 
 
 @pytest.mark.parametrize("level", ["orgunitlevel3", "orgunitlevel4"])
 def test_malawis_rise_vanishes_like_for_like(level):
     dataset = read_dataset(real_file("programme/malawi_admissions.xls"), value=["IPD Confirmed"], level=level)
-    top = standing(dataset, Rule()).table.loc[dataset.places.top.id]
+    top = stands(dataset).table.loc[dataset.places.top.id]
     assert top[["change", "like_for_like"]].tolist() == pytest.approx([0.39, -0.16], abs=0.005)
     assert (top["reports"], top["verdict"]) == (93, "doubtful")
-    assert standing(dataset.until("2013-12"), Rule()).table.at[dataset.places.top.id, "reports"] == 72
+    assert stands(dataset.until("2013-12")).table.at[dataset.places.top.id, "reports"] == 72

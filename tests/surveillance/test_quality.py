@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 
+from malariacast.account.account import account_of
 from malariacast.dataset.changes.edits import Edit, apply_edits
 from malariacast.report.text.warnings import warning_text
 from malariacast.surveillance import data_warnings, quality
@@ -17,6 +18,10 @@ def airline(logs, **options):
 def said(check, rows):
     panel = panel_of_rows(rows)
     return warning_text(check(panel), panel)
+
+
+def incomplete(panel):
+    return data_warnings.incomplete_last_period(account_of(panel.work.dataset), panel.places)
 
 
 def test_lost_reports_and_typing_errors_are_found_and_do_not_hide_each_other():
@@ -52,17 +57,18 @@ def test_an_estimate_is_the_mean_of_a_forward_and_a_backward_forecast():
 
 def test_an_incomplete_last_period():
     rows = np.array([seasonal_counts(44, seed, 500) for seed in range(6)])
-    assert data_warnings.incomplete_last_period(panel_of_rows(rows)) is None
+    assert incomplete(panel_of_rows(rows)) is None
     few, low = rows.copy(), rows.copy()
     few[:2, -1], low[:, -1] = np.nan, low[:, -1] // 3
-    assert "4 of the usual 6" in said(data_warnings.incomplete_last_period, few)
-    assert "below" in said(data_warnings.incomplete_last_period, low)
+    assert "4 of the usual 6" in said(incomplete, few)
+    assert "below" in said(incomplete, low)
 
 
 def test_a_place_larger_than_all_the_rest_may_be_a_total():
     rows = [seasonal_counts(24, seed) for seed in range(5)]
     assert data_warnings.possible_totals(panel_of_rows(rows)) == []
-    assert data_warnings.possible_totals(panel_of_rows([*rows, 3 * sum(rows)])) == ["D5"]
+    panel = panel_of_rows([*rows, 3 * sum(rows)])
+    assert data_warnings.possible_totals(panel) == [panel["D5"].place]
 
 
 def test_edits_apply_in_order_and_leave_the_original_alone():
@@ -85,7 +91,8 @@ def test_edits_apply_in_order_and_leave_the_original_alone():
 def test_a_change_of_spelling_is_proposed_for_merging():
     rows = {"Nkhata Bay": [1, 2, np.nan], "Nkhatabay": [np.nan, np.nan, 3], "Nkhata Bay N": [1, np.nan, 3]}
     panel = panel_with(tuple(series_of(cases, district=name) for name, cases in rows.items()))
-    assert data_warnings.possible_respellings(panel) == [data_warnings.Respelling("Nkhatabay", "Nkhata Bay")]
+    pair = data_warnings.Respelling(panel["Nkhatabay"].place, panel["Nkhata Bay"].place)
+    assert data_warnings.possible_respellings(panel) == [pair]
 
 
 def test_a_copied_year_is_noticed_and_a_quiet_one_is_not():

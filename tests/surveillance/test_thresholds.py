@@ -4,20 +4,23 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from malariacast.surveillance.situation import alert_history, situation
+from scipy import stats
 
 import malariacast
+from malariacast.analysis.analysis import Analysis
 from malariacast.cli import main
 from malariacast.errors import InputError
 from malariacast.evaluation.backtesting import last_origins
 from malariacast.forecasting.runner import Execution
 from malariacast.forecasting.tasks import make_tasks
-from malariacast.report.tables import surveillance as surveillance_tables
+from malariacast.report.tables.standing import alert_sheet_rows, situation_file
 from malariacast.report.text import surveillance as surveillance_text
+from malariacast.report.text.standing import headline
 from malariacast.surveillance import track_record
 from malariacast.surveillance.hidden_alerts import hidden_alerts
 from malariacast.surveillance.thresholds import Rule, thresholds
-from tests.helpers import KACHIN, panel_of, panel_of_rows, panel_with, real_file, seasonal_counts, series_of
+from tests.helpers import KACHIN, as_panel, panel_of, panel_of_rows, real_file, seasonal_counts, series_of
+from tests.surveillance.small import dataset_of
 
 
 def five_years():
@@ -64,7 +67,8 @@ def test_weeks_are_matched_by_number_across_a_long_year():
 
 
 def test_three_years_are_needed_and_an_equal_count_is_no_alert():
-    history = alert_history(panel_of([7] * 46 + [np.nan, 8]), Rule())
+    panel = panel_of([7] * 46 + [np.nan, 8])
+    history = Analysis(panel.work.dataset).alert_history(panel.places, Rule())
     assert history["period"].iloc[0] == "2018-01"
     assert history["alert"].tolist() == [False] * 11 + [True]
 
@@ -92,23 +96,25 @@ def test_impossible_rules_are_refused(given):
 def test_ranking_keeps_a_non_reporter_apart_from_the_calm():
     lasts = [10, np.nan, 20, 90]
     panel = panel_of_rows([*([10] * 47 + [last] for last in lasts), [np.nan] * 47 + [5]])
-    table = situation(panel, Rule(), {})
+    found = Analysis(panel.work.dataset).standing(Rule())
+    table = situation_file(found, panel.places)
     assert table["district"].tolist() == ["D3", "D2", "D1", "D0", "D4"]
-    assert table["status"].tolist() == ["alert", "alert", "no report", "calm", "no threshold"]
+    assert table["status"].tolist() == ["alert", "alert", "no_report", "usual", "no_threshold"]
     assert table["excess"].tolist()[:2] == [80, 10]
-    assert surveillance_text.headline(table, panel, Rule()).endswith("D3, D2. 1 did not report. 1 has no threshold.")
-    assert "fewer than 5" in surveillance_text.baseline_notes(table, Rule())[1]
+    said = headline(found, found.dataset.places.top, panel.places)
+    assert said.startswith("2 of 5 districts") and said.endswith("D3, D2. No report came from 1 district.")
+    without, short = surveillance_text.baseline_notes(found, panel.places)
+    assert without.startswith("No threshold for: D4.") and "fewer than 5" in short
 
 
 def test_chance_and_incidence():
     counts = np.random.default_rng(1).poisson(20, 240)
-    panel = panel_of(counts, population=[4000] * 240)
-    forecasts = malariacast.forecast(panel, "glm family=poisson season=none trend=no", horizon=2).by_district
-    row = situation(panel, Rule("constant", constant=22), forecasts).iloc[0]
-    from scipy import stats
-
+    panel = as_panel(dataset_of({"Here": counts}, population={"Here": [4000] * 240}))
+    model = "glm family=poisson season=none trend=no"
+    found = Analysis(panel.work.dataset).outlook(panel.places, Rule("constant", constant=22), model, 2)
+    row = situation_file(found, panel.places).iloc[0]
     assert row["chance2"] == pytest.approx(stats.poisson.sf(22, counts.mean()), abs=0.03)
-    assert row["incidence"] == counts[-1] / 4
+    assert row["incidence"] == counts[-12:].sum() / 4
 
 
 def test_warning_scores_by_hand():
@@ -130,10 +136,10 @@ def test_chances_beat_the_base_rate_and_the_last_period_in_malawi():
 @pytest.mark.parametrize("counts", [[3], [0] * 48, [np.nan] * 47 + [1], [4] * 47 + [np.nan]])
 @pytest.mark.parametrize("rule", [Rule(), Rule("model"), Rule("constant", constant=0)])
 def test_awkward_series_give_a_sentence_and_a_row(counts, rule):
-    panel = panel_with((series_of(counts),))
-    table = situation(panel, rule, {})
-    assert surveillance_text.headline(table, panel, rule).startswith("Here ")
-    assert len(surveillance_tables.situation_rows(table, panel)) == 1
+    panel = panel_of(counts)
+    found = Analysis(panel.work.dataset).standing(rule)
+    assert headline(found, panel.places[0], panel.places).startswith("Here ")
+    assert len(alert_sheet_rows(found, panel.places)) == 1
 
 
 def test_alerts_command(tmp_path):
@@ -157,6 +163,8 @@ def test_a_typing_error_that_hides_an_alert_is_named():
     rows[1:, -1] *= 2
     rows[0, -1] *= 0.8
     panel = panel_of_rows(rows.round())
-    now = situation(panel, Rule(), {})
-    assert list(now.loc[now["status"] == "alert", "district"]) == ["D2"]
-    assert [(one.district, one.period) for one in hidden_alerts(panel, Rule(), now)] == [("D1", panel.end - 12)]
+    analysis = Analysis(panel.work.dataset)
+    now = analysis.standing(Rule())
+    assert now.with_status(panel.places, "alert") == [panel["D2"].place]
+    hidden = hidden_alerts(analysis.account, now, panel.places)
+    assert [(one.place.name, one.period) for one in hidden] == [("D1", panel.end - 12)]

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
+from malariacast.account.account import account_of
 from malariacast.report.text.standing import reason
-from malariacast.surveillance import stock_outs
 from malariacast.surveillance.doubts import Reason
 from malariacast.surveillance.standing import standing
 from malariacast.surveillance.thresholds import Rule, thresholds, usual_rule
-from tests.helpers import panel_of, seasonal_counts, series_of
+from tests.helpers import seasonal_counts, series_of
 from tests.surveillance.small import BLANK, TOP, dataset_of, standing_of, steady
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -16,6 +16,10 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 def units(*last, usual=100):
     return {name: steady(usual, count) for name, count in zip("ABCDEF", last, strict=False)}
+
+
+def stopped_tests(dataset):
+    return account_of(dataset).judgement.stock_outs.stopped
 
 
 def test_the_recent_threshold_is_the_reference_value():
@@ -29,7 +33,7 @@ def test_the_recent_threshold_is_the_reference_value():
 )
 def test_a_few_months_give_a_recent_threshold(earlier, expected):
     cases = [*earlier, 1, 1, 1]
-    assert usual_rule(panel_of(cases)) == "recent"
+    assert usual_rule(account_of(dataset_of({"A": cases}))) == "recent"
     assert standing_of({"A": cases}, rule="recent").table.at["A", "threshold"] == pytest.approx(expected, nan_ok=True)
 
 
@@ -48,7 +52,7 @@ def test_all_places_at_once_get_the_thresholds_of_each_alone(rule):
     rows["0"][:30] = BLANK
     dataset = dataset_of(rows)
     alone = [thresholds(series_of(row), rule, [dataset.end])[0] for row in rows.values()]
-    np.testing.assert_array_equal(standing(dataset, rule).table.loc[list(rows), "threshold"], alone)
+    np.testing.assert_array_equal(standing(account_of(dataset), rule).table.loc[list(rows), "threshold"], alone)
 
 
 def test_statuses_runs_of_alerts_and_their_order():
@@ -91,7 +95,7 @@ def test_statuses_runs_of_alerts_and_their_order():
         ),
         (
             {"cases": units(1000, 100, 100), "treated": units(900, 100, 100)},
-            Reason("indicator", "treated", (1100, 300)),
+            Reason("unit borne out", "A", (1000, 100)),
             "supported",
         ),
         ({"cases": units(100, 100) | {"New": steady(BLANK, 300)}}, Reason("other units", "", (3, 2)), "doubtful"),
@@ -175,15 +179,15 @@ def clinics(nothing=0):
 @pytest.mark.parametrize("roles", [("cases", "tested", "presumed"), ("cases", "presumed")])
 def test_a_long_stock_out_is_followed_to_its_end_using_nothing_later(roles, nothing):
     dataset = dataset_of(weekly=True, **{role: clinics(nothing)[role] for role in roles})
-    stopped = stock_outs.tests_stopped(dataset)
+    stopped = stopped_tests(dataset)
     during = [False] * 8 + [True] * 20 + [False]
     assert stopped.tolist() == [during, during, [False] * 29]
-    np.testing.assert_array_equal(stock_outs.tests_stopped(dataset.until(dataset.start + 8)), stopped[:, :9])
+    np.testing.assert_array_equal(stopped_tests(dataset.until(dataset.start + 8)), stopped[:, :9])
 
 
 def test_stopped_tests_are_doubted_whatever_the_status():
     dataset = dataset_of(weekly=True, **clinics())
-    found = standing(dataset.until(dataset.end - 1), Rule("constant", constant=500))
+    found = standing(account_of(dataset.until(dataset.end - 1)), Rule("constant", constant=500))
     assert found.table.loc[TOP, ["status", "verdict"]].tolist() == ["usual", "doubtful"]
     assert found.reasons[TOP].check == "no tests"
     assert found.reasons[TOP].figures == pytest.approx((60, 2))
@@ -191,14 +195,22 @@ def test_stopped_tests_are_doubted_whatever_the_status():
 
 
 def test_a_clinic_that_did_no_test_is_found_without_presumed_cases():
-    dataset = dataset_of(clinics()["cases"], weekly=True, tested=clinics()["tested"])
-    found = standing(dataset.until(dataset.end - 1), Rule()).reasons["A"]
+    patients = {name: [100] * 29 for name in "AB"}
+    dataset = dataset_of(clinics()["cases"], weekly=True, tested=clinics()["tested"], suspected=patients)
+    found = standing(account_of(dataset.until(dataset.end - 1)), Rule()).reasons["A"]
     assert found.check == "tests"
     assert found.figures == pytest.approx((0, 100))
+
+
+def test_a_clinic_with_a_zero_for_everything_has_not_reported_and_is_chased():
+    dataset = dataset_of(clinics()["cases"], weekly=True, tested=clinics()["tested"])
+    found = standing(account_of(dataset.until(dataset.end - 1)), Rule())
+    assert found.table.loc["A", ["cases", "status", "estimate"]].tolist() == [0, "no_report", 50]
+    assert list(found.to_chase(dataset.places.top).index) == ["A"]
 
 
 def test_a_quiet_season_a_late_report_and_tests_not_entered_are_no_stock_out():
     dataset = dataset_of(
         units(20, BLANK, 100), tested=units(60, BLANK, 0, usual=300), presumed=units(2, BLANK, 9, usual=9)
     )
-    assert not stock_outs.tests_stopped(dataset).any()
+    assert not stopped_tests(dataset).any()

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from malariacast.account.nowcasting.estimating import estimates
-from malariacast.dataset.estimates import Reason
 
 import malariacast
+from malariacast.account.account import account_of
+from malariacast.account.nowcast import Cause, nowcasts
 from malariacast.account.nowcasting.shortfall import Shortfall
 from malariacast.account.nowcasting.steadying import steadied
 from malariacast.analysis.analysis import Analysis
@@ -33,7 +33,8 @@ def districts_of(cases, **others):
 
 
 def last_estimates(dataset):
-    return estimates(dataset, "cases", dataset.end)
+    account = account_of(dataset)
+    return nowcasts(account, account.counts)
 
 
 def facilities(length=48):
@@ -46,7 +47,7 @@ def test_reports_that_are_three_periods_late_follow_the_other_units(weekly):
     rows = {"D/A": steady(100, 200, 300, 400), "D/B": steady(500, BLANK, BLANK, BLANK), "E/C": steady(10, 20, 30, 40)}
     found = last_estimates(districts_of(rows, weekly=weekly))
     assert found["D"].counts == pytest.approx([1200, 1800, 2400], rel=0.02)
-    assert found["D"].reasons == (Reason.LATE_REPORTS,)
+    assert found["D"].causes == (Cause.LATE_REPORTS,)
     assert "E" not in found
 
 
@@ -75,10 +76,11 @@ def test_a_reporting_rate_is_raised_to_the_usual_rate_and_no_further():
 def test_a_unit_without_tests_is_left_out_and_its_district_is_estimated():
     cases = {"D/A": steady(40, 0), "D/B": steady(100, 150)}
     tested = {"D/A": steady(100, 0), "D/B": steady(200, 250)}
-    found = last_estimates(districts_of(cases, tested=tested))
+    patients = {"D/A": steady(100, 100), "D/B": steady(200, 250)}
+    found = last_estimates(districts_of(cases, tested=tested, suspected=patients))
     assert np.isnan(found["D/A"].counts).all()
     assert found["D"].counts.tolist() == [150 + 1.5 * 40]
-    assert found["D"].reasons == (Reason.TESTS_STOPPED,)
+    assert found["D"].causes == (Cause.TESTS_STOPPED,)
 
 
 @pytest.mark.parametrize("model", ["auto", "glarma", "sarima"])
@@ -93,10 +95,12 @@ def test_stopped_tests_do_not_drag_the_forecast_down(model):
 
 def test_a_district_in_which_some_unit_always_lacks_tests_can_be_checked():
     cases = {name: row for name, row in facilities().items() if name.startswith("D0")}
+    patients = {name: 3 * row for name, row in cases.items()}
     for unit, row in enumerate(cases.values()):
         row[1 + unit :: 8] = 0
-    dataset = districts_of(cases, tested={name: 3 * row for name, row in cases.items()})
-    assert len(last_estimates(dataset)["D0"].periods) > 40
+    dataset = districts_of(cases, tested={name: 3 * row for name, row in cases.items()}, suspected=patients)
+    found = last_estimates(dataset)["D0"]
+    assert found.causes == (Cause.TESTS_STOPPED,) and len(found.periods) > 40
     assert len(Analysis(dataset).check(dataset.places["D0"], "glm")) > 30
 
 
@@ -115,9 +119,9 @@ def test_the_last_periods_grow_as_they_did_between_earlier_downloads():
     dataset = assemble(Ingredients(download(30), [download(31), download(32)])).dataset
     found = last_estimates(dataset)[dataset.places.named("A").id]
     assert found.counts == pytest.approx([10_000, 10_000], rel=0.002)
-    assert found.reasons == (Reason.USUAL_GROWTH,)
+    assert found.causes == (Cause.USUAL_GROWTH,)
     # An origin before the first download ended has final counts, and they are not raised.
-    assert estimates(dataset, "cases", dataset.end - 5) == {}
+    assert last_estimates(dataset.as_it_stood(dataset.end - 5)) == {}
 
 
 def test_an_estimate_from_usual_growth_leans_towards_the_other_places_change():
@@ -164,17 +168,28 @@ def test_a_backtest_knows_nothing_of_who_reported_later(model):
 
 
 @pytest.mark.parametrize(("places", "fallen", "periods"), [(8, 8, 1), (8, 8, 2), (8, 3, 0), (8, 0, 0), (1, 1, 0)])
-def test_only_a_fall_in_most_of_several_districts_is_held_back(places, fallen, periods):
+def test_only_a_fall_in_most_of_several_districts_is_allowed_for(places, fallen, periods):
     rows = {f"D{place}": seasonal_counts(60, place, level=300, size=100) for place in range(places)}
     for row in list(rows.values())[:fallen]:
         row[-1] = row[-1] // 2
         if periods == 2:
             row[-2:] = row[-2:] // 2
-    found = last_estimates(dataset_of(rows))
+    dataset = dataset_of(rows)
+    found = last_estimates(dataset)
     assert len(found) == (places + 1 if periods else 0)
     for one in found.values():
-        assert one.reasons == (Reason.SHARED_FALL,)
-        assert np.isnan(one.counts).tolist() == [True] * periods
+        assert one.causes == (Cause.SHARED_FALL,)
+        assert (one.periods - dataset.end).tolist() == list(range(1 - periods, 1))
+        assert (one.counts > 0).all() and one.share_if_real < 1
+
+
+def test_in_a_shared_fall_a_district_lacks_the_mean_of_its_own_fall_and_the_common_one():
+    rows = {f"Half{place}": steady(1999, 999) for place in range(6)}
+    found = last_estimates(dataset_of(rows | {"Eighth": steady(7999, 999), "Level": steady(999, 999)}))
+    # The mean is on the log scale: that of a half and an eighth is a quarter.
+    assert [found[name].counts.tolist() for name in ("Half0", "Eighth", TOP)] == [[2 * 999], [4 * 999], [17 * 999]]
+    assert [found[name].share_if_real for name in ("Half0", "Eighth")] == pytest.approx([1 / 2, 1 / 4], abs=0.001)
+    assert "Level" not in found
 
 
 def test_the_bands_of_places_and_totals_carry_the_estimates_error():
@@ -205,9 +220,6 @@ def test_a_panel_carries_its_facilities_and_keeps_the_reported_counts():
     assert panel["Hill"].cases[-1] == fitted["observed"] == reported
     assert np.isnan(fitted["pit"])
 
-    changed = replace(panel, series=(replace(panel["Hill"], cases=2 * panel["Hill"].cases),))
-    assert not malariacast.forecast(changed, "glm").notes["text"].str.contains("late").any()
-
 
 def test_the_flag_turns_it_off(tmp_path):
     two_districts().to_csv(tmp_path / "cases.csv", index=False)
@@ -224,5 +236,15 @@ def test_the_bulletin_says_so_and_the_cache_keeps_the_two_apart():
         analysis = Analysis(dataset, cache=cache, allow_for_late=allow)
         findings = gather(analysis, dataset.working_places, RunSettings("auto", 1, Rule("mean2sd")))
         assert ("reports are late" in " ".join(sentences.outlook(findings))) == allow
-        assert ("Estimate" in [trace.name for trace in charts.main_chart(findings).data]) == allow
         assert findings.result.notes["text"].str.contains("reports are late").any() == allow
+
+
+@pytest.mark.parametrize("allow", [True, False])
+def test_the_charts_band_opens_from_the_count_that_the_forecast_took(allow):
+    dataset = read_dataset(two_districts(), level="district")
+    hill = dataset.places.named("Hill")
+    findings = gather(Analysis(dataset, allow_for_late=allow), [hill], RunSettings("auto", 1, Rule("mean2sd")))
+    traces = {trace.name: trace for trace in charts.main_chart(findings).data}
+    # Three clinics have twice last year's 104, 114 and 124, and the fourth is late.
+    assert traces["80% band"].y[0] == (traces["Estimate"].y[-1] if allow else 684)
+    assert (traces["80% band"].y[0] > 684 + 138) == allow
