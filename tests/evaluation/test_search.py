@@ -7,7 +7,7 @@ from malariacast.cli import main
 from malariacast.evaluation import rainfall_value, searching, selection
 from malariacast.forecasting.tasks import make_tasks
 from malariacast.models.catalogue import parse_model
-from tests.helpers import KACHIN, model_fit, panel_of, seasonal_counts
+from tests.helpers import KACHIN, model_fit, panel_of, panel_with, seasonal_counts
 
 
 def driven_by_rain(effect=0.006, length=120, weekly=False):
@@ -31,7 +31,7 @@ def test_the_ranking_does_not_see_the_last_periods():
     panel, changed = driven_by_rain(), driven_by_rain()
     changed.series[0].cases[-20:] *= 3
     changed.series[0].covariates["rainfall"].values[-20:] = 0
-    before, after = malariacast.search(panel), malariacast.search(changed)
+    before, after = malariacast.search(panel), malariacast.search(panel_with(changed.series))
     pd.testing.assert_frame_equal(before.ranking, after.ranking)
     assert not before.winners["unseen_mare"].equals(after.winners["unseen_mare"])
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from malariacast.dataset.estimates import Estimate, Reason
 from scipy import stats
 
+from malariacast.account.nowcast import Cause, Nowcast
 from malariacast.analysis.analysis import Analysis
 from malariacast.analysis.cache import size_of
 from malariacast.evaluation.backtesting import check_origin
@@ -25,8 +25,9 @@ PANEL = panel_of_rows([seasonal_counts(60, seed, level) for seed, level in enume
 def test_paths_that_are_not_kept_are_the_ones_that_the_model_simulates(model, error):
     for task in make_tasks(PANEL, model, [PANEL.end], horizon=6):
         if error:
-            estimate = Estimate(np.array([PANEL.end]), task.series.cases[-1:] + 1, (Reason.LATE_REPORTS,), error)
-            task = replace(task, estimate=estimate)
+            counts = task.series.cases[-1:] + 1
+            nowcast = Nowcast(np.array([PANEL.end]), counts, np.array([False]), (Cause.LATE_REPORTS,), error)
+            task = replace(task, nowcast=nowcast)
         forecast = forecast_district(task, 6)
         simulated = task.fit().simulate(Future(np.array(forecast.periods)), PATHS, task.rng("paths")).paths
         simulated = task.with_estimate_error(simulated)

@@ -50,7 +50,7 @@ def test_nothing_after_an_origin_reaches_it_through_any_district():
         )
         for one in panel
     ]
-    newcomer = replace(changed[0], district="New", cases=np.where(np.arange(len(changed[0])) < 95, np.nan, 50.0))
+    newcomer = replace(changed[0].titled("New"), cases=np.where(np.arange(len(changed[0])) < 95, np.nan, 50.0))
     tested = malariacast.backtest(panel_with((*changed, newcomer)), "auto", origins=2, step=3).forecasts
     live = malariacast.forecast(panel.until(panel.end - 9), "auto").forecasts
     pd.testing.assert_frame_equal(
@@ -62,7 +62,9 @@ def test_choosing_a_district_changes_what_is_shown_and_not_what_is_learned():
     one = malariacast.forecast(malariacast.read(SIMULATED), districts="Uplands (simulated)", workers=1).forecasts
     every = malariacast.forecast(malariacast.read(SIMULATED), workers=3).forecasts
     pd.testing.assert_frame_equal(every.tail(6).reset_index(drop=True), one)
-    assert not malariacast.forecast(malariacast.read(SIMULATED).select(["Uplands (simulated)"])).forecasts.equals(one)
+    selected = malariacast.read(SIMULATED).select(["Uplands (simulated)"])
+    pd.testing.assert_frame_equal(malariacast.forecast(selected).forecasts, one)
+    assert not malariacast.forecast(panel_with(selected.series)).forecasts.equals(one)
 
 
 def test_it_beats_last_year_with_bands_that_hold_at_low_and_high_counts():
@@ -81,22 +83,25 @@ def test_it_beats_last_year_with_bands_that_hold_at_low_and_high_counts():
 
 @pytest.mark.parametrize("factor", [0, 0.1, 10])
 @pytest.mark.parametrize("back", [2, 3, 11])
-def test_one_wrong_count_does_not_wreck_later_forecasts(factor, back):
+@pytest.mark.parametrize("allow", [False, True])
+def test_one_wrong_count_does_not_wreck_later_forecasts(factor, back, allow):
     cases = moving_together(1, 72, levels=(800, 800))[0]
     right = malariacast.forecast(panel_of(cases)).forecasts
     cases[-back] = round(cases[-back] * factor)
-    wrong = malariacast.forecast(panel_of(cases))
+    wrong = malariacast.forecast(panel_of(cases), allow_for_late=allow)
     np.testing.assert_allclose(wrong.forecasts[["q0.1", "point", "q0.9"]], right[["q0.1", "point", "q0.9"]], rtol=0.2)
-    assert "Given less weight" in " ".join(wrong.notes["text"])
+    by_the_account = "probably a typing error" if factor else "taken as lost reports"
+    assert (by_the_account if allow else "Given less weight") in " ".join(wrong.notes["text"])
 
 
 @pytest.mark.parametrize("lost", [1, 3])
-def test_lost_last_reports_are_held_back_and_warned_of(lost):
+@pytest.mark.parametrize(("allow", "warning"), [(False, "last count is far"), (True, "taken as lost reports")])
+def test_lost_last_reports_are_held_back_and_warned_of(lost, allow, warning):
     cases = moving_together(1, 72, levels=(800, 800))[0]
     right = malariacast.forecast(panel_of(cases)).forecasts["point"]
     cases[-lost:] = 0
-    wrong = malariacast.forecast(panel_of(cases))
-    assert (wrong.forecasts["point"] > 0.55 * right).all() and "last count is far" in " ".join(wrong.notes["text"])
+    wrong = malariacast.forecast(panel_of(cases), allow_for_late=allow)
+    assert (wrong.forecasts["point"] > 0.55 * right).all() and warning in warnings_of(wrong)
 
 
 def test_one_large_count_after_years_of_none_waits_for_a_second():
@@ -125,7 +130,8 @@ def test_a_district_with_a_short_past_borrows_the_season_of_the_others():
         panel = panel_of_rows(known)
         names = panel.districts[:6]
         pooled = malariacast.forecast(panel, horizon=12, districts=names).forecasts["point"]
-        alone = pd.concat([malariacast.forecast(panel.select([name]), horizon=12).forecasts["point"] for name in names])
+        each = (panel_with([panel[name]]) for name in names)
+        alone = pd.concat([malariacast.forecast(one, horizon=12).forecasts["point"] for one in each])
         errors.append([np.abs(np.log(one.to_numpy() / cases[:6, -12:].ravel())).mean() for one in (pooled, alone)])
     pooled_error, alone_error = np.mean(errors, axis=0)
     assert pooled_error < alone_error
@@ -200,10 +206,11 @@ def test_a_month_that_is_always_zero_is_forecast_as_zero_and_leaves_the_others_a
     assert "No cases are forecast for February 2024" in warnings_of(result)
 
 
-def test_a_month_that_was_zero_once_is_not_expected_to_be_so_again():
+@pytest.mark.parametrize("allow", [False, True])
+def test_a_month_that_was_zero_once_is_not_expected_to_be_so_again(allow):
     cases = moving_together(1, 72, levels=(800, 800))[0]
     cases[-11] = 0
-    result = malariacast.forecast(panel_of(cases))
+    result = malariacast.forecast(panel_of(cases), allow_for_late=allow)
     assert (result.forecasts["q0.01"] > 100).all() and not warnings_of(result)
 
 
@@ -211,15 +218,20 @@ def test_weeks_without_tests_leave_the_level_and_open_the_band_down_to_zero():
     cases = seasonal_counts(160, level=150, year=52.18)
     right = malariacast.forecast(panel_of(cases, weekly=True), horizon=4).forecasts
     cases[-9:] = 0
-    stopped = malariacast.forecast(panel_of(cases, weekly=True), horizon=4)
+    stopped = malariacast.forecast(panel_of(cases, weekly=True), horizon=4, allow_for_late=False)
     np.testing.assert_allclose(stopped.forecasts["point"], right["point"], rtol=0.3)
     assert (stopped.forecasts["q0.25"] == 0).all() and "band reaches down to zero" in warnings_of(stopped)
+    skipped = malariacast.forecast(panel_of(cases, weekly=True), horizon=4)
+    np.testing.assert_allclose(skipped.forecasts["point"], right["point"], rtol=0.3)
+    assert (skipped.forecasts["q0.01"] > 0).all() and "taken as lost reports" in warnings_of(skipped)
 
 
-def test_a_year_of_weekly_zeros_is_believed():
+@pytest.mark.parametrize("allow", [False, True])
+def test_a_year_of_weekly_zeros_is_believed(allow):
     cases = seasonal_counts(200, level=150, year=52.18)
     cases[-52:] = 0
-    assert (malariacast.forecast(panel_of(cases, weekly=True), horizon=4).forecasts["point"] == 0).all()
+    result = malariacast.forecast(panel_of(cases, weekly=True), horizon=4, allow_for_late=allow)
+    assert result.forecasts["point"].tolist() == [0] * 4
 
 
 def test_the_chance_of_an_outage_by_hand():
@@ -229,12 +241,13 @@ def test_the_chance_of_an_outage_by_hand():
     np.testing.assert_allclose(outages.chances(3, slice(7, None))[:, 0], [0, 1 / 4, 2 / 5, *[1 / 6] * 4, 0, 0])
 
 
-def test_an_outage_after_an_origin_does_not_reach_it():
+@pytest.mark.parametrize("allow", [False, True])
+def test_an_outage_after_an_origin_does_not_reach_it(allow):
     cases = seasonal_counts(140, level=150, year=52.18)
     cases[-10:-2] = 0
     panel = panel_of(cases, weekly=True)
-    tested = malariacast.backtest(panel, horizon=2, origins=2, step=5).forecasts
-    live = malariacast.forecast(panel.until(panel.end - 7), horizon=2).forecasts
+    tested = malariacast.backtest(panel, horizon=2, origins=2, step=5, allow_for_late=allow).forecasts
+    live = malariacast.forecast(panel.until(panel.end - 7), horizon=2, allow_for_late=allow).forecasts
     pd.testing.assert_frame_equal(tested.head(2).drop(columns="observed"), live)
 
 
@@ -251,8 +264,9 @@ def assert_a_scenario_spares(dataset, name):
     usual, wetter = (analysis.forecasts(dataset.working_places, "auto", 4, factor) for factor in (1, 1.5))
     assert not wetter.reasons
     np.testing.assert_array_equal(wetter.paths(name), usual.paths(name))
-    assert "this place has under two years of it" in " ".join(note.text for note in wetter.by_district[name].notes)
-    total = total_forecast("All", list(wetter.by_id.values()))
+    notes = wetter.by_id[dataset.places.named(name).id].notes
+    assert "this place has under two years of it" in " ".join(note.text for note in notes)
+    total = total_forecast(dataset.places.top, list(wetter.by_id.values()))
     np.testing.assert_allclose(total.paths, sum(wetter.paths(place.label) for place in dataset.working_places))
     return usual, wetter
 
@@ -264,8 +278,10 @@ def test_a_scenario_leaves_maputo_unchanged_and_in_the_total():
 def test_a_scenario_moves_only_the_districts_that_have_rain():
     table = pd.read_csv(FAULTS / "bands_ignore_unknown_rain.csv")
     both = pd.concat([table, table.assign(district="Brenn", rainfall=np.nan)])
-    usual, wetter = assert_a_scenario_spares(read_dataset(both), "Brenn")
-    assert wetter.by_district["Aldo"].point[2] > 1.1 * usual.by_district["Aldo"].point[2]
+    dataset = read_dataset(both)
+    usual, wetter = assert_a_scenario_spares(dataset, "Brenn")
+    aldo = dataset.places.named("Aldo").id
+    assert wetter.by_id[aldo].point[2] > 1.1 * usual.by_id[aldo].point[2]
 
 
 def test_rain_measured_after_the_last_count_is_used_and_only_rain_that_is_known_narrows_the_band():

@@ -114,7 +114,7 @@ def test_a_scenario_is_the_same_rain_in_every_path():
 @pytest.mark.parametrize("model", ["auto", "glm"])
 def test_a_rain_factor_leaves_a_place_without_rain_unchanged(model):
     wet = rain_driven(48)[0].series[0]
-    dry = replace(wet, district="Dry", covariates={"rainfall": Covariate(wet.start, np.full(48, np.nan))})
+    dry = replace(wet.titled("Dry"), covariates={"rainfall": Covariate(wet.start, np.full(48, np.nan))})
     panel = panel_with((dry, wet))
     np.testing.assert_array_equal(forecast(panel, model, 1.5).paths, forecast(panel, model).paths)
 

@@ -69,25 +69,29 @@ def test_the_bare_band_holds_where_the_level_wanders(name):
 
 @pytest.mark.parametrize("name", ["glm", "glarma"])
 @pytest.mark.parametrize(("quiet", "busy"), [(12, 8), (72, 48)])
-def test_a_long_quiet_past_does_not_sink_the_forecast(name, quiet, busy):
+@pytest.mark.parametrize("allow", [False, True])
+def test_a_long_quiet_past_does_not_sink_the_forecast(name, quiet, busy, allow):
     counts = np.concatenate([np.zeros(quiet), np.random.default_rng(0).negative_binomial(20, 0.1, busy)])
-    point = malariacast.forecast(panel_of(counts), name).forecasts["point"]
+    point = malariacast.forecast(panel_of(counts), name, allow_for_late=allow).forecasts["point"]
     assert point.between(90, 360).all()
 
 
-def test_no_brazilian_district_sinks_far_below_its_last_year():
+@pytest.mark.parametrize("allow", [False, True])
+def test_no_brazilian_district_sinks_far_below_its_last_year(allow):
     panel = malariacast.read(real_file("more_panels/brazil_amazon.csv"))
     panel = panel.select(["Pará / Bagre", "Pará / Cametá", "Pará / Oeiras do Pará"])
-    lowest = malariacast.forecast(panel, "glm").forecasts.groupby("district")["point"].min()
+    lowest = malariacast.forecast(panel, "glm", allow_for_late=allow).forecasts.groupby("district")["point"].min()
     assert (lowest.to_numpy() > panel.cases[:, -12:].min(axis=1) / 2).all()
 
 
 @pytest.mark.parametrize(("earlier", "last_year"), [(0, 40), (900, 20)])
 def test_a_forecast_far_outside_the_last_year_carries_a_warning(earlier, last_year):
     panel = panel_of(np.random.default_rng(0).poisson([earlier] * 60 + [last_year] * 12))
-    one_level = malariacast.forecast(panel, "glm trend=no season=none")
+    # The account would take five years of zeros as the time before the place opened.
+    one_level = malariacast.forecast(panel, "glm trend=no season=none", allow_for_late=False)
     assert "far outside all of the last year's counts" in warnings_of(one_level)
-    assert not warnings_of(malariacast.forecast(panel, "glm"))
+    for allow in (True, False):
+        assert not warnings_of(malariacast.forecast(panel, "glm", allow_for_late=allow))
 
 
 @pytest.mark.parametrize("name", [*FAMILIES, "lm_arima"])
