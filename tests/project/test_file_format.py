@@ -12,6 +12,7 @@ import pytest
 
 from malariacast import InputError
 from malariacast.cli import main
+from malariacast.dataset.rulings import State, StateRuling, SuccessionRuling
 from malariacast.decisions.commodities import TREATMENTS, Commodity, Ordering
 from malariacast.decisions.orders import Held
 from malariacast.language import retranslate, speaking
@@ -74,7 +75,8 @@ def test_a_version_1_folder_opens_whole_and_is_saved_in_this_version(empty):
     assert_is_the_simulated_work(reopened().saved())
 
 
-def test_a_version_2_file_opens_whole_without_the_reader(monkeypatch):
+@pytest.fixture
+def no_reader(monkeypatch):
     def changed_reader(kind, *arguments):
         if kind != "map":
             raise Question("value", "A new question?", ["yes"])
@@ -82,8 +84,30 @@ def test_a_version_2_file_opens_whole_without_the_reader(monkeypatch):
 
     read_files = reading.read_files
     monkeypatch.setattr(reading, "read_files", changed_reader)
+
+
+@pytest.mark.usefixtures("no_reader")
+def test_a_version_2_file_opens_whole_without_the_reader():
     assert_is_the_simulated_work(file_format.from_bytes((FIXTURES / "version-2.malariacast").read_bytes()))
-    assert (FIXTURES / f"version-{file_format.VERSION}.malariacast").exists()
+
+
+@pytest.mark.usefixtures("no_reader")
+def test_a_version_3_file_opens_with_the_officers_rulings():
+    """It is the work of version 2, with three more steps."""
+    saved = file_format.from_bytes((FIXTURES / "version-3.malariacast").read_bytes())
+    assert_is_the_simulated_work(saved)
+    dataset = Readings().data(saved.project).dataset
+    aldora, brenn, calder = (dataset.places.named(name).id for name in ("Aldora", "Brenn Rural", "Calder"))
+    assert dataset.rulings == (
+        StateRuling(aldora, dataset.end, State.SUSPECT),
+        SuccessionRuling(dataset.end - 1, (aldora,), (aldora, brenn), is_confirmed=True),
+        SuccessionRuling(dataset.end, (brenn,), (calder,), is_confirmed=False),
+    )
+
+
+def test_this_version_has_a_fixture():
+    with zipfile.ZipFile(FIXTURES / f"version-{file_format.VERSION}.malariacast") as archive:
+        assert json.loads(archive.read("project.json"))["version"] == file_format.VERSION
 
 
 def test_a_version_1_file_opens_although_its_map_cannot_be_read():
@@ -135,15 +159,15 @@ def rewritten(content, change):
 @pytest.mark.parametrize(
     ("version", "change", "cause"),
     [
-        (2, lambda document: document.update(version=3), "newer"),
-        (2, lambda document: document.pop("steps"), "not a whole"),
-        (2, lambda document: document.update(position=9), "not a whole"),
-        (2, lambda document: document["choices"].update(language=["en"]), "not a whole"),
-        (2, lambda document: document["choices"].update({"glm.ar": 1}), "not a whole"),
-        (2, lambda document: document["steps"][1]["edit"].update(value=2.5), "not a whole"),
-        (2, lambda document: document["steps"][1]["edit"].update(action="run"), "not a whole"),
-        (2, lambda document: document["steps"][0].update(kind="rainfall"), "not a whole"),
-        (2, lambda document: document["steps"][0]["source"]["files"][0].update(sha256="../x"), "not a whole"),
+        (3, lambda document: document.update(version=file_format.VERSION + 1), "newer"),
+        (3, lambda document: document.pop("steps"), "not a whole"),
+        (3, lambda document: document.update(position=9), "not a whole"),
+        (3, lambda document: document["choices"].update(language=["en"]), "not a whole"),
+        (3, lambda document: document["choices"].update({"glm.ar": 1}), "not a whole"),
+        (3, lambda document: document["steps"][1]["edit"].update(value=2.5), "not a whole"),
+        (3, lambda document: document["steps"][1]["edit"].update(action="run"), "not a whole"),
+        (3, lambda document: document["steps"][0].update(kind="rainfall"), "not a whole"),
+        (3, lambda document: document["steps"][0]["source"]["files"][0].update(sha256="../x"), "not a whole"),
         (1, lambda document: document.pop("inputs"), "not a whole"),
         (1, lambda document: document["choices"].update(language=["en"]), "not a whole"),
         (1, lambda document: document["choices"].update({"stock-Kati": "many"}), "not a whole"),
@@ -211,8 +235,11 @@ def test_a_command_takes_a_project(command, written, tmp_path):
     assert "Brenn Rural" in (tmp_path / written).read_text(encoding="utf-8")
 
 
-def test_a_projects_bulletin_has_its_corrections_and_its_stock(tmp_path):
+def test_a_projects_bulletin_has_its_language_its_corrections_and_its_stock(tmp_path):
     options = ["--model", "holt", "--district", "Brenn Rural", "--out", str(tmp_path)]
+    assert main(["bulletin", str(FIXTURES / "version-2.malariacast"), *options]) == 0
+    assert text_of((tmp_path / "bulletin.docx").read_bytes()).startswith("Bulletin du paludisme")
+    options += ["--language", "en"]
     assert main(["bulletin", str(FIXTURES / "version-2.malariacast"), *options]) == 0
     text = text_of((tmp_path / "bulletin.docx").read_bytes())
     assert "Brenn: renamed Brenn Rural" in text and "Stock and orders" in text and "500" in text
