@@ -13,6 +13,7 @@ from malariacast.analysis.settings import RunSettings
 from malariacast.dataset.changes.edits import Edit, apply_edits
 from malariacast.errors import FitError
 from malariacast.language import retranslate, speaking
+from malariacast.report.tables.standing import alert_sheet_rows
 from malariacast.surveillance.thresholds import Rule
 from tests.helpers import read_dataset, seasonal_counts
 
@@ -54,7 +55,7 @@ def everything_said(analysis, model):
         "name of the total": total.district,
         "total": total.point.tolist(),
         "total's fit": analysis.fits([top], model).fitted["fitted"].dropna().tolist(),
-        "total's standing": analysis.outlook([top], Rule(), model, 2)["district"].tolist(),
+        "total's standing": alert_sheet_rows(analysis.outlook([top], Rule(), model, 2), [top]).to_csv(),
         "error": str(failure.value),
     }
 
@@ -81,14 +82,13 @@ def test_a_series_with_no_name_outlives_a_change_of_language(model):
     months = pd.period_range("2020-01", periods=48, freq="M").astype(str)
     analysis = Analysis(read_dataset(pd.DataFrame({"Month": months, "Cases": seasonal_counts(48)})))
     places = analysis.dataset.working_places
-    total = gather(analysis, places, RunSettings(model, 1, Rule())).totals["All"]
+    total = gather(analysis, places, RunSettings(model, 1, Rule())).totals[places[0].id]
     errors = analysis.forecast_errors(places, model)
     with speaking("fr"):
         french = gather(analysis, places, RunSettings(model, 1, Rule()))
-        label = places[0].label
-        assert french.totals[label] == total
-        assert french.situation["district"].tolist() == [label]
-        assert analysis.forecast_errors(places, model) == {label: errors["All"]}
+        assert french.totals == {places[0].id: total}
+        assert alert_sheet_rows(french.standing, places).iloc[0, 0] == places[0].label != "All"
+        assert analysis.forecast_errors(places, model) == {places[0].id: errors[places[0].id]}
         assert analysis.fit(places[0], model)
 
 
@@ -98,7 +98,7 @@ def test_a_correction_is_never_answered_with_an_earlier_result():
     corrected, _skipped = apply_edits(before, [Edit("correct", "Whole", "2023-04", 99_999)])
     place = before.places.named("Whole")
     for dataset, count in [(before, seasonal_counts(40)[-1]), (corrected, 99_999)]:
-        assert Analysis(dataset, cache=cache).situation([place], Rule())["cases"].tolist() == [count]
+        assert Analysis(dataset, cache=cache).standing(Rule()).table.at[place.id, "cases"] == count
 
 
 def test_the_cache_keeps_to_its_bound_and_drops_what_was_least_used():

@@ -36,7 +36,8 @@ def test_every_place_has_its_figures_status_and_reason(country, tmp_path, capsys
     assert places.loc["Lake", "verdict"] == "doubtful"
     assert "ask Lake clinic A to check" in places.loc["Lake", "reason"]
     assert places.loc["Hill clinic D", "status"] == "no_report"
-    assert "(Mean + 2 SD): Hill. 1 more alert is doubtful." in capsys.readouterr().err
+    said = capsys.readouterr().err
+    assert "2 of 2 districts are above" in said and "(Mean + 2 SD): Hill and 1 more. 1 of them is doubtful." in said
 
 
 def test_a_past_period_uses_nothing_later(country, tmp_path):

@@ -36,7 +36,8 @@ def line(stock=None, commodity=PLAIN, demand=None, delivery=0, name="Here", pare
 def forecast_of(paths, district="Here"):
     paths = np.array(paths, np.float32)
     centre = paths.mean(axis=0)
-    return Forecast(district, "auto", "auto", Months(), DECEMBER, centre, centre, np.empty(0), (), False, paths)
+    place = Place.alone(district)
+    return Forecast(place, "auto", "auto", Months(), DECEMBER, centre, centre, np.empty(0), (), False, paths)
 
 
 def poisson(seed):
@@ -46,7 +47,7 @@ def poisson(seed):
 def test_totals_are_those_of_a_sum_of_poisson_counts():
     one, other = forecast_of(poisson(1)), forecast_of(poisson(2))
     assert list(case_total(one)) == stats.poisson.ppf([0.5, 0.9], 60).tolist()
-    assert case_total(total_forecast("Both", [one, other])).enough == stats.poisson.ppf(0.9, 120)
+    assert case_total(total_forecast(Place.alone("Both"), [one, other])).enough == stats.poisson.ppf(0.9, 120)
     assert likely_course(one.paths).cumsum().tolist() == stats.poisson.median([20, 40, 60]).tolist()
     demand = Demand(one.paths, np.full(12, 20.0))
     assert line(30, Commodity("Two", units=2), demand).order == 2 * stats.poisson.ppf(0.9, 60) - 30
@@ -140,10 +141,10 @@ def test_figures_that_cannot_be_used_are_refused(fields):
 
 def test_an_absurd_forecast_is_left_out_of_a_total():
     usable = forecast_of([[5, 5]] * 10)
-    too_wide = replace(usable, district="Wild", too_wide=True)
+    too_wide = replace(usable, place=Place.alone("Wild"), too_wide=True)
     with pytest.raises(FitError):
-        total_forecast("All", [too_wide])
-    total = total_forecast("Both", [usable, too_wide])
+        total_forecast(Place.alone("All"), [too_wide])
+    total = total_forecast(Place.alone("Both"), [usable, too_wide])
     assert case_total(total).expected == 10
     assert any(note.warning and "Wild" in note.text for note in total.notes)
 

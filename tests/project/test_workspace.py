@@ -42,9 +42,9 @@ def test_a_run_that_began_before_a_correction_leaves_no_old_result_behind(space)
     correct(space, Edit("correct", "/Abim", "2024-04", 99_999.0))
     for project, last in ((before, 128), (space.project, 99_999)):
         dataset = space.data(project).dataset
-        now = Analysis(dataset, cache=space.results).situation(dataset.working_places, Rule("constant", constant=5000))
-        assert now.set_index("district")["cases"]["Abim"] == last
-    assert now["district"][0] == "Abim" and counts(space, "Abim")[-1] == 99_999
+        now = Analysis(dataset, cache=space.results).standing(Rule("constant", constant=5000))
+        assert now.table.at["/Abim", "cases"] == last
+    assert now.ranked(dataset.working_places).index[0] == "/Abim" and counts(space, "Abim")[-1] == 99_999
 
 
 def test_a_step_that_cannot_be_taken_changes_nothing(space):

@@ -149,7 +149,8 @@ def test_a_table_too_long_for_a_sheet_goes_on_in_the_next(monkeypatch):
     [
         (panel_of([3, 4, 5, 6, 7]), "too short"),
         (panel_of([0] * 48), "No case was reported in the last year."),
-        (panel_of([None] * 24), "did not report"),
+        (panel_of([None] * 24), "was not open"),
+        (panel_of([*[30] * 23, None]), "did not report"),
         (panel_of(seasonal_counts(220, year=52), weekly=True), "Over the next 2 weeks"),
     ],
 )

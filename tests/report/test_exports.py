@@ -58,7 +58,8 @@ def test_dhis2_says_why_it_cannot():
 
 
 def test_ids_that_stand_as_names_are_told_from_names_of_their_length():
-    assert systems.org_units(panel_with((series_of([1], district=IDS["Bo"]),))) == {IDS["Bo"]: IDS["Bo"]}
+    panel = panel_with((series_of([1], district=IDS["Bo"]),))
+    assert systems.org_units(panel) == {panel.places[0].id: IDS["Bo"]}
     with pytest.raises(malariacast.InputError, match="no organisation unit ids"):
         systems.org_units(panel_with((series_of([1], district="Kaberamaido"),)))
 

@@ -68,9 +68,9 @@ def national(folder):
 
 def test_the_first_page_says_what_to_do_and_a_doubtful_alert_does_not_lead(national):
     page = first_page_of((national / "bulletin.docx").read_bytes())
-    assert page.startswith("Malaria Unit\nMalaria bulletin\n4 districts, December 2024\n1 of 4 districts is above")
+    assert page.startswith("Malaria Unit\nMalaria bulletin\n4 districts, December 2024\n2 of 4 districts are above")
     assert f"Cases\n{900 + 10_200 + 15 + 200:,}\n" in page
-    assert "(Mean + 2 SD): Outbreak." in page
+    assert "(Mean + 2 SD): Outbreak and 1 more. 1 of them is doubtful." in page
     assert "Investigate|Outbreak: Alert, new. Supported." in page
     assert "Verify|Typo: Alert, new. Doubtful. Typo clinic 2 alone went" in page
     assert "Collapse: Far below usual." in page

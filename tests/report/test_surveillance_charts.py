@@ -3,17 +3,19 @@ import pytest
 import shapely
 from shapely import box
 
+from malariacast.analysis.analysis import Analysis
 from malariacast.dataset.maps.geography import Map
 from malariacast.report.charts import map_labels
 from malariacast.report.charts import maps as map_charts
 from malariacast.report.charts.surveillance import channel_chart
-from malariacast.surveillance.thresholds import Channel, Rule
-from tests.helpers import series_of
+from malariacast.surveillance.thresholds import Rule
+from tests.helpers import panel_with, series_of
 
 
 def test_channel_chart_names_its_rule_and_marks_the_alert():
     series = series_of([5] * 47 + [9], district="<b>x</b>")
-    figure = channel_chart(series, Channel.of(series, Rule("quartile", 85), 0))
+    panel = panel_with([series])
+    figure = channel_chart(series, Analysis(panel.work.dataset).channel(panel.places[0], Rule("quartile", 85)))
     assert figure.layout.title.text == "&lt;b&gt;x&lt;/b&gt;: cases against the threshold (Percentile 85)"
     marked = next(trace for trace in figure.data if trace.name == "Alert")
     assert [x for x, y in zip(marked.x, marked.y, strict=True) if y > 0] == ["2018-12"]

@@ -7,7 +7,6 @@ import docx
 from malariacast.analysis.analysis import Analysis
 from malariacast.analysis.bulletin import gather
 from malariacast.analysis.settings import RunSettings
-from malariacast.project import campaigns
 from malariacast.project.inputs import ReportedCampaign
 from malariacast.project.intake.examples import load_country
 from malariacast.project.saving import file_format
@@ -23,8 +22,9 @@ from tests.ui.pages import new_workspace, shown, texts
 def bulletin_text(space, district):
     data = space.data(space.project)
     analysis = Analysis(data.dataset, cache=space.results)
-    findings = gather(analysis, [data.place(district)], RunSettings("seasonal_naive", 1, Rule()))
-    document = docx.Document(io.BytesIO(word(campaigns.with_impact(findings, data, analysis))))
+    settings = RunSettings("seasonal_naive", 1, Rule())
+    findings = gather(analysis, [data.place(district)], settings, data.entries(data.dataset.end))
+    document = docx.Document(io.BytesIO(word(findings)))
     return " ".join(paragraph.text for paragraph in document.paragraphs)
 
 

@@ -2,9 +2,9 @@
 
 import re
 
+from malariacast.project.settings import ALLOW_FOR_LATE
 from malariacast.project.steps import SetLevels
 from malariacast.sources.files.answers import Upload
-from malariacast.ui.start import ALLOW_FOR_LATE
 from tests.helpers import two_districts
 from tests.project.work import replace_with
 from tests.ui.pages import new_workspace, shown, texts

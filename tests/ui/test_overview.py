@@ -29,7 +29,8 @@ def ranking(page):
 def test_a_doubtful_alert_is_ranked_last_and_the_missing_report_is_listed(space):
     page = shown("overview", space, family="seasonal_naive")
     said = " ".join(texts(page.markdown))
-    assert "1 of 2 districts is above the threshold in December 2024 (Mean + 2 SD): Hill." in said
+    assert "2 of 2 districts are above the threshold in December 2024 (Mean + 2 SD): Hill and 1 more." in said
+    assert "1 of them is doubtful." in said
     assert "7 of 8 facilities have a count for December 2024" in said
     assert ranking(page)["District"] == ["Hill", "Lake"]
     assert ranking(page)["Status"] == ["▲ Alert", "▲ Alert, doubtful"]

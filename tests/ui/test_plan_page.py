@@ -111,8 +111,8 @@ def test_a_fixed_threshold_is_read_in_the_pages_language(space):
 def test_the_bulletin_carries_the_stock_once_there_is_one(space):
     def findings():
         data = space.data(space.project)
-        analysis = Analysis(data.dataset)
-        return data.with_entries(gather(analysis, data.dataset.working_places, RunSettings(MODEL, 2, Rule())), analysis)
+        entries = data.entries(data.dataset.end)
+        return gather(Analysis(data.dataset), data.dataset.working_places, RunSettings(MODEL, 2, Rule()), entries)
 
     assert findings().plan is None
     space.apply(SetStock((Stock("/Kandi", "ACT 6", 0, "2024-12"),)))
