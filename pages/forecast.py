@@ -38,8 +38,9 @@ with st.container():
         usual = analysis.forecast(place, model, horizon)
         st.markdown(widgets.plain(f"{scenario.sentence(rain_factor)} {sentences.beside_usual_rain(forecast, usual)}"))
 trust = st.container()
+marks = analysis.marks(place) if analysis.allows_for_late else None
 widgets.chart(
-    forecast_charts.forecast_chart(series, forecast, fit.fitted, 4 * panel.calendar.per_year, analysis.marks(place)),
+    forecast_charts.forecast_chart(series, forecast, fit.fitted, 4 * panel.calendar.per_year, marks),
     "forecast",
     district,
     rain_name,

@@ -7,8 +7,9 @@ import pytest
 
 import malariacast
 from malariacast.analysis.analysis import Analysis
+from malariacast.sources.assembly import Ingredients, assemble
 from malariacast.surveillance.thresholds import Rule
-from tests.helpers import KACHIN, ROOT, real_file
+from tests.helpers import KACHIN, ROOT, as_panel, read_dataset, real_file
 
 SITUATIONS = ROOT / "tests" / "data" / "situations"
 STOCK = ROOT / "tests" / "data" / "stock"
@@ -219,3 +220,19 @@ def test_kachins_published_counts_are_all_taken_as_reported():
     made = malariacast.overview(malariacast.read(KACHIN))
     assert set(made.counts["state"]) == {"reported"}
     assert not any("incomplete" in text for text in made.findings)
+
+
+@pytest.mark.parametrize("first", ["2024-06", "2024-08"])
+def test_a_move_in_a_later_download_gives_the_same_districts(first):
+    table = pd.read_csv(SITUATIONS / "facility_moved.csv")
+    earlier, later = (
+        read_dataset(one, level="district")
+        for one in (table[table["period"] < "2024-08"], table[table["period"] >= first])
+    )
+    joined = as_panel(assemble(Ingredients(earlier, [later])).dataset)
+    columns = ["cases", "reports", "expected_reports", "threshold", "like_for_like", "status"]
+    found, whole = (
+        places_of(panel).loc[["Aldora", "Belmar"], columns]
+        for panel in (joined, situation("facility_moved", level="district"))
+    )
+    pd.testing.assert_frame_equal(found, whole)

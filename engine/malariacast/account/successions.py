@@ -95,17 +95,22 @@ class _Search:
     def take_moves(self) -> None:
         """One id, or else one name, that stops under a parent and goes on under another is one place."""
         places = self._tree.places
-        ended: dict[str, list[int]] = {}
+        pause = self._dataset.calendar.periods_in(_MONTHS_OF_PAUSE)
+        by_code: dict[str, list[int]] = {}
+        by_name: dict[str, list[int]] = {}
         for row in self._endings:
-            ended.setdefault(places[row].code or name_key(own_name(places[row])), []).append(row)
+            by_code.setdefault(places[row].code, []).append(row)
+            by_name.setdefault(name_key(own_name(places[row])), []).append(row)
         for row, step in sorted(self._openings.items(), key=lambda opening: opening[1]):
             place = places[row]
             # An id is proof however long the pause.
-            earliest = 0 if place.code else step - self._dataset.calendar.periods_in(_MONTHS_OF_PAUSE)
-            namesakes = [one for one in ended.get(place.code or name_key(own_name(place)), []) if one in self._endings]
-            earlier = [one for one in namesakes if earliest <= self._endings[one] <= step]
+            same_id = self._ended_between(by_code.get(place.code, []) if place.code else [], 0, step)
+            earlier = same_id or self._ended_between(by_name.get(name_key(own_name(place)), []), step - pause, step)
             if len(earlier) == 1 and (row, step) not in self._refused:
                 self._take(step, (earlier[0],), (row,))
+
+    def _ended_between(self, rows: list[int], first: int, last: int) -> list[int]:
+        return [row for row in rows if row in self._endings and first <= self._endings[row] <= last]
 
     def steps_of_change(self) -> list[int]:
         return sorted({*self._openings.values(), *self._endings.values()})

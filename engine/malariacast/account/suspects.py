@@ -44,7 +44,7 @@ def suspects_of(dataset: Dataset, sound: Floats) -> np.ndarray:
     if not candidates.any():
         return suspects
 
-    expected = expected_counts(dataset, sound)
+    expected = expected_counts(dataset, np.where(is_raised, np.nan, sound))
     residuals = np.log1p(sound) - np.log1p(expected)
     usual_size = _SD_PER_MAD * known_medians(np.abs(residuals))
     candidates &= np.abs(residuals) > _FEWEST_SDS * usual_size[:, None]

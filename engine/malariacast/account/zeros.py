@@ -81,7 +81,7 @@ def _is_believed(cases: Floats, run: Ints, year: int) -> bool:
     since = cases[run[-1] + 1 :]
     if not (since > 0).any():
         return len(run) >= year
-    has_been_large = len(since) >= year and np.nanmin(since[:year]) >= _OF_A_ZERO.least_cases
+    has_been_large = len(since) >= year and np.fmin.reduce(since[:year]) >= _OF_A_ZERO.least_cases
     return not ((cases[: run[0]] > 0).any() or has_been_large)
 
 

@@ -19,7 +19,7 @@ _CHANCE_OF_A_REAL_FALL = 1 / 3
 def cause_text(cause: Cause) -> str:
     return {
         Cause.LATE_REPORTS: _(
-            "Some reports are late, so the model uses an estimate of the count as it will finally be reported."
+            "Where reports are late or never came, the model uses an estimate of the count with them."
         ),
         Cause.USUAL_GROWTH: _(
             "The latest counts have usually grown with the next download, as late reports came in. "

@@ -10,6 +10,7 @@ from rapidfuzz import fuzz
 from rapidfuzz.process import cdist
 
 from malariacast.account.account import Account
+from malariacast.account.nowcasting.sudden_fall import sudden_fall
 from malariacast.account.successions import Succession
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES
@@ -123,6 +124,12 @@ def incomplete_last_period(account: Account, places: Sequence[Place]) -> Incompl
             return FewReports(dataset.end, int(reporting[-1]), usual)
     if fall := account.lateness.fall:
         return SuddenFall(dataset.end, fall.size, account.lateness.may_be_real)
+    if len(places) == 1 and states.size and states[0, -1] == State.REPORTED:
+        row = dataset.places.rows[places[0].id]
+        is_known_whole = account.judgement.stated.rate[row, -1] > 0 or not dataset.places.is_lowest[row]
+        is_open_question = not (is_known_whole or account.judgement.ruled[row, -1] == State.REPORTED)
+        if is_open_question and (fall := sudden_fall(account.sound[row : row + 1], dataset.calendar.per_year)):
+            return SuddenFall(dataset.end, fall.size, is_shared=False)
     return None
 
 

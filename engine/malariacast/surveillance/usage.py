@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from malariacast.account.judging import without_counts
 from malariacast.account.account import Account
+from malariacast.account.judging import without_counts
 from malariacast.arrays import Floats
 from malariacast.dataset import rates
 from malariacast.dataset.dataset import Dataset
@@ -19,7 +19,7 @@ _FEWEST_CASES_FOR_A_RATIO = 20
 
 @dataclass(frozen=True)
 class Usage:
-    """Rows are the tree's. A unit's suspect periods are left out, and those without tests: the plan is to have tests."""
+    """Rows are the tree's. Suspect periods are left out, and those without tests: the plan is to have tests."""
 
     dataset: Dataset
     cases: Floats

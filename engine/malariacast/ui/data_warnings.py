@@ -36,9 +36,8 @@ def _remedies(finding: data_warnings.Finding, analysis: Analysis, places: Sequen
         label = _("Leave {period} out") if shows_all else _("Leave {period} out for all places")
         remedies = [(label.format(period=dataset.calendar.name(dataset.end)), edit)]
         if isinstance(finding, data_warnings.SuddenFall):
-            remedies.append(
-                (_("The fall is real"), Edit.overrule(dataset, dataset.places.top, dataset.end, State.REPORTED))
-            )
+            fallen = dataset.places.top if analysis.account.lateness.fall else places[0]
+            remedies.append((_("The fall is real"), Edit.overrule(dataset, fallen, dataset.end, State.REPORTED)))
         return remedies
     if isinstance(finding, data_warnings.PossibleTotals):
         return [(_("Drop {name}").format(name=finding.places[0].label), Edit.of("drop", finding.places[0]))]

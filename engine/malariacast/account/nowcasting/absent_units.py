@@ -10,8 +10,8 @@ _HALF_LIFE_IN_MONTHS = 1.0
 """Of the weights on the last year's periods, which give a unit's share of the cases."""
 _UNITS_BORROWED = 4.0
 """A place's change since those periods leans on its parent's as if that were this many more units."""
-_MOST_BORROWED = 1.5
-"""Times the median change of all units."""
+_MOST_BORROWED = 2.0
+"""The factor by which a unit's change may differ from the median change, in what other places borrow."""
 _SD_PER_MEAN_ERROR = 1.4
 """It would be 1.25 for a normal distribution, but counts have longer tails."""
 _COMMON_VARIATION = 0.015
@@ -61,8 +61,11 @@ def _change_since(tree: Tree, sizes: Floats, counts: Floats) -> tuple[Floats, Fl
         return change
 
     # An outbreak in one district says little of the absent units in the next, so what is borrowed is capped.
-    usual_change = known_medians(counts / showing)
-    change = leaning(counts, leaning(np.fmin(counts, _MOST_BORROWED * usual_change * showing + np.sqrt(showing))))
+    usual = known_medians(counts / showing) * showing
+    by_chance = np.sqrt(showing)
+    change = leaning(
+        counts, leaning(np.clip(counts, usual / _MOST_BORROWED - by_chance, usual * _MOST_BORROWED + by_chance))
+    )
     return change, units
 
 

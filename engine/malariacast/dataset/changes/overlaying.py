@@ -136,6 +136,7 @@ def _with_new_places(old: Tree, new: Tree, same: dict[str, str]) -> tuple[list[P
     top = next(place for place in places.values() if place.parent is None)
     for place in sorted(new, key=lambda place: place.level):
         if place.id in same:
+            places[same[place.id]] = _as_moved(places[same[place.id]], place, places, same)
             continue
         if place.parent is None:
             same[place.id] = top.id
@@ -149,6 +150,15 @@ def _with_new_places(old: Tree, new: Tree, same: dict[str, str]) -> tuple[list[P
         places[own_id] = replace(place, id=own_id, name=name, parent=parent.id, level=parent.level + 1)
         same[place.id] = own_id
     return list(places.values()), same
+
+
+def _as_moved(earlier: Place, later: Place, places: Mapping[str, Place], same: Mapping[str, str]) -> Place:
+    """One id under a new parent of the same level is a place that moved. As in DHIS2, its past goes with it."""
+    if not (later.code and later.code == earlier.code and later.parent and earlier.parent):
+        return earlier
+    parent = places[same[later.parent]]
+    is_moved = parent.id != earlier.parent and parent.level == places[earlier.parent].level
+    return replace(earlier, parent=parent.id, path=later.path) if is_moved else earlier
 
 
 def _laid_over(old: Dataset, new: Dataset, key: str, rows: np.ndarray) -> Column:

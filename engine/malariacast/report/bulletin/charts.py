@@ -78,7 +78,7 @@ def main_chart(findings: Findings) -> go.Figure:
     series, channel = findings.channels[findings.place]
     if forecast is None:
         return forecast_charts.series_chart(series, marks=channel.marks)
-    marks = None if findings.unusable else channel.marks
+    marks = channel.marks if findings.allowance and not findings.unusable else None
     if findings.unusable:
         # The forecast leaves these places out, so the line that it continues must too.
         kept = tuple(one for one in findings.history if one.place not in findings.unusable)
