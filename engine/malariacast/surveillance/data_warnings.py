@@ -126,9 +126,9 @@ def incomplete_last_period(account: Account, places: Sequence[Place]) -> Incompl
         return SuddenFall(dataset.end, fall.size, account.lateness.may_be_real)
     if len(places) == 1 and states.size and states[0, -1] == State.REPORTED:
         row = dataset.places.rows[places[0].id]
-        is_known_whole = account.judgement.stated.rate[row, -1] > 0 or not dataset.places.is_lowest[row]
-        is_open_question = not (is_known_whole or account.judgement.ruled[row, -1] == State.REPORTED)
-        if is_open_question and (fall := sudden_fall(account.sound[row : row + 1], dataset.calendar.per_year)):
+        is_settled = account.judgement.stated.rate[row, -1] > 0 or account.judgement.ruled[row, -1] == State.REPORTED
+        own = account.comparable.values(CASES)[row : row + 1]
+        if not is_settled and (fall := sudden_fall(own, dataset.calendar.per_year)):
             return SuddenFall(dataset.end, fall.size, is_shared=False)
     return None
 
