@@ -124,10 +124,10 @@ def incomplete_last_period(account: Account, places: Sequence[Place]) -> Incompl
             return FewReports(dataset.end, int(reporting[-1]), usual)
     if fall := account.lateness.fall:
         return SuddenFall(dataset.end, fall.size, account.lateness.may_be_real)
-    if len(places) == 1 and states.size and states[0, -1] == State.REPORTED:
+    if len(places) == 1 and states.size and states[0, -1] in (State.REPORTED, State.LATE):
         row = dataset.places.rows[places[0].id]
         is_settled = account.judgement.stated.rate[row, -1] > 0 or account.judgement.ruled[row, -1] == State.REPORTED
-        own = account.comparable.values(CASES)[row : row + 1]
+        own = account.lives.inheriting(account.estimates)[row : row + 1]
         if not is_settled and (fall := sudden_fall(own, dataset.calendar.per_year)):
             return SuddenFall(dataset.end, fall.size, is_shared=False)
     return None
