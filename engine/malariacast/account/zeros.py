@@ -1,5 +1,6 @@
 """Tells a period with no cases from one with no report. A file may write either as a zero, or as a blank."""
 
+import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -69,11 +70,11 @@ def zeros_of(dataset: Dataset, stated: StatedReports) -> Zeros:
     lost = empty.copy()
     lasting = np.zeros(cases.shape, dtype=bool)
     # People who were tested and found negative are a count like any other.
-    is_bare_zero = (cases == 0) & ~(dataset.of_role("tested") > 0)
-    for row, run in _implausible_runs(dataset, cases, is_bare_zero, _OF_A_ZERO):
+    is_bare_zero = (cases == 0) & ~(dataset.of_role("tested") > 0) & ~empty
+    for row, run in _implausible_runs(dataset, np.where(empty, np.nan, cases), is_bare_zero, _OF_A_ZERO):
         lost[row, run] = True
         lasting[row, run] = _is_believed(cases[row], run, dataset.calendar.per_year)
-    return Zeros(_left_out(dataset, cases, stated, active), empty, lost, lasting & ~empty, active)
+    return Zeros(_left_out(dataset, cases, stated, active), empty, lost, lasting, active)
 
 
 def _is_believed(cases: Floats, run: Ints, year: int) -> bool:
@@ -130,7 +131,7 @@ def _implausible_runs(
             last_year = believed[max(run[0] - year, 0) : run[0]]
             last_year = last_year[~np.isnan(last_year)]
             later = counts[row, known[position : position + _COUNTS_BESIDE]]
-            level = min(float(np.median(side)) for side in (last_year[-_COUNTS_BESIDE:], later) if len(side))
+            level = min(statistics.median(side.tolist()) for side in (last_year[-_COUNTS_BESIDE:], later) if len(side))
             # After an epidemic in a place that usually has no case, zeros are no surprise.
             has_cases_as_a_rule = np.count_nonzero(last_year) >= _SHARE_WITH_CASES * len(last_year)
             chance = _chance_of_none(level, counts[row, known]) ** min(len(run), _COUNTS_BESIDE)

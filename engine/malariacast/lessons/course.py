@@ -114,7 +114,7 @@ def _counts() -> Lesson:
             ),
             Option(
                 _("It includes counts below zero"),
-                _("Small counts pile up at zero and history off to the right. A model made for counts has that shape."),
+                _("Small counts pile up at zero and trail off to the right. A model made for counts has that shape."),
                 True,
             ),
         ],
