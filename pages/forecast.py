@@ -45,7 +45,7 @@ widgets.chart(
     district,
     rain_name,
 )
-late_reports.explain(page, model)
+late_reports.explain(page, forecast)
 if horizon > 1 and not forecast.too_wide:
     st.markdown(widgets.plain(sentences.coming_total(forecast, horizon)))
 widgets.table(result_tables.forecast_rows(forecast), "forecast", district, rain_name)

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _
 from malariacast.project.settings import ALLOW_FOR_LATE
 from malariacast.report.text.estimates import allowance
@@ -15,9 +16,11 @@ def switch() -> None:
     widgets.remembered(st.sidebar.toggle, label, ALLOW_FOR_LATE, True, help=meaning)
 
 
-def explain(page: Page, model: str) -> None:
+def explain(page: Page, forecast: Forecast) -> None:
+    """It does not repeat what the forecast has warned of."""
     analysis = page.analysis
-    causes = analysis.allowance(page.covered if analysis.is_summed(page.place, model) else [page.place])
+    warned = {note.text for note in forecast.notes if note.warning}
+    causes = analysis.allowance(page.covered if analysis.is_summed(page.place, forecast.model) else [page.place])
     with st.container():
-        if said := allowance(page.series, causes, analysis.marks(page.place)):
+        if said := [text for text in allowance(page.series, causes, analysis.marks(page.place)) if text not in warned]:
             st.info(widgets.plain(" ".join(said)))
