@@ -207,3 +207,7 @@ def test_the_officer_can_undo_a_split_or_confirm_one_that_the_counts_do_not_show
 
     assert successions(split(1)) and not successions(ruled(split(1), False))
     assert not successions(split(9)) and successions(ruled(split(9), True))
+
+
+def test_a_zero_after_over_a_year_of_blanks_has_nothing_to_contradict_it():
+    assert last(dataset_of({"A": steady(300, *[BLANK] * 13, 0), "B": [70] * 62}), "A")[0] == ["reported"]

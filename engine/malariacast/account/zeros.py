@@ -131,7 +131,8 @@ def _implausible_runs(
             last_year = believed[max(run[0] - year, 0) : run[0]]
             last_year = last_year[~np.isnan(last_year)]
             later = counts[row, known[position : position + _COUNTS_BESIDE]]
-            level = min(statistics.median(side.tolist()) for side in (last_year[-_COUNTS_BESIDE:], later) if len(side))
+            sides = (last_year[-_COUNTS_BESIDE:], later)
+            level = min((statistics.median(side.tolist()) for side in sides if len(side)), default=0)
             # After an epidemic in a place that usually has no case, zeros are no surprise.
             has_cases_as_a_rule = np.count_nonzero(last_year) >= _SHARE_WITH_CASES * len(last_year)
             chance = _chance_of_none(level, counts[row, known]) ** min(len(run), _COUNTS_BESIDE)

@@ -90,7 +90,7 @@ def _not_followed(earlier: list[Dataset], new: Dataset, plan: PullPlan) -> list[
         text = _("DHIS2 no longer has these counts, which stay in your data until you correct them: {names}.")
         notes.append(text.format(names=listed(list(withdrawn.values()))))
     if moved:
-        text = _("DHIS2 has moved these places, which stay where they were until you fetch all again: {names}.")
+        text = _("DHIS2 has moved these places, and their past has moved with them: {names}.")
         notes.append(text.format(names=listed(list(moved.values()))))
     return notes
 
