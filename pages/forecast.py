@@ -28,7 +28,7 @@ late_reports.switch()
 forecast = analysis.forecast(place, model, horizon, rain_factor)
 fit = analysis.fit(place, model)
 
-data_warnings.show(analysis, page.ever_covered)
+data_warnings.of_counts(analysis, page.ever_covered)
 doubts.warn(page)
 with st.container():
     widgets.warnings(forecast.notes)
@@ -45,7 +45,8 @@ widgets.chart(
     district,
     rain_name,
 )
-late_reports.explain(page, forecast)
+explained = late_reports.explain(page, forecast)
+data_warnings.of_places(analysis, page.ever_covered)
 if horizon > 1 and not forecast.too_wide:
     st.markdown(widgets.plain(sentences.coming_total(forecast, horizon)))
 widgets.table(result_tables.forecast_rows(forecast), "forecast", district, rain_name)
@@ -57,7 +58,7 @@ unused = [
 ]
 widgets.remarks(
     [
-        *(note.text for note in forecast.notes if not note.warning),
+        *(note.text for note in forecast.notes if not (note.warning or note.text in explained)),
         *(unused if "rainfall" in series.covariates and not controls.uses_rainfall(model, panel) else []),
         *([_("Settings: {settings}").format(settings=forecast.settings)] if model != DEFAULT_MODEL else []),
     ]

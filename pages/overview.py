@@ -4,6 +4,7 @@ import streamlit as st
 
 from malariacast.language import _
 from malariacast.report.text import surveillance as surveillance_text
+from malariacast.surveillance.standing import ALERT
 from malariacast.ui import controls, data_warnings, overruling, rules, start, widgets
 from malariacast.ui.overview import area_map, figures, sections, track_record
 from malariacast.ui.overview.picture import Picture
@@ -38,7 +39,8 @@ with st.container():
     sections.reports(view)
     widgets.remarks(surveillance_text.baseline_notes(view.standing, page.covered))
     if is_latest:
-        overruling.section(analysis, [page.place, *view.watched])
+        shown = [page.place, *view.watched]
+        overruling.section(analysis, shown, view.standing.with_status(list(dict.fromkeys(shown)), ALERT))
     area_map.notes(view)
 wants_test = st.toggle(_("Test the warnings on past periods"))
 picture.add_forecasts()

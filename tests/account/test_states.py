@@ -11,7 +11,7 @@ from malariacast.dataset.changes.edits import Edit, apply_edits
 from malariacast.dataset.rulings import State
 from malariacast.evaluation.plans import BacktestPlan
 from tests.helpers import seasonal_counts
-from tests.surveillance.small import BLANK, TOP, dataset_of, steady
+from tests.surveillance.small import BLANK, TOP, dataset_of, standing_of, steady
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -211,3 +211,15 @@ def test_the_officer_can_undo_a_split_or_confirm_one_that_the_counts_do_not_show
 
 def test_a_zero_after_over_a_year_of_blanks_has_nothing_to_contradict_it():
     assert last(dataset_of({"A": steady(300, *[BLANK] * 13, 0), "B": [70] * 62}), "A")[0] == ["reported"]
+
+
+def test_a_split_in_a_rising_year_keeps_both_successors():
+    rows = {"Old": after(400, BLANK), "Ko": after(BLANK, 330), "Lu": after(BLANK, 330), "Far": after(90, 90)}
+    assert successions(dataset_of(rows)) == [(["Old"], ["Ko", "Lu"])]
+
+
+def test_one_clinics_stock_out_puts_its_districts_count_in_doubt():
+    cases = {f"D/{name}": steady(100, 100) for name in "ABCD"} | {"D/E": steady(100, 0)}
+    tested = {name: [3 * count for count in row] for name, row in cases.items()}
+    reason = standing_of(cases, tested=tested, presumed={"D/E": steady(0, 120)}).reasons["D"]
+    assert (reason.check, reason.subject, reason.figures[0]) == ("unit without tests", "E", 100)

@@ -118,9 +118,11 @@ class Handover:
         for old, new in pairs:
             misfit = self._misfit(old, new)
             if misfit <= 2 * _TOLERANCE:
-                are_alike = self._are_alike(old, new)
-                if are_alike or (misfit <= _TOLERANCE and self._is_beyond_chance(old, new)):
-                    yield misfit - _BONUS * (len(old) + len(new) + 2 * are_alike), old, new
+                is_possible = self._is_beyond_chance(old, new)
+                # Names that are alike say as much as the counts do. So do three changes in one period, and no other.
+                is_telling = self._are_alike(old, new) or (is_possible and self._explains_all(old, new))
+                if is_telling or (is_possible and misfit <= _TOLERANCE):
+                    yield misfit - _BONUS * (len(old) + len(new) + 2 * is_telling), old, new
         old, new = tuple(self._ended), tuple(self._begun)
         # Boundaries may be drawn afresh. Taking all for all explains least, so it is the last resort.
         if min(len(old), len(new)) > 1 and self._misfit(old, new) <= _TOLERANCE and self._is_beyond_chance(old, new):
@@ -147,8 +149,10 @@ class Handover:
         if sum(self._foreseen[row] for row in old) < _FEWEST_CASES:
             return False
         # Facilities open and close all the time, and seldom split.
-        explains_all = {*old, *new} >= {*self._begun, *self._ended} and len(old) + len(new) > 2
-        return not self._are_facilities or (explains_all and len(self._places) <= _MOST_FACILITIES)
+        return not self._are_facilities or (self._explains_all(old, new) and len(self._places) <= _MOST_FACILITIES)
+
+    def _explains_all(self, old: Rows, new: Rows) -> bool:
+        return {*old, *new} >= {*self._begun, *self._ended} and len(old) + len(new) > 2
 
     def _are_alike(self, some: Rows, others: Rows) -> bool:
         return all(self._is_namesake(one, other) for one in some for other in others)

@@ -90,9 +90,10 @@ def _left_out(dataset: Dataset, cases: Floats, stated: StatedReports, active: np
     is_blank = np.isnan(cases) & dataset.places.is_lowest[:, None]
     # Where the file says that every report is in, a blank is a zero.
     left_out = is_blank & (stated.rate >= 1)
-    if not _leaves_zeros_out(cases):
-        return np.asarray(left_out)
-    could_be_zero = is_blank & active.any(axis=1, keepdims=True) & ~(stated.rate == 0)
+    # So is one in a report that has tests, whatever the rest of the file does.
+    could_be_zero = is_blank & (dataset.of_role("tested") > 0)
+    if _leaves_zeros_out(cases):
+        could_be_zero |= is_blank & active.any(axis=1, keepdims=True) & ~(stated.rate == 0)
     if dataset.places.is_lowest.sum() >= _FEWEST_UNITS_TO_SHOW_A_GAP:
         # A period that no unit has is a gap in the file.
         could_be_zero &= active.any(axis=0)

@@ -34,7 +34,7 @@ def cause_text(cause: Cause) -> str:
             "The model uses an estimate for those periods, or leaves them out, and forecasts as if there will be tests."
         ),
         Cause.LOST_REPORTS: _(
-            "Zeros that this place cannot plausibly have had are taken as lost reports, and the model skips them."
+            "Zeros that a place cannot plausibly have had are taken as lost reports, and the model skips them."
         ),
         Cause.SUSPECT_COUNTS: _("The model does not follow a count that is probably a typing error."),
         Cause.INHERITED_PAST: _("Places have split, merged or moved, so the model uses the past as it would be today."),

@@ -25,6 +25,7 @@ _CAUSE_OF_DOUBT: dict[str, Cause] = {
     "typing error": "typing",
     "no tests": "tests",
     "tests": "tests",
+    "unit without tests": "tests",
     "other units": "reports",
 }
 

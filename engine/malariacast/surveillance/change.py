@@ -84,7 +84,7 @@ def year_to_date(account: Account) -> Change:
     return change(account, periods, [account.dataset.calendar.years_before(period) for period in periods])
 
 
-def cases_this_year(account: Account) -> Floats:
-    """Gives each place's reported cases. They are blank if the data begin within the year."""
+def cases_this_year(account: Account, counts: Floats) -> Floats:
+    """Gives each place's sum of these counts. It is blank if the data begin within the year."""
     first = _this_year(account.dataset).start - account.dataset.start
-    return nansum(account.counts[:, first:].T) if first >= 0 else np.full(len(account.counts), np.nan)
+    return nansum(counts[:, first:].T) if first >= 0 else np.full(len(counts), np.nan)

@@ -33,7 +33,8 @@ def completeness(account: Account) -> Completeness:
     tree = account.dataset.places
     recent = account.dataset.calendar.periods_in(MONTHS_EXPECTED) + 1
     has_reported = ~account.is_lost[:, -recent:] & tree.is_lowest[:, None]
-    is_expected = has_reported.any(axis=1) & (account.states[:, -1] != State.NOT_OPEN)
+    is_kept_open = (account.judgement.ruled[:, -recent:] == State.NO_REPORT) & tree.is_lowest[:, None]
+    is_expected = (has_reported | is_kept_open).any(axis=1) & (account.states[:, -1] != State.NOT_OPEN)
     # One place alone does not show how many facilities stand behind its count.
     has_units = ~tree.is_lowest & (tree.is_lowest.sum() > 1)
     reports = np.where(has_units, sum_up(tree, has_reported[:, -1].astype(float)), np.nan)

@@ -28,7 +28,8 @@ _VARIED = 5
 """With fewer different counts than this, a run can repeat by chance."""
 _ALIKE, _MOST_NAMES_COMPARED = 80, 1000
 _PARENT_TOLERANCE = 0.02
-_MOST_OF_A_KIND = 3
+_MOST_RESPELLINGS = 3
+_MOST_SUCCESSIONS = 8
 
 
 @dataclass(frozen=True)
@@ -118,7 +119,7 @@ def incomplete_last_period(account: Account, places: Sequence[Place]) -> Incompl
         return PeriodNotOver(dataset.end)
     states = account.states[dataset.places.rows_of(account.still_open(places))]
     reporting = (~np.isin(states, (State.NO_REPORT, State.NOT_OPEN))).sum(axis=0)
-    if len(reporting) >= _FEWEST_PERIODS:
+    if len(states) > 1 and len(reporting) >= _FEWEST_PERIODS:
         usual = float(np.median(reporting[-1 - _PERIODS_OF_USUAL_REPORTING : -1]))
         if reporting[-1] < _USUAL_SHARE_REPORTING * usual:
             return FewReports(dataset.end, int(reporting[-1]), usual)
@@ -241,7 +242,7 @@ def without_repeats(
     """Gives the first few of each kind. A new spelling looks like a succession, and a split like a new spelling."""
     others = [one for one in successions if one.is_move or len(one.predecessors) + len(one.successors) > 2]
     explained = {place for one in others for place in (*one.predecessors, *one.successors)}
-    respelt = [pair for pair in respellings if not {pair.rarer, pair.usual} <= explained][:_MOST_OF_A_KIND]
+    respelt = [pair for pair in respellings if not {pair.rarer, pair.usual} <= explained][:_MOST_RESPELLINGS]
     pairs = [{pair.rarer, pair.usual} for pair in respelt]
     followed = [one for one in changes if isinstance(one, Succession) and {*one.ended, *one.begun} not in pairs]
-    return [*respelt, *followed[:_MOST_OF_A_KIND], *(one for one in changes if isinstance(one, Closed))]
+    return [*respelt, *followed[:_MOST_SUCCESSIONS], *(one for one in changes if isinstance(one, Closed))]

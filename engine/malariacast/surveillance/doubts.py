@@ -26,6 +26,7 @@ Check = Literal[
     "one column",
     "tests",
     "no tests",
+    "unit without tests",
     "unit borne out",
     "most units",
     "indicator",
@@ -51,6 +52,7 @@ _POISSON_SDS = 3
 """By which an indicator must move. The root of a Poisson count has an SD of a half."""
 _NEARLY_ALL = 0.9
 _SUDDEN_FALL = 0.5
+_SHARE_LOST_TO_DOUBT = 0.1
 _LIMITS = ((CASES, "tested"), ("tested", "suspected"), ("deaths", "admissions"))
 """The first of each pair cannot exceed the second."""
 
@@ -132,7 +134,20 @@ class Evidence:
             return Reason("no tests", figures=(self._roles["presumed"][row, -1], found.usual_presumed[row, -1]))
         if (found.stopped[row, -1] or self._account.judgement.ruled[row, -1] == State.TESTS_STOPPED) and not is_high:
             return Reason("tests", figures=(np.nan_to_num(self._roles["tested"][row, -1]), found.usual_tests[row, -1]))
-        return None
+        return None if is_high else self._units_without_tests(place, row)
+
+    def _units_without_tests(self, place: Place, row: int) -> Reason | None:
+        """A place whose own tests look usual may still lack a good part of its cases, for one unit's stock-out."""
+        account = self._account
+        tree = self._dataset.places
+        if account.states[row, -1] != State.TESTS_STOPPED or tree.is_lowest[row]:
+            return None
+        rows = tree.rows_of(tree.at(None, within=place))
+        rows = rows[account.states[rows, -1] == State.TESTS_STOPPED]
+        lost = np.nan_to_num(account.estimates[rows, -1]) - np.nan_to_num(account.counts[rows, -1])
+        if lost.sum() < _SHARE_LOST_TO_DOUBT * account.estimates[row, -1]:
+            return None
+        return Reason("unit without tests", tree.places[rows[lost.argmax()]].name, (lost.sum(), np.nan))
 
     def reason(self, place: Place, is_high: bool, still_stands: Callable[[Floats], bool]) -> Reason:
         """`still_stands` says whether the place would have the same status with another history of counts."""

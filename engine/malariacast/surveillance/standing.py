@@ -12,6 +12,7 @@ from malariacast.account.account import Account
 from malariacast.arrays import Floats, Ints
 from malariacast.dataset import rates
 from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.indicators import CASES
 from malariacast.dataset.places import Place
 from malariacast.dataset.rulings import State
 from malariacast.forecasting.runner import Progress
@@ -199,6 +200,9 @@ def _figures(account: Account) -> pd.DataFrame:
     reporting = completeness(account)
     last_year = change.against_last_year(account)
     so_far = change.year_to_date(account)
+    this_year = change.cases_this_year(account, account.counts)
+    # A place that changed its bounds this year has no change to set beside the cases that it reported.
+    has_same_bounds = np.isclose(this_year, change.cases_this_year(account, dataset.values(CASES)))
     return pd.DataFrame(
         {
             "level": [place.level for place in tree],
@@ -220,8 +224,8 @@ def _figures(account: Account) -> pd.DataFrame:
             "like_for_like": last_year.like_for_like,
             "difference": last_year.difference,
             "since_last_period": change.against_last_period(account).like_for_like,
-            "year_to_date": change.cases_this_year(account),
-            "year_to_date_change": so_far.plain,
+            "year_to_date": this_year,
+            "year_to_date_change": np.where(has_same_bounds, so_far.plain, np.nan),
             "year_to_date_like_for_like": so_far.like_for_like,
             "positivity": rates.positivity(dataset)[:, -1],
             "testing_rate": rates.testing_rate(dataset)[:, -1],

@@ -16,15 +16,30 @@ from malariacast.surveillance import data_warnings
 from malariacast.surveillance.thresholds import Rule
 from malariacast.ui import actions, overruling, widgets
 
+_OfPlaces = Succession | data_warnings.Closed
+
 
 def show(analysis: Analysis, places: Sequence[Place], rule: Rule | None = None) -> None:
+    _show(analysis, places, analysis.warnings(places, rule), "remedy")
+
+
+def of_counts(analysis: Analysis, places: Sequence[Place]) -> None:
+    """For above an answer. `of_places` gives the rest, which the answer already allows for."""
+    _show(analysis, places, [one for one in analysis.warnings(places) if not isinstance(one, _OfPlaces)], "remedy")
+
+
+def of_places(analysis: Analysis, places: Sequence[Place]) -> None:
+    _show(analysis, places, [one for one in analysis.warnings(places) if isinstance(one, _OfPlaces)], "change")
+
+
+def _show(analysis: Analysis, places: Sequence[Place], findings: Sequence[data_warnings.Finding], name: str) -> None:
     panel = analysis.panel(places)
     with st.container():
-        for position, finding in enumerate(analysis.warnings(places, rule)):
+        for position, finding in enumerate(findings):
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.warning(widgets.plain(warning_text(finding, panel)))
                 for number, (label, edit) in enumerate(_remedies(finding, analysis, places)):
-                    actions.button(widgets.plain(label), f"remedy-{position}-{number}", Correct(edit))
+                    actions.button(widgets.plain(label), f"{name}-{position}-{number}", Correct(edit))
 
 
 def _remedies(finding: data_warnings.Finding, analysis: Analysis, places: Sequence[Place]) -> list[tuple[str, Edit]]:

@@ -19,13 +19,14 @@ _MOST_OFFERED = 200
 _MOST_SHOWN = 8
 
 
-def section(analysis: Analysis, places: Sequence[Place]) -> None:
-    """Shows nothing while every count is taken as reported."""
+def section(analysis: Analysis, places: Sequence[Place], alerts: Sequence[Place] = ()) -> None:
+    """Shows nothing while every count is taken as reported, unless there are `alerts`, which may be errors too."""
     marks = {place: analysis.account.marks(place) for place in dict.fromkeys(places)}
     cells = [(period, place) for place, own in marks.items() for period in own.periods.tolist()]
+    cells += [(analysis.dataset.end, place) for place in alerts if analysis.dataset.end not in marks[place].periods]
     if not cells:
         return
-    box = st.expander(_("Counts that are not taken as reported"), key="overruling", on_change="rerun")
+    box = st.expander(_("Say what a count means"), key="overruling", on_change="rerun")
     if not box.open:
         return
     dataset = analysis.dataset
@@ -33,8 +34,14 @@ def section(analysis: Analysis, places: Sequence[Place]) -> None:
     offered = {f"{place.id} {period}": (place, period) for period, place in cells[:_MOST_OFFERED]}
     titles = {key: f"{place.label}, {dataset.calendar.name(period)}" for key, (place, period) in offered.items()}
     with box:
-        st.caption(_("An orange ring on a chart is the estimate of such a count. If you know better, say so here."))
-        widgets.table(standing_tables.mark_rows(marks, dataset.calendar), "estimates", most_shown=_MOST_SHOWN)
+        st.caption(
+            _(
+                "An orange ring on a chart is the estimate of a count that is not taken as reported. "
+                "If you know better, say so here."
+            )
+        )
+        if not (rows := standing_tables.mark_rows(marks, dataset.calendar)).empty:
+            widgets.table(rows, "estimates", most_shown=_MOST_SHOWN)
         chosen = st.selectbox(_("Count"), list(offered), format_func=titles.__getitem__, key=actions.key("overruled"))
         buttons(analysis, *offered[chosen])
 

@@ -50,23 +50,28 @@ def _change_since(tree: Tree, sizes: Floats, counts: Floats) -> tuple[Floats, Fl
     before = np.nan_to_num(sum_up(tree, showing))
     units = before**2 / np.maximum(np.nan_to_num(sum_up(tree, showing**2)), 1e-9)
 
-    def leaning(counts: Floats, parents_changes: Floats | None = None) -> Floats:
-        now = np.nan_to_num(sum_up(tree, np.where(np.isnan(showing), np.nan, counts)))
-        change = np.where(before > 0, now / np.maximum(before, 1e-9), 1.0)
-        for children, parents in reversed(tree.generations):
-            borrowed = (change if parents_changes is None else parents_changes)[parents]
-            change[children] = (units[children] * change[children] + _UNITS_BORROWED * borrowed) / (
-                units[children] + _UNITS_BORROWED
-            )
-        return change
-
-    # An outbreak in one district says little of the absent units in the next, so what is borrowed is capped.
+    change = _ratios(tree, showing, counts)
+    # An outbreak in one district says little of the absent units in the next. So what is borrowed is capped, and a
+    # region is worth only as many units as it has districts.
     usual = known_medians(counts / showing) * showing
     by_chance = np.sqrt(showing)
-    change = leaning(
-        counts, leaning(np.clip(counts, usual / _MOST_BORROWED - by_chance, usual * _MOST_BORROWED + by_chance))
+    lent = _ratios(
+        tree, showing, np.clip(counts, usual / _MOST_BORROWED - by_chance, usual * _MOST_BORROWED + by_chance)
     )
+    squares = np.bincount(tree.parent_rows, before**2 * (tree.parent_rows != np.arange(len(tree))), len(tree))
+    branches = before**2 / np.maximum(squares, 1e-9)
+    for children, parents in reversed(tree.generations):
+        borrowed = _UNITS_BORROWED * lent[parents]
+        change[children] = (units[children] * change[children] + borrowed) / (units[children] + _UNITS_BORROWED)
+        lent[children] = (branches[children] * lent[children] + borrowed) / (branches[children] + _UNITS_BORROWED)
     return change, units
+
+
+def _ratios(tree: Tree, sizes: Floats, counts: Floats) -> Floats:
+    """Gives each place's counts over its sizes, among the units that have a size. It is 1 where none has."""
+    before = np.nan_to_num(sum_up(tree, sizes))
+    now = np.nan_to_num(sum_up(tree, np.where(np.isnan(sizes), np.nan, counts)))
+    return np.where(before > 0, now / np.maximum(before, 1e-9), 1.0)
 
 
 def _variation(counts: Floats, expected: Floats, units: Floats) -> float:

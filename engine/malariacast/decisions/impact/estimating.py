@@ -187,6 +187,10 @@ def against_comparison(account: Account, campaign: Campaign) -> Impact | None:
     dataset = account.dataset
     after = followed(dataset, campaign)
     treated, comparison = arms(dataset, campaign, account.lives.successions)
+    # A treated place that had closed would only make the placebo groups larger, and the interval too narrow.
+    is_open = account.lives.is_open[:, after.start - dataset.start : after.stop - dataset.start].any(axis=1)
+    is_open |= account.lives.goes_on
+    treated = {place: units for place, units in treated.items() if is_open[dataset.places.rows[place.id]]} or treated
     counts, is_estimated = _counts(account, _units(treated), after)
     study = _Study(dataset, counts, treated, comparison)
     is_followed = study.periods_counted(after)

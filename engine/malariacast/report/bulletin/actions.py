@@ -73,7 +73,7 @@ def _without_tests(findings: Findings) -> list[Place]:
     """Whatever their status: a stock-out is no good news, even where the count looks usual."""
     standing = findings.standing
     short = standing.short_of_cases(findings.watched) or standing.short_of_cases([findings.place])
-    return [place for place in short if standing.reasons[place.id].check in ("tests", "no tests")]
+    return [place for place in short if standing.reasons[place.id].check in ("tests", "no tests", "unit without tests")]
 
 
 def _verify(findings: Findings) -> list[str]:

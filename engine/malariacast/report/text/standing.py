@@ -17,6 +17,8 @@ _MOST_NAMED = 3
 _MOST_DOUBTS_NAMED = 4
 _LEAST_CHANGE = 0.005
 """A smaller one would be shown as 0%."""
+_LEAST_DIFFERENCE = 0.03
+"""Between the plain change in the year to date and that like for like, for the second to be worth saying."""
 
 
 class KeyFigure(NamedTuple):
@@ -169,6 +171,8 @@ def key_figures(standing: Standing, place: Place) -> list[KeyFigure]:
         figures.append(KeyFigure(label, signed_percent(row.since_last_period), _("Like for like") if has_units else ""))
     if not np.isnan(row.year_to_date_change):
         detail = _("{change} on last year").format(change=signed_percent(row.year_to_date_change))
+        if abs(row.year_to_date_like_for_like - row.year_to_date_change) > _LEAST_DIFFERENCE:
+            detail = _("{change} like for like").format(change=signed_percent(row.year_to_date_like_for_like))
         figures.append(KeyFigure(_("Year to date"), number(row.year_to_date), detail))
     # A count from every district would read as every report, just where that is in doubt.
     if not (np.isnan(row.reporting_rate) or (standing.has_shared_fall and row.reporting_rate == 1)):
@@ -236,7 +240,11 @@ def what_changed(standing: Standing, place: Place, places: Sequence[Place]) -> l
         higher = _("The year to date, with {cases}, is {change} above last year.")
         lower = _("The year to date, with {cases}, is {change} below last year.")
         same = _("The year to date, with {cases}, is level with last year.")
-        said.append(_moved(row.year_to_date_change, higher, lower, same, cases=cases(row.year_to_date)))
+        text = _moved(row.year_to_date_change, higher, lower, same, cases=cases(row.year_to_date))
+        if abs(row.year_to_date_like_for_like - row.year_to_date_change) > _LEAST_DIFFERENCE:
+            same_reports = _("Over the reports that came in both years, the change is {change}.")
+            text += " " + same_reports.format(change=signed_percent(row.year_to_date_like_for_like))
+        said.append(text)
     if text := drivers(standing, place, places):
         said.append(text)
     return said
@@ -288,6 +296,11 @@ def completeness(standing: Standing, place: Place) -> str:
         if standing.has_shared_fall:
             text = _("If reports are late, the count will rise to about {count}.")
         said.append(text.format(count=count, low=low, high=high))
+    if row.adjusted > np.nan_to_num(row.cases) and abs(row.estimate - row.adjusted) > _LEAST_CHANGE * row.adjusted:
+        text = _(
+            "Allowing for typing errors and stopped tests too, it is about {count}, which the forecast starts from."
+        )
+        said.append(text.format(count=number(rounded(row.estimate))))
     if row.alert_if_complete:
         said.append(_("That would be an alert."))
     return join(" ", said)
@@ -360,6 +373,10 @@ def _reason_text(found: Reason, is_high: bool) -> str:
         "unit borne out": _(
             "{subject} went from about {usual} cases to {found}, and its other figures bear that out; "
             "ask {subject} to investigate."
+        ),
+        "unit without tests": _(
+            "Tests stopped at {subject}, and about {found} cases went unconfirmed; "
+            "ask {subject} whether tests have run out."
         ),
         "one unit": _(
             "{subject} alone went from about {usual} cases to {found}, unlike the other {places}; "

@@ -16,11 +16,12 @@ def switch() -> None:
     widgets.remembered(st.sidebar.toggle, label, ALLOW_FOR_LATE, True, help=meaning)
 
 
-def explain(page: Page, forecast: Forecast) -> None:
-    """It does not repeat what the forecast has warned of."""
+def explain(page: Page, forecast: Forecast) -> list[str]:
+    """Gives what it said. It does not repeat what the forecast has warned of."""
     analysis = page.analysis
     warned = {note.text for note in forecast.notes if note.warning}
     causes = analysis.allowance(page.covered if analysis.is_summed(page.place, forecast.model) else [page.place])
     with st.container():
         if said := [text for text in allowance(page.series, causes, analysis.marks(page.place)) if text not in warned]:
             st.info(widgets.plain(" ".join(said)))
+    return said
