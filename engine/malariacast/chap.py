@@ -26,6 +26,7 @@ from malariacast.errors import FitError, InputError, MalariacastError
 from malariacast.forecasting.forecasts import PATHS, Forecast, require_horizon
 from malariacast.language import _
 from malariacast.models.catalogue import DEFAULT_MODEL, model_for
+from malariacast.writing import write_whole
 
 DEFAULTS: dict[str, Any] = {"model": DEFAULT_MODEL, "use_future_weather": False}
 SAMPLES = 1000
@@ -40,7 +41,7 @@ def train(train_data: Path, model_file: Path, options: Mapping[str, Any]) -> Non
     if any(type(value) is not type(DEFAULTS.get(name)) for name, value in chosen.items()):
         raise InputError(_("The options are model (a model string) and use_future_weather (true or false)."))
     model_for(_dataset(train_data).panel(), chosen["model"])
-    model_file.write_text(json.dumps(chosen), encoding="utf-8")
+    write_whole({model_file: json.dumps(chosen).encode("utf-8")})
 
 
 def predict(model_file: Path, historic_data: Path, future_data: Path, out_file: Path) -> list[str]:
@@ -67,7 +68,9 @@ def predict(model_file: Path, historic_data: Path, future_data: Path, out_file: 
         raise FitError("\n".join([heading, *reasons]))
     forecasts = list(result.by_id.values())
     tables = [_samples(forecast, wanted[forecast.district]) for forecast in forecasts]
-    pd.concat(tables).to_csv(out_file, index=False, encoding="utf-8", float_format="%.0f")
+    # CHAP joins the samples to its own locations, so a name is written exactly as it came.
+    samples = pd.concat(tables).to_csv(index=False, float_format="%.0f")
+    write_whole({out_file: samples.encode("utf-8")})
     return [f"{one.district}: {note.text}" for one in forecasts for note in one.notes if note.warning]
 
 

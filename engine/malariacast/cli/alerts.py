@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from malariacast.cli.inputs import read_request, say_warnings
-from malariacast.cli.output import Output, say
+from malariacast.cli.output import Results, say
 from malariacast.cli.settings import add_rule_options, rule_options
 from malariacast.evaluation.plans import BacktestPlan
 from malariacast.language import _
@@ -33,36 +33,40 @@ def alerts(options: Namespace) -> None:
     given = rule_options(options)
     rule = request.rule(given) if request.choices is not None else given.laid_over(Rule(), options.seed)
     say_warnings(request, rule)
-    output = Output(options.out)
-    analysis = request.analysis
-    places = request.places
-    panel = request.panel
-    for year in rule.left_out:
-        if not panel.calendar.split(panel.start)[0] <= year <= panel.calendar.split(panel.end)[0]:
-            say(_("The data do not reach {year}, so leaving it out changes nothing.").format(year=year))
-    history = analysis.alert_history(places, rule)
-    output.write(
-        alerts=history.assign(alert=history["alert"].map({True: "true", False: "false"})),
-        rules=analysis.firing_rates(places, rule, panel.start),
-    )
+    with Results(options.out, "alerts") as output:
+        analysis = request.analysis
+        places = request.places
+        panel = request.panel
+        for year in rule.left_out:
+            if not panel.calendar.split(panel.start)[0] <= year <= panel.calendar.split(panel.end)[0]:
+                say(_("The data do not reach {year}, so leaving it out changes nothing.").format(year=year))
+        history = analysis.alert_history(places, rule)
+        output.write(
+            alerts=history.assign(alert=history["alert"].map({True: "true", False: "false"})),
+            rules=analysis.firing_rates(places, rule, panel.start),
+        )
 
-    model = request.model(options.model)
-    horizon = 1 if options.horizon is None else options.horizon
-    if options.model or options.horizon is not None:
-        # The alerts stand even if no place can be forecast.
-        output.failures(analysis.forecasts(places, model, horizon).failures, anything_worked=True)
-        now = analysis.outlook(places, rule, model, horizon)
-    else:
-        now = analysis.standing(rule)
-    output.write(situation=standing_tables.situation_file(now, places))
-    watched = analysis.open_among(places)
-    said = [standing_text.headline(now, watched[0] if len(watched) == 1 else analysis.dataset.places.top, watched)]
-    say(
-        *filter(None, [*said, surveillance_text.outlook(now, watched), *surveillance_text.baseline_notes(now, watched)])
-    )
+        model = request.model(options.model)
+        horizon = 1 if options.horizon is None else options.horizon
+        if options.model or options.horizon is not None:
+            # The alerts stand even if no place can be forecast.
+            output.failures(analysis.forecasts(places, model, horizon).failures, anything_worked=True)
+            now = analysis.outlook(places, rule, model, horizon)
+        else:
+            now = analysis.standing(rule)
+        output.write(situation=standing_tables.situation_file(now, places))
+        watched = analysis.open_among(places)
+        said = [standing_text.headline(now, watched[0] if len(watched) == 1 else analysis.dataset.places.top, watched)]
+        say(
+            *filter(
+                None, [*said, surveillance_text.outlook(now, watched), *surveillance_text.baseline_notes(now, watched)]
+            )
+        )
 
-    if options.origins is not None:
-        warnings = analysis.warning_record(places, rule, model, horizon, BacktestPlan(options.origins, options.step))
-        scores = track_record.warning_scores(warnings)
-        output.write(warnings=warnings, warning_scores=scores)
-        say(surveillance_text.warning_record(scores, panel.calendar))
+        if options.origins is not None:
+            warnings = analysis.warning_record(
+                places, rule, model, horizon, BacktestPlan(options.origins, options.step)
+            )
+            scores = track_record.warning_scores(warnings)
+            output.write(warnings=warnings, warning_scores=scores)
+            say(surveillance_text.warning_record(scores, panel.calendar))

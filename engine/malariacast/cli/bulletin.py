@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from malariacast.analysis.bulletin import Findings, gather_regions, regions_of
 from malariacast.cli import overview
 from malariacast.cli.dhis2_elements import add_dhis2_options, checked_for_dhis2, data_elements
-from malariacast.cli.output import Output, say
+from malariacast.cli.output import Results, say
 from malariacast.cli.settings import add_forecast_options, rule_options
 from malariacast.errors import InputError
 from malariacast.language import _
@@ -46,21 +46,21 @@ def _check_before_a_long_run(request: Request, options: Namespace) -> None:
 
 def bulletin(options: Namespace) -> None:
     request, _rule = overview.request_at_period(options)
-    output = Output(options.out)
-    _check_before_a_long_run(request, options)
-    settings = request.settings(options.model, options.horizon, rule_options(options))
-    findings = outputs.findings_of(request, settings, options.programme)
-    made = outputs.bulletin(findings)
-    # The figures and the alerts stand even if no place can be forecast.
-    output.failures(made.failures, anything_worked=True)
-    output.save("bulletin.docx", made.document)
-    output.save("tables.xlsx", made.workbook)
-    if options.each_region:
-        output.save("regions.zip", regional_archive(gather_regions(request.analysis, findings)))
-    say(*made.findings)
-    for kind in dict.fromkeys(options.export or ()):
-        files, notes = _export(kind, request, findings, options)
-        for name, content in files.items():
-            output.save(name, content)
-        for note in notes:
-            say(note)
+    with Results(options.out, "bulletin", options.files) as output:
+        _check_before_a_long_run(request, options)
+        settings = request.settings(options.model, options.horizon, rule_options(options))
+        findings = outputs.findings_of(request, settings, options.programme)
+        made = outputs.bulletin(findings)
+        # The figures and the alerts stand even if no place can be forecast.
+        output.failures(made.failures, anything_worked=True)
+        output.save("bulletin.docx", made.document)
+        output.save("tables.xlsx", made.workbook)
+        if options.each_region:
+            output.save("regions.zip", regional_archive(gather_regions(request.analysis, findings)))
+        say(*made.findings)
+        for kind in dict.fromkeys(options.export or ()):
+            files, notes = _export(kind, request, findings, options)
+            for name, content in files.items():
+                output.save(name, content)
+            for note in notes:
+                say(note)

@@ -1,13 +1,12 @@
 """What the commands on models do. A function has its command's name."""
 
-import sys
 from argparse import Namespace
 from dataclasses import replace
 
 import pandas as pd
 
 from malariacast.cli.inputs import answers_of, request_of
-from malariacast.cli.output import CSV_FORM, Output, say
+from malariacast.cli.output import Results, csv_text, say, show
 from malariacast.dataset.periods import Months, Weeks
 from malariacast.errors import InputError
 from malariacast.evaluation.plans import BacktestPlan
@@ -42,7 +41,7 @@ def read(options: Namespace) -> None:
         panel = request.analysis.dataset.panel_of(request.places, request.analysis.indicator)
         say(sentences.what_was_read(panel))
         table = panel.to_frame()
-    table.to_csv(sys.stdout, **CSV_FORM)
+    show(csv_text(table))
 
 
 def _rainfall_table(options: Namespace) -> pd.DataFrame:
@@ -61,60 +60,60 @@ def fit(options: Namespace) -> None:
     request = request_of(options)
     if options.model is None and request.choices is None:
         raise InputError(_("Name the model to fit, as in --model glarma."))
-    output = Output(options.out)
-    fits = request.analysis.fits(request.places, request.model(options.model))
-    output.failures(fits.failures, anything_worked=not fits.fitted.empty)
-    output.write(parameters=fits.parameters, derived=fits.derived, fitted=fits.fitted, statistics=fits.statistics)
-    output.notes(fits.notes)
+    with Results(options.out, "fit") as output:
+        fits = request.analysis.fits(request.places, request.model(options.model))
+        output.failures(fits.failures, anything_worked=not fits.fitted.empty)
+        output.write(parameters=fits.parameters, derived=fits.derived, fitted=fits.fitted, statistics=fits.statistics)
+        output.notes(fits.notes)
 
 
 def forecast(options: Namespace) -> None:
     request = request_of(options)
-    output = Output(options.out)
-    model = request.model(options.model)
-    horizon = request.horizon(options.horizon)
-    result = request.analysis.forecasts(request.places, model, horizon)
-    output.failures(result.failures, anything_worked=not result.forecasts.empty)
-    output.write(forecasts=result.forecasts)
-    if can_be_summed(model):
-        totals = request.analysis.totals(request.places, model, horizon)
-        names = request.analysis.dataset.places.distinct_names(list(totals))
-        named = [replace(one, place=replace(place, name=names[place])) for place, one in totals.items()]
-        output.write(totals=forecast_table(named))
-    output.notes(result.notes)
+    with Results(options.out, "forecast") as output:
+        model = request.model(options.model)
+        horizon = request.horizon(options.horizon)
+        result = request.analysis.forecasts(request.places, model, horizon)
+        output.failures(result.failures, anything_worked=not result.forecasts.empty)
+        output.write(forecasts=result.forecasts)
+        if can_be_summed(model):
+            totals = request.analysis.totals(request.places, model, horizon)
+            names = request.analysis.dataset.places.distinct_names(list(totals))
+            named = [replace(one, place=replace(place, name=names[place])) for place, one in totals.items()]
+            output.write(totals=forecast_table(named))
+        output.notes(result.notes)
 
 
 def backtest(options: Namespace) -> None:
     request = request_of(options)
-    output = Output(options.out)
-    models = options.model or [request.model(None)]
-    horizon = request.horizon(options.horizon)
-    plan = BacktestPlan(options.origins, options.step, observed_covariates=options.future_covariates == "observed")
-    result = request.analysis.backtest(request.places, models, horizon, plan)
-    output.failures(result.failures, anything_worked=not result.forecasts.empty)
-    compared = result
-    if BASELINE not in models:
-        baseline = request.analysis.backtest(request.places, [BASELINE], horizon, plan)
-        compared = result + baseline
-    summary = compared.side_by_side([]).assign(future_covariates=options.future_covariates)
-    output.write(forecasts=result.forecasts, scores=result.scores, windows=result.windows, summary=summary)
+    with Results(options.out, "backtest") as output:
+        models = options.model or [request.model(None)]
+        horizon = request.horizon(options.horizon)
+        plan = BacktestPlan(options.origins, options.step, observed_covariates=options.future_covariates == "observed")
+        result = request.analysis.backtest(request.places, models, horizon, plan)
+        output.failures(result.failures, anything_worked=not result.forecasts.empty)
+        compared = result
+        if BASELINE not in models:
+            baseline = request.analysis.backtest(request.places, [BASELINE], horizon, plan)
+            compared = result + baseline
+        summary = compared.side_by_side([]).assign(future_covariates=options.future_covariates)
+        output.write(forecasts=result.forecasts, scores=result.scores, windows=result.windows, summary=summary)
     if plan.observed_covariates:
         say(_("These forecasts were told the covariates that came later. Real ones would do less well."))
-    print(summary.drop(columns="future_covariates").round(3).to_string(index=False))
+    show(summary.drop(columns="future_covariates").round(3).to_string(index=False) + "\n")
 
 
 def describe(options: Namespace) -> None:
     request = request_of(options)
-    output = Output(options.out)
-    tables = dict(request.analysis.description(request.places).tables)
-    output.failures(tables.pop("failures"), anything_worked=not tables["statistics"].empty)
-    output.notes(tables.pop("notes"))
-    output.write(**tables)
+    with Results(options.out, "describe") as output:
+        tables = dict(request.analysis.description(request.places).tables)
+        output.failures(tables.pop("failures"), anything_worked=not tables["statistics"].empty)
+        output.notes(tables.pop("notes"))
+        output.write(**tables)
 
 
 def search(options: Namespace) -> None:
     request = request_of(options)
-    output = Output(options.out)
-    found = request.analysis.searches(request.places, options.tolerance)
-    output.failures(found.failures, anything_worked=not found.ranking.empty)
-    output.write(ranking=found.ranking, winners=found.winners)
+    with Results(options.out, "search") as output:
+        found = request.analysis.searches(request.places, options.tolerance)
+        output.failures(found.failures, anything_worked=not found.ranking.empty)
+        output.write(ranking=found.ranking, winners=found.winners)

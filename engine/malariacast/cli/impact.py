@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from malariacast.cli.inputs import request_of
-from malariacast.cli.output import Output, say
+from malariacast.cli.output import Results, say
 from malariacast.project import outputs
 
 
@@ -18,7 +18,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 def impact(options: Namespace) -> None:
     request = request_of(options)
-    output = Output(options.out)
-    made = outputs.impact(request, options.treated, options.start, options.periods, options.exclude)
-    output.write(impact=made.impact)
+    with Results(options.out, "impact") as output:
+        made = outputs.impact(request, options.treated, options.start, options.periods, options.exclude)
+        output.write(impact=made.impact)
     say(*made.findings)

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from malariacast.cli.inputs import read_request, say_warnings
-from malariacast.cli.output import Output, say
+from malariacast.cli.output import Results, say
 from malariacast.cli.settings import add_rule_options, rule_options
 from malariacast.language import _
 from malariacast.project import outputs
@@ -29,7 +29,7 @@ def request_at_period(options: Namespace) -> tuple[Request, Rule]:
 
 def overview(options: Namespace) -> None:
     request, rule = request_at_period(options)
-    output = Output(options.out)
-    made = outputs.overview(request, rule)
-    output.write(places=made.places, counts=made.counts)
+    with Results(options.out, "overview") as output:
+        made = outputs.overview(request, rule)
+        output.write(places=made.places, counts=made.counts)
     say(*made.findings)

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from malariacast.cli.inputs import pairs_of, request_of
-from malariacast.cli.output import Output, say
+from malariacast.cli.output import Results, say
 from malariacast.cli.settings import add_forecast_options
 from malariacast.project import outputs
 from malariacast.project.settings import RuleOptions
@@ -23,19 +23,19 @@ def add_options(parser: ArgumentParser) -> None:
 
 def plan(options: Namespace) -> None:
     request = request_of(options)
-    output = Output(options.out)
-    orders = outputs.OrderOptions(
-        stock=options.stock,
-        stock_sheet=options.stock_sheet,
-        stock_matches=pairs_of(options.stock_match, "--stock-match"),
-        commodities=options.commodities,
-        delivery=options.delivery,
-        positivity=options.positivity,
-    )
-    made = outputs.plan(request, request.settings(options.model, options.horizon, RuleOptions()), orders)
-    output.failures(
-        made.failures, anything_worked=len(made.failures) < len(request.analysis.open_among(request.places))
-    )
-    output.write(plan=made.plan, moves=made.moves)
-    output.save("order.xlsx", made.workbook)
+    with Results(options.out, "plan") as output:
+        orders = outputs.OrderOptions(
+            stock=options.stock,
+            stock_sheet=options.stock_sheet,
+            stock_matches=pairs_of(options.stock_match, "--stock-match"),
+            commodities=options.commodities,
+            delivery=options.delivery,
+            positivity=options.positivity,
+        )
+        made = outputs.plan(request, request.settings(options.model, options.horizon, RuleOptions()), orders)
+        output.failures(
+            made.failures, anything_worked=len(made.failures) < len(request.analysis.open_among(request.places))
+        )
+        output.write(plan=made.plan, moves=made.moves)
+        output.save("order.xlsx", made.workbook)
     say(*made.findings)

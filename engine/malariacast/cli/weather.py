@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from malariacast.cli.output import Output, progress_bar, say
+from malariacast.cli.output import Output, csv_text, progress_bar, say
 from malariacast.dataset.calendars import MONTHS_BY_SYSTEM
 from malariacast.dataset.periods import Weeks
 from malariacast.language import _
@@ -40,6 +40,6 @@ def weather(options: Namespace) -> None:
     say(what_is_sent(connection.host))
     say(service.terms())
     fetched = fetch(chosen.areas, span, service, connection, store.weather_file(), progress_bar)
-    output.save(options.out.name, fetched.csv)
+    output.save(options.out.name, csv_text(fetched.table).encode("utf-8"))
     for note in fetched.notes:
         say(note)

@@ -3,24 +3,31 @@
 import io
 import re
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
 _LONGEST_PART = 80
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
-def _as_text(cell: object) -> object:
-    """A leading apostrophe stops a spreadsheet from running the text as a formula."""
-    return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell) else cell
+def _as_text(cells: Iterable[object]) -> dict[str, str]:
+    """Gives the safe form of each cell that a spreadsheet would run."""
+    return {cell: f"'{cell}" for cell in cells if isinstance(cell, str) and _FORMULA.match(cell)}
+
+
+def without_formulas(table: pd.DataFrame) -> pd.DataFrame:
+    """Puts an apostrophe before any text that a spreadsheet would run. The reader takes it off again."""
+    safe = table.rename(columns=_as_text(table.columns))
+    for name, cells in safe.select_dtypes(exclude="number").items():
+        if changes := _as_text(cells.unique()):
+            safe[name] = cells.astype(object).replace(changes)
+    return safe
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
     """With the byte-order mark that Excel needs to read accents."""
-    safe = table.rename(columns=_as_text)
-    for column in safe.select_dtypes(exclude="number"):
-        safe[column] = safe[column].map(_as_text)
-    return safe.to_csv(index=False, float_format="%.10g").encode("utf-8-sig")
+    return without_formulas(table).to_csv(index=False, float_format="%.10g").encode("utf-8-sig")
 
 
 def archive(files: Mapping[str, bytes]) -> bytes:

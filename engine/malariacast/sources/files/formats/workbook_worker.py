@@ -1,15 +1,16 @@
-"""Run as a script: a workbook's path as argument, its visible sheets as lines of JSON on stdout.
+"""Run as a script: a workbook on stdin, or its path as argument, and its visible sheets as lines of JSON on stdout.
 
 It imports nothing of the package, so that it starts at once.
 """
 
+import io
 import json
 import sys
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 if __name__ == "__main__":
-    workbook = CalamineWorkbook.from_path(sys.argv[1])
+    workbook = CalamineWorkbook.from_object(sys.argv[1] if sys.argv[1:] else io.BytesIO(sys.stdin.buffer.read()))
     for about in workbook.sheets_metadata:
         if about.typ == SheetTypeEnum.WorkSheet and about.visible == SheetVisibleEnum.Visible:
             sheet = workbook.get_sheet_by_name(about.name)

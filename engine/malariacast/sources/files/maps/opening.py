@@ -1,6 +1,5 @@
 """From an upload to its areas, whichever format holds them."""
 
-import io
 import re
 import sqlite3
 import struct
@@ -9,7 +8,7 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
-from xml.etree.ElementTree import ParseError
+from xml.parsers.expat import ExpatError
 
 import numpy as np
 
@@ -20,23 +19,25 @@ from malariacast.language import _
 from malariacast.sources.files import limits
 from malariacast.sources.files.answers import Upload
 from malariacast.sources.files.formats import nasa_power
+from malariacast.sources.files.formats.archives import open_zip
 from malariacast.sources.files.formats.text_files import encoding_of
 from malariacast.sources.files.formats.workbooks import ZIP_MARK
 from malariacast.sources.files.maps import geojson, geopackage, kml, shapefiles
+from malariacast.sources.files.maps.budget import Budget
 
 _HEAD_BYTES = 4096
 _GEOJSON = re.compile(r'"(features|geometry|geometries)"\s*:|"type"\s*:\s*"(Feature|(Multi)?Polygon)')
 _KML = re.compile(r"<(\w+:)?kml[\s>]")
 _MAP_SUFFIXES = (".shp", ".kml", ".gpkg", ".geojson")
 _PART_SUFFIXES = (*_MAP_SUFFIXES, ".dbf", ".cpg", ".prj")
-_DAMAGE = (*DAMAGE, zipfile.BadZipFile, zlib.error, struct.error, sqlite3.Error, ParseError)
+_DAMAGE = (*DAMAGE, zipfile.BadZipFile, zlib.error, struct.error, sqlite3.Error, ExpatError)
 """What the parsers raise for a file that is damaged, or is something else."""
 
 
 def looks_like_a_map(content: bytes) -> bool:
     if content.startswith(ZIP_MARK):
         try:
-            names = zipfile.ZipFile(io.BytesIO(content)).namelist()
+            names = open_zip(content).namelist()
         except _DAMAGE:
             return False
         return any(name.lower().endswith(_MAP_SUFFIXES) for name in names)
@@ -87,8 +88,9 @@ def _head(content: bytes) -> str:
 
 
 def _features(upload: Upload) -> Iterator[Feature]:
+    budget = Budget()
     if not upload.content.startswith(ZIP_MARK):
-        yield from _features_of_one_file(upload)
+        yield from _features_of_one_file(upload, budget)
         return
     members = _unpacked(upload)
     maps = [name for name in members if name.lower().endswith(_MAP_SUFFIXES)]
@@ -96,24 +98,24 @@ def _features(upload: Upload) -> Iterator[Feature]:
         raise _not_a_map(upload.name)
     for name in maps:
         if name.lower().endswith(".shp"):
-            yield from shapefiles.features(name, members)
+            yield from shapefiles.features(name, members, budget)
         else:
-            yield from _features_of_one_file(Upload(name, members[name]))
+            yield from _features_of_one_file(Upload(name, members[name]), budget)
 
 
-def _features_of_one_file(upload: Upload) -> Iterator[Feature]:
+def _features_of_one_file(upload: Upload, budget: Budget) -> Iterator[Feature]:
     if upload.content.startswith(shapefiles.MARK):
         raise shapefiles.names_are_missing(upload.name)
     if geopackage.is_geopackage(upload.content):
-        return geopackage.features(upload)
+        return geopackage.features(upload, budget)
     if _KML.search(_head(upload.content)):
-        return kml.features(upload)
-    return geojson.features(upload)
+        return kml.features(upload, budget)
+    return geojson.features(upload, budget)
 
 
 def _unpacked(upload: Upload) -> dict[str, bytes]:
     """The files of a zip that belong to maps, without the hidden copies that a Mac adds."""
-    archive = zipfile.ZipFile(io.BytesIO(upload.content))
+    archive = open_zip(upload.content)
     members = [
         member
         for member in archive.infolist()

@@ -1,6 +1,7 @@
 """Shapefiles: the outlines are in the .shp, and the names in the .dbf. The index (.shx) is not needed."""
 
 import io
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
@@ -9,10 +10,13 @@ from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.sources.files import limits
 from malariacast.sources.files.formats.text_files import encoding_of
+from malariacast.sources.files.maps.budget import Budget
 
 MARK = b"\x00\x00\x27\x0a"
 """The first bytes of a .shp file."""
 _DBF_HEADER_LENGTH = slice(8, 10)
+_ISO_8859 = re.compile(r"(?:(?:ISO)?[ _-]?8859[ _-]?|2859)(\d{1,2})", re.IGNORECASE)
+_CODE_PAGE = re.compile(r"(?:ANSI|OEM|CP|IBM|WIN|WINDOWS)?[ _-]*(\d{3,5})", re.IGNORECASE)
 
 
 def names_are_missing(name: str) -> InputError:
@@ -20,7 +24,7 @@ def names_are_missing(name: str) -> InputError:
     return InputError(message.format(file=name))
 
 
-def features(name: str, members: Mapping[str, bytes]) -> Iterator[Feature]:
+def features(name: str, members: Mapping[str, bytes], budget: Budget) -> Iterator[Feature]:
     """`name` is the .shp among the `members` of a zip."""
     import shapefile
     from shapely.geometry import shape
@@ -42,6 +46,7 @@ def features(name: str, members: Mapping[str, bytes]) -> Iterator[Feature]:
             records = file.iterRecords(deleted_as_None=True)
             for outline, record in zip(file.iterShapes(), records, strict=True):
                 if record is not None and outline is not None and outline.points:
+                    budget.spend(shapes=len(outline.parts), points=len(outline.points))
                     yield Feature(shape(outline), record.as_dict(), layer=name, projection=projection)
     except (shapefile.ShapefileException, shapefile.GeoJSON_Error, shapefile.RingSamplingError) as error:
         raise ValueError(name) from error
@@ -59,5 +64,15 @@ def _encoding(table: bytes, declared: bytes) -> str:
     """A .cpg file names it. Without one, it is that of the table's text."""
     text = table[int.from_bytes(table[_DBF_HEADER_LENGTH], "little") :].replace(b"\x00", b" ")
     with suppress(InputError):
-        return encoding_of(text, declared.decode("latin-1").strip())
+        return encoding_of(text, _codec(declared))
     return encoding_of(text)
+
+
+def _codec(declared: bytes) -> str:
+    """Gives Python's name for what a .cpg file holds, such as `ANSI 1256`, `OEM 850`, `88596` or `UTF-8`."""
+    name = declared.decode("utf-8-sig", "replace").strip(" \t\r\n\x00")
+    if part := _ISO_8859.fullmatch(name):
+        return f"iso8859-{part[1]}"
+    if page := _CODE_PAGE.fullmatch(name):
+        return f"cp{page[1]}"
+    return name
