@@ -99,7 +99,7 @@ def backtest(options: Namespace) -> None:
         output.write(forecasts=result.forecasts, scores=result.scores, windows=result.windows, summary=summary)
     if plan.observed_covariates:
         say(_("These forecasts were told the covariates that came later. Real ones would do less well."))
-    show(summary.drop(columns="future_covariates").round(3).to_string(index=False) + "\n")
+    show(summary.drop(columns="future_covariates").round(3).to_string(index=False))
 
 
 def describe(options: Namespace) -> None:

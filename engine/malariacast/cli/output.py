@@ -36,8 +36,8 @@ def csv_text(table: pd.DataFrame) -> str:
 def show(text: str) -> None:
     """Writes a result to standard output, which may be a file on a full disk."""
     try:
-        sys.stdout.write(text)
-        sys.stdout.flush()
+        # An unbuffered stream hides a write that was cut short. The last newline, written by itself, then fails.
+        print(text.removesuffix("\n"), flush=True)
     except BrokenPipeError:
         raise
     except OSError as error:

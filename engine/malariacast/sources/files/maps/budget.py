@@ -24,11 +24,14 @@ class Budget:
         self._shapes = 0
         self._points = 0
         self._letters = 0
+        self._crossings = 0.0
 
-    def spend(self, shapes: int = 0, points: int = 0, letters: int = 0) -> None:
+    def spend(self, shapes: int = 0, points: int = 0, letters: int = 0, crossings: float = 0) -> None:
         self._shapes += shapes
         self._points += points
         self._letters += letters
+        self._crossings += crossings
         require(self._shapes, limits.MAP_SHAPES, _("shapes"))
         require(self._points, limits.MAP_POINTS, _("points"))
+        require(self._crossings, limits.MAP_CROSSINGS, _("crossings of its own borders"))
         require(self._letters / limits.MEGABYTE, limits.FILE_BYTES // limits.MEGABYTE, _("MB unpacked"))

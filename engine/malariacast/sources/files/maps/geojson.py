@@ -1,7 +1,7 @@
 """GeoJSON: a collection of features, a lone feature, or bare geometry."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from malariacast.dataset.maps.map_levels import Feature
@@ -10,13 +10,12 @@ from malariacast.sources.files import limits
 from malariacast.sources.files.answers import Upload
 from malariacast.sources.files.formats.text_files import encoding_of
 from malariacast.sources.files.maps.budget import Budget, require, require_depth
+from malariacast.sources.files.maps.outlines import polygon_of
 
 _NUMBERS_IN_A_POINT = 3
 
 
 def features(upload: Upload, budget: Budget) -> Iterator[Feature]:
-    from shapely.geometry import shape
-
     limits.require_megabytes(len(upload.content), limits.JSON_BYTES, _("MB of JSON"))
     # Parsed, a point takes twenty times the room of its text, so they are counted first.
     budget.spend(points=upload.content.count(b"[") + upload.content.count(b"{"))
@@ -25,22 +24,29 @@ def features(upload: Upload, budget: Budget) -> Iterator[Feature]:
     for feature in _listed_features(document):
         geometry = feature.get("geometry") or {}
         if geometry.get("type") in ("Polygon", "MultiPolygon", "GeometryCollection"):
-            _count_shapes(geometry, budget, 1)
             properties = {"id": feature.get("id"), **(feature.get("properties") or {})}
-            yield Feature(shape(geometry), properties, layer=upload.name)
+            yield Feature(shape_of(geometry, budget), properties, layer=upload.name)
 
 
-def _count_shapes(geometry: dict[str, Any], budget: Budget, depth: int) -> None:
+def shape_of(geometry: Mapping[str, Any], budget: Budget, depth: int = 1) -> Any:
+    """Gives a Shapely geometry of the polygons alone."""
+    import shapely
+
     require_depth(depth)
-    parts = geometry.get("geometries") or ()
-    budget.spend(shapes=len(parts))
-    for part in parts:
-        _count_shapes(part, budget, depth + 1)
-    coordinates = geometry.get("coordinates") or ()
-    if geometry.get("type") == "MultiPolygon":
-        budget.spend(shapes=sum(map(len, coordinates)))
-    if geometry.get("type") not in ("Point", "LineString"):
-        budget.spend(shapes=len(coordinates))
+    kind = geometry["type"]
+    if kind == "GeometryCollection":
+        parts = geometry.get("geometries") or ()
+        budget.spend(shapes=len(parts))
+        return shapely.GeometryCollection([shape_of(part, budget, depth + 1) for part in parts])
+    if kind == "Polygon":
+        rings = geometry["coordinates"] or ()
+        budget.spend(shapes=len(rings))
+        return polygon_of(rings)
+    if kind == "MultiPolygon":
+        polygons = geometry["coordinates"] or ()
+        budget.spend(shapes=len(polygons) + sum(map(len, polygons)))
+        return shapely.MultiPolygon([polygon_of(rings) for rings in polygons])
+    return shapely.GeometryCollection()
 
 
 def _listed_features(document: dict[str, Any]) -> list[dict[str, Any]]:

@@ -2,6 +2,7 @@
 
 import html
 import re
+import sys
 from collections.abc import Iterator
 from itertools import chain
 from typing import Any
@@ -15,8 +16,10 @@ from malariacast.language import _
 from malariacast.sources.files import limits
 from malariacast.sources.files.answers import Upload
 from malariacast.sources.files.maps.budget import Budget, require, require_depth
+from malariacast.sources.files.maps.outlines import polygon_of
 
 _MOST_TAGS = 4_000_000
+_MOST_ATTRIBUTES = 1_500_000
 _POINT = re.compile(r"[^\s,]+(?:\s*,\s*[^\s,]*){0,3}")
 """Points are set apart by spaces. Each is a longitude, a latitude and perhaps a height, with commas between."""
 _DESCRIBED = re.compile(r"<t[dh][^<>]*>([^<]+)</t[dh]>\s*<td[^<>]*>([^<]*)</td>", re.IGNORECASE)
@@ -25,7 +28,8 @@ _DESCRIBED = re.compile(r"<t[dh][^<>]*>([^<]+)</t[dh]>\s*<td[^<>]*>([^<]*)</td>"
 
 def features(upload: Upload, budget: Budget) -> Iterator[Feature]:
     limits.require_megabytes(len(upload.content), limits.JSON_BYTES, _("MB"))
-    require(max(upload.content.count(b"<"), upload.content.count(b"=")), _MOST_TAGS, _("tags"))
+    require(upload.content.count(b"<"), _MOST_TAGS, _("tags"))
+    require(upload.content.count(b"="), _MOST_ATTRIBUTES, _("attributes"))
     document = _parsed(upload.content.lstrip())
     for polygon in document.iter("Polygon"):
         for ring in polygon.iter("coordinates"):
@@ -39,7 +43,7 @@ def _parsed(content: bytes) -> Element:
     open_tags: list[str] = []
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        open_tags.append(tag.rpartition(":")[2])
+        open_tags.append(sys.intern(tag.rpartition(":")[2]))
         if len(open_tags) > limits.NESTING:
             require_depth(len(open_tags))
         builder.start(open_tags[-1], attributes)
@@ -90,11 +94,9 @@ def _properties(placemark: Element) -> dict[str, str]:
 
 
 def _polygon(polygon: Element) -> Any:
-    import shapely
-
     outer = [_ring(ring) for ring in polygon.iterfind("outerBoundaryIs//coordinates")]
     holes = [_ring(ring) for ring in polygon.iterfind("innerBoundaryIs//coordinates")]
-    return shapely.Polygon(outer[0], holes)
+    return polygon_of([outer[0], *holes])
 
 
 def _number_of_points(text: str) -> int:

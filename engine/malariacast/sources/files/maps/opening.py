@@ -24,6 +24,7 @@ from malariacast.sources.files.formats.text_files import encoding_of
 from malariacast.sources.files.formats.workbooks import ZIP_MARK
 from malariacast.sources.files.maps import geojson, geopackage, kml, shapefiles
 from malariacast.sources.files.maps.budget import Budget
+from malariacast.sources.files.maps.outlines import count_crossings
 
 _HEAD_BYTES = 4096
 _GEOJSON = re.compile(r'"(features|geometry|geometries)"\s*:|"type"\s*:\s*"(Feature|(Multi)?Polygon)')
@@ -65,6 +66,9 @@ def read_boundaries(upload: Upload, settled: bool = False) -> Boundaries:
                     limits.require(len(areas), limits.DISTRICTS, _("places"))
     except InputError:
         raise
+    except MemoryError:
+        message = _("There is not enough memory to read {file}. Close other programs, or simplify the map.")
+        raise InputError(message.format(file=upload.name)) from None
     except (*_DAMAGE, shapely.errors.ShapelyError):
         raise _not_a_map(upload.name) from None
     if not areas:
@@ -89,6 +93,12 @@ def _head(content: bytes) -> str:
 
 def _features(upload: Upload) -> Iterator[Feature]:
     budget = Budget()
+    for feature in _features_of_all_files(upload, budget):
+        count_crossings(feature.shape, budget)
+        yield feature
+
+
+def _features_of_all_files(upload: Upload, budget: Budget) -> Iterator[Feature]:
     if not upload.content.startswith(ZIP_MARK):
         yield from _features_of_one_file(upload, budget)
         return

@@ -10,6 +10,7 @@ from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.sources.files import limits
 from malariacast.sources.files.formats.text_files import encoding_of
+from malariacast.sources.files.maps import geojson
 from malariacast.sources.files.maps.budget import Budget
 
 MARK = b"\x00\x00\x27\x0a"
@@ -27,7 +28,6 @@ def names_are_missing(name: str) -> InputError:
 def features(name: str, members: Mapping[str, bytes], budget: Budget) -> Iterator[Feature]:
     """`name` is the .shp among the `members` of a zip."""
     import shapefile
-    from shapely.geometry import shape
 
     limits.require_megabytes(len(members[name]), limits.JSON_BYTES, _("MB unpacked"))
     table = _companion(name, ".dbf", members)
@@ -47,7 +47,9 @@ def features(name: str, members: Mapping[str, bytes], budget: Budget) -> Iterato
             for outline, record in zip(file.iterShapes(), records, strict=True):
                 if record is not None and outline is not None and outline.points:
                     budget.spend(shapes=len(outline.parts), points=len(outline.points))
-                    yield Feature(shape(outline), record.as_dict(), layer=name, projection=projection)
+                    # Its rings are counted above, before they are sorted into polygons and holes.
+                    shape = geojson.shape_of(outline.__geo_interface__, Budget())
+                    yield Feature(shape, record.as_dict(), layer=name, projection=projection)
     except (shapefile.ShapefileException, shapefile.GeoJSON_Error, shapefile.RingSamplingError) as error:
         raise ValueError(name) from error
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from malariacast.sources.files.maps import arcs
 from malariacast.sources.files.maps.budget import Budget, require_depth
+from malariacast.sources.files.maps.outlines import polygon_of
 
 _POINT = 1
 _LINE = 2
@@ -42,7 +43,7 @@ def shape_of(content: bytes, budget: Budget) -> Any:
 
     reader = _Reader(content, budget)
     heading = reader.heading()
-    polygons = [shapely.Polygon(rings[0], rings[1:]) for rings in list(reader.polygons(heading, 1)) if rings]
+    polygons = [polygon_of(rings) for rings in list(reader.polygons(heading, 1))]
     if heading.kind == _MULTIPOLYGON:
         return shapely.MultiPolygon(polygons)
     return polygons[0] if len(polygons) == 1 else shapely.GeometryCollection(polygons)
