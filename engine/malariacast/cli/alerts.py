@@ -57,16 +57,12 @@ def alerts(options: Namespace) -> None:
         output.write(situation=standing_tables.situation_file(now, places))
         watched = analysis.open_among(places)
         said = [standing_text.headline(now, watched[0] if len(watched) == 1 else analysis.dataset.places.top, watched)]
-        say(
-            *filter(
-                None, [*said, surveillance_text.outlook(now, watched), *surveillance_text.baseline_notes(now, watched)]
-            )
-        )
+        said += [surveillance_text.outlook(now, watched), *surveillance_text.baseline_notes(now, watched)]
+        say(*filter(None, said))
 
         if options.origins is not None:
-            warnings = analysis.warning_record(
-                places, rule, model, horizon, BacktestPlan(options.origins, options.step)
-            )
+            plan = BacktestPlan(options.origins, options.step)
+            warnings = analysis.warning_record(places, rule, model, horizon, plan)
             scores = track_record.warning_scores(warnings)
             output.write(warnings=warnings, warning_scores=scores)
             say(surveillance_text.warning_record(scores, panel.calendar))
