@@ -39,10 +39,10 @@ def test_the_plan_its_moves_and_its_workbook(run, tmp_path):
     rows = run(tested=400, presumed=25)
     assert list(rows)[:6] == ["need", "stock", "months_of_stock", "status", "order", "packs"]
     # 375 people at 0.6 units each, or 75 units a month.
-    assert rows.loc["Kandi", "=AL"].tolist()[:7] == [225, 100, 1.333, "under", 150, 5, "2025-02"]
+    assert rows.loc["Kandi", "'=AL"].tolist()[:7] == [225, 100, 1.333, "under", 150, 5, "2025-02"]
     assert rows.loc["Kandi", "RDT"].tolist()[:6] == [1200, 0, 0, "out", 1200, 48]
     assert rows.loc["Segbana", "RDT"].dropna().tolist()[:2] == [1200, "unknown"]
-    assert pd.read_csv(tmp_path / "moves.csv").to_numpy().tolist() == [["=AL", "Segbana", "Kandi", 150, 5]]
+    assert pd.read_csv(tmp_path / "moves.csv").to_numpy().tolist() == [["'=AL", "Segbana", "Kandi", 150, 5]]
 
     content = (tmp_path / "order.xlsx").read_bytes()
     assert sheet_of(content, "Order")[5][:12] == ["Kandi", "=AL", 300, 75, 1.2, 0.5, 225, 100, 100, 30, 5, 150]
