@@ -1,7 +1,6 @@
 """The first words of a file, found without reading the whole of it."""
 
 import html
-import io
 import re
 import zipfile
 import zlib
@@ -10,6 +9,7 @@ from malariacast.errors import InputError
 from malariacast.sources.files import limits
 from malariacast.sources.files.answers import Upload
 from malariacast.sources.files.formats import workbooks
+from malariacast.sources.files.formats.archives import open_zip
 from malariacast.sources.files.formats.opening import grids_of
 from malariacast.sources.files.formats.text_files import encoding_of
 
@@ -38,9 +38,10 @@ def first_lines(upload: Upload) -> list[str]:
 
 
 def _zipped_workbook(content: bytes) -> str:
-    archive = zipfile.ZipFile(io.BytesIO(content))
+    archive = open_zip(content)
     texts = []
-    for member in archive.infolist():
+    # A zip may hold one name many times.
+    for member in {member.filename: member for member in archive.infolist()}.values():
         if member.filename in _WORDED_PARTS and member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             markup = archive.open(member).read(_XML_BYTES).decode("utf-8", "replace")
             texts += _SHEET_NAME.findall(markup)
