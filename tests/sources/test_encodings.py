@@ -22,9 +22,8 @@ def names_in(upload, **answers):
 
 @pytest.mark.parametrize("names", [FRENCH, PORTUGUESE])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
-@pytest.mark.parametrize("settled", [False, True])
-def test_unicode_and_windows_need_no_answer(names, encoding, settled):
-    assert names_in(table(names, encoding), settled=settled) == names
+def test_unicode_and_windows_need_no_answer(names, encoding):
+    assert names_in(table(names, encoding)) == names
 
 
 @pytest.mark.parametrize(
@@ -54,9 +53,10 @@ def test_a_first_accent_late_in_a_large_file(encoding):
 
 
 @pytest.mark.parametrize("encoding", ["mac-roman", "cp850"])
-def test_mac_and_dos_text_is_read_and_said_to_be_so(encoding):
-    rows = [f"{name},{month} 2024,{len(name + month)}" for name in FRENCH for month in ("Janvier", "Février", "Mars")]
-    upload = Upload("cas.csv", "\r".join(["Région,Période,Cas confirmés", *rows]).encode(encoding))
-    dataset = loading.load_cases(upload, Answers()).dataset
-    assert [place.name for place in dataset.working_places] == FRENCH
-    assert any("older Mac or MS-DOS" in note for note in dataset.notes)
+def test_mac_and_dos_text_is_read_on_request(encoding):
+    assert names_in(table(FRENCH, encoding), encoding=encoding) == FRENCH
+
+
+@pytest.mark.parametrize("name", [*FRENCH, *PORTUGUESE, "Côte", "N\u2019Zérékoré", "Ñuble", "Évora"])
+def test_a_short_windows_file_is_never_garbled(name):
+    assert names_in(table([name], "cp1252")) == [name]

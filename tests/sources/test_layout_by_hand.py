@@ -185,11 +185,10 @@ def test_wrong_answers_name_the_cause(answers, cause):
     refusal.match(cause)
 
 
-def test_months_that_are_only_partly_known_are_asked_about_unless_settled():
+def test_months_that_are_only_partly_known_are_asked_about():
     rows = [["District", "Year", "Jan", "Helmi", "Mar", "Huhti", "May"], ["Aldora", 2022, 1, 5, 3, 9, 7]]
     with pytest.raises(Question, match="first"):
         read(rows)
-    assert len(read(rows, settled=True)) == 3
 
 
 def pivot(levels, across, months=ENGLISH, subtotals=True):
@@ -248,8 +247,6 @@ def test_remarks_beside_a_pivot():
 def test_the_pivot_that_excel_saved():
     found = counts_of(load_cases(FAULTS / "excel_compact_pivot.xlsx", Answers()).dataset)
     assert (len(found), sum(found.values()), found["Aldora", "2022-02"]) == (72, 12879, 235)
-    with pytest.raises(InputError):
-        load_cases(FAULTS / "excel_compact_pivot.xlsx", Answers(settled=True))
 
 
 def shading(rows, **answers):

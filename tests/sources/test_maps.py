@@ -84,8 +84,8 @@ def cases(*paths, level=None):
     return loading.load_cases(upload, Answers(level=level)).dataset
 
 
-def mapped(content, dataset, confirmed=None, settled=False):
-    boundaries = read_boundaries(Upload("map", content), settled)
+def mapped(content, dataset, confirmed=None):
+    boundaries = read_boundaries(Upload("map", content))
     result = assemble(Ingredients(dataset, boundaries=boundaries, matches={"map": confirmed or {}}))
     return result.map, result.matches["map"].by_name
 
@@ -155,7 +155,6 @@ def test_namesakes_stay_apart_and_pieces_together():
 def test_what_a_released_project_joined_still_joins():
     dataset = cases("Candy", "Gogo")
     assert mapped(geojson(NAMESAKES), dataset, {"Candy": "Kandi"})[1]["Candy"] == "Kandi"
-    assert list(mapped(geojson(NAMESAKES), dataset, settled=True)[0].areas) == ["Kandi", "Gogo"]
 
 
 REGIONS = [cell(0, 2, name="Bo"), cell(2, 2, name="East")]

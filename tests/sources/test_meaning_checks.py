@@ -8,7 +8,7 @@ import malariacast
 from malariacast import InputError
 from malariacast.sources.files import loading
 from malariacast.sources.files.answers import Answers, Question, Upload
-from tests.helpers import FAULTS, real_file
+from tests.helpers import real_file
 
 NAN = np.nan
 
@@ -49,29 +49,6 @@ def places(count, mean, periods=12, seed=0):
     season = 1 + 0.6 * np.sin(np.arange(periods) * np.pi / 6)
     means = mean * random.uniform(0.4, 1.6, (count, 1)) * season * random.gamma(20, 1 / 20, (count, periods))
     return random.poisson(means)
-
-
-@pytest.mark.parametrize(
-    ("file", "answers", "count", "total"),
-    [
-        ("zones_among_many_facilities.csv", {}, 306, 2 * 175697),
-        ("sparse_region_subtotals.csv", {}, 19, 2 * 108),
-        ("daily_blanks_zero.csv", {"per": "month", "blanks": "zero"}, 1, 357 - 99),
-        ("second_name_column_with_na.csv", {}, 5, 12806),
-    ],
-)
-def test_settled_files_are_read_as_they_were(file, answers, count, total):
-    panel = malariacast.read(FAULTS / file, settled=True, **answers)
-    assert (len(panel.districts), np.nansum(panel.cases)) == (count, total)
-
-
-def test_settled_files_keep_their_names_and_ask_nothing():
-    assert malariacast.read(FAULTS / "codes_instead_of_names.csv", settled=True).districts == ["1", "2", "3"]
-    malariacast.read(FAULTS / "cumulative_only.csv", settled=True)
-    malariacast.read(FAULTS / "fever_cases_beside_species.csv", settled=True)
-    assert read(down("Cases in thousands", [3, 2]), settled=True).cases.sum() == 5
-    assert read(down("Cases,Type", ["3,Actual", "2,Target"]), settled=True).cases.sum() == 5
-    read(across({"A": [5, 9], "B": [7, 4], "Total": [6, 6]}), settled=True)
 
 
 @pytest.mark.parametrize(("count", "name"), [(400, "Zona {}"), (400, "Z{}"), (5000, "Z{}")])
@@ -184,10 +161,9 @@ def test_a_target_among_places_is_asked_about_but_meta_is_a_place():
     assert read(across({"Cauca": [1, 5], "Meta": [7, 3]})).districts == ["Cauca", "Meta"]
 
 
-@pytest.mark.parametrize("settled", [False, True])
-def test_forecast_rainfall_is_left_out(settled):
+def test_forecast_rainfall_is_left_out():
     text = "date,PCODE,rfh,version / 2020-01-01,X1,5,final / 2020-02-01,X1,6,prelim / 2020-03-01,X1,7,forecast"
-    assert np.nansum(loading.load_rainfall(upload(text), Answers(settled=settled)).millimetres) == 11
+    assert np.nansum(loading.load_rainfall(upload(text), Answers()).millimetres) == 11
 
 
 @pytest.mark.parametrize(

@@ -50,7 +50,6 @@ def test_dates_settle_the_year_of_week_53(header, written):
     days = weeks_from("2020-12-28", 9)
     lines = [f"{header},cases", *(f"2021,{day.isocalendar().week},{day:{written}},7" for day in days)]
     assert span(read(lines)) == ("2020-W53", "2021-W08")
-    assert span(read(lines, settled=True)) == ("2021-W01", "2021-W53")
 
 
 def test_a_spreadsheets_day_numbers_under_a_heading_with_week_are_dates():
@@ -80,7 +79,6 @@ def test_a_contradiction_is_asked_about(lines, by_dates, by_numbers):
     assert asked(lines) == "dated_by"
     assert span(read(lines, dated_by="dates"))[0] == by_dates
     assert span(read(lines, dated_by="numbers"))[0] == by_numbers
-    assert span(read(lines, settled=True))[0] in (by_dates, by_numbers)
 
 
 @pytest.mark.parametrize(
@@ -101,8 +99,10 @@ def test_a_contradiction_is_asked_about(lines, by_dates, by_numbers):
 )
 def test_what_agrees_or_is_about_something_else_changes_nothing(lines):
     panel = read(lines)
-    before = read(lines, settled=True)
-    assert (span(panel), panel.notes) == (span(before), before.notes)
+    by_dates = read(lines, dated_by="dates", times="same-day")
+    by_numbers = read(lines, dated_by="numbers", times="same-day")
+    assert span(panel) == span(by_dates) == span(by_numbers)
+    assert "another year" not in notes(panel)
 
 
 @pytest.mark.parametrize("layout", ["period,cases / {},5 / {},6", "district,{},{} / A,5,6"])
@@ -110,7 +110,7 @@ def test_a_date_far_from_the_week_number_in_its_own_cell(layout):
     lines = layout.format("Week 1 2022-09-12 - 2022-09-18", "Week 2 2022-09-19 - 2022-09-25")
     assert asked(lines) == "dated_by"
     assert span(read(lines, dated_by="dates")) == ("2022-W37", "2022-W38")
-    assert span(read(lines, dated_by="numbers")) == span(read(lines, settled=True)) == ("2023-W01", "2023-W02")
+    assert span(read(lines, dated_by="numbers")) == ("2023-W01", "2023-W02")
 
 
 def test_ethiopian_names_show_the_calendar_of_ids():
@@ -118,7 +118,6 @@ def test_ethiopian_names_show_the_calendar_of_ids():
         panel = malariacast.read(FAULTS / name)
         assert panel.calendar == EthiopianMonths()
         assert "in the Ethiopian calendar" in notes(panel)
-        assert malariacast.read(FAULTS / name, settled=True).calendar != EthiopianMonths()
     lines = ["period,month,cases", *(f"2015{step + 1:02d},{name},5" for step, name in enumerate(ETHIOPIAN_MONTHS))]
     assert read(lines).calendar == EthiopianMonths()
 
@@ -128,7 +127,6 @@ def test_dhis2s_start_dates_show_the_calendar():
     assert read(analytics(months), "a.json").calendar == EthiopianMonths()
     weeks = {"2015W1": {"startDate": "2022-09-12"}, "2015W2": {"startDate": "2022-09-19"}}
     assert span(read(analytics(weeks), "a.json")) == ("2022-W37", "2022-W38")
-    assert span(read(analytics(weeks), "a.json", settled=True)) == ("2015-W01", "2015-W02")
     weeks = {
         f"2015W{step + 1}": {"name": f"Week {step + 1} {day}"} for step, day in enumerate(weeks_from("2022-09-12", 2))
     }
@@ -150,7 +148,7 @@ def test_dhis2s_ethiopian_weeks_do_not_pass_as_gregorian():
         malariacast.read(path)
     with pytest.raises(InputError, match="Add a column of dates"):
         malariacast.read(path, calendar="ethiopian")
-    assert span(malariacast.read(path, settled=True))[0] == "2015-W01"
+    assert span(malariacast.read(path, calendar="gregorian"))[0] == "2015-W01"
 
 
 def test_the_ethiopian_note_needs_a_sign():
@@ -188,13 +186,13 @@ def test_midnight_saved_in_utc(lines):
 def test_a_late_time_with_no_zone_is_asked_about(lines):
     assert asked(lines) == "times"
     assert span(read(lines, times="next-day")) == ("2024-01", "2024-02")
-    assert span(read(lines, times="same-day")) == span(read(lines, settled=True)) == ("2023-12", "2024-01")
+    assert span(read(lines, times="same-day")) == ("2023-12", "2024-01")
 
 
 def test_weeks_saved_in_utc_start_on_their_local_day():
     lines = ["date,cases", *(f"{day}T21:00:00Z,5" for day in weeks_from("2023-12-31", 4))]
     assert read(lines).calendar.start_day == 0
-    assert read(lines, settled=True).calendar.start_day == 6
+    assert read(lines, times="same-day").calendar.start_day == 6
 
 
 @pytest.mark.parametrize(
@@ -261,7 +259,6 @@ def test_a_titles_year_is_not_given_to_weeks_on_both_sides_of_new_year():
     lines = "district,W51,W52,W1,W2 / A,5,6,7,8"
     assert asked(lines, "cases 2024.csv") == "year"
     assert span(read(lines, "cases 2024.csv", year="2023")) == ("2023-W51", "2024-W02")
-    assert span(read(lines, "cases 2024.csv", settled=True)) == ("2024-W01", "2024-W52")
 
 
 @pytest.mark.parametrize(

@@ -75,7 +75,7 @@ def test_too_little_rain_with_no_unit_is_asked_about():
     with pytest.raises(Question, match="--rain-unit"):
         rain(text)
     assert amounts(text, rain_unit="m")[0] == 110
-    assert amounts(text, settled=True)[0] == amounts(text.replace("tion", "tion (mm)"))[0] == 0.11
+    assert amounts(text, rain_unit="mm")[0] == amounts(text.replace("tion", "tion (mm)"))[0] == 0.11
 
 
 @pytest.mark.parametrize(
@@ -106,14 +106,6 @@ def test_variables_without_rain_are_asked_about_and_short_names_stay_places():
     with pytest.raises(Question):
         rain(monthly("Tn,Tx,ss", ["21,33,6", "22,31,5"]))
     assert rain(monthly("RR,AM,PA", ["21,33,6", "22,31,5"])).places == ["RR", "AM", "PA"]
-
-
-def test_a_settled_file_reads_as_it_did():
-    assert amounts(monthly("rain (in)", [2, 9999]), settled=True) == [2, 9999]
-    assert rain(FAULTS / "rain_station_short_codes.csv", settled=True).places == ["Tn", "Tx", "RR", "ss"]
-    assert np.nanmax(malariacast.read(FAULTS / "dhis2_deleted_value.json").cases) < 9999
-    settled = loading.load_cases(FAULTS / "dhis2_deleted_value.json", Answers(settled=True))
-    assert np.nanmax(settled.dataset.columns["cases"].rows) == 9999
 
 
 def power(parameters, longitude=33.5):

@@ -25,7 +25,7 @@ def read_files(kind: Kind, uploads: Sequence[Upload], answers: Answers, earlier:
     if kind == "updates":
         return loading.load_later(uploads, answers, earlier[0], earlier[-1].dataset.calendar)
     if kind == "map":
-        return read_boundaries(uploads[0], answers.settled)
+        return read_boundaries(uploads[0])
     if kind == "rainfall":
         return loading.load_rainfall(uploads, answers)
     if kind == "places":

@@ -100,13 +100,11 @@ class Map:
 class Boundaries:
     """A map's features, before it is known which of its levels has the places, and which property names them."""
 
-    def __init__(self, features: Sequence[Feature], settled: bool = False) -> None:
-        """A `settled` map is one level, in which all the features of one name are one area."""
-        if not settled and not any(value for feature in features for value in feature.properties.values()):
+    def __init__(self, features: Sequence[Feature]) -> None:
+        if not any(value for feature in features for value in feature.properties.values()):
             # Numbers at least let them be matched by hand.
             features = [replace(one, properties={"id": number}) for number, one in enumerate(features, 1)]
-        self._levels = [tuple(features)] if settled else levels_of(features)
-        self._settled = settled
+        self._levels = levels_of(features)
         self._unions: dict[Level, Any] = {}
         self._maps: dict[object, Map] = {}
         self._last_choice: tuple[object, Map] | None = None
@@ -117,7 +115,7 @@ class Boundaries:
         asked = (dataset.places.places, dataset.working_level, frozenset(confirmed))
         choice = self._last_choice
         if choice is None or choice[0] != asked:
-            marked = {} if self._settled else _marked_names(dataset)
+            marked = _marked_names(dataset)
             keys = {level: _best_property(level, dataset, marked) for level in self._levels}
             level = max(keys, key=lambda one: _fit(one, _names(one, keys[one], marked), dataset, confirmed))
             choice = self._last_choice = (asked, self._map(level, keys[level], dataset.places, confirmed))
@@ -134,14 +132,14 @@ class Boundaries:
 
     def _map(self, level: Level, key: str, tree: Tree, confirmed: Collection[str]) -> Map:
         naming = Naming(level, key)
-        areas = {} if self._settled else naming.areas(tree)
+        areas = naming.areas(tree)
         namesakes: dict[str, dict[str, set[str]]] = {}
         for label, area in areas.items():
             if label != area.name:
                 namesakes.setdefault(name_key(area.name), {})[label] = naming.marks(area)
         pieces = {label: area.pieces for label, area in areas.items()}
-        # A match made before namesakes were told apart is to all of them together.
-        pieces |= {name: own for name, own in naming.namesakes.items() if self._settled or name in confirmed}
+        # A match to the name that they share is to all of them together.
+        pieces |= {name: own for name, own in naming.namesakes.items() if name in confirmed}
         identity = (key, *pieces.items())
         if identity not in self._maps:
             self._maps[identity] = Map({label: self._union(own) for label, own in pieces.items()}, key, namesakes)

@@ -22,7 +22,7 @@ OF_ONE_FILE = ("year", "first_period", "printed_total")
 
 def inherited(earlier: Answers, own: Answers) -> Answers:
     """A layout that is shown anew takes the place of the whole earlier one."""
-    dropped = ["settled", *OF_ONE_FILE]
+    dropped = list(OF_ONE_FILE)
     if any(getattr(own, option) for option in POINTING):
         dropped += POINTING
     given = {option: answer for option, answer in vars(own).items() if answer}

@@ -15,7 +15,8 @@ from malariacast.project import choices as choice_schema
 from malariacast.project.choices import Choices
 from malariacast.project.history import Project
 from malariacast.project.inputs import ChartNote, File, Inputs, Issued, Kind, Source, Stock
-from malariacast.project.reading import read_files, source_of
+from malariacast.project.reading import source_of
+from malariacast.project.saving import first_format_files
 from malariacast.project.steps import StartAfresh, Step, steps_to
 from malariacast.sources.assembly import LOWEST
 from malariacast.sources.files.answers import Answers, Upload
@@ -84,7 +85,7 @@ def from_version_1(manifest: bytes, content_of: Callable[[str], bytes]) -> tuple
 def _inputs(
     stored: _InputsV1, choices: Choices, content_of: Callable[[str], bytes], contents: dict[str, bytes]
 ) -> Inputs:
-    sources, readings = _sources(stored, content_of, contents)
+    sources, readings = _sources(stored, _saved_names(stored, choices), content_of, contents)
     last_period = readings[-1].dataset.calendar.label(max(one.dataset.end for one in readings)) if readings else ""
     stocks = [
         {
@@ -103,7 +104,7 @@ def _inputs(
     issued = [{"place" if key == "district" else key: value for key, value in one.items()} for one in stored.issued]
     inputs = Inputs(
         sources=sources,
-        matches={"rainfall": stored.matches, "map": stored.map_matches},
+        matches={"rainfall": stored.matches, "map": _map_matches(stored, readings, content_of)},
         edits=tuple(Edit(one.action, one.district, one.period, one.value, one.target) for one in stored.edits),
         neighbours=stored.neighbours,
         notes=tuple(ChartNote(*event) for event in stored.events),
@@ -118,24 +119,50 @@ def _inputs(
     return inputs
 
 
+def _saved_names(stored: _InputsV1, choices: Choices) -> set[str]:
+    """The places and headings that the project names, as its release read them."""
+    names = {*stored.matches, *stored.matches.values(), *stored.map_matches, *stored.neighbours}
+    names.update(name for edit in stored.edits for name in (edit.district, edit.target))
+    names.update(place for place, _period, _text in stored.events)
+    names.update(str(one.get("district", "")) for one in stored.issued)
+    names.update(key.removeprefix("stock-") for key in choices if key.startswith("stock-"))
+    names.add(str(choices.get("district", "")))
+    for answers in stored.answers.values():
+        for answer in answers.values():
+            names.update([answer] if isinstance(answer, str) else answer)
+    return names - {""}
+
+
 def _sources(
-    stored: _InputsV1, content_of: Callable[[str], bytes], contents: dict[str, bytes]
+    stored: _InputsV1, names: set[str], content_of: Callable[[str], bytes], contents: dict[str, bytes]
 ) -> tuple[dict[Kind, tuple[Source, ...]], list[Reading]]:
     """Each file is read once more, for its snapshot. One that cannot be read is kept as it is."""
     sources: dict[Kind, tuple[Source, ...]] = {}
     readings: list[Reading] = []
     kinds: tuple[Kind, ...] = ("cases", "updates", "rainfall", "map")
-    for kind in kinds:
-        uploads = [Upload(file.name, content_of(file.sha256)) for file in stored.files.get(kind, ())]
-        answers = Answers.of(stored.answers.get("cases" if kind == "updates" else kind, {}) | {"settled": True})
+    files = {kind: [Upload(one.name, content_of(one.sha256)) for one in stored.files.get(kind, ())] for kind in kinds}
+    for kind, uploads in files.items():
+        related = uploads if kind == "rainfall" else [*files["cases"], *files["updates"]]
         for group in [[upload] for upload in uploads] if kind == "updates" else filter(None, [uploads]):
+            answers = Answers.of(stored.answers.get("cases" if kind == "updates" else kind, {}))
             read = None
             if kind != "map" and (kind != "updates" or readings):
+                group, answers = first_format_files.decoded(group, related, answers, names)
                 with suppress(InputError):
-                    read = read_files(kind, group, answers, readings)
+                    read, answers = first_format_files.read_as_saved(kind, group, answers, readings, names)
             if isinstance(read, Reading):
                 readings.append(read)
             source, added = source_of(group, answers, read)
             sources[kind] = (*sources.get(kind, ()), source)
             contents.update(added)
     return sources, readings
+
+
+def _map_matches(stored: _InputsV1, readings: list[Reading], content_of: Callable[[str], bytes]) -> dict[str, str]:
+    """The user's own, over those that keep the areas, and so the neighbours, that the places had."""
+    implied: dict[str, str] = {}
+    for file in stored.files.get("map", ()) if readings else ():
+        upload = Upload(file.name, content_of(file.sha256))
+        with suppress(InputError):
+            implied = first_format_files.matches_to_whole_names(upload, readings[0].dataset)
+    return implied | stored.map_matches

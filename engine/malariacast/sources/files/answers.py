@@ -97,8 +97,6 @@ class Answers:
     period_column: str | None = None
     first_period: str | None = None
     rain_unit: str | None = None
-    settled: bool = False
-    """For files that release 6c6b982 accepted into a project. They are read as it read them, with no new question."""
 
     @classmethod
     def of(cls, given: Mapping[str, object]) -> "Answers":
@@ -109,9 +107,6 @@ class Answers:
             if key not in known:
                 raise InputError(_("'{key}' is not one of: {choices}.").format(key=key, choices=", ".join(known)))
             if not value:
-                continue
-            if key == "settled":
-                answers[key] = True
                 continue
             many = tuple(map(str, value)) if isinstance(value, list | tuple) else (str(value),)
             if key in CHOICES and many[0] not in CHOICES[key]:
@@ -132,11 +127,19 @@ class Question(InputError):
     With no choices, the answer is typed.
     """
 
-    def __init__(self, option: str, prompt: str, choices: Mapping[str, str] | Sequence[str]) -> None:
+    def __init__(
+        self,
+        option: str,
+        prompt: str,
+        choices: Mapping[str, str] | Sequence[str],
+        as_read: Mapping[str, object] | None = None,
+    ) -> None:
         super().__init__(prompt)
         self.option = option
         self.prompt = prompt
         self.choices = dict(choices) if isinstance(choices, Mapping) else {choice: choice for choice in choices}
+        self.as_read = dict(as_read or {})
+        """Where the reader doubts a reading of its own, the answers that let that reading stand."""
         self.about = ""
         """`rainfall` or `places`, if it is not about the cases."""
 

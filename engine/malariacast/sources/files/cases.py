@@ -59,9 +59,8 @@ class _Places:
         depth = headings.index(table.roles.level) + 1 if table.roles.level else None
         self.kinds = totals.sort_units(table.units, cases)
         answers = table.answers
-        if not answers.settled:
-            self.kinds = totals.with_further_subtotals(table.units, self.kinds, cases, answers.subtotals, table.notes)
-            printed_totals.check_total_places(table.units, self.kinds, cases, answers, table.notes)
+        self.kinds = totals.with_further_subtotals(table.units, self.kinds, cases, answers.subtotals, table.notes)
+        printed_totals.check_total_places(table.units, self.kinds, cases, answers, table.notes)
         self._hierarchy = hierarchy_of(table.units, self.kinds, headings, depth)
         self.tree = self._hierarchy.tree
         self.level = None if depth is None else depth - 1 + self._hierarchy.first_column_level
@@ -91,7 +90,7 @@ class _Places:
 def read_cases(table: Table, sheets: list[str]) -> Reading:
     records = table.records
     notes = table.notes
-    chosen = measures.case_measures(records.measures, table.answers.value, table.name, table.answers.settled)
+    chosen = measures.case_measures(records.measures, table.answers.value, table.name)
     parts = counts_of(table, chosen)
     by_unit, summed = _summed(table, chosen, parts)
     places = _Places(table, by_unit)
@@ -107,7 +106,6 @@ def read_cases(table: Table, sheets: list[str]) -> Reading:
     if blank_days_are_zero:
         own[lowest] = np.nan_to_num(own[lowest])
         own[places.working] = places.total(own)
-    if blank_days_are_zero and not table.answers.settled:
         start, own = _with_absent_days_as_zero(own, table, calendar)
     else:
         start, own = rescaled(own, table.dating.scale, table.dating.start, calendar)
@@ -121,11 +119,8 @@ def read_cases(table: Table, sheets: list[str]) -> Reading:
         own[lowest] = np.nan_to_num(own[lowest])
     names = [place.name for place in places.tree]
     invalid = settle_invalid(own, names, calendar, start + first, notes)
-    if table.answers.zero_runs or not table.answers.settled:
-        lowest_names = [names[row] for row in lowest]
-        own[lowest] = settle_zero_runs(
-            own[lowest], lowest_names, calendar, start + first, table.answers.zero_runs, notes
-        )
+    lowest_names = [names[row] for row in lowest]
+    own[lowest] = settle_zero_runs(own[lowest], lowest_names, calendar, start + first, table.answers.zero_runs, notes)
 
     others = _other_columns(table, places, calendar, dict(zip(chosen, parts, strict=True)))
     keys = tuple(others[measure].indicator.key for measure in summed if measure in others)
@@ -199,8 +194,7 @@ def _summed(table: Table, chosen: list[int], values: Floats) -> tuple[Floats, li
         table.notes.append(text.format(names=listed([f"'{name}'" for name in table.answers.value])))
     summed = nansum(values[rest])
     if len(left_out) == 1:
-        if not table.answers.settled:
-            table.notes += printed_totals.disagreement(names[left_out[0]], values[left_out[0]], summed)
+        table.notes += printed_totals.disagreement(names[left_out[0]], values[left_out[0]], summed)
         summed = np.where(np.isnan(summed), values[left_out[0]], summed)
     return summed, [chosen[row] for row in rest]
 
@@ -215,7 +209,7 @@ def _calendar(table: Table) -> Calendar:
     if per is None:
         prompt = _("The dates are days, and not regular weeks or months. What should the counts be added up to?")
         raise Question("per", prompt, {"month": _("Months"), "week": _("Weeks")})
-    if table.answers.blanks == "zero" and not table.answers.settled:
+    if table.answers.blanks == "zero":
         table.notes.append(_("The counts were added up to whole periods. A day with no count was read as zero."))
     else:
         table.notes.append(_("The counts were added up to whole periods. A period with a day missing is blank."))

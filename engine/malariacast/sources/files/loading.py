@@ -8,13 +8,11 @@ from typing import Any, TypeVar
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.periods import Calendar
 from malariacast.errors import InputError
-from malariacast.language import _, join
+from malariacast.language import _
 from malariacast.sources.files.answers import Answers, Question
 from malariacast.sources.files.cases import Reading, read_cases
 from malariacast.sources.files.formats import dhis2_exports
-from malariacast.sources.files.formats.grid import Grid
 from malariacast.sources.files.formats.opening import Sources, grids_of
-from malariacast.sources.files.formats.text_files import OLD_ENCODINGS
 from malariacast.sources.files.layout.tables import Table
 from malariacast.sources.files.rainfall import Rainfall, read_rainfall, table_of_rain
 
@@ -35,22 +33,9 @@ def load_cases(sources: Sources, answers: Answers, earlier: Calendar | None = No
 def _cases(sources: Sources, answers: Answers, earlier: Calendar | None) -> Reading:
     files = grids_of(sources, answers)
     sheets = [grid.sheet for grids in files for grid in grids if len(grids) > 1]
-    doubt = [] if answers.encoding else _doubt_of_encoding(files)
-    try:
-        reading = read_cases(Table(files, answers, earlier), sheets)
-    except InputError as error:
-        if doubt and not isinstance(error, Question):
-            raise InputError(join(" ", [error.args[0], *doubt])) from None
-        raise
-    has_open_blanks = bool(reading.blanks) and not (answers.blanks or answers.settled)
-    notes = [*dhis2_exports.notes(files, has_open_blanks=has_open_blanks), *doubt]
+    reading = read_cases(Table(files, answers, earlier), sheets)
+    notes = dhis2_exports.notes(files, has_open_blanks=bool(reading.blanks) and not answers.blanks)
     return replace(reading, dataset=reading.dataset.with_notes(*notes))
-
-
-def _doubt_of_encoding(files: list[list[Grid]]) -> list[str]:
-    if any(grid.encoding in OLD_ENCODINGS for grids in files for grid in grids):
-        return [_("The text was read as from an older Mac or MS-DOS. If accents look wrong, give --encoding cp1252.")]
-    return []
 
 
 def load_rainfall(sources: Sources, answers: Answers) -> Rainfall:

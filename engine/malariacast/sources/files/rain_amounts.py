@@ -39,7 +39,7 @@ def millimetres_of(table: Table, measure: int) -> Floats:
         table.notes.append(text.format(value=figures[figures < 0][0]))
         figures[figures < 0] = np.nan
     heading = table.records.measures[measure]
-    stated = None if table.answers.settled else _stated_unit(table, heading)
+    stated = _stated_unit(table, heading)
     names = _unit_names(table, stated)
     values = figures
     if converted := [name for name in dict.fromkeys(names) if name != "mm"]:
@@ -55,8 +55,6 @@ def millimetres_of(table: Table, measure: int) -> Floats:
     elif times_a_day and dating.scale != Days(dekads=False):
         values = (values * days).round(8)
         table.notes.append(_("The rainfall was in mm a day, and was multiplied by the days in each period."))
-    if table.answers.settled:
-        return values
 
     values = _without_codes(table, figures, values, days)
     is_known = stated or converted or times_a_day or table.answers.rain_unit or table.records.tidy
@@ -98,7 +96,7 @@ def _unit_names(table: Table, stated: RainUnit | None) -> list[str]:
     """For each place. Where the columns are places, each heading may have a unit of its own."""
     if table.answers.rain_unit:
         return [table.answers.rain_unit] * len(table.units)
-    if table.answers.settled or stated or PLACE not in table.records.labels:
+    if stated or PLACE not in table.records.labels:
         return [(stated or MM).name] * len(table.units)
     return [rain_units.of_place(place.name).name for place in table.units]
 

@@ -43,8 +43,7 @@ class Rainfall:
 
 
 def table_of_rain(files: list[list[Grid]], answers: Answers) -> Table:
-    if not answers.settled:
-        files = [[rain_units.with_units_as_measures(grid) for grid in grids] for grids in files]
+    files = [[rain_units.with_units_as_measures(grid) for grid in grids] for grids in files]
     table = Table(files, answers)
     table.notes += dhis2_exports.notes(files, has_open_blanks=False)
     return table
@@ -80,16 +79,15 @@ def read_rainfall(table: Table) -> Rainfall:
         temperature = None if temperature is None else temperature[kept]
     places = display_names(units)
     lone_name = ""
-    if not answers.settled:
-        places = _without_units(places)
-        if len(units) == 1:
-            lone_name = places[0] if units[0].name else _place_in(name)
+    places = _without_units(places)
+    if len(units) == 1:
+        lone_name = places[0] if units[0].name else _place_in(name)
     return Rainfall(places, dating.scale, dating.start, values, tuple(dict.fromkeys(notes)), lone_name, temperature)
 
 
 def _temperature_of(table: Table, rain: Sequence[int]) -> Floats | None:
     headings = [words.folded(heading) for heading in table.records.measures]
-    if table.answers.settled or TEMPERATURE not in headings or headings.index(TEMPERATURE) in rain:
+    if TEMPERATURE not in headings or headings.index(TEMPERATURE) in rain:
         return None
     values = table.values(headings.index(TEMPERATURE), whole=False, strict=False)
     possible = (values >= _COLDEST) & (values <= _HOTTEST)

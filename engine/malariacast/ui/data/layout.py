@@ -182,7 +182,7 @@ def _tried(offer: Offer, answers: Answers, grid: Grid) -> tuple[str, Uses]:
     else:
         table = Table(offer.grids, answers)
         outcome = sentences.what_was_read(read_cases(table, []).dataset.panel())
-        chosen = measures.case_measures(table.records.measures, table.answers.value, table.name, answers.settled)
+        chosen = measures.case_measures(table.records.measures, table.answers.value, table.name)
     return outcome, used_cells(table, chosen, grid, int(grid.lines[:_ROWS_SHOWN][-1]))
 
 

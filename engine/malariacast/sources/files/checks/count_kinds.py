@@ -30,11 +30,11 @@ def counts_of(table: Table, chosen: list[int]) -> Floats:
     if in_thousands:
         parts = (parts * 1000).round()
         table.notes.append(_("The figures were in thousands, and were multiplied by 1,000."))
-    elif not (table.answers.count_unit or table.answers.settled):
+    elif not table.answers.count_unit:
         _doubt_the_unit(table, headings)
     if table.answers.counts == "cumulative":
         return _differences(table, parts)
-    if not (table.answers.counts or table.answers.settled):
+    if not table.answers.counts:
         _doubt_running_totals(table, headings, parts)
     return parts
 

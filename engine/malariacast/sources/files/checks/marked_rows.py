@@ -17,11 +17,7 @@ def only_reports(records: Records, answers: Answers, file: str, notes: list[str]
     if answers.marked_rows == "keep" or records.tidy:
         return records
     for title in records.labels:
-        if answers.settled and not answers.marked_rows:
-            # The release left out WFP's forecasts, and nothing else.
-            marks = ["forecast"] if words.folded(title) == "version" else []
-        else:
-            marks = _marks_to_leave_out(title, records.labels[title].unique().tolist(), answers, notes)
+        marks = _marks_to_leave_out(title, records.labels[title].unique().tolist(), answers, notes)
         marked = records.labels[title].isin(marks).to_numpy()
         if not marked.any():
             continue
@@ -30,7 +26,7 @@ def only_reports(records: Records, answers: Answers, file: str, notes: list[str]
             message = _("{file} holds no reports: every row has {marks} under '{column}'. Download the reports.")
             raise InputError(message.format(**fields))
         notes.append(_("Rows left out, as they have {marks} under '{column}': {count}.").format(**fields))
-        records = records.only(~marked[records.row]) if answers.settled else _with_rows(records, ~marked)
+        records = _with_rows(records, ~marked)
     return records
 
 

@@ -72,12 +72,13 @@ def checked(rows: Dated, columns: Columns, answers: Answers, notes: list[str]) -
 def checked_weeks(records: Records, answers: Answers) -> Records:
     """Asks where one cell gives a week's number and a date far from it, as in `Week 1 2022-09-12`."""
     doubtful = next((stamp for stamp in records.stamps if stamp.first_day), None)
-    if doubtful is None or answers.settled or answers.dated_by == "numbers":
+    if doubtful is None or answers.dated_by == "numbers":
         return records
     if not answers.dated_by:
         prompt = _("{file}: week {week} does not usually start on {day}. Which is right?")
         prompt = prompt.format(file=records.tables[0], week=doubtful.week, day=str(doubtful.first_day))
-        raise Question("dated_by", prompt, {"dates": _("The dates"), "numbers": _("The weeks' numbers")})
+        choices = {"dates": _("The dates"), "numbers": _("The weeks' numbers")}
+        raise Question("dated_by", prompt, choices, as_read={"dated_by": "numbers"})
     return replace(records, stamps=[_by_first_day(stamp) for stamp in records.stamps])
 
 
@@ -260,7 +261,7 @@ def _believed(
         )
         title = _("What stands under '{heading}'")
         choices = {"dates": title.format(heading=dates.heading), "numbers": title.format(heading=numbers.heading)}
-        raise Question("dated_by", prompt, choices)
+        raise Question("dated_by", prompt, choices, as_read={"dated_by": "dates" if dates is rows else "numbers"})
     if (dates if answers.dated_by == "dates" else numbers) is rows:
         return rows
     if other.part == "whole":

@@ -36,7 +36,9 @@ def doubt_gregorian(records: Records, stamps: list[Stamp], notes: list[str]) -> 
     may_be_nepali = min(years) - this_year in _NEPALI_LEADS and max(years) - this_year in _NEPALI_LEADS
     if may_be_nepali or (may_be_ethiopian and _periods_look_ethiopian(records, stamps)):
         titles = {"gregorian": _("Gregorian"), "ethiopian": _("Ethiopian"), "nepali": _("Nepali (Bikram Sambat)")}
-        raise Question("calendar", _("These dates may not be Gregorian. Which calendar are they in?"), titles)
+        prompt = _("These dates may not be Gregorian. Which calendar are they in?")
+        # Numbered weeks can be read in no other.
+        raise Question("calendar", prompt, titles, as_read={"calendar": "gregorian"} if stamps[0].week else None)
     if not may_be_ethiopian or min(years) < _FIRST_ETHIOPIAN_YEAR:
         return
     if (_spans_fiscal_years(stamps) or _mentions_ethiopia(records)) and not _names_gregorian_months(records):

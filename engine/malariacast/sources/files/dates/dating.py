@@ -87,7 +87,7 @@ def date_records(records: Records, answers: Answers, notes: list[str], earlier: 
     scale: Calendar | Days
     order = None
     if "week" in kinds:
-        scale = _weeks(stamps, earlier, answers.settled)
+        scale = _weeks(stamps, earlier)
         periods = [scale.period(stamp.year or 0, stamp.week or 0) for stamp in stamps]
     elif "day" in kinds:
         scale, days, order = _from_dates(records, stamps, system, answers, notes)
@@ -140,7 +140,7 @@ def _system(records: Records, stamps: list[Stamp], answers: Answers, notes: list
     elif records.beside_other_calendar:
         notes.append(_("The dates are in two calendars. The Gregorian column was used."))
         return "gregorian"
-    elif not answers.calendar and not (stamps[0].week and answers.settled):
+    elif not answers.calendar:
         doubt_gregorian(records, stamps, notes)
     if system != "gregorian":
         if stamps[0].week:
@@ -157,11 +157,11 @@ def _weeks_dated_on(weekday: int, ends_week: bool) -> Weeks:
     return Weeks((weekday + 1) % 7 if ends_week else weekday)
 
 
-def _weeks(stamps: list[Stamp], earlier: Calendar | None, settled: bool) -> Weeks:
+def _weeks(stamps: list[Stamp], earlier: Calendar | None) -> Weeks:
     """The file's start day if it gives one; else Monday, unless only another day has all its 53rd weeks."""
     given = Counter(stamp.week_start for stamp in stamps if stamp.week_start is not None)
     days = [given.most_common(1)[0][0]] if given else list(_LIKELY_WEEK_STARTS)
-    if not (given or settled) and any(stamp.dhis2_week_53 for stamp in stamps):
+    if not given and any(stamp.dhis2_week_53 for stamp in stamps):
         days = [0]
     long_years = sorted({stamp.year or 0 for stamp in stamps if stamp.week == 53})
 
@@ -206,7 +206,7 @@ def _from_dates(
             notes.append(_("Dates were read with the month first."))
     scale = scales[order]
     if isinstance(scale, Weeks):
-        if _are_fortnightly(days) and not answers.settled:
+        if _are_fortnightly(days) and answers.per != "week":
             message = _("{file} has counts for periods of two weeks. Download it again by week or by month.")
             raise InputError(message.format(file=records.tables[0]))
         if stamps[0].ends_week:

@@ -129,7 +129,6 @@ _NAME = r"([^\d\s,./_'-]{2,})"  # A word that may name a month.
 _GAP = r"[\s,./_'-]"
 _ISO = r"(\d{4})-(\d\d)-(\d\d)"
 _WEEK = rf"(?:(?:epi|iso){_GAP}?)?(?:weeks?|wk|w|semaine|semana|sem|se|s|ew){_GAP}*"
-ISO_WEEK_DATE = r"(\d{4})-?w(\d\d)-?[1-7]"
 _QUARTER = "(?:quarter|qtr|trimestre|trim)"
 # Each form, and what builds a stamp from its groups. If that raises, the next form is tried.
 _FORMS: list[tuple[re.Pattern[str], Callable[..., Stamp]]] = [
@@ -161,7 +160,7 @@ _FORMS: list[tuple[re.Pattern[str], Callable[..., Stamp]]] = [
         # 2024-w09, 2024sunw9
         (rf"{_Y}{_GAP}*(mon|tue|wed|thu|fri|sat|sun)?{_WEEK}{_N}", lambda year, start, week: _week(year, week, start)),
         # 2024-w09-1, with the day of the week
-        (ISO_WEEK_DATE, _week),
+        (r"(\d{4})-?w(\d\d)-?[1-7]", _week),
         # week 9, week 9 of 2024
         (rf"{_WEEK}{_N}(?:{_GAP}+(?:of |de )?{_Y})?", lambda week, year: _week(year, week)),
         # week 9 2024-02-26 - 2024-03-03

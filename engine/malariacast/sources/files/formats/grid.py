@@ -39,8 +39,6 @@ class Grid:
     delimited: bool = False
     deleted_rows: int = 0
     """How many rows were left out because the file marks them as deleted."""
-    encoding: str = ""
-    """Of delimited text."""
 
     @property
     def name(self) -> str:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
@@ -44,8 +43,6 @@ def grids_of(sources: Sources, answers: Answers | None = None) -> list[list[Grid
             raise InputError(_("{file} is empty. Check that it is the right file.").format(file=upload.name))
     if not files:
         raise InputError(_("No file was given. Choose one."))
-    if answers.settled:
-        return files
     return [[dhis2_exports.without_deleted_rows(grid) for grid in grids] for grids in files]
 
 
@@ -86,5 +83,4 @@ def _sheets(upload: Upload, budget: Budget, given_encoding: str | None) -> list[
         stream = text_files.lines_of(content, encoding)
         sheets = markup.markup_sheets(iter(lambda: stream.read(limits.MEGABYTE), ""), name)
         return [budget.grid(name, title if len(sheets) > 1 else "", rows) for title, rows in sheets]
-    grid = budget.grid(name, "", text_files.rows_of(content, encoding, name), delimited=True)
-    return [replace(grid, encoding=encoding)]
+    return [budget.grid(name, "", text_files.rows_of(content, encoding, name), delimited=True)]

@@ -17,10 +17,9 @@ from malariacast.sources.files import limits
 from malariacast.sources.files.formats.aligned_text import aligned_rows
 from malariacast.sources.files.limits import MEGABYTE
 
-OLD_ENCODINGS = ("mac-roman", "cp850")
-"""Of Excel's CSV for the Mac and for MS-DOS. With few accents to go by, chardet can take Windows text for these."""
 _UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be")
-_ENCODINGS = (*_UNICODE, "cp1252", *OLD_ENCODINGS)
+_ENCODINGS = (*_UNICODE, "cp1252")
+"""With more to choose from, chardet garbles short Windows files, and its guess changes with its version."""
 _SAMPLE_LINES = 300
 _MOST_LINES_A_ROW = 8
 """A row that runs over more lines than this has a quotation mark that is not closed."""
@@ -29,9 +28,9 @@ _MOST_LINES_A_ROW = 8
 def encoding_of(content: bytes, answer: str | None = None) -> str:
     if answer:
         return _checked(answer, content)
-    # The first accent may come late in a file. For what is not text, chardet names no encoding.
+    # The first accent may come late in a file. Where none fits, Windows text is the likeliest.
     found = chardet.detect(content, include_encodings=_ENCODINGS, max_bytes=len(content) + 1, compat_names=False)
-    return found["encoding"] or "utf-8"
+    return found["encoding"] or "cp1252"
 
 
 def _checked(answer: str, content: bytes) -> str:

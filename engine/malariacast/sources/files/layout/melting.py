@@ -1,6 +1,5 @@
 """Turns one table into records, whichever way its periods and places run."""
 
-import re
 from calendar import monthrange
 from dataclasses import replace
 from itertools import combinations
@@ -21,7 +20,7 @@ from malariacast.sources.files.dates import (
     times_of_day,
 )
 from malariacast.sources.files.dates.row_periods import Dated
-from malariacast.sources.files.dates.stamps import ISO_WEEK_DATE, Stamp
+from malariacast.sources.files.dates.stamps import Stamp
 from malariacast.sources.files.layout import headings, patients
 from malariacast.sources.files.layout.blocks import NUMBER, Block, NoTable, no_numbers, nothing_dated, numbered_run
 from malariacast.sources.files.layout.columns import Columns, left_out_note
@@ -35,7 +34,7 @@ def records_of(block: Block, answers: Answers) -> Records:
     columns = Columns(block, answers.level)
     file = block.grid.name
     notes: list[str] = []
-    rows, beside_other_calendar = row_periods.choose(_datings(columns, answers, notes))
+    rows, beside_other_calendar = row_periods.choose(running_numbers.restarted_each_year(columns, notes))
     if patients.lists_patients(columns):
         raise patients.one_row_a_patient(file)
     if not columns.values:
@@ -45,22 +44,20 @@ def records_of(block: Block, answers: Answers) -> Records:
         rows, used = _dated_by_headings(columns, rows, named, answers, notes)
     else:
         used = [heading for heading in named if heading.stamp] or named
-        if not answers.settled:
-            rows = agreement.checked(rows, columns, answers, notes)
-            beside_other_calendar |= rows.heading == row_periods.DHIS2_START
-            rows = replace(rows, stamps=times_of_day.local_days(rows.texts, rows.stamps, answers, notes))
+        rows = agreement.checked(rows, columns, answers, notes)
+        beside_other_calendar |= rows.heading == row_periods.DHIS2_START
+        rows = replace(rows, stamps=times_of_day.local_days(rows.texts, rows.stamps, answers, notes))
     _refuse_side_by_side(columns, used)
     keep = usable_rows(columns, rows, [heading.column for heading in used], notes)
     if not keep.any():
         raise nothing_dated(file)
-    is_weather = not answers.settled and weather_codes.are_variables([heading.name for heading in used])
+    is_weather = weather_codes.are_variables([heading.name for heading in used])
     if not (answers.level or block.tidy or is_weather or _rows_are_places(columns, rows, keep)):
         used = headings.with_places(used, answers.value)
     kept = {heading.column for heading in used}
     if left_out := [heading.text for heading in named if heading.column not in kept]:
         notes.append(left_out_note(left_out))
-    if not answers.settled:
-        notes += printed_totals.check_margins(columns, named, used, keep)
+    notes += printed_totals.check_margins(columns, named, used, keep)
     records = _melted(columns, rows, used, keep, beside_other_calendar, notes)
     if (rows and rows.part == "day") or any(heading.stamp and heading.stamp.day for heading in used):
         records = _without_impossible_days(records)
@@ -71,20 +68,10 @@ def records_of(block: Block, answers: Answers) -> Records:
     return records
 
 
-def _datings(columns: Columns, answers: Answers, notes: list[str]) -> list[Dated]:
-    """The columns from which the rows' periods may be taken."""
-    if answers.settled:
-        # The release that accepted the file could not read these, and so dated it by another column.
-        return [dated for dated in columns.dated if not re.fullmatch(ISO_WEEK_DATE, dated.texts[0].lower())]
-    return running_numbers.restarted_each_year(columns, notes)
-
-
 def _dated_by_headings(
     columns: Columns, rows: Dated | None, named: list[Heading], answers: Answers, notes: list[str]
 ) -> tuple[Dated | None, list[Heading]]:
     """The rows' part of the period, and the headings that complete it."""
-    if answers.settled:
-        return rows, column_periods.completed(columns, named, rows, notes)
     named = headings.with_periods_in_the_middle(named)
     texts = [heading.text for heading in named]
     stamps = times_of_day.local_days(texts, [heading.stamp for heading in named], answers, notes)

@@ -135,15 +135,14 @@ def _sheet_records(grid: Grid, answers: Answers) -> Records:
 
 def _table_records(block: Block, answers: Answers) -> Records:
     is_pointed_at = answers.place_column or answers.period_column or answers.first_period
-    if not (answers.settled or is_pointed_at) and (unfolded := pivots.unfolded(block)):
+    if not is_pointed_at and (unfolded := pivots.unfolded(block)):
         origin = Origin(unfolded, added_columns=unfolded.grid.codes.shape[1] - block.grid.codes.shape[1])
         records = records_of(unfolded, answers)
         return replace(records, column=origin.in_sheet(records.column), origins=[origin])
     if is_by_hand(answers):
         return by_hand.records_as_shown(block, answers)
     records = records_of(block, answers)
-    if not answers.settled:
-        by_hand.require_every_month(block, records)
+    by_hand.require_every_month(block, records)
     return replace(records, origins=[Origin(block)])
 
 

@@ -46,7 +46,7 @@ class Table:
         self.notes = list(records.notes)
         self.name = listed([grids[0].file for grids in files], most=3)
         records = only_reports(records, answers, self.name, self.notes)
-        self.records, self.roles = assign_roles(records, answers.level, answers.settled)
+        self.records, self.roles = assign_roles(records, answers.level)
         self.dating: Dating = date_records(self.records, answers, self.notes, earlier)
         self.units, self._unit = find_units(self.records, self.roles)
         self.repeats: list[Repeat] = []

@@ -48,8 +48,7 @@ def looks_like_a_map(content: bytes) -> bool:
     return head.startswith("<") and bool(_KML.search(head))
 
 
-def read_boundaries(upload: Upload, settled: bool = False) -> Boundaries:
-    """A `settled` map is one that release 6c6b982 accepted. It keeps the areas, and so the neighbours, that it had."""
+def read_boundaries(upload: Upload) -> Boundaries:
     import shapely
 
     limits.require_megabytes(len(upload.content), limits.FILE_BYTES, _("MB"))
@@ -57,8 +56,6 @@ def read_boundaries(upload: Upload, settled: bool = False) -> Boundaries:
     try:
         with np.errstate(invalid="ignore"):
             for feature in _features(upload):
-                if settled and feature.shape.geom_type == "GeometryCollection":
-                    continue
                 if (area := _area_of(feature.shape)) is not None:
                     areas.append(replace(feature, shape=area))
                     limits.require(len(areas), limits.DISTRICTS, _("places"))
@@ -70,7 +67,7 @@ def read_boundaries(upload: Upload, settled: bool = False) -> Boundaries:
         message = _("{file} has no areas, only points or lines. Use district boundaries.")
         raise InputError(message.format(file=upload.name))
     limits.require(len({area.layer for area in areas}), limits.TABLES, _("files and sheets"))
-    return Boundaries(areas, settled)
+    return Boundaries(areas)
 
 
 def _not_a_map(name: str) -> InputError:

@@ -35,7 +35,7 @@ def offered(measures: list[str]) -> list[str]:
     return list(dict.fromkeys([*groups, *measures]))
 
 
-def case_measures(measures: list[str], wanted: tuple[str, ...], file: str, settled: bool) -> list[int]:
+def case_measures(measures: list[str], wanted: tuple[str, ...], file: str) -> list[int]:
     if wanted:
         prompt = _("No heading holds '{text}'. Which column holds the malaria cases? Several are added together.")
         found = matching(measures, wanted, prompt)
@@ -61,12 +61,14 @@ def case_measures(measures: list[str], wanted: tuple[str, ...], file: str, settl
         for index in counts
         if index not in likely and re.search(r"total|falciparum|vivax", words.folded(measures[index]))
     ]
-    if len(likely) == 1 and not settled and words.NOT_ALL_MALARIA.search(words.folded(measures[likely[0]])):
-        rivals += [index for index in counts if index not in likely and _could_be_cases(measures[index])]
-    if len(likely) == 1 and not rivals and not re.search("death|deces|obito|test", words.folded(measures[likely[0]])):
-        return likely
     prompt = _("Which column holds the malaria cases? Several are added together.")
-    raise Question("value", prompt, offered([measures[index] for index in counts]))
+    choices = offered([measures[index] for index in counts])
+    if len(likely) != 1 or rivals or re.search("death|deces|obito|test", words.folded(measures[likely[0]])):
+        raise Question("value", prompt, choices)
+    could_be_cases = any(_could_be_cases(measures[index]) for index in counts if index not in likely)
+    if could_be_cases and words.NOT_ALL_MALARIA.search(words.folded(measures[likely[0]])):
+        raise Question("value", prompt, choices, as_read={"value": measures[likely[0]]})
+    return likely
 
 
 def _could_be_cases(heading: str) -> bool:

@@ -21,13 +21,13 @@ def rain_measures(measures: list[str], answers: Answers) -> list[int]:
     for candidates in (plainly, rainy, coded, found):
         if len({words.folded(plain_names[index]) for index in candidates}) != 1:
             continue
-        if wanted or rainy or coded or not _is_something_else(measures[candidates[0]], answers.settled):
+        if wanted or rainy or coded or not _is_something_else(measures[candidates[0]]):
             return sorted(candidates, key=lambda index: rain_units.of_heading(measures[index]) != rain_units.MM)
     raise Question("value", _("Which column holds the rainfall, in mm?"), measures)
 
 
-def _is_something_else(heading: str, settled: bool) -> bool:
+def _is_something_else(heading: str) -> bool:
     name = words.folded(heading)
     if words.CASES.search(name) or re.search("temp|t2m|humid", name):
         return True
-    return not settled and weather_codes.is_other(heading)
+    return weather_codes.is_other(heading)

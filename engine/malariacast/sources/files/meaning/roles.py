@@ -37,7 +37,7 @@ def _rank(title: str) -> float | None:
     return next((rank for pattern, rank in ranks if pattern.search(text)), None)
 
 
-def assign_roles(records: Records, level: str | None, settled: bool) -> tuple[Records, Roles]:
+def assign_roles(records: Records, level: str | None) -> tuple[Records, Roles]:
     """The records come back with the labels that say what is counted moved into their measures' names."""
     labels = records.labels
     folded = {title: words.folded(title) for title in records.labels}
@@ -63,13 +63,12 @@ def assign_roles(records: Records, level: str | None, settled: bool) -> tuple[Re
     for title in [title for title in places if title != chosen]:
         if _names_no_place(records, title, places, counted):
             places.remove(title)
-    if not settled:
-        for title in [title for title in places if title != chosen]:
-            if _names_places_again(records, title, places, counted, ranks):
-                places.remove(title)
-        if places and places[-1] != chosen:
-            spare = [title for title in unknown if title not in (*ranks, *counted)]
-            identifiers += _replace_codes_by_names(labels, places, spare)
+    for title in [title for title in places if title != chosen]:
+        if _names_places_again(records, title, places, counted, ranks):
+            places.remove(title)
+    if places and places[-1] != chosen:
+        spare = [title for title in unknown if title not in (*ranks, *counted)]
+        identifiers += _replace_codes_by_names(labels, places, spare)
     codes = sorted(identifiers, key=lambda title: "code" not in folded[title])
     if axes:
         codes.append("Coordinates")
