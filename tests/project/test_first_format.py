@@ -14,6 +14,7 @@ from malariacast.project.saving import file_format
 from malariacast.sources.files.answers import Answers, Question
 from tests.helpers import FAULTS, real_file
 from tests.sources.test_maps import NAMESAKES, geojson
+from tests.sources.test_misreads import MISREADS
 
 
 def opened(cases, answers=None, edits=(), **more_files):
@@ -98,6 +99,24 @@ def test_places_that_were_known_by_their_codes_keep_their_corrections():
     first = opened(cases).dataset.panel().to_frame()["period"][0]
     panel = opened(cases, edits=[("2", first, 4321)]).dataset.panel()
     assert panel.districts == ["1", "2", "3"] and panel.cases[1, 0] == 4321
+
+
+def test_places_that_had_a_second_name_keep_their_corrections():
+    data = opened((FAULTS / "second_name_column_with_na.csv").read_bytes(), edits=[("NA (Aldora)", "2022-01", 4321)])
+    assert data.dataset.panel().cases[data.dataset.panel().districts.index("NA (Aldora)"), 0] == 4321
+
+
+@pytest.mark.parametrize(
+    ("file", "count", "last", "total"),
+    [
+        ("second_disease_in_few_places.csv", 13, "2023-W05", 660),
+        ("diseases_taken_for_places.csv", 3, "2023-W16", 453),
+        ("week_53_split_at_new_year.csv", 2, "2016-W53", 4403),
+    ],
+)
+def test_later_checks_do_not_change_saved_data(file, count, last, total):
+    frame = opened((MISREADS / file).read_bytes()).dataset.panel().to_frame()
+    assert (frame["district"].nunique(), frame["period"].max(), frame["cases"].sum()) == (count, last, total)
 
 
 def test_a_question_that_was_left_open_stays_open():

@@ -7,12 +7,13 @@ from contextlib import suppress
 from malariacast.dataset.spelling import folded
 from malariacast.errors import InputError
 from malariacast.project.inputs import Kind
-from malariacast.sources.files import stock
+from malariacast.sources.files import limits, place_columns, stock
 from malariacast.sources.files.answers import Upload
 from malariacast.sources.files.checks import weather_codes
 from malariacast.sources.files.dates.stamps import parse_stamp
 from malariacast.sources.files.formats import nasa_power
 from malariacast.sources.files.formats.glancing import first_lines
+from malariacast.sources.files.formats.grid import Grid
 from malariacast.sources.files.formats.opening import grids_of
 from malariacast.sources.files.maps import looks_like_a_map
 from malariacast.sources.files.meaning import numbers, words
@@ -20,6 +21,9 @@ from malariacast.sources.files.meaning import numbers, words
 _MAP_SUFFIXES = (".geojson", ".kml", ".kmz", ".gpkg")
 """A damaged map counts, so that it is refused as a map and not as a table."""
 _OF_PATIENTS = re.compile(r"\b(rdts?|tdr|tested|deaths?|deces|obitos?|falciparum|vivax|admissions?|incidence)\b")
+_CENSUS = re.compile(r"\b(populations|census|recensement|censo|projections?|projected|people|persons)\b")
+_LARGEST_YEARLY_TABLE = 2 * limits.MEGABYTE
+"""A larger file is not opened twice for this."""
 _SEPARATOR = re.compile(r'\s*[,;|\t"]\s*')
 
 
@@ -42,9 +46,25 @@ def likely_kinds(uploads: Sequence[Upload]) -> list[Kind]:
     """The likeliest first."""
     if is_map(uploads[0]):
         return ["map"]
-    if _is_rainfall(uploads[0]):
-        return ["rainfall", "cases", "places"]
-    return ["cases", "rainfall", "places"]
+    kinds: list[Kind] = ["rainfall", "cases"] if _is_rainfall(uploads[0]) else ["cases", "rainfall"]
+    return kinds if _has_unnamed_yearly_figures(uploads[0]) else [*kinds, "places"]
+
+
+def _has_unnamed_yearly_figures(upload: Upload) -> bool:
+    """Whether it has figures by year, and nothing says that they are people. They are then as likely to be cases."""
+    text = folded.__wrapped__(" ".join([upload.name, *first_lines(upload)]))
+    if words.POPULATION.search(text) or _CENSUS.search(text) or len(upload.content) > _LARGEST_YEARLY_TABLE:
+        return False
+    with suppress(InputError):
+        return any(map(_would_give_yearly_populations, grids_of(upload)[0]))
+    return False
+
+
+def _would_give_yearly_populations(grid: Grid) -> bool:
+    columns = place_columns.columns_of(grid)
+    years = place_columns.year_column(columns)
+    people = place_columns.population_columns([column for column in columns if column is not years], ())
+    return any(years or place_columns.year_in(column.heading) for column in people)
 
 
 def _is_rainfall(upload: Upload) -> bool:

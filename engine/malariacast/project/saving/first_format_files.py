@@ -16,7 +16,7 @@ from malariacast.sources.files.cases import Reading
 from malariacast.sources.files.formats import workbooks
 from malariacast.sources.files.formats.opening import grids_of
 from malariacast.sources.files.formats.text_files import encoding_of
-from malariacast.sources.files.layout.tables import Table
+from malariacast.sources.files.layout.sheets import all_records
 from malariacast.sources.files.maps import read_boundaries
 from malariacast.sources.files.rainfall import Rainfall
 
@@ -36,10 +36,11 @@ _IF_ASKED = {
     "count_unit": "cases",
     "marked_rows": "keep",
     "times": "same-day",
+    "dated_by": "numbers",
     "rain_unit": "mm",
 }
 """The release asked none of these, and took the figures as they stood."""
-_UNASKED_OF_CASES = ("subtotals", "marked_rows", "times")
+_UNASKED_OF_CASES = ("subtotals", "marked_rows", "times", "dated_by")
 _UNASKED_OF_RAIN = ("rain_unit", "times")
 """What today's reader may decide without a question."""
 
@@ -112,16 +113,19 @@ def read_as_saved(
     """
     read, answers = _answering(kind, uploads, answers, earlier)
     for option in _UNASKED_OF_RAIN if kind == "rainfall" else _UNASKED_OF_CASES:
+        if getattr(answers, option):
+            continue
         with suppress(InputError):
             other, given = _answering(kind, uploads, answers.updated({option: _IF_ASKED[option]}), earlier)
             if not _have_the_same_figures(read, other):
                 read, answers = other, given
-    if isinstance(read, Reading) and not answers.level and _are_known_by_code(read.dataset, names):
-        with suppress(InputError):
-            for title in Table(grids_of(uploads, answers), answers).roles.identifiers:
+    if isinstance(read, Reading) and not answers.level and names:
+        # It may have called the places by their codes, or by a second name that today's reader passes over.
+        for title in _spare_columns(uploads, answers, read.levels):
+            with suppress(InputError):
                 other, given = _answering(kind, uploads, answers.updated({"level": title}), earlier)
-                if isinstance(other, Reading) and not _are_known_by_code(other.dataset, names):
-                    return other, given
+                if _places_found(other, names) > _places_found(read, names):
+                    read, answers = other, given
     return read, answers
 
 
@@ -154,9 +158,14 @@ def _have_the_same_figures(one: Reading | Rainfall, other: Reading | Rainfall) -
     return False
 
 
-def _are_known_by_code(dataset: Dataset, names: Collection[str]) -> bool:
-    """Whether the project calls places by their codes, where today's reader prefers the names beside them."""
-    return any(place.code in names and not dataset.places.find(place.code) for place in dataset.places if place.code)
+def _spare_columns(uploads: Sequence[Upload], answers: Answers, used: Collection[str]) -> list[str]:
+    with suppress(InputError):
+        return [title for title in all_records(grids_of(uploads, answers), answers).labels if title not in used]
+    return []
+
+
+def _places_found(read: Reading | Rainfall, names: Collection[str]) -> int:
+    return sum(place.name in names for place in read.dataset.places) if isinstance(read, Reading) else 0
 
 
 def matches_to_whole_names(upload: Upload, dataset: Dataset) -> dict[str, str]:

@@ -113,7 +113,8 @@ def _inputs(
         ordering=msgspec.convert(ordering, Ordering),
         data_elements=None if elements == _ELEMENTS else msgspec.convert(elements, tuple[str, str, str]),
     )
-    if readings and readings[0].dataset.working_level is None:
+    had_a_level = bool(stored.answers.get("cases", {}).get("level"))
+    if readings and (readings[0].dataset.working_level is None or not had_a_level):
         # The lowest places are what it showed, so the working level is not asked for.
         return replace(inputs, working_level=LOWEST)
     return inputs

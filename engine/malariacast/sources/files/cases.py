@@ -16,6 +16,7 @@ from malariacast.sources.files import limits
 from malariacast.sources.files.answers import Question
 from malariacast.sources.files.checks import printed_totals, totals
 from malariacast.sources.files.checks.count_kinds import counts_of
+from malariacast.sources.files.checks.positivity import check_positivity
 from malariacast.sources.files.checks.zero_runs import settle_zero_runs
 from malariacast.sources.files.dates.dating import Days
 from malariacast.sources.files.dates.rescaling import rescaled
@@ -24,6 +25,7 @@ from malariacast.sources.files.meaning import measures, words
 from malariacast.sources.files.meaning.hierarchy import hierarchy_of
 
 _LARGEST_COUNT = 1e9
+_NEEDS_NO_NAMING = ("", "cases", "cas", "casos", "value", "valeur", "valor")
 
 
 @dataclass(frozen=True)
@@ -128,8 +130,11 @@ def read_cases(table: Table, sheets: list[str]) -> Reading:
     indicator = Indicator(CASES, CASES, heading, parts=keys, covariate=False)
     cases = Column(indicator, start + first, adding_up.as_differences(places.tree, own))
     columns = {column.indicator.key: column for column in (cases, *others.values())}
+    dataset = Dataset(calendar, places.tree, columns, places.level, notes=tuple(dict.fromkeys(notes)))
+    if not (table.answers.value or records.tidy):
+        check_positivity(dataset, records.measures, chosen)
     return Reading(
-        dataset=Dataset(calendar, places.tree, columns, places.level, notes=tuple(dict.fromkeys(notes))),
+        dataset=dataset,
         invalid=invalid,
         repeats=table.repeats,
         blanks=blanks,
@@ -170,7 +175,8 @@ def _summed(table: Table, chosen: list[int], values: Floats) -> tuple[Floats, li
     """The chosen measures added up, less any that is the total of the others; and those that were added."""
     names = [table.records.measures[measure] for measure in chosen]
     if len(chosen) == 1:
-        if len(table.records.measures) > 1 and words.folded(names[0]) != "cases":
+        is_one_of_several = len(table.records.measures) > 1
+        if words.folded(names[0]) not in _NEEDS_NO_NAMING or (names[0] != "cases" and is_one_of_several):
             table.notes.append(_("The cases are those under '{name}'.").format(name=names[0]))
         return np.asarray(values[0]), chosen
     labelled = [row for row, name in enumerate(names) if words.says_total(name)]

@@ -5,18 +5,21 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+import pandas as pd
+
 from malariacast.arrays import Floats
 from malariacast.dataset.levels import KINDS
 from malariacast.language import _
 from malariacast.sources.files.answers import Question
 from malariacast.sources.files.dates.stamps import YEAR_IN_TEXT
 from malariacast.sources.files.formats.grid import Cell, Grid, text_of
-from malariacast.sources.files.layout.patients import PatientRecords
+from malariacast.sources.files.layout import patients
+from malariacast.sources.files.layout.blocks import header_row
 from malariacast.sources.files.meaning import measures, numbers, words
 from malariacast.sources.files.meaning.indicator_roles import is_everyone
 from malariacast.sources.files.meaning.level_kinds import level_kind
 
-_MOST_TITLE_ROWS = 30
 _MOSTLY = 0.8
 _NAMESAKES = 1.3
 """A column lies within another if the pairs of their names are no more than this many times its own names."""
@@ -28,7 +31,6 @@ _PEOPLE = re.compile(
 """With or without a year, these head a population where no heading has the word. T_TL is the total in OCHA's tables."""
 _PLAIN_POPULATION = re.compile(rf"(total )?{words.POPULATION.pattern}( totale?)?")
 _NOT_A_HEADCOUNT = re.compile(r"growth|croissance|cres?cim|densi|share|urba|rural|households?")
-_TRAIT = re.compile(r"(age|idade|edad)( (in )?(years|yrs))?|sex[eo]?|gender|(\w+ )?result(at|ado)?|diagnosis|outcome")
 _NOT_A_LEVEL = re.compile(r"capital|chef lieu|headquarters|short|urban|rural")
 
 
@@ -82,28 +84,25 @@ def year_in(text: str) -> int:
 
 def columns_of(grid: Grid) -> list[TableColumn]:
     """Those that hold anything, under the row that is most like a row of headings."""
-    rows = range(min(len(grid.codes), _MOST_TITLE_ROWS))
-    header = max(rows, key=lambda row: _likeness_to_headings(grid.texts(row)))
+    header = header_row(grid, _is_known_heading)
+    if header and _are_years(grid.texts(header)) and np.count_nonzero(grid.codes[header - 1]) > 1:
+        header -= 1
     headings = grid.texts(header)
     below = grid.texts(header + 1) if header + 1 < len(grid.codes) else []
-    if any(below) and all(YEAR_IN_TEXT.fullmatch(text) for text in below if text):
+    if _are_years(below):
         headings = _with_years(headings, below)
         header += 1
     columns = [
         TableColumn(heading, [grid.cells[code] for code in grid.codes[header + 1 :, index].tolist()])
         for index, heading in enumerate(headings)
     ]
-    _refuse_patients(columns, grid.name)
+    if patients.lists_patients([_as_field(column) for column in columns], of_places=True):
+        raise patients.one_row_a_patient(grid.name, of_places=True)
     return [column for column in columns if column.distinct]
 
 
-def _likeness_to_headings(texts: list[str]) -> tuple[bool, int]:
-    filled = [text for text in texts if text]
-    if len(filled) < 2 or any(numbers.is_number(text) and not YEAR_IN_TEXT.fullmatch(text) for text in filled):
-        return False, 0
-    if all(map(YEAR_IN_TEXT.fullmatch, filled)):
-        return True, 0
-    return True, sum(map(_is_known_heading, filled))
+def _are_years(texts: list[str]) -> bool:
+    return any(texts) and all(YEAR_IN_TEXT.fullmatch(text) for text in texts if text)
 
 
 def _is_known_heading(text: str) -> bool:
@@ -123,21 +122,9 @@ def _with_years(headings: list[str], years: list[str]) -> list[str]:
     return joined
 
 
-def _refuse_patients(columns: list[TableColumn], file: str) -> None:
-    headings = [column.folded for column in columns]
-    # A list of facilities has telephone numbers too.
-    personal = [text for text in headings if words.PATIENT.fullmatch(text) and "phone" not in text]
-    traits = [text for text in headings if _TRAIT.fullmatch(text)]
-    if traits and any(map(words.VAGUE_PLACE.fullmatch, headings)):
-        # Beside an age or a test's result, "Name" is a person's.
-        personal += traits
-    has_populations = any(map(words.POPULATION.search, headings))
-    if any(map(words.ONLY_OF_PATIENTS.fullmatch, headings)) or (not has_populations and (personal or len(traits) > 1)):
-        message = _(
-            "{file} seems to have one row for each patient. Malariacast does not take patients' records: "
-            "use a table with one row for each place."
-        )
-        raise PatientRecords(message.format(file=file))
+def _as_field(column: TableColumn) -> patients.Field:
+    codes, texts = pd.factorize(np.array(column.texts, dtype=object))
+    return patients.Field(column.heading, codes, list(texts), column.holds_numbers)
 
 
 def year_column(columns: list[TableColumn]) -> TableColumn | None:

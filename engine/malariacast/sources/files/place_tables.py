@@ -16,10 +16,11 @@ from malariacast.sources.files.formats.grid import Grid
 from malariacast.sources.files.formats.opening import Sources, grids_of
 from malariacast.sources.files.meaning import words
 from malariacast.sources.files.meaning.level_kinds import level_kind
-from malariacast.sources.files.meaning.units import repeats_its_name
+from malariacast.sources.files.meaning.units import one_spelling, repeats_its_name
 from malariacast.sources.files.place_columns import TableColumn, year_in
 
 _Path = tuple[str, ...]
+_LONGEST_QUOTED = 40
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,21 @@ def _read_sheet(grid: Grid, answers: Answers, is_one_of_several: bool) -> _Sheet
     ]
     if not rows:
         return None
-    return _Sheet(grid.sheet, headings, rows, _population_notes(populations, columns))
+    return _Sheet(grid.sheet, headings, rows, [*_population_notes(populations, columns), *_unread(populations, paths)])
+
+
+def _unread(populations: list[TableColumn], paths: list[_Path]) -> list[str]:
+    """A note on the populations that are written, but not as numbers."""
+    cells = [
+        f"'{text[:_LONGEST_QUOTED]}' ({path[-1]})"
+        for column in populations
+        for path, text, count in zip(paths, column.texts, column.counts(), strict=True)
+        if path and text and not count >= 0
+    ]
+    if not cells:
+        return []
+    text = _("These populations were not used, since they are not numbers of people: {cells}. Correct them.")
+    return [text.format(cells=listed(cells))]
 
 
 def _ask_about_numbers(columns: list[TableColumn]) -> None:
@@ -132,7 +147,7 @@ def _populations(columns: list[TableColumn], row_years: list[int]) -> list[dict[
 
 def _paths(names: list[TableColumn]) -> list[_Path]:
     """Each row's. That of a total is its parent's."""
-    rows = list(zip(*(_in_one_spelling(column.texts) for column in names), strict=True))
+    rows = list(zip(*(one_spelling(column.texts, unaccented).tolist() for column in names), strict=True))
     if len(names) > 1 and names[-1].holds_own_names:
         rows = _without_repeated_names(rows)
     paths = []
@@ -142,11 +157,6 @@ def _paths(names: list[TableColumn]) -> list[_Path]:
             end -= 1
         paths.append(row[:end])
     return paths
-
-
-def _in_one_spelling(names: list[str]) -> list[str]:
-    first: dict[str, str] = {}
-    return [first.setdefault(unaccented(name), name) for name in names]
 
 
 def _without_repeated_names(rows: list[_Path]) -> list[_Path]:
@@ -167,16 +177,17 @@ def _under_parents(
     """The paths and the levels' headings, from a column that gives each place's parent by name or by id."""
     by_code = {code: row for row, code in enumerate(codes) if code}
     column = max(parents, key=lambda one: (all(text in by_code for text in one.distinct), not one.holds_codes))
+    parent_names = one_spelling([*names.texts, *column.texts], unaccented).tolist()[len(names.texts) :]
     by_name: dict[str, int] = {}
-    for row, (name, parent) in enumerate(zip(names.texts, column.texts, strict=True)):
+    for row, (name, parent) in enumerate(zip(names.texts, parent_names, strict=True)):
         # A district may have the name of its region, and is not its own parent.
         if unaccented(name) != unaccented(parent):
             by_name.setdefault(unaccented(name), row)
 
     def path_of(row: int) -> _Path:
         path = [names.texts[row]]
-        while parent := column.texts[row]:
-            above = by_code.get(parent, by_name.get(unaccented(parent)))
+        while parent := parent_names[row]:
+            above = by_code.get(column.texts[row], by_name.get(unaccented(parent)))
             if above is None:
                 return (parent, *path)
             if above == row:

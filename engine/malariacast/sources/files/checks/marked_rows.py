@@ -1,9 +1,5 @@
 """Rows that a column marks as something other than reports: targets, forecasts and estimates."""
 
-from dataclasses import replace
-
-import numpy as np
-
 from malariacast.errors import InputError
 from malariacast.language import _, listed
 from malariacast.sources.files.answers import Answers, Question
@@ -26,7 +22,7 @@ def only_reports(records: Records, answers: Answers, file: str, notes: list[str]
             message = _("{file} holds no reports: every row has {marks} under '{column}'. Download the reports.")
             raise InputError(message.format(**fields))
         notes.append(_("Rows left out, as they have {marks} under '{column}': {count}.").format(**fields))
-        records = _with_rows(records, ~marked)
+        records = records.with_rows(~marked)
     return records
 
 
@@ -66,15 +62,3 @@ def _marks_to_leave_out(title: str, labels: list[str], answers: Answers, notes: 
 
 def _quoted(marks: list[str]) -> str:
     return listed([f"'{mark}'" for mark in marks])
-
-
-def _with_rows(records: Records, keep: np.ndarray) -> Records:
-    """The places and periods that only the other rows had go too."""
-    kept = records.only(keep[records.row]).without_unused_stamps()
-    return replace(
-        kept,
-        labels=records.labels[keep].reset_index(drop=True),
-        lines=records.lines[keep],
-        table=records.table[keep],
-        row=(np.cumsum(keep) - 1)[kept.row],
-    )

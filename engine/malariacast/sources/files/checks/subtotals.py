@@ -9,6 +9,7 @@ import numpy as np
 from malariacast.arrays import Floats, Ints
 from malariacast.language import _, listed
 from malariacast.sources.files.answers import Question
+from malariacast.sources.files.checks.sums import ROUNDING, Comparison
 from malariacast.sources.files.meaning.level_kinds import level_kind
 
 # Evidence is minus the log, to base 10, of the chance that separate places would agree so well.
@@ -22,10 +23,11 @@ _LEAST_SD = 0.4
 """At this SD, the normal density at the mean is 1: no match of whole numbers is closer."""
 _LARGEST_EXCESS = 0.1
 """The share of a parent's cases that may be its own, such as those of unknown residence."""
+_LARGEST_SHORTFALL = 0.005
+"""The share by which a parent may fall short of its parts, as when a report came after the sum was made."""
 _MOST_LEVELS = 4
 _NEARLY_ALL = 0.8
 """Subtotals that cover this share of the cases are the file's layout, and are judged together."""
-ROUNDING = 0.01
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,8 @@ class _Match:
     cases: float
     """Of the parents."""
     excess: float
-    """Over their parts."""
+    """Over their parts. It is negative for a shortfall."""
+    is_exact: bool
 
 
 class _Search:
@@ -47,6 +50,7 @@ class _Search:
         self._kinds = kinds[rows]
         self._sizes = self._cases.sum(axis=1)
         self._largest_excess = 0 if exact else _LARGEST_EXCESS
+        self._largest_shortfall = 0 if exact else _LARGEST_SHORTFALL
 
     def best(self) -> _Match | None:
         order = np.arange(len(self._rows))
@@ -59,21 +63,27 @@ class _Search:
         running = np.cumsum(self._sizes[by_size])
         usual, *rarer = (kind for kind, _count in Counter(self._kinds).most_common())
         named = [np.flatnonzero(self._kinds == kind) for kind in rarer]
-        named.append(np.flatnonzero(self._kinds != usual))
+        others = self._kinds != usual
+        is_large = self._sizes > np.median(self._sizes)
+        named += [np.flatnonzero(others), np.flatnonzero(others & is_large)]
         for levels in range(1, _MOST_LEVELS + 1):
-            largest = by_size[: np.searchsorted(running, running[-1] * levels / (levels + 1) - ROUNDING) + 1]
+            least = running[-1] * levels / (levels + 1) * (1 - self._largest_shortfall / 2)
+            largest = by_size[: np.searchsorted(running, least - ROUNDING) + 1]
             for parents in (*named, largest):
                 parts = np.delete(np.arange(len(by_size)), parents)
                 if levels <= len(parents) <= len(parts) / 2 and (match := self._match(parents, parts, levels)):
                     # Size alone could have taken a large facility for a small zone.
-                    if parents is largest and len(parents) > 1 and match.excess:
+                    if parents is largest and len(parents) > 1 and not match.is_exact:
                         match = _together([match], min(match.evidence - _FITTED_BY_SIZE, _SURE - 1))
+                    # A small place changes a loose sum too little to show whether it belongs in it.
+                    elif not match.is_exact and self._sizes[parents].min() < np.median(self._sizes[parts]):
+                        match = _together([match], min(match.evidence, _SURE - 1))
                     yield match
 
     def _beside_their_parts(self, order: Ints) -> Iterator[_Match]:
         """Parents that each stand just before their parts, in this order."""
         running = np.cumsum(self._sizes[order])
-        ends = np.searchsorted(running, running + self._sizes[order] + ROUNDING)
+        ends = np.searchsorted(running, running + self._sizes[order] * (1 + self._largest_shortfall) + ROUNDING)
         matches = []
         position = 0
         while position < len(order):
@@ -92,18 +102,22 @@ class _Search:
                 yield _together(strong, min(match.evidence for match in strong) - chance)
 
     def _match(self, parents: Ints, parts: Ints, levels: int = 1) -> _Match | None:
-        """None unless the parents equal their parts, or are a little more, in every period."""
+        """None unless the parents equal their parts, or are a little more, in every period but for a few cases."""
         size = self._sizes[parents].sum() / levels
         excess = size - self._sizes[parts].sum()
-        if size <= ROUNDING or not -ROUNDING <= excess <= self._largest_excess * size + ROUNDING:
+        slack = self._largest_shortfall * size + ROUNDING
+        if size <= ROUNDING or not -slack <= excess <= self._largest_excess * size + ROUNDING:
             return None
         total = self._cases[parents].sum(axis=0) / levels
-        if (total < self._cases[parts].sum(axis=0) - ROUNDING).any():
+        comparison = Comparison(total, self._cases[parts].sum(axis=0))
+        shortfalls = comparison.shortfalls
+        # Separate places that are about equal fall short in half of the periods.
+        if shortfalls.sum() > slack or len(shortfalls) > len(total) / 4:
             return None
         evidence = _evidence(total, self._cases[parts])
         if len(parts) > 1 and not set(self._kinds[parents]) & {"place", "facility", *self._kinds[parts]}:
             evidence = max(evidence, 0) + min(_EVIDENCE_OF_A_NAME * np.count_nonzero(total), _SURE)
-        return _Match(self._rows[parents].tolist(), evidence, cases=size, excess=round(excess, 1))
+        return _Match(self._rows[parents].tolist(), evidence, size, round(excess, 1), comparison.is_exact)
 
 
 def _together(matches: list[_Match], evidence: float) -> _Match:
@@ -112,6 +126,7 @@ def _together(matches: list[_Match], evidence: float) -> _Match:
         evidence=evidence,
         cases=sum(match.cases for match in matches),
         excess=sum(match.excess for match in matches),
+        is_exact=all(match.is_exact for match in matches),
     )
 
 
@@ -163,7 +178,7 @@ def further_subtotals(
             )
             choices = {"leave-out": _("Yes, they are subtotals"), "keep": _("No, they are places of their own")}
             raise Question("subtotals", prompt.format(**fields), choices)
-        if match.excess:
+        if not match.is_exact:
             text = _(
                 "Left out, as subtotals: {names}. They have {total:,.0f} cases, and the places that they add up have "
                 "{parts:,.0f}. If they are places of their own, change how the file is read (--subtotals keep)."

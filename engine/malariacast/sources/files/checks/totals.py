@@ -7,7 +7,8 @@ import numpy as np
 
 from malariacast.arrays import Floats, nanmean
 from malariacast.language import _, listed
-from malariacast.sources.files.checks.subtotals import ROUNDING, further_subtotals
+from malariacast.sources.files.checks.subtotals import further_subtotals
+from malariacast.sources.files.checks.sums import ROUNDING, Comparison
 from malariacast.sources.files.meaning.units import Unit, display_names
 
 _MOST_FOR_SUBSETS = 300
@@ -17,15 +18,11 @@ _EVIDENCE_FOR_ALL = 1.5
 _EVIDENCE_FOR_SOME = 8
 
 
-def _are_equal(one: Floats, other: Floats) -> bool:
-    return np.allclose(one, other, rtol=0, atol=ROUNDING)
-
-
 def _is_sum(total: Floats, parts: Floats, chosen_freely: bool) -> bool:
     """Exactly, wherever the total has a value, and on enough cases that it is not chance."""
     known = ~np.isnan(total)
     filled = np.nan_to_num(parts[:, known])
-    if np.count_nonzero(filled.any(axis=1)) < 2 or not _are_equal(filled.sum(axis=0), total[known]):
+    if np.count_nonzero(filled.any(axis=1)) < 2 or not Comparison(total[known], filled.sum(axis=0)).is_exact:
         return False
     # The chance that a count hits a given sum is about 1 / sqrt(1 + sum) at best.
     # A period that repeats another adds nothing.
@@ -47,7 +44,7 @@ def exact_sums(values: Floats) -> list[int]:
     running = np.concatenate([[0], np.cumsum(sizes)])
     for row in np.argsort(sizes, kind="stable").tolist():
         candidates: list[tuple[np.ndarray, bool]] = []
-        if sizes[row] > 0 and _are_equal(everything[reported[row]], 2 * filled[row, reported[row]]):
+        if sizes[row] > 0 and Comparison(everything, 2 * values[row]).is_exact:
             candidates.append((np.arange(len(values)), False))
         before = int(np.searchsorted(running, running[row] - sizes[row] - ROUNDING))
         after = int(np.searchsorted(running, running[row + 1] + sizes[row] - ROUNDING))

@@ -62,7 +62,7 @@ def checked(rows: Dated, columns: Columns, answers: Answers, notes: list[str]) -
         two_labels = other.part == "whole" and "day" not in (_kind(rows), _kind(other))
         if two_labels or not _dates_settle_the_year(pairs, wrong):
             return _believed(rows, other, codes, pairs, wrong[0], columns, answers)
-        if wrong[0].other.day and not wrong[0].used.day:
+        if wrong[0].other.day and not wrong[0].used.day and answers.dated_by != "numbers":
             rows = _restamped(rows, codes, {pair.code: _in_year_of(pair.used, pair.other) for pair in wrong})
             text = _("Some periods, such as '{period}', are filed under another year. The dates beside them were used.")
             notes.append(text.format(period=rows.texts[rows.codes[wrong[0].row]]))

@@ -16,6 +16,7 @@ from malariacast.sources.files import limits
 from malariacast.sources.files.answers import Answers, Question
 from malariacast.sources.files.dates.calendar_hints import doubt_gregorian
 from malariacast.sources.files.dates.fiscal_years import in_calendar_years
+from malariacast.sources.files.dates.split_weeks import in_their_own_years
 from malariacast.sources.files.dates.stamps import Stamp
 from malariacast.sources.files.layout.records import Records
 
@@ -56,7 +57,7 @@ class Dating:
     periods: Ints
     """For each of the records' stamps."""
     extra: np.ndarray
-    """Whether a stamp is Pagume, which is added to the month before it."""
+    """Whether a stamp is added to another: Pagume to the month before it, or one part of a week to the rest."""
     order: str | None = None
     """Whether the day or the month came first, where either could have."""
 
@@ -87,6 +88,10 @@ def date_records(records: Records, answers: Answers, notes: list[str], earlier: 
     scale: Calendar | Days
     order = None
     if "week" in kinds:
+        if not records.tidy and answers.dated_by != "numbers":
+            filed = stamps
+            stamps = in_their_own_years(filed, notes)
+            extra = np.array([old != new for old, new in zip(filed, stamps, strict=True)])
         scale = _weeks(stamps, earlier)
         periods = [scale.period(stamp.year or 0, stamp.week or 0) for stamp in stamps]
     elif "day" in kinds:

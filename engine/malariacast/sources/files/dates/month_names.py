@@ -6,6 +6,7 @@ from babel.dates import get_month_names
 
 from malariacast.dataset.calendars import ETHIOPIAN_MONTHS, NEPALI_MONTHS
 from malariacast.dataset.spelling import unaccented
+from malariacast.sources.files.meaning.words import NOT_ALL_MALARIA
 
 _SHORTEST_ABBREVIATION = 3
 # A line for each month, from the first.
@@ -56,6 +57,8 @@ def _months_by_name() -> dict[str, Month]:
                 meanings.setdefault(unaccented(name)[:length], set()).add(number)
     # An abbreviation such as "jui", which could be juin or juillet, is left out.
     months = {word: Month(min(numbers), None) for word, numbers in meanings.items() if len(numbers) == 1}
+    # "Fever" and "febre" start February's name in Portuguese and Spanish, but head a column of patients.
+    months = {word: month for word, month in months.items() if not NOT_ALL_MALARIA.fullmatch(word)}
     for system, names in (("ethiopian", ETHIOPIAN_MONTHS), ("nepali", NEPALI_MONTHS)):
         for by_month in (names, _OTHER_SPELLINGS[system]):
             for number, spellings in enumerate(by_month, 1):

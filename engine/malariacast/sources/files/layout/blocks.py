@@ -1,7 +1,7 @@
 """Finds the tables in a sheet: their titles, their header rows and their bodies."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
@@ -204,9 +204,23 @@ def _tidy_block(grid: Grid, kinds: np.ndarray, rows: np.ndarray) -> Block | None
     return None
 
 
+def _scores(grid: Grid, kinds: np.ndarray, rows: np.ndarray) -> list[float]:
+    return [_score(grid, kinds, rows, position) for position in range(min(len(rows) - 1, _HEADER_WITHIN))]
+
+
+def header_row(grid: Grid, is_known: Callable[[str], bool]) -> int:
+    """The row of headings of a table that may have no numbers, so that each heading which `is_known` counts too."""
+    kinds = np.array([_kind(cell) for cell in grid.cells], dtype=np.int8)
+    scores = _scores(grid, kinds, np.arange(len(grid.codes)))
+    for row, score in enumerate(scores):
+        if score > 0:
+            scores[row] += sum(map(is_known, filter(None, grid.texts(row))))
+    return int(np.argmax(scores)) if scores else 0
+
+
 def _found_header(grid: Grid, kinds: np.ndarray, rows: np.ndarray) -> tuple[int, int]:
     """The positions of its first and last rows."""
-    scores = [_score(grid, kinds, rows, position) for position in range(min(len(rows) - 1, _HEADER_WITHIN))]
+    scores = _scores(grid, kinds, rows)
     if max(scores, default=0) < _LEAST_HEADER_SCORE:
         message = _(
             "{file} has no table with headings above rows of numbers. Add a heading to each column, as in the template."

@@ -218,7 +218,7 @@ def records_in_order(
 ) -> Records:
     """`pointed` are the columns that the user gave as the values."""
     file = columns.file
-    if patients.lists_patients(columns):
+    if patients.lists_patients(patients.fields_of(columns)):
         raise patients.one_row_a_patient(file)
     first = sequence.first_stamp(answers.first_period or "")
     axes = _axes(columns, place, period, pointed)

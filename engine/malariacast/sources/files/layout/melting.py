@@ -35,7 +35,7 @@ def records_of(block: Block, answers: Answers) -> Records:
     file = block.grid.name
     notes: list[str] = []
     rows, beside_other_calendar = row_periods.choose(running_numbers.restarted_each_year(columns, notes))
-    if patients.lists_patients(columns):
+    if patients.lists_patients(patients.fields_of(columns)):
         raise patients.one_row_a_patient(file)
     if not columns.values:
         raise no_numbers(file)

@@ -76,6 +76,17 @@ class Records:
             column=self.column[keep],
         )
 
+    def with_rows(self, keep: np.ndarray) -> "Records":
+        """The places and periods that only the other rows had go too."""
+        kept = self.only(keep[self.row]).without_unused_stamps()
+        return replace(
+            kept,
+            labels=self.labels[keep].reset_index(drop=True),
+            lines=self.lines[keep],
+            table=self.table[keep],
+            row=(np.cumsum(keep) - 1)[kept.row],
+        )
+
     def without_unused_stamps(self) -> "Records":
         """The rest are in the order in which the records first have them."""
         stamp, stamps = pd.factorize(self.stamp)

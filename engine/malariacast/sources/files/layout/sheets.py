@@ -8,10 +8,12 @@ import pandas as pd
 from malariacast.errors import InputError
 from malariacast.language import _, listed
 from malariacast.sources.files.answers import Answers, Question
+from malariacast.sources.files.dates import unknown_headings
 from malariacast.sources.files.dates.stamps import YEAR_IN_TEXT, split_heading
 from malariacast.sources.files.formats.grid import Grid
 from malariacast.sources.files.layout import by_hand, headings, pivots, sequence
 from malariacast.sources.files.layout.blocks import Block, NoTable, find_blocks
+from malariacast.sources.files.layout.columns import Columns
 from malariacast.sources.files.layout.melting import records_of
 from malariacast.sources.files.layout.pointing import is_by_hand
 from malariacast.sources.files.layout.records import PLACE, Origin, Records, joined
@@ -141,7 +143,15 @@ def _table_records(block: Block, answers: Answers) -> Records:
         return replace(records, column=origin.in_sheet(records.column), origins=[origin])
     if is_by_hand(answers):
         return by_hand.records_as_shown(block, answers)
-    records = records_of(block, answers)
+    try:
+        records = records_of(block, answers)
+    except NoTable:
+        headed = unknown_headings.with_known_headings(Columns(block, answers.level))
+        if headed is None:
+            raise
+        block, notes = headed
+        records = records_of(block, answers)
+        records.notes.extend(notes)
     by_hand.require_every_month(block, records)
     return replace(records, origins=[Origin(block)])
 

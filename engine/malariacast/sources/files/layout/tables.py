@@ -16,7 +16,7 @@ from malariacast.sources.files.checks.marked_rows import only_reports
 from malariacast.sources.files.dates import agreement
 from malariacast.sources.files.dates.dating import Dating, date_records
 from malariacast.sources.files.formats.grid import Grid
-from malariacast.sources.files.layout.patients import one_row_a_patient
+from malariacast.sources.files.layout.patients import are_single_cases, one_row_a_patient
 from malariacast.sources.files.layout.sheets import all_records
 from malariacast.sources.files.meaning import numbers
 from malariacast.sources.files.meaning.roles import assign_roles
@@ -46,7 +46,7 @@ class Table:
         self.notes = list(records.notes)
         self.name = listed([grids[0].file for grids in files], most=3)
         records = only_reports(records, answers, self.name, self.notes)
-        self.records, self.roles = assign_roles(records, answers.level)
+        self.records, self.roles = assign_roles(records, answers, self.notes)
         self.dating: Dating = date_records(self.records, answers, self.notes, earlier)
         self.units, self._unit = find_units(self.records, self.roles)
         self.repeats: list[Repeat] = []
@@ -111,7 +111,8 @@ class Table:
         rule = self.answers.duplicates
         if strict:
             twice = rows[repeated]
-            if not rule and _look_like_patients(twice, share_of_all):
+            rows_each = twice.groupby("slot").size().to_numpy()
+            if not rule and are_single_cases(rows_each, twice["value"].max(), share_of_all):
                 raise one_row_a_patient(self.name)
             differing = twice[twice.groupby(["slot", "extra"])["value"].transform("nunique") > 1]
             self.repeats += self._listed(twice)
@@ -140,13 +141,6 @@ class Table:
             )
             repeats.append(repeat)
         return repeats
-
-
-def _look_like_patients(repeated_rows: pd.DataFrame, share_of_all: float) -> bool:
-    """Most rows are repeats, each counts one case at most, and some place and period has more than three."""
-    return bool(
-        share_of_all > 0.5 and repeated_rows["value"].max() <= 1 and repeated_rows.groupby("slot").size().max() > 3
-    )
 
 
 def _what_to_do_with(repeat: Repeat) -> Question:

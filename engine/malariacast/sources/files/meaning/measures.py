@@ -1,6 +1,7 @@
 """Chooses which measures are the cases, and names the covariates."""
 
 import re
+from collections import Counter
 
 from malariacast.dataset.spelling import unaccented
 from malariacast.errors import InputError
@@ -10,8 +11,13 @@ from malariacast.sources.files.layout import headings
 from malariacast.sources.files.meaning import words
 
 _MOST_COVARIATES = 25
+_MOST_GROUPED = 200
 _OPEN_AGES = (r"(?<![\d<=])(?<!\d )(?:<|under|below|moins de|\bu) ?(\d+)", r"(\d+) ?\+")
 _PLAIN_NAMES = ("cases", "disease cases")
+_UNTESTED = re.compile(r"clini[cq]|presu[mn]|probab")
+_PLAINLY_CASES = re.compile(
+    rf"(({words.MALARIA.pattern}|{words.CONFIRMED.pattern}|cases?|cas|casos?|totale?|all|number|nombre|of|de)( |$))+"
+)
 
 
 def matching(measures: list[str], wanted: tuple[str, ...], prompt: str) -> list[int]:
@@ -32,7 +38,20 @@ def offered(measures: list[str]) -> list[str]:
     """The names, after the groups into which they fall by age and sex."""
     ways = [pairs for pairs in headings.crossed(measures) if all(words.is_age_or_sex(tail) for _head, tail in pairs)]
     groups = [head.rstrip(" ,") for head, _tail in ways[0]] if ways else []
-    return list(dict.fromkeys([*groups, *measures]))
+    return list(dict.fromkeys([*(groups or _split_groups(measures)), *measures]))
+
+
+def _split_groups(measures: list[str]) -> list[str]:
+    """What several names start with, where that text would choose just the parts of one thing by age or sex."""
+    if len(measures) > _MOST_GROUPED:
+        return []
+    heads = Counter(name[: gap.start()] for name in measures for gap in re.finditer(r",? +", name))
+    groups = []
+    for head in (head for head, count in heads.items() if count > 1 and head not in measures):
+        members = [name for name in measures if unaccented(head) in unaccented(name)]
+        if all(words.is_age_or_sex(name.removeprefix(head)) for name in members) and split_by_age_or_sex(members):
+            groups.append(head)
+    return groups
 
 
 def case_measures(measures: list[str], wanted: tuple[str, ...], file: str) -> list[int]:
@@ -56,6 +75,8 @@ def case_measures(measures: list[str], wanted: tuple[str, ...], file: str) -> li
     for group in (counts, likely):
         if len(group) > 1 and split_by_age_or_sex([measures[index] for index in group]):
             return group
+    if confirmed := _confirmed_malaria(measures, counts):
+        return confirmed
     rivals = [
         index
         for index in counts
@@ -71,6 +92,18 @@ def case_measures(measures: list[str], wanted: tuple[str, ...], file: str) -> li
     return likely
 
 
+def _confirmed_malaria(measures: list[str], counts: list[int]) -> list[int]:
+    """The column that says just that, unless another may hold all the malaria, confirmed or not."""
+    plain = [index for index in counts if _PLAINLY_CASES.fullmatch(words.folded(measures[index]))]
+    if len(plain) != 1:
+        return []
+    text = words.folded(measures[plain[0]])
+    others = " ".join(words.folded(measures[index]) for index in counts if index != plain[0])
+    # "Confirmed cases" may be of another disease that is named beside them, or only a part of the cases.
+    is_malaria = words.MALARIA.search(text) or not (words.OTHER_DISEASE.search(others) or _UNTESTED.search(others))
+    return plain if words.CONFIRMED.search(text) and is_malaria else []
+
+
 def _could_be_cases(heading: str) -> bool:
     """Such as "Pf" or "RDT+" beside "Fever cases", or "Reported" beside "Estimated cases"."""
     text = words.folded(heading)
@@ -82,6 +115,7 @@ def split_by_age_or_sex(names: list[str]) -> bool:
     """Whether the names are one thing's parts by age or sex, with or without their total."""
     rests = headings.shared_ends(names)[1]
     parts = [rest for rest in rests if not words.TOTAL.fullmatch(words.folded(rest))]
+    parts = [part for part in parts if not words.UNSTATED.fullmatch(words.folded(part))]
     by_sex = {bool(re.search(r"male|\b[mfh]\b|men\b|mme|masc|femi", words.folded(part))) for part in parts}
     by_age = {bool(re.search(r"\d", part)) for part in parts}
     limits = [{found for part in parts for found in re.findall(end, words.folded(part))} for end in _OPEN_AGES]

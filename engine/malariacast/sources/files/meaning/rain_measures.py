@@ -18,7 +18,9 @@ def rain_measures(measures: list[str], answers: Answers) -> list[int]:
     plainly = [index for index in rainy if words.folded(measures[index]) in ("rainfall", "prectotcorr sum")]
     plain_names = [rain_units.without_unit(name) for name in measures]
     coded = [index for index in found if weather_codes.is_rain(measures[index]) or words.is_rain(plain_names[index])]
-    for candidates in (plainly, rainy, coded, found):
+    # "Precipitation" says nothing else, whereas "Precipitation risk" does.
+    only_rain = [index for index in rainy if words.RAIN.fullmatch(words.folded(plain_names[index]))]
+    for candidates in (plainly, only_rain, rainy, coded, found):
         if len({words.folded(plain_names[index]) for index in candidates}) != 1:
             continue
         if wanted or rainy or coded or not _is_something_else(measures[candidates[0]]):

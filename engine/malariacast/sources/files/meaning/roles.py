@@ -1,18 +1,22 @@
 """Sorts the label columns into those that name a place, those that say what is counted, and the rest."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from malariacast.language import _
-from malariacast.sources.files.answers import Question
+from malariacast.language import _, listed
+from malariacast.sources.files.answers import Answers, Question
 from malariacast.sources.files.checks import second_names
 from malariacast.sources.files.layout.records import PLACE, Records, combined_codes, distinct_count, first_rows
-from malariacast.sources.files.meaning import numbers, words
+from malariacast.sources.files.meaning import measures, numbers, words
 from malariacast.sources.files.meaning.level_kinds import level_kind
 
 _SEPARATES = 1.2
+_OF_AN_INSTITUTION = re.compile(
+    r"\b(cent(re|er|ro)|clinic|clinica|post[eo]?|unit|unidade?|institut\w*|program\w*|lab\w*)\b"
+)
 
 
 @dataclass(frozen=True)
@@ -37,12 +41,57 @@ def _rank(title: str) -> float | None:
     return next((rank for pattern, rank in ranks if pattern.search(text)), None)
 
 
-def assign_roles(records: Records, level: str | None) -> tuple[Records, Roles]:
+def assign_roles(records: Records, answers: Answers, notes: list[str]) -> tuple[Records, Roles]:
     """The records come back with the labels that say what is counted moved into their measures' names."""
+    assigned, roles = _assigned(records, answers.level, diseases=None)
+    for title in [] if records.tidy else roles.places:
+        malaria = _malaria_among(assigned.labels[title], title)
+        if malaria is None or title == roles.level:
+            continue
+        by_disease, other_roles = _assigned(records, answers.level, diseases=title)
+        # An answer that names only a column of figures does not say which disease.
+        if not set(answers.value) <= set(assigned.measures):
+            return _where_reported(by_disease, other_roles, answers.value, notes), other_roles
+        prompt = _(
+            "'{column}' seems to list diseases and not places, since it holds '{name}'. Which are the malaria "
+            "cases? If it does list places, give it as the column of places."
+        )
+        choices = sorted(by_disease.measures, key=lambda name: malaria not in name)
+        raise Question("value", prompt.format(column=title, name=malaria), choices, as_read={"level": title})
+    return assigned, roles
+
+
+def _where_reported(records: Records, roles: Roles, wanted: tuple[str, ...], notes: list[str]) -> Records:
+    """Without the places that are in the file only for another disease."""
+    chosen = measures.case_measures(records.measures, wanted, records.tables[0])
+    if not roles.places:
+        return records
+    places = combined_codes(*(records.labels[title] for title in roles.places))
+    keep = np.isin(places, places[records.row[np.isin(records.measure, chosen)]])
+    if others := records.labels[roles.places[-1]][~keep].unique().tolist():
+        notes.append(_("Left out, as they have rows only for other diseases: {names}.").format(names=listed(others)))
+    return records.with_rows(keep)
+
+
+def _malaria_among(names: pd.Series, title: str) -> str | None:
+    """The first name that is the disease's, and not a place's as "Malaria Research Centre" is."""
+    is_headed_as_places = _rank(words.VAGUE_PLACE.sub("", words.folded(title))) is not None
+    for name in names.unique() if names.nunique() > 1 else ():
+        text = words.folded(name)
+        if not words.MALARIA.search(text) or _OF_AN_INSTITUTION.search(text) or words.FACILITY.search(text):
+            continue
+        if not is_headed_as_places or not words.CASES.sub("", text).strip():
+            return str(name)
+    return None
+
+
+def _assigned(records: Records, level: str | None, diseases: str | None) -> tuple[Records, Roles]:
+    """`diseases` is a column that says what is counted, whatever it looks like."""
     labels = records.labels
     folded = {title: words.folded(title) for title in records.labels}
     chosen = next((title for title in labels if level and words.same_heading(title, level)), None)
     counted = [title for title in labels if title != chosen and _says_what_is_counted(folded[title], labels[title])]
+    counted += filter(None, [diseases])
     rest = [title for title in labels if title not in counted]
     identifiers = [title for title in rest if words.IDENTIFIER.search(folded[title]) and title != chosen]
     axes = [title for axis in (words.LATITUDE, words.LONGITUDE) for title in labels if axis.fullmatch(folded[title])]

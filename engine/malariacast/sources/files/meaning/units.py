@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,25 +32,34 @@ class Unit:
         return self.path[-1] if self.path else ""
 
 
-def _one_spelling(names: pd.Series) -> np.ndarray:
+def one_spelling(names: Sequence[str] | pd.Series, key_of: Callable[[str], str] = str.casefold) -> np.ndarray:
     """Names that differ only in letter case or a final stop become the commonest of their spellings."""
-    codes, distinct = pd.factorize(names)
+    codes, distinct = pd.factorize(np.asarray(names, dtype=object))
     spelled = [unicodedata.normalize("NFC", name) for name in distinct]
-    keys = [unicodedata.normalize("NFKC", name).casefold().rstrip(".,;") for name in spelled]
+    keys = [key_of(unicodedata.normalize("NFKC", name)).rstrip(".,;") for name in spelled]
     usual: dict[str, str] = {}
     for index in np.argsort(-np.bincount(codes), kind="stable"):
         usual.setdefault(keys[index], spelled[index])
     return np.array([usual[key] for key in keys], dtype=object)[codes]
 
 
+def _with_zeros_restored(texts: pd.Series) -> pd.Series:
+    """A spreadsheet takes the zero off 06410 in the rows that it has touched."""
+    codes = sorted((text for text in texts.unique() if text.isdecimal()), key=len)
+    longest = {code.lstrip("0"): code for code in codes}
+    restored = {code: longest[code.lstrip("0")] for code in codes}
+    return texts.map(lambda text: restored.get(text, text)) if len(longest) < len(codes) else texts
+
+
 def find_units(records: Records, roles: Roles) -> tuple[list[Unit], np.ndarray]:
     """The units in the file's order, and each record's unit."""
-    labels = records.labels
-    columns = [_one_spelling(labels[title]) for title in roles.places]
+    labels = {title: _with_zeros_restored(records.labels[title]) for title in (*roles.places, *roles.identifiers)}
+    rows = len(records.labels)
+    columns = [one_spelling(labels[title]) for title in roles.places]
     for depth in range(len(columns) - 1):
         columns[depth] = _with_parents_filled(records, columns[depth], columns[-1])
-    groups = combined_codes(np.zeros(len(labels), dtype=int), *columns)
-    codes = np.full(len(labels), "", dtype=object)
+    groups = combined_codes(np.zeros(rows, dtype=int), *columns)
+    codes = np.full(rows, "", dtype=object)
     for title in reversed(roles.identifiers):
         if not _are_codes_of(groups, labels[title]):
             continue

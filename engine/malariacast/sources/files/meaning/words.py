@@ -23,6 +23,9 @@ OTHER_DATE = re.compile("updat|creat|enter|submi|birth|naiss|nasci|modif|complet
 ETHIOPIAN = _words("efy|e c|ec|ethiopian (calendar|year|date|month|fiscal year)")
 
 CASES = _words(r"cases?|cas|casos?|malaria|palu(disme|dismo)?|confirm\w*|positi\w+|counts?")
+MALARIA = _words("malaria|palu(disme|dismo)?")
+OTHER_DISEASE = _words(r"dengue|cholera|diarrh\w+|pneumonia|measles|typhoid|dysentery|covid|tb|hiv")
+CONFIRMED = _words(r"confirm\w*|positi[fv](e?s?|[oa]s?)")
 COUNTS = _words(
     r"values?|valeurs?|valor(es)?|number|nombre|numero|^n$|falciparum|vivax|p ?[fvm]|mixed|rdts?|tdr|micro\w*|slides?",
     r"tests?|teste[ds]|suspect\w*|suspeit\w*|presum\w*|clinical\w*|treat\w*|trait\w*|deaths?|deces|obitos?|muertes",
@@ -49,6 +52,12 @@ AGE_OR_SEX = _words(
     r"homens|mulheres|years?|yrs?|y|ans?|anos?|months?|mths?|mois|meses|d(a?ys?)?|under|over|above|below|and|to|or",
     r"older|old|ages?d?|moins|plus|de|a|et|e|menor(es)?|ma[iy]or(es)?|mais|adults?|adultes?|child(ren)?|enfants?|[uo]",
 )
+UNSTATED = re.compile(
+    r"((age|sexe?|sexo|idade|edad) )?(un(known|specified|stated|recorded)|not (known|specified|stated|recorded)|missing"
+    r"|inconnue?|non (precise|renseigne|specifie)e?|indetermin\w+|ignorad[oa]|desconocid[oa]|desconhecid[oa]"
+    r"|(sin|sem|nao|no) (esp\w*|inform\w+|dad?t?os?)|em branco)( (age|sexe?))?"
+)
+"""The group of those whose age or sex was not written down."""
 TOTAL = re.compile(
     r"(^|\s)(sub ?|sous |grand )?tota(l|ls|le|ux|is|les)($|\s)|^(sum|somme|soma|suma|overall|ensemble|ann|annual"
     r"|all|all (ages|districts|facilities|regions)|both( sexes)?|tous|todos|average|mean|moyenne|media)$"
