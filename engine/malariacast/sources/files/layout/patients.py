@@ -54,13 +54,14 @@ class Field:
 
 
 def fields_of(columns: Columns) -> list[Field]:
-    """The template's form has nothing to judge, since it has only places, periods and figures."""
+    """A table in the template's form gives none, since it has only places, periods and figures."""
     if columns.block.tidy:
         return []
     dated = {one.heading: one for one in columns.dated}
+    values = set(columns.values)
     fields = []
     for column, title in enumerate(columns.titles):
-        holds_values = column in columns.values
+        holds_values = column in values
         periods = None if holds_values else dated.get(title)
         holds_days = bool(periods and any(stamp.day for stamp in periods.known[:1]))
         fields.append(Field(title, *columns.distinct(column), holds_values, periods is not None, holds_days))
