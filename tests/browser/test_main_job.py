@@ -70,8 +70,6 @@ def benin():
 def test_from_the_country_to_one_facility_with_a_checked_forecast_at_each(officer, country, model):
     path, top, steps = country()
     officer.offer(path)
-    if top == "Simland":
-        officer.answer("Malaria confirmed")
     officer.click("Work at this level")
     officer.open("Forecast")
     officer.tick(model)
