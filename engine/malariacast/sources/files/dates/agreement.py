@@ -62,7 +62,7 @@ def checked(rows: Dated, columns: Columns, answers: Answers, notes: list[str]) -
         two_labels = other.part == "whole" and "day" not in (_kind(rows), _kind(other))
         if two_labels or not _dates_settle_the_year(pairs, wrong):
             return _believed(rows, other, codes, pairs, wrong[0], columns, answers)
-        if wrong[0].other.day and not wrong[0].used.day:
+        if wrong[0].other.day and not wrong[0].used.day and answers.dated_by != "numbers":
             rows = _restamped(rows, codes, {pair.code: _in_year_of(pair.used, pair.other) for pair in wrong})
             text = _("Some periods, such as '{period}', are filed under another year. The dates beside them were used.")
             notes.append(text.format(period=rows.texts[rows.codes[wrong[0].row]]))
@@ -72,12 +72,13 @@ def checked(rows: Dated, columns: Columns, answers: Answers, notes: list[str]) -
 def checked_weeks(records: Records, answers: Answers) -> Records:
     """Asks where one cell gives a week's number and a date far from it, as in `Week 1 2022-09-12`."""
     doubtful = next((stamp for stamp in records.stamps if stamp.first_day), None)
-    if doubtful is None or answers.settled or answers.dated_by == "numbers":
+    if doubtful is None or answers.dated_by == "numbers":
         return records
     if not answers.dated_by:
         prompt = _("{file}: week {week} does not usually start on {day}. Which is right?")
         prompt = prompt.format(file=records.tables[0], week=doubtful.week, day=str(doubtful.first_day))
-        raise Question("dated_by", prompt, {"dates": _("The dates"), "numbers": _("The weeks' numbers")})
+        choices = {"dates": _("The dates"), "numbers": _("The weeks' numbers")}
+        raise Question("dated_by", prompt, choices, as_read={"dated_by": "numbers"})
     return replace(records, stamps=[_by_first_day(stamp) for stamp in records.stamps])
 
 
@@ -260,7 +261,7 @@ def _believed(
         )
         title = _("What stands under '{heading}'")
         choices = {"dates": title.format(heading=dates.heading), "numbers": title.format(heading=numbers.heading)}
-        raise Question("dated_by", prompt, choices)
+        raise Question("dated_by", prompt, choices, as_read={"dated_by": "dates" if dates is rows else "numbers"})
     if (dates if answers.dated_by == "dates" else numbers) is rows:
         return rows
     if other.part == "whole":
