@@ -1,5 +1,7 @@
 """An upload never costs work."""
 
+from copy import deepcopy
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,6 +9,7 @@ from hypothesis import strategies as st
 
 from malariacast import InputError
 from malariacast.dataset.changes.edits import Edit, period_total
+from malariacast.project.intake.offers import Offer
 from malariacast.project.saving.store import Store
 from malariacast.project.steps import Correct, Match
 from malariacast.project.workspace import Workspace
@@ -172,3 +175,104 @@ def test_a_refused_step_changes_nothing_and_every_state_can_be_reached_again(act
     for position, expected in states.items():
         space.go_to(position)
         assert state(space) == expected
+
+
+NAMES = {"/Chikwawa": "Chikwawa", "/Nkhata Bay": "Nkhata Bay", "/Zomba": "Zomba"}
+MISSPELT = {"/Chikwawa": "Chikhwawa", "/Nkhata Bay": "Nkata Bay", "/Zomba": "Zomba District"}
+SPELLINGS = ["first", "capitals", "latest", "misspelt"]
+MONTHS = range(1, 7)
+PLACES = st.sampled_from(list(NAMES))
+CELLS = st.dictionaries(st.tuples(PLACES, st.sampled_from(MONTHS)), st.integers(1, 500), min_size=1, max_size=6)
+GIVING = st.one_of(
+    st.tuples(st.sampled_from(["cases", "rainfall"]), CELLS, st.sampled_from(SPELLINGS)),
+    st.tuples(st.just("correct"), PLACES, st.integers(0, 999)),
+    st.tuples(st.sampled_from(["rename", "merge", "undo", "restart"]), PLACES, PLACES),
+)
+
+
+class Ledger:
+    """The last value given for each cell, kept in plain dictionaries."""
+
+    def __init__(self):
+        self.names = dict(NAMES)
+        self.given = {
+            "cases": {(place, 1): count for place, count in zip(NAMES, (10, 200, 3000), strict=True)},
+            "rainfall": {},
+        }
+        self.corrected = {}
+        self.merged = set()
+
+    def spelt(self, place, spelling):
+        names = {"first": NAMES, "latest": self.names, "misspelt": MISSPELT}
+        return NAMES[place].upper() if spelling == "capitals" else names[spelling][place]
+
+    def check(self, dataset):
+        assert {place.id: place.name for place in dataset.working_places} == self.names
+        for key, cells in self.given.items():
+            found = {}
+            for place in self.names if key in dataset.columns else ():
+                row = dataset.columns[key].rows[dataset.places.rows[place]]
+                first = dataset.calendar.split(dataset.columns[key].start)[1]
+                found |= {(place, month): value for month, value in enumerate(row, first) if not np.isnan(value)}
+            assert found == (cells | self.corrected if key == "cases" else cells)
+
+
+def give(space, ledger, kind, cells, spelling):
+    cells = {cell: value for cell, value in cells.items() if cell[0] in ledger.names}
+    if kind == "cases":
+        # A count that only repeats the kept place's own, from before a merge, says nothing of the merged place.
+        unused = 4000 + 1000 * space.project.position
+        cells = {cell: value + unused * (cell[0] in ledger.merged) for cell, value in cells.items()}
+    if not cells:
+        return
+    lines = [f"{ledger.spelt(place, spelling)},2024-{month:02},{value}" for (place, month), value in cells.items()]
+    upload = table(*lines, heading=f"district,period,{kind}")
+    reviewed = review(space, upload)
+    if reviewed.doubts:
+        matches = {place: ledger.spelt(place, spelling) for place, _month in cells}
+        assert spelling == "misspelt" and all(matches[one.id] == name for one, name in reviewed.doubts.near.items())
+        reviewed = Offer([upload], matches=matches).review(space, space.project)
+    (reviewed.adding or reviewed.replacing).take(space, space.project.revision)
+    ledger.given[kind] |= cells
+
+
+def merge(space, ledger, gone, kept):
+    """Only places with the same months are merged, so that the sum is not in doubt."""
+    cases = ledger.given["cases"]
+    own = [{month for place, month in cases if place == one} for one in (gone, kept)]
+    if gone == kept or own[0] != own[1] or ledger.corrected or ledger.given["rainfall"]:
+        return
+    correct(space, Edit("merge", gone, target=kept, downloads=len(space.data().assembly.overlays)))
+    for month in own[0]:
+        cases[kept, month] += cases.pop((gone, month))
+    del ledger.names[gone]
+    ledger.merged.add(kept)
+
+
+@settings(max_examples=30)
+@given(st.lists(GIVING, min_size=4, max_size=10))
+def test_whatever_the_order_and_spelling_the_data_are_the_last_value_given_for_each_cell(actions):
+    space = new_workspace()
+    ledger = Ledger()
+    replace_with(space, table(*(f"{NAMES[place]},2024-01,{n}" for (place, _month), n in ledger.given["cases"].items())))
+    earlier = []
+    for number, (action, first, second) in enumerate(actions):
+        if action == "restart":
+            space = Workspace(Store(space.store.folder.name))
+            space.load()
+        elif action == "undo" and earlier:
+            position, ledger = earlier.pop()
+            space.go_to(position)
+        elif action != "undo":
+            earlier.append((space.project.position, deepcopy(ledger)))
+        if action in ("cases", "rainfall"):
+            give(space, ledger, action, first, second)
+        elif action == "correct" and first in ledger.names:
+            correct(space, Edit("correct", first, "2024-01", float(second)))
+            ledger.corrected[first, 1] = second
+        elif action == "rename" and first in ledger.names:
+            ledger.names[first] = f"Boma {number}"
+            correct(space, Edit("rename", first, target=ledger.names[first]))
+        elif action == "merge" and {first, second} <= set(ledger.names):
+            merge(space, ledger, first, second)
+        ledger.check(space.data().dataset)

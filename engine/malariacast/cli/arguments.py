@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from malariacast.cli import alerts, bulletin, commands, dhis2, impact, overview, plan, weather
+from malariacast.cli import alerts, bulletin, commands, dhis2, impact, overview, plan, update, weather
 from malariacast.cli.front import COMMANDS, dashboard_parser
 from malariacast.cli.settings import MODEL_HELP, add_forecast_options, add_horizon_option
 from malariacast.dataset.indicators import ROLES
@@ -16,24 +16,29 @@ from malariacast.sources.files.answers import CHOICES, MEANINGS, REPEATABLE
 
 
 def _file_options() -> ArgumentParser:
-    parser = ArgumentParser(add_help=False)
+    parser = ArgumentParser(add_help=False, parents=[_reading_options()])
     parser.add_argument(
         "files", nargs="+", type=Path, metavar="FILE", help="the counts, or a project; several files are joined"
     )
+    parser.add_argument("--neighbours", action="append", metavar="DISTRICT=A,B", help="name a district's neighbours")
+    parser.add_argument("--district", action="append", metavar="NAME", help="only this district (repeatable)")
+    parser.add_argument("--within", metavar="PLACE", help="only the places under this one")
+    parser.add_argument("--until", metavar="PERIOD", help="ignore later data")
+    return parser
+
+
+def _reading_options() -> ArgumentParser:
+    parser = ArgumentParser(add_help=False)
     parser.add_argument("--rainfall", action="append", type=Path, metavar="FILE", help="rainfall in a second file")
     parser.add_argument(
         "--map", type=Path, metavar="FILE", help="boundaries: GeoJSON, zipped shapefile, GeoPackage, KML"
     )
     parser.add_argument("--map-match", action="append", metavar="DISTRICT=AREA", help="join a district to an area")
-    parser.add_argument("--neighbours", action="append", metavar="DISTRICT=A,B", help="name a district's neighbours")
-    parser.add_argument("--district", action="append", metavar="NAME", help="only this district (repeatable)")
-    parser.add_argument("--within", metavar="PLACE", help="only the places under this one")
     parser.add_argument("--places", type=Path, metavar="FILE", help="a table of parents and populations")
     parser.add_argument("--place-match", action="append", metavar="PLACE=NAME", help="join a place to a row of it")
     parser.add_argument(
         "--indicator", action="append", metavar="ROLE=TEXT", help=f"the columns that hold one of: {', '.join(ROLES)}"
     )
-    parser.add_argument("--until", metavar="PERIOD", help="ignore later data")
     parser.add_argument("--language", choices=list(LANGUAGES), help="default: the project's, or else en")
     answers = parser.add_argument_group("answers about a file, needed only where it is ambiguous")
     for name, meaning in MEANINGS.items():
@@ -100,6 +105,7 @@ def build_parser() -> ArgumentParser:
     bulletin.add_options(add(bulletin.bulletin, reading, running))
     plan.add_options(add(plan.plan, reading, running))
     impact.add_options(add(impact.impact, reading, running))
+    update.add_options(add(update.update, _reading_options()), parser)
     dhis2.add_commands(subparsers.add_parser("dhis2", description=dhis2.HELP), reading)
     weather.add_options(add(weather.weather))
     add(commands.warm)

@@ -40,7 +40,7 @@ def _indicators(given: list[str] | None) -> dict[str, list[str]]:
     return texts
 
 
-def _options(given: Namespace) -> Options:
+def options_of(given: Namespace) -> Options:
     by_hand = pairs_of(given.neighbours, "--neighbours")
     return Options(
         answers=Answers.of(answers_of(given)),
@@ -72,7 +72,7 @@ def request_of(given: Namespace) -> Request:
 
 def read_request(given: Namespace) -> Request:
     """Says how the data were read."""
-    work, choices = opened(given.files, _options(given))
+    work, choices = opened(given.files, options_of(given))
     assembly = work.assembly
     dataset = assembly.dataset
     for problem in work.problems.values() if isinstance(work, Data) else ():

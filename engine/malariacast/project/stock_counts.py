@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 
 from malariacast.dataset.changes.edits import LARGEST_COUNT
 from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.joining.matching import Matches, match_level
-from malariacast.dataset.spelling import unaccented
+from malariacast.dataset.joining.matching import Matches, match_places
+from malariacast.dataset.joining.resolver import Resolver
+from malariacast.dataset.spelling import name_key, unaccented
 from malariacast.decisions.commodities import RDT, TREATMENTS, Ordering, commodity_title
 from malariacast.decisions.orders import Held
 from malariacast.errors import InputError
@@ -34,27 +35,49 @@ class StockCount:
 
 
 def counted(
-    table: StockTable, dataset: Dataset, ordering: Ordering, confirmed: Mapping[str, str], named: Mapping[str, str]
+    table: StockTable,
+    dataset: Dataset,
+    ordering: Ordering,
+    confirmed: Mapping[str, str],
+    named: Mapping[str, str],
+    resolver: Resolver | None = None,
 ) -> StockCount:
     """As counted at the end of the data's last period. Several of the file's commodities may add up to one of ours."""
     commodities = {name: named[name] if name in named else _known(name, table, ordering) for name in table.amounts}
-    matches = _without_namesakes(match_level(dataset, table.places, confirmed), confirmed)
+    resolver = resolver or Resolver()
+    # A name that the file lacks is a mistake here, since no match is kept for stock.
+    match_places([], table.places, confirmed)
+    matches = _without_namesakes(resolver.match(dataset, table.places, confirmed), confirmed)
+    rows = _rows_of_places(matches, table, dataset, resolver)
     period = dataset.calendar.label(dataset.end)
     stocks = []
     for commodity in dict.fromkeys(filter(None, commodities.values())):
         amounts = table.total_of([name for name in commodities if commodities[name] == commodity])
         if max(amounts.values()) >= LARGEST_COUNT:
             raise InputError(_("The stock adds up to more than any place can hold. Check the file."))
-        stocks += [
-            Stock(key, commodity, amounts[name], period) for key, name in matches.joined.items() if name in amounts
-        ]
+        for key, names in rows.items():
+            if held := [amounts[name] for name in names if name in amounts]:
+                stocks.append(Stock(key, commodity, sum(held), period))
 
     changed = replace(ordering, names_in_files=tuple((dict(ordering.names_in_files) | dict(named)).items()))
     if TREATMENTS in commodities.values():
         changed = changed.with_treatments_as_one(beside=set(commodities.values()))
     step = SetStock(tuple(stocks), None if changed == ordering else changed)
-    used = set(matches.joined.values())
+    used = {name for names in rows.values() for name in names}
     return StockCount(step, commodities, matches, [name for name in table.places if name not in used])
+
+
+def _rows_of_places(matches: Matches, table: StockTable, dataset: Dataset, resolver: Resolver) -> dict[str, list[str]]:
+    """Gives each place's names in the table, by id. A place also holds the stock of those that were merged into it."""
+    rows = {key: [name] for key, name in matches.joined.items()}
+    taken = set(matches.joined.values())
+    free = {name_key(name): name for name in table.places if name not in taken}
+    for key in resolver.merged_into:
+        kept = resolver.place_of(dataset.places, key)
+        own = [free[name] for name in map(name_key, resolver.spellings.get(key, ())) if name in free]
+        if own and kept and kept.id != key and kept.id in rows:
+            rows[kept.id].append(own[0])
+    return rows
 
 
 def stock_remarks(count: StockCount, dataset: Dataset, ordering: Ordering) -> list[str]:

@@ -7,15 +7,17 @@ from dataclasses import dataclass, field, replace
 from malariacast.dataset.changes.edits import Edit, apply_edits
 from malariacast.dataset.changes.overlaying import Overlay, overlaid
 from malariacast.dataset.changes.roles import with_roles
+from malariacast.dataset.changes.taking_over import Merges
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.joining.matching import Matches
 from malariacast.dataset.joining.place_table import PlaceTable, with_place_table
+from malariacast.dataset.joining.resolver import Resolver
 from malariacast.dataset.maps.geography import Boundaries, Map
 from malariacast.dataset.panel import Event
 from malariacast.errors import InputError
 from malariacast.sources.files.meaning.indicator_roles import proposed_roles
-from malariacast.sources.files.rain_joining import with_rainfall
-from malariacast.sources.files.rainfall import Rainfall, place_names
+from malariacast.sources.files.rain_joining import RainMatches, with_rainfall
+from malariacast.sources.files.rainfall import Rainfall
 
 LOWEST = "/lowest"
 """As a working level: the lowest places, whatever their level."""
@@ -57,27 +59,38 @@ class Assembly:
     """Under `rainfall`, `places` and `map`."""
     skipped_edits: dict[int, str]
     map: Map | None
+    resolver: Resolver = field(default_factory=Resolver)
+    """It knows every name that a place has gone by."""
+    rain: RainMatches | None = None
 
 
 def assemble(given: Ingredients) -> Assembly:
     dataset = given.cases
-    new_names = {edit.place: edit.target for edit in given.edits if edit.action == "rename"}
+    resolver = Resolver.of(given.edits)
+    for confirmed in given.matches.values():
+        resolver = resolver.remembering_matches(dataset.places, confirmed)
+    merges = Merges(given.edits)
     overlays = []
     for download in given.later:
-        dataset, overlay = overlaid(dataset, download, new_names)
+        dataset, overlay = overlaid(dataset, download, resolver, merges)
+        resolver = resolver.remembering(overlay.spellings)
         overlays.append(overlay)
+    gone = (dataset.places.find(key) for key in resolver.merged_into)
+    resolver = resolver.remembering((place.id, place.name) for place in gone if place)
 
     roles = {**_without_columns_in(given.roles, proposed_roles(dataset)), **given.roles}
     dataset = with_roles(dataset, roles)
     matches = {}
     if given.place_table:
-        confirmed = _confirmed(given, "places", given.place_table.names)
+        confirmed = resolver.known(dataset.places, given.place_table.names, given.matches.get("places", {}))
         dataset, matches["places"] = with_place_table(dataset, given.place_table, confirmed)
     dataset = _with_levels(dataset, given)
+    rain = None
     if given.rainfall:
-        confirmed = _confirmed(given, "rainfall", place_names(given.rainfall))
-        dataset, matches["rainfall"] = with_rainfall(dataset, given.rainfall, confirmed)
-    dataset, skipped = apply_edits(dataset, given.edits)
+        dataset, rain = with_rainfall(dataset, given.rainfall, given.matches.get("rainfall", {}), resolver)
+        matches["rainfall"] = rain.whole
+    dataset, skipped = apply_edits(dataset, given.edits, merges.counted_elsewhere)
+    matches = {kind: resolver.restated(found, dataset.places) for kind, found in matches.items()}
     # Leaving the last period out does not take back the revisions that came with it.
     updates = (replace(one.update, known_from=min(one.update.known_from, dataset.end)) for one in overlays)
     dataset = replace(dataset, updates=tuple(updates))
@@ -86,10 +99,11 @@ def assemble(given: Ingredients) -> Assembly:
     neighbours = {}
     if given.boundaries:
         areas = given.boundaries.named_for(dataset, list(given.matches.get("map", {}).values()))
-        matches["map"] = areas.matches(dataset, _confirmed(given, "map", list(areas.areas)))
+        confirmed = resolver.known(dataset.places, list(areas.areas), given.matches.get("map", {}))
+        matches["map"] = areas.matches(dataset, confirmed)
         neighbours = areas.neighbours(matches["map"])
     dataset = replace(dataset, neighbours=neighbours | _neighbours(dataset, given), events=_events(dataset, given))
-    return Assembly(dataset, overlays, roles, matches, skipped, areas)
+    return Assembly(dataset, overlays, roles, matches, skipped, areas, resolver, rain)
 
 
 def _without_columns_in(
@@ -97,12 +111,6 @@ def _without_columns_in(
 ) -> dict[str, Sequence[str]]:
     taken = {key for keys in chosen.values() for key in keys}
     return {role: keys for role, keys in proposed.items() if not taken & set(keys)}
-
-
-def _confirmed(given: Ingredients, kind: str, names: Sequence[str]) -> dict[str, str]:
-    """A match outlives the file that it was made for."""
-    present = {"", *names}
-    return {place: name for place, name in given.matches.get(kind, {}).items() if name in present}
 
 
 def _with_levels(dataset: Dataset, given: Ingredients) -> Dataset:

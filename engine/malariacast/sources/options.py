@@ -71,7 +71,7 @@ def with_options(given: Ingredients, options: Options, level: str | None) -> Ass
         given,
         matches={kind: {**given.matches.get(kind, {}), **options.matches.get(kind, {})} for kind in _MATCHED},
         neighbours={**given.neighbours, **options.neighbours},
-        roles={**given.roles, **_roles(given.cases, options.indicators)},
+        roles={**given.roles, **roles_named(given.cases, options.indicators)},
     )
     result = assemble(given)
     if level:
@@ -92,7 +92,7 @@ def _read(kind: str, read: Callable[[Sources, Answers], Result], source: Sources
         raise
 
 
-def _roles(dataset: Dataset, indicators: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
+def roles_named(dataset: Dataset, indicators: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
     columns = [one for one in dataset.indicators if one.heading]
     headings = [one.heading for one in columns]
     roles = {}

@@ -1,6 +1,6 @@
 """The officer's corrections. They are a list applied to what was read, so the upload is never altered."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -13,10 +13,12 @@ from malariacast.dataset.indicators import CASES, WITHHELD, Column
 from malariacast.dataset.places import Place
 from malariacast.dataset.rulings import Ruling, State, StateRuling, SuccessionRuling
 from malariacast.errors import InputError
-from malariacast.language import _
+from malariacast.language import _, listed
 
 LARGEST_COUNT = 1e12
-Action = Literal["correct", "blank", "impute", "drop", "rename", "merge", "cut", "overrule", "confirm", "separate"]
+Action = Literal[
+    "correct", "blank", "impute", "drop", "rename", "merge", "respell", "cut", "overrule", "confirm", "separate"
+]
 _OF_A_VALUE = ("correct", "blank", "impute")
 _STATES = {state.word: state for state in State}
 
@@ -27,6 +29,7 @@ class Edit:
     """Correct, blank or impute a value; drop, rename or merge a place; cut an incomplete period.
 
     Overrule what a count was taken to mean. Confirm that places took over from others, or keep them separate.
+    Confirm other spellings of places, which every later file is then matched by.
     """
     place: str = ""
     """Its id, or else its name."""
@@ -41,6 +44,10 @@ class Edit:
     predecessors: tuple[str, ...] = ()
     successors: tuple[str, ...] = ()
     """Ids, for a split, a merger or a move."""
+    spellings: tuple[tuple[str, str], ...] = ()
+    """Pairs of an id and another name of that place."""
+    downloads: int = 0
+    """Of a merge: how many later downloads had been added by then. In those, the two were still two places."""
 
     def __post_init__(self) -> None:
         needs_a_count = self.action in ("correct", "impute")
@@ -55,8 +62,17 @@ class Edit:
         return cls(action, place.id, period, value, target, place_name=place.name)
 
     @classmethod
-    def merge(cls, place: Place, into: Place) -> "Edit":
-        return cls("merge", place.id, target=into.id, place_name=place.name, target_name=into.name)
+    def merge(cls, place: Place, into: Place, downloads: int = 0) -> "Edit":
+        return cls("merge", place.id, target=into.id, place_name=place.name, target_name=into.name, downloads=downloads)
+
+    @classmethod
+    def respell(cls, spellings: Mapping[Place, str]) -> "Edit":
+        return cls(
+            "respell",
+            place_name=str(listed([place.name for place in spellings])),
+            target_name=str(listed(list(spellings.values()))),
+            spellings=tuple((place.id, name) for place, name in spellings.items()),
+        )
 
     @classmethod
     def overrule(cls, dataset: Dataset, place: Place, period: int, state: State) -> "Edit":
@@ -84,6 +100,7 @@ class Edit:
             "drop": _("{district}: dropped"),
             "rename": _("{district}: renamed {target}"),
             "merge": _("{district}: merged into {target}"),
+            "respell": _("{district}: also written {target}"),
             "cut": _("{period}: left out, as incomplete"),
             "overrule": _("{district}, {period}: taken as '{target}'"),
             "confirm": _("{district}: followed by {target} from {period}"),
@@ -102,8 +119,11 @@ class Edit:
         is_same_place = bool({self.place, self.place_name} & merged_into)
         return earlier.action == "merge" and self.action in _OF_A_VALUE and is_same_place
 
-    def applied(self, dataset: Dataset) -> Dataset:
-        """Raises InputError if the edit does not fit this dataset."""
+    def applied(self, dataset: Dataset, counted_elsewhere: Mapping[str, Collection[str]] | None = None) -> Dataset:
+        """Raises InputError if the edit does not fit this dataset. `counted_elsewhere` is as `merged` takes it."""
+        if self.action == "respell":
+            # It has done its work when the files were joined.
+            return dataset
         if self.action == "cut":
             return self._without_period(dataset)
         if self.action in ("confirm", "separate"):
@@ -116,7 +136,7 @@ class Edit:
         if self.action == "rename":
             return _renamed(dataset, place, self.target)
         if self.action == "merge":
-            return merged(dataset, _found(dataset, self.target, self.target_name), place)
+            return merged(dataset, _found(dataset, self.target, self.target_name), place, counted_elsewhere or {})
         period = dataset.calendar.parse(self.period)
         if not dataset.start <= period <= dataset.end:
             raise InputError(_("The data have no {period}.").format(period=self.period))
@@ -208,12 +228,14 @@ def _renamed(dataset: Dataset, place: Place, name: str) -> Dataset:
     return replace(dataset, places=replace(tree, places=places))
 
 
-def apply_edits(dataset: Dataset, edits: Sequence[Edit]) -> tuple[Dataset, dict[int, str]]:
+def apply_edits(
+    dataset: Dataset, edits: Sequence[Edit], counted_elsewhere: Mapping[str, Collection[str]] | None = None
+) -> tuple[Dataset, dict[int, str]]:
     """Also the edits that no longer fit, by position, each with the reason."""
     skipped = {}
     for position, edit in enumerate(edits):
         try:
-            dataset = edit.applied(dataset)
+            dataset = edit.applied(dataset, counted_elsewhere)
         except InputError as error:
             skipped[position] = str(error)
     return dataset, skipped

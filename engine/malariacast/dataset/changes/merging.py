@@ -1,5 +1,6 @@
 """Makes one place of two."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -15,13 +16,18 @@ _YEARS_UNTIL_CLOSED = 0.25
 """A place that has been silent for longer than this is taken to have stopped reporting."""
 
 
-def merged(dataset: Dataset, kept: Place, other: Place) -> Dataset:
-    """Each indicator adds up as its role says, and the places under `other` come under `kept`."""
+def merged(dataset: Dataset, kept: Place, other: Place, counted_elsewhere: Mapping[str, Collection[str]]) -> Dataset:
+    """Each indicator adds up as its role says, and the places under `other` come under `kept`.
+
+    `counted_elsewhere` has, by id, the labels of the periods in which a place's blank is no lost report.
+    """
     tree = dataset.places
     both_lowest = not (tree.children(kept) or tree.children(other))
     if kept.id == other.id or not (both_lowest or kept.level == other.level):
         raise InputError(_("Choose two different places of one level to merge."))
-    result = dataset.with_columns(*(_combined(dataset, column, kept, other) for column in dataset.columns.values()))
+    excused = [[dataset.calendar.parse(one) for one in counted_elsewhere.get(place.id, ())] for place in (kept, other)]
+    columns = [_combined(dataset, column, kept, other, excused) for column in dataset.columns.values()]
+    result = dataset.with_columns(*columns)
 
     gone = [other]
     # A parent goes with its only child.
@@ -31,7 +37,7 @@ def merged(dataset: Dataset, kept: Place, other: Place) -> Dataset:
     return result.with_places([place for place in places if place.id not in {one.id for one in gone}])
 
 
-def _combined(dataset: Dataset, column: Column, kept: Place, other: Place) -> Column:
+def _combined(dataset: Dataset, column: Column, kept: Place, other: Place, excused: list[list[int]]) -> Column:
     tree = dataset.places
     pair = tree.rows_of([kept, other])
     figures = dataset.figures(column.indicator.key)[pair]
@@ -40,7 +46,9 @@ def _combined(dataset: Dataset, column: Column, kept: Place, other: Place) -> Co
         rows[pair[0]] = nansum(rows[pair])
         if column.indicator.is_counted:
             is_parent = bool(tree.children(kept) or tree.children(other))
-            rows[pair[0], _half_reported(figures, dataset.calendar.per_year)] = WITHHELD if is_parent else np.nan
+            is_excused = np.array([np.isin(np.arange(column.start, column.stop), periods) for periods in excused])
+            is_half = _half_reported(figures, is_excused, dataset.calendar.per_year)
+            rows[pair[0], is_half] = WITHHELD if is_parent else np.nan
     else:
         denominators = dataset.denominators(column.indicator.key)
         weights = np.where(np.isnan(figures), np.nan, 1.0 if denominators is None else denominators[pair])
@@ -49,11 +57,12 @@ def _combined(dataset: Dataset, column: Column, kept: Place, other: Place) -> Co
     return replace(column, rows=rows)
 
 
-def _half_reported(counts: Floats, year: int) -> np.ndarray:
+def _half_reported(counts: Floats, is_excused: np.ndarray, year: int) -> np.ndarray:
     """Two that have reported side by side are not one place respelt, and half their sum would look like a fall."""
     if not (~np.isnan(counts)).all(axis=0).any():
         return np.zeros(counts.shape[1], dtype=bool)
-    return np.asarray(_lost(counts[0], year) | _lost(counts[1], year))
+    is_lost = np.array([_lost(own, year) for own in counts])
+    return np.asarray((is_lost & ~is_excused).any(axis=0))
 
 
 def _lost(counts: Floats, year: int) -> np.ndarray:

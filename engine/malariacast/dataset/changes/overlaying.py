@@ -1,7 +1,6 @@
 """Lays a later download over the earlier data."""
 
-from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -9,25 +8,25 @@ import numpy as np
 
 from malariacast.dataset import adding_up
 from malariacast.dataset.calendars import NumberedWeeks
+from malariacast.dataset.changes.comparing import Revision, compared
 from malariacast.dataset.changes.revisions import Cells, Update
+from malariacast.dataset.changes.taking_over import Merges
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES, Column, respanned
+from malariacast.dataset.joining.matching import Matches, nearness
+from malariacast.dataset.joining.resolver import Resolver
 from malariacast.dataset.periods import Weeks
 from malariacast.dataset.places import ALL, UNNAMED, Place, Tree
-from malariacast.dataset.spelling import name_key
 from malariacast.errors import InputError
 from malariacast.language import _, listed
 
+__all__ = ["NoSharedPlace", "Overlay", "Revision", "overlaid", "with_cells"]
+
 _MOST_YEARS = 250
-
-
-@dataclass(frozen=True)
-class Revision:
-    place: Place
-    period: int
-    before: float
-    """NaN for a report that came late."""
-    after: float
+_MOST_COMPARED = 500
+"""New places. With more, the download is of another region or level, and not respelt."""
+_LEAST_REPEATED = 3
+"""How many counts above zero two places must share for that to be no accident."""
 
 
 @dataclass(frozen=True)
@@ -40,29 +39,95 @@ class Overlay:
     absent_places: list[Place]
     """Those of the working level that the download has no row for."""
     update: Update
+    respellings: Matches
+    """It proposes a new place's name for each absent place that it may well be."""
+    spellings: list[tuple[str, str]]
+    """The ids of the places that it knows by another name, each with that name."""
 
 
-def overlaid(old: Dataset, new: Dataset, new_names: Mapping[str, str]) -> tuple[Dataset, Overlay]:
-    """A blank in the newer leaves the older figure. `new_names` are those given by hand, by a place's id or name."""
+class NoSharedPlace(InputError):
+    def __init__(self, respellings: Matches) -> None:
+        super().__init__(_("The new download has none of these places. To start afresh, replace the data with it."))
+        self.respellings = respellings
+
+
+def overlaid(old: Dataset, new: Dataset, resolver: Resolver, merges: Merges) -> tuple[Dataset, Overlay]:
+    """A blank in the newer leaves the older figure."""
     old = _on_calendar_of(new, old)
-    same = _same_places(old.places, new.places, new_names)
+    same = resolver.same_places(old.places, new.places)
+    alike = _respelt(old, new, same)
+    respellings = Matches(list(alike), {}, {place.id: later.name for place, later in alike.items()})
     if not any(place.id in same for place in new.places if place.id != ALL or len(new.places) == 1):
-        raise InputError(_("The new download has none of these places. To start afresh, replace the data with it."))
+        raise NoSharedPlace(respellings)
+    names = ((same[place.id], place.name) for place in new.places if place.id in same and place.id != ALL)
+    spellings = [(key, name) for key, name in names if name != old.places[key].name]
     places, same = _with_new_places(old.places, new.places, same)
     levels = [*old.places.levels, *new.places.levels[-1:] * len(new.places.levels)]
-    result = old.with_places(places, levels[: max(place.level for place in places) + 1])
-    rows = np.array([result.places.rows[same[place.id]] for place in new.places])
-    result = result.with_columns(*(_laid_over(result, new, key, rows) for key in new.columns))
+    widened = old.with_places(places, levels[: max(place.level for place in places) + 1])
+    tree = widened.places
+    given = {one.id for place in same.values() for one in tree.lineage(tree[place])}
+    merges.respelt.update(frozenset((place.id, same[later.id])) for place, later in alike.items())
+    before = merges.taken_over(widened, new, same, given)
+    rows = np.array([tree.rows[same[place.id]] for place in new.places])
+    result = before.with_columns(*(_laid_over(before, new, key, rows) for key in new.columns))
 
     added = [place for place in result.working_places if place.id not in old.places]
     notes = [*old.notes, *new.notes]
-    if added:
-        notes.append(_("New in the later download: {names}.").format(names=listed([one.name for one in added])))
-    given = {one.id for place in same.values() for one in result.places.lineage(result.places[place])}
-    absent = [place for place in old.working_places if place.id not in given]
+    if shown := [place.name for place in added if place.id not in resolver.merged_into]:
+        notes.append(_("New in the later download: {names}.").format(names=listed(shown)))
+    absent = [place for place in old.working_places if place.id not in given and place.id not in resolver.merged_into]
+    if before is not widened:
+        old = replace(old, columns=before.with_places(old.places.places).columns)
     changes = {key: Cells.between(old.places, column, result.columns[key]) for key, column in old.columns.items()}
     update = Update(old.end, result.end, known_from=result.end, changes=changes)
-    return replace(result, notes=tuple(notes)), Overlay(_revisions(old, result), added, absent, update)
+    overlay = Overlay(compared(old, result, CASES).revisions, added, absent, update, respellings, spellings)
+    return replace(result, notes=tuple(notes)), overlay
+
+
+def _respelt(old: Dataset, new: Dataset, same: Mapping[str, str]) -> dict[Place, Place]:
+    """Gives, for a place that the download lacks, a new one that has a near name or repeats its counts."""
+    strangers = [place for place in new.places if place.id not in same and (place.parent or len(new.places) == 1)]
+    if not 0 < len(strangers) <= _MOST_COMPARED:
+        return {}
+    taken = set(same.values())
+    absent = [place for place in old.places if place.id not in taken and (place.parent or len(old.places) == 1)]
+    if not absent:
+        return {}
+    scores = nearness([place.name for place in strangers], [place.name for place in absent])
+    scores += _repeats(old, absent, new, strangers)
+    found: dict[Place, Place] = {}
+    for row, column in sorted(np.argwhere(scores).tolist(), key=lambda cell: -scores[cell[0], cell[1]]):
+        later = strangers[row]
+        earlier = absent[column]
+        has_other_id = bool(later.code and earlier.code)
+        # A district with one facility has that facility's counts, and often its name.
+        is_other_kind = bool(new.places.children(later)) and not old.places.children(earlier)
+        is_above_known = not new.places.children(later) and any(one.id in taken for one in old.places.family(earlier))
+        if not (has_other_id or is_other_kind or is_above_known or earlier in found or later in found.values()):
+            found[earlier] = later
+    return found
+
+
+def _repeats(old: Dataset, absent: Sequence[Place], new: Dataset, strangers: Sequence[Place]) -> np.ndarray:
+    """Gives, with a row for each stranger, whether most of its counts are those of each absent place."""
+    earlier = old.figures(CASES)[old.places.rows_of(absent)]
+    later = respanned(new.figures(CASES)[new.places.rows_of(strangers)], new.start, old.start, old.end + 1)
+    found = []
+    for counts in later:
+        is_telling = counts > 0
+        equal = (earlier[:, is_telling] == counts[is_telling]).sum(axis=1)
+        is_varied = len(np.unique(counts[is_telling])) >= _LEAST_REPEATED
+        found.append(is_varied & (equal >= _LEAST_REPEATED) & (equal > is_telling.sum() / 2))
+    return np.array(found)
+
+
+def with_cells(earlier: Column, later: Column) -> Column:
+    """Lays the later figures over the earlier, cell by cell. Both have the same rows, and a blank changes none."""
+    start = min(earlier.start, later.start)
+    stop = max(earlier.stop, later.stop)
+    result = earlier.spanning(start, stop)
+    given = later.spanning(start, stop).rows
+    return replace(result, rows=np.where(np.isnan(given), result.rows, given))
 
 
 def _on_calendar_of(new: Dataset, old: Dataset) -> Dataset:
@@ -87,42 +152,6 @@ def _renumbered(dataset: Dataset, weeks: Weeks) -> Dataset:
         return replace(column, start=int(periods[0]), rows=rows)
 
     return replace(dataset, calendar=weeks).with_columns(*map(moved, dataset.columns.values()))
-
-
-def _same_places(old: Tree, new: Tree, new_names: Mapping[str, str]) -> dict[str, str]:
-    """For a new place's id, the earlier one's: by the id in the file, or else by path, or else by a name of its own."""
-
-    def name_keys(place: Place) -> list[object]:
-        given = [new_names.get(key, "") for key in (place.id, place.name)]
-        return list({name_key(name) for name in (place.name, *given) if name})
-
-    def lowest_name_keys(place: Place, tree: Tree) -> list[object]:
-        return [(key, bool(tree.children(place))) for key in name_keys(place)]
-
-    same: dict[str, str] = {}
-    ways = (
-        lambda place, tree: [place.code] if place.code else [],
-        lambda place, tree: [place.path],
-        lambda place, tree: [tuple(map(name_key, place.path))],
-        lowest_name_keys,
-        lambda place, tree: name_keys(place),
-    )
-    for keys_of in ways:
-        taken = set(same.values())
-        free = [(key, place) for place in old if place.id not in taken for key in keys_of(place, old)]
-        counts = Counter(key for key, _place in free)
-        earlier = {key: place for key, place in free if counts[key] == 1}
-        for place in new:
-            found = next((earlier[key] for key in keys_of(place, new) if key in earlier), None)
-            if place.id not in same and found and found.id not in taken and not _differ_by_id(place, found, new):
-                same[place.id] = found.id
-                taken.add(found.id)
-    return same
-
-
-def _differ_by_id(new_place: Place, old_place: Place, new: Tree) -> bool:
-    """Whether two namesakes are shown to be two places, since the new download has the earlier one's id too."""
-    return bool(new_place.code and old_place.code and new_place.code != old_place.code and old_place.id in new)
 
 
 def _with_new_places(old: Tree, new: Tree, same: dict[str, str]) -> tuple[list[Place], dict[str, str]]:
@@ -165,17 +194,16 @@ def _laid_over(old: Dataset, new: Dataset, key: str, rows: np.ndarray) -> Column
     """`rows` has, for each of the new download's places, its row in `old`."""
     later = new.columns[key]
     earlier = old.columns.get(key, replace(later, rows=np.empty((len(old.places), 0))))
-    start = min(earlier.start, later.start)
-    stop = max(earlier.stop, later.stop)
-    result = earlier.spanning(start, stop)
-    given = np.full(result.rows.shape, np.nan)
-    given[rows] = respanned(later.rows, later.start, start, stop)
-    covered = np.zeros(result.rows.shape, dtype=bool)
-    covered[rows] = ~np.isnan(respanned(new.figures(key), later.start, start, stop))
+    placed = np.full((len(old.places), later.rows.shape[1]), np.nan)
+    placed[rows] = later.rows
+    result = with_cells(earlier, replace(later, rows=placed))
     if not result.indicator.is_summed:
-        return replace(result, rows=np.where(np.isnan(given), result.rows, given))
+        return result
 
-    values = np.where(covered, given, result.rows)
+    covered = np.zeros(result.rows.shape, dtype=bool)
+    covered[rows] = ~np.isnan(respanned(new.figures(key), later.start, result.start, result.stop))
+    # A parent that now equals its children's sum loses the difference that it had.
+    values = np.where(covered, respanned(placed, later.start, result.start, result.stop), result.rows)
     # A download of districts alone gives each one's whole count, which includes its facilities' earlier ones.
     for place, row in zip(new.places, rows, strict=True):
         children = old.places.children(old.places.places[row])
@@ -183,11 +211,3 @@ def _laid_over(old: Dataset, new: Dataset, key: str, rows: np.ndarray) -> Column
             below = adding_up.summed(old.places, values)[old.places.rows_of(children)]
             values[row] -= np.where(covered[row], np.nansum(below, axis=0), 0)
     return replace(result, rows=values)
-
-
-def _revisions(old: Dataset, new: Dataset) -> list[Revision]:
-    places = old.working_places
-    before = old.figures(CASES)[old.places.rows_of(places)]
-    after = respanned(new.figures(CASES)[new.places.rows_of(places)], new.start, old.start, old.end + 1)
-    changed = np.argwhere(~np.isnan(after) & (after != before)).tolist()
-    return [Revision(places[row], old.start + step, before[row, step], after[row, step]) for row, step in changed]

@@ -4,8 +4,10 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 from rapidfuzz import fuzz, process
 
+from malariacast.arrays import Floats
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.places import ALL, Place
 from malariacast.dataset.spelling import folded, name_key
@@ -15,7 +17,13 @@ from malariacast.language import _, listed
 THE_REST = "*"
 """Among confirmed matches, it stands for every place that is left over."""
 
-_KINDS = re.compile(r"\b(district|distrito|province|provincia|region|county|woreda|lga|dho|dhmt|com|de|da|do)\b")
+_KINDS = re.compile(
+    r"\b(district|distrito|province|provincia|region|regiao|state|county|woreda|lga|dho|dhmt|com|commune|zs"
+    r"|zone sanitaire|zone de sante|depart[ae]?mento?)( (of|de|da|do|du|d))?\b"
+)
+_LINKS = re.compile(r"\b(de|da|do)\b")
+_NEAR_AS_A_WHOLE = 80
+"""Of 100, how alike two whole names must be for one to pass for a respelling of the other."""
 _CLOSE_ENOUGH = 78
 _MOST_PROPOSED = 2000
 
@@ -50,7 +58,28 @@ class Matches:
 
 
 def _core(name: str) -> str:
-    return " ".join(_KINDS.sub("", folded(name)).split()) or folded(name)
+    return " ".join(_LINKS.sub("", _KINDS.sub("", folded(name))).split()) or folded(name)
+
+
+def bare_name(name: str) -> str:
+    """The same for `Kérou (Com)` and `KEROU`, and for `Abim District` and `Abim`."""
+    return name_key(_KINDS.sub("", folded(name))) or name_key(name)
+
+
+def nearness(names: Sequence[str], others: Sequence[str]) -> Floats:
+    """Gives, with a row for each name, how like each of the others it is, up to 1. It is 0 unless they are near."""
+    bare = [bare_name(name) for name in names]
+    bare_others = [bare_name(name) for name in others]
+    scores = process.cdist(bare, bare_others, scorer=fuzz.ratio, score_cutoff=_NEAR_AS_A_WHOLE)
+    for row, column in np.argwhere(scores).tolist():
+        # Clinic 12 is no respelling of Clinic 13.
+        if re.findall(r"\d+", bare[row]) != re.findall(r"\d+", bare_others[column]):
+            scores[row, column] = 0
+    return np.asarray(scores / 100, dtype=float)
+
+
+def is_near(name: str, other: str) -> bool:
+    return bool(nearness([name], [other])[0, 0])
 
 
 def confirmed_for(place: Place, confirmed: Mapping[str, str]) -> str | None:

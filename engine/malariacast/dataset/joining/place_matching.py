@@ -1,19 +1,22 @@
 """Finds each place's entry in a table of places: by its id, by a confirmed name, or by the same name."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 
 from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.joining.matching import THE_REST, Matches, confirmed_for, levels_to_try, match_places
-from malariacast.dataset.places import ALL, Place, Tree
-from malariacast.dataset.spelling import folded, name_key
-
-_KIND_WORDS = re.compile(
-    r"\b(district|distrito|province|provincia|region|regiao|state|county|woreda|lga|dho|dhmt|com|commune|zs"
-    r"|zone sanitaire|zone de sante|depart[ae]?mento?)( (of|de|da|do|du|d))?\b"
+from malariacast.dataset.joining.matching import (
+    THE_REST,
+    Matches,
+    bare_name,
+    confirmed_for,
+    levels_to_try,
+    match_places,
 )
+from malariacast.dataset.places import ALL, Place, Tree
+from malariacast.dataset.spelling import name_key
+
+__all__ = ["Named", "bare_name", "best_matches", "joined_to", "own_name"]
 
 
 @dataclass(frozen=True)
@@ -25,11 +28,6 @@ class Named:
     name: str
     parent: str
     code: str
-
-
-def bare_name(name: str) -> str:
-    """The same for `Kérou (Com)` and `KEROU`, and for `Abim District` and `Abim`."""
-    return name_key(_KIND_WORDS.sub("", folded(name))) or name_key(name)
 
 
 _SAMENESS: tuple[Callable[[Named], Hashable], ...] = (

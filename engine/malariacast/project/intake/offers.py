@@ -6,14 +6,17 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
+from malariacast.dataset.changes.overlaying import NoSharedPlace
 from malariacast.dataset.indicators import CASES
+from malariacast.dataset.joining.later_tables import table_over
 from malariacast.dataset.joining.place_table import PlaceTable
 from malariacast.dataset.spelling import name_key
 from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.project.history import Contents, Project
-from malariacast.project.inputs import Kind, Source
-from malariacast.project.intake import inheriting
+from malariacast.project.inputs import Kind, Matched, Source
+from malariacast.project.intake import inheriting, naming
+from malariacast.project.intake.naming import Doubts
 from malariacast.project.intake.recognising import is_map, is_stock, likely_kinds
 from malariacast.project.reading import Data, read_files, source_of
 from malariacast.project.saving import file_format
@@ -27,7 +30,7 @@ from malariacast.sources.files.formats.grid import Grid
 from malariacast.sources.files.formats.opening import grids_of
 from malariacast.sources.files.layout.by_hand import FirstPeriodNeeded
 from malariacast.sources.files.layout.patients import PatientRecords
-from malariacast.sources.files.layout.pointing import POINTING, is_by_hand
+from malariacast.sources.files.layout.pointing import is_by_hand
 from malariacast.sources.files.layout.sheets import LayoutNotFound
 from malariacast.sources.files.stock import load_stock
 
@@ -50,6 +53,11 @@ class Review:
     why_not_added: str = ""
     other_heading: tuple[str, str] | None = None
     """What the earlier cases were headed, and what these are, where the two differ."""
+    doubts: Doubts = field(default_factory=Doubts)
+    names: Sequence[str] = ()
+    """Of the places in the files."""
+    question: str = ""
+    """`why_not_added` with the option that answers it, where it is a question."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,14 +71,20 @@ class Offer:
     pointing: bool = False
     """Whether the officer is showing the layout. The files are not reviewed until that is done."""
     matches: Mapping[str, str] = field(default_factory=dict)
-    """For a table of stock, the names in it that the officer has confirmed, by the places' ids."""
+    """The names in the files that the officer has confirmed, by the places' ids. An empty one declines a proposal."""
     commodities: Mapping[str, str] = field(default_factory=dict)
     """For a table of stock, which commodity each of its own is. An empty name leaves one out."""
+    waiting: tuple["Offer", ...] = ()
+    """Files of other kinds that were given with these, and are offered next."""
     _reviews: dict[str, Review | InputError] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def is_table(self) -> bool:
         return not (self._is_project or is_map(self.uploads[0]))
+
+    @property
+    def following(self) -> "Offer | None":
+        return replace(self.waiting[0], waiting=self.waiting[1:]) if self.waiting else None
 
     @property
     def _is_project(self) -> bool:
@@ -137,7 +151,7 @@ class Offer:
             for kind in others:
                 with suppress(InputError):
                     review = self._as(kind, space, project)
-                    if not (kind == "places" and _holds_counts(review.replacing.read, refusal)):
+                    if not (kind == "places" and holds_counts(review.replacing.read, refusal)):
                         return review
             raise
 
@@ -154,11 +168,17 @@ class Offer:
         if now is None:
             raise InputError(_("This is a table of stock. Add the cases first, so that its places can be found."))
         table = load_stock(self.uploads, self.answers)
-        count = counted(table, now.dataset, now.inputs.ordering, self.matches, self.commodities)
-        return Review("stock", Proposal(lambda space, seen: space.apply(count.step, seen), count, None))
+        confirmed = {key: name for key, name in self.matches.items() if name in table.places}
+        count = counted(table, now.dataset, now.inputs.ordering, confirmed, self.commodities, now.assembly.resolver)
+        steps = [*naming.spelling_steps(now, confirmed, table.places), count.step]
+        proposed = count.matches.proposed
+        near = {now.dataset.places[key]: name for key, name in proposed.items() if key not in self.matches}
+        proposal = Proposal(_taking(steps, {}), count, None)
+        return Review("stock", proposal, doubts=Doubts(near, can_wait=True), names=table.places)
 
     def _as(self, kind: Kind, space: Workspace, project: Project) -> Review:
-        if kind == "cases" and (now := space.readable_data(project)):
+        now = space.readable_data(project)
+        if kind == "cases" and now:
             return self._beside(now, space, project)
         earlier_rain = project.inputs.of(kind) if kind == "rainfall" else ()
         answers = self.answers
@@ -172,16 +192,49 @@ class Offer:
         if earlier_rain:
             inheriting.require_rain_unit(earlier_rain[-1].answers, answers, self.uploads[0].name)
         source, contents = _kept(space, self.uploads, answers, read)
+        if now and kind != "cases" and kind != "updates":
+            return self._joined(kind, source, contents, read, now, space, project)
         replacing = proposal_of(Load(kind, source), contents, read, space, project)
-        if earlier_rain:
-            return Review(kind, replacing, proposal_of(Add(kind, source), contents, read, space, project))
-        return Review(kind, replacing)
+        adding = proposal_of(Add(kind, source), contents, read, space, project) if earlier_rain else None
+        return Review(kind, replacing, adding)
+
+    def _joined(
+        self,
+        kind: Matched,
+        source: Source,
+        contents: Contents,
+        read: Any,
+        now: Data,
+        space: Workspace,
+        project: Project,
+    ) -> Review:
+        """Reviews rainfall, a table of places or a map, beside cases that are loaded."""
+        replacing = proposal_of(Load(kind, source), contents, read, space, project)
+        assert replacing.data
+        names = naming.names_in(replacing.data, kind)
+        if first := naming.matching_steps(kind, now, self.matches, read, names):
+            replacing = proposal_of(Load(kind, source), contents, read, space, project, first)
+            assert replacing.data
+        adding = None
+        matched: Data = replacing.data
+        if kind == "rainfall" and project.inputs.of(kind):
+            adding = proposal_of(Add(kind, source), contents, read, space, project, first)
+            matched = adding.data or matched
+        if kind == "places" and now.ingredients.place_table:
+            earlier = now.assembly.matches[kind].joined
+            same = {name: earlier[key] for key, name in matched.assembly.matches[kind].joined.items() if key in earlier}
+            table = table_over(now.ingredients.place_table, read, same)
+            both, more = _kept(space, self.uploads, source.answers, table)
+            adding = proposal_of(Load(kind, both), more, read, space, project, first)
+        doubts = naming.of_other_file(kind, now, matched, self.matches)
+        return Review(kind, replacing, adding, doubts=doubts, names=names)
 
     def _for_later_rainfall(self, space: Workspace, project: Project) -> Answers:
         earlier = project.inputs.of("rainfall")
         rain = space.readings.of(project, "rainfall", earlier[-1])
         following = rain.scale.label(rain.start + rain.millimetres.shape[1])
         answers = inheriting.inherited(earlier[-1].answers, self.answers)
+        answers = inheriting.with_moved_headings(self.uploads, answers, earlier[-1], project)
         answers = inheriting.with_new_columns(self.uploads, answers, earlier[-1], project)
         return inheriting.with_first_period(self.uploads, answers, earlier, project, following)
 
@@ -190,15 +243,16 @@ class Offer:
         readings = [now.reading, *now.later]
         following = now.dataset.calendar.label(now.dataset.end + 1)
         answers = inheriting.inherited(earlier[0].answers, self.answers)
+        answers = inheriting.with_moved_headings(self.uploads, answers, earlier[0], project)
         answers = inheriting.with_new_columns(self.uploads, answers, earlier[0], project)
         answers = inheriting.with_first_period(self.uploads, answers, earlier, project, following)
         try:
             return answers, read_files("updates", self.uploads, answers, readings)
         except InputError:
-            if is_by_hand(self.answers) or not is_by_hand(earlier[0].answers):
+            # This download may be in another form, such as the template's, which needs no showing.
+            plain = answers.updated({option: getattr(self.answers, option) for option in inheriting.OF_ONE_LAYOUT})
+            if is_by_hand(self.answers) or plain == answers:
                 raise
-            # This download may have a layout that needs no showing.
-            plain = answers.updated(dict.fromkeys((*POINTING, "value")))
             with suppress(InputError):
                 return plain, read_files("updates", self.uploads, plain, readings)
             raise
@@ -208,10 +262,17 @@ class Offer:
         inherited = self.answers
         adding = None
         why_not = ""
+        question_text = ""
+        doubts = Doubts()
+        names: list[str] = []
         try:
             inherited, later = self._read_as_later(now, project)
             source, contents = _kept(space, self.uploads, inherited, later)
-            adding = proposal_of(Add("updates", source), contents, later, space, project)
+            names = [place.name for place in later.dataset.places]
+            first = naming.spelling_steps(now, self.matches, names)
+            adding = proposal_of(Add("updates", source), contents, later, space, project, first)
+            if adding.data:
+                doubts = naming.of_download(adding.data.assembly.overlays[-1].respellings, now, self.matches)
         except PatientRecords:
             raise
         except FirstPeriodNeeded as question:
@@ -221,12 +282,15 @@ class Offer:
             if isinstance(error, Question) and error.option in inheriting.OF_ONE_FILE:
                 raise
             why_not = error.prompt if isinstance(error, Question) else str(error)
+            question_text = str(error) if isinstance(error, Question) else ""
+            if isinstance(error, NoSharedPlace):
+                doubts = naming.of_download(error.respellings, now, self.matches)
 
         answers = self.answers
         try:
             alone = read_files("cases", self.uploads, answers)
         except InputError as error:
-            if adding is None or not (isinstance(error, Question) or is_by_hand(inherited)):
+            if adding is None or isinstance(error, PatientRecords):
                 raise
             answers = inherited
             alone = adding.read
@@ -236,8 +300,9 @@ class Offer:
         source, contents = _kept(space, self.uploads, answers, alone)
         replacing = proposal_of(Load("cases", source), contents, alone, space, project)
         headings = (_cases_heading(now.reading), _cases_heading(adding.read)) if adding else ("", "")
-        is_other = name_key(headings[0]) != name_key(headings[1])
-        return Review("cases", replacing, adding, why_not, headings if is_other else None)
+        # The template's heading is no other thing than the cases, whatever those were headed.
+        is_other = name_key(headings[1]) not in (name_key(headings[0]), CASES)
+        return Review("cases", replacing, adding, why_not, headings if is_other else None, doubts, names, question_text)
 
     def _read_again(self, space: Workspace, project: Project) -> Proposal:
         readings = [read_files("cases", self.uploads, self.answers)]
@@ -256,7 +321,7 @@ class Offer:
         return proposal_of(ReadAgain(cases, tuple(updates)), contents, readings[0], space, project)
 
 
-def _holds_counts(table: PlaceTable, refusal: InputError) -> bool:
+def holds_counts(table: PlaceTable, refusal: InputError) -> bool:
     """Whether what was refused as cases only passes for a table of places."""
     cause = refusal.cause if isinstance(refusal, LayoutNotFound) else refusal
     if isinstance(cause, LongPeriods) and not any(entry.populations for entry in table.entries):
@@ -272,9 +337,24 @@ def _kept(space: Workspace, uploads: Sequence[Upload], answers: Answers, read: o
     return source, contents
 
 
-def proposal_of(step: Step, contents: Contents, read: object, space: Workspace, project: Project) -> Proposal:
-    data = space.checked(project.after(step, contents=contents))
-    return Proposal(lambda space, seen: space.apply(step, seen, contents), read, data)
+def proposal_of(
+    step: Step, contents: Contents, read: object, space: Workspace, project: Project, first: Sequence[Step] = ()
+) -> Proposal:
+    """The steps that come `first` remember the names that the officer has confirmed."""
+    data = space.checked(project.after(*first, step, contents=contents))
+    return Proposal(_taking([*first, step], contents), read, data)
+
+
+def _taking(steps: Sequence[Step], contents: Contents) -> Callable[[Workspace, str], None]:
+    """The contents are those of the last step."""
+
+    def take(space: Workspace, seen: str) -> None:
+        for step in steps[:-1]:
+            space.apply(step, seen)
+            seen = space.project.revision
+        space.apply(steps[-1], seen, contents)
+
+    return take
 
 
 def _cases_heading(reading: Reading) -> str:

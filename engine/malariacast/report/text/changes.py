@@ -55,6 +55,15 @@ def of_matching(matches: Matches) -> str:
     return text
 
 
+def of_losing(count: int) -> str:
+    return _("Replacing would lose figures that the file does not have: {count:,}.").format(count=count)
+
+
+def stranger(name: str) -> str:
+    text = _("The rainfall is for '{name}', which is no place in your data. Which of your places is it for?")
+    return text.format(name=name)
+
+
 def other_heading(earlier: str, offered: str) -> str:
     text = _("Your cases are headed '{earlier}', but these counts are headed '{offered}'. Are they the same thing?")
     return text.format(earlier=earlier, offered=offered)

@@ -5,25 +5,25 @@ import streamlit as st
 from malariacast.dataset.joining.matching import THE_REST
 from malariacast.language import _, listed
 from malariacast.project.inputs import Matched
+from malariacast.project.intake.naming import names_in
 from malariacast.project.reading import Data
 from malariacast.project.steps import Match
-from malariacast.sources.files.rainfall import place_names
+from malariacast.report.text import changes
 from malariacast.ui import actions, widgets
-
-
-def _names(data: Data, kind: Matched) -> list[str]:
-    if kind == "rainfall":
-        return place_names(data.ingredients.rainfall)
-    if kind == "places":
-        return data.ingredients.place_table.names if data.ingredients.place_table else []
-    return list(data.assembly.map.areas) if data.assembly.map else []
+from malariacast.ui.data import doubts
 
 
 def confirm(data: Data, kind: Matched) -> None:
     matches = data.assembly.matches.get(kind)
     if matches is None:
         return
-    names = _names(data, kind)
+    names = names_in(data, kind)
+    stranger = data.assembly.rain.stranger if data.assembly.rain and kind == "rainfall" else ""
+    if stranger and not matches.unmatched:
+        with st.form("stranger"):
+            st.markdown(widgets.plain(changes.stranger(stranger)))
+            served = doubts.served_places(stranger, data, actions.key("served"))
+            st.form_submit_button(_("Use it for these"), on_click=actions.taking(lambda: Match(kind, served())))
     if matches.unmatched:
         text, heading = {
             "rainfall": (_("Places with no rainfall under the same name: {count}."), _("Rainfall from")),

@@ -4,22 +4,23 @@ from dataclasses import replace
 from functools import partial
 from typing import Literal
 
+import numpy as np
 import streamlit as st
 
 from malariacast.errors import InputError
 from malariacast.language import _, listed
+from malariacast.project.intake import telling
 from malariacast.project.intake.offers import Offer, Proposal, Review
 from malariacast.project.intake.pulls import PullOffer
 from malariacast.project.reading import Data
 from malariacast.project.workspace import Workspace
 from malariacast.report.tables import results as result_tables
-from malariacast.report.text import changes, sentences
+from malariacast.report.text import changes
 from malariacast.report.text.pulls import freshness
 from malariacast.sources.files.answers import Answers, Question
 from malariacast.sources.files.layout.patients import PatientRecords
-from malariacast.sources.files.rainfall import rainfall_table
 from malariacast.ui import actions, session, widgets
-from malariacast.ui.data import layout, questions, settings, stock, uploads
+from malariacast.ui.data import doubts, layout, questions, settings, stock, uploads
 
 _WITHOUT_LAYOUT = ("places", "stock")
 
@@ -47,8 +48,11 @@ def show() -> bool:
             questions.ask(question, offer)
             _other_ways(offer, has_layout=offer.is_table and offer.kind not in _WITHOUT_LAYOUT)
         except PatientRecords as error:
-            session.revise_offer(offer, None)
             st.error(widgets.plain(str(error)))
+            if offer.waiting:
+                st.button(_("Go on to the other files"), "cancel-offer", on_click=_cancel, args=(offer,))
+                return True
+            session.revise_offer(offer, None)
             return False
         except InputError as error:
             st.error(widgets.plain(layout.reason(error)))
@@ -61,14 +65,18 @@ def show() -> bool:
 
 def _name(offer: Offer) -> None:
     st.caption(widgets.plain(listed([upload.name for upload in offer.uploads])))
+    if names := [upload.name for other in offer.waiting for upload in other.uploads]:
+        st.caption(widgets.plain(_("These come next: {names}.").format(names=listed(names))))
 
 
 def _take(offer: Offer, proposal: Proposal, space: Workspace, seen: str) -> None:
-    if session.revise_offer(offer, None):
+    following = offer.following
+    if session.revise_offer(offer, following):
         try:
             proposal.take(space, seen)
         except InputError:
-            session.person().offer = session.person().offer or offer
+            if session.person().offer is following:
+                session.person().offer = offer
             raise
 
 
@@ -77,7 +85,7 @@ def _revise(offer: Offer, revised: Offer) -> None:
 
 
 def _cancel(offer: Offer) -> None:
-    session.revise_offer(offer, None)
+    session.revise_offer(offer, offer.following)
     session.current().forget_unused_readings()
 
 
@@ -95,23 +103,14 @@ def _headline(review: Review) -> str:
 
 
 def _details(review: Review, now: Data | None) -> list[str]:
-    texts = []
-    after = (review.adding or review.replacing).data
-    if review.kind == "rainfall":
-        texts.append(sentences.what_rain_was_read(rainfall_table([review.replacing.read])))
-    if after and review.kind in after.assembly.matches:
-        texts.append(changes.of_matching(after.assembly.matches[review.kind]))
-    if review.kind == "cases" and review.adding and now and after:
-        texts += changes.of_adding(now.dataset, after.dataset, after.assembly.overlays[-1])
-    if review.kind == "rainfall":
-        texts += review.replacing.read.notes
-    if review.kind == "cases":
-        texts += settings.without_flags((review.adding or review.replacing).read.dataset.notes)
+    texts = list(settings.without_flags(telling.of_taking(review, now)))
     if review.why_not_added:
         texts.append(_("It cannot be added. {reason}").format(reason=review.why_not_added))
     if review.kind in ("cases", "project") and review.replacing.data and review.replacing is not review.adding:
         inputs = session.shown().inputs
         texts.append(changes.of_replacing(review.replacing.data.dataset, len(inputs.edits), len(inputs.of("updates"))))
+    if lost := telling.lost_by_replacing(review, now):
+        texts.append(changes.of_losing(lost))
     return texts
 
 
@@ -119,6 +118,10 @@ def _decide(offer: Offer, review: Review) -> None:
     now = session.readable_data()
     if isinstance(offer, PullOffer):
         _decide_on_pull(offer, review, now)
+        return
+    if now and review.doubts and not review.doubts.can_wait:
+        doubts.ask(offer, review.doubts, now)
+        _other_ways(offer, has_layout=False)
         return
     widgets.answer(_headline(review))
     if review.kind == "stock":
@@ -128,6 +131,7 @@ def _decide(offer: Offer, review: Review) -> None:
         st.warning(widgets.plain(changes.other_heading(*review.other_heading)))
     widgets.remarks(_details(review, now))
     is_replacing = review.kind == "project" or bool(session.shown().inputs.of(review.kind))
+    is_safe = not (review.adding or telling.lost_by_replacing(review, now))
     with st.container(horizontal=True):
         if review.adding:
             add = actions.callback(partial(_take, offer, review.adding))
@@ -136,7 +140,7 @@ def _decide(offer: Offer, review: Review) -> None:
         st.button(
             _("Replace with it") if is_replacing else _("Add it to my data"),
             actions.key("take-offer"),
-            type="secondary" if review.adding else "primary",
+            type="primary" if is_safe else "secondary",
             on_click=actions.callback(partial(_take, offer, review.replacing)),
         )
         st.button(_("Cancel"), "cancel-offer", on_click=_cancel, args=(offer,))
@@ -145,14 +149,17 @@ def _decide(offer: Offer, review: Review) -> None:
         _other_kind(offer)
     if review.kind in ("cases", "rainfall", "places"):
         settings.of_offer(offer, review.kind)
-    _revisions(review)
+    _revisions(review, now)
 
 
-def _revisions(review: Review) -> None:
-    if review.adding and review.adding.data and review.kind == "cases":
-        dataset = review.adding.data.dataset
-        if revisions := review.adding.data.assembly.overlays[-1].revisions:
-            widgets.table(result_tables.revision_rows(revisions, dataset.calendar), "offered-revisions")
+def _revisions(review: Review, now: Data | None) -> None:
+    after = (review.adding or review.replacing).data
+    if after and (revisions := telling.revisions_of(review, now)):
+        whole = [replace(one, before=np.round(one.before), after=np.round(one.after)) for one in revisions]
+        rows = result_tables.revision_rows(whole, after.dataset.calendar)
+        if review.kind == "rainfall":
+            rows[rows.columns[-2:]] = [(round(one.before, 1), round(one.after, 1)) for one in revisions]
+        widgets.table(rows, "offered-revisions")
 
 
 def _decide_on_pull(offer: PullOffer, review: Review, now: Data | None) -> None:
@@ -170,7 +177,7 @@ def _decide_on_pull(offer: PullOffer, review: Review, now: Data | None) -> None:
             on_click=actions.callback(partial(_take, offer, review.replacing)),
         )
         st.button(_("Cancel"), "cancel-offer", on_click=_cancel, args=(offer,))
-    _revisions(review)
+    _revisions(review, now)
 
 
 def _decide_on_stock(offer: Offer, proposal: Proposal) -> None:
@@ -206,6 +213,7 @@ def _other_kind(offer: Offer) -> None:
         return
     with st.popover(_("It holds something else")):
         for kind in ("cases", "rainfall", "places"):
-            revised = Offer(offer.uploads, kind)
+            revised = Offer(offer.uploads, kind, waiting=offer.waiting)
             st.button(uploads.kind_titles()[kind], f"as-{kind}", on_click=_revise, args=(offer, revised))
-        st.button(_("Stock"), "as-stock", on_click=_revise, args=(offer, Offer(offer.uploads, "stock")))
+        as_stock = Offer(offer.uploads, "stock", waiting=offer.waiting)
+        st.button(_("Stock"), "as-stock", on_click=_revise, args=(offer, as_stock))

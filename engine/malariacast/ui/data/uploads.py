@@ -11,7 +11,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from malariacast.language import _, listed
 from malariacast.project.inputs import Kind
-from malariacast.project.intake.offers import Offer
+from malariacast.project.intake.sorting import offer_of
 from malariacast.project.steps import Load, TakeBackDownload
 from malariacast.report.exports import downloads
 from malariacast.report.tables import results as result_tables
@@ -20,7 +20,7 @@ from malariacast.ui import actions, session, widgets
 
 
 def offer(uploads: Sequence[Upload]) -> None:
-    session.person().offer = Offer(uploads)
+    session.person().offer = offer_of(uploads)
     # A refusal's traceback holds its file in a cycle, and Python may not look for those until many files later.
     gc.collect()
 

@@ -1,0 +1,60 @@
+"""What taking an offer would revise and lose, as the Data page and the `update` command both say it."""
+
+from malariacast.dataset.changes.comparing import Comparison, Revision, compared
+from malariacast.dataset.indicators import CASES, POPULATION, RAINFALL
+from malariacast.dataset.joining.matching import Matches
+from malariacast.language import _
+from malariacast.project.intake.offers import Proposal, Review
+from malariacast.project.reading import Data
+from malariacast.report.text import changes, sentences
+from malariacast.sources.files.rainfall import rainfall_table
+
+_ROLES = {"cases": CASES, "rainfall": RAINFALL, "places": POPULATION}
+
+
+def _comparison(review: Review, proposal: Proposal, now: Data | None) -> Comparison:
+    if now is None or proposal.data is None or review.kind not in _ROLES:
+        return Comparison([], 0)
+    # Populations after the data's end are only projections.
+    stop = now.dataset.end + 1 if review.kind == "places" else None
+    return compared(now.dataset, proposal.data.dataset, _ROLES[review.kind], stop)
+
+
+def revisions_of(review: Review, now: Data | None) -> list[Revision]:
+    """Gives the figures that the main way of taking the offer would change."""
+    if review.kind != "cases":
+        return _comparison(review, review.adding or review.replacing, now).revised
+    return review.adding.data.assembly.overlays[-1].revisions if review.adding and review.adding.data else []
+
+
+def lost_by_replacing(review: Review, now: Data | None) -> int:
+    return 0 if review.replacing is review.adding else _comparison(review, review.replacing, now).lost
+
+
+def matches_of(review: Review) -> Matches | None:
+    """Gives the places that were found in the offered file alone, unless it holds cases."""
+    if review.kind == "stock":
+        return review.replacing.read.matches
+    added = (review.adding or review.replacing).data
+    if review.kind == "rainfall" and added and added.assembly.rain:
+        return added.assembly.resolver.restated(added.assembly.rain.latest, added.dataset.places)
+    return review.replacing.data.assembly.matches.get(review.kind) if review.replacing.data else None
+
+
+def of_taking(review: Review, now: Data | None) -> list[str]:
+    """Says what was read, and what the main way of taking it would change."""
+    proposal = review.adding or review.replacing
+    texts = []
+    if review.kind == "rainfall":
+        texts.append(sentences.what_rain_was_read(rainfall_table([proposal.read])))
+    if matches := matches_of(review):
+        texts.append(changes.of_matching(matches))
+    if review.kind == "cases" and review.adding and now and proposal.data:
+        texts += changes.of_adding(now.dataset, proposal.data.dataset, proposal.data.assembly.overlays[-1])
+    if review.kind != "cases" and (revised := revisions_of(review, now)):
+        texts.append(_("Earlier figures that it revises: {count:,}.").format(count=len(revised)))
+    if review.kind == "rainfall":
+        texts += proposal.read.notes
+    if review.kind == "cases":
+        texts += proposal.read.dataset.notes
+    return texts

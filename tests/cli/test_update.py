@@ -1,0 +1,90 @@
+"""`malariacast update` adds files to a project as the Data page would."""
+
+import pytest
+
+import malariacast
+from malariacast.cli import main
+
+FIRST = ["Chikwawa,2024-01,11", "Chikwawa,2024-02,12", "Zomba,2024-01,50", "Zomba,2024-02,70"]
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MALARIACAST_HOME", str(tmp_path / "home"))
+    return tmp_path
+
+
+def write(folder, name, *rows, heading="district,period,cases"):
+    (folder / name).write_text("\n".join([heading, *rows]), encoding="utf-8")
+    return name
+
+
+def update(*arguments):
+    return main(["update", "work.malariacast", *arguments])
+
+
+def table(folder):
+    return malariacast.read(folder / "work.malariacast").to_frame().set_index(["district", "period"])
+
+
+def test_a_project_is_made_and_each_file_is_laid_over_it(folder, capsys):
+    rain = write(folder, "rain.csv", "ZOMBA,2024-01,80", "Chikwawa,2024-01,9", heading="district,period,rainfall")
+    assert update(rain, write(folder, "first.csv", *FIRST)) == 0
+    assert update(write(folder, "march.csv", "Zomba,2024-02,71", "Zomba,2024-03,90", "Chikwawa,2024-03,13")) == 0
+    assert table(folder)["cases"].tolist() == [11, 12, 13, 50, 71, 90]
+    assert table(folder)["rainfall"]["Zomba", "2024-01"] == 80
+    assert "march.csv: Earlier counts that it revises: 1." in capsys.readouterr().err
+    assert not (folder / "home").exists()
+
+
+@pytest.mark.parametrize(
+    ("rows", "heading", "said", "answer"),
+    [
+        (["Chikhwawa,2024-03,13", "Zomba,2024-03,9"], "cases", "'Chikwawa=Chikhwawa'", "--match=Chikwawa=Chikhwawa"),
+        (["Chikhwawa,2024-03,13", "Zomba,2024-03,9"], "cases", "equals sign", "--match=Chikwawa="),
+        (["Chikhwawa,2024-03,13", "Zomba,2024-03,9"], "rainfall", "--match", "--match=Chikwawa=Chikhwawa"),
+        (["Lilongwe,2024-02,13"], "rainfall", "no place in your data", "--match=*=Lilongwe"),
+        (["Zomba,2024-03,1", "Zomba,2024-03,2"], "cases", "--duplicates", "--duplicates=sum"),
+        (["Zomba,2024-03,1"], "Malaria deaths", "the same thing?", "--value=Malaria deaths"),
+        (["Zomba,2024-W20,1"], "cases", "another kind of period", None),
+        (["Dowa,2024-02,1", "Neno,2024-02,5"], "rainfall", "None of its places", "--match=Zomba=Neno"),
+    ],
+)
+def test_where_the_page_would_ask_nothing_changes(folder, capsys, rows, heading, said, answer):
+    update(write(folder, "first.csv", *FIRST))
+    before = (folder / "work.malariacast").read_bytes()
+    files = [
+        write(folder, "good.csv", "Zomba,2024-01,51"),
+        write(folder, "next.csv", *rows, heading=f"district,period,{heading}"),
+    ]
+    capsys.readouterr()
+    assert update(*files) == 2
+    (message,) = capsys.readouterr().err.splitlines()
+    assert said in message and (folder / "work.malariacast").read_bytes() == before
+    if answer:
+        assert update("next.csv", answer) == 0
+
+
+def test_what_cannot_be_done_is_said_plainly(folder, capsys):
+    first = write(folder, "first.csv", *FIRST)
+    for arguments, said in [
+        (["work.malariacast"], "cannot fetch"),
+        ([first, first], "first.csv is not a project"),
+        (["work.malariacast", first, "--match=Zomba=Zumba"], "Zumba"),
+    ]:
+        assert main(["update", *arguments]) == 2 and said in capsys.readouterr().err
+    assert [path.name for path in folder.iterdir()] == [first]
+
+
+def test_the_months_documents_are_written_after_the_update(folder):
+    update(write(folder, "first.csv", *FIRST))
+    stock = write(folder, "stock.csv", "Zomba,400", "Chikwawa,90", heading="district,stock")
+    rows = [
+        f"{name},2023-{month:02},{len(name) * 9 + month}" for name in ("Zomba", "Chikwawa") for month in range(1, 13)
+    ]
+    assert update(write(folder, "2023.csv", *rows), stock, "--out", "month") == 0
+    assert {"bulletin.docx", "tables.xlsx", "places.csv", "plan.csv"} <= {
+        path.name for path in (folder / "month").iterdir()
+    }
+    assert "Zomba,2023-12,57" in (folder / "month" / "counts.csv").read_text(encoding="utf-8")

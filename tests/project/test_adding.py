@@ -1,0 +1,289 @@
+"""Cases, rain, populations and stock are all matched in one way, and laid over what was there. Numbers are by hand."""
+
+import numpy as np
+import pytest
+
+from malariacast.dataset.changes.edits import Edit
+from malariacast.project.intake import telling
+from malariacast.project.intake.offers import Offer
+from malariacast.project.intake.sorting import offer_of
+from malariacast.project.steps import Match
+from malariacast.sources.files.answers import Question, Upload
+from malariacast.sources.files.layout.by_hand import FirstPeriodNeeded
+from tests.helpers import real_file
+from tests.project.work import add, correct, counts, rain, reopened, replace_with, review, table
+
+NAN = np.nan
+MAP = Upload(
+    "map.geojson",
+    b"""{"type": "FeatureCollection", "features": [
+    {"type": "Feature", "properties": {"name": "Chikwawa"},
+     "geometry": {"type": "Polygon", "coordinates": [[[0, 0], [1, 0], [1, 1], [0, 0]]]}},
+    {"type": "Feature", "properties": {"name": "Zomba"},
+     "geometry": {"type": "Polygon", "coordinates": [[[1, 0], [2, 0], [1, 1], [1, 0]]]}}]}""",
+)
+
+
+def rows(first=1, **series):
+    return [f"{name},2024-{month:02},{value}" for name in series for month, value in enumerate(series[name], first)]
+
+
+CASES = table(*rows(Chikwawa=[11, 12, 13], Zomba=[50, 70, 90], Neno=[3, 9, 4]))
+
+
+@pytest.fixture
+def three(empty):
+    replace_with(empty, CASES)
+    return empty
+
+
+def figures(space, name, key="rainfall"):
+    dataset = space.data().dataset
+    return dataset.values(key)[dataset.places.rows[dataset.places.named(name).id]].tolist()
+
+
+def answered(space, upload, matches):
+    return Offer([upload], matches=matches).review(space, space.project)
+
+
+def take(space, reviewed):
+    (reviewed.adding or reviewed.replacing).take(space, space.project.revision)
+
+
+def merge(space, name, into):
+    data = space.data()
+    correct(space, Edit.merge(data.place(name), data.place(into), len(data.assembly.overlays)))
+
+
+def near_names(reviewed):
+    return {place.name: name for place, name in reviewed.doubts.near.items()}
+
+
+@pytest.mark.parametrize("others", [{}, {"Neno": [1]}])
+def test_rain_in_other_capitals_is_added_to_the_same_place(three, others):
+    replace_with(three, rain(*rows(ZOMBA=[10, 20], **others)))
+    add(three, rain(*rows(3, Zomba=[30], **others)))
+    assert figures(three, "Zomba") == [10, 20, 30]
+
+
+def test_a_month_of_rain_keeps_the_rain_that_came_with_the_cases(empty):
+    lines = ["Zomba,2024-01,5,10", "Zomba,2024-02,6,20", "Neno,2024-01,1,7", "Neno,2024-02,3,8"]
+    replace_with(empty, table(*lines, heading="district,period,cases,rainfall"))
+    reviewed = review(empty, rain("Zomba,2024-02,25.5"))
+    assert [(one.before, one.after) for one in telling.revisions_of(reviewed, empty.data())] == [(20, 25.5)]
+    take(empty, reviewed)
+    assert figures(empty, "Zomba") == [10, 25.5] and figures(empty, "Neno") == [7, 8]
+
+
+def test_a_districts_rain_reaches_facilities_that_have_some_of_their_own(empty):
+    lines = [f"{place},2024-0{month},{month},{10 * month}" for place in ("Zomba,A", "Neno,B") for month in (1, 2)]
+    lines += ["Zomba,C,2024-01,7,", "Zomba,C,2024-02,9,"]
+    replace_with(empty, table(*lines, heading="district,facility,period,cases,rainfall"))
+    replace_with(empty, rain("Zomba,2024-02,99", "Neno,2024-02,5"))
+    assert figures(empty, "A") == [10, 99] and figures(empty, "C")[1] == 99
+
+
+def test_rain_over_rain_says_what_it_revises_and_what_replacing_would_lose(three):
+    replace_with(three, rain(*rows(Zomba=[10, 20], Neno=[1, 2])))
+    reviewed = review(three, rain(*rows(2, Zomba=[21, 30], Neno=[2, 3])))
+    assert "Earlier figures that it revises: 1." in telling.of_taking(reviewed, three.data())
+    assert telling.lost_by_replacing(reviewed, three.data()) == 2
+
+
+def test_a_renamed_place_gets_its_rain_under_every_name_that_it_has_had(three):
+    correct(three, Edit("rename", "/Zomba", target="Likangala"), Edit("rename", "/Zomba", target="Domasi"))
+    replace_with(three, rain(*rows(Domasi=[10], Neno=[1])))
+    add(three, rain(*rows(2, LIKANGALA=[20], Neno=[1])))
+    add(three, rain(*rows(3, Zomba=[30], Neno=[1])))
+    assert figures(three, "Domasi") == [10, 20, 30]
+
+
+def test_a_second_spelling_of_rain_is_asked_about_and_keeps_the_first(three):
+    replace_with(three, rain(*rows(Chikwava=[10], Neno=[1])))
+    three.apply(Match("rainfall", {"/Chikwawa": "Chikwava"}))
+    later = rain(*rows(2, Chikhwawa=[20], Neno=[1]))
+    assert near_names(review(three, later)) == {"Chikwawa": "Chikhwawa"} and not review(three, later).doubts.can_wait
+    take(three, answered(three, later, {"/Chikwawa": "Chikhwawa"}))
+    assert figures(three, "Chikwawa")[:2] == [10, 20]
+
+
+def test_borrowed_rain_is_not_taken_for_a_spelling(three):
+    replace_with(three, rain(*rows(Mwanza=[10], Zomba=[1])))
+    three.apply(Match("rainfall", {"/Neno": "Mwanza"}))
+    data = add(three, table(*rows(4, Mwanza=[8], Zomba=[60])))
+    assert "Mwanza" in data.dataset.panel().districts
+
+
+def test_rain_for_a_place_that_is_not_in_the_data_is_a_question(three):
+    gauge = rain(*rows(Lilongwe=[10, 20, 30]))
+    doubts = review(three, gauge).doubts
+    assert doubts.stranger == "Lilongwe" and not doubts.can_wait
+    assert not answered(three, gauge, {"*": "Lilongwe"}).doubts
+    take(three, answered(three, gauge, {"/Neno": "Lilongwe"}))
+    assert figures(three, "Neno") == [10, 20, 30] and np.isnan(figures(three, "Zomba")).all()
+    assert not review(three, rain("LILONGWE,2024-04,5")).doubts
+
+
+def test_rain_that_names_no_place_serves_all_with_no_question(three):
+    reviewed = review(three, table("2024-01,10", "2024-02,20", name="rain.csv", heading="period,rainfall"))
+    assert not reviewed.doubts
+    take(three, reviewed)
+    assert figures(three, "Neno")[:2] == [10, 20]
+
+
+@pytest.mark.parametrize(
+    ("later", "expected"),
+    [
+        (rows(4, Zomba=[100]), [53, 79, 94, 100]),
+        (rows(1, Zomba=[53, 79, 95, 100]), [53, 79, 95, 100]),
+        (rows(1, Zomba=[50, 70, 90, 100]), [53, 79, 94, 100]),
+        (rows(4, Zomba=[100], Neno=[5]), [53, 79, 94, 105]),
+        (rows(4, Zomba=[100], Neno=[""]), [53, 79, 94, NAN]),
+    ],
+)
+def test_after_a_merge_a_download_of_the_kept_place_alone_gives_its_whole_count(three, later, expected):
+    merge(three, "Neno", "Zomba")
+    add(three, table(*later, "Chikwawa,2024-04,14"))
+    np.testing.assert_array_equal(counts(three, "Zomba"), expected)
+
+
+def test_a_download_from_before_a_merge_is_still_added_to_the_other_place(three):
+    add(three, table("Zomba,2024-03,91"))
+    merge(three, "Neno", "Zomba")
+    assert counts(three, "Zomba") == [53, 79, 95]
+
+
+def test_a_merged_district_may_come_without_the_others_facilities(empty):
+    lines = rows(**{"Zomba,A": [1, 2], "Zomba,B": [10, 30], "Neno,C": [100, 200], "Neno,D": [500, 900]})
+    replace_with(empty, table(*lines, heading="district,facility,period,cases"))
+    merge(empty, "Neno", "Zomba")
+    add(empty, table(*rows(2, Zomba=[1200, 1300])))
+    assert figures(empty, "Zomba", "cases") == [611, 1200, 1300]
+
+
+RESPELT = table(*rows(2, Chikhwawa=[12, 15, 16], Zomba=[70, 90, 60], Neno=[9, 4, 5]))
+
+
+def test_a_respelt_place_is_proposed_and_then_remembered_for_every_kind_of_file(three):
+    assert near_names(review(three, RESPELT)) == {"Chikwawa": "Chikhwawa"}
+    take(three, answered(three, RESPELT, {"/Chikwawa": "Chikhwawa"}))
+    space = reopened()
+    add(space, table("CHIKHWAWA,2024-05,17", "Zomba,2024-05,1"))
+    assert counts(space, "Chikwawa") == [11, 12, 15, 16, 17] and len(space.data().dataset.working_places) == 3
+    replace_with(space, rain(*rows(Chikhwawa=[10], Zomba=[1])))
+    replace_with(space, table("Chikhwawa,5000", "Zomba,9000", "Neno,700", heading="district,population"))
+    data = replace_with(space, table("Chikhwawa,40", "Zomba,90", heading="district,stock"))
+    assert (figures(space, "Chikwawa")[0], figures(space, "Chikwawa", "population")[0]) == (10, 5000)
+    assert [held.amount for (place, _item), held in data.stocks().items() if place == "/Chikwawa"] == [40]
+
+
+def test_a_download_of_one_respelt_place_is_proposed_too(three):
+    alone = table("Chikhwawa,2024-04,16")
+    assert near_names(review(three, alone)) == {"Chikwawa": "Chikhwawa"}
+    take(three, answered(three, alone, {"/Chikwawa": "Chikhwawa"}))
+    assert counts(three, "Chikwawa") == [11, 12, 13, 16]
+
+
+def test_a_new_name_with_the_same_counts_is_proposed_and_a_new_number_is_not(empty):
+    replace_with(empty, table(*rows(**{"Zomba": [50, 70, 90], "Clinic 12": [1, 5, 2]})))
+    later = table(*rows(**{"Domasi": [50, 70, 90, 80], "Clinic 13": [4, 4, 4, 4]}))
+    assert near_names(review(empty, later)) == {"Zomba": "Domasi"}
+
+
+@pytest.mark.parametrize(("name", "into"), [("Chikhwawa", "Chikwawa"), ("Chikwawa", "Chikhwawa")])
+def test_merging_two_spellings_neither_doubles_nor_blanks(three, name, into):
+    declined = answered(three, RESPELT, {"/Chikwawa": ""})
+    assert not declined.doubts
+    take(three, declined)
+    merge(three, name, into)
+    assert counts(three, into) == [11, 12, 15, 16]
+    add(three, table("Chikwawa,2024-04,18", "Chikwawa,2024-05,19"))
+    assert counts(three, into) == [11, 12, 15, 18, 19]
+
+
+def test_the_stock_of_a_merged_place_is_added_to_the_kept_ones(three):
+    merge(three, "Neno", "Zomba")
+    data = replace_with(three, table("Neno,40", "Zomba,90", heading="district,stock"))
+    assert {place: held.amount for (place, _item), held in data.stocks().items()} == {"/Zomba": 130}
+
+
+def test_a_later_table_of_places_is_laid_over_the_earlier(three):
+    lines = ["South,Chikwawa,5000", "East,Zomba,9000", "South,Neno,700"]
+    replace_with(three, table(*lines, heading="region,district,population"))
+    reviewed = review(three, table("ZOMBA,9500", "Neno,700", heading="district,population"))
+    assert {one.place.name for one in telling.revisions_of(reviewed, three.data())} == {"Zomba"}
+    assert telling.lost_by_replacing(reviewed, three.data()) == 3
+    take(three, reviewed)
+    assert [figures(reopened(), name, "population")[0] for name in ("Zomba", "South")] == [9500, 5700]
+
+
+def test_files_that_are_given_together_are_each_read_as_what_they_are(empty):
+    people = table("Zomba,9000", "Neno,700", "Chikwawa,5000", name="people.csv", heading="district,population")
+    more_cases = table(*rows(4, Chikwawa=[14], Zomba=[60], Neno=[5]), name="april.csv")
+    offer = offer_of([rain(*rows(Zomba=[10], Neno=[1])), MAP, CASES, people, more_cases])
+    kinds = []
+    while offer:
+        reviewed = offer.review(empty, empty.project)
+        kinds.append(reviewed.kind)
+        take(empty, reviewed)
+        offer = offer.following
+    assert kinds == ["cases", "places", "map", "rainfall"]
+    assert counts(empty, "Zomba") == [50, 70, 90, 60] and figures(empty, "Zomba")[0] == 10
+
+
+ROMAN = ["I", "II", "III", "IV", "V", "VI"]
+
+
+def sheet(months, titles=1, first=0, **revised):
+    lines = [f"Title {number}" for number in range(titles)] + [",".join(["Boma", *ROMAN[first:months]])]
+    for name, base in {"Dowa": 100, "Dedza": 237}.items():
+        values = [base + month**2 + revised.get(name, 0) * (month == 0) for month in range(first, months)]
+        lines.append(",".join([name, *map(str, values)]))
+    return Upload("sheet.csv", "\n".join(lines).encode())
+
+
+def proposed_start(space, upload):
+    with pytest.raises(FirstPeriodNeeded) as asked:
+        review(space, upload)
+    return asked.value.proposed
+
+
+@pytest.mark.parametrize(
+    ("later", "start"),
+    [
+        (sheet(6, Dowa=10), "2024-01"),
+        (sheet(5, titles=3), "2024-01"),
+        (sheet(6, first=2), "2024-03"),
+        (sheet(6, first=4), "2024-05"),
+        (sheet(1, Dowa=10, Dedza=10), "2025-01"),
+    ],
+)
+def test_a_sheet_with_no_dates_is_offered_where_its_figures_fit(empty, later, start):
+    replace_with(empty, sheet(4), header_row="2", place_column="Boma", first_period="2024-01")
+    assert proposed_start(empty, later) == start
+
+
+def test_the_sheets_with_roman_months(empty):
+    def upload(ending):
+        return Upload(f"{ending}.xlsx", real_file(f"misreads/roman_months_to_{ending}.xlsx").read_bytes())
+
+    replace_with(empty, upload("september"), header_row="3", place_column="B", first_period="2024-01", value="D:L")
+    for ending, revised, last in (("november_titled", [], 820), ("december_revised", [790], 715)):
+        assert proposed_start(empty, upload(ending)) == "2024-01"
+        data = add(empty, upload(ending), first_period="2024-01")
+        assert [one.after for one in data.assembly.overlays[-1].revisions] == revised
+        assert counts(empty, "Dowa")[-1] == last
+    assert len(counts(empty, "Dowa")) == 12
+
+
+def test_rows_under_the_templates_headings_are_added_to_data_in_another_form(empty):
+    lines = [f"South,{name},2024,{week},{week + len(name)},99" for name in ("Zomba", "Neno") for week in (1, 2)]
+    weekly = table(*lines, heading="Region,Area,Year,Week,Malaria RDT,Malaria slides")
+    with pytest.raises(Question):
+        review(empty, weekly)
+    replace_with(empty, weekly, value="Malaria RDT", level="Area")
+    pasted = Upload("pasted", b"district\tperiod\tcases\trainfall\nZomba\t2024-W03\t30\t\nNeno\t2024-W03\t4\t\n")
+    reviewed = review(empty, pasted)
+    assert reviewed.other_heading is None
+    reviewed.adding.take(empty, empty.project.revision)
+    assert counts(empty, "Zomba") == [6, 7, 30]
