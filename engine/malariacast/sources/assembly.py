@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
 
 from malariacast.dataset.changes.edits import Edit, apply_edits
@@ -64,17 +65,37 @@ class Assembly:
     rain: RainMatches | None = None
 
 
-def assemble(given: Ingredients) -> Assembly:
-    dataset = given.cases
-    resolver = Resolver.of(given.edits)
-    for confirmed in given.matches.values():
-        resolver = resolver.remembering_matches(dataset.places, confirmed)
-    merges = Merges(given.edits)
-    overlays = []
-    for download in given.later:
-        dataset, overlay = overlaid(dataset, download, resolver, merges)
-        resolver = resolver.remembering(overlay.spellings)
-        overlays.append(overlay)
+@dataclass(frozen=True)
+class Laid:
+    """The cases, with some of the later downloads laid over them. It can be kept, so that they are not laid again."""
+
+    dataset: Dataset
+    resolver: Resolver
+    merges: Merges
+    overlays: tuple[Overlay, ...] = ()
+
+    @classmethod
+    def first(cls, given: Ingredients) -> "Laid":
+        """Gives the cases alone. Its resolver and merges are all of a person's decisions that the laying depends on."""
+        resolver = Resolver.of(given.edits)
+        for confirmed in given.matches.values():
+            resolver = resolver.remembering_matches(given.cases.places, confirmed)
+        return cls(given.cases, resolver, Merges([edit for edit in given.edits if edit.action == "merge"]))
+
+    def after(self, download: Dataset) -> "Laid":
+        merges = deepcopy(self.merges)
+        dataset, overlay = overlaid(self.dataset, download, self.resolver, merges)
+        return Laid(dataset, self.resolver.remembering(overlay.spellings), merges, (*self.overlays, overlay))
+
+
+def assemble(given: Ingredients, laid: Laid | None = None) -> Assembly:
+    """`laid` saves laying the downloads that it has."""
+    laid = laid or Laid.first(given)
+    for number in range(len(laid.overlays), len(given.later)):
+        laid = laid.after(given.later[number])
+    dataset = laid.dataset
+    resolver = laid.resolver
+    overlays = list(laid.overlays)
     gone = (dataset.places.find(key) for key in resolver.merged_into)
     resolver = resolver.remembering((place.id, place.name) for place in gone if place)
 
@@ -89,7 +110,7 @@ def assemble(given: Ingredients) -> Assembly:
     if given.rainfall:
         dataset, rain = with_rainfall(dataset, given.rainfall, given.matches.get("rainfall", {}), resolver)
         matches["rainfall"] = rain.whole
-    dataset, skipped = apply_edits(dataset, given.edits, merges.counted_elsewhere)
+    dataset, skipped = apply_edits(dataset, given.edits, laid.merges.counted_elsewhere)
     matches = {kind: resolver.restated(found, dataset.places) for kind, found in matches.items()}
     # Leaving the last period out does not take back the revisions that came with it.
     updates = (replace(one.update, known_from=min(one.update.known_from, dataset.end)) for one in overlays)

@@ -17,6 +17,7 @@ class Merges:
     """It learns from each download in turn. The merges themselves are made later, with the other corrections."""
 
     edits: Sequence[Edit] = ()
+    """Those that merge."""
     downloads: int = 0
     """How many it has seen."""
     respelt: set[frozenset[str]] = field(default_factory=set)
@@ -40,7 +41,7 @@ class Merges:
     def _pairs(self, dataset: Dataset) -> list[tuple[Place, Place]]:
         """Gives each place whose count in this download may stand for another's too, and that other."""
         pairs: list[tuple[Place, Place]] = []
-        for edit in (edit for edit in self.edits if edit.action == "merge"):
+        for edit in self.edits:
             kept = dataset.places.find(edit.target, dataset.working_places)
             other = dataset.places.find(edit.place, dataset.working_places)
             if kept is None or other is None or kept == other:
