@@ -8,14 +8,14 @@ from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.tables import results as result_tables
 from malariacast.report.text import changes, sentences
 from malariacast.sources.files.rainfall import rainfall_table
-from malariacast.ui import data_warnings, examples, overruling, picker, session, start, widgets
+from malariacast.ui import examples, overruling, picker, session, start, widgets
 from malariacast.ui.connections import from_dhis2, weather
 from malariacast.ui.data import (
     corrections,
     history,
     invitation,
     maps,
-    matches,
+    notices,
     questions,
     review,
     saved_work,
@@ -68,14 +68,7 @@ if data:
     with st.container():
         if not is_deciding:
             weather.show(data)
-        for problem in data.problems.values():
-            st.error(widgets.plain(str(problem)))
-        data_warnings.show(analysis, dataset.working_places)
-        matches.confirm(data, "places")
-        matches.confirm(data, "rainfall")
-        widgets.remarks(settings.without_flags(dataset.notes))
-        questions.about_blanks(data)
-        structure.confirm_roles(data)
+        notices.show(data, analysis)
         if not data.inputs.receipt:
             settings.of_cases(data)
         settings.of_rainfall()

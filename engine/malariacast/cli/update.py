@@ -187,7 +187,7 @@ def _question(offer: Offer, review: Review, now: Data | None) -> str:
     if review.doubts:
         return _about_names(review.doubts, _MATCH_FLAGS[review.kind])
     if review.kind == "cases" and now and review.adding is None:
-        return _("It cannot be added. {reason}").format(reason=review.question or review.why_not_added)
+        return _("It cannot be added. {reason}").format(reason=review.why_not_added)
     if review.other_heading and not offer.answers.value:
         remedy = _("If they are, name the column with --value.")
         return join(" ", [changes.other_heading(*review.other_heading), remedy])

@@ -56,8 +56,6 @@ class Review:
     doubts: Doubts = field(default_factory=Doubts)
     names: Sequence[str] = ()
     """Of the places in the files."""
-    question: str = ""
-    """`why_not_added` with the option that answers it, where it is a question."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -262,7 +260,7 @@ class Offer:
         inherited = self.answers
         adding = None
         why_not = ""
-        question_text = ""
+        unanswered = None
         doubts = Doubts()
         names: list[str] = []
         try:
@@ -281,8 +279,8 @@ class Offer:
         except InputError as error:
             if isinstance(error, Question) and error.option in inheriting.OF_ONE_FILE:
                 raise
-            why_not = error.prompt if isinstance(error, Question) else str(error)
-            question_text = str(error) if isinstance(error, Question) else ""
+            why_not = str(error)
+            unanswered = error if isinstance(error, Question) else None
             if isinstance(error, NoSharedPlace):
                 doubts = naming.of_download(error.respellings, now, self.matches)
 
@@ -294,6 +292,8 @@ class Offer:
                 raise
             answers = inherited
             alone = adding.read
+        if unanswered:
+            raise unanswered
         if adding and is_by_hand(inherited):
             answers = inherited
             alone = adding.read
@@ -302,7 +302,7 @@ class Offer:
         headings = (_cases_heading(now.reading), _cases_heading(adding.read)) if adding else ("", "")
         # The template's heading is no other thing than the cases, whatever those were headed.
         is_other = name_key(headings[1]) not in (name_key(headings[0]), CASES)
-        return Review("cases", replacing, adding, why_not, headings if is_other else None, doubts, names, question_text)
+        return Review("cases", replacing, adding, why_not, headings if is_other else None, doubts, names)
 
     def _read_again(self, space: Workspace, project: Project) -> Proposal:
         readings = [read_files("cases", self.uploads, self.answers)]

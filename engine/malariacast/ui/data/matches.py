@@ -13,12 +13,21 @@ from malariacast.ui import actions, widgets
 from malariacast.ui.data import doubts
 
 
+def _stranger(data: Data, kind: Matched) -> str:
+    return data.assembly.rain.stranger if data.assembly.rain and kind == "rainfall" else ""
+
+
+def asks(data: Data, kind: Matched) -> bool:
+    matches = data.assembly.matches.get(kind)
+    return matches is not None and bool(matches.unmatched or _stranger(data, kind))
+
+
 def confirm(data: Data, kind: Matched) -> None:
     matches = data.assembly.matches.get(kind)
     if matches is None:
         return
     names = names_in(data, kind)
-    stranger = data.assembly.rain.stranger if data.assembly.rain and kind == "rainfall" else ""
+    stranger = _stranger(data, kind)
     if stranger and not matches.unmatched:
         with st.form("stranger"):
             st.markdown(widgets.plain(changes.stranger(stranger)))

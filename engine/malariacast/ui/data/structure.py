@@ -84,14 +84,19 @@ def _chosen_roles(data: Data) -> dict[str, tuple[str, ...]]:
     return {role: tuple(key for key in given.get(role, ()) if key in columns) for role in ROLES if role != CASES}
 
 
-def confirm_roles(data: Data) -> None:
+def proposed_roles(data: Data) -> dict[str, tuple[str, ...]]:
     """Until the officer has said so, the roles are only proposed from the headings."""
+    # A column that is called by its role needs no confirming.
+    proposed = {role: keys for role, keys in _chosen_roles(data).items() if keys and keys != (role,)}
+    return {} if data.inputs.roles else proposed
+
+
+def confirm_roles(data: Data) -> None:
+    proposed = proposed_roles(data)
+    if not proposed:
+        return
     roles = _chosen_roles(data)
     columns = _columns(data)
-    # A column that is called by its role needs no confirming.
-    proposed = {role: keys for role, keys in roles.items() if keys and keys != (role,)}
-    if data.inputs.roles or not proposed:
-        return
     with st.container(border=True):
         st.markdown(_("From their headings, other columns were taken to hold the following. Is that right?"))
         widgets.remarks(
