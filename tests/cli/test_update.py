@@ -88,3 +88,11 @@ def test_the_months_documents_are_written_after_the_update(folder):
         path.name for path in (folder / "month").iterdir()
     }
     assert "Zomba,2023-12,57" in (folder / "month" / "counts.csv").read_text(encoding="utf-8")
+
+
+def test_files_of_different_regions_make_one_project(folder):
+    assert (
+        update(write(folder, "south.csv", *FIRST), write(folder, "north.csv", "Rumphi,2024-01,3", "Karonga,2024-02,8"))
+        == 0
+    )
+    assert table(folder)["cases"].sum() == 154

@@ -287,3 +287,20 @@ def test_rows_under_the_templates_headings_are_added_to_data_in_another_form(emp
     assert reviewed.other_heading is None
     reviewed.adding.take(empty, empty.project.revision)
     assert counts(empty, "Zomba") == [6, 7, 30]
+
+
+def test_rain_with_its_place_in_the_heading_goes_to_that_place_alone(three):
+    def gauge(name, month, amount):
+        return table(f"2024-0{month},{amount}", name="rain.csv", heading=f"period,{name} rainfall (mm)")
+
+    misspelt = gauge("Chikhwawa", 1, 10)
+    take(three, answered(three, misspelt, {"/Chikwawa": review(three, misspelt).names[0]}))
+    add(three, gauge("Zomba", 1, 70))
+    add(three, gauge("Chikhwawa", 2, 20))
+    assert figures(three, "Chikwawa")[:2] == [10, 20] and figures(three, "Zomba")[0] == 70
+
+
+def test_a_question_about_adding_a_download_is_asked_and_not_only_quoted(empty):
+    replace_with(empty, table("Zomba,2024-01,5,1", heading="district,period,RDT positive,Smear positive"), value="RDT")
+    with pytest.raises(Question):
+        review(empty, table("Zomba,2024-02,6,2", heading="district,period,Positive by test,Positive by smear"))

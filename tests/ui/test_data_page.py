@@ -145,3 +145,26 @@ def test_expected_readings_through_the_page(monkeypatch, row):
     else:
         assert f"with {number(float(expected['total']))} cases in all" in data.text
         assert len(data.saved.data().dataset.working_places) == int(expected["districts"])
+
+
+def test_a_respelt_place_is_asked_about_before_a_download_is_added(monkeypatch):
+    data = DataPage(monkeypatch, table("Chikwawa,2024-01,5", "Zomba,2024-01,9"))
+    data.offer(table("Chikhwawa,2024-02,6", "Zomba,2024-02,8"))
+    assert "Add it to my data" not in [button.label for button in data.page.button]
+    data.click("Confirm these matches")
+    data.click("Add it to my data")
+    assert data.saved.data().dataset.panel()["Chikwawa"].cases.tolist() == [5, 6]
+
+
+def test_the_main_button_never_loses_figures(monkeypatch):
+    data = DataPage(monkeypatch, table("Chikwawa,2024-01,5", "Zomba,2024-01,9"))
+    data.offer(table("Zomba,2024-W20,8"))
+    (button,) = (button for button in data.page.button if button.label == "Replace with it")
+    assert button.proto.type == "secondary" and "Replacing would lose figures" in data.text
+
+
+def test_a_name_that_is_asked_about_is_not_listed_again(monkeypatch):
+    data = DataPage(monkeypatch, table("Chikwawa,2024-01,5", "Zomba,2024-01,9"))
+    data.offer(table("Chikhwawa,2024-01,60", "Zomba,2024-01,80", heading="district,period,rainfall"))
+    data.click("Add it to my data")
+    assert "To check or answer: 1" in data.text and "Chikwawa" not in data.text

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Literal, cast
 
 from malariacast.cli.inputs import options_of, pairs_of
 from malariacast.cli.output import Output, say
@@ -12,6 +13,7 @@ from malariacast.dataset.joining.matching import THE_REST
 from malariacast.dataset.panel import no_such_place
 from malariacast.errors import InputError
 from malariacast.language import _, join, listed, retranslate, speaking
+from malariacast.project.inputs import Kind
 from malariacast.project.intake import naming, telling
 from malariacast.project.intake.offers import Offer, Review
 from malariacast.project.intake.sorting import ORDER, kind_of
@@ -36,6 +38,10 @@ _MATCH_FLAGS = {
     "stock": "--stock-match",
 }
 _MOST_LISTED = 20
+
+
+class _OtherCases(InputError):
+    """A file of cases cannot be laid over the earlier ones."""
 
 
 class _InMemory(Store):
@@ -75,39 +81,55 @@ def _write_documents(options: Namespace, has_stock: bool) -> None:
 def _updated(options: Namespace) -> Workspace:
     """Nothing is written or said until every file has been taken."""
     path: Path = options.project
-    given = options_of(options)
     original = load(path) if path.exists() else None
     space = _opened(path, original)
     files = _files(options)
-    matches = {kind: given.matches.get(kind, {}) for kind in ORDER} | {
-        "cases": given.matches["rainfall"],
-        "stock": pairs_of(options.stock_match, "--stock-match"),
-    }
-    unused = {name for pairs in matches.values() for name in pairs.values() if name}
-    said = []
-    for kind, upload in files:
-        answers = _answers(kind, given, is_only_kind=len({own for own, _upload in files}) == 1)
-        offer = replace(_offer(upload, kind), answers=answers)
-        try:
-            review, texts = _take(offer, matches[kind], space)
-        except Question as question:
-            question.about = kind if kind in ("rainfall", "places") and answers != given.answers else ""
+    try:
+        said = _add(space, [(kind, [upload]) for kind, upload in files], options)
+    except _OtherCases:
+        cases = [upload for kind, upload in files if kind == "cases"]
+        if len(cases) == 1:
             raise
-        unused -= set(review.names)
-        said += [_("{names}: {text}").format(names=upload.name, text=retranslate(text)) for text in texts]
-    if unused:
-        raise InputError(_("None of the files has a place called {names}.").format(names=listed(sorted(unused))))
-    if (data := space.data()) and (roles := roles_named(data.dataset, given.indicators)):
-        chosen = {role: tuple(keys) for role, keys in {**data.assembly.roles, **roles}.items()}
-        space.apply(SetRoles(chosen))
+        # Files of different regions share no place, and can only be read together.
+        space = _opened(path, original)
+        said = _add(space, [("cases", cases), *((kind, [one]) for kind, one in files if kind != "cases")], options)
 
     if options.out:
+        # A folder that cannot be made is refused before the project changes.
         Output(options.out)
     if (load(path) if path.exists() else None) != original:
         raise InputError(_("{path} was changed by another program meanwhile. Run this again.").format(path=path))
     Output(path.parent).replace(path.name, space.project_file())
     say(*said, _("The project is saved in {path}.").format(path=path))
     return space
+
+
+def _add(space: Workspace, files: Sequence[tuple[str, list[Upload]]], options: Namespace) -> list[str]:
+    """Gives what each file changed. The uploads of one entry are read together."""
+    given = options_of(options)
+    matches = {kind: given.matches.get(kind, {}) for kind in ORDER} | {
+        "cases": given.matches["rainfall"],
+        "stock": pairs_of(options.stock_match, "--stock-match"),
+    }
+    unused = {name for pairs in matches.values() for name in pairs.values() if name}
+    said = []
+    for kind, uploads in files:
+        answers = _answers(kind, given, is_only_kind=len({own for own, _uploads in files}) == 1)
+        offer = Offer(uploads, cast("Kind | Literal['stock']", kind), answers)
+        try:
+            review, texts = _take(offer, matches[kind], space)
+        except Question as question:
+            question.about = kind if kind in ("rainfall", "places") and answers != given.answers else ""
+            raise
+        unused -= set(review.names)
+        names = listed([upload.name for upload in uploads])
+        said += [_("{names}: {text}").format(names=names, text=retranslate(text)) for text in texts]
+    if unused:
+        raise InputError(_("None of the files has a place called {names}.").format(names=listed(sorted(unused))))
+    if (data := space.data()) and (roles := roles_named(data.dataset, given.indicators)):
+        chosen = {role: tuple(keys) for role, keys in {**data.assembly.roles, **roles}.items()}
+        space.apply(SetRoles(chosen))
+    return said
 
 
 def _opened(path: Path, original: Upload | None) -> Workspace:
@@ -136,10 +158,6 @@ def _files(options: Namespace) -> list[tuple[str, Upload]]:
     if any(kind == "project" for kind, _upload in files):
         raise InputError(_("One project cannot be added to another. Add the files that it was made from."))
     return sorted(files, key=lambda file: ORDER.index(file[0]))
-
-
-def _offer(upload: Upload, kind: str) -> Offer:
-    return Offer([upload], kind)  # type: ignore[arg-type]
 
 
 def _answers(kind: str, given: Options, is_only_kind: bool) -> Answers:
@@ -179,8 +197,9 @@ def _key(name: str, now: Data) -> str:
 def _require_no_question(offer: Offer, review: Review, now: Data | None) -> None:
     question = _question(offer, review, now)
     if question:
-        text = _("{names}: {text}").format(names=offer.uploads[0].name, text=question)
-        raise InputError(join(" ", [text, _("The project was not changed.")]))
+        text = _("{names}: {text}").format(names=listed([upload.name for upload in offer.uploads]), text=question)
+        refusal = _OtherCases if review.why_not_added and not review.doubts else InputError
+        raise refusal(join(" ", [text, _("The project was not changed.")]))
 
 
 def _question(offer: Offer, review: Review, now: Data | None) -> str:

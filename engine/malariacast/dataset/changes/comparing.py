@@ -1,9 +1,11 @@
 """What a file would revise and what it would lose, from the data before and after it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from malariacast.arrays import Floats
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import respanned
 from malariacast.dataset.places import Place
@@ -18,18 +20,31 @@ class Revision:
     after: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Comparison:
-    """Of one indicator, at the earlier data's working level and in its periods."""
+    """One indicator's figures before and after, at the earlier data's working level and in its periods."""
 
-    revisions: list[Revision]
-    """They include the blanks that are filled."""
-    lost: int
-    """How many figures are no longer there."""
+    places: Sequence[Place]
+    start: int
+    old: Floats
+    new: Floats
+
+    def revisions(self, with_filled_blanks: bool) -> list[Revision]:
+        is_changed = ~np.isnan(self.new) & ~np.isclose(self.new, self.old, rtol=0)
+        if not with_filled_blanks:
+            is_changed &= ~np.isnan(self.old)
+        return [
+            Revision(self.places[row], self.start + step, self.old[row, step], self.new[row, step])
+            for row, step in np.argwhere(is_changed).tolist()
+        ]
 
     @property
-    def revised(self) -> list[Revision]:
-        return [revision for revision in self.revisions if not np.isnan(revision.before)]
+    def lost(self) -> int:
+        """How many figures are no longer there."""
+        return int((np.isnan(self.new) & ~np.isnan(self.old)).sum())
+
+
+UNCHANGED = Comparison([], 0, np.empty((0, 0)), np.empty((0, 0)))
 
 
 def compared(before: Dataset, after: Dataset, role: str, stop: int | None = None) -> Comparison:
@@ -37,7 +52,7 @@ def compared(before: Dataset, after: Dataset, role: str, stop: int | None = None
     earlier = before.with_role(role)
     later = after.with_role(role)
     if earlier is None:
-        return Comparison([], 0)
+        return UNCHANGED
     places = before.working_places
     column = before.columns[earlier.key]
     stop = column.stop if stop is None else min(stop, column.stop)
@@ -47,6 +62,4 @@ def compared(before: Dataset, after: Dataset, role: str, stop: int | None = None
         is_kept = np.array([place.id in after.places for place in places])
         rows = after.places.rows_of(place for place in places if place.id in after.places)
         new[is_kept] = respanned(after.figures(later.key)[rows], after.columns[later.key].start, column.start, stop)
-    changed = np.argwhere(~np.isnan(new) & ~np.isclose(new, old, rtol=0)).tolist()
-    revisions = [Revision(places[row], column.start + step, old[row, step], new[row, step]) for row, step in changed]
-    return Comparison(revisions, int((np.isnan(new) & ~np.isnan(old)).sum()))
+    return Comparison(places, column.start, old, new)

@@ -80,7 +80,8 @@ def overlaid(old: Dataset, new: Dataset, resolver: Resolver, merges: Merges) -> 
         old = replace(old, columns=before.with_places(old.places.places).columns)
     changes = {key: Cells.between(old.places, column, result.columns[key]) for key, column in old.columns.items()}
     update = Update(old.end, result.end, known_from=result.end, changes=changes)
-    overlay = Overlay(compared(old, result, CASES).revisions, added, absent, update, respellings, spellings)
+    revisions = compared(old, result, CASES).revisions(with_filled_blanks=True)
+    overlay = Overlay(revisions, added, absent, update, respellings, spellings)
     return replace(result, notes=tuple(notes)), overlay
 
 

@@ -65,9 +65,7 @@ class Resolver:
             return {}
         taken = {name_key(place.name) for place in tree}
         free = {name_key(name): name for name in names if name_key(name) not in taken}
-        keys = {place: dict.fromkeys(map(name_key, others)) for place, others in other_names.items()}
-        claims = Counter(key for own in keys.values() for key in own)
-        found = {place: [free[key] for key in own if key in free and claims[key] == 1] for place, own in keys.items()}
+        found = {place: [free[key] for key in map(name_key, own) if key in free] for place, own in other_names.items()}
         return {place: own for place, own in found.items() if own}
 
     def known(self, tree: Tree, names: Sequence[str], confirmed: Mapping[str, str]) -> dict[str, str]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from malariacast.dataset.changes.edits import Edit
-from malariacast.dataset.joining.matching import THE_REST, Matches
+from malariacast.dataset.joining.matching import THE_REST, Matches, is_near
 from malariacast.dataset.places import Place
 from malariacast.dataset.spelling import name_key
 from malariacast.project.inputs import Matched
@@ -87,7 +87,7 @@ def matching_steps(
     first = {key: name for key, name in given.items() if key not in second}
     if isinstance(read, Rainfall) and read.lone_name not in ("", *names):
         # The place is named in the heading. The series itself has no name that would tell it from the next file's.
-        second = {key: read.lone_name for key in given if key != THE_REST}
+        second = {key: read.lone_name for key in given if (one := now.place(key)) and is_near(one.name, read.lone_name)}
         first = {key: name for key, name in given.items() if key not in second}
     steps = spelling_steps(now, second, list(second.values()))
     return [*steps, Match(kind, first)] if first else steps

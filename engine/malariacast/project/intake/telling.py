@@ -1,6 +1,6 @@
 """What taking an offer would revise and lose, as the Data page and the `update` command both say it."""
 
-from malariacast.dataset.changes.comparing import Comparison, Revision, compared
+from malariacast.dataset.changes.comparing import UNCHANGED, Comparison, Revision, compared
 from malariacast.dataset.indicators import CASES, POPULATION, RAINFALL
 from malariacast.dataset.joining.matching import Matches
 from malariacast.language import _
@@ -14,7 +14,7 @@ _ROLES = {"cases": CASES, "rainfall": RAINFALL, "places": POPULATION}
 
 def _comparison(review: Review, proposal: Proposal, now: Data | None) -> Comparison:
     if now is None or proposal.data is None or review.kind not in _ROLES:
-        return Comparison([], 0)
+        return UNCHANGED
     # Populations after the data's end are only projections.
     stop = now.dataset.end + 1 if review.kind == "places" else None
     return compared(now.dataset, proposal.data.dataset, _ROLES[review.kind], stop)
@@ -23,7 +23,7 @@ def _comparison(review: Review, proposal: Proposal, now: Data | None) -> Compari
 def revisions_of(review: Review, now: Data | None) -> list[Revision]:
     """Gives the figures that the main way of taking the offer would change."""
     if review.kind != "cases":
-        return _comparison(review, review.adding or review.replacing, now).revised
+        return _comparison(review, review.adding or review.replacing, now).revisions(with_filled_blanks=False)
     return review.adding.data.assembly.overlays[-1].revisions if review.adding and review.adding.data else []
 
 
