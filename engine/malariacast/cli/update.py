@@ -86,13 +86,19 @@ def _updated(options: Namespace) -> Workspace:
     files = _files(options)
     try:
         said = _add(space, [(kind, [upload]) for kind, upload in files], options)
-    except _OtherCases:
+    except _OtherCases as refusal:
         cases = [upload for kind, upload in files if kind == "cases"]
         if len(cases) == 1:
             raise
         # Files of different regions share no place, and can only be read together.
         space = _opened(path, original)
-        said = _add(space, [("cases", cases), *((kind, [one]) for kind, one in files if kind != "cases")], options)
+        others = [(kind, [upload]) for kind, upload in files if kind != "cases"]
+        before = space.project
+        try:
+            said = _add(space, [("cases", cases), *others], options)
+        except InputError as error:
+            # Where the cases cannot be read together either, the first refusal says more.
+            raise (error if isinstance(error, Question) or space.project is not before else refusal) from None
 
     if options.out:
         # A folder that cannot be made is refused before the project changes.

@@ -208,13 +208,12 @@ class Offer:
     ) -> Review:
         """Reviews rainfall, a table of places or a map, beside cases that are loaded."""
         replacing = proposal_of(Load(kind, source), contents, read, space, project)
-        assert replacing.data
-        names = naming.names_in(replacing.data, kind)
+        matched = replacing.data or now
+        names = naming.names_in(matched, kind)
         if first := naming.matching_steps(kind, now, self.matches, read, names):
             replacing = proposal_of(Load(kind, source), contents, read, space, project, first)
-            assert replacing.data
+            matched = replacing.data or now
         adding = None
-        matched: Data = replacing.data
         if kind == "rainfall" and project.inputs.of(kind):
             adding = proposal_of(Add(kind, source), contents, read, space, project, first)
             matched = adding.data or matched
