@@ -21,7 +21,7 @@ class Revision:
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class BeforeAndAfter:
     """One indicator's figures before and after, at the earlier data's working level and in its periods."""
 
     places: Sequence[Place]
@@ -44,10 +44,10 @@ class Comparison:
         return int((np.isnan(self.new) & ~np.isnan(self.old)).sum())
 
 
-UNCHANGED = Comparison([], 0, np.empty((0, 0)), np.empty((0, 0)))
+UNCHANGED = BeforeAndAfter([], 0, np.empty((0, 0)), np.empty((0, 0)))
 
 
-def compared(before: Dataset, after: Dataset, role: str, stop: int | None = None) -> Comparison:
+def compared(before: Dataset, after: Dataset, role: str, stop: int | None = None) -> BeforeAndAfter:
     """Periods from `stop` on are left out."""
     earlier = before.with_role(role)
     later = after.with_role(role)
@@ -62,4 +62,4 @@ def compared(before: Dataset, after: Dataset, role: str, stop: int | None = None
         is_kept = np.array([place.id in after.places for place in places])
         rows = after.places.rows_of(place for place in places if place.id in after.places)
         new[is_kept] = respanned(after.figures(later.key)[rows], after.columns[later.key].start, column.start, stop)
-    return Comparison(places, column.start, old, new)
+    return BeforeAndAfter(places, column.start, old, new)

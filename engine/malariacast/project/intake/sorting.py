@@ -23,8 +23,9 @@ def kind_of(upload: Upload) -> str:
         return "map"
     if is_stock(upload):
         return "stock"
-    if likely_kinds([upload])[0] == "rainfall":
-        return "rainfall"
+    likely = likely_kinds([upload])
+    if likely[0] == "rainfall" or "places" not in likely:
+        return likely[0]
     try:
         read_files("cases", [upload], Answers())
     except Question:

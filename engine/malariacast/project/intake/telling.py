@@ -1,6 +1,6 @@
 """What taking an offer would revise and lose, as the Data page and the `update` command both say it."""
 
-from malariacast.dataset.changes.comparing import UNCHANGED, Comparison, Revision, compared
+from malariacast.dataset.changes.comparing import UNCHANGED, BeforeAndAfter, Revision, compared
 from malariacast.dataset.indicators import CASES, POPULATION, RAINFALL
 from malariacast.dataset.joining.matching import Matches
 from malariacast.language import _
@@ -12,7 +12,7 @@ from malariacast.sources.files.rainfall import rainfall_table
 _ROLES = {"cases": CASES, "rainfall": RAINFALL, "places": POPULATION}
 
 
-def _comparison(review: Review, proposal: Proposal, now: Data | None) -> Comparison:
+def _comparison(review: Review, proposal: Proposal, now: Data | None) -> BeforeAndAfter:
     if now is None or proposal.data is None or review.kind not in _ROLES:
         return UNCHANGED
     # Populations after the data's end are only projections.
