@@ -88,6 +88,12 @@ def test_edits_apply_in_order_and_leave_the_original_alone():
     assert dataset.panel()["D0"].cases.tolist() == [1, 2, 3]
 
 
+def test_sparse_places_that_share_only_a_word_are_not_proposed_for_merging():
+    rows = {"Embo County": [4, np.nan, 1, np.nan], "Lamo County": [np.nan, 3, np.nan, 6]}
+    panel = panel_with(tuple(series_of(cases, district=name) for name, cases in rows.items()))
+    assert data_warnings.possible_respellings(panel) == []
+
+
 def test_a_change_of_spelling_is_proposed_for_merging():
     rows = {"Nkhata Bay": [1, 2, np.nan], "Nkhatabay": [np.nan, np.nan, 3], "Nkhata Bay N": [1, np.nan, 3]}
     panel = panel_with(tuple(series_of(cases, district=name) for name, cases in rows.items()))

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import shutil
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -11,6 +12,7 @@ import numba
 from platformdirs import user_cache_dir
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_BYTES_OF_KERNELS = 50 * 2**20
 
 
 def _cache_folder() -> Path | None:
@@ -26,7 +28,9 @@ def _cache_folder() -> Path | None:
             tempfile.TemporaryFile(dir=folder).close()
         except OSError:
             continue
-        return folder
+        # On a full disk numba would fail to save what it compiles, where it could simply do without.
+        if shutil.disk_usage(folder).free >= _BYTES_OF_KERNELS or any(folder.rglob("*.nbc")):
+            return folder
     return None
 
 

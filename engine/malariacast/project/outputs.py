@@ -11,6 +11,7 @@ from malariacast.analysis.bulletin import Findings, gather
 from malariacast.analysis.planning import plan_orders
 from malariacast.analysis.settings import RunSettings
 from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.joining.resolver import Resolver
 from malariacast.decisions.impact.campaign import Campaign
 from malariacast.errors import InputError
 from malariacast.language import _, listed
@@ -95,7 +96,7 @@ class OrderOptions:
     delivery: int | None = None
     positivity: float | None = None
 
-    def laid_over(self, inputs: Inputs, dataset: Dataset) -> tuple[Inputs, list[str]]:
+    def laid_over(self, inputs: Inputs, dataset: Dataset, resolver: Resolver) -> tuple[Inputs, list[str]]:
         """Also gives what was not taken just as the table of stock has it."""
         ordering = inputs.ordering
         if self.commodities is not None:
@@ -108,7 +109,7 @@ class OrderOptions:
         if self.stock is None:
             return inputs, []
         table = load_stock(self.stock, Answers.of({"sheet": self.stock_sheet}))
-        count = counted(table, dataset, ordering, self.stock_matches, {})
+        count = counted(table, dataset, ordering, self.stock_matches, {}, resolver)
         remarks = [*stock_remarks(count, dataset, ordering), *count.matches.proposal_notes()]
         fields = {
             "file": _file_name(self.stock) or _("the table"),
@@ -129,7 +130,7 @@ def _file_name(source: Sources | None) -> str:
 
 def plan(request: Request, settings: RunSettings, options: OrderOptions) -> PlanOutput:
     analysis = request.analysis
-    inputs, said = options.laid_over(request.work.inputs, analysis.dataset)
+    inputs, said = options.laid_over(request.work.inputs, analysis.dataset, request.work.assembly.resolver)
     stocks = replace(request.work, inputs=inputs).stocks(analysis.dataset.end)
     made = plan_orders(analysis, request.places, settings, inputs.ordering, stocks)
     whole = analysis.whole_of(request.places)

@@ -215,7 +215,26 @@ def possible_respellings(panel: Panel) -> list[Respelling]:
     compared = reported[gappy[: len(names)]].astype(np.float32)
     never_together = compared @ compared.T == 0
     pairs = np.argwhere(np.triu(alike, 1) * never_together)
-    return [Respelling(places[rarer], places[usual]) for rarer, usual in pairs]
+    return [
+        Respelling(places[rarer], places[usual])
+        for rarer, usual in pairs
+        if _own_words_are_alike(names[rarer], names[usual]) or _follow_on(compared[rarer], compared[usual])
+    ]
+
+
+def _own_words_are_alike(one: str, other: str) -> bool:
+    """A word that both names have, such as County, is no sign that they are one place."""
+    first = one.casefold().split()
+    second = other.casefold().split()
+    only_first = "".join(word for word in first if word not in second)
+    only_second = "".join(word for word in second if word not in first)
+    return not (only_first and only_second) or fuzz.ratio(only_first, only_second) >= _ALIKE
+
+
+def _follow_on(one: np.ndarray, other: np.ndarray) -> bool:
+    """Whether all the reports of one come before those of the other, as when a spelling is changed."""
+    first, second = np.flatnonzero(one), np.flatnonzero(other)
+    return bool(first[-1] < second[0] or second[-1] < first[0])
 
 
 def parent_differs(dataset: Dataset, parent: Place, parts: Sequence[Place]) -> ParentDiffers | None:
