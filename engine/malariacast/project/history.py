@@ -1,20 +1,17 @@
 """A project: what a person did, as a list of steps. Undo and redo move along it."""
 
-import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from malariacast.project.inputs import Inputs, Source, encode
-from malariacast.project.steps import StartAfresh, Step, steps_to
+from malariacast.project.saving import kept_forecasts
+from malariacast.project.saving.packing import PackedFiles, digest_of
+from malariacast.project.steps import KeepForecasts, StartAfresh, Step, steps_to
 from malariacast.sources.files.answers import Upload
 
 Contents = Mapping[str, bytes]
-"""Uploads and snapshots, by their SHA-256 digests."""
-
-
-def digest_of(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
+"""Tables, maps and snapshots, by their SHA-256 digests."""
 
 
 @dataclass(frozen=True)
@@ -22,7 +19,7 @@ class Project:
     steps: tuple[Step, ...] = ()
     position: int = 0
     """How many of the steps are in force. The rest have been undone, and can be redone."""
-    contents: Contents = field(default_factory=dict, repr=False)
+    contents: PackedFiles = field(default_factory=PackedFiles, repr=False)
 
     @cached_property
     def inputs(self) -> Inputs:
@@ -34,33 +31,71 @@ class Project:
     @cached_property
     def revision(self) -> str:
         """It changes with every step, undo and redo."""
-        return digest_of(encode((self.steps, self.position)))
-
-    @property
-    def digests(self) -> set[str]:
-        return {digest for step in self.steps for _kind, source in step.sources for digest in source.digests}
+        return digest_of(encode(([step.as_stored for step in self.steps], self.position)))
 
     def uploads(self, source: Source) -> list[Upload]:
+        """What was kept of its files."""
         return [Upload(file.name, self.contents[file.sha256]) for file in source.files]
 
     def at(self, position: int) -> "Project":
         return replace(self, position=min(max(position, 0), len(self.steps)))
 
+    @property
+    def undone(self) -> int:
+        """The position that Undo goes to. The opening of a project is undone whole."""
+        openings = (start for start, end in self._openings() if end == self.position)
+        return next(openings, self.position - 1)
+
+    @property
+    def redone(self) -> int:
+        """The position that Redo goes to."""
+        return dict(self._openings()).get(self.position, self.position + 1)
+
+    def _openings(self) -> Iterator[tuple[int, int]]:
+        """The positions before and after each project was opened."""
+        for start, step in enumerate(self.steps):
+            if isinstance(step, StartAfresh):
+                yield start, start + 1 + step.brought
+
     def after(self, *steps: Step, contents: Contents | None = None) -> "Project":
         """Steps that had been undone are forgotten, with any files that only they used."""
-        history = (*self.steps[: self.position], *steps)
-        return Project(history, len(history), {**self.contents, **(contents or {})})._pruned()
+        history = [*self.steps[: self.position], *steps]
+        for start, end in self._openings():
+            opening = self.steps[start]
+            if isinstance(opening, StartAfresh) and start < self.position < end:
+                history[start] = StartAfresh(opening.name, self.position - start - 1)
+        forecasts = {step.digest: step.issued for step in steps if isinstance(step, KeepForecasts)}
+
+        def new_file(digest: str) -> bytes:
+            return kept_forecasts.to_file(forecasts[digest]) if digest in forecasts else (contents or {})[digest]
+
+        known = self.contents.beside(contents) if isinstance(contents, PackedFiles) else self.contents
+        return Project(tuple(history), len(history), known.holding(files_of(history), new_file))
 
     def followed_by(self, other: "Project", name: str) -> "Project":
         """The other project, with this work behind it in the history."""
         if not self.position:
             return other
-        joined = self.after(StartAfresh(name), *other.steps, contents=other.contents)
+        joined = self.after(StartAfresh(name, other.position), *other.steps, contents=other.contents)
         return joined.at(self.position + 1 + other.position)
 
     def condensed(self) -> "Project":
         """The same work, without the way to it, and without the files that it no longer uses."""
         return self.at(0).after(*steps_to(self.inputs))
 
-    def _pruned(self) -> "Project":
-        return replace(self, contents={digest: self.contents[digest] for digest in self.digests})
+
+def files_of(steps: Sequence[Step]) -> dict[str, str | None]:
+    """The digest of each file that the steps need, with that of the last one of its sort before it."""
+    bases: dict[str, str | None] = {}
+    latest: dict[tuple[str, int | None], str] = {}
+    for step in steps:
+        if isinstance(step, KeepForecasts):
+            bases[step.digest] = None
+        for kind, source in step.sources:
+            tables = [(number, file.sha256) for number, file in enumerate(source.files)]
+            for part, digest in [*tables, (None, source.snapshot)]:
+                sort = ("cases" if kind == "updates" else kind, part)
+                if digest:
+                    bases.setdefault(digest, latest.get(sort))
+                    latest[sort] = digest
+    return bases

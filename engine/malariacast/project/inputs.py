@@ -34,6 +34,7 @@ encode = msgspec.json.Encoder(enc_hook=_plain).encode
 class File(Stored, frozen=True):
     name: str
     sha256: Digest
+    """Of what is kept of it."""
 
 
 class Source(Stored, frozen=True):
@@ -52,10 +53,6 @@ class Source(Stored, frozen=True):
     @property
     def names(self) -> list[str]:
         return [file.name for file in self.files]
-
-    @property
-    def digests(self) -> list[str]:
-        return [*(file.sha256 for file in self.files), *filter(None, [self.snapshot])]
 
 
 class ChartNote(Stored, frozen=True):
@@ -111,6 +108,8 @@ class Inputs:
     neighbours: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     notes: tuple[ChartNote, ...] = ()
     issued: tuple[Issued, ...] = ()
+    issued_origins: frozenset[str] = frozenset()
+    """Those that `issued` has, so that a forecast from a new one is kept without a search through all the others."""
     stocks: tuple[Stock, ...] = ()
     """The latest entry is last, since one place may be here under its name and under its id."""
     ordering: Ordering = field(default_factory=Ordering)

@@ -1,6 +1,7 @@
 """Forecasts that were given out, and how they turned out."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -49,6 +50,10 @@ def inside_the_band(pairs: Sequence[tuple[Issued, float]]) -> tuple[int, int]:
 def origins_of(project: Project, dataset: Dataset) -> Origins:
     """What no forecast may be written into."""
     sources = [source for kind in ("cases", "updates", "rainfall", "places") for source in project.inputs.of(kind)]
-    uploads = [upload for source in sources if not source.receipt for upload in project.uploads(source)]
     pulled = [item for source in sources if source.receipt for _role, item in source.receipt.query.items]
-    return Origins.of(dataset, uploads, pulled)
+    origins = Origins.of(dataset, [], pulled)
+    # One source at a time, since years of downloads would not fit in memory together.
+    for source in sources:
+        if not source.receipt:
+            origins = replace(origins, texts=origins.texts | Origins.of(dataset, project.uploads(source)).texts)
+    return origins

@@ -1,23 +1,29 @@
 """From a project's sources and entries to its dataset. What has been read is kept, so that no step reads it again."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar, cast, overload
 
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.places import Place
 from malariacast.errors import InputError
 from malariacast.language import _, listed, retranslate
-from malariacast.project.history import Contents, Project, digest_of
+from malariacast.project.history import Contents, Project
 from malariacast.project.inputs import File, Issued, Kind, Source
+from malariacast.project.laying import Layers
 from malariacast.project.saving import snapshots
+from malariacast.project.saving.packing import digest_of
+from malariacast.project.saving.trimming import trimmed
 from malariacast.project.work import Work
-from malariacast.sources.assembly import Ingredients, assemble
+from malariacast.sources.assembly import Ingredients
 from malariacast.sources.files import loading
 from malariacast.sources.files.answers import Answers, Upload
 from malariacast.sources.files.cases import Reading
 from malariacast.sources.files.maps import read_boundaries
 from malariacast.sources.files.place_tables import load_place_table
+
+_Item = TypeVar("_Item")
 
 
 def read_files(kind: Kind, uploads: Sequence[Upload], answers: Answers, earlier: Sequence[Reading] = ()) -> Any:
@@ -34,7 +40,11 @@ def read_files(kind: Kind, uploads: Sequence[Upload], answers: Answers, earlier:
 
 
 def source_of(uploads: Sequence[Upload], answers: Answers, read: object) -> tuple[Source, Contents]:
-    """With a snapshot of what was `read`, if that is a table."""
+    """With a snapshot of what was `read`, if that is a table. Of a table, only what was read is kept."""
+    if isinstance(read, snapshots.Read):
+        uploads, sheets = trimmed(uploads, answers, read)
+        if isinstance(read, Reading):
+            read = replace(read, sheets=[name for name in read.sheets if name in sheets])
     contents = {upload.digest: upload.content for upload in uploads}
     source = Source(tuple(File(upload.name, upload.digest) for upload in uploads), answers)
     if not isinstance(read, snapshots.Read):
@@ -44,6 +54,28 @@ def source_of(uploads: Sequence[Upload], answers: Answers, read: object) -> tupl
     return Source(source.files, answers, digest), contents | {digest: snapshot}
 
 
+class _OnDemand(Sequence[_Item]):
+    """Each item is made when it is asked for. Years of downloads would not fit in memory together."""
+
+    def __init__(self, count: int, item: Callable[[int], _Item]) -> None:
+        self._numbers = range(count)
+        self._item = item
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    @overload
+    def __getitem__(self, index: int) -> _Item: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> list[_Item]: ...
+
+    def __getitem__(self, index: int | slice) -> _Item | list[_Item]:
+        if isinstance(index, slice):
+            return list(map(self._item, self._numbers[index]))
+        return self._item(self._numbers[index])
+
+
 @dataclass(frozen=True)
 class Data(Work):
     """A project's data at one point of its history."""
@@ -51,7 +83,7 @@ class Data(Work):
     ingredients: Ingredients
     reading: Reading
     """Of the first file of cases."""
-    later: list[Reading]
+    later: Sequence[Reading]
     problems: dict[Kind, InputError]
     """Why a file other than the cases cannot be used. Only work saved in the first format can hold one."""
 
@@ -66,9 +98,12 @@ class Readings:
 
     def __init__(self) -> None:
         self._kept: dict[Source, Any] = {}
+        self._layers = Layers()
 
     def keep(self, source: Source, read: object) -> None:
-        self._kept[source] = read
+        """A source that has a snapshot is taken from that, so it is the same before and after a restart."""
+        if not source.snapshot:
+            self._kept[source] = read
 
     def keep_only(self, sources: Collection[Source]) -> None:
         self._kept = {source: read for source, read in list(self._kept.items()) if source in sources}
@@ -77,20 +112,28 @@ class Readings:
         read = self._kept.get(source)
         if read is None:
             if source.snapshot:
-                read = snapshots.from_snapshot(project.contents[source.snapshot])
+                read = snapshots.of_kind(kind, project.contents[source.snapshot])
             else:
                 read = read_files(kind, project.uploads(source), source.answers, earlier)
-            self.keep(source, read)
+            self._kept[source] = read
         return read
+
+    def _download(self, project: Project, number: int) -> Reading:
+        """The cases are number 0. Of the later downloads, only the last stays in memory."""
+        downloads = project.inputs.downloads
+        source = downloads[number]
+        if source.snapshot and 0 < number < len(downloads) - 1:
+            return cast(Reading, snapshots.of_kind("updates", project.contents[source.snapshot]))
+        earlier = _OnDemand(number, partial(self._download, project))
+        return cast(Reading, self.of(project, "updates" if number else "cases", source, earlier))
 
     def data(self, project: Project) -> Data | None:
         """None until cases are loaded. Raises InputError if they cannot be read."""
         inputs = project.inputs
         if not inputs.of("cases"):
             return None
-        readings: list[Reading] = [self.of(project, "cases", inputs.of("cases")[0])]
-        for source in inputs.of("updates"):
-            readings.append(self.of(project, "updates", source, readings))
+        first = self._download(project, 0)
+        later = _OnDemand(len(inputs.downloads) - 1, lambda number: self._download(project, number + 1))
         problems: dict[Kind, InputError] = {}
 
         def readable(kind: Kind) -> list[Any]:
@@ -100,9 +143,14 @@ class Readings:
                 problems[kind] = error.with_traceback(None)
                 return []
 
+        def later_dataset(number: int) -> Dataset:
+            reading = later[number]
+            notes = _new_notes(first, reading, inputs.downloads[-1]) if number == len(later) - 1 else []
+            return replace(reading.dataset, notes=tuple(notes))
+
         ingredients = Ingredients(
-            cases=readings[0].dataset,
-            later=_later_datasets(readings, inputs.of("updates")),
+            cases=first.dataset,
+            later=_OnDemand(len(later), later_dataset),
             rainfall=readable("rainfall"),
             place_table=next(iter(readable("places")), None),
             boundaries=next(iter(readable("map")), None),
@@ -115,15 +163,12 @@ class Readings:
             events=[(note.place, note.period, note.text) for note in inputs.notes],
         )
         sources = inputs.file_names("cases", "updates", "rainfall", "places")
-        return Data(assemble(ingredients), inputs, sources, ingredients, readings[0], readings[1:], problems)
+        assembly = self._layers.assembled(ingredients, inputs.downloads)
+        return Data(assembly, inputs, sources, ingredients, first, later, problems)
 
 
-def _later_datasets(readings: list[Reading], sources: Sequence[Source]) -> list[Dataset]:
-    """Earlier downloads' notes have been seen, and so have those that the first file had too."""
-    datasets = [replace(reading.dataset, notes=()) for reading in readings[1:]]
-    if datasets:
-        seen = retranslate(readings[0].dataset.notes)
-        notes = [note for note in retranslate(readings[-1].dataset.notes) if note not in seen]
-        named = (_("{names}: {text}").format(names=listed(sources[-1].names), text=note) for note in notes)
-        datasets[-1] = replace(datasets[-1], notes=tuple(named))
-    return datasets
+def _new_notes(first: Reading, last: Reading, source: Source) -> list[str]:
+    """The last download's. Earlier downloads' notes have been seen, and so have those that the first file had too."""
+    seen = retranslate(first.dataset.notes)
+    notes = [note for note in retranslate(last.dataset.notes) if note not in seen]
+    return [_("{names}: {text}").format(names=listed(source.names), text=note) for note in notes]

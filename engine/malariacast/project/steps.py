@@ -1,6 +1,8 @@
 """The things that a person can do. A project is a list of these, and each makes new inputs from the last."""
 
 from dataclasses import replace
+from functools import cached_property
+from typing import Annotated, Self
 
 import msgspec
 
@@ -9,6 +11,7 @@ from malariacast.decisions.commodities import Ordering
 from malariacast.language import _, listed, local_number
 from malariacast.project.inputs import (
     ChartNote,
+    Digest,
     Inputs,
     Issued,
     Kind,
@@ -18,6 +21,8 @@ from malariacast.project.inputs import (
     Stock,
     Stored,
 )
+from malariacast.project.saving import kept_forecasts
+from malariacast.project.saving.packing import digest_of
 
 
 class _Step(Stored, frozen=True, tag_field="step", tag=True):
@@ -28,11 +33,17 @@ class _Step(Stored, frozen=True, tag_field="step", tag=True):
     def sources(self) -> list[tuple[Kind, Source]]:
         return []
 
+    @property
+    def as_stored(self) -> "Self | KeptForecasts":
+        return self
+
 
 class StartAfresh(_Step, frozen=True):
     """Sets all earlier work aside, as when a project is opened."""
 
     name: str = ""
+    brought: Annotated[int, msgspec.Meta(ge=0)] = 0
+    """How many of the steps that follow were in force in the project when it was opened."""
 
     def applied(self, inputs: Inputs) -> Inputs:
         return Inputs()
@@ -235,15 +246,35 @@ class RemoveNote(_Step, frozen=True):
         return _("Removed the note: {text}").format(text=self.note.text)
 
 
-class KeepForecasts(_Step, frozen=True):
+class KeptForecasts(Stored, frozen=True, tag_field="step", tag=True):
+    """Stands for a `KeepForecasts` in the manifest."""
+
+    file: Digest
+
+
+class KeepForecasts(_Step, frozen=True, dict=True):
     """A forecast replaces one kept earlier for the same place, origin and model."""
 
     issued: tuple[Issued, ...]
 
+    @cached_property
+    def digest(self) -> str:
+        return digest_of(kept_forecasts.to_file(self.issued))
+
+    @cached_property
+    def _origins(self) -> frozenset[str]:
+        return frozenset(one.origin for one in self.issued)
+
+    @property
+    def as_stored(self) -> KeptForecasts:
+        return KeptForecasts(self.digest)
+
     def applied(self, inputs: Inputs) -> Inputs:
-        new = {(one.place, one.model, one.origin) for one in self.issued}
-        earlier = (one for one in inputs.issued if (one.place, one.model, one.origin) not in new)
-        return replace(inputs, issued=(*earlier, *self.issued))
+        issued = inputs.issued
+        if self._origins & inputs.issued_origins:
+            new = {(one.place, one.model, one.origin) for one in self.issued}
+            issued = tuple(one for one in issued if (one.place, one.model, one.origin) not in new)
+        return replace(inputs, issued=issued + self.issued, issued_origins=inputs.issued_origins | self._origins)
 
     def __str__(self) -> str:
         origins = list(dict.fromkeys(one.origin for one in self.issued))
@@ -365,7 +396,7 @@ Step = (
 
 
 def steps_to(inputs: Inputs) -> list[Step]:
-    """The fewest that lead from nothing to these inputs."""
+    """Gives the steps that lead straight from nothing to these inputs."""
     steps: list[Step] = [Load("cases", source) for source in inputs.of("cases")]
     for kind, sources in inputs.sources.items():
         if kind != "cases":
@@ -379,8 +410,10 @@ def steps_to(inputs: Inputs) -> list[Step]:
     if inputs.neighbours:
         steps.append(SetNeighbours(dict(inputs.neighbours)))
     steps += map(AddNote, inputs.notes)
-    if inputs.issued:
-        steps.append(KeepForecasts(inputs.issued))
+    by_origin: dict[str, list[Issued]] = {}
+    for one in inputs.issued:
+        by_origin.setdefault(one.origin, []).append(one)
+    steps += [KeepForecasts(tuple(issued)) for issued in by_origin.values()]
     if inputs.stocks:
         steps.append(SetStock(inputs.stocks))
     if inputs.ordering != Ordering():

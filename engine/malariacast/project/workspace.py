@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from malariacast.analysis.cache import MEGABYTE, ResultCache
+from malariacast.analysis.cache import ResultCache
 from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.project.choices import Choices
@@ -83,8 +83,7 @@ class Workspace:
             project = self.project.after(step, contents=contents)
             if project.inputs == self.project.inputs:
                 return
-            if contents:
-                self._require_room(project)
+            self._require_room(project, has_new_files=bool(contents))
             data = self.checked(project)
             last_edit = len(project.inputs.edits) - 1
             if isinstance(step, Correct) and data and last_edit in data.assembly.skipped_edits:
@@ -104,7 +103,7 @@ class Workspace:
             self.load()
             self.require_current(seen)
             project = self.project.followed_by(saved.project, name)
-            self._require_room(project)
+            self._require_room(project, has_new_files=True)
             data = self.checked(project)
             # A project in the first format may name no language, and the page must not change under its reader.
             language = {key: value for key, value in self.choices.items() if key == "language"}
@@ -121,14 +120,15 @@ class Workspace:
         if seen is not None and seen != self.project.revision:
             raise _out_of_date()
 
-    def _require_room(self, project: Project) -> None:
-        if sum(map(len, project.contents.values())) > self.allowance.file_bytes:
-            message = _(
-                "Your files, with those in the history, would pass the limit of {limit:,} MB. "
-                "Use smaller files, or clear the history under 'Your work' on the Data page."
-            )
-            raise InputError(message.format(limit=self.allowance.file_bytes // MEGABYTE))
-        if self.allowance.disk_bytes < float("inf") and store.bytes_used() > self.allowance.disk_bytes:
+    def _require_room(self, project: Project, has_new_files: bool) -> None:
+        """No step may make work that could be saved and then not opened."""
+        if not file_format.would_open(project, self.allowance.file_bytes):
+            raise file_format.no_room(self.allowance.file_bytes)
+        if (
+            has_new_files
+            and self.allowance.disk_bytes < float("inf")
+            and store.bytes_used() > self.allowance.disk_bytes
+        ):
             raise InputError(
                 _("The trainer's computer has no room for more files. Ask the trainer to delete old work.")
             )
@@ -154,7 +154,9 @@ class Workspace:
         self.forget_unused_readings()
 
     def forget_unused_readings(self) -> None:
-        self.readings.keep_only({source for sources in self.project.inputs.sources.values() for source in sources})
+        inputs = self.project.inputs
+        others = [source for kind, sources in inputs.sources.items() if kind != "updates" for source in sources]
+        self.readings.keep_only({*others, *inputs.of("updates")[-1:]})
 
     def saved(self) -> Saved:
         return Saved(self.project, dict(self.choices))

@@ -1,4 +1,4 @@
-"""The project file: a zip of `project.json`, the uploads and their snapshots. docs/project-file.md describes it."""
+"""The project file: a zip of `project.json` and the packed files. docs/project-file.md describes it."""
 
 import io
 import zipfile
@@ -15,16 +15,25 @@ from malariacast.errors import DAMAGE, InputError
 from malariacast.language import LANGUAGES, _
 from malariacast.project import choices as choice_schema
 from malariacast.project.choices import Choices
-from malariacast.project.history import Project, digest_of
-from malariacast.project.inputs import encode
-from malariacast.project.saving import migrations, snapshots
-from malariacast.project.steps import Step
+from malariacast.project.history import Project
+from malariacast.project.inputs import Digest, Stored, encode
+from malariacast.project.saving import kept_forecasts, migrations, snapshots, version_2
+from malariacast.project.saving.packing import PackedFiles, Piece, damaged, digest_of
+from malariacast.project.steps import KeepForecasts, KeptForecasts, Step
 from malariacast.sources.files import limits
 
 VERSION = 3
 MANIFEST = "project.json"
 EXTENSION = "malariacast"
-_MEMORY_PER_BYTE_OF_JSON = 8
+_MOST_FILES = 50_000
+_MOST_FORECASTS = 4_000_000
+"""Counted by place and period. Ten years of six months ahead for 5,000 places are fewer."""
+_MANIFEST_SHARE = 0.2
+"""Of the bytes that a project may have. JSON takes several times its length in memory."""
+_ZIP_BYTES_PER_FILE = 256
+_ROOM_FOR_CHOICES = limits.MEGABYTE
+_ENTRY_MARK = b"PK\x01\x02"
+"""It starts each entry of a zip's directory."""
 _DAMAGE = (*DAMAGE, msgspec.MsgspecError, zipfile.BadZipFile, zlib.error)
 
 
@@ -42,9 +51,15 @@ class _Choices(Struct):
     choices: Choices
 
 
+class _Piece(Stored, frozen=True):
+    name: Digest
+    base: Digest | None = None
+
+
 class _Document(_Heading, forbid_unknown_fields=True):
-    steps: tuple[Step, ...]
+    steps: tuple[Step | KeptForecasts, ...]
     position: Annotated[int, Meta(ge=0)]
+    files: dict[Digest, _Piece]
     choices: Choices
 
 
@@ -55,14 +70,40 @@ def schema() -> dict[str, Any]:
 
 def manifest_of(saved: Saved) -> bytes:
     project = saved.project
-    document = _Document("malariacast-project", VERSION, project.steps, project.position, dict(saved.choices))
-    return encode(document)
+    steps = tuple(step.as_stored for step in project.steps)
+    files = {digest: _Piece(piece.name, piece.base) for digest, piece in project.contents.pieces.items()}
+    return encode(_Document("malariacast-project", VERSION, steps, project.position, files, dict(saved.choices)))
+
+
+def stored_files(project: Project) -> dict[str, bytes]:
+    """What lies in `files/`, by name."""
+    return {piece.name: piece.packed for piece in project.contents.pieces.values()}
+
+
+def would_open(project: Project, most_bytes: int) -> bool:
+    """Whether its file would be within every limit of opening one."""
+    manifest = len(manifest_of(Saved(project, {}))) + _ROOM_FOR_CHOICES
+    size = manifest + project.contents.size + _ZIP_BYTES_PER_FILE * len(project.contents)
+    forecasts = sum(len(step.issued) for step in project.steps if isinstance(step, KeepForecasts))
+    return (
+        size <= min(most_bytes, limits.FILE_BYTES)
+        and manifest <= _MANIFEST_SHARE * most_bytes
+        and len(project.contents) <= _MOST_FILES
+        and forecasts <= _MOST_FORECASTS
+    )
+
+
+def no_room(most_bytes: int) -> InputError:
+    message = _(
+        "Your files, with those in the history, would pass the limit of {limit:,} MB. "
+        "Use smaller files, or clear the history under 'Your work' on the Data page."
+    )
+    return InputError(message.format(limit=min(most_bytes, limits.FILE_BYTES) // limits.MEGABYTE))
 
 
 def from_manifest(manifest: bytes, stored_content: Callable[[str], bytes]) -> Saved:
     """Raises InputError unless all of it is sound."""
 
-    @cache
     def content_of(digest: str) -> bytes:
         content = stored_content(digest)
         if digest_of(content) != digest:
@@ -72,39 +113,54 @@ def from_manifest(manifest: bytes, stored_content: Callable[[str], bytes]) -> Sa
     try:
         version = msgspec.json.decode(manifest, type=_Heading).version
         if version == 1:
-            return Saved(*migrations.from_version_1(manifest, content_of))
-        # The third format only adds to the second.
-        if version <= VERSION:
-            return _from_this_version(manifest, content_of)
+            project, choices = migrations.from_version_1(manifest, cache(content_of))
+            return Saved(version_2.with_unread_files_trimmed(project), choices)
+        if version == 2:
+            return Saved(*version_2.migrated(manifest, content_of))
+        if version == VERSION:
+            return _from_this_version(manifest, cache(content_of))
     except _DAMAGE:
-        raise _damaged() from None
+        raise damaged() from None
     raise InputError(_("This project was saved by a newer Malariacast. Update Malariacast, then open it again."))
 
 
 def _from_this_version(manifest: bytes, content_of: Callable[[str], bytes]) -> Saved:
     document = msgspec.json.decode(manifest, type=_Document)
-    if document.position > len(document.steps):
+    if document.position > len(document.steps) or len(document.files) > _MOST_FILES:
         raise ValueError(document.position)
-    project = Project(document.steps, document.position)
-    for kind, source in {pair for step in document.steps for pair in step.sources}:
-        if source.snapshot:
-            read = snapshots.from_snapshot(content_of(source.snapshot))
-            if not isinstance(read, snapshots.READ_AS[kind]):
-                raise ValueError(kind)
-    contents = {digest: content_of(digest) for digest in project.digests}
-    return Saved(Project(document.steps, document.position, contents), choice_schema.checked(document.choices))
+    pieces: dict[str, Piece] = {}
+    for digest, stored in document.files.items():
+        if stored.base and stored.base not in pieces:
+            raise ValueError(stored.base)
+        pieces[digest] = Piece(content_of(stored.name), stored.base)
+    files = PackedFiles(pieces)
 
-
-def _damaged() -> InputError:
-    return InputError(_("This is not a whole Malariacast project file. Nothing was changed. Try another copy of it."))
+    steps: list[Step] = []
+    forecasts = 0
+    for step in document.steps:
+        if isinstance(step, KeptForecasts):
+            step = KeepForecasts(kept_forecasts.from_file(files[step.file]))
+            forecasts += len(step.issued)
+        if forecasts > _MOST_FORECASTS:
+            raise ValueError(forecasts)
+        steps.append(step)
+    # Later downloads can be hundreds. Each is checked when it is laid over the data.
+    for kind, source in dict.fromkeys(pair for step in steps for pair in step.sources):
+        if source.snapshot and kind != "updates":
+            snapshots.of_kind(kind, files[source.snapshot])
+    project = Project(contents=files).after(*steps).at(document.position)
+    return Saved(project, choice_schema.checked(document.choices))
 
 
 def to_bytes(saved: Saved) -> bytes:
+    """Raises InputError for a project that would be too large to open."""
+    if not would_open(saved.project, limits.UNPACKED_BYTES):
+        raise no_room(limits.UNPACKED_BYTES)
     buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr(MANIFEST, manifest_of(saved))
-        for digest, content in saved.project.contents.items():
-            archive.writestr(f"files/{digest}", content)
+    with zipfile.ZipFile(buffer, "w") as archive:
+        archive.writestr(MANIFEST, manifest_of(saved), zipfile.ZIP_DEFLATED)
+        for name, content in stored_files(saved.project).items():
+            archive.writestr(f"files/{name}", content)
     return buffer.getvalue()
 
 
@@ -116,8 +172,10 @@ def is_project(name: str, content: bytes) -> bool:
 def language_of(path: Path) -> str | None:
     """None for a file that is no project, or that cannot be read: opening it will say why."""
     try:
-        with zipfile.ZipFile(path) as archive, archive.open(MANIFEST) as manifest:
-            choices = msgspec.json.decode(manifest.read(limits.UNPACKED_BYTES), type=_Choices).choices
+        if path.stat().st_size > limits.FILE_BYTES or not zipfile.is_zipfile(path):
+            return None
+        manifest = _member(_archive(path.read_bytes(), limits.UNPACKED_BYTES), MANIFEST)
+        choices = msgspec.json.decode(manifest, type=_Choices).choices
     except (*_DAMAGE, OSError):
         return None
     language = choices.get("language")
@@ -125,12 +183,32 @@ def language_of(path: Path) -> str | None:
 
 
 def from_bytes(content: bytes, most_bytes: int = limits.UNPACKED_BYTES) -> Saved:
+    archive = _archive(content, most_bytes)
+    return from_manifest(_member(archive, MANIFEST), lambda name: _member(archive, f"files/{name}"))
+
+
+def _archive(content: bytes, most_bytes: int) -> zipfile.ZipFile:
+    # Merely listing millions of entries would fill the memory. Twice the limit allows for the mark to occur by chance.
+    if content.count(_ENTRY_MARK) > 2 * _MOST_FILES:
+        raise damaged()
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
-        unpacked = sum(member.file_size for member in archive.infolist())
-        size = max(unpacked, _MEMORY_PER_BYTE_OF_JSON * archive.getinfo(MANIFEST).file_size)
-        manifest = archive.read(MANIFEST) if size <= most_bytes else b""
+        manifest = archive.getinfo(MANIFEST).file_size
     except _DAMAGE:
-        raise _damaged() from None
-    limits.require_megabytes(size, most_bytes, _("MB unpacked"))
-    return from_manifest(manifest, lambda digest: archive.read(f"files/{digest}"))
+        raise damaged() from None
+    unpacked = sum(member.file_size for member in archive.infolist())
+    limits.require_megabytes(max(unpacked, int(manifest / _MANIFEST_SHARE)), most_bytes, _("MB unpacked"))
+    return archive
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> bytes:
+    """No more is unpacked than the zip declares, which may be far less than it holds."""
+    try:
+        member = archive.getinfo(name)
+        # Python unpacks the other methods without any bound.
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise ValueError(member.compress_type)
+        with archive.open(member) as file:
+            return file.read(member.file_size)
+    except _DAMAGE:
+        raise damaged() from None

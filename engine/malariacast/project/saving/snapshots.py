@@ -1,6 +1,5 @@
-"""What was read from a source, in the form in which a project stores it: JSON, with arrays as compressed bytes."""
+"""What was read from a source, in the form in which a project stores it: a line of JSON, and then the figures."""
 
-import zlib
 from dataclasses import replace
 from typing import Annotated, Literal
 
@@ -16,8 +15,10 @@ from malariacast.dataset.joining.place_table import Entry, PlaceTable
 from malariacast.dataset.levels import KINDS, Level
 from malariacast.dataset.periods import Calendar, Weeks
 from malariacast.dataset.places import Place, Tree
-from malariacast.language import LANGUAGES, in_every_language, retranslate, speaking
-from malariacast.project.inputs import Stored, encode
+from malariacast.errors import DAMAGE
+from malariacast.language import LANGUAGES, _, in_every_language, retranslate, speaking
+from malariacast.project.inputs import Kind, Stored, encode
+from malariacast.project.saving.packing import damaged
 from malariacast.sources.files import limits
 from malariacast.sources.files.cases import Invalid, Reading
 from malariacast.sources.files.dates.dating import Days
@@ -25,10 +26,11 @@ from malariacast.sources.files.layout.tables import Repeat
 from malariacast.sources.files.rainfall import Rainfall
 
 Read = Reading | Rainfall | PlaceTable
-READ_AS = {"cases": Reading, "updates": Reading, "rainfall": Rainfall, "places": PlaceTable}
+_READ_AS = {"cases": Reading, "updates": Reading, "rainfall": Rainfall, "places": PlaceTable}
 _Text = dict[str, str]
 """By language."""
 _NUMBER = np.dtype("<f8")
+_LONGEST_DESCRIPTION = 50 * limits.MEGABYTE
 
 
 class _Scale(Stored, frozen=True):
@@ -40,8 +42,8 @@ class _Scale(Stored, frozen=True):
 class _Array(Stored, frozen=True):
     start: int
     periods: Annotated[int, Meta(ge=1)]
-    values: bytes
-    """Row after row of little-endian doubles, compressed by zlib."""
+    offset: Annotated[int, Meta(ge=0)]
+    """In bytes, among the figures. There it lies as row after row of little-endian doubles."""
 
 
 class _Snapshot(Stored, frozen=True, tag_field="of"):
@@ -101,32 +103,42 @@ def _scale(stored: _Scale) -> Calendar | Days:
     return MONTHS_BY_SYSTEM[stored.unit]
 
 
-def _stored_array(start: int, rows: Floats) -> _Array:
-    return _Array(int(start), rows.shape[1], zlib.compress(rows.astype(_NUMBER).tobytes(), 1))
+def _stored_array(start: int, rows: Floats, figures: bytearray) -> _Array:
+    """The rows are added to `figures`."""
+    offset = len(figures)
+    figures.extend(rows.astype(_NUMBER).tobytes())
+    return _Array(int(start), rows.shape[1], offset)
 
 
-def _rows(stored: _Array, count: int, scale: Calendar | Days) -> Floats:
+def _rows(stored: _Array, count: int, scale: Calendar | Days, figures: memoryview) -> Floats:
     size = count * stored.periods
     years = [scale.first_day(period).year for period in (stored.start, stored.start + stored.periods)]
     if size > 2 * limits.CELLS or not limits.FIRST_YEAR - 60 <= years[0] <= years[1] <= limits.LAST_YEAR + 60:
         raise ValueError(stored.start)
-    content = zlib.decompressobj().decompress(stored.values, size * _NUMBER.itemsize)
-    return np.frombuffer(content, _NUMBER).reshape(count, stored.periods).astype(float)
+    return np.frombuffer(figures, _NUMBER, size, stored.offset).reshape(count, stored.periods).astype(float)
 
 
 def to_snapshot(read: Read) -> bytes:
-    return encode(_stored(read))
+    figures = bytearray()
+    description = encode(_stored(read, figures))
+    return joined(description, figures)
 
 
-def _stored(read: Read) -> _Snapshot:
+def joined(description: bytes, figures: bytearray) -> bytes:
+    """The figures are not compressed here, so that they can be packed as what they change in the last download's."""
+    limits.require_megabytes(len(description), _LONGEST_DESCRIPTION, _("MB of JSON"))
+    return b"\n".join([description, figures])
+
+
+def _stored(read: Read, figures: bytearray) -> _Snapshot:
     if isinstance(read, Rainfall):
         return _Rainfall(
             notes=list(map(_stored_text, read.notes)),
             scale=_stored_scale(read.scale),
             places=read.places,
-            millimetres=_stored_array(read.start, read.millimetres),
+            millimetres=_stored_array(read.start, read.millimetres, figures),
             lone_name=read.lone_name,
-            temperature=None if read.temperature is None else _stored_array(read.start, read.temperature),
+            temperature=None if read.temperature is None else _stored_array(read.start, read.temperature, figures),
         )
     if isinstance(read, PlaceTable):
         return _PlaceTable(list(map(_stored_text, read.notes)), read.levels, read.entries)
@@ -137,7 +149,7 @@ def _stored(read: Read) -> _Snapshot:
         places=dataset.places.places,
         levels=dataset.places.levels,
         working_level=dataset.working_level,
-        columns=[(one.indicator, _stored_array(one.start, one.rows)) for one in dataset.columns.values()],
+        columns=[(one.indicator, _stored_array(one.start, one.rows, figures)) for one in dataset.columns.values()],
         invalid=read.invalid,
         repeats=[
             (one.place, one.period, tuple(map(float, one.values)), _stored_text(one.where)) for one in read.repeats
@@ -151,21 +163,34 @@ def _stored(read: Read) -> _Snapshot:
     )
 
 
+def of_kind(kind: Kind, content: bytes) -> Read:
+    """Raises InputError unless it is a sound snapshot of that kind of source."""
+    try:
+        read = from_snapshot(content)
+        if not isinstance(read, _READ_AS[kind]):
+            raise ValueError(kind)
+    except (*DAMAGE, msgspec.MsgspecError):
+        raise damaged() from None
+    return read
+
+
 def from_snapshot(content: bytes) -> Read:
     """Raises ValueError, or another of the errors of damaged data, unless all of it is sound."""
-    stored = msgspec.json.decode(content, type=_Cases | _Rainfall | _PlaceTable)
+    end = content.index(b"\n", 0, _LONGEST_DESCRIPTION + 1)
+    figures = memoryview(content)[end + 1 :]
+    stored = msgspec.json.decode(content[:end], type=_Cases | _Rainfall | _PlaceTable)
     notes = tuple(map(in_every_language, stored.notes))
     if isinstance(stored, _PlaceTable):
         return PlaceTable(stored.levels, stored.entries, notes)
     if isinstance(stored, _Rainfall):
         scale = _scale(stored.scale)
-        millimetres = _rows(stored.millimetres, len(stored.places), scale)
+        millimetres = _rows(stored.millimetres, len(stored.places), scale, figures)
         rain = Rainfall(stored.places, scale, stored.millimetres.start, millimetres, notes, stored.lone_name)
         if stored.temperature is None:
             return rain
-        return replace(rain, temperature=_rows(stored.temperature, len(stored.places), scale))
+        return replace(rain, temperature=_rows(stored.temperature, len(stored.places), scale, figures))
     return Reading(
-        dataset=_dataset(stored, notes),
+        dataset=_dataset(stored, notes, figures),
         invalid=stored.invalid,
         repeats=[
             Repeat(place, period, values, in_every_language(where)) for place, period, values, where in stored.repeats
@@ -179,11 +204,13 @@ def from_snapshot(content: bytes) -> Read:
     )
 
 
-def _dataset(stored: _Cases, notes: tuple[str, ...]) -> Dataset:
+def _dataset(stored: _Cases, notes: tuple[str, ...], figures: memoryview) -> Dataset:
     calendar = _scale(stored.calendar)
     tree = Tree(stored.places, stored.levels)
+    if len(tree) * sum(array.periods for _indicator, array in stored.columns) * _NUMBER.itemsize > len(figures):
+        raise ValueError(len(figures))
     columns = {
-        indicator.key: Column(indicator, array.start, _rows(array, len(tree), calendar))
+        indicator.key: Column(indicator, array.start, _rows(array, len(tree), calendar, figures))
         for indicator, array in stored.columns
     }
     if isinstance(calendar, Days) or CASES not in columns or not _is_a_tree(tree) or not tree.at(stored.working_level):

@@ -89,18 +89,19 @@ class Store:
         return True
 
     def _write_all(self, manifest: bytes, project: Project) -> None:
-        """Uploads first, then the manifest that names them, and only then are the old ones removed."""
+        """Files first, then the manifest that names them, and only then are the old ones removed."""
         files = self.folder / "files"
         self.folder.mkdir(mode=0o700, exist_ok=True)
         files.mkdir(exist_ok=True)
-        for digest, content in project.contents.items():
-            if not (files / digest).exists():
-                _write(files / digest, content)
+        stored = file_format.stored_files(project)
+        present = {path.name for path in files.iterdir()}
+        for name, content in stored.items():
+            if name not in present:
+                _write(files / name, content)
         _write(self.folder / MANIFEST, manifest)
         self._saved = manifest
-        for path in files.iterdir():
-            if path.name not in project.contents:
-                path.unlink(missing_ok=True)
+        for name in present - stored.keys():
+            (files / name).unlink(missing_ok=True)
 
     def delete(self) -> None:
         for folder in home().glob(f"{self.folder.name}*"):

@@ -23,11 +23,11 @@ def undo_and_redo() -> None:
         return
     position = project.position
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.button(_("Undo"), actions.key("undo"), on_click=_going_to(position - 1), disabled=not position)
+        st.button(_("Undo"), actions.key("undo"), on_click=_going_to(project.undone), disabled=not position)
         can_redo = position < len(project.steps)
-        st.button(_("Redo"), actions.key("redo"), on_click=_going_to(position + 1), disabled=not can_redo)
+        st.button(_("Redo"), actions.key("redo"), on_click=_going_to(project.redone), disabled=not can_redo)
         if position:
-            st.caption(widgets.plain(_("Last step: {step}").format(step=str(project.steps[position - 1]))))
+            st.caption(widgets.plain(_("Last step: {step}").format(step=str(project.steps[project.undone]))))
 
 
 def steps() -> None:

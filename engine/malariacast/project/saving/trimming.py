@@ -1,0 +1,230 @@
+"""Cuts uploads down to the sheets, columns and rows that were read. The rest may be a register of patients.
+
+The reader says what it seems not to have used. Such a part is dropped if the same data are read without it.
+"""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from malariacast.dataset.joining.place_table import PlaceTable
+from malariacast.dataset.spelling import folded
+from malariacast.errors import InputError
+from malariacast.project.saving import snapshots
+from malariacast.project.saving.table_files import file_of
+from malariacast.sources.files.answers import Answers, Question, Upload
+from malariacast.sources.files.cases import Reading, read_cases
+from malariacast.sources.files.formats import workbooks
+from malariacast.sources.files.formats.grid import Grid
+from malariacast.sources.files.formats.opening import grids_of
+from malariacast.sources.files.layout.blocks import Block
+from malariacast.sources.files.layout.columns import Columns
+from malariacast.sources.files.layout.patients import PatientRecords
+from malariacast.sources.files.layout.sheets import file_records
+from malariacast.sources.files.layout.tables import Table
+from malariacast.sources.files.place_tables import load_place_table
+from malariacast.sources.files.rainfall import Rainfall, read_rainfall, table_of_rain
+
+_Files = list[list[Grid]]
+_DATA_ELEMENT = re.compile(r"dx|data ?(element)? ?(u?id|code|name)")
+"""Such a column is kept, to tell which of DHIS2's elements a forecast must never be written into."""
+_MOST_RUNS = 8
+_CELLS_OF_A_TITLE = 2
+"""A row with more text than this, and no figure that was read, may be a person's."""
+
+
+class Trimmed(NamedTuple):
+    uploads: list[Upload]
+    sheets: frozenset[str] = frozenset()
+    """The names of those that are left."""
+
+
+class _Part(NamedTuple):
+    """Some cells of one sheet."""
+
+    grid: Grid
+    rows: np.ndarray | slice = slice(None)
+    columns: int | slice = slice(None)
+
+
+_done: WeakKeyDictionary[Upload, dict[object, Trimmed]] = WeakKeyDictionary()
+"""A download is offered both to be added and to replace the data, and need only be trimmed once."""
+
+
+def trimmed(uploads: Sequence[Upload], answers: Answers, read: object) -> Trimmed:
+    """`read` is what was read from these tables, or None if they could not be read."""
+    done = _done.setdefault(uploads[0], {})
+    span = (read.dataset.start, read.dataset.end) if isinstance(read, Reading) else None
+    key = (tuple((upload.name, upload.digest) for upload in uploads), answers, type(read), span)
+    if key not in done:
+        done[key] = _trimmed(uploads, answers, read)
+    return done[key]
+
+
+def _trimmed(uploads: Sequence[Upload], answers: Answers, read: object) -> Trimmed:
+    try:
+        files = grids_of(uploads, answers)
+    except InputError:
+        return Trimmed([Upload(upload.name, upload.content) for upload in uploads])
+    try:
+        if isinstance(read, PlaceTable):
+            kept = _of_places(files, answers)
+        elif isinstance(read, Reading | Rainfall):
+            kept = _of_figures(files, answers, read)
+        else:
+            kept = _possible_sheets(files, answers)
+    except InputError:
+        kept = _possible_sheets(files, answers)
+
+    results = []
+    for upload, before, after in zip(uploads, files, kept, strict=True):
+        # A workbook can hold more than its cells, such as the rows behind a pivot table.
+        is_workbook = upload.content.startswith((workbooks.ZIP_MARK, workbooks.XLS_MARK))
+        is_whole = not is_workbook and list(map(id, before)) == list(map(id, after))
+        results.append(Upload(upload.name, upload.content) if is_whole else _upload(upload.name, after, answers))
+    return Trimmed(results, frozenset(grid.sheet for grids in kept for grid in grids))
+
+
+def _upload(name: str, grids: list[Grid], answers: Answers) -> Upload:
+    return Upload(name, file_of(grids, answers.encoding) if grids else b"")
+
+
+def _possible_sheets(files: _Files, answers: Answers) -> _Files:
+    """For a file in an old project that today's reader asks about or refuses: the sheets that may have been meant."""
+
+    def may_be_meant(grid: Grid, is_alone: bool) -> bool:
+        try:
+            file_records([grid], replace(answers, sheet=()))
+        except PatientRecords:
+            return False
+        except InputError as error:
+            return is_alone or isinstance(error, Question) or grid.sheet in answers.sheet
+        return True
+
+    chosen = [[grid for grid in grids if grid.sheet in answers.sheet] or grids for grids in files]
+    return [[grid for grid in grids if may_be_meant(grid, len(grids) == 1)] for grids in chosen]
+
+
+def _without(files: _Files, parts: Sequence[_Part]) -> _Files:
+    """A cell is emptied, so that the others keep their lines and letters. An empty sheet goes."""
+
+    def emptied(grid: Grid) -> Grid:
+        own = [part for part in parts if part.grid is grid]
+        if not own:
+            return grid
+        codes = grid.codes.copy()
+        for part in own:
+            codes[part.rows, part.columns] = 0
+        filled = codes.any(axis=1)
+        width = np.flatnonzero(codes.any(axis=0)).max(initial=-1) + 1
+        return replace(grid, codes=codes[filled, :width], lines=grid.lines[filled])
+
+    return [[grid for grid in map(emptied, grids) if grid.codes.size] for grids in files]
+
+
+def _without_needless(files: _Files, parts: Sequence[_Part], data_of: Callable[[_Files], bytes]) -> _Files:
+    """Without as many of the parts as leave the data the same."""
+    if not parts:
+        return files
+    data = data_of(files)
+
+    def are_needless(some: Sequence[_Part]) -> bool:
+        rest = _without(files, some)
+        with suppress(InputError):
+            return all(rest) and data_of(rest) == data
+        return False
+
+    # Usually all can go at once. Halving finds the few that cannot, without a reading for each part.
+    dropped: list[_Part] = []
+    groups = [parts]
+    while groups:
+        group = groups.pop()
+        if are_needless([*dropped, *group]):
+            dropped += group
+        elif len(group) > 1:
+            groups += [group[len(group) // 2 :], group[: len(group) // 2]]
+    return _without(files, dropped)
+
+
+def _of_places(files: _Files, answers: Answers) -> _Files:
+    """Such a table is small, so every sheet and column is tried."""
+
+    def data_of(some: _Files) -> bytes:
+        table = load_place_table([_upload(grids[0].file, grids, answers) for grids in some], answers)
+        return snapshots.to_snapshot(replace(table, notes=()))
+
+    files = _without_needless(files, [_Part(grid) for grids in files for grid in grids if len(grids) > 1], data_of)
+    columns = [_Part(grid, columns=at) for grids in files for grid in grids for at in range(grid.codes.shape[1])]
+    return _without_needless(files, columns, data_of)
+
+
+def _of_figures(files: _Files, answers: Answers, read: Reading | Rainfall) -> _Files:
+    if isinstance(read, Reading):
+        answers = _as_it_was_read(files, answers, read)
+
+    def table_of(some: _Files) -> Table:
+        return (
+            table_of_rain(some, answers) if isinstance(read, Rainfall) else Table(some, answers, read.dataset.calendar)
+        )
+
+    def data_of(some: _Files) -> bytes:
+        if isinstance(read, Rainfall):
+            return snapshots.to_snapshot(replace(read_rainfall(table_of(some)), notes=()))
+        return read_cases(table_of(some), []).dataset.fingerprint.encode("ascii")
+
+    table = table_of(files)
+    files = [[grid for grid in grids if grid.name in table.records.tables] for grids in files]
+    parts = [part for grids in files for grid in grids for part in _unread_parts(grid, table)]
+    return _without_needless(files, parts, data_of)
+
+
+def _as_it_was_read(files: _Files, answers: Answers, read: Reading) -> Answers:
+    """A later download takes the first file's order of dates, and its choice of sheets only if it needs one."""
+    answers = replace(answers, dates=answers.dates or read.date_order)
+    if answers.sheet:
+        unchosen = replace(answers, sheet=())
+        with suppress(InputError):
+            dataset = read_cases(Table(files, unchosen, read.dataset.calendar), []).dataset
+            if (dataset.start, dataset.end) == (read.dataset.start, read.dataset.end):
+                return unchosen
+    return answers
+
+
+def _unread_parts(grid: Grid, table: Table) -> Iterator[_Part]:
+    records = table.records
+    numbers = [number for number, name in enumerate(records.tables) if name == grid.name]
+    own = np.isin(records.table, numbers)[records.row]
+    blocks = [origin.block for origin in records.origins if origin.block.grid.name == grid.name]
+    is_read = np.isin(grid.lines, records.lines[records.row[own]])
+    is_heading = np.isin(grid.lines, [line for block in blocks for line in block.grid.lines[block.header]])
+
+    if is_read.any():
+        is_long = np.count_nonzero(grid.codes, axis=1) > _CELLS_OF_A_TITLE
+        is_below = np.arange(len(is_read)) > np.flatnonzero(is_read)[-1]
+        unread = ~is_read & ~is_heading & (is_long | is_below)
+        # Each run of rows is a part, since a row of years above the headings may be needed where the others are not.
+        rows = np.flatnonzero(unread)
+        runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+        yield from (_Part(grid, run) for run in runs[:_MOST_RUNS] if len(run))
+        if runs[_MOST_RUNS:]:
+            yield _Part(grid, np.concatenate(runs[_MOST_RUNS:]))
+
+    used = set(np.unique(records.column[own]).tolist())
+    for block in blocks:
+        if block.grid.codes.shape == grid.codes.shape:
+            used |= _naming_columns(block, table)
+    for column in range(grid.codes.shape[1]):
+        if column not in used and grid.codes[:, column].any():
+            yield _Part(grid, columns=column)
+
+
+def _naming_columns(block: Block, table: Table) -> set[int]:
+    """Those that name a table's places, its periods or its data elements."""
+    columns = Columns(block, table.answers.level)
+    titles = {*table.roles.places, *(dated.heading for dated in columns.dated[:1])} - {""}
+    return {at for at, title in enumerate(columns.titles) if title in titles or _DATA_ELEMENT.fullmatch(folded(title))}

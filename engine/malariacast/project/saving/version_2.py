@@ -1,0 +1,125 @@
+"""Opens work in the second format, which held whole uploads, and snapshots with their figures inside the JSON."""
+
+import zlib
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Annotated, Any
+
+import msgspec
+from msgspec import Meta, Raw, Struct
+
+from malariacast.project import choices as choice_schema
+from malariacast.project.choices import Choices
+from malariacast.project.history import Project
+from malariacast.project.inputs import File, Kind, Source, encode
+from malariacast.project.saving import snapshots
+from malariacast.project.saving.packing import digest_of
+from malariacast.project.saving.trimming import trimmed
+from malariacast.project.steps import Step
+from malariacast.sources.files import limits
+from malariacast.sources.files.answers import Upload
+
+
+class _Document(Struct):
+    steps: tuple[Step, ...]
+    position: Annotated[int, Meta(ge=0)]
+    choices: Choices
+
+
+class _Array(Struct):
+    start: int
+    periods: int
+    values: bytes
+    """Compressed by zlib."""
+
+
+def migrated(manifest: bytes, content_of: Callable[[str], bytes]) -> tuple[Project, Choices]:
+    """The data stay as they were read then. Of each upload, only what was read is kept."""
+    document = msgspec.json.decode(manifest, type=_Document)
+    if document.position > len(document.steps):
+        raise ValueError(document.position)
+    project = _rewritten(document.steps, partial(_source, content_of))
+    return project.at(document.position), choice_schema.checked(document.choices)
+
+
+def with_unread_files_trimmed(project: Project) -> Project:
+    """Work in the first format may hold tables that could not be read, such as a list of patients."""
+
+    def source_for(kind: Kind, source: Source, contents: dict[str, bytes]) -> Source:
+        if not source.snapshot:
+            return _source(project.contents.__getitem__, kind, source, contents)
+        digests = [source.snapshot, *(file.sha256 for file in source.files)]
+        contents.update({digest: project.contents[digest] for digest in digests})
+        return source
+
+    return _rewritten(project.steps, source_for).at(project.position)
+
+
+def _rewritten(steps: Sequence[Step], source_for: Callable[[Kind, Source, dict[str, bytes]], Source]) -> Project:
+    """`source_for` gives what takes a source's place, and adds its files to the dictionary."""
+    project = Project()
+    sources: dict[Source, Source] = {}
+    waiting: list[Step] = []
+    for step in steps:
+        contents: dict[str, bytes] = {}
+        for kind, source in step.sources:
+            if source not in sources:
+                sources[source] = source_for(kind, source, contents)
+        waiting.append(_with_sources(step, sources) if step.sources else step)
+        # Files are packed as they come, so that they are never all in memory.
+        if contents:
+            project = project.after(*waiting, contents=contents)
+            waiting = []
+    return project.after(*waiting)
+
+
+def _source(content_of: Callable[[str], bytes], kind: Kind, source: Source, contents: dict[str, bytes]) -> Source:
+    """Its files are added to `contents`."""
+    read = None
+    digest = None
+    if source.snapshot:
+        snapshot = _snapshot(content_of(source.snapshot))
+        read = snapshots.of_kind(kind, snapshot)
+        digest = digest_of(snapshot)
+        contents[digest] = snapshot
+    if source.receipt and digest:
+        return Source((File(source.names[0], digest),), source.answers, digest, source.receipt)
+    uploads = [Upload(file.name, content_of(file.sha256)) for file in source.files]
+    if kind != "map":
+        uploads = trimmed(uploads, source.answers, read).uploads
+    contents.update({upload.digest: upload.content for upload in uploads})
+    return Source(tuple(File(upload.name, upload.digest) for upload in uploads), source.answers, digest)
+
+
+def _with_sources(part: Any, sources: dict[Source, Source]) -> Any:
+    """A step, or a part of one, with each source in it exchanged."""
+    if isinstance(part, Source):
+        return sources[part]
+    if isinstance(part, tuple):
+        return tuple(_with_sources(one, sources) for one in part)
+    if isinstance(part, Struct):
+        return type(part)(*_with_sources(msgspec.structs.astuple(part), sources))
+    return part
+
+
+def _snapshot(content: bytes) -> bytes:
+    """The same snapshot, with its figures after its description."""
+    description: dict[str, Any] = msgspec.json.decode(content, type=dict[str, Raw])
+    figures = bytearray()
+
+    def moved(array: _Array | None) -> dict[str, int] | None:
+        if array is None:
+            return None
+        offset = len(figures)
+        figures.extend(zlib.decompressobj().decompress(array.values, limits.UNPACKED_BYTES - offset + 1))
+        if len(figures) > limits.UNPACKED_BYTES:
+            raise ValueError(len(figures))
+        return {"start": array.start, "periods": array.periods, "offset": offset}
+
+    if "columns" in description:
+        columns = msgspec.json.decode(description["columns"], type=list[tuple[Raw, _Array]])
+        description["columns"] = [(indicator, moved(array)) for indicator, array in columns]
+    for key in ("millimetres", "temperature"):
+        if key in description:
+            description[key] = moved(msgspec.json.decode(description[key], type=_Array | None))
+    return snapshots.joined(msgspec.json.format(encode(description), indent=-1), figures)
