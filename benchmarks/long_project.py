@@ -104,9 +104,11 @@ def main(downloads: int = DOWNLOADS, facilities: int = FACILITIES) -> None:
 
     print(f"{facilities} facilities and {FIRST_MONTHS} months at first. Times are in seconds.")
     row("", "At first", "After 1 more", f"After {downloads} more", "Last / first")
-    first, _second, last = measured
+    first, second, last = measured
     for name in first:
-        row(name, *(f"{one[name]:.3f}" for one in measured), f"{last[name] / first[name]:.2f}")
+        # The first file is only loaded, so a download is compared with the first one that was added.
+        start = second if name == "Download" else first
+        row(name, *(f"{one[name]:.3f}" for one in measured), f"{last[name] / start[name]:.2f}")
     print(f"The aim: after 24, a file at most {MOST_GROWTH} times its size, and a step {MOST_SLOWING} times as long.")
 
     for origin in range(FIRST_MONTHS, FIRST_MONTHS + downloads):

@@ -121,12 +121,13 @@ def test_keeping_a_forecast_twice_keeps_it_once(empty):
 
 
 def test_clearing_the_history_keeps_the_work_and_removes_the_files_set_aside(space):
-    first = space.project.inputs.of("cases")[0].files[0].sha256
+    first = space.store.folder / "files" / next(iter(space.project.contents.pieces.values())).name
+    assert first.exists()
     replace_with(space, months(5, 6))
     correct(space, DROP)
     space.forget_history()
     assert counts(reopened(), "Abim") == [135, 142] and len(space.project.steps) == 2
-    assert not (space.store.folder / "files" / first).exists()
+    assert not first.exists()
 
 
 @pytest.mark.parametrize(("saved", "language"), [({}, "fr"), ({"language": "pt"}, "pt")])

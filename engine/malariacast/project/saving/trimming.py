@@ -17,7 +17,7 @@ from malariacast.dataset.spelling import folded
 from malariacast.errors import InputError
 from malariacast.project.saving import snapshots
 from malariacast.project.saving.table_files import file_of
-from malariacast.sources.files.answers import Answers, Question, Upload
+from malariacast.sources.files.answers import CHOICES, Answers, Question, Upload
 from malariacast.sources.files.cases import Reading, read_cases
 from malariacast.sources.files.formats import workbooks
 from malariacast.sources.files.formats.grid import Grid
@@ -33,9 +33,13 @@ from malariacast.sources.files.rainfall import Rainfall, read_rainfall, table_of
 _Files = list[list[Grid]]
 _DATA_ELEMENT = re.compile(r"dx|data ?(element)? ?(u?id|code|name)")
 """Such a column is kept, to tell which of DHIS2's elements a forecast must never be written into."""
+_CHOOSING_CELLS = ("marked_rows", "dated_by")
+"""The answers that choose between rows, or between columns."""
 _MOST_RUNS = 8
+"""Of unread rows, that are tried one by one."""
+# A title, which is kept, is a short row just above the headings.
 _CELLS_OF_A_TITLE = 2
-"""A row with more text than this, and no figure that was read, may be a person's."""
+_ROWS_OF_TITLES = 4
 
 
 class Trimmed(NamedTuple):
@@ -167,20 +171,32 @@ def _of_figures(files: _Files, answers: Answers, read: Reading | Rainfall) -> _F
     if isinstance(read, Reading):
         answers = _as_it_was_read(files, answers, read)
 
-    def table_of(some: _Files) -> Table:
-        return (
-            table_of_rain(some, answers) if isinstance(read, Rainfall) else Table(some, answers, read.dataset.calendar)
-        )
+    def table_of(some: _Files, given: Answers) -> Table:
+        return table_of_rain(some, given) if isinstance(read, Rainfall) else Table(some, given, read.dataset.calendar)
+
+    def data_under(some: _Files, given: Answers) -> bytes:
+        if isinstance(read, Rainfall):
+            return snapshots.to_snapshot(replace(read_rainfall(table_of(some, given)), notes=()))
+        return read_cases(table_of(some, given), []).dataset.fingerprint.encode("ascii")
 
     def data_of(some: _Files) -> bytes:
-        if isinstance(read, Rainfall):
-            return snapshots.to_snapshot(replace(read_rainfall(table_of(some)), notes=()))
-        return read_cases(table_of(some), []).dataset.fingerprint.encode("ascii")
+        data = data_under(some, answers)
+        for other in _second_thoughts(answers):
+            with suppress(InputError):
+                data += data_under(some, other)
+        return data
 
-    table = table_of(files)
+    table = table_of(files, answers)
     files = [[grid for grid in grids if grid.name in table.records.tables] for grids in files]
     parts = [part for grids in files for grid in grids for part in _unread_parts(grid, table)]
     return _without_needless(files, parts, data_of)
+
+
+def _second_thoughts(answers: Answers) -> list[Answers]:
+    """The officer may change these answers later, so what the other choice would read is kept too."""
+    given = [option for option in _CHOOSING_CELLS if getattr(answers, option)]
+    others = (answers.updated({option: choice}) for option in given for choice in CHOICES[option])
+    return [other for other in others if other != answers]
 
 
 def _as_it_was_read(files: _Files, answers: Answers, read: Reading) -> Answers:
@@ -203,28 +219,32 @@ def _unread_parts(grid: Grid, table: Table) -> Iterator[_Part]:
     is_read = np.isin(grid.lines, records.lines[records.row[own]])
     is_heading = np.isin(grid.lines, [line for block in blocks for line in block.grid.lines[block.header]])
 
-    if is_read.any():
-        is_long = np.count_nonzero(grid.codes, axis=1) > _CELLS_OF_A_TITLE
-        is_below = np.arange(len(is_read)) > np.flatnonzero(is_read)[-1]
-        unread = ~is_read & ~is_heading & (is_long | is_below)
-        # Each run of rows is a part, since a row of years above the headings may be needed where the others are not.
-        rows = np.flatnonzero(unread)
-        runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
-        yield from (_Part(grid, run) for run in runs[:_MOST_RUNS] if len(run))
-        if runs[_MOST_RUNS:]:
-            yield _Part(grid, np.concatenate(runs[_MOST_RUNS:]))
+    above = [line for block in blocks for line in block.grid.lines[block.above[-_ROWS_OF_TITLES:]]]
+    is_title = np.isin(grid.lines, above) & (np.count_nonzero(grid.codes, axis=1) <= _CELLS_OF_A_TITLE)
+
+    # Each run of rows is a part, since a row of years above the headings may be needed where the others are not.
+    rows = np.flatnonzero(~(is_read | is_heading | is_title))
+    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+    if len(runs) > _MOST_RUNS:
+        # The last stays apart, as a register is most likely to be under the table.
+        runs[_MOST_RUNS - 2 : -1] = [np.concatenate(runs[_MOST_RUNS - 2 : -1])]
+    yield from (_Part(grid, run) for run in runs if len(run))
 
     used = set(np.unique(records.column[own]).tolist())
     for block in blocks:
         if block.grid.codes.shape == grid.codes.shape:
-            used |= _naming_columns(block, table)
+            used |= _needed_columns(block, table)
     for column in range(grid.codes.shape[1]):
         if column not in used and grid.codes[:, column].any():
             yield _Part(grid, columns=column)
 
 
-def _naming_columns(block: Block, table: Table) -> set[int]:
+def _needed_columns(block: Block, table: Table) -> set[int]:
     """Those that name a table's places, its periods or its data elements."""
     columns = Columns(block, table.answers.level)
     titles = {*table.roles.places, *(dated.heading for dated in columns.dated[:1])} - {""}
-    return {at for at, title in enumerate(columns.titles) if title in titles or _DATA_ELEMENT.fullmatch(folded(title))}
+    named = {at for at, title in enumerate(columns.titles) if title in titles or _DATA_ELEMENT.fullmatch(folded(title))}
+    if table.records.value == ():
+        # Periods or places were picked by hand. A later download must know which figures, such as a total, were not.
+        return named | set(range(len(columns.titles))).difference(columns.worded)
+    return named
