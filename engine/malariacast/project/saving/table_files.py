@@ -14,10 +14,10 @@ _LARGEST_WHOLE = 1e15
 """Below this, a whole number's text has all its digits."""
 
 
-def file_of(grids: Sequence[Grid], given_encoding: str | None) -> bytes:
+def file_of(grids: Sequence[Grid], original: bytes, given_encoding: str | None) -> bytes:
     """It is plain text, which a later download's can be compared with. A workbook's compressed bytes cannot."""
     if grids[0].delimited:
-        return _delimited(grids[0], given_encoding)
+        return _delimited(grids[0], text_files.encoding_of(original, given_encoding), is_guessed=not given_encoding)
     return _xml_spreadsheet(grids).encode(given_encoding or "ascii", "xmlcharrefreplace")
 
 
@@ -29,13 +29,13 @@ def _rows(grid: Grid, texts: list[str]) -> Iterator[list[str]]:
         yield cells[codes].tolist()
 
 
-def _delimited(grid: Grid, given_encoding: str | None) -> bytes:
+def _delimited(grid: Grid, encoding: str, is_guessed: bool) -> bytes:
     """In the file's own encoding, so that a wrong guess at it can still be put right."""
     buffer = io.StringIO()
     csv.writer(buffer, delimiter="\t", lineterminator="\n").writerows(_rows(grid, list(map(text_of, grid.cells))))
     text = buffer.getvalue()
-    content = text.encode(grid.encoding, "replace")
-    if given_encoding or content.decode(text_files.encoding_of(content), "replace") == text:
+    content = text.encode(encoding, "replace")
+    if not is_guessed or content.decode(text_files.encoding_of(content), "replace") == text:
         return content
     # Without the text that was dropped, another encoding would be guessed.
     return text.encode("utf-8-sig", "replace")

@@ -77,7 +77,7 @@ def _trimmed(uploads: Sequence[Upload], answers: Answers, read: object) -> Trimm
         return Trimmed([Upload(upload.name, upload.content) for upload in uploads])
     try:
         if isinstance(read, PlaceTable):
-            kept = _of_places(files, answers)
+            kept = _of_places(uploads, files, answers)
         elif isinstance(read, Reading | Rainfall):
             kept = _of_figures(files, answers, read)
         else:
@@ -90,12 +90,12 @@ def _trimmed(uploads: Sequence[Upload], answers: Answers, read: object) -> Trimm
         # A workbook can hold more than its cells, such as the rows behind a pivot table.
         is_workbook = upload.content.startswith((workbooks.ZIP_MARK, workbooks.XLS_MARK))
         is_whole = not is_workbook and list(map(id, before)) == list(map(id, after))
-        results.append(Upload(upload.name, upload.content) if is_whole else _upload(upload.name, after, answers))
+        results.append(Upload(upload.name, upload.content) if is_whole else _upload(upload, after, answers))
     return Trimmed(results, frozenset(grid.sheet for grids in kept for grid in grids))
 
 
-def _upload(name: str, grids: list[Grid], answers: Answers) -> Upload:
-    return Upload(name, file_of(grids, answers.encoding) if grids else b"")
+def _upload(original: Upload, grids: list[Grid], answers: Answers) -> Upload:
+    return Upload(original.name, file_of(grids, original.content, answers.encoding) if grids else b"")
 
 
 def _possible_sheets(files: _Files, answers: Answers) -> _Files:
@@ -155,11 +155,13 @@ def _without_needless(files: _Files, parts: Sequence[_Part], data_of: Callable[[
     return _without(files, dropped)
 
 
-def _of_places(files: _Files, answers: Answers) -> _Files:
+def _of_places(uploads: Sequence[Upload], files: _Files, answers: Answers) -> _Files:
     """Such a table is small, so every sheet and column is tried."""
 
     def data_of(some: _Files) -> bytes:
-        table = load_place_table([_upload(grids[0].file, grids, answers) for grids in some], answers)
+        table = load_place_table(
+            [_upload(one, grids, answers) for one, grids in zip(uploads, some, strict=True)], answers
+        )
         return snapshots.to_snapshot(replace(table, notes=()))
 
     files = _without_needless(files, [_Part(grid) for grids in files for grid in grids if len(grids) > 1], data_of)
