@@ -154,10 +154,20 @@ def test_a_released_project_saved_in_this_format_shows_the_same_data(name):
     assert new == old
 
 
-def full_download(periods):
+def full_download(periods, shuffled=False):
     figures = np.random.default_rng(0).poisson(300, (150, 70))
     labels = pd.period_range("2015-01", periods=periods, freq="M").astype(str)
-    return table(*(f"P{row},{at},{figures[row, step]}" for row in range(150) for step, at in enumerate(labels)))
+    rows = [f"P{row},{at},{figures[row, step]}" for row in range(150) for step, at in enumerate(labels)]
+    return table(*(np.random.default_rng(periods).permutation(rows) if shuffled else rows))
+
+
+def test_rows_in_a_new_order_cost_little_and_read_the_same(empty):
+    replace_with(empty, full_download(60, shuffled=True))
+    first = len(empty.project_file())
+    add(empty, full_download(61, shuffled=True))
+    assert len(empty.project_file()) - first < first / 10
+    read_again(empty, blanks="zero")
+    assert counts(reopened(), "P7") == np.random.default_rng(0).poisson(300, (150, 70))[7, :61].tolist()
 
 
 def test_a_full_download_costs_what_it_changed_and_clearing_the_history_frees_the_rest(space):

@@ -1,5 +1,6 @@
 """What was read from a source, in the form in which a project stores it: a line of JSON, and then the figures."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Annotated, Literal
 
@@ -43,7 +44,7 @@ class _Array(Stored, frozen=True):
     start: int
     periods: Annotated[int, Meta(ge=1)]
     offset: Annotated[int, Meta(ge=0)]
-    """In bytes, among the figures. There it lies as row after row of little-endian doubles."""
+    """In bytes, among the figures. There it lies as `in_stored_order` gives it."""
 
 
 class _Snapshot(Stored, frozen=True, tag_field="of"):
@@ -103,19 +104,34 @@ def _scale(stored: _Scale) -> Calendar | Days:
     return MONTHS_BY_SYSTEM[stored.unit]
 
 
-def _stored_array(start: int, rows: Floats, figures: bytearray) -> _Array:
+def _order(keys: Sequence[str]) -> list[int]:
+    return sorted(range(len(keys)), key=keys.__getitem__)
+
+
+def in_stored_order(rows: Floats, keys: Sequence[str]) -> bytes:
+    """Gives little-endian doubles, period after period, with the places in the order of their ids or names.
+
+    A later download then only adds to the end, whatever the order of its rows.
+    """
+    return rows[_order(keys)].T.astype(_NUMBER).tobytes()
+
+
+def _stored_array(start: int, rows: Floats, keys: Sequence[str], figures: bytearray) -> _Array:
     """The rows are added to `figures`."""
     offset = len(figures)
-    figures.extend(rows.astype(_NUMBER).tobytes())
+    figures.extend(in_stored_order(rows, keys))
     return _Array(int(start), rows.shape[1], offset)
 
 
-def _rows(stored: _Array, count: int, scale: Calendar | Days, figures: memoryview) -> Floats:
-    size = count * stored.periods
+def _rows(stored: _Array, keys: Sequence[str], scale: Calendar | Days, figures: memoryview) -> Floats:
+    size = len(keys) * stored.periods
     years = [scale.first_day(period).year for period in (stored.start, stored.start + stored.periods)]
     if size > 2 * limits.CELLS or not limits.FIRST_YEAR - 60 <= years[0] <= years[1] <= limits.LAST_YEAR + 60:
         raise ValueError(stored.start)
-    return np.frombuffer(figures, _NUMBER, size, stored.offset).reshape(count, stored.periods).astype(float)
+    by_period = np.frombuffer(figures, _NUMBER, size, stored.offset).reshape(stored.periods, len(keys))
+    rows = np.empty((len(keys), stored.periods))
+    rows[_order(keys)] = by_period.T
+    return rows
 
 
 def to_snapshot(read: Read) -> bytes:
@@ -136,20 +152,23 @@ def _stored(read: Read, figures: bytearray) -> _Snapshot:
             notes=list(map(_stored_text, read.notes)),
             scale=_stored_scale(read.scale),
             places=read.places,
-            millimetres=_stored_array(read.start, read.millimetres, figures),
+            millimetres=_stored_array(read.start, read.millimetres, read.places, figures),
             lone_name=read.lone_name,
-            temperature=None if read.temperature is None else _stored_array(read.start, read.temperature, figures),
+            temperature=None
+            if read.temperature is None
+            else _stored_array(read.start, read.temperature, read.places, figures),
         )
     if isinstance(read, PlaceTable):
         return _PlaceTable(list(map(_stored_text, read.notes)), read.levels, read.entries)
     dataset = read.dataset
+    ids = [place.id for place in dataset.places]
     return _Cases(
         notes=list(map(_stored_text, dataset.notes)),
         calendar=_stored_scale(dataset.calendar),
         places=dataset.places.places,
         levels=dataset.places.levels,
         working_level=dataset.working_level,
-        columns=[(one.indicator, _stored_array(one.start, one.rows, figures)) for one in dataset.columns.values()],
+        columns=[(one.indicator, _stored_array(one.start, one.rows, ids, figures)) for one in dataset.columns.values()],
         invalid=read.invalid,
         repeats=[
             (one.place, one.period, tuple(map(float, one.values)), _stored_text(one.where)) for one in read.repeats
@@ -184,11 +203,11 @@ def from_snapshot(content: bytes) -> Read:
         return PlaceTable(stored.levels, stored.entries, notes)
     if isinstance(stored, _Rainfall):
         scale = _scale(stored.scale)
-        millimetres = _rows(stored.millimetres, len(stored.places), scale, figures)
+        millimetres = _rows(stored.millimetres, stored.places, scale, figures)
         rain = Rainfall(stored.places, scale, stored.millimetres.start, millimetres, notes, stored.lone_name)
         if stored.temperature is None:
             return rain
-        return replace(rain, temperature=_rows(stored.temperature, len(stored.places), scale, figures))
+        return replace(rain, temperature=_rows(stored.temperature, stored.places, scale, figures))
     return Reading(
         dataset=_dataset(stored, notes, figures),
         invalid=stored.invalid,
@@ -210,7 +229,7 @@ def _dataset(stored: _Cases, notes: tuple[str, ...], figures: memoryview) -> Dat
     if len(tree) * sum(array.periods for _indicator, array in stored.columns) * _NUMBER.itemsize > len(figures):
         raise ValueError(len(figures))
     columns = {
-        indicator.key: Column(indicator, array.start, _rows(array, len(tree), calendar, figures))
+        indicator.key: Column(indicator, array.start, _rows(array, [place.id for place in tree], calendar, figures))
         for indicator, array in stored.columns
     }
     if isinstance(calendar, Days) or CASES not in columns or not _is_a_tree(tree) or not tree.at(stored.working_level):

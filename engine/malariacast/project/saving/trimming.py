@@ -11,7 +11,9 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
+import pandas as pd
 
+from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.joining.place_table import PlaceTable
 from malariacast.dataset.spelling import folded
 from malariacast.errors import InputError
@@ -20,7 +22,7 @@ from malariacast.project.saving.table_files import file_of
 from malariacast.sources.files.answers import CHOICES, Answers, Question, Upload
 from malariacast.sources.files.cases import Reading, read_cases
 from malariacast.sources.files.formats import workbooks
-from malariacast.sources.files.formats.grid import Grid
+from malariacast.sources.files.formats.grid import Grid, text_of
 from malariacast.sources.files.formats.opening import grids_of
 from malariacast.sources.files.layout.blocks import Block
 from malariacast.sources.files.layout.columns import Columns
@@ -40,6 +42,9 @@ _MOST_RUNS = 8
 # A title, which is kept, is a short row just above the headings.
 _CELLS_OF_A_TITLE = 2
 _ROWS_OF_TITLES = 4
+_LEAST_ROWS_SORTED = 1000
+_CHANGES_LEFT_BY_SORTING = 0.8
+"""Rows are in no order if sorting leaves at most this share of the changes of label from one row to the next."""
 
 
 class Trimmed(NamedTuple):
@@ -89,7 +94,7 @@ def _trimmed(uploads: Sequence[Upload], answers: Answers, read: object) -> Trimm
     for upload, before, after in zip(uploads, files, kept, strict=True):
         # A workbook can hold more than its cells, such as the rows behind a pivot table.
         is_workbook = upload.content.startswith((workbooks.ZIP_MARK, workbooks.XLS_MARK))
-        is_whole = not is_workbook and list(map(id, before)) == list(map(id, after))
+        is_whole = not is_workbook and _identities([before]) == _identities([after])
         results.append(Upload(upload.name, upload.content) if is_whole else _upload(upload, after, answers))
     return Trimmed(results, frozenset(grid.sheet for grids in kept for grid in grids))
 
@@ -179,7 +184,7 @@ def _of_figures(files: _Files, answers: Answers, read: Reading | Rainfall) -> _F
     def data_under(some: _Files, given: Answers) -> bytes:
         if isinstance(read, Rainfall):
             return snapshots.to_snapshot(replace(read_rainfall(table_of(some, given)), notes=()))
-        return read_cases(table_of(some, given), []).dataset.fingerprint.encode("ascii")
+        return _in_any_order(read_cases(table_of(some, given), []).dataset)
 
     def data_of(some: _Files) -> bytes:
         data = data_under(some, answers)
@@ -191,7 +196,43 @@ def _of_figures(files: _Files, answers: Answers, read: Reading | Rainfall) -> _F
     table = table_of(files, answers)
     files = [[grid for grid in grids if grid.name in table.records.tables] for grids in files]
     parts = [part for grids in files for grid in grids for part in _unread_parts(grid, table)]
-    return _without_needless(files, parts, data_of)
+    files = _without_needless(files, parts, data_of)
+    ordered = [[_in_order(grid, table) for grid in grids] for grids in files]
+    with suppress(InputError):
+        if _identities(ordered) != _identities(files) and data_of(ordered) == data_of(files):
+            return ordered
+    return files
+
+
+def _in_any_order(dataset: Dataset) -> bytes:
+    """Gives a fingerprint that does not depend on which place or column came first."""
+    dataset = dataset.with_places(sorted(dataset.places, key=lambda place: place.id))
+    return replace(dataset, columns=dict(sorted(dataset.columns.items()))).fingerprint.encode("ascii")
+
+
+def _identities(files: _Files) -> list[int]:
+    return [id(grid) for grids in files for grid in grids]
+
+
+def _in_order(grid: Grid, table: Table) -> Grid:
+    """Sorts rows that are in no order, as a database may give them. Else every download would differ throughout."""
+    records = table.records
+    rows = np.flatnonzero(np.isin(grid.lines, records.lines))
+    labels = np.setdiff1d(np.arange(grid.codes.shape[1]), records.column)
+    if table.answers.duplicates or len(records.tables) > 1 or len(rows) < _LEAST_ROWS_SORTED or not len(labels):
+        return grid
+    ranks = pd.factorize(pd.Series(list(map(text_of, grid.cells))), sort=True)[0]
+    keys = ranks[grid.codes[rows][:, labels]]
+    order = np.lexsort(keys.T[::-1])
+    if _changes_down(keys[order]) > _CHANGES_LEFT_BY_SORTING * _changes_down(keys):
+        return grid
+    codes = grid.codes.copy()
+    codes[rows] = codes[rows[order]]
+    return replace(grid, codes=codes)
+
+
+def _changes_down(cells: np.ndarray) -> int:
+    return int(np.count_nonzero(cells[1:] != cells[:-1]))
 
 
 def _second_thoughts(answers: Answers) -> list[Answers]:
@@ -246,7 +287,12 @@ def _needed_columns(block: Block, table: Table) -> set[int]:
     columns = Columns(block, table.answers.level)
     titles = {*table.roles.places, *(dated.heading for dated in columns.dated[:1])} - {""}
     named = {at for at, title in enumerate(columns.titles) if title in titles or _DATA_ELEMENT.fullmatch(folded(title))}
-    if table.records.value == ():
-        # Periods or places were picked by hand. A later download must know which figures, such as a total, were not.
-        return named | set(range(len(columns.titles))).difference(columns.worded)
+    # A later download is read like a layout that was shown by hand. It must know which periods this file had, and
+    # which figures, such as a total, were passed over.
+    if table.answers.first_period or table.records.value == ():
+        named |= set(range(len(columns.titles))).difference(columns.worded)
+    if table.answers.first_period:
+        dated = {one.heading for one in columns.dated}
+        named |= {at for at, title in enumerate(columns.titles) if title in dated}
+        named.update(at for origin in table.records.origins for at in origin.period_columns or ())
     return named

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Annotated, Any
 
 import msgspec
+import numpy as np
 from msgspec import Meta, Raw, Struct
 
 from malariacast.project import choices as choice_schema
@@ -19,6 +20,9 @@ from malariacast.project.steps import Step
 from malariacast.sources.files import limits
 from malariacast.sources.files.answers import Upload
 
+_NUMBER = np.dtype("<f8")
+_MOST_FIGURE_BYTES = 3 * limits.CELLS * _NUMBER.itemsize
+
 
 class _Document(Struct):
     steps: tuple[Step, ...]
@@ -26,11 +30,15 @@ class _Document(Struct):
     choices: Choices
 
 
+class _Place(Struct):
+    id: str
+
+
 class _Array(Struct):
     start: int
     periods: int
     values: bytes
-    """Compressed by zlib."""
+    """Row after row of doubles, compressed by zlib."""
 
 
 def migrated(manifest: bytes, content_of: Callable[[str], bytes]) -> tuple[Project, Choices]:
@@ -111,9 +119,13 @@ def _snapshot(content: bytes) -> bytes:
         if array is None:
             return None
         offset = len(figures)
-        figures.extend(zlib.decompressobj().decompress(array.values, limits.UNPACKED_BYTES - offset + 1))
-        if len(figures) > limits.UNPACKED_BYTES:
-            raise ValueError(len(figures))
+        places = msgspec.json.decode(description["places"], type=list[_Place | str])
+        keys = [place if isinstance(place, str) else place.id for place in places]
+        size = len(keys) * array.periods * _NUMBER.itemsize
+        if not 0 < size <= _MOST_FIGURE_BYTES - offset:
+            raise ValueError(size)
+        rows = np.frombuffer(zlib.decompressobj().decompress(array.values, size), _NUMBER)
+        figures.extend(snapshots.in_stored_order(rows.reshape(len(keys), array.periods), keys))
         return {"start": array.start, "periods": array.periods, "offset": offset}
 
     if "columns" in description:
