@@ -227,13 +227,14 @@ def test_no_step_is_taken_that_would_make_the_file_too_large_to_open(space):
 
 def test_undo_after_opening_a_project_gives_your_own_work_back(space):
     own = space.project.inputs
+    space.choices = {"family": "holt"}
     replace_with(space, Upload("sent.malariacast", (FIXTURES / "version-2.malariacast").read_bytes()))
     theirs = space.project.inputs
     later = reopened()
     later.go_to(later.project.undone)
-    assert later.project.inputs == own and own.edits == (CORRECTION,)
+    assert later.project.inputs == own and own.edits == (CORRECTION,) and later.choices == {"family": "holt"}
     later.go_to(later.project.redone)
-    assert later.project.inputs == theirs
+    assert later.project.inputs == theirs and later.choices["family"] == "glarma"
 
     # A step taken from the middle of their history is undone alone.
     later.go_to(later.project.position - 1)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from malariacast.project.choices import Choices
 from malariacast.project.inputs import Inputs, Source, encode
 from malariacast.project.saving import kept_forecasts
 from malariacast.project.saving.packing import PackedFiles, digest_of
@@ -51,6 +52,14 @@ class Project:
         """The position that Redo goes to."""
         return dict(self._openings()).get(self.position, self.position + 1)
 
+    def choices_at(self, position: int) -> Choices | None:
+        """Gives the settings to go back to, if the way to that position passes the opening of a project."""
+        first, last = sorted((max(position, 0), self.position))
+        passed = [step.choices for step in self.steps[first:last] if isinstance(step, StartAfresh) and step.choices]
+        if not passed:
+            return None
+        return dict(passed[0][0] if position < self.position else passed[-1][1])
+
     def _openings(self) -> Iterator[tuple[int, int]]:
         """The positions before and after each project was opened."""
         for start, step in enumerate(self.steps):
@@ -63,7 +72,7 @@ class Project:
         for start, end in self._openings():
             opening = self.steps[start]
             if isinstance(opening, StartAfresh) and start < self.position < end:
-                history[start] = StartAfresh(opening.name, self.position - start - 1)
+                history[start] = StartAfresh(opening.name, self.position - start - 1, opening.choices)
         forecasts = {step.digest: step.issued for step in steps if isinstance(step, KeepForecasts)}
 
         def new_file(digest: str) -> bytes:
@@ -72,11 +81,11 @@ class Project:
         known = self.contents.beside(contents) if isinstance(contents, PackedFiles) else self.contents
         return Project(tuple(history), len(history), known.holding(files_of(history), new_file))
 
-    def followed_by(self, other: "Project", name: str) -> "Project":
-        """The other project, with this work behind it in the history."""
+    def followed_by(self, other: "Project", name: str, choices: tuple[Choices, Choices]) -> "Project":
+        """The other project, with this work behind it in the history. `choices` are this one's and the other's."""
         if not self.position:
             return other
-        joined = self.after(StartAfresh(name, other.position), *other.steps, contents=other.contents)
+        joined = self.after(StartAfresh(name, other.position, choices), *other.steps, contents=other.contents)
         return joined.at(self.position + 1 + other.position)
 
     def condensed(self) -> "Project":

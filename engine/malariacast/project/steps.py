@@ -9,6 +9,7 @@ import msgspec
 from malariacast.dataset.changes.edits import Edit
 from malariacast.decisions.commodities import Ordering
 from malariacast.language import _, listed, local_number
+from malariacast.project.choices import Choices, checked
 from malariacast.project.inputs import (
     ChartNote,
     Digest,
@@ -44,6 +45,12 @@ class StartAfresh(_Step, frozen=True):
     name: str = ""
     brought: Annotated[int, msgspec.Meta(ge=0)] = 0
     """How many of the steps that follow were in force in the project when it was opened."""
+    choices: tuple[Choices, Choices] | None = None
+    """The settings that were set aside, and the project's own. Undo and redo put them back."""
+
+    def __post_init__(self) -> None:
+        for choices in self.choices or ():
+            checked(choices)
 
     def applied(self, inputs: Inputs) -> Inputs:
         return Inputs()

@@ -1,7 +1,6 @@
 """One person's open work. Every tab of their browser shares it, each from a thread of its own."""
 
 import threading
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from malariacast.analysis.cache import ResultCache
@@ -92,29 +91,32 @@ class Workspace:
 
     def go_to(self, position: int, seen: str | None = None) -> None:
         """Undo or redo, until this many steps are in force."""
-        self._change(lambda project: project.at(position), seen)
+        with self._changing:
+            self.load()
+            self.require_current(seen)
+            if (choices := self.project.choices_at(position)) is not None:
+                self.choices = choices
+            self._become(self.project.at(position), None)
 
     def forget_history(self, seen: str | None = None) -> None:
-        self._change(Project.condensed, seen)
+        with self._changing:
+            self.load()
+            self.require_current(seen)
+            self._become(self.project.condensed(), None)
 
     def open(self, saved: Saved, name: str, seen: str | None = None) -> None:
         """What was open before stays in the history."""
         with self._changing:
             self.load()
             self.require_current(seen)
-            project = self.project.followed_by(saved.project, name)
-            self._require_room(project, has_new_files=True)
-            data = self.checked(project)
             # A project in the first format may name no language, and the page must not change under its reader.
             language = {key: value for key, value in self.choices.items() if key == "language"}
-            self.choices = language | saved.choices
+            choices = language | saved.choices
+            project = self.project.followed_by(saved.project, name, (dict(self.choices), dict(choices)))
+            self._require_room(project, has_new_files=True)
+            data = self.checked(project)
+            self.choices = choices
             self._become(project, data)
-
-    def _change(self, change: Callable[[Project], Project], seen: str | None) -> None:
-        with self._changing:
-            self.load()
-            self.require_current(seen)
-            self._become(change(self.project), None)
 
     def require_current(self, seen: str | None) -> None:
         if seen is not None and seen != self.project.revision:
