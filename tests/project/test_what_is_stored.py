@@ -14,7 +14,7 @@ import xlsxwriter
 
 from malariacast import InputError
 from malariacast.dataset.changes.edits import Edit
-from malariacast.project import issuing, laying
+from malariacast.project import issuing
 from malariacast.project.history import Project
 from malariacast.project.inputs import ChartNote, Issued
 from malariacast.project.intake.offers import Offer
@@ -22,7 +22,7 @@ from malariacast.project.reading import Readings
 from malariacast.project.saving import file_format
 from malariacast.project.steps import AddNote, KeepForecasts, TakeBackDownload
 from malariacast.project.workspace import Allowance
-from malariacast.sources.assembly import assemble
+from malariacast.sources.assembly import Laid, assemble
 from malariacast.sources.files.answers import Upload
 from malariacast.sources.files.formats.opening import grids_of
 from tests.helpers import real_file
@@ -193,7 +193,7 @@ def test_a_step_lays_no_download_again_and_gives_what_laying_them_all_would(spac
     correct(space, Edit("rename", "/Gulu", target="Omoro"))
     add(space, table("Omoro,2024-05,5", "Omoro,2024-06,6", "Abim,2024-05,9"))
     with monkeypatch.context() as patch:
-        patch.setattr(laying, "overlaid", lambda *_: pytest.fail("laid again"))
+        patch.setattr(Laid, "after", lambda *_: pytest.fail("laid again"))
         space.apply(TakeBackDownload())
         space.go_to(space.project.undone)
         space.apply(AddNote(ChartNote("", "2024-02", "Nets")))

@@ -1,28 +1,25 @@
 """Keeps the cases with their later downloads laid over them, so that a step does not lay every download again."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from malariacast.dataset.changes.overlaying import Overlay, overlaid
-from malariacast.dataset.dataset import Dataset
 from malariacast.project.inputs import Source
-from malariacast.sources.assembly import Assembly, Ingredients, assemble
+from malariacast.sources.assembly import Assembly, Ingredients, Laid, assemble
 
 _KEPT = 3
 """The data as they stand, before the last download, and with one that is on offer."""
 
 
-class _Laid(NamedTuple):
+class _Kept(NamedTuple):
     downloads: tuple[Source, ...]
-    new_names: Mapping[str, str]
-    dataset: Dataset
-    overlays: tuple[Overlay, ...] = ()
+    decisions: object
+    """Those of the officer's that the laying depends on, such as renames and merges."""
+    laid: Laid
 
 
 class Layers:
     def __init__(self) -> None:
-        self._kept: list[_Laid] = []
+        self._kept: list[_Kept] = []
 
     def assembled(self, given: Ingredients, downloads: tuple[Source, ...]) -> Assembly:
         """Gives what `assemble` would. `downloads` are the sources of the cases and of the later ones.
@@ -32,26 +29,22 @@ class Layers:
         if not given.later:
             return assemble(given)
         laid = self._laid(given, downloads)
-        assembly = assemble(replace(given, cases=laid.dataset.with_notes(*given.later[-1].notes), later=()))
-        end = assembly.dataset.end
-        updates = (replace(one.update, known_from=min(one.update.known_from, end)) for one in laid.overlays)
-        dataset = replace(assembly.dataset, updates=tuple(updates))
-        return replace(assembly, dataset=dataset, overlays=list(laid.overlays))
+        return assemble(given, replace(laid, dataset=laid.dataset.with_notes(*given.later[-1].notes)))
 
-    def _laid(self, given: Ingredients, downloads: tuple[Source, ...]) -> _Laid:
-        new_names = {edit.place: edit.target for edit in given.edits if edit.action == "rename"}
-        usable = [one for one in self._kept if one.new_names == new_names and _starts(downloads, one.downloads)]
-        laid = max(usable, key=lambda one: len(one.downloads), default=_Laid(downloads[:1], new_names, given.cases))
-        self._keep(laid)
-        for number in range(len(laid.overlays), len(given.later)):
-            dataset, overlay = overlaid(laid.dataset, replace(given.later[number], notes=()), new_names)
-            laid = _Laid(downloads[: number + 2], new_names, dataset, (*laid.overlays, overlay))
-            self._keep(laid)
-        return laid
+    def _laid(self, given: Ingredients, downloads: tuple[Source, ...]) -> Laid:
+        first = Laid.first(given)
+        decisions = (first.resolver, first.merges)
+        usable = [one for one in self._kept if one.decisions == decisions and _starts(downloads, one.downloads)]
+        kept = max(usable, key=lambda one: len(one.downloads), default=_Kept(downloads[:1], decisions, first))
+        self._keep(kept)
+        for number in range(len(kept.laid.overlays), len(given.later)):
+            kept = _Kept(downloads[: number + 2], decisions, kept.laid.after(replace(given.later[number], notes=())))
+            self._keep(kept)
+        return kept.laid
 
-    def _keep(self, laid: _Laid) -> None:
+    def _keep(self, kept: _Kept) -> None:
         # The list is replaced, never changed, since another tab may be going through it.
-        self._kept = [*(one for one in self._kept if one is not laid), laid][-_KEPT:]
+        self._kept = [*(one for one in self._kept if one is not kept), kept][-_KEPT:]
 
 
 def _starts(downloads: tuple[Source, ...], first: tuple[Source, ...]) -> bool:

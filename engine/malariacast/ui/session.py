@@ -43,7 +43,7 @@ def _allowance() -> Allowance:
     if not sharing.password():
         return Allowance()
     return Allowance(
-        file_bytes=2 * sharing.UPLOAD_MEGABYTES * MEGABYTE,
+        file_bytes=sharing.UPLOAD_MEGABYTES * MEGABYTE,
         values=sharing.PANEL_VALUES,
         disk_bytes=sharing.ROOM_DISK_MEGABYTES * MEGABYTE,
     )

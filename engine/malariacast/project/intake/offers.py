@@ -237,7 +237,7 @@ class Offer:
 
     def _read_as_later(self, now: Data, project: Project) -> tuple[Answers, Reading]:
         earlier = project.inputs.downloads
-        readings = [now.reading, *now.later]
+        readings = [now.reading, *now.later[-1:]]
         following = now.dataset.calendar.label(now.dataset.end + 1)
         answers = inheriting.inherited(earlier[0].answers, self.answers)
         answers = inheriting.with_moved_headings(self.uploads, answers, earlier[0], project)
