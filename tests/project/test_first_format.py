@@ -12,7 +12,7 @@ import pytest
 from malariacast.project.reading import Readings
 from malariacast.project.saving import file_format
 from malariacast.sources.files.answers import Answers, Question
-from tests.helpers import FAULTS, real_file
+from tests.helpers import FAULTS, ROOT, real_file
 from tests.sources.test_maps import NAMESAKES, geojson
 from tests.sources.test_misreads import MISREADS
 
@@ -126,4 +126,10 @@ def test_a_question_that_was_left_open_stays_open():
 
 def test_areas_of_one_name_stay_one_area():
     data = opened(table(["Kandi", "Gogo"]), map=geojson(NAMESAKES))
+    assert data.assembly.matches["map"].by_name == {"Kandi": "Kandi", "Gogo": "Gogo"}
+
+
+def test_areas_of_one_name_stay_one_after_the_project_was_saved_again_in_the_second_format():
+    content = (ROOT / "tests" / "project" / "fixtures" / "version-2-namesakes.malariacast").read_bytes()
+    data = Readings().data(file_format.from_bytes(content).project)
     assert data.assembly.matches["map"].by_name == {"Kandi": "Kandi", "Gogo": "Gogo"}

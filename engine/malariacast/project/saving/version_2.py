@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Annotated, Any
 
@@ -9,16 +10,19 @@ import msgspec
 import numpy as np
 from msgspec import Meta, Raw, Struct
 
+from malariacast.errors import InputError
 from malariacast.project import choices as choice_schema
 from malariacast.project.choices import Choices
 from malariacast.project.history import Project
 from malariacast.project.inputs import File, Kind, Source, encode
 from malariacast.project.saving import snapshots
+from malariacast.project.saving.first_format_files import matches_to_whole_names
 from malariacast.project.saving.packing import digest_of
 from malariacast.project.saving.trimming import trimmed
-from malariacast.project.steps import Step
+from malariacast.project.steps import Match, Step
 from malariacast.sources.files import limits
 from malariacast.sources.files.answers import Upload
+from malariacast.sources.files.cases import Reading
 
 _NUMBER = np.dtype("<f8")
 _MOST_FIGURE_BYTES = 3 * limits.CELLS * _NUMBER.itemsize
@@ -46,8 +50,33 @@ def migrated(manifest: bytes, content_of: Callable[[str], bytes]) -> tuple[Proje
     document = msgspec.json.decode(manifest, type=_Document)
     if document.position > len(document.steps):
         raise ValueError(document.position)
-    project = _rewritten(document.steps, partial(_source, content_of))
-    return project.at(document.position), choice_schema.checked(document.choices)
+    steps, position = _with_whole_names(document, msgspec.json.decode(manifest)["steps"], content_of)
+    project = _rewritten(steps, partial(_source, content_of))
+    return project.at(position), choice_schema.checked(document.choices)
+
+
+def _with_whole_names(
+    document: _Document, stored: list[dict[str, Any]], content_of: Callable[[str], bytes]
+) -> tuple[list[Step], int]:
+    """Gives the steps and the position, with the matches that a map brought over from the first format implied."""
+    steps: list[Step] = []
+    position = document.position
+    cases = None
+    for number, (step, fields) in enumerate(zip(document.steps, stored, strict=True)):
+        steps.append(step)
+        sources = dict(step.sources)
+        cases = sources["cases"].snapshot if "cases" in sources else cases
+        is_of_first_format = "map" in sources and fields.get("source", {}).get("answers", {}).get("settled")
+        if not (is_of_first_format and cases):
+            continue
+        file = sources["map"].files[0]
+        reading = snapshots.of_kind("cases", _snapshot(content_of(cases)))
+        assert isinstance(reading, Reading)
+        with suppress(InputError):
+            if names := matches_to_whole_names(Upload(file.name, content_of(file.sha256)), reading.dataset):
+                steps.append(Match("map", names))
+                position += number < document.position
+    return steps, position
 
 
 def with_unread_files_trimmed(project: Project) -> Project:
