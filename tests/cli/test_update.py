@@ -96,3 +96,13 @@ def test_files_of_different_regions_make_one_project(folder):
         == 0
     )
     assert table(folder)["cases"].sum() == 154
+
+
+@pytest.mark.parametrize("flags", [(), ("--as", "places")])
+def test_a_register_under_a_table_of_totals_is_never_stored(folder, capsys, flags):
+    totals = [f"{name},2023-{month:02},{40 + month}" for name in ("Balaka", "Zomba") for month in range(1, 13)]
+    patients = [f"Quux{number},{5 + number},M,2023-01-{1 + number:02},Positive" for number in range(20)]
+    name = write(folder, "both.csv", *totals, "", "", "Patient name,Age,Sex,Date,RDT result", *patients)
+    assert update(name, *flags) == 2
+    assert "patient" in capsys.readouterr().err
+    assert not (folder / "work.malariacast").exists()

@@ -293,6 +293,8 @@ def completeness(standing: Standing, place: Place) -> str:
         count, low, high = map(number, (row.adjusted, row.adjusted_low, row.adjusted_high))
         if low == high:
             text = _("With the rest, the count is estimated at {count}.")
+        if row.reporting_rate == 1:
+            text = _("The latest counts usually grow with the next download, so this one is estimated at {count}.")
         if standing.has_shared_fall:
             text = _("If reports are late, the count will rise to about {count}.")
         said.append(text.format(count=count, low=low, high=high))

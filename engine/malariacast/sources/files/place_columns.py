@@ -92,13 +92,27 @@ def columns_of(grid: Grid) -> list[TableColumn]:
     if _are_years(below):
         headings = _with_years(headings, below)
         header += 1
-    columns = [
-        TableColumn(heading, [grid.cells[code] for code in grid.codes[header + 1 :, index].tolist()])
-        for index, heading in enumerate(headings)
-    ]
-    if patients.lists_patients([_as_field(column) for column in columns], of_places=True):
+    columns = _columns_under(grid, header, headings)
+    further = (_columns_under(grid, row, grid.texts(row)) for row in _rows_that_may_head_patients(grid, header))
+    if any(patients.lists_patients(list(map(_as_field, table)), of_places=True) for table in (columns, *further)):
         raise patients.one_row_a_patient(grid.name, of_places=True)
     return [column for column in columns if column.distinct]
+
+
+def _columns_under(grid: Grid, row: int, headings: list[str]) -> list[TableColumn]:
+    return [
+        TableColumn(heading, [grid.cells[code] for code in grid.codes[row + 1 :, index].tolist()])
+        for index, heading in enumerate(headings)
+    ]
+
+
+def _rows_that_may_head_patients(grid: Grid, header: int) -> list[int]:
+    """Gives the first row below the headings that holds each heading of a register, which may stand under the table."""
+    codes = [
+        code for code, cell in enumerate(grid.cells) if isinstance(cell, str) and patients.is_personal_heading(cell)
+    ]
+    rows = (np.flatnonzero((grid.codes[header + 1 :] == code).any(axis=1))[:1] for code in codes)
+    return sorted({header + 1 + int(row) for found in rows for row in found})
 
 
 def _are_years(texts: list[str]) -> bool:

@@ -73,6 +73,12 @@ def lists_patients(fields: Sequence[Field], of_places: bool = False) -> bool:
     return _names_patients(fields) or _describes_patients(fields, of_places) or _counts_one_by_one(fields)
 
 
+def is_personal_heading(text: str) -> bool:
+    """Whether a list of patients could have it, such as "Patient name" or "Age"."""
+    folded = words.folded(text)
+    return any(pattern.fullmatch(folded) for pattern in (words.ONLY_OF_PATIENTS, words.PATIENT, _PERSON, _AGE))
+
+
 def one_row_a_patient(file: str, of_places: bool = False) -> PatientRecords:
     if of_places:
         message = _(
