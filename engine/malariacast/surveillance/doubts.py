@@ -52,7 +52,7 @@ _POISSON_SDS = 3
 """By which an indicator must move. The root of a Poisson count has an SD of a half."""
 _NEARLY_ALL = 0.9
 _SUDDEN_FALL = 0.5
-_SHARE_LOST_TO_DOUBT = 0.1
+_SHARE_LOST_TO_DOUBT = 0.15
 _LIMITS = ((CASES, "tested"), ("tested", "suspected"), ("deaths", "admissions"))
 """The first of each pair cannot exceed the second."""
 
