@@ -8,6 +8,7 @@ from malariacast.project.intake import telling
 from malariacast.project.intake.offers import Offer
 from malariacast.project.intake.sorting import offer_of
 from malariacast.project.steps import Match
+from malariacast.report.text import changes
 from malariacast.sources.files.answers import Question, Upload
 from malariacast.sources.files.layout.by_hand import FirstPeriodNeeded
 from tests.helpers import real_file
@@ -147,6 +148,66 @@ def test_after_a_merge_a_download_of_the_kept_place_alone_gives_its_whole_count(
     np.testing.assert_array_equal(counts(three, "Zomba"), expected)
 
 
+def told(space, *lines):
+    return telling.of_taking(review(space, table(*lines)), space.data())
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(("revised", "expected"), [(130, 558), (560, 560)])
+def test_the_parts_of_a_merged_place_may_come_in_either_order(three, order, revised, expected):
+    merge(three, "Neno", "Zomba")
+    for line in ["Neno,2024-04,428", "Zomba,2024-04,128"][::order]:
+        add(three, table(line))
+    assert counts(three, "Zomba") == [53, 79, 94, 556]
+    add(three, table(f"Zomba,2024-04,{revised}"))
+    assert counts(three, "Zomba")[-1] == counts(reopened(), "Zomba")[-1] == expected
+
+
+def test_a_count_that_waits_for_the_other_part_of_a_merged_place_is_named(three):
+    merge(three, "Neno", "Zomba")
+    texts = told(three, "Neno,2024-04,428")
+    assert "New periods: April 2024." in texts and "The last period, April 2024, has no count to show yet." in texts
+    assert any(text.startswith("It gives 428 for Neno in April 2024, but a merged place stays") for text in texts)
+
+
+@pytest.mark.parametrize(
+    ("corrected", "given", "expected"),
+    [("/Zomba", 71, 1008), ("/Zomba", 80, 1008), ("/Neno", 71, 1070), ("/Neno", 80, 1070)],
+)
+def test_a_correction_from_before_a_merge_stands_beside_the_other_places_count(three, corrected, given, expected):
+    correct(three, Edit("correct", corrected, "2024-02", 999.0))
+    merge(three, "Neno", "Zomba")
+    add(three, table(f"Zomba,2024-02,{given}"))
+    assert counts(three, "Zomba") == [53, expected, 94]
+
+
+@pytest.mark.parametrize("name", ["Zomba", "Neno"])
+def test_a_revision_that_a_correction_overrides_is_named_and_not_counted(three, name):
+    merge(three, "Neno", "Zomba")
+    correct(three, Edit("correct", "/Zomba", "2024-02", 999.0))
+    given = {"Zomba": [70], "Neno": [9], "Chikwawa": [20]} | {name: [130]}
+    texts = told(three, *rows(2, **given))
+    assert "Earlier counts that it revises: 1." in texts
+    assert f"It gives 130 for {name} in February 2024, but your corrections stand until you take them back." in texts
+
+
+def test_absent_places_have_their_present_names_and_a_gap_is_no_new_period(three):
+    correct(three, Edit("rename", "/Neno", target="Neno Boma"), Edit("drop", "/Chikwawa"))
+    assert told(three, "Zomba,2024-05,60")[:4] == [
+        "New periods: May 2024.",
+        "Periods that are left with no counts: April 2024.",
+        "Earlier counts that it revises: 0.",
+        "Places that it lacks: Neno Boma.",
+    ]
+
+
+def test_a_confirmed_spelling_is_not_counted_as_a_correction(three):
+    take(three, answered(three, RESPELT, {"/Chikwawa": "Chikhwawa"}))
+    data = correct(three, Edit("blank", "/Neno", "2024-01"))
+    assert len(data.inputs.edits) == 2
+    assert "your corrections (1)" in changes.of_replacing(data.dataset, data.inputs.edits, 1)
+
+
 def test_a_download_from_before_a_merge_is_still_added_to_the_other_place(three):
     add(three, table("Zomba,2024-03,91"))
     merge(three, "Neno", "Zomba")
@@ -212,7 +273,8 @@ def test_a_later_table_of_places_is_laid_over_the_earlier(three):
     replace_with(three, table(*lines, heading="region,district,population"))
     reviewed = review(three, table("ZOMBA,9500", "Neno,700", heading="district,population"))
     assert {one.place.name for one in telling.revisions_of(reviewed, three.data())} == {"Zomba"}
-    assert telling.lost_by_replacing(reviewed, three.data()) == 3
+    assert "Places whose population it revises: 1." in telling.of_taking(reviewed, three.data())
+    assert telling.lost_by_replacing(reviewed, three.data()) == 1
     take(three, reviewed)
     assert [figures(reopened(), name, "population")[0] for name in ("Zomba", "South")] == [9500, 5700]
 

@@ -6,6 +6,7 @@ from copy import deepcopy
 from dataclasses import dataclass, field, replace
 
 from malariacast.dataset.changes.edits import Edit, apply_edits
+from malariacast.dataset.changes.outcome import as_corrected
 from malariacast.dataset.changes.overlaying import Overlay, overlaid
 from malariacast.dataset.changes.roles import with_roles
 from malariacast.dataset.changes.taking_over import Merges
@@ -54,7 +55,7 @@ class Ingredients:
 class Assembly:
     dataset: Dataset
     overlays: list[Overlay]
-    """What each later download changed."""
+    """What each later download changed. The last also says what the corrections leave of that."""
     roles: dict[str, Sequence[str]]
     matches: dict[str, Matches]
     """Under `rainfall`, `places` and `map`."""
@@ -80,7 +81,7 @@ class Laid:
         resolver = Resolver.of(given.edits)
         for confirmed in given.matches.values():
             resolver = resolver.remembering_matches(given.cases.places, confirmed)
-        return cls(given.cases, resolver, Merges([edit for edit in given.edits if edit.action == "merge"]))
+        return cls(given.cases, resolver, Merges.of(given.edits))
 
     def after(self, download: Dataset) -> "Laid":
         merges = deepcopy(self.merges)
@@ -111,6 +112,9 @@ def assemble(given: Ingredients, laid: Laid | None = None) -> Assembly:
         dataset, rain = with_rainfall(dataset, given.rainfall, given.matches.get("rainfall", {}), resolver)
         matches["rainfall"] = rain.whole
     dataset, skipped = apply_edits(dataset, given.edits, laid.merges.counted_elsewhere)
+    if overlays:
+        made = [edit for position, edit in enumerate(given.edits) if position not in skipped]
+        overlays[-1] = as_corrected(overlays[-1], laid.dataset, dataset, made, resolver)
     matches = {kind: resolver.restated(found, dataset.places) for kind, found in matches.items()}
     # Leaving the last period out does not take back the revisions that came with it.
     updates = (replace(one.update, known_from=min(one.update.known_from, dataset.end)) for one in overlays)

@@ -39,9 +39,9 @@ class BeforeAndAfter:
         ]
 
     @property
-    def lost(self) -> int:
-        """How many figures are no longer there."""
-        return int((np.isnan(self.new) & ~np.isnan(self.old)).sum())
+    def is_lost(self) -> np.ndarray:
+        """Whether each figure is no longer there."""
+        return np.asarray(np.isnan(self.new) & ~np.isnan(self.old))
 
 
 UNCHANGED = BeforeAndAfter([], 0, np.empty((0, 0)), np.empty((0, 0)))

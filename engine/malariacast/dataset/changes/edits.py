@@ -113,11 +113,15 @@ class Edit:
             target=_STATES[self.target].label if self.action == "overrule" else self.target_name or self.target,
         )
 
+    @property
+    def sets_a_count(self) -> bool:
+        return self.action in _OF_A_VALUE
+
     def rests_on(self, earlier: "Edit") -> bool:
         """Whether it sets a count that the earlier edit made by merging two places."""
         merged_into = {earlier.target, earlier.target_name} - {""}
         is_same_place = bool({self.place, self.place_name} & merged_into)
-        return earlier.action == "merge" and self.action in _OF_A_VALUE and is_same_place
+        return earlier.action == "merge" and self.sets_a_count and is_same_place
 
     def applied(self, dataset: Dataset, counted_elsewhere: Mapping[str, Collection[str]] | None = None) -> Dataset:
         """Raises InputError if the edit does not fit this dataset. `counted_elsewhere` is as `merged` takes it."""

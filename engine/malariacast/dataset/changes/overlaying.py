@@ -43,6 +43,17 @@ class Overlay:
     """It proposes a new place's name for each absent place that it may well be."""
     spellings: list[tuple[str, str]]
     """The ids of the places that it knows by another name, each with that name."""
+    periods: list[int]
+    """Those in which it has a count."""
+    overridden: Sequence[Revision] = ()
+    """Those of its revisions that a correction stands over."""
+    waiting: Sequence[Revision] = ()
+    """Its counts that do not show, since the place that theirs is merged with has none."""
+
+    @property
+    def effective_revisions(self) -> list[Revision]:
+        unused = {(one.place.id, one.period) for one in (*self.overridden, *self.waiting)}
+        return [one for one in self.revisions if (one.place.id, one.period) not in unused]
 
 
 class NoSharedPlace(InputError):
@@ -67,7 +78,7 @@ def overlaid(old: Dataset, new: Dataset, resolver: Resolver, merges: Merges) -> 
     tree = widened.places
     given = {one.id for place in same.values() for one in tree.lineage(tree[place])}
     merges.respelt.update(frozenset((place.id, same[later.id])) for place, later in alike.items())
-    before = merges.taken_over(widened, new, same, given)
+    before, new = merges.taken_over(widened, new, same, given)
     rows = np.array([tree.rows[same[place.id]] for place in new.places])
     result = before.with_columns(*(_laid_over(before, new, key, rows) for key in new.columns))
 
@@ -81,7 +92,8 @@ def overlaid(old: Dataset, new: Dataset, resolver: Resolver, merges: Merges) -> 
     changes = {key: Cells.between(old.places, column, result.columns[key]) for key, column in old.columns.items()}
     update = Update(old.end, result.end, known_from=result.end, changes=changes)
     revisions = compared(old, result, CASES).revisions(with_filled_blanks=True)
-    overlay = Overlay(revisions, added, absent, update, respellings, spellings)
+    periods = new.start + np.flatnonzero(~np.isnan(new.figures(CASES)).all(axis=0))
+    overlay = Overlay(revisions, added, absent, update, respellings, spellings, periods.tolist())
     return replace(result, notes=tuple(notes)), overlay
 
 

@@ -22,13 +22,22 @@ def _comparison(review: Review, proposal: Proposal, now: Data | None) -> BeforeA
 
 def revisions_of(review: Review, now: Data | None) -> list[Revision]:
     """Gives the figures that the main way of taking the offer would change."""
-    if review.kind != "cases":
-        return _comparison(review, review.adding or review.replacing, now).revisions(with_filled_blanks=False)
-    return review.adding.data.assembly.overlays[-1].revisions if review.adding and review.adding.data else []
+    if review.kind == "cases":
+        added = review.adding.data if review.adding else None
+        return added.assembly.overlays[-1].effective_revisions if added else []
+    revisions = _comparison(review, review.adding or review.replacing, now).revisions(with_filled_blanks=False)
+    if review.kind == "places":
+        # A population is spread over every period, so the latest stands for them all.
+        return list({one.place.id: one for one in revisions}.values())
+    return revisions
 
 
 def lost_by_replacing(review: Review, now: Data | None) -> int:
-    return 0 if review.replacing is review.adding else _comparison(review, review.replacing, now).lost
+    """Gives how many figures would be lost. A place's population is one figure."""
+    if review.replacing is review.adding:
+        return 0
+    is_lost = _comparison(review, review.replacing, now).is_lost
+    return int((is_lost.any(axis=1) if review.kind == "places" else is_lost).sum())
 
 
 def matches_of(review: Review) -> Matches | None:
@@ -52,7 +61,9 @@ def of_taking(review: Review, now: Data | None) -> list[str]:
     if review.kind == "cases" and review.adding and now and proposal.data:
         texts += changes.of_adding(now.dataset, proposal.data.dataset, proposal.data.assembly.overlays[-1])
     if review.kind != "cases" and (revised := revisions_of(review, now)):
-        texts.append(_("Earlier figures that it revises: {count:,}.").format(count=len(revised)))
+        of_populations = _("Places whose population it revises: {count:,}.")
+        text = of_populations if review.kind == "places" else _("Earlier figures that it revises: {count:,}.")
+        texts.append(text.format(count=len(revised)))
     if review.kind == "rainfall":
         texts += proposal.read.notes
     if review.kind == "cases":

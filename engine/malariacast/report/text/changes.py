@@ -4,32 +4,60 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from malariacast.dataset.changes.edits import period_total
+from malariacast.dataset.changes.comparing import Revision
+from malariacast.dataset.changes.edits import Edit, period_total
 from malariacast.dataset.changes.overlaying import Overlay
 from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.indicators import CASES
 from malariacast.dataset.joining.matching import Matches
 from malariacast.dataset.places import Place
 from malariacast.language import _, listed
-from malariacast.report.text.sentences import cases, what_was_read
+from malariacast.report.text.sentences import cases, number, what_was_read
 
 
 def _names(places: Sequence[Place]) -> str:
     return listed([place.label for place in places])
 
 
+def _counts(revisions: Sequence[Revision], dataset: Dataset) -> str:
+    text = _("{count} for {place} in {period}")
+    name = dataset.calendar.name
+    return listed(
+        [text.format(count=number(one.after), place=one.place.label, period=name(one.period)) for one in revisions]
+    )
+
+
+def _is_blank(dataset: Dataset, period: int) -> bool:
+    return bool(np.isnan(dataset.figures(CASES)[:, period - dataset.start]).all())
+
+
 def last_period(dataset: Dataset) -> str:
+    if _is_blank(dataset, dataset.end):
+        return _("The last period, {period}, has no count to show yet.").format(
+            period=dataset.calendar.name(dataset.end)
+        )
     text = _("The last period, {period}, has {cases}.")
     return text.format(period=dataset.calendar.name(dataset.end), cases=cases(period_total(dataset, dataset.end)))
 
 
 def of_adding(before: Dataset, after: Dataset, overlay: Overlay) -> list[str]:
     calendar = after.calendar
-    new = [period for period in range(after.start, after.end + 1) if not before.start <= period <= before.end]
-    texts = [_("New periods: {periods}.").format(periods=listed([calendar.name(one) for one in new]) or _("none"))]
-    late = sum(np.isnan(revision.before) for revision in overlay.revisions)
-    texts.append(_("Earlier counts that it revises: {count:,}.").format(count=len(overlay.revisions) - late))
+    beyond = [period for period in range(after.start, after.end + 1) if not before.start <= period <= before.end]
+    new = [calendar.name(period) for period in beyond if period in overlay.periods]
+    texts = [_("New periods: {periods}.").format(periods=listed(new) or _("none"))]
+    if gap := [calendar.name(one) for one in beyond if one not in overlay.periods and _is_blank(after, one)]:
+        texts.append(_("Periods that are left with no counts: {periods}.").format(periods=listed(gap)))
+    revisions = overlay.effective_revisions
+    late = sum(np.isnan(revision.before) for revision in revisions)
+    texts.append(_("Earlier counts that it revises: {count:,}.").format(count=len(revisions) - late))
     if late:
         texts.append(_("Earlier blanks that it fills: {count:,}.").format(count=late))
+    if overlay.overridden:
+        text = _("It gives {counts}, but your corrections stand until you take them back.")
+        texts.append(text.format(counts=_counts(overlay.overridden, after)))
+    if overlay.waiting:
+        text = _("It gives {counts}, but a merged place stays blank until each of its parts has a count.")
+        texts.append(text.format(counts=_counts(overlay.waiting, after)))
     if overlay.new_places:
         texts.append(_("New places: {names}.").format(names=_names(overlay.new_places)))
     if overlay.absent_places:
@@ -37,7 +65,9 @@ def of_adding(before: Dataset, after: Dataset, overlay: Overlay) -> list[str]:
     return [*texts, last_period(after), _("Adding keeps your corrections, notes and settings.")]
 
 
-def of_replacing(after: Dataset, corrections: int, downloads: int) -> str:
+def of_replacing(after: Dataset, edits: Sequence[Edit], downloads: int) -> str:
+    # To the officer, a confirmed spelling was an answer about a file, and no correction.
+    corrections = sum(edit.action != "respell" for edit in edits)
     text = _("Replacing would leave {data}").format(data=what_was_read(after.panel()))
     if corrections or downloads:
         aside = _(

@@ -108,7 +108,7 @@ def _details(review: Review, now: Data | None) -> list[str]:
         texts.append(_("It cannot be added. {reason}").format(reason=review.why_not_added))
     if review.kind in ("cases", "project") and review.replacing.data and review.replacing is not review.adding:
         inputs = session.shown().inputs
-        texts.append(changes.of_replacing(review.replacing.data.dataset, len(inputs.edits), len(inputs.of("updates"))))
+        texts.append(changes.of_replacing(review.replacing.data.dataset, inputs.edits, len(inputs.of("updates"))))
     if lost := telling.lost_by_replacing(review, now):
         texts.append(changes.of_losing(lost))
     return texts
