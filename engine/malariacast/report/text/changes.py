@@ -28,7 +28,8 @@ def _counts(revisions: Sequence[Revision], dataset: Dataset) -> str:
 
 
 def _is_blank(dataset: Dataset, period: int) -> bool:
-    return bool(np.isnan(dataset.figures(CASES)[:, period - dataset.start]).all())
+    top = dataset.places.rows[dataset.places.top.id]
+    return bool(np.isnan(dataset.figures(CASES)[top, period - dataset.start]))
 
 
 def last_period(dataset: Dataset) -> str:
