@@ -8,9 +8,10 @@ from malariacast.project.intake import telling
 from malariacast.project.intake.offers import Offer
 from malariacast.project.intake.sorting import offer_of
 from malariacast.project.steps import Match
-from malariacast.report.text import changes
+from malariacast.report.text import changes, sentences
 from malariacast.sources.files.answers import Question, Upload
 from malariacast.sources.files.layout.by_hand import FirstPeriodNeeded
+from malariacast.sources.files.rainfall import rainfall_table
 from tests.helpers import real_file
 from tests.project.work import add, correct, counts, rain, reopened, replace_with, review, table
 
@@ -366,3 +367,9 @@ def test_a_question_about_adding_a_download_is_asked_and_not_only_quoted(empty):
     replace_with(empty, table("Zomba,2024-01,5,1", heading="district,period,RDT positive,Smear positive"), value="RDT")
     with pytest.raises(Question):
         review(empty, table("Zomba,2024-02,6,2", heading="district,period,Positive by test,Positive by smear"))
+
+
+def test_rain_in_other_capitals_is_counted_as_the_same_places(three):
+    replace_with(three, rain(*rows(ZOMBA=[10], NENO=[1])))
+    data = add(three, rain(*rows(2, Zomba=[30], Neno=[2])))
+    assert sentences.what_rain_was_read(rainfall_table(data.ingredients.rainfall)).endswith("Places: 2.")

@@ -9,6 +9,7 @@ from babel.numbers import format_decimal, format_percent
 from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Calendar
 from malariacast.dataset.places import Place
+from malariacast.dataset.spelling import name_key
 from malariacast.evaluation.pit import FEWEST_FOR_VERDICT, Verdict
 from malariacast.evaluation.verdicts import BandRecord, Errors
 from malariacast.forecasting.forecasts import Forecast
@@ -240,7 +241,7 @@ def what_rain_was_read(table: pd.DataFrame) -> str:
     else:
         text = _("Rainfall from {first} to {last}, with {mean} mm a month on average. Places: {count}.")
     return text.format(
-        count=number(table["district"].nunique()),
+        count=number(table["district"].map(name_key).nunique()),
         first=first,
         last=last,
         mean=number(table["rainfall"].mean(), 1),
