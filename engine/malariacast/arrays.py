@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.int64]
+SD_PER_MAD = 1.48
+"""A normal distribution's SD, over its median absolute deviation."""
 
 
 def nansum(values: Floats) -> Floats:

@@ -14,7 +14,7 @@ from malariacast.account.nowcasting.lateness import Lateness, lateness_of
 from malariacast.arrays import Floats, Ints
 from malariacast.dataset import adding_up
 from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.indicators import CASES, Column, respanned
+from malariacast.dataset.indicators import CASES, Column
 from malariacast.dataset.places import Place
 from malariacast.dataset.rulings import State
 
@@ -126,7 +126,7 @@ def account_of(dataset: Dataset, indicator: str = CASES) -> Account:
     is_zero = adding_up.anywhere_under(tree, (states == State.ZERO) & is_unit)
     counts = np.where(np.isnan(reported) & is_zero, 0, reported)
     has_count = adding_up.anywhere_under(tree, is_unit & ~np.isin(states, (State.NO_REPORT, State.NOT_OPEN)))
-    has_own_row = ~np.isnan(_own_rows(dataset, indicator)) & ~is_unit
+    has_own_row = ~np.isnan(dataset.columns[indicator].spanning(dataset.start, dataset.end + 1).rows) & ~is_unit
     has_count = (has_count | adding_up.anywhere_under(tree, has_own_row)) & ~(np.isnan(counts) & ~is_unit)
     # What is left of a lost report is no part of its parents' counts.
     remains = adding_up.summed(tree, np.where(is_unit & ~has_count, np.nan_to_num(counts), 0))
@@ -146,11 +146,6 @@ def account_of(dataset: Dataset, indicator: str = CASES) -> Account:
     states = _states_of_all(judgement, states, has_count, np.isnan(reported), amendments)
     estimates[states == State.NOT_OPEN] = np.nan
     return Account(judgement, counts, states, estimates, variance, lateness)
-
-
-def _own_rows(dataset: Dataset, indicator: str) -> Floats:
-    column = dataset.columns[indicator]
-    return respanned(column.rows, column.start, dataset.start, dataset.end + 1)
 
 
 def _states_of_another(judgement: Judgement, indicator: str) -> np.ndarray:

@@ -9,7 +9,7 @@ from itertools import combinations
 import numpy as np
 from rapidfuzz import fuzz
 
-from malariacast.arrays import Floats, known_medians, nanmean
+from malariacast.arrays import SD_PER_MAD, Floats, known_medians, nanmean
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.places import Place
 from malariacast.dataset.spelling import unaccented
@@ -30,7 +30,6 @@ _STEP_IN_SDS = 4.0
 """A place that goes on must move by both of these, on the log scale. With a name alike, half the SDs are enough."""
 _STEP_TOLERANCE = 0.5
 """And the other places' counts must match that move to within this share of it."""
-_SD_PER_MAD = 1.48
 _FEWEST_CHANGES = 6
 _RESPELT = 80
 """Of two names' likeness, out of 100."""
@@ -176,7 +175,7 @@ def _steps_in_sds(levels: Floats, step: int, span: int, lasting: int) -> Floats:
 
     earlier = np.abs(levels[:, span:step] - levels[:, : max(step - span, 0)])
     counts_since = np.clip((~np.isnan(levels[:, step : step + span])).sum(axis=1), 1, _MONTHS_COMPARED)
-    sds = _SD_PER_MAD * known_medians(earlier) / np.sqrt(counts_since)
+    sds = SD_PER_MAD * known_medians(earlier) / np.sqrt(counts_since)
     at_once, in_the_end = moved(span), moved(lasting)
     is_step = (np.abs(at_once) >= _LEAST_STEP) & (np.sign(at_once) * in_the_end >= _LEAST_STEP)
     is_step &= (~np.isnan(earlier)).sum(axis=1) >= _FEWEST_CHANGES

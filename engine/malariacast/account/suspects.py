@@ -3,7 +3,7 @@
 import numpy as np
 
 from malariacast.account.expected import expected_counts
-from malariacast.arrays import Floats, known_medians, last_known, next_known
+from malariacast.arrays import SD_PER_MAD, Floats, known_medians, last_known, next_known
 from malariacast.dataset import adding_up, rates
 from malariacast.dataset.dataset import Dataset
 
@@ -21,7 +21,6 @@ _DIGIT_JUMP = 7.0
 _FEWEST_SDS = 4.0
 _SDS_OF_A_DIP = 6.0
 """On the log scale, chance takes a count further down than up."""
-_SD_PER_MAD = 1.48
 _OVER_TESTS = 1.5
 _FEWEST_TO_CONTRADICT = 10
 _FEWEST_CALM_SIBLINGS = 2
@@ -46,7 +45,7 @@ def suspects_of(dataset: Dataset, sound: Floats) -> np.ndarray:
 
     expected = expected_counts(dataset, np.where(is_raised, np.nan, sound))
     residuals = np.log1p(sound) - np.log1p(expected)
-    usual_size = _SD_PER_MAD * known_medians(np.abs(residuals))
+    usual_size = SD_PER_MAD * known_medians(np.abs(residuals))
     candidates &= np.abs(residuals) > _FEWEST_SDS * usual_size[:, None]
     # How many times the highest of the expected count and those on either side.
     jumps = sound / (np.fmax(expected, np.fmax(before, after)) + 1)

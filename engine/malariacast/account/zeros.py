@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from malariacast.account.reports import StatedReports
-from malariacast.arrays import Floats, Ints, known_medians, last_known, nanmean, next_known
+from malariacast.arrays import SD_PER_MAD, Floats, Ints, known_medians, last_known, nanmean, next_known
 from malariacast.dataset.adding_up import lowest_only
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES
@@ -16,7 +16,6 @@ from malariacast.dataset.indicators import CASES
 _FEWEST_PATIENTS = 10
 """A unit that usually tests or suspects this many people in a period does not go a period with nobody."""
 _SHARE_WITH_CASES = 0.75
-_SD_PER_MAD = 1.48
 _LEAST_VARIANCE = 0.02
 _COUNTS_BESIDE = 3
 _SHARE_OF_SMALL_COUNTS = 0.02
@@ -147,7 +146,7 @@ def _implausible_runs(
 def _chance_of_none(mean: float, counts: Floats) -> float:
     """By a negative binomial distribution, as variable as these counts are from each to the next."""
     changes = np.abs(np.diff(np.log1p(counts)))
-    variance = (_SD_PER_MAD * known_medians(changes)) ** 2 / 2
+    variance = (SD_PER_MAD * known_medians(changes)) ** 2 / 2
     size = 1 / np.fmax(variance - 1 / max(float(np.median(counts)), 1), _LEAST_VARIANCE)
     return float((size / (size + mean)) ** size)
 

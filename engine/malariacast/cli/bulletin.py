@@ -3,10 +3,11 @@
 from argparse import ArgumentParser, Namespace
 
 from malariacast.analysis.bulletin import Findings, gather_regions, regions_of
+from malariacast.analysis.settings import RunSettings
 from malariacast.cli import overview
 from malariacast.cli.dhis2_elements import add_dhis2_options, checked_for_dhis2, data_elements
 from malariacast.cli.output import Results, say
-from malariacast.cli.settings import add_forecast_options, rule_options
+from malariacast.cli.settings import add_forecast_options
 from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.project import outputs
@@ -45,10 +46,10 @@ def _check_before_a_long_run(request: Request, options: Namespace) -> None:
 
 
 def bulletin(options: Namespace) -> None:
-    request, _rule = overview.request_at_period(options)
+    request, rule = overview.request_at_period(options)
     with Results(options.out, "bulletin", options.files) as output:
         _check_before_a_long_run(request, options)
-        settings = request.settings(options.model, options.horizon, rule_options(options))
+        settings = RunSettings(request.model(options.model), request.horizon(options.horizon), rule)
         findings = outputs.findings_of(request, settings, options.programme)
         made = outputs.bulletin(findings)
         # The figures and the alerts stand even if no place can be forecast.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from malariacast.account.nowcasting.shortfall import open_periods
-from malariacast.arrays import Floats, known_medians
+from malariacast.arrays import SD_PER_MAD, Floats, known_medians
 
 _FEWEST_PLACES = 4
 _FEWEST_CASES = 20
@@ -17,7 +17,6 @@ _LEAST_SHARED_FALL = 0.2
 _LEAST_FALL_ALONE = 0.35
 """Both are on the log scale."""
 _FALL_IN_SDS = 2.5
-_SD_PER_MAD = 1.48
 _YEARS = 5
 _FEWEST_CHANGES = 6
 
@@ -51,7 +50,7 @@ def sudden_fall(counts: Floats, year: int) -> Fall | None:
     if len(earlier) < _FEWEST_CHANGES or not (is_shared or counts[0, -2] >= _FEWEST_CASES_ALONE):
         return None
     least_fall = _LEAST_SHARED_FALL if is_shared else _LEAST_FALL_ALONE
-    limit = max(least_fall, _FALL_IN_SDS * _SD_PER_MAD * float(np.median(np.abs(earlier))))
+    limit = max(least_fall, _FALL_IN_SDS * SD_PER_MAD * float(np.median(np.abs(earlier))))
     is_widespread = ((surprises < 0) & (changes < 0)).sum(axis=0) >= _MOST_PLACES * places
     has_fallen = is_widespread & (common < -limit)
     periods = int(np.cumprod(has_fallen[::-1][: open_periods(year)]).sum())

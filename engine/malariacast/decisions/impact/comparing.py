@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from malariacast.arrays import Floats, Ints, known_medians, nansum
+from malariacast.arrays import SD_PER_MAD, Floats, Ints, known_medians, nansum
 from malariacast.dataset.periods import Calendar
 
 HISTORY_IN_YEARS = 3
@@ -18,7 +18,6 @@ _FEWEST_TO_SHOW_AN_OUTBREAK = 4
 _LEAST_OUTBREAK = 1.5
 _OUTBREAK_IN_SDS = 4.0
 """An outbreak is that many times the count that the other places lead one to expect, and this many SDs above it."""
-_SD_PER_MAD = 1.48
 
 
 @dataclass(frozen=True)
@@ -109,7 +108,7 @@ class Window:
         excess = residuals.copy()
         excess[:, self._after] -= np.maximum(residuals[:, self._before], 0)
         excess[:, self._before] -= np.maximum(residuals[:, self._after], 0)
-        limits = np.maximum(np.log(_LEAST_OUTBREAK), _OUTBREAK_IN_SDS * _SD_PER_MAD * known_medians(np.abs(residuals)))
+        limits = np.maximum(np.log(_LEAST_OUTBREAK), _OUTBREAK_IN_SDS * SD_PER_MAD * known_medians(np.abs(residuals)))
         compared = np.union1d(self._before, self._after)
         is_outbreak[np.ix_(self.comparison, compared)] = (excess > limits[:, None])[:, compared]
         return is_outbreak

@@ -9,7 +9,7 @@ from malariacast.language import _, listed
 from malariacast.report.bulletin import sentences as bulletin_sentences
 from malariacast.report.text import planning
 from malariacast.report.text import standing as standing_text
-from malariacast.report.text.sentences import cases, number
+from malariacast.report.text.sentences import cases, named, number
 from malariacast.surveillance.doubts import DOUBTFUL, SUPPORTED, UNCHECKED
 from malariacast.surveillance.standing import ALERT, LOW
 
@@ -22,10 +22,6 @@ class Action(NamedTuple):
     label: str
     colour: str
     sentences: list[str]
-
-
-def _names(places: Sequence[Place]) -> str:
-    return listed([place.label for place in places], _MOST_NAMED)
 
 
 def _flagged(findings: Findings, status: str, *verdicts: str) -> list[Place]:
@@ -65,7 +61,9 @@ def _investigate(findings: Findings) -> list[str]:
         said.append(text.format(names=_with_counts(findings, supported)))
     if unchecked:
         text = _("First confirm the count, which the data cannot check, in {names}.")
-        said.append(text.format(names=_names(unchecked) if supported else _with_counts(findings, unchecked)))
+        said.append(
+            text.format(names=named(unchecked, _MOST_NAMED) if supported else _with_counts(findings, unchecked))
+        )
     return said
 
 
@@ -82,7 +80,7 @@ def _verify(findings: Findings) -> list[str]:
     low = [place for place in _flagged(findings, LOW, SUPPORTED, UNCHECKED, DOUBTFUL) if place not in untested]
     said = [_in_full(findings, place) for place in doubtful[:1]]
     if doubtful[1:]:
-        said[0] += " " + _("Also doubtful: {names}.").format(names=_names(doubtful[1:]))
+        said[0] += " " + _("Also doubtful: {names}.").format(names=named(doubtful[1:], _MOST_NAMED))
     if untested:
         text = _(
             "Tests stopped or ran short in {names}, so their counts understate malaria. Ask whether tests have run out."
@@ -92,7 +90,7 @@ def _verify(findings: Findings) -> list[str]:
         said.append(_in_full(findings, low[0]))
     elif low:
         text = _("Far below usual: {names}. Ask whether reports or tests are missing before taking it as good news.")
-        said.append(text.format(names=_names(low)))
+        said.append(text.format(names=named(low, _MOST_NAMED)))
     return said
 
 
@@ -104,11 +102,11 @@ def _chase(findings: Findings) -> list[str]:
         said.append(_("Ask {name} for its report.").format(name=due[0].label))
     elif due:
         text = _("{count} reports are due. The largest first: {names}.")
-        said.append(text.format(count=number(len(due)), names=_names(due)))
+        said.append(text.format(count=number(len(due)), names=named(due, _MOST_NAMED)))
     elif standing.table["reporting_rate"][findings.place.id] < 1:
         said.append(_("Some reports are not in. The data do not show whose."))
     if hidden := [place for place in findings.watched if standing.table["alert_if_complete"][place.id]]:
-        said.append(_("Missing reports probably hide an alert in {names}.").format(names=_names(hidden)))
+        said.append(_("Missing reports probably hide an alert in {names}.").format(names=named(hidden, _MOST_NAMED)))
     return said
 
 

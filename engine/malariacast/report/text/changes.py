@@ -10,13 +10,8 @@ from malariacast.dataset.changes.overlaying import Overlay
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES
 from malariacast.dataset.joining.matching import Matches
-from malariacast.dataset.places import Place
 from malariacast.language import _, listed
-from malariacast.report.text.sentences import cases, number, what_was_read
-
-
-def _names(places: Sequence[Place]) -> str:
-    return listed([place.label for place in places])
+from malariacast.report.text.sentences import cases, named, number, what_was_read
 
 
 def _counts(revisions: Sequence[Revision], dataset: Dataset) -> str:
@@ -60,9 +55,9 @@ def of_adding(before: Dataset, after: Dataset, overlay: Overlay) -> list[str]:
         text = _("It gives {counts}, but a merged place stays blank until each of its parts has a count.")
         texts.append(text.format(counts=_counts(overlay.waiting, after)))
     if overlay.new_places:
-        texts.append(_("New places: {names}.").format(names=_names(overlay.new_places)))
+        texts.append(_("New places: {names}.").format(names=named(overlay.new_places)))
     if overlay.absent_places:
-        texts.append(_("Places that it lacks: {names}.").format(names=_names(overlay.absent_places)))
+        texts.append(_("Places that it lacks: {names}.").format(names=named(overlay.absent_places)))
     return [*texts, last_period(after), _("Adding keeps your corrections, notes and settings.")]
 
 

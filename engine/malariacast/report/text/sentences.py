@@ -51,6 +51,11 @@ def cases(value: float, decimals: int = 0, indicator: str = "") -> str:
     return _("1 case") if text == "1" else _("{count} cases").format(count=text)
 
 
+def named(places: Sequence[Place], most: int = 6) -> str:
+    """Gives `A, B, C and 4 more`."""
+    return listed([place.label for place in places], most)
+
+
 def all_named(places: Sequence[Place], most: int = 3) -> str:
     """Gives `A, B and C`, or a shorter list if there are more."""
     names = [place.label for place in places]

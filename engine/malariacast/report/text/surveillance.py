@@ -7,8 +7,8 @@ import pandas as pd
 
 from malariacast.dataset.periods import Calendar
 from malariacast.dataset.places import Place
-from malariacast.language import _, listed
-from malariacast.report.text.sentences import percent
+from malariacast.language import _
+from malariacast.report.text.sentences import named, percent
 from malariacast.surveillance.model_thresholds import FEWEST_YEARS_TO_FIT
 from malariacast.surveillance.outlook import likely_alerts, unfollowed_rises
 from malariacast.surveillance.standing import NOT_OPEN, Standing
@@ -43,17 +43,13 @@ def outlook(standing: Standing, places: Sequence[Place], most: int = 6) -> str:
     else:
         text = _("No place with a forecast is likely to be above the threshold in {period}.")
     period = standing.dataset.calendar.name(standing.dataset.end + 1)
-    text = text.format(period=period, chance=percent(np.clip(chances.max(), 0.01, 0.99)), names=_names(likely, most))
+    text = text.format(period=period, chance=percent(np.clip(chances.max(), 0.01, 0.99)), names=named(likely, most))
     if surging := unfollowed_rises(standing, places):
         doubt = _(
             "But the forecast does not follow the sudden rise in {names}. If that rise is real, expect more cases."
         )
-        text += " " + doubt.format(names=_names(surging, most))
+        text += " " + doubt.format(names=named(surging, most))
     return text
-
-
-def _names(places: Sequence[Place], most: int = 6) -> str:
-    return listed([place.label for place in places], most)
 
 
 def baseline_notes(standing: Standing, places: Sequence[Place]) -> list[str]:
@@ -64,10 +60,10 @@ def baseline_notes(standing: Standing, places: Sequence[Place]) -> list[str]:
     is_known = rows["threshold"].notna()
     notes = []
     if without := standing.places_of(rows[~is_known]):
-        notes.append(_("No threshold for: {names}.").format(names=_names(without)) + " " + why_no_threshold(rule))
+        notes.append(_("No threshold for: {names}.").format(names=named(without)) + " " + why_no_threshold(rule))
     if rule.uses_earlier_years and (short := standing.places_of(rows[is_known & (rows["years"] < YEARS)])):
         text = _("The threshold rests on fewer than {years} earlier years for: {names}.")
-        notes.append(text.format(years=YEARS, names=_names(short)))
+        notes.append(text.format(years=YEARS, names=named(short)))
     if rule.name == "model":
         notes.append(_("This threshold follows the forecast, so it catches sudden rises and misses slow ones."))
     return notes

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from malariacast.account.successions import Succession
 from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Calendar
-from malariacast.dataset.places import Place
-from malariacast.language import _, listed
-from malariacast.report.text.sentences import all_named, cases, number
+from malariacast.language import _
+from malariacast.report.text.sentences import all_named, cases, named, number
 from malariacast.surveillance import data_warnings as found
 from malariacast.surveillance.hidden_alerts import HiddenAlert
 
@@ -39,7 +38,7 @@ def warning_text(finding: found.Finding, panel: Panel) -> str:
             return succession_text(finding, calendar)
         case found.Closed(places):
             text = _("Taken as closed after a long silence, and left out of forecasts, totals and orders: {names}.")
-            return text.format(names=_names(places))
+            return text.format(names=named(places))
         case found.SurplusReports(places, received, expected):
             text = _(
                 "{name} has {received:,.0f} reports for {period}, where {expected:,.0f} were expected. "
@@ -48,16 +47,16 @@ def warning_text(finding: found.Finding, panel: Panel) -> str:
             text = text.format(
                 name=places[0].label, received=received, expected=expected, period=calendar.name(panel.end)
             )
-            return text + " " + _("So have: {names}.").format(names=_names(places[1:])) if places[1:] else text
+            return text + " " + _("So have: {names}.").format(names=named(places[1:])) if places[1:] else text
         case found.PossibleTotals(places):
             text = _("{names}: as large as all the other places together, or a copy of one. If it is a total, drop it.")
-            return text.format(names=_names(places))
+            return text.format(names=named(places))
         case found.CopiedYear(places, period):
             text = _(
                 "{names}: around {period}, the counts repeat those of the year before. "
                 "They may be a copy: check the file."
             )
-            return text.format(names=_names(places), period=calendar.name(period))
+            return text.format(names=named(places), period=calendar.name(period))
         case found.Respelling(rarer, usual):
             text = _("'{first}' and '{second}' never report in the same period. If they are one place, merge them.")
             return text.format(first=rarer.label, second=usual.label)
@@ -69,10 +68,6 @@ def warning_text(finding: found.Finding, panel: Panel) -> str:
             return text.format(name=place.label, cases=cases(count), places=panel.level.plural, summed=number(summed))
         case found.HiddenAlerts(suspects):
             return " ".join(_hidden_alerts(suspects, calendar))
-
-
-def _names(places: Sequence[Place], most: int = 6) -> str:
-    return listed([place.label for place in places], most)
 
 
 def succession_text(found: Succession, calendar: Calendar) -> str:
@@ -104,5 +99,5 @@ def _hidden_alerts(suspects: Sequence[HiddenAlert], calendar: Calendar) -> list[
         for one in suspects[:_MOST_HIDDEN_ALERTS]
     ]
     if rest := list(dict.fromkeys(one.place for one in suspects[_MOST_HIDDEN_ALERTS:])):
-        texts.append(_("Suspect counts hide alerts in these places too: {names}.").format(names=_names(rest, 12)))
+        texts.append(_("Suspect counts hide alerts in these places too: {names}.").format(names=named(rest, 12)))
     return texts
