@@ -223,3 +223,9 @@ def test_one_clinics_stock_out_puts_its_districts_count_in_doubt():
     tested = {name: [3 * count for count in row] for name, row in cases.items()}
     reason = standing_of(cases, tested=tested, presumed={"D/E": steady(0, 120)}).reasons["D"]
     assert (reason.check, reason.subject, reason.figures[0]) == ("unit without tests", "E", 100)
+
+
+def test_a_split_keeps_every_namesake_though_one_alone_would_match_the_counts():
+    new = {"Dunia North": after(BLANK, 400), "Dunia South": after(BLANK, 350)}
+    dataset = dataset_of({"Dunia": after(400, BLANK), "Far": after(90, 90)} | new)
+    assert successions(dataset) == [(["Dunia"], list(new))]

@@ -119,9 +119,12 @@ class Handover:
             if misfit <= 2 * _TOLERANCE:
                 is_possible = self._is_beyond_chance(old, new)
                 # Names that are alike say as much as the counts do. So do three changes in one period, and no other.
-                is_telling = self._are_alike(old, new) or (is_possible and self._explains_all(old, new))
+                are_alike = self._are_alike(old, new)
+                is_telling = are_alike or (is_possible and self._explains_all(old, new))
                 if is_telling or (is_possible and misfit <= _TOLERANCE):
-                    yield misfit - _BONUS * (len(old) + len(new) + 2 * is_telling), old, new
+                    # Each further namesake outweighs any misfit that is allowed, so that none is left out.
+                    for_namesakes = 2 * _TOLERANCE * (len(old) + len(new) - 2) * are_alike
+                    yield misfit - _BONUS * (len(old) + len(new) + 2 * is_telling) - for_namesakes, old, new
         old, new = tuple(self._ended), tuple(self._begun)
         # Boundaries may be drawn afresh. Taking all for all explains least, so it is the last resort.
         if min(len(old), len(new)) > 1 and self._misfit(old, new) <= _TOLERANCE and self._is_beyond_chance(old, new):

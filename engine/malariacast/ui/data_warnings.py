@@ -38,8 +38,12 @@ def _show(analysis: Analysis, places: Sequence[Place], findings: Sequence[data_w
         for position, finding in enumerate(findings):
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.warning(widgets.plain(warning_text(finding, panel)))
-                for number, (label, edit) in enumerate(_remedies(finding, analysis, places)):
-                    actions.button(widgets.plain(label), f"{name}-{position}-{number}", Correct(edit))
+                if remedies := _remedies(finding, analysis, places):
+                    # The answers to one question stay side by side.
+                    answers = st.container(horizontal=True, width="content")
+                    for number, (label, edit) in enumerate(remedies):
+                        with answers:
+                            actions.button(widgets.plain(label), f"{name}-{position}-{number}", Correct(edit))
 
 
 def _remedies(finding: data_warnings.Finding, analysis: Analysis, places: Sequence[Place]) -> list[tuple[str, Edit]]:
