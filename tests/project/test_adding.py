@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from malariacast.dataset.changes.edits import Edit
+from malariacast.project.inputs import Stock
 from malariacast.project.intake import telling
 from malariacast.project.intake.offers import Offer
 from malariacast.project.intake.sorting import offer_of
-from malariacast.project.steps import Match
+from malariacast.project.steps import Match, SetStock, TakeBack
 from malariacast.report.text import changes, sentences
 from malariacast.sources.files.answers import Question, Upload
 from malariacast.sources.files.layout.by_hand import FirstPeriodNeeded
@@ -54,7 +55,7 @@ def take(space, reviewed):
 
 def merge(space, name, into):
     data = space.data()
-    correct(space, Edit.merge(data.place(name), data.place(into), len(data.assembly.overlays)))
+    correct(space, data.merging(data.place(name), data.place(into)))
 
 
 def near_names(reviewed):
@@ -263,10 +264,94 @@ def test_merging_two_spellings_neither_doubles_nor_blanks(three, name, into):
     assert counts(three, into) == [11, 12, 15, 18, 19]
 
 
+@pytest.mark.parametrize(("name", "into"), [("Chikhwawa", "Chikwawa"), ("Chikwawa", "Chikhwawa")])
+@pytest.mark.parametrize(
+    ("corrections", "expected"),
+    [
+        ([("Chikwawa", 3, 99)], [11, 12, 99, 16]),
+        ([("Chikwawa", 4, 99)], [11, 12, 15, 99]),
+        ([("Chikwawa", 3, None)], [11, 12, NAN, 16]),
+        ([("Chikhwawa", 1, 99)], [99, 12, 15, 16]),
+        ([("Chikhwawa", 3, 77), ("Chikwawa", 3, 99)], [11, 12, 99, 16]),
+        ([("Chikwawa", 3, 99), ("Chikhwawa", 3, 77)], [11, 12, 77, 16]),
+    ],
+)
+def test_a_correction_under_either_spelling_is_the_merged_count(three, name, into, corrections, expected):
+    take(three, answered(three, RESPELT, {"/Chikwawa": ""}))
+    for place, month, count in corrections:
+        correct(three, Edit("blank" if count is None else "correct", f"/{place}", f"2024-{month:02}", count))
+    merge(three, name, into)
+    np.testing.assert_array_equal(counts(three, into), expected)
+    np.testing.assert_array_equal(counts(reopened(), into), expected)
+
+
+def test_a_revision_under_one_spelling_is_named_if_a_correction_under_the_other_overrides_it(three):
+    take(three, answered(three, RESPELT, {"/Chikwawa": ""}))
+    correct(three, Edit("correct", "/Chikwawa", "2024-03", 99.0))
+    merge(three, "Chikwawa", "Chikhwawa")
+    texts = told(three, "Chikhwawa,2024-03,20")
+    assert "Earlier counts that it revises: 0." in texts
+    assert "It gives 20 for Chikhwawa in March 2024, but your corrections stand until you take them back." in texts
+
+
+def test_three_spellings_that_are_merged_into_the_last_count_once(three):
+    take(three, answered(three, RESPELT, {"/Chikwawa": ""}))
+    third = table(*rows(3, Chikhwava=[17, 18, 19], Zomba=[90, 60, 61], Neno=[4, 5, 6]))
+    take(three, answered(three, third, {"/Chikwawa": "", "/Chikhwawa": ""}))
+    correct(three, Edit("correct", "/Chikwawa", "2024-04", 99.0))
+    merge(three, "Chikwawa", "Chikhwava")
+    merge(three, "Chikhwawa", "Chikhwava")
+    assert counts(three, "Chikhwava") == [11, 12, 17, 99, 19]
+
+
 def test_the_stock_of_a_merged_place_is_added_to_the_kept_ones(three):
     merge(three, "Neno", "Zomba")
     data = replace_with(three, table("Neno,40", "Zomba,90", heading="district,stock"))
     assert {place: held.amount for (place, _item), held in data.stocks().items()} == {"/Zomba": 130}
+
+
+def enter_stock(space, *entries):
+    period = space.data().dataset.calendar.label(space.data().dataset.end)
+    for name, amount in entries:
+        space.apply(SetStock((Stock(f"/{name}", "RDT", amount, period),)))
+
+
+def stock(space):
+    return {place: held.amount for (place, _item), held in space.data().stocks().items() if place != "/"}
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_stock_from_before_a_merge_adds_up_until_the_merged_place_is_counted(three, order):
+    enter_stock(three, *[("Neno", 40), ("Zomba", 90)][::order])
+    merge(three, "Neno", "Zomba")
+    assert stock(three) == stock(reopened()) == {"/Zomba": 130}
+    three.apply(TakeBack(0, three.project.inputs.edits[0]))
+    assert stock(three) == {"/Neno": 40, "/Zomba": 90}
+    merge(three, "Neno", "Zomba")
+    enter_stock(three, ("Zomba", 150))
+    assert stock(three) == {"/Zomba": 150}
+
+
+def test_stock_follows_one_merge_after_another(three):
+    enter_stock(three, ("Neno", 40), ("Zomba", 90), ("Chikwawa", 7))
+    merge(three, "Neno", "Zomba")
+    merge(three, "Zomba", "Chikwawa")
+    assert stock(three)["/Chikwawa"] == 137
+
+
+def test_the_other_places_stock_alone_does_not_pass_for_the_whole(three):
+    enter_stock(three, ("Neno", 40))
+    merge(three, "Neno", "Zomba")
+    assert stock(three) == {}
+
+
+@pytest.mark.parametrize(("name", "into"), [("Chikhwawa", "Chikwawa"), ("Chikwawa", "Chikhwawa")])
+@pytest.mark.parametrize("entries", [[("Chikwawa", 40)], [("Chikwawa", 90), ("Chikhwawa", 40)]])
+def test_of_two_spellings_the_later_entry_of_stock_is_kept(three, name, into, entries):
+    take(three, answered(three, RESPELT, {"/Chikwawa": ""}))
+    enter_stock(three, *entries)
+    merge(three, name, into)
+    assert stock(three) == {f"/{into}": 40}
 
 
 def test_a_later_table_of_places_is_laid_over_the_earlier(three):

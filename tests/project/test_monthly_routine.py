@@ -276,3 +276,40 @@ def test_whatever_the_order_and_spelling_the_data_are_the_last_value_given_for_e
         elif action == "merge" and {first, second} <= set(ledger.names):
             merge(space, ledger, first, second)
         ledger.check(space.data().dataset)
+
+
+SPELT = ("Chikwawa", "Chikhwawa")
+COUNTS = st.dictionaries(st.sampled_from(MONTHS), st.integers(1, 500), min_size=1)
+UNDER_TWO_SPELLINGS = st.one_of(
+    st.tuples(st.sampled_from(["cases", "correct"]), st.sampled_from(SPELT), COUNTS),
+    st.tuples(st.just("undo"), st.none(), st.none()),
+)
+
+
+@settings(max_examples=30)
+@given(COUNTS, st.lists(UNDER_TWO_SPELLINGS, max_size=5), st.permutations(SPELT))
+def test_two_spellings_that_are_merged_late_have_the_last_value_given_for_each_cell(respelt, actions, pair):
+    def download(name, cells):
+        upload = table(*(f"{name},2024-{month:02},{count}" for month, count in cells.items()), "Zomba,2024-06,900")
+        Offer([upload], matches={"/Chikwawa": ""}).review(space, space.project).adding.take(space, None)
+
+    space = new_workspace()
+    first = {month: 10 + month**2 for month in MONTHS}
+    replace_with(space, table(*(f"Chikwawa,2024-{month:02},{n}" for month, n in first.items()), "Zomba,2024-06,900"))
+    download("Chikhwawa", respelt)
+    downloaded, corrected, earlier = first | respelt, {}, []
+    for action, name, cells in actions:
+        if action != "undo":
+            earlier.append((space.project.position, downloaded, corrected))
+        elif earlier:
+            position, downloaded, corrected = earlier.pop()
+            space.go_to(position)
+        if action == "cases":
+            download(name, cells)
+            downloaded = downloaded | cells
+        elif action == "correct":
+            correct(space, *(Edit("correct", f"/{name}", f"2024-{month:02}", n) for month, n in cells.items()))
+            corrected = corrected | cells
+    gone, kept = pair
+    correct(space, Edit("merge", f"/{gone}", target=f"/{kept}", downloads=len(space.data().assembly.overlays)))
+    assert counts(space, kept) == [(downloaded | corrected)[month] for month in MONTHS]

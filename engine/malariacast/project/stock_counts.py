@@ -4,9 +4,11 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from malariacast.dataset.changes.edits import LARGEST_COUNT
+from malariacast.dataset.changes.edits import LARGEST_COUNT, Edit
+from malariacast.dataset.changes.merging import linked
+from malariacast.dataset.changes.overlaying import Overlay
 from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.joining.matching import Matches, match_places
+from malariacast.dataset.joining.matching import Matches, is_near, match_places
 from malariacast.dataset.joining.resolver import Resolver
 from malariacast.dataset.spelling import name_key, unaccented
 from malariacast.decisions.commodities import RDT, TREATMENTS, Ordering, commodity_title
@@ -117,6 +119,40 @@ def _known(name: str, table: StockTable, ordering: Ordering) -> str:
         return ""
     for_cases = [commodity.name for commodity in ordering.commodities if commodity.basis == "case"]
     return for_cases[0] if len(for_cases) == 1 else TREATMENTS
+
+
+def following_merges(entries: Sequence[Stock], merges: Sequence[Edit], overlays: Sequence[Overlay]) -> list[Stock]:
+    """Gives the entries, which are in the order that they were made, with each merged place's given to the kept one."""
+    own = {(entry.place, entry.commodity): entry for entry in entries}
+    stocks = {(entry.place, entry.commodity): (position, entry) for position, entry in enumerate(entries)}
+    respelt = _respelt(overlays)
+    for merge in merges:
+        is_named_alike = not merge.stock and is_near(merge.place_name, merge.target_name)
+        is_one_place = is_named_alike or merge.place in linked(merge.target, respelt)
+        for commodity in [commodity for place, commodity in stocks if place == merge.place]:
+            key = (merge.target, commodity)
+            position, other = stocks.pop((merge.place, commodity))
+            kept_position, kept = stocks.get(key, (-1, Stock(*key, None, "")))
+            if other.amount is None:
+                continue
+            if is_one_place and position > kept_position:
+                stocks[key] = (position, Stock(*key, other.amount, other.period))
+            elif not is_one_place and kept.amount is not None:
+                # A figure that was entered after the merge is of both places already.
+                is_from_before = key in own and (own[key].amount, own[key].period) in merge.stock
+                if is_from_before or position > kept_position:
+                    both = Stock(*key, kept.amount + other.amount, min(kept.period, other.period))
+                    stocks[key] = (kept_position, both)
+    return [entry for _position, entry in sorted(stocks.values(), key=lambda pair: pair[0])]
+
+
+def _respelt(overlays: Sequence[Overlay]) -> list[tuple[str, str]]:
+    """Gives the pairs of ids of which one came into a download in the other's place."""
+    pairs = []
+    for overlay in overlays:
+        ids = {place.name: place.id for place in overlay.new_places}
+        pairs += [(key, ids[name]) for key, name in overlay.respellings.proposed.items() if name in ids]
+    return pairs
 
 
 def held_stocks(entries: Sequence[Stock], dataset: Dataset, period: int) -> dict[tuple[str, str], Held]:

@@ -1,17 +1,21 @@
 """The data that results are asked of, with what a person has entered beside them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from malariacast.analysis.bulletin import Entries
 from malariacast.analysis.planning import Stocks
+from malariacast.dataset.changes.edits import Edit
 from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.indicators import CASES
 from malariacast.dataset.places import Place
 from malariacast.decisions.impact.campaign import Campaign
 from malariacast.errors import InputError
 from malariacast.project import campaigns
 from malariacast.project.inputs import Inputs
-from malariacast.project.stock_counts import held_stocks
+from malariacast.project.stock_counts import following_merges, held_stocks
 from malariacast.sources.assembly import Assembly
 
 
@@ -29,10 +33,13 @@ class Work:
         return self.assembly.dataset
 
     @property
+    def _edits_in_force(self) -> list[Edit]:
+        return [edit for position, edit in enumerate(self.inputs.edits) if position not in self.assembly.skipped_edits]
+
+    @property
     def corrections(self) -> list[str]:
         """Those in force."""
-        skipped = self.assembly.skipped_edits
-        return [str(edit) for position, edit in enumerate(self.inputs.edits) if position not in skipped]
+        return [str(edit) for edit in self._edits_in_force]
 
     def place(self, key: str) -> Place | None:
         return self.dataset.places.find(key, self.dataset.working_places)
@@ -40,11 +47,23 @@ class Work:
     def stocks(self, period: int | None = None) -> Stocks:
         """For an order made at the end of a period: by default the last. A past period knows of no later count."""
         dataset = self.dataset
-        if period is None or period == dataset.end:
-            return held_stocks(self.inputs.stocks, dataset, dataset.end)
-        # Labels of one calendar sort as their periods do.
-        counted_by_then = [one for one in self.inputs.stocks if one.period <= dataset.calendar.label(period)]
-        return held_stocks(counted_by_then, dataset, period)
+        period = dataset.end if period is None else period
+        entries = list(self.inputs.stocks)
+        if period != dataset.end:
+            # Labels of one calendar sort as their periods do.
+            entries = [one for one in entries if one.period <= dataset.calendar.label(period)]
+        merges = [edit for edit in self._edits_in_force if edit.action == "merge"]
+        return held_stocks(following_merges(entries, merges, self.assembly.overlays), dataset, period)
+
+    def merging(self, place: Place, into: Place) -> Edit:
+        """Gives the edit that merges two places, with what it must know of the downloads and the stock so far."""
+        edit = Edit.merge(place, into, len(self.assembly.overlays))
+        counts = self.dataset.figures(CASES)[self.dataset.places.rows_of([place, into])]
+        if np.isnan(counts).any(axis=0).all():
+            # They have never reported side by side, so they did not hold two stocks.
+            return edit
+        own = (one for one in self.inputs.stocks if one.place == into.id)
+        return replace(edit, stock=tuple((one.amount, one.period) for one in own if one.amount is not None))
 
     def entries(self, period: int) -> Entries:
         """For the bulletin of a period."""

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from malariacast.arrays import Floats
-from malariacast.dataset.changes.merging import merged
+from malariacast.dataset.changes.merging import CountedElsewhere, linked, merged
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES, WITHHELD, Column
 from malariacast.dataset.places import Place
@@ -48,6 +48,8 @@ class Edit:
     """Pairs of an id and another name of that place."""
     downloads: int = 0
     """Of a merge: how many later downloads had been added by then. In those, the two were still two places."""
+    stock: tuple[tuple[float, str], ...] = ()
+    """Of a merge: the kept place's own stock by then, as amounts with their periods. The other's is added to it."""
 
     def __post_init__(self) -> None:
         needs_a_count = self.action in ("correct", "impute")
@@ -232,14 +234,43 @@ def _renamed(dataset: Dataset, place: Place, name: str) -> Dataset:
     return replace(dataset, places=replace(tree, places=places))
 
 
+def merged_spellings(
+    dataset: Dataset, key: str, edits: Sequence[Edit], respelt: Collection[frozenset[str]]
+) -> list[Place]:
+    """Gives the other spellings of a place that these edits make one with it."""
+    if not respelt:
+        return []
+
+    def id_of(key: str) -> str:
+        place = dataset.places.find(key, dataset.working_places)
+        return place.id if place else key
+
+    merges = [(id_of(edit.place), id_of(edit.target)) for edit in edits if edit.action == "merge"]
+    others = linked(id_of(key), respelt) & linked(id_of(key), merges)
+    return [dataset.places[other] for other in sorted(others) if other in dataset.places]
+
+
+def _without_counts(dataset: Dataset, places: Sequence[Place], period: int) -> Dataset:
+    tree = dataset.places
+    column = dataset.columns[CASES]
+    rows = column.rows.copy()
+    rows[tree.rows_of([member for place in places for member in tree.family(place)]), period - column.start] = np.nan
+    return dataset.with_columns(replace(column, rows=rows))
+
+
 def apply_edits(
-    dataset: Dataset, edits: Sequence[Edit], counted_elsewhere: Mapping[str, Collection[str]] | None = None
+    dataset: Dataset, edits: Sequence[Edit], counted_elsewhere: CountedElsewhere | None = None
 ) -> tuple[Dataset, dict[int, str]]:
     """Also the edits that no longer fit, by position, each with the reason."""
+    elsewhere = counted_elsewhere or CountedElsewhere()
     skipped = {}
     for position, edit in enumerate(edits):
         try:
-            dataset = edit.applied(dataset, counted_elsewhere)
+            dataset = edit.applied(dataset, elsewhere.periods)
         except InputError as error:
             skipped[position] = str(error)
+            continue
+        # A correction under one spelling is the place's whole count, so the merge must not add the other's to it.
+        if edit.sets_a_count and (others := merged_spellings(dataset, edit.place, edits, elsewhere.respelt)):
+            dataset = _without_counts(dataset, others, dataset.calendar.parse(edit.period))
     return dataset, skipped

@@ -1,7 +1,7 @@
 """Makes one place of two."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import replace
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,6 +14,25 @@ from malariacast.language import _
 
 _YEARS_UNTIL_CLOSED = 0.25
 """A place that has been silent for longer than this is taken to have stopped reporting."""
+
+
+@dataclass
+class CountedElsewhere:
+    """Where the downloads have shown that one place's count is in another's."""
+
+    periods: dict[str, set[str]] = field(default_factory=dict)
+    """By id, the labels of the periods in which a place's blank is no lost report, since the other's count has it."""
+    respelt: set[frozenset[str]] = field(default_factory=set)
+    """Pairs of ids, of which one came into a download in the other's place."""
+
+
+def linked(key: str, pairs: Iterable[Collection[str]]) -> set[str]:
+    """Gives the other ids that these pairs lead to from one, whether directly or through a third."""
+    pairs = list(pairs)
+    found = {key}
+    while more := {one for pair in pairs if not found.isdisjoint(pair) for one in pair} - found:
+        found |= more
+    return found - {key}
 
 
 def merged(dataset: Dataset, kept: Place, other: Place, counted_elsewhere: Mapping[str, Collection[str]]) -> Dataset:

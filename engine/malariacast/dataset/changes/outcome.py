@@ -24,7 +24,21 @@ def as_corrected(
         return [replace(one, place=tree[one.place.id]) if one.place.id in tree else one for one in ones]
 
     cells = _corrected_cells(laid, edits)
-    overridden = [one for one in overlay.revisions if (one.place.id, laid.calendar.label(one.period)) in cells]
+
+    def is_overridden(revision: Revision) -> bool:
+        label = laid.calendar.label(revision.period)
+        if (revision.place.id, label) in cells:
+            return True
+        # A correction under another spelling of the place shows as the whole of the merged count.
+        kept = resolver.place_of(tree, revision.place.id)
+        if kept is None or not corrected.start <= revision.period <= corrected.end:
+            return False
+        counts = [edit for edit in edits if edit.sets_a_count and edit.period == label]
+        values = [edit.value for edit in counts if resolver.place_of(tree, edit.place) == kept]
+        shown = corrected.figures(CASES)[tree.rows[kept.id], revision.period - corrected.start]
+        return bool(revision.after > 0 and shown in values)
+
+    overridden = list(filter(is_overridden, overlay.revisions)) if cells else []
     return replace(
         overlay,
         absent_places=[tree[place.id] for place in overlay.absent_places if place.id in tree],

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from malariacast.arrays import Ints, nansum
-from malariacast.dataset.changes.edits import Edit
+from malariacast.dataset.changes.edits import Edit, merged_spellings
+from malariacast.dataset.changes.merging import CountedElsewhere, linked
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES, Column, respanned
 from malariacast.dataset.places import Place
@@ -22,10 +23,7 @@ class Merges:
     """Those of counts that were made before a merge."""
     downloads: int = 0
     """How many it has seen."""
-    respelt: set[frozenset[str]] = field(default_factory=set)
-    """Pairs of ids, of which one came into a download in the other's place."""
-    counted_elsewhere: dict[str, set[str]] = field(default_factory=dict)
-    """By id, the labels of the periods in which a place's blank is no lost report, since the other's count has it."""
+    counted_elsewhere: CountedElsewhere = field(default_factory=CountedElsewhere)
     given_apart: dict[str, set[str]] = field(default_factory=dict)
     """By id, the labels of the periods for which a place has been given a count of its own since it was merged."""
 
@@ -34,6 +32,10 @@ class Merges:
         positions = [position for position, edit in enumerate(edits) if edit.action == "merge"]
         earlier = edits[: max(positions, default=0)]
         return cls([edits[position] for position in positions], [edit for edit in earlier if edit.sets_a_count])
+
+    @property
+    def respelt(self) -> set[frozenset[str]]:
+        return self.counted_elsewhere.respelt
 
     def taken_over(
         self, old: Dataset, new: Dataset, same: Mapping[str, str], given: set[str]
@@ -62,13 +64,13 @@ class Merges:
             other = dataset.places.find(edit.place, dataset.working_places)
             if kept is None or other is None or kept == other:
                 continue
-            is_respelt = frozenset((kept.id, other.id)) in self.respelt
-            if is_respelt or edit.downloads <= self.downloads:
+            if other.id in linked(kept.id, self.respelt) or edit.downloads <= self.downloads:
                 pairs += [(kept, part) for whole, part in pairs if whole == other and part != kept]
                 pairs.append((kept, other))
-            if is_respelt:
-                pairs.append((other, kept))
-        return pairs
+        for key in sorted({key for pair in self.respelt for key in pair} if self.edits else ()):
+            others = merged_spellings(dataset, key, self.edits, self.respelt)
+            pairs += [(dataset.places[key], other) for other in others]
+        return list(dict.fromkeys(pairs))
 
     def _corrected(self, dataset: Dataset, places: Sequence[Place]) -> set[str]:
         """Gives the labels of the periods in which a count of these places, or of one under them, was corrected."""
@@ -82,7 +84,7 @@ class Merges:
         tree = old.places
         pair = tree.rows_of([present, absent])
         family = tree.rows_of(tree.family(absent))
-        is_respelt = frozenset((present.id, absent.id)) in self.respelt
+        is_respelt = absent.id in linked(present.id, self.respelt)
         apart = set() if is_respelt else corrected | self.given_apart.get(absent.id, set())
         own, others = respanned(old.figures(CASES)[pair], old.start, new.start, new.end + 1)
         counts = new.figures(CASES)[row]
@@ -109,7 +111,7 @@ class Merges:
             columns.append(replace(column, rows=rows))
             if column.indicator.is_summed and is_shared.any():
                 new = _without_part(new, key, row, replace(column, rows=others[None]), periods[is_shared])
-        self.counted_elsewhere.setdefault(absent.id, set()).update(_reported(new, row))
+        self.counted_elsewhere.periods.setdefault(absent.id, set()).update(_reported(new, row))
         return old.with_columns(*columns), new
 
 

@@ -124,7 +124,7 @@ def change_a_place(data: Data, analysis: Analysis) -> None:
     def merging() -> Correct:
         if not st.session_state["merge-into"]:
             raise InputError(_("Choose an answer first."))
-        return Correct(Edit.merge(place, tree[st.session_state["merge-into"]], len(data.assembly.overlays)))
+        return Correct(data.merging(place, tree[st.session_state["merge-into"]]))
 
     with st.form("rename", True, border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         st.text_input(_("New name"), max_chars=_LONGEST_NAME, key="new-name")
