@@ -106,3 +106,11 @@ def test_a_register_under_a_table_of_totals_is_never_stored(folder, capsys, flag
     assert update(name, *flags) == 2
     assert "patient" in capsys.readouterr().err
     assert not (folder / "work.malariacast").exists()
+
+
+def test_the_documents_say_no_note_twice(folder, capsys):
+    rows = [f"{name},2023-{month:02},{len(name) * 9 + month}" for name in ("Zomba", "Neno") for month in range(1, 13)]
+    assert update(write(folder, "2023.csv", *rows[:4], *rows[5:]), "--out", "month") == 0
+    said = capsys.readouterr().err
+    assert said.count("Blank counts, kept as missing") == said.count("There are under three earlier years") == 1
+    assert len(said.splitlines()) == len(set(said.splitlines()))

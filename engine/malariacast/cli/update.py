@@ -1,10 +1,14 @@
 """The `update` command: adds files to a project as the Data page would."""
 
+import io
+import re
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping, Sequence
+from contextlib import redirect_stderr
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal, cast
+from typing import Literal, TextIO, cast
 
 from malariacast.cli.inputs import options_of, pairs_of
 from malariacast.cli.output import Output, say
@@ -54,6 +58,32 @@ class _InMemory(Store):
         return True
 
 
+class _SayingOnce(io.StringIO):
+    """Passes on each line that is new. Every command that writes a document says the data's notes and warnings."""
+
+    def __init__(self, stream: TextIO) -> None:
+        super().__init__()
+        self._stream = stream
+        self._said: list[str] = []
+        self._line = ""
+
+    def isatty(self) -> bool:
+        return self._stream.isatty()
+
+    def write(self, text: str) -> int:
+        # A progress bar ends in a carriage return, and must show at once.
+        *lines, self._line = re.split(r"(?<=[\r\n])", self._line + text)
+        for line in lines:
+            if line.endswith("\r"):
+                self._stream.write(line)
+            # A note is first said after the name of its file.
+            elif not any(earlier == line or earlier.endswith(f": {line}") for earlier in self._said):
+                self._said.append(line)
+                self._stream.write(line)
+        self._stream.flush()
+        return len(text)
+
+
 def add_options(command: ArgumentParser, whole: ArgumentParser) -> None:
     """`whole` is the parser of every command, which gives those that write the documents their defaults."""
     command.add_argument("project", type=Path, metavar="PROJECT", help="a .malariacast file; made if there is none")
@@ -65,7 +95,8 @@ def add_options(command: ArgumentParser, whole: ArgumentParser) -> None:
 
 
 def update(options: Namespace) -> None:
-    with speaking(options.language or saved_language([options.project]) or "en"):
+    language = options.language or saved_language([options.project]) or "en"
+    with speaking(language), redirect_stderr(_SayingOnce(sys.stderr)):
         space = _updated(options)
         if options.out:
             _write_documents(options, has_stock=bool(space.project.inputs.stocks))
