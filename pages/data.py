@@ -4,10 +4,7 @@ import streamlit as st
 
 from malariacast.errors import InputError
 from malariacast.language import _
-from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.tables import results as result_tables
-from malariacast.report.text import changes, sentences
-from malariacast.sources.files.rainfall import rainfall_table
 from malariacast.ui import examples, overruling, picker, session, start, widgets
 from malariacast.ui.connections import from_dhis2, weather
 from malariacast.ui.data import (
@@ -21,6 +18,7 @@ from malariacast.ui.data import (
     saved_work,
     settings,
     structure,
+    summary,
     uploads,
 )
 
@@ -44,26 +42,26 @@ with top:
         data = session.data()
     except InputError as error:
         questions.about_unread_cases(error)
+    if data:
+        analysis = start.analysis_of(data)
     if not (loaded or is_deciding):
         widgets.answer(_("Forecast malaria cases, and see how far to trust the forecast."))
         examples.offer()
     if data and not is_deciding:
-        widgets.answer(f"{sentences.what_was_read(data.dataset.panel())} {changes.last_period(data.dataset)}")
-        if data.ingredients.rainfall:
-            st.markdown(widgets.plain(sentences.what_rain_was_read(rainfall_table(data.ingredients.rainfall))))
+        summary.answer(data, analysis)
         if not picker.ask_working_level(data):
             with st.container(horizontal=True):
                 start.go_to("forecast", _("That matches: show the forecast"), primary=True)
                 if len(data.dataset.places) > 1:
                     start.go_to("overview", _("Show which places need attention"))
             structure.invite_to_name_levels(data)
+        summary.picture(data)
     elif loaded and not (data or is_deciding):
         questions.about_files_without_cases()
 from_dhis2.scroll_to_result()
 
 if data:
     dataset = data.dataset
-    analysis = start.analysis_of(data)
     panel = dataset.panel()
     with st.container():
         if not is_deciding:
@@ -88,8 +86,6 @@ if data:
     }
     view = widgets.choice(st.segmented_control, _("Look closer"), "data-view", views, required=True)
     if view == "totals":
-        whole = panel.total().titled(dataset.places.top.label) if len(panel) > 1 else panel.series[0]
-        widgets.chart(forecast_charts.series_chart(whole), "cases")
         widgets.table(result_tables.district_rows(panel), "districts")
         widgets.download(_("Download the data as read"), panel.to_frame, "data")
     elif view == "problems":

@@ -168,3 +168,23 @@ def test_a_name_that_is_asked_about_is_not_listed_again(monkeypatch):
     data.offer(table("Chikhwawa,2024-01,60", "Zomba,2024-01,80", heading="district,period,rainfall"))
     data.click("Add it to my data")
     assert "To check or answer: 1" in data.text and "Chikwawa" not in data.text
+
+
+@pytest.mark.parametrize("has_lost_report", [False, True])
+def test_after_a_split_only_open_places_are_counted_and_only_their_blanks_are_asked_about(monkeypatch, has_lost_report):
+    lives = {
+        "Corvo": (500, range(48)),
+        "Dunia": (900, range(36)),
+        "Ko": (600, range(36, 48)),
+        "Lu": (300, range(36, 48)),
+    }
+    rows = [
+        f"{name},{2020 + step // 12}-{step % 12 + 1:02},{usual + step * 7 % 23}"
+        for name, (usual, steps) in lives.items()
+        for step in steps
+        if not (has_lost_report and (name, step) == ("Corvo", 20))
+    ]
+    data = DataPage(monkeypatch, table(*rows))
+    assert "3 districts, from January 2020" in data.text and "no longer report: Dunia." in data.text
+    assert any("blank count" in radio.label for radio in data.page.radio) == has_lost_report
+    assert ("Blank counts" in data.text) == has_lost_report

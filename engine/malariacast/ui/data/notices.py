@@ -16,11 +16,12 @@ _NOTES_IN_VIEW = 4
 
 def show(data: Data, analysis: Analysis) -> None:
     places = data.dataset.working_places
+    asks_about_blanks = questions.asks_about_blanks(data, analysis)
     items = [
         *data.problems,
         *analysis.warnings(places, None),
         *filter(None, [matches.asks(data, "places"), matches.asks(data, "rainfall")]),
-        *filter(None, [data.reading.blanks, structure.proposed_roles(data)]),
+        *filter(None, [asks_about_blanks, structure.proposed_roles(data)]),
     ]
     # Both are always drawn, so that what follows keeps its place when the last thing is answered.
     heading = st.container()
@@ -30,12 +31,17 @@ def show(data: Data, analysis: Analysis) -> None:
         for problem in data.problems.values():
             st.error(widgets.plain(str(problem)))
         data_warnings.show(analysis, places)
-        questions.about_blanks(data)
+        if asks_about_blanks:
+            questions.about_blanks()
         structure.confirm_roles(data)
         matches.confirm(data, "places")
         matches.confirm(data, "rainfall")
 
     notes = settings.without_flags(note for note in data.dataset.notes if not _is_asked_above(note))
+    if not asks_about_blanks and data.reading.blanks:
+        # The reader counted them before the account found that those places were not open.
+        of_blanks = _("Blank counts, kept as missing and not as zero: {count}.").format(count=data.reading.blanks)
+        notes = [note for note in notes if note != of_blanks]
     widgets.remarks(notes[:_NOTES_IN_VIEW])
     if more := notes[_NOTES_IN_VIEW:]:
         with st.expander(_("More on how the files were read: {count}").format(count=len(more))):

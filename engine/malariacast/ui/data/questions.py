@@ -3,8 +3,11 @@
 from collections.abc import Mapping
 from contextlib import suppress
 
+import numpy as np
 import streamlit as st
 
+from malariacast.analysis.analysis import Analysis
+from malariacast.dataset.indicators import CASES
 from malariacast.errors import InputError
 from malariacast.language import _, retranslate
 from malariacast.project.intake.offers import Offer
@@ -64,9 +67,19 @@ def reading_again() -> Offer:
     return Offer(project.uploads(source), "cases", source.answers, again=True)
 
 
-def about_blanks(data: Data) -> None:
+def asks_about_blanks(data: Data, analysis: Analysis) -> bool:
+    """A blank where a place is not open needs no meaning. An answer that was given stays open to change."""
     if not data.reading.blanks:
-        return
+        return False
+    return bool(data.inputs.of("cases")[0].answers.blanks) or _has_blanks_while_open(data, analysis)
+
+
+def _has_blanks_while_open(data: Data, analysis: Analysis) -> bool:
+    is_blank = np.isnan(data.dataset.figures(CASES)) & analysis.account.lives.is_open
+    return bool(is_blank[data.dataset.places.is_lowest].any())
+
+
+def about_blanks() -> None:
     again = reading_again()
     meanings = {"missing": _("A report that did not come"), "zero": _("No cases")}
     st.session_state["blanks"] = again.answers.blanks or "missing"

@@ -1,0 +1,43 @@
+"""The Data page's answer, and its picture."""
+
+import streamlit as st
+
+from malariacast.analysis.analysis import Analysis
+from malariacast.language import _, listed
+from malariacast.project.reading import Data
+from malariacast.report.charts import forecast as forecast_charts
+from malariacast.report.text import changes, sentences
+from malariacast.sources.files.rainfall import rainfall_table
+from malariacast.ui import widgets
+
+_CLOSED_LISTED = 3
+_CHART_HEIGHT = 280
+"""In pixels. It fits under the answer on a screen that is 768 high."""
+
+
+def answer(data: Data, analysis: Analysis) -> None:
+    """Counts the places that the account holds to be open, as the Overview does."""
+    dataset = data.dataset
+    panel = dataset.panel()
+    still_open = {place.id for place in analysis.open_among(dataset.working_places)}
+    read = _("{districts}, from {first} to {last}, with {cases} in all.").format(
+        districts=panel.level.count(len(still_open)),
+        first=panel.calendar.name(panel.start),
+        last=panel.calendar.name(panel.end),
+        cases=sentences.cases(panel.total().reported.sum()),
+    )
+    widgets.answer(f"{read} {changes.last_period(dataset)}")
+    remarks = []
+    if closed := [place.label for place in dataset.working_places if place.id not in still_open]:
+        text = _("The cases include those of places that no longer report: {names}.")
+        remarks.append(text.format(names=listed(closed, _CLOSED_LISTED)))
+    if data.ingredients.rainfall:
+        remarks.append(sentences.what_rain_was_read(rainfall_table(data.ingredients.rainfall)))
+    if remarks:
+        st.markdown(widgets.plain(" ".join(remarks)))
+
+
+def picture(data: Data) -> None:
+    panel = data.dataset.panel()
+    whole = panel.total().titled(data.dataset.places.top.label) if len(panel) > 1 else panel.series[0]
+    widgets.chart(forecast_charts.series_chart(whole).update_layout(height=_CHART_HEIGHT), "cases")
