@@ -3,28 +3,38 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from weakref import WeakKeyDictionary
 
 from malariacast.dataset.spelling import folded
 from malariacast.errors import InputError
 from malariacast.project.inputs import Kind
-from malariacast.sources.files import limits, place_columns, stock
-from malariacast.sources.files.answers import Upload
+from malariacast.project.saving.table_files import file_of
+from malariacast.sources.files import limits, loading, place_columns, stock
+from malariacast.sources.files.answers import Answers, Question, Upload
 from malariacast.sources.files.checks import weather_codes
 from malariacast.sources.files.dates.stamps import parse_stamp
 from malariacast.sources.files.formats import nasa_power
-from malariacast.sources.files.formats.glancing import first_lines
+from malariacast.sources.files.formats.glancing import first_lines, may_have_several_sheets
 from malariacast.sources.files.formats.grid import Grid
 from malariacast.sources.files.formats.opening import grids_of
 from malariacast.sources.files.maps import looks_like_a_map
 from malariacast.sources.files.meaning import numbers, words
+from malariacast.sources.files.place_tables import load_place_table
+from malariacast.sources.files.registers import is_register
 
 _MAP_SUFFIXES = (".geojson", ".kml", ".kmz", ".gpkg")
 """A damaged map counts, so that it is refused as a map and not as a table."""
 _OF_PATIENTS = re.compile(r"\b(rdts?|tdr|tested|deaths?|deces|obitos?|falciparum|vivax|admissions?|incidence)\b")
 _CENSUS = re.compile(r"\b(populations|census|recensement|censo|projections?|projected|people|persons)\b")
+_OF_POPULATION = re.compile(rf".*{words.POPULATION.pattern}.*")
 _LARGEST_YEARLY_TABLE = 2 * limits.MEGABYTE
 """A larger file is not opened twice for this."""
+_LARGEST_WITH_A_REGISTER = 10 * limits.MEGABYTE
+"""A larger workbook is not opened twice to look for one."""
 _SEPARATOR = re.compile(r'\s*[,;|\t"]\s*')
+
+_other_sheets: WeakKeyDictionary[Upload, Upload | None] = WeakKeyDictionary()
+"""The page asks for a file's kind each time that it is drawn."""
 
 
 def is_map(upload: Upload) -> bool:
@@ -35,6 +45,7 @@ def is_map(upload: Upload) -> bool:
 
 def is_stock(upload: Upload) -> bool:
     """Only a file that speaks of stock is opened to see."""
+    upload = _beside_registers(upload) or upload
     if not stock.STOCK.search(folded.__wrapped__("\n".join(first_lines(upload)))):
         return False
     with suppress(InputError):
@@ -46,8 +57,45 @@ def likely_kinds(uploads: Sequence[Upload]) -> list[Kind]:
     """The likeliest first."""
     if is_map(uploads[0]):
         return ["map"]
-    kinds: list[Kind] = ["rainfall", "cases"] if _is_rainfall(uploads[0]) else ["cases", "rainfall"]
-    return kinds if _has_unnamed_yearly_figures(uploads[0]) else [*kinds, "places"]
+    rest = _beside_registers(uploads[0])
+    upload = rest or uploads[0]
+    kinds: list[Kind] = ["rainfall", "cases"] if _is_rainfall(upload) else ["cases", "rainfall"]
+    if _has_unnamed_yearly_figures(upload):
+        return kinds
+    # Tried as cases first, the whole workbook would be refused for its register.
+    return ["places"] if rest and _has_only_populations(rest) else [*kinds, "places"]
+
+
+def _beside_registers(upload: Upload) -> Upload | None:
+    """Gives a workbook's other sheets, if some are registers of patients, whose words say nothing of the rest."""
+    if len(upload.content) > _LARGEST_WITH_A_REGISTER or not may_have_several_sheets(upload):
+        return None
+    if upload not in _other_sheets:
+        rest = None
+        with suppress(InputError):
+            grids = grids_of(upload)[0]
+            others = [grid for grid in grids if len(grids) == 1 or not is_register(grid)]
+            if 0 < len(others) < len(grids):
+                rest = Upload(upload.name, file_of(others, upload.content, None))
+        _other_sheets[upload] = rest
+    return _other_sheets[upload]
+
+
+def _has_only_populations(upload: Upload) -> bool:
+    try:
+        loading.load_cases(upload, Answers())
+    except InputError as refusal:
+        return not isinstance(refusal, Question) and _gives_populations(upload)
+    return False
+
+
+def _gives_populations(upload: Upload) -> bool:
+    try:
+        return any(entry.populations for entry in load_place_table(upload, Answers()).entries)
+    except Question:
+        return any(grid.headed(_OF_POPULATION) for grid in grids_of(upload)[0])
+    except InputError:
+        return False
 
 
 def _has_unnamed_yearly_figures(upload: Upload) -> bool:

@@ -24,7 +24,7 @@ def kind_of(upload: Upload) -> str:
     if is_stock(upload):
         return "stock"
     likely = likely_kinds([upload])
-    if likely[0] == "rainfall" or "places" not in likely:
+    if likely[0] != "cases" or "places" not in likely:
         return likely[0]
     try:
         read_files("cases", [upload], Answers())

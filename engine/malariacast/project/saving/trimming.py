@@ -279,7 +279,10 @@ def _unread_parts(grid: Grid, table: Table) -> Iterator[_Part]:
             used |= _needed_columns(block, table)
     for column in range(grid.codes.shape[1]):
         if column not in used and grid.codes[:, column].any():
-            yield _Part(grid, columns=column)
+            # A title in the same column may be needed for its year.
+            yield _Part(grid, np.flatnonzero(~is_title), column)
+            if grid.codes[is_title, column].any():
+                yield _Part(grid, np.flatnonzero(is_title), column)
 
 
 def _needed_columns(block: Block, table: Table) -> set[int]:
@@ -290,7 +293,9 @@ def _needed_columns(block: Block, table: Table) -> set[int]:
     # A later download is read like a layout that was shown by hand. It must know which periods this file had, and
     # which figures, such as a total, were passed over.
     if table.answers.first_period or table.records.value == ():
-        named |= set(range(len(columns.titles))).difference(columns.worded)
+        # A list of people is empty in the block, though not in the sheet.
+        is_filled = block.grid.codes[[*block.header, *block.body]].any(axis=0)
+        named |= set(np.flatnonzero(is_filled).tolist()).difference(columns.worded)
     if table.answers.first_period:
         dated = {one.heading for one in columns.dated}
         named |= {at for at, title in enumerate(columns.titles) if title in dated}

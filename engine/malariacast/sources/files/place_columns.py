@@ -14,7 +14,7 @@ from malariacast.language import _
 from malariacast.sources.files.answers import Question
 from malariacast.sources.files.dates.stamps import YEAR_IN_TEXT
 from malariacast.sources.files.formats.grid import Cell, Grid, text_of
-from malariacast.sources.files.layout import patients
+from malariacast.sources.files.layout import name_lists, patients
 from malariacast.sources.files.layout.blocks import header_row
 from malariacast.sources.files.meaning import measures, numbers, words
 from malariacast.sources.files.meaning.indicator_roles import is_everyone
@@ -24,7 +24,6 @@ _MOSTLY = 0.8
 _NAMESAKES = 1.3
 """A column lies within another if the pairs of their names are no more than this many times its own names."""
 
-_PARENT = re.compile(r"\b(parente?|padre|pai|belongs to|rattachement)(name|u?id|code)?\b")
 _PEOPLE = re.compile(
     r"|totale?|t tl|value|valeur|valor|both sexes|ensemble|people|persons|effectifs?|census|projection|projected"
 )
@@ -65,7 +64,7 @@ class TableColumn:
 
     @property
     def holds_parents(self) -> bool:
-        return bool(_PARENT.search(self.folded))
+        return bool(words.PARENT.search(self.folded))
 
     @property
     def holds_own_names(self) -> bool:
@@ -84,6 +83,34 @@ def year_in(text: str) -> int:
 
 def columns_of(grid: Grid) -> list[TableColumn]:
     """Those that hold anything, under the row that is most like a row of headings."""
+    return [column for column in _every_column(grid) if column.distinct]
+
+
+def columns_without_people(grid: Grid, level: str | None) -> tuple[list[TableColumn], list[str]]:
+    """Leaves out any list of people's names that stands beside the table, and gives a note that says so."""
+    columns = _every_column(grid)
+    years = year_column([column for column in columns if column.distinct])
+    fields = [_as_field(column, holds_years=column is years) for column in columns]
+    people = name_lists.columns_of_people(fields, level)
+    kept = [column for at, column in enumerate(columns) if column.distinct and at not in people]
+    return kept, [name_lists.left_out_note(people)] if people else []
+
+
+def fields_under(grid: Grid, header: int) -> list[patients.Field]:
+    return list(map(_as_field, _columns_under(grid, header, grid.texts(header))))
+
+
+def is_of_patients(grid: Grid) -> bool:
+    if not grid.codes.size:
+        return False
+    try:
+        _every_column(grid)
+    except patients.PatientRecords:
+        return True
+    return False
+
+
+def _every_column(grid: Grid) -> list[TableColumn]:
     header = header_row(grid, _is_known_heading)
     if header and _are_years(grid.texts(header)) and np.count_nonzero(grid.codes[header - 1]) > 1:
         header -= 1
@@ -93,10 +120,10 @@ def columns_of(grid: Grid) -> list[TableColumn]:
         headings = _with_years(headings, below)
         header += 1
     columns = _columns_under(grid, header, headings)
-    further = (_columns_under(grid, row, grid.texts(row)) for row in _rows_that_may_head_patients(grid, header))
-    if any(patients.lists_patients(list(map(_as_field, table)), of_places=True) for table in (columns, *further)):
+    further = (fields_under(grid, row) for row in _rows_that_may_head_patients(grid, header))
+    if any(patients.lists_patients(fields, of_places=True) for fields in (list(map(_as_field, columns)), *further)):
         raise patients.one_row_a_patient(grid.name, of_places=True)
-    return [column for column in columns if column.distinct]
+    return columns
 
 
 def _columns_under(grid: Grid, row: int, headings: list[str]) -> list[TableColumn]:
@@ -121,7 +148,7 @@ def _are_years(texts: list[str]) -> bool:
 
 def _is_known_heading(text: str) -> bool:
     folded = words.folded(text)
-    patterns = (YEAR_IN_TEXT, words.POPULATION, words.IDENTIFIER, words.PATIENT, words.GROUP_LABEL, _PARENT)
+    patterns = (YEAR_IN_TEXT, words.POPULATION, words.IDENTIFIER, words.PATIENT, words.GROUP_LABEL, words.PARENT)
     names_places = words.is_place_heading(folded.removesuffix(" name")) and not text.endswith(":")
     return names_places or any(pattern.search(folded) for pattern in patterns)
 
@@ -136,9 +163,9 @@ def _with_years(headings: list[str], years: list[str]) -> list[str]:
     return joined
 
 
-def _as_field(column: TableColumn) -> patients.Field:
+def _as_field(column: TableColumn, holds_years: bool = False) -> patients.Field:
     codes, texts = pd.factorize(np.array(column.texts, dtype=object))
-    return patients.Field(column.heading, codes, list(texts), column.holds_numbers)
+    return patients.Field(column.heading, codes, list(texts), column.holds_numbers and not holds_years, holds_years)
 
 
 def year_column(columns: list[TableColumn]) -> TableColumn | None:

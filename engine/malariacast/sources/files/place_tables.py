@@ -14,6 +14,7 @@ from malariacast.sources.files import limits, place_columns
 from malariacast.sources.files.answers import Answers, Question
 from malariacast.sources.files.formats.grid import Grid
 from malariacast.sources.files.formats.opening import Sources, grids_of
+from malariacast.sources.files.layout.patients import one_row_a_patient
 from malariacast.sources.files.meaning import words
 from malariacast.sources.files.meaning.level_kinds import level_kind
 from malariacast.sources.files.meaning.units import one_spelling, repeats_its_name
@@ -41,7 +42,11 @@ def load_place_table(sources: Sources, answers: Answers) -> PlaceTable:
     if titles and set(answers.sheet) - set(titles):
         raise Question("sheet", prompt, titles)
     wanted = [grid for grid in grids if not (answers.sheet and grid.sheet) or grid.sheet in answers.sheet]
+    registers = [grid for grid in wanted if len(wanted) > 1 and grid.sheet and place_columns.is_of_patients(grid)]
+    wanted = [grid for grid in wanted if all(grid is not register for register in registers)]
     sheets = [sheet for grid in wanted if (sheet := _read_sheet(grid, answers, len(wanted) > 1))]
+    if registers and not sheets:
+        raise one_row_a_patient(registers[0].name, of_places=True)
     if not sheets:
         message = _(
             "{file} is not a table of places. It needs a row of headings, a column of place names, "
@@ -54,6 +59,9 @@ def load_place_table(sources: Sources, answers: Answers) -> PlaceTable:
         raise InputError(_("The tables of places have different columns of names. Put the places in one table."))
 
     notes = [note for sheet in sheets for note in sheet.notes]
+    if registers:
+        text = _("Left out, as patients' records: sheet {names}.")
+        notes.append(text.format(names=listed([grid.sheet for grid in registers])))
     entries = _one_for_each_place([row for sheet in sheets for row in sheet.rows], grids[0].file, notes)
     levels = []
     for depth, heading in enumerate(sheets[0].headings, 1):
@@ -64,7 +72,9 @@ def load_place_table(sources: Sources, answers: Answers) -> PlaceTable:
 
 def _read_sheet(grid: Grid, answers: Answers, is_one_of_several: bool) -> _Sheet | None:
     """None for a sheet that says nothing of places, such as a cover."""
-    columns = place_columns.columns_of(grid) if grid.codes.size else []
+    if not grid.codes.size:
+        return None
+    columns, notes = place_columns.columns_without_people(grid, answers.level)
     years = place_columns.year_column(columns)
     populations = place_columns.population_columns([one for one in columns if one is not years], answers.value)
     parents = [column for column in columns if column.holds_parents]
@@ -96,7 +106,8 @@ def _read_sheet(grid: Grid, answers: Answers, is_one_of_several: bool) -> _Sheet
     ]
     if not rows:
         return None
-    return _Sheet(grid.sheet, headings, rows, [*_population_notes(populations, columns), *_unread(populations, paths)])
+    notes += [*_population_notes(populations, columns), *_unread(populations, paths)]
+    return _Sheet(grid.sheet, headings, rows, notes)
 
 
 def _unread(populations: list[TableColumn], paths: list[_Path]) -> list[str]:

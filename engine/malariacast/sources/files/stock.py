@@ -12,13 +12,15 @@ from malariacast.sources.files.answers import Answers, Question
 from malariacast.sources.files.dates.stamps import parse_stamp
 from malariacast.sources.files.formats.grid import Grid
 from malariacast.sources.files.formats.opening import Sources, grids_of
+from malariacast.sources.files.layout.blocks import header_row
+from malariacast.sources.files.layout.name_lists import columns_of_people
 from malariacast.sources.files.meaning import numbers, words
+from malariacast.sources.files.place_columns import fields_under
 
 STOCK = re.compile(r"\b(stocks?|soh|estoque|existencias?|saldo|on hand)\b")
 TESTS = re.compile(r"rdt|tdr|test")
 _STOCK_OUT = re.compile(r"\bstock outs?\b|\bout of stock\b|\brup?tur[ae]s?\b|\b(months|mois|meses) (of|de) ")
 _COMMODITY = re.compile(r"(commodit(y|ies)|products?|produits?|produtos?|items?|articles?|artigos?|intrants?)( name)?")
-_HEADER_WITHIN = 20
 
 
 @dataclass(frozen=True)
@@ -45,22 +47,41 @@ class StockTable:
 class _Layout:
     grid: Grid
     header: int
-    place: int
+    places: list[int]
+    """The columns that are headed as places."""
     commodity: int | None
     stocks: list[int]
 
 
 def _layout(grid: Grid) -> _Layout | None:
-    for header in range(min(len(grid.codes) - 1, _HEADER_WITHIN)):
-        headings = [folded(text) for text in grid.texts(header)]
-        stocks = [column for column, text in enumerate(headings) if STOCK.search(text) and not _STOCK_OUT.search(text)]
-        places = [column for column, text in enumerate(headings) if _heads_places(text) and column not in stocks]
-        commodities = [column for column, text in enumerate(headings) if _COMMODITY.fullmatch(text)]
-        if places and stocks:
-            # Of a region and a district, the stock is the district's.
-            place = min(reversed(places), key=lambda column: -len(set(grid.codes[header + 1 :, column].tolist())))
-            return _Layout(grid, header, place, commodities[0] if commodities else None, stocks)
-    return None
+    if len(grid.codes) < 2:
+        return None
+    header = header_row(grid, _is_known_heading)
+    headings = [folded(text) for text in grid.texts(header)]
+    stocks = [column for column, text in enumerate(headings) if _heads_stock(text)]
+    places = [column for column, text in enumerate(headings) if _heads_places(text) and column not in stocks]
+    commodities = [column for column, text in enumerate(headings) if _COMMODITY.fullmatch(text)]
+    if not (places and stocks):
+        return None
+    return _Layout(grid, header, places, commodities[0] if commodities else None, stocks)
+
+
+def _place_column(layout: _Layout, level: str | None) -> int:
+    """Of a region and a district, the stock is the district's. A column "Name" beside them may be of people."""
+    places = layout.places
+    if len(places) > 1:
+        people = columns_of_people(fields_under(layout.grid, layout.header), level)
+        places = [column for column in places if column not in people] or places
+    return max(reversed(places), key=lambda column: len(set(layout.grid.codes[layout.header + 1 :, column].tolist())))
+
+
+def _is_known_heading(text: str) -> bool:
+    heading = folded(text)
+    return _heads_stock(heading) or _heads_places(heading) or bool(_COMMODITY.fullmatch(heading))
+
+
+def _heads_stock(heading: str) -> bool:
+    return bool(STOCK.search(heading)) and not _STOCK_OUT.search(heading)
 
 
 def _heads_places(heading: str) -> bool:
@@ -84,7 +105,7 @@ def load_stock(sources: Sources, answers: Answers) -> StockTable:
     spellings: dict[str, str] = {}
     layouts = [layout for grids in grids_of(sources, answers) for layout in _chosen_sheets(grids, answers)]
     for layout in layouts:
-        _add_rows(layout, amounts, spellings)
+        _add_rows(layout, _place_column(layout, answers.level), amounts, spellings)
     if not amounts:
         raise InputError(_("The table of stock has no amounts. Fill in its column of stock."))
     return StockTable(amounts, len(amounts) > 1 or any(one.commodity is not None for one in layouts))
@@ -103,8 +124,8 @@ def _chosen_sheets(grids: list[Grid], answers: Answers) -> list[_Layout]:
     raise Question("sheet", prompt, [layout.grid.sheet for layout in layouts])
 
 
-def _add_rows(layout: _Layout, amounts: dict[str, dict[str, float]], spellings: dict[str, str]) -> None:
-    """`spellings` has the first way in which each place and commodity was written."""
+def _add_rows(layout: _Layout, named_in: int, amounts: dict[str, dict[str, float]], spellings: dict[str, str]) -> None:
+    """`named_in` is the column of places. `spellings` has the first spelling of each place and commodity."""
     grid = layout.grid
     headings = grid.texts(layout.header)
     rows = range(layout.header + 1, len(grid.codes))
@@ -117,7 +138,7 @@ def _add_rows(layout: _Layout, amounts: dict[str, dict[str, float]], spellings: 
             texts = grid.texts(row)
             named = "" if layout.commodity is None else texts[layout.commodity]
             # A place may be written once, above all its commodities.
-            place = texts[layout.place] or (place if named else "")
+            place = texts[named_in] or (place if named else "")
             if not place or numbers.is_blank(cell) or words.is_total_place(place) or words.is_total_place(named):
                 continue
             where = _("{file}, line {line}").format(file=grid.name, line=grid.lines[row])

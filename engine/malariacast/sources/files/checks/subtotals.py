@@ -9,18 +9,13 @@ import numpy as np
 from malariacast.arrays import Floats, Ints
 from malariacast.language import _, listed
 from malariacast.sources.files.answers import Question
-from malariacast.sources.files.checks.sums import ROUNDING, Comparison
+from malariacast.sources.files.checks.sums import ROUNDING, SURE, WORTH_ASKING, Comparison, evidence_of_closeness
 from malariacast.sources.files.meaning.level_kinds import level_kind
 
-# Evidence is minus the log, to base 10, of the chance that separate places would agree so well.
-_SURE = 6
-_WORTH_ASKING = 3
 _EVIDENCE_OF_A_NAME = 0.5
 """For each period, where the parent is called a region or the like and its parts are not."""
 _FITTED_BY_SIZE = 2
 """Taken off where the parents were picked to be about as large as the rest. Set on short runs of real panels."""
-_LEAST_SD = 0.4
-"""At this SD, the normal density at the mean is 1: no match of whole numbers is closer."""
 _LARGEST_EXCESS = 0.1
 """The share of a parent's cases that may be its own, such as those of unknown residence."""
 _LARGEST_SHORTFALL = 0.005
@@ -74,10 +69,10 @@ class _Search:
                 if levels <= len(parents) <= len(parts) / 2 and (match := self._match(parents, parts, levels)):
                     # Size alone could have taken a large facility for a small zone.
                     if parents is largest and len(parents) > 1 and not match.is_exact:
-                        match = _together([match], min(match.evidence - _FITTED_BY_SIZE, _SURE - 1))
+                        match = _together([match], min(match.evidence - _FITTED_BY_SIZE, SURE - 1))
                     # A small place changes a loose sum too little to show whether it belongs in it.
                     elif not match.is_exact and self._sizes[parents].min() < np.median(self._sizes[parts]):
-                        match = _together([match], min(match.evidence, _SURE - 1))
+                        match = _together([match], min(match.evidence, SURE - 1))
                     yield match
 
     def _beside_their_parts(self, order: Ints) -> Iterator[_Match]:
@@ -97,7 +92,7 @@ class _Search:
             return
         # Every row was tried, and some will agree by chance.
         chance = float(np.log10(len(order)))
-        for least in (_SURE, _WORTH_ASKING):
+        for least in (SURE, WORTH_ASKING):
             if strong := [match for match in matches if match.evidence - chance >= least]:
                 yield _together(strong, min(match.evidence for match in strong) - chance)
 
@@ -114,9 +109,9 @@ class _Search:
         # Separate places that are about equal fall short in half of the periods.
         if shortfalls.sum() > slack or len(shortfalls) > len(total) / 4:
             return None
-        evidence = _evidence(total, self._cases[parts])
+        evidence = evidence_of_closeness(total, self._cases[parts])
         if len(parts) > 1 and not set(self._kinds[parents]) & {"place", "facility", *self._kinds[parts]}:
-            evidence = max(evidence, 0) + min(_EVIDENCE_OF_A_NAME * np.count_nonzero(total), _SURE)
+            evidence = max(evidence, 0) + min(_EVIDENCE_OF_A_NAME * np.count_nonzero(total), SURE)
         return _Match(self._rows[parents].tolist(), evidence, size, round(excess, 1), comparison.is_exact)
 
 
@@ -128,27 +123,6 @@ def _together(matches: list[_Match], evidence: float) -> _Match:
         excess=sum(match.excess for match in matches),
         is_exact=all(match.is_exact for match in matches),
     )
-
-
-def _evidence(total: Floats, parts: Floats) -> float:
-    """How much more closely the total follows the parts' sum than the parts follow one another.
-
-    Places share their seasons, so a separate place would stray from the sum about as far as the parts themselves do.
-    """
-    parts = parts[:, total > 0]
-    total = total[total > 0]
-    summed = parts.sum(axis=0)
-    shares = parts.sum(axis=1) / summed.sum()
-    deviations = parts - np.outer(shares, summed)
-    expected_sd = np.sqrt(2 * (deviations**2).sum(axis=0))
-    residuals = total - summed * total.sum() / summed.sum()
-    observed_sd = np.sqrt(total * np.mean(residuals**2 / total))
-    evidence = np.log10(np.maximum(expected_sd, _LEAST_SD) / np.maximum(observed_sd, _LEAST_SD)).sum()
-    if observed_sd.max() > _LEAST_SD and deviations.any():
-        # Smooth series that are close once stay close, so each period tells less.
-        autocorrelation = (deviations[:, 1:] * deviations[:, :-1]).sum() / (deviations**2).sum()
-        evidence *= 1 - max(autocorrelation, 0)
-    return float(evidence)
 
 
 def further_subtotals(
@@ -171,7 +145,7 @@ def further_subtotals(
             "total": match.cases,
             "parts": match.cases - match.excess,
         }
-        if new and match.evidence < _SURE and not answer:
+        if new and match.evidence < SURE and not answer:
             prompt = _(
                 "These may be subtotals: {names}. They have {total:,.0f} cases, and the places that they seem to "
                 "add up have {parts:,.0f}. Should they be left out?"
@@ -194,7 +168,7 @@ def _level_by_level(cases: Floats, kinds: np.ndarray, left_out: list[int], exact
     rows = np.delete(np.arange(len(cases)), left_out)
     for _level in range(_MOST_LEVELS):
         match = _Search(cases, kinds, rows, exact).best() if len(rows) > 2 else None
-        if match is None or match.evidence < _WORTH_ASKING:
+        if match is None or match.evidence < WORTH_ASKING:
             return
         yield match
         rows = np.setdiff1d(rows, match.parents)

@@ -8,29 +8,11 @@ import numpy as np
 from malariacast.arrays import Floats, nanmean
 from malariacast.language import _, listed
 from malariacast.sources.files.checks.subtotals import further_subtotals
-from malariacast.sources.files.checks.sums import ROUNDING, Comparison
+from malariacast.sources.files.checks.sums import ROUNDING, Comparison, is_sum_of_places
 from malariacast.sources.files.meaning.units import Unit, display_names
 
 _MOST_FOR_SUBSETS = 300
 _FEWEST_COUNTS_FOR_SUBSETS = 10
-# Evidence is minus the log, to base 10, of the chance of a match. Parts that were searched for need more of it.
-_EVIDENCE_FOR_ALL = 1.5
-_EVIDENCE_FOR_SOME = 8
-
-
-def _is_sum(total: Floats, parts: Floats, chosen_freely: bool) -> bool:
-    """Exactly, wherever the total has a value, and on enough cases that it is not chance."""
-    known = ~np.isnan(total)
-    filled = np.nan_to_num(parts[:, known])
-    if np.count_nonzero(filled.any(axis=1)) < 2 or not Comparison(total[known], filled.sum(axis=0)).is_exact:
-        return False
-    # The chance that a count hits a given sum is about 1 / sqrt(1 + sum) at best.
-    # A period that repeats another adds nothing.
-    evidence = np.log10(1 + np.maximum(np.unique(filled, axis=1).sum(axis=0), 0)).sum() / 2
-    if evidence <= (_EVIDENCE_FOR_SOME if chosen_freely else _EVIDENCE_FOR_ALL):
-        return False
-    different_periods = np.unique(filled[:, total[known] > 0], axis=1).shape[1]
-    return different_periods >= 2
 
 
 def exact_sums(values: Floats) -> list[int]:
@@ -53,7 +35,10 @@ def exact_sums(values: Floats) -> list[int]:
                 candidates.append((np.arange(first, last), True))
         if 3 < len(values) <= _MOST_FOR_SUBSETS and np.count_nonzero(filled[row]) >= _FEWEST_COUNTS_FOR_SUBSETS:
             candidates.append((_likeliest_parts(filled[:, reported[row]], row, alive), True))
-        if any(_is_sum(values[row], values[parts[alive[parts] & (parts != row)]], free) for parts, free in candidates):
+        if any(
+            is_sum_of_places(values[row], values[parts[alive[parts] & (parts != row)]], free)
+            for parts, free in candidates
+        ):
             alive[row] = False
             everything -= filled[row]
             running[row + 1 :] -= sizes[row]

@@ -19,6 +19,8 @@ _ROWS = 30
 _SMALL_XLS_BYTES = 4 * limits.MEGABYTE
 _WORDED_PARTS = ("xl/workbook.xml", "xl/sharedStrings.xml", "xl/worksheets/sheet1.xml", "content.xml")
 """In an xlsx file: the sheets' names, the texts in order of first use, and the first sheet. In an ods file: all."""
+_PLAIN_PACKING = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+_UNREADABLE = (InputError, zipfile.BadZipFile, zlib.error, ValueError, RuntimeError, EOFError, OSError)
 _SHEET_NAME = re.compile(r'<(?:\w+:)?(?:sheet|table) [^<>]*?name="([^"]*)"')
 _ROW_END = re.compile(r"</(\w+:)?(row|table-row)>")
 _TAG = re.compile(r"<[^<>]*(>|$)")
@@ -31,10 +33,26 @@ def first_lines(upload: Upload) -> list[str]:
             return _zipped_workbook(upload.content).splitlines()
         if upload.content.startswith(workbooks.XLS_MARK):
             return _old_workbook(upload)
-    except (InputError, zipfile.BadZipFile, zlib.error, ValueError, RuntimeError, EOFError, OSError):
+    except _UNREADABLE:
         return []
     head = upload.content[:_HEAD_BYTES]
     return head.decode(encoding_of(head), "replace").splitlines()
+
+
+def may_have_several_sheets(upload: Upload) -> bool:
+    """Only an xlsx file lists its sheets where they can be counted at a glance."""
+    if not upload.content.startswith(workbooks.ZIP_MARK):
+        return upload.content.startswith(workbooks.XLS_MARK)
+    try:
+        archive = open_zip(upload.content)
+        member = archive.getinfo(_WORDED_PARTS[0])
+        if member.compress_type not in _PLAIN_PACKING:
+            return False
+        return len(_SHEET_NAME.findall(archive.open(member).read(_XML_BYTES).decode("utf-8", "replace"))) > 1
+    except KeyError:
+        return True
+    except _UNREADABLE:
+        return False
 
 
 def _zipped_workbook(content: bytes) -> str:
@@ -42,7 +60,7 @@ def _zipped_workbook(content: bytes) -> str:
     texts = []
     # A zip may hold one name many times.
     for member in {member.filename: member for member in archive.infolist()}.values():
-        if member.filename in _WORDED_PARTS and member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        if member.filename in _WORDED_PARTS and member.compress_type in _PLAIN_PACKING:
             markup = archive.open(member).read(_XML_BYTES).decode("utf-8", "replace")
             texts += _SHEET_NAME.findall(markup)
             if member.filename != _WORDED_PARTS[0]:

@@ -9,6 +9,7 @@ import pandas as pd
 from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.sources.files.answers import Answers
+from malariacast.sources.files.checks.sums import is_sum_of_periods
 from malariacast.sources.files.dates import row_periods
 from malariacast.sources.files.dates.stamps import Stamp, parse_stamp
 from malariacast.sources.files.layout import headings, patients, sequence
@@ -187,7 +188,7 @@ def _without_totals(cells: pd.DataFrame, columns: Columns, notes: list[str]) -> 
     last = cells["row"] == cells["row"].max()
     is_new = not cells.loc[last, "label"].isin(cells.loc[~last, "label"]).all()
     is_undated = (cells["year"] != "").any() and not any(map(year_in, cells.loc[last, "year"]))
-    if (is_new or is_undated) and sequence.is_sum(by_row.to_numpy()[-1], by_row.to_numpy()[:-1]):
+    if (is_new or is_undated) and is_sum_of_periods(by_row.to_numpy()[-1], by_row.to_numpy()[:-1]):
         left_out.append(_("line {line}").format(line=columns.lines[cells["row"].max()]))
         cells = cells[~last]
     if left_out:

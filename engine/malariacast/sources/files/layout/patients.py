@@ -1,7 +1,7 @@
 """Recognises a table with one row for each patient, which is never read, as cases or as places."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -21,6 +21,9 @@ _PERSON = re.compile(
     r"((name|nom|nome|nombre)s? (of |du |de la |d[aeo] |del )?)?"
     r"(patiente?|client|person|malade|paciente|doente|utente|child|enfant)( s)?( names?)?"
 )
+_NAME = re.compile(r"\b(names?|noms?|nomes?|nombres?|surnames?|prenoms?|apelidos?)\b")
+_LEAST_NEW_NAMES = 0.6
+"""In a list of people, over this share of the names differ. A place comes again for each period, sex or age group."""
 _MOST_AGE_GROUPS = 10
 """More different ages than this are patients' own."""
 _MOST_CODED_ANSWERS = 3
@@ -52,6 +55,43 @@ class Field:
     def folded(self) -> str:
         return words.folded(self.heading)
 
+    @cached_property
+    def names(self) -> set[str]:
+        return {text for text in self.texts if not numbers.is_blank(text)}
+
+    @cached_property
+    def filled(self) -> np.ndarray:
+        return self.where(self.names.__contains__)
+
+    @cached_property
+    def carried_down(self) -> np.ndarray:
+        """The codes, with each blank taken for the cell above it, as under a merged cell."""
+        return np.asarray(self.codes[np.maximum.accumulate(np.arange(len(self.codes)) * self.filled)])
+
+    @property
+    def is_headed_as_places(self) -> bool:
+        """Whether the heading says more than "Name", which people have too."""
+        heading = _NAME.sub("", self.folded)
+        patterns = (words.AREA, words.FACILITY, words.REGION, words.COUNTRY, words.DHIS2_LEVEL)
+        return any(pattern.search(heading) for pattern in patterns)
+
+    @property
+    def is_headed_as_names(self) -> bool:
+        is_other = self.is_headed_as_places or words.is_measure_heading(self.heading) or self.holds_periods
+        return bool(_NAME.search(self.folded) or _PERSON.fullmatch(self.folded)) and not (is_other or self.holds_values)
+
+    @property
+    def is_seldom_repeated(self) -> bool:
+        return bool(len(self.names) > _LEAST_NEW_NAMES * self.filled.sum())
+
+    @property
+    def is_like_people(self) -> bool:
+        return sum(map(_is_like_a_persons_name, self.texts)) > len(self.texts) / 2
+
+    def where(self, holds: Callable[[str], bool]) -> np.ndarray:
+        """Marks the rows that have a text of which this holds."""
+        return np.asarray(np.array([bool(text) and holds(text) for text in self.texts], dtype=bool)[self.codes])
+
 
 def fields_of(columns: Columns) -> list[Field]:
     """A table in the template's form gives none, since it has only places, periods and figures."""
@@ -70,7 +110,8 @@ def fields_of(columns: Columns) -> list[Field]:
 
 def lists_patients(fields: Sequence[Field], of_places: bool = False) -> bool:
     """`of_places` says that the table was given as a table of places."""
-    return _names_patients(fields) or _describes_patients(fields, of_places) or _counts_one_by_one(fields)
+    is_plain = _names_patients(fields) or _gives_each_name_a_trait(fields)
+    return is_plain or _describes_patients(fields, of_places) or _counts_one_by_one(fields)
 
 
 def is_personal_heading(text: str) -> bool:
@@ -100,6 +141,12 @@ def _names_patients(fields: Sequence[Field]) -> bool:
         or (_PERSON.fullmatch(field.folded) and not field.holds_values and _holds_names(field))
         for field in fields
     )
+
+
+def _gives_each_name_a_trait(fields: Sequence[Field]) -> bool:
+    """Whether names that seldom come twice each have an age, a sex or a result, whatever table stands beside them."""
+    traits = [field for field in fields if _TRAIT.fullmatch(field.folded) and len(field.names) > 1]
+    return bool(traits) and any(field.is_headed_as_names and field.is_seldom_repeated for field in fields)
 
 
 def _describes_patients(fields: Sequence[Field], of_places: bool) -> bool:
@@ -167,7 +214,7 @@ def _come_seldom(field: Field, periods: int) -> bool:
         return False
     if len(field.codes) / names > min(_MOST_ROWS_A_PATIENT, _MOST_PERIODS_FILLED * periods):
         return False
-    return sum(map(_is_like_a_persons_name, field.texts)) > names / 2
+    return field.is_like_people
 
 
 def _is_like_a_persons_name(text: str) -> bool:

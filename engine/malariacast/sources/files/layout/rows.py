@@ -13,7 +13,7 @@ from malariacast.sources.files.layout.columns import Columns
 from malariacast.sources.files.layout.records import first_rows
 from malariacast.sources.files.meaning import words
 
-_SENTENCE = re.compile(r":|^\W|(\S+ ){6}")
+SENTENCE = re.compile(r":|^\W|(\S+ ){6}")
 """A colon, a leading mark such as an asterisk, or more than six words."""
 
 
@@ -45,7 +45,7 @@ def _rows_of_places(columns: Columns, has_number: np.ndarray) -> np.ndarray:
     last = int(np.flatnonzero(has_number)[-1])
     for row in range(last + 1, len(keep)):
         attached = columns.lines[row] - row == columns.lines[last] - last
-        is_note = len(labels) < 2 and _SENTENCE.search(" ".join(columns.row_texts(row)).strip())
+        is_note = len(labels) < 2 and SENTENCE.search(" ".join(columns.row_texts(row)).strip())
         keep[row] &= attached and not is_note
     if len(labels) == 1:
         regional = np.array([bool(words.REGION.search(words.folded(name))) for name in next(iter(labels))])

@@ -14,14 +14,14 @@ from malariacast.dataset.periods import Months, Weeks
 from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.sources.files import limits
+from malariacast.sources.files.checks import sums
 from malariacast.sources.files.dates.stamps import Stamp, parse_stamp
 from malariacast.sources.files.meaning import words
 
 Key = tuple[int, str]
 """A year, or 0, and a label."""
-_LEAST_SUM = 30
-"""Among the periods, a smaller figure may equal the sum of those before it by chance."""
-_FEWEST_PARTS = 3
+_MEAN_ROUNDING = 0.051
+"""A mean may be printed with one decimal."""
 _LENGTHS_OF_A_YEAR = {"month": (12,), "week": (52, 53)}
 
 
@@ -50,21 +50,23 @@ def totals_among(cells: pd.DataFrame, axis: str, other_axis: str) -> list[str]:
     run: list[np.ndarray] = []
     run_sum = np.zeros(len(table))
     for text in rest[:-1]:
-        if len(run) >= _FEWEST_PARTS and run_sum.sum() >= _LEAST_SUM and np.allclose(amounts[text], run_sum):
+        if sums.closes_a_run(amounts[text], run_sum, len(run)):
             found.append(text)
             run = []
             run_sum = np.zeros(len(table))
         else:
             run.append(amounts[text])
             run_sum = run_sum + amounts[text]
-    if rest and len(run) < len(rest) - 1 and is_sum(amounts[rest[-1]], np.array(run)):
+    if rest and len(run) < len(rest) - 1 and sums.is_sum_of_periods(amounts[rest[-1]], np.array(run)):
         found.append(rest[-1])
 
     # A total and a mean may stand side by side, at either end.
     rest = [text for text in rest if text not in found]
     for ends in (rest[-2:], rest[:2], rest[-1:], rest[:1]):
         parts = np.array([amounts[text] for text in rest if text not in ends])
-        if ends and all(is_sum(amounts[text], parts) or _is_mean(amounts[text], parts) for text in ends):
+        if ends and all(
+            sums.is_sum_of_periods(amounts[text], parts) or _is_mean(amounts[text], parts) for text in ends
+        ):
             return found + ends
     return found
 
@@ -74,18 +76,11 @@ def _is_a_quarter(text: str) -> bool:
     return bool(stamp and stamp.coarse)
 
 
-def is_sum(amounts: np.ndarray, parts: np.ndarray) -> bool:
-    """`parts` has a row for each part. A match of a few small figures may be chance."""
-    if len(parts) < 2 or not np.allclose(amounts, parts.sum(axis=0)):
-        return False
-    return bool(np.count_nonzero(parts) >= _FEWEST_PARTS)
-
-
 def _is_mean(amounts: np.ndarray, parts: np.ndarray) -> bool:
     """A period may well be near the mean, but a count has no fraction."""
-    if len(parts) < _FEWEST_PARTS or (amounts % 1 == 0).all() or (parts % 1 != 0).any():
+    if len(parts) < sums.FEWEST_PARTS or (amounts % 1 == 0).all() or (parts % 1 != 0).any():
         return False
-    return bool(np.allclose(amounts, parts.mean(axis=0), atol=0.051))
+    return sums.Comparison(amounts, parts.mean(axis=0), _MEAN_ROUNDING).is_exact
 
 
 def turns_of_the_year(cells: pd.DataFrame, first: Stamp) -> pd.Series:

@@ -11,7 +11,7 @@ from malariacast.sources.files.answers import Answers, Question
 from malariacast.sources.files.dates import unknown_headings
 from malariacast.sources.files.dates.stamps import YEAR_IN_TEXT, split_heading
 from malariacast.sources.files.formats.grid import Grid
-from malariacast.sources.files.layout import by_hand, headings, pivots, sequence
+from malariacast.sources.files.layout import by_hand, headings, name_lists, pivots, sequence
 from malariacast.sources.files.layout.blocks import Block, NoTable, find_blocks
 from malariacast.sources.files.layout.columns import Columns
 from malariacast.sources.files.layout.melting import records_of
@@ -121,7 +121,9 @@ def _sheet_records(grid: Grid, answers: Answers) -> Records:
     all_titles = [block.titles[0] if block.above else "" for block in blocks]
     for block, title in zip(blocks, all_titles, strict=True):
         try:
-            tables.append(_table_records(block, _in_its_year(answers, title, all_titles)))
+            table, notes = name_lists.without_people(block, answers)
+            tables.append(_table_records(table, _in_its_year(answers, title, all_titles)))
+            tables[-1].notes.extend(notes)
             titles.append(title)
         except NoTable as error:
             skipped.append(error)

@@ -126,6 +126,7 @@ IN_PLACE_NAMES = _words(r"hospital|hosp|clinic|dispensary|h ?c|health (cent(re|e
 VAGUE_PLACE = _words("units?|names?|nom|nome")
 DHIS2_LEVEL = re.compile(r"org ?unit ?level ?(\d+)")
 IDENTIFIER = re.compile(r"(\b|unit|data|period|combo)(u?id|p?code|codigo|iso ?3?|fips)$")
+PARENT = re.compile(r"\b(parente?|padre|pai|belongs to|rattachement)(name|u?id|code)?\b")
 LATITUDE = re.compile("lat|latitude")
 LONGITUDE = re.compile("lon|lng|long|longitude")
 QUALIFIER = _words(r"type|ownership|owner|level|status|category")
