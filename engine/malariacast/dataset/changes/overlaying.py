@@ -1,6 +1,6 @@
 """Lays a later download over the earlier data."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -76,7 +76,7 @@ def overlaid(old: Dataset, new: Dataset, resolver: Resolver, merges: Merges) -> 
     levels = [*old.places.levels, *new.places.levels[-1:] * len(new.places.levels)]
     widened = old.with_places(places, levels[: max(place.level for place in places) + 1])
     tree = widened.places
-    given = {one.id for place in same.values() for one in tree.lineage(tree[place])}
+    given = _with_those_above(tree, same.values())
     merges.respelt.update(frozenset((place.id, same[later.id])) for place, later in alike.items())
     before, new = merges.taken_over(widened, new, same, given)
     rows = np.array([tree.rows[same[place.id]] for place in new.places])
@@ -91,10 +91,29 @@ def overlaid(old: Dataset, new: Dataset, resolver: Resolver, merges: Merges) -> 
         old = replace(old, columns=before.with_places(old.places.places).columns)
     changes = {key: Cells.between(old.places, column, result.columns[key]) for key, column in old.columns.items()}
     update = Update(old.end, result.end, known_from=result.end, changes=changes)
-    revisions = compared(old, result, CASES).revisions(with_filled_blanks=True)
+    # Most of a full download repeats the last, and opening a project compares years of them. A new place may add
+    # to its parent's count in any period.
+    first = old.start if len(tree) > len(old.places) else int(changes[CASES].periods.min(initial=old.end))
+    revisions = compared(_cases_since(old, first), _cases_since(result, first), CASES).revisions(
+        with_filled_blanks=True
+    )
     periods = new.start + np.flatnonzero(~np.isnan(new.figures(CASES)).all(axis=0))
     overlay = Overlay(revisions, added, absent, update, respellings, spellings, periods.tolist())
     return replace(result, notes=tuple(notes)), overlay
+
+
+def _with_those_above(tree: Tree, ids: Iterable[str]) -> set[str]:
+    found: set[str] = set()
+    level = set(ids)
+    while level:
+        found |= level
+        level = {parent for key in level if (parent := tree[key].parent)} - found
+    return found
+
+
+def _cases_since(dataset: Dataset, first: int) -> Dataset:
+    cases = dataset.columns[CASES]
+    return replace(dataset, columns={CASES: cases.spanning(first, cases.stop)})
 
 
 def _respelt(old: Dataset, new: Dataset, same: Mapping[str, str]) -> dict[Place, Place]:

@@ -24,7 +24,10 @@ class Cells(NamedTuple):
     def between(cls, tree: Tree, earlier: Column, later: Column) -> "Cells":
         """Of the earlier column's places and periods. The later one's new places come after them."""
         after = later.spanning(earlier.start, earlier.stop).rows[: len(tree)]
-        rows, steps = np.nonzero(~np.isclose(earlier.rows, after, rtol=0, equal_nan=True))
+        rows, steps = np.nonzero(earlier.rows != after)
+        differ = ~np.isclose(earlier.rows[rows, steps], after[rows, steps], rtol=0, equal_nan=True)
+        rows = rows[differ]
+        steps = steps[differ]
         ids = [tree.places[row].id for row in rows]
         return cls(ids, earlier.start + steps, earlier.rows[rows, steps], after[rows, steps])
 

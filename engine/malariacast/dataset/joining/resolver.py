@@ -89,6 +89,8 @@ class Resolver:
 
     def same_places(self, old: Tree, new: Tree) -> dict[str, str]:
         """Gives the earlier id of each place of a download: by its id in the file, its path, or a name of its own."""
+        if old.places == new.places:
+            return {place.id: place.id for place in new}
         other_names = self.other_names(old)
 
         def spellings(place: Place, tree: Tree) -> list[Hashable]:

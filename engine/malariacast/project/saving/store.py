@@ -11,6 +11,7 @@ from platformdirs import user_data_dir
 from malariacast.project.history import Project
 from malariacast.project.saving import file_format
 from malariacast.project.saving.file_format import MANIFEST, Saved
+from malariacast.writing import write_whole
 
 _NOTHING = file_format.manifest_of(Saved(Project(), {}))
 _SECONDS_TO_WAIT = 30
@@ -33,16 +34,6 @@ def bytes_used() -> int:
         except OSError:
             continue  # Its owner has just removed it.
     return total
-
-
-def _write(path: Path, content: bytes) -> None:
-    """The file is either as it was or wholly new, whenever the process dies."""
-    partial = path.with_name(f"{path.name}.partial")
-    with partial.open("wb") as file:
-        file.write(content)
-        file.flush()
-        os.fsync(file.fileno())
-    partial.replace(path)
 
 
 class Store:
@@ -97,8 +88,8 @@ class Store:
         present = {path.name for path in files.iterdir()}
         for name, content in stored.items():
             if name not in present:
-                _write(files / name, content)
-        _write(self.folder / MANIFEST, manifest)
+                write_whole({files / name: content})
+        write_whole({self.folder / MANIFEST: manifest})
         self._saved = manifest
         for name in present - stored.keys():
             (files / name).unlink(missing_ok=True)
