@@ -19,8 +19,9 @@ from malariacast.dataset.indicators import CASES
 from malariacast.sources.options import Options, from_files
 from malariacast.surveillance.completeness import completeness
 from malariacast.surveillance.doubts import DOUBTFUL, SUPPORTED
+from malariacast.surveillance.rule import Rule
 from malariacast.surveillance.standing import ALERT, standing
-from malariacast.surveillance.thresholds import Histories, Rule, thresholds_by_formula
+from malariacast.surveillance.thresholds import Histories, thresholds_by_formula
 
 COMMUNES = 3
 """Their level."""

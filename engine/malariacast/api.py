@@ -231,7 +231,8 @@ def overview(
 ) -> OverviewOutput:
     """Say where every place stands, whether to believe it, and what each count is taken to mean.
 
-    The keywords of the `rule` are the command line's: rule, percentile, plus_sd, constant, rule_model and leave_out.
+    The keywords of the `rule` are the command line's: rule, percentile, plus_sd, constant, rule_model, leave_out
+    and watch.
     """
     with _document_request(panel, districts, language, Execution(seed)) as request:
         request = request.at(period)

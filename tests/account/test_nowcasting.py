@@ -21,7 +21,7 @@ from malariacast.dataset.changes.edits import Edit
 from malariacast.evaluation.plans import BacktestPlan
 from malariacast.report.bulletin import charts, sentences
 from malariacast.sources.assembly import Ingredients, assemble
-from malariacast.surveillance.thresholds import Rule
+from malariacast.surveillance.rule import Rule
 from tests.helpers import read_dataset, seasonal_counts, two_districts
 from tests.surveillance.small import BLANK, TOP, dataset_of, steady
 

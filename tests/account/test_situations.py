@@ -8,7 +8,7 @@ import pytest
 import malariacast
 from malariacast.analysis.analysis import Analysis
 from malariacast.sources.assembly import Ingredients, assemble
-from malariacast.surveillance.thresholds import Rule
+from malariacast.surveillance.rule import Rule
 from tests.helpers import KACHIN, ROOT, as_panel, read_dataset, real_file
 
 SITUATIONS = ROOT / "tests" / "data" / "situations"
@@ -110,7 +110,7 @@ def test_a_file_that_leaves_its_zeros_out_gives_the_same_alerts():
     whole, sparse = (malariacast.read(one) for one in (table, table[table["cases"] != 0]))
     alerts = [set(places_of(panel).query("status == 'alert'").index) for panel in (whole, sparse)]
     assert alerts[0] == alerts[1]
-    assert len(alerts[0]) == 3
+    assert alerts[0] == {"Dighinala", "Khagrachhari Sadar"}
     assert malariacast.forecast(sparse).failures.empty
 
 
@@ -164,7 +164,7 @@ def test_each_planted_district_is_what_its_name_says():
 
 def test_the_bulletin_asks_the_right_thing_of_each_planted_district():
     bulletin = malariacast.bulletin(country(), "seasonal_naive")
-    assert "OneClinic (3,479 cases, new), Outbreak (2,623 cases, new)" in action(bulletin, "Investigate")
+    assert "Outbreak (2,623 cases, new), OneClinic (3,479 cases, new)" in action(bulletin, "Investigate")
     assert "Tests stopped or ran short in Stockout, PartStock" in action(bulletin, "Verify")
     assert action(bulletin, "Chase").endswith("probably hide an alert in LateOutbreak.")
 
@@ -209,10 +209,8 @@ def test_the_headline_counts_a_doubtful_alert():
 
 
 def test_a_typing_error_in_the_baseline_is_named_and_an_epidemic_is_not():
-    assert (
-        "would have an alert, but for a suspect count"
-        in malariacast.overview(situation("typo_in_baseline")).findings[0]
-    )
+    said = malariacast.overview(situation("typo_in_baseline"), rule="mean2sd").findings[0]
+    assert "Typo has 800 cases, above the robust threshold" in said and "an error in 2024" in said
     assert set(malariacast.overview(situation("epidemic_year_in_baseline")).counts["state"]) == {"reported"}
 
 

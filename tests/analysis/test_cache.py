@@ -14,7 +14,7 @@ from malariacast.dataset.changes.edits import Edit, apply_edits
 from malariacast.errors import FitError
 from malariacast.language import retranslate, speaking
 from malariacast.report.tables.standing import alert_sheet_rows
-from malariacast.surveillance.thresholds import Rule
+from malariacast.surveillance.rule import Rule
 from tests.helpers import read_dataset, seasonal_counts
 
 

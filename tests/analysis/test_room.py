@@ -6,7 +6,7 @@ from malariacast.analysis.analysis import Analysis
 from malariacast.analysis.cache import ResultCache
 from malariacast.analysis.room import RoomResults
 from malariacast.dataset.panel import Event
-from malariacast.surveillance.thresholds import Rule
+from malariacast.surveillance.rule import Rule
 from tests.helpers import KACHIN, read_dataset
 
 

@@ -24,7 +24,7 @@ def country(tmp_path):
 
 
 def test_every_place_has_its_figures_status_and_reason(country, tmp_path, capsys):
-    places = overview(country, tmp_path, "--level", "district")
+    places = overview(country, tmp_path, "--level", "district", "--rule", "mean2sd")
     assert (tmp_path / "places.csv").read_text(encoding="utf-8").startswith(FIXED_COLUMNS + ",")
     assert places["level"].tolist() == [0, 1, 1, *[2] * 8]
     hill = places.loc["Hill"]

@@ -91,8 +91,9 @@ def test_alerts_names_an_alert_that_a_typing_error_hides(tmp_path, capsys):
     rows = np.array([seasonal_counts(72, seed, level=800, size=200) for seed in range(3)])
     rows[1, -13] *= 10
     rows[1, -1] *= 2
-    assert run("alerts", saved(rows, tmp_path), "--out", tmp_path) == 0
-    assert "D1 would have an alert, but for a suspect count in December 2019" in capsys.readouterr().err
+    assert run("alerts", saved(rows, tmp_path), "--rule", "mean2sd", "--out", tmp_path) == 0
+    said = capsys.readouterr().err
+    assert "hides what the robust rule finds. D1 has" in said and "an error in 2019" in said
 
 
 def test_the_bulletin_and_the_command_warn_of_a_possible_total(tmp_path, capsys):

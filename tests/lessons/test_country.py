@@ -15,7 +15,7 @@ from malariacast.project.reading import Readings
 from malariacast.project.saving import file_format
 from malariacast.project.workspace import OutOfDate
 from malariacast.sources.simulated_country import FOLDER, simulated_country
-from malariacast.surveillance.thresholds import Rule
+from malariacast.surveillance.rule import Rule
 from tests.ui.pages import new_workspace, shown, texts
 
 
@@ -91,7 +91,7 @@ def test_no_other_district_stands_out(dataset, standing):
 def test_the_outbreak_is_in_its_second_month_with_positivity_up(dataset, standing):
     place = dataset.places.rows[dataset.places.named(planted.OUTBREAK).id]
     septembers = (dataset.of_role("cases") / dataset.of_role("tested"))[place, 11:-1:12]
-    assert row(standing, planted.OUTBREAK).periods_in_alert == 2
+    assert row(Analysis(dataset).standing(Rule("mean2sd")), planted.OUTBREAK).periods_in_alert == 2
     assert row(standing, planted.OUTBREAK).positivity > 1.2 * septembers.max()
 
 

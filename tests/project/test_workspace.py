@@ -12,7 +12,7 @@ from malariacast.project.saving.file_format import Saved
 from malariacast.project.steps import AddNote, Correct, SetNeighbours, SetStock, TakeBack
 from malariacast.project.workspace import OutOfDate
 from malariacast.sources.files.answers import Upload
-from malariacast.surveillance.thresholds import Rule
+from malariacast.surveillance.rule import Rule
 from tests.helpers import KACHIN
 from tests.project.work import CORRECTION, add, correct, counts, months, reopened, replace_with, table
 

@@ -45,10 +45,10 @@ COMMANDS = {
     "bulletin-dhis2": "bulletin FACILITIES --value confirmed --model holt --horizon 1 --language fr --export dhis2",
     "forecast-auto": f"forecast {DISTRICTS} --horizon 3",
     "backtest-auto": f"backtest {DISTRICTS} --horizon 2 --origins 3 --step 4",
-    "overview": "overview CASES --level district --places PLACES --within Altavo",
+    "overview": "overview CASES --level district --places PLACES --within Altavo --rule mean2sd",
     "plan": "plan CASES --level district --within Altavo --stock STOCK --horizon 4 --delivery 1",
     "impact": "impact CASES --level district --treated Palumi Rokeli Velumo --start 2024-04",
-    "bulletin-auto": f"bulletin {DISTRICTS} --horizon 2",
+    "bulletin-auto": f"bulletin {DISTRICTS} --horizon 2 --rule mean2sd",
 }
 SHEETS = ("Alerts", "Forecasts", "Total forecast", "Planning", "Past accuracy", "Every place")
 

@@ -25,7 +25,7 @@ from malariacast.report.bulletin.document import word
 from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.charts import pictures
 from malariacast.report.exports import workbook
-from malariacast.surveillance.thresholds import Rule
+from malariacast.surveillance.rule import Rule
 from tests.helpers import (
     KACHIN,
     SIMULATED,

@@ -20,7 +20,7 @@ from malariacast.cli import main
 from malariacast.report.charts import pictures, style
 from malariacast.sources.files.answers import Answers, Upload
 from malariacast.sources.options import Options, from_files
-from malariacast.surveillance.thresholds import Rule
+from malariacast.surveillance.rule import Rule
 from tests.project.work import replace_with
 from tests.report.test_bulletin import QUICK, first_page_of, sheet_of, text_of
 from tests.ui.pages import new_workspace, shown, texts
@@ -70,7 +70,7 @@ def test_the_first_page_says_what_to_do_and_a_doubtful_alert_does_not_lead(natio
     page = first_page_of((national / "bulletin.docx").read_bytes())
     assert page.startswith("Malaria Unit\nMalaria bulletin\n4 districts, December 2024\n2 of 4 districts are above")
     assert f"Cases\n{900 + 10_200 + 15 + 200:,}\n" in page
-    assert "(Mean + 2 SD): Outbreak and 1 more. 1 of them is doubtful." in page
+    assert "(Robust): Outbreak and 1 more. 1 of them is doubtful." in page
     assert "Investigate|Outbreak: Alert, new. Supported." in page
     assert "Verify|Typo: Alert, new. Doubtful. Typo clinic 2 alone went" in page
     assert "Collapse: Far below usual." in page

@@ -8,7 +8,7 @@ from malariacast.dataset.maps.geography import Map
 from malariacast.report.charts import map_labels
 from malariacast.report.charts import maps as map_charts
 from malariacast.report.charts.surveillance import channel_chart
-from malariacast.surveillance.thresholds import Rule
+from malariacast.surveillance.rule import Rule
 from tests.helpers import panel_with, series_of
 
 

@@ -9,8 +9,8 @@ from malariacast.dataset.indicators import OTHER_COUNT, Column, Indicator
 from malariacast.dataset.levels import Level
 from malariacast.dataset.periods import Months, Weeks
 from malariacast.dataset.places import Place, Tree
+from malariacast.surveillance.rule import Rule
 from malariacast.surveillance.standing import standing
-from malariacast.surveillance.thresholds import Rule
 
 BLANK = np.nan
 TOP = "Top"

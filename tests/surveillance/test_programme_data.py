@@ -4,8 +4,8 @@ import pytest
 
 from malariacast.account.account import account_of
 from malariacast.dataset.rulings import State
+from malariacast.surveillance.rule import Rule
 from malariacast.surveillance.standing import standing
-from malariacast.surveillance.thresholds import Rule
 from tests.helpers import figures_of, read_dataset, real_file
 
 

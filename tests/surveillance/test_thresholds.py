@@ -10,15 +10,14 @@ import malariacast
 from malariacast.analysis.analysis import Analysis
 from malariacast.cli import main
 from malariacast.errors import InputError
-from malariacast.evaluation.backtesting import last_origins
-from malariacast.forecasting.runner import Execution
-from malariacast.forecasting.tasks import make_tasks
+from malariacast.evaluation.plans import BacktestPlan
 from malariacast.report.tables.standing import alert_sheet_rows, situation_file
 from malariacast.report.text import surveillance as surveillance_text
 from malariacast.report.text.standing import headline
 from malariacast.surveillance import track_record
 from malariacast.surveillance.hidden_alerts import hidden_alerts
-from malariacast.surveillance.thresholds import Rule, thresholds
+from malariacast.surveillance.rule import Rule
+from malariacast.surveillance.thresholds import thresholds
 from tests.helpers import KACHIN, as_panel, panel_of, panel_of_rows, real_file, seasonal_counts, series_of
 from tests.surveillance.small import dataset_of
 
@@ -32,8 +31,10 @@ def five_years():
 @pytest.mark.parametrize(
     ("rule", "expected"),
     [
-        (Rule(), 319.9),
-        (Rule(left_out=(2017,)), 151.7),
+        (Rule("mean2sd"), 319.9),
+        (Rule("mean2sd", left_out=(2017,)), 151.7),
+        (Rule("dhis2"), statistics.mean([120, 300, 140, 110]) + 2 * statistics.pstdev([120, 300, 140, 110])),
+        (Rule("doubling"), 220),
         (Rule("quartile"), 140),
         (Rule("quartile", 85), 204),
         (Rule("csum"), 149.7),
@@ -52,7 +53,7 @@ def test_csum_adds_the_sd_of_its_fifteen_values():
     assert thresholds(series, Rule("csum", plus_sd=True), [series.end + 6])[0] == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("name", ["mean2sd", "quartile", "csum"])
+@pytest.mark.parametrize("name", ["robust", "mean2sd", "quartile", "csum", "dhis2"])
 def test_week_53_borrows_week_52(name):
     series = series_of(seasonal_counts(330, year=52), weekly=True)
     week = series.calendar.period(2020, 53)
@@ -63,17 +64,17 @@ def test_week_53_borrows_week_52(name):
 def test_weeks_are_matched_by_number_across_a_long_year():
     series = series_of(np.zeros(330), weekly=True)
     numbers = np.array([int(label[-2:]) for label in series.labels], float)
-    assert thresholds(replace(series, cases=numbers), Rule(), [series.calendar.period(2021, 7)])[0] == 7
+    assert thresholds(replace(series, cases=numbers), Rule("mean2sd"), [series.calendar.period(2021, 7)])[0] == 7
 
 
 def test_three_years_are_needed_and_an_equal_count_is_no_alert():
     panel = panel_of([7] * 46 + [np.nan, 8])
-    history = Analysis(panel.work.dataset).alert_history(panel.places, Rule())
+    history = Analysis(panel.work.dataset).alert_history(panel.places, Rule("mean2sd"))
     assert history["period"].iloc[0] == "2018-01"
     assert history["alert"].tolist() == [False] * 11 + [True]
 
 
-@pytest.mark.parametrize("rule", [Rule(), Rule("csum"), Rule("model")])
+@pytest.mark.parametrize("rule", [Rule(), Rule("csum"), Rule("doubling"), Rule("model")])
 def test_no_threshold_sees_its_own_period_or_later(rule):
     counts = seasonal_counts(60)
     changed = np.concatenate([counts[:50], 10 * counts[50:]])
@@ -96,7 +97,7 @@ def test_impossible_rules_are_refused(given):
 def test_ranking_keeps_a_non_reporter_apart_from_the_calm():
     lasts = [10, np.nan, 20, 90]
     panel = panel_of_rows([*([10] * 47 + [last] for last in lasts), [np.nan] * 47 + [5]])
-    found = Analysis(panel.work.dataset).standing(Rule())
+    found = Analysis(panel.work.dataset).standing(Rule("mean2sd"))
     table = situation_file(found, panel.places)
     assert table["district"].tolist() == ["D3", "D2", "D1", "D0", "D4"]
     assert table["status"].tolist() == ["alert", "alert", "no_report", "usual", "no_threshold"]
@@ -128,8 +129,8 @@ def test_warning_scores_by_hand():
 
 def test_chances_beat_the_base_rate_and_the_last_period_in_malawi():
     panel = malariacast.read(real_file("panels/malawi.csv"))
-    tasks = make_tasks(panel, "auto", last_origins(panel, 1, 6, 1))
-    row = track_record.warning_scores(track_record.past_warnings(tasks, [Rule()], 1, Execution())).iloc[0]
+    record = Analysis(panel.work.dataset).warning_record(panel.places, Rule(), "auto", 1, BacktestPlan(6, 1))
+    row = track_record.warning_scores(record).iloc[0]
     assert row["brier"] < min(row["brier_base"], row["brier_same"])
 
 
@@ -157,14 +158,58 @@ def test_an_option_that_the_rule_ignores_is_refused(tmp_path, capsys):
     assert "--rule quartile" in capsys.readouterr().err
 
 
-def test_a_typing_error_that_hides_an_alert_is_named():
+def test_an_alert_that_a_named_rule_hides_is_said():
     rows = np.array([seasonal_counts(72, seed, level=800, size=200) for seed in range(3)])
     rows[:2, -13] *= 10
     rows[1:, -1] *= 2
     rows[0, -1] *= 0.8
     panel = panel_of_rows(rows.round())
     analysis = Analysis(panel.work.dataset)
-    now = analysis.standing(Rule())
+    now = analysis.standing(Rule("mean2sd"))
     assert now.with_status(panel.places, "alert") == [panel["D2"].place]
     hidden = hidden_alerts(analysis.account, now, panel.places)
-    assert [(one.place.name, one.period) for one in hidden] == [("D1", panel.end - 12)]
+    assert [(one.place.name, one.years) for one in hidden] == [("D1", (2019,))]
+    assert hidden_alerts(analysis.account, analysis.standing(Rule()), panel.places) == []
+
+
+def test_doubling_counts_equality_and_has_no_threshold_after_a_zero():
+    panel = panel_of([5, 10, 19, 0, *[8] * 8, 10, 19, 50, 9])
+    analysis = Analysis(panel.work.dataset)
+    history = analysis.alert_history(panel.places, Rule("doubling")).set_index("period")
+    assert history.loc[["2015-02", "2015-03", "2016-01", "2016-02"], "threshold"].tolist() == [10, 20, 10, 20]
+    assert history.index[history["alert"]].tolist() == ["2015-02", "2016-01", "2016-03"]
+    assert not {"2015-01", "2015-05", "2016-04"} & set(history.index)
+    reached = analysis.until(panel.start + 12).standing(Rule("doubling"))
+    assert "has reached the threshold" in headline(reached, panel.places[0], panel.places)
+
+
+def test_the_watch_line_is_the_third_quartile_unless_another_is_chosen():
+    rows = np.full((3, 72), 100.0)
+    rows[:, 11:60:12] = [90, 100, 110, 120, 130]
+    rows[:, -1] = [120, 121, 400]
+    panel = panel_of_rows(rows)
+    analysis = Analysis(panel.work.dataset)
+    table = analysis.standing(Rule()).ranked(panel.places)
+    assert table[["place", "status", "to_watch"]].to_numpy().tolist() == [
+        ["D2", "alert", False],
+        ["D1", "usual", True],
+        ["D0", "usual", False],
+    ]
+    assert set(table["watch_line"]) == {120}
+    for rule in (Rule(watch="none"), Rule("quartile")):
+        assert analysis.standing(rule).table["watch_line"].isna().all()
+    assert set(analysis.standing(Rule("constant", constant=50)).table["watch_line"]) == {50}
+
+
+def test_an_epidemic_is_ranked_before_a_large_place_just_over_its_line_and_a_stray_case():
+    usual_and_now = {"Stray": (0, 1), "Large": (4500, 5000), "Epidemic": (30, 300)}
+    dataset = dataset_of({name: [usual] * 47 + [now] for name, (usual, now) in usual_and_now.items()})
+    found = Analysis(dataset).standing(Rule("quartile"))
+    assert [one.name for one in found.with_status(dataset.working_places, "alert")] == ["Epidemic", "Large", "Stray"]
+
+
+def test_alerts_falls_back_on_recent_with_two_years(tmp_path, capsys):
+    panel_of([100] * 23 + [500]).to_frame().to_csv(tmp_path / "cases.csv", index=False)
+    assert main(["alerts", str(tmp_path / "cases.csv"), "--out", str(tmp_path)]) == 0
+    assert pd.read_csv(tmp_path / "alerts.csv").iloc[-1][["rule", "alert"]].tolist() == ["recent", True]
+    assert "under three earlier years" in capsys.readouterr().err

@@ -6,8 +6,9 @@ import pytest
 from malariacast.account.account import account_of
 from malariacast.report.text.standing import reason
 from malariacast.surveillance.doubts import Reason
+from malariacast.surveillance.rule import Rule
 from malariacast.surveillance.standing import standing
-from malariacast.surveillance.thresholds import Rule, thresholds, usual_rule
+from malariacast.surveillance.thresholds import thresholds, usual_rule
 from tests.helpers import seasonal_counts, series_of
 from tests.surveillance.small import BLANK, TOP, dataset_of, standing_of, steady
 

@@ -13,7 +13,7 @@ from malariacast.project.saving import file_format
 from malariacast.project.steps import ReportCampaign
 from malariacast.report.bulletin.document import word
 from malariacast.sources.files.answers import Upload
-from malariacast.surveillance.thresholds import Rule
+from malariacast.surveillance.rule import Rule
 from tests.helpers import KACHIN
 from tests.project.work import replace_with
 from tests.ui.pages import new_workspace, shown, texts

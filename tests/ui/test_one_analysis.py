@@ -26,13 +26,13 @@ def cases(tmp_path):
 def test_the_page_the_command_and_the_bulletin_give_the_same_numbers_and_warnings(cases, tmp_path, capsys):
     space = new_workspace()
     replace_with(space, Upload(cases.name, cases.read_bytes()))
-    warnings = texts(shown("overview", space).warning)
-    found = [text for text in warnings if any(word in text for word in ("a total", "a copy", "would have an alert"))]
+    warnings = texts(shown("overview", space, rule="mean2sd").warning)
+    found = [text for text in warnings if any(word in text for word in ("a total", "a copy", "rule hides"))]
     assert len(found) == 3
 
-    assert main(["alerts", str(cases), "--out", str(tmp_path)]) == 0
+    assert main(["alerts", str(cases), "--rule", "mean2sd", "--out", str(tmp_path)]) == 0
     said = capsys.readouterr().err
-    assert main(["bulletin", str(cases), "--out", str(tmp_path)]) == 0
+    assert main(["bulletin", str(cases), "--rule", "mean2sd", "--out", str(tmp_path)]) == 0
     bulletin = text_of((tmp_path / "bulletin.docx").read_bytes())
     assert all(text in said and text in bulletin for text in found)
 

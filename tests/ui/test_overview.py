@@ -27,13 +27,14 @@ def ranking(page):
 
 
 def test_a_doubtful_alert_is_ranked_last_and_the_missing_report_is_listed(space):
-    page = shown("overview", space, family="seasonal_naive")
+    page = shown("overview", space, family="seasonal_naive", rule="mean2sd")
     said = " ".join(texts(page.markdown))
     assert "2 of 2 districts are above the threshold in December 2024 (Mean + 2 SD): Hill and 1 more." in said
     assert "1 of them is doubtful." in said
     assert "7 of 8 facilities have a count for December 2024" in said
     assert ranking(page)["District"] == ["Hill", "Lake"]
-    assert ranking(page)["Status"] == ["▲ Alert", "▲ Alert, doubtful"]
+    assert ranking(page)["Status"] == ["▲\u00a0Alert", "▲\u00a0Alert, doubtful"]
+    assert list(ranking(page))[2:4] == ["Cases", "Threshold"]
     assert page.dataframe[0].value[["Facility", "Where"]].to_numpy().tolist() == [["Hill clinic D", "Hill"]]
     assert "place" not in space.choices
 
@@ -79,7 +80,7 @@ def test_a_district_whose_tests_stopped_is_not_shown_as_having_no_alert(space):
     replace_with(space, Upload("tests.csv", counts.to_csv(index=False).encode()))
     space.apply(SetLevels("district", {}), space.project.revision)
     columns = ranking(shown("overview", space, family="seasonal_naive"))
-    assert columns["Status"][columns["District"].index("Lake")] == "Count in doubt"
+    assert columns["Status"][columns["District"].index("Lake")] == "◆\u00a0Count in doubt"
 
 
 def test_one_districts_button_says_that_it_leaves_the_month_out_for_all(space):

@@ -16,7 +16,7 @@ from malariacast.project.inputs import Inputs, Stock
 from malariacast.project.steps import SetOrdering, SetStock
 from malariacast.report.bulletin.document import word
 from malariacast.report.text import planning
-from malariacast.surveillance.thresholds import Rule
+from malariacast.surveillance.rule import Rule
 from malariacast.ui.plan.settings import edited_commodities
 from tests.decisions.certainty import certain_forecasts
 from tests.project.work import replace_with, table

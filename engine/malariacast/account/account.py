@@ -74,6 +74,11 @@ class Account:
         return self.lives.units_inheriting(sound_counts(self.counts, self.states, self.dataset.places.is_lowest))
 
     @cached_property
+    def probable(self) -> Floats:
+        """The estimates, where a report came. One made for a lost report tells nothing of how counts vary."""
+        return np.where(self.states == State.NO_REPORT, np.nan, self.estimates)
+
+    @cached_property
     def is_lost(self) -> np.ndarray:
         """Marks the units' cells that hold no report, whatever figures the file has there."""
         is_absent = np.isin(self.judgement.states, (State.NO_REPORT, State.NOT_OPEN))
@@ -109,11 +114,11 @@ class Account:
         states = [State(state) for state in self.states[row, steps]]
         return Marks(self.dataset.start + steps, self.counts[row, steps], self.estimates[row, steps], states)
 
-    def baselines(self, periods: range) -> Iterator[tuple[range, Floats]]:
-        """Divides the periods at each succession, and gives each part with `counts` for the places of then."""
+    def baselines(self, counts: Floats, periods: range) -> Iterator[tuple[range, Floats]]:
+        """Divides the periods at each succession, and gives each part with the counts for the places of then."""
         changes = sorted({one.period for one in self.lives.successions if periods.start < one.period < periods.stop})
         for first, stop in zip([periods.start, *changes], [*changes, periods.stop], strict=True):
-            yield range(first, stop), self.lives.until(first).inheriting(self.counts)
+            yield range(first, stop), self.lives.until(first).inheriting(counts)
 
 
 def account_of(dataset: Dataset, indicator: str = CASES) -> Account:

@@ -42,8 +42,8 @@ from malariacast.language import _, listed
 from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL, model_for
 from malariacast.models.covariates import column_name
 from malariacast.surveillance.outlook import with_outlook
+from malariacast.surveillance.rule import Rule
 from malariacast.surveillance.standing import Standing
-from malariacast.surveillance.thresholds import Rule
 from malariacast.surveillance.track_record import past_warnings
 from malariacast.surveillance.usage import Usage
 
@@ -323,7 +323,7 @@ class Analysis(Monitoring):
 
         def make(execution: Execution) -> pd.DataFrame:
             tasks = self._runs.tasks(model, places, origins, horizon, execution)
-            return past_warnings(tasks, [rule], horizon, execution)
+            return past_warnings(self.account, tasks, rule, horizon, execution)
 
         return self._runs.result(Job.BACKTEST, ("warnings", ids_of(places), rule, model, horizon, plan), make)
 

@@ -23,8 +23,9 @@ from malariacast.evaluation.verdicts import TrackRecord
 from malariacast.forecasting.forecasts import Forecast, Forecasts
 from malariacast.language import _
 from malariacast.surveillance.data_warnings import Finding, missing_reports
+from malariacast.surveillance.rule import Rule
 from malariacast.surveillance.standing import ALERT, NOT_OPEN, Standing
-from malariacast.surveillance.thresholds import Channel, Rule
+from malariacast.surveillance.thresholds import Channel
 
 _MOST_CHANNELS = 3
 _CHOSEN = "chosen"

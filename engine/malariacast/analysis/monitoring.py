@@ -17,8 +17,9 @@ from malariacast.forecasting.runner import Execution
 from malariacast.surveillance import data_warnings, evidence, quality, track_record
 from malariacast.surveillance.hidden_alerts import hidden_alerts
 from malariacast.surveillance.model_thresholds import ModelLimits
+from malariacast.surveillance.rule import Rule
 from malariacast.surveillance.standing import Standing, standing
-from malariacast.surveillance.thresholds import Channel, Rule, place_thresholds, usual_rule
+from malariacast.surveillance.thresholds import Channel, place_thresholds, usual_rule
 
 
 class Monitoring:
@@ -90,7 +91,7 @@ class Monitoring:
         return whole.label if whole else self.dataset.places.level_of(places).count(len(places))
 
     def warnings(self, places: Sequence[Place], rule: Rule | None = None) -> list[data_warnings.Finding]:
-        """All that may mislead about these places. With a rule, also the alerts that a suspect count hides."""
+        """All that may mislead about these places. With a rule, also the alerts that it hides."""
         found = self._runs.result(Job.DATA_CHECK, ("warnings", ids_of(places)), lambda _run: self._warnings(places))
         hidden = hidden_alerts(self.account, self.standing(rule), places) if rule else []
         return [*found, data_warnings.HiddenAlerts(hidden)] if hidden else found

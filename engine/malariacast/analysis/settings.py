@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from malariacast.surveillance.thresholds import Rule
+from malariacast.surveillance.rule import Rule
 
 
 @dataclass(frozen=True)

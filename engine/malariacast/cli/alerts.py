@@ -2,9 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 
-from malariacast.cli.inputs import read_request, say_warnings
+from malariacast.cli.inputs import read_request
 from malariacast.cli.output import Results, say
-from malariacast.cli.settings import add_rule_options, rule_options
+from malariacast.cli.settings import add_rule_options, rule_for
 from malariacast.evaluation.plans import BacktestPlan
 from malariacast.language import _
 from malariacast.models.catalogue import DEFAULT_MODEL
@@ -12,7 +12,6 @@ from malariacast.report.tables import standing as standing_tables
 from malariacast.report.text import standing as standing_text
 from malariacast.report.text import surveillance as surveillance_text
 from malariacast.surveillance import track_record
-from malariacast.surveillance.thresholds import Rule
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -30,9 +29,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 def alerts(options: Namespace) -> None:
     request = read_request(options)
-    given = rule_options(options)
-    rule = request.rule(given) if request.choices is not None else given.laid_over(Rule(), options.seed)
-    say_warnings(request, rule)
+    rule = rule_for(request, options)
     with Results(options.out, "alerts") as output:
         analysis = request.analysis
         places = request.places

@@ -17,7 +17,7 @@ from malariacast.report.text.warnings import warning_text
 from malariacast.sources.files.answers import Answers
 from malariacast.sources.options import Options
 from malariacast.surveillance.data_warnings import Incomplete
-from malariacast.surveillance.thresholds import Rule
+from malariacast.surveillance.rule import Rule
 
 
 def answers_of(options: Namespace, prefix: str = "") -> dict[str, Any]:

@@ -3,10 +3,13 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import fields
 
+from malariacast.cli.inputs import say_warnings
+from malariacast.cli.output import say
+from malariacast.language import _
 from malariacast.models.catalogue import DEFAULT_MODEL, MODELS
-from malariacast.project.requests import USUAL_HORIZON
-from malariacast.project.settings import RuleOptions
-from malariacast.surveillance.thresholds import RULES, Rule
+from malariacast.project.requests import USUAL_HORIZON, Request
+from malariacast.project.settings import RULE, RuleOptions
+from malariacast.surveillance.rule import RULES, WATCH_RULES, Rule
 
 MODEL_HELP = f"a name ({', '.join(MODELS)}), then key=value pairs"
 
@@ -25,6 +28,7 @@ def add_horizon_option(parser: ArgumentParser) -> None:
 def add_rule_options(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("the epidemic threshold").add_argument
     add("--rule", choices=RULES, help=f"default: the project's, or else {Rule.name}")
+    add("--watch", choices=WATCH_RULES, help=f"the lower line (default: the project's, or else {Rule.watch})")
     add("--percentile", type=float, metavar="P", help="for quartile (default: 75) and model (default: 97.5)")
     add("--plus-sd", action="store_true", help="for csum: add 1.96 SD")
     add("--constant", type=float, metavar="N", help="for constant: the count above which there is an alert")
@@ -34,3 +38,12 @@ def add_rule_options(parser: ArgumentParser) -> None:
 
 def rule_options(options: Namespace) -> RuleOptions:
     return RuleOptions(**{field.name: getattr(options, field.name) for field in fields(RuleOptions)})
+
+
+def rule_for(request: Request, options: Namespace) -> Rule:
+    """Gives the rule that was asked for or else suits the data, and says what may mislead under it."""
+    rule = request.rule(rule_options(options))
+    if rule.name != (options.rule or (request.choices or {}).get(RULE) or Rule.name):
+        say(_("There are under three earlier years, so each count is compared with the periods just before it."))
+    say_warnings(request, rule)
+    return rule

@@ -14,7 +14,7 @@ from malariacast.report.charts.evidence import evidence_chart
 from malariacast.report.text.standing import alert_title, own_standing, reason
 from malariacast.sources.simulated_country import simulated_country
 from malariacast.surveillance.doubts import SUPPORTED, Reason
-from malariacast.surveillance.thresholds import Rule
+from malariacast.surveillance.rule import Rule
 
 Cause = Literal["malaria", "typing", "tests", "reports"]
 DISTRICTS = ("Tavoli", "Miraku", "Dorali", "Yaremi")

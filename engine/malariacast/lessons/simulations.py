@@ -13,7 +13,8 @@ from malariacast.dataset.places import Place
 from malariacast.evaluation.pit import Pit
 from malariacast.models.base import Z_95, Future
 from malariacast.models.catalogue import parse_model
-from malariacast.surveillance.thresholds import Rule, baseline
+from malariacast.surveillance.rule import Rule
+from malariacast.surveillance.thresholds import baseline
 
 CALENDAR = Months()
 START = CALENDAR.period(2001, 1)

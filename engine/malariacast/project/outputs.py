@@ -34,7 +34,7 @@ from malariacast.report.text.warnings import warning_text
 from malariacast.sources.files.answers import Answers
 from malariacast.sources.files.formats.opening import Sources
 from malariacast.sources.files.stock import load_stock
-from malariacast.surveillance.thresholds import Rule
+from malariacast.surveillance.rule import Rule
 
 
 @dataclass(frozen=True)

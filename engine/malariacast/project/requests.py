@@ -23,7 +23,7 @@ from malariacast.project.settings import RuleOptions
 from malariacast.project.work import Work
 from malariacast.sources.files.formats.opening import Sources, load
 from malariacast.sources.options import Options, from_files, with_options
-from malariacast.surveillance.thresholds import Rule
+from malariacast.surveillance.rule import Rule
 
 USUAL_HORIZON = 6
 """For files, which bring no settings."""

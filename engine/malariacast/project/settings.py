@@ -12,11 +12,12 @@ from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.project.choices import Choices
 from malariacast.project.model_choice import ModelChoice
-from malariacast.surveillance.thresholds import RULES, Rule
+from malariacast.surveillance.rule import RULES, WATCH_RULES, Rule
 from malariacast.typed_numbers import Limits
 
 ALLOW_FOR_LATE = "allow-for-late"
 RULE = "rule"
+WATCH = "rule-watch"
 PLUS_SD = "rule-plus-sd"
 CONSTANT = "rule-constant"
 LEFT_OUT = "rule-left-out"
@@ -65,10 +66,12 @@ def saved_model(choices: Choices, panel: Panel) -> str:
 def saved_rule(choices: Choices, analysis: Analysis) -> Rule:
     """With no rule chosen, it is the one that suits the data."""
     name = choices[RULE] if choices.get(RULE) in RULES else analysis.usual_rule()
+    watch = choices[WATCH] if choices.get(WATCH) in WATCH_RULES else Rule.watch
     if name == "constant":
-        return Rule(name, constant=int(_number(choices, CONSTANT, USUAL_CONSTANT, Limits())))
+        return Rule(name, constant=int(_number(choices, CONSTANT, USUAL_CONSTANT, Limits())), watch=watch)
     years = set(choices.get(LEFT_OUT, ())) & set(years_of(analysis.dataset))
-    rule = Rule(name, plus_sd=name == "csum" and choices.get(PLUS_SD) is True, left_out=tuple(sorted(years)))
+    plus_sd = name == "csum" and choices.get(PLUS_SD) is True
+    rule = Rule(name, plus_sd=plus_sd, left_out=tuple(sorted(years)), watch=watch)
     if name in ("quartile", "model"):
         return replace(rule, percentile=float(_number(choices, percentile_key(name), rule.level, PERCENTILES)))
     return rule
@@ -84,6 +87,7 @@ class RuleOptions:
     constant: float | None = None
     rule_model: str | None = None
     leave_out: Sequence[int] | None = None
+    watch: str | None = None
 
     def laid_over(self, saved: Rule, seed: int) -> Rule:
         """An option that the rule would ignore is refused."""
@@ -108,4 +112,5 @@ class RuleOptions:
             left_out=() if name == "constant" else tuple(sorted(set(self.leave_out or saved.left_out))),
             model=self.rule_model or Rule.model,
             seed=seed,
+            watch=self.watch or saved.watch,
         )

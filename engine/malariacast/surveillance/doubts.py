@@ -14,7 +14,7 @@ from malariacast.dataset import rates
 from malariacast.dataset.indicators import CASES, REPORTING_RATE
 from malariacast.dataset.places import Place
 from malariacast.dataset.rulings import State
-from malariacast.surveillance.thresholds import YEARS
+from malariacast.surveillance.rule import YEARS
 
 DOUBTFUL, SUPPORTED, UNCHECKED = "doubtful", "supported", "unchecked"
 Check = Literal[

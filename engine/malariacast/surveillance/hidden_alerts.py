@@ -1,41 +1,34 @@
-"""Alerts that a suspect count in an earlier year hides, by lifting the threshold."""
+"""Alerts that the `robust` rule finds and a named rule does not, as when an earlier epidemic lifts its threshold."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-
-import numpy as np
+from dataclasses import dataclass
 
 from malariacast.account.account import Account
 from malariacast.dataset.places import Place
-from malariacast.dataset.rulings import State
-from malariacast.surveillance.standing import USUAL, Standing
-from malariacast.surveillance.thresholds import Histories, thresholds_by_formula
+from malariacast.surveillance.rule import Rule
+from malariacast.surveillance.standing import NO_THRESHOLD, USUAL, Standing
+from malariacast.surveillance.thresholds import place_thresholds, years_left_out
 
 
 @dataclass(frozen=True)
 class HiddenAlert:
-    """Had this count been as estimated, its place would be above the threshold now."""
-
     place: Place
-    period: int
     count: float
-    estimate: float
+    robust_threshold: float
+    years: tuple[int, ...]
+    """Those whose counts `robust` leaves out."""
 
 
 def hidden_alerts(account: Account, standing: Standing, places: Sequence[Place]) -> list[HiddenAlert]:
-    dataset = account.dataset
-    if not standing.rule.uses_earlier_years:
+    """Gives the furthest above the robust threshold first."""
+    rows = standing.table.loc[[place.id for place in places]]
+    rows = rows[rows["status"].isin([USUAL, NO_THRESHOLD])]
+    if standing.rule.name == Rule.name or rows.empty:
         return []
-    found = []
-    for place in standing.with_status(list(places), USUAL):
-        row = dataset.places.rows[place.id]
-        for step in np.flatnonzero(account.states[row, :-1] == State.SUSPECT).tolist():
-            counts = account.counts[row].copy()
-            counts[step] = account.estimates[row, step]
-            history = Histories(dataset.calendar, dataset.start, counts)
-            as_reported = thresholds_by_formula(
-                replace(history, cases=account.counts[row]), standing.rule, [dataset.end]
-            )
-            if as_reported[0] >= counts[-1] > thresholds_by_formula(history, standing.rule, [dataset.end])[0]:
-                found.append(HiddenAlert(place, dataset.start + step, account.counts[row, step], counts[step]))
-    return found
+    robust = Rule(left_out=standing.rule.left_out)
+    calm = standing.places_of(rows)
+    end = account.dataset.end
+    limits = place_thresholds(account, calm, robust, range(end, end + 1))[:, 0]
+    figures = zip(calm, rows["cases"], limits, years_left_out(account, calm, robust), strict=True)
+    found = [HiddenAlert(place, count, limit, years) for place, count, limit, years in figures if count > limit]
+    return sorted(found, key=lambda one: one.robust_threshold - one.count)

@@ -10,15 +10,17 @@ from malariacast.arrays import Floats
 from malariacast.dataset.places import Place
 from malariacast.evaluation.verdicts import LOW_COUNT
 from malariacast.forecasting.forecasts import Forecast, Forecasts
+from malariacast.surveillance.rule import Rule
 from malariacast.surveillance.standing import Standing
 
 WARNING_CHANCE = 0.5
 """A chance of this or more is an advance warning."""
 
 
-def chances(forecast: Forecast, limits: Floats) -> Floats:
-    """The share of paths above the threshold at each step; blank with no threshold or no usable forecast."""
-    return np.where(np.isnan(limits) | forecast.too_wide, np.nan, (forecast.margins > limits).mean(axis=0))
+def chances(forecast: Forecast, rule: Rule, limits: Floats) -> Floats:
+    """The share of paths that pass the threshold at each step; blank with no threshold or no usable forecast."""
+    shares = rule.is_passed(forecast.margins, limits).mean(axis=0)
+    return np.where(np.isnan(limits) | forecast.too_wide, np.nan, shares)
 
 
 def chance_columns(table: pd.DataFrame) -> list[str]:
@@ -33,7 +35,7 @@ def with_outlook(standing: Standing, places: Sequence[Place], result: Forecasts,
     figures = np.full((len(places), 1 + limits.shape[1]), np.nan)
     for row, place in enumerate(places):
         if forecast := result.usable.get(place.id):
-            figures[row] = [forecast.point[0], *chances(forecast, limits[row])]
+            figures[row] = [forecast.point[0], *chances(forecast, standing.rule, limits[row])]
     columns = ["expected", *(f"chance{step}" for step in range(1, 1 + limits.shape[1]))]
     coming = pd.DataFrame(figures, pd.Index([place.id for place in places], dtype=object), columns)
     return replace(standing, table=standing.table.join(coming))

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import special
 
 from malariacast.account.account import Account
-from malariacast.arrays import Floats, Ints
+from malariacast.arrays import Floats, Ints, known_medians
 from malariacast.dataset import rates
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES
@@ -20,14 +20,16 @@ from malariacast.surveillance import change
 from malariacast.surveillance.completeness import completeness
 from malariacast.surveillance.doubts import DOUBTFUL, Evidence, Reason
 from malariacast.surveillance.model_thresholds import ModelLimits
+from malariacast.surveillance.rule import YEARS, Rule
 from malariacast.surveillance.thresholds import (
     Histories,
-    Rule,
     baseline,
     histories_of,
     place_thresholds,
     thresholds_by_formula,
     usual_range,
+    watch_lines,
+    years_left_out,
     years_used,
 )
 
@@ -37,6 +39,8 @@ ALERT, LOW, NO_REPORT, USUAL, NO_THRESHOLD, NOT_OPEN = STATUSES
 _LOW_SHARE_OF_QUARTILE = 0.5
 _LOW_CHANCE = 0.001
 """A count is low only if a Poisson count with the lower quartile as its mean would be so low less often than this."""
+_LEAST_USUAL = 1.0
+"""In cases, so that a few after years of none do not outweigh an epidemic."""
 
 
 @dataclass(frozen=True)
@@ -57,9 +61,9 @@ class Standing:
         return [self.dataset.places[key] for key in rows.index]
 
     def ranked(self, places: list[Place]) -> pd.DataFrame:
-        """Alerts by their excess, the doubtful ones after the others.
+        """Alerts by how much they matter, the doubtful ones after the others.
 
-        Then come regions with an alert in one of their districts, the low, the silent, and the rest.
+        Then come regions with an alert in one of their districts, the low, the silent, those to watch, and the rest.
         """
         rows = self.table.loc[[place.id for place in places]]
         keys = pd.DataFrame(
@@ -68,7 +72,8 @@ class Standing:
                 "within": -rows["alerts_within"].where(rows["status"] != ALERT, 0),
                 "status": rows["status"].map(STATUSES.index),
                 "doubt": (rows["verdict"] == DOUBTFUL) & (rows["status"] == ALERT),
-                "excess": -(rows["cases"] - rows["threshold"]).clip(lower=0),
+                "weight": -rows["weight"],
+                "unwatched": ~rows["to_watch"],
                 "shortfall": (rows["cases"] - rows["usual_low"]).where(rows["status"] == LOW),
                 "near": -rows["cases"] / rows["threshold"],
                 "cases": -rows["cases"],
@@ -103,11 +108,20 @@ class Standing:
         return rows.dropna(subset="absent").sort_values("absent", ascending=False)
 
 
-def statuses(counts: Floats, limits: Floats, quartiles: Floats) -> np.ndarray:
+def statuses(rule: Rule, counts: Floats, limits: Floats, quartiles: Floats) -> np.ndarray:
     """Of counts, from their thresholds and the lower quartiles of earlier years."""
     is_low = (counts < _LOW_SHARE_OF_QUARTILE * quartiles) & (special.pdtr(counts, quartiles) < _LOW_CHANCE)
-    conditions = {NO_REPORT: np.isnan(counts), ALERT: counts > limits, LOW: is_low, NO_THRESHOLD: np.isnan(limits)}
+    is_alert = rule.is_passed(counts, limits)
+    conditions = {NO_REPORT: np.isnan(counts), ALERT: is_alert, LOW: is_low, NO_THRESHOLD: np.isnan(limits)}
     return np.select(list(conditions.values()), list(conditions), USUAL)
+
+
+def _weights(counts: Floats, usual: Floats) -> Floats:
+    """Gives how much each rise matters: the Poisson log-likelihood ratio, as in Kulldorff's scan statistic (1997).
+
+    It grows both with the extra cases and with how many times the usual they are.
+    """
+    return np.asarray(special.kl_div(counts, np.maximum(usual, _LEAST_USUAL)))
 
 
 def _alerts_just_before(account: Account, rule: Rule, fits: ModelLimits | None, progress: Progress | None) -> Ints:
@@ -118,7 +132,7 @@ def _alerts_just_before(account: Account, rule: Rule, fits: ModelLimits | None, 
     for period in range(dataset.end - 1, dataset.start - 1, -1):
         places = [dataset.places.places[row] for row in rows]
         limits = place_thresholds(account, places, rule, range(period, period + 1), fits, progress)[:, 0]
-        rows = rows[account.counts[rows, period - dataset.start] > limits]
+        rows = rows[rule.is_passed(account.counts[rows, period - dataset.start], limits)]
         if not len(rows):
             break
         lengths[rows] += 1
@@ -130,7 +144,7 @@ def _still_stands(dataset: Dataset, rule: Rule, status: str, counts: Floats) -> 
     rule = Rule() if rule.name == "model" else rule
     history = Histories(dataset.calendar, dataset.start, counts)
     limits = thresholds_by_formula(history, rule, [dataset.end])
-    found = statuses(counts[-1:], limits, usual_range(history, rule, [dataset.end])[0])[0]
+    found = statuses(rule, counts[-1:], limits, usual_range(history, rule, [dataset.end])[0])[0]
     return bool(found == status or (found, status) == (NO_THRESHOLD, ALERT))
 
 
@@ -158,27 +172,36 @@ def standing(
     now = range(dataset.end, dataset.end + 1)
     states = account.states[:, -1]
     limits = place_thresholds(account, places, rule, now, fits, progress)[:, 0]
-    ((_now, histories),) = histories_of(account, places, now)
+    ((_now, histories),) = histories_of(account, places, rule, now)
     low, high = usual_range(histories, rule, now)
-    status = statuses(np.where(states == State.NO_REPORT, np.nan, account.counts[:, -1]), limits, low[:, 0])
+    earlier = baseline(histories, rule, now)[:, 0]
+    counts = np.where(states == State.NO_REPORT, np.nan, account.counts[:, -1])
+    status = statuses(rule, counts, limits, low[:, 0])
     status = np.where(states == State.NOT_OPEN, NOT_OPEN, status)
     before = _alerts_just_before(account, rule, fits, progress)
     reasons = _reasons(account, rule, status.tolist())
 
+    limits = np.where(status == NOT_OPEN, np.nan, limits)
+    lower = watch_lines(account, places, rule, now, limits[:, None])[:, 0]
+
     table = _figures(account).assign(
         status=status,
-        threshold=np.where(status == NOT_OPEN, np.nan, limits),
+        threshold=limits,
+        watch_line=lower,
+        to_watch=(status == USUAL) & (counts > lower),
+        weight=np.where(status == ALERT, _weights(counts, np.fmin(known_medians(earlier), limits)), 0),
+        years_left_out=years_left_out(account, places, rule),
         usual_low=low[:, 0],
         usual_high=high[:, 0],
-        years=years_used(baseline(histories, rule, now))[:, 0],
+        years=years_used(earlier[:, : rule.earlier_years or YEARS]),
         periods_in_alert=np.where(status == ALERT, before + 1, 0),
     )
     table.index = pd.Index([place.id for place in places], dtype=object)
     table["verdict"] = [reasons[place].verdict if place in reasons else "" for place in table.index]
     # A count that fell for want of tests or reports has not ended anything.
-    is_short = (table["verdict"] == DOUBTFUL) | (account.estimates[:, -1] > limits)
+    is_short = (table["verdict"] == DOUBTFUL) | rule.is_passed(account.estimates[:, -1], limits)
     table["just_ended"] = np.isin(status, (USUAL, LOW)) & (before > 0) & ~is_short
-    table["alert_if_complete"] = (table["status"] != ALERT) & (table["adjusted_low"] > table["threshold"])
+    table["alert_if_complete"] = (status != ALERT) & rule.is_passed(table["adjusted"].to_numpy(), limits)
     table["alerts_within"] = _alerts_within(dataset, table["status"].to_numpy() == ALERT)
     moved = {one.predecessors[0].id for one in account.lives.successions if one.is_move}
     return Standing(dataset, rule, table, reasons, account.lateness.may_be_real, moved)

@@ -1,6 +1,5 @@
 """Epidemic thresholds. A period's threshold uses only what was known before it."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -13,68 +12,18 @@ from malariacast.arrays import Floats, Ints
 from malariacast.dataset.panel import Series
 from malariacast.dataset.periods import Calendar
 from malariacast.dataset.places import Place
-from malariacast.errors import InputError
-from malariacast.forecasting.runner import DEFAULT_SEED, Execution, Progress
-from malariacast.language import _
+from malariacast.dataset.rulings import State
+from malariacast.forecasting.runner import Execution, Progress
+from malariacast.surveillance import robust
 from malariacast.surveillance.model_thresholds import ModelLimits
+from malariacast.surveillance.rule import FEWEST_YEARS, YEARS, Rule
 
-RULES = ("mean2sd", "quartile", "csum", "constant", "model", "recent")
-YEARS, FEWEST_YEARS = 5, 3
 _RECENT_LAGS = np.arange(3, 10)
 _RECENT_SDS = 3
 _FEWEST_FOR_AN_SD = 3
 _VARIATION_OF_FEWER = 0.25
 """The least SD, as a part of the mean, where too few periods are known to show how counts vary."""
 Periods = Sequence[int] | Ints
-_USUAL_PERCENTILE = {"quartile": 75.0, "model": 97.5}
-
-
-@dataclass(frozen=True)
-class Rule:
-    name: str = "mean2sd"
-    percentile: float | None = None
-    """Of earlier years for `quartile` (75 unless given), and of the forecast for `model` (97.5)."""
-    plus_sd: bool = False
-    """Whether `csum` adds 1.96 SD."""
-    constant: float | None = None
-    left_out: tuple[int, ...] = ()
-    """Epidemic years, which the baseline does not use."""
-    model: str = "glarma"
-    """The model string of the `model` rule. It is fitted to each district alone."""
-    seed: int = DEFAULT_SEED
-
-    def __post_init__(self) -> None:
-        if self.name not in RULES:
-            message = _("There is no rule called '{name}'. Use one of: {names}.")
-            raise InputError(message.format(name=self.name, names=", ".join(RULES)))
-        if self.percentile is not None and not 0 < self.percentile < 100:
-            raise InputError(_("The percentile must lie between 0 and 100, such as 85."))
-        if self.name == "constant" and not (self.constant is not None and 0 <= self.constant < math.inf):
-            raise InputError(_("The constant rule needs a number of cases, 0 or more, as in --constant 50."))
-
-    @property
-    def level(self) -> float:
-        """The percentile in use."""
-        return self.percentile or _USUAL_PERCENTILE.get(self.name, math.nan)
-
-    @property
-    def uses_earlier_years(self) -> bool:
-        return self.name not in ("constant", "model", "recent")
-
-    @property
-    def title(self) -> str:
-        """The rule's name for people."""
-        title = {
-            "mean2sd": _("Mean + 2 SD"),
-            "quartile": _("Third quartile") if self.level == 75 else _("Percentile {level:g}"),
-            "csum": _("C-SUM + 1.96 SD") if self.plus_sd else _("C-SUM"),
-            "constant": _("Fixed count of {constant:,.10g}"),
-            "model": _("Forecast's upper {level:g}% limit"),
-            "recent": _("Rising fast"),
-        }[self.name].format(level=self.level, constant=self.constant)
-        if self.left_out and self.name != "constant":
-            return _("{rule}, without {years}").format(rule=title, years=", ".join(map(str, sorted(self.left_out))))
-        return title
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,7 +94,50 @@ def _recent_thresholds(series: Counts, rule: Rule, periods: Periods) -> Floats:
     mean = np.nansum(values, axis=-1) / np.where(known > 0, known, np.nan)
     variance = np.nansum((values - mean[..., None]) ** 2, axis=-1) / np.maximum(known - 1, 1)
     least = np.maximum(mean, np.where(known < _FEWEST_FOR_AN_SD, (_VARIATION_OF_FEWER * mean) ** 2, 0))
-    return np.round(mean + _RECENT_SDS * np.sqrt(np.maximum(variance, least)), 8)
+    return mean + _RECENT_SDS * np.sqrt(np.maximum(variance, least))
+
+
+def _doubling_thresholds(series: Counts, rule: Rule, periods: Periods) -> Floats:
+    last_year = baseline(series, rule, periods)[..., 0]
+    just_before = _counts_at(series, rule, np.array(periods, dtype=np.int64) - 1)
+    base = np.where(np.isnan(last_year), just_before, last_year)
+    return np.where(base > 0, 2 * base, np.nan)
+
+
+def _windows(series: Counts, rule: Rule, year: int) -> Floats:
+    """Gives what `robust` rests on in a year. Nothing of that year is in it, so its whole line can be drawn ahead."""
+    calendar = series.calendar
+    first = calendar.period(year, 1)
+    pooled = robust.POOLED[calendar.unit]
+    earlier = np.array([_earlier(calendar, first + season) for season in range(calendar.per_year)])
+    periods = earlier[..., None] + np.arange(-pooled, pooled + 1)
+    return np.where(periods < first, _counts_at(series, rule, periods), np.nan)
+
+
+def _robust_thresholds(series: Counts, rule: Rule, periods: Periods) -> Floats:
+    calendar = series.calendar
+    years = np.array([calendar.split(int(period))[0] for period in periods])
+    seasons = calendar.seasons(np.array(periods, dtype=np.int64))
+    result = np.full((*series.cases.shape[:-1], len(periods)), np.nan)
+    for year in np.unique(years).tolist():
+        result[..., years == year] = robust.robust_thresholds(_windows(series, rule, year), seasons[years == year])
+    return result
+
+
+def years_left_out(account: Account, places: Sequence[Place], rule: Rule) -> list[tuple[int, ...]]:
+    """Gives, for each place, the years whose count `robust` does not take for the last period's threshold."""
+    dataset = account.dataset
+    if rule.name != "robust":
+        return [()] * len(places)
+    now = range(dataset.end, dataset.end + 1)
+    ((_now, histories),) = histories_of(account, places, rule, now)
+    year = dataset.calendar.split(dataset.end)[0]
+    season = dataset.calendar.seasons(np.array(now))[0]
+    is_dropped = robust.is_left_out(_windows(histories, rule, year)[:, season])
+    states = replace(histories, cases=account.states[dataset.places.rows_of(places)].astype(float))
+    is_dropped |= baseline(states, rule, now)[:, 0] == State.SUSPECT
+    years = year - np.arange(1, YEARS + 1)
+    return [tuple(sorted(years[row].tolist())) for row in is_dropped]
 
 
 def usual_rule(account: Account) -> str:
@@ -157,7 +149,7 @@ def usual_rule(account: Account) -> str:
 
 
 def thresholds(series: Series, rule: Rule, periods: Periods, fits: ModelLimits | None = None) -> Floats:
-    """For past or coming periods; NaN where there is none. An alert is a count strictly above."""
+    """For past or coming periods; NaN where there is none."""
     if rule.name != "model":
         return thresholds_by_formula(series, rule, periods)
     fits = fits or ModelLimits(Execution(rule.seed))
@@ -169,27 +161,41 @@ def thresholds_by_formula(series: Counts, rule: Rule, periods: Periods) -> Float
     if rule.name == "constant":
         return np.full((*series.cases.shape[:-1], len(periods)), rule.constant, dtype=float)
     if rule.name == "recent":
-        return _recent_thresholds(series, rule, periods)
-    values = baseline(series, rule, periods)
-    if rule.name == "quartile":
-        result = _percentile(values, rule.level)
-    else:
-        enough = years_used(values) >= FEWEST_YEARS
-        result = np.full(enough.shape, np.nan)
-        if rule.name == "csum":
-            values = np.concatenate([baseline(series, rule, periods, shift) for shift in (0, -1, 1)], axis=-1)
-        spread = 2.0 if rule.name == "mean2sd" else 1.96 * rule.plus_sd
-        result[enough] = np.nanmean(values[enough], axis=1) + spread * np.nanstd(values[enough], axis=1, ddof=1)
+        return np.round(_recent_thresholds(series, rule, periods), 8)
+    if rule.name == "robust":
+        return _robust_thresholds(series, rule, periods)
+    if rule.name == "doubling":
+        return _doubling_thresholds(series, rule, periods)
     # So that a count equal to the threshold is not above it by a rounding error.
-    return np.round(result, 8)
+    return np.round(_from_earlier_years(series, rule, periods), 8)
 
 
-def histories_of(account: Account, places: Sequence[Place], periods: range) -> Iterator[tuple[range, Histories]]:
+def _from_earlier_years(series: Counts, rule: Rule, periods: Periods) -> Floats:
+    """The named rules, as a person would work them out."""
+    values = baseline(series, rule, periods)[..., : rule.earlier_years]
+    if rule.name == "quartile":
+        return _percentile(values, rule.level)
+    enough = years_used(values) >= FEWEST_YEARS
+    if rule.name == "csum":
+        values = np.concatenate([baseline(series, rule, periods, shift) for shift in (0, -1, 1)], axis=-1)
+    spread = 1.96 * rule.plus_sd if rule.name == "csum" else 2.0
+    # DHIS2 divides by the number of years, and the manuals by one fewer.
+    deviation = np.nanstd(values[enough], axis=1, ddof=0 if rule.name == "dhis2" else 1)
+    result = np.full(enough.shape, np.nan)
+    result[enough] = np.nanmean(values[enough], axis=1) + spread * deviation
+    return result
+
+
+def histories_of(
+    account: Account, places: Sequence[Place], rule: Rule, periods: range
+) -> Iterator[tuple[range, Histories]]:
     """Gives the counts that the periods' thresholds rest on. They differ before and after each split or merger."""
     dataset = account.dataset
     rows = dataset.places.rows_of(places)
-    for part, counts in account.baselines(periods):
-        yield part, Histories(dataset.calendar, dataset.start, counts[rows])
+    # A named rule must match what a person works out from the reports.
+    counts = account.probable if rule.name == "robust" else account.counts
+    for part, inherited in account.baselines(counts, periods):
+        yield part, Histories(dataset.calendar, dataset.start, inherited[rows])
 
 
 def place_thresholds(
@@ -201,7 +207,7 @@ def place_thresholds(
     progress: Progress | None = None,
 ) -> Floats:
     """Gives a row for each place, and a column for each period."""
-    parts = list(histories_of(account, places, periods))
+    parts = list(histories_of(account, places, rule, periods))
     if rule.name != "model":
         return np.hstack([thresholds_by_formula(histories, rule, part) for part, histories in parts])
     rows = []
@@ -213,22 +219,28 @@ def place_thresholds(
     return np.array(rows)
 
 
+def watch_lines(account: Account, places: Sequence[Place], rule: Rule, periods: range, limits: Floats) -> Floats:
+    """Gives the lower line under these thresholds. It is never above them, and is blank where they are."""
+    lower = rule.watch_rule
+    if lower is None:
+        return np.full(limits.shape, np.nan)
+    return np.minimum(place_thresholds(account, places, lower, periods), limits)
+
+
 @dataclass(frozen=True)
 class Channel:
-    """A place's thresholds and usual range over its last year, and some periods ahead."""
+    """A place's two lines over its last year, and some periods ahead."""
 
     rule: Rule
     periods: range
     thresholds: Floats
-    usual_low: Floats
-    usual_high: Floats
+    watch_line: Floats
     marks: Marks
 
     @classmethod
     def of(cls, account: Account, place: Place, rule: Rule, ahead: int, fits: ModelLimits | None) -> "Channel":
         dataset = account.dataset
         periods = range(max(dataset.start, dataset.end - dataset.calendar.per_year), dataset.end + ahead + 1)
-        limits = place_thresholds(account, [place], rule, periods, fits)[0]
-        ranges = [usual_range(histories, rule, part) for part, histories in histories_of(account, [place], periods)]
-        low, high = np.concatenate(ranges, axis=-1)[:, 0]
-        return cls(rule, periods, limits, low, high, account.marks(place))
+        limits = place_thresholds(account, [place], rule, periods, fits)
+        lower = watch_lines(account, [place], rule, periods, limits)
+        return cls(rule, periods, limits[0], lower[0], account.marks(place))

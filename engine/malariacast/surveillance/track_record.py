@@ -1,6 +1,7 @@
 """The backtest of warnings: how often rules fire, and how well the chance of passing foretold it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,15 +14,16 @@ from malariacast.forecasting.forecasts import forecast_district
 from malariacast.forecasting.runner import Execution, Progress, Task
 from malariacast.surveillance.model_thresholds import ModelLimits
 from malariacast.surveillance.outlook import WARNING_CHANCE, chances
-from malariacast.surveillance.thresholds import Rule, place_thresholds, thresholds
+from malariacast.surveillance.rule import Rule
+from malariacast.surveillance.thresholds import histories_of, place_thresholds, thresholds
 
 _COLUMNS = ["rule", "district", "origin", "horizon", "chance", "alert", "alert_at_origin"]
 _SCORES = ["rule", "horizon", "n", "alerts", "hits", "false_alarms", "base_rate", "brier", "brier_base", "brier_same"]
 
 
-def _passed(cases: Floats, limits: Floats) -> Floats:
+def _passed(rule: Rule, cases: Floats, limits: Floats) -> Floats:
     """1 or 0; blank where it cannot be told."""
-    return np.where(np.isnan(cases + limits), np.nan, cases > limits)
+    return np.where(np.isnan(cases + limits), np.nan, rule.is_passed(cases, limits))
 
 
 def rules_to_compare(chosen: Rule) -> list[Rule]:
@@ -29,6 +31,7 @@ def rules_to_compare(chosen: Rule) -> list[Rule]:
     years = chosen.left_out
     usual = [
         Rule(left_out=years),
+        Rule("mean2sd", left_out=years),
         Rule("quartile", left_out=years),
         Rule("quartile", 85, left_out=years),
         Rule("csum", left_out=years),
@@ -44,7 +47,7 @@ def alert_history(
     panel = account.for_models.panel_of(places)
     table = panel.to_frame()[["district", "period", "cases"]]
     limits = place_thresholds(account, places, rule, range(panel.start, panel.end + 1), fits, progress).ravel()
-    table = table.assign(rule=rule.name, threshold=limits, alert=panel.cases.ravel() > limits)
+    table = table.assign(rule=rule.name, threshold=limits, alert=rule.is_passed(panel.cases.ravel(), limits))
     return table[~np.isnan(limits)].reset_index(drop=True)
 
 
@@ -60,30 +63,35 @@ def firing_rates(
     cases = account.counts[account.dataset.places.rows_of(places)][:, np.array(periods) - account.dataset.start]
     rows = []
     for rule in rules:
-        passed = _passed(cases, place_thresholds(account, places, rule, periods, fits, progress))
+        passed = _passed(rule, cases, place_thresholds(account, places, rule, periods, fits, progress))
         judged, fired = int((~np.isnan(passed)).sum()), int(np.nansum(passed))
         rows.append((rule.title, judged, fired, fired / judged if judged else np.nan))
     return pd.DataFrame(rows, columns=["rule", "n", "alerts", "share"])
 
 
-def _warn(task: Task, rules: Sequence[Rule], horizon: int) -> list[tuple[object, ...]]:
-    series, periods = task.series, task.origin + np.arange(horizon + 1)
-    forecast, origin = forecast_district(task, horizon), series.calendar.label(task.origin)
-    rows: list[tuple[object, ...]] = []
-    for rule in rules:
-        passed = _passed(series.at(periods), thresholds(series, rule, periods))
-        # The chance is of the threshold as it stood then; the outcome is judged by the one that came to apply.
-        coming = chances(forecast, thresholds(series.until(task.origin), rule, periods[1:]))
-        rows += [
-            (rule.title, series.district, origin, step, chance, passed[step], passed[0])
-            for step, chance in enumerate(coming, 1)
-        ]
-    return rows
+def _warn(task: Task, rule: Rule, horizon: int, histories: Mapping[str, Floats]) -> list[tuple[object, ...]]:
+    series = task.series
+    history = replace(series, cases=histories[series.place.id])
+    periods = task.origin + np.arange(horizon + 1)
+    passed = _passed(rule, series.at(periods), thresholds(history, rule, periods))
+    # The chance is of the threshold as it stood then; the outcome is judged by the one that came to apply.
+    coming = chances(forecast_district(task, horizon), rule, thresholds(history.until(task.origin), rule, periods[1:]))
+    origin = series.calendar.label(task.origin)
+    return [
+        (rule.title, series.district, origin, step, chance, passed[step], passed[0])
+        for step, chance in enumerate(coming, 1)
+    ]
 
 
-def past_warnings(tasks: Sequence[Task], rules: Sequence[Rule], horizon: int, execution: Execution) -> pd.DataFrame:
+def past_warnings(
+    account: Account, tasks: Sequence[Task], rule: Rule, horizon: int, execution: Execution
+) -> pd.DataFrame:
     """The chance given at each task's origin, beside what happened. Only rows that can be scored are kept."""
-    found = execution.run(partial(_warn, rules=rules, horizon=horizon), tasks)[0]
+    places = list(dict.fromkeys(task.series.place for task in tasks))
+    end = account.dataset.end
+    ((_now, counts),) = histories_of(account, places, rule, range(end, end + 1))
+    histories = {place.id: row for place, row in zip(places, counts.cases, strict=True)}
+    found = execution.run(partial(_warn, rule=rule, horizon=horizon, histories=histories), tasks)[0]
     return pd.DataFrame([row for rows in found for row in rows], columns=_COLUMNS).dropna().reset_index(drop=True)
 
 

@@ -13,7 +13,7 @@ from malariacast.language import _
 from malariacast.project.steps import Correct
 from malariacast.report.text.warnings import warning_text
 from malariacast.surveillance import data_warnings
-from malariacast.surveillance.thresholds import Rule
+from malariacast.surveillance.rule import Rule
 from malariacast.ui import actions, overruling, widgets
 
 _OfPlaces = Succession | data_warnings.Closed

@@ -75,6 +75,9 @@ def _draw_trace(axes: Any, trace: Any, x: Floats, y: Floats, below: Floats) -> A
         return axes.fill_between(x, low, y, color=_colour(trace.fillcolor, style.SKY), linewidth=0)
     mode, symbol = trace.mode or "lines", str(trace.marker.symbol)
     colour = _colour(trace.line.color or trace.marker.color)
+    marker = _MARKERS.get(symbol.removesuffix("-open"), "o") if "markers" in mode else ""
+    if isinstance(trace.marker.size, tuple):
+        return axes.scatter(x, y, (0.6 * np.array(trace.marker.size)) ** 2, [colour], marker=marker, zorder=3)
     return axes.plot(
         x,
         y,
@@ -82,7 +85,7 @@ def _draw_trace(axes: Any, trace: Any, x: Floats, y: Floats, below: Floats) -> A
         linestyle=_DASHES.get(trace.line.dash, "-") if "lines" in mode else "none",
         linewidth=0.7 * (2 if trace.line.width is None else trace.line.width),
         drawstyle={"hv": "steps-post", "hvh": "steps-mid"}.get(trace.line.shape, "default"),
-        marker=_MARKERS.get(symbol.removesuffix("-open"), "o") if "markers" in mode else "",
+        marker=marker,
         markersize=0.6 * (trace.marker.size or 6),
         markerfacecolor="none" if symbol.endswith("-open") else _colour(trace.marker.color, colour),
     )[0]
@@ -137,9 +140,9 @@ def png(figure: go.Figure, height_in_inches: float = HEIGHT_IN_INCHES) -> bytes:
     _draw_notes(axes, figure, places)
     if places:
         values = list(across.tickvals or places)
-        ticks = list(zip(values, across.ticktext or values, strict=True))
-        ticks = ticks[:: sum(len(str(text)) + 2 for _value, text in ticks) // 95 + 1]
-        axes.set_xticks(_positions([tick[0] for tick in ticks], places), [_text(str(tick[1])) for tick in ticks])
+        lines = [list(map(_text, str(text).split("<br>"))) for text in across.ticktext or values]
+        every = sum(max(map(len, label)) + 2 for label in lines) // 95 + 1
+        axes.set_xticks(_positions(values[::every], places), ["\n".join(label) for label in lines[::every]])
         axes.set_xlim(-0.5, len(places) - 0.5)
     axes.set_title(textwrap.fill(title_of(figure), 80), loc="left", **_lettering(9.5))
     axes.set_xlabel(_text(across.title.text), **_lettering(8))

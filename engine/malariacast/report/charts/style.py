@@ -4,6 +4,7 @@ import html
 from collections.abc import Sequence
 
 import plotly.graph_objects as go
+from babel.dates import format_date
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
 from malariacast.dataset.panel import Event
@@ -49,18 +50,27 @@ def unit_name(calendar: Calendar) -> str:
     return _("Month") if calendar.unit == "month" else _("Week")
 
 
+def first_day(calendar: Calendar, period: int) -> str:
+    """As in `9 May`."""
+    return format_date(calendar.first_day(period), "d MMM", locale=current_language())
+
+
 def time_chart(title: str, y: str, calendar: Calendar, periods: Sequence[int], height: int = 420) -> go.Figure:
     """Its x values are period labels, so that any calendar reads as the officer writes it."""
     figure = chart(title, unit_name(calendar), y, height)
     year = calendar.per_year
     spacing = next((gap for gap in (year // 12, year // 4, year // 2, year) if len(periods) <= 11 * gap), year)
     ticks = [period for period in periods if (calendar.split(period)[1] - 1) in range(0, year, spacing)]
+    ticks = ticks[:: len(ticks) // 12 + 1]
     figure.update_xaxes(
         type="category",
         categoryorder="array",
         categoryarray=labels(calendar, periods),
-        tickvals=labels(calendar, ticks[:: len(ticks) // 12 + 1]),
+        tickvals=labels(calendar, ticks),
     )
+    if calendar.unit == "week":
+        # Few people know when week 19 was.
+        figure.update_xaxes(ticktext=[f"{calendar.label(tick)}<br>{first_day(calendar, tick)}" for tick in ticks])
     return figure
 
 

@@ -1,4 +1,4 @@
-"""The channel chart: a district's counts against its usual range and its threshold."""
+"""The channel chart: a place's counts against its two lines."""
 
 import numpy as np
 import plotly.graph_objects as go
@@ -11,17 +11,18 @@ from malariacast.report.charts import style
 from malariacast.report.charts.marks import add_marks, last_count
 from malariacast.surveillance.thresholds import Channel
 
-_WHOLE = "%{y:,.0f}"
+_SMALLEST_MARK = 10
+_LARGEST_MARK = 26
+_TIMES_FOR_THE_LARGEST = 4
+"""How many times its threshold a count must be to get the largest mark."""
+_FEW_CASES = 6
 
 
-def _add_channel(figure: go.Figure, x: list[str], low: Floats, high: Floats) -> None:
-    """A band for each unbroken run, since a fill would bridge the gaps."""
-    known = np.flatnonzero(~np.isnan(low))
-    runs = [run for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1) if len(run)]
-    for index, run in enumerate(runs):
-        edges = low[run].round(1).tolist(), high[run].round(1).tolist()
-        style.add_band(figure, [x[place] for place in run], *edges, _("Usual range"), style.GREY_BAND)
-        figure.data[-1].showlegend = index == 0
+def _mark_sizes(cases: Floats, limits: Floats) -> list[float]:
+    """A mark's area grows with the excess, on one scale for every chart."""
+    excess = np.nan_to_num(cases / np.maximum(limits, 1) - 1)
+    share = np.clip(excess / (_TIMES_FOR_THE_LARGEST - 1), 0, 1)
+    return list(np.sqrt(_SMALLEST_MARK**2 + share * (_LARGEST_MARK**2 - _SMALLEST_MARK**2)).round(1).tolist())
 
 
 def channel_chart(series: Series, channel: Channel, forecast: Forecast | None = None) -> go.Figure:
@@ -31,33 +32,35 @@ def channel_chart(series: Series, channel: Channel, forecast: Forecast | None = 
     periods = [*past, *(forecast.periods if forecast else ())]
     x = style.labels(series.calendar, periods)
     cases = series.at(np.array(past))
-    limits = channel.thresholds[: len(periods)]
     title = _("{district}: cases against the threshold ({rule})")
     title = title.format(district=series.district, rule=channel.rule.title)
     figure = style.time_chart(title, _("Cases"), series.calendar, periods)
     # The chart often has half the page, where labels of the usual size would touch.
     figure.update_xaxes(tickfont_size=11)
+
+    def add(name: str, at: list[str], values: Floats, mode: str, **look: object) -> None:
+        if not np.isnan(values).all():
+            figure.add_scatter(x=at, y=values.tolist(), name=name, mode=mode, hovertemplate="%{y:,.0f}", **look)
+
     if forecast:
         # The band opens from the last count, so that even one step ahead has an area.
         anchor = last_count(series, channel.marks)
         low, high = ([*anchor, *forecast.quantile(level).tolist()] for level in (0.1, 0.9))
         name = _("{width}% band").format(width=80)
         style.add_band(figure, x[len(past) - len(anchor) :], low, high, name, style.BAND_COLOURS[80])
-    _add_channel(figure, x, channel.usual_low[: len(periods)], channel.usual_high[: len(periods)])
-
-    def add(name: str, at: list[str], values: Floats, mode: str, **look: object) -> None:
-        if not np.isnan(values).all():
-            figure.add_scatter(x=at, y=values.tolist(), name=name, mode=mode, **{"hovertemplate": _WHOLE, **look})
-
+        add(_("Forecast"), x[len(past) :], forecast.point, "lines+markers", line={"color": style.BLUE}, marker_size=4)
+    # The lines are rounded down, as in the tables, which changes no alert.
+    dotted = {"color": style.GREY, "width": 1.5, "dash": "dot"}
+    add(_("Watch line"), x, np.floor(channel.watch_line[: len(periods)]), "lines", line=dotted)
     dashed = {"color": style.RED, "width": 2, "dash": "dash"}
-    add(_("Threshold"), x, limits, "lines", line=dashed, hovertemplate="%{y:,.1f}")
-    add(_("Reported"), x[: len(past)], cases, "lines+markers", line={"color": style.INK, "width": 2})
+    add(_("Threshold"), x, np.floor(channel.thresholds[: len(periods)]), "lines", line=dashed)
+    add(_("Reported"), x[: len(past)], cases, "lines+markers", line={"color": style.INK, "width": 2}, marker_size=4)
     add_marks(figure, channel.marks, series.calendar, past)
-    above = np.where(cases > limits[: len(past)], cases, np.nan)
-    add(_("Alert"), x[: len(past)], above, "markers", marker={"color": style.RED, "size": 13, "symbol": "triangle-up"})
-    if forecast:
-        line, marker = {"color": style.BLUE, "width": 3}, {"symbol": "diamond", "size": 8}
-        add(_("Forecast"), x[len(past) :], forecast.point, "lines+markers", line=line, marker=marker)
-    if (top := np.nanmax([0, *(value for trace in figure.data for value in trace.y)])) < 6:
+
+    limits = channel.thresholds[: len(past)]
+    alerts = np.where(channel.rule.is_passed(cases, limits), cases, np.nan)
+    marker = {"color": style.RED, "size": _mark_sizes(cases, limits), "symbol": "triangle-up", "opacity": 1}
+    add(_("Alert"), x[: len(past)], alerts, "markers", marker=marker, cliponaxis=False)
+    if (top := np.nanmax([0, *(value for trace in figure.data for value in trace.y)])) < _FEW_CASES:
         figure.update_yaxes(dtick=1, range=[-0.1, top + 1])
-    return figure.update_layout(showlegend=True)
+    return figure.update_layout(showlegend=True, legend_itemsizing="constant", legend_font_size=12)

@@ -23,8 +23,9 @@ FILE_COLUMNS = (
     *("rule", "usual_low", "usual_high", "just_ended", "alert_if_complete", "since_last_period"),
     *("year_to_date", "year_to_date_change", "year_to_date_like_for_like"),
     *("testing_rate", "under_five_share", "deaths", "inpatient_fatality", "cases_allowing_for_testing"),
-    *("state", "estimate"),
+    *("state", "estimate", "watch_line", "to_watch"),
 )
+_FLAGS = ("just_ended", "alert_if_complete", "to_watch")
 _SITUATION_COLUMNS = (
     "district",
     "status",
@@ -54,7 +55,7 @@ def places_file(standing: Standing, places: Sequence[Place]) -> pd.DataFrame:
     places = sorted((place for place in places if place.id not in standing.moved), key=lambda place: place.level)
     rows = standing.table.loc[[place.id for place in places]]
     rows = rows.assign(rule=standing.rule.name, reason=[standing_text.reason(standing, place) for place in places])
-    flags = {name: rows[name].map({True: "true", False: "false"}) for name in ("just_ended", "alert_if_complete")}
+    flags = {name: rows[name].map({True: "true", False: "false"}) for name in _FLAGS}
     return rows.assign(**flags)[list(FILE_COLUMNS)].reset_index(drop=True)
 
 

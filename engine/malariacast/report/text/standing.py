@@ -17,6 +17,9 @@ _MOST_NAMED = 3
 _MOST_DOUBTS_NAMED = 4
 _LEAST_CHANGE = 0.005
 """A smaller one would be shown as 0%."""
+_CHANGE_SAID_AS_TIMES = 2
+"""From here on a change is given as a multiple, since nobody can read +2,800%."""
+_WHOLE_TIMES = 9
 _LEAST_DIFFERENCE = 0.03
 """Between the plain change in the year to date and that like for like, for the second to be worth saying."""
 
@@ -39,13 +42,35 @@ def status_titles(standing: Standing) -> dict[str, str]:
     }
 
 
+def status_title(standing: Standing, place: Place) -> str:
+    """The place's status as a list shows it, with what qualifies that."""
+    row = _row(standing, place)
+    title = status_titles(standing)[row.status]
+    if row.status == ALERT:
+        return _("{status}, doubtful").format(status=title) if row.verdict == DOUBTFUL else title
+    if row.verdict == DOUBTFUL and row.status != LOW:
+        # Tests have stopped, and "No alert" would be false comfort.
+        return _("Count in doubt")
+    if row.alert_if_complete:
+        return _("Alert if complete")
+    if row.just_ended and row.status != LOW:
+        return _("Alert has ended")
+    return _("Watch") if row.to_watch else title
+
+
 def verdict_titles() -> dict[str, str]:
     return {SUPPORTED: _("Supported"), DOUBTFUL: _("Doubtful"), UNCHECKED: _("Unchecked"), "": ""}
+
+
+def _times(share: float) -> str:
+    return number(1 + share, 1 if share < _WHOLE_TIMES else 0)
 
 
 def signed_percent(share: float) -> str:
     if np.isnan(share):
         return ""
+    if share >= _CHANGE_SAID_AS_TIMES:
+        return "×" + _times(share)
     sign = "" if abs(share) < _LEAST_CHANGE else "+" if share > 0 else "−"
     return sign + percent(abs(share))
 
@@ -95,8 +120,10 @@ def own_standing(standing: Standing, place: Place) -> str:
             NOT_OPEN: _("There is no count for {period}."),
             NO_THRESHOLD: _("The data show {cases} in {period}, and there is no threshold ({rule})."),
         }[row.status]
+    if row.status == ALERT and row.cases == row.threshold:
+        text = _("The count of {cases} in {period} has reached the threshold ({rule}).")
     count, limit, low, high = np.nan_to_num([row.cases, row.threshold, row.usual_low, row.usual_high])
-    return text.format(
+    said = text.format(
         district=place.label,
         cases=cases(count),
         period=_period(standing),
@@ -104,6 +131,9 @@ def own_standing(standing: Standing, place: Place) -> str:
         usual=from_to(low, high),
         rule=standing.rule.title,
     )
+    if row.to_watch:
+        said += " " + _("That is above the watch line of {limit}.").format(limit=number(np.floor(row.watch_line)))
+    return said
 
 
 def headline(standing: Standing, place: Place, places: Sequence[Place]) -> str:
@@ -231,6 +261,9 @@ def what_changed(standing: Standing, place: Place, places: Sequence[Place]) -> l
         higher = _("Cases were {change} higher than in {period}.")
         lower = _("Cases were {change} lower than in {period}.")
         text = _moved(row.change, higher, lower, _("Cases were as in {period}."), period=_period(standing, 1))
+        if row.change >= _CHANGE_SAID_AS_TIMES:
+            text = _("Cases were {times} times those of {period}.")
+            text = text.format(times=_times(row.change), period=_period(standing, 1))
         if signed_percent(row.like_for_like) not in ("", signed_percent(row.change)):
             same_units = _("Among the {places} that reported both times, the change was {change}.")
             text += " " + same_units.format(places=_units(standing, place), change=signed_percent(row.like_for_like))
@@ -241,6 +274,9 @@ def what_changed(standing: Standing, place: Place, places: Sequence[Place]) -> l
         lower = _("The year to date, with {cases}, is {change} below last year.")
         same = _("The year to date, with {cases}, is level with last year.")
         text = _moved(row.year_to_date_change, higher, lower, same, cases=cases(row.year_to_date))
+        if row.year_to_date_change >= _CHANGE_SAID_AS_TIMES:
+            text = _("The year to date, with {cases}, is {times} times last year's.")
+            text = text.format(cases=cases(row.year_to_date), times=_times(row.year_to_date_change))
         if abs(row.year_to_date_like_for_like - row.year_to_date_change) > _LEAST_DIFFERENCE:
             same_reports = _("Over the reports that came in both years, the change is {change}.")
             text += " " + same_reports.format(change=signed_percent(row.year_to_date_like_for_like))

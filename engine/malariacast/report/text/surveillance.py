@@ -7,27 +7,30 @@ import pandas as pd
 
 from malariacast.dataset.periods import Calendar
 from malariacast.dataset.places import Place
-from malariacast.language import _
+from malariacast.language import _, listed
 from malariacast.report.text.sentences import named, percent
 from malariacast.surveillance.model_thresholds import FEWEST_YEARS_TO_FIT
 from malariacast.surveillance.outlook import likely_alerts, unfollowed_rises
+from malariacast.surveillance.rule import FEWEST_YEARS, YEARS, Rule
 from malariacast.surveillance.standing import NOT_OPEN, Standing
-from malariacast.surveillance.thresholds import FEWEST_YEARS, YEARS, Rule
 
 _FEWEST_ALERTS_TO_JUDGE = 10
+_MOST_NAMED = 4
 
 
 def why_no_threshold(rule: Rule) -> str:
     if rule.name == "model":
         text = _("This rule needs {years} years of data and a usable forecast. A fixed count needs neither.")
         return text.format(years=FEWEST_YEARS_TO_FIT)
+    if rule.name == "doubling":
+        return _("This rule needs some cases in the same period last year, or else in the period before.")
     if rule.name == "recent":
         return _("This rule needs a few earlier periods with counts. A fixed count needs no history.")
     text = _(
         "This rule needs the same period in {fewest} of the last {years} years. "
         "The rule 'Rising fast' needs only a few periods, and a fixed count none."
     )
-    return text.format(fewest=FEWEST_YEARS, years=YEARS)
+    return text.format(fewest=FEWEST_YEARS, years=rule.earlier_years or YEARS)
 
 
 def outlook(standing: Standing, places: Sequence[Place], most: int = 6) -> str:
@@ -52,18 +55,33 @@ def outlook(standing: Standing, places: Sequence[Place], most: int = 6) -> str:
     return text
 
 
+def years_left_out(standing: Standing, places: Sequence[Place]) -> str:
+    """One sentence on the earlier counts that `robust` does not take. It is empty if it takes them all."""
+    rows = standing.ranked(list(places))
+    rows = rows[rows["threshold"].notna() & rows["years_left_out"].map(bool)]
+    if rows.empty:
+        return ""
+    years = [listed(list(map(str, own))) for own in rows["years_left_out"]]
+    if len(places) == 1:
+        text = _("The threshold leaves out {years}, when this time of year had an epidemic or an error.")
+        return text.format(years=years[0])
+    names = [f"{place.label} ({own})" for place, own in zip(standing.places_of(rows), years, strict=True)]
+    text = _("The thresholds leave out years that had an epidemic or an error at this time: {names}.")
+    return text.format(names=listed(names, _MOST_NAMED))
+
+
 def baseline_notes(standing: Standing, places: Sequence[Place]) -> list[str]:
     """What limits the thresholds."""
     rule = standing.rule
     rows = standing.ranked(list(places))
     rows = rows[rows["status"] != NOT_OPEN]
     is_known = rows["threshold"].notna()
-    notes = []
+    notes = [text] if (text := years_left_out(standing, places)) else []
     if without := standing.places_of(rows[~is_known]):
         notes.append(_("No threshold for: {names}.").format(names=named(without)) + " " + why_no_threshold(rule))
-    if rule.uses_earlier_years and (short := standing.places_of(rows[is_known & (rows["years"] < YEARS)])):
+    if short := standing.places_of(rows[is_known & (rows["years"] < rule.earlier_years)]):
         text = _("The threshold rests on fewer than {years} earlier years for: {names}.")
-        notes.append(text.format(years=YEARS, names=named(short)))
+        notes.append(text.format(years=rule.earlier_years, names=named(short)))
     if rule.name == "model":
         notes.append(_("This threshold follows the forecast, so it catches sudden rises and misses slow ones."))
     return notes

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from malariacast.account.successions import Succession
 from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Calendar
-from malariacast.language import _
+from malariacast.language import _, join, listed
 from malariacast.report.text.sentences import all_named, cases, named, number
 from malariacast.surveillance import data_warnings as found
 from malariacast.surveillance.hidden_alerts import HiddenAlert
@@ -66,8 +66,8 @@ def warning_text(finding: found.Finding, panel: Panel) -> str:
                 "The automatic forecast is of their sum."
             )
             return text.format(name=place.label, cases=cases(count), places=panel.level.plural, summed=number(summed))
-        case found.HiddenAlerts(suspects):
-            return " ".join(_hidden_alerts(suspects, calendar))
+        case found.HiddenAlerts(alerts):
+            return join(" ", _hidden_alerts(alerts))
 
 
 def succession_text(found: Succession, calendar: Calendar) -> str:
@@ -84,20 +84,18 @@ def succession_text(found: Succession, calendar: Calendar) -> str:
     return text.format(old=old, new=all_named(begun or found.successors), period=calendar.name(found.period))
 
 
-def _hidden_alerts(suspects: Sequence[HiddenAlert], calendar: Calendar) -> list[str]:
-    text = _(
-        "{district} would have an alert, but for a suspect count in {period} that lifts its threshold: {value}, "
-        "where about {expected} were expected. Check that count."
-    )
-    texts = [
-        text.format(
-            district=one.place.label,
-            period=calendar.name(one.period),
-            value=cases(one.count),
-            expected=number(one.estimate),
-        )
-        for one in suspects[:_MOST_HIDDEN_ALERTS]
-    ]
-    if rest := list(dict.fromkeys(one.place for one in suspects[_MOST_HIDDEN_ALERTS:])):
-        texts.append(_("Suspect counts hide alerts in these places too: {names}.").format(names=named(rest, 12)))
+def _hidden_alerts(alerts: Sequence[HiddenAlert]) -> list[str]:
+    texts = [_("The chosen rule hides what the robust rule finds.")]
+    for one in alerts[:_MOST_HIDDEN_ALERTS]:
+        text = _("{district} has {cases}, above the robust threshold of {limit}.")
+        if one.years:
+            text = _(
+                "{district} has {cases}, above the robust threshold of {limit}, "
+                "which leaves out an epidemic or an error in {years}."
+            )
+        years = listed(list(map(str, one.years)))
+        fields = {"cases": cases(one.count), "limit": number(one.robust_threshold), "years": years}
+        texts.append(text.format(district=one.place.label, **fields))
+    if rest := [one.place for one in alerts[_MOST_HIDDEN_ALERTS:]]:
+        texts.append(_("Also above it: {names}.").format(names=named(rest, 12)))
     return texts

@@ -17,6 +17,8 @@ class Column(NamedTuple):
     is_number: bool = False
     about: str = ""
     """Shown when the pointer rests on the title."""
+    colours: Sequence[str] = ()
+    """Of the cells' backgrounds."""
 
 
 _STYLE = """
@@ -57,7 +59,8 @@ export default function ({data, parentElement, setTriggerValue}) {
     const row = add(body, "tr", {onclick: () => setTriggerValue("place", id)});
     const button = add(add(row, "td"), "button", {textContent: names.cells[position], tabIndex: position ? -1 : 0});
     for (const column of others) {
-      add(row, "td", {textContent: column.cells[position], className: kind(column)});
+      const cell = add(row, "td", {textContent: column.cells[position], className: kind(column)});
+      cell.style.background = column.colours[position] ?? "";
     }
     return button;
   });

@@ -1,6 +1,7 @@
 """The Overview page's table of a place's children, ranked."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,30 +13,51 @@ from malariacast.report.tables import standing as standing_tables
 from malariacast.report.text import standing as standing_text
 from malariacast.report.text.sentences import number, percent
 from malariacast.surveillance.doubts import DOUBTFUL
-from malariacast.surveillance.standing import ALERT, LOW
+from malariacast.surveillance.standing import ALERT, LOW, NO_REPORT, NO_THRESHOLD, NOT_OPEN, USUAL
 from malariacast.ui import widgets
 from malariacast.ui.overview import place_list
 from malariacast.ui.overview.place_list import Column
 from malariacast.ui.overview.view import View
 
-_MARKS = {ALERT: "▲ ", LOW: "▼ "}
+
+class _Look(NamedTuple):
+    """Shape and colour each tell the status alone."""
+
+    mark: str
+    colour: str
 
 
-def _status(view: View, place: Place) -> str:
+_ALERT = _Look("▲", "#ffd0b5")
+_ALERT_INSIDE = _Look("△", "#ffe9dc")
+_TO_WATCH = _Look("◆", "#fff3c4")
+_LOOKS = {
+    LOW: _Look("▼", "#dcebf5"),
+    NO_REPORT: _Look("✕", "#e6e6e6"),
+    USUAL: _Look("●", ""),
+    NO_THRESHOLD: _Look("○", ""),
+    NOT_OPEN: _Look("○", ""),
+}
+
+
+def _status(view: View, place: Place) -> tuple[str, str]:
+    """Gives the cell's text and its colour."""
     row = view.standing.table.loc[place.id]
-    title = standing_text.status_titles(view.standing)[row["status"]]
-    if row["status"] != ALERT and row["alerts_within"]:
-        return "△ " + view.tree.level_of(view.watched).count(row["alerts_within"])
-    if row["verdict"] == DOUBTFUL and row["status"] == ALERT:
-        title = _("{status}, doubtful").format(status=title)
-    elif row["verdict"] == DOUBTFUL and row["status"] != LOW:
-        # Tests have stopped, and "No alert" would be false comfort.
-        title = _("Count in doubt")
-    elif row["alert_if_complete"]:
-        title = _("Alert if complete")
-    elif row["just_ended"] and row["status"] != LOW:
-        title = _("Alert has ended")
-    return _MARKS.get(row["status"], "") + title
+    title = standing_text.status_title(view.standing, place)
+    if row["status"] == ALERT:
+        look = _ALERT._replace(colour=_ALERT_INSIDE.colour) if row["verdict"] == DOUBTFUL else _ALERT
+    elif row["alerts_within"]:
+        look = _ALERT_INSIDE
+        title = view.tree.level_of(view.watched).count(row["alerts_within"])
+    elif row["to_watch"] or row["alert_if_complete"] or (row["verdict"] == DOUBTFUL and row["status"] != LOW):
+        look = _TO_WATCH
+    else:
+        look = _LOOKS[row["status"]]
+    return f"{look.mark}\u00a0{title}", look.colour
+
+
+def _counts(values: pd.Series) -> list[str]:
+    """A threshold is rounded down, which changes no alert."""
+    return ["" if np.isnan(value) else number(np.floor(value)) for value in values]
 
 
 def _chance(share: float) -> str:
@@ -46,17 +68,17 @@ def _chance(share: float) -> str:
 def _columns(view: View, ranked: pd.DataFrame, chances: Mapping[str, float]) -> list[Column]:
     places = [view.tree[one] for one in ranked.index]
     dataset = view.analysis.dataset
-    counts = ["" if np.isnan(count) else number(count) for count in ranked["cases"]]
-    changes = [standing_text.signed_percent(change) for change in ranked["like_for_like"]]
+    statuses, colours = zip(*(_status(view, place) for place in places), strict=True)
     coming = [_chance(chances.get(place.id, np.nan)) for place in places]
     columns = [
         Column(view.tree.level_of(places).title, [place.label for place in places]),
-        Column(_("Status"), [_status(view, place) for place in places]),
-        Column(_("Cases"), counts, is_number=True),
+        Column(_("Status"), statuses, colours=colours),
+        Column(_("Cases"), _counts(ranked["cases"]), is_number=True),
     ]
-    if any(changes):
-        about = _("Against the same period last year, like for like.")
-        columns.append(Column(_("Change"), changes, is_number=True, about=about))
+    if ranked["threshold"].notna().any():
+        columns.append(
+            Column(_("Threshold"), _counts(ranked["threshold"]), is_number=True, about=view.standing.rule.title)
+        )
     if any(coming):
         about = _("The chance of passing the threshold in {period}.")
         about = about.format(period=dataset.calendar.name(dataset.end + 1))
