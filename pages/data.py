@@ -4,6 +4,7 @@ import streamlit as st
 
 from malariacast.errors import InputError
 from malariacast.language import _
+from malariacast.project.intake.typed.sources import is_typed
 from malariacast.report.tables import results as result_tables
 from malariacast.ui import examples, overruling, picker, session, start, widgets
 from malariacast.ui.connections import from_dhis2, weather
@@ -21,9 +22,13 @@ from malariacast.ui.data import (
     summary,
     uploads,
 )
+from malariacast.ui.data.typed import panel as typed_panel
 
 if first_page := examples.page_to_open():
     st.switch_page(start.page_path(first_page))
+if typed_panel.is_open():
+    typed_panel.show()
+    st.stop()
 loaded = any(session.shown().inputs.sources.values())
 st.subheader(_("Did it read my file correctly?") if loaded else _("Malariacast"), anchor=False)
 # The box is drawn first, so that a second file can be given while the first is being read.
@@ -31,6 +36,8 @@ top = st.container()
 uploads.drop_box()
 with uploads.other_ways():
     from_dhis2.buttons()
+    if not session.shown().inputs.downloads:
+        start.type_numbers_in(is_on_data_page=True)
 from_dhis2.panel()
 uploads.loaded_files()
 history.undo_and_redo()
@@ -54,6 +61,7 @@ with top:
                 start.go_to("forecast", _("That matches: show the forecast"), primary=True)
                 if len(data.dataset.places) > 1:
                     start.go_to("overview", _("Show which places need attention"))
+                start.type_numbers_in(is_on_data_page=True)
             structure.invite_to_name_levels(data)
         summary.picture(data)
     elif loaded and not (data or is_deciding):
@@ -67,7 +75,7 @@ if data:
         if not is_deciding:
             weather.show(data)
         notices.show(data, analysis)
-        if not data.inputs.receipt:
+        if not (data.inputs.receipt or is_typed(data.inputs.downloads[0])):
             settings.of_cases(data)
         settings.of_rainfall()
         history.corrections(data)

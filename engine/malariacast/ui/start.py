@@ -19,6 +19,10 @@ from malariacast.sources.files.answers import Question
 from malariacast.ui import examples, picker, session, widgets
 from malariacast.ui.progress import ProgressPanel
 
+IS_TYPING = "is-typing"
+TYPED_PERIOD = "typed-period-label"
+"""In a tab's session: whether the Data page shows its grid, and for which period."""
+
 
 def page_path(name: str) -> str:
     return str(APP_FOLDER / "pages" / f"{name}.py")
@@ -27,6 +31,17 @@ def page_path(name: str) -> str:
 def go_to(page: str, label: str, primary: bool = False) -> None:
     if st.button(label, type="primary" if primary else "secondary"):
         st.switch_page(page_path(page))
+
+
+def type_numbers_in(is_on_data_page: bool = False) -> None:
+    """Draws the button that opens the Data page's grid on the next period. Any page may have it."""
+
+    def open_grid() -> None:
+        st.session_state[IS_TYPING] = True
+        st.session_state.pop(TYPED_PERIOD, None)
+
+    if st.button(_("Type the numbers in"), on_click=open_grid) and not is_on_data_page:
+        st.switch_page(page_path("data"))
 
 
 def analysis_of(data: Data, indicator: str = CASES) -> Analysis:
@@ -95,7 +110,9 @@ def open_page(question: str, purpose: str, any_indicator: bool = False) -> Page:
     if data is None:
         st.write(purpose)
         examples.offer()
-        go_to("data", _("Upload my own file"))
+        with st.container(horizontal=True):
+            go_to("data", _("Upload my own file"))
+            type_numbers_in()
         st.stop()
     if picker.ask_working_level(data):
         st.stop()

@@ -18,6 +18,7 @@ from malariacast.project.inputs import Kind, Matched, Source
 from malariacast.project.intake import inheriting, naming
 from malariacast.project.intake.naming import Doubts
 from malariacast.project.intake.recognising import is_map, is_stock, likely_kinds
+from malariacast.project.intake.typed import sources as typed
 from malariacast.project.reading import Data, read_files, source_of
 from malariacast.project.saving import file_format
 from malariacast.project.steps import Add, Load, ReadAgain, Step
@@ -236,7 +237,14 @@ class Offer:
         return inheriting.with_first_period(self.uploads, answers, earlier, project, following)
 
     def _read_as_later(self, now: Data, project: Project) -> tuple[Answers, Reading]:
-        earlier = project.inputs.downloads
+        answers, later = self._read_like_earlier_files(now, project)
+        if typed.is_typed(project.inputs.downloads[0]):
+            later = typed.in_typed_columns(later, now.reading.dataset)
+        return answers, later
+
+    def _read_like_earlier_files(self, now: Data, project: Project) -> tuple[Answers, Reading]:
+        downloads = project.inputs.downloads
+        earlier = [source for source in downloads if not typed.is_typed(source)] or downloads
         readings = [now.reading, *now.later[-1:]]
         following = now.dataset.calendar.label(now.dataset.end + 1)
         answers = inheriting.inherited(earlier[0].answers, self.answers)
@@ -301,6 +309,7 @@ class Offer:
         headings = (_cases_heading(now.reading), _cases_heading(adding.read)) if adding else ("", "")
         # The template's heading is no other thing than the cases, whatever those were headed.
         is_other = name_key(headings[1]) not in (name_key(headings[0]), CASES)
+        is_other &= not typed.is_typed(project.inputs.downloads[0])
         return Review("cases", replacing, adding, why_not, headings if is_other else None, doubts, names)
 
     def _read_again(self, space: Workspace, project: Project) -> Proposal:
@@ -311,10 +320,13 @@ class Offer:
         changed = {option: answer for option, answer in changed.items() if option not in inheriting.OF_ONE_FILE}
         updates = []
         for source in project.inputs.of("updates"):
-            uploads = project.uploads(source)
-            answers = source.answers.updated(changed)
-            readings.append(read_files("updates", uploads, answers, readings))
-            update, more = _kept(space, uploads, answers, readings[-1])
+            if typed.is_typed(source):
+                update, more = typed.read_again(source, project, readings[0].dataset, readings[-1].dataset.calendar)
+            else:
+                uploads = project.uploads(source)
+                answers = source.answers.updated(changed)
+                readings.append(read_files("updates", uploads, answers, readings))
+                update, more = _kept(space, uploads, answers, readings[-1])
             updates.append(update)
             contents = {**contents, **more}
         return proposal_of(ReadAgain(cases, tuple(updates)), contents, readings[0], space, project)

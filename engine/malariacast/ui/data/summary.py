@@ -1,5 +1,6 @@
 """The Data page's answer, and its picture."""
 
+import numpy as np
 import streamlit as st
 
 from malariacast.analysis.analysis import Analysis
@@ -28,7 +29,11 @@ def answer(data: Data, analysis: Analysis) -> None:
     )
     widgets.answer(f"{read} {changes.last_period(dataset)}")
     remarks = []
-    if closed := [place.label for place in dataset.working_places if place.id not in still_open]:
+    has_begun = np.asarray(analysis.account.lives.is_open.any(axis=1))
+    silent = [place for place in dataset.working_places if place.id not in still_open]
+    if awaited := [place.label for place in silent if not has_begun[dataset.places.rows[place.id]]]:
+        remarks.append(_("No report has come yet from {names}.").format(names=listed(awaited, _CLOSED_LISTED)))
+    if closed := [place.label for place in silent if has_begun[dataset.places.rows[place.id]]]:
         text = _("The cases include those of places that no longer report: {names}.")
         remarks.append(text.format(names=listed(closed, _CLOSED_LISTED)))
     if data.ingredients.rainfall:

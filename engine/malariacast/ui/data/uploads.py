@@ -80,7 +80,7 @@ def loaded_files() -> None:
     inputs = session.shown().inputs
     files = st.container(gap=None)
     for kind, title in kind_titles().items():
-        if names := inputs.file_names(kind):
+        if names := list(dict.fromkeys(inputs.file_names(kind))):
             with files.container(horizontal=True, vertical_alignment="center"):
                 st.markdown(widgets.plain(_("{kind}. Loaded: {names}").format(kind=title, names=listed(names, 24))))
                 if kind == "updates":
