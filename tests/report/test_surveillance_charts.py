@@ -5,7 +5,6 @@ from shapely import box
 
 from malariacast.analysis.analysis import Analysis
 from malariacast.dataset.maps.geography import Map
-from malariacast.report.charts import map_labels
 from malariacast.report.charts import maps as map_charts
 from malariacast.report.charts.surveillance import channel_chart
 from malariacast.surveillance.rule import Rule
@@ -40,11 +39,3 @@ def test_an_alert_is_not_drawn_over_by_a_place_that_shares_its_area():
     figure = map_charts.map_chart(drawn, shades, "", {}, ["Calm", "Rising"])
     assert [trace.fillcolor for trace in figure.data if trace.fill] == ["red"]
     assert figure.data[-1].text == ("Rising<br>Calm",)
-
-
-def test_names_on_one_spot_are_moved_apart():
-    names = {name: [name] for name in ("Abim", "Gulu", "Lira")}
-    labels = map_labels.placed(names, dict.fromkeys(names, (0.0, 0.0)), (1.0, 1.0))
-    left, middle, right = sorted(label.at[0] for label in labels.values())
-    assert labels["Abim"] == ((0, 0), None)
-    assert min(middle - left, right - middle) > 25

@@ -1,60 +1,91 @@
-"""Places names on a map so that none covers another."""
+"""Places names on a map. A name stands on its area, or else has a pointer line to it, and none covers another."""
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from malariacast.arrays import Floats
 
 Point = tuple[float, float]
 
-_LETTER_WIDTH = 6.2
-_LINE_HEIGHT = 13.0
-"""In pixels, at the map's size of type."""
-_STEP = 9
-_FURTHEST_STEPS = 16
+# Distances are in the height of a line of type.
+_GAPS = (0.7, 1.2, 2, 3, 4, 5.5, 7, 9)
+"""Between a moved name and its point."""
+_DIRECTIONS = 24
+_CLEARANCE = 0.25
+"""Around another area's point, which a name must not seem to stand on."""
+_COST_OF_LAND = 5
+"""A moved name goes this much further to lie off the map, where it cannot be taken for another area's."""
+_COST_OF_CROSSING = 8
+
+
+class Name(NamedTuple):
+    point: Point
+    """Inside its area."""
+    width: float
+    height: float
 
 
 class Label(NamedTuple):
     at: Point
     """Its middle."""
     leader_from: Point | None
-    """Where a line to its area starts, if it had to be moved away."""
+    """Where the line to its area starts, if it was moved."""
 
 
-class _Box(NamedTuple):
-    """In pixels."""
-
-    x: float
-    y: float
-    half_width: float
-    half_height: float
-
-    def overlaps(self, other: "_Box") -> bool:
-        return (
-            abs(self.x - other.x) < self.half_width + other.half_width
-            and abs(self.y - other.y) < self.half_height + other.half_height
-        )
+def rings_of(points: Floats) -> list[Floats]:
+    """The rings are given with a blank row after each."""
+    parts = np.split(points, np.flatnonzero(np.isnan(points[:, 0])))
+    return [ring for part in parts if len(ring := part[~np.isnan(part[:, 0])])]
 
 
-def placed(texts: Mapping[str, list[str]], points: Mapping[str, Point], pixels_per_unit: Point) -> dict[str, Label]:
-    """Each text is a list of lines, and the earlier ones choose first. One that finds no room is left out.
+def _spots(name: Name, line_height: float) -> tuple[Floats, Floats, Floats]:
+    """Gives the middles that a name may take, the start of each one's leader, and its length. The first is unmoved."""
+    angles = np.tile(np.linspace(0, 2 * np.pi, _DIRECTIONS, endpoint=False), len(_GAPS))
+    towards = np.vstack([[0, 0], np.column_stack([np.cos(angles), np.sin(angles)])])
+    gaps = np.array([0, *np.repeat(_GAPS, _DIRECTIONS)])
+    starts = name.point + line_height * gaps[:, None] * towards
+    # A leader meets the middle of a name's end, or else of its top or foot.
+    is_beside = np.abs(towards[:, :1]) > 0.4
+    sides = np.sign(towards) * np.where(is_beside, (1, 0), (0, 1))
+    return starts + sides * (name.width / 2, name.height / 2), starts, gaps
 
-    A label stays on its point if it can. Otherwise it moves sideways, away from the middle of the map.
+
+def _touches(shapes: Any, others: Any) -> np.ndarray:
+    """Says which shapes meet any of the others, which are given as a shapely `STRtree`."""
+    return np.isin(np.arange(len(shapes)), others.query(shapes, predicate="intersects")[0])
+
+
+def placed(names: Sequence[Name], land: Floats, frame: Sequence[float], line_height: float) -> list[Label | None]:
+    """The earlier names choose first, and one that finds no room gets None.
+
+    All lengths are in pixels. `land` holds the rings of the areas. No name leaves the `frame`, which is given as
+    left, bottom, right and top.
     """
-    scale_x, scale_y = pixels_per_unit
-    middle = sum(x for x, _y in points.values()) / max(len(points), 1)
-    taken: list[_Box] = []
-    labels = {}
-    for key, lines in texts.items():
-        x, y = points[key]
-        outward = 1 if x >= middle else -1
-        half_width = _LETTER_WIDTH * max(map(len, lines)) / 2 + 1
-        box = _Box(x * scale_x, y * scale_y, half_width, _LINE_HEIGHT * len(lines) / 2)
-        shifts = [side * outward * step * _STEP for step in range(_FURTHEST_STEPS) for side in (1, -1)]
-        for shift in shifts:
-            moved = box._replace(x=box.x + shift)
-            if not any(moved.overlaps(other) for other in taken):
-                taken.append(moved)
-                nearest_end = moved.x - half_width * (1 if shift > 0 else -1)
-                leader = (nearest_end / scale_x, y) if abs(shift) > half_width else None
-                labels[key] = Label((moved.x / scale_x, y), leader)
-                break
+    import shapely
+    from shapely import STRtree
+
+    areas = STRtree([shapely.Polygon(ring) for ring in rings_of(land)])
+    points = np.array([name.point for name in names]).reshape(-1, 2)
+    margin = _CLEARANCE * line_height
+    around_points = shapely.box(*(points - margin).T, *(points + margin).T)
+    taken: list[Any] = []
+    labels: list[Label | None] = []
+    for name in names:
+        middles, starts, gaps = _spots(name, line_height)
+        half = np.array([name.width, name.height]) / 2
+        boxes = shapely.box(*(middles - half).T, *(middles + half).T)
+        leaders = shapely.linestrings(np.stack([starts, np.broadcast_to(name.point, starts.shape)], axis=1))
+        obstacles = STRtree([*taken, *around_points[(points != name.point).any(axis=1)]])
+        is_free = shapely.contains(shapely.box(*frame), boxes) & ~_touches(boxes, obstacles)
+        best = 0
+        if not is_free[best]:
+            costs = gaps + _COST_OF_LAND * _touches(boxes, areas) + _COST_OF_CROSSING * _touches(leaders, obstacles)
+            best = int(np.argmin(np.where(is_free, costs, np.inf)))
+        if not is_free[best]:
+            labels.append(None)
+            continue
+        taken += [boxes[best], leaders[best]] if best else [boxes[best]]
+        labels.append(Label(tuple(middles[best].tolist()), tuple(starts[best].tolist()) if best else None))
     return labels

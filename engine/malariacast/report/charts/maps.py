@@ -26,6 +26,9 @@ _RED, _PALE_RED, _PALE_BLUE, _PALE_YELLOW = "#ee7f3d", "#fbdcc6", "#dcebf5", "#f
 _WIDTH_FOR_HEIGHT = 1.0
 _TITLE_AND_LEGEND = 110
 """In pixels. With the width, it gives the scale at which names are kept apart."""
+_LETTER_WIDTH = 6.2
+_LINE_HEIGHT = 13.0
+"""In pixels, at the map's size of type."""
 
 
 class Outline(NamedTuple):
@@ -151,19 +154,36 @@ def _add_names(figure: go.Figure, drawn: Outlines, names: Mapping[str, list[str]
     if not names:
         return
     points = np.vstack([outline.points for outline in drawn.areas.values()])
-    across, up = np.nanmax(points, axis=0) - np.nanmin(points, axis=0)
-    scale = min(_WIDTH_FOR_HEIGHT * height / across, (height - _TITLE_AND_LEGEND) / (up * drawn.stretch))
-    insides = {area: drawn.areas[area].inside for area in names}
-    labels = map_labels.placed(names, insides, (scale, scale * drawn.stretch))
-    ends = [(label.leader_from, insides[area], (np.nan, np.nan)) for area, label in labels.items() if label.leader_from]
+    lowest = np.nanmin(points, axis=0)
+    across, up = np.nanmax(points, axis=0) - lowest
+    room = np.array([_WIDTH_FOR_HEIGHT * height, height - _TITLE_AND_LEGEND])
+    scale = min(room / (across, up * drawn.stretch)) * np.array([1, drawn.stretch])
+    middle = scale * (lowest + np.array([across, up]) / 2)
+    insides = [drawn.areas[area].inside for area in names]
+    texts = ["<br>".join(map(style.plain, lines)) for lines in names.values()]
+    wanted = [
+        map_labels.Name(tuple(scale * inside), _LETTER_WIDTH * max(map(len, lines)) + 2, _LINE_HEIGHT * len(lines))
+        for inside, lines in zip(insides, names.values(), strict=True)
+    ]
+    found = map_labels.placed(wanted, scale * points, [*(middle - room / 2), *(middle + room / 2)], _LINE_HEIGHT)
+    labels = {position: label for position, label in enumerate(found) if label}
+    ends = [
+        (insides[position], label.leader_from / scale, (np.nan, np.nan))
+        for position, label in labels.items()
+        if label.leader_from
+    ]
     unseen: dict[str, Any] = {"showlegend": False, "hoverinfo": "skip"}
     if ends:
         x, y = np.vstack(ends).T
-        figure.add_scatter(x=x, y=y, mode="lines", line={"color": style.INK, "width": 0.7}, **unseen)
+        dots = {"color": style.INK, "size": [3, 0, 0] * len(ends), "opacity": 1, "line": {"width": 0}}
+        line = {"color": style.INK, "width": 0.7}
+        figure.add_scatter(x=x, y=y, mode="lines+markers", line=line, marker=dots, **unseen)
     figure.add_scatter(
-        x=[label.at[0] for label in labels.values()],
-        y=[label.at[1] for label in labels.values()],
-        text=["<br>".join(map(style.plain, names[area])) for area in labels],
+        x=[label.at[0] / scale[0] for label in labels.values()],
+        y=[label.at[1] / scale[1] for label in labels.values()],
+        text=[texts[position] for position in labels],
+        # A printed map has another size, and places the names again from these.
+        meta=[[*inside, text] for inside, text in zip(insides, texts, strict=True)],
         mode="text",
         cliponaxis=False,
         unselected={"textfont": {"color": style.INK}},

@@ -15,7 +15,7 @@ import plotly.graph_objects as go
 
 from malariacast.arrays import Floats
 from malariacast.language import local_number
-from malariacast.report.charts import style
+from malariacast.report.charts import map_labels, style
 from malariacast.report.exports.word_text import printable
 
 WIDTH_IN_INCHES = 6.7
@@ -23,13 +23,20 @@ HEIGHT_IN_INCHES = 2.6
 MAP_WIDTH_IN_INCHES = 3.4
 _MAP_LETTERING_IN_INCHES = 0.8
 _DOTS_PER_INCH = 200
+_POINTS_PER_PIXEL_OF_A_MARK = 0.5
+_ROOM_FOR_A_MARK = 0.12
+_LETTERS_IN_A_LEGEND_ROW = 115
+_LETTERS_FOR_A_SYMBOL = 6
+_NAME_SIZE = 6.5
+_NAME_HEIGHT_IN_DOTS = 1.2 * _NAME_SIZE / 72 * _DOTS_PER_INCH
+_NAME_PADDING_IN_DOTS = 8
 _DASHES = {"dash": "--", "dot": ":", "dashdot": "-.", "longdash": "--"}
 _MARKERS = {"square": "s", "diamond": "D", "triangle-up": "^", "triangle-down": "v", "x": "X", "star": "*"}
 _OTHER_SCRIPTS = ("Nirmala UI", "Ebrima", "Myanmar Text", "Leelawadee UI", "Microsoft YaHei", "Arial Unicode MS")
 
 
 @cache
-def _fonts() -> list[str]:
+def fonts() -> list[str]:
     """Matplotlib's own font, then this computer's for the scripts that it lacks."""
     from matplotlib.font_manager import fontManager
 
@@ -51,7 +58,7 @@ def title_of(figure: go.Figure) -> str:
 
 def _lettering(size: float) -> dict[str, Any]:
     """A name between dollar signs is not mathematics."""
-    return {"fontsize": size, "fontfamily": _fonts(), "parse_math": False}
+    return {"fontsize": size, "fontfamily": fonts(), "parse_math": False}
 
 
 def _colour(colour: object, otherwise: str = style.INK) -> Any:
@@ -77,7 +84,12 @@ def _draw_trace(axes: Any, trace: Any, x: Floats, y: Floats, below: Floats) -> A
     colour = _colour(trace.line.color or trace.marker.color)
     marker = _MARKERS.get(symbol.removesuffix("-open"), "o") if "markers" in mode else ""
     if isinstance(trace.marker.size, tuple):
-        return axes.scatter(x, y, (0.6 * np.array(trace.marker.size)) ** 2, [colour], marker=marker, zorder=3)
+        areas = (_POINTS_PER_PIXEL_OF_A_MARK * np.array(trace.marker.size)) ** 2
+        axes.scatter(x, y, areas, [colour], marker=marker, zorder=3, clip_on=False, in_layout=False)
+        # The largest mark is usually the highest, and must stay clear of the title.
+        axes.set_ymargin(_ROOM_FOR_A_MARK)
+        # The legend shows a mark of one size, whatever the sizes on the chart.
+        return axes.plot([], [], color=colour, marker=marker, linestyle="none")[0]
     return axes.plot(
         x,
         y,
@@ -149,23 +161,31 @@ def png(figure: go.Figure, height_in_inches: float = HEIGHT_IN_INCHES) -> bytes:
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(axis="y", color="#e6e6e6", linewidth=0.6)
     axes.set_axisbelow(True)
-    _draw_legend(picture, legend, len(legend) if sum(len(name) + 7 for name in legend) < 105 else 3)
+    _draw_legend(picture, legend, _legend_columns(list(legend)))
     return _saved(picture)
+
+
+def _legend_columns(names: list[str]) -> int:
+    """Gives as many as fit across the page, because each further row takes its height from the chart."""
+    lengths = np.array([len(name) + _LETTERS_FOR_A_SYMBOL for name in names])
+    for columns in range(len(names), 1, -1):
+        if sum(column.max() for column in np.array_split(lengths, columns)) <= _LETTERS_IN_A_LEGEND_ROW:
+            return columns
+    return 1
 
 
 def _draw_legend(picture: Any, entries: dict[str, Any], columns: int) -> None:
     if not entries:
         return
-    font = {"family": _fonts(), "size": 7.5}
-    box = picture.legend(
-        list(entries.values()), list(entries), loc="outside lower center", ncols=columns, frameon=False, prop=font
-    )
+    font = {"family": fonts(), "size": 7.5}
+    look = {"loc": "outside lower center", "frameon": False, "columnspacing": 1.2, "handletextpad": 0.5}
+    box = picture.legend(list(entries.values()), list(entries), ncols=columns, prop=font, **look)
     for text in box.get_texts():
         text.set_parse_math(False)
 
 
 @contextmanager
-def _without_font_warnings() -> Iterator[None]:
+def without_font_warnings() -> Iterator[None]:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         yield
@@ -173,7 +193,7 @@ def _without_font_warnings() -> Iterator[None]:
 
 def _saved(picture: Any) -> bytes:
     content = io.BytesIO()
-    with _without_font_warnings():
+    with without_font_warnings():
         picture.savefig(content, format="png")
     return content.getvalue()
 
@@ -183,29 +203,47 @@ def _draw_areas(axes: Any, trace: Any) -> Any:
     from matplotlib.patches import PathPatch
     from matplotlib.path import Path
 
-    points = np.array([trace.x, trace.y], float).T
-    rings = [ring[~np.isnan(ring[:, 0])] for ring in np.split(points, np.flatnonzero(np.isnan(points[:, 0])))]
-    path = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings if len(ring)))
+    rings = map_labels.rings_of(np.array([trace.x, trace.y], float).T)
+    path = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
     hatch = 3 * (trace.fillpattern.shape or "")
     patch = PathPatch(path, facecolor=_colour(trace.fillcolor), edgecolor=style.GREY, linewidth=0.4, hatch=hatch)
     return axes.add_patch(patch)
 
 
-def _draw_names(axes: Any, names: list[tuple[float, float, str]]) -> None:
-    """A name that would cover an earlier one is left out."""
+def _draw_names(axes: Any, figure: go.Figure) -> None:
+    """Places the names afresh, because the picture has another scale and another type than the screen."""
     from matplotlib.patheffects import withStroke
 
+    named = [one for trace in figure.data if trace.mode == "text" for one in trace.meta]
     look = {"ha": "center", "va": "center", "path_effects": [withStroke(linewidth=1.6, foreground="white")]}
-    taken: list[Any] = []
-    with _without_font_warnings():
-        axes.figure.draw_without_rendering()
-        for x, y, name in names:
-            text = axes.text(x, y, _text(name), in_layout=False, **look, **_lettering(6.5))
-            box = text.get_window_extent()
-            if box.count_overlaps(taken):
-                text.remove()
-            else:
-                taken.append(box)
+    picture = axes.figure
+    with without_font_warnings():
+        picture.draw_without_rendering()
+        picture.set_layout_engine("none")
+        texts = [
+            axes.text(x, y, "\n".join(map(_text, name.split("<br>"))), **look, **_lettering(_NAME_SIZE))
+            for x, y, name in named
+        ]
+        sizes = [text.get_window_extent().size for text in texts]
+    in_dots = axes.transData.transform
+    on_map = axes.transData.inverted().transform
+    names = [
+        map_labels.Name(tuple(in_dots(text.get_position())), width + _NAME_PADDING_IN_DOTS, height)
+        for text, (width, height) in zip(texts, sizes, strict=True)
+    ]
+    land = np.vstack([np.array([trace.x, trace.y], float).T for trace in figure.data if trace.fill])
+    # A name may stand beside the map, but not on its title or its legend.
+    room = axes.get_position(original=True).transformed(picture.transFigure)
+    frame = (0, room.y0, picture.bbox.width, room.y1)
+    labels = map_labels.placed(names, in_dots(land), frame, _NAME_HEIGHT_IN_DOTS)
+    pointer = {"color": style.INK, "linewidth": 0.5, "marker": "o", "markersize": 1.2, "markevery": [0]}
+    for text, name, label in zip(texts, names, labels, strict=True):
+        if label is None:
+            text.remove()
+            continue
+        text.set_position(on_map(label.at))
+        if label.leader_from:
+            axes.plot(*on_map([name.point, label.leader_from]).T, scalex=False, scaley=False, clip_on=False, **pointer)
 
 
 def map_png(figure: go.Figure, height_in_inches: float = 1.5 * MAP_WIDTH_IN_INCHES) -> bytes:
@@ -214,13 +252,7 @@ def map_png(figure: go.Figure, height_in_inches: float = 1.5 * MAP_WIDTH_IN_INCH
 
     picture = Figure((MAP_WIDTH_IN_INCHES, height_in_inches), dpi=_DOTS_PER_INCH, layout="constrained")
     axes: Any = picture.subplots()
-    legend = {}
-    names = []
-    for trace in figure.data:
-        if trace.fill:
-            legend[_text(trace.name)] = _draw_areas(axes, trace)
-        elif trace.text is not None:
-            names += [(x, y, name) for x, y, name in zip(trace.x, trace.y, trace.text, strict=True) if name]
+    legend = {_text(trace.name): _draw_areas(axes, trace) for trace in figure.data if trace.fill}
     axes.margins(0.01)
     axes.autoscale_view()
     axes.set_aspect(figure.layout.yaxis.scaleratio)
@@ -230,5 +262,5 @@ def map_png(figure: go.Figure, height_in_inches: float = 1.5 * MAP_WIDTH_IN_INCH
     picture.set_figheight(min(height_in_inches, needed))
     picture.suptitle(textwrap.fill(title_of(figure), 48), **_lettering(8.5))
     _draw_legend(picture, legend, 2)
-    _draw_names(axes, names)
+    _draw_names(axes, figure)
     return _saved(picture)
