@@ -6,11 +6,13 @@ from functools import partial
 
 import streamlit as st
 
+from malariacast.account.account import Account
 from malariacast.analysis.analysis import Analysis
 from malariacast.analysis.bulletin import Findings, gather, gather_regions, regions_of
 from malariacast.analysis.settings import RunSettings
+from malariacast.analysis.wall_charts import open_units, wall_charts
 from malariacast.dataset.panel import Panel
-from malariacast.dataset.places import ALL
+from malariacast.dataset.places import ALL, Place
 from malariacast.errors import InputError
 from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _, in_this_language
@@ -26,6 +28,7 @@ from malariacast.report.exports import downloads, systems, word, workbook
 from malariacast.report.text import scenario
 from malariacast.sources.dhis2.origins import Origins
 from malariacast.sources.dhis2.value_sets import DataElements
+from malariacast.surveillance.rule import Rule
 from malariacast.ui import actions, session, widgets
 from malariacast.ui.connections import push
 from malariacast.ui.start import Page
@@ -57,6 +60,26 @@ def _regional_archive(analysis: Analysis, findings: Findings) -> bytes:
 def _as_now_named(make: Callable[[Findings], bytes], findings: Findings, space: Workspace) -> bytes:
     """A name may have been typed just before the click, and so after the button was drawn."""
     return make(replace(findings, entries=replace(findings.entries, programme=space.project.inputs.programme)))
+
+
+def _wall_charts(account: Account, place: Place, rule: Rule) -> bytes:
+    # Matplotlib is slow to load, so it waits for the click.
+    from malariacast.report.wall.page import pdf
+
+    return pdf(wall_charts(account, [place], rule))
+
+
+def _offer_wall_charts(page: Page, rule: Rule, scope: tuple[str, str]) -> None:
+    account = page.analysis.account
+    if units := open_units(account, [page.place]):
+        st.download_button(
+            _("Download the wall charts (PDF)"),
+            in_this_language(_wall_charts, account, page.place, rule),
+            downloads.file_name("wallchart", *scope, extension="pdf"),
+            "application/pdf",
+            help=_("One A4 page for each place, to fill in by hand. Pages: {count}.").format(count=len(units)),
+            on_click="ignore",
+        )
 
 
 def first_page(findings: Findings) -> None:
@@ -104,6 +127,7 @@ def documents(page: Page, findings: Findings) -> None:
                 on_click=keep if name in ("bulletin", "bulletins") else "ignore",
                 type="primary" if name == "bulletin" else "secondary",
             )
+        _offer_wall_charts(page, findings.rule, scope)
 
 
 def _offer(make: Callable[[], systems.Export], label: str) -> None:

@@ -1,0 +1,1 @@
+"""The wall charts, which a nurse goes on with by hand."""
