@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from malariacast.dataset.changes.edits import Edit, apply_edits
 from malariacast.dataset.changes.outcome import as_corrected
 from malariacast.dataset.changes.overlaying import Overlay, overlaid
+from malariacast.dataset.changes.restating import with_successions
 from malariacast.dataset.changes.roles import with_roles
 from malariacast.dataset.changes.taking_over import Merges
 from malariacast.dataset.dataset import Dataset
@@ -112,6 +113,7 @@ def assemble(given: Ingredients, laid: Laid | None = None) -> Assembly:
         dataset, rain = with_rainfall(dataset, given.rainfall, given.matches.get("rainfall", {}), resolver)
         matches["rainfall"] = rain.whole
     dataset, skipped = apply_edits(dataset, given.edits, laid.merges.counted_elsewhere)
+    dataset = with_successions(dataset, [one for overlay in overlays for one in overlay.restatements])
     if overlays:
         made = [edit for position, edit in enumerate(given.edits) if position not in skipped]
         overlays[-1] = as_corrected(overlays[-1], laid.dataset, dataset, made, resolver)

@@ -258,19 +258,42 @@ def _without_counts(dataset: Dataset, places: Sequence[Place], period: int) -> D
     return dataset.with_columns(replace(column, rows=rows))
 
 
+def _also_counting(dataset: Dataset, edit: Edit, elsewhere: CountedElsewhere) -> list[Place]:
+    """Gives the other name that a download has put a corrected count under.
+
+    Raises InputError if the count is now part of other places' counts, beside which it would be counted twice.
+    """
+    tree = dataset.places
+    place = tree.find(edit.place, dataset.working_places) if edit.sets_a_count and elsewhere.restated else None
+    for own in tree.lineage(place) if place else ():
+        one = elsewhere.restated.get((own.id, edit.period))
+        if one is None or _count_of(dataset, own, dataset.calendar.parse(edit.period)) is not None:
+            continue
+        others = [tree[other.id] for other in (*one.givers, *one.takers) if other.id in tree and other.id != own.id]
+        if one.kind == "respelling" and own == place:
+            return others
+        takers = [other.label for other in others if other.id in {taker.id for taker in one.takers}]
+        if takers and edit.value is not None and own.id in {giver.id for giver in one.givers}:
+            text = _("A later download counts {place} under {others} in {period}. Correct the count there.")
+            raise InputError(text.format(place=own.label, others=listed(takers), period=edit.period))
+    return []
+
+
 def apply_edits(
     dataset: Dataset, edits: Sequence[Edit], counted_elsewhere: CountedElsewhere | None = None
 ) -> tuple[Dataset, dict[int, str]]:
     """Also the edits that no longer fit, by position, each with the reason."""
     elsewhere = counted_elsewhere or CountedElsewhere()
+    excused = elsewhere.excused
     skipped = {}
     for position, edit in enumerate(edits):
         try:
-            dataset = edit.applied(dataset, elsewhere.periods)
+            others = _also_counting(dataset, edit, elsewhere)
+            dataset = edit.applied(dataset, excused)
         except InputError as error:
             skipped[position] = str(error)
             continue
         # A correction under one spelling is the place's whole count, so the merge must not add the other's to it.
-        if edit.sets_a_count and (others := merged_spellings(dataset, edit.place, edits, elsewhere.respelt)):
+        if edit.sets_a_count and (others := others + merged_spellings(dataset, edit.place, edits, elsewhere.respelt)):
             dataset = _without_counts(dataset, others, dataset.calendar.parse(edit.period))
     return dataset, skipped

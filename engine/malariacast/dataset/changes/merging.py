@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from malariacast.arrays import Floats, nansum
+from malariacast.dataset.changes.restating import Restatement
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import WITHHELD, Column
 from malariacast.dataset.places import Place
@@ -24,6 +25,15 @@ class CountedElsewhere:
     """By id, the labels of the periods in which a place's blank is no lost report, since the other's count has it."""
     respelt: set[frozenset[str]] = field(default_factory=set)
     """Pairs of ids, of which one came into a download in the other's place."""
+    silent: dict[str, set[str]] = field(default_factory=dict)
+    """As `periods`, for a place that the downloads before its merge lacked. It lapses if the place comes back."""
+    restated: dict[tuple[str, str], Restatement] = field(default_factory=dict)
+    """By the id of each place that took part, and the label of each period."""
+
+    @property
+    def excused(self) -> dict[str, set[str]]:
+        """Gives, by id, the labels of all the periods in which a blank is no lost report."""
+        return {key: self.periods.get(key, set()) | self.silent.get(key, set()) for key in self.periods | self.silent}
 
 
 def linked(key: str, pairs: Iterable[Collection[str]]) -> set[str]:

@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from malariacast.arrays import Floats
 from malariacast.dataset import adding_up
 from malariacast.dataset.calendars import NumberedWeeks
 from malariacast.dataset.changes.comparing import Revision, compared
+from malariacast.dataset.changes.restating import Restatement, restated, restatements
 from malariacast.dataset.changes.revisions import Cells, Update
 from malariacast.dataset.changes.taking_over import Merges
 from malariacast.dataset.dataset import Dataset
@@ -45,6 +47,11 @@ class Overlay:
     """The ids of the places that it knows by another name, each with that name."""
     periods: list[int]
     """Those in which it has a count."""
+    restatements: Sequence[Restatement] = ()
+    written_twice: Sequence[tuple[Place, Place, bool]] = ()
+    """The places that it has under two of their names, and whether the counts agree, so that they were taken once."""
+    kept_beside: Sequence[Place] = ()
+    """The absent places that keep their counts in periods for which it brings new places."""
     overridden: Sequence[Revision] = ()
     """Those of its revisions that a correction stands over."""
     waiting: Sequence[Revision] = ()
@@ -66,10 +73,12 @@ def overlaid(old: Dataset, new: Dataset, resolver: Resolver, merges: Merges) -> 
     """A blank in the newer leaves the older figure."""
     old = _on_calendar_of(new, old)
     same = resolver.same_places(old.places, new.places)
+    merges.learn_spellings(old)
+    new, twice = _under_one_name(old, new, same, resolver, merges)
+    same = {key: earlier for key, earlier in same.items() if key in new.places}
     alike = _respelt(old, new, same)
-    respellings = Matches(list(alike), {}, {place.id: later.name for place, later in alike.items()})
     if not any(place.id in same for place in new.places if place.id != ALL or len(new.places) == 1):
-        raise NoSharedPlace(respellings)
+        raise NoSharedPlace(_proposed(alike))
     names = ((same[place.id], place.name) for place in new.places if place.id in same and place.id != ALL)
     spellings = [(key, name) for key, name in names if name != old.places[key].name]
     places, same = _with_new_places(old.places, new.places, same)
@@ -81,12 +90,21 @@ def overlaid(old: Dataset, new: Dataset, resolver: Resolver, merges: Merges) -> 
     before, new = merges.taken_over(widened, new, same, given)
     rows = np.array([tree.rows[same[place.id]] for place in new.places])
     result = before.with_columns(*(_laid_over(before, new, key, rows) for key in new.columns))
+    later = _in_rows(new.figures(CASES), rows, tree)
+    found = restatements(before, new.start, later)
+    for one in found:
+        before, result = restated(before, result, one, _given_cells(new, rows, result))
+        merges.learn_from(one, result)
+    redrawn = {place.id for one in found if one.kind != "respelling" for place in one.givers}
+    respellings = _proposed({place: name for place, name in alike.items() if place.id not in redrawn})
 
     added = [place for place in result.working_places if place.id not in old.places]
     notes = [*old.notes, *new.notes]
     if shown := [place.name for place in added if place.id not in resolver.merged_into]:
         notes.append(_("New in the later download: {names}.").format(names=listed(shown)))
-    absent = [place for place in old.working_places if place.id not in given and place.id not in resolver.merged_into]
+    accounted = {*given, *resolver.merged_into, *(place.id for one in found for place in one.givers)}
+    accounted |= {place.id for place, other in merges.spellings(result) if other.id in given}
+    absent = [place for place in old.working_places if place.id not in accounted]
     if before is not widened:
         old = replace(old, columns=before.with_places(old.places.places).columns)
     changes = {key: Cells.between(old.places, column, result.columns[key]) for key, column in old.columns.items()}
@@ -98,8 +116,63 @@ def overlaid(old: Dataset, new: Dataset, resolver: Resolver, merges: Merges) -> 
         with_filled_blanks=True
     )
     periods = new.start + np.flatnonzero(~np.isnan(new.figures(CASES)).all(axis=0))
-    overlay = Overlay(revisions, added, absent, update, respellings, spellings, periods.tolist())
+    unexplained = [place for place in added if not any(place.id == taker.id for one in found for taker in one.takers)]
+    beside = _reporting_beside(result, absent, unexplained)
+    overlay = Overlay(revisions, added, absent, update, respellings, spellings, periods.tolist(), found, twice, beside)
     return replace(result, notes=tuple(notes)), overlay
+
+
+def _proposed(alike: Mapping[Place, Place]) -> Matches:
+    return Matches(list(alike), {}, {place.id: later.name for place, later in alike.items()})
+
+
+def _under_one_name(
+    old: Dataset, new: Dataset, same: Mapping[str, str], resolver: Resolver, merges: Merges
+) -> tuple[Dataset, list[tuple[Place, Place, bool]]]:
+    """Gives the download with one row for a place that it has under two known spellings, unless their counts differ."""
+    found = {old_id: new.places[new_id] for new_id, old_id in same.items()}
+    pairs = resolver.written_twice(old.places, new.places, same)
+    merged = [(one.id, other.id) for one, other in merges.spellings(old) if one.id < other.id]
+    pairs += [(found[one], found[other]) for one, other in merged if one in found and other in found]
+    twice = []
+    for kept, other in pairs:
+        tree = new.places
+        if any(place.id not in tree or tree.children(place) for place in (kept, other)):
+            continue
+        pair = tree.rows_of([kept, other])
+        do_agree = not np.nansum(np.ptp(new.figures(CASES)[pair], axis=0))
+        twice.append((kept, other, do_agree))
+        if do_agree:
+            for column in list(new.columns.values()):
+                rows = column.rows.copy()
+                rows[pair[0]] = np.where(np.isnan(rows[pair[0]]), rows[pair[1]], rows[pair[0]])
+                new = new.with_columns(replace(column, rows=rows))
+            new = new.with_places([place for place in tree if place.id != other.id])
+    return new, twice
+
+
+def _in_rows(figures: Floats, rows: np.ndarray, tree: Tree) -> Floats:
+    """Gives a download's figures in the tree's rows. A parent that it does not name has its children's sum."""
+    placed = np.full((len(tree), figures.shape[1]), np.nan)
+    placed[rows] = figures
+    return placed if len(rows) == len(tree) else adding_up.summed(tree, adding_up.as_differences(tree, placed))
+
+
+def _given_cells(new: Dataset, rows: np.ndarray, laid: Dataset) -> dict[str, np.ndarray]:
+    given = {}
+    for key, column in new.columns.items():
+        if column.indicator.is_summed:
+            figures = respanned(new.figures(key), column.start, laid.columns[key].start, laid.columns[key].stop)
+            given[key] = ~np.isnan(_in_rows(figures, rows, laid.places))
+    return given
+
+
+def _reporting_beside(dataset: Dataset, places: Sequence[Place], others: Sequence[Place]) -> list[Place]:
+    if not (places and others):
+        return []
+    has_cases = dataset.figures(CASES) > 0
+    is_shared = has_cases[dataset.places.rows_of(others)].any(axis=0)
+    return [place for place in places if has_cases[dataset.places.rows[place.id], is_shared].any()]
 
 
 def _with_those_above(tree: Tree, ids: Iterable[str]) -> set[str]:

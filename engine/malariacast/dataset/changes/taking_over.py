@@ -1,15 +1,18 @@
 """What a later download means for places that the officer has merged, where it has only one of them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 
 from malariacast.arrays import Ints, nansum
 from malariacast.dataset.changes.edits import Edit, merged_spellings
 from malariacast.dataset.changes.merging import CountedElsewhere, linked
+from malariacast.dataset.changes.restating import Restatement
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES, Column, respanned
+from malariacast.dataset.joining.matching import is_near
 from malariacast.dataset.places import Place
 
 
@@ -26,6 +29,8 @@ class Merges:
     counted_elsewhere: CountedElsewhere = field(default_factory=CountedElsewhere)
     given_apart: dict[str, set[str]] = field(default_factory=dict)
     """By id, the labels of the periods for which a place has been given a count of its own since it was merged."""
+    taken_in: set[tuple[str, str]] = field(default_factory=set)
+    """Pairs of ids, of which a download has restated the second's counts under the first."""
 
     @classmethod
     def of(cls, edits: Sequence[Edit]) -> "Merges":
@@ -47,30 +52,58 @@ class Merges:
         """
         rows = {old_id: new.places.rows[new_id] for new_id, old_id in same.items()}
         pairs = self._pairs(old)
-        for present, other in pairs:
-            if other.id in rows:
+        for (present, other), is_merged in pairs.items():
+            if other.id in rows and is_merged:
                 self.given_apart.setdefault(other.id, set()).update(_reported(new, rows[other.id]))
+            elif other.id in rows and _reported(new, rows[other.id]):
+                self.counted_elsewhere.silent.pop(other.id, None)
             elif present.id in rows and other.id not in given:
                 corrected = self._corrected(old, [present, *(part for whole, part in pairs if whole == present)])
-                old, new = self._moved(old, new, rows[present.id], present, other, corrected)
+                old, new = self._moved(old, new, rows[present.id], present, other, corrected, is_merged)
         self.downloads += 1
         return old, new
 
-    def _pairs(self, dataset: Dataset) -> list[tuple[Place, Place]]:
-        """Gives each place whose count in this download may stand for another's too, and that other."""
-        pairs: list[tuple[Place, Place]] = []
+    def learn_spellings(self, dataset: Dataset) -> None:
+        """Two merged places with near names are one place, if they have never reported side by side."""
+        for _edit, kept, other in self._merged(dataset):
+            is_blank = np.isnan(dataset.figures(CASES)[dataset.places.rows_of([kept, other])])
+            if is_near(kept.name, other.name) and is_blank.any(axis=0).all():
+                self.respelt.add(frozenset((kept.id, other.id)))
+
+    def learn_from(self, one: Restatement, dataset: Dataset) -> None:
+        labels = [dataset.calendar.label(period) for period in one.periods]
+        elsewhere = self.counted_elsewhere
+        for giver in one.givers:
+            elsewhere.periods.setdefault(giver.id, set()).update(labels)
+            self.taken_in.update((taker.id, giver.id) for taker in one.takers)
+            if one.kind != "respelling":
+                self.respelt.difference_update(frozenset((taker.id, giver.id)) for taker in one.takers)
+        elsewhere.restated |= {(place.id, label): one for place in (*one.givers, *one.takers) for label in labels}
+
+    def spellings(self, dataset: Dataset) -> list[tuple[Place, Place]]:
+        """Gives the merged places that are two spellings of one, each pair in both orders."""
+        keys = sorted({key for pair in self.respelt for key in pair} if self.edits else ())
+        found = ((key, merged_spellings(dataset, key, self.edits, self.respelt)) for key in keys)
+        return [(dataset.places[key], other) for key, others in found for other in others]
+
+    def _merged(self, dataset: Dataset) -> Iterator[tuple[Edit, Place, Place]]:
         for edit in self.edits:
             kept = dataset.places.find(edit.target, dataset.working_places)
             other = dataset.places.find(edit.place, dataset.working_places)
-            if kept is None or other is None or kept == other:
-                continue
-            if other.id in linked(kept.id, self.respelt) or edit.downloads <= self.downloads:
-                pairs += [(kept, part) for whole, part in pairs if whole == other and part != kept]
-                pairs.append((kept, other))
-        for key in sorted({key for pair in self.respelt for key in pair} if self.edits else ()):
-            others = merged_spellings(dataset, key, self.edits, self.respelt)
-            pairs += [(dataset.places[key], other) for other in others]
-        return list(dict.fromkeys(pairs))
+            if kept and other and kept != other:
+                yield edit, kept, other
+
+    def _pairs(self, dataset: Dataset) -> dict[tuple[Place, Place], bool]:
+        """Gives each place whose count may stand for another's too, with that other, and whether they are one yet."""
+        pairs: dict[tuple[Place, Place], bool] = {}
+        for edit, kept, other in self._merged(dataset):
+            is_merged = edit.downloads <= self.downloads
+            pairs |= {(kept, part): is_merged for whole, part in pairs if whole == other and part != kept}
+            pairs[kept, other] = is_merged
+            # Until the officer has said which is kept, a download may have both under either name.
+            if not is_merged or (other.id, kept.id) in self.taken_in:
+                pairs[other, kept] = False
+        return pairs | dict.fromkeys(self.spellings(dataset), True)
 
     def _corrected(self, dataset: Dataset, places: Sequence[Place]) -> set[str]:
         """Gives the labels of the periods in which a count of these places, or of one under them, was corrected."""
@@ -79,7 +112,7 @@ class Merges:
         return {period for place, period in found if place and place.id in family}
 
     def _moved(
-        self, old: Dataset, new: Dataset, row: int, present: Place, absent: Place, corrected: set[str]
+        self, old: Dataset, new: Dataset, row: int, present: Place, absent: Place, corrected: set[str], is_merged: bool
     ) -> tuple[Dataset, Dataset]:
         tree = old.places
         pair = tree.rows_of([present, absent])
@@ -90,7 +123,7 @@ class Merges:
         counts = new.figures(CASES)[row]
         periods = np.arange(new.start, new.end + 1)
         labels = [new.calendar.label(period) for period in periods.tolist()]
-        is_apart = np.array([label in apart for label in labels])
+        is_apart = np.array([label in apart or not is_merged for label in labels])
         is_nearer_sum = counts > own + others / 2
         # A correction is of one of the two, so a count of both is shared out, and the other place keeps its part.
         is_shared = is_apart & is_nearer_sum & np.array([label in corrected for label in labels])
@@ -111,7 +144,9 @@ class Merges:
             columns.append(replace(column, rows=rows))
             if column.indicator.is_summed and is_shared.any():
                 new = _without_part(new, key, row, replace(column, rows=others[None]), periods[is_shared])
-        self.counted_elsewhere.periods.setdefault(absent.id, set()).update(_reported(new, row))
+        elsewhere = self.counted_elsewhere
+        (elsewhere.periods if is_merged else elsewhere.silent).setdefault(absent.id, set()).update(_reported(new, row))
+        elsewhere.periods.setdefault(absent.id, set()).update(compress(labels, is_nearer_sum))
         return old.with_columns(*columns), new
 
 

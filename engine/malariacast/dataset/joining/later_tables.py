@@ -4,9 +4,16 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
+
+from malariacast.dataset.changes.accounting import transfers
 from malariacast.dataset.joining.matching import bare_name
 from malariacast.dataset.joining.place_table import Entry, PlaceTable
 from malariacast.dataset.joining.populations import NO_YEAR
+from malariacast.language import _, listed
+
+_MOST_REVISED = 0.25
+"""A table of a few places lacks so many that a smaller rise than this share would match one of them by accident."""
 
 
 def table_over(earlier: PlaceTable, later: PlaceTable, same: Mapping[str, str]) -> PlaceTable:
@@ -22,6 +29,14 @@ def table_over(earlier: PlaceTable, later: PlaceTable, same: Mapping[str, str]) 
     by_key = {key: name for name, key in keys.items() if uses[key] == 1}
     twins = {name: same.get(name) or by_key.get(_key(entry, later), "") for name, entry in new.items()}
 
+    for whole, parts in _mergers(old, new, twins):
+        shares = _shared_out(new[whole].populations, [_latest(old[name]) for name in (twins[whole], *parts)])
+        new[whole] = replace(new[whole], populations=shares[0])
+        for name, share in zip(parts, shares[1:], strict=True):
+            old[name] = replace(old[name], populations=_populations_over(old[name].populations, share))
+        text = _("The population of {place} now includes that of {others}, so it is shared between them as before.")
+        later = replace(later, notes=(*later.notes, text.format(place=whole, others=listed(parts))))
+
     keeps_parents = len(earlier.levels) >= len(later.levels)
     for name, twin in twins.items():
         if twin:
@@ -33,6 +48,39 @@ def table_over(earlier: PlaceTable, later: PlaceTable, same: Mapping[str, str]) 
     paired = set(twins.values())
     result = _with_entries(later, [*new.values()], [old[name] for name in old if name not in paired], earlier)
     return replace(result, notes=later.notes)
+
+
+def _latest(entry: Entry) -> float:
+    return entry.populations[max(entry.populations)] if entry.populations else np.nan
+
+
+def _mergers(
+    old: Mapping[str, Entry], new: Mapping[str, Entry], twins: Mapping[str, str]
+) -> list[tuple[str, list[str]]]:
+    """Gives each later entry whose rise accounts for entries that the later table lacks, with their names."""
+    later_names = {twin: name for name, twin in twins.items() if twin}
+    depth = max((len(entry.path) for entry in old.values()), default=0)
+    names = [name for name, entry in old.items() if len(entry.path) == depth and _latest(entry) > 0]
+    before = np.array([_latest(old[name]) for name in names])
+    after = np.array([_latest(new[later_names[name]]) if name in later_names else np.nan for name in names])
+    is_lacking = np.isnan(after)
+    if is_lacking.all() or not is_lacking.any():
+        return []
+    ratios = (after / before)[~is_lacking]
+    growth = np.quantile(ratios, 0.5, method="lower") if len(ratios) > 1 else 1.0
+    missing = np.where(is_lacking, before * growth, 0)
+    rises = after - before * growth
+    if is_lacking.mean() > 1 / 2:
+        rises[rises < _MOST_REVISED * before] = 0
+    found = transfers(missing[:, None], rises[:, None], np.zeros(len(names), dtype=bool), names)
+    single = [one for one in found if len(one.takers) == 1]
+    return [(later_names[names[one.takers[0]]], [names[row] for row in one.givers]) for one in single]
+
+
+def _shared_out(by_year: Mapping[int, float], weights: list[float]) -> list[dict[int, float]]:
+    """Gives whole numbers, which add up to each year's figure."""
+    rest = [{year: float(round(n * one / sum(weights))) for year, n in by_year.items()} for one in weights[1:]]
+    return [{year: people - sum(part[year] for part in rest) for year, people in by_year.items()}, *rest]
 
 
 def _key(entry: Entry, table: PlaceTable) -> tuple[int, str]:

@@ -125,6 +125,16 @@ class Resolver:
                     taken.add(found.id)
         return same
 
+    def written_twice(self, old: Tree, new: Tree, same: Mapping[str, str]) -> list[tuple[Place, Place]]:
+        """Gives each place of a download that it has under a remembered name too, with the place of that name."""
+        found = {old_id: new[new_id] for new_id, old_id in same.items()}
+        spare = {name_key(place.name): place for place in new if place.id not in same}
+        pairs = []
+        for key, names in self.other_names(old).items() if spare else ():
+            others = [spare.pop(name) for name in map(name_key, names) if key in found and name in spare]
+            pairs += [(found[key], other) for other in others if not (other.code and found[key].code)]
+        return pairs
+
     def restated(self, matches: Matches, tree: Tree) -> Matches:
         """Gives matches that were made before the corrections, for the places as they are after them."""
         places = [tree[place.id] for place in matches.places if place.id in tree]

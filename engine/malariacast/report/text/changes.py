@@ -7,6 +7,7 @@ import numpy as np
 from malariacast.dataset.changes.comparing import Revision
 from malariacast.dataset.changes.edits import Edit, period_total
 from malariacast.dataset.changes.overlaying import Overlay
+from malariacast.dataset.changes.restating import Restatement
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES
 from malariacast.dataset.joining.matching import Matches
@@ -36,6 +37,35 @@ def last_period(dataset: Dataset) -> str:
     return text.format(period=dataset.calendar.name(dataset.end), cases=cases(period_total(dataset, dataset.end)))
 
 
+def _of_restating(one: Restatement, dataset: Dataset) -> str:
+    found = {
+        "respelling": _("It has {old} under another name, {new}."),
+        "merger": _("It shows a merger: the counts of {old} are now in those of {new}."),
+        "split": _("It shows a split: the counts of {old} are now in those of {new}."),
+        "redrawing": _("It shows new bounds: the counts of {old} are now in those of {new}."),
+    }[one.kind]
+    tree = dataset.places
+    old, new = ([tree.find(place.id) or place for place in side] for side in (one.givers, one.takers))
+    periods = listed([dataset.calendar.name(period) for period in one.periods])
+    once = _("They are counted once, as it gives them, in {periods}.").format(periods=periods)
+    return found.format(old=named(old), new=named(new)) + " " + once
+
+
+def _of_places_given_again(overlay: Overlay, dataset: Dataset) -> list[str]:
+    texts = [_of_restating(one, dataset) for one in overlay.restatements]
+    for place, other, do_agree in overlay.written_twice:
+        once = _("It has both {name} and {other}, which are one place. Each period is counted once.")
+        both = _("It has both {name} and {other}, with different counts for one period. Both are counted.")
+        texts.append((once if do_agree else both).format(name=place.name, other=other.name))
+    if overlay.kept_beside:
+        text = _(
+            "The earlier counts of {names} are kept, since those of the new places do not add up to them. "
+            "If the new places do include them, they are counted twice until you make them blank."
+        )
+        texts.append(text.format(names=named(overlay.kept_beside)))
+    return texts
+
+
 def of_adding(before: Dataset, after: Dataset, overlay: Overlay) -> list[str]:
     calendar = after.calendar
     beyond = [period for period in range(after.start, after.end + 1) if not before.start <= period <= before.end]
@@ -58,6 +88,7 @@ def of_adding(before: Dataset, after: Dataset, overlay: Overlay) -> list[str]:
         texts.append(_("New places: {names}.").format(names=named(overlay.new_places)))
     if overlay.absent_places:
         texts.append(_("Places that it lacks: {names}.").format(names=named(overlay.absent_places)))
+    texts += _of_places_given_again(overlay, after)
     return [*texts, last_period(after), _("Adding keeps your corrections, notes and settings.")]
 
 
