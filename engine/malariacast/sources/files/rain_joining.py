@@ -6,22 +6,29 @@ from dataclasses import dataclass, replace
 import numpy as np
 from rapidfuzz import fuzz
 
+from malariacast.arrays import Floats
 from malariacast.dataset import adding_up
 from malariacast.dataset.changes.overlaying import with_cells
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import OTHER_MEASURE, RAINFALL, TEMPERATURE, Column, Indicator, respanned
 from malariacast.dataset.joining.matching import THE_REST, Matches, match_places
 from malariacast.dataset.joining.resolver import Resolver
-from malariacast.dataset.periods import Months
+from malariacast.dataset.periods import Calendar, Months
 from malariacast.dataset.places import UNNAMED
 from malariacast.dataset.spelling import name_key
 from malariacast.language import _, listed
+from malariacast.sources.files.dates.dating import Days
 from malariacast.sources.files.dates.rescaling import rescaled
 from malariacast.sources.files.meaning import words
 from malariacast.sources.files.rainfall import Rainfall, place_names
 
 _NEAR = 80
 """Of 100, how alike a heading and a place's name must be for the one to be proposed for the other."""
+_MOST_PARTS_OF_A_PERIOD = 31
+"""The days of a month."""
+
+_AsGiven = dict[tuple[str, Calendar | Days], Column]
+"""By indicator and kind of period, the files' figures laid over one another, with a row for each place."""
 
 
 @dataclass(frozen=True)
@@ -129,16 +136,18 @@ def with_rainfall(
     notes += matches.proposal_notes()
 
     has_own_temperature = TEMPERATURE in dataset.columns
+    earlier: _AsGiven = {}
     for rain, column, own in zip(files, rains, each, strict=True):
         if not own.joined:
             continue
-        dataset = _joined(dataset, column, rain.places, own)
+        dataset = _joined(dataset, _completed(dataset, column, rain, own, earlier), own)
         if rain.temperature is not None and has_own_temperature:
             notes.append(
                 _("The cases came with a temperature of their own, which is used in place of the rainfall file's.")
             )
         elif rain.temperature is not None:
-            dataset = _joined(dataset, _column(dataset, rain, TEMPERATURE), rain.places, own)
+            temperature = _column(dataset, rain, TEMPERATURE)
+            dataset = _joined(dataset, _completed(dataset, temperature, rain, own, earlier), own)
     return dataset.with_notes(*dict.fromkeys(notes)), RainMatches(matches, each[-1], stranger)
 
 
@@ -151,16 +160,49 @@ def _column(dataset: Dataset, rain: Rainfall, key: str) -> Column:
     return Column(indicator, *rescaled(rain.millimetres, rain.scale, rain.start, dataset.calendar))
 
 
-def _joined(dataset: Dataset, new: Column, names: list[str], matches: Matches) -> Dataset:
-    """`new` has a row for each name."""
+def _completed(dataset: Dataset, column: Column, rain: Rainfall, matches: Matches, earlier: _AsGiven) -> Column:
+    """Gives a file's column with a row for each joined place, and adds the file to the `earlier` ones.
+
+    A period that the file covers in part, such as a week in two months, takes the rest from the earlier files.
+    """
+    row_of = {name: row for row, name in enumerate(rain.places)}
+    rows = [row_of[name] for name in matches.joined.values()]
+    column = replace(column, rows=column.rows[rows])
+    if rain.scale == dataset.calendar:
+        return column
+
+    key = column.indicator.key
+    figures = rain.temperature if key == TEMPERATURE and rain.temperature is not None else rain.millimetres
+    matched = [dataset.places.rows[place] for place in matches.joined]
+    given = np.full((len(dataset.places), figures.shape[1]), np.nan)
+    given[matched] = figures[rows]
+    new = Column(column.indicator, rain.start, given)
+    before = earlier.get((key, rain.scale))
+    earlier[key, rain.scale] = new if before is None else with_cells(before, new)
+    if before is None:
+        return column
+
+    start = new.start - _MOST_PARTS_OF_A_PERIOD
+    stop = new.stop + _MOST_PARTS_OF_A_PERIOD
+
+    def in_periods(amounts: Floats, mean: bool = False) -> Floats:
+        first, moved = rescaled(amounts, rain.scale, start, dataset.calendar, mean)
+        return respanned(moved, first, column.start, column.stop)
+
+    together = in_periods(earlier[key, rain.scale].spanning(start, stop).rows[matched], mean=key == TEMPERATURE)
+    is_touched = in_periods(np.isfinite(new.spanning(start, stop).rows[matched]).astype(float)) > 0
+    return replace(column, rows=np.where(is_touched, together, np.nan))
+
+
+def _joined(dataset: Dataset, new: Column, matches: Matches) -> Dataset:
+    """`new` has a row for each joined place."""
     tree = dataset.places
     key = new.indicator.key
     own = dataset.with_role(RAINFALL) if key == RAINFALL and key not in dataset.columns else None
     earlier = dataset.columns.get(own.key if own else key) or replace(new, rows=np.empty((len(tree), 0)))
-    row_of = {name: row for row, name in enumerate(names)}
     matched = [tree.rows[place] for place in matches.joined]
     given = np.full((len(tree), new.rows.shape[1]), np.nan)
-    given[matched] = new.rows[[row_of[name] for name in matches.joined.values()]]
+    given[matched] = new.rows
 
     # A place with no figures takes those from above it. One with some needs the old and the new in its own row.
     has_figures = np.asarray(~np.isnan(earlier.rows).all(axis=1))
