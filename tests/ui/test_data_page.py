@@ -188,3 +188,16 @@ def test_after_a_split_only_open_places_are_counted_and_only_their_blanks_are_as
     assert "3 districts, from January 2020" in data.text and "no longer report: Dunia." in data.text
     assert any("blank count" in radio.label for radio in data.page.radio) == has_lost_report
     assert ("Blank counts" in data.text) == has_lost_report
+
+
+@pytest.mark.parametrize("button", ["Add it to my data", "Cancel"])
+def test_a_click_on_a_file_that_another_tab_has_displaced_says_so(monkeypatch, button):
+    data = DataPage(monkeypatch, months(1, 2, 3))
+    data.offer(months(4))
+    data._offers.append(Offer([rain("Abim,2024-01,80", "Gulu,2024-01,90")]))
+    data.click(button)
+    # The router, which this page is run without, shows the workspace's messages.
+    space = session._people[data.saved.store.folder.name].space
+    (message,) = space.messages
+    assert "another tab has dealt with cases.csv" in message and "This file holds rainfall" in data.text
+    assert len(counts(space, "Abim")) == 3

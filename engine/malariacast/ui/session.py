@@ -4,6 +4,7 @@ import hashlib
 import re
 import secrets
 import threading
+import weakref
 from collections import OrderedDict
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -13,6 +14,7 @@ import streamlit as st
 from malariacast.analysis.cache import MEGABYTE, ResultCache
 from malariacast.analysis.room import RoomResults
 from malariacast.dataset.dataset import Dataset
+from malariacast.language import _, listed
 from malariacast.project.history import Project
 from malariacast.project.intake.offers import Offer
 from malariacast.project.reading import Data
@@ -23,6 +25,7 @@ from malariacast.server.gate import BROWSER_COOKIE
 
 _MOST_PEOPLE = 120
 _TOKEN = "w"
+_LAST_REVISED = "last-revised-offer"
 _room_results = ResultCache(sharing.RESULT_MEGABYTES * MEGABYTE)
 
 
@@ -84,13 +87,23 @@ def results_for(dataset: Dataset) -> ResultCache:
 
 
 def revise_offer(shown: Offer, revised: Offer | None) -> bool:
-    """False, and nothing changes, if another file has been offered since this one was shown."""
+    """Gives False, changes nothing and says why, if the offer that this tab showed no longer waits."""
     someone = person()
     with _lock:
-        if someone.offer is not shown:
-            return False
-        someone.offer = revised
-    return True
+        is_waiting = someone.offer is shown
+        if is_waiting:
+            someone.offer = revised
+    last = st.session_state.get(_LAST_REVISED)
+    if is_waiting:
+        st.session_state[_LAST_REVISED] = weakref.ref(shown)
+    # The second half of a double click finds its work done, and needs no telling.
+    elif not (last and last() is shown):
+        text = _(
+            "That was not done, because another tab has dealt with {names} or has offered another file. "
+            "If you still need it, give it again."
+        )
+        someone.space.messages.append(text.format(names=listed([upload.name for upload in shown.uploads])))
+    return is_waiting
 
 
 def begin_run() -> Workspace:
