@@ -1,5 +1,6 @@
 """`malariacast update` adds files to a project as the Data page would."""
 
+import pandas as pd
 import pytest
 
 import malariacast
@@ -114,3 +115,30 @@ def test_the_documents_say_no_note_twice(folder, capsys):
     said = capsys.readouterr().err
     assert said.count("Blank counts, kept as missing") == said.count("There are under three earlier years") == 1
     assert len(said.splitlines()) == len(set(said.splitlines()))
+
+
+def test_a_week_in_two_months_takes_its_rain_from_both_files(folder):
+    update(write(folder, "weeks.csv", *(f"Zomba,2025-W{week},{week}" for week in range(15, 22))))
+
+    def week_18_after(*rows):
+        assert update(write(folder, "rain.csv", *rows, heading="district,period,rainfall")) == 0
+        return table(folder)["rainfall"]["Zomba", "2025-W18"]
+
+    week_18_after("Zomba,2025-03,10", "Zomba,2025-04,90")
+    # The week has three days of April and four of May.
+    assert week_18_after("ZOMBA,2025-05,62") == pytest.approx(3 * 90 / 30 + 4 * 62 / 31)
+    assert week_18_after("Zomba,2025-04,30") == pytest.approx(3 * 30 / 30 + 4 * 62 / 31)
+
+
+def test_a_month_takes_its_daily_rain_from_two_files(folder):
+    update(write(folder, "first.csv", *FIRST))
+    for days in (pd.date_range("2024-01-01", "2024-02-15"), pd.date_range("2024-02-16", "2024-03-31")):
+        rows = [f"{name},{day.date()},{day.day}" for name in ("Zomba", "Chikwawa") for day in days]
+        assert update(write(folder, "rain.csv", *rows, heading="district,date,rainfall")) == 0
+    assert table(folder)["rainfall"]["Zomba", "2024-02"] == sum(range(1, 30))
+
+
+def test_counts_under_their_months_have_no_heading_to_ask_about(folder):
+    update(write(folder, "first.csv", *FIRST, heading="District,Month,Confirmed malaria"))
+    assert update(write(folder, "wide.csv", "Chikwawa,12,13", "Zomba,70,90", heading="District,2024-02,2024-03")) == 0
+    assert table(folder)["cases"].tolist() == [11, 12, 13, 50, 70, 90]

@@ -4,6 +4,7 @@ from itertools import product, zip_longest
 
 import pytest
 
+from malariacast.errors import InputError
 from malariacast.project.intake.sorting import kind_of
 from malariacast.project.reading import read_files, source_of
 from malariacast.sources.files.answers import Answers, Question
@@ -154,3 +155,61 @@ def test_a_list_in_which_people_come_again_is_left_out():
 def test_a_list_beside_stock_is_not_its_places():
     rows = beside([["District", "Stock"], ["Abim", 70], ["Gulu", 90]], people("Name", 6), gap=1)
     assert load_stock([text(rows)], Answers()).amounts == {"Stock": {"Abim": 70, "Gulu": 90}}
+
+
+NAMES = [f"Secret {letter}ko" for letter in "ABCD"]
+LISTS_BELOW = {
+    "headed": [["Patients who died", "Village", "Age"], *([name, "Oyo", 3 + at] for at, name in enumerate(NAMES))],
+    "with fees": [["Jina", "Ada"], *([name, 5000 + at] for at, name in enumerate(NAMES))],
+    "titled": [["Deaths in May"], [], *([name, 5000 + at] for at, name in enumerate(NAMES))],
+    "better headed": [["Name", "Village", "District", "ID"], *([name, "Oyo", "Abim", name[-3]] for name in NAMES)],
+    "only ages": [[name, 3 + at] for at, name in enumerate(NAMES)],
+    "only villages": [[name, "Oyo"] for name in NAMES],
+    "only names": [[name] for name in NAMES],
+}
+
+
+@pytest.mark.parametrize("form", [text, lambda rows: workbook(Sheet1=rows)])
+@pytest.mark.parametrize(("name", "gap"), [*product(LISTS_BELOW, [2]), ("headed", 0), ("titled", 0), ("only names", 0)])
+def test_a_list_under_a_table_of_places_is_neither_read_nor_stored(name, gap, form):
+    places, stored = places_and_store("places", form([*POPULATIONS, *[[]] * gap, *LISTS_BELOW[name]]))
+    assert places == sorted(DISTRICTS) and b"Secret" not in stored
+
+
+def test_the_lines_left_out_are_told_and_a_list_above_is_not_stored(space):
+    rows = [*LISTS_BELOW["only names"], [], *POPULATIONS, [], *LISTS_BELOW["headed"]]
+    notes = replace_with(space, workbook(Sheet1=rows)).dataset.notes
+    assert any("table of places: 12-16." in note for note in notes)
+    assert b"Secret" not in everything_in(space)
+
+
+@pytest.mark.parametrize("between", [[[]], [[], POPULATIONS[0]], [[], ["Southern region"]]])
+def test_a_table_of_places_goes_on_after_a_gap(between):
+    places, _stored = places_and_store("places", text([*POPULATIONS[:3], *between, *POPULATIONS[3:]]))
+    assert places == sorted(DISTRICTS)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("name", ["rain", "populations"])
+def test_a_sheet_of_names_and_villages_does_not_hide_the_kind(space, name, order):
+    kind, table = TABLES[name]
+    deaths = [["Name", "Village"], *zip(NAMES, "ABCD", strict=True)]
+    upload = workbook(**dict([("Figures", table), ("Deaths", deaths)][::order]))
+    assert kind_of(upload) == review(space, upload).kind == kind
+    places, stored = places_and_store(kind, upload)
+    assert places == sorted(DISTRICTS) and b"Secret" not in stored
+
+
+def test_rain_under_a_title_about_malaria_is_rain_on_the_page_and_the_command_line(space):
+    rows = [["Abim", f"2024-01-{day:02}", day % 7 + 0.5] for day in range(1, 32)]
+    upload = text([["Malaria programme"], ["District", "Date", "Rainfall"], *rows])
+    assert kind_of(upload) == review(space, upload).kind == "rainfall"
+
+
+def test_faulty_cases_are_not_taken_for_the_rain_beside_them(space):
+    rows = [[name, month, count / 777, 80] for name, month, count in ROWS]
+    upload = text([["District", "Month", "Cases", "Rainfall"], *rows])
+    assert read_files("rainfall", [upload], Answers()).places
+    assert kind_of(upload) == "cases"
+    with pytest.raises(InputError, match="fractional"):
+        review(space, upload)

@@ -9,7 +9,6 @@ from typing import Any, Literal
 from malariacast.dataset.changes.overlaying import NoSharedPlace
 from malariacast.dataset.indicators import CASES
 from malariacast.dataset.joining.later_tables import table_over
-from malariacast.dataset.joining.place_table import PlaceTable
 from malariacast.dataset.spelling import name_key
 from malariacast.errors import InputError
 from malariacast.language import _
@@ -17,7 +16,7 @@ from malariacast.project.history import Contents, Project
 from malariacast.project.inputs import Kind, Matched, Source
 from malariacast.project.intake import inheriting, naming
 from malariacast.project.intake.naming import Doubts
-from malariacast.project.intake.recognising import is_map, is_stock, likely_kinds
+from malariacast.project.intake.recognising import first_that_reads, is_map, is_stock, likely_kinds
 from malariacast.project.intake.typed import sources as typed
 from malariacast.project.reading import Data, read_files, source_of
 from malariacast.project.saving import file_format
@@ -26,13 +25,11 @@ from malariacast.project.stock_counts import counted
 from malariacast.project.workspace import Workspace
 from malariacast.sources.files.answers import Answers, Question, Upload
 from malariacast.sources.files.cases import Reading
-from malariacast.sources.files.dates.column_periods import LongPeriods
 from malariacast.sources.files.formats.grid import Grid
 from malariacast.sources.files.formats.opening import grids_of
 from malariacast.sources.files.layout.by_hand import FirstPeriodNeeded
 from malariacast.sources.files.layout.patients import PatientRecords
 from malariacast.sources.files.layout.pointing import is_by_hand
-from malariacast.sources.files.layout.sheets import LayoutNotFound
 from malariacast.sources.files.stock import load_stock
 
 
@@ -141,18 +138,12 @@ class Offer:
             return self._as_project(space)
         if self.kind == "stock" or (self.kind is None and self.is_table and is_stock(self.uploads[0])):
             return self._as_stock(space, project)
-        likeliest, *others = [self.kind] if self.kind else likely_kinds(self.uploads)
-        try:
-            return self._as(likeliest, space, project)
-        except (Question, PatientRecords):
-            raise
-        except InputError as refusal:
-            for kind in others:
-                with suppress(InputError):
-                    review = self._as(kind, space, project)
-                    if not (kind == "places" and holds_counts(review.replacing.read, refusal)):
-                        return review
-            raise
+        if self.kind:
+            return self._as(self.kind, space, project)
+        _kind, review = first_that_reads(
+            self.uploads, self.answers, lambda kind: self._as(kind, space, project), lambda one: one.replacing.read
+        )
+        return review
 
     def _as_project(self, space: Workspace) -> Review:
         upload = self.uploads[0]
@@ -332,16 +323,6 @@ class Offer:
         return proposal_of(ReadAgain(cases, tuple(updates)), contents, readings[0], space, project)
 
 
-def holds_counts(table: PlaceTable, refusal: InputError) -> bool:
-    """Whether what was refused as cases only passes for a table of places."""
-    cause = refusal.cause if isinstance(refusal, LayoutNotFound) else refusal
-    if isinstance(cause, LongPeriods) and not any(entry.populations for entry in table.entries):
-        return True
-    # Months in an unknown language can pass for places, but that the same ones lie under every parent.
-    names = {entry.path[-1] for entry in table.entries}
-    return len(names) <= len(table.entries) / 2
-
-
 def _kept(space: Workspace, uploads: Sequence[Upload], answers: Answers, read: object) -> tuple[Source, Contents]:
     source, contents = source_of(uploads, answers, read)
     space.readings.keep(source, read)
@@ -369,6 +350,7 @@ def _taking(steps: Sequence[Step], contents: Contents) -> Callable[[Workspace, s
 
 
 def _cases_heading(reading: Reading) -> str:
+    """Counts that stand under their periods or places have none, and are taken as under the template's."""
     columns = reading.dataset.columns
     cases = columns[CASES].indicator
-    return cases.heading or " + ".join(sorted(columns[key].indicator.heading for key in cases.parts))
+    return cases.heading or " + ".join(sorted(columns[key].indicator.heading for key in cases.parts)) or CASES

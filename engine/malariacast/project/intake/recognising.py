@@ -1,10 +1,12 @@
 """What a file most likely holds. It is only a first guess: reading the file settles it."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
+from malariacast.dataset.joining.place_table import PlaceTable
 from malariacast.dataset.spelling import folded
 from malariacast.errors import InputError
 from malariacast.project.inputs import Kind
@@ -12,15 +14,21 @@ from malariacast.project.saving.table_files import file_of
 from malariacast.sources.files import limits, loading, place_columns, stock
 from malariacast.sources.files.answers import Answers, Question, Upload
 from malariacast.sources.files.checks import weather_codes
+from malariacast.sources.files.dates.column_periods import LongPeriods
 from malariacast.sources.files.dates.stamps import parse_stamp
 from malariacast.sources.files.formats import nasa_power
 from malariacast.sources.files.formats.glancing import first_lines, may_have_several_sheets
 from malariacast.sources.files.formats.grid import Grid
 from malariacast.sources.files.formats.opening import grids_of
+from malariacast.sources.files.layout.patients import PatientRecords
+from malariacast.sources.files.layout.sheets import LayoutNotFound
 from malariacast.sources.files.maps import looks_like_a_map
 from malariacast.sources.files.meaning import numbers, words
 from malariacast.sources.files.place_tables import load_place_table
+from malariacast.sources.files.rainfall import table_of_rain
 from malariacast.sources.files.registers import is_register
+
+_Outcome = TypeVar("_Outcome")
 
 _MAP_SUFFIXES = (".geojson", ".kml", ".kmz", ".gpkg")
 """A damaged map counts, so that it is refused as a map and not as a table."""
@@ -64,6 +72,44 @@ def likely_kinds(uploads: Sequence[Upload]) -> list[Kind]:
         return kinds
     # Tried as cases first, the whole workbook would be refused for its register.
     return ["places"] if rest and _has_only_populations(rest) else [*kinds, "places"]
+
+
+def first_that_reads(
+    uploads: Sequence[Upload], answers: Answers, attempt: Callable[[Kind], _Outcome], read_in: Callable[[_Outcome], Any]
+) -> tuple[Kind, _Outcome]:
+    """Settles a file's kind, for the page and the command line. If none reads, the likeliest one's error is raised."""
+    likeliest, *others = likely_kinds(uploads)
+    try:
+        return likeliest, attempt(likeliest)
+    except (Question, PatientRecords):
+        raise
+    except InputError as refusal:
+        for kind in others:
+            with suppress(InputError):
+                outcome = attempt(kind)
+                if kind == "rainfall" and not _is_plainly_rain(uploads, answers):
+                    continue
+                if not (kind == "places" and _holds_counts(read_in(outcome), refusal)):
+                    return kind, outcome
+        raise
+
+
+def _is_plainly_rain(uploads: Sequence[Upload], answers: Answers) -> bool:
+    """Faulty cases can be read as rain too, and so can the rain beside them. Their fault must then be told."""
+    measures = table_of_rain(grids_of(uploads, answers), answers).records.measures
+    text = folded.__wrapped__(" ".join([uploads[0].name, *first_lines(uploads[0]), *measures]))
+    says_rain = words.RAIN.search(text) or any(map(weather_codes.is_rain, measures))
+    return bool(says_rain) and not any(map(_speaks_of_cases, measures))
+
+
+def _holds_counts(table: PlaceTable, refusal: InputError) -> bool:
+    """Whether what was refused as cases only passes for a table of places."""
+    cause = refusal.cause if isinstance(refusal, LayoutNotFound) else refusal
+    if isinstance(cause, LongPeriods) and not any(entry.populations for entry in table.entries):
+        return True
+    # Months in an unknown language can pass for places, but that the same ones lie under every parent.
+    names = {entry.path[-1] for entry in table.entries}
+    return len(names) <= len(table.entries) / 2
 
 
 def _beside_registers(upload: Upload) -> Upload | None:

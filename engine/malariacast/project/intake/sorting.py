@@ -5,36 +5,30 @@ from contextlib import suppress
 from dataclasses import replace
 
 from malariacast.errors import InputError
-from malariacast.project.intake.offers import Offer, holds_counts
-from malariacast.project.intake.recognising import is_map, is_stock, likely_kinds
+from malariacast.project.intake.offers import Offer
+from malariacast.project.intake.recognising import first_that_reads, is_map, is_stock, likely_kinds
 from malariacast.project.reading import read_files
 from malariacast.project.saving import file_format
-from malariacast.sources.files.answers import Answers, Question, Upload
+from malariacast.sources.files.answers import Answers, Upload
 
 ORDER = ("project", "cases", "places", "map", "rainfall", "stock")
 """Each kind needs the places that those before it bring."""
 
 
 def kind_of(upload: Upload) -> str:
-    """Gives one of ORDER. What cannot be told is taken for cases, so that it is refused as they would be."""
+    """Gives one of ORDER. A file that cannot be read yet is taken for the likeliest, and asked about as that."""
     if file_format.is_project(upload.name, upload.content):
         return "project"
     if is_map(upload):
         return "map"
     if is_stock(upload):
         return "stock"
-    likely = likely_kinds([upload])
-    if likely[0] != "cases" or "places" not in likely:
-        return likely[0]
-    try:
-        read_files("cases", [upload], Answers())
-    except Question:
-        return "cases"
-    except InputError as refusal:
-        with suppress(InputError):
-            if not holds_counts(read_files("places", [upload], Answers()), refusal):
-                return "places"
-    return "cases"
+    with suppress(InputError):
+        kind, _read = first_that_reads(
+            [upload], Answers(), lambda kind: read_files(kind, [upload], Answers()), lambda read: read
+        )
+        return kind
+    return likely_kinds([upload])[0]
 
 
 def sorted_by_kind(uploads: Sequence[Upload]) -> dict[str, list[Upload]]:

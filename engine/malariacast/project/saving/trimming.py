@@ -15,10 +15,11 @@ import pandas as pd
 
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.joining.place_table import PlaceTable
-from malariacast.dataset.spelling import folded
+from malariacast.dataset.spelling import folded, name_key
 from malariacast.errors import InputError
 from malariacast.project.saving import snapshots
 from malariacast.project.saving.table_files import file_of
+from malariacast.sources.files import place_columns
 from malariacast.sources.files.answers import CHOICES, Answers, Question, Upload
 from malariacast.sources.files.cases import Reading, read_cases
 from malariacast.sources.files.formats import workbooks
@@ -82,7 +83,7 @@ def _trimmed(uploads: Sequence[Upload], answers: Answers, read: object) -> Trimm
         return Trimmed([Upload(upload.name, upload.content) for upload in uploads])
     try:
         if isinstance(read, PlaceTable):
-            kept = _of_places(uploads, files, answers)
+            kept = _of_places(uploads, files, answers, read)
         elif isinstance(read, Reading | Rainfall):
             kept = _of_figures(files, answers, read)
         else:
@@ -160,8 +161,8 @@ def _without_needless(files: _Files, parts: Sequence[_Part], data_of: Callable[[
     return _without(files, dropped)
 
 
-def _of_places(uploads: Sequence[Upload], files: _Files, answers: Answers) -> _Files:
-    """Such a table is small, so every sheet and column is tried."""
+def _of_places(uploads: Sequence[Upload], files: _Files, answers: Answers, read: PlaceTable) -> _Files:
+    """Such a table is small, so every sheet and column is tried, and all rows that give no place."""
 
     def data_of(some: _Files) -> bytes:
         table = load_place_table(
@@ -170,8 +171,23 @@ def _of_places(uploads: Sequence[Upload], files: _Files, answers: Answers) -> _F
         return snapshots.to_snapshot(replace(table, notes=()))
 
     files = _without_needless(files, [_Part(grid) for grids in files for grid in grids if len(grids) > 1], data_of)
+    names = {name_key(name) for entry in read.entries for name in entry.path}
+    rows = [part for grids in files for grid in grids for part in _rows_without_places(grid, names)]
+    files = _without_needless(files, rows, data_of)
     columns = [_Part(grid, columns=at) for grids in files for grid in grids for at in range(grid.codes.shape[1])]
     return _without_needless(files, columns, data_of)
+
+
+def _rows_without_places(grid: Grid, names: set[str]) -> list[_Part]:
+    """Gives those outside the table, and those within it that have one cell, which is not among the `names`."""
+    if not grid.codes.size:
+        return []
+    lone = np.flatnonzero(np.count_nonzero(grid.codes, axis=1) == 1)
+    notes = [row for row in lone.tolist() if name_key("".join(grid.texts(row))) not in names]
+    above, below = place_columns.rows_outside(grid)
+    # A heading may be the only cell of its row.
+    within = np.array([row for row in notes if row > len(above)], dtype=int)
+    return [_Part(grid, rows) for rows in (above, below, within) if len(rows)]
 
 
 def _of_figures(files: _Files, answers: Answers, read: Reading | Rainfall) -> _Files:

@@ -19,6 +19,7 @@ from malariacast.sources.files.layout.blocks import header_row
 from malariacast.sources.files.meaning import measures, numbers, words
 from malariacast.sources.files.meaning.indicator_roles import is_everyone
 from malariacast.sources.files.meaning.level_kinds import level_kind
+from malariacast.sources.files.place_rows import foreign_rows
 
 _MOSTLY = 0.8
 _NAMESAKES = 1.3
@@ -110,16 +111,52 @@ def is_of_patients(grid: Grid) -> bool:
     return False
 
 
-def _every_column(grid: Grid) -> list[TableColumn]:
+def names_without_figures(grid: Grid) -> list[patients.Field]:
+    """Gives the columns headed as names, in a sheet with no populations or parents. They may be people's."""
+    if not grid.codes.size:
+        return []
+    columns = columns_of(grid)
+    if any(one.holds_parents or words.POPULATION.search(one.folded) or year_in(one.heading) for one in columns):
+        return []
+    return [field for field in map(_as_field, columns) if field.is_headed_as_names and field.is_seldom_repeated]
+
+
+def rows_outside(grid: Grid) -> tuple[np.ndarray, np.ndarray]:
+    """Gives the rows above the headings, and those below them that are not part of the table."""
+    first, last, _texts = _headings(grid)
+    return np.arange(first), np.flatnonzero(foreign_rows(grid, last))
+
+
+def _header_row(grid: Grid) -> int:
+    """A list under a table of populations may have more headings that we know than the table has."""
     header = header_row(grid, _is_known_heading)
+    if not header:
+        return header
+    earlier = header_row(replace(grid, codes=grid.codes[:header], lines=grid.lines[:header]), _is_known_heading)
+    above = replace(grid, codes=grid.codes[:header])
+    columns = _columns_under(above, earlier, grid.texts(earlier))
+    has_populations = any(column.holds_numbers and _is_whole_population(column) for column in columns)
+    is_a_table = has_populations and any(map(_is_headed_as_places, columns))
+    says_population = any(words.POPULATION.search(words.folded(text)) for text in grid.texts(header))
+    return earlier if is_a_table and not says_population else header
+
+
+def _headings(grid: Grid) -> tuple[int, int, list[str]]:
+    """Gives their first row, their last row and their texts."""
+    header = _header_row(grid)
     if header and _are_years(grid.texts(header)) and np.count_nonzero(grid.codes[header - 1]) > 1:
         header -= 1
     headings = grid.texts(header)
     below = grid.texts(header + 1) if header + 1 < len(grid.codes) else []
     if _are_years(below):
-        headings = _with_years(headings, below)
-        header += 1
-    columns = _columns_under(grid, header, headings)
+        return header, header + 1, _with_years(headings, below)
+    return header, header, headings
+
+
+def _every_column(grid: Grid) -> list[TableColumn]:
+    _first, header, headings = _headings(grid)
+    own = ~foreign_rows(grid, header)
+    columns = _columns_under(replace(grid, codes=grid.codes[own], lines=grid.lines[own]), header, headings)
     further = (fields_under(grid, row) for row in _rows_that_may_head_patients(grid, header))
     if any(patients.lists_patients(fields, of_places=True) for fields in (list(map(_as_field, columns)), *further)):
         raise patients.one_row_a_patient(grid.name, of_places=True)

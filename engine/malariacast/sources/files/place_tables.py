@@ -44,7 +44,7 @@ def load_place_table(sources: Sources, answers: Answers) -> PlaceTable:
     wanted = [grid for grid in grids if not (answers.sheet and grid.sheet) or grid.sheet in answers.sheet]
     registers = [grid for grid in wanted if len(wanted) > 1 and grid.sheet and place_columns.is_of_patients(grid)]
     wanted = [grid for grid in wanted if all(grid is not register for register in registers)]
-    sheets = [sheet for grid in wanted if (sheet := _read_sheet(grid, answers, len(wanted) > 1))]
+    sheets, lists = _read_sheets(wanted, answers)
     if registers and not sheets:
         raise one_row_a_patient(registers[0].name, of_places=True)
     if not sheets:
@@ -62,12 +62,33 @@ def load_place_table(sources: Sources, answers: Answers) -> PlaceTable:
     if registers:
         text = _("Left out, as patients' records: sheet {names}.")
         notes.append(text.format(names=listed([grid.sheet for grid in registers])))
+    if lists:
+        text = _("Left out, as it may hold people's names: sheet {names}.")
+        notes.append(text.format(names=listed([grid.sheet for grid in lists])))
     entries = _one_for_each_place([row for sheet in sheets for row in sheet.rows], grids[0].file, notes)
     levels = []
     for depth, heading in enumerate(sheets[0].headings, 1):
         names = [entry.path[-1] for entry in entries if len(entry.path) == depth]
         levels.append(Level(heading, level_kind(heading, names)))
     return PlaceTable(tuple(levels), tuple(entries), tuple(dict.fromkeys(notes)))
+
+
+def _read_sheets(grids: list[Grid], answers: Answers) -> tuple[list[_Sheet], list[Grid]]:
+    """Also gives the lists of names that were left out, since other sheets hold the places."""
+
+    def read(some: list[Grid]) -> list[_Sheet]:
+        return [sheet for grid in some if (sheet := _read_sheet(grid, answers, len(some) > 1))]
+
+    may_choose = len(grids) > 1 and not answers.sheet
+    names = [place_columns.names_without_figures(grid) if may_choose and grid.sheet else [] for grid in grids]
+    sheets = read([grid for grid, fields in zip(grids, names, strict=True) if not fields])
+    if not any(names):
+        return sheets, []
+    has_populations = any(row.populations for sheet in sheets for row in sheet.rows)
+    are_people = all(any(field.is_like_people for field in fields) for fields in names if fields)
+    if has_populations or (sheets and are_people):
+        return sheets, [grid for grid, fields in zip(grids, names, strict=True) if fields]
+    return read(grids), []
 
 
 def _read_sheet(grid: Grid, answers: Answers, is_one_of_several: bool) -> _Sheet | None:
@@ -106,8 +127,22 @@ def _read_sheet(grid: Grid, answers: Answers, is_one_of_several: bool) -> _Sheet
     ]
     if not rows:
         return None
-    notes += [*_population_notes(populations, columns), *_unread(populations, paths)]
+    notes += [*_population_notes(populations, columns), *_unread(populations, paths), *_rows_left_out(grid)]
     return _Sheet(grid.sheet, headings, rows, notes)
+
+
+def _rows_left_out(grid: Grid) -> list[str]:
+    """The note gives only the numbers of the lines, since they may hold people's names."""
+    _above, rows = place_columns.rows_outside(grid)
+    if not len(rows):
+        return []
+    runs = [grid.lines[run] for run in np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)]
+    spans = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+    text = _(
+        "In {file}, these lines were left out, as they do not seem to be part of the table of places: {lines}. "
+        "If they hold places, move them up to the other rows."
+    )
+    return [text.format(file=grid.name, lines=listed(spans))]
 
 
 def _unread(populations: list[TableColumn], paths: list[_Path]) -> list[str]:

@@ -1,4 +1,4 @@
-"""Tells a workbook's registers of patients from its other sheets, by their first rows."""
+"""Tells a workbook's registers of patients and lists of names from its other sheets, by their first rows."""
 
 from dataclasses import replace
 
@@ -18,7 +18,7 @@ def is_register(grid: Grid) -> bool:
         file_records([top], Answers())
     except LayoutNotFound:
         # A register with no dates or figures is no table of cases at all.
-        return place_columns.is_of_patients(top)
+        return place_columns.is_of_patients(top) or bool(place_columns.names_without_figures(top))
     except InputError as error:
         return isinstance(error, PatientRecords)
     return False
