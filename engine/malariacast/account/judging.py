@@ -77,6 +77,9 @@ def judged(dataset: Dataset) -> Judgement:
     is_alive = has_report | (zeros.lost & ~is_empty & np.logical_or.accumulate(has_report, axis=1))
     is_alive |= zeros.lasting
     is_alive |= (ruled == State.NO_REPORT) & tree.is_lowest[:, None]
+    if dataset.last_downloaded < dataset.start:
+        # Every place was named by hand, so one that has never reported is awaited.
+        is_alive[tree.is_lowest & ~is_alive.any(axis=1), -1] = True
     is_shut = (stated.expected == 0) & ~zeros.active & tree.is_lowest[:, None] & is_free
     lives = lives_of(dataset, is_alive, is_empty, is_shut, successions)
     states[zeros.lasting & is_free & (states == State.NO_REPORT)] = State.REPORTED

@@ -91,14 +91,25 @@ def _left_out(dataset: Dataset, cases: Floats, stated: StatedReports, active: np
     left_out = is_blank & (stated.rate >= 1)
     # So is one in a report that has tests, whatever the rest of the file does.
     could_be_zero = is_blank & (dataset.of_role("tested") > 0)
-    if _leaves_zeros_out(cases):
-        could_be_zero |= is_blank & active.any(axis=1, keepdims=True) & ~(stated.rate == 0)
+    if _leaves_zeros_out(_without_typed(dataset, cases)):
+        # In a period that no file covers yet, a blank is a place that has not phoned.
+        is_downloaded = np.arange(dataset.start, dataset.end + 1) <= dataset.last_downloaded
+        could_be_zero |= is_blank & is_downloaded & active.any(axis=1, keepdims=True) & ~(stated.rate == 0)
     if dataset.places.is_lowest.sum() >= _FEWEST_UNITS_TO_SHOW_A_GAP:
         # A period that no unit has is a gap in the file.
         could_be_zero &= active.any(axis=0)
     for row, run in _implausible_runs(dataset, cases, could_be_zero, _OF_A_BLANK):
         could_be_zero[row, run] = False
     return np.asarray(left_out | could_be_zero)
+
+
+def _without_typed(dataset: Dataset, cases: Floats) -> Floats:
+    """A zero that was typed in says nothing of how the files write theirs."""
+    counts = cases.copy()
+    for key, period in dataset.typed:
+        if key in dataset.places and dataset.start <= period <= dataset.end:
+            counts[dataset.places.rows[key], period - dataset.start] = np.nan
+    return counts
 
 
 def _leaves_zeros_out(cases: Floats) -> bool:

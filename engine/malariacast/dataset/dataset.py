@@ -48,6 +48,10 @@ class Dataset:
     """What each later download revised, in turn."""
     rulings: tuple[Ruling, ...] = ()
     """What the officer has decided about counts and places. Of two on one matter, the later holds."""
+    typed: tuple[tuple[str, int], ...] = ()
+    """The id and the period of each count of cases that was typed in."""
+    downloaded_until: int | None = None
+    """Where the last periods have only typed numbers, the last one that a file covers."""
 
     @property
     def start(self) -> int:
@@ -57,6 +61,17 @@ class Dataset:
     def end(self) -> int:
         """The last period."""
         return self.columns[CASES].stop - 1
+
+    @property
+    def last_downloaded(self) -> int:
+        """The last period that a file covers. It is before the start if all the numbers were typed."""
+        return self.end if self.downloaded_until is None else min(self.downloaded_until, self.end)
+
+    def as_typed(self) -> "Dataset":
+        """Gives it with all its counts marked as typed in."""
+        is_typed = ~np.isnan(self.columns[CASES].rows) & self.places.is_lowest[:, None]
+        cells = tuple((self.places.places[row].id, self.start + step) for row, step in np.argwhere(is_typed).tolist())
+        return replace(self, typed=cells, downloaded_until=0)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -71,7 +86,7 @@ class Dataset:
             for key, cells in update.changes.items():
                 digest.update(ascii((key, cells.places)).encode("ascii"))
                 digest.update(np.array([cells.periods, cells.before, cells.after]).tobytes())
-        digest.update(ascii(self.rulings).encode("ascii"))
+        digest.update(ascii((self.rulings, self.typed, self.last_downloaded)).encode("ascii"))
         return digest.hexdigest()
 
     @property

@@ -11,6 +11,7 @@ from malariacast.errors import InputError
 from malariacast.language import _, listed, retranslate
 from malariacast.project.history import Contents, Project
 from malariacast.project.inputs import File, Issued, Kind, Source
+from malariacast.project.intake.typed.sources import is_typed
 from malariacast.project.laying import Layers
 from malariacast.project.saving import snapshots
 from malariacast.project.saving.packing import digest_of
@@ -146,10 +147,10 @@ class Readings:
         def later_dataset(number: int) -> Dataset:
             reading = later[number]
             notes = _new_notes(first, reading, inputs.downloads[-1]) if number == len(later) - 1 else []
-            return replace(reading.dataset, notes=tuple(notes))
+            return replace(_dataset_of(inputs.downloads[number + 1], reading), notes=tuple(notes))
 
         ingredients = Ingredients(
-            cases=first.dataset,
+            cases=_dataset_of(inputs.downloads[0], first),
             later=_OnDemand(len(later), later_dataset),
             rainfall=readable("rainfall"),
             place_table=next(iter(readable("places")), None),
@@ -165,6 +166,10 @@ class Readings:
         sources = inputs.file_names("cases", "updates", "rainfall", "places")
         assembly = self._layers.assembled(ingredients, inputs.downloads)
         return Data(assembly, inputs, sources, ingredients, first, later, problems)
+
+
+def _dataset_of(source: Source, reading: Reading) -> Dataset:
+    return reading.dataset.as_typed() if is_typed(source) else reading.dataset
 
 
 def _new_notes(first: Reading, last: Reading, source: Source) -> list[str]:

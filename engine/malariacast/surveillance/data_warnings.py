@@ -175,6 +175,8 @@ def possible_totals(panel: Panel) -> list[Place]:
     others = cases.sum(axis=0) - cases
     periods_as_large = (cases >= _NEARLY_ALL * others)[:, active].sum(axis=1)
     large = (periods_as_large >= _NEARLY_ALL * active.sum()) & (len(panel) > 3) & active.any()
+    # One place may well outweigh the few that have reported so far.
+    large &= (~np.isnan(panel.cases)).sum(axis=0).max() > 3
     first_seen: dict[bytes, int] = {}
     found = []
     for index, (place, row) in enumerate(zip(panel.places, cases, strict=True)):

@@ -51,8 +51,15 @@ def _successive_counts(dataset: Dataset, indicator: str) -> tuple[list[Floats], 
     pairs = []
     gaps = []
     later = dataset
-    for update in dataset.updates[::-1][:_MOST_DOWNLOADS]:
+    downloads = 0
+    for update in reversed(dataset.updates):
+        if downloads == _MOST_DOWNLOADS:
+            break
         earlier = later.before_last_update()
+        if update.is_typed:
+            later = earlier
+            continue
+        downloads += 1
         stop = update.earlier_end + 1
         both = [lowest_only(one.places, one.values(indicator)) for one in (earlier, later)]
         pair = np.array([respanned(counts, dataset.start, stop - ages, stop)[:, ::-1] for counts in both])

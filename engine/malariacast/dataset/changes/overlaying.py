@@ -108,7 +108,16 @@ def overlaid(old: Dataset, new: Dataset, resolver: Resolver, merges: Merges) -> 
     if before is not widened:
         old = replace(old, columns=before.with_places(old.places.places).columns)
     changes = {key: Cells.between(old.places, column, result.columns[key]) for key, column in old.columns.items()}
-    update = Update(old.end, result.end, known_from=result.end, changes=changes)
+    downloaded = max(old.last_downloaded, new.last_downloaded)
+    typed = (*old.typed, *((same[key], period) for key, period in new.typed))
+    result = replace(result, typed=typed, downloaded_until=downloaded if downloaded < result.end else None)
+    update = Update(
+        old.last_downloaded,
+        downloaded,
+        known_from=result.end,
+        changes=changes,
+        is_typed=new.last_downloaded < new.start,
+    )
     # Most of a full download repeats the last, and opening a project compares years of them. A new place may add
     # to its parent's count in any period.
     first = old.start if len(tree) > len(old.places) else int(changes[CASES].periods.min(initial=old.end))

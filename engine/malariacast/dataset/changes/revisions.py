@@ -47,10 +47,11 @@ class Update:
     """One later download."""
 
     earlier_end: int
-    """The last period of the data before it."""
+    """The last period that a file covered before it. Typed numbers do not move it."""
     end: int
     """And after it."""
     known_from: int
     """The first origin whose forecast may use it."""
     changes: Mapping[str, Cells]
     """By the column's key."""
+    is_typed: bool = False
