@@ -23,6 +23,7 @@ from malariacast.evaluation.verdicts import TrackRecord
 from malariacast.forecasting.forecasts import Forecast, Forecasts
 from malariacast.language import _
 from malariacast.surveillance.data_warnings import Finding, missing_reports
+from malariacast.surveillance.follow_up import FollowUp, during, under
 from malariacast.surveillance.rule import Rule
 from malariacast.surveillance.standing import ALERT, NOT_OPEN, Standing
 from malariacast.surveillance.thresholds import Channel
@@ -45,6 +46,7 @@ class Entries:
     map_matches: Matches | None = None
     campaign: Campaign | str | None = None
     """The one to report on, or else why the data no longer have it."""
+    follow_ups: Sequence[FollowUp] = ()
 
 
 @dataclass(frozen=True)
@@ -125,6 +127,18 @@ class Findings:
         watched = {place.id for place in self.watched}
         above = [[one for one in group if one.id not in watched] for group in ([self.place], self.children)]
         return [group for group in [*above, self.watched] if group]
+
+    @cached_property
+    def follow_ups(self) -> list[FollowUp]:
+        """Those that are open in its period, and then those that were closed in it."""
+        end = self.standing.dataset.end
+        return during(under(self.entries.follow_ups, self.tree, self.place), end, end)
+
+    @cached_property
+    def explained(self) -> dict[str, FollowUp]:
+        """By id, the places for whose alert in its period a cause has been found that still holds."""
+        own = (one for one in self.follow_ups if one.period == self.standing.dataset.end)
+        return {one.place.id: one for one in own if one.found != "unknown" and not one.lapse}
 
     @cached_property
     def resting_on_doubt(self) -> list[Place]:

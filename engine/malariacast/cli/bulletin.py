@@ -56,6 +56,7 @@ def bulletin(options: Namespace) -> None:
         output.failures(made.failures, anything_worked=True)
         output.save("bulletin.docx", made.document)
         output.save("tables.xlsx", made.workbook)
+        overview.save_message(output, made.message)
         if options.each_region:
             output.save("regions.zip", regional_archive(gather_regions(request.analysis, findings)))
         say(*made.findings)

@@ -21,9 +21,14 @@ def request_at_period(options: Namespace) -> tuple[Request, Rule]:
     return request, rule_for(request, options)
 
 
+def save_message(output: Results, message: str) -> None:
+    output.save("message.txt", f"{message}\n".encode())
+
+
 def overview(options: Namespace) -> None:
     request, rule = request_at_period(options)
     with Results(options.out, "overview") as output:
         made = outputs.overview(request, rule)
         output.write(places=made.places, counts=made.counts)
+        save_message(output, made.message)
     say(*made.findings)

@@ -11,6 +11,7 @@ from malariacast.dataset.changes.edits import LARGEST_COUNT, Edit
 from malariacast.decisions.commodities import Ordering
 from malariacast.sources.dhis2.query import Receipt
 from malariacast.sources.files.answers import Answers
+from malariacast.surveillance.follow_up import Found
 
 Kind = Literal["cases", "updates", "rainfall", "places", "map"]
 """Of a source. Each of the `updates` is a later download, laid over the cases in turn."""
@@ -94,6 +95,31 @@ class ReportedCampaign(Stored, frozen=True):
     excluded: tuple[str, ...] = ()
 
 
+class FollowUpEntry(Stored, frozen=True):
+    """Who was asked about one alert, and what was found."""
+
+    place: str
+    period: str
+    place_name: str
+    cases: Count
+    threshold: Count
+    """The alert as it stood when it was first recorded."""
+    asked: str = ""
+    found: Found = "unknown"
+    note: str = ""
+    closed_in: str = ""
+    """The period that the page showed when it was closed. It is empty while it is open."""
+    unit: str = ""
+    """The place under it in whose report the error lies."""
+    right_count: Count | None = None
+    edits: tuple[Edit, ...] = ()
+    """What the finding put among the corrections. The first is its own ruling."""
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.place, self.period
+
+
 @dataclass(frozen=True)
 class Inputs:
     """A place is given by its id. Work saved in the first format gives names, which are looked up in the same way."""
@@ -118,6 +144,7 @@ class Inputs:
     programme: str = ""
     """The name at the head of a bulletin."""
     campaign: ReportedCampaign | None = None
+    follow_ups: tuple[FollowUpEntry, ...] = ()
 
     def of(self, kind: Kind) -> tuple[Source, ...]:
         return self.sources.get(kind, ())

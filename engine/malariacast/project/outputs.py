@@ -30,6 +30,7 @@ from malariacast.report.tables.impact import impact_file
 from malariacast.report.text import impact as impact_text
 from malariacast.report.text import planning
 from malariacast.report.text import standing as standing_text
+from malariacast.report.text.message import message as phone_message
 from malariacast.report.text.warnings import warning_text
 from malariacast.sources.files.answers import Answers
 from malariacast.sources.files.formats.opening import Sources
@@ -42,6 +43,7 @@ class OverviewOutput:
     places: pd.DataFrame
     counts: pd.DataFrame
     findings: list[str]
+    message: str
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,7 @@ class BulletinOutput:
     workbook: bytes = field(repr=False)
     failures: pd.DataFrame
     findings: list[str]
+    message: str
 
 
 def warnings_of(request: Request, rule: Rule | None = None) -> list[str]:
@@ -82,7 +85,8 @@ def overview(request: Request, rule: Rule) -> OverviewOutput:
         said += standing_text.what_changed(standing, place, analysis.children(place))
         said.append(standing_text.completeness(standing, place))
     places = standing_tables.places_file(standing, [one for top in tops for one in tree.family(top)])
-    return OverviewOutput(places, standing_tables.counts_file(analysis.account, request.places), said)
+    counts = standing_tables.counts_file(analysis.account, request.places)
+    return OverviewOutput(places, counts, said, "\n\n".join(phone_message(standing, top) for top in tops))
 
 
 @dataclass(frozen=True)
@@ -174,4 +178,5 @@ def findings_of(request: Request, settings: RunSettings, programme: str | None) 
 def bulletin(findings: Findings) -> BulletinOutput:
     said = [bulletin_sentences.headline(findings)]
     said += [_("{names}: {text}").format(names=one.label, text=" ".join(one.sentences)) for one in actions(findings)]
-    return BulletinOutput(word(findings), bulletin_tables.excel(findings), findings.result.failures, said)
+    documents = word(findings), bulletin_tables.excel(findings)
+    return BulletinOutput(*documents, findings.result.failures, said, phone_message(findings.standing, findings.place))

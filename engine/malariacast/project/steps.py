@@ -13,6 +13,7 @@ from malariacast.project.choices import Choices, checked
 from malariacast.project.inputs import (
     ChartNote,
     Digest,
+    FollowUpEntry,
     Inputs,
     Issued,
     Kind,
@@ -223,6 +224,24 @@ class TakeBack(_Step, frozen=True):
         return _("Took back: {change}").format(change=str(self.edit))
 
 
+class RecordFollowUp(_Step, frozen=True):
+    """Replaces what was recorded about the same alert, and changes the corrections to suit the finding."""
+
+    entry: FollowUpEntry
+    withdrawn: tuple[Edit, ...] = ()
+    made: tuple[Edit, ...] = ()
+
+    def applied(self, inputs: Inputs) -> Inputs:
+        entries = {one.key: one for one in (*inputs.follow_ups, self.entry)}
+        kept = (edit for edit in inputs.edits if edit not in self.withdrawn)
+        return replace(inputs, follow_ups=tuple(entries.values()), edits=(*kept, *self.made))
+
+    def __str__(self) -> str:
+        return _("Followed up the alert in {name}, {period}").format(
+            name=self.entry.place_name, period=self.entry.period
+        )
+
+
 class SetNeighbours(_Step, frozen=True):
     neighbours: dict[str, tuple[str, ...]]
 
@@ -390,6 +409,7 @@ Step = (
     | SetLevels
     | Correct
     | TakeBack
+    | RecordFollowUp
     | SetNeighbours
     | AddNote
     | RemoveNote
@@ -414,6 +434,7 @@ def steps_to(inputs: Inputs) -> list[Step]:
     if inputs.working_level is not None or inputs.level_names:
         steps.append(SetLevels(inputs.working_level, dict(inputs.level_names)))
     steps += map(Correct, inputs.edits)
+    steps += map(RecordFollowUp, inputs.follow_ups)
     if inputs.neighbours:
         steps.append(SetNeighbours(dict(inputs.neighbours)))
     steps += map(AddNote, inputs.notes)

@@ -14,9 +14,11 @@ from malariacast.dataset.places import Place
 from malariacast.decisions.impact.campaign import Campaign
 from malariacast.errors import InputError
 from malariacast.project import campaigns
+from malariacast.project.follow_ups import follow_ups
 from malariacast.project.inputs import Inputs
 from malariacast.project.stock_counts import following_merges, held_stocks
 from malariacast.sources.assembly import Assembly
+from malariacast.surveillance.follow_up import FollowUp
 
 
 @dataclass(frozen=True)
@@ -33,13 +35,18 @@ class Work:
         return self.assembly.dataset
 
     @property
-    def _edits_in_force(self) -> list[Edit]:
+    def edits_in_force(self) -> list[Edit]:
         return [edit for position, edit in enumerate(self.inputs.edits) if position not in self.assembly.skipped_edits]
 
     @property
     def corrections(self) -> list[str]:
         """Those in force."""
-        return [str(edit) for edit in self._edits_in_force]
+        return [str(edit) for edit in self.edits_in_force]
+
+    @property
+    def follow_ups(self) -> list[FollowUp]:
+        """Of every period."""
+        return follow_ups(self.inputs, self.assembly)
 
     def place(self, key: str) -> Place | None:
         return self.dataset.places.find(key, self.dataset.working_places)
@@ -52,7 +59,7 @@ class Work:
         if period != dataset.end:
             # Labels of one calendar sort as their periods do.
             entries = [one for one in entries if one.period <= dataset.calendar.label(period)]
-        merges = [edit for edit in self._edits_in_force if edit.action == "merge"]
+        merges = [edit for edit in self.edits_in_force if edit.action == "merge"]
         return held_stocks(following_merges(entries, merges, self.assembly.overlays), dataset, period)
 
     def merging(self, place: Place, into: Place) -> Edit:
@@ -76,6 +83,7 @@ class Work:
             map=self.assembly.map,
             map_matches=self.assembly.matches.get("map"),
             campaign=self._campaign(),
+            follow_ups=self.follow_ups,
         )
 
     def _campaign(self) -> Campaign | str | None:

@@ -19,11 +19,10 @@ _MOST_OFFERED = 200
 _MOST_SHOWN = 8
 
 
-def section(analysis: Analysis, places: Sequence[Place], alerts: Sequence[Place] = ()) -> None:
-    """Shows nothing while every count is taken as reported, unless there are `alerts`, which may be errors too."""
+def section(analysis: Analysis, places: Sequence[Place]) -> None:
+    """Shows nothing while every count is taken as reported."""
     marks = {place: analysis.account.marks(place) for place in dict.fromkeys(places)}
     cells = [(period, place) for place, own in marks.items() for period in own.periods.tolist()]
-    cells += [(analysis.dataset.end, place) for place in alerts if analysis.dataset.end not in marks[place].periods]
     if not cells:
         return
     box = st.expander(_("Say what a count means"), key="overruling", on_change="rerun")

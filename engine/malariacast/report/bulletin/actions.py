@@ -7,6 +7,7 @@ from malariacast.analysis.bulletin import Findings
 from malariacast.dataset.places import Place
 from malariacast.language import _, listed
 from malariacast.report.bulletin import sentences as bulletin_sentences
+from malariacast.report.text import follow_up as follow_up_text
 from malariacast.report.text import planning
 from malariacast.report.text import standing as standing_text
 from malariacast.report.text.sentences import cases, named, number
@@ -25,12 +26,12 @@ class Action(NamedTuple):
 
 
 def _flagged(findings: Findings, status: str, *verdicts: str) -> list[Place]:
-    """The bulletin's own place is named only where none of those under it is."""
+    """The bulletin's own place is named only where none of those under it is. An explained alert needs no asking."""
     watched, own = (
         [place for place in findings.with_status(places, status) if findings.verdict(place) in verdicts]
         for places in (findings.watched, [findings.place])
     )
-    return watched or own
+    return [place for place in watched or own if status != ALERT or place.id not in findings.explained]
 
 
 def _in_full(findings: Findings, place: Place) -> str:
@@ -53,9 +54,12 @@ def _investigate(findings: Findings) -> list[str]:
     alerts = _flagged(findings, ALERT, SUPPORTED, UNCHECKED)
     if len(alerts) == 1:
         return [_in_full(findings, alerts[0])]
-    supported = [place for place in alerts if findings.verdict(place) == SUPPORTED]
+    confirmed = [place for place in alerts if findings.standing.reasons[place.id].check == "confirmed"]
+    supported = [place for place in alerts if findings.verdict(place) == SUPPORTED and place not in confirmed]
     unchecked = [place for place in alerts if findings.verdict(place) == UNCHECKED]
     said = []
+    if confirmed:
+        said.append(_("The count was checked in {names}.").format(names=_with_counts(findings, confirmed)))
     if supported:
         text = _("Other figures bear out the rise in {names}.")
         said.append(text.format(names=_with_counts(findings, supported)))
@@ -110,6 +114,22 @@ def _chase(findings: Findings) -> list[str]:
     return said
 
 
+def _follow_up(findings: Findings) -> list[str]:
+    """An outbreak is named on the first page even if its follow-up is closed."""
+    end = findings.panel.end
+    outbreaks = [one for one in findings.follow_ups if one.found == "outbreak"]
+    still_open = [one for one in findings.follow_ups if one.is_open_in(end)]
+    said = []
+    for text, follow_ups in (
+        (_("An outbreak was found in {names}."), outbreaks),
+        (_("Still open: {names}."), still_open),
+    ):
+        names = [f"{follow_up_text.name(one)} ({findings.panel.calendar.name(one.period)})" for one in follow_ups]
+        if names:
+            said.append(text.format(names=listed(names, _MOST_NAMED)))
+    return said
+
+
 def _stock(findings: Findings) -> list[str]:
     if findings.plan is None:
         return []
@@ -120,6 +140,7 @@ def actions(findings: Findings) -> list[Action]:
     """Only those that are called for."""
     every = [
         Action(_("Investigate"), _RED, _investigate(findings)),
+        Action(_("Follow up"), _RED, _follow_up(findings)),
         Action(_("Verify"), _OCHRE, _verify(findings)),
         Action(_("Chase"), _SLATE, _chase(findings)),
         Action(_("Plan"), _BLUE, [*bulletin_sentences.cases_to_plan_for(findings), *_stock(findings)]),

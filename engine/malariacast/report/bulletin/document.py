@@ -15,6 +15,7 @@ from malariacast.report.exports import downloads
 from malariacast.report.exports.word import WordDocument
 from malariacast.report.tables import orders as order_tables
 from malariacast.report.tables import standing as standing_tables
+from malariacast.report.tables.follow_up import follow_up_rows
 from malariacast.report.text import planning, scenario
 from malariacast.report.text import standing as standing_text
 from malariacast.report.text import surveillance as surveillance_text
@@ -66,6 +67,15 @@ def _alerts(document: WordDocument, findings: Findings) -> None:
         document.table(bulletin_tables.alert_rows(findings, alerts))
     for figure in bulletin_charts.alert_charts(findings):
         document.chart(figure, _SMALL_CHART_IN_INCHES)
+
+
+def _follow_up(document: WordDocument, findings: Findings) -> None:
+    document.heading(_("Follow-up"))
+    text = _("These alerts are still being followed up, or were closed in {period}. The counts are as first seen.")
+    panel = findings.panel
+    document.paragraph(text.format(period=panel.calendar.name(panel.end)), leads=True)
+    rows = follow_up_rows(findings.follow_ups, panel.calendar, panel.end)
+    document.table(rows.loc[:, (rows != "").any()])
 
 
 def _outlook(document: WordDocument, findings: Findings) -> None:
@@ -166,6 +176,8 @@ def word(findings: Findings) -> bytes:
     if findings.children:
         _children(document, findings)
     _alerts(document, findings)
+    if findings.follow_ups:
+        _follow_up(document, findings)
     _outlook(document, findings)
     if findings.plan:
         _stock(document, findings.plan)

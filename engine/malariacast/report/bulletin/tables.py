@@ -13,6 +13,8 @@ from malariacast.report.exports.workbook import workbook
 from malariacast.report.tables import orders as order_tables
 from malariacast.report.tables import results as result_tables
 from malariacast.report.tables import standing as standing_tables
+from malariacast.report.tables.follow_up import follow_up_rows
+from malariacast.report.text import follow_up as follow_up_text
 from malariacast.report.text import scenario, sentences
 from malariacast.report.text import standing as standing_text
 from malariacast.surveillance.doubts import DOUBTFUL
@@ -58,6 +60,13 @@ def child_rows(findings: Findings) -> pd.DataFrame:
     return rows.drop(columns=[_("Verdict"), _("Usual range")], errors="ignore")
 
 
+def _why(findings: Findings, place: Place) -> str:
+    """Nobody need be asked about an alert whose cause has been found."""
+    if place.id in findings.explained:
+        return follow_up_text.finding(findings.explained[place.id])
+    return standing_text.reason(findings.standing, place)
+
+
 def alert_rows(findings: Findings, places: Sequence[Place]) -> pd.DataFrame:
     standing = findings.standing
     rows = _judged(findings, places)
@@ -68,7 +77,7 @@ def alert_rows(findings: Findings, places: Sequence[Place]) -> pd.DataFrame:
             _("Threshold"): rows["threshold"] // 1,
             _("How long"): [capitalised(standing_text.duration(standing, place)) for place in places],
             _("Verdict"): rows["verdict"].map(standing_text.verdict_titles()),
-            _("Why, and whom to ask"): [standing_text.reason(standing, place) for place in places],
+            _("Why, and whom to ask"): [_why(findings, place) for place in places],
         }
     )
 
@@ -105,7 +114,7 @@ def _place_rows(findings: Findings) -> pd.DataFrame:
     rows = rows.rename(columns={rows.columns[0]: _("Place")})
     rows.insert(1, _("Level"), [tree.levels[place.level].title for place in places])
     rows.insert(2, _("Where"), [tree.path_text(tree[place.parent]) if place.parent else "" for place in places])
-    rows[_("Why, and whom to ask")] = [standing_text.reason(standing, place) for place in places]
+    rows[_("Why, and whom to ask")] = [_why(findings, place) for place in places]
     return rows.iloc[np.argsort([place.level for place in places], kind="stable")]
 
 
@@ -193,6 +202,7 @@ def sheets(findings: Findings) -> dict[str, pd.DataFrame]:
         _("Stock and orders"): order_tables.order_rows(findings.plan) if findings.plan else None,
         _("Moves"): order_tables.move_rows(findings.plan) if findings.plan else None,
         _("Not taken as reported"): standing_tables.mark_rows(findings.marks, panel.calendar),
+        _("Follow-up"): follow_up_rows(findings.follow_ups, panel.calendar, panel.end),
     }
     return {title: rows for title, rows in every.items() if rows is not None and not rows.empty}
 

@@ -8,10 +8,12 @@ from babel.numbers import format_percent
 
 from malariacast.dataset.indicators import REPORTING_RATE, role_titles
 from malariacast.dataset.places import UNNAMED, Place
+from malariacast.dataset.rulings import State
 from malariacast.language import _, capitalised, current_language, join, listed
 from malariacast.report.text.sentences import cases, from_to, number, percent, rounded
 from malariacast.surveillance.doubts import DOUBTFUL, SUPPORTED, UNCHECKED, Reason
 from malariacast.surveillance.standing import ALERT, LOW, NO_REPORT, NO_THRESHOLD, NOT_OPEN, USUAL, Standing
+from malariacast.surveillance.testing import testing
 
 _MOST_NAMED = 3
 _MOST_DOUBTS_NAMED = 4
@@ -366,12 +368,16 @@ def reason(standing: Standing, place: Place) -> str:
     found = standing.reasons.get(place.id)
     if found is None:
         return ""
-    is_high = _row(standing, place).status == ALERT
+    row = _row(standing, place)
+    is_high = row.status == ALERT
+    asked = _("the data manager") if place.name == UNNAMED else place.label
+    if found.check == "no tests" or (found.check == "tests" and not is_high and _has_lost_tests(row, found)):
+        return _lack_of_tests(standing, place, found, asked)
     first, second = np.nan_to_num(found.figures)
     is_share = found.subject in ("positivity", "reporting_rate")
     roles = [role_titles().get(role, role) for role in found.subject.split(" ")]
     return _reason_text(found, is_high).format(
-        place=_("the data manager") if place.name == UNNAMED else place.label,
+        place=asked,
         places=_units(standing, place),
         subject=found.subject,
         indicator=roles[0],
@@ -379,6 +385,32 @@ def reason(standing: Standing, place: Place) -> str:
         found=percent(first) if is_share else number(first),
         usual=percent(second) if is_share else number(second),
     )
+
+
+def _has_lost_tests(row: Any, found: Reason) -> bool:
+    """Nothing is then known of positivity."""
+    return bool(row.state == State.TESTS_STOPPED.word or not found.figures[0] > 0)
+
+
+def _lack_of_tests(standing: Standing, place: Place, found: Reason, asked: str) -> str:
+    """Says that no test was done only where that is so."""
+    done, usual = testing(standing, place)
+    if found.check == "tests":
+        usual = found.figures[1]
+    if done == 0:
+        said = [_("No test was done")]
+    elif done < usual:
+        said = [_("Tests fell to {done} from a usual {usual}").format(done=number(done), usual=number(usual))]
+    else:
+        said = []
+    if found.check == "no tests":
+        untested, usually = map(number, np.nan_to_num(found.figures))
+        text = _("{found} people were treated without a test, against a usual {usual}")
+        said.append(text.format(found=untested, usual=usually))
+    if len(said) == 2:
+        said = [_("{first}, and {second}").format(first=said[0], second=said[1])]
+    what = said[0] if said else _("Tests are taken to have stopped")
+    return _("{what}; ask {place} whether tests have run out.").format(what=what, place=asked)
 
 
 def doubt_in_forecast(places: Sequence[Place]) -> str:
@@ -399,10 +431,6 @@ def _reason_text(found: Reason, is_high: bool) -> str:
         "impossible": _(
             "'{indicator}' ({found}) cannot exceed '{other}' ({usual}); ask {place} to check both in the register."
         ),
-        "no tests": _(
-            "Tests were not done, and {found} people were treated without one, against a usual {usual}; "
-            "ask {place} whether tests have run out."
-        ),
         "confirmed": _("The count was checked, and is taken as reported; ask {place} what has changed."),
         "typing error": _(
             "{subject} reported {found} cases, where its other figures lead one to expect about {usual}; "
@@ -413,7 +441,7 @@ def _reason_text(found: Reason, is_high: bool) -> str:
             "ask {subject} to investigate."
         ),
         "unit without tests": _(
-            "Tests stopped at {subject}, and about {found} cases went unconfirmed; "
+            "Tests stopped or ran short at {subject}, and about {found} cases went unconfirmed; "
             "ask {subject} whether tests have run out."
         ),
         "one unit": _(

@@ -40,6 +40,8 @@ class Picture:
         if self._outlines:
             with left:
                 area_map.show(view, self._outlines, _HEIGHT + 40)
+        if text := surveillance_text.years_left_out(view.standing, view.judged):
+            left.caption(widgets.plain(text))
         if not view.analysis.has_forecasts(view.forecast_places, view.model, view.horizon):
             self._draw(None, {}, is_final=False)
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from malariacast.analysis.analysis import Analysis
 from malariacast.dataset.places import Place, Tree
+from malariacast.project.reading import Data
 from malariacast.sources.assembly import Assembly
 from malariacast.surveillance.standing import Standing
 
@@ -12,11 +13,20 @@ from malariacast.surveillance.standing import Standing
 class View:
     analysis: Analysis
     """Of the data up to the chosen period."""
-    assembly: Assembly
+    data: Data
+    """All of them, whatever the period."""
     standing: Standing
     place: Place
     model: str
     horizon: int
+
+    @property
+    def assembly(self) -> Assembly:
+        return self.data.assembly
+
+    @property
+    def is_latest(self) -> bool:
+        return self.analysis.dataset.end == self.data.dataset.end
 
     @property
     def tree(self) -> Tree:
@@ -29,6 +39,11 @@ class View:
     @property
     def watched(self) -> list[Place]:
         return self.analysis.watched(self.place)
+
+    @property
+    def judged(self) -> list[Place]:
+        """The watched places, or the place itself if it has none under it."""
+        return self.watched or [self.place]
 
     @property
     def forecast_places(self) -> list[Place]:
