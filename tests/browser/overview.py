@@ -12,7 +12,7 @@ def copied_message(officer):
 
 
 def line_of(officer, start):
-    """Gives the first line whose title starts so: `Clinic 101:` for an alert, `Clinic 101, week 19` for an earlier one."""
+    """Finds a line by its start: `Clinic 101:` for an alert, or `Clinic 101, week 19` for an earlier one."""
     title = officer.page.locator("summary strong", has_text=re.compile("^" + re.escape(start)))
     line = officer.page.get_by_test_id("stExpander").filter(has=title).first
     while not line.count():

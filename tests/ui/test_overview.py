@@ -20,10 +20,15 @@ def space():
     return space
 
 
+def place_lists(page):
+    held = (json.loads(one.proto.json) for one in page.get("bidi_component"))
+    return [data for data in held if "columns" in data]
+
+
 def ranking(page):
     """Its cells, by the columns' titles."""
-    (table,) = page.get("bidi_component")
-    return {column["title"]: column["cells"] for column in json.loads(table.proto.json)["columns"]}
+    (table,) = place_lists(page)
+    return {column["title"]: column["cells"] for column in table["columns"]}
 
 
 def test_a_doubtful_alert_is_ranked_last_and_the_missing_report_is_listed(space):
@@ -54,7 +59,7 @@ def test_one_column_for_one_district_shows_no_empty_section():
     page = shown("overview", space, family="seasonal_naive")
     assert [text for text in texts(page.markdown) if text.startswith("#####")] == ["##### What changed"]
     assert [metric.label for metric in page.metric] == ["Cases", "Against December 2016", "Year to date"]
-    assert not page.dataframe and not page.get("bidi_component")
+    assert not page.dataframe and not place_lists(page)
     assert "not known whether the count is complete" in " ".join(texts(page.caption))
 
 

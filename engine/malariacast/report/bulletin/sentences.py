@@ -131,11 +131,14 @@ def gaps(findings: Findings) -> str:
     span = panel.calendar.count(periods)
     missing = sum(map(len, findings.missing_reports.values()))
     if periods == 1:
-        return _("Blank counts: {count} of {total}.").format(count=number(missing), total=number(len(panel)))
+        text = _("Reports missing or taken as lost: {count} of {total}.")
+        return text.format(count=number(missing), total=number(len(panel)))
     if not missing and len(panel) == 1:
         return _("Over the last {span}, no period is without a count.").format(span=span)
     if not missing:
         text = _("Over the last {span}, each of the {total} {places} has a count for every period.")
         return text.format(span=span, total=number(len(panel)), places=panel.level.plural)
-    text = _("Over the last {span}, {count} of {total} counts are blank. A blank is not counted as zero cases.")
+    text = _(
+        "Over the last {span}, {count} of {total} reports are missing or taken as lost. None counts as zero cases."
+    )
     return text.format(span=span, count=number(missing), total=number(periods * len(panel)))

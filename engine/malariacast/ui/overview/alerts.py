@@ -114,7 +114,7 @@ def show(view: View) -> None:
 
 def low_places(view: View) -> None:
     standing = view.standing
-    places = standing.short_of_cases(view.judged)
+    places = standing.short_of_cases(view.watched)
     if not places:
         return
     sections.heading(_("Fewer cases than there should be"))
