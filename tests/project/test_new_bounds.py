@@ -184,6 +184,18 @@ def test_a_later_population_of_both_merged_places_counts_once(four, is_merged_fi
     assert figures(four, "Chikwawa", "population")[-1] == expected
 
 
+@pytest.mark.parametrize("is_by_hand", [True, False])
+@pytest.mark.parametrize(("later", "expected"), [(860_000, 860_000), (1_200_000, 1_200_000), (410_000, 860_000)])
+def test_after_a_merge_one_row_of_population_is_of_both_or_of_the_kept_place(four, is_by_hand, later, expected):
+    replace_with(four, populations(Chikwawa=400_000, Dedza=300_000, Nsanje=450_000, Zomba=600_000))
+    if is_by_hand:
+        merge(four, "Nsanje", "Chikwawa")
+    else:
+        add(four, table(*lines(3, 5, "merger")))
+    add(four, populations(Chikwawa=later))
+    assert figures(four, "Chikwawa", "population")[-1] == expected
+
+
 def test_a_place_that_takes_another_in_gains_its_people_once(four):
     replace_with(four, populations(Chikwawa=400_000, Dedza=300_000, Nsanje=450_000, Zomba=600_000))
     add(four, table(*lines(3, 5, "merger")))

@@ -1,7 +1,7 @@
 """Lays a later table of places over an earlier one."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,17 +10,21 @@ from malariacast.dataset.changes.accounting import transfers
 from malariacast.dataset.joining.matching import bare_name
 from malariacast.dataset.joining.place_table import Entry, PlaceTable
 from malariacast.dataset.joining.populations import NO_YEAR
+from malariacast.dataset.spelling import name_key
 from malariacast.language import _, listed
 
 _MOST_REVISED = 0.25
 """A table of a few places lacks so many that a smaller rise than this share would match one of them by accident."""
 
 
-def table_over(earlier: PlaceTable, later: PlaceTable, same: Mapping[str, str]) -> PlaceTable:
+def table_over(
+    earlier: PlaceTable, later: PlaceTable, same: Mapping[str, str], merged: Mapping[str, Sequence[str]]
+) -> PlaceTable:
     """Gives one table, with the later populations over the earlier, year by year.
 
     `same` has the earlier name of each later entry that stands for the same place of the data. The parents are those
-    of the earlier table, unless the later has more levels.
+    of the earlier table, unless the later has more levels. `merged` has, by a place's earlier name, the names of those
+    that it is known to have taken in.
     """
     old = dict(zip(earlier.names, earlier.entries, strict=True))
     new = dict(zip(later.names, later.entries, strict=True))
@@ -29,7 +33,8 @@ def table_over(earlier: PlaceTable, later: PlaceTable, same: Mapping[str, str]) 
     by_key = {key: name for name, key in keys.items() if uses[key] == 1}
     twins = {name: same.get(name) or by_key.get(_key(entry, later), "") for name, entry in new.items()}
 
-    for whole, parts in _mergers(old, new, twins):
+    mergers = dict(_mergers(old, new, twins)) | _known_mergers(old, new, twins, merged)
+    for whole, parts in mergers.items():
         shares = _shared_out(new[whole].populations, [_latest(old[name]) for name in (twins[whole], *parts)])
         new[whole] = replace(new[whole], populations=shares[0])
         for name, share in zip(parts, shares[1:], strict=True):
@@ -52,6 +57,19 @@ def table_over(earlier: PlaceTable, later: PlaceTable, same: Mapping[str, str]) 
 
 def _latest(entry: Entry) -> float:
     return entry.populations[max(entry.populations)] if entry.populations else np.nan
+
+
+def _known_mergers(
+    old: Mapping[str, Entry], new: Mapping[str, Entry], twins: Mapping[str, str], merged: Mapping[str, Sequence[str]]
+) -> dict[str, list[str]]:
+    """A later figure for the kept place alone stands for them all, if it is nearer their sum than its own."""
+    found = {}
+    for name, twin in twins.items():
+        gone = set(map(name_key, merged.get(twin, ()))) - set(map(name_key, twins.values()))
+        parts = [one for one in old if name_key(one) in gone and _latest(old[one]) > 0]
+        if parts and _latest(new[name]) > _latest(old[twin]) + sum(_latest(old[one]) for one in parts) / 2:
+            found[name] = parts
+    return found
 
 
 def _mergers(

@@ -91,3 +91,18 @@ def matching_steps(
         first = {key: name for key, name in given.items() if key not in second}
     steps = spelling_steps(now, second, list(second.values()))
     return [*steps, Match(kind, first)] if first else steps
+
+
+def taken_in(now: Data, joined: Mapping[str, str]) -> dict[str, list[str]]:
+    """Gives, by a place's name in another file, the names of the places that were merged into it.
+
+    `joined` has the names in that file, by id.
+    """
+    resolver = now.assembly.resolver
+    names: dict[str, list[str]] = {}
+    for key in resolver.merged_into:
+        if kept := resolver.place_of(now.dataset.places, key):
+            names.setdefault(kept.id, []).extend(resolver.spellings.get(key, ()))
+    for found in (one for overlay in now.assembly.overlays for one in overlay.restatements if one.kind == "merger"):
+        names.setdefault(found.takers[0].id, []).extend(joined.get(one.id, one.name) for one in found.givers)
+    return {joined[key]: own for key, own in names.items() if key in joined}

@@ -212,7 +212,7 @@ class Offer:
         if kind == "places" and now.ingredients.place_table:
             earlier = now.assembly.matches[kind].joined
             same = {name: earlier[key] for key, name in matched.assembly.matches[kind].joined.items() if key in earlier}
-            table = table_over(now.ingredients.place_table, read, same)
+            table = table_over(now.ingredients.place_table, read, same, naming.taken_in(now, earlier))
             both, more = _kept(space, self.uploads, source.answers, table)
             adding = proposal_of(Load(kind, both), more, read, space, project, first)
         doubts = naming.of_other_file(kind, now, matched, self.matches)
