@@ -39,6 +39,7 @@ with to_do:
     area_map.notes(view)
 with to_send:
     message.show(view)
+    start.type_numbers_in()
 wants_test = st.toggle(_("Test the warnings on past periods"))
 picture.add_forecasts()
 if wants_test:

@@ -57,7 +57,7 @@ def child_rows(findings: Findings) -> pd.DataFrame:
     """The Overview's ranking, narrowed to fit a page."""
     rows = standing_tables.ranked_rows(findings.standing, findings.children)
     rows[_("Status")] = _statuses(findings, findings.ranked(findings.children))
-    return rows.drop(columns=[_("Verdict"), _("Usual range")], errors="ignore")
+    return rows.drop(columns=[_("Verdict"), _("Usual range"), _("Like for like (%)")], errors="ignore")
 
 
 def _why(findings: Findings, place: Place) -> str:
