@@ -18,7 +18,7 @@ page = page._replace(analysis=rules.at_chosen_period(page.analysis))
 panel = page.analysis.panel(page.covered)
 rule = rules.chosen_rule(page.analysis)
 horizon = controls.horizon(panel)
-model = controls.model(panel)
+model = controls.model_line(panel)
 rain_factor = controls.rain_factor(model, panel)
 rain_name = scenario.name(rain_factor)
 findings = sections.findings_for(page, RunSettings(model, horizon, rule, rain_factor))
@@ -30,6 +30,7 @@ if findings.usable and not findings.overall:
     st.info(_("For a total over places, use the automatic model: it allows for their moving together."))
 widgets.chart(bulletin_charts.main_chart(findings), "bulletin", page.place.label, rain_name)
 if len(findings.panel) > 1:
+    st.caption(widgets.plain(bulletin_sentences.sum_against_whole(findings)))
     widgets.table(scenario.marked(bulletin_tables.summary_rows(findings), rain_factor), "bulletin", "all", rain_name)
 elif findings.overall:
     widgets.table(bulletin_tables.coming_rows(findings.overall), "bulletin", findings.overall.district, rain_name)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from datetime import date
 from os import PathLike
 from typing import Any, Self
 
@@ -10,6 +11,7 @@ from malariacast.analysis.analysis import Analysis
 from malariacast.dataset.panel import Panel as SeriesPanel
 from malariacast.dataset.panel import last_period
 from malariacast.dataset.places import Place
+from malariacast.decisions.schedule import Timing, day_from
 from malariacast.errors import InputError
 from malariacast.evaluation.backtesting import Backtest
 from malariacast.evaluation.fitting import Fits
@@ -247,11 +249,14 @@ def plan(
     *,
     horizon: int | None = None,
     stock: Sources | None = None,
-    stock_sheet: str | None = None,
+    stock_answers: Mapping[str, object] | None = None,
     stock_matches: Mapping[str, str] | None = None,
     commodities: Sources | None = None,
+    today: str | date | None = None,
+    lead_time: float | None = None,
     delivery: int | None = None,
     positivity: float | None = None,
+    year_plan: int | str | None = None,
     districts: Names | None = None,
     language: str | None = None,
     seed: int = DEFAULT_SEED,
@@ -259,7 +264,11 @@ def plan(
     allow_for_late: bool = True,
 ) -> PlanOutput:
     """Work out each district's need and order. `stock` and `commodities` are paths or DataFrames."""
-    orders = OrderOptions(stock, stock_sheet, stock_matches or {}, commodities, delivery, positivity)
+    timing = Timing(day_from(today), delivery, horizon)
+    year = None if year_plan is None else str(year_plan)
+    orders = OrderOptions(
+        stock, stock_answers or {}, stock_matches or {}, commodities, positivity, lead_time, timing, year
+    )
     with _document_request(panel, districts, language, Execution(seed, workers), allow_for_late) as request:
         made = outputs.plan(request, request.settings(model, horizon, RuleOptions()), orders)
         return replace(made, findings=[*outputs.warnings_of(request), *made.findings])

@@ -124,7 +124,7 @@ def test_a_clinic_without_tests_needs_as_many_as_it_used_to_do():
     need = malariacast.plan(zambia(), districts="Clinic 209").plan.set_index("commodity").loc["RDT", "need"]
     table = pd.read_csv(real_file("programme/zambia_clinics_weekly.csv")).query("Clinic == 'Clinic 209'")
     # In the year before they ran out. The need is enough 9 times in 10, so it lies above the usual use.
-    usual = 6 * table["RDT tested"][-78:-26].median()
+    usual = 26 * table["RDT tested"][-78:-26].median()
     assert usual < need < 1.5 * usual
 
 

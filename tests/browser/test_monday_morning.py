@@ -31,6 +31,7 @@ def test_from_three_phone_calls_to_the_wall_charts(officer, tmp_path):
     message = copied_message(officer)
     assert len(message) < 1000
     assert "Choma" in message and "week 20" in message
+    assert "39 cases so far" in message
     assert re.search(r"Clinic 101: 30 cases, threshold \d+", message)
     assert "Clinic 102" in message and "Clinic 103" not in message
     assert "Asked: The nurse in charge" in line_of(officer, "Clinic 109, week 19").inner_text()

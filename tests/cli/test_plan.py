@@ -27,7 +27,7 @@ def run(tmp_path, monkeypatch):
             if text:
                 (tmp_path / f"{name}.csv").write_text(text, encoding="utf-8")
                 options += (f"--{name}", str(tmp_path / f"{name}.csv"))
-        common = ["--model", "seasonal_naive", "--horizon", "3", "--out", str(tmp_path)]
+        common = ["--model", "seasonal_naive", "--delivery", "0", "--horizon", "3", "--out", str(tmp_path)]
         if main(["plan", str(tmp_path / "cases.csv"), *common, *options]):
             return None
         return pd.read_csv(tmp_path / "plan.csv").set_index(["place", "commodity"])
@@ -45,11 +45,9 @@ def test_the_plan_its_moves_and_its_workbook(run, tmp_path):
     assert pd.read_csv(tmp_path / "moves.csv").to_numpy().tolist() == [["'=AL", "Segbana", "Kandi", 150, 5]]
 
     content = (tmp_path / "order.xlsx").read_bytes()
-    assert sheet_of(content, "Order")[5][:12] == ["Kandi", "=AL", 300, 75, 1.2, 0.5, 225, 100, 100, 30, 5, 150]
-    formulas = re.findall(
-        "<f>(.*?)</f>", zipfile.ZipFile(io.BytesIO(content)).read("xl/worksheets/sheet1.xml").decode()
-    )
-    assert "K6*J6" in formulas and "AL" not in formulas
+    assert sheet_of(content, "Order")[5][:11] == ["Kandi", "=AL", 100, 225, 450, "Under minimum", 0, 225, 30, 5, 150]
+    sheet = zipfile.ZipFile(io.BytesIO(content)).read("xl/worksheets/sheet1.xml").decode()
+    assert not any("AL" in formula for formula in re.findall("<f>(.*?)</f>", sheet))
 
 
 def test_one_district_is_offered_its_neighbours_surplus(run, tmp_path):

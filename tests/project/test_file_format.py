@@ -14,7 +14,6 @@ from malariacast import InputError
 from malariacast.cli import main
 from malariacast.dataset.rulings import State, StateRuling, SuccessionRuling
 from malariacast.decisions.commodities import TREATMENTS, Commodity, Ordering
-from malariacast.decisions.orders import Held
 from malariacast.language import retranslate, speaking
 from malariacast.project import reading
 from malariacast.project.reading import Readings
@@ -49,9 +48,9 @@ def assert_is_the_simulated_work(saved):
     assert brenn.name == "Brenn Rural" and not data.assembly.skipped_edits
     assert [event.text for event in data.dataset.panel()["Brenn Rural"].events] == ["Nets"]
     assert [one.period for one in data.issued_for(brenn)] == ["2023-12", "2024-01"]
-    assert data.inputs.ordering == Ordering((Commodity(TREATMENTS, units=1.2),), months_until_delivery=2)
+    assert data.inputs.ordering == Ordering((Commodity(TREATMENTS, units=1.2),), lead_months=2)
     assert (
-        data.stocks()[brenn.id, TREATMENTS] == Held(500)
+        data.stocks()[brenn.id, TREATMENTS].amount == 500
         and data.stocks()[data.place("Aldora").id, TREATMENTS].amount == 40
     )
     assert data.inputs.data_elements == ("MALARIACAST_EXPECTED", "MY_LOW", "MALARIACAST_HIGH")
@@ -124,7 +123,7 @@ def test_a_real_version_1_project():
     data = Readings().data(saved.project)
     assert_shows(data, real_file("projects/version_1.csv"))
     zomba = data.place("Zomba")
-    assert data.stocks()[zomba.id, TREATMENTS] == Held(50_000) and data.issued_for(zomba)[0].point == 35_000
+    assert data.stocks()[zomba.id, TREATMENTS].amount == 50_000 and data.issued_for(zomba)[0].point == 35_000
     assert data.dataset.panel()["Blantyre"].events[0].text == "Net campaign é" and saved.choices["family"] == "glm"
     assert data.assembly.matches["map"].by_name["Blantyre"] == "Blantyre Rural"
 

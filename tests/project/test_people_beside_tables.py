@@ -9,7 +9,7 @@ from malariacast.project.intake.sorting import kind_of
 from malariacast.project.reading import read_files, source_of
 from malariacast.sources.files.answers import Answers, Question
 from malariacast.sources.files.layout.patients import PatientRecords
-from malariacast.sources.files.stock import load_stock
+from tests.project.test_stock import amounts_in
 from tests.project.test_what_is_stored import everything_in, text, workbook
 from tests.project.work import counts, replace_with, review
 
@@ -138,7 +138,7 @@ def test_stock_under_titles_and_behind_a_register_is_taken_as_stock():
         Register=REGISTER, Store=[["Stock report"], ["District:", "All"], ["District", "Stock"], ["Abim", 70]]
     )
     assert kind_of(upload) == "stock"
-    assert load_stock([upload], Answers()).amounts == {"Stock": {"Abim": 70}}
+    assert amounts_in([upload]) == {"Stock": {"Abim": 70}}
 
 
 def test_a_register_with_only_a_cover_is_still_refused(space):
@@ -154,7 +154,7 @@ def test_a_list_in_which_people_come_again_is_left_out():
 
 def test_a_list_beside_stock_is_not_its_places():
     rows = beside([["District", "Stock"], ["Abim", 70], ["Gulu", 90]], people("Name", 6), gap=1)
-    assert load_stock([text(rows)], Answers()).amounts == {"Stock": {"Abim": 70, "Gulu": 90}}
+    assert amounts_in([text(rows)]) == {"Stock": {"Abim": 70, "Gulu": 90}}
 
 
 NAMES = [f"Secret {letter}ko" for letter in "ABCD"]

@@ -5,10 +5,11 @@ from dataclasses import replace
 import pytest
 
 from malariacast import InputError
+from malariacast.dataset.periods import Months
 from malariacast.project.inputs import Stock
 from malariacast.project.intake.offers import Offer
 from malariacast.sources.files.answers import Answers
-from malariacast.sources.files.stock import load_stock
+from malariacast.sources.files.stock.reading import load_stock
 from tests.project.work import reopened, replace_with, review, table
 from tests.sources.test_layouts import upload, workbook
 
@@ -25,15 +26,15 @@ def treatments(space):
         "place,stock / Abim,1200 / Gulu,0 / Total,1200",
         'Stock report / Region,District,Malaria treatments on hand / N,abim,"1,200" / N,Gulu,0',
         "District;Région;Stock disponible;Rupture de stock / Abim;N;1 200;0 / Gulu;N;0;9",
-        "Distrito,Data,Produto,Saldo / Abim,2024-05-02,Tratamentos,1.200 / Gulu,2024-05-02,Tratamentos,0",
+        "Distrito,Data,Produto,Saldo / Abim,2024-04-30,Tratamentos,1.200 / Gulu,2024-04-30,Tratamentos,0",
     ],
 )
 def test_stock_is_recognised_entered_and_undone(space, text):
     assert review(space, upload(text)).kind == "stock" and not treatments(space)
     replace_with(space, upload(text))
     assert reopened().project.inputs.stocks == (
-        Stock("/Abim", "Treatments", 1200, "2024-04"),
-        Stock("/Gulu", "Treatments", 0, "2024-04"),
+        Stock("/Abim", "Treatments", 1200, "2024-04-30"),
+        Stock("/Gulu", "Treatments", 0, "2024-04-30"),
     )
     assert [one.name for one in space.project.inputs.ordering.commodities] == ["Treatments", "RDT"]
     space.go_to(space.project.position - 1)
@@ -45,9 +46,16 @@ def test_a_workbook_of_stock(space):
     assert treatments(space) == {"/Abim": 4, "/Gulu": 9}
 
 
+def amounts_in(file):
+    found = {}
+    for report in load_stock(file, Answers(), Months()).reports:
+        found.setdefault(report.commodity, {})[report.store[-1]] = report.stock
+    return found
+
+
 def test_the_reader_keeps_each_commodity():
     expected = {"ACT 6": {"Abim": 10, "GULU": 7}, "ACT 24": {"Abim": 5}, "RDT": {"Abim": 900}}
-    assert load_stock(SEVERAL, Answers()).amounts == expected
+    assert amounts_in(SEVERAL) == expected
 
 
 def held(space):
@@ -62,8 +70,8 @@ def test_each_commodity_is_entered_and_a_blank_stays_unknown(space):
 
 
 def test_round_stocks_with_points_are_thousands():
-    table = load_stock(upload("distrito;estoque / Abim;150.000 / Gulu;20.000"), Answers())
-    assert table.amounts == {"estoque": {"Abim": 150_000, "Gulu": 20_000}}
+    table = amounts_in(upload("distrito;estoque / Abim;150.000 / Gulu;20.000"))
+    assert table == {"estoque": {"Abim": 150_000, "Gulu": 20_000}}
 
 
 @pytest.mark.parametrize(("heading", "taken_as"), [("Stock TDR", "RDT"), ("Test kits in stock", "")])

@@ -105,7 +105,7 @@ def test_what_was_entered_for_a_place_follows_its_name(space):
     data = correct(space, Edit("rename", "/Abim", target="Abim North"))
     panel = data.dataset.panel()
     assert panel["Abim North"].events[0].text == "Nets" and "neighbours" in panel["Gulu"].covariates
-    assert data.stocks() == {(data.place("Abim North").id, "RDT"): (500, True)}
+    assert data.stocks()[data.place("Abim North").id, "RDT"].amount == 500
 
 
 def test_keeping_a_forecast_twice_keeps_it_once(empty):

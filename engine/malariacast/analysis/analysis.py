@@ -18,9 +18,9 @@ from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES, RAINFALL
 from malariacast.dataset.panel import Covariate
 from malariacast.dataset.places import Place
+from malariacast.decisions.demand import likely_course
 from malariacast.decisions.impact.campaign import Campaign
 from malariacast.decisions.impact.estimating import Impact
-from malariacast.decisions.orders import likely_course
 from malariacast.errors import FitError, InputError
 from malariacast.evaluation import checking, plans, rainfall_value, searching, selection
 from malariacast.evaluation.backtesting import Backtest, check_origin, last_origins

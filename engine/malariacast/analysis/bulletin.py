@@ -18,6 +18,7 @@ from malariacast.decisions.commodities import Ordering
 from malariacast.decisions.impact.campaign import Campaign
 from malariacast.decisions.impact.estimating import Impact
 from malariacast.decisions.orders import CaseTotal, case_total
+from malariacast.decisions.schedule import Timing
 from malariacast.errors import MalariacastError
 from malariacast.evaluation.verdicts import TrackRecord
 from malariacast.forecasting.forecasts import Forecast, Forecasts
@@ -42,6 +43,7 @@ class Entries:
     corrections: Sequence[str] = ()
     ordering: Ordering = field(default_factory=Ordering)
     stocks: Stocks = field(default_factory=dict)
+    timing: Timing = field(default_factory=Timing)
     map: Map | None = None
     map_matches: Matches | None = None
     campaign: Campaign | str | None = None
@@ -196,9 +198,7 @@ def regions_of(analysis: Analysis, place: Place) -> list[Place]:
 def _plan(analysis: Analysis, places: Sequence[Place], settings: RunSettings, entries: Entries) -> Plan | None:
     ordering = entries.ordering
     has_stock = any((place.id, one.name) in entries.stocks for place in places for one in ordering.commodities)
-    if has_stock and ordering.delivery(analysis.dataset.calendar) < settings.horizon:
-        return plan_orders(analysis, places, settings, ordering, entries.stocks)
-    return None
+    return plan_orders(analysis, places, settings, ordering, entries.stocks, entries.timing) if has_stock else None
 
 
 def _impact(analysis: Analysis, campaign: Campaign | str | None) -> Impact | str | None:
@@ -254,7 +254,7 @@ def gather(
         allowance=analysis.allowance([one for one in covered if one.id in result.usable]),
         marks={one: analysis.marks(one) for one in places},
         missing_reports=missing_reports(analysis.account, covered),
-        plan=plan if plan and plan.has_stock else None,
+        plan=plan if plan and any(line.held for line in plan.lines) else None,
         impact=_impact(analysis, entries.campaign),
     )
 

@@ -11,12 +11,17 @@ from malariacast.analysis.analysis import Analysis
 from malariacast.analysis.settings import RunSettings
 from malariacast.arrays import Floats
 from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.indicators import CASES, RAINFALL
 from malariacast.dataset.levels import Level
 from malariacast.dataset.periods import Calendar
 from malariacast.dataset.places import Place
 from malariacast.decisions.commodities import Basis, Commodity, Ordering
+from malariacast.decisions.demand import Demand, Presumed
 from malariacast.decisions.moves import Move, suggested_moves
-from malariacast.decisions.orders import OUT, UNDER, Demand, Held, Line, Presumed, order_line, require_delivery_within
+from malariacast.decisions.orders import OUT, UNDER, Line, PlannedDemand, enough_of, order_line
+from malariacast.decisions.schedule import Schedule, Timing
+from malariacast.decisions.stock import Held
+from malariacast.decisions.stores_figure import Difference, Issues, difference_of, issues_of, proposed_units
 from malariacast.forecasting.forecasts import Forecast, Forecasts
 from malariacast.models.catalogue import parse_model
 from malariacast.surveillance.doubts import DOUBTFUL
@@ -31,6 +36,8 @@ class Plan:
     dataset: Dataset
     places: Sequence[Place]
     settings: RunSettings
+    """Its horizon is the schedule's."""
+    schedule: Schedule
     ordering: Ordering
     seed: int
     result: Forecasts
@@ -42,6 +49,11 @@ class Plan:
     """Those whose last count is in doubt."""
     estimated: Sequence[Place]
     """Those whose forecast starts from an estimate, because reports are late or lost, or tests stopped."""
+    differences: Mapping[tuple[str, str], Difference]
+    """Why an order is not the store's own, by a place's id and a commodity's name."""
+    issues: Mapping[tuple[str, str], Sequence[Issues]]
+    pooled_cases: int | None
+    """The cases that are enough 9 times in 10 for these places as one, if their paths move together."""
 
     @property
     def calendar(self) -> Calendar:
@@ -51,15 +63,6 @@ class Plan:
     def level(self) -> Level:
         return self.dataset.places.level_of(self.places)
 
-    @property
-    def delivery(self) -> int:
-        return self.ordering.delivery(self.calendar)
-
-    @property
-    def periods(self) -> range:
-        """Those that the order is for."""
-        return range(self.dataset.end + 1 + self.delivery, self.dataset.end + 1 + self.settings.horizon)
-
     @cached_property
     def commodities(self) -> list[Commodity]:
         """Those that have a line."""
@@ -68,7 +71,41 @@ class Plan:
 
     @property
     def has_stock(self) -> bool:
-        return any(line.held for line in self.lines)
+        return any(line.stock is not None for line in self.lines)
+
+    @cached_property
+    def has_stores_figure(self) -> bool:
+        return any(line.stores_order is not None for line in self.lines)
+
+    @property
+    def summed_cases(self) -> int:
+        """The sum of the cases that each place plans for."""
+        of_cases = (line for line in self.lines if line.commodity.basis == "case")
+        return sum({line.place: line.people.enough for line in of_cases if line.people}.values())
+
+    @cached_property
+    def proposed_units(self) -> dict[Commodity, float]:
+        """The units for each case or test that the stores' consumption shows, where it is steadily not the setting."""
+        proposals = {}
+        for commodity in self.commodities:
+            issues = [one for place in self.places for one in self.issues.get((place.id, commodity.name), ())]
+            if units := proposed_units(commodity, issues):
+                proposals[commodity] = units
+        return proposals
+
+    def rains_start(self, place: Place, turn: int) -> int | None:
+        """Gives the period in which the rains usually start, if that is from today to a month after cases rise."""
+        rain = self.dataset.of_role(RAINFALL)[self.dataset.places.rows[place.id]]
+        periods = np.arange(self.dataset.start, self.dataset.end + 1)
+        if (~np.isnan(rain)).sum() < self.calendar.per_year:
+            return None
+        usual = self.calendar.usual(periods, rain)
+        # Single weeks are too uneven to show a start.
+        month = self.calendar.periods_in(1)
+        is_wet = sum(np.roll(usual, -step) for step in range(month)) / month > usual.mean()
+        coming = np.arange(self.calendar.containing(self.schedule.today), turn + month + 1)
+        starts = coming[(is_wet & ~np.roll(is_wet, 1))[self.calendar.seasons(coming)]]
+        return int(starts[0]) if len(starts) else None
 
     @property
     def wants_positivity(self) -> bool:
@@ -89,7 +126,7 @@ class Plan:
 
     @cached_property
     def short(self) -> list[Line]:
-        """Out of stock or under the least months, the soonest first."""
+        """Out of stock or under the minimum, the soonest first."""
         return sorted((line for line in self.lines if line.status in (OUT, UNDER)), key=_months)
 
     def only(self, places: Sequence[Place]) -> "Plan":
@@ -102,6 +139,7 @@ class Plan:
             moves=[move for move in self.moves if kept & {move.giver, move.receiver}],
             doubtful=[place for place in self.doubtful if place in kept],
             estimated=[place for place in self.estimated if place in kept],
+            pooled_cases=self.pooled_cases if kept == set(self.places) else None,
         )
 
 
@@ -142,7 +180,7 @@ def _tests_from_cases(place: Place, cases: Demand, usage: Usage, ordering: Order
     return None
 
 
-def _demands(
+def demands_of(
     analysis: Analysis, places: Sequence[Place], settings: RunSettings, ordering: Ordering
 ) -> Iterator[dict[Basis, Demand | None]]:
     """For each place in turn."""
@@ -153,31 +191,53 @@ def _demands(
     for place in places:
         treated = tested = None
         if own := cases.get(place):
-            treated = Demand(own.forecast.paths, own.course, presumed=Presumed(*usage.presumed_in(place)))
+            presumed = Presumed(*usage.presumed_in(place))
+            treated = Demand(own.forecast.paths, own.course, usage.last_year(place, CASES), presumed=presumed)
         if own := tests.get(place):
-            tested = Demand(own.forecast.paths, own.course, "tested")
+            tested = Demand(own.forecast.paths, own.course, usage.last_year(place, "tested"), "tested")
         elif treated and orders_tests:
             tested = _tests_from_cases(place, treated, usage, ordering)
         yield {"case": treated, "test": tested}
 
 
+class _Lines(NamedTuple):
+    lines: list[Line]
+    differences: dict[tuple[str, str], Difference]
+    issues: dict[tuple[str, str], list[Issues]]
+
+
 def _lines(
-    analysis: Analysis, places: Sequence[Place], settings: RunSettings, ordering: Ordering, stocks: Stocks
-) -> list[Line]:
-    dataset = analysis.dataset
-    delivery = ordering.delivery(dataset.calendar)
-    lines = []
-    for place, demands in zip(places, _demands(analysis, places, settings, ordering), strict=True):
+    analysis: Analysis,
+    places: Sequence[Place],
+    settings: RunSettings,
+    ordering: Ordering,
+    stocks: Stocks,
+    schedule: Schedule,
+) -> _Lines:
+    found = _Lines([], {}, {})
+    for place, demands in zip(places, demands_of(analysis, places, settings, ordering), strict=True):
+        by_basis = {basis: PlannedDemand.of(demand, schedule) for basis, demand in demands.items() if demand}
         for commodity in ordering.commodities:
-            held = stocks.get((place.id, commodity.name))
-            if demand := demands[commodity.basis]:
-                lines.append(order_line(place, commodity, demand, held, dataset.end, delivery))
-            else:
-                lines.append(Line(place, commodity, held))
-    if any(line.commodity.basis == "test" and line.source for line in lines):
-        return lines
+            key = (place.id, commodity.name)
+            held = stocks.get(key)
+            planned = by_basis.get(commodity.basis)
+            if planned is None:
+                found.lines.append(Line(place, commodity, held, bool(held and schedule.is_stale(held.day))))
+                continue
+            line = order_line(place, commodity, planned, held)
+            found.lines.append(line)
+            found.issues[key] = issues_of(line, planned.demand, schedule)
+            if difference := difference_of(line, planned.demand, schedule):
+                found.differences[key] = difference
+    if any(line.commodity.basis == "test" and line.source for line in found.lines):
+        return found
     # Where no place's tests are known, only those in stock are listed.
-    return [line for line in lines if line.commodity.basis == "case" or line.held]
+    return found._replace(lines=[line for line in found.lines if line.commodity.basis == "case" or line.held])
+
+
+def _pooled_cases(analysis: Analysis, places: Sequence[Place], settings: RunSettings, schedule: Schedule) -> int | None:
+    total = analysis.total(places, settings.model, settings.horizon, settings.rain_factor) if places[1:] else None
+    return enough_of(total.paths @ schedule.shares(schedule.arrival, schedule.stop)) if total else None
 
 
 def _is_estimated(analysis: Analysis, place: Place) -> bool:
@@ -189,24 +249,31 @@ def _is_estimated(analysis: Analysis, place: Place) -> bool:
 
 
 def plan_orders(
-    analysis: Analysis, places: Sequence[Place], settings: RunSettings, ordering: Ordering, stocks: Stocks
+    analysis: Analysis,
+    places: Sequence[Place],
+    settings: RunSettings,
+    ordering: Ordering,
+    stocks: Stocks,
+    timing: Timing,
 ) -> Plan:
     """For places of one level. Others under the same parents are looked at too, for moves, if they have a stock."""
     dataset = analysis.dataset
     places = analysis.open_among(places)
-    require_delivery_within(settings.horizon, ordering.delivery(dataset.calendar), dataset.calendar)
-    lines = _lines(analysis, places, settings, ordering, stocks)
+    schedule = Schedule.of(dataset.calendar, dataset.end, ordering.lead_months, ordering.cover_months, timing)
+    settings = replace(settings, horizon=schedule.steps)
+    lines, differences, issues = _lines(analysis, places, settings, ordering, stocks, schedule)
     stocked = {place_id for place_id, _name in stocks}
     parents = {place.parent for place in places if place.id in stocked}
     peers = dataset.working_places if places[0] in dataset.working_places else dataset.places.at(places[0].level)
     others = stocked - {place.id for place in places}
     beside = [place for place in analysis.open_among(peers) if place.parent in parents and place.id in others]
-    all_lines = lines + (_lines(analysis, beside, settings, ordering, stocks) if beside else [])
+    all_lines = lines + (_lines(analysis, beside, settings, ordering, stocks, schedule).lines if beside else [])
     verdicts = analysis.standing(settings.rule).table["verdict"]
     plan = Plan(
         dataset=dataset,
         places=places,
         settings=settings,
+        schedule=schedule,
         ordering=ordering,
         seed=analysis.seed,
         result=analysis.forecasts(places, settings.model, settings.horizon, settings.rain_factor),
@@ -214,5 +281,8 @@ def plan_orders(
         moves=suggested_moves(all_lines, dataset.neighbours),
         doubtful=[place for place in places if verdicts[place.id] == DOUBTFUL],
         estimated=[place for place in places if _is_estimated(analysis, place)],
+        differences=differences,
+        issues=issues,
+        pooled_cases=_pooled_cases(analysis, places, settings, schedule),
     )
     return plan.only(places)

@@ -14,9 +14,12 @@ from malariacast.surveillance.rule import RULES, WATCH_RULES, Rule
 MODEL_HELP = f"a name ({', '.join(MODELS)}), then key=value pairs"
 
 
+def add_model_option(parser: ArgumentParser) -> None:
+    parser.add_argument("--model", metavar="M", help=f"{MODEL_HELP} (default: the project's, or else {DEFAULT_MODEL})")
+
+
 def add_forecast_options(parser: ArgumentParser) -> None:
-    add = parser.add_argument
-    add("--model", metavar="M", help=f"{MODEL_HELP} (default: the project's, or else {DEFAULT_MODEL})")
+    add_model_option(parser)
     add_horizon_option(parser)
 
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from malariacast.dataset.periods import Calendar
 from malariacast.errors import InputError
 from malariacast.language import _, local_number
 
@@ -14,7 +13,9 @@ RDT = "RDT"
 MOST_UNITS = 1000
 LARGEST_PACK = 100_000
 MOST_MONTHS = 36
-LONGEST_DELIVERY = 52
+LONGEST_LEAD_MONTHS = 12
+LONGEST_COVER_MONTHS = 12
+HIGHEST_PRICE = 1e9
 
 _ACT_PACKS = ("ACT 6", "ACT 12", "ACT 18", "ACT 24")
 _USUAL_SHARES = (0.25, 0.25, 0.15, 0.35)
@@ -38,6 +39,9 @@ class Commodity:
     """The units in the smallest amount that can be ordered."""
     least_months: float = 3.0
     most_months: float = 6.0
+    """The minimum and the maximum stock."""
+    price: float | None = None
+    """Of one pack."""
 
     def __post_init__(self) -> None:
         if not self.name.strip():
@@ -48,8 +52,9 @@ class Commodity:
             (1 <= self.pack <= LARGEST_PACK, _("{name}: a pack must hold from 1 to 100,000 units.")),
             (
                 0 <= self.least_months <= self.most_months <= MOST_MONTHS,
-                _("{name}: the months of stock must be from 0 to 36, with the least no more than the most."),
+                _("{name}: the months of stock must be from 0 to 36, with the minimum not above the maximum."),
             ),
+            (0 <= (self.price or 0) <= HIGHEST_PRICE, _("{name}: the price of a pack must be 0 or more.")),
         ]
         for holds, message in checks:
             if not holds:
@@ -58,6 +63,11 @@ class Commodity:
     @property
     def title(self) -> str:
         return commodity_title(self.name)
+
+    @property
+    def per_person(self) -> float:
+        """The units to have for each case or test, whatever commodity that one takes."""
+        return self.units * self.share
 
 
 def commodity_title(name: str) -> str:
@@ -76,8 +86,10 @@ USUAL_COMMODITIES = (
 @dataclass(frozen=True)
 class Ordering:
     commodities: tuple[Commodity, ...] = USUAL_COMMODITIES
-    months_until_delivery: int = 0
-    weeks_until_delivery: int = 0
+    lead_months: float = 1.0
+    """From today until an order arrives."""
+    cover_months: int = 6
+    """That an order must last, from its arrival."""
     positivity: float | None = None
     """For places whose data give none."""
     names_in_files: tuple[tuple[str, str], ...] = ()
@@ -87,24 +99,21 @@ class Ordering:
         names = [commodity.name.casefold() for commodity in self.commodities]
         if not names or len(set(names)) < len(names):
             raise InputError(_("Give at least one commodity, and give each a name of its own."))
-        if not all(0 <= wait <= LONGEST_DELIVERY for wait in (self.months_until_delivery, self.weeks_until_delivery)):
-            raise InputError(_("The time until delivery must be from 0 to 52."))
+        if not 0 <= self.lead_months <= LONGEST_LEAD_MONTHS:
+            raise InputError(_("The lead time must be from 0 to 12 months."))
+        if not 1 <= self.cover_months <= LONGEST_COVER_MONTHS:
+            raise InputError(_("An order must cover from 1 to 12 months."))
         if self.positivity is not None and not 0 < self.positivity <= 1:
             message = _("The positivity must be a share above 0 and up to 1, such as {example}.")
             raise InputError(message.format(example=local_number(0.3, ".1f")))
 
-    def delivery(self, calendar: Calendar) -> int:
-        """Whole periods from the end of the data until an order arrives."""
-        return self.months_until_delivery if calendar.unit == "month" else self.weeks_until_delivery
-
-    def with_delivery(self, calendar: Calendar, periods: int) -> "Ordering":
-        if calendar.unit == "month":
-            return replace(self, months_until_delivery=periods)
-        return replace(self, weeks_until_delivery=periods)
-
     @property
     def has_usual_packs(self) -> bool:
         return set(_ACT_PACKS) <= {commodity.name for commodity in self.commodities}
+
+    def with_units(self, name: str, units: float) -> "Ordering":
+        changed = (replace(one, units=units) if one.name == name else one for one in self.commodities)
+        return replace(self, commodities=tuple(changed))
 
     def with_age_shares(self, under_five: float) -> "Ordering":
         """The four packs' shares, from the share of cases under five. Packs go by weight, so this is rough."""

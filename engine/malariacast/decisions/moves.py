@@ -24,7 +24,7 @@ def suggested_moves(lines: Sequence[Line], neighbours: Mapping[str, Sequence[str
     """In whole packs. Whoever runs out first is served first: by a neighbour, and then by whoever has most to spare."""
     groups: dict[tuple[str | None, Commodity], list[Line]] = {}
     for line in lines:
-        if line.held and not line.held.outdated:
+        if line.stock is not None:
             groups.setdefault((line.place.parent, line.commodity), []).append(line)
     return [move for group in groups.values() for move in _moves_among(group, neighbours)]
 

@@ -1,23 +1,23 @@
 """From simulated paths to a need, the months that a stock lasts, and an order in packs."""
 
 import math
-from dataclasses import dataclass, field, replace
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
-from malariacast.arrays import Floats, medians
-from malariacast.dataset.periods import Calendar
+from malariacast.arrays import Floats
 from malariacast.dataset.places import Place
 from malariacast.decisions.commodities import Commodity
-from malariacast.errors import InputError
+from malariacast.decisions.demand import Demand, Source
+from malariacast.decisions.schedule import ONE_DAY, Schedule
+from malariacast.decisions.stock import Held, expiring, rounded_up
 from malariacast.forecasting.forecasts import Forecast
-from malariacast.language import _
 from malariacast.models.distributions import Sampled
 
 ENOUGH = 0.9
 OUT, UNDER, ADEQUATE, OVER, UNKNOWN = "out", "under", "adequate", "over", "unknown"
-Source = Literal["cases", "tested", "season's positivity", "given positivity"]
 
 
 class CaseTotal(NamedTuple):
@@ -34,92 +34,108 @@ def case_total(forecast: Forecast) -> CaseTotal:
     return CaseTotal(int(expected), int(enough))
 
 
-def likely_course(paths: Floats) -> Floats:
-    """A count for each step, such that every running total is the median of the paths' own."""
-    return np.diff(medians(paths.T.cumsum(axis=0, dtype=float)), prepend=0)
+class People(NamedTuple):
+    """Those whom one place's commodities must serve. Times a commodity's units and share, each gives a quantity."""
 
-
-class Held(NamedTuple):
-    """A stock, in units."""
-
-    amount: float
-    outdated: bool = False
-    """It was counted at the end of another period than the last in the data."""
-
-
-class Presumed(NamedTuple):
-    """People treated with no test. They take a treatment each, and are not among the cases."""
-
-    per_case: float = 0.0
-    per_period: float = 0.0
-
-    def beside(self, cases: Floats | float, periods: int) -> Floats | float:
-        return self.per_case * cases + self.per_period * periods
-
-
-@dataclass(frozen=True)
-class Demand:
-    """One place's cases, or its tests."""
-
-    paths: Floats
-    """A row for each path, and a column for each period planned for."""
-    course: Floats
-    """The likely count in each period of the coming year."""
-    source: Source = "cases"
-    presumed: Presumed = field(default_factory=Presumed)
-    positivity: float | None = None
-    """Over the periods planned for, where tests were worked out from cases."""
-
-    def as_tests(self, positivity: Floats, source: Source) -> "Demand":
-        """`positivity` is that of each period of the year to come."""
-        paths = self.paths / np.resize(positivity, self.paths.shape[1])
-        overall = self.paths.sum() / paths.sum() if paths.any() else positivity[0]
-        return Demand(paths, self.course / positivity, source, positivity=float(overall))
+    enough: int
+    """The cases, or tests, from the order's arrival to its last day: enough 9 times in 10."""
+    presumed: int
+    """Those treated with no test, beside them."""
+    before_delivery: int
+    """From today until the order arrives. With the two above, it is enough 9 times in 10 for the whole time."""
+    likely: float
+    """The middle forecast of all who come in the time that the order covers."""
+    in_minimum: float
+    """The middle forecast for the minimum months of stock, from today."""
+    in_maximum: float
 
 
 @dataclass(frozen=True)
 class Line:
-    """One commodity in one place. With no forecast, all is None but the stock; with no stock, there is only a need."""
+    """One commodity in one place. With no forecast there is only the stock; with no stock, there is only a need."""
 
     place: Place
     commodity: Commodity
     held: Held | None
+    is_stale: bool = False
+    """Whether the count is too old to tell the stock."""
     source: Source | None = None
     positivity: float | None = None
-    count: int | None = None
-    """The cases, or tests, from delivery to the last period planned for: enough 9 times in 10."""
-    presumed: int | None = None
-    need: int | None = None
+    people: People | None = None
+    used_since: int = 0
+    """Probably, from the count to today."""
+    expiring: int = 0
     months: float | None = None
     """That the stock lasts on the forecast. It is infinite if no use is expected."""
     runs_out: int | None = None
     """The likely period, if that is within a year."""
-    relied_on: int | None = None
-    """The part of the need that the stock meets."""
     chance_of_running_out: float = 0.0
     """Before the order arrives."""
-    lacking: int = 0
-    """To reach the least months of stock."""
-    spare: int = 0
-    """Beyond the most months of stock, and beyond all that may be needed in the periods planned for."""
+
+    def _units_for(self, people: float) -> int:
+        return rounded_up(self.commodity.per_person * people)
 
     @property
     def stock(self) -> float | None:
-        return self.held.amount if self.held else None
+        """What can be used, today."""
+        if self.held is None or self.is_stale:
+            return None
+        return max(self.held.amount - self.used_since - self.expiring, 0)
+
+    @property
+    def need(self) -> int | None:
+        return None if self.people is None else self._units_for(self.people.enough + self.people.presumed)
+
+    @property
+    def use_before_delivery(self) -> int | None:
+        return None if self.people is None else self._units_for(self.people.before_delivery)
+
+    @property
+    def minimum_stock(self) -> int | None:
+        return None if self.people is None else self._units_for(self.people.in_minimum)
+
+    @property
+    def maximum_stock(self) -> int | None:
+        if self.people is None:
+            return None
+        return math.floor(round(self.commodity.per_person * self.people.in_maximum, 6))
 
     @property
     def status(self) -> str:
-        if self.stock == 0:
+        stock = self.stock
+        if stock == 0:
             return OUT
-        if self.months is None:
+        if stock is None or self.minimum_stock is None or self.maximum_stock is None:
             return UNKNOWN
-        if self.months < self.commodity.least_months:
+        if stock < self.minimum_stock:
             return UNDER
-        return OVER if self.months > self.commodity.most_months else ADEQUATE
+        return OVER if stock > max(self.maximum_stock, self.minimum_stock) else ADEQUATE
+
+    @property
+    def lacking(self) -> int:
+        """To reach the minimum stock."""
+        if self.stock is None or self.minimum_stock is None:
+            return 0
+        return max(rounded_up(self.minimum_stock - self.stock), 0)
+
+    @property
+    def spare(self) -> int:
+        """Beyond the maximum stock, and beyond all that may be needed until the order's last day."""
+        if self.stock is None or self.need is None:
+            return 0
+        kept = max(self.maximum_stock or 0, self.need + (self.use_before_delivery or 0))
+        return max(int(self.stock) - kept, 0)
 
     @property
     def shortfall(self) -> int | None:
-        return None if self.need is None or self.relied_on is None else self.need - self.relied_on
+        """A stock under its minimum always has one."""
+        if self.stock is None or self.need is None:
+            return None
+        # Patients who come while the shelf is empty are not treated later, so a stock-out is not carried forward.
+        before = self.use_before_delivery or 0
+        left = max(int(self.stock) - before, 0)
+        to_minimum = max((self.minimum_stock or 0) - max(int(self.stock), before), 1) if self.lacking else 0
+        return max(self.need - left, to_minimum)
 
     @property
     def packs(self) -> int | None:
@@ -134,74 +150,94 @@ class Line:
     def may_run_out(self) -> bool:
         return round(self.chance_of_running_out + ENOUGH, 9) > 1
 
+    @property
+    def counted(self) -> float | None:
+        return self.held.amount if self.held else None
 
-def _rounded_up(value: Floats | float) -> int:
-    """1.1 treatments for each of 100 cases are 110, and not a hair more."""
-    return math.ceil(round(float(value), 6))
+    @property
+    def monthly_consumption(self) -> int | None:
+        return self.held.monthly_consumption if self.held else None
+
+    @property
+    def cost(self) -> float | None:
+        return None if self.packs is None or self.commodity.price is None else self.packs * self.commodity.price
+
+    @property
+    def stores_order(self) -> int | None:
+        """By the store's own rule: its average monthly consumption times the maximum months, less the stock counted."""
+        if self.held is None or self.is_stale or self.held.monthly_consumption is None:
+            return None
+        return max(rounded_up(self.held.monthly_consumption * self.commodity.most_months - self.held.amount), 0)
 
 
-def _enough_of(totals: Floats) -> int:
+def enough_of(totals: Floats) -> int:
     """Never less than the same quantile on the Forecast page, which lies between two paths."""
-    between = Sampled(np.sort(totals)[None]).quantile(ENOUGH)[0]
-    return max(0, int(between), _rounded_up(float(np.quantile(totals, ENOUGH, method="inverted_cdf"))))
+    ordered = np.sort(np.round(totals, 6))
+    between = Sampled(ordered[None]).quantile(ENOUGH)[0]
+    return max(0, int(between), rounded_up(ordered[rounded_up(ENOUGH * len(ordered)) - 1]))
 
 
-def periods_lasted(stock: float, use: Floats) -> float:
-    """`use` is that of each period of the coming year. Later years repeat it."""
-    if stock == 0:
-        return 0.0
-    totals = np.round(use.cumsum(), 6)
-    if totals[-1] == 0:
-        return math.inf
-    years = math.ceil(stock / totals[-1]) - 1
-    left = min(stock - years * totals[-1], totals[-1])
-    whole = int(np.searchsorted(totals, left))
-    return float(years * len(use) + whole + 1 - (totals[whole] - left) / use[whole])
+class PlannedDemand(NamedTuple):
+    """What is the same for all of a place's commodities of one basis. It takes the paths, and so most of the time."""
+
+    demand: Demand
+    schedule: Schedule
+    enough: int
+    presumed: int
+    before_delivery: int
+    waiting: Floats
+    """On each path, the people who come from the end of the data until the order arrives."""
+
+    @classmethod
+    def of(cls, demand: Demand, schedule: Schedule) -> "PlannedDemand":
+        after_the_data = schedule.calendar.first_day(schedule.origin + 1)
+        today, arrival, stop = map(schedule.position, (schedule.today, schedule.arrival, schedule.stop))
+        paths = demand.paths[:, : schedule.steps].astype(float)
+        before = paths @ schedule.shares(after_the_data, schedule.arrival)
+        after = paths @ schedule.shares(schedule.arrival, schedule.stop)
+        count = enough_of(after)
+        presumed = rounded_up(float(demand.presumed.beside(count, stop - arrival)))
+
+        # The months since the data ended are as unknown as those to come, so their error counts too.
+        more = enough_of(before + after) - count
+        until_arrival = more + float(demand.presumed.beside(more, arrival))
+        before_delivery = max(rounded_up(until_arrival - demand.people_between(0, today)), 0)
+        waiting = np.asarray(before + demand.presumed.beside(before, arrival))
+        return cls(demand, schedule, count, presumed, before_delivery, waiting)
 
 
-def _use_within(months: float, use: Floats) -> float:
-    years, rest = divmod(months / 12 * len(use), len(use))
-    return float(years * use.sum() + np.interp(rest, np.arange(len(use) + 1), [0, *use.cumsum()]))
-
-
-def require_delivery_within(steps: int, delivery: int, calendar: Calendar) -> None:
-    if delivery >= steps:
-        message = _("The order would arrive after the {span} planned for. Look further ahead than the delivery time.")
-        raise InputError(message.format(span=calendar.count(steps)))
-
-
-def order_line(
-    place: Place, commodity: Commodity, demand: Demand, held: Held | None, origin: int, delivery: int = 0
-) -> Line:
-    """Time and stock are counted from the end of period `origin`."""
-    each = commodity.units * commodity.share
-    before, after = (part.sum(axis=1, dtype=float) for part in np.hsplit(demand.paths, [delivery]))
-    periods_after = demand.paths.shape[1] - delivery
-    count = _enough_of(after)
-    presumed = _rounded_up(demand.presumed.beside(count, periods_after))
-    need = _rounded_up(each * (count + presumed))
-    line = Line(place, commodity, held, demand.source, demand.positivity, count, presumed, need)
-    if held is None:
+def order_line(place: Place, commodity: Commodity, planned: PlannedDemand, held: Held | None) -> Line:
+    demand, schedule = planned.demand, planned.schedule
+    today, arrival, stop = map(schedule.position, (schedule.today, schedule.arrival, schedule.stop))
+    per_month = schedule.calendar.per_year / 12
+    people = People(
+        enough=planned.enough,
+        presumed=planned.presumed,
+        before_delivery=planned.before_delivery,
+        likely=demand.people_between(arrival, stop),
+        in_minimum=demand.people_between(today, today + commodity.least_months * per_month),
+        in_maximum=demand.people_between(today, today + commodity.most_months * per_month),
+    )
+    line = Line(
+        place, commodity, held, bool(held and schedule.is_stale(held.day)), demand.source, demand.positivity, people
+    )
+    if held is None or line.is_stale:
         return line
 
-    used_before = np.round(each * (before + demand.presumed.beside(before, delivery)), 6)
-    used_after = np.round(each * (after + demand.presumed.beside(after, periods_after)), 6)
-    relied_on = min(int(held.amount), need)
-    if delivery:
-        # Patients who come while the shelf is empty are not treated later, so a shortfall is not carried forward.
-        left = np.maximum(held.amount - used_before, 0)
-        shortfall = _enough_of(used_after - left)
-        relied_on = min(relied_on, _enough_of(used_after) - shortfall) if shortfall else relied_on
+    each = commodity.per_person
+    counted = min(schedule.position(held.day + ONE_DAY), today)
 
-    use = each * (demand.course + demand.presumed.beside(demand.course, 1))
-    lasts = periods_lasted(held.amount, use)
-    kept = max(_use_within(commodity.most_months, use), need, _enough_of(used_before + used_after))
+    def use_until(day: date) -> float:
+        return each * demand.people_between(counted, schedule.position(day))
+
+    lost = expiring(held, use_until)
+    line = replace(line, expiring=lost, used_since=int(min(round(use_until(schedule.today)), held.amount - lost)))
+    stock = line.stock or 0
+    lasts = demand.periods_serving(stock / each, today) if each else math.inf
+    used_before = np.round(each * (planned.waiting - demand.people_between(0, today)), 6)
     return replace(
         line,
-        months=round(lasts * 12 / len(use), 9),
-        runs_out=origin + math.ceil(round(lasts, 9)) if 0 < lasts <= len(use) else None,
-        relied_on=relied_on,
-        chance_of_running_out=float((used_before > held.amount).mean()),
-        lacking=max(_rounded_up(_use_within(commodity.least_months, use) - held.amount), 0),
-        spare=max(int(held.amount) - _rounded_up(kept), 0),
+        months=round(lasts / per_month, 9) if stock else 0,
+        runs_out=schedule.origin + rounded_up(today + lasts) if 0 < lasts <= len(demand.course) else None,
+        chance_of_running_out=float((used_before > stock).mean()) if arrival > today else 0,
     )

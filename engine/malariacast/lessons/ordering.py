@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from malariacast.decisions.orders import periods_lasted
+from malariacast.decisions.demand import periods_lasted
 from malariacast.language import _
 from malariacast.lessons.country import simulated_analysis
 from malariacast.lessons.scenes import Scene

@@ -1,4 +1,4 @@
-"""Reads a table of commodities: `commodity,basis,units,share,pack`, and perhaps `least_months` and `most_months`."""
+"""Reads a table of commodities: `commodity,basis,units,share,pack`, and perhaps `least_months,most_months,price`."""
 
 import math
 from typing import Any
@@ -11,7 +11,7 @@ from malariacast.sources.files.formats.grid import Cell, Grid
 from malariacast.sources.files.formats.opening import Sources, grids_of
 from malariacast.sources.files.meaning import numbers
 
-_NUMBERS = ("units", "share", "pack", "least_months", "most_months")
+_NUMBERS = ("units", "share", "pack", "least_months", "most_months", "price")
 _REQUIRED = ("commodity", "basis", "units", "share", "pack")
 
 

@@ -6,9 +6,8 @@ from functools import cached_property
 
 from malariacast.project.choices import Choices
 from malariacast.project.inputs import Inputs, Source, encode
-from malariacast.project.saving import kept_forecasts
 from malariacast.project.saving.packing import PackedFiles, digest_of
-from malariacast.project.steps import KeepForecasts, StartAfresh, Step, steps_to
+from malariacast.project.steps import StartAfresh, Step, steps_to
 from malariacast.sources.files.answers import Upload
 
 Contents = Mapping[str, bytes]
@@ -73,10 +72,10 @@ class Project:
             opening = self.steps[start]
             if isinstance(opening, StartAfresh) and start < self.position < end:
                 history[start] = StartAfresh(opening.name, self.position - start - 1, opening.choices)
-        forecasts = {step.digest: step.issued for step in steps if isinstance(step, KeepForecasts)}
+        large = {step.digest: step for step in steps if step.digest}
 
         def new_file(digest: str) -> bytes:
-            return kept_forecasts.to_file(forecasts[digest]) if digest in forecasts else (contents or {})[digest]
+            return large[digest].to_file() if digest in large else (contents or {})[digest]
 
         known = self.contents.beside(contents) if isinstance(contents, PackedFiles) else self.contents
         return Project(tuple(history), len(history), known.holding(files_of(history), new_file))
@@ -98,7 +97,7 @@ def files_of(steps: Sequence[Step]) -> dict[str, str | None]:
     bases: dict[str, str | None] = {}
     latest: dict[tuple[str, int | None], str] = {}
     for step in steps:
-        if isinstance(step, KeepForecasts):
+        if step.digest:
             bases[step.digest] = None
         for kind, source in step.sources:
             tables = [(number, file.sha256) for number, file in enumerate(source.files)]

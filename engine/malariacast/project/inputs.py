@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Annotated, Any, Literal
 
 import msgspec
@@ -78,12 +79,19 @@ class Issued(Stored, frozen=True):
 
 
 class Stock(Stored, frozen=True):
+    """One count, in the commodity's units."""
+
     place: str
     commodity: str
     amount: Count | None
-    """In the commodity's units. None takes an earlier figure back: the stock is then unknown."""
+    """None, with no consumption, takes the earlier counts back: the stock is then unknown."""
     period: str
-    """At whose end it was counted."""
+    """At whose end it was counted: a day, as in 2024-06-30, or a period of the data."""
+    batches: tuple[tuple[date, Count], ...] = ()
+    """The parts of it whose expiry is known."""
+    consumed: Count | None = None
+    """In the months up to the count, adjusted for the days out of stock."""
+    months: Annotated[float, Meta(gt=0, le=12)] = 1.0
 
 
 class ReportedCampaign(Stored, frozen=True):
@@ -137,7 +145,7 @@ class Inputs:
     issued_origins: frozenset[str] = frozenset()
     """Those that `issued` has, so that a forecast from a new one is kept without a search through all the others."""
     stocks: tuple[Stock, ...] = ()
-    """The latest entry is last, since one place may be here under its name and under its id."""
+    """Every count, in the order that they were entered."""
     ordering: Ordering = field(default_factory=Ordering)
     data_elements: tuple[str, str, str] | None = None
     """Where DHIS2 is to keep the forecast and the ends of its band."""

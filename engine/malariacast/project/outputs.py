@@ -10,9 +10,12 @@ import pandas as pd
 from malariacast.analysis.bulletin import Findings, gather
 from malariacast.analysis.planning import plan_orders
 from malariacast.analysis.settings import RunSettings
+from malariacast.analysis.year_planning import plan_year
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.joining.resolver import Resolver
 from malariacast.decisions.impact.campaign import Campaign
+from malariacast.decisions.schedule import Timing
+from malariacast.decisions.year_plan import Year
 from malariacast.errors import InputError
 from malariacast.language import _, listed
 from malariacast.project.commodity_table import load_commodities
@@ -27,14 +30,16 @@ from malariacast.report.exports.order_workbook import Papers, order_workbook
 from malariacast.report.tables import orders as order_tables
 from malariacast.report.tables import standing as standing_tables
 from malariacast.report.tables.impact import impact_file
+from malariacast.report.tables.year_plan import year_file
 from malariacast.report.text import impact as impact_text
-from malariacast.report.text import planning
+from malariacast.report.text import planning, stores_figure
 from malariacast.report.text import standing as standing_text
+from malariacast.report.text import year_plan as year_text
 from malariacast.report.text.message import message as phone_message
 from malariacast.report.text.warnings import warning_text
-from malariacast.sources.files.answers import Answers
+from malariacast.sources.files.answers import Answers, Question
 from malariacast.sources.files.formats.opening import Sources
-from malariacast.sources.files.stock import load_stock
+from malariacast.sources.files.stock.reading import load_stock
 from malariacast.surveillance.rule import Rule
 
 
@@ -53,6 +58,7 @@ class PlanOutput:
     failures: pd.DataFrame
     workbook: bytes = field(repr=False)
     findings: list[str]
+    year_plan: pd.DataFrame | None = None
 
 
 @dataclass(frozen=True)
@@ -94,26 +100,37 @@ class OrderOptions:
     """What a script says about stock and orders. Each that is given overrides the project's."""
 
     stock: Sources | None = None
-    stock_sheet: str | None = None
+    stock_answers: Mapping[str, object] = field(default_factory=dict)
     stock_matches: Mapping[str, str] = field(default_factory=dict)
     commodities: Sources | None = None
-    delivery: int | None = None
     positivity: float | None = None
+    lead_time: float | None = None
+    """In months."""
+    timing: Timing = field(default_factory=Timing)
+    year_plan: str | None = None
+    """As in `2027`, or `2027-07` for a fiscal year."""
 
     def laid_over(self, inputs: Inputs, dataset: Dataset, resolver: Resolver) -> tuple[Inputs, list[str]]:
         """Also gives what was not taken just as the table of stock has it."""
         ordering = inputs.ordering
         if self.commodities is not None:
             ordering = replace(ordering, commodities=load_commodities(self.commodities))
-        if self.delivery is not None:
-            ordering = ordering.with_delivery(dataset.calendar, self.delivery)
+        if self.lead_time is not None:
+            if self.timing.delivery is not None:
+                raise InputError(_("--lead-time and --delivery both say when the order arrives. Give only one."))
+            ordering = replace(ordering, lead_months=self.lead_time)
         if self.positivity is not None:
             ordering = replace(ordering, positivity=self.positivity)
         inputs = replace(inputs, ordering=ordering)
         if self.stock is None:
             return inputs, []
-        table = load_stock(self.stock, Answers.of({"sheet": self.stock_sheet}))
-        count = counted(table, dataset, ordering, self.stock_matches, {}, resolver)
+        try:
+            table = load_stock(self.stock, Answers.of(self.stock_answers), dataset.calendar)
+        except Question as question:
+            question.about = "stock"
+            raise
+        day = self.timing.counting_day(dataset.calendar, dataset.end)
+        count = counted(table, dataset, inputs, self.stock_matches, {}, resolver, day)
         remarks = [*stock_remarks(count, dataset, ordering), *count.matches.proposal_notes()]
         fields = {
             "file": _file_name(self.stock) or _("the table"),
@@ -135,8 +152,10 @@ def _file_name(source: Sources | None) -> str:
 def plan(request: Request, settings: RunSettings, options: OrderOptions) -> PlanOutput:
     analysis = request.analysis
     inputs, said = options.laid_over(request.work.inputs, analysis.dataset, request.work.assembly.resolver)
-    stocks = replace(request.work, inputs=inputs).stocks(analysis.dataset.end)
-    made = plan_orders(analysis, request.places, settings, inputs.ordering, stocks)
+    stocks = replace(request.work, inputs=inputs).stocks(
+        options.timing.last_count(analysis.dataset.calendar, analysis.dataset.end)
+    )
+    made = plan_orders(analysis, request.places, settings, inputs.ordering, stocks, options.timing)
     whole = analysis.whole_of(request.places)
     papers = Papers(
         name=analysis.dataset.places.path_text(whole) if whole else analysis.name_of(request.places),
@@ -145,11 +164,17 @@ def plan(request: Request, settings: RunSettings, options: OrderOptions) -> Plan
         corrections=request.work.corrections,
         warnings=warnings_of(request),
     )
-    said += [*planning.who_runs_out(made), *planning.allowances(made), *planning.cautions(made)]
+    said += [*planning.who_runs_out(made), planning.what_the_order_covers(made), *planning.cautions(made)]
+    said += [*planning.allowances(made), *stores_figure.proposals(made).values()]
     if made.wants_positivity and not inputs.ordering.positivity:
         said.append(_("To plan tests where the data give no positivity, give one with --positivity."))
     tables = order_tables.plan_file(made), order_tables.moves_file(made), made.result.failures
-    return PlanOutput(*tables, order_workbook(made, papers), said)
+    if options.year_plan is None:
+        return PlanOutput(*tables, order_workbook(made, papers), said)
+    year = Year.parse(made.calendar, options.year_plan)
+    yearly = plan_year(analysis, request.places, settings, inputs.ordering, year, options.timing)
+    said += [year_text.headline(yearly), *year_text.remarks(yearly)]
+    return PlanOutput(*tables, order_workbook(made, papers), said, year_file(yearly))
 
 
 def impact(request: Request, treated: Sequence[str], start: str, periods: int, exclude: Sequence[str]) -> ImpactOutput:

@@ -16,6 +16,8 @@ from malariacast.surveillance.rule import RULES, WATCH_RULES, Rule
 from malariacast.typed_numbers import Limits
 
 ALLOW_FOR_LATE = "allow-for-late"
+YEAR_START = "year-start"
+"""The month in which the programme's year starts, from 1."""
 RULE = "rule"
 WATCH = "rule-watch"
 PLUS_SD = "rule-plus-sd"

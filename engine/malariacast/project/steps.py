@@ -1,5 +1,6 @@
 """The things that a person can do. A project is a list of these, and each makes new inputs from the last."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Self
@@ -7,6 +8,7 @@ from typing import Annotated, Self
 import msgspec
 
 from malariacast.dataset.changes.edits import Edit
+from malariacast.dataset.joining.resolver import Resolver
 from malariacast.decisions.commodities import Ordering
 from malariacast.language import _, listed, local_number
 from malariacast.project.choices import Choices, checked
@@ -22,9 +24,13 @@ from malariacast.project.inputs import (
     Source,
     Stock,
     Stored,
+    encode,
 )
 from malariacast.project.saving import kept_forecasts
 from malariacast.project.saving.packing import digest_of
+
+_MOST_COUNTS_IN_THE_MANIFEST = 500
+_MOST_COUNTS_NAMED = 5
 
 
 class _Step(Stored, frozen=True, tag_field="step", tag=True):
@@ -36,7 +42,15 @@ class _Step(Stored, frozen=True, tag_field="step", tag=True):
         return []
 
     @property
-    def as_stored(self) -> "Self | KeptForecasts":
+    def digest(self) -> str | None:
+        """That of its own file, if it is too large to stand in the manifest, which is written at every step."""
+        return None
+
+    def to_file(self) -> bytes:
+        return encode(self)
+
+    @property
+    def as_stored(self) -> "Self | KeptForecasts | KeptStock":
         return self
 
 
@@ -285,7 +299,10 @@ class KeepForecasts(_Step, frozen=True, dict=True):
 
     @cached_property
     def digest(self) -> str:
-        return digest_of(kept_forecasts.to_file(self.issued))
+        return digest_of(self.to_file())
+
+    def to_file(self) -> bytes:
+        return kept_forecasts.to_file(self.issued)
 
     @cached_property
     def _origins(self) -> frozenset[str]:
@@ -307,19 +324,52 @@ class KeepForecasts(_Step, frozen=True, dict=True):
         return _("Kept the forecast from {periods}").format(periods=listed(origins))
 
 
-class SetStock(_Step, frozen=True):
+class KeptStock(Stored, frozen=True, tag_field="step", tag=True):
+    """Stands for a large `SetStock` in the manifest."""
+
+    file: Digest
+
+
+class SetStock(_Step, frozen=True, dict=True):
+    """Adds counts to the history of stock."""
+
     stocks: tuple[Stock, ...]
     ordering: Ordering | None = None
     """Where a table of stock changes the commodities, or their names in files."""
 
+    @cached_property
+    def digest(self) -> str | None:
+        return digest_of(self.to_file()) if len(self.stocks) > _MOST_COUNTS_IN_THE_MANIFEST else None
+
+    @property
+    def as_stored(self) -> "Self | KeptStock":
+        return KeptStock(self.digest) if self.digest else self
+
     def applied(self, inputs: Inputs) -> Inputs:
-        new = {(one.place, one.commodity) for one in self.stocks}
-        earlier = (one for one in inputs.stocks if (one.place, one.commodity) not in new)
-        return replace(inputs, stocks=(*earlier, *self.stocks), ordering=self.ordering or inputs.ordering)
+        earlier = inputs.stocks
+        if merged_into := Resolver.of(inputs.edits).merged_into:
+            # A count made after a merge is of both places.
+            counted = {(one.place, one.commodity) for one in self.stocks}
+            earlier = tuple(
+                one
+                for one in earlier
+                if (_kept(one.place, merged_into), one.commodity) not in counted or one.place not in merged_into
+            )
+        is_repeated = earlier[-len(self.stocks) :] == self.stocks
+        stocks = earlier if is_repeated else earlier + self.stocks
+        return replace(inputs, stocks=stocks, ordering=self.ordering or inputs.ordering)
 
     def __str__(self) -> str:
+        if len(self.stocks) > _MOST_COUNTS_NAMED:
+            return _("Entered {count:,} counts of stock").format(count=len(self.stocks))
         amounts = [_("unknown") if one.amount is None else local_number(one.amount, ",.0f") for one in self.stocks]
-        return _("Entered stock: {amounts}").format(amounts=listed(amounts, 3))
+        return _("Entered stock: {amounts}").format(amounts=listed(amounts))
+
+
+def _kept(place: str, merged_into: Mapping[str, str]) -> str:
+    for _merge in merged_into:
+        place = merged_into.get(place, place)
+    return place
 
 
 class SetOrdering(_Step, frozen=True):
@@ -331,7 +381,9 @@ class SetOrdering(_Step, frozen=True):
         # The stock of a commodity that was removed must not pass to one that takes its name.
         displaced = set(self.renamed.values()) - set(self.renamed)
         stocks = tuple(
-            Stock(one.place, self.renamed.get(one.commodity, one.commodity), one.amount, one.period)
+            msgspec.structs.replace(one, commodity=self.renamed[one.commodity])
+            if one.commodity in self.renamed
+            else one
             for one in inputs.stocks
             if one.commodity not in displaced
         )

@@ -1,79 +1,170 @@
-"""From a table of stock to the step that enters it, and from what was entered to each place's stock."""
+"""From a table of stock to the step that enters it."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from typing import NamedTuple
 
-from malariacast.dataset.changes.edits import LARGEST_COUNT, Edit
-from malariacast.dataset.changes.merging import linked
-from malariacast.dataset.changes.overlaying import Overlay
 from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.joining.matching import Matches, is_near, match_places
+from malariacast.dataset.joining.matching import Matches, match_places
 from malariacast.dataset.joining.resolver import Resolver
 from malariacast.dataset.spelling import name_key, unaccented
 from malariacast.decisions.commodities import RDT, TREATMENTS, Ordering, commodity_title
-from malariacast.decisions.orders import Held
 from malariacast.errors import InputError
 from malariacast.language import _, listed
-from malariacast.project.inputs import Stock
+from malariacast.project.inputs import Inputs, Stock
 from malariacast.project.steps import SetStock
-from malariacast.sources.files.stock import STOCK, TESTS, StockTable
+from malariacast.project.stock_sums import Dated, entry_for, rounds_of, unfinished_month
+from malariacast.report.text import sentences
+from malariacast.sources.files.stock.headings import STOCK, item_in
+from malariacast.sources.files.stock.reading import StockTable
 
-_OTHER_NAMES = {"rdts": RDT, "tdr": RDT, "traitements": TREATMENTS, "tratamentos": TREATMENTS}
+_OTHER_NAMES = {
+    **dict.fromkeys(["rdts", "tdr", "tdrs", "mrdt", "mrdts", "malariardt"], RDT),
+    **dict.fromkeys(["traitements", "tratamentos", "act", "acts", "cta"], TREATMENTS),
+}
+_TESTS = re.compile(r"rdt|tdr|test")
+_LONGEST_MONTH = timedelta(days=31)
+_MOST_OF_THE_NAMES = 0.5
 
 
 @dataclass(frozen=True)
 class StockCount:
     step: SetStock
+    table: StockTable
     commodities: dict[str, str]
     """Which commodity each of the file's is. It is empty for one that is left out."""
+    names: list[str]
+    """Those of the file's places, at the level that was matched."""
     matches: Matches
     unused: list[str]
     """The names in the file that joined no place."""
+    unfinished: date | None
+    """A day of the last month, if that was left out because most stores have yet to report."""
+    silent: list[str]
+    """The stores that are not in their place's last sum, though they were in the one before."""
 
     @property
     def left_out(self) -> list[str]:
         return [name for name, commodity in self.commodities.items() if not commodity]
 
+    @property
+    def newest(self) -> list[Stock]:
+        """The last count of each place and commodity."""
+        counts = sorted((one for one in self.step.stocks if one.amount is not None), key=lambda one: one.period)
+        return list({(one.place, one.commodity): one for one in counts}.values())
+
+
+class _Level(NamedTuple):
+    """One of the file's columns of places."""
+
+    names: dict[tuple[str, ...], str]
+    """By store."""
+    matches: Matches
+
+    @property
+    def share_joined(self) -> float:
+        return len(set(self.matches.joined.values())) / len(set(self.names.values()))
+
+
+def _names_at(stores: Sequence[tuple[str, ...]], depth: int) -> dict[tuple[str, ...], str]:
+    """Gives each store's name at a depth from the narrowest. One name under two parents is two places."""
+    paths = {store: store[: max(len(store) - depth, 1)] for store in stores}
+    parents = Counter(path[-1] for path in set(paths.values()))
+    return {
+        store: path[-1] if parents[path[-1]] == 1 or not path[1:] else f"{path[-1]} ({path[-2]})"
+        for store, path in paths.items()
+    }
+
+
+def _matched_level(table: StockTable, dataset: Dataset, confirmed: Mapping[str, str], resolver: Resolver) -> _Level:
+    """The narrowest whose places are all in the data; or else that of the orders; or else the one that fits best."""
+    stores = list(dict.fromkeys(report.store for report in table.reports))
+    if not table.names_places and len(stores) == len(dataset.working_places) == 1:
+        confirmed = {dataset.working_places[0].id: stores[0][0]}
+    levels = []
+    for depth in range(max(map(len, stores))):
+        by_store = _names_at(stores, depth)
+        names = list(dict.fromkeys(filter(None, by_store.values())))
+        own = {key: name for key, name in confirmed.items() if name in ("", *names)}
+        levels.append(_Level(by_store, _without_namesakes(resolver.match(dataset, names, own), own)))
+    # A name that the file lacks is a mistake here, since no match is kept for stock.
+    match_places([], list(dict.fromkeys(name for level in levels for name in level.names.values())), confirmed)
+
+    def fit(level: _Level) -> tuple[bool, bool, float]:
+        is_of_orders = level.share_joined >= _MOST_OF_THE_NAMES and level.matches.places == dataset.working_places
+        return (
+            level.share_joined == 1,
+            is_of_orders and level.share_joined < 1,
+            min(level.share_joined, 1) * bool(level.matches.joined),
+        )
+
+    return max(levels, key=fit)
+
+
+def _dated(table: StockTable, undated: date) -> list[Dated]:
+    """A report of the month that is still running is as of today."""
+    today = max(date.today(), undated)
+    if late := [report.day for report in table.reports if report.day and report.day > today + _LONGEST_MONTH]:
+        message = _("The stock is dated {day}, which has not come yet. Correct the date.")
+        raise InputError(message.format(day=sentences.day(max(late))))
+    return [(min(report.day or undated, today), report) for report in table.reports]
+
 
 def counted(
     table: StockTable,
     dataset: Dataset,
-    ordering: Ordering,
+    inputs: Inputs,
     confirmed: Mapping[str, str],
     named: Mapping[str, str],
-    resolver: Resolver | None = None,
+    resolver: Resolver,
+    day: date,
 ) -> StockCount:
-    """As counted at the end of the data's last period. Several of the file's commodities may add up to one of ours."""
-    commodities = {name: named[name] if name in named else _known(name, table, ordering) for name in table.amounts}
-    resolver = resolver or Resolver()
-    # A name that the file lacks is a mistake here, since no match is kept for stock.
-    match_places([], table.places, confirmed)
-    matches = _without_namesakes(resolver.match(dataset, table.places, confirmed), confirmed)
-    rows = _rows_of_places(matches, table, dataset, resolver)
-    period = dataset.calendar.label(dataset.end)
-    stocks = []
-    for commodity in dict.fromkeys(filter(None, commodities.values())):
-        amounts = table.total_of([name for name in commodities if commodities[name] == commodity])
-        if max(amounts.values()) >= LARGEST_COUNT:
-            raise InputError(_("The stock adds up to more than any place can hold. Check the file."))
-        for key, names in rows.items():
-            if held := [amounts[name] for name in names if name in amounts]:
-                stocks.append(Stock(key, commodity, sum(held), period))
-
+    """`day` is that of a count with no date. Several of the file's stores or commodities may add up to one of ours."""
+    ordering = inputs.ordering
+    commodities = {name: named[name] if name in named else _known(name, table, ordering) for name in table.commodities}
     changed = replace(ordering, names_in_files=tuple((dict(ordering.names_in_files) | dict(named)).items()))
     if TREATMENTS in commodities.values():
         changed = changed.with_treatments_as_one(beside=set(commodities.values()))
+    ours = {commodity.name: commodity for commodity in changed.commodities}
+
+    level = _matched_level(table, dataset, confirmed, resolver)
+    names = list(dict.fromkeys(filter(None, level.names.values())))
+    ids = {name: key for key, own in _rows_of_places(level.matches, names, dataset, resolver).items() for name in own}
+    reports = _dated(table, day)
+    unfinished = unfinished_month(reports) if len(level.names) > len(names) else None
+    grouped: dict[tuple[str, str], list[Dated]] = {}
+    for when, report in reports:
+        key = (ids.get(level.names[report.store], ""), commodities[report.commodity])
+        if key[0] and key[1] in ours and not (unfinished and when >= unfinished):
+            grouped.setdefault(key, []).append((when, report))
+
+    stocks = []
+    silent: set[str] = set()
+    known = set(inputs.stocks)
+    # Of a parent's own count and its children's on one day, the one entered later wins.
+    for place, commodity in sorted(grouped, key=lambda key: -dataset.places[key[0]].level):
+        last, *earlier = rounds_of(grouped[place, commodity])
+        entries = (entry_for(place, ours[commodity], counts) for counts in reversed(earlier))
+        # Each month's download repeats the months before it.
+        stocks += [entry for entry in entries if entry not in known and (entry.amount, entry.consumed) != (None, None)]
+        stocks.append(entry_for(place, ours[commodity], last))
+        before = {report.store[-1] for counts in earlier[:1] for _when, report in counts if report.stock}
+        silent |= before - {report.store[-1] for _when, report in last}
     step = SetStock(tuple(stocks), None if changed == ordering else changed)
-    used = {name for names in rows.values() for name in names}
-    return StockCount(step, commodities, matches, [name for name in table.places if name not in used])
+    unused = [name for name in names if name not in ids]
+    return StockCount(step, table, commodities, names, level.matches, unused, unfinished, sorted(silent))
 
 
-def _rows_of_places(matches: Matches, table: StockTable, dataset: Dataset, resolver: Resolver) -> dict[str, list[str]]:
+def _rows_of_places(
+    matches: Matches, names: Sequence[str], dataset: Dataset, resolver: Resolver
+) -> dict[str, list[str]]:
     """Gives each place's names in the table, by id. A place also holds the stock of those that were merged into it."""
     rows = {key: [name] for key, name in matches.joined.items()}
     taken = set(matches.joined.values())
-    free = {name_key(name): name for name in table.places if name not in taken}
+    free = {name_key(name): name for name in names if name not in taken}
     for key in resolver.merged_into:
         kept = resolver.place_of(dataset.places, key)
         own = [free[name] for name in map(name_key, resolver.spellings.get(key, ())) if name in free]
@@ -99,6 +190,32 @@ def stock_remarks(count: StockCount, dataset: Dataset, ordering: Ordering) -> li
     if any(len(dataset.covered(dataset.places[key])) > 1 for key in list(count.matches.joined)[:1]):
         text = _("Orders are made for {places}, so the stock of the places above them is not used.")
         said.append(text.format(places=dataset.places.level_of(dataset.working_places).plural))
+    return [*said, *_about_the_figures(count)]
+
+
+def _about_the_figures(count: StockCount) -> list[str]:
+    table = count.table
+    said = []
+    if days := [date.fromisoformat(one.period) for one in count.newest]:
+        text = _("The file gives no date, so the stock is taken as counted on {day}.")
+        if any(report.day for report in table.reports):
+            text = _("The newest count is of {day}.")
+        said.append(text.format(day=sentences.day(max(days))))
+    if any(report.in_packs for report in table.reports):
+        said.append(_("The file counts packs and gives no size, so your commodities' pack sizes are used. Check them."))
+    elif table.was_in_packs:
+        said.append(_("Packs are turned into single treatments or tests, by the file's pack sizes."))
+    if count.unfinished:
+        text = _("Counts from {day} on are left out, since most stores have yet to report.")
+        said.append(text.format(day=sentences.day(count.unfinished)))
+    if count.silent:
+        text = _("These stores are missing from the last count, so their stock is not in it: {names}.")
+        said.append(text.format(names=listed(count.silent)))
+    if table.unbalanced:
+        text = _(
+            "The closing stock is not opening + received − issued ± adjustments, and is taken as it stands: {names}."
+        )
+        said.append(text.format(names=listed(list(table.unbalanced), 3)))
     return said
 
 
@@ -111,65 +228,15 @@ def _known(name: str, table: StockTable, ordering: Ordering) -> str:
     """The commodity that a file's name stands for. It is empty if that is not sure."""
     ours = [commodity.name for commodity in ordering.commodities]
     earlier = dict(ordering.names_in_files).get(name)
+    keys = (_key(name), "" if table.names_commodities and not STOCK.search(unaccented(name)) else _key(item_in(name)))
     by_key = {_key(one): one for one in [TREATMENTS, *ours]}
-    for candidate in (name, earlier, by_key.get(_key(name)), _OTHER_NAMES.get(_key(name))):
+    for candidate in (name, earlier, *(known.get(key) for known in (by_key, _OTHER_NAMES) for key in keys)):
         if candidate in [TREATMENTS, *ours]:
             return str(candidate)
-    if table.names_commodities or TESTS.search(unaccented(name)):
+    if table.names_commodities or _TESTS.search(unaccented(name)):
         return ""
     for_cases = [commodity.name for commodity in ordering.commodities if commodity.basis == "case"]
     return for_cases[0] if len(for_cases) == 1 else TREATMENTS
-
-
-def following_merges(entries: Sequence[Stock], merges: Sequence[Edit], overlays: Sequence[Overlay]) -> list[Stock]:
-    """Gives the entries, which are in the order that they were made, with each merged place's given to the kept one."""
-    own = {(entry.place, entry.commodity): entry for entry in entries}
-    stocks = {(entry.place, entry.commodity): (position, entry) for position, entry in enumerate(entries)}
-    respelt = _respelt(overlays)
-    for merge in merges:
-        is_named_alike = not merge.stock and is_near(merge.place_name, merge.target_name)
-        is_one_place = is_named_alike or merge.place in linked(merge.target, respelt)
-        for commodity in [commodity for place, commodity in stocks if place == merge.place]:
-            key = (merge.target, commodity)
-            position, other = stocks.pop((merge.place, commodity))
-            kept_position, kept = stocks.get(key, (-1, Stock(*key, None, "")))
-            if other.amount is None:
-                continue
-            if is_one_place and position > kept_position:
-                stocks[key] = (position, Stock(*key, other.amount, other.period))
-            elif not is_one_place and kept.amount is not None:
-                # A figure that was entered after the merge is of both places already.
-                is_from_before = key in own and (own[key].amount, own[key].period) in merge.stock
-                if is_from_before or position > kept_position:
-                    both = Stock(*key, kept.amount + other.amount, min(kept.period, other.period))
-                    stocks[key] = (kept_position, both)
-    return [entry for _position, entry in sorted(stocks.values(), key=lambda pair: pair[0])]
-
-
-def _respelt(overlays: Sequence[Overlay]) -> list[tuple[str, str]]:
-    """Gives the pairs of ids of which one came into a download in the other's place."""
-    pairs = []
-    for overlay in overlays:
-        ids = {place.name: place.id for place in overlay.new_places}
-        pairs += [(key, ids[name]) for key, name in overlay.respellings.proposed.items() if name in ids]
-    return pairs
-
-
-def held_stocks(entries: Sequence[Stock], dataset: Dataset, period: int) -> dict[tuple[str, str], Held]:
-    """By a place's id and a commodity. A place with no figure of its own has its children's sum, if all have one."""
-    tree = dataset.places
-    places = {key: tree.find(key, dataset.working_places) for key in {entry.place for entry in entries}}
-    latest = {(place.id, entry.commodity): entry for entry in entries if (place := places[entry.place])}
-    label = dataset.calendar.label(period)
-    stocks = {key: Held(one.amount, one.period != label) for key, one in latest.items() if one.amount is not None}
-    commodities = {commodity for _place, commodity in stocks}
-    for parent in sorted(filter(tree.children, tree), key=lambda place: -place.level):
-        for commodity in commodities:
-            parts = [stocks.get((child.id, commodity)) for child in tree.children(parent)]
-            if len(known := [part for part in parts if part]) == len(parts):
-                total = Held(sum(part.amount for part in known), any(part.outdated for part in known))
-                stocks.setdefault((parent.id, commodity), total)
-    return stocks
 
 
 def _without_namesakes(matches: Matches, confirmed: Mapping[str, str]) -> Matches:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 
 import numpy as np
 
@@ -10,13 +11,15 @@ from malariacast.analysis.planning import Stocks
 from malariacast.dataset.changes.edits import Edit
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES
+from malariacast.dataset.joining.matching import is_near
 from malariacast.dataset.places import Place
 from malariacast.decisions.impact.campaign import Campaign
+from malariacast.decisions.schedule import Timing, last_day
 from malariacast.errors import InputError
 from malariacast.project import campaigns
 from malariacast.project.follow_ups import follow_ups
 from malariacast.project.inputs import Inputs
-from malariacast.project.stock_counts import following_merges, held_stocks
+from malariacast.project.stock_history import held_stocks
 from malariacast.sources.assembly import Assembly
 from malariacast.surveillance.follow_up import FollowUp
 
@@ -51,35 +54,31 @@ class Work:
     def place(self, key: str) -> Place | None:
         return self.dataset.places.find(key, self.dataset.working_places)
 
-    def stocks(self, period: int | None = None) -> Stocks:
-        """For an order made at the end of a period: by default the last. A past period knows of no later count."""
-        dataset = self.dataset
-        period = dataset.end if period is None else period
-        entries = list(self.inputs.stocks)
-        if period != dataset.end:
-            # Labels of one calendar sort as their periods do.
-            entries = [one for one in entries if one.period <= dataset.calendar.label(period)]
+    def stocks(self, until: date | None = None) -> Stocks:
+        """Gives each place's newest count, or its newest up to a day."""
         merges = [edit for edit in self.edits_in_force if edit.action == "merge"]
-        return held_stocks(following_merges(entries, merges, self.assembly.overlays), dataset, period)
+        return held_stocks(self.inputs.stocks, self.dataset, merges, until)
 
     def merging(self, place: Place, into: Place) -> Edit:
-        """Gives the edit that merges two places, with what it must know of the downloads and the stock so far."""
+        """Gives the edit that merges two places, with what it must know of the downloads so far."""
         edit = Edit.merge(place, into, len(self.assembly.overlays))
         counts = self.dataset.figures(CASES)[self.dataset.places.rows_of([place, into])]
-        if np.isnan(counts).any(axis=0).all():
-            # They have never reported side by side, so they did not hold two stocks.
-            return edit
-        own = (one for one in self.inputs.stocks if one.place == into.id)
-        return replace(edit, stock=tuple((one.amount, one.period) for one in own if one.amount is not None))
+        # Two spellings of one place share only the few periods that a download repeated.
+        periods_shared = (~np.isnan(counts)).all(axis=0).sum()
+        is_respelt = is_near(place.name, into.name) or np.array_equal(*counts[:, ~np.isnan(counts).any(axis=0)])
+        return replace(edit, side_by_side=bool(periods_shared and not is_respelt))
 
     def entries(self, period: int) -> Entries:
-        """For the bulletin of a period."""
+        """For the bulletin of a period. That of a past one plans as it would have then, and knows no later stock."""
+        calendar = self.dataset.calendar
+        is_past = period < self.dataset.end
         return Entries(
             programme=self.inputs.programme,
             sources=self.sources,
             corrections=self.corrections,
             ordering=self.inputs.ordering,
-            stocks=self.stocks(period),
+            stocks=self.stocks(last_day(calendar, period) if is_past else None),
+            timing=Timing(today=calendar.first_day(period + 1) if is_past else None),
             map=self.assembly.map,
             map_matches=self.assembly.matches.get("map"),
             campaign=self._campaign(),

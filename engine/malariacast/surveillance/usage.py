@@ -1,6 +1,7 @@
 """What a place's past says about the tests and treatments that go with its cases."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from malariacast.account.judging import without_counts
 from malariacast.arrays import Floats
 from malariacast.dataset import rates
 from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.indicators import CASES
+from malariacast.dataset.indicators import CASES, respanned
 from malariacast.dataset.places import Place
 from malariacast.dataset.rulings import State
 
@@ -25,6 +26,8 @@ class Usage:
     cases: Floats
     presumed: Floats
     positivity: Floats
+    probable_cases: Floats
+    """The account's estimates."""
 
     @classmethod
     def of(cls, account: Account) -> "Usage":
@@ -32,7 +35,19 @@ class Usage:
             np.isin(account.states, (State.SUSPECT, State.TESTS_STOPPED)) & account.dataset.places.is_lowest[:, None]
         )
         dataset = without_counts(account.comparable, is_unusual)
-        return cls(dataset, dataset.values(CASES), dataset.of_role("presumed"), rates.positivity(dataset))
+        figures = dataset.values(CASES), dataset.of_role("presumed"), rates.positivity(dataset)
+        return cls(dataset, *figures, account.lives.inheriting(account.estimates))
+
+    def last_year(self, place: Place, role: str) -> Floats:
+        """Gives the cases, or the people tested, in each period of the last year. It is blank where not known."""
+        dataset = self.dataset
+        row = dataset.places.rows[place.id]
+        values = self.probable_cases[row] if role == CASES else self._tested[row]
+        return respanned(values[None], dataset.start, dataset.end + 1 - dataset.calendar.per_year, dataset.end + 1)[0]
+
+    @cached_property
+    def _tested(self) -> Floats:
+        return self.dataset.of_role("tested")
 
     def presumed_in(self, place: Place) -> tuple[float, float]:
         """Over the last year: for each confirmed case or, where those are too few for a ratio, for each period."""

@@ -56,6 +56,15 @@ def chosen_model(panel: Panel) -> str:
     return saved_model(chosen.choices, panel)
 
 
+def model_line(panel: Panel) -> str:
+    """The model string, with one line that names it and leads to where it is chosen."""
+    chosen = chosen_model(panel)
+    label = widgets.plain(_("Model: {model}").format(model=model_title(chosen)))
+    if st.sidebar.button(label, type="tertiary", icon=":material/edit:", help=_("Choose it on the Forecast page.")):
+        st.switch_page(start.page_path("forecast"))
+    return chosen
+
+
 def model(panel: Panel) -> str:
     """The model string, with its controls."""
     with st.sidebar:

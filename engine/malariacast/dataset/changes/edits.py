@@ -48,8 +48,8 @@ class Edit:
     """Pairs of an id and another name of that place."""
     downloads: int = 0
     """Of a merge: how many later downloads had been added by then. In those, the two were still two places."""
-    stock: tuple[tuple[float, str], ...] = ()
-    """Of a merge: the kept place's own stock by then, as amounts with their periods. The other's is added to it."""
+    side_by_side: bool = False
+    """Of a merge: whether the two were places of their own, each with its stock, and not two spellings of one."""
 
     def __post_init__(self) -> None:
         needs_a_count = self.action in ("correct", "impute")

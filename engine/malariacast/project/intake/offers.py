@@ -10,6 +10,7 @@ from malariacast.dataset.changes.overlaying import NoSharedPlace
 from malariacast.dataset.indicators import CASES
 from malariacast.dataset.joining.later_tables import table_over
 from malariacast.dataset.spelling import name_key
+from malariacast.decisions.schedule import Timing
 from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.project.history import Contents, Project
@@ -30,7 +31,7 @@ from malariacast.sources.files.formats.opening import grids_of
 from malariacast.sources.files.layout.by_hand import FirstPeriodNeeded
 from malariacast.sources.files.layout.patients import PatientRecords
 from malariacast.sources.files.layout.pointing import is_by_hand
-from malariacast.sources.files.stock import load_stock
+from malariacast.sources.files.stock.reading import load_stock
 
 
 @dataclass(frozen=True)
@@ -157,14 +158,17 @@ class Offer:
         now = space.readable_data(project)
         if now is None:
             raise InputError(_("This is a table of stock. Add the cases first, so that its places can be found."))
-        table = load_stock(self.uploads, self.answers)
-        confirmed = {key: name for key, name in self.matches.items() if name in table.places}
-        count = counted(table, now.dataset, now.inputs.ordering, confirmed, self.commodities, now.assembly.resolver)
-        steps = [*naming.spelling_steps(now, confirmed, table.places), count.step]
+        dataset = now.dataset
+        table = load_stock(self.uploads, self.answers, dataset.calendar)
+        names = {name for report in table.reports for name in report.store}
+        confirmed = {key: name for key, name in self.matches.items() if name in names or name.rsplit(" (")[0] in names}
+        day = Timing().counting_day(dataset.calendar, dataset.end)
+        count = counted(table, dataset, now.inputs, confirmed, self.commodities, now.assembly.resolver, day)
+        steps = [*naming.spelling_steps(now, confirmed, count.names), count.step]
         proposed = count.matches.proposed
         near = {now.dataset.places[key]: name for key, name in proposed.items() if key not in self.matches}
         proposal = Proposal(_taking(steps, {}), count, None)
-        return Review("stock", proposal, doubts=Doubts(near, can_wait=True), names=table.places)
+        return Review("stock", proposal, doubts=Doubts(near, can_wait=True), names=count.names)
 
     def _as(self, kind: Kind, space: Workspace, project: Project) -> Review:
         now = space.readable_data(project)

@@ -11,7 +11,7 @@ from malariacast.dataset.spelling import folded
 from malariacast.errors import InputError
 from malariacast.project.inputs import Kind
 from malariacast.project.saving.table_files import file_of
-from malariacast.sources.files import limits, loading, place_columns, stock
+from malariacast.sources.files import limits, loading, place_columns
 from malariacast.sources.files.answers import Answers, Question, Upload
 from malariacast.sources.files.checks import weather_codes
 from malariacast.sources.files.dates.column_periods import LongPeriods
@@ -27,6 +27,7 @@ from malariacast.sources.files.meaning import numbers, words
 from malariacast.sources.files.place_tables import load_place_table
 from malariacast.sources.files.rainfall import table_of_rain
 from malariacast.sources.files.registers import is_register
+from malariacast.sources.files.stock.headings import STOCK, is_stock_table
 
 _Outcome = TypeVar("_Outcome")
 
@@ -54,10 +55,10 @@ def is_map(upload: Upload) -> bool:
 def is_stock(upload: Upload) -> bool:
     """Only a file that speaks of stock is opened to see."""
     upload = _beside_registers(upload) or upload
-    if not stock.STOCK.search(folded.__wrapped__("\n".join(first_lines(upload)))):
+    if not STOCK.search(folded.__wrapped__("\n".join(first_lines(upload)))):
         return False
     with suppress(InputError):
-        return stock.is_stock_table(grids_of(upload)[0])
+        return is_stock_table(grids_of(upload)[0])
     return False
 
 

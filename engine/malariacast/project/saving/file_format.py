@@ -19,15 +19,15 @@ from malariacast.project.history import Project
 from malariacast.project.inputs import Digest, Stored, encode
 from malariacast.project.saving import kept_forecasts, migrations, snapshots, version_2
 from malariacast.project.saving.packing import PackedFiles, Piece, damaged, digest_of
-from malariacast.project.steps import KeepForecasts, KeptForecasts, Step
+from malariacast.project.steps import KeepForecasts, KeptForecasts, KeptStock, SetStock, Step
 from malariacast.sources.files import limits
 
 VERSION = 3
 MANIFEST = "project.json"
 EXTENSION = "malariacast"
 _MOST_FILES = 50_000
-_MOST_FORECASTS = 4_000_000
-"""Counted by place and period. Ten years of six months ahead for 5,000 places are fewer."""
+_MOST_ENTRIES = 4_000_000
+"""Kept forecasts, by place and period, and counts of stock. Ten years of both for 3,000 places are fewer."""
 _MANIFEST_SHARE = 0.2
 """Of the bytes that a project may have. JSON takes several times its length in memory."""
 _ZIP_BYTES_PER_FILE = 256
@@ -57,7 +57,7 @@ class _Piece(Stored, frozen=True):
 
 
 class _Document(_Heading, forbid_unknown_fields=True):
-    steps: tuple[Step | KeptForecasts, ...]
+    steps: tuple[Step | KeptForecasts | KeptStock, ...]
     position: Annotated[int, Meta(ge=0)]
     files: dict[Digest, _Piece]
     choices: Choices
@@ -80,16 +80,22 @@ def stored_files(project: Project) -> dict[str, bytes]:
     return {piece.name: piece.packed for piece in project.contents.pieces.values()}
 
 
+def _entries_in(step: Step) -> int:
+    if isinstance(step, SetStock):
+        return len(step.stocks)
+    return len(step.issued) if isinstance(step, KeepForecasts) else 0
+
+
 def would_open(project: Project, most_bytes: int) -> bool:
     """Whether its file would be within every limit of opening one."""
     manifest = len(manifest_of(Saved(project, {}))) + _ROOM_FOR_CHOICES
     size = manifest + project.contents.size + _ZIP_BYTES_PER_FILE * len(project.contents)
-    forecasts = sum(len(step.issued) for step in project.steps if isinstance(step, KeepForecasts))
+    entries = sum(map(_entries_in, project.steps))
     return (
         size <= min(most_bytes, limits.FILE_BYTES)
         and manifest <= _MANIFEST_SHARE * most_bytes
         and len(project.contents) <= _MOST_FILES
-        and forecasts <= _MOST_FORECASTS
+        and entries <= _MOST_ENTRIES
     )
 
 
@@ -136,13 +142,15 @@ def _from_this_version(manifest: bytes, content_of: Callable[[str], bytes]) -> S
     files = PackedFiles(pieces)
 
     steps: list[Step] = []
-    forecasts = 0
+    entries = 0
     for step in document.steps:
         if isinstance(step, KeptForecasts):
             step = KeepForecasts(kept_forecasts.from_file(files[step.file]))
-            forecasts += len(step.issued)
-        if forecasts > _MOST_FORECASTS:
-            raise ValueError(forecasts)
+        if isinstance(step, KeptStock):
+            step = msgspec.json.decode(files[step.file], type=SetStock)
+        entries += _entries_in(step)
+        if entries > _MOST_ENTRIES:
+            raise ValueError(entries)
         steps.append(step)
     # Later downloads can be hundreds. Each is checked when it is laid over the data.
     for kind, source in dict.fromkeys(pair for step in steps for pair in step.sources):

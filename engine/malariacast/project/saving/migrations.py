@@ -17,6 +17,7 @@ from malariacast.project.history import Project
 from malariacast.project.inputs import ChartNote, File, Inputs, Issued, Kind, Source, Stock
 from malariacast.project.reading import source_of
 from malariacast.project.saving import first_format_files
+from malariacast.project.saving.version_2 import lead_time
 from malariacast.project.steps import StartAfresh, Step, steps_to
 from malariacast.sources.assembly import LOWEST
 from malariacast.sources.files.answers import Answers, Upload
@@ -24,10 +25,7 @@ from malariacast.sources.files.cases import Reading
 
 _ELEMENTS = ("MALARIACAST_EXPECTED", "MALARIACAST_LOW", "MALARIACAST_HIGH")
 _PER_CASE = "treatments-per-case"
-_DELIVERY = {
-    "delivery-month": "months_until_delivery",
-    "delivery-week": "weeks_until_delivery",
-}
+_DELIVERY = ("delivery-month", "delivery-week")
 _NO_LONGER_CHOICES = (
     _PER_CASE,
     *_DELIVERY,
@@ -97,7 +95,7 @@ def _inputs(
         for key, amount in choices.items()
         if (name := key.removeprefix("stock-")) != key
     ]
-    ordering = {field: choices[key] for key, field in _DELIVERY.items() if key in choices}
+    ordering: dict[str, object] = {**lead_time(*(choices.get(key, 0) for key in _DELIVERY))}
     if stocks or _PER_CASE in choices:
         ordering["commodities"] = [{"name": TREATMENTS, "units": choices.get(_PER_CASE, 1.0)}]
     elements = tuple(choices.get(f"element-{usual}", usual) for usual in _ELEMENTS)

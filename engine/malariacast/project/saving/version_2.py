@@ -10,6 +10,8 @@ import msgspec
 import numpy as np
 from msgspec import Meta, Raw, Struct
 
+from malariacast.decisions.commodities import LONGEST_LEAD_MONTHS
+from malariacast.decisions.schedule import DAYS_IN_A_MONTH
 from malariacast.errors import InputError
 from malariacast.project import choices as choice_schema
 from malariacast.project.choices import Choices
@@ -25,6 +27,7 @@ from malariacast.sources.files.answers import Upload
 from malariacast.sources.files.cases import Reading
 
 _NUMBER = np.dtype("<f8")
+_DAYS_IN_A_WEEK = 7
 _MOST_FIGURE_BYTES = 3 * limits.CELLS * _NUMBER.itemsize
 
 
@@ -47,12 +50,22 @@ class _Array(Struct):
 
 def migrated(manifest: bytes, content_of: Callable[[str], bytes]) -> tuple[Project, Choices]:
     """The data stay as they were read then. Of each upload, only what was read is kept."""
-    document = msgspec.json.decode(manifest, type=_Document)
+    stored = msgspec.json.decode(manifest)
+    for step in stored["steps"]:
+        if ordering := step.get("ordering"):
+            ordering |= lead_time(ordering.get("months_until_delivery", 0), ordering.get("weeks_until_delivery", 0))
+    document = msgspec.json.decode(encode(stored), type=_Document)
     if document.position > len(document.steps):
         raise ValueError(document.position)
-    steps, position = _with_whole_names(document, msgspec.json.decode(manifest)["steps"], content_of)
+    steps, position = _with_whole_names(document, stored["steps"], content_of)
     project = _rewritten(steps, partial(_source, content_of))
     return project.at(position), choice_schema.checked(document.choices)
+
+
+def lead_time(months: int, weeks: int) -> dict[str, float]:
+    """A wait for delivery that was entered becomes the lead time. None was the default, so it takes today's."""
+    waited = months or round(weeks * _DAYS_IN_A_WEEK / DAYS_IN_A_MONTH, 2)
+    return {"lead_months": min(waited, LONGEST_LEAD_MONTHS)} if waited else {}
 
 
 def _with_whole_names(

@@ -133,7 +133,7 @@ def _follow_up(findings: Findings) -> list[str]:
 def _stock(findings: Findings) -> list[str]:
     if findings.plan is None:
         return []
-    return list(filter(None, [planning.headline(findings.plan), planning.outdated(findings.plan)]))
+    return list(filter(None, [planning.headline(findings.plan), planning.months_have_passed(findings.plan)]))
 
 
 def actions(findings: Findings) -> list[Action]:

@@ -157,6 +157,7 @@ def _every_place(document: WordDocument, findings: Findings) -> None:
     doubt = _("Where the status is doubtful, so is that number: verify the count before you order.")
     document.paragraph(
         text.format(period=calendar.name(findings.panel.end), span=span),
+        bulletin_sentences.sum_against_whole(findings),
         doubt if findings.resting_on_doubt else "",
         leads=True,
     )

@@ -6,7 +6,7 @@ from malariacast.dataset.places import UNNAMED
 from malariacast.decisions.orders import case_total
 from malariacast.language import _, capitalised, join, listed
 from malariacast.models.catalogue import BASELINE
-from malariacast.report.text import scenario, sentences
+from malariacast.report.text import planning, scenario, sentences
 from malariacast.report.text import standing as standing_text
 from malariacast.report.text import surveillance as surveillance_text
 from malariacast.report.text.estimates import allowance
@@ -84,6 +84,13 @@ def cases_to_plan_for(findings: Findings) -> list[str]:
         text = _("These totals leave out places with no forecast: {names}.")
         said.append(text.format(names=listed([place.label for place in findings.unusable], _MOST_NAMED)))
     return [join(" ", filter(None, [*said, doubt_in_orders(findings)]))]
+
+
+def sum_against_whole(findings: Findings) -> str:
+    """Why the places' cases to plan for add up to more than the figure for the whole."""
+    summed = sum(total.enough for total in findings.totals.values())
+    pooled = case_total(findings.overall).enough if findings.overall else None
+    return planning.sum_against_whole(summed, pooled, findings.panel.level.plural)
 
 
 def outlook(findings: Findings) -> list[str]:

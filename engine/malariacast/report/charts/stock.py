@@ -7,7 +7,7 @@ from malariacast.dataset.places import Place
 from malariacast.decisions.orders import ADEQUATE, OUT, OVER, UNDER, UNKNOWN, Line
 from malariacast.language import _
 from malariacast.report.charts import style
-from malariacast.report.text import planning, scenario
+from malariacast.report.text import planning, scenario, sentences
 
 _MOST_BARS = 10
 _LOOKS = {OUT: (style.RED, ""), UNDER: (style.RED, "/"), ADEQUATE: (style.SKY, ""), OVER: (style.GREY, ".")}
@@ -32,10 +32,10 @@ def stock_chart(plan: Plan) -> go.Figure | None:
         title = _("{district}: how long the stock lasts").format(district=plan.places[0].label)
     else:
         title = _("The first to run out, and of what")
-    axis = _("Months from the end of {period}")
+    axis = _("Months from {day}")
     figure = style.chart(
         scenario.named(title, plan.settings.rain_factor),
-        axis.format(period=plan.calendar.name(plan.dataset.end)),
+        axis.format(day=sentences.day(plan.schedule.today)),
         "",
         150 + 23 * max(len(bars), 3),
     )
@@ -55,7 +55,7 @@ def stock_chart(plan: Plan) -> go.Figure | None:
             )
     limits = {(line.commodity.least_months, line.commodity.most_months) for line in bars.values()}
     shared = limits.pop() if len(limits) == 1 else ()
-    for months, name in zip(shared, (_("Least months"), _("Most months")), strict=False):
+    for months, name in zip(shared, (_("Minimum"), _("Maximum")), strict=False):
         figure.add_vline(months, line={"color": style.GREY, "dash": "dot", "width": 1}, layer="below")
         figure.add_annotation(x=months, y=1, yref="paper", yanchor="bottom", text=name, showarrow=False, font_size=11)
     figure.update_xaxes(range=[0, 1.2 * max(1, *lengths.values(), *shared)])

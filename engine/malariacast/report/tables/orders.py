@@ -8,7 +8,7 @@ import pandas as pd
 from malariacast.analysis.planning import Plan
 from malariacast.decisions.orders import OUT, UNDER, UNKNOWN, Line
 from malariacast.language import _, listed
-from malariacast.report.text import planning, scenario
+from malariacast.report.text import planning, scenario, stores_figure
 
 
 def _counts(values: Sequence[float | None]) -> pd.Series:
@@ -34,9 +34,23 @@ def short_rows(plan: Plan, lines: Sequence[Line]) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
+def stores_figure_rows(plan: Plan) -> pd.DataFrame:
+    """Our order beside the store's own, wherever its consumption is known."""
+    lines = [line for line in plan.by_urgency if line.stores_order is not None]
+    columns: dict[str, object] = {plan.level.title: [line.place.label for line in lines]} if plan.places[1:] else {}
+    columns |= {
+        _("Commodity"): [line.commodity.title for line in lines],
+        _("Used in a month"): _counts([line.monthly_consumption for line in lines]),
+        _("Store's order"): _counts([line.stores_order for line in lines]),
+        _("Order"): _counts([line.order for line in lines]),
+        _("Why they differ"): [stores_figure.why_it_differs(plan, line) for line in lines],
+    }
+    return pd.DataFrame(columns)
+
+
 def order_rows(plan: Plan) -> pd.DataFrame:
     rows = short_rows(plan, plan.by_urgency)
-    if plan.has_stock and any(remarks := planning.line_remarks(plan)):
+    if any(line.held for line in plan.lines) and any(remarks := planning.line_remarks(plan)):
         rows[_("Note")] = remarks
     return scenario.marked(rows, plan.settings.rain_factor)
 
@@ -108,6 +122,15 @@ def plan_file(plan: Plan) -> pd.DataFrame:
             "packs": _counts([line.packs for line in lines]),
             "runs_out": ["" if line.runs_out is None else plan.calendar.label(line.runs_out) for line in lines],
             "doubtful": [str(line.place in doubtful).lower() for line in lines],
+            "counted": _counts([line.counted for line in lines]),
+            "counted_on": [line.held.day.isoformat() if line.held else "" for line in lines],
+            "use_before_delivery": _counts([line.use_before_delivery for line in lines]),
+            "minimum_stock": _counts([line.minimum_stock for line in lines]),
+            "maximum_stock": _counts([line.maximum_stock for line in lines]),
+            "monthly_consumption": _counts([line.monthly_consumption for line in lines]),
+            "stores_order": _counts([line.stores_order for line in lines]),
+            "first_day": plan.schedule.arrival.isoformat(),
+            "last_day": plan.schedule.last_day.isoformat(),
         }
     )
 

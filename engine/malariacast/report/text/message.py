@@ -64,6 +64,9 @@ def _opening(standing: Standing, place: Place, watched: Sequence[Place]) -> list
         return [*lines, _("There is no count for {period}.").format(period=dataset.calendar.name(dataset.end))]
     if row["status"] == NO_THRESHOLD or np.isnan(row["threshold"]):
         text = _("In all: {cases}, no threshold.")
+    elif row["status"] != ALERT and (row["adjusted"] > row["cases"] or row["alert_if_complete"]):
+        # "Not above the threshold" would be false comfort.
+        text = _("In all: {cases} so far, with reports still to come.")
     elif row["status"] != ALERT:
         text = _("In all: {cases}, not above the threshold of {limit}.")
     elif row["verdict"] == DOUBTFUL:

@@ -5,10 +5,12 @@ from collections.abc import Iterable
 
 from malariacast.analysis.planning import Plan
 from malariacast.dataset.places import Place
-from malariacast.decisions.orders import ADEQUATE, OUT, OVER, UNDER, UNKNOWN, Line, Source
+from malariacast.decisions.demand import Source
+from malariacast.decisions.orders import ADEQUATE, OUT, OVER, UNDER, UNKNOWN, Line
+from malariacast.decisions.schedule import ONE_DAY
 from malariacast.language import _, capitalised, join, listed
 from malariacast.report.text import scenario
-from malariacast.report.text.sentences import number, percent
+from malariacast.report.text.sentences import day, named, number, percent
 
 _MOST_NAMED = 4
 MOST_MONTHS_SHOWN = 12
@@ -18,9 +20,9 @@ MOST_MONTHS_SHOWN = 12
 def status_titles() -> dict[str, str]:
     return {
         OUT: _("Out of stock"),
-        UNDER: _("Too little"),
+        UNDER: _("Under minimum"),
         ADEQUATE: _("Adequate"),
-        OVER: _("Too much"),
+        OVER: _("Over maximum"),
         UNKNOWN: _("Unknown"),
     }
 
@@ -35,7 +37,7 @@ def source_titles() -> dict[Source, str]:
 
 
 def _names(places: Iterable[Place]) -> str:
-    return listed([place.label for place in dict.fromkeys(places)], _MOST_NAMED)
+    return named(list(dict.fromkeys(places)), _MOST_NAMED)
 
 
 def shown_months(line: Line) -> float | None:
@@ -45,7 +47,7 @@ def shown_months(line: Line) -> float | None:
 
 def when_it_runs_out(plan: Plan, line: Line) -> str:
     if line.status == OUT:
-        return _("Already out")
+        return _("Probably out") if line.counted else _("Already out")
     if line.runs_out is not None:
         return capitalised(plan.calendar.name(line.runs_out))
     return "" if line.months is None else _("Not within a year")
@@ -60,6 +62,8 @@ def _who(plan: Plan, lines: list[Line]) -> str:
 
 def headline(plan: Plan) -> str:
     """Who has run out, and who is next."""
+    if not plan.has_stock and any(line.held for line in plan.lines):
+        return _("The stock was counted over three months ago. Count it again to see what to order.")
     if not plan.has_stock:
         return _("Enter the stock to see when it runs out, and what to order.")
     out = [line for line in plan.short if line.status == OUT]
@@ -93,13 +97,40 @@ def who_runs_out(plan: Plan) -> list[str]:
         said.append(text.format(count=number(short), places=plan.level.count(len(plan.places))))
     unknown = [line for line in plan.lines if line.held is None]
     if plan.has_stock and unknown:
-        said.append(_("No order where no stock is entered: {names}.").format(names=_who(plan, unknown)))
+        counted = {line.commodity for line in plan.lines if line.held}
+        names = [commodity.title for commodity in plan.commodities if commodity not in counted]
+        if others := [line for line in unknown if line.commodity in counted]:
+            names.append(_who(plan, others))
+        said.append(_("No order where no stock is entered: {names}.").format(names=listed(names, len(names))))
     return [*said, *filter(None, [scenario.sentence(plan.settings.rain_factor)])]
 
 
 def what_the_order_covers(plan: Plan) -> str:
-    text = _("The need is enough 9 times in 10 from the start of {first} to the end of {last}.")
-    return text.format(first=plan.calendar.name(plan.periods[0]), last=plan.calendar.name(plan.periods[-1]))
+    schedule = plan.schedule
+    text = _("An order made on {today} arrives on {first}. It is enough 9 times in 10 from then until {last}.")
+    today = schedule.today - ONE_DAY if schedule.is_history else schedule.today
+    return text.format(today=day(today), first=day(schedule.arrival), last=day(schedule.last_day))
+
+
+def months_have_passed(plan: Plan) -> str:
+    if not plan.schedule.is_history:
+        return ""
+    text = _(
+        "The data ended over three months ago, so this is planned as if on {day}. "
+        "Those months have passed: add newer data before you order."
+    )
+    return text.format(day=day(plan.schedule.today - ONE_DAY))
+
+
+def sum_against_whole(summed: int, pooled: int | None, places: str) -> str:
+    """Why places' own quantities add up to more than the quantity for them as one."""
+    if pooled is None or summed <= pooled:
+        return ""
+    text = _(
+        "The {places} plan for {summed} cases in all. As one store they would need {pooled}, "
+        "since they will not all run high at once. The difference is the safety stock that each keeps for itself."
+    )
+    return text.format(places=places, summed=number(summed), pooled=number(pooled))
 
 
 def units() -> str:
@@ -116,22 +147,18 @@ def allowances(plan: Plan) -> list[str]:
     if plan.estimated:
         text = _("The forecast already allows for late or lost reports, or stopped tests, in {names}.")
         said.append(text.format(names=_names(plan.estimated)))
-    if any(line.presumed for line in plan.lines):
+    if any(line.people and line.people.presumed for line in plan.lines):
         said.append(_("The need includes people treated with no test, at each place's rate over the last year."))
     elif any(commodity.basis == "case" for commodity in plan.commodities):
         said.append(_("The data show nobody treated with no test. If there are such people, raise the units per case."))
-    return said
-
-
-def outdated(plan: Plan) -> str:
-    if not (lines := [line for line in plan.lines if line.held and line.held.outdated]):
-        return ""
-    text = _("The stock was not entered for the end of {period}: {names}. Bring it up to date before you order.")
-    return text.format(period=plan.calendar.name(plan.dataset.end), names=_who(plan, lines))
+    return [*said, *filter(None, [sum_against_whole(plan.summed_cases, plan.pooled_cases, plan.level.plural)])]
 
 
 def cautions(plan: Plan) -> list[str]:
-    said = [outdated(plan)]
+    said = [months_have_passed(plan)]
+    if plan.has_stock and (stale := [line for line in plan.lines if line.is_stale]):
+        text = _("No order where the stock was counted over three months ago: {names}. Count it again.")
+        said.append(text.format(names=_who(plan, stale)))
     if doubtful := {line.place: None for line in plan.lines if line.place in plan.doubtful and line.need is not None}:
         text = _("These figures rest on a doubtful count in {names}. Verify that count before you order.")
         said.append(text.format(names=_names(doubtful)))
@@ -151,11 +178,29 @@ def _why_order(plan: Plan, line: Line) -> str:
     """For an order that the months of stock seem not to call for. They are counted on the middle of the forecast."""
     if not line.packs or line.status == OUT:
         return ""
-    if line.runs_out is None or line.runs_out > plan.periods[-1]:
+    if line.runs_out is None or line.runs_out > plan.calendar.containing(plan.schedule.last_day):
         return _("The stock is likely to last, but not if cases run high. The order allows for that.")
     if line.status == OVER:
         return _("There is too much for now, but the plan looks further ahead than the stock lasts.")
     return ""
+
+
+def _about_the_count(line: Line) -> list[str]:
+    """How the count became today's stock."""
+    held = line.held
+    if held is None:
+        return [_("No stock is entered.")]
+    said = []
+    if line.is_stale:
+        said.append(_("{count} were counted on {day}, which is too long ago."))
+    elif line.used_since:
+        said.append(_("{count} were counted on {day}, and about {used} have been used since."))
+    if line.expiring:
+        said.append(_("About {expiring} will expire before they can be used, and are left out."))
+    if held.uncounted:
+        said.append(_("Places under it whose stock is not counted: {uncounted}."))
+    figures = {"count": held.amount, "used": line.used_since, "expiring": line.expiring, "uncounted": held.uncounted}
+    return [text.format(day=day(held.day), **{name: number(value) for name, value in figures.items()}) for text in said]
 
 
 def line_remarks(plan: Plan) -> list[str]:
@@ -169,10 +214,7 @@ def line_remarks(plan: Plan) -> list[str]:
         said = [reasons[key]] if key in reasons else [note.text for note in forecasts[key].notes if note.warning]
         if line.need is None and line.commodity.basis == "test" and not said:
             said.append(_("The positivity is unknown."))
-        if line.held is None:
-            said.append(_("No stock is entered."))
-        elif line.held.outdated:
-            said.append(_("The stock is not up to date."))
+        said += _about_the_count(line)
         if why := _why_order(plan, line):
             said.append(why)
         if line.may_run_out:

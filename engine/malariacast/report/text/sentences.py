@@ -1,9 +1,11 @@
 """Results in plain words."""
 
 from collections.abc import Sequence
+from datetime import date
 
 import numpy as np
 import pandas as pd
+from babel.dates import format_date
 from babel.numbers import format_decimal, format_percent
 
 from malariacast.dataset.panel import Panel
@@ -30,6 +32,11 @@ def from_to(low: float, high: float) -> str:
     """For a table's cell. A range with no width is one number."""
     ends = {"low": number(low), "high": number(high)}
     return ends["low"] if ends["low"] == ends["high"] else _("{low} to {high}").format(**ends)
+
+
+def day(when: date) -> str:
+    """As in `9 May 2016`."""
+    return format_date(when, "long", locale={"en": "en_GB"}.get(current_language(), current_language()))
 
 
 def percent(share: float) -> str:

@@ -26,6 +26,7 @@ CHOICES = {
     "dated_by": ("dates", "numbers"),
     "times": ("same-day", "next-day"),
     "rain_unit": ("mm", "cm", "m", "inches", "tenths-of-mm"),
+    "counted_in": ("units", "packs"),
 }
 REPEATABLE = ("value", "sheet")
 MEANINGS = {
@@ -54,6 +55,7 @@ MEANINGS = {
     "period_column": "its column of periods, by heading or letter",
     "first_period": "the first period, such as 2024-01; the rest follow in order",
     "rain_unit": "the unit of the rainfall",
+    "counted_in": "what a table of stock counts, where it also gives pack sizes",
 }
 """Of each answer, for the command line's help."""
 
@@ -97,6 +99,7 @@ class Answers:
     period_column: str | None = None
     first_period: str | None = None
     rain_unit: str | None = None
+    counted_in: str | None = None
 
     @classmethod
     def of(cls, given: Mapping[str, object]) -> "Answers":

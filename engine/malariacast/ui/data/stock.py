@@ -16,22 +16,17 @@ from malariacast.ui import session, widgets
 def what_would_change(offer: Offer, count: StockCount) -> None:
     data = session.readable_data()
     assert data
-    period = data.dataset.calendar.name(data.dataset.end)
-    texts = [
-        changes.of_matching(count.matches),
-        _("It is taken as single treatments or tests, not boxes, at the end of {period}.").format(period=period),
-        *stock_remarks(count, data.dataset, data.inputs.ordering),
-    ]
+    texts = [changes.of_matching(count.matches), *stock_remarks(count, data.dataset, data.inputs.ordering)]
     widgets.remarks(texts)
 
     before = {key: held.amount for key, held in data.stocks().items()}
     tree = data.dataset.places
     rows = [
         (tree[one.place].label, commodity_title(one.commodity), before.get((one.place, one.commodity)), one.amount)
-        for one in count.step.stocks
+        for one in count.newest
     ]
     if rows:
-        headings = [_("Place"), _("Commodity"), _("Stock now"), _("Stock in the file")]
+        headings = [_("Place"), _("Commodity"), _("Last count"), _("Stock in the file")]
         table = pd.DataFrame(rows, columns=headings).astype(dict.fromkeys(headings[2:], "Int64"))
         widgets.table(table, "offered-stock")
     _name_commodities(offer, count, data.inputs.ordering)

@@ -1,5 +1,6 @@
 """The commodities and the other settings for orders."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -7,29 +8,54 @@ import pandas as pd
 import streamlit as st
 
 from malariacast.analysis.planning import Plan
-from malariacast.decisions.commodities import LARGEST_PACK, LONGEST_DELIVERY, MOST_MONTHS, MOST_UNITS, Commodity
+from malariacast.dataset.periods import Months, Weeks
+from malariacast.decisions.commodities import (
+    HIGHEST_PRICE,
+    LARGEST_PACK,
+    LONGEST_COVER_MONTHS,
+    LONGEST_LEAD_MONTHS,
+    MOST_MONTHS,
+    MOST_UNITS,
+    Commodity,
+)
+from malariacast.decisions.schedule import DAYS_IN_A_MONTH
 from malariacast.language import _
 from malariacast.project.reading import Data
 from malariacast.project.steps import SetOrdering
 from malariacast.report.text.sentences import percent
-from malariacast.typed_numbers import Limits, required_number, written
+from malariacast.typed_numbers import Limits, read_number, required_number, written
 from malariacast.ui import actions, numbers, widgets
 from malariacast.ui.start import Page
 
 _SHARES_MAY_MISS_BY = 0.005
+_LEAD_MONTHS = (0, 0.23, 0.47, 0.7, 1, 1.4, *range(2, LONGEST_LEAD_MONTHS + 1))
+"""The fractions are one, two, three and six weeks."""
 
 
-def delivery(data: Data) -> None:
-    ordering, calendar = data.inputs.ordering, data.dataset.calendar
-    label = _("Months until delivery") if calendar.unit == "month" else _("Weeks until delivery")
-    st.session_state["delivery"] = ordering.delivery(calendar)
-    st.sidebar.selectbox(
-        label,
-        range(LONGEST_DELIVERY + 1),
-        key="delivery",
-        help=_("Count from the end of {period}, not from today.").format(period=calendar.name(data.dataset.end)),
-        on_change=actions.taking(lambda: SetOrdering(ordering.with_delivery(calendar, st.session_state["delivery"]))),
-    )
+def _span(months: float) -> str:
+    if months == 0:
+        return _("None")
+    if months % 1:
+        return Weeks().count(max(round(months * DAYS_IN_A_MONTH / 7), 1))
+    return Months().count(int(months))
+
+
+def timing(data: Data) -> None:
+    ordering = data.inputs.ordering
+
+    def box(label: str, field: str, usual: Iterable[float], about: str) -> None:
+        def changed() -> SetOrdering:
+            return SetOrdering(replace(ordering, **{field: st.session_state[field]}))
+
+        st.session_state[field] = getattr(ordering, field)
+        options = sorted({*usual, getattr(ordering, field)})
+        st.sidebar.selectbox(
+            label, options, format_func=_span, key=field, help=about, on_change=actions.taking(changed)
+        )
+
+    box(_("Lead time"), "lead_months", _LEAD_MONTHS, _("From today until the order arrives."))
+    about = _("From the day that it arrives.")
+    box(_("The order must last"), "cover_months", range(1, LONGEST_COVER_MONTHS + 1), about)
 
 
 def _bases() -> dict[str, str]:
@@ -41,8 +67,9 @@ def _figures() -> dict[str, tuple[str, Limits]]:
         "units": (_("Units for each"), Limits(0, MOST_UNITS, whole=False)),
         "share": (_("Share (%)"), Limits(0, 100, whole=False)),
         "pack": (_("Units in a pack"), Limits(1, LARGEST_PACK)),
-        "least_months": (_("Least months"), Limits(0, MOST_MONTHS, whole=False)),
-        "most_months": (_("Most months"), Limits(0, MOST_MONTHS, whole=False)),
+        "least_months": (_("Minimum (months)"), Limits(0, MOST_MONTHS, whole=False)),
+        "most_months": (_("Maximum (months)"), Limits(0, MOST_MONTHS, whole=False)),
+        "price": (_("Price of a pack"), Limits(0, HIGHEST_PRICE, whole=False)),
     }
 
 
@@ -55,7 +82,7 @@ def _cells(commodity: Commodity) -> dict[str, str]:
 def _commodity(cells: dict[str, Any], earlier: Commodity | None) -> Commodity:
     name = " ".join((cells["name"] or "").split())
     values: dict[str, Any] = {
-        field: required_number(cells[field], f"{name}, {title}", limits)
+        field: (read_number if field == "price" else required_number)(cells[field], f"{name}, {title}", limits)
         for field, (title, limits) in _figures().items()
     }
     values["share"] = round(values["share"] / 100, 9)

@@ -37,8 +37,6 @@ _LONGEST_NAME = 150
 
 
 def findings_for(page: Page, settings: RunSettings) -> Findings:
-    if page.data.inputs.ordering.delivery(page.data.dataset.calendar) >= settings.horizon:
-        st.warning(_("The bulletin gives no order, because delivery would come after the forecast ends."))
     return gather(page.analysis, page.ever_covered, settings, page.data.entries(page.analysis.dataset.end), page.place)
 
 
