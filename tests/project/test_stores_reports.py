@@ -37,6 +37,16 @@ def remarks(space, text):
         "Distrito;Produto;Stock inicial;Entradas;Saídas;Saldo final / Abim;ACT 24;900;0;150;750",
         "District,Item,Pack size,Stock on hand (packs) / Abim,ACT 24,30,25",
         "District,Item,Unit,Stock / Abim,ACT 24,box of 30,25",
+        "District,Item,Pack size,Stock (packs),Stock (units) / Abim,ACT 24,30,25,750",
+        "District,Item,Unit,Pack size,Stock / Abim,ACT 24,Bte,30,25",
+        "District,Item,Unit,Stock / Abim,ACT 24,25 treatments,30",
+        "District,fullProductName,Dispensing Unit,stockOnHand / Abim,ACT 24,each,750",
+        "District,What,Stock / Abim,ACT 24,750",
+        "District;Produit;Stock disponible et utilisable / Abim;ACT 24;750",
+        "Distrito;Produto;Stock teórico;Inventário / Abim;ACT 24;800;750",
+        "District,Item,Batch,Date received,Expiry,Quantity / "
+        "Abim,ACT 24,K1,2023-01-05,03/28,300 / Abim,ACT 24,K2,2024-02-05,04/28,450",
+        "Data,Period,Organisation unit,Value / ACT 24 stock on hand,202404,Abim,750 / ACT 24 dispensed,202404,Abim,9",
         "District,Item,Boxes in stock / Abim,ACT 24,25",
         "District,Item,Batch,Expiry date,Stock / Abim,ACT 24,K1,31/03/2026,300 / ,,K2,09/2026,450",
         "District,Month,Product,Stock / Abim,2024-04,ACT 24,750 / Abim,2024-03,ACT 24,20",
@@ -53,10 +63,13 @@ def test_the_latest_closing_stock_is_read_in_units(space, text):
     assert (held.amount, held.day) == (750, APRIL)
 
 
-def test_a_requisition_names_its_place_and_quarter_above_the_table(space):
+@pytest.mark.parametrize(
+    "period", [["Period: Q1 2024"], ["Period: 01/01/2024 to 31/03/2024"], ["From:", "01/01/2024", "To:", "31/03/2024"]]
+)
+def test_a_requisition_names_its_place_and_quarter_above_the_table(space, period):
     rows = [
         ["Report and requisition"],
-        ["District:", "Abim", "", "Period: Q1 2024"],
+        ["District:", "Abim", "", *period],
         [
             "Product",
             "Beginning balance",
@@ -78,16 +91,27 @@ def test_a_stock_card_gives_whole_months_with_their_days_out_of_stock(space):
     rows = [
         ["Facility: Abim", "Product: ACT 24"],
         ["Date", "Received from", "Received", "Issued", "Balance"],
+        ["B/F", "", "", "", 0],
         ["2024-02-20", "Store", 300, "", 300],
         ["2024-03-05", "", "", 100, 200],
         ["2024-03-10", "", "", 200, 0],
         ["2024-03-21", "Store", 500, "", 500],
         ["2024-04-12", "", "", 60, 440],
-        ["2024-04-12", "", "", 40, 400],
+        ["", "", "", 40, 400],
     ]
     held = entered(space, workbook(Card=rows))
     # March issued 300, and had none from the 11th to the 20th.
     assert (held.amount, held.day, held.monthly_consumption) == (400, date(2024, 4, 12), 450)
+
+
+def test_a_date_in_the_title_and_consumption_in_units_beside_packs(space):
+    rows = [
+        ["Stock status as at 15 April 2024"],
+        ["District", "Item", "Pack size", "Dispensed (treatments)", "Days stocked out", "Closing stock (packs)"],
+        ["Abim", "ACT 24", 30, 120, 15, 20],
+    ]
+    held = entered(space, workbook(Status=rows))
+    assert (held.amount, held.day, held.monthly_consumption) == (600, date(2024, 4, 15), 240)
 
 
 LMIS = "month,district,site,product,opening stock,dispensed,days out of stock,closing stock"
@@ -122,6 +146,7 @@ def test_one_name_under_two_parents_is_not_summed(empty):
     ("text", "answers"),
     [
         ("District,Item,Pack size,Stock / Abim,ACT 24,30,25", {"counted_in": "packs"}),
+        ("District,Item,Unit,Stock / Abim,ACT 24,Pack of 24 tablets,750", {"counted_in": "units"}),
         ("District,Item,Stock,Date counted / Abim,ACT 24,750,04/03/2024", {"dates": "month-first"}),
     ],
 )

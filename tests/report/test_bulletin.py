@@ -151,7 +151,7 @@ def test_a_table_too_long_for_a_sheet_goes_on_in_the_next(monkeypatch):
         (panel_of([0] * 48), "No case was reported in the last year."),
         (panel_of([None] * 24), "was not open"),
         (panel_of([*[30] * 23, None]), "did not report"),
-        (panel_of(seasonal_counts(220, year=52), weekly=True), "Over the next 2 weeks"),
+        (panel_of(seasonal_counts(220, year=52), weekly=True), "Over the 2 weeks from week"),
     ],
 )
 def test_hard_series_give_a_bulletin_that_says_why(panel, said):

@@ -27,7 +27,7 @@ from malariacast.sources.files.meaning import numbers, words
 from malariacast.sources.files.place_tables import load_place_table
 from malariacast.sources.files.rainfall import table_of_rain
 from malariacast.sources.files.registers import is_register
-from malariacast.sources.files.stock.headings import STOCK, is_stock_table
+from malariacast.sources.files.stock.headings import SPEAKS_OF_STOCK, is_stock_table
 
 _Outcome = TypeVar("_Outcome")
 
@@ -55,7 +55,7 @@ def is_map(upload: Upload) -> bool:
 def is_stock(upload: Upload) -> bool:
     """Only a file that speaks of stock is opened to see."""
     upload = _beside_registers(upload) or upload
-    if not STOCK.search(folded.__wrapped__("\n".join(first_lines(upload)))):
+    if not SPEAKS_OF_STOCK.search(folded.__wrapped__("\n".join(first_lines(upload)))):
         return False
     with suppress(InputError):
         return is_stock_table(grids_of(upload)[0])

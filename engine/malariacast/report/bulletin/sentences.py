@@ -4,6 +4,7 @@ from malariacast.account.nowcast import Cause
 from malariacast.analysis.bulletin import Findings
 from malariacast.dataset.places import UNNAMED
 from malariacast.decisions.orders import case_total
+from malariacast.decisions.schedule import last_day
 from malariacast.language import _, capitalised, join, listed
 from malariacast.models.catalogue import BASELINE
 from malariacast.report.text import planning, scenario, sentences
@@ -75,7 +76,9 @@ def cases_to_plan_for(findings: Findings) -> list[str]:
     if findings.horizon == 1:
         text = _("In {period}, expect about {expected}. Planning for {enough} is enough 9 times in 10.")
     else:
-        text = _("Over the next {span}, expect about {expected}. Planning for {enough} is enough 9 times in 10.")
+        text = _(
+            "Over the {span} from {period}, expect about {expected}. Planning for {enough} is enough 9 times in 10."
+        )
     when = {"span": calendar.count(findings.horizon), "period": calendar.name(findings.panel.end + 1)}
     said = [text.format(expected=cases(sentences.rounded(whole.expected)), enough=cases(whole.enough), **when)]
     if findings.record.bands.too_narrow:
@@ -90,7 +93,9 @@ def sum_against_whole(findings: Findings) -> str:
     """Why the places' cases to plan for add up to more than the figure for the whole."""
     summed = sum(total.enough for total in findings.totals.values())
     pooled = case_total(findings.overall).enough if findings.overall else None
-    return planning.sum_against_whole(summed, pooled, findings.panel.level.plural)
+    panel = findings.panel
+    days = panel.calendar.first_day(panel.end + 1), last_day(panel.calendar, panel.end + findings.horizon)
+    return planning.sum_against_whole(summed, pooled, panel.level.plural, *days)
 
 
 def outlook(findings: Findings) -> list[str]:

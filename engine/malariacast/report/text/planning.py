@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from datetime import date
 
 from malariacast.analysis.planning import Plan
 from malariacast.dataset.places import Place
@@ -60,6 +61,14 @@ def _who(plan: Plan, lines: list[Line]) -> str:
     return listed([line.commodity.title for line in lines], len(lines))
 
 
+def _with_items(lines: list[Line]) -> str:
+    """Names the places, each with its commodities."""
+    items: dict[Place, list[str]] = {}
+    for line in lines:
+        items.setdefault(line.place, []).append(line.commodity.title)
+    return listed([_("{name} ({items})").format(name=one.label, items=listed(items[one], 4)) for one in items], 3)
+
+
 def headline(plan: Plan) -> str:
     """Who has run out, and who is next."""
     if not plan.has_stock and any(line.held for line in plan.lines):
@@ -70,10 +79,7 @@ def headline(plan: Plan) -> str:
     lasting = [line for line in plan.lines if line.status not in (OUT, UNKNOWN)]
     said = []
     if out and len(plan.places) > 1:
-        places = dict.fromkeys(line.place for line in out)
-        items = {place: [line.commodity.title for line in out if line.place == place] for place in places}
-        names = [_("{name} ({items})").format(name=one.label, items=listed(items[one], 4)) for one in places]
-        said.append(_("Out of stock: {names}.").format(names=listed(names, 3)))
+        said.append(_("Out of stock: {names}.").format(names=_with_items(out)))
     elif out:
         said.append(_("Out of stock: {names}.").format(names=_who(plan, out)))
     if periods := [line.runs_out for line in lasting if line.runs_out is not None]:
@@ -100,7 +106,7 @@ def who_runs_out(plan: Plan) -> list[str]:
         counted = {line.commodity for line in plan.lines if line.held}
         names = [commodity.title for commodity in plan.commodities if commodity not in counted]
         if others := [line for line in unknown if line.commodity in counted]:
-            names.append(_who(plan, others))
+            names.append(_with_items(others) if plan.places[1:] else _who(plan, others))
         said.append(_("No order where no stock is entered: {names}.").format(names=listed(names, len(names))))
     return [*said, *filter(None, [scenario.sentence(plan.settings.rain_factor)])]
 
@@ -122,15 +128,15 @@ def months_have_passed(plan: Plan) -> str:
     return text.format(day=day(plan.schedule.today - ONE_DAY))
 
 
-def sum_against_whole(summed: int, pooled: int | None, places: str) -> str:
+def sum_against_whole(summed: int, pooled: int | None, places: str, first: date, last: date) -> str:
     """Why places' own quantities add up to more than the quantity for them as one."""
     if pooled is None or summed <= pooled:
         return ""
     text = _(
-        "The {places} plan for {summed} cases in all. As one store they would need {pooled}, "
+        "From {first} to {last}, the {places} plan for {summed} cases in all. As one store they would need {pooled}, "
         "since they will not all run high at once. The difference is the safety stock that each keeps for itself."
     )
-    return text.format(places=places, summed=number(summed), pooled=number(pooled))
+    return text.format(places=places, summed=number(summed), pooled=number(pooled), first=day(first), last=day(last))
 
 
 def units() -> str:
@@ -151,7 +157,8 @@ def allowances(plan: Plan) -> list[str]:
         said.append(_("The need includes people treated with no test, at each place's rate over the last year."))
     elif any(commodity.basis == "case" for commodity in plan.commodities):
         said.append(_("The data show nobody treated with no test. If there are such people, raise the units per case."))
-    return [*said, *filter(None, [sum_against_whole(plan.summed_cases, plan.pooled_cases, plan.level.plural)])]
+    days = plan.schedule.arrival, plan.schedule.last_day
+    return [*said, *filter(None, [sum_against_whole(plan.summed_cases, plan.pooled_cases, plan.level.plural, *days)])]
 
 
 def cautions(plan: Plan) -> list[str]:

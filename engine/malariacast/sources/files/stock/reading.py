@@ -14,13 +14,10 @@ from malariacast.language import _
 from malariacast.sources.files.answers import Answers, Question
 from malariacast.sources.files.formats.grid import Grid
 from malariacast.sources.files.formats.opening import Sources, grids_of
-from malariacast.sources.files.stock.days import month_end
+from malariacast.sources.files.stock.days import month_end, months_in
 from malariacast.sources.files.stock.headings import Layout, Role, layout_of
 from malariacast.sources.files.stock.rows import Row, Sheet
 
-_DAYS_IN_A_MONTH = 30
-_SHORTEST_MONTH = 25
-"""In days. Reports that are further apart are taken to be of whole months."""
 _SLACK = timedelta(days=3)
 """A card that begins or ends this near a month's edge has the whole month."""
 _LONGEST_REPORT = 12
@@ -109,14 +106,15 @@ def _in_units(row: Row, figure: float | None) -> float | None:
 
 
 def _is_card(rows: Sequence[Row]) -> bool:
-    """A card has a row for each receipt or issue, and a report has both in one."""
+    """A card has a row for each receipt or issue, and a report has one for each period or batch."""
     if not all(row.when and row.when.months is None for row in rows) or any(
         Role.OPENING in row.movements for row in rows
     ):
         return False
-    moves = [[role for role in (Role.RECEIVED, Role.ISSUED) if row.movements.get(role)] for row in rows]
+    if any(row.days_out for row in rows) or all(row.batch for row in rows):
+        return False
     months = {(row.when.day.year, row.when.day.month) for row in rows if row.when}
-    return len(months) < len(rows) and [Role.RECEIVED] in moves
+    return len(months) < len(rows) and any(row.movements for row in rows)
 
 
 def _from_card(rows: Sequence[Row]) -> Iterator[StoreReport]:
@@ -146,8 +144,7 @@ def _from_card(rows: Sequence[Row]) -> Iterator[StoreReport]:
 def _months_between(days: Sequence[date]) -> float:
     """Gives the usual time from one of a store's reports to the next."""
     gaps = [(later - earlier).days for earlier, later in pairwise(sorted(days))]
-    gap = median(gaps) if gaps else _DAYS_IN_A_MONTH
-    return round(gap / _DAYS_IN_A_MONTH) if gap >= _SHORTEST_MONTH else gap / _DAYS_IN_A_MONTH
+    return months_in(median(gaps)) if gaps else 1
 
 
 def _from_reports(rows: Sequence[Row]) -> Iterator[StoreReport]:

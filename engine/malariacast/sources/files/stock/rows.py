@@ -7,7 +7,7 @@ from datetime import date
 from functools import cache
 
 from malariacast.dataset.changes.edits import LARGEST_COUNT
-from malariacast.dataset.periods import Calendar, Months
+from malariacast.dataset.periods import Calendar
 from malariacast.dataset.spelling import folded
 from malariacast.errors import InputError
 from malariacast.language import _
@@ -17,10 +17,13 @@ from malariacast.sources.files.formats.grid import text_of
 from malariacast.sources.files.layout.name_lists import columns_of_people
 from malariacast.sources.files.meaning import numbers, words
 from malariacast.sources.files.place_columns import fields_under
-from malariacast.sources.files.stock.days import When, is_month_first, month_end, when_of
-from malariacast.sources.files.stock.headings import PACKS, Layout, Role
+from malariacast.sources.files.stock.days import When, expiry_of, is_month_first, month_end, when_of
+from malariacast.sources.files.stock.headings import PACKS, SINGLE_UNITS, Layout, Role
 
-_SINGLE_UNITS = re.compile(r"\b(units|unites|unidades|treatments|tests|doses|blisters|pieces)\b")
+_TABLETS = re.compile(r"\b(tabs?|tablets?|comprimes?|comprimidos?|cp|caps?|capsules?)\b")
+_SO_MANY = re.compile(r"[bk] \d+|(?!1 )\d+ \w+")
+"""As in `B/25`, or `25 tests`."""
+_BROUGHT_FORWARD = re.compile(r"(bal(ance)? )?(b f|brought forward)|(a )?report(er)?|transporte|saldo anterior|idem|")
 _WHOLE_NUMBER = re.compile(r"\d+")
 _MOVEMENTS = (Role.OPENING, Role.RECEIVED, Role.ISSUED, Role.ADJUSTMENT, Role.LOSSES)
 
@@ -47,7 +50,15 @@ class Row:
         if self.stock is None or not {Role.OPENING, Role.ISSUED} <= self.movements.keys():
             return True
         opening, received, issued, adjusted, lost = (self.movements.get(role, 0) for role in _MOVEMENTS)
-        return abs(self.stock - (opening + received - issued - abs(lost))) == abs(adjusted)
+        return round(abs(self.stock - (opening + received - issued - abs(lost))) - abs(adjusted), 6) == 0
+
+
+def _with_dates_carried(rows: list[Row]) -> Iterator[Row]:
+    """A date is often written once for all of that day's rows. One brought forward takes the first."""
+    when = next((row.when for row in rows if row.when), None)
+    for row in rows:
+        when = row.when or when
+        yield row if row.when else replace(row, when=when)
 
 
 class Sheet:
@@ -61,7 +72,7 @@ class Sheet:
         texts = [text for role in (Role.TIME, Role.EXPIRY) for text in self._distinct(role)]
         month_first = is_month_first([*texts, *layout.titles.get(Role.TIME, [])], answers)
         self._when = cache(lambda cells: when_of(cells, calendar, month_first))
-        self._expiry = cache(lambda text: when_of([("", text)], Months(), month_first))
+        self._expiry = cache(lambda text: expiry_of(text, month_first))
 
     def _distinct(self, role: Role) -> list[str]:
         codes = self._body[:, self._layout.of(role)]
@@ -82,19 +93,34 @@ class Sheet:
 
     def _is_in_packs(self, heading: str) -> bool:
         """A pack size beside the stock does not say which of the two is counted."""
-        if self._answers.counted_in:
+        has_unit = self._layout.of(Role.UNIT) or Role.UNIT in self._layout.titles
+        if self._answers.counted_in and not has_unit:
             return self._answers.counted_in == "packs"
         # In "Test kits in stock" the kits are the commodity.
         if PACKS.search(folded(heading).replace("test kit", "")):
             return True
         has_size = self._layout.of(Role.PACK) or Role.PACK in self._layout.titles
-        has_unit = self._layout.of(Role.UNIT) or Role.UNIT in self._layout.titles
-        if not has_size or has_unit or _SINGLE_UNITS.search(folded(heading)):
+        if not has_size or has_unit or SINGLE_UNITS.search(folded(heading)):
             return False
-        prompt = _("{file} gives pack sizes. What does '{heading}' count?").format(
-            file=self._grid.name, heading=heading
-        )
-        raise Question("counted_in", prompt, {"units": _("Single treatments or tests"), "packs": _("Packs")})
+        raise self._what_is_counted(_("{file} gives pack sizes. What does '{heading}' count?"), heading)
+
+    def _what_is_counted(self, prompt: str, heading: str) -> Question:
+        choices = {"units": _("Single treatments or tests"), "packs": _("Packs")}
+        return Question("counted_in", prompt.format(file=self._grid.name, heading=heading[:40]), choices)
+
+    def _is_a_pack(self, unit: str) -> bool:
+        """A pack of 24 tablets may be one person's treatment, so tablets are asked about, as is any unknown unit."""
+        if numbers.is_blank(unit) or unit == "1":
+            return False
+        text = folded(unit)
+        if not _TABLETS.search(text):
+            if PACKS.search(text) or _SO_MANY.fullmatch(text):
+                return True
+            if SINGLE_UNITS.search(text):
+                return False
+        if self._answers.counted_in:
+            return self._answers.counted_in == "packs"
+        raise self._what_is_counted(_("{file} counts in '{heading}'. What is one of those?"), unit)
 
     def _given(self, role: Role, texts: list[str]) -> str:
         """Gives a row's text for a role, or else the title's."""
@@ -104,11 +130,11 @@ class Sheet:
 
     def _pack(self, texts: list[str], in_packs: bool, where: str) -> int | None:
         unit = self._given(Role.UNIT, texts)
-        if not (in_packs or (PACKS.search(folded(unit)) and not self._answers.counted_in)):
+        if not (in_packs or self._is_a_pack(unit)):
             return 1
         size = self._given(Role.PACK, texts) or unit
         figures = _WHOLE_NUMBER.findall(size)
-        if not figures:
+        if not figures or _TABLETS.search(folded(size)):
             return None
         # A box of 30 x 24 tablets holds 30 treatments, but which figure is which cannot be told.
         if len(figures) > 1 or int(figures[0]) == 0:
@@ -123,8 +149,15 @@ class Sheet:
             raise InputError(message.format(where=where, text=text_of(self._grid.cells[codes[column]])[:40]))
         return amount
 
+    def _as_packs(self, figure: float | None, column: int, pack: int | None) -> float | None:
+        """Beside a stock in packs, another column may say that it is in units."""
+        if figure is None or not SINGLE_UNITS.search(folded(self._headings[column])):
+            return figure
+        return figure / pack if pack else None
+
     def _time(self, texts: list[str], where: str, of_column: When | None) -> When | None:
-        cells = [(self._headings[column], texts[column]) for column in self._layout.of(Role.TIME) if texts[column]]
+        given = [(self._headings[column], texts[column]) for column in self._layout.of(Role.TIME)]
+        cells = [(heading, text) for heading, text in given if not _BROUGHT_FORWARD.fullmatch(folded(text))]
         titles = [("", text) for text in self._layout.titles.get(Role.TIME, [])]
         when = of_column or self._when(tuple(cells)) or self._when((*cells, *titles))
         if when is None and cells:
@@ -136,8 +169,8 @@ class Sheet:
         text = self._given(Role.EXPIRY, texts)
         if numbers.is_blank(text):
             return None
-        if when := self._expiry(text):
-            return when.day
+        if day := self._expiry(text):
+            return day
         message = _("{where}: '{text}' is not a day or a month. Write it like 2024-03-15.")
         raise InputError(message.format(where=where, text=text[:40]))
 
@@ -166,7 +199,7 @@ class Sheet:
                 yield codes, texts, where, (*titled, *store) or (self._grid.name,), commodity
 
     def rows(self) -> list[Row]:
-        rows = [row for column in self._layout.stocks for row in self._rows_of(column)]
+        rows = [row for column in self._layout.stocks for row in _with_dates_carried(list(self._rows_of(column)))]
         days = {row.when.day for row in rows if row.when and row.when.months is None}
         is_of_months = len(days) > 1 or not any(words.DATE.search(folded(text)) for text in self._headings)
         if days and is_of_months and all(day.day == 1 for day in days):
@@ -189,6 +222,8 @@ class Sheet:
             for role, columns in beside.items():
                 least = 0 if role in (Role.ISSUED, Role.DAYS_OUT) else -LARGEST_COUNT
                 given = [self._amount(codes, one, where, False, least) for one in columns]
+                if role is not Role.DAYS_OUT and pack != 1:
+                    given = [self._as_packs(figure, one, pack) for figure, one in zip(given, columns, strict=True)]
                 if known := [figure for figure in given if figure is not None]:
                     figures[role] = known[0] if role in (Role.ISSUED, Role.DAYS_OUT) else sum(known)
             if stock is not None or Role.ISSUED in figures:
