@@ -112,3 +112,9 @@ def test_a_short_file_falls_back_on_the_recent_rule(tmp_path):
     table = two_districts().query("period > '2024' and period < '2024-07'")
     text = pages_of(run(table, tmp_path, "--within", "Lake"))[0]
     assert "Rising fast" in text and "depend on counts still to come" in text
+
+
+@pytest.mark.parametrize("length", [1, 3])
+def test_a_place_with_no_recent_threshold_yet_gets_no_stray_one(length):
+    (chart,) = wall_of(seasonal_counts(length), Rule("recent")).charts
+    assert np.isnan(chart.thresholds).all()

@@ -10,6 +10,7 @@ import numpy as np
 from malariacast.account.reports import StatedReports
 from malariacast.arrays import SD_PER_MAD, Floats, Ints, known_medians, last_known, nanmean, next_known
 from malariacast.dataset.adding_up import lowest_only
+from malariacast.dataset.changes.superseding import typed_cells
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES
 
@@ -63,13 +64,15 @@ def zeros_of(dataset: Dataset, stated: StatedReports) -> Zeros:
     usual_patients = nanmean(np.where(active, patients, np.nan).T)
     never_had_any = ~np.isnan(patients).all(axis=1) & ~active.any(axis=1)
     must_have_patients = (usual_patients >= _FEWEST_PATIENTS) | never_had_any
-    is_nobody = (cases == 0) & ~active
+    # A zero that a person typed in is a report.
+    is_file_zero = (cases == 0) & ~typed_cells(dataset)
+    is_nobody = is_file_zero & ~active
     empty = is_nobody & ((must_have_patients[:, None] & ~(stated.rate > 0)) | (stated.rate == 0))
 
     lost = empty.copy()
     lasting = np.zeros(cases.shape, dtype=bool)
     # People who were tested and found negative are a count like any other.
-    is_bare_zero = (cases == 0) & ~(dataset.of_role("tested") > 0) & ~empty
+    is_bare_zero = is_file_zero & ~(dataset.of_role("tested") > 0) & ~empty
     for row, run in _implausible_runs(dataset, np.where(empty, np.nan, cases), is_bare_zero, _OF_A_ZERO):
         lost[row, run] = True
         lasting[row, run] = _is_believed(cases[row], run, dataset.calendar.per_year)
@@ -91,7 +94,8 @@ def _left_out(dataset: Dataset, cases: Floats, stated: StatedReports, active: np
     left_out = is_blank & (stated.rate >= 1)
     # So is one in a report that has tests, whatever the rest of the file does.
     could_be_zero = is_blank & (dataset.of_role("tested") > 0)
-    if _leaves_zeros_out(_without_typed(dataset, cases)):
+    # A zero that was typed in says nothing of how the files write theirs.
+    if _leaves_zeros_out(np.where(typed_cells(dataset), np.nan, cases)):
         # In a period that no file covers yet, a blank is a place that has not phoned.
         is_downloaded = np.arange(dataset.start, dataset.end + 1) <= dataset.last_downloaded
         could_be_zero |= is_blank & is_downloaded & active.any(axis=1, keepdims=True) & ~(stated.rate == 0)
@@ -101,15 +105,6 @@ def _left_out(dataset: Dataset, cases: Floats, stated: StatedReports, active: np
     for row, run in _implausible_runs(dataset, cases, could_be_zero, _OF_A_BLANK):
         could_be_zero[row, run] = False
     return np.asarray(left_out | could_be_zero)
-
-
-def _without_typed(dataset: Dataset, cases: Floats) -> Floats:
-    """A zero that was typed in says nothing of how the files write theirs."""
-    counts = cases.copy()
-    for key, period in dataset.typed:
-        if key in dataset.places and dataset.start <= period <= dataset.end:
-            counts[dataset.places.rows[key], period - dataset.start] = np.nan
-    return counts
 
 
 def _leaves_zeros_out(cases: Floats) -> bool:

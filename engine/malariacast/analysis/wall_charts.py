@@ -57,6 +57,10 @@ def _awaits_counts(account: Account, units: Sequence[Place], rule: Rule, periods
     awaits = np.zeros((len(units), len(periods)), dtype=bool)
     if rule.name in _KNOWN_AHEAD:
         awaits |= ahead > _KNOWN_AHEAD[rule.name]
+    if rule.name == "recent":
+        # A place with no threshold yet would get a stray one, from its first count or two.
+        now = place_thresholds(account, units, rule, range(dataset.end, dataset.end + 1))
+        awaits |= np.isnan(now) & (ahead > 0)
     elif rule.name == "csum":
         # The year's last period takes in the one after last year's last, which is this year's first.
         awaits |= np.array([dataset.calendar.years_before(period) >= dataset.end for period in periods])

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from malariacast.account.account import Account
+from malariacast.account.account import LEAST_SHARE_AMENDED, Account
 from malariacast.arrays import Floats, nansum
 from malariacast.dataset.adding_up import lowest_only, sum_up
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES
+from malariacast.dataset.places import Place
+from malariacast.dataset.rulings import State
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,38 @@ def _this_year(dataset: Dataset) -> range:
 def year_to_date(account: Account) -> Change:
     periods = _this_year(account.dataset)
     return change(account, periods, [account.dataset.calendar.years_before(period) for period in periods])
+
+
+def _excess(account: Account, periods: Sequence[int]) -> Floats:
+    """Gives how far each unit's probable typing errors lie above their estimates, and 0 for all other counts."""
+    dataset = account.dataset
+    steps = np.array(periods, dtype=np.int64) - dataset.start
+    cells = np.s_[:, np.maximum(steps, 0)]
+    is_error = (account.states[cells] == State.SUSPECT) & dataset.places.is_lowest[:, None] & (steps >= 0)
+    return np.nan_to_num(np.where(is_error, account.counts[cells] - account.estimates[cells], 0))
+
+
+def rests_on_an_error(account: Account, difference: Floats) -> np.ndarray:
+    """Marks the places whose difference from last year is mostly that of a probable typing error made then."""
+    dataset = account.dataset
+    excess = _excess(account, [dataset.calendar.years_before(dataset.end)])[:, 0]
+    compared = sum_up(dataset.places, np.where(account.is_lost[:, -1], 0, excess))
+    return np.asarray(np.abs(compared) > np.abs(difference) / 2)
+
+
+def errors_last_year(account: Account, place: Place) -> list[tuple[Place, int]]:
+    """Gives the unit and the period of each probable typing error that moves the place's change, the largest first."""
+    dataset = account.dataset
+    tree = dataset.places
+    periods = [dataset.calendar.years_before(period) for period in _this_year(dataset)]
+    family = tree.family(place)
+    sizes = np.abs(_excess(account, periods)[tree.rows_of(family)])
+    counts = counts_in(dataset, periods)[tree.rows[place.id]]
+    # The last period is compared by itself, and the others only within the year to date.
+    wholes = np.full(len(periods), np.nansum(counts) if periods[0] >= dataset.start else np.inf)
+    wholes[-1] = counts[-1]
+    cells = np.argwhere(sizes > LEAST_SHARE_AMENDED * wholes).tolist()
+    return [(family[row], periods[step]) for row, step in sorted(cells, key=lambda cell: -sizes[cell[0], cell[1]])]
 
 
 def cases_this_year(account: Account, counts: Floats) -> Floats:

@@ -25,8 +25,10 @@ class Completeness:
     """The count, with the account's nowcast of what late reports will add."""
     adjusted_low: Floats
     adjusted_high: Floats
+    is_due: np.ndarray
+    """Marks the units whose report is awaited."""
     absent: Floats
-    """For each unit whose report is due: what it would probably hold."""
+    """What each awaited report would probably hold, where that is known."""
 
 
 def completeness(account: Account) -> Completeness:
@@ -34,7 +36,10 @@ def completeness(account: Account) -> Completeness:
     recent = account.dataset.calendar.periods_in(MONTHS_EXPECTED) + 1
     has_reported = ~account.is_lost[:, -recent:] & tree.is_lowest[:, None]
     is_kept_open = (account.judgement.ruled[:, -recent:] == State.NO_REPORT) & tree.is_lowest[:, None]
-    is_expected = (has_reported | is_kept_open).any(axis=1) & (account.states[:, -1] != State.NOT_OPEN)
+    # With no file, every place was named by hand, and is awaited before its first report.
+    is_named = account.is_lost.all(axis=1) & (account.dataset.last_downloaded < account.dataset.start)
+    is_expected = ((has_reported | is_kept_open).any(axis=1) | is_named) & (account.states[:, -1] != State.NOT_OPEN)
+    is_due = is_expected & ~has_reported[:, -1]
     # One place alone does not show how many facilities stand behind its count.
     has_units = ~tree.is_lowest & (tree.is_lowest.sum() > 1)
     reports = np.where(has_units, sum_up(tree, has_reported[:, -1].astype(float)), np.nan)
@@ -61,7 +66,8 @@ def completeness(account: Account) -> Completeness:
         adjusted=known + missing,
         adjusted_low=known if lateness.may_be_real else np.floor(known + low),
         adjusted_high=np.ceil(known + high),
-        absent=np.where(is_expected & ~has_reported[:, -1], np.nan_to_num(account.estimates[:, -1]), np.nan),
+        is_due=is_due,
+        absent=np.where(is_due, account.estimates[:, -1], np.nan),
     )
 
 

@@ -11,6 +11,7 @@ from scipy import special
 from malariacast.account.account import Account
 from malariacast.arrays import Floats, Ints, known_medians
 from malariacast.dataset import rates
+from malariacast.dataset.changes.superseding import typed_cells
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES
 from malariacast.dataset.places import Place
@@ -48,6 +49,7 @@ class Standing:
     """`table` has a row for every place, by id. Its columns include those of `places.csv`."""
 
     dataset: Dataset
+    account: Account
     rule: Rule
     table: pd.DataFrame
     reasons: dict[str, Reason]
@@ -97,15 +99,19 @@ class Standing:
         return self.places_of(rows[(rows["status"] != ALERT) & (rows["verdict"] != "")])
 
     def drivers(self, place: Place, places: list[Place]) -> pd.DataFrame:
-        """Those of `places` that moved as `place` did since last year, like for like, the largest first."""
+        """Those of `places` that moved as `place` did since last year, like for like, the largest first.
+
+        A difference that comes of a typing error last year drives nothing, and has nothing that drives it.
+        """
         sign = np.sign(self.table.at[place.id, "difference"])
         rows = self.table.loc[[one.id for one in places]]
-        return rows[sign * rows["difference"] > 0].sort_values("difference", key=abs, ascending=False)
+        is_real = ~(rows["rests_on_an_error"] | self.table.at[place.id, "rests_on_an_error"])
+        return rows[is_real & (sign * rows["difference"] > 0)].sort_values("difference", key=abs, ascending=False)
 
     def to_chase(self, place: Place) -> pd.DataFrame:
         """The lowest places under it whose report is due, the largest first."""
         rows = self.table.loc[[unit.id for unit in self.dataset.places.at(None, within=place)]]
-        return rows.dropna(subset="absent").sort_values("absent", ascending=False)
+        return rows[rows["is_due"]].sort_values("absent", ascending=False)
 
 
 def statuses(rule: Rule, counts: Floats, limits: Floats, quartiles: Floats) -> np.ndarray:
@@ -204,7 +210,7 @@ def standing(
     table["alert_if_complete"] = (status != ALERT) & rule.is_passed(table["adjusted"].to_numpy(), limits)
     table["alerts_within"] = _alerts_within(dataset, table["status"].to_numpy() == ALERT)
     moved = {one.predecessors[0].id for one in account.lives.successions if one.is_move}
-    return Standing(dataset, rule, table, reasons, account.lateness.may_be_real, moved)
+    return Standing(dataset, account, rule, table, reasons, account.lateness.may_be_real, moved)
 
 
 def _alerts_within(dataset: Dataset, is_alert: np.ndarray) -> Ints:
@@ -226,6 +232,7 @@ def _figures(account: Account) -> pd.DataFrame:
     this_year = change.cases_this_year(account, account.counts)
     # A place that changed its bounds this year has no change to set beside the cases that it reported.
     has_same_bounds = np.isclose(this_year, change.cases_this_year(account, dataset.values(CASES)))
+    has_nobody = (account.dataset.of_role("tested")[:, -1] == 0) & (account.counts[:, -1] == 0)
     return pd.DataFrame(
         {
             "level": [place.level for place in tree],
@@ -241,11 +248,14 @@ def _figures(account: Account) -> pd.DataFrame:
             "adjusted": reporting.adjusted,
             "adjusted_low": reporting.adjusted_low,
             "adjusted_high": reporting.adjusted_high,
+            "is_due": reporting.is_due,
             "absent": reporting.absent,
+            "typed_no_test": typed_cells(account.dataset)[:, -1] & has_nobody,
             "cases_last_year": last_year.before,
             "change": last_year.plain,
             "like_for_like": last_year.like_for_like,
             "difference": last_year.difference,
+            "rests_on_an_error": change.rests_on_an_error(account, last_year.difference),
             "since_last_period": change.against_last_period(account).like_for_like,
             "year_to_date": this_year,
             "year_to_date_change": np.where(has_same_bounds, so_far.plain, np.nan),

@@ -12,6 +12,7 @@ from malariacast.dataset.calendars import NumberedWeeks
 from malariacast.dataset.changes.comparing import Revision, compared
 from malariacast.dataset.changes.restating import Restatement, restated, restatements
 from malariacast.dataset.changes.revisions import Cells, Update
+from malariacast.dataset.changes.superseding import TypedCount, still_typed, typed_beside, without_superseded
 from malariacast.dataset.changes.taking_over import Merges
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES, Column, respanned
@@ -56,6 +57,7 @@ class Overlay:
     """Those of its revisions that a correction stands over."""
     waiting: Sequence[Revision] = ()
     """Its counts that do not show, since the place that theirs is merged with has none."""
+    typed_beside: Sequence[TypedCount] = ()
 
     @property
     def effective_revisions(self) -> list[Revision]:
@@ -102,21 +104,24 @@ def overlaid(old: Dataset, new: Dataset, resolver: Resolver, merges: Merges) -> 
     notes = [*old.notes, *new.notes]
     if shown := [place.name for place in added if place.id not in resolver.merged_into]:
         notes.append(_("New in the later download: {names}.").format(names=listed(shown)))
-    accounted = {*given, *resolver.merged_into, *(place.id for one in found for place in one.givers)}
-    accounted |= {place.id for place, other in merges.spellings(result) if other.id in given}
+    merged = {*resolver.merged_into, *(place.id for place, other in merges.spellings(result) if other.id in given)}
+    is_typed = new.last_downloaded < new.start
+    provisional = [] if is_typed else typed_beside(widened, result, new.start, later, merged)
+    result = without_superseded(result, provisional)
+    accounted = {*given, *merged, *(place.id for one in found for place in one.givers)}
     absent = [place for place in old.working_places if place.id not in accounted]
     if before is not widened:
         old = replace(old, columns=before.with_places(old.places.places).columns)
     changes = {key: Cells.between(old.places, column, result.columns[key]) for key, column in old.columns.items()}
     downloaded = max(old.last_downloaded, new.last_downloaded)
-    typed = (*old.typed, *((same[key], period) for key, period in new.typed))
+    typed = (*still_typed(result, new.start, later), *((same[key], period) for key, period in new.typed))
     result = replace(result, typed=typed, downloaded_until=downloaded if downloaded < result.end else None)
     update = Update(
         old.last_downloaded,
         downloaded,
         known_from=result.end,
         changes=changes,
-        is_typed=new.last_downloaded < new.start,
+        is_typed=is_typed,
     )
     # Most of a full download repeats the last, and opening a project compares years of them. A new place may add
     # to its parent's count in any period.
@@ -128,7 +133,7 @@ def overlaid(old: Dataset, new: Dataset, resolver: Resolver, merges: Merges) -> 
     unexplained = [place for place in added if not any(place.id == taker.id for one in found for taker in one.takers)]
     beside = _reporting_beside(result, absent, unexplained)
     overlay = Overlay(revisions, added, absent, update, respellings, spellings, periods.tolist(), found, twice, beside)
-    return replace(result, notes=tuple(notes)), overlay
+    return replace(result, notes=tuple(notes)), replace(overlay, typed_beside=provisional)
 
 
 def _proposed(alike: Mapping[Place, Place]) -> Matches:

@@ -8,6 +8,7 @@ import numpy as np
 
 from malariacast.arrays import Floats
 from malariacast.dataset.changes.accounting import MOST_CANDIDATES, transfers
+from malariacast.dataset.changes.superseding import typed_cells
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES, POPULATION, respanned
 from malariacast.dataset.places import Place, Tree
@@ -48,6 +49,10 @@ def restatements(old: Dataset, start: int, later: Floats) -> list[Restatement]:
     is_missing[children] &= is_itemised[parents]
     missing = np.where(is_missing, earlier, 0)
     rises = later - np.nan_to_num(earlier)
+    # A rise from a typed count, or from a place that had not phoned, is no sign of new bounds.
+    is_provisional = respanned(typed_cells(old).astype(float), old.start, start, start + later.shape[1]) == 1
+    is_provisional |= np.arange(start, start + later.shape[1]) > old.last_downloaded
+    rises[is_provisional & ~np.isnan(old.figures(CASES)).all(axis=1, keepdims=True)] = np.nan
     is_new = ~(is_given & ~np.isnan(earlier)).any(axis=1)
 
     found = []
@@ -67,7 +72,7 @@ def restatements(old: Dataset, start: int, later: Floats) -> list[Restatement]:
             rises[come] = np.nan
 
     for parent in np.unique(tree.parent_rows[missing.any(axis=1)]):
-        search(np.flatnonzero(tree.parent_rows == parent))
+        search(children[parents == parent])
     # New bounds may cross a parent's. Among many places, that would only find accidents.
     levels = np.array([place.level for place in tree])
     for level in np.unique(levels[missing.any(axis=1)]):

@@ -5,6 +5,7 @@ import plotly.graph_objects as go
 
 from malariacast.arrays import Floats
 from malariacast.dataset.panel import Series
+from malariacast.dataset.rulings import State
 from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _
 from malariacast.report.charts import style
@@ -16,6 +17,7 @@ _LARGEST_MARK = 26
 _TIMES_FOR_THE_LARGEST = 4
 """How many times its threshold a count must be to get the largest mark."""
 _FEW_CASES = 6
+_HEADROOM = 1.1
 
 
 def _mark_sizes(cases: Floats, limits: Floats) -> list[float]:
@@ -23,6 +25,13 @@ def _mark_sizes(cases: Floats, limits: Floats) -> list[float]:
     excess = np.nan_to_num(cases / np.maximum(limits, 1) - 1)
     share = np.clip(excess / (_TIMES_FOR_THE_LARGEST - 1), 0, 1)
     return list(np.sqrt(_SMALLEST_MARK**2 + share * (_LARGEST_MARK**2 - _SMALLEST_MARK**2)).round(1).tolist())
+
+
+def _past_errors(channel: Channel, past: range) -> np.ndarray:
+    """Marks the probable typing errors before the last period. The last count is the news, and is always shown."""
+    marks = channel.marks
+    periods = [period for period, state in zip(marks.periods, marks.states, strict=True) if state == State.SUSPECT]
+    return np.isin(past, periods) & (np.array(past) < past[-1])
 
 
 def channel_chart(series: Series, channel: Channel, forecast: Forecast | None = None) -> go.Figure:
@@ -54,13 +63,20 @@ def channel_chart(series: Series, channel: Channel, forecast: Forecast | None = 
     add(_("Watch line"), x, np.floor(channel.watch_line[: len(periods)]), "lines", line=dotted)
     dashed = {"color": style.RED, "width": 2, "dash": "dash"}
     add(_("Threshold"), x, np.floor(channel.thresholds[: len(periods)]), "lines", line=dashed)
+    is_error = _past_errors(channel, past)
+    estimates = channel.marks.estimates[np.isin(channel.marks.periods, past)]
+    top = np.nanmax([0, *cases[~is_error], *estimates, *(value for trace in figure.data for value in trace.y)])
+    # Such an error runs off the top, so that it does not flatten the rest. Its ring still marks it.
+    is_off_scale = is_error & (cases > _HEADROOM * top)
     add(_("Reported"), x[: len(past)], cases, "lines+markers", line={"color": style.INK, "width": 2}, marker_size=4)
     add_marks(figure, channel.marks, series.calendar, past)
 
     limits = channel.thresholds[: len(past)]
-    alerts = np.where(channel.rule.is_passed(cases, limits), cases, np.nan)
+    alerts = np.where(channel.rule.is_passed(cases, limits) & ~is_off_scale, cases, np.nan)
     marker = {"color": style.RED, "size": _mark_sizes(cases, limits), "symbol": "triangle-up", "opacity": 1}
     add(_("Alert"), x[: len(past)], alerts, "markers", marker=marker, cliponaxis=False)
-    if (top := np.nanmax([0, *(value for trace in figure.data for value in trace.y)])) < _FEW_CASES:
+    if top < _FEW_CASES:
         figure.update_yaxes(dtick=1, range=[-0.1, top + 1])
+    elif is_off_scale.any():
+        figure.update_yaxes(range=[0, _HEADROOM * top])
     return figure.update_layout(showlegend=True, legend_itemsizing="constant", legend_font_size=12)

@@ -8,6 +8,7 @@ from malariacast.dataset.changes.comparing import Revision
 from malariacast.dataset.changes.edits import Edit, period_total
 from malariacast.dataset.changes.overlaying import Overlay
 from malariacast.dataset.changes.restating import Restatement
+from malariacast.dataset.changes.superseding import TypedCount
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES
 from malariacast.dataset.joining.matching import Matches
@@ -21,6 +22,20 @@ def _counts(revisions: Sequence[Revision], dataset: Dataset) -> str:
     return listed(
         [text.format(count=number(one.after), place=one.place.label, period=name(one.period)) for one in revisions]
     )
+
+
+def _of_typed(typed: Sequence[TypedCount], dataset: Dataset) -> list[str]:
+    superseded = _(
+        "It replaces typed counts that it may hold under other places: {counts}. "
+        "If it does not include them, type them in again."
+    )
+    kept = _("Typed counts that it lacks are kept: {counts}. If it does include them, make them blank.")
+    texts = []
+    for text, is_superseded in ((superseded, True), (kept, False)):
+        chosen = [one for one in typed if one.is_superseded == is_superseded]
+        if counts := [Revision(one.place, one.period, np.nan, one.count) for one in chosen]:
+            texts.append(text.format(counts=_counts(counts, dataset)))
+    return texts
 
 
 def _is_blank(dataset: Dataset, period: int) -> bool:
@@ -63,7 +78,7 @@ def _of_places_given_again(overlay: Overlay, dataset: Dataset) -> list[str]:
             "If the new places do include them, they are counted twice until you make them blank."
         )
         texts.append(text.format(names=named(overlay.kept_beside)))
-    return texts
+    return texts + _of_typed(overlay.typed_beside, dataset)
 
 
 def of_adding(before: Dataset, after: Dataset, overlay: Overlay) -> list[str]:

@@ -12,6 +12,7 @@ from malariacast.language import _, current_language, listed
 from malariacast.report.exports.word_text import printable
 from malariacast.report.text.sentences import cases, number
 from malariacast.surveillance.doubts import DOUBTFUL
+from malariacast.surveillance.hidden_alerts import hidden_alerts
 from malariacast.surveillance.standing import ALERT, NO_REPORT, NO_THRESHOLD, NOT_OPEN, Standing
 from malariacast.surveillance.testing import short_of_tests, testing
 
@@ -101,7 +102,12 @@ def _other_lists(standing: Standing, place: Place, watched: list[Place]) -> list
     due = standing.places_of(standing.to_chase(place)) if watched else []
     short = short_of_tests(standing, place)
     without = [unit for unit in short if testing(standing, unit).done == 0]
+    # A place with little past has no usual tests to fall from, but it has said that it did none.
+    units = standing.table.loc[[unit.id for unit in standing.dataset.places.at(None, within=place)]]
+    without += [unit for unit in standing.places_of(units[units["typed_no_test"]]) if unit not in without]
+    hidden = hidden_alerts(standing.account, standing, watched or [place])
     lists = [
+        (_("Above the robust threshold, which the chosen rule hides: {names}."), [one.place for one in hidden]),
         (_("No report: {names}."), due),
         (_("No tests: {names}."), without),
         (_("Short of tests: {names}."), [unit for unit in short if unit not in without]),

@@ -11,6 +11,7 @@ from malariacast.dataset.places import UNNAMED, Place
 from malariacast.dataset.rulings import State
 from malariacast.language import _, capitalised, current_language, join, listed
 from malariacast.report.text.sentences import cases, from_to, number, percent, rounded
+from malariacast.surveillance.change import errors_last_year
 from malariacast.surveillance.doubts import DOUBTFUL, SUPPORTED, UNCHECKED, Reason
 from malariacast.surveillance.standing import ALERT, LOW, NO_REPORT, NO_THRESHOLD, NOT_OPEN, USUAL, Standing
 from malariacast.surveillance.testing import testing
@@ -283,9 +284,23 @@ def what_changed(standing: Standing, place: Place, places: Sequence[Place]) -> l
             same_reports = _("Over the reports that came in both years, the change is {change}.")
             text += " " + same_reports.format(change=signed_percent(row.year_to_date_like_for_like))
         said.append(text)
+    if said and (text := _errors_last_year(standing, place)):
+        said.append(text)
     if text := drivers(standing, place, places):
         said.append(text)
     return said
+
+
+def _errors_last_year(standing: Standing, place: Place) -> str:
+    calendar = standing.dataset.calendar
+    errors = [
+        calendar.name(period)
+        if unit == place
+        else _("{name} in {period}").format(name=unit.label, period=calendar.name(period))
+        for unit, period in errors_last_year(standing.account, place)
+    ]
+    text = _("A probable typing error distorts the comparison with last year: {counts}.")
+    return text.format(counts=listed(errors, _MOST_NAMED)) if errors else ""
 
 
 def drivers(standing: Standing, place: Place, places: Sequence[Place]) -> str:
