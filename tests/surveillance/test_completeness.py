@@ -103,8 +103,8 @@ def test_the_files_own_reports_come_first():
     assert standing_of(cases, reports=reports).table.at["A", "expected_reports"] == 10
 
 
-@pytest.mark.parametrize(("count", "is_said"), [(60, False), (90, True)])
-def test_late_reports_are_said_to_hide_an_alert_only_if_their_whole_range_would_be_one(count, is_said):
+@pytest.mark.parametrize(("count", "is_said"), [(50, False), (60, True)])
+def test_late_reports_are_said_to_hide_an_alert_if_the_adjusted_count_would_be_one(count, is_said):
     # Five missing reports have an SD of 0.9 / √5 of the count, so the range begins at about 1.5 times the count.
     reports = {"reports": {"A": steady(10, 5)}, "expected_reports": {"A": steady(10, 10)}}
     row = standing_of({"A": steady(100, count)}, **reports).table.loc["A"]
