@@ -1,4 +1,4 @@
-"""A room on loopback: each client signs in, uploads its own simulated file, then forecasts, checks and compares.
+"""A room on loopback: each client signs in, uploads its own simulated file, then opens Forecast and Models.
 
 With --example they all click the simulated country instead, as a class does, and open the Overview too.
 
@@ -26,7 +26,7 @@ from benchmarks import ROOT
 from benchmarks.timing import row
 from tests.browser.driver import serving
 
-PASSWORD, PAGES, THINKING_SECONDS = "benchmark", ("forecast", "check", "compare"), 10.0
+PASSWORD, PAGES, THINKING_SECONDS = "benchmark", ("forecast", "models"), 10.0
 
 
 def _ends_the_page(message: ForwardMsg) -> bool:

@@ -55,7 +55,7 @@ def test_a_forecast_a_fit_and_a_track_record_at_every_level(analysis, model, nam
     assert fitted["fitted"][-24:].sum() == pytest.approx(counts[-24:].sum(), rel=0.2)
     assert analysis.check(place, model)
     record = analysis.track_record([place], model, HORIZON)
-    assert record.dates == 12
+    assert record.dates == 24
     assert set(record.errors.by_model) == {model, "seasonal_naive"}
 
 

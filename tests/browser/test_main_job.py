@@ -14,7 +14,7 @@ def test_one_click_shows_a_forecast(officer):
 
 
 def test_a_deep_link_goes_through_the_router(browser, address):
-    visitor = Officer(browser, f"{address}/check")
+    visitor = Officer(browser, f"{address}/models")
     visitor.sees("Try Kachin State")
     assert "?w=" in visitor.page.url
 
@@ -48,10 +48,8 @@ def test_from_upload_to_download_with_every_family(officer, tmp_path):
 
     officer.refresh()
     officer.sees("Plains (simulated): forecast by GLARMA")
-    officer.open("Check")
-    officer.sees("Plains (simulated): PIT histogram")
-    officer.open("Compare")
-    officer.sees("Average error (MAPE)")
+    officer.open("Models")
+    officer.sees("For reference: Automatic (dotted), MAPE")
     officer.open("Data")
     officer.sees("Loaded: rain.csv")
 
@@ -81,5 +79,6 @@ def test_from_the_country_to_one_facility_with_a_checked_forecast_at_each(office
         officer.sees(f"{name}: forecast by {model}")
         officer.sees("past forecasts were off by")
     officer.sees(" › ".join([top, *steps]))
-    officer.open("Check")
-    officer.sees(f"{steps[-1]}: PIT histogram")
+    officer.open("Models")
+    officer.sees(f"› {steps[-1]}")
+    officer.sees("PIT: ")

@@ -11,9 +11,7 @@ from statsmodels.tsa.stattools import acf, pacf
 
 from benchmarks import calibration
 from malariacast.evaluation import checking, residuals
-from malariacast.evaluation.calibration import AS_ALLOWED, MORE, BandCheck, by_deviance, by_dispersion
 from malariacast.evaluation.fitting import fit_district, ljung_box
-from malariacast.evaluation.verdicts import BandRecord
 from malariacast.report.charts import check as check_charts
 from malariacast.report.tables import check as check_tables
 from malariacast.report.text import check as check_sentences
@@ -167,5 +165,4 @@ def test_hard_series_give_every_chart_and_table(name, model):
     assert all(figure.layout.title.text.startswith("Here: ") for figure in figures)
     assert np.isfinite(check.correlations).all() and np.isfinite(check.loess).all()
     assert all(np.all(one.chances.sum(axis=1) > 0.9) for one in histograms)
-    judged = BandCheck(check.pit.verdict(), by_dispersion(check.tests), None, False, BandRecord())
-    assert len(check_tables.finding_rows(check.tests, judged)) >= 4
+    assert len(check_tables.finding_rows(check.tests)) >= 4

@@ -16,7 +16,7 @@ from python_calamine import CalamineWorkbook
 import malariacast
 from malariacast.cli import main
 from malariacast.dataset.panel import Event
-from malariacast.evaluation.verdicts import BandRecord
+from malariacast.evaluation.pit import Verdict
 from malariacast.language import speaking
 from malariacast.report.bulletin import charts as bulletin_charts
 from malariacast.report.bulletin import sentences as bulletin_sentences
@@ -182,6 +182,8 @@ def test_exports_from_the_command(tmp_path, capsys):
 
 def test_the_number_to_plan_for_comes_with_a_warning_where_past_bands_were_too_narrow():
     findings = findings_of(malariacast.read(KACHIN), QUICK, 3, Rule())
-    for held, is_warned in ((0.5, True), (0.8, False)):
-        judged = replace(findings, record=replace(findings.record, bands=BandRecord(held)))
+    for verdict, is_warned in ((Verdict.TOO_NARROW, True), (Verdict.ABOUT_RIGHT, False)):
+        judged = replace(
+            findings, record=replace(findings.record, bands=findings.record.bands._replace(verdict=verdict))
+        )
         assert ("too narrow" in bulletin_sentences.cases_to_plan_for(judged)[0]) == is_warned

@@ -2,7 +2,8 @@ import numpy as np
 import pandas as pd
 
 from malariacast.dataset.periods import Months
-from malariacast.evaluation.verdicts import BandRecord, Errors, is_near_tie
+from malariacast.evaluation.pit import Verdict
+from malariacast.evaluation.verdicts import BandRecord, Errors
 from malariacast.forecasting.forecasts import Forecast
 from malariacast.report.exports import downloads
 from malariacast.report.text import sentences
@@ -20,37 +21,24 @@ def test_downloads_do_not_run_as_formulas_or_leave_their_folder():
 
 
 def test_the_track_record_owns_up_to_losing():
-    scores = pd.DataFrame({"model": ["glm", "seasonal_naive"], "horizon": 3, "mape": [0.35, 0.24], "mae": [1.0, 2.26]})
-    assert sentences.past_errors(Errors.of(scores, "glm", "mape"), Months()) == (
+    assert sentences.past_errors(Errors("glm", "mape", {"glm": 0.35, "seasonal_naive": 0.24}, 3), Months()) == (
         "3 months ahead, past forecasts were off by 35% on average. Using last year's number was off by 24%. "
         "So this model did not beat last year's number."
     )
-    assert sentences.past_errors(Errors.of(scores, "glm", "mae"), Months()).endswith("off by 2.3 cases.")
+    in_cases = Errors("glm", "mae", {"glm": 1.0, "seasonal_naive": 2.26})
+    assert sentences.past_errors(in_cases, Months()).endswith("off by 2.3 cases.")
 
 
-def test_bands_are_judged_by_how_they_held_on_unseen_counts():
-    scores = pd.DataFrame({"model": ["glm", "glm", "auto", "holt"], "n": [10, 30, 40, 5], "cover80": [1, 0.2, 0.8, 0]})
-    narrow, fine, few = (BandRecord.of(scores, model) for model in ("glm", "auto", "holt"))
-    assert "held 40%" in sentences.band_record(narrow) and narrow.too_narrow
-    assert "held 80%" in sentences.band_record(fine) and not fine.too_narrow
-    assert sentences.band_record(few) == "" and not few.too_narrow
-
-
-def test_a_small_lead_over_the_automatic_model_is_called_chance():
-    advised = [
-        is_near_tie(pd.DataFrame({"model": ["auto", "glm"], "mape": [0.3, other]}), "mape")
-        for other in (0.2, 0.28, 0.4)
-    ]
-    assert advised == [False, True, False]
+def test_the_verdict_on_the_bands_comes_with_how_they_held():
+    assert sentences.band_record(BandRecord(None, Verdict.TOO_NARROW, 0.4)) == (
+        "The bands are too narrow. The band that should hold 8 counts in 10 held 40% of them. Allow a wider margin."
+    )
+    assert "held" not in sentences.band_record(BandRecord(None, Verdict.TOO_FEW, 0.4))
+    assert sentences.band_record(BandRecord(None, Verdict.TOO_FEW, None)) == ""
 
 
 def test_a_small_number_keeps_its_decimals():
     assert sentences.number(0.00042, 6) == "0.00042"
-
-
-def test_a_band_that_held_everything_is_called_safe():
-    record = BandRecord.of(pd.DataFrame({"model": ["auto"], "n": [40], "cover80": [1.0]}), "auto")
-    assert "on the safe side" in sentences.band_record(record) and not record.too_narrow
 
 
 def test_a_scenario_is_set_beside_the_usual_rain():

@@ -3,10 +3,10 @@
 import math
 
 import pytest
+from malariacast.ui.compare import views
 
 from malariacast.report.tables import results
 from malariacast.sources.files.answers import Upload
-from malariacast.ui.compare import views
 from tests.helpers import panel_of, seasonal_counts
 from tests.project.work import replace_with
 from tests.ui.pages import new_workspace, shown

@@ -44,11 +44,23 @@ def words(page):
     return " ".join(texts([*page.markdown, *page.info, *page.warning]))
 
 
-def test_compare_shows_the_settings_and_its_winner_comes_with_the_box_ticked(space):
-    page = shown("compare", space, compared=["glm"], origins=4)
-    labelled(page.checkbox, "Use rainfall").check().run()
-    assert page.dataframe[0].value["Settings"].tolist() == ["covariates=rainfall@2", "As the model chooses"]
-    labelled(page.button, "Forecast with GLM").click().run()
+def opened(space, *sections, **choices):
+    """The Models page with these sections open. Its slowest model is fitted the quick way."""
+    page = shown("models", space, **choices, **{"gsarima.method": "ml"})
+    for section in sections:
+        page.session_state[f"models-{section}"] = True
+    page.run()
+    assert not page.exception, page.exception
+    # A browser would send their state again with the next click.
+    for section in sections:
+        page.session_state[f"models-{section}"] = True
+    return page
+
+
+def test_models_shows_the_settings_and_a_model_comes_with_the_box_ticked(space):
+    page = opened(space, "scores")
+    assert page.dataframe[1].value.set_index("Model")["Settings"]["GLM"] == "covariates=rainfall@2"
+    page.button("use-glm").click().run()
     page = shown("forecast", space)
     assert labelled(page.checkbox, "Use rainfall").value and not labelled(page.text_input, "Other covariates").value
     labelled(page.selectbox, "Cases follow rain after").select("rainfall@3").run()
@@ -56,7 +68,7 @@ def test_compare_shows_the_settings_and_its_winner_comes_with_the_box_ticked(spa
 
 
 def test_a_suggested_model_drops_its_rain_for_a_file_that_has_none(space):
-    labelled(shown("explore", space).button, "Forecast with the suggested").click().run()
+    labelled(opened(space, "suggestion").button, "Forecast with the suggested").click().run()
     page = shown("forecast", space)
     assert labelled(page.checkbox, "Use rainfall").value
     labelled(page.text_input, "Other covariates").input("heat,step(2018-01)").run()
@@ -68,7 +80,7 @@ def test_a_suggested_model_drops_its_rain_for_a_file_that_has_none(space):
 def test_gulus_suggested_model_forecasts_korea(space):
     gulu, korea = real_file("panels/uganda.csv"), real_file("weekly/korea_regions_weekly.csv")
     replace_with(space, Upload(gulu.name, gulu.read_bytes()))
-    labelled(shown("explore", space, place="/Gulu").button, "Forecast with the suggested").click().run()
+    labelled(opened(space, "suggestion", place="/Gulu").button, "Forecast with the suggested").click().run()
     replace_with(space, Upload(korea.name, korea.read_bytes()))
     page = shown("forecast", space, **{"horizon-week": 1})
     assert "Expect about" in words(page) and "rainfall@" in texts(page.info)[0]

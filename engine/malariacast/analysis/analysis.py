@@ -26,7 +26,7 @@ from malariacast.evaluation import checking, plans, rainfall_value, searching, s
 from malariacast.evaluation.backtesting import Backtest, check_origin, last_origins
 from malariacast.evaluation.fitting import DistrictFit, Fits, fit_district
 from malariacast.evaluation.plans import BacktestPlan
-from malariacast.evaluation.verdicts import Comparison, TrackRecord
+from malariacast.evaluation.verdicts import BandRecord, Comparison, Errors, TrackRecord
 from malariacast.exploration import suggesting
 from malariacast.exploration.describing import Description, SeriesSummary, describe_panel
 from malariacast.forecasting.forecasts import (
@@ -224,7 +224,7 @@ class Analysis(Monitoring):
         """Each model is kept apart, so adding one does not rerun the rest."""
         require_horizon(horizon, self.dataset.calendar)
         panel = self._runs.peers(places[0])
-        origins = last_origins(panel, horizon, plan.origins, plan.step)
+        origins = last_origins(panel, plan.steps_checked or horizon, plan.origins, plan.step)
         for model in models:
             model_for(panel, model)
         work = partial(check_origin, horizon=horizon, observed_covariates=plan.observed_covariates, paths=plan.paths)
@@ -240,28 +240,54 @@ class Analysis(Monitoring):
         self, places: Sequence[Place], model: str, horizon: int, among: Sequence[Place] = ()
     ) -> TrackRecord:
         """Beside last year's number. It is cut from the test of the places `among` which these lie, if given."""
-        tested = among or places
+        # One place has one record, whoever asks for it.
+        tested = places if len(places) == 1 else among or places
 
         def make(_execution: Execution) -> TrackRecord:
             if self.dataset.end - self.dataset.start < horizon:
                 return TrackRecord.of(Backtest([], []), model)
             plan = plans.for_track_record(self.dataset.calendar, len(tested))
             backtest = self.backtest(tested, [model, BASELINE], horizon, plan)
-            return TrackRecord.of(backtest.only(places), model)
+            errors = self._errors_like_today(places[0], model, horizon, backtest) if len(places) == 1 else None
+            return TrackRecord.of(backtest.only(places), model, errors)
 
         return self._runs.result(None, ("track record", ids_of(places), ids_of(tested), model, horizon), make)
 
-    def comparison(self, places: Sequence[Place], models: Sequence[str], horizon: int, origins: int) -> Comparison:
-        plan = plans.monthly(self.dataset.calendar, origins)
-        request = ("comparison", ids_of(places), tuple(models), horizon, plan)
-        return self._runs.result(
-            None, request, lambda _execution: Comparison(self.backtest(places, [*models, BASELINE], horizon, plan))
-        )
+    def _errors_like_today(self, place: Place, model: str, horizon: int, backtest: Backtest) -> Errors:
+        if horizon > 1:
+            backtest += self.backtest([place], [model, BASELINE], horizon, plans.latest(horizon))
+        try:
+            today = float(self.forecast(place, model, horizon).point[0])
+        except FitError:
+            return Errors.of(backtest, model)
+        return Errors.of(backtest, model, today)
 
-    def has_backtest(self, places: Sequence[Place], model: str, horizon: int, origins: int) -> bool:
-        """Whether a model's part of a comparison is ready."""
-        plan = plans.monthly(self.dataset.calendar, origins)
-        return self._runs.is_ready((("backtest", ids_of(places), horizon, plan), model))
+    def bands(self, place: Place, model: str, horizon: int) -> BandRecord:
+        """The track record's verdict on the bands, without the wait for its errors."""
+
+        def make(_execution: Execution) -> BandRecord:
+            return BandRecord.of(self.comparison([place], [model], horizon).backtest, model)
+
+        return self._runs.result(None, ("bands", place.id, model, horizon), make)
+
+    def comparison(
+        self, places: Sequence[Place], models: Sequence[str], horizon: int, origins: int | None = None
+    ) -> Comparison:
+        """Beside last year's number. Unless `origins` is given, it is of the very forecasts behind the track record."""
+        calendar = self.dataset.calendar
+        plan = plans.monthly(calendar, origins) if origins else plans.for_track_record(calendar, len(places))
+
+        def make(_execution: Execution) -> Comparison:
+            if self.dataset.end - self.dataset.start < horizon:
+                return Comparison(Backtest([], []))
+            return Comparison(self.backtest(places, [*models, BASELINE], horizon, plan))
+
+        return self._runs.result(None, ("comparison", ids_of(places), tuple(models), horizon, plan), make)
+
+    def is_tested(self, place: Place, model: str, horizon: int) -> bool:
+        """Whether the forecasts behind a model's track record are ready."""
+        plan = plans.for_track_record(self.dataset.calendar, 1)
+        return self._runs.is_ready((("backtest", ids_of([place]), horizon, plan), model))
 
     def rainfall_effects(self, place: Place) -> tuple[int, pd.DataFrame]:
         """The horizon tested, and what rainfall at each lag did to the error."""

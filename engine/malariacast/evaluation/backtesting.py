@@ -11,7 +11,7 @@ from malariacast.arrays import Floats
 from malariacast.dataset.panel import Panel
 from malariacast.dataset.places import Place
 from malariacast.errors import InputError
-from malariacast.evaluation import scores
+from malariacast.evaluation import plans, scores
 from malariacast.evaluation.pit import Pit
 from malariacast.forecasting.forecasts import PATHS, Forecast, bare_forecast, forecast_table
 from malariacast.forecasting.runner import Failure, Task, failure_table
@@ -19,6 +19,9 @@ from malariacast.forecasting.totals import TotalTask
 from malariacast.language import _
 from malariacast.models.base import FEWEST_REPORTS, Future
 from malariacast.models.distributions import Sampled
+
+_MOST_EVIDENCE = 100
+"""Places move together, so many of them count as no more months than this. Nor is a trifling fault then named."""
 
 
 def last_origins(panel: Panel, horizon: int, count: int, step: int) -> list[int]:
@@ -118,3 +121,20 @@ class Backtest:
         step = horizon - 1
         pairs = [(one.pit.below[step], one.pit.at_most[step]) for one in self._checked if one.observed[step] >= 0]
         return Pit(*np.array(pairs).reshape(-1, 2).T)
+
+    def pit_of_bands(self, model: str) -> Pit:
+        """Of every step ahead of one model, which is all that a forecast's chart shades."""
+        pairs = []
+        months = set()
+        overlap = 1
+        for one in self._checked:
+            forecast = one.forecast
+            if forecast.model != model:
+                continue
+            month = plans.monthly(forecast.calendar).step
+            overlap = plans.overlap(forecast.calendar, len(forecast.point))
+            for step in np.flatnonzero(~np.isnan(one.observed)):
+                pairs.append((one.pit.below[step], one.pit.at_most[step]))
+                months.add((forecast.place.id, (forecast.origin + step) // month))
+        below, at_most = np.array(pairs).reshape(-1, 2).T
+        return Pit(below, at_most, min(len(months), _MOST_EVIDENCE), overlap)

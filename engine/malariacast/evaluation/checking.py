@@ -1,4 +1,4 @@
-"""A fit's residuals, period by period, and what the Check page draws from them."""
+"""A fit's residuals, period by period, and what the Models page draws from them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -9,6 +9,8 @@ from scipy import special
 from malariacast.arrays import Floats
 
 FEWEST_FOR_VERDICT = 20
+_FEWEST_TO_WARN = 10
+"""Bands that are plainly too narrow are called so on this few overlapping forecasts, since that mistake costs stock."""
 _CLIP = 1e-5
 """A randomised PIT is kept this far from 0 and 1, so that its normal score is finite."""
 _ONE_SIDED_SHIFT = 0.15
@@ -46,18 +48,27 @@ class Pit:
 
     below: Floats
     at_most: Floats
+    months: int | None = None
+    """Where several forecasts are of the same month, how many different ones there are. Each counts once."""
+    overlap: int = 1
+    """How many months the longest forecast spans."""
 
     def __len__(self) -> int:
         return len(self.below)
+
+    @property
+    def count(self) -> int:
+        """The number of separate pieces of evidence."""
+        return len(self) if self.months is None else self.months
 
     def randomised(self, rng: np.random.Generator) -> Floats:
         return np.clip(self.below + rng.random(len(self)) * (self.at_most - self.below), _CLIP, 1 - _CLIP)
 
     @property
     def bars(self) -> int:
-        if len(self) >= 100:
+        if self.count >= 100:
             return 10
-        return 5 if len(self) >= 30 else 4
+        return 5 if self.count >= 30 else 4
 
     def histogram(self, bars: int | None = None) -> Floats:
         """Each bar's share, without randomising (Czado, Gneiting and Held 2009)."""
@@ -67,20 +78,26 @@ class Pit:
 
     def chance_band(self) -> tuple[float, float]:
         """The shares between which a bar falls 19 times in 20 when the forecasts are right."""
-        count = len(self)
+        count = self.count
         cumulative = special.bdtr(np.arange(count + 1), count, 1 / self.bars)
         low, high = np.searchsorted(cumulative, [0.025, 0.975])
         return float(low / count), float(high / count)
 
-    def verdict(self, overlap: int = 1) -> Verdict:
-        """From the PIT's mean and variance. `overlap` forecasts in a row share their errors, and count as one."""
-        count = len(self) / overlap
-        if count < FEWEST_FOR_VERDICT:
-            return Verdict.TOO_FEW
+    def verdict(self) -> Verdict:
+        if self.count >= FEWEST_FOR_VERDICT:
+            return self._shape()
+        if self.months is not None and self.months >= _FEWEST_TO_WARN and self._shape().too_narrow:
+            return self._shape()
+        return Verdict.TOO_FEW
+
+    def _shape(self) -> Verdict:
+        """Reads the PIT's mean and variance."""
+        count = self.count
         middles = (self.below + self.at_most) / 2
         variance = middles.var() + np.mean((self.at_most - self.below) ** 2) / 12
         # Two z statistics. A uniform's variance is 1/12, and that of its squared deviations is 1/180.
-        centre = (middles.mean() - 0.5) * np.sqrt(12 * count)
+        # One surprise puts several overlapping forecasts on the same side, so a shift needs more evidence.
+        centre = (middles.mean() - 0.5) * np.sqrt(12 * count / np.sqrt((self.overlap + 1) / 2))
         spread = (variance - (1 - 1 / count) / 12) * np.sqrt(180 * count)
         if max(abs(centre), abs(spread)) < _CRITICAL:
             return Verdict.ABOUT_RIGHT

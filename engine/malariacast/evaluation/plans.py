@@ -12,7 +12,7 @@ _MANY_PLACES = 40
 _FEW_PLACES, _ORIGINS_FOR_FEW_PLACES = 10, 36
 """Few places give few alerts, so their warnings are tested further back."""
 _ORIGINS_FOR_A_VERDICT = 24
-"""For each forecast that overlaps, so that a few can fail and still leave enough for a verdict on the bands."""
+"""One place is tested over two years, so that a few fits can fail and leave enough for a verdict on the bands."""
 
 
 class BacktestPlan(NamedTuple):
@@ -22,6 +22,8 @@ class BacktestPlan(NamedTuple):
     observed_covariates: bool = False
     """Whether a forecast is told the covariates that came later."""
     paths: int = PATHS
+    steps_checked: int | None = None
+    """How many steps must have a count to check, if not the whole horizon."""
 
 
 def monthly(calendar: Calendar, origins: int = USUAL_ORIGINS) -> BacktestPlan:
@@ -30,8 +32,15 @@ def monthly(calendar: Calendar, origins: int = USUAL_ORIGINS) -> BacktestPlan:
 
 
 def for_track_record(calendar: Calendar, places: int) -> BacktestPlan:
+    if places == 1:
+        return monthly(calendar, _ORIGINS_FOR_A_VERDICT)
     months = 2 if places > _MANY_PLACES else 1
     return BacktestPlan(USUAL_ORIGINS // months, months * monthly(calendar).step, paths=paths_to_test(places))
+
+
+def latest(horizon: int) -> BacktestPlan:
+    """The origins that are too recent to leave a whole horizon. In a rise, only they saw counts like today's."""
+    return BacktestPlan(horizon - 1, 1, steps_checked=1)
 
 
 def for_warnings(calendar: Calendar, places: int) -> BacktestPlan:
@@ -41,7 +50,3 @@ def for_warnings(calendar: Calendar, places: int) -> BacktestPlan:
 def overlap(calendar: Calendar, horizon: int) -> int:
     """How many monthly origins in a row share a forecast's errors."""
     return math.ceil(horizon / monthly(calendar).step)
-
-
-def for_bands(calendar: Calendar, horizon: int) -> BacktestPlan:
-    return monthly(calendar, _ORIGINS_FOR_A_VERDICT * (overlap(calendar, horizon) + 1))

@@ -4,6 +4,7 @@ Every fit runs these, so they use scipy.special: scipy.stats takes longer to imp
 """
 
 import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ from scipy import special
 from malariacast.arrays import Floats
 
 FEWEST_RESIDUALS = 8
+_FEWEST_FOR_DEVIANCE = 5
+"""Below this median count, the deviance is far from chi-squared."""
 LEVEL = 0.05
 """Of every test, of residuals or of a series."""
 
@@ -97,3 +100,14 @@ def residual_statistics(uniform: Floats, estimated: int, year: int) -> dict[str,
     for name, outcome in outcomes.items():
         result |= {name: outcome.statistic, f"{name}_p": outcome.p}
     return result
+
+
+def deviance_excess(statistics: Mapping[str, float], median_count: float) -> int | None:
+    """Gives 1 if the deviance is higher than chance allows, -1 if lower, and else 0. None where it cannot tell."""
+    freedom = statistics.get("deviance_df", 0)
+    if freedom < 1 or median_count < _FEWEST_FOR_DEVIANCE:
+        return None
+    excess = statistics["deviance"] - freedom
+    if abs(excess) <= 2 * (2 * freedom) ** 0.5:
+        return 0
+    return 1 if excess > 0 else -1

@@ -4,20 +4,21 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from malariacast.evaluation import scores as scoring
 from malariacast.evaluation.backtesting import Backtest
-from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL
+from malariacast.evaluation.pit import Pit, Verdict
+from malariacast.models.catalogue import BASELINE
 
 LOW_COUNT = 20
 """Below this median count, errors are given in cases: a percentage of three cases means little."""
-_USUAL_HORIZON = 3
-_FEWEST_TO_JUDGE_BANDS = 20
-_TOO_NARROW_BELOW, _WIDE_ABOVE = 0.7, 0.95
-"""Shares of counts inside the 80% band."""
+_ALIKE = 2.0
+"""Two forecasts are of like counts if, with 1 added to each, they are within this factor."""
+_FEWEST_ALIKE = 6
 _CLEARLY_BETTER = 0.85
-"""A dozen overlapping forecasts cannot tell apart errors that are closer than this ratio."""
+"""Two dozen overlapping forecasts cannot tell apart errors that are closer than this ratio."""
 
 
 def error_measure(forecasts: pd.DataFrame) -> str:
@@ -25,24 +26,31 @@ def error_measure(forecasts: pd.DataFrame) -> str:
     return "mape" if forecasts["observed"].median() >= LOW_COUNT else "mae"
 
 
+def ranking_score(forecasts: pd.DataFrame) -> str:
+    """Names the score by which models are ranked, and by which rain is said to help. Lower is better."""
+    return error_measure(forecasts)
+
+
 class BandRecord(NamedTuple):
-    held: float | None = None
-    """The share of counts inside the 80% band; None after too few forecasts."""
+    """The one verdict on a model's bands, from its forecasts of counts that it had not seen."""
+
+    pit: Pit
+    verdict: Verdict
+    held: float | None
+    """The share of counts inside the 80% band; None if no forecast could be tested."""
 
     @classmethod
-    def of(cls, scores: pd.DataFrame, model: str) -> "BandRecord":
-        own = scores[scores["model"] == model]
-        if own["n"].sum() < _FEWEST_TO_JUDGE_BANDS:
-            return cls()
-        return cls(float((own["cover80"] * own["n"]).sum() / own["n"].sum()))
+    def of(cls, backtest: Backtest, model: str) -> "BandRecord":
+        pit = backtest.pit_of_bands(model)
+        if not len(pit):
+            return cls(pit, Verdict.TOO_FEW, None)
+        rows = backtest.forecasts
+        held = scoring.score(rows[rows["model"] == model], ["model"])["cover80"].iloc[0]
+        return cls(pit, pit.verdict(), float(held))
 
     @property
     def too_narrow(self) -> bool:
-        return self.held is not None and self.held < _TOO_NARROW_BELOW
-
-    @property
-    def wide(self) -> bool:
-        return self.held is not None and self.held > _WIDE_ABOVE
+        return self.verdict.too_narrow
 
 
 class Errors(NamedTuple):
@@ -50,24 +58,38 @@ class Errors(NamedTuple):
     measure: str
     by_model: dict[str, float]
     """The mean error of the model and of those that it stood beside. It is empty if the model could not be tested."""
-    horizon: int | None = None
-    """None for the mean over every step ahead."""
+    horizon: int = 1
+    levels: tuple[float, float] | None = None
+    """The lowest and highest forecast that was scored, if those far from today's were left out."""
 
     @classmethod
-    def of(cls, scores: pd.DataFrame, model: str, measure: str) -> "Errors":
-        """Of scores by horizon, it takes the one nearest to three periods ahead."""
-        own = scores[scores["model"] == model]
+    def of(cls, backtest: Backtest, model: str, today: float | None = None) -> "Errors":
+        """Of the step that the headline gives, and of the past forecasts that were like `today`'s, if that is given."""
+        rows = scoring.shared_rows(backtest.forecasts).dropna(subset="observed")
+        own = rows[rows["model"] == model]
         if own.empty:
-            return cls(model, measure, {})
-        horizon = None
-        if "horizon" in scores:
-            horizon = int(own["horizon"].iloc[(own["horizon"] - _USUAL_HORIZON).abs().argmin()])
-            scores = scores[scores["horizon"] == horizon]
-        return cls(model, measure, dict(zip(scores["model"], scores[measure], strict=True)), horizon)
+            return cls(model, error_measure(rows), {})
+        horizon = int(own["horizon"].min())
+        rows = rows[rows["horizon"] == horizon]
+        own = own[own["horizon"] == horizon]
+        levels = None
+        if today is not None and len(alike := _like(own, today)) < len(own):
+            rows = rows[rows["origin"].isin(alike["origin"])]
+            levels = (float(alike["point"].min()), float(alike["point"].max()))
+        measure = error_measure(rows)
+        scores = scoring.score(rows, ["model"])
+        return cls(model, measure, dict(zip(scores["model"], scores[measure], strict=True)), horizon, levels)
 
     @property
     def lost_to_baseline(self) -> bool:
         return BASELINE in self.by_model and self.by_model[self.model] > self.by_model[BASELINE]
+
+
+def _like(forecasts: pd.DataFrame, today: float) -> pd.DataFrame:
+    """They are chosen by the forecast, because choosing by the count that came would pick out one side's misses."""
+    distance = np.abs(np.log1p(forecasts["point"].to_numpy()) - np.log1p(today))
+    nearest = np.sort(distance)[:_FEWEST_ALIKE]
+    return forecasts[distance <= max(np.log(_ALIKE), nearest[-1])]
 
 
 @dataclass(frozen=True)
@@ -80,19 +102,11 @@ class TrackRecord:
     """The origins from which the model could forecast."""
 
     @classmethod
-    def of(cls, backtest: Backtest, model: str) -> "TrackRecord":
+    def of(cls, backtest: Backtest, model: str, errors: Errors | None = None) -> "TrackRecord":
         checked = backtest.forecasts
         scores = backtest.side_by_side(["horizon"])
         dates = checked.loc[checked["model"] == model, "origin"].nunique()
-        return cls(scores, Errors.of(scores, model, error_measure(checked)), BandRecord.of(scores, model), dates)
-
-
-def is_near_tie(scores: pd.DataFrame, measure: str) -> bool:
-    """Whether another model has done only a little better than the automatic one."""
-    errors = scores.set_index("model")[measure]
-    if DEFAULT_MODEL not in errors:
-        return False
-    return bool(_CLEARLY_BETTER * errors[DEFAULT_MODEL] < errors.min() < errors[DEFAULT_MODEL])
+        return cls(scores, errors or Errors.of(backtest, model), BandRecord.of(backtest, model), dates)
 
 
 @dataclass(frozen=True)
@@ -103,7 +117,12 @@ class Comparison:
 
     @cached_property
     def measure(self) -> str:
+        """The error that people are shown."""
         return error_measure(self.backtest.forecasts)
+
+    @cached_property
+    def ranked_by(self) -> str:
+        return ranking_score(self.backtest.forecasts)
 
     @cached_property
     def _shared(self) -> pd.DataFrame:
@@ -112,7 +131,7 @@ class Comparison:
     @cached_property
     def overall(self) -> pd.DataFrame:
         """The best model first."""
-        return scoring.score(self._shared, ["model"]).sort_values(self.measure)
+        return scoring.score(self._shared, ["model"]).sort_values(self.ranked_by, kind="stable")
 
     @cached_property
     def by_horizon(self) -> pd.DataFrame:
@@ -123,17 +142,22 @@ class Comparison:
         return scoring.score(self._shared, ["district", "model", "origin"])
 
     @property
-    def best(self) -> str:
-        return str(self.overall["model"].iloc[0])
+    def leaders(self) -> list[str]:
+        """The best model, and then those that are too close to it to call."""
+        scores = self.overall[self.ranked_by]
+        return list(self.overall["model"][_CLEARLY_BETTER * scores <= scores.min()])
+
+    def change(self, model: str, other: str) -> float | None:
+        """Gives how much higher a model's score is than another's, as a share. None unless both were tested."""
+        scores = self.overall.set_index("model")[self.ranked_by]
+        if model not in scores or other not in scores or not scores[other] > 0:
+            return None
+        return float(scores[model] / scores[other] - 1)
 
     @property
-    def errors(self) -> Errors:
-        return Errors.of(self.overall, self.best, self.measure)
-
-    @property
-    def bands(self) -> BandRecord:
-        return BandRecord.of(self.overall, self.best)
-
-    @property
-    def is_near_tie(self) -> bool:
-        return is_near_tie(self.overall, self.measure)
+    def marked_forecasts(self) -> pd.DataFrame:
+        """Every past forecast, with whether it was scored, and the errors whose means are the MAPE and the MAE."""
+        rows = self.backtest.forecasts
+        scored = rows.index.isin(self._shared.index) & rows["observed"].notna()
+        errors = scoring.point_errors(rows["point"].to_numpy(), rows["observed"].where(scored).to_numpy())
+        return rows.assign(scored=scored, error=errors["mae"], percentage_error=100 * errors["mape"])

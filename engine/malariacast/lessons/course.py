@@ -179,7 +179,7 @@ def _pit() -> Lesson:
                 _("Low forecasts make one tall end, on the right. A U has two."),
             ),
         ],
-        _("The Check page draws this plot for your district, and gives its verdict."),
+        _("The Models page draws this plot for your district, and gives its verdict."),
     )
 
 
@@ -208,7 +208,7 @@ def _unseen() -> Lesson:
                 True,
             ),
         ],
-        _("The Compare page tests the models on months that they had not seen."),
+        _("The Models page tests the models on months that they had not seen."),
     )
 
 

@@ -7,10 +7,11 @@ compared alike: whether it is used, and its terms.
 import re
 from dataclasses import dataclass
 
-from malariacast.dataset.indicators import RAINFALL
+from malariacast.dataset.indicators import POPULATION, RAINFALL
 from malariacast.dataset.panel import Panel
 from malariacast.errors import InputError
 from malariacast.models.catalogue import DEFAULT_MODEL, MODELS, model_for
+from malariacast.models.covariates import column_name
 from malariacast.models.settings import Term
 from malariacast.project.choices import Choices
 from malariacast.project.history import digest_of
@@ -30,11 +31,15 @@ def takes_covariates(name: str) -> bool:
     return "covariates" in MODELS[name].keys
 
 
-def _is_rain(term: str) -> bool:
+def _is_of(term: str, column: str) -> bool:
     try:
-        return Term.parse(term).column.lower() == RAINFALL
+        return column_name([column], Term.parse(term).column) is not None
     except ValueError:
         return False
+
+
+def _is_rain(term: str) -> bool:
+    return _is_of(term, RAINFALL)
 
 
 def _is_served(panel: Panel, name: str, key: str, value: str) -> bool:
@@ -77,6 +82,24 @@ class ModelChoice:
 
     def _terms(self, name: str, key: str) -> list[str]:
         return terms_in(self.choices.get(f"{name}.{key}", ""))
+
+    @property
+    def other_columns(self) -> list[str]:
+        """The covariates that can be ticked. Rainfall has a setting of its own, and population is an offset."""
+        names = [name for name in self.panel.covariate_names if name not in (RAINFALL, POPULATION)]
+        return [name for name in names if terms_in(name) == [name] and _is_of(name, name)]
+
+    def uses_column(self, name: str, column: str) -> bool:
+        return any(_is_of(term, column) for term in self._terms(name, "covariates"))
+
+    def use_column(self, name: str, column: str, is_used: bool) -> None:
+        """Adds it to a family at a lag of a month, unless the family has it already, or else takes it out."""
+        terms = self._terms(name, "covariates")
+        if not is_used:
+            terms = [term for term in terms if not _is_of(term, column)]
+        elif not self.uses_column(name, column):
+            terms.append(f"{column}@{self.panel.calendar.per_year // 12}")
+        self.choices[f"{name}.covariates"] = ",".join(terms)
 
     def text(self, name: str) -> str:
         """A family with the settings chosen for it, as a model string."""

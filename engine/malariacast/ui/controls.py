@@ -1,6 +1,6 @@
 """The sidebar: the model, the horizon and the rain to come, which follow the user from page to page."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import streamlit as st
 
@@ -75,7 +75,8 @@ def model(panel: Panel) -> str:
             st.radio, _("Model"), "family", titles, default=DEFAULT_MODEL, captions=list(shown.values())
         )
         if takes_covariates(name):
-            rainfall(panel)
+            _rainfall(panel)
+            covariates(panel, [name])
         with st.expander(_("Orders, priors and terms")):
             _expert_settings(name, panel)
             _other_models()
@@ -94,14 +95,34 @@ def _other_models() -> None:
     )
 
 
-def rainfall(panel: Panel) -> None:
+def _rainfall(panel: Panel) -> None:
+    if _chosen(panel).has_rain and widgets.remembered(st.checkbox, _("Use rainfall"), USE_RAINFALL, False):
+        rain_lag(panel)
+
+
+def rain_lag(panel: Panel) -> None:
     chosen = _chosen(panel)
-    if chosen.has_rain and widgets.remembered(st.checkbox, _("Use rainfall"), USE_RAINFALL, False):
-        lags = range(1, 5 if panel.calendar.unit == "month" else 17)
-        titles = {f"rainfall@{lag}": panel.calendar.count(lag) for lag in lags}
-        # Terms that were typed, or carried from a search, are shown as they are.
-        titles.setdefault(chosen.rain_terms, chosen.rain_terms)
-        widgets.choice(st.selectbox, _("Cases follow rain after"), chosen.rain_key, titles, default=chosen.rain_terms)
+    lags = range(1, 5 if panel.calendar.unit == "month" else 17)
+    titles = {f"rainfall@{lag}": panel.calendar.count(lag) for lag in lags}
+    # Terms that were typed, or carried from a search, are shown as they are.
+    titles.setdefault(chosen.rain_terms, chosen.rain_terms)
+    widgets.choice(st.selectbox, _("Cases follow rain after"), chosen.rain_key, titles, default=chosen.rain_terms)
+
+
+def covariates(panel: Panel, names: Sequence[str]) -> None:
+    """A box for each column other than rainfall. Ticking one adds it to each of these families."""
+
+    def store(column: str, key: str) -> None:
+        for name in names:
+            _chosen(panel).use_column(name, column, st.session_state[key])
+
+    chosen = _chosen(panel)
+    for column in chosen.other_columns:
+        key = f"use-column-{column}"
+        st.session_state[key] = all(chosen.uses_column(name, column) for name in names)
+        label = _("Use {column}").format(column=column.replace("_", " "))
+        hint = _("It is taken from a month before. Type another lag under 'Orders, priors and terms' on Forecast.")
+        st.checkbox(widgets.plain(label), key=key, help=hint, on_change=store, args=(column, key))
 
 
 def uses_rainfall(model: str, panel: Panel) -> bool:
@@ -125,21 +146,22 @@ def say_that_rain_is_usual(model: str, panel: Panel) -> None:
         st.caption(text.format(scenario=scenario.name(factor)))
 
 
-def offer(model: str, panel: Panel, label: str, primary: bool = True) -> None:
+def offer(model: str, panel: Panel, label: str, primary: bool = True, key: str | None = None) -> None:
     """A button that makes this the chosen model, on every page, and opens its forecast."""
-    if st.button(label, type="primary" if primary else "secondary"):
+    if st.button(label, key, type="primary" if primary else "secondary"):
         _chosen(panel).adopt(model)
         st.switch_page(start.page_path("forecast"))
 
 
-def usable_models(names: list[str], panel: Panel) -> list[str]:
-    """Model strings for these families. One whose settings are refused is named, and left out."""
+def usable_models(names: Sequence[str], panel: Panel) -> dict[str, tuple[str, str]]:
+    """Gives each family's model strings, without rain and with it. One whose settings are refused is left out."""
     chosen = _chosen(panel)
     _say_what_is_left_out(chosen, names)
-    usable = []
+    dry, wet = (ModelChoice(chosen.choices | {USE_RAINFALL: used}, panel) for used in (False, True))
+    usable = {}
     for name in names:
         try:
-            usable.append(model_for(panel, chosen.text(name)).text)
+            usable[name] = (model_for(panel, dry.text(name)).text, model_for(panel, wet.text(name)).text)
         except InputError as error:
             text = _("{model} is left out. {reason} Change its settings on the Forecast page.")
             st.warning(widgets.plain(text.format(model=model_title(name), reason=error)))

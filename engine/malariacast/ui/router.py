@@ -58,8 +58,7 @@ def _run_page() -> None:
         "data": _("Data"),
         "overview": _("Overview"),
         "forecast": _("Forecast"),
-        "check": _("Check"),
-        "compare": _("Compare"),
+        "models": _("Models"),
         "plan": _("Plan"),
         "report": _("Report"),
     }

@@ -5,7 +5,7 @@ import io
 import re
 import textwrap
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache, partial
 from typing import Any
@@ -21,6 +21,7 @@ from malariacast.report.exports.word_text import printable
 WIDTH_IN_INCHES = 6.7
 HEIGHT_IN_INCHES = 2.6
 MAP_WIDTH_IN_INCHES = 3.4
+_SLIDE_IN_INCHES = (13.33, 7.5)
 _MAP_LETTERING_IN_INCHES = 0.8
 _DOTS_PER_INCH = 200
 _POINTS_PER_PIXEL_OF_A_MARK = 0.5
@@ -162,6 +163,30 @@ def png(figure: go.Figure, height_in_inches: float = HEIGHT_IN_INCHES) -> bytes:
     axes.grid(axis="y", color="#e6e6e6", linewidth=0.6)
     axes.set_axisbelow(True)
     _draw_legend(picture, legend, _legend_columns(list(legend)))
+    return _saved(picture)
+
+
+def slide_png(title: str, columns: Sequence[tuple[str, Sequence[go.Figure]]], footnote: str) -> bytes:
+    """Draws columns of small charts, each under its heading, in the shape of a wide slide."""
+    from matplotlib.figure import Figure
+
+    picture = Figure(_SLIDE_IN_INCHES, dpi=_DOTS_PER_INCH, layout="constrained")
+    grid = picture.subplots(len(columns[0][1]), len(columns), squeeze=False)
+    legend: dict[str, Any] = {}
+    for column, (heading, figures) in zip(grid.T, columns, strict=True):
+        for axes, figure in zip(column, figures, strict=True):
+            across = figure.layout.xaxis
+            places = {name: place for place, name in enumerate(across.categoryarray or ())}
+            legend |= _draw_traces(axes, figure, places)
+            axes.set_xticks(_positions(across.tickvals, places), list(map(_text, across.ticktext)))
+            axes.set_xlabel(_text(across.title.text), **_lettering(9))
+            axes.set_ylim(*figure.layout.yaxis.range)
+            axes.set_title(title_of(figure), loc="left", **_lettering(10))
+            axes.spines[["top", "right"]].set_visible(False)
+        above = {"xycoords": "axes fraction", "xytext": (0, 22), "textcoords": "offset points"}
+        column[0].annotate(printable(heading), (0, 1), fontweight="bold", **above, **_lettering(11))
+    picture.suptitle(f"{textwrap.fill(printable(title), 125)}\n{printable(footnote)}", **_lettering(12))
+    _draw_legend(picture, legend, len(legend))
     return _saved(picture)
 
 

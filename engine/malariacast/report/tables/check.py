@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from malariacast.dataset.periods import Calendar
-from malariacast.evaluation.calibration import BandCheck
 from malariacast.evaluation.checking import Check, Curve, Histograms
 from malariacast.evaluation.pit import Pit
 from malariacast.language import _
@@ -34,10 +33,10 @@ def curve_rows(curves: Sequence[Curve]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[_("Model"), _("Periods"), _("Largest distance"), _("95% bound"), _("p-value")])
 
 
-def finding_rows(tests: Mapping[str, float], judged: BandCheck) -> pd.DataFrame:
+def finding_rows(tests: Mapping[str, float]) -> pd.DataFrame:
     rows = [
         (statistic_title(name), round(tests[name], 3), p_value(tests[f"{name}_p"]), text)
-        for name, text in findings(tests, judged).items()
+        for name, text in findings(tests).items()
     ]
     return pd.DataFrame(rows, columns=[_("Test"), _("Statistic"), _("p-value"), _("What it says")])
 

@@ -1,10 +1,68 @@
-"""The Compare page's verdicts on rainfall and on the model search."""
+"""The Models page's verdicts: on the best model, on rainfall and on the model search."""
 
 import pandas as pd
 
 from malariacast.dataset.periods import Calendar
-from malariacast.language import _
-from malariacast.report.text.sentences import model_title, percent
+from malariacast.evaluation.pit import Verdict
+from malariacast.evaluation.verdicts import Comparison
+from malariacast.language import _, listed
+from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL
+from malariacast.report.text.sentences import model_title, number, percent
+
+_LEAST_GAIN = 0.05
+"""Rain that cuts the error by less than this is not said to have helped."""
+
+
+def best_model(comparison: Comparison, horizon: int, calendar: Calendar) -> str:
+    leaders = comparison.leaders
+    span = calendar.count(horizon)
+    if not leaders:
+        return _("There is too little data to test the models on periods that they had not seen. Add earlier data.")
+    if leaders[0] == BASELINE:
+        return _("No model beat last year's number, up to {span} ahead.").format(span=span)
+    titles = [model_title(model) for model in leaders]
+    if len(leaders) == 1:
+        return _("{model} has done best, up to {span} ahead.").format(model=titles[0], span=span)
+    if DEFAULT_MODEL in leaders:
+        text = _("{names} and {last} are too close to call, so the automatic model will do.")
+    else:
+        text = _("{names} and {last} have done best, and are too close to call.")
+    return text.format(names=listed(titles[:-1]), last=titles[-1])
+
+
+def error_of(comparison: Comparison, model: str) -> str:
+    """Gives a model's error over every step ahead, in a few words."""
+    errors = comparison.overall.set_index("model")[comparison.measure]
+    if model not in errors:
+        return _("Not tested")
+    if comparison.measure == "mape":
+        return _("MAPE {error}").format(error=percent(errors[model]))
+    return _("Mean error {error}").format(error=number(errors[model], 1))
+
+
+def short_verdict(verdict: Verdict) -> str:
+    """Gives the verdict on the bands, to head a column or fill a cell."""
+    return {
+        Verdict.ABOUT_RIGHT: _("Bands about right"),
+        Verdict.TOO_NARROW: _("Bands too narrow"),
+        Verdict.TOO_WIDE: _("Bands too wide"),
+        Verdict.RUNS_HIGH: _("Forecasts run high"),
+        Verdict.RUNS_LOW: _("Forecasts run low"),
+        Verdict.NARROW_AND_HIGH: _("Too narrow, and high"),
+        Verdict.NARROW_AND_LOW: _("Too narrow, and low"),
+        Verdict.TOO_FEW: _("Too few periods to tell"),
+    }[verdict]
+
+
+def rain_in_model(change: float | None, is_used: bool) -> str:
+    """`change` is what rain did to the model's error, if both could be tested."""
+    if change is None:
+        found = _("Rain not tested")
+    elif change <= -_LEAST_GAIN:
+        found = _("Rain helped ({change})").format(change=percent(change))
+    else:
+        found = _("Rain helped little") if change < 0 else _("Rain did not help")
+    return (_("{finding}; used") if is_used else _("{finding}; left out")).format(finding=found)
 
 
 def rainfall_answer(effects: pd.DataFrame, calendar: Calendar) -> tuple[str, str]:
@@ -37,3 +95,8 @@ def search_answer(winners: pd.DataFrame, tolerance: float) -> tuple[str, str]:
             error=percent(one["unseen_naive_mare"])
         )
     return verdict.format(model=model_title(one["model"]), tolerance=percent(tolerance)), detail
+
+
+def references(comparison: Comparison) -> str:
+    text = _("For reference: Automatic (dotted), {automatic}; last year's number (dashed), {baseline}.")
+    return text.format(automatic=error_of(comparison, DEFAULT_MODEL), baseline=error_of(comparison, BASELINE))

@@ -137,4 +137,4 @@ def suggestion_meaning(model: str, calendar: Calendar) -> str:
         parts = [_("A model that returns to the long-run level is suggested.")]
     for term in parsed.settings.covariates or ():
         parts.append(_("It uses the rain of {lag} before.").format(lag=calendar.count(term.lag)))
-    return " ".join([*parts, _("It is only a start: the Compare page shows how well it has forecast.")])
+    return " ".join([*parts, _("It is only a start: the Forecast page says how well it has forecast.")])

@@ -189,7 +189,7 @@ def pit_verdict(verdict: Verdict) -> tuple[str, str]:
         ),
         Verdict.TOO_FEW: (
             _("There are too few periods to tell whether the bands are right."),
-            _("The check needs {count} periods with both a count and a fitted value.").format(count=FEWEST_FOR_VERDICT),
+            _("The check needs past forecasts of {count} different months.").format(count=FEWEST_FOR_VERDICT),
         ),
     }[verdict]
 
@@ -203,46 +203,33 @@ def past_errors(errors: Errors, calendar: Calendar, indicator: str = "") -> str:
         for name, error in errors.by_model.items()
     }
     parts = []
-    if errors.model != BASELINE and errors.horizon:
+    if errors.levels:
+        text = _("These errors are for the past forecasts most like today's, of {range}.")
+        like = [text.format(range=from_to(*map(rounded, errors.levels)))]
+    else:
+        like = []
+    if errors.model != BASELINE:
         text = _("{span} ahead, past forecasts were off by {error} on average.")
         parts.append(text.format(span=calendar.count(errors.horizon), error=shown[errors.model]))
-    elif errors.model != BASELINE:
-        parts.append(_("Its past forecasts were off by {error} on average.").format(error=shown[errors.model]))
     if BASELINE in shown:
         parts.append(_("Using last year's number was off by {error}.").format(error=shown[BASELINE]))
     if errors.model != BASELINE and shown[errors.model] == shown.get(BASELINE):
         parts.append(_("So this model did about as well as last year's number."))
     elif errors.lost_to_baseline:
         parts.append(_("So this model did not beat last year's number."))
-    return " ".join(parts)
-
-
-def share_held(held: float) -> str:
-    return _("The band that should hold 8 counts in 10 held {share} of them.").format(share=percent(held))
+    return " ".join([*parts, *like])
 
 
 def band_record(bands: BandRecord) -> str:
-    """Empty if the model made too few forecasts."""
+    """The one verdict on the bands, as every page and the bulletin quote it. Empty if nothing could be tested."""
     if bands.held is None:
         return ""
-    text = share_held(bands.held)
-    if bands.too_narrow:
-        return text + " " + _("So the bands have been too narrow: allow a wider margin.")
-    if bands.wide:
-        return text + " " + _("So lately the bands have been on the safe side.")
-    return text
-
-
-def near_tie() -> str:
-    return _("The automatic model was close behind, and so small a lead may be chance. Keep the automatic model.")
-
-
-def winner(model: str, horizon: int, calendar: Calendar) -> str:
-    if model == BASELINE:
-        return _("No model beat last year's number, up to {span} ahead.").format(span=calendar.count(horizon))
-    return _("{model} has done best, up to {span} ahead.").format(
-        model=model_title(model), span=calendar.count(horizon)
-    )
+    verdict = pit_verdict(bands.verdict)[0]
+    if bands.verdict is Verdict.TOO_FEW:
+        return verdict
+    held = _("The band that should hold 8 counts in 10 held {share} of them.").format(share=percent(bands.held))
+    advice = [_("Allow a wider margin.")] if bands.too_narrow else []
+    return " ".join([verdict, held, *advice])
 
 
 def what_rain_was_read(table: pd.DataFrame) -> str:

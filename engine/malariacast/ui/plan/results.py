@@ -4,6 +4,7 @@ import streamlit as st
 
 from malariacast.analysis.planning import Plan
 from malariacast.language import _, in_this_language
+from malariacast.project.settings import saved_horizon
 from malariacast.project.steps import SetOrdering
 from malariacast.report.charts.stock import stock_chart
 from malariacast.report.exports import downloads, workbook
@@ -11,7 +12,7 @@ from malariacast.report.exports.order_workbook import Papers, order_workbook
 from malariacast.report.tables import orders as order_tables
 from malariacast.report.text import planning, scenario, sentences, stores_figure
 from malariacast.report.text.warnings import warning_text
-from malariacast.ui import actions, widgets
+from malariacast.ui import actions, session, widgets
 from malariacast.ui.start import Page
 
 
@@ -38,9 +39,11 @@ def cautions(plan: Plan) -> None:
 def past_bands(page: Page, plan: Plan) -> None:
     """The need is enough 9 times in 10 only if the bands are wide enough."""
     if len(plan.places) == 1 and plan.result.by_id:
-        bands = page.analysis.track_record(plan.places, plan.settings.model, plan.settings.horizon).bands
-        if bands.too_narrow:
-            st.warning(widgets.plain(sentences.band_record(bands)))
+        # The plan looks a year ahead, but the one verdict is on the bands that Forecast shades.
+        horizon = saved_horizon(session.current().choices, plan.calendar)
+        bands = page.analysis.bands(plan.places[0], plan.settings.model, horizon)
+        if said := sentences.band_record(bands):
+            (st.warning if bands.too_narrow else st.caption)(widgets.plain(said))
 
 
 def orders(page: Page, plan: Plan) -> None:

@@ -1,11 +1,10 @@
-"""The sections of the Explore page."""
+"""What the series itself says about the model to try."""
 
 from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
 
-from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
 from malariacast.exploration import covariate_screening
 from malariacast.exploration.describing import SeriesSummary
@@ -17,6 +16,7 @@ from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.tables import explore as explore_tables
 from malariacast.report.text import explore as explore_sentences
 from malariacast.ui import controls, widgets
+from malariacast.ui.models import folds
 from malariacast.ui.start import Page
 
 
@@ -29,49 +29,35 @@ def _carry_to_forecast(page: Page, label: str, model: str, primary: bool = False
     st.caption(widgets.plain(_("Settings: {settings}").format(settings=model)))
 
 
-def usual_year(summary: SeriesSummary) -> None:
-    series = summary.series
-    widgets.answer(explore_sentences.usual_year(summary))
-    widgets.chart(explore_charts.years_chart(summary), "years", series.district)
-    widgets.table(explore_tables.year_rows(summary), "years", series.district)
-    if summary.index is None:
-        _say(summary.why_not["index"])
-    else:
-        widgets.chart(explore_charts.index_chart(series, summary.index), "seasonal-index", series.district)
-
-
-def whole_series(series: Series, summary: SeriesSummary) -> None:
-    widgets.chart(forecast_charts.series_chart(series), "series", series.district)
-    if summary.rain:
-        _say(explore_sentences.rain_meaning(summary.rain, series.calendar))
-
-
-def suggestion(page: Page, summary: SeriesSummary) -> None:
-    with st.container(border=True):
-        model = summary.model
-        if model is None:
-            _say(summary.why_not["model"])
-            return
-        _say(explore_sentences.suggestion_meaning(model, summary.series.calendar))
-        _carry_to_forecast(page, _("Forecast with the suggested model"), model, primary=True)
-
-
-def details(page: Page, summary: SeriesSummary) -> None:
-    """Each is computed only while it is open."""
+def show(page: Page) -> None:
+    st.markdown(f"**{_('Identification')}**")
     sections: dict[str, tuple[str, Callable[[SeriesSummary], None]]] = {
+        "suggestion": (_("Which model does the series suggest?"), partial(_suggestion, page)),
         "season": (_("Is the season real? (ANOVA)"), _season_test),
         "rain": (_("Do cases follow rain? (cross-correlation)"), _rain),
         "vif": (_("Do the covariates repeat each other? (VIF)"), _inflation),
         "scale": (_("Which transform and differences? (Box-Cox, ADF)"), _scale),
         "orders": (_("Which orders? (ACF, PACF, AIC)"), partial(_orders, page)),
     }
-    if len(covariate_screening.screened_columns(summary.series)) < 2:
+    if len(covariate_screening.screened_columns(page.series)) < 2:
         del sections["vif"]
-    for key, (title, show) in sections.items():
-        section = st.expander(title, key=f"explore-{key}", on_change="rerun")
-        if section.open:
-            with section:
-                show(summary)
+    if "rainfall" not in page.series.covariates:
+        del sections["rain"]
+    for key, (title, draw) in sections.items():
+        folds.fold(key, title, partial(_of_summary, page, draw))
+
+
+def _of_summary(page: Page, draw: Callable[[SeriesSummary], None]) -> None:
+    draw(page.analysis.summary(page.place))
+
+
+def _suggestion(page: Page, summary: SeriesSummary) -> None:
+    model = summary.model
+    if model is None:
+        _say(summary.why_not["model"])
+        return
+    _say(explore_sentences.suggestion_meaning(model, summary.series.calendar))
+    _carry_to_forecast(page, _("Forecast with the suggested model"), model, primary=True)
 
 
 def _season_test(summary: SeriesSummary) -> None:
@@ -85,6 +71,7 @@ def _season_test(summary: SeriesSummary) -> None:
 
 def _rain(summary: SeriesSummary) -> None:
     series, rain = summary.series, summary.rain
+    widgets.chart(forecast_charts.series_chart(series), "series", series.district)
     if rain is None:
         _say(summary.why_not["rain"])
         return

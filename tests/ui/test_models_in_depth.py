@@ -1,24 +1,19 @@
-"""Check gives one verdict, and Explore suggests only what Forecast can use."""
-
-from itertools import product
+"""The Models page's detail, which suggests only what Forecast can use."""
 
 import numpy as np
 import pytest
 from scipy import special
 
 from malariacast.errors import FitError
-from malariacast.evaluation.calibration import AS_ALLOWED, LESS, MORE, BandCheck
 from malariacast.evaluation.pit import Pit, Verdict
-from malariacast.evaluation.verdicts import BandRecord
 from malariacast.exploration import suggesting
 from malariacast.exploration.describing import SeriesSummary
-from malariacast.report.text import check as check_sentences
 from malariacast.report.text import sentences
 from malariacast.sources.files.answers import Upload
 from tests.helpers import panel_of, real_file, seasonal_counts, series_of
 from tests.project.work import replace_with
-from tests.ui.pages import new_workspace, shown, texts
-from tests.ui.test_model_setting import labelled, load, words
+from tests.ui.pages import new_workspace, shown
+from tests.ui.test_model_setting import labelled, load, opened, words
 
 
 def workspace_of(name):
@@ -36,29 +31,12 @@ def test_a_shift_does_not_hide_narrow_bands(shift, spread, verdict):
     assert Pit(values, values).verdict() is verdict
 
 
-def test_no_two_checks_contradict_each_other():
-    leans = (LESS, AS_ALLOWED, MORE)
-    for shape, dispersion, deviance, held in product(Verdict, leans, (*leans, None), (None, 0.5, 0.8, 1.0)):
-        judged = BandCheck(shape, dispersion, deviance, False, BandRecord(held))
-        tests = dict.fromkeys(["ks_p", "ljung_box_p", "durbin_watson_p", "seasonal_acf_p", "durbin_watson"], 0.5)
-        tests |= {"dispersion": 2.0**dispersion, "dispersion_p": 0.01 if dispersion else 0.5}
-        parts = [*check_sentences.headline(judged), check_sentences.latest_forecasts(judged)]
-        parts += [check_sentences.residual_verdict(tests, judged)]
-        said = " ".join([*parts, *check_sentences.deviance({"deviance": 90, "deviance_df": 80}, judged)])
-        is_narrow = shape.too_narrow or MORE in (dispersion, deviance) or held == 0.5
-        assert ("too narrow" in parts[0]) == is_narrow
-        opposites = ("about right", "too wide", "safe side", "vary less", "right amount", "as often as they should")
-        assert not any(phrase in said for phrase in (opposites if is_narrow else ("too narrow", "vary more"))), said
-
-
-def test_teknafs_poisson_bands_are_too_narrow_and_run_high():
+def test_teknafs_poisson_bands_are_too_narrow():
     space = workspace_of("panels/bangladesh.csv")
     # These terms give a deviance of 1,337 on 150.
     terms = {"glm.family": "poisson", "glm.trend": "no", "glm.covariates": "step(2024-01)", "horizon-month": 1}
-    page = shown("check", space, place="/Teknaf", family="glm", **terms)
-    assert "too narrow, and the forecasts run high" in texts(page.markdown)[0]
-    page.session_state["check-statistics"] = True
-    page.run()
+    page = opened(space, "bands", "statistics", place="/Teknaf", family="glm", **terms)
+    assert "The bands are too narrow" in words(page)
     assert "The deviance is" in words(page) and "safe side" not in words(page)
     titles = page.dataframe[-1].value["Statistic"].tolist()
     assert "Degrees of freedom of the deviance" in titles and all(title[0].isupper() for title in titles)
@@ -74,7 +52,7 @@ def test_a_model_that_cannot_be_fitted_is_not_suggested():
 def test_ifanadianas_suggested_model_gives_a_forecast(monkeypatch):
     monkeypatch.setattr("streamlit.switch_page", lambda _path: None)
     space = workspace_of("panels/madagascar_ifanadiana.csv")
-    page = shown("explore", space, place="/CSB2 IFANADIANA")
+    page = opened(space, "suggestion", place="/CSB2 IFANADIANA")
     labelled(page.button, "Forecast with the suggested").click().run()
     page = shown("forecast", space)
     assert labelled(page.radio, "Model").value != "auto" and "Expect about" in words(page)
@@ -89,9 +67,8 @@ def test_the_raw_and_the_transformed_series_are_drawn():
     centred = counts - counts.mean()
     assert summary.correlogram("counts")["acf"][0] == pytest.approx(centred[1:] @ centred[:-1] / (centred @ centred))
 
-    page = shown("explore", load(new_workspace(), panel_of(counts)), **{"explore-form": "counts"})
-    page.session_state["explore-orders"] = page.session_state["explore-scale"] = True
-    drawn = " ".join(chart.proto.spec for chart in page.run().get("plotly_chart"))
+    page = opened(load(new_workspace(), panel_of(counts)), "orders", "scale", **{"explore-form": "counts"})
+    drawn = " ".join(chart.proto.spec for chart in page.get("plotly_chart"))
     assert "PACF (Cases as reported)" in drawn and "over time (Box-Cox of cases + 1)" in drawn
 
 

@@ -1,4 +1,4 @@
-"""The Check page's detail. Each section is computed only while it is open."""
+"""One model in depth."""
 
 from collections.abc import Callable
 from functools import partial
@@ -6,8 +6,7 @@ from functools import partial
 import streamlit as st
 
 from malariacast.errors import FitError, MalariacastError
-from malariacast.evaluation import checking, plans
-from malariacast.evaluation.calibration import BandCheck
+from malariacast.evaluation import checking
 from malariacast.evaluation.checking import Check
 from malariacast.evaluation.residuals import FEWEST_RESIDUALS
 from malariacast.language import _
@@ -19,26 +18,25 @@ from malariacast.report.text import check as check_sentences
 from malariacast.report.text import sentences
 from malariacast.report.text.terms import parameter_title
 from malariacast.ui import widgets
+from malariacast.ui.models import folds
 from malariacast.ui.start import Page
 
 
-def show(page: Page, model: str, judged: BandCheck) -> None:
+def show(page: Page, titles: dict[str, str], horizon: int) -> None:
+    """`titles` names the model strings on offer."""
+    st.markdown(f"**{_('One model in depth')}**")
+    model = st.selectbox(_("Model"), list(titles), format_func=titles.__getitem__, label_visibility="collapsed")
     sections: dict[str, tuple[str, Callable[[Page, str], None]]] = {
-        "backtest": (_("The same check on periods that the model had not seen"), partial(_backtest, judged=judged)),
-        "residuals": (_("Residual plots and tests"), partial(_residuals, judged=judged)),
+        "bands": (_("The verdict on the bands, and its PIT"), partial(_bands, horizon=horizon)),
+        "fit": (_("The whole fit, and its in-sample PIT"), _in_sample),
+        "residuals": (_("Residual plots and tests"), _residuals),
         "curves": (_("C-R plot: count model against Gaussian"), _curves),
         "histograms": (_("Predictive histograms of the last 12 periods"), _histograms),
         "sampler": (_("Bayesian fits: traces and posterior densities"), _sampler),
-        "statistics": (_("Statistics of the fit"), partial(_statistics, judged=judged)),
+        "statistics": (_("Statistics of the fit"), _statistics),
     }
     for key, (title, draw) in sections.items():
-        section = st.expander(title, key=f"check-{key}", on_change="rerun")
-        if section.open:
-            with section:
-                try:
-                    draw(page, model)
-                except MalariacastError as error:
-                    st.info(widgets.plain(str(error)))
+        folds.fold(key, title, partial(draw, page, model))
 
 
 def _lead(text: str) -> None:
@@ -67,33 +65,47 @@ def _settings(checks: list[Check]) -> None:
     widgets.remarks(_("Settings: {settings}").format(settings=check.model) for check in checks)
 
 
-def _backtest(page: Page, model: str, judged: BandCheck) -> None:
-    calendar = page.series.calendar
-    spans = {span: calendar.count(span) for span in ((1, 2, 3) if calendar.unit == "month" else (1, 4, 8))}
-    horizon = widgets.choice(st.radio, _("How far ahead"), f"check-ahead-{calendar.unit}", spans, horizontal=True)
-    overlap = plans.overlap(calendar, horizon)
-    backtest = page.analysis.backtest([page.place], [model], horizon, plans.for_bands(calendar, horizon))
-    pit = backtest.pit(horizon)
-    verdict, meaning = check_sentences.unseen_verdict(pit.verdict(overlap), judged)
-    _lead(verdict)
-    text = _("The model was refitted for each of {count} past forecasts, made {span} ahead.")
-    said = [meaning, text.format(count=len(pit), span=spans[horizon])] if len(pit) else [meaning]
-    if overlap > 1:
-        said.append(_("Forecasts this far ahead overlap, so {count} in a row count as one.").format(count=overlap))
-    st.markdown(widgets.plain(" ".join(said)))
-    if len(pit) >= FEWEST_RESIDUALS:
-        where = _("{district}, {span} ahead").format(district=page.place.label, span=spans[horizon])
-        widgets.chart(forecast_charts.pit_chart(pit, where), "backtest-pit", page.place.label)
-        st.caption(_("This is a harder test than the one at the top, where the fit had seen every count."))
-        widgets.table(check_tables.pit_rows(pit), "backtest-pit", page.place.label)
-    widgets.failures(backtest.failures, "backtest", page.place.label)
+def _bands(page: Page, model: str, horizon: int) -> None:
+    bands = page.analysis.bands(page.place, model, horizon)
+    verdict, meaning = sentences.pit_verdict(bands.verdict)
+    _lead(sentences.band_record(bands) or verdict)
+    st.markdown(widgets.plain(meaning))
+    if not len(bands.pit):
+        return
+    span = page.series.calendar.count(horizon)
+    where = _("{district}, {model}, up to {span} ahead").format(
+        district=page.place.label, model=sentences.model_title(model), span=span
+    )
+    widgets.chart(forecast_charts.pit_chart(bands.pit, where), "pit", page.place.label)
+    text = _(
+        "These are {count} forecasts of counts that the model had not seen. Those of the same month count as one. "
+        "Even bars mean honest bands. Tall bars at both ends mean too narrow; a hump in the middle means too wide."
+    )
+    st.caption(text.format(count=len(bands.pit)))
+    widgets.table(check_tables.pit_rows(bands.pit), "pit", page.place.label)
 
 
-def _residuals(page: Page, model: str, judged: BandCheck) -> None:
+def _say_in_sample() -> None:
+    st.caption(_("In sample: the model had seen these counts. To judge the bands, go by the verdict on the bands."))
+
+
+def _in_sample(page: Page, model: str) -> None:
+    fit = page.analysis.fit(page.place, model)
+    district = page.place.label
+    widgets.warnings(fit.notes)
+    _say_in_sample()
+    widgets.chart(forecast_charts.fitted_chart(page.series, fit.fitted), "bands", district)
+    where = _("{district}, {model}, in sample").format(district=district, model=sentences.model_title(model))
+    widgets.chart(forecast_charts.pit_chart(fit.pit, where), "in-sample-pit", district)
+    widgets.table(result_tables.fitted_rows(fit.fitted), "fitted", district)
+
+
+def _residuals(page: Page, model: str) -> None:
     check = page.analysis.check(page.place, model)
     _require(len(check))
-    _lead(check_sentences.residual_verdict(check.tests, judged))
-    widgets.table(check_tables.finding_rows(check.tests, judged), "residual-tests", page.place.label)
+    _say_in_sample()
+    _lead(check_sentences.residual_verdict(check.tests))
+    widgets.table(check_tables.finding_rows(check.tests), "residual-tests", page.place.label)
     figures = {
         "qq": check_charts.qq_chart(check),
         "pit-by-level": check_charts.level_chart(check),
@@ -171,11 +183,12 @@ def _sampler(page: Page, model: str) -> None:
     widgets.table(check_tables.posterior_rows(parameters, page.series.calendar), "posterior", page.place.label)
 
 
-def _statistics(page: Page, model: str, judged: BandCheck) -> None:
+def _statistics(page: Page, model: str) -> None:
     fit = page.analysis.fit(page.place, model)
+    _say_in_sample()
     widgets.remarks(
         [
-            *check_sentences.deviance(fit.statistics, judged),
+            *check_sentences.deviance(fit.statistics, fit.fitted["observed"].median()),
             *check_sentences.serial_dependence(fit.statistics),
             _("Settings: {settings}").format(settings=fit.settings),
         ]
