@@ -141,7 +141,6 @@ def beside_release(release: Path, places: int, data: Path | None, folder: Path) 
     compared(f"All three, {places:,} places", sum(theirs), sum(ours))
 
     files = [write_districts(folder, 1)]
-    compared("Compare", *median_pair(release, lambda checkout: pages(checkout, files, ["compare:District 0"])[0][0]))
     if data:
         benin = data.resolve() / "more_panels" / "benin_facilities.csv"
         compared("Benin's bulletin", *median_pair(release, lambda checkout: bulletin(checkout, benin)[0]))

@@ -12,6 +12,7 @@ from statsmodels.tsa.stattools import acf, pacf
 from benchmarks import calibration
 from malariacast.evaluation import checking, residuals
 from malariacast.evaluation.fitting import fit_district, ljung_box
+from malariacast.evaluation.residuals import deviance_excess
 from malariacast.report.charts import check as check_charts
 from malariacast.report.tables import check as check_tables
 from malariacast.report.text import check as check_sentences
@@ -109,7 +110,7 @@ def test_the_mumbai_papers_diagnoses_are_found():
     )
     assert max(poisson["ks_p"], poisson["dispersion_p"], negbin["durbin_watson_p"]) < 0.001
     assert min(negbin["ks_p"], negbin["dispersion_p"], glarma["durbin_watson_p"]) > 0.05
-    assert (poisson["deviance_df"], by_deviance(poisson, 500), by_deviance(negbin, 500)) == (80, MORE, AS_ALLOWED)
+    assert (poisson["deviance_df"], deviance_excess(poisson, 500), deviance_excess(negbin, 500)) == (80, 1, 0)
     assert check_sentences.serial_dependence(glarma)[0].startswith("Both tests")
 
 

@@ -15,6 +15,11 @@ _CLIP = 1e-5
 """A randomised PIT is kept this far from 0 and 1, so that its normal score is finite."""
 _ONE_SIDED_SHIFT = 0.15
 """A mean PIT this far from a half shows forecasts that miss on one side."""
+_CENTRE_DISCOUNT, _SPREAD_DISCOUNT = 0.75, 0.25
+"""One surprise moves all the forecasts that overlap it, so they are worth less, most of all as evidence of a shift.
+
+These powers of the overlap were chosen by simulation, on series from no memory to a random walk.
+"""
 _CRITICAL = 2.24
 """Two tests, of centre and of spread, that together reject 5% of the time."""
 
@@ -96,9 +101,11 @@ class Pit:
         middles = (self.below + self.at_most) / 2
         variance = middles.var() + np.mean((self.at_most - self.below) ** 2) / 12
         # Two z statistics. A uniform's variance is 1/12, and that of its squared deviations is 1/180.
-        # One surprise puts several overlapping forecasts on the same side, so a shift needs more evidence.
-        centre = (middles.mean() - 0.5) * np.sqrt(12 * count / np.sqrt((self.overlap + 1) / 2))
-        spread = (variance - (1 - 1 / count) / 12) * np.sqrt(180 * count)
+        shared = (self.overlap + 1) / 2
+        for_centre = count / shared**_CENTRE_DISCOUNT
+        for_spread = count / shared**_SPREAD_DISCOUNT
+        centre = (middles.mean() - 0.5) * np.sqrt(12 * for_centre)
+        spread = (variance - (1 - 1 / for_centre) / 12) * np.sqrt(180 * for_spread)
         if max(abs(centre), abs(spread)) < _CRITICAL:
             return Verdict.ABOUT_RIGHT
         shifted = Verdict.RUNS_LOW if centre > 0 else Verdict.RUNS_HIGH
@@ -109,5 +116,5 @@ class Pit:
         # Forecasts that miss on one side bunch the PIT, which hides narrow bands and would pass for wide ones.
         # Its normal scores keep their variance under a shift: 1, with a standard error of sqrt(2 / count).
         scores = special.ndtri(np.clip(middles, _CLIP, 1 - _CLIP))
-        is_narrow = max(spread, (scores.var() - 1) * np.sqrt(count / 2)) > _CRITICAL
+        is_narrow = max(spread, (scores.var() - 1) * np.sqrt(for_spread / 2)) > _CRITICAL
         return shifted.and_too_narrow if is_narrow else shifted

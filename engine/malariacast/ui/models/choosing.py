@@ -21,7 +21,7 @@ from malariacast.ui.start import Page
 
 
 def show(page: Page, comparison: Comparison, horizon: int) -> None:
-    st.markdown(f"**{_('More comparisons')}**")
+    folds.heading(_("More comparisons"))
     if not comparison.overall.empty:
         folds.fold("scores", _("Every score, and how the error varies"), partial(_scores, page, comparison))
     folds.fold("others", _("Other models, other dates, or all places together"), partial(_others, page, horizon))

@@ -8,6 +8,10 @@ from malariacast.errors import MalariacastError
 from malariacast.ui import widgets
 
 
+def heading(text: str) -> None:
+    st.markdown(f"**{widgets.plain(text)}**")
+
+
 def fold(key: str, title: str, draw: Callable[[], None]) -> None:
     section = st.expander(title, key=f"models-{key}", on_change="rerun")
     if section.open:

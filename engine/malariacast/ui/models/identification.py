@@ -30,7 +30,7 @@ def _carry_to_forecast(page: Page, label: str, model: str, primary: bool = False
 
 
 def show(page: Page) -> None:
-    st.markdown(f"**{_('Identification')}**")
+    folds.heading(_("Identification"))
     sections: dict[str, tuple[str, Callable[[SeriesSummary], None]]] = {
         "suggestion": (_("Which model does the series suggest?"), partial(_suggestion, page)),
         "season": (_("Is the season real? (ANOVA)"), _season_test),

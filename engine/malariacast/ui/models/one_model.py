@@ -24,7 +24,7 @@ from malariacast.ui.start import Page
 
 def show(page: Page, titles: dict[str, str], horizon: int) -> None:
     """`titles` names the model strings on offer."""
-    st.markdown(f"**{_('One model in depth')}**")
+    folds.heading(_("One model in depth"))
     model = st.selectbox(_("Model"), list(titles), format_func=titles.__getitem__, label_visibility="collapsed")
     sections: dict[str, tuple[str, Callable[[Page, str], None]]] = {
         "bands": (_("The verdict on the bands, and its PIT"), partial(_bands, horizon=horizon)),
