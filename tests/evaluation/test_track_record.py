@@ -28,12 +28,10 @@ def verdicts(memory, width=1.0, origins=24, horizon=6):
 @pytest.mark.parametrize(("memory", "most"), [(0.0, 0.05), (0.7, 0.1), (1.0, 0.15)])
 def test_right_bands_are_seldom_faulted_although_their_forecasts_overlap(memory, most):
     faulted = np.mean([one is not Verdict.ABOUT_RIGHT for one in verdicts(memory)])
-    print(memory, faulted)
     assert faulted < most
 
 
 def test_bands_of_half_the_width_are_called_too_narrow():
-    print(np.mean([one.too_narrow for one in verdicts(0.7, 0.5)]))
     assert np.mean([one.too_narrow for one in verdicts(0.7, 0.5)]) > 0.8
 
 

@@ -12,7 +12,7 @@ from malariacast.report.text import sentences
 from malariacast.sources.files.answers import Upload
 from tests.helpers import panel_of, real_file, seasonal_counts, series_of
 from tests.project.work import replace_with
-from tests.ui.pages import new_workspace, shown
+from tests.ui.pages import new_workspace, shown, texts
 from tests.ui.test_model_setting import labelled, load, opened, words
 
 
@@ -31,12 +31,12 @@ def test_a_shift_does_not_hide_narrow_bands(shift, spread, verdict):
     assert Pit(values, values).verdict() is verdict
 
 
-def test_teknafs_poisson_bands_are_too_narrow():
+def test_teknafs_poisson_forecasts_run_high_and_its_deviance_is_labelled_in_sample():
     space = workspace_of("panels/bangladesh.csv")
     # These terms give a deviance of 1,337 on 150.
     terms = {"glm.family": "poisson", "glm.trend": "no", "glm.covariates": "step(2024-01)", "horizon-month": 1}
     page = opened(space, "bands", "statistics", place="/Teknaf", family="glm", **terms)
-    assert "The bands are too narrow" in words(page)
+    assert "The forecasts run high" in words(page) and any("In sample" in text for text in texts(page.caption))
     assert "The deviance is" in words(page) and "safe side" not in words(page)
     titles = page.dataframe[-1].value["Statistic"].tolist()
     assert "Degrees of freedom of the deviance" in titles and all(title[0].isupper() for title in titles)
