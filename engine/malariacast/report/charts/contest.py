@@ -39,7 +39,7 @@ def columns(series: Series, entrants: Sequence[Entrant], comparison: Comparison)
         for one in entrants
     ]
     errors = comparison.by_horizon.groupby("model")[comparison.measure].max()
-    highest_count = np.nanmax(series.at(np.array(past)), initial=1)
+    highest_count = float(np.nanmax(series.at(np.array(past)), initial=1))
     _share_axis([one.fit for one in drawn], _MOST_ABOVE * (highest_count + 1))
     _share_axis([one.pit for one in drawn], 1)
     _share_axis([one.error for one in drawn], _MOST_ABOVE * errors.median() if errors.median() > 0 else np.inf)
