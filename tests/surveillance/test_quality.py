@@ -3,6 +3,7 @@ import pytest
 import statsmodels.api as sm
 
 from malariacast.account.account import account_of
+from malariacast.analysis.analysis import Analysis
 from malariacast.dataset.changes.edits import Edit, apply_edits
 from malariacast.report.text.warnings import warning_text
 from malariacast.surveillance import data_warnings, quality
@@ -106,3 +107,14 @@ def test_a_copied_year_is_noticed_and_a_quiet_one_is_not():
     copied[36:] = copied[24:36]
     assert said(data_warnings.copied_year, [seasonal_counts(48), copied, np.zeros(48)]).startswith("D1: around")
     assert data_warnings.copied_year(panel_of_rows([seasonal_counts(48), np.tile([9, 10, 11], 16)])) is None
+
+
+def test_a_missing_last_month_is_no_warning_for_another_district():
+    rows = np.array([seasonal_counts(44, seed, 500) for seed in range(3)])
+    rows[0, -1] = np.nan
+    panel = panel_of_rows(rows)
+    analysis = Analysis(panel.work.dataset)
+    few = data_warnings.FewReports(panel.end, 2, 3)
+    assert analysis.warnings([panel.places[1]]) == []
+    assert few in analysis.warnings([panel.places[0]])
+    assert few in analysis.warnings(panel.places)

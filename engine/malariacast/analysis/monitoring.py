@@ -107,8 +107,7 @@ class Monitoring:
         changes = data_warnings.changes_of_places(account, places)
         whole = self.whole_of(places)
         found: list[data_warnings.Finding | None] = [
-            data_warnings.incomplete_last_period(account, peers.places)
-            or data_warnings.incomplete_last_period(account, places),
+            data_warnings.incomplete_among_peers(account, places, peers.places),
             data_warnings.PossibleTotals(totals) if totals else None,
             data_warnings.copied_year(panel),
             *data_warnings.without_repeats(respellings, changes, account.lives.successions),

@@ -134,6 +134,14 @@ def incomplete_last_period(account: Account, places: Sequence[Place]) -> Incompl
     return None
 
 
+def incomplete_among_peers(account: Account, places: Sequence[Place], peers: Sequence[Place]) -> Incomplete | None:
+    """Reports that are missing across the level concern these places only if one of their own is among them."""
+    last_states = account.states[account.dataset.places.rows_of(places), -1]
+    if (last_states == State.NO_REPORT).any() and (found := incomplete_last_period(account, peers)):
+        return found
+    return incomplete_last_period(account, places)
+
+
 def changes_of_places(account: Account, places: Sequence[Place]) -> list[Finding]:
     """Gives the successions and closures among these places that the officer has not yet confirmed.
 
