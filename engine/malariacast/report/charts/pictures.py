@@ -153,14 +153,15 @@ def png(figure: go.Figure, height_in_inches: float = HEIGHT_IN_INCHES) -> bytes:
     _draw_notes(axes, figure, places)
     if places:
         values = list(across.tickvals or places)
-        lines = [list(map(_text, str(text).split("<br>"))) for text in across.ticktext or values]
+        texts = across.ticktext or [(across.labelalias or {}).get(value, value) for value in values]
+        lines = [list(map(_text, str(text).split("<br>"))) for text in texts]
         every = sum(max(map(len, label)) + 2 for label in lines) // 95 + 1
         axes.set_xticks(_positions(values[::every], places), ["\n".join(label) for label in lines[::every]])
         axes.set_xlim(-0.5, len(places) - 0.5)
-    axes.set_title(textwrap.fill(title_of(figure), 80), loc="left", **_lettering(9.5))
+    axes.set_title(textwrap.fill(title_of(figure), 80), loc="left", color=style.NAVY, **_lettering(9.5))
     axes.set_xlabel(_text(across.title.text), **_lettering(8))
     axes.spines[["top", "right"]].set_visible(False)
-    axes.grid(axis="y", color="#e6e6e6", linewidth=0.6)
+    axes.grid(axis="y", color=style.GRID, linewidth=0.6)
     axes.set_axisbelow(True)
     _draw_legend(picture, legend, _legend_columns(list(legend)))
     return _saved(picture)

@@ -8,11 +8,14 @@ from babel.dates import format_date
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
 from malariacast.dataset.panel import Event
-from malariacast.dataset.periods import Calendar
+from malariacast.dataset.periods import Calendar, Months
 from malariacast.language import _, current_language
 
 INK, GREY, GREY_BAND = "#1a1a1a", "#767676", "rgba(120,120,120,0.22)"
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
+NAVY, SLATE, GRID = "#0B4568", "#55606B", "#E4EAEF"
+TYPEFACE = '"Source Sans", Arial, sans-serif'
+"""The page's own. A chart that is saved as a picture cannot reach it, and takes the next."""
 COLOURS = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY)
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "star", "triangle-down")
 BAND_COLOURS = {95: "#dcebf5", 80: "#b0d3e9", 50: "#7db7da"}
@@ -24,14 +27,22 @@ def plain(text: str) -> str:
 
 
 def chart(title: str, x: str, y: str, height: int = 420) -> go.Figure:
+    title_font = {"size": 16, "color": NAVY, "weight": 600}
+    axis_font = {"size": 13, "color": SLATE}
     return go.Figure(
         layout={
             "template": "none",
             "separators": get_decimal_symbol(current_language()) + get_group_symbol(current_language()),
-            "title": {"text": plain(title), "x": 0.005, "xref": "container", "font": {"size": 16}},
-            "xaxis": {"title": {"text": plain(x)}, "showgrid": False, "automargin": True, "zeroline": False},
+            "title": {"text": plain(title), "x": 0.005, "xref": "container", "font": title_font},
+            "xaxis": {
+                "title": {"text": plain(x), "font": axis_font},
+                "showgrid": False,
+                "automargin": True,
+                "zeroline": False,
+            },
             "yaxis": {
-                "title": {"text": plain(y)},
+                "title": {"text": plain(y), "font": axis_font},
+                "gridcolor": GRID,
                 "rangemode": "tozero",
                 "automargin": True,
                 "exponentformat": "none",
@@ -39,7 +50,8 @@ def chart(title: str, x: str, y: str, height: int = 420) -> go.Figure:
             },
             "legend": {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "traceorder": "normal"},
             "margin": {"l": 10, "r": 10, "t": 45, "b": 10},
-            "font": {"color": INK, "size": 13},
+            "font": {"color": INK, "size": 13, "family": TYPEFACE},
+            "hoverlabel": {"font": {"family": TYPEFACE}},
             "height": height,
             "hovermode": "x unified",
         }
@@ -55,22 +67,32 @@ def first_day(calendar: Calendar, period: int) -> str:
     return format_date(calendar.first_day(period), "d MMM", locale=current_language())
 
 
+def period_on_axis(calendar: Calendar, period: int) -> str:
+    """Gives `Mar 2024`, or a week over its first day, in the current language."""
+    if calendar.unit == "week":
+        year, number = calendar.split(period)
+        week = _("{year}-W{number:02d}").format(year=year, number=number)
+        # Few people know when week 19 was.
+        return f"{week}<br>{first_day(calendar, period)}"
+    if calendar == Months():
+        return format_date(calendar.first_day(period), "MMM y", locale=current_language())
+    return str(calendar.name(period))
+
+
 def time_chart(title: str, y: str, calendar: Calendar, periods: Sequence[int], height: int = 420) -> go.Figure:
-    """Its x values are period labels, so that any calendar reads as the officer writes it."""
+    """Its x values are period labels, so that any calendar will do. The axis shows them in words."""
     figure = chart(title, unit_name(calendar), y, height)
     year = calendar.per_year
     spacing = next((gap for gap in (year // 12, year // 4, year // 2, year) if len(periods) <= 11 * gap), year)
     ticks = [period for period in periods if (calendar.split(period)[1] - 1) in range(0, year, spacing)]
-    ticks = ticks[:: len(ticks) // 12 + 1]
+    ticks = ticks[:: len(ticks) // 12 + 1] or list(periods[:1])
     figure.update_xaxes(
         type="category",
         categoryorder="array",
         categoryarray=labels(calendar, periods),
         tickvals=labels(calendar, ticks),
+        labelalias={calendar.label(period): period_on_axis(calendar, period) for period in periods},
     )
-    if calendar.unit == "week":
-        # Few people know when week 19 was.
-        figure.update_xaxes(ticktext=[f"{calendar.label(tick)}<br>{first_day(calendar, tick)}" for tick in ticks])
     return figure
 
 

@@ -18,6 +18,9 @@ from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _, current_language, listed, local_number
 from malariacast.models.catalogue import BASELINE
 
+_UNNOTICED_SHARE = 0.05
+"""A total this near to the sum of its table is covered by the word "about"."""
+
 
 def number(value: float, decimals: int = 0) -> str:
     return format_decimal(round(float(value), decimals), locale=current_language(), decimal_quantization=False)
@@ -127,12 +130,26 @@ def coming_total(forecast: Forecast, steps: int) -> str:
         text = _("Over the next {span} together, expect {cases}, at least 8 times out of 10.")
     else:
         text = _("Over the next {span} together, expect about {cases}; 8 times out of 10, between {low} and {high}.")
-    return text.format(
+    total = text.format(
         span=forecast.calendar.count(steps),
         cases=cases(rounded(middle), 0, forecast.indicator),
         low=number(low),
         high=number(high),
     )
+    in_table = forecast.point[:steps].round().sum()
+    if abs(rounded(middle) - rounded(in_table)) <= _UNNOTICED_SHARE * middle:
+        return total
+    if middle > in_table:
+        why = _(
+            "The table adds up to only {count}. Each row is a middle value, "
+            "but over several rows some counts are likely to come in higher, and the total allows for that."
+        )
+    else:
+        why = _(
+            "The table adds up to {count}. Each row is a middle value, "
+            "but over several rows some counts are likely to come in lower, and the total allows for that."
+        )
+    return total + " " + why.format(count=number(in_table))
 
 
 def beside_usual_rain(scenario: Forecast, usual: Forecast) -> str:
