@@ -30,15 +30,22 @@ if typed_panel.is_open():
     typed_panel.show()
     st.stop()
 loaded = any(session.shown().inputs.sources.values())
-st.subheader(_("Did it read my file correctly?") if loaded else _("Malariacast"), anchor=False)
-# The box is drawn first, so that a second file can be given while the first is being read.
-top = st.container()
-uploads.drop_box()
-with uploads.other_ways():
-    from_dhis2.buttons()
-    if not session.shown().inputs.downloads:
-        start.type_numbers_in(is_on_data_page=True)
-from_dhis2.panel()
+is_first_screen = not (loaded or session.person().offer)
+if is_first_screen:
+    ways_in, example = st.columns(2, gap="large")
+    ways_in = ways_in.container(key="welcome")
+else:
+    ways_in, example = st.container(), st.container()
+with ways_in:
+    st.subheader(_("Did it read my file correctly?") if loaded else _("Open your file"), anchor=False)
+    # The box is drawn first, so that a second file can be given while the first is being read.
+    top = st.container()
+    uploads.drop_box()
+    with uploads.other_ways():
+        from_dhis2.buttons()
+        if not session.shown().inputs.downloads:
+            start.type_numbers_in(is_on_data_page=True)
+    from_dhis2.panel()
 uploads.loaded_files()
 history.undo_and_redo()
 
@@ -53,7 +60,8 @@ with top:
         analysis = start.analysis_of(data)
     if not (loaded or is_deciding):
         widgets.answer(_("Forecast malaria cases, and see how far to trust the forecast."))
-        examples.offer()
+        with example:
+            examples.offer()
     if data and not is_deciding:
         summary.answer(data, analysis)
         if not picker.ask_working_level(data):

@@ -13,6 +13,7 @@ def fill(officer, label, text):
 
 def test_a_note_that_becomes_a_step(officer):
     officer.open("Forecast")
+    officer.click("Other examples")
     officer.click("Try simulated districts")
     officer.choose("District", "Central (simulated)")
     officer.tick("GLM")

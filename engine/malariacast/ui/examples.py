@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from malariacast.language import _
+from malariacast.language import _, current_language
 from malariacast.project.intake.examples import load_country, load_file
 from malariacast.project.workspace import Workspace
 from malariacast.ui import actions
+from malariacast.ui.frame import ASSETS
 
 _JUST_LOADED = "example-loaded"
 
@@ -48,12 +49,22 @@ def _load(example: Example, space: Workspace, seen: str) -> None:
     st.session_state[_JUST_LOADED] = example.page
 
 
+def _button(example: Example) -> None:
+    st.button(example.button, on_click=actions.callback(partial(_load, example)))
+
+
 def offer() -> None:
-    examples = _examples()
-    for column, example in zip(st.columns(len(examples)), examples, strict=True):
-        with column.container(border=True, height="stretch"):
-            st.button(example.button, type="primary", on_click=actions.callback(partial(_load, example)))
-            st.caption(example.about)
+    """Shows what comes out of the first example, and its button. The others are one click deeper."""
+    first, *others = _examples()
+    with st.container(key="preview"):
+        st.image(ASSETS / f"preview-{current_language()}.png", width="stretch")
+        st.caption(_("What comes out: a forecast with its bands.") + " " + first.about)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            _button(first)
+            with st.popover(_("Other examples"), type="tertiary"):
+                for example in others:
+                    _button(example)
+                    st.caption(example.about)
 
 
 def page_to_open() -> str | None:

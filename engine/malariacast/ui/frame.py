@@ -1,14 +1,15 @@
-"""The style and the one script that every page has. They mend what Streamlit's frame does badly."""
+"""The mark, the style and the script of every page. They also mend what Streamlit's frame does badly."""
 
 import json
+from pathlib import Path
 
 import streamlit as st
 
 from malariacast.language import _, current_language
 
+ASSETS = Path(__file__).with_name("assets")
 _STYLE = """
 .stMainBlockContainer { padding: 4.2rem clamp(1rem, 3vw, 3rem) 4rem; max-width: 75rem; }
-.stMain h3 { font-size: 1.1rem; color: #555; padding: 0 0 0.4rem; outline: none; }
 .stMainBlockContainer > div > div:has(> .st-key-language-menu) { margin-bottom: -1rem; }
 .st-key-language-menu { position: fixed; top: 0.6rem; right: 1rem; width: 8.5rem; z-index: 999990; }
 .st-key-progress, .st-key-notices {
@@ -17,11 +18,6 @@ _STYLE = """
 }
 .st-key-notices { bottom: auto; top: 4rem; }
 div:has(> .st-key-progress), div:has(> .st-key-notices) { position: absolute; }
-.stMain:has(.st-key-key-figures) h4 { font-size: 1.25rem; padding: 0 0 0.4rem; }
-.st-key-key-figures { column-gap: 1rem; }
-.st-key-key-figures [data-testid="stMetricLabel"] p { font-size: 0.8rem; }
-.st-key-key-figures [data-testid="stMetricValue"] { font-size: 1.45rem; line-height: 1.2; padding: 0; }
-.st-key-key-figures [data-testid="stCaptionContainer"] p { font-size: 0.75rem; line-height: 1.2; }
 @media (min-width: 1340px) {
   div:has(> .st-key-way-up) { position: absolute; }
   .st-key-way-up { position: fixed; top: 0.6rem; right: 10.5rem; width: auto; z-index: 999990; }
@@ -30,8 +26,7 @@ div:has(> .st-key-progress), div:has(> .st-key-notices) { position: absolute; }
 .stElementContainer:has(> .stHtml) { display: none; }
 a:focus-visible { outline: 2px solid #0072B2; outline-offset: -2px; }
 [data-testid="stExpandSidebarButton"] { width: auto; padding-right: 0.5rem; }
-[data-testid="stExpandSidebarButton"]::after { content: %(menu)s; color: #333; }
-@media (max-width: 640px) { .gtitle { font-size: 11px !important; } .xtitle { font-size: 9.5px !important; } }
+[data-testid="stExpandSidebarButton"]::after { content: %(menu)s; color: white; }
 """
 _IN_PLACE_OF_ENGLISH = """
 [data-testid="InputInstructions"] { display: none; }
@@ -77,6 +72,10 @@ if (!window.malariacastFrame) {
     const reply = await fetch("/_stcore/host-config").catch(() => null);
     if (reply?.status === 401) location.replace("/?restarted=" + document.documentElement.lang);
   }, 2000);
+  // Plotly would take a swipe for a zoom. Kept from it, a swipe scrolls the page, and a tap still arrives as a click.
+  document.addEventListener("touchstart", (event) => {
+    if (event.target.closest(".js-plotly-plot")) event.stopPropagation();
+  }, {capture: true, passive: true});
   // On a phone the menu covers the page that was just chosen.
   document.addEventListener("click", (event) => {
     if (window.matchMedia("(max-width: 768px)").matches && event.target.closest('[data-testid="stSidebarNavLink"]')) {
@@ -88,6 +87,9 @@ if (!window.malariacastFrame) {
 
 
 def draw() -> None:
+    mark = (ASSETS / "mark.svg").read_text(encoding="utf-8")
+    st.set_page_config(page_icon=mark)
+    st.logo(mark, size="large")
     words = {
         "menu": _("Menu"),
         "upload": _("Upload"),
@@ -96,6 +98,7 @@ def draw() -> None:
     }
     style = _STYLE + _IN_PLACE_OF_ENGLISH * (current_language() != "en")
     style %= {name: json.dumps(text, ensure_ascii=False) for name, text in words.items()}
+    style += (ASSETS / "look.css").read_text(encoding="utf-8")
     st.html(f"<style>{style}</style>")
     st.html(
         f"<script>document.documentElement.lang = '{current_language()}';{_SCRIPT}</script>",

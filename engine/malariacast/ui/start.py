@@ -108,11 +108,14 @@ def open_page(question: str, purpose: str, any_indicator: bool = False) -> Page:
         go_to("data", _("Put this right on the Data page"))
         st.stop()
     if data is None:
-        st.write(purpose)
-        examples.offer()
-        with st.container(horizontal=True):
-            go_to("data", _("Upload my own file"))
-            type_numbers_in()
+        own_data, example = st.columns(2, gap="large")
+        with own_data:
+            widgets.answer(purpose)
+            with st.container(horizontal=True):
+                go_to("data", _("Open your file"), primary=True)
+                type_numbers_in()
+        with example:
+            examples.offer()
         st.stop()
     if picker.ask_working_level(data):
         st.stop()

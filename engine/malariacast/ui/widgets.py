@@ -3,15 +3,17 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, Literal, TypeVar
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
 from malariacast.dataset.joining.matching import Matches
 from malariacast.errors import MalariacastError
-from malariacast.language import _, current_language, in_this_language, retranslate
+from malariacast.language import _, current_language, in_this_language, local_number, retranslate
 from malariacast.models.base import Note
 from malariacast.report.exports import downloads
 from malariacast.report.tables.results import failure_rows
@@ -20,6 +22,10 @@ from malariacast.ui import session
 Value = TypeVar("Value")
 _MOST_NOTES_IN_VIEW = 8
 _NOTES_HEIGHT = 240
+_MOST_DECIMALS = 4
+_MOST_CELLS_WRITTEN_OUT = 30_000
+"""Streamlit is slow to take cells as text, and refuses a very large table of them."""
+_LETTERS_PINNED_ON_A_PHONE, _PIXELS_PINNED_ON_A_PHONE = 22, 160
 
 
 def plain(text: str) -> str:
@@ -128,12 +134,39 @@ def download(label: str, rows: Callable[[], pd.DataFrame], *name: str) -> None:
 
 
 def number_columns(rows: pd.DataFrame) -> dict[str, Any]:
-    """A table's separators follow the browser, whose English comma would be a decimal mark in the other languages."""
-    if current_language() not in ("en", (st.context.locale or "")[:2]):
-        return {name: st.column_config.NumberColumn(format="%d") for name in rows.select_dtypes("integer")}
-    # This format shows three decimals at most.
-    short = [name for name, values in rows.select_dtypes("number").items() if values.round(3).equals(values)]
-    return {str(name): st.column_config.NumberColumn(format="localized") for name in short}
+    """For numbers that the browser writes. In another language than the page's, its separators would mislead."""
+    is_same_language = current_language() == (st.context.locale or "")[:2]
+    column = st.column_config.NumberColumn(format="localized" if is_same_language else "plain")
+    return {str(name): column for name in rows.select_dtypes("number")}
+
+
+def _number_spec(values: pd.Series) -> str:
+    """A column has the fewest decimals that show all its numbers, so that they line up."""
+    known = values.dropna().to_numpy(float)
+    enough = (count for count in range(_MOST_DECIMALS) if np.allclose(known.round(count), known, rtol=0, atol=1e-9))
+    return f"z,.{next(enough, _MOST_DECIMALS)}f"
+
+
+def grid(rows: pd.DataFrame) -> None:
+    """Its numbers are written in the page's language, and sort as numbers. Its first column stays in view."""
+    shown: Any = rows
+    columns: dict[Any, Any] = {}
+    if rows.size > _MOST_CELLS_WRITTEN_OUT:
+        columns = number_columns(rows)
+    else:
+        writers: dict[Any, Any] = dict.fromkeys(rows, str)
+        for name, values in rows.select_dtypes("number").items():
+            writers[name] = partial(local_number, spec=_number_spec(values))
+        shown = rows.reset_index(drop=True).style.format(writers, na_rep="")
+    for first in rows.columns[:1]:
+        # One long name would otherwise leave a phone no room for the other columns.
+        is_long = any(len(str(cell)) > _LETTERS_PINNED_ON_A_PHONE for cell in rows[first])
+        is_phone = "Mobi" in st.context.headers.get("User-Agent", "")
+        width = _PIXELS_PINNED_ON_A_PHONE if is_long and is_phone else None
+        columns[first] = st.column_config.Column(pinned=True, width=width)
+    # The usual height would cut a year off after October.
+    height: Literal["content", "auto"] = "content" if len(rows) <= 12 else "auto"
+    st.dataframe(shown, height=height, hide_index=True, column_config=columns, placeholder="")
 
 
 def _numbered(texts: Iterable[str]) -> dict[str, str]:
@@ -155,9 +188,7 @@ def table(rows: pd.DataFrame, *name: str, most_shown: int | None = None, notes: 
         shown = shown.drop(columns=notes)
         if numbered:
             shown[_("Note")] = references
-    # The usual height would cut a year off after October.
-    height: Literal["content", "auto"] = "content" if len(shown) <= 12 else "auto"
-    st.dataframe(shown, height=height, hide_index=True, column_config=number_columns(rows), placeholder="")
+    grid(shown)
     if numbered:
         with st.container(height=_NOTES_HEIGHT if len(numbered) > _MOST_NOTES_IN_VIEW else "content"):
             st.markdown("\n".join(f"{number}. {plain(text)}" for text, number in numbered.items()))

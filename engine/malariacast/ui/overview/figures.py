@@ -4,6 +4,7 @@ import streamlit as st
 
 from malariacast.language import _
 from malariacast.report.text import standing as standing_text
+from malariacast.surveillance.standing import ALERT, NO_REPORT, NO_THRESHOLD, NOT_OPEN
 from malariacast.ui import picker, widgets
 from malariacast.ui.overview.view import View
 
@@ -18,7 +19,22 @@ def way_up(view: View) -> None:
             )
 
 
+def _status(view: View) -> str:
+    """Names the colour that the style sheet gives to the answer. The words say the same without it."""
+    row = view.standing.table.loc[view.place.id]
+    if row["status"] == ALERT:
+        return "alert"
+    if row["alerts_within"]:
+        return "within"
+    return "unknown" if row["status"] in (NO_REPORT, NO_THRESHOLD, NOT_OPEN) else "calm"
+
+
 def answer(view: View) -> None:
+    with st.container(key=f"status-{_status(view)}"):
+        _headline_and_cards(view)
+
+
+def _headline_and_cards(view: View) -> None:
     standing, place = view.standing, view.place
     widgets.answer(standing_text.headline(standing, place, view.watched))
     if reason := standing_text.reason(standing, place):
@@ -27,6 +43,6 @@ def answer(view: View) -> None:
     if figures := standing_text.key_figures(standing, place):
         with st.container(key="key-figures", horizontal=True, gap="small"):
             for figure in figures:
-                with st.container(gap=None, width="content"):
+                with st.container(gap=None):
                     st.metric(widgets.plain(figure.label), widgets.plain(figure.value), width="content")
-                    st.caption(widgets.plain(figure.detail), width="content")
+                    st.caption(widgets.plain(figure.detail))

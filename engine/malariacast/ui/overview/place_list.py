@@ -25,10 +25,12 @@ _STYLE = """
 #box { overflow: auto; border: 1px solid var(--st-border-color); border-radius: 0.5rem; }
 table { width: 100%; border-collapse: collapse; font-size: 0.875rem; line-height: 1.25; }
 th, td { padding: 0.4rem 0.5rem; text-align: left; }
-th { position: sticky; top: 0; background: var(--st-secondary-background-color); color: #555; font-weight: normal; }
+th { position: sticky; top: 0; z-index: 1; background: var(--pale); color: var(--navy); font-weight: 600; }
 td { border-top: 1px solid var(--st-border-color); }
-tbody tr { cursor: pointer; }
-tbody tr:hover, tbody tr:focus-within { background: #dcebf5; }
+tbody tr { cursor: pointer; background: white; }
+td:first-child { position: sticky; left: 0; background: inherit; }
+th:first-child { left: 0; z-index: 2; }
+tbody tr:hover, tbody tr:focus-within { background: var(--pale); }
 button {
   all: unset; color: var(--st-primary-color); text-decoration: underline; overflow-wrap: anywhere; min-width: 4rem;
   scroll-margin-top: 2.5rem;
