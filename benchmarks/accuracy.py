@@ -90,6 +90,19 @@ def calibration(results: list[Backtest]) -> None:
         print(groups[["80", "95"]].mean().round(2).assign(n=groups.size()))
 
 
+def share_inside(result: Backtest, share: float) -> float:
+    """Gives the share of all the randomised PIT values that is expected inside a central band."""
+    pits = [result.pit(horizon) for horizon in range(1, result.forecasts["horizon"].max() + 1)]
+    below = np.concatenate([pit.below for pit in pits])
+    widths = np.maximum(np.concatenate([pit.at_most for pit in pits]) - below, 1e-12)
+    lower, upper = (np.clip((level - below) / widths, 0, 1).mean() for level in (0.5 - share / 2, 0.5 + share / 2))
+    return float(upper - lower)
+
+
+def by_pit(result: Backtest) -> str:
+    return f"by the PIT: {share_inside(result, 0.8):.1%}, {share_inside(result, 0.95):.1%}"
+
+
 def everywhere(panels: list[Panel]) -> None:
     """Low forecasts are few in the scored task, so this takes every district and three times the origins."""
     calibration([malariacast.backtest(panel, origins=24, step=3) for panel in panels])
@@ -140,18 +153,17 @@ def weekly(path: Path) -> None:
     # Korea's last year repeats the one before, which would flatter the seasonal naive.
     panel = panel.until(panel.end - 53)
     models = ["auto", BASELINE, "sarima diff=1 season=none"]
-    print(
-        malariacast.backtest(panel, models, horizon=8, origins=26, step=6).side_by_side([])[
-            ["model", "wis", "cover80", "cover95"]
-        ]
-    )
+    results = [malariacast.backtest(panel, model, horizon=8, origins=26, step=6) for model in models]
+    print(sum(results[1:], results[0]).side_by_side([])[["model", "wis", "cover80", "cover95"]])
+    print("auto", by_pit(results[0]))
 
 
 def more(data: Path) -> None:
     """Facilities, communes and weekly counts. Their interval scores are given as they are."""
     for path in [*sorted(data.glob("more_panels/*.csv")), *sorted(data.glob("more_weekly/*.csv"))]:
-        scores = tested(malariacast.read(path), "auto").side_by_side([]).iloc[0]
-        row(path.stem, f"{scores['wis']:.4f}", f"{scores['cover80']:.1%}", f"{scores['cover95']:.1%}")
+        result = tested(malariacast.read(path), "auto")
+        scores = result.side_by_side([]).iloc[0]
+        row(path.stem, f"{scores['wis']:.4f}", f"{scores['cover80']:.1%}", f"{scores['cover95']:.1%}", by_pit(result))
 
 
 def main() -> None:

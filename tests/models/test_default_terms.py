@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import signal, stats
 
 import malariacast
 from tests.helpers import FAMILIES, model_fit, panel_of, panel_of_rows, real_file, seasonal_counts
@@ -44,9 +44,58 @@ def test_the_recent_level_gives_way_to_a_recent_step(given, terms):
     assert list(map(str, fit.settings.covariates)) == terms
 
 
-def test_the_settings_shown_give_the_same_forecast():
+@pytest.mark.parametrize("name", ["glm", "glarma"])
+@pytest.mark.parametrize("terms", ["", "trend=no season=harmonics1"])
+@pytest.mark.parametrize("start", ["2023-01", "2023-04", "2015-01"])
+def test_a_step_without_counts_on_both_sides_changes_nothing(name, terms, start):
     panel = panel_of(falling_then_level())
-    bare = malariacast.forecast(panel, "glarma")
+    with_step = malariacast.forecast(panel, f"{name} {terms} covariates=step({start})")
+    np.testing.assert_array_equal(with_step.paths("Here"), malariacast.forecast(panel, f"{name} {terms}").paths("Here"))
+
+
+@pytest.mark.parametrize("method", ["ml", "bayes"])
+@pytest.mark.parametrize("name", ["sarima", "gsarima"])
+def test_a_moving_level_adds_a_random_walk_to_the_log(name, method):
+    # The level doubles and halves from year to year, so the typical change of 0.15 is the one that is added.
+    means = np.repeat([2000, 4000, 2000, 4000, 2000], 12)
+    panel = panel_of(np.random.default_rng(0).poisson(means))
+    fitted, moving = (
+        np.log(malariacast.forecast(panel, f"{name} diff=1 trend=no season=none method={method} {level}").paths("Here"))
+        for level in ("level=fitted", "level=moving")
+    )
+    np.testing.assert_allclose(moving.var(axis=0) - fitted.var(axis=0), 1.5 * 0.15 * np.arange(1, 7) / 12, rtol=0.2)
+
+
+@pytest.mark.parametrize("model", ["sarima transform=none", "gsarima link=identity"])
+def test_a_moving_level_needs_a_log_scale(model):
+    panel = panel_of(seasonal_counts(60))
+    assert model_fit(panel, model).settings.level is None
+    with pytest.raises(malariacast.InputError, match="needs a log scale"):
+        malariacast.forecast(panel, f"{model} level=moving")
+
+
+def test_a_noisy_past_does_not_explode_the_bare_gsarima():
+    rng = np.random.default_rng(1)
+    # The departures pass within months, and were far larger in the first years.
+    departures = signal.lfilter([1], [1, -0.6], rng.normal(0, np.repeat([1.2, 0.2], 48)))
+    counts = rng.poisson(np.geomspace(3, 300, 96) * np.exp(departures))
+    walk, bare = (
+        malariacast.forecast(panel_of(counts), model).forecasts["q0.975"].max()
+        for model in ("gsarima diff=1 ma=1", "gsarima")
+    )
+    assert bare < 3 * counts.max() < walk
+
+
+@pytest.mark.parametrize("name", FAMILIES)
+def test_no_band_explodes_in_madagascar(name):
+    panel = malariacast.read(real_file("panels/madagascar_ifanadiana.csv"))
+    assert "over ten times" not in warnings_of(malariacast.forecast(panel, name))
+
+
+@pytest.mark.parametrize("name", FAMILIES)
+def test_the_settings_shown_give_the_same_forecast(name):
+    panel = panel_of(falling_then_level())
+    bare = malariacast.forecast(panel, name)
     np.testing.assert_array_equal(malariacast.forecast(panel, bare.notes["text"][0]).paths("Here"), bare.paths("Here"))
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import malariacast
-from tests.helpers import MUMBAI_TERMS, ROOT, coefficient, fitted, kachin_to_2016, mumbai
+from tests.helpers import KACHIN, MUMBAI_TERMS, ROOT, coefficient, fitted, kachin_to_2016, mumbai
 
 POISSON_GLARMA = f"glarma family=poisson ar=1,2 offset=population {MUMBAI_TERMS}"
 NEGBIN_GLARMA = f"glarma family=negbin ar=1,2 offset=population {MUMBAI_TERMS}"
@@ -75,6 +75,17 @@ def test_negative_binomial_glarma_converges_unpenalised_at_every_mumbai_origin()
     for months in range(72, 94):
         notes = malariacast.fit(panel.until(panel.start + months - 1), NEGBIN_GLARMA).notes
         assert notes["kind"].tolist() == ["settings"]
+
+
+@pytest.mark.parametrize(
+    ("lag", "log_likelihood", "estimate"), [("ar", -2678.712, 0.01671), ("ma", -2701.251, 0.01662)]
+)
+def test_kachin_glarma(lag, log_likelihood, estimate):
+    """R's glarma 1.7-1, with Pearson residuals, on all 84 months."""
+    model = f"glarma family=poisson {lag}=1 trend=yes season=months"
+    parameters, statistics, _ = fitted(malariacast.read(KACHIN), model)
+    assert statistics["loglik"] == pytest.approx(log_likelihood, abs=0.001)
+    assert parameters["estimate"][f"{lag}1"] == pytest.approx(estimate, abs=1e-5)
 
 
 def test_kachin_sarima():

@@ -3,6 +3,7 @@
 import numpy as np
 
 from malariacast.dataset.panel import Series
+from malariacast.models.settings import Settings
 
 # The periods with a case that each term needs. docs/methods.md lists these rules, under "What a bare name means".
 _FOR_ONE_HARMONIC = 6
@@ -12,6 +13,8 @@ _YEARS_FOR_AN_EMPTY_MONTH = 3
 _CASES_IN_A_BUSY_MONTH = 5
 _SPARSE_SHARE = 0.15
 """A series is sparse if more than this share of its last two years are zeros."""
+_NOISY_CHANGE = 0.45
+"""A series is noisy if the SD of its log's changes, beyond the season, is above this."""
 
 
 def years(series: Series) -> float:
@@ -61,6 +64,21 @@ def is_sparse(series: Series) -> bool:
 def is_steady(series: Series) -> bool:
     """Whether the counts vary no more than Poisson counts with one mean."""
     return bool(series.reported.var() <= series.reported.mean())
+
+
+def is_noisy(series: Series) -> bool:
+    """Whether the counts jump about from one report to the next, by more than two harmonics explain."""
+    periods = series.periods[~np.isnan(series.cases)]
+    angles = 2 * np.pi * np.outer(periods, [1, 2]) / series.calendar.year_length
+    columns = np.diff(np.column_stack([periods, np.sin(angles), np.cos(angles)]), axis=0)
+    changes = np.diff(np.log(np.maximum(series.reported, 1)))
+    residuals = changes - columns @ np.linalg.lstsq(columns, changes, rcond=None)[0]
+    return bool(residuals.std() > _NOISY_CHANGE)
+
+
+def with_moving_level(series: Series, settings: Settings) -> Settings:
+    """Lets the level move on, unless it has never moved. A few calm years understate how far it can go."""
+    return settings.filled(level="moving") if settings.is_on_log_scale and not is_steady(series) else settings
 
 
 def quiet_since(series: Series) -> int | None:

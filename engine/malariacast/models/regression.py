@@ -28,8 +28,10 @@ def refuse_cancelling_terms(settings: Settings) -> None:
         raise InputError(_("Seasonal differencing cancels the season terms. Use season=none, or sdiff=0."))
     if settings.trend and settings.differences > 1:
         raise InputError(_("Two differences cancel the trend. Use trend=no, or difference once."))
-    if settings.offset and (settings.link == "identity" or settings.transform in ("none", "boxcox")):
+    if settings.offset and not settings.is_on_log_scale:
         raise InputError(_("An offset needs a log scale. Leave the offset out, or use the log link or transform."))
+    if settings.level == "moving" and not settings.is_on_log_scale:
+        raise InputError(_("level=moving needs a log scale. Leave it out, or use the log link or transform."))
 
 
 class Regression:

@@ -64,6 +64,7 @@ class Settings:
     residuals: str | None = None
     priors: str | None = None
     method: str | None = None
+    level: str | None = None
 
     @classmethod
     def parse(cls, model: str, pairs: list[str], allowed: Collection[str]) -> "Settings":
@@ -97,6 +98,10 @@ class Settings:
     @property
     def has_seasonal_orders(self) -> bool:
         return bool(self.sar or self.sma or self.sdiff)
+
+    @property
+    def is_on_log_scale(self) -> bool:
+        return self.link != "identity" and self.transform not in ("none", "boxcox")
 
     @property
     def differences(self) -> int:
@@ -190,4 +195,5 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "priors": _one_of("weak", "paper"),
     "transform": _one_of("log1p", "log", "boxcox", "none"),
     "method": _one_of("bayes", "ml"),
+    "level": _one_of("moving", "fitted"),
 }

@@ -14,7 +14,7 @@ from malariacast.kernels import glarma as kernel
 from malariacast.kernels.counts import FLAT, WEAK
 from malariacast.kernels.normal import normal_draws
 from malariacast.language import _
-from malariacast.models import defaults
+from malariacast.models import defaults, levels
 from malariacast.models.base import (
     Fit,
     Future,
@@ -26,7 +26,6 @@ from malariacast.models.base import (
     information_criteria,
     no_optimum,
 )
-from malariacast.models.counts import levels
 from malariacast.models.counts import shared as counts
 from malariacast.models.distributions import CountMixture
 from malariacast.models.regression import Regression
@@ -163,6 +162,14 @@ def _starts(glm: Optimum, lags: int, negbin: bool) -> Iterator[Floats]:
         yield np.concatenate([glm.point[:terms], np.full(lags, memory / lags), log_size])
 
 
+def _held_back(problem: kernel.Problem, start: Floats) -> Optimum | None:
+    """The true optimum under the mildest of the firmer penalties on the lags that gives one."""
+    for sd in _LAG_PENALTY_SDS[1:]:
+        if (best := _climb(problem._replace(lag_precision=sd**-2), start)) is not None:
+            return best
+    return None
+
+
 class GlarmaFit(Fit):
     def __init__(self, series: Series, settings: Settings) -> None:
         ar = settings.ar or ()
@@ -195,15 +202,17 @@ class GlarmaFit(Fit):
                 return glm, glm
             problem = glm.problem._replace(lags=lags, ar_count=len(ar), negbin=negbin, power=power)
             starts = list(_starts(glm, len(lags), negbin))
-            # Each attempt is the precision of the lags' penalty, and a starting point.
-            if prior_kind == FLAT:
-                attempts = [(0.0, start) for start in starts]
-            else:
-                attempts = [(_LAG_PENALTY_SDS[0] ** -2, start) for start in starts]
-                attempts += [(sd**-2, starts[0]) for sd in _LAG_PENALTY_SDS[1:]]
-            for precision, start in attempts:
-                if (best := _climb(problem._replace(lag_precision=precision), start)) is not None:
+            if prior_kind == WEAK:
+                problem = problem._replace(lag_precision=_LAG_PENALTY_SDS[0] ** -2)
+            for start in starts:
+                if (best := _climb(problem, start)) is not None:
                     return glm, best
+            best = _held_back(problem, starts[0])
+            if best is not None and prior_kind == FLAT:
+                # A long first step can pass over the true optimum. Holding the lags back ends just short of it.
+                best = _climb(best.problem._replace(lag_precision=0.0), best.point)
+            if best is not None:
+                return glm, best
         raise no_optimum()
 
     def parameters(self) -> list[Parameter]:
@@ -261,7 +270,7 @@ class GlarmaFit(Fit):
     def _doubts(self, columns: Floats, paths: int, rng: np.random.Generator) -> Floats:
         """Each path's error in the log mean, where few counts set the level: after a step, or in a short series."""
         shape = (paths, len(columns))
-        has_step = any(term.form == "step" for term in self.settings.covariates or ())
+        has_step = any(name.startswith("step(") for name in self.regression.names)
         if not has_step and defaults.years(self.series) >= levels.YEARS_FOR_A_RECENT_LEVEL:
             return np.zeros(shape)
         terms = columns.shape[1]

@@ -12,8 +12,9 @@ from malariacast.errors import InputError
 from malariacast.kernels import bfgs
 from malariacast.kernels import gsarima as kernel
 from malariacast.kernels.counts import FLAT, PAPER, SMALLEST_WEAK_SIZE, WEAK
+from malariacast.kernels.normal import normal_draws
 from malariacast.language import _
-from malariacast.models import defaults
+from malariacast.models import defaults, levels
 from malariacast.models.arma import Arma
 from malariacast.models.base import (
     Fit,
@@ -53,7 +54,7 @@ _FLATTEST = 0.05
 @dataclass(frozen=True)
 class Gsarima(Model):
     name = "gsarima"
-    keys = ("family", *ORDER_KEYS, *REGRESSION_KEYS, "link", "zeros", "c", "priors", "method")
+    keys = ("family", *ORDER_KEYS, *REGRESSION_KEYS, "link", "zeros", "c", "priors", "method", "level")
     methods = ("bayes", "ml")
 
     def _refuse_conflicts(self) -> None:
@@ -66,9 +67,7 @@ class Gsarima(Model):
     def _completed(self, series: Series) -> Settings:
         settings = self.settings.filled(family="negbin", link="log", method="bayes")
         if not settings.has_orders:
-            # Under ZQ1 the sampler does not settle on a month that is always zero.
-            has_zeros = defaults.is_sparse(series) or (settings.method == "bayes" and defaults.has_empty_month(series))
-            if settings.zeros == "zq2" or (settings.zeros is None and has_zeros):
+            if settings.zeros == "zq2" or (settings.zeros is None and _needs_stationary(series, settings)):
                 settings = settings.filled(ar=(1,), ma=(1,), trend=defaults.supports_trend(series))
                 if settings.link == "log":
                     settings = settings.filled(zeros="zq2")
@@ -77,6 +76,7 @@ class Gsarima(Model):
                 settings = settings.filled(ar=())
             else:
                 settings = settings.filled(diff=1, ma=(1,))
+            settings = defaults.with_moving_level(series, settings)
         settings = settings.filled(
             trend=settings.differences == 1 and defaults.supports_trend(series),
             season="none" if settings.has_seasonal_orders else defaults.suitable_season(series),
@@ -88,6 +88,17 @@ class Gsarima(Model):
     def _fit(self, series: Series, rng: np.random.Generator) -> Fit:
         settings = self._completed(series)
         return BayesianFit(series, settings, rng) if settings.method == "bayes" else LikelihoodFit(series, settings)
+
+
+def _needs_stationary(series: Series, settings: Settings) -> bool:
+    """Whether the differenced model, which must be ZQ1, would fail on this series."""
+    if defaults.is_sparse(series):
+        return True
+    if defaults.has_empty_month(series):
+        # Its jumps are no noise. But under ZQ1 the sampler does not settle on a month that is always zero.
+        return settings.method == "bayes"
+    # Differencing carries each count's noise into all later ones, so a noisy series' band would explode.
+    return defaults.is_noisy(series) and not defaults.is_steady(series)
 
 
 class GsarimaFit(Fit):
@@ -207,6 +218,11 @@ class GsarimaFit(Fit):
             offset=np.append(self.problem.offset[remembered], offset),
         )
         shifts = self.regression.shifts(future, points[self._terms] * self._unit, paths)
+        if self.settings.level == "moving":
+            variance = levels.unforeseen_variance(self.regression, points[self._terms].mean(axis=1))
+            # A stream of its own, so that a step's draws do not depend on the horizon.
+            moves = normal_draws(rng.spawn(1)[0], len(offset), paths)
+            shifts += np.sqrt(variance) * moves.cumsum(axis=0).T
         if shifts.any():
             coming, points = _with_shifts(coming, points, shifts)
         ceiling = counts.explosion_ceiling(self.series)

@@ -22,7 +22,7 @@ _YEARS_FOR_SEASONAL_AR = 6
 @dataclass(frozen=True)
 class Sarima(Model):
     name = "sarima"
-    keys = ("transform", "shift", *ORDER_KEYS, *REGRESSION_KEYS, "priors", "method")
+    keys = ("transform", "shift", *ORDER_KEYS, *REGRESSION_KEYS, "priors", "method", "level")
     methods = ("ml", "bayes")
 
     def _refuse_conflicts(self) -> None:
@@ -33,7 +33,7 @@ class Sarima(Model):
     def _completed(self, series: Series) -> Settings:
         settings = self.settings.filled(transform="log1p")
         if not settings.has_orders:
-            settings = _default_orders(series, settings)
+            settings = defaults.with_moving_level(series, _default_orders(series, settings))
         season = "none" if settings.has_seasonal_orders else defaults.suitable_season(series)
         return settings.filled(trend=False, season=season)
 

@@ -108,9 +108,10 @@ class BayesianSarimaFit(SarimaFit):
         columns, offset, notes = self.regression.future(future)
         blocks = np.array_split(rng.standard_normal((paths, len(offset))), _PREDICTING_DRAWS)
         points = self.chains.spread_out(_PREDICTING_DRAWS)
+        level_covariance = self._level_covariance(len(offset))
         for point, block in zip(points.T, blocks, strict=True):
             means, covariance = self._deviations_to_come(point[self._lags], point[self._terms], future)
-            noise = np.exp(point[-1]) * block @ np.linalg.cholesky(covariance).T
+            noise = block @ np.linalg.cholesky(np.exp(2 * point[-1]) * covariance + level_covariance).T
             block[:] = means + columns @ point[self._terms] + offset + noise
         coefficients = np.repeat(points[self._terms], [len(block) for block in blocks], axis=1)
         shifts = self.regression.shifts(future, coefficients, paths)

@@ -6,7 +6,7 @@ from malariacast.arrays import Floats, Ints
 from malariacast.dataset.panel import Series
 from malariacast.errors import FitError
 from malariacast.language import _
-from malariacast.models import transforms
+from malariacast.models import levels, transforms
 from malariacast.models.arma import Arma
 from malariacast.models.base import Future, Note, Parameter, information_criteria, require_years
 from malariacast.models.gaussian.process import UNKNOWN, Conditioned, GaussianArima
@@ -107,7 +107,16 @@ class SarimaFit(TransformedFit):
     def _coming(self, future: Future) -> tuple[Floats, Floats, tuple[Note, ...]]:
         columns, offset, notes = self.regression.future(future)
         means, covariance = self._deviations_to_come(self._point, self._coefficients, future)
+        if not self._exact:
+            covariance = covariance + self._level_covariance(len(means)) / self._band_variance
         return means + columns @ self._coefficients + offset, covariance, notes
+
+    def _level_covariance(self, horizon: int) -> Floats:
+        """Of the random walk that `level=moving` adds to the periods to come."""
+        if self.settings.level != "moving":
+            return np.zeros((horizon, horizon))
+        steps = np.arange(1.0, horizon + 1)
+        return levels.unforeseen_variance(self.regression, self._coefficients) * np.minimum.outer(steps, steps)
 
     def _shifts(self, future: Future, paths: int) -> Floats:
         return self.regression.shifts(future, self._coefficients, paths)

@@ -1,4 +1,4 @@
-"""The level of cases in a GLM or a GLARMA: the steps that it takes by default, and how it may move on."""
+"""The level of cases: the steps that a GLM or a GLARMA takes by default, and how any model's level may move on."""
 
 import numpy as np
 
@@ -39,10 +39,13 @@ def default_steps(series: Series, given: tuple[Term, ...]) -> tuple[Term, ...]:
     """
     calendar = series.calendar
     year = calendar.per_year
+    reported = series.periods[~np.isnan(series.cases)]
     own = [calendar.parse(term.column) for term in given if term.form == "step"]
+    # A step without counts on both sides is left out of the fit, so it gives no level.
+    own = [start for start in own if reported[0] < start <= reported[-1]]
     starts = []
     if len(series.reported) >= YEARS_FOR_A_RECENT_LEVEL * year:
-        recent = defaults.quiet_since(series) or int(series.periods[~np.isnan(series.cases)][-year])
+        recent = defaults.quiet_since(series) or int(reported[-year])
         # A step of the user's at about that time, or since, already gives the recent level.
         if all(start < recent - year // 2 for start in own):
             starts.append(recent)
@@ -104,3 +107,12 @@ def wandering(squared_change: float, per_year: int, shape: tuple[int, int], rng:
     start = np.sqrt(_VARIANCE_AT_ORIGIN) * normal_draws(rng, paths)
     moves = np.sqrt(_VARIANCE_A_YEAR / per_year) * normal_draws(rng, horizon, paths)
     return np.sqrt(squared_change) * (start + moves.cumsum(axis=0)).T
+
+
+def unforeseen_variance(regression: Regression, coefficients: Floats) -> float:
+    """What `level=moving` adds to the variance of the log level in each period ahead.
+
+    The lags already follow today's level, and have learned from any great changes, so only a typical change is added.
+    """
+    squared_change = min(squared_yearly_change(regression, coefficients), _TYPICAL_SQUARED_CHANGE)
+    return squared_change * _VARIANCE_A_YEAR / regression.series.calendar.per_year
