@@ -57,6 +57,7 @@ def test_glarma_is_checked_on_unseen_periods_and_against_the_glm(officer):
 
 
 def test_a_searched_model_goes_to_forecast_in_one_click(officer):
+    officer.click("Other examples")
     officer.click("Try simulated districts")
     officer.choose("District", "Central (simulated)")
     officer.open("Models")
