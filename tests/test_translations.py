@@ -120,7 +120,7 @@ def test_the_word_before_a_period_agrees_with_it(code, calendar, wanted):
         _("{districts}, from {first} to {last}, with {cases} in all.").format(
             districts=1, first=period, last=period, cases=5
         ),
-        _("Months from the end of {period}").format(period=period),
+        _("Order for {place}, from the data to the end of {period}").format(place=1, period=period),
         _("Leave {period} out").format(period=period),
     ]
     with speaking(code):

@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 import streamlit as st
 
+from malariacast.decisions.commodities import Ordering
 from malariacast.decisions.orders import case_total
+from malariacast.project.steps import SetOrdering
 from malariacast.report.bulletin import charts as bulletin_charts
 from malariacast.report.bulletin import tables as bulletin_tables
 from malariacast.report.exports import downloads
@@ -117,6 +119,7 @@ def test_a_scenario_is_named_everywhere_and_ends_with_its_data(space, monkeypatc
     rows = page.dataframe[0].value
     assert rows["Expected"].sum() > 1.2 * usual and set(rows["Rain to come"]) == {"wetter scenario"}
     assert "(wetter scenario)" in page.get("plotly_chart")[0].proto.spec
+    space.apply(SetOrdering(Ordering(lead_months=0)))
     planned = shown("plan", space)
     assert "wetter scenario" in words(planned)
 

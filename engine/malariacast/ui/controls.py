@@ -180,6 +180,7 @@ def _expert_settings(name: str, panel: Panel) -> None:
         "transform": (_("Transform"), ["log1p", "log", "boxcox", "none"]),
         "link": (_("Link"), ["log", "identity"]),
         "zeros": (_("Zeros"), ["zq1", "zq2"]),
+        "level": (_("Level"), ["moving", "fitted"]),
         "priors": (_("Priors"), ["weak", "paper"]),
         "residuals": (_("Residuals"), ["pearson", "score"]),
         "method": (_("Method"), list(MODELS[name].methods) if len(MODELS[name].methods) > 1 else []),

@@ -25,8 +25,7 @@ async def lifespan(app: object) -> AsyncIterator[None]:
 
 
 def route() -> None:
-    # A Material icon here would be fetched from the internet; an emoji is not.
-    st.set_page_config(page_title="Malariacast", page_icon="🦟", layout="wide")
+    st.set_page_config(page_title="Malariacast", layout="wide")
     job_queue.begin_page()
     space = session.begin_run()
     session.keep_token_in_url()

@@ -125,7 +125,9 @@ def _draw_traces(axes: Any, figure: go.Figure, places: dict[str, int]) -> dict[s
         drawn_on.yaxis.set_major_formatter(partial(_tick, ".0%" if shares else ",.10g"))
         drawn_on.yaxis.set_major_locator(MaxNLocator(6, integer=not shares, steps=[1, 2, 5, 10]))
         drawn_on.tick_params(labelsize=7.5)
-        if drawn_on.dataLim.y0 >= 0:
+        if axis.range:
+            drawn_on.set_ylim(*axis.range)
+        elif drawn_on.dataLim.y0 >= 0:
             drawn_on.set_ylim(0, None if shares else max(1, drawn_on.get_ylim()[1]))
     return legend
 

@@ -20,6 +20,7 @@ _FLAG = re.compile(r" \(--[a-z -]+\)")
 _IN_A_ROW = 3
 _ALWAYS_OPEN = {
     "cases": ("calendar", "dates", "zero_runs", "subtotals", "marked_rows", "counts", "count_unit", "times"),
+    "stock": ("counted_in", "dates"),
     "rainfall": ("rain_unit", "dates", "marked_rows", "times"),
 }
 """What the reader may settle without asking. It asks about the rest, which are shown once they have an answer."""
@@ -50,6 +51,7 @@ def _every_setting() -> _Settings:
             _("Calendar"),
             {"gregorian": _("Gregorian"), "ethiopian": _("Ethiopian"), "nepali": _("Nepali (Bikram Sambat)")},
         ),
+        "counted_in": (_("What the stock counts"), {"units": _("Single treatments or tests"), "packs": _("Packs")}),
         "rain_unit": (_("Unit of the rainfall"), unit_titles()),
         "dates": (_("In a date, what comes first"), {"day-first": _("The day"), "month-first": _("The month")}),
         "encoding": (_("Kind of text, if names look garbled"), _encodings()),

@@ -98,7 +98,7 @@ def inquire(key: str, inquiry: Inquiry) -> str:
     widgets.answer(scene.sentence)
     widgets.chart(scene.figure, "lesson", key, district)
     rows = country.facilities(district)
-    st.dataframe(rows, hide_index=True, column_config=widgets.number_columns(rows), placeholder="")
+    widgets.grid(rows)
     _say_simulated()
     with st.container(border=True):
         if _ask(f"{key}-{district}", inquiry.question.format(district=district), inquiry.options(district)):
