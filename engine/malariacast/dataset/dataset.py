@@ -10,6 +10,7 @@ import numpy as np
 from malariacast.arrays import Floats, nansum
 from malariacast.dataset import adding_up
 from malariacast.dataset.changes.revisions import Update
+from malariacast.dataset.delays import Delays
 from malariacast.dataset.indicators import (
     CASES,
     NEIGHBOURS,
@@ -52,6 +53,8 @@ class Dataset:
     """The id and the period of each count of cases that was typed in."""
     downloaded_until: int | None = None
     """Where the last periods have only typed numbers, the last one that a file covers."""
+    delays: Delays | None = None
+    """How long the cases took to be reported, where a register has both dates."""
 
     @property
     def start(self) -> int:
@@ -87,6 +90,8 @@ class Dataset:
                 digest.update(ascii((key, cells.places)).encode("ascii"))
                 digest.update(np.array([cells.periods, cells.before, cells.after]).tobytes())
         digest.update(ascii((self.rulings, self.typed, self.last_downloaded)).encode("ascii"))
+        if self.delays:
+            digest.update(ascii(self.delays).encode("ascii"))
         return digest.hexdigest()
 
     @property
@@ -208,7 +213,8 @@ class Dataset:
     def until(self, last: int | str) -> "Dataset":
         """Without anything after a period."""
         stop = last_period(self.calendar, self.start, last) + 1
-        return self.with_columns(*(one.spanning(one.start, min(one.stop, stop)) for one in self.columns.values()))
+        cut = self.with_columns(*(one.spanning(one.start, min(one.stop, stop)) for one in self.columns.values()))
+        return replace(cut, delays=self.delays and self.delays.until(stop - 1))
 
     def before_last_update(self) -> "Dataset":
         """With its revisions undone. The periods that it added stay."""
@@ -217,11 +223,29 @@ class Dataset:
         return replace(self.with_columns(*columns), updates=self.updates[:-1])
 
     def as_it_stood(self, origin: int) -> "Dataset":
-        """Without anything after a period, and without the revisions that came after it."""
-        known = self.until(origin)
+        """Without anything after a period, and without the revisions and the reports that came after it."""
+        known = latest = self.until(origin)
         while known.updates and known.updates[-1].known_from > origin:
             known = known.before_last_update()
-        return known
+        if latest.delays is None:
+            return known
+        cases = latest.columns[CASES].rows
+        later = latest.delays.reported_after(origin, self.places, self.start)[:, : cases.shape[1]]
+        known = known._with_cases_at_most(np.where(later > 0, np.maximum(cases - later, 0), np.inf))
+        return replace(known, delays=latest.delays.reported_by(self.calendar, origin))
+
+    def _with_cases_at_most(self, most: Floats) -> "Dataset":
+        """The other counts fall in proportion, since their own dates of report are not kept."""
+        cases = self.columns[CASES].rows
+        shares = np.divide(most, cases, out=np.ones(cases.shape), where=cases > most)
+        columns = []
+        for column in self.columns.values():
+            if column.indicator.is_counted:
+                own = respanned(shares, self.start, column.start, column.stop)
+                rows = column.rows.copy()
+                rows[own < 1] = np.round(rows[own < 1] * own[own < 1])
+                columns.append(replace(column, rows=rows))
+        return self.with_columns(*columns)
 
     def with_columns(self, *columns: Column) -> "Dataset":
         """Each takes the place of any with its key."""
@@ -239,4 +263,4 @@ class Dataset:
             key: replace(column, rows=np.where(old_rows[:, None] < 0, np.nan, column.rows[old_rows]))
             for key, column in self.columns.items()
         }
-        return replace(self, places=tree, columns=columns)
+        return replace(self, places=tree, columns=columns, delays=self.delays and self.delays.of_units(tree.rows))

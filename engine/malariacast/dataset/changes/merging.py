@@ -56,7 +56,8 @@ def merged(dataset: Dataset, kept: Place, other: Place, counted_elsewhere: Mappi
         raise InputError(_("Choose two different places of one level to merge."))
     excused = [[dataset.calendar.parse(one) for one in counted_elsewhere.get(place.id, ())] for place in (kept, other)]
     columns = [_combined(dataset, column, kept, other, excused) for column in dataset.columns.values()]
-    result = dataset.with_columns(*columns)
+    delays = dataset.delays and dataset.delays.under({other.id: kept.id})
+    result = replace(dataset.with_columns(*columns), delays=delays)
 
     gone = [other]
     # A parent goes with its only child.

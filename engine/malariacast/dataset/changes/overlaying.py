@@ -15,6 +15,7 @@ from malariacast.dataset.changes.revisions import Cells, Update
 from malariacast.dataset.changes.superseding import TypedCount, still_typed, typed_beside, without_superseded
 from malariacast.dataset.changes.taking_over import Merges
 from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.delays import Delays
 from malariacast.dataset.indicators import CASES, Column, respanned
 from malariacast.dataset.joining.matching import Matches, nearness
 from malariacast.dataset.joining.resolver import Resolver
@@ -116,6 +117,7 @@ def overlaid(old: Dataset, new: Dataset, resolver: Resolver, merges: Merges) -> 
     downloaded = max(old.last_downloaded, new.last_downloaded)
     typed = (*still_typed(result, new.start, later), *((same[key], period) for key, period in new.typed))
     result = replace(result, typed=typed, downloaded_until=downloaded if downloaded < result.end else None)
+    result = replace(result, delays=_delays_after(old, new, same))
     update = Update(
         old.last_downloaded,
         downloaded,
@@ -134,6 +136,14 @@ def overlaid(old: Dataset, new: Dataset, resolver: Resolver, merges: Merges) -> 
     beside = _reporting_beside(result, absent, unexplained)
     overlay = Overlay(revisions, added, absent, update, respellings, spellings, periods.tolist(), found, twice, beside)
     return replace(result, notes=tuple(notes)), replace(overlay, typed_beside=provisional)
+
+
+def _delays_after(old: Dataset, new: Dataset, same: Mapping[str, str]) -> Delays | None:
+    """A file that has the latest counts and no dates of report leaves it unknown what they still lack."""
+    if new.delays is None:
+        return None if new.last_downloaded >= old.last_downloaded else old.delays
+    delays = new.delays.under(same)
+    return delays.laid_over(old.delays, set(same.values()), range(new.start, new.end + 1)) if old.delays else delays
 
 
 def _proposed(alike: Mapping[Place, Place]) -> Matches:
@@ -270,7 +280,7 @@ def _renumbered(dataset: Dataset, weeks: Weeks) -> Dataset:
         rows[:, periods - periods[0]] = column.rows
         return replace(column, start=int(periods[0]), rows=rows)
 
-    return replace(dataset, calendar=weeks).with_columns(*map(moved, dataset.columns.values()))
+    return replace(dataset, calendar=weeks, delays=None).with_columns(*map(moved, dataset.columns.values()))
 
 
 def _with_new_places(old: Tree, new: Tree, same: dict[str, str]) -> tuple[list[Place], dict[str, str]]:

@@ -10,7 +10,9 @@ from msgspec import Meta
 
 from malariacast.arrays import Floats
 from malariacast.dataset.calendars import MONTHS_BY_SYSTEM, NumberedWeeks, system_of
+from malariacast.dataset.changes.edits import LARGEST_COUNT
 from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.delays import Delays
 from malariacast.dataset.indicators import CASES, Column, Indicator
 from malariacast.dataset.joining.place_table import Entry, PlaceTable
 from malariacast.dataset.levels import KINDS, Level
@@ -65,6 +67,7 @@ class _Cases(_Snapshot, frozen=True, tag="cases"):
     sheets: list[str]
     date_order: str | None
     totals: list[str]
+    delays: Delays | None = None
 
 
 class _Rainfall(_Snapshot, frozen=True, tag="rainfall"):
@@ -179,6 +182,7 @@ def _stored(read: Read, figures: bytearray) -> _Snapshot:
         sheets=read.sheets,
         date_order=read.date_order,
         totals=sorted(read.totals),
+        delays=dataset.delays,
     )
 
 
@@ -234,7 +238,19 @@ def _dataset(stored: _Cases, notes: tuple[str, ...], figures: memoryview) -> Dat
     }
     if isinstance(calendar, Days) or CASES not in columns or not _is_a_tree(tree) or not tree.at(stored.working_level):
         raise ValueError(stored.calendar)
-    return Dataset(calendar, tree, columns, stored.working_level, notes=notes)
+    dataset = Dataset(calendar, tree, columns, stored.working_level, notes=notes, delays=stored.delays)
+    if stored.delays and not _are_sound(stored.delays, dataset):
+        raise ValueError(stored.delays.last_day)
+    return dataset
+
+
+def _are_sound(delays: Delays, dataset: Dataset) -> bool:
+    if not limits.FIRST_YEAR - 60 <= delays.last_day.year <= limits.LAST_YEAR + 60:
+        return False
+    last = dataset.calendar.containing(delays.last_day)
+    are_counts = all(one.unit in dataset.places and 0 < one.cases < LARGEST_COUNT for one in delays.counts)
+    are_dated = all(0 <= one.onset <= one.onset + one.delay <= last for one in delays.counts)
+    return are_counts and are_dated and bool(delays.shares_in) and all(0 <= one <= 1 for one in delays.shares_in)
 
 
 def _is_a_tree(tree: Tree) -> bool:
