@@ -6,6 +6,9 @@ import pytest
 
 import malariacast
 from malariacast.analysis.analysis import Analysis
+from malariacast.analysis.reviewing import review_of
+from malariacast.surveillance.review.spans import Span
+from malariacast.surveillance.review.standards import Standards
 from tests.account import twin
 
 CASES = [(seed, has_facilities) for seed in range(4) for has_facilities in (False, True)]
@@ -81,3 +84,22 @@ def test_the_campaigns_impact_is_the_twins(seed, has_facilities):
     )
     assert broken["ratio"] == pytest.approx(clean["ratio"], abs=0.03)
     assert broken["upper"] < 1
+
+
+def test_the_reviews_strata_and_trends_are_the_twins(seed, has_facilities):
+    clean, broken, copy = pair(seed, has_facilities)
+    tables = []
+    for panel in (clean, broken):
+        dataset = panel.work.dataset
+        # The twin has no populations, so the adjusted cases stand for the incidence that the strata cut.
+        review = review_of(Analysis(dataset), Span.of_months(dataset, dataset.end - 11, 12), Standards())
+        places = Analysis(dataset).open_among(dataset.working_places)
+        tables.append(review.table.loc[[place.id for place in places]].set_axis([place.name for place in places]))
+    before, after = tables
+    groups = origins(broken, copy)
+    summed = before["adjusted_cases"].groupby(lambda name: copy.joined.get(name, name)).sum()
+    # Up to five of the twelve months are lost and estimated. A stratum is at least 80% wide.
+    assert after["adjusted_cases"].groupby(groups).sum().to_dict() == pytest.approx(summed.to_dict(), rel=0.1, abs=10)
+    alone = [name for name in after.index if groups[name] not in copy.joined.values()]
+    twins = before.loc[[groups[name] for name in alone], "trend"]
+    assert after.loc[alone, "trend"].tolist() == pytest.approx(twins.tolist(), abs=0.03, nan_ok=True)

@@ -1,9 +1,9 @@
 """The part of an Analysis that needs no forecast: the places, the data's warnings, and the thresholds."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from copy import copy
 from dataclasses import replace
-from typing import Self
+from typing import Self, TypeVar
 
 import pandas as pd
 
@@ -20,6 +20,8 @@ from malariacast.surveillance.model_thresholds import ModelLimits
 from malariacast.surveillance.rule import Rule
 from malariacast.surveillance.standing import Standing, standing
 from malariacast.surveillance.thresholds import Channel, place_thresholds, usual_rule
+
+_Result = TypeVar("_Result")
 
 
 class Monitoring:
@@ -42,6 +44,10 @@ class Monitoring:
     def account(self) -> Account:
         """Of the cases, whatever is being forecast."""
         return self._runs.counting(CASES).account()
+
+    def kept(self, request: Hashable, make: Callable[[], _Result]) -> _Result:
+        """Gives a result that rests on the data alone, making it only once."""
+        return self._runs.result(None, request, lambda _run: make())
 
     def marks(self, place: Place) -> Marks:
         return self._runs.account().marks(place)

@@ -5,7 +5,19 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from malariacast.cli import alerts, bulletin, commands, dhis2, impact, overview, plan, update, wallchart, weather
+from malariacast.cli import (
+    alerts,
+    bulletin,
+    commands,
+    dhis2,
+    impact,
+    overview,
+    plan,
+    review,
+    update,
+    wallchart,
+    weather,
+)
 from malariacast.cli.front import COMMANDS, dashboard_parser
 from malariacast.cli.settings import MODEL_HELP, add_forecast_options, add_horizon_option
 from malariacast.dataset.indicators import ROLES
@@ -103,6 +115,7 @@ def build_parser() -> ArgumentParser:
     alerts.add_options(add(alerts.alerts, reading, running))
     overview.add_options(add(overview.overview, reading, running))
     bulletin.add_options(add(bulletin.bulletin, reading, running))
+    review.add_options(add(review.review, reading, running))
     overview.add_options(add(wallchart.wallchart, reading, running))
     plan.add_options(add(plan.plan, reading, running))
     impact.add_options(add(impact.impact, reading, running))

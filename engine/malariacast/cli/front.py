@@ -14,6 +14,7 @@ COMMANDS = {
     "alerts": "Compare each count with its epidemic threshold.",
     "overview": "Say where every place stands, and whether to believe it.",
     "bulletin": "Write the Word bulletin and the Excel tables.",
+    "review": "Review a quarter or a year: the scorecard, the burden, the seasons and the slides.",
     "wallchart": "Write a wall chart for each facility, with the year's lines drawn ahead.",
     "plan": "Say who runs out and when, and what to order.",
     "impact": "Say whether places had fewer cases than expected after a campaign.",

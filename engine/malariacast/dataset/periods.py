@@ -185,3 +185,16 @@ class Weeks(Calendar):
 @lru_cache(maxsize=20_000)
 def _season_and_month(weeks: Weeks, period: int) -> tuple[int, int]:
     return min(weeks.split(period)[1], 52) - 1, (weeks.first_day(period) + timedelta(days=3)).month - 1
+
+
+def months_of(calendar: Calendar) -> Calendar:
+    """Gives the months that go with a calendar. Those of weeks are Gregorian."""
+    return calendar if calendar.unit == "month" else Months()
+
+
+def month_names(calendar: Calendar) -> list[str]:
+    """Gives the names of its twelve months in the current language, with the year's first month first."""
+    months = months_of(calendar)
+    year = months.split(months.containing(date(2024, 1, 1)))[0]
+    names = (months.name(months.period(year, number)) for number in range(1, 13))
+    return [name.replace(str(year), "").strip().removesuffix(" de") for name in names]

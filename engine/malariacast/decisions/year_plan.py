@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 
 from malariacast.arrays import Floats
-from malariacast.dataset.periods import Calendar, Months
+from malariacast.dataset.periods import Calendar, months_of
 from malariacast.dataset.places import Place
 from malariacast.decisions.commodities import Commodity
 from malariacast.decisions.demand import Demand
@@ -57,10 +57,6 @@ class Year:
     @property
     def stop(self) -> date:
         return self.months.first_day(self.first + 12)
-
-
-def months_of(calendar: Calendar) -> Calendar:
-    return calendar if calendar.unit == "month" else Months()
 
 
 def years_to_plan(calendar: Calendar, origin: int, timing: Timing, month: int) -> list[Year]:

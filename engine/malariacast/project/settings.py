@@ -1,6 +1,7 @@
 """A project's settings. They are saved among its choices, and pages, commands and the API all read them here."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,12 +13,18 @@ from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.project.choices import Choices
 from malariacast.project.model_choice import ModelChoice
+from malariacast.surveillance.review.standards import Standards
 from malariacast.surveillance.rule import RULES, WATCH_RULES, Rule
 from malariacast.typed_numbers import Limits
 
 ALLOW_FOR_LATE = "allow-for-late"
 YEAR_START = "year-start"
 """The month in which the programme's year starts, from 1."""
+CUTOFFS = "review-cutoffs"
+"""As text: numbers with a point, a space apart."""
+GOOD_FROM = "review-good-from"
+POOR_UNDER = "review-poor-under"
+"""Both are in per cent."""
 RULE = "rule"
 WATCH = "rule-watch"
 PLUS_SD = "rule-plus-sd"
@@ -77,6 +84,17 @@ def saved_rule(choices: Choices, analysis: Analysis) -> Rule:
     if name in ("quartile", "model"):
         return replace(rule, percentile=float(_number(choices, percentile_key(name), rule.level, PERCENTILES)))
     return rule
+
+
+def saved_standards(choices: Choices, cutoffs: Sequence[float] | None = None) -> Standards:
+    """`cutoffs` override the project's."""
+    usual = Standards()
+    good_from = _number(choices, GOOD_FROM, 100 * usual.good_from, Limits(0, 100)) / 100
+    poor_under = _number(choices, POOR_UNDER, 100 * usual.poor_under, Limits(0, 100)) / 100
+    standards = replace(usual, good_from=good_from, poor_under=min(poor_under, good_from))
+    with suppress(ValueError):
+        standards = replace(standards, cutoffs=tuple(map(float, str(choices.get(CUTOFFS)).split())))
+    return replace(standards, cutoffs=tuple(cutoffs)) if cutoffs else standards
 
 
 @dataclass(frozen=True)

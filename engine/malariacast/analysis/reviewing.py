@@ -1,0 +1,104 @@
+"""The review of a span, gathered once for the page, the command, the workbook and the slides."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from malariacast.account.account import Account
+from malariacast.analysis.analysis import Analysis
+from malariacast.arrays import Floats
+from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.indicators import CASES, RAINFALL
+from malariacast.dataset.places import Place, Tree
+from malariacast.surveillance.review.burden import burden
+from malariacast.surveillance.review.scorecard import scorecard
+from malariacast.surveillance.review.seasons import seasons, usual_shares
+from malariacast.surveillance.review.spans import Span
+from malariacast.surveillance.review.standards import Standards
+
+SEASONS_OF = (CASES, "under5", RAINFALL)
+_LEAST_CASES_TO_RANK = 50
+"""In the year before. The change in fewer is mostly chance."""
+
+
+@dataclass(frozen=True)
+class Review:
+    account: Account
+    """Of the data up to the span's end, so that the places are those of then."""
+    latest: Account
+    """Of all the data, from which the seasons come."""
+    span: Span
+    standards: Standards
+    table: pd.DataFrame
+    """It has a row for every place, by id. Strata count from 0, and rates and changes are fractions."""
+
+    @property
+    def dataset(self) -> Dataset:
+        return self.account.dataset
+
+    @property
+    def tree(self) -> Tree:
+        return self.dataset.places
+
+    @cached_property
+    def _is_open(self) -> np.ndarray:
+        is_open = self.account.lives.is_open[:, self.span.periods.start - self.dataset.start :].any(axis=1)
+        return np.asarray(is_open | (self.table["cases"].to_numpy() > 0))
+
+    def open_among(self, places: Sequence[Place]) -> list[Place]:
+        """Gives those that were open at some time in the span."""
+        return [place for place in places if self._is_open[self.tree.rows[place.id]]]
+
+    def levels_under(self, place: Place) -> dict[int, list[Place]]:
+        """Gives each lower level's open places, by the level's number."""
+        levels: dict[int, list[Place]] = {}
+        for member in self.open_among(self.tree.family(place)[1:]):
+            levels.setdefault(member.level, []).append(member)
+        return levels
+
+    def usual_places(self, place: Place) -> list[Place]:
+        """Gives those to list unless a level is chosen: the highest level with several."""
+        return next((places for places in self.levels_under(place).values() if places[1:]), [])
+
+    def ranked(self, places: Sequence[Place]) -> pd.DataFrame:
+        """The highest adjusted incidence is first, and then the most cases."""
+        rows = self.table.loc[[place.id for place in places]]
+        return rows.sort_values(["adjusted_incidence", "cases"], ascending=False, kind="stable")
+
+    def places_of(self, rows: pd.DataFrame) -> list[Place]:
+        return [self.tree[key] for key in rows.index]
+
+    def best_to_worst(self, places: Sequence[Place]) -> pd.DataFrame:
+        """By the change like for like, of those with enough cases to judge. It is empty with no year before."""
+        rows = self.table.loc[[place.id for place in places]].dropna(subset="like_for_like")
+        return rows[rows["cases_before"] >= _LEAST_CASES_TO_RANK].sort_values("like_for_like", kind="stable")
+
+    def changed_stratum(self, places: Sequence[Place]) -> pd.DataFrame:
+        rows = self.ranked(places).dropna(subset=["stratum", "stratum_before"])
+        return rows[rows["stratum"] != rows["stratum_before"]]
+
+    def _of_all_years(self, places: Sequence[Place], role: str) -> Floats:
+        dataset = self.latest.comparable
+        return dataset.of_role(role)[dataset.places.rows_of(places)]
+
+    def seasons(self, places: Sequence[Place], role: str = CASES) -> pd.DataFrame:
+        """By id. `role` is one of SEASONS_OF."""
+        return seasons(self.latest.dataset, self._of_all_years(places, role)).set_axis([one.id for one in places])
+
+    def usual_shares(self, places: Sequence[Place], role: str = CASES) -> Floats:
+        return usual_shares(self.latest.dataset, self._of_all_years(places, role))
+
+
+def review_of(analysis: Analysis, span: Span, standards: Standards) -> Review:
+    then = analysis.until(span.periods[-1])
+    account = then.account
+    tree = account.dataset.places
+
+    def make() -> pd.DataFrame:
+        table = scorecard(account, span).join(burden(account, span, standards.cutoffs))
+        return table.set_axis(pd.Index([place.id for place in tree], dtype=object))
+
+    return Review(account, analysis.account, span, standards, then.kept(("review", span, standards.cutoffs), make))

@@ -1,0 +1,155 @@
+"""A review as tables: for people, and as `review.csv` and `seasons.csv`."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from malariacast.analysis.reviewing import SEASONS_OF, Review
+from malariacast.dataset.indicators import role_titles
+from malariacast.dataset.periods import month_names
+from malariacast.dataset.places import Place
+from malariacast.language import _, speaking
+from malariacast.report.text.review import stratum_title, trend_title
+
+_FILE_COLUMNS = (
+    *("level", "place", "parent", "cases", "change", "like_for_like", "incidence", "adjusted_incidence", "stratum"),
+    *("trend", "positivity", "testing_rate", "treatment_rate", "malaria_share", "deaths", "completeness", "timeliness"),
+    *("span", "cases_before", "suspected", "tested", "treated", "adjusted_cases", "adjustment", "stratum_before"),
+    *("trend_years", "trend_p"),
+)
+_PER_CENT = (
+    "like_for_like",
+    "positivity",
+    "testing_rate",
+    "treatment_rate",
+    "malaria_share",
+    "completeness",
+    "timeliness",
+    "adjustment",
+    "trend",
+)
+SCORECARD = (
+    "cases",
+    "like_for_like",
+    "incidence",
+    "positivity",
+    "testing_rate",
+    "treatment_rate",
+    "malaria_share",
+    "deaths",
+    "completeness",
+    "timeliness",
+)
+BURDEN = ("cases", "incidence", "adjusted_incidence", "adjustment", "stratum", "stratum_before", "trend", "trend_p")
+
+
+def column_titles() -> dict[str, str]:
+    return {
+        "cases": _("Cases"),
+        "like_for_like": _("Like for like (%)"),
+        "incidence": _("Incidence"),
+        "positivity": _("Positivity (%)"),
+        "testing_rate": _("Suspects tested (%)"),
+        "treatment_rate": _("Cases treated (%)"),
+        "malaria_share": _("Of all visits (%)"),
+        "deaths": _("Deaths"),
+        "completeness": _("Reports in (%)"),
+        "timeliness": _("On time (%)"),
+        "adjusted_incidence": _("Adjusted incidence"),
+        "adjustment": _("Of which adjustment (%)"),
+        "stratum": _("Stratum"),
+        "stratum_before": _("A year before"),
+        "trend": _("Trend (% a year)"),
+        "trend_p": _("Trend"),
+    }
+
+
+def _shown(review: Review, rows: pd.DataFrame, column: str) -> pd.Series:
+    values = rows[column]
+    if column.startswith("stratum"):
+        return values.map(lambda stratum: stratum_title(review.standards, stratum))
+    if column == "trend_p":
+        return pd.Series(list(map(trend_title, rows["trend"], values)), rows.index)
+    if column.endswith("incidence"):
+        return values.round(1 if values.max() >= 10 else 2)
+    return (100 * values if column in _PER_CENT else values).round().astype("Int64")
+
+
+def review_rows(review: Review, places: Sequence[Place], columns: Sequence[str]) -> pd.DataFrame:
+    """Ranked, by id, and with only those of the columns that the data fill."""
+    rows = review.ranked(places)
+    titles = column_titles()
+    names = {review.tree.level_of(places).title: [place.label for place in review.places_of(rows)]}
+    filled = {titles[column]: _shown(review, rows, column) for column in columns if rows[column].notna().any()}
+    return pd.DataFrame(names | filled, rows.index)
+
+
+def season_rows(review: Review, places: Sequence[Place]) -> pd.DataFrame:
+    """It has the seasons of the cases, and those of the under-fives and the rain where the data have them."""
+    names = month_names(review.dataset.calendar)
+    columns: dict[str, object] = {review.tree.level_of(places).title: [place.label for place in places]}
+    for role in SEASONS_OF:
+        found = review.seasons(places, role)
+        if found["seasonal"].notna().any():
+            columns[role_titles()[role]] = [
+                _("{count} months from {month} ({share:.0%})").format(
+                    count=int(one.months), month=names[int(one.start) - 1], share=one.share
+                )
+                if pd.notna(one.start)
+                else _("Not seasonal")
+                if pd.notna(one.seasonal)
+                else ""
+                for one in found.itertuples()
+            ]
+    return pd.DataFrame(columns)
+
+
+def review_file(review: Review, places: Sequence[Place]) -> pd.DataFrame:
+    """From the top down."""
+    places = sorted(review.open_among(places), key=lambda place: place.level)
+    rows = review.table.loc[[place.id for place in places]]
+    with speaking("en"):
+        strata = {
+            name: [str(text).replace(",", "") for text in _shown(review, rows, name)]
+            for name in ("stratum", "stratum_before")
+        }
+    rows = rows.assign(
+        level=[place.level for place in places],
+        place=[place.name for place in places],
+        parent=[review.tree[place.parent].name if place.parent else "" for place in places],
+        span=review.span.label,
+        **strata,
+    )
+    return rows[list(_FILE_COLUMNS)].reset_index(drop=True)
+
+
+def seasons_file(review: Review, places: Sequence[Place]) -> pd.DataFrame:
+    table = review.seasons(places).astype({"start": "Int64", "months": "Int64"})
+    table["seasonal"] = table["seasonal"].map({True: "true", False: "false"})
+    table.insert(0, "place", [place.name for place in places])
+    return table.reset_index(drop=True)
+
+
+def sheets(review: Review, tops: Sequence[Place]) -> dict[str, pd.DataFrame]:
+    """The whole tables, for every level under these places."""
+    places = sorted(
+        review.open_among([one for top in tops for one in review.tree.family(top)]), key=lambda one: one.level
+    )
+    parents = {place.id: review.tree[place.parent].label if place.parent else "" for place in places}
+    levels = {place.id: review.tree.levels[place.level].title for place in places}
+    order = [
+        key
+        for level in sorted({one.level for one in places})
+        for key in review.ranked([one for one in places if one.level == level]).index
+    ]
+    tables = {}
+    for title, columns in {_("Scorecard"): SCORECARD, _("Burden and trend"): BURDEN}.items():
+        rows = review_rows(review, places, columns).loc[order]
+        rows = rows.set_axis([_("Place"), *rows.columns[1:]], axis="columns")
+        rows.insert(1, _("Level"), rows.index.map(levels))
+        rows.insert(2, _("Where"), rows.index.map(parents))
+        tables[title] = rows.reset_index(drop=True)
+    seasons = season_rows(review, places)
+    if len(seasons.columns) > 1:
+        tables[_("Seasons")] = seasons.set_axis([_("Place"), *seasons.columns[1:]], axis="columns")
+    return tables
