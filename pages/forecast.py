@@ -32,7 +32,7 @@ data_warnings.of_counts(analysis, page.ever_covered)
 doubts.warn(page)
 with st.container():
     widgets.warnings(forecast.notes)
-widgets.answer(sentences.expectation(forecast))
+widgets.answer(sentences.expectation(forecast, analysis.quiet_run(place)))
 with st.container():
     if rain_factor != 1:
         usual = analysis.forecast(place, model, horizon)

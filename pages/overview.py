@@ -4,7 +4,7 @@ import streamlit as st
 
 from malariacast.language import _
 from malariacast.ui import controls, data_warnings, rules, start
-from malariacast.ui.overview import alerts, area_map, figures, message, sections, track_record
+from malariacast.ui.overview import alerts, area_map, elimination, figures, message, sections, track_record
 from malariacast.ui.overview.picture import Picture
 from malariacast.ui.overview.view import View
 
@@ -29,6 +29,7 @@ if view.is_latest:
     data_warnings.show(analysis, page.ever_covered, rule)
 to_do, to_send = st.container().columns([2, 1], gap="medium")
 with to_do:
+    elimination.show(view)
     alerts.show(view)
     alerts.low_places(view)
     sections.reports(view)

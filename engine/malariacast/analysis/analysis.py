@@ -41,8 +41,9 @@ from malariacast.forecasting.totals import can_be_summed, total_forecast
 from malariacast.language import _, listed
 from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL, model_for
 from malariacast.models.covariates import column_name
+from malariacast.surveillance.elimination import LOCAL
 from malariacast.surveillance.outlook import with_outlook
-from malariacast.surveillance.rule import Rule
+from malariacast.surveillance.rule import ANY_CASE, Rule
 from malariacast.surveillance.standing import Standing
 from malariacast.surveillance.track_record import past_warnings
 from malariacast.surveillance.usage import Usage
@@ -138,6 +139,11 @@ class Analysis(Monitoring):
         other.indicator = indicator
         other._runs = self._runs.counting(indicator)
         return other
+
+    def _as_judged_by(self, rule: Rule) -> "Analysis":
+        """Under the rule `any` it forecasts the local cases, if the data have a column of them."""
+        local = self.dataset.with_role(LOCAL)
+        return self.counting(local.key) if local and rule.name == ANY_CASE else self
 
     def usage(self) -> Usage:
         return self._runs.result(None, "usage", lambda _run: Usage.of(self.account))
@@ -348,7 +354,7 @@ class Analysis(Monitoring):
         origins = last_origins(self._runs.peers(places[0]), horizon, plan.origins, plan.step)
 
         def make(execution: Execution) -> pd.DataFrame:
-            tasks = self._runs.tasks(model, places, origins, horizon, execution)
+            tasks = self._as_judged_by(rule)._runs.tasks(model, places, origins, horizon, execution)
             return past_warnings(self.account, tasks, rule, horizon, execution)
 
         return self._runs.result(Job.BACKTEST, ("warnings", ids_of(places), rule, model, horizon, plan), make)
@@ -360,7 +366,10 @@ class Analysis(Monitoring):
 
         def make(_execution: Execution) -> Standing:
             result = self.forecasts(places, model, horizon, rain_factor)
-            return with_outlook(self.standing(rule), places, result, self._coming_thresholds(places, rule, horizon))
+            judging = self._as_judged_by(rule)
+            judged = result if judging is self else judging.forecasts(places, model, horizon, rain_factor)
+            limits = self._coming_thresholds(places, rule, horizon)
+            return with_outlook(self.standing(rule), places, result, judged, limits)
 
         found = self._runs.result(None, ("outlook", ids_of(places), rule, model, horizon, rain_factor), make)
         return replace(found, dataset=self.dataset)

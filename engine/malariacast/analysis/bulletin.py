@@ -24,6 +24,7 @@ from malariacast.evaluation.verdicts import TrackRecord
 from malariacast.forecasting.forecasts import Forecast, Forecasts
 from malariacast.language import _
 from malariacast.surveillance.data_warnings import Finding, missing_reports
+from malariacast.surveillance.elimination import QuietRun, quiet_run
 from malariacast.surveillance.follow_up import FollowUp, during, under
 from malariacast.surveillance.rule import Rule
 from malariacast.surveillance.standing import ALERT, NOT_OPEN, Standing
@@ -103,6 +104,10 @@ class Findings:
     @property
     def tree(self) -> Tree:
         return self.standing.dataset.places
+
+    @cached_property
+    def quiet_run(self) -> QuietRun:
+        return quiet_run(self.standing.account, self.place)
 
     @cached_property
     def children(self) -> list[Place]:

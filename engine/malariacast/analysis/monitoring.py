@@ -15,6 +15,7 @@ from malariacast.dataset.panel import Panel, Series
 from malariacast.dataset.places import Place
 from malariacast.forecasting.runner import Execution
 from malariacast.surveillance import data_warnings, evidence, quality, track_record
+from malariacast.surveillance.elimination import QuietRun, quiet_run
 from malariacast.surveillance.hidden_alerts import hidden_alerts
 from malariacast.surveillance.model_thresholds import ModelLimits
 from malariacast.surveillance.rule import Rule
@@ -51,6 +52,10 @@ class Monitoring:
 
     def marks(self, place: Place) -> Marks:
         return self._runs.account().marks(place)
+
+    def quiet_run(self, place: Place) -> QuietRun:
+        """Gives the periods since the last count above zero of what is being forecast."""
+        return quiet_run(self._runs.account(), place)
 
     def open_among(self, places: Sequence[Place]) -> list[Place]:
         """Gives those that are open. If none is, it gives them all, so that a closed place can still be looked at."""

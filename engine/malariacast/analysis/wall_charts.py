@@ -13,6 +13,7 @@ from malariacast.dataset.rulings import State
 from malariacast.errors import InputError
 from malariacast.forecasting.runner import Progress
 from malariacast.language import _, listed
+from malariacast.surveillance.elimination import judged_counts
 from malariacast.surveillance.rule import Rule
 from malariacast.surveillance.thresholds import baseline, histories_of, place_thresholds, watch_lines
 
@@ -71,15 +72,15 @@ def _awaits_counts(account: Account, units: Sequence[Place], rule: Rule, periods
     return awaits
 
 
-def _counts_so_far(account: Account, units: Sequence[Place], periods: range) -> Floats:
-    """Gives the reported counts. As on the Overview, what is left of a lost report is no count."""
+def _counts_so_far(account: Account, units: Sequence[Place], rule: Rule, periods: range) -> Floats:
+    """Gives the counts that the rule judges. As on the Overview, what is left of a lost report is no count."""
     dataset = account.dataset
     steps = np.array(periods) - dataset.start
     is_past = (steps >= 0) & (np.array(periods) <= dataset.end)
     cells = np.ix_(dataset.places.rows_of(units), steps[is_past])
     is_absent = np.isin(account.states[cells], (State.NO_REPORT, State.NOT_OPEN))
     counts = np.full((len(units), len(periods)), np.nan)
-    counts[:, is_past] = np.where(is_absent, np.nan, account.counts[cells])
+    counts[:, is_past] = np.where(is_absent, np.nan, judged_counts(account, rule)[cells])
     return counts
 
 
@@ -103,7 +104,7 @@ def wall_charts(account: Account, places: Sequence[Place], rule: Rule, progress:
     if rule.watch_rule:
         lower[_awaits_counts(account, units, rule.watch_rule, periods)] = np.nan
 
-    counts = _counts_so_far(account, units, periods)
+    counts = _counts_so_far(account, units, rule, periods)
     is_alert = rule.is_passed(counts, limits)
     # Rounded in this direction, a line gives a nurse the same alerts as the exact one.
     whole = np.ceil(limits) if rule.counts_equality else np.floor(limits)

@@ -9,11 +9,10 @@ import pandas as pd
 
 from malariacast.evaluation import scores as scoring
 from malariacast.evaluation.backtesting import Backtest
+from malariacast.evaluation.low_counts import are_low
 from malariacast.evaluation.pit import Pit, Verdict
 from malariacast.models.catalogue import BASELINE
 
-LOW_COUNT = 20
-"""Below this median count, errors are given in cases: a percentage of three cases means little."""
 _ALIKE = 2.0
 """Two forecasts are of like counts if, with 1 added to each, they are within this factor."""
 _FEWEST_ALIKE = 6
@@ -23,12 +22,15 @@ _CLEARLY_BETTER = 0.85
 
 def error_measure(forecasts: pd.DataFrame) -> str:
     """`mape`, or `mae` where counts are low."""
-    return "mape" if forecasts["observed"].median() >= LOW_COUNT else "mae"
+    return "mae" if are_low(forecasts["observed"].to_numpy(float)) else "mape"
 
 
 def ranking_score(forecasts: pd.DataFrame) -> str:
-    """Names the score by which models are ranked, and by which rain is said to help. Lower is better."""
-    return error_measure(forecasts)
+    """Names the score by which models are ranked, and by which rain is said to help. Lower is better.
+
+    At low counts the error in cases would favour a model that always says 0, so the whole forecast is scored.
+    """
+    return "wis" if are_low(forecasts["observed"].to_numpy(float)) else "mape"
 
 
 class BandRecord(NamedTuple):
@@ -123,6 +125,10 @@ class Comparison:
     @cached_property
     def ranked_by(self) -> str:
         return ranking_score(self.backtest.forecasts)
+
+    @property
+    def has_low_counts(self) -> bool:
+        return self.measure != "mape"
 
     @cached_property
     def _shared(self) -> pd.DataFrame:

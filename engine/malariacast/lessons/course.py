@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from malariacast.language import _
-from malariacast.lessons import country, impact, ordering, scenes
+from malariacast.lessons import country, elimination, impact, ordering, scenes
 
 
 class Slider(NamedTuple):
@@ -58,6 +58,7 @@ def all_lessons() -> dict[str, Lesson | Inquiry]:
         "real": _real(),
         "orders": _orders(),
         "impact": _impact(),
+        "elimination": _elimination(),
     }
 
 
@@ -319,6 +320,42 @@ def _impact() -> Lesson:
             ),
         ],
         _("The Impact page makes this comparison for your own campaign, and can start from a note on the chart."),
+    )
+
+
+def _elimination() -> Lesson:
+    return Lesson(
+        _("The chance of any case"),
+        _(
+            "Near elimination most months have no case, so the likeliest count is 0 and tells you little. Ask instead "
+            "how likely any case is, and how long it has been since the last local one. In this simulated district "
+            "the risk never changes, and yet there are long gaps."
+        ),
+        [
+            Slider("cases_a_year", _("Cases in an average year"), 1, 13, 1, 4),
+            Slider("months", _("Months ahead"), 2, 12, 1, 6),
+        ],
+        elimination.scene,
+        _("A district has about 4 cases a year. Three months pass with none. Has transmission stopped?"),
+        [
+            Option(
+                _("Yes, since a case was due by now."),
+                _("Set the months to 3. The chance of any case is only 63%, so such a gap is common."),
+            ),
+            Option(
+                _("It is too soon to say."),
+                _("Such a gap comes by chance about 1 time in 3. That is why elimination takes three years to show."),
+                right=True,
+            ),
+            Option(
+                _("No, and a case is now more likely than before."),
+                _("A quiet run does not make a case due. With the same risk, next month's chance is the same."),
+            ),
+        ],
+        _(
+            "Forecast gives the chance of any case, and Overview the months since the last local one. "
+            "Open the simulated register among the examples, and choose the rule 'Any local case'."
+        ),
     )
 
 

@@ -18,7 +18,7 @@ from malariacast.surveillance.thresholds import baseline
 
 CALENDAR = Months()
 START = CALENDAR.period(2001, 1)
-_SEED = 1
+SEED = 1
 _SIZE = 25
 """The negative binomial's: large counts vary by about a fifth from their mean."""
 
@@ -75,7 +75,7 @@ def pattern(months: int, season: float = 0.6, trend: float = 0.0) -> Floats:
     return np.asarray(200 * (1 + trend) ** (time / 12) * (1 + season * np.cos(2 * np.pi * (time - 6) / 12)))
 
 
-def district(means: Floats, seed: int = _SEED) -> Series:
+def district(means: Floats, seed: int = SEED) -> Series:
     counts = np.random.default_rng(seed).negative_binomial(_SIZE, _SIZE / (_SIZE + means))
     return Series(Place.alone(""), CALENDAR, START, counts.astype(float))
 
@@ -103,7 +103,7 @@ def count_band(mean: float) -> tuple[float, float]:
 
 
 @cache
-def held_out(seen: int, unseen: int, waves: int, seed: int = _SEED) -> HeldOut:
+def held_out(seen: int, unseen: int, waves: int, seed: int = SEED) -> HeldOut:
     """By the GLM. The true season is one wave, so any more can only follow chance."""
     series = district(pattern(seen + unseen), seed)
     rng = np.random.default_rng(seed)
@@ -117,7 +117,7 @@ def pit_of(shift: float, width: float) -> Pit:
     """Of 200 forecasts that are `shift` too high and `width` times as wide as they should be, on the log scale."""
     truth = pattern(200)
     spread = 0.25
-    counts = np.round(truth * np.exp(spread * np.random.default_rng(_SEED).standard_normal(len(truth))))
+    counts = np.round(truth * np.exp(spread * np.random.default_rng(SEED).standard_normal(len(truth))))
     below, at_most = (
         special.ndtr(np.log((counts + edge) / (truth * (1 + shift))) / (spread * width)) for edge in (-0.5, 0.5)
     )

@@ -14,7 +14,7 @@ from malariacast.language import _
 from malariacast.project.choices import Choices
 from malariacast.project.model_choice import ModelChoice
 from malariacast.surveillance.review.standards import Standards
-from malariacast.surveillance.rule import RULES, WATCH_RULES, Rule
+from malariacast.surveillance.rule import ANY_CASE, FIXED_RULES, RULES, WATCH_RULES, Rule
 from malariacast.typed_numbers import Limits
 
 ALLOW_FOR_LATE = "allow-for-late"
@@ -78,6 +78,8 @@ def saved_rule(choices: Choices, analysis: Analysis) -> Rule:
     watch = choices[WATCH] if choices.get(WATCH) in WATCH_RULES else Rule.watch
     if name == "constant":
         return Rule(name, constant=int(_number(choices, CONSTANT, USUAL_CONSTANT, Limits())), watch=watch)
+    if name == ANY_CASE:
+        return Rule(name, watch=watch)
     years = set(choices.get(LEFT_OUT, ())) & set(years_of(analysis.dataset))
     plus_sd = name == "csum" and choices.get(PLUS_SD) is True
     rule = Rule(name, plus_sd=plus_sd, left_out=tuple(sorted(years)), watch=watch)
@@ -117,7 +119,7 @@ class RuleOptions:
             "--plus-sd": (self.plus_sd, ["csum"]),
             "--constant": (self.constant is not None, ["constant"]),
             "--rule-model": (self.rule_model, ["model"]),
-            "--leave-out": (self.leave_out, [one for one in RULES if one != "constant"]),
+            "--leave-out": (self.leave_out, [one for one in RULES if one not in FIXED_RULES]),
         }
         for option, (given, names) in belongs.items():
             if given and name not in names and name in RULES:
@@ -129,7 +131,7 @@ class RuleOptions:
             percentile=kept.percentile if self.percentile is None else self.percentile,
             plus_sd=self.plus_sd or kept.plus_sd,
             constant=kept.constant if self.constant is None else self.constant,
-            left_out=() if name == "constant" else tuple(sorted(set(self.leave_out or saved.left_out))),
+            left_out=() if name in FIXED_RULES else tuple(sorted(set(self.leave_out or saved.left_out))),
             model=self.rule_model or Rule.model,
             seed=seed,
             watch=self.watch or saved.watch,

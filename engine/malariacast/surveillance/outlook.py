@@ -8,7 +8,7 @@ import pandas as pd
 
 from malariacast.arrays import Floats
 from malariacast.dataset.places import Place
-from malariacast.evaluation.verdicts import LOW_COUNT
+from malariacast.evaluation.low_counts import LOW_COUNT
 from malariacast.forecasting.forecasts import Forecast, Forecasts
 from malariacast.surveillance.rule import Rule
 from malariacast.surveillance.standing import Standing
@@ -27,15 +27,20 @@ def chance_columns(table: pd.DataFrame) -> list[str]:
     return [column for column in table.columns if column.startswith("chance")]
 
 
-def with_outlook(standing: Standing, places: Sequence[Place], result: Forecasts, limits: Floats) -> Standing:
+def with_outlook(
+    standing: Standing, places: Sequence[Place], result: Forecasts, judged: Forecasts, limits: Floats
+) -> Standing:
     """Adds `expected`, the next period's forecast, and `chance1`, `chance2` and so on. They are blank for other places.
 
-    `limits` has a row for each of the places, with its thresholds in the periods to come.
+    `limits` has a row for each of the places, with its thresholds in the periods to come. `judged` holds the
+    forecasts of what the rule counts.
     """
     figures = np.full((len(places), 1 + limits.shape[1]), np.nan)
     for row, place in enumerate(places):
         if forecast := result.usable.get(place.id):
-            figures[row] = [forecast.point[0], *chances(forecast, standing.rule, limits[row])]
+            figures[row, 0] = forecast.point[0]
+        if forecast := judged.usable.get(place.id):
+            figures[row, 1:] = chances(forecast, standing.rule, limits[row])
     columns = ["expected", *(f"chance{step}" for step in range(1, 1 + limits.shape[1]))]
     coming = pd.DataFrame(figures, pd.Index([place.id for place in places], dtype=object), columns)
     return replace(standing, table=standing.table.join(coming))
@@ -54,5 +59,5 @@ def likely_alerts(standing: Standing, places: Sequence[Place]) -> list[Place]:
 def unfollowed_rises(standing: Standing, places: Sequence[Place]) -> list[Place]:
     """Gives those far above their threshold whose forecast is not. A model cannot tell an epidemic from an error."""
     rows = _likeliest_first(standing, places)
-    is_surging = rows["cases"] > 2 * rows["threshold"] + LOW_COUNT
+    is_surging = rows["judged"] > 2 * rows["threshold"] + LOW_COUNT
     return standing.places_of(rows[is_surging & (rows["chance1"] < WARNING_CHANCE)])

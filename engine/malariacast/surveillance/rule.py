@@ -10,7 +10,10 @@ from malariacast.errors import InputError
 from malariacast.forecasting.runner import DEFAULT_SEED
 from malariacast.language import _
 
-RULES = ("robust", "mean2sd", "quartile", "csum", "dhis2", "doubling", "constant", "model", "recent")
+ANY_CASE = "any"
+RULES = ("robust", "mean2sd", "quartile", "csum", "dhis2", "doubling", "constant", "model", "recent", ANY_CASE)
+FIXED_RULES = ("constant", ANY_CASE)
+"""Those whose threshold owes nothing to the past."""
 NO_WATCH = "none"
 WATCH_RULES = ("quartile", "csum", "mean2sd", NO_WATCH)
 YEARS = 5
@@ -67,7 +70,7 @@ class Rule:
     @property
     def watch_rule(self) -> "Rule | None":
         """The rule for the lower line. There is none if it would be the threshold itself."""
-        if self.watch == NO_WATCH:
+        if self.watch == NO_WATCH or self.name == ANY_CASE:
             return None
         lower = Rule(self.watch, left_out=self.left_out, watch=NO_WATCH)
         return None if lower.title == self.title else lower
@@ -85,7 +88,8 @@ class Rule:
             "constant": _("Fixed count of {constant:,.10g}"),
             "model": _("Forecast's upper {level:g}% limit"),
             "recent": _("Rising fast"),
+            ANY_CASE: _("Any local case"),
         }[self.name].format(level=self.level, constant=self.constant)
-        if self.left_out and self.name != "constant":
+        if self.left_out and self.name not in FIXED_RULES:
             return _("{rule}, without {years}").format(rule=title, years=", ".join(map(str, sorted(self.left_out))))
         return title

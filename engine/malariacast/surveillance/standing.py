@@ -20,6 +20,7 @@ from malariacast.forecasting.runner import Progress
 from malariacast.surveillance import change
 from malariacast.surveillance.completeness import completeness
 from malariacast.surveillance.doubts import DOUBTFUL, Evidence, Reason
+from malariacast.surveillance.elimination import QuietRun, has_rare_cases, judged_counts, local_counts, quiet_runs
 from malariacast.surveillance.model_thresholds import ModelLimits
 from malariacast.surveillance.rule import YEARS, Rule
 from malariacast.surveillance.thresholds import (
@@ -58,6 +59,8 @@ class Standing:
     """Whether cases fell in most places at once, so that the adjusted counts are only a possibility."""
     moved: Collection[str]
     """The ids that places had before they moved to another parent."""
+    quiet_runs: dict[str, QuietRun]
+    """By id, the periods since the last local case."""
 
     def places_of(self, rows: pd.DataFrame) -> list[Place]:
         return [self.dataset.places[key] for key in rows.index]
@@ -135,10 +138,11 @@ def _alerts_just_before(account: Account, rule: Rule, fits: ModelLimits | None, 
     dataset = account.dataset
     lengths = np.zeros(len(dataset.places), dtype=np.int64)
     rows = np.arange(len(lengths))
+    judged = judged_counts(account, rule)
     for period in range(dataset.end - 1, dataset.start - 1, -1):
         places = [dataset.places.places[row] for row in rows]
         limits = place_thresholds(account, places, rule, range(period, period + 1), fits, progress)[:, 0]
-        rows = rows[rule.is_passed(account.counts[rows, period - dataset.start], limits)]
+        rows = rows[rule.is_passed(judged[rows, period - dataset.start], limits)]
         if not len(rows):
             break
         lengths[rows] += 1
@@ -181,8 +185,10 @@ def standing(
     ((_now, histories),) = histories_of(account, places, rule, now)
     low, high = usual_range(histories, rule, now)
     earlier = baseline(histories, rule, now)[:, 0]
-    counts = np.where(states == State.NO_REPORT, np.nan, account.counts[:, -1])
-    status = statuses(rule, counts, limits, low[:, 0])
+    counts = np.where(states == State.NO_REPORT, np.nan, judged_counts(account, rule)[:, -1])
+    left_out = np.nan_to_num(account.counts[:, -1] - counts)
+    # The usual range is of all cases, so those that the rule leaves out must not make a count look low.
+    status = statuses(rule, counts + left_out, limits + left_out, low[:, 0])
     status = np.where(states == State.NOT_OPEN, NOT_OPEN, status)
     before = _alerts_just_before(account, rule, fits, progress)
     reasons = _reasons(account, rule, status.tolist())
@@ -190,7 +196,11 @@ def standing(
     limits = np.where(status == NOT_OPEN, np.nan, limits)
     lower = watch_lines(account, places, rule, now, limits[:, None])[:, 0]
 
+    local = local_counts(account)
     table = _figures(account).assign(
+        judged=counts,
+        local=local[:, -1],
+        is_rare=has_rare_cases(account, local),
         status=status,
         threshold=limits,
         watch_line=lower,
@@ -205,12 +215,13 @@ def standing(
     table.index = pd.Index([place.id for place in places], dtype=object)
     table["verdict"] = [reasons[place].verdict if place in reasons else "" for place in table.index]
     # A count that fell for want of tests or reports has not ended anything.
-    is_short = (table["verdict"] == DOUBTFUL) | rule.is_passed(account.estimates[:, -1], limits)
+    is_short = (table["verdict"] == DOUBTFUL) | rule.is_passed(account.estimates[:, -1] - left_out, limits)
     table["just_ended"] = np.isin(status, (USUAL, LOW)) & (before > 0) & ~is_short
-    table["alert_if_complete"] = (status != ALERT) & rule.is_passed(table["adjusted"].to_numpy(), limits)
+    table["alert_if_complete"] = (status != ALERT) & rule.is_passed(table["adjusted"].to_numpy() - left_out, limits)
     table["alerts_within"] = _alerts_within(dataset, table["status"].to_numpy() == ALERT)
     moved = {one.predecessors[0].id for one in account.lives.successions if one.is_move}
-    return Standing(dataset, account, rule, table, reasons, account.lateness.may_be_real, moved)
+    runs = dict(zip(table.index, quiet_runs(account, local, places), strict=True))
+    return Standing(dataset, account, rule, table, reasons, account.lateness.may_be_real, moved, runs)
 
 
 def _alerts_within(dataset: Dataset, is_alert: np.ndarray) -> Ints:
@@ -265,6 +276,7 @@ def _figures(account: Account) -> pd.DataFrame:
             "incidence": rates.incidence(dataset),
             "under_five_share": rates.under_five_share(dataset)[:, -1],
             "deaths": dataset.of_role("deaths")[:, -1],
+            **{role: dataset.of_role(role)[:, -1] for role in ("imported", "falciparum", "vivax")},
             "inpatient_fatality": rates.inpatient_fatality(dataset)[:, -1],
             "cases_allowing_for_testing": rates.cases_allowing_for_testing(dataset)[:, -1],
         }

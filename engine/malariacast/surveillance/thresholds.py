@@ -15,8 +15,9 @@ from malariacast.dataset.places import Place
 from malariacast.dataset.rulings import State
 from malariacast.forecasting.runner import Execution, Progress
 from malariacast.surveillance import robust
+from malariacast.surveillance.elimination import local_counts, origin_role
 from malariacast.surveillance.model_thresholds import ModelLimits
-from malariacast.surveillance.rule import FEWEST_YEARS, YEARS, Rule
+from malariacast.surveillance.rule import ANY_CASE, FEWEST_YEARS, FIXED_RULES, YEARS, Rule
 
 _RECENT_LAGS = np.arange(3, 10)
 _RECENT_SDS = 3
@@ -158,8 +159,10 @@ def thresholds(series: Series, rule: Rule, periods: Periods, fits: ModelLimits |
 
 def thresholds_by_formula(series: Counts, rule: Rule, periods: Periods) -> Floats:
     """Those of any rule but `model`. They need no fit, so many places can be done at once."""
-    if rule.name == "constant":
-        return np.full((*series.cases.shape[:-1], len(periods)), rule.constant, dtype=float)
+    if rule.name in FIXED_RULES:
+        return np.full(
+            (*series.cases.shape[:-1], len(periods)), rule.constant if rule.name == "constant" else 0, dtype=float
+        )
     if rule.name == "recent":
         return np.round(_recent_thresholds(series, rule, periods), 8)
     if rule.name == "robust":
@@ -236,6 +239,8 @@ class Channel:
     thresholds: Floats
     watch_line: Floats
     marks: Marks
+    local: Floats | None = None
+    """The local cases of its past periods, if the rule counts only those."""
 
     @classmethod
     def of(cls, account: Account, place: Place, rule: Rule, ahead: int, fits: ModelLimits | None) -> "Channel":
@@ -243,4 +248,7 @@ class Channel:
         periods = range(max(dataset.start, dataset.end - dataset.calendar.per_year), dataset.end + ahead + 1)
         limits = place_thresholds(account, [place], rule, periods, fits)
         lower = watch_lines(account, [place], rule, periods, limits)
-        return cls(rule, periods, limits[0], lower[0], account.marks(place))
+        local = None
+        if rule.name == ANY_CASE and origin_role(dataset):
+            local = local_counts(account)[dataset.places.rows[place.id], periods.start - dataset.start :]
+        return cls(rule, periods, limits[0], lower[0], account.marks(place), local)

@@ -12,9 +12,10 @@ from malariacast.arrays import Floats
 from malariacast.dataset.places import Place
 from malariacast.forecasting.forecasts import forecast_district
 from malariacast.forecasting.runner import Execution, Progress, Task
+from malariacast.surveillance.elimination import judged_counts
 from malariacast.surveillance.model_thresholds import ModelLimits
 from malariacast.surveillance.outlook import WARNING_CHANCE, chances
-from malariacast.surveillance.rule import Rule
+from malariacast.surveillance.rule import ANY_CASE, Rule
 from malariacast.surveillance.thresholds import histories_of, place_thresholds, thresholds
 
 _COLUMNS = ["rule", "district", "origin", "horizon", "chance", "alert", "alert_at_origin"]
@@ -47,7 +48,10 @@ def alert_history(
     panel = account.for_models.panel_of(places)
     table = panel.to_frame()[["district", "period", "cases"]]
     limits = place_thresholds(account, places, rule, range(panel.start, panel.end + 1), fits, progress).ravel()
-    table = table.assign(rule=rule.name, threshold=limits, alert=rule.is_passed(panel.cases.ravel(), limits))
+    judged = (
+        judged_counts(account, rule)[account.dataset.places.rows_of(places)] if rule.name == ANY_CASE else panel.cases
+    )
+    table = table.assign(rule=rule.name, threshold=limits, alert=rule.is_passed(judged.ravel(), limits))
     return table[~np.isnan(limits)].reset_index(drop=True)
 
 
@@ -60,9 +64,10 @@ def firing_rates(
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """For each rule: the counts that it could judge, its alerts, and their share."""
-    cases = account.counts[account.dataset.places.rows_of(places)][:, np.array(periods) - account.dataset.start]
+    cells = np.ix_(account.dataset.places.rows_of(places), np.array(periods) - account.dataset.start)
     rows = []
     for rule in rules:
+        cases = judged_counts(account, rule)[cells]
         passed = _passed(rule, cases, place_thresholds(account, places, rule, periods, fits, progress))
         judged, fired = int((~np.isnan(passed)).sum()), int(np.nansum(passed))
         rows.append((rule.title, judged, fired, fired / judged if judged else np.nan))

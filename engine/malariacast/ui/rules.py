@@ -5,7 +5,7 @@ import streamlit as st
 from malariacast.analysis.analysis import Analysis
 from malariacast.language import _, capitalised
 from malariacast.project import settings
-from malariacast.surveillance.rule import NO_WATCH, WATCH_RULES, Rule
+from malariacast.surveillance.rule import ANY_CASE, NO_WATCH, WATCH_RULES, Rule
 from malariacast.typed_numbers import Limits
 from malariacast.ui import numbers, session, widgets
 
@@ -30,7 +30,8 @@ def _about_rules() -> dict[str, tuple[str, str]]:
         "csum": (_("C-SUM"), _("The five-year mean of the period and the two beside it. Fires most often.")),
         "dhis2": (_("Mean + 2 SD, as in DHIS2"), _("Of the same period in the last four years.")),
         "doubling": (_("Doubling"), _("At least twice the same period last year, or else the period before.")),
-        "constant": (_("Fixed count"), _("One number for every place. Suits places near elimination.")),
+        "constant": (_("Fixed count"), _("One number for every place.")),
+        ANY_CASE: (_("Any local case"), _("Every local case is an alert. Suits places near elimination.")),
         "model": (_("Forecast's upper limit"), _("Of a GLARMA forecast made one period before. Slower.")),
         "recent": (
             _("Rising fast"),
@@ -44,6 +45,8 @@ def _choose_lines(analysis: Analysis) -> None:
     titles = {key: text[0] for key, text in rules.items()}
     name = widgets.choice(st.selectbox, _("Threshold rule"), settings.RULE, titles, default=analysis.usual_rule())
     st.caption(rules[name][1])
+    if name == ANY_CASE:
+        return
     if name in ("quartile", "model"):
         numbers.remembered(_("Percentile"), settings.percentile_key(name), Rule(name).level, settings.PERCENTILES)
     if name == "csum":

@@ -33,16 +33,21 @@ def write(document: WordDocument, findings: Findings, area_map: StatusMap | None
     warnings = bulletin_sentences.first_warnings(findings)
     figures = standing_text.key_figures(findings.standing, findings.place)
     completeness = standing_text.completeness(findings.standing, findings.place)
+    rare_cases = bulletin_sentences.near_elimination(findings)
     changes = bulletin_sentences.what_changed(findings)
     called_for = actions(findings)
     room = _BELOW_THE_MASTHEAD - _HEADLINE_ENLARGEMENT * _height_of([headline])
-    room -= _height_of([*warnings, completeness]) + _ROW_OF_FIGURES * ceil(len(figures) / FIGURES_ACROSS)
+    room -= _height_of([*warnings, completeness, *filter(None, [rare_cases])]) + _ROW_OF_FIGURES * ceil(
+        len(figures) / FIGURES_ACROSS
+    )
     room -= sum(_AROUND_AN_ACTION + _height_of(action.sentences) for action in called_for)
 
     document.headline(headline)
     document.paragraph(*warnings)
     document.key_figures(figures)
     document.remark(completeness)
+    if rare_cases:
+        document.paragraph(rare_cases)
     if area_map:
         height = min(max(room - _height_of([area_map.note]), _LEAST_PICTURE), _TALLEST_MAP)
         document.map_beside(area_map.figure, height, area_map.note, _("What changed") if changes else "", changes)

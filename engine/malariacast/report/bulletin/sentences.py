@@ -5,9 +5,10 @@ from malariacast.analysis.bulletin import Findings
 from malariacast.dataset.places import UNNAMED
 from malariacast.decisions.orders import case_total
 from malariacast.decisions.schedule import last_day
+from malariacast.evaluation.low_counts import may_have_none
 from malariacast.language import _, capitalised, join, listed
 from malariacast.models.catalogue import BASELINE
-from malariacast.report.text import planning, scenario, sentences
+from malariacast.report.text import elimination, planning, scenario, sentences
 from malariacast.report.text import standing as standing_text
 from malariacast.report.text import surveillance as surveillance_text
 from malariacast.report.text.estimates import allowance
@@ -43,6 +44,10 @@ def what_changed(findings: Findings) -> list[str]:
     if ended := [place.label for place in findings.watched if standing.table["just_ended"][place.id]]:
         said.append(_("No longer above the threshold: {names}.").format(names=listed(ended, _MOST_NAMED)))
     return said
+
+
+def near_elimination(findings: Findings) -> str:
+    return elimination.paragraph(findings.standing, findings.place, findings.watched)
 
 
 def first_warnings(findings: Findings) -> list[str]:
@@ -81,6 +86,9 @@ def cases_to_plan_for(findings: Findings) -> list[str]:
         )
     when = {"span": calendar.count(findings.horizon), "period": calendar.name(findings.panel.end + 1)}
     said = [text.format(expected=cases(sentences.rounded(whole.expected)), enough=cases(whole.enough), **when)]
+    if may_have_none(findings.overall, findings.horizon):
+        enough = _("Planning for {enough} is enough 9 times in 10.").format(enough=cases(whole.enough))
+        said = [sentences.chance_over(findings.overall, findings.horizon), enough]
     if findings.record.bands.too_narrow:
         said.append(_("Past bands were too narrow, so allow a wider margin."))
     if findings.unusable:
@@ -99,7 +107,7 @@ def sum_against_whole(findings: Findings) -> str:
 
 
 def outlook(findings: Findings) -> list[str]:
-    expected = sentences.expectation(findings.overall) if findings.overall else ""
+    expected = sentences.expectation(findings.overall, findings.quiet_run) if findings.overall else ""
     series, channel = findings.channels[findings.place]
     allowed = join(" ", allowance(series, findings.allowance, channel.marks))
     return list(filter(None, [expected, allowed, surveillance_text.outlook(findings.standing, findings.covered, 20)]))

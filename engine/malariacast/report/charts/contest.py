@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from malariacast.analysis.contest import Entrant
 from malariacast.dataset.panel import Series
+from malariacast.evaluation.low_counts import has_low_counts
 from malariacast.evaluation.pit import Pit
 from malariacast.evaluation.verdicts import Comparison
 from malariacast.language import _, local_number
@@ -105,6 +106,9 @@ def _fit(series: Series, entrant: Entrant, past: range) -> go.Figure:
         _("Reported"): (labels, series.at(np.array(past)), {"color": style.INK, "width": 1.2}),
         _("Forecast"): (coming, forecast.point, {"color": style.BLUE, "width": 2.5}),
     }
+    if has_low_counts(series):
+        del lines[_("Reported")]
+        style.add_bars(figure, labels, series.at(np.array(past)), _("Reported"))
     for name, (x, y, line) in lines.items():
         mode = "lines" if len(x) > 1 else "markers"
         figure.add_scatter(x=x, y=list(y), name=name, mode=mode, line=line, hovertemplate="%{x}: %{y:,.0f}")

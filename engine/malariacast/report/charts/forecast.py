@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 from malariacast.account.account import Marks
 from malariacast.dataset.panel import Series
 from malariacast.dataset.periods import Calendar
+from malariacast.evaluation.low_counts import has_low_counts
 from malariacast.evaluation.pit import Pit
 from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _
@@ -23,6 +24,9 @@ def _add_reported(figure: go.Figure, series: Series, periods: range) -> None:
     tops = [value for trace in figure.data for value in trace.y]
     if np.nanmax(series.at(np.array(periods)), initial=0) < 8:
         figure.update_layout(yaxis_tick0=0, yaxis_dtick=1 + int(max(tops, default=0) // 10))
+    if has_low_counts(series):
+        style.add_bars(figure, style.labels(series.calendar, periods), series.at(np.array(periods)), _("Reported"))
+        return
     figure.add_scatter(
         x=style.labels(series.calendar, periods),
         y=series.at(np.array(periods)).tolist(),

@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 from babel.dates import format_date
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
+from malariacast.arrays import Floats
 from malariacast.dataset.panel import Event
 from malariacast.dataset.periods import Calendar, Months
 from malariacast.language import _, current_language
@@ -118,6 +119,15 @@ def add_events(figure: go.Figure, events: Sequence[Event], periods: range) -> No
 
 def labels(calendar: Calendar, periods: Sequence[int]) -> list[str]:
     return [calendar.label(period) for period in periods]
+
+
+def add_bars(figure: go.Figure, x: Sequence[str], counts: Floats, name: str, colour: str = SLATE) -> None:
+    """Draws low counts. A line between them would suggest fractions of a case."""
+    figure.add_bar(x=list(x), y=counts.tolist(), name=name, marker_color=colour, hovertemplate="%{y:,.0f}")
+    # A zero has no bar, and would look like a lost report.
+    zeros = [label for label, count in zip(x, counts, strict=True) if count == 0]
+    marker = {"color": colour, "size": 4}
+    figure.add_scatter(x=zeros, y=[0] * len(zeros), mode="markers", marker=marker, showlegend=False, hoverinfo="skip")
 
 
 def add_band(

@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 from malariacast.arrays import Floats
 from malariacast.dataset.panel import Series
 from malariacast.dataset.rulings import State
+from malariacast.evaluation.low_counts import has_low_counts
 from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _
 from malariacast.report.charts import style
@@ -68,11 +69,15 @@ def channel_chart(series: Series, channel: Channel, forecast: Forecast | None = 
     top = np.nanmax([0, *cases[~is_error], *estimates, *(value for trace in figure.data for value in trace.y)])
     # Such an error runs off the top, so that it does not flatten the rest. Its ring still marks it.
     is_off_scale = is_error & (cases > _HEADROOM * top)
-    add(_("Reported"), x[: len(past)], cases, "lines+markers", line={"color": style.INK, "width": 2}, marker_size=4)
+    if has_low_counts(series):
+        style.add_bars(figure, x[: len(past)], cases, _("Reported"))
+    else:
+        add(_("Reported"), x[: len(past)], cases, "lines+markers", line={"color": style.INK, "width": 2}, marker_size=4)
     add_marks(figure, channel.marks, series.calendar, past)
 
     limits = channel.thresholds[: len(past)]
-    alerts = np.where(channel.rule.is_passed(cases, limits) & ~is_off_scale, cases, np.nan)
+    judged = cases if channel.local is None else channel.local
+    alerts = np.where(channel.rule.is_passed(judged, limits) & ~is_off_scale, cases, np.nan)
     marker = {"color": style.RED, "size": _mark_sizes(cases, limits), "symbol": "triangle-up", "opacity": 1}
     add(_("Alert"), x[: len(past)], alerts, "markers", marker=marker, cliponaxis=False)
     if top < _FEW_CASES:

@@ -9,6 +9,7 @@ from malariacast.dataset.changes.overlaying import Revision
 from malariacast.dataset.levels import Level
 from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Calendar
+from malariacast.evaluation.low_counts import chances_of_any, may_have_none
 from malariacast.evaluation.scores import BANDS
 from malariacast.forecasting.forecasts import Forecast, Forecasts, forecast_table
 from malariacast.language import _, local_number, retranslate
@@ -30,7 +31,12 @@ def _with_bands(forecasts: pd.DataFrame) -> pd.DataFrame:
 
 
 def forecast_rows(forecast: Forecast) -> pd.DataFrame:
-    return scenario.marked(_with_bands(forecast_table([forecast])), forecast.rain_factor)
+    table = _with_bands(forecast_table([forecast]))
+    if may_have_none(forecast):
+        table.insert(
+            1, _("Chance of any (%)"), np.clip(np.round(100 * chances_of_any(forecast)), 1, 99).astype(np.int64)
+        )
+    return scenario.marked(table, forecast.rain_factor)
 
 
 def district_rows(panel: Panel) -> pd.DataFrame:

@@ -37,7 +37,16 @@ def error_of(comparison: Comparison, model: str) -> str:
         return _("Not tested")
     if comparison.measure == "mape":
         return _("MAPE {error}").format(error=percent(errors[model]))
-    return _("Mean error {error}").format(error=number(errors[model], 1))
+    score = comparison.overall.set_index("model").at[model, comparison.ranked_by]
+    return _("WIS {score}; error {error}").format(score=number(score, 3), error=number(errors[model], 1))
+
+
+def why_no_mape() -> str:
+    return _(
+        "Counts are low here, so MAPE is left out: a zero has no percentage error, and missing one case is 100%. "
+        "Models are ranked by WIS, the weighted interval score, which judges the whole band and works with zeros. "
+        "Lower is better. The error is in cases."
+    )
 
 
 def short_verdict(verdict: Verdict) -> str:

@@ -10,9 +10,12 @@ from malariacast.dataset.periods import Calendar
 from malariacast.dataset.places import UNNAMED, Place
 from malariacast.language import _, current_language, listed
 from malariacast.report.exports.word_text import printable
+from malariacast.report.text.elimination import with_unalerted_cases
 from malariacast.report.text.sentences import cases, number
+from malariacast.report.text.standing import case_by_case, is_told_by_case, local_cases
 from malariacast.surveillance.doubts import DOUBTFUL
 from malariacast.surveillance.hidden_alerts import hidden_alerts
+from malariacast.surveillance.rule import ANY_CASE
 from malariacast.surveillance.standing import ALERT, NO_REPORT, NO_THRESHOLD, NOT_OPEN, Standing
 from malariacast.surveillance.testing import short_of_tests, testing
 
@@ -68,6 +71,9 @@ def _opening(standing: Standing, place: Place, watched: Sequence[Place]) -> list
     elif row["status"] != ALERT and (row["adjusted"] > row["cases"] or row["alert_if_complete"]):
         # "Not above the threshold" would be false comfort.
         text = _("In all: {cases} so far, with reports still to come.")
+    elif is_told_by_case(standing, place) and row["verdict"] != DOUBTFUL:
+        count = _("In all: {cases}.").format(cases=local_cases(standing, row["local"]))
+        return [*lines, " ".join([count, *case_by_case(standing, place)])]
     elif row["status"] != ALERT:
         text = _("In all: {cases}, not above the threshold of {limit}.")
     elif row["verdict"] == DOUBTFUL:
@@ -92,7 +98,9 @@ def _alert_lines(standing: Standing, watched: Sequence[Place], alerts: Sequence[
         row = standing.table.loc[place.id]
         text = _("{name}: {count} ({limit})") if is_brief else _("{name}: {cases}, threshold {limit}")
         limit = number(np.floor(row["threshold"]))
-        line = text.format(name=name, count=number(row["cases"]), cases=cases(row["cases"]), limit=limit)
+        line = text.format(name=name, count=number(row["judged"]), cases=cases(row["cases"]), limit=limit)
+        if standing.rule.name == ANY_CASE and not is_brief:
+            line = _("{names}: {text}").format(names=name, text=local_cases(standing, row["local"]))
         lines.append(_("{status}, doubtful").format(status=line) if row["verdict"] == DOUBTFUL else line)
     return lines
 
@@ -108,6 +116,7 @@ def _other_lists(standing: Standing, place: Place, watched: list[Place]) -> list
     hidden = hidden_alerts(standing.account, standing, watched or [place])
     lists = [
         (_("Above the robust threshold, which the chosen rule hides: {names}."), [one.place for one in hidden]),
+        (_("Cases where they are rare, though under the threshold: {names}."), with_unalerted_cases(standing, watched)),
         (_("No report: {names}."), due),
         (_("No tests: {names}."), without),
         (_("Short of tests: {names}."), [unit for unit in short if unit not in without]),

@@ -12,11 +12,13 @@ from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Calendar
 from malariacast.dataset.places import Place
 from malariacast.dataset.spelling import name_key
+from malariacast.evaluation.low_counts import chance_of_any, may_have_none
 from malariacast.evaluation.pit import FEWEST_FOR_VERDICT, Verdict
 from malariacast.evaluation.verdicts import BandRecord, Errors
 from malariacast.forecasting.forecasts import Forecast
 from malariacast.language import _, current_language, listed, local_number
 from malariacast.models.catalogue import BASELINE
+from malariacast.surveillance.elimination import QuietRun
 
 _UNNOTICED_SHARE = 0.05
 """A total this near to the sum of its table is covered by the word "about"."""
@@ -105,10 +107,52 @@ def what_was_read(panel: Panel) -> str:
     )
 
 
-def expectation(forecast: Forecast) -> str:
+def _in_ten(chance: float) -> str:
+    """No forecast is said to be certain."""
+    tenths = round(10 * chance)
+    if tenths == 0:
+        return _("less than a 1 in 10 chance")
+    if tenths == 10:
+        return _("more than a 9 in 10 chance")
+    return _("an 8 in 10 chance") if tenths == 8 else _("a {count} in 10 chance").format(count=tenths)
+
+
+def _any_case(forecast: Forecast) -> str:
+    return _("at least 1 ({indicator})").format(indicator=forecast.indicator) if forecast.indicator else _("any case")
+
+
+def lacking_reports(run: QuietRun, calendar: Calendar) -> str:
+    """It is empty if every period since the last case has its report."""
+    if not run.unknown:
+        return ""
+    text = _("Reports are lacking for {unknown} of the last {span}, so a case may have been missed.")
+    return text.format(unknown=number(run.unknown), span=calendar.count(run.periods))
+
+
+def last_case(run: QuietRun, calendar: Calendar) -> str:
+    if run.last_case is None:
+        said = _("None has been reported in {span}.").format(span=calendar.count(run.periods))
+    else:
+        text = _("The last was {span} ago, in {period}.") if run.periods else _("The last was in {period}.")
+        said = text.format(span=calendar.count(run.periods), period=calendar.name(run.last_case))
+    return " ".join(filter(None, [said, lacking_reports(run, calendar)]))
+
+
+def chance_over(forecast: Forecast, steps: int) -> str:
+    """Gives the chance of any case in the first steps together."""
+    fields = {"chance": _in_ten(chance_of_any(forecast, steps)), "any": _any_case(forecast)}
+    if steps == 1:
+        period = forecast.calendar.name(forecast.origin + 1)
+        return _("There is {chance} of {any} in {period}.").format(period=period, **fields)
+    return _("There is {chance} of {any} over the next {span}.").format(span=forecast.calendar.count(steps), **fields)
+
+
+def expectation(forecast: Forecast, run: QuietRun | None = None) -> str:
     calendar, low, high = forecast.calendar, forecast.quantile(0.1)[0], forecast.quantile(0.9)[0]
     if forecast.too_wide:
         return _("This model cannot give a usable forecast for {district}.").format(district=forecast.district)
+    if may_have_none(forecast):
+        return " ".join([chance_over(forecast, 1), *([last_case(run, calendar)] if run else [])])
     if rounded(low) == rounded(high):
         band = _("In at least {often} out of 10 like this, the count is {low}.")
     else:
@@ -125,6 +169,16 @@ def expectation(forecast: Forecast) -> str:
 
 
 def coming_total(forecast: Forecast, steps: int) -> str:
+    if not may_have_none(forecast):
+        return _expected_total(forecast, steps)
+    if not may_have_none(forecast, steps):
+        return chance_over(forecast, steps) + " " + _expected_total(forecast, steps)
+    most = cases(forecast.total(steps, [0.9])[0], 0, forecast.indicator)
+    limit = _("At least 9 times out of 10, the total is no more than {cases}.").format(cases=most)
+    return chance_over(forecast, steps) + " " + limit
+
+
+def _expected_total(forecast: Forecast, steps: int) -> str:
     low, middle, high = forecast.total(steps, [0.1, 0.5, 0.9])
     if low == high:
         text = _("Over the next {span} together, expect {cases}, at least 8 times out of 10.")
@@ -158,6 +212,12 @@ def beside_usual_rain(scenario: Forecast, usual: Forecast) -> str:
     steps = len(scenario.periods)
     span, changed, plain = scenario.calendar.count(steps), *(one.total(steps, [0.5])[0] for one in (scenario, usual))
     period = scenario.calendar.name(scenario.periods[0])
+    if min(rounded(changed), rounded(plain)) == 0:
+        text = _(
+            "Over the next {span}, the chance of {any} is {chance} with this rain, and {usual} with the usual rain."
+        )
+        with_rain, without = (percent(np.clip(chance_of_any(one, steps), 0.01, 0.99)) for one in (scenario, usual))
+        return text.format(span=span, any=_any_case(usual), chance=with_rain, usual=without)
     if rounded(changed) == rounded(plain):
         if steps == 1:
             return _("In {period}, this rain gives the same count as the usual rain.").format(period=period)

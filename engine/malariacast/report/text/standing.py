@@ -13,6 +13,8 @@ from malariacast.language import _, capitalised, current_language, join, listed
 from malariacast.report.text.sentences import cases, from_to, number, percent, rounded
 from malariacast.surveillance.change import errors_last_year
 from malariacast.surveillance.doubts import DOUBTFUL, SUPPORTED, UNCHECKED, Reason
+from malariacast.surveillance.elimination import origin_role
+from malariacast.surveillance.rule import ANY_CASE
 from malariacast.surveillance.standing import ALERT, LOW, NO_REPORT, NO_THRESHOLD, NOT_OPEN, USUAL, Standing
 from malariacast.surveillance.testing import testing
 
@@ -103,9 +105,46 @@ def _labels(standing: Standing, ids: Sequence[str]) -> list[str]:
     return [standing.dataset.places[one].label for one in ids]
 
 
+def local_cases(standing: Standing, count: float) -> str:
+    """They are called local only if the data tell them from imported ones."""
+    if not origin_role(standing.dataset):
+        return cases(count)
+    return _("1 local case") if count == 1 else _("{count} local cases").format(count=number(count))
+
+
+def is_told_by_case(standing: Standing, place: Place) -> bool:
+    """Says whether the news is that there was a local case, or none, and not how the count stands to a threshold."""
+    row = _row(standing, place)
+    if standing.rule.name == ANY_CASE:
+        return row.status in (ALERT, USUAL)
+    return bool(row.status == USUAL and row.is_rare and row.local > 0)
+
+
+def case_by_case(standing: Standing, place: Place) -> list[str]:
+    """Gives what follows the count of local cases: the imported ones, and what the rule makes of it."""
+    row = _row(standing, place)
+    said = []
+    if row.cases > row.local:
+        said.append(_("With those not known to be local, it had {cases}.").format(cases=cases(row.cases)))
+    if row.status == ALERT:
+        said.append(_("Every local case is an alert."))
+    elif row.local > 0:
+        text = _("Cases are rare here, so each one matters, though the threshold of {limit} ({rule}) was not passed.")
+        said.append(text.format(limit=number(np.floor(row.threshold)), rule=standing.rule.title))
+    return said
+
+
 def own_standing(standing: Standing, place: Place) -> str:
     """Its count against its threshold."""
     row = _row(standing, place)
+    if is_told_by_case(standing, place):
+        text = (
+            _("The data show {cases} in {period}.")
+            if place.name == UNNAMED
+            else _("{district} reported {cases} in {period}.")
+        )
+        count = text.format(district=place.label, cases=local_cases(standing, row.local), period=_period(standing))
+        return join(" ", [count, *case_by_case(standing, place)])
     text = {
         ALERT: _("{district} reported {cases} in {period}, above its threshold of {limit} ({rule})."),
         USUAL: _("{district} reported {cases} in {period}, not above its threshold of {limit} ({rule})."),
@@ -195,7 +234,9 @@ def key_figures(standing: Standing, place: Place) -> list[KeyFigure]:
         estimate = text.format(count=number(rounded(np.nan_to_num(row.adjusted))))
         is_short = rounded(np.nan_to_num(row.adjusted)) > row.cases and row.adjusted > row.cases
         figures.append(KeyFigure(_("Cases"), number(row.cases), estimate if is_short else _period(standing)))
-    if not np.isnan(row.like_for_like):
+    if row.is_rare or standing.rule.name == ANY_CASE:
+        figures.extend(_since_last_case(standing, place))
+    elif not np.isnan(row.like_for_like):
         detail = _("Like for like") if has_units else _("From {cases}").format(cases=cases(row.cases_last_year))
         label = _("Against {period}").format(period=_period(standing, 1))
         figures.append(KeyFigure(label, signed_percent(row.like_for_like), detail))
@@ -219,9 +260,25 @@ def key_figures(standing: Standing, place: Place) -> list[KeyFigure]:
         figures.append(KeyFigure(_("Incidence"), value, _("Per 1,000, in the last 12 months")))
     if not np.isnan(row.under_five_share):
         figures.append(KeyFigure(_("Under five"), percent(row.under_five_share), _("Of the cases")))
+    for role in ("local", "imported", "falciparum", "vivax"):
+        if standing.dataset.with_role(role) and not np.isnan(row[role]):
+            figures.append(KeyFigure(role_titles().get(role, role), number(row[role]), _period(standing)))
     if not np.isnan(row.deaths):
         figures.append(KeyFigure(_("Deaths"), number(row.deaths), _fatality(row)))
     return figures
+
+
+def _since_last_case(standing: Standing, place: Place) -> list[KeyFigure]:
+    """It stands in for the change on last year, since a percentage of one case means little."""
+    run = standing.quiet_runs[place.id]
+    calendar = standing.dataset.calendar
+    if run.last_case is None and run.unknown == run.periods:
+        return []
+    label = _("Since the last local case") if origin_role(standing.dataset) else _("Since the last case")
+    detail = _("None in the data") if run.last_case is None else capitalised(calendar.name(run.last_case))
+    if run.unknown:
+        detail = _("{detail}; reports lacking: {count}").format(detail=detail, count=number(run.unknown))
+    return [KeyFigure(label, calendar.count(run.periods), detail)]
 
 
 def _has_own_reports(standing: Standing) -> bool:

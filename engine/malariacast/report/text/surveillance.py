@@ -9,9 +9,10 @@ from malariacast.dataset.periods import Calendar
 from malariacast.dataset.places import Place
 from malariacast.language import _, listed
 from malariacast.report.text.sentences import named, percent
+from malariacast.surveillance.elimination import LOCAL, origin_role
 from malariacast.surveillance.model_thresholds import FEWEST_YEARS_TO_FIT
 from malariacast.surveillance.outlook import likely_alerts, unfollowed_rises
-from malariacast.surveillance.rule import FEWEST_YEARS, YEARS, Rule
+from malariacast.surveillance.rule import ANY_CASE, FEWEST_YEARS, YEARS, Rule
 from malariacast.surveillance.standing import NOT_OPEN, Standing
 
 _FEWEST_ALERTS_TO_JUDGE = 10
@@ -33,20 +34,33 @@ def why_no_threshold(rule: Rule) -> str:
     return text.format(fewest=FEWEST_YEARS, years=rule.earlier_years or YEARS)
 
 
+def _of_any_case(is_alone: bool, is_likely: bool) -> str:
+    if is_alone:
+        return _("The chance of {case} in {period} is {chance}.")
+    if is_likely:
+        return _("Likely to have {case} in {period}: {names}.")
+    return _("No place with a forecast is likely to have {case} in {period}.")
+
+
 def outlook(standing: Standing, places: Sequence[Place], most: int = 6) -> str:
     """Who is likely to be above the threshold next; empty if no chance is known."""
     chances = standing.ranked(list(places)).get("chance1")
     if chances is None or chances.isna().all():
         return ""
     likely = likely_alerts(standing, places)
-    if len(places) == 1:
+    if standing.rule.name == ANY_CASE:
+        text = _of_any_case(len(places) == 1, bool(likely))
+    elif len(places) == 1:
         text = _("The chance of passing the threshold in {period} is {chance}.")
     elif likely:
         text = _("Likely to be above the threshold in {period}: {names}.")
     else:
         text = _("No place with a forecast is likely to be above the threshold in {period}.")
     period = standing.dataset.calendar.name(standing.dataset.end + 1)
-    text = text.format(period=period, chance=percent(np.clip(chances.max(), 0.01, 0.99)), names=named(likely, most))
+    # Local cases can be forecast only from a column of their own.
+    case = _("a local case") if origin_role(standing.dataset) == LOCAL else _("a case of any origin")
+    chance = percent(np.clip(chances.max(), 0.01, 0.99))
+    text = text.format(period=period, case=case, chance=chance, names=named(likely, most))
     if surging := unfollowed_rises(standing, places):
         doubt = _(
             "But the forecast does not follow the sudden rise in {names}. If that rise is real, expect more cases."

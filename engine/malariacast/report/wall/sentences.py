@@ -4,6 +4,7 @@ import numpy as np
 
 from malariacast.analysis.wall_charts import WallChart, WallCharts
 from malariacast.language import _
+from malariacast.surveillance.rule import ANY_CASE
 
 
 def title(wall: WallCharts) -> str:
@@ -18,6 +19,8 @@ def instruction(wall: WallCharts, chart: WallChart) -> list[str]:
         routine = _("Each month, write the number of cases in the bottom row, and put a dot for it on the grid.")
     if np.isnan(chart.thresholds).all():
         alarm = _("If the cases rise sharply, tell the district health office the same day.")
+    elif wall.rule.name == ANY_CASE:
+        alarm = _("Count only local cases. If there is even one, tell the district health office the same day.")
     elif wall.rule.counts_equality:
         alarm = _("If the number reaches the threshold, tell the district health office the same day.")
     else:

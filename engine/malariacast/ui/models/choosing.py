@@ -13,6 +13,7 @@ from malariacast.report.charts import compare as compare_charts
 from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.charts import maps as map_charts
 from malariacast.report.tables import results as result_tables
+from malariacast.report.tables.compare import every_score
 from malariacast.report.text import compare as compare_sentences
 from malariacast.report.text import sentences
 from malariacast.ui import controls, widgets
@@ -38,8 +39,9 @@ def _offer_any(models: list[str], panel: Panel, key: str) -> None:
 
 def _scores(page: Page, comparison: Comparison) -> None:
     where = page.place.label
-    widgets.table(result_tables.score_rows(comparison.overall), "every-score", where)
-    st.caption(_("MAPE leaves out zeros. WIS, the weighted interval score, judges the bands too. Lower is better."))
+    widgets.table(every_score(comparison, comparison.overall), "every-score", where)
+    if not comparison.has_low_counts:
+        st.caption(_("MAPE leaves out zeros. WIS, the weighted interval score, judges the bands too. Lower is better."))
     # The table's last column has no room for long settings.
     widgets.remarks(
         _("{names}: {text}").format(names=sentences.model_title(model), text=sentences.given_settings(model))
@@ -47,7 +49,7 @@ def _scores(page: Page, comparison: Comparison) -> None:
         if len(model.split()) > 1
     )
     widgets.chart(compare_charts.window_chart(comparison.by_origin, comparison.measure, where), "windows", where)
-    widgets.table(result_tables.score_rows(comparison.by_horizon), "scores-by-step", where)
+    widgets.table(every_score(comparison, comparison.by_horizon), "scores-by-step", where)
     widgets.failures(comparison.backtest.failures, where)
 
 
@@ -75,7 +77,7 @@ def _others(page: Page, horizon: int) -> None:
         _offer_any(list(comparison.overall["model"]), panel, "among-others")
         chart = forecast_charts.error_chart(comparison.by_horizon, comparison.measure, where, panel.calendar)
         widgets.chart(chart, "error", where)
-        widgets.table(result_tables.score_rows(comparison.overall), "other-scores", where)
+        widgets.table(every_score(comparison, comparison.overall), "other-scores", where)
         widgets.download(_("Download every past forecast"), lambda: comparison.marked_forecasts, "other-tests", where)
     widgets.failures(comparison.backtest.failures, "others", where)
 

@@ -101,6 +101,8 @@ def scores(page: Page, entrants: Sequence[Entrant], comparison: Comparison, hori
         widgets.failures(comparison.backtest.failures, page.place.label)
         return
     analysis, place = page.analysis, page.place
+    if comparison.has_low_counts:
+        st.markdown(widgets.plain(compare_sentences.why_no_mape()))
     st.caption(widgets.plain(compare_sentences.references(comparison)))
     with st.container(horizontal=True):
         if entrants:

@@ -1,0 +1,26 @@
+"""What the Overview adds where cases are rare: who has had none, and the offer of the rule `any`."""
+
+import streamlit as st
+
+from malariacast.language import _
+from malariacast.project import settings
+from malariacast.report.text import elimination as elimination_text
+from malariacast.surveillance.rule import ANY_CASE
+from malariacast.ui import widgets
+from malariacast.ui.overview.view import View
+
+
+def offer_rule(view: View) -> None:
+    if elimination_text.with_unalerted_cases(view.standing, view.judged):
+        st.button(
+            _("Make every local case an alert"),
+            help=_("This changes the threshold rule for every place. Change it back in the sidebar."),
+            on_click=widgets.choose,
+            args=(settings.RULE, ANY_CASE),
+        )
+
+
+def show(view: View) -> None:
+    if text := elimination_text.paragraph(view.standing, view.place, view.watched):
+        st.markdown(widgets.plain(text))
+        offer_rule(view)
