@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 from malariacast.arrays import Floats
 from malariacast.dataset.indicators import role_titles
 from malariacast.dataset.panel import Series
+from malariacast.evaluation.low_counts import has_low_counts
 from malariacast.language import _
 from malariacast.report.charts import style
 from malariacast.report.charts.marks import add_marks
@@ -86,6 +87,9 @@ def evidence_chart(series: Series, history: IndicatorHistory, channel: Channel, 
         }
         top = bottom - _GAP
         for line in panel.lines:
+            if line.values is history.cases and has_low_counts(series):
+                style.add_bars(figure, x, line.values, line.name)
+                continue
             figure.add_scatter(
                 x=x,
                 y=line.values.tolist(),

@@ -171,7 +171,7 @@ def expectation(forecast: Forecast, run: QuietRun | None = None) -> str:
 def coming_total(forecast: Forecast, steps: int) -> str:
     if not may_have_none(forecast):
         return _expected_total(forecast, steps)
-    if not may_have_none(forecast, steps):
+    if forecast.total(steps, [0.5])[0] > 0:
         return chance_over(forecast, steps) + " " + _expected_total(forecast, steps)
     most = cases(forecast.total(steps, [0.9])[0], 0, forecast.indicator)
     limit = _("At least 9 times out of 10, the total is no more than {cases}.").format(cases=most)
