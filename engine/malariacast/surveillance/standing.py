@@ -101,6 +101,11 @@ class Standing:
         rows = self.ranked(places)
         return self.places_of(rows[(rows["status"] != ALERT) & (rows["verdict"] != "")])
 
+    def with_unalerted_cases(self, places: Sequence[Place]) -> list[Place]:
+        """Gives the places where cases are rare, and which had a local one that the rule does not make an alert."""
+        rows = self.ranked(list(places))
+        return self.places_of(rows[rows["is_rare"] & (rows["local"] > 0) & (rows["status"] == USUAL)])
+
     def drivers(self, place: Place, places: list[Place]) -> pd.DataFrame:
         """Those of `places` that moved as `place` did since last year, like for like, the largest first.
 

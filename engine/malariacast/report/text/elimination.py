@@ -7,7 +7,7 @@ from malariacast.language import _, join
 from malariacast.report.text.sentences import lacking_reports, named
 from malariacast.surveillance.elimination import FREE_YEARS, IMPORTED, LOCAL, origin_role, without_cases
 from malariacast.surveillance.rule import ANY_CASE
-from malariacast.surveillance.standing import USUAL, Standing
+from malariacast.surveillance.standing import Standing
 
 _MOST_NAMED = 12
 
@@ -16,24 +16,12 @@ def is_near_elimination(standing: Standing, place: Place) -> bool:
     return bool(standing.table.at[place.id, "is_rare"])
 
 
-def with_unalerted_cases(standing: Standing, places: Sequence[Place]) -> list[Place]:
-    """Gives the places where cases are rare, and which had a local one that the rule does not make an alert."""
-    rows = standing.ranked(list(places))
-    return standing.places_of(rows[rows["is_rare"] & (rows["local"] > 0) & (rows["status"] == USUAL)])
-
-
 def what_counts_as_local(standing: Standing) -> str:
     return {
         LOCAL: _("Local cases are those that the data call local."),
         IMPORTED: _("Local cases are all cases less the imported ones."),
         "": _("The data do not say which cases were imported, so every case counts as local."),
     }[origin_role(standing.dataset)]
-
-
-def unalerted_cases(standing: Standing, places: Sequence[Place], most: int = _MOST_NAMED) -> str:
-    if not (found := with_unalerted_cases(standing, places)):
-        return ""
-    return _("Cases where they are rare, though under the threshold: {names}.").format(names=named(found, most))
 
 
 def notes(standing: Standing, place: Place, watched: Sequence[Place]) -> list[str]:
@@ -46,11 +34,11 @@ def notes(standing: Standing, place: Place, watched: Sequence[Place]) -> list[st
         (_("No local case for {years} years: {names}."), free),
         (_("No local case known for {years} years, but reports are lacking: {names}."), unproven),
     ]
-    said = [unalerted_cases(standing, below)] if below else []
-    said += [text.format(years=FREE_YEARS, names=named(places, _MOST_NAMED)) for text, places in lists if places]
+    said = [text.format(years=FREE_YEARS, names=named(places, _MOST_NAMED)) for text, places in lists if places]
     if is_near_elimination(standing, place):
         said.append(lacking_reports(standing.quiet_runs[place.id], calendar))
-    if any(said) or is_near_elimination(standing, place) or standing.rule.name == ANY_CASE:
+    tells_of_cases = standing.rule.name == ANY_CASE or standing.with_unalerted_cases(below)
+    if said or tells_of_cases:
         return [text for text in [*said, what_counts_as_local(standing)] if text]
     return []
 

@@ -10,7 +10,6 @@ from malariacast.dataset.periods import Calendar
 from malariacast.dataset.places import UNNAMED, Place
 from malariacast.language import _, current_language, listed
 from malariacast.report.exports.word_text import printable
-from malariacast.report.text.elimination import with_unalerted_cases
 from malariacast.report.text.sentences import cases, number
 from malariacast.report.text.standing import case_by_case, is_told_by_case, local_cases
 from malariacast.surveillance.doubts import DOUBTFUL
@@ -116,7 +115,7 @@ def _other_lists(standing: Standing, place: Place, watched: list[Place]) -> list
     hidden = hidden_alerts(standing.account, standing, watched or [place])
     lists = [
         (_("Above the robust threshold, which the chosen rule hides: {names}."), [one.place for one in hidden]),
-        (_("Cases where they are rare, though under the threshold: {names}."), with_unalerted_cases(standing, watched)),
+        (_("Cases where they are rare, though under the threshold: {names}."), standing.with_unalerted_cases(watched)),
         (_("No report: {names}."), due),
         (_("No tests: {names}."), without),
         (_("Short of tests: {names}."), [unit for unit in short if unit not in without]),

@@ -217,6 +217,9 @@ def headline(standing: Standing, place: Place, places: Sequence[Place]) -> str:
         else:
             text = _("1 alert is doubtful.") if doubted == 1 else _("{count} alerts are doubtful.")
         parts.append(text.format(count=doubted))
+    if rare := [one.label for one in standing.with_unalerted_cases(places)]:
+        text = _("Cases where they are rare, though under the threshold: {names}.")
+        parts.append(text.format(names=listed(rare, _MOST_NAMED)))
     if silent := int((rows["status"] == NO_REPORT).sum()):
         parts.append(_("No report came from {places}.").format(places=level.count(silent)))
     if low := int((rows["status"] == LOW).sum()):

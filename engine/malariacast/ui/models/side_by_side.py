@@ -120,7 +120,7 @@ def scores(page: Page, entrants: Sequence[Entrant], comparison: Comparison, hori
     widgets.table(summary_rows(comparison, bands), "scores", place.label)
     text = _(
         "Rolling origin: each model was refitted at past dates, using only what was known then. The errors are of the "
-        "{count} forecasts that every model made, and MAPE leaves out zeros. The PIT is of each model's own forecasts: "
+        "{count} forecasts that every model made. The PIT is of each model's own forecasts: "
         "even bars mean honest bands, tall ends mean too narrow, and a hump means too wide. Grey is what chance allows."
     )
     st.caption(text.format(count=comparison.overall["n"].iloc[0]))

@@ -11,7 +11,7 @@ from malariacast.ui.overview.view import View
 
 
 def offer_rule(view: View) -> None:
-    if elimination_text.with_unalerted_cases(view.standing, view.judged):
+    if view.standing.with_unalerted_cases(view.judged):
         st.button(
             _("Make every local case an alert"),
             help=_("This changes the threshold rule for every place. Change it back in the sidebar."),
