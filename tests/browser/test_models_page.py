@@ -62,7 +62,7 @@ def test_a_searched_model_goes_to_forecast_in_one_click(officer):
     officer.choose("District", "Central (simulated)")
     officer.open("Models")
     officer.tick("Which lag of rain helps most?")
-    officer.sees("Rainfall helps here, most of all from 2 months before.")
+    officer.sees("The best lag is 2 months, and its gain is beyond chance.")
     officer.tick("By AIC and DIC")
     officer.sees("lowest DIC")
     officer.tick("Model search")

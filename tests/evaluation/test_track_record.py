@@ -78,6 +78,31 @@ def test_a_past_of_zeros_does_not_flatter_the_error_in_a_rise():
     ],
 )
 def test_a_small_lead_is_too_close_to_call(errors, said):
+    assert compare.best_model(comparison_of(errors, 24), 3, Months()) == said
+
+
+def comparison_of(errors, dates):
     comparison = Comparison(None)
-    vars(comparison).update(overall=pd.DataFrame(errors.items(), columns=["model", "mape"]), ranked_by="mape")
-    assert compare.best_model(comparison, 3, Months()) == said
+    overall = pd.DataFrame(errors.items(), columns=["model", "mape"])
+    vars(comparison).update(overall=overall, ranked_by="mape", _dates=dates)
+    return comparison
+
+
+def test_a_lead_on_four_forecasts_must_be_larger():
+    errors = {"glm": 0.22, "auto": 0.3}
+    assert comparison_of(errors, 24).leaders == ["glm"]
+    assert comparison_of(errors, 4).leaders == ["glm", "auto"]
+
+
+def test_a_band_that_held_every_count_is_not_about_right():
+    inside = np.linspace(0.11, 0.89, 144)
+    assert Pit(inside, inside, 29, 6).verdict() is Verdict.TOO_WIDE
+
+
+def test_forecast_and_models_quote_the_same_error_one_step_ahead():
+    counts = np.random.default_rng(0).poisson(200, 48)
+    analysis = Analysis(panel_of(counts).work.dataset)
+    places = analysis.dataset.working_places
+    quoted = analysis.track_record(places, "holt", 6).errors.by_model["holt"]
+    drawn = analysis.comparison(places, ["holt", "glm"], 6).by_horizon.set_index(["model", "horizon"])["mape"]
+    assert quoted == pytest.approx(drawn["holt", 1])

@@ -254,14 +254,13 @@ class Analysis(Monitoring):
                 return TrackRecord.of(Backtest([], []), model)
             plan = plans.for_track_record(self.dataset.calendar, len(tested))
             backtest = self.backtest(tested, [model, BASELINE], horizon, plan)
-            errors = self._errors_like_today(places[0], model, horizon, backtest) if len(places) == 1 else None
+            errors = self._errors_like_today(places[0], model, horizon) if len(places) == 1 else None
             return TrackRecord.of(backtest.only(places), model, errors)
 
         return self._runs.result(None, ("track record", ids_of(places), ids_of(tested), model, horizon), make)
 
-    def _errors_like_today(self, place: Place, model: str, horizon: int, backtest: Backtest) -> Errors:
-        if horizon > 1:
-            backtest += self.backtest([place], [model, BASELINE], horizon, plans.latest(horizon))
+    def _errors_like_today(self, place: Place, model: str, horizon: int) -> Errors:
+        backtest = self.comparison([place], [model], horizon).backtest
         try:
             today = float(self.forecast(place, model, horizon).point[0])
         except FitError:
@@ -272,7 +271,10 @@ class Analysis(Monitoring):
         """The track record's verdict on the bands, without the wait for its errors."""
 
         def make(_execution: Execution) -> BandRecord:
-            return BandRecord.of(self.comparison([place], [model], horizon).backtest, model)
+            if self.dataset.end - self.dataset.start < horizon:
+                return BandRecord.of(Backtest([], []), model)
+            plan = plans.for_track_record(self.dataset.calendar, 1)
+            return BandRecord.of(self.backtest([place], [model], horizon, plan), model)
 
         return self._runs.result(None, ("bands", place.id, model, horizon), make)
 
@@ -286,9 +288,12 @@ class Analysis(Monitoring):
         def make(_execution: Execution) -> Comparison:
             if self.dataset.end - self.dataset.start < horizon:
                 return Comparison(Backtest([], []))
-            return Comparison(self.backtest(places, [*models, BASELINE], horizon, plan))
+            backtest = self.backtest(places, [*models, BASELINE], horizon, plan)
+            if len(places) == 1 and horizon > 1 and not origins:
+                backtest += self.backtest(places, [*models, BASELINE], horizon, plans.latest(horizon))
+            return Comparison(backtest)
 
-        return self._runs.result(None, ("comparison", ids_of(places), tuple(models), horizon, plan), make)
+        return self._runs.result(None, ("comparison", ids_of(places), tuple(models), horizon, origins), make)
 
     def is_tested(self, place: Place, model: str, horizon: int) -> bool:
         """Whether the forecasts behind a model's track record are ready."""

@@ -22,6 +22,9 @@ These powers of the overlap were chosen by simulation, on series from no memory 
 """
 _CRITICAL = 2.24
 """Two tests, of centre and of spread, that together reject 5% of the time."""
+_BAND = 0.8
+_CRITICAL_FOR_THE_BAND = 2.58
+"""A third test, at 1%: a band that plainly held too many counts or too few is never called about right."""
 
 
 class Verdict(Enum):
@@ -107,7 +110,7 @@ class Pit:
         centre = (middles.mean() - 0.5) * np.sqrt(12 * for_centre)
         spread = (variance - (1 - 1 / for_centre) / 12) * np.sqrt(180 * for_spread)
         if max(abs(centre), abs(spread)) < _CRITICAL:
-            return Verdict.ABOUT_RIGHT
+            return self._by_the_band(for_spread)
         shifted = Verdict.RUNS_LOW if centre > 0 else Verdict.RUNS_HIGH
         # Skewed counts alone move the mean a little, so a fault of width hides only a small shift.
         is_one_sided = abs(middles.mean() - 0.5) > _ONE_SIDED_SHIFT
@@ -118,3 +121,11 @@ class Pit:
         scores = special.ndtri(np.clip(middles, _CLIP, 1 - _CLIP))
         is_narrow = max(spread, (scores.var() - 1) * np.sqrt(for_spread / 2)) > _CRITICAL
         return shifted.and_too_narrow if is_narrow else shifted
+
+    def _by_the_band(self, count: float) -> Verdict:
+        """Tests the share of counts inside the 80% band, on the arcsine scale, where its variance is 1 / (4 count)."""
+        held = self.histogram(bars=10)[1:-1].sum().clip(0, 1)
+        excess = 2 * np.sqrt(count) * (np.arcsin(np.sqrt(held)) - np.arcsin(np.sqrt(_BAND)))
+        if abs(excess) < _CRITICAL_FOR_THE_BAND:
+            return Verdict.ABOUT_RIGHT
+        return Verdict.TOO_WIDE if excess > 0 else Verdict.TOO_NARROW

@@ -18,6 +18,7 @@ _ALIKE = 2.0
 _FEWEST_ALIKE = 6
 _CLEARLY_BETTER = 0.85
 """Two dozen overlapping forecasts cannot tell apart errors that are closer than this ratio."""
+_FORECASTS_TO_CALL = 24
 
 
 def error_measure(forecasts: pd.DataFrame) -> str:
@@ -151,7 +152,14 @@ class Comparison:
     def leaders(self) -> list[str]:
         """The best model, and then those that are too close to it to call."""
         scores = self.overall[self.ranked_by]
-        return list(self.overall["model"][_CLEARLY_BETTER * scores <= scores.min()])
+        # Fewer forecasts need a larger lead, as their standard error grows.
+        ratio = _CLEARLY_BETTER ** np.sqrt(max(_FORECASTS_TO_CALL / max(self._dates, 1), 1))
+        return list(self.overall["model"][ratio * scores <= scores.min()])
+
+    @cached_property
+    def _dates(self) -> int:
+        """Counts the forecasts that every model made: one for each place and origin."""
+        return len(self._shared[["district", "origin"]].drop_duplicates())
 
     def change(self, model: str, other: str) -> float | None:
         """Gives how much higher a model's score is than another's, as a share. None unless both were tested."""

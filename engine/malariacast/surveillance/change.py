@@ -47,7 +47,7 @@ def change(account: Account, periods: Sequence[int], earlier: Sequence[int]) -> 
         now[:] = np.nan
     if min(earlier) < dataset.start:
         before[:] = np.nan
-    _share_as_now(account, now, before, earlier)
+    share_as_now(account, now, before, earlier)
     both = ~np.isnan(lowest_only(tree, now + before))
     same_now, same_before = (sum_up(tree, nansum(np.where(both, counts, np.nan).T)) for counts in (now, before))
     return Change(
@@ -58,7 +58,7 @@ def change(account: Account, periods: Sequence[int], earlier: Sequence[int]) -> 
     )
 
 
-def _share_as_now(account: Account, now: Floats, before: Floats, earlier: Sequence[int]) -> None:
+def share_as_now(account: Account, now: Floats, before: Floats, earlier: Sequence[int]) -> None:
     """Successors are compared together: their earlier counts are shared out again, as their present ones are."""
     for one in account.lives.successions:
         rows = account.dataset.places.rows_of(one.successors)

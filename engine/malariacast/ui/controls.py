@@ -14,6 +14,7 @@ from malariacast.project.model_choice import RAIN_FACTOR, USE_RAINFALL, ModelCho
 from malariacast.project.settings import LONGEST_HORIZON, horizon_key, saved_horizon, saved_model
 from malariacast.report.text import scenario
 from malariacast.report.text.sentences import model_title
+from malariacast.report.text.terms import column_title
 from malariacast.ui import numbers, session, start, widgets
 
 
@@ -120,7 +121,7 @@ def covariates(panel: Panel, names: Sequence[str]) -> None:
     for column in chosen.other_columns:
         key = f"use-column-{column}"
         st.session_state[key] = all(chosen.uses_column(name, column) for name in names)
-        label = _("Use {column}").format(column=column.replace("_", " "))
+        label = _("Use: {column}").format(column=column_title(column).replace("_", " "))
         hint = _("It is taken from a month before. Type another lag under 'Orders, priors and terms' on Forecast.")
         st.checkbox(widgets.plain(label), key=key, help=hint, on_change=store, args=(column, key))
 

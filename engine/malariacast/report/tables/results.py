@@ -14,7 +14,7 @@ from malariacast.evaluation.scores import BANDS
 from malariacast.forecasting.forecasts import Forecast, Forecasts, forecast_table
 from malariacast.language import _, local_number, retranslate
 from malariacast.report.text import scenario
-from malariacast.report.text.sentences import given_settings, model_title
+from malariacast.report.text.sentences import given_settings, model_title, number, p_value, percent
 from malariacast.report.text.terms import parameter_title, statistic_title
 from malariacast.sources.files.cases import Invalid
 from malariacast.sources.files.layout.tables import Repeat
@@ -116,8 +116,19 @@ def parameter_rows(parameters: pd.DataFrame, calendar: Calendar) -> pd.DataFrame
 
 
 def statistic_rows(statistics: dict[str, float]) -> pd.DataFrame:
-    values = np.array(list(statistics.values()), dtype=float)
+    """The values are text, since counts, shares and p-values cannot share one number of decimals."""
+    values = [_statistic(name, value) for name, value in statistics.items()]
     return pd.DataFrame({_("Statistic"): list(map(statistic_title, statistics)), _("Value"): values})
+
+
+def _statistic(name: str, value: float) -> str:
+    if not np.isfinite(value):
+        return ""
+    if name.endswith("_p"):
+        return p_value(value)
+    if name in ("mape", "mare", "r2"):
+        return percent(value)
+    return number(value, 3 if abs(value) < 10 else 1)
 
 
 def candidate_rows(candidates: pd.DataFrame) -> pd.DataFrame:

@@ -68,7 +68,7 @@ def rain_in_model(change: float | None, is_used: bool) -> str:
     if change is None:
         found = _("Rain not tested")
     elif change <= -_LEAST_GAIN:
-        found = _("Rain helped ({change})").format(change=percent(change))
+        found = _("Rain cut the error by {change}").format(change=percent(-change))
     else:
         found = _("Rain helped little") if change < 0 else _("Rain did not help")
     return (_("{finding}; used") if is_used else _("{finding}; left out")).format(finding=found)
@@ -78,11 +78,11 @@ def rainfall_answer(effects: pd.DataFrame, calendar: Calendar) -> tuple[str, str
     """The verdict, and the figures behind it."""
     best = effects.sort_values("change").iloc[0]
     if best["upper"] < 0:
-        verdict = _("Rainfall helps here, most of all from {lag} before.")
+        verdict = _("The best lag is {lag}, and its gain is beyond chance.")
     elif best["change"] < -0.02:
-        verdict = _("Rainfall from {lag} before may help, but the gain could be chance.")
+        verdict = _("The best lag is {lag}, but its gain could be chance.")
     else:
-        verdict = _("Rainfall does not help here.")
+        verdict = _("No lag stands out in this test.")
     detail = _(
         "At its best, {lag}, it changed the error of {count} forecasts by {change} (95% limits {lower} to {upper})."
     )
@@ -104,6 +104,10 @@ def search_answer(winners: pd.DataFrame, tolerance: float) -> tuple[str, str]:
             error=percent(one["unseen_naive_mare"])
         )
     return verdict.format(model=model_title(one["model"]), tolerance=percent(tolerance)), detail
+
+
+def key_to_the_fits() -> str:
+    return _("Black: reported. Red dots: fitted. Blue: the forecast. A very wide band runs off the top of its chart.")
 
 
 def references(comparison: Comparison) -> str:

@@ -7,9 +7,10 @@ from malariacast.language import _
 from malariacast.models.settings import Term
 
 
-def _column_title(column: str) -> str:
+def column_title(column: str) -> str:
     """Other columns are the user's own words."""
-    return {"rainfall": _("Rainfall"), "neighbours": _("Neighbours' cases")}.get(column.lower(), column)
+    titles = {"rainfall": _("Rainfall"), "temperature": _("Temperature"), "neighbours": _("Neighbours' cases")}
+    return titles.get(column.lower(), column)
 
 
 def _covariate_title(name: str, calendar: Calendar) -> str:
@@ -18,7 +19,7 @@ def _covariate_title(name: str, calendar: Calendar) -> str:
     term = Term.parse(parts[1])
     if term.form == "step":
         return _("Step from {period}").format(period=term.column)
-    title = _column_title(term.column)
+    title = column_title(term.column)
     if term.form == "log":
         title = _("{covariate} (log)").format(covariate=title)
     if term.lag:

@@ -12,6 +12,7 @@ from malariacast.dataset import adding_up, rates
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES, POPULATION
 from malariacast.dataset.rulings import State
+from malariacast.surveillance.change import share_as_now
 from malariacast.surveillance.review.scorecard import total
 from malariacast.surveillance.review.spans import Span
 
@@ -71,8 +72,9 @@ def _strata(incidence: Floats, cutoffs: Sequence[float]) -> Floats:
     return np.where(np.isnan(incidence), np.nan, np.searchsorted(cutoffs, incidence, side="right"))
 
 
-def _yearly_links(dataset: Dataset, adjusted: Floats, last: int) -> tuple[Floats, Floats]:
+def _yearly_links(account: Account, adjusted: Floats, last: int) -> tuple[Floats, Floats]:
     """Gives the log of each year over the one before, like for like, and its cases. The latest year is first."""
+    dataset = account.comparable
     tree = dataset.places
     year = dataset.calendar.per_year
     units = adding_up.lowest_only(tree, adjusted)
@@ -81,6 +83,7 @@ def _yearly_links(dataset: Dataset, adjusted: Floats, last: int) -> tuple[Floats
     for back in range(min(MOST_TREND_YEARS, (last + 1 - dataset.start) // year) - 1):
         stop = last + 1 - dataset.start - back * year
         pair = np.array([units[:, stop - year : stop], units[:, stop - 2 * year : stop - year]])
+        share_as_now(account, pair[0], pair[1], range(dataset.start + stop - 2 * year, dataset.start + stop - year))
         pair = np.where(np.isnan(pair).any(axis=0), np.nan, pair)
         now, before = (
             adding_up.sum_up(tree, total(dataset, one, range(dataset.start, dataset.start + year))) for one in pair
@@ -125,6 +128,6 @@ def burden(account: Account, span: Span, cutoffs: Sequence[float]) -> pd.DataFra
             "yearly_incidence": this_year,
             "stratum": _strata(this_year, cutoffs),
             "stratum_before": _strata(last_year, cutoffs),
-            **_trends(*_yearly_links(dataset, adjusted, span.periods[-1])),
+            **_trends(*_yearly_links(account, adjusted, span.periods[-1])),
         }
     )

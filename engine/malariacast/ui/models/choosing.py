@@ -90,8 +90,8 @@ def _rainfall(page: Page) -> None:
     st.markdown(widgets.plain(detail))
     st.markdown(
         _(
-            "This tests Gaussian SARIMA in this place. The automatic forecast makes its own test over all "
-            "places, and may decide otherwise: the Forecast page says what it did."
+            "This only picks a lag, with Gaussian SARIMA, on other dates and another score. Whether rain helped a "
+            "model is said at the top of its column. The automatic forecast makes its own test over all places."
         )
     )
     best = effects.sort_values("change").iloc[0]

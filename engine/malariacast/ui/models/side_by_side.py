@@ -103,7 +103,7 @@ def scores(page: Page, entrants: Sequence[Entrant], comparison: Comparison, hori
     analysis, place = page.analysis, page.place
     if comparison.has_low_counts:
         st.markdown(widgets.plain(compare_sentences.why_no_mape()))
-    st.caption(widgets.plain(compare_sentences.references(comparison)))
+    st.caption(widgets.plain(compare_sentences.key_to_the_fits() + " " + compare_sentences.references(comparison)))
     with st.container(horizontal=True):
         if entrants:
             st.download_button(
