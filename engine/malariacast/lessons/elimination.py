@@ -37,6 +37,6 @@ def scene(cases_a_year: float, months: float) -> Scene:
         span=percent(min(chance_within(cases_a_year, months), 0.99)),
         months=CALENDAR.count(int(months)),
         total=number(MONTHS),
-        none=number(np.count_nonzero(counts == 0)),
+        none=number(int(np.count_nonzero(counts == 0))),
     )
     return Scene(sentence, figure.update_yaxes(dtick=1))
