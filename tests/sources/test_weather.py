@@ -15,7 +15,7 @@ from malariacast.dataset.periods import Months, Weeks
 from malariacast.sources.files.answers import Upload
 from malariacast.sources.files.loading import load_rainfall
 from malariacast.sources.files.maps import read_boundaries
-from malariacast.sources.network import Connection
+from malariacast.sources.network import Connection, ServiceError
 from malariacast.sources.weather.cells import Cell, shares_of
 from malariacast.sources.weather.fetching import Span, fetch
 from malariacast.sources.weather.services import SERVICES
@@ -64,6 +64,35 @@ def test_next_month_only_the_new_days_are_asked_for(run, server):
     assert server.queries == []
     assert run(until="2024-03").drop("2024-03", level="period").equals(before)
     assert {(one["start"], one["end"]) for one in server.queries} == {("20240301", "20240331")}
+
+
+def test_powers_provisional_months_are_fetched_again_until_they_are_final(run, server, monkeypatch):
+    def rain_on(today):
+        monkeypatch.setattr("malariacast.sources.weather.fetching._today", lambda: today)
+        return run().loc["Small", "rainfall"].tolist()
+
+    server.provisional_from = date(2024, 1, 1)
+    assert rain_on(date(2024, 3, 10)) == [31 * 7, 29 * 8]
+    server.provisional_from = date(2024, 2, 1)
+    assert rain_on(date(2024, 4, 10)) == [31 * 6, 29 * 8]
+    # Nobody has fetched for a year, and February is still known only as it first came.
+    server.provisional_from = date(2025, 1, 1)
+    assert rain_on(date(2025, 4, 10)) == [31 * 6, 29 * 7]
+    assert rain_on(date(2025, 5, 10)) == [31 * 6, 29 * 7]
+    assert server.queries == []
+
+
+@pytest.mark.parametrize(
+    ("limit", "words", "waits"), [("Daily", "tomorrow", 0), ("Hourly", "in an hour", 0), ("Minutely", "busy", 3)]
+)
+def test_only_a_limit_that_a_wait_can_outlast_is_waited_for(server, limit, words, waits):
+    server.limit_reached = limit
+    waited = []
+    service = SERVICES["open-meteo"]
+    connection = Connection(server.address, limits=service.limits, wait=waited.append)
+    with pytest.raises(ServiceError, match=words):
+        service.days(connection, Cell(0, 5), date(2024, 1, 1), date(2024, 1, 2))
+    assert len(waited) == waits
 
 
 @pytest.mark.parametrize("service", SERVICES)

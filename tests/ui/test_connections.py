@@ -3,8 +3,10 @@
 import pytest
 
 from malariacast.dataset.changes.edits import Edit
+from malariacast.errors import InputError
 from malariacast.project.saving.store import Store
 from malariacast.project.workspace import Workspace
+from malariacast.server import sharing
 from malariacast.sources.files.answers import Upload
 from malariacast.ui import session
 from tests.dhis2_imports import importing
@@ -68,6 +70,21 @@ def test_a_shared_dashboard_fetches_only_from_an_allowed_server(weather, monkeyp
     page.session_state["weather"] = True
     click(page.run(), "Fetch the weather", "weather")
     assert len(weather.queries) == 1
+
+
+def test_a_room_never_offers_a_weather_service_as_dhis2(weather, monkeypatch):
+    page, _store = data_page()
+    for_weather = f"{weather.address} https://power.larc.nasa.gov"
+    monkeypatch.setenv("MALARIACAST_PASSWORD", "room")
+    monkeypatch.setenv("MALARIACAST_ALLOWED_SERVERS", for_weather)
+    click(page, "From DHIS2", "weather")
+    assert any("Connections are off" in text for text in texts(page.info))
+    assert "Password" not in [box.label for box in page.text_input]
+    monkeypatch.setenv("MALARIACAST_ALLOWED_SERVERS", f"{for_weather} https://dhis2.example.org")
+    assert page.run().selectbox("dhis2-allowed-address").options == ["https://dhis2.example.org"]
+    # A project may name any address as its DHIS2.
+    with pytest.raises(InputError, match="must not get your password"):
+        sharing.require_dhis2(weather.address)
 
 
 def test_only_the_forecast_that_was_tried_is_written():

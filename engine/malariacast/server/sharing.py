@@ -10,6 +10,7 @@ import psutil
 from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.sources.network import checked_address, host_of
+from malariacast.sources.weather.services import is_for_weather
 
 PASSWORD_VARIABLE = "MALARIACAST_PASSWORD"
 SERVERS_VARIABLE = "MALARIACAST_ALLOWED_SERVERS"
@@ -46,6 +47,12 @@ def allowed_servers() -> tuple[str, ...] | None:
     return tuple(dict.fromkeys(map(checked_address, named)))
 
 
+def allowed_dhis2() -> tuple[str, ...] | None:
+    """The allowed servers at which a visitor may sign in. A weather service must never get a password."""
+    allowed = allowed_servers()
+    return allowed and tuple(address for address in allowed if not is_for_weather(address))
+
+
 def allow_servers(given: Sequence[str]) -> None:
     """Beside any that are already named. Raises InputError if one of them is not an address."""
     os.environ[SERVERS_VARIABLE] = " ".join([*(allowed_servers() or ()), *map(checked_address, given)])
@@ -67,6 +74,14 @@ def require_allowed(address: str) -> None:
     if allowed and address not in allowed:
         message = _("This dashboard may not connect to {host}. Whoever starts it can add --allow-server {address}.")
         raise InputError(message.format(host=host_of(address), address=address))
+
+
+def require_dhis2(address: str) -> None:
+    """As `require_allowed`, for a server that is to get a password."""
+    if is_for_weather(address):
+        message = _("{host} is a weather service, and must not get your password. Give the address of your DHIS2.")
+        raise InputError(message.format(host=host_of(address)))
+    require_allowed(address)
 
 
 def authority() -> str:

@@ -109,11 +109,16 @@ class Connection:
     def host(self) -> str:
         return host_of(self.address)
 
-    def request(self, path: str, query: Query = (), body: Any = None) -> Reply:
-        """A POST if there is a `body`, which is sent as JSON. The caller judges any status but a redirect or busy."""
+    def request(
+        self, path: str, query: Query = (), body: Any = None, is_final: Callable[[Reply], bool] | None = None
+    ) -> Reply:
+        """A POST if there is a `body`, which is sent as JSON. The caller judges any status but a redirect or busy.
+
+        `is_final` tells a busy reply that no short wait would change.
+        """
         for usual_wait in (*self.limits.waits, None):
             reply, asked_wait = self._once(path, query, body)
-            if reply.status not in _BUSY:
+            if reply.status not in _BUSY or (is_final and is_final(reply)):
                 return reply
             if usual_wait is not None:
                 self.wait(min(asked_wait or usual_wait, _LONGEST_WAIT))

@@ -1,4 +1,4 @@
-"""Keeps each cell's days as they arrive, so that no day is asked for twice."""
+"""Keeps each cell's days as they arrive, so that no final figure is asked for twice."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -37,10 +37,14 @@ class Archive:
         lacking = np.flatnonzero(np.isnan(self._rows(cell, wanted)[2]))
         return wanted[lacking[0] : lacking[-1] + 1] if len(lacking) else range(0)
 
-    def keep(self, cell: Cell, first: int, values: Floats) -> None:
-        """A gap before the last whole day is taken to be for good. The days after it may not be ready yet."""
+    def keep(self, cell: Cell, first: int, values: Floats, provisional_from: int) -> None:
+        """A gap before the last whole day is taken to be for good. The days after it may not be ready yet.
+
+        A day that was provisional when it came is asked for again, however long ago that was.
+        """
         whole = np.flatnonzero(~np.isnan(values).any(axis=0))
-        is_final = np.arange(values.shape[1]) <= whole.max(initial=-1)
+        steps = np.arange(values.shape[1])
+        is_final = (steps <= whole.max(initial=-1)) & (first + steps < provisional_from)
         new = np.vstack([values, np.where(is_final, 1, np.nan)])
         with self._opened() as database:
             database.execute("BEGIN IMMEDIATE")

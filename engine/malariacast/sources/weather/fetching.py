@@ -153,7 +153,7 @@ def _fill(
         except ServiceError as error:
             kept = _("Cells fetched so far: {done} of {total}. They are kept, and another try goes on from there.")
             raise ServiceError(join(" ", [error.args[0], kept.format(done=done, total=len(lacking))])) from None
-        archive.keep(cell, days.start, values)
+        archive.keep(cell, days.start, values, _today().toordinal() - service.provisional_days)
     progress(len(lacking), len(lacking))
 
 

@@ -6,6 +6,7 @@ import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from datetime import date, timedelta
+from http import HTTPStatus
 from typing import Any, ClassVar
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from malariacast.arrays import Floats
 from malariacast.language import _
 from malariacast.sources.files.limits import MEGABYTE
-from malariacast.sources.network import Connection, Limits, Query, ServiceError, checked_address
+from malariacast.sources.network import Connection, Limits, Query, Reply, ServiceError, checked_address, host_of
 from malariacast.sources.weather.cells import Cell, CellGrid
 
 ADDRESS_VARIABLE = "MALARIACAST_WEATHER_URL"
@@ -32,6 +33,8 @@ class Service(ABC):
     grid: ClassVar[CellGrid]
     first_day: ClassVar[date]
     limits: ClassVar[Limits] = Limits(reply_bytes=_REPLY_BYTES)
+    provisional_days: ClassVar[int] = 0
+    """How many of the latest days it may yet revise."""
 
     @abstractmethod
     def terms(self) -> str: ...
@@ -43,13 +46,21 @@ class Service(ABC):
     def _days_in(self, content: bytes) -> Iterator[tuple[date, Any, Any]]:
         """Each day, with its rain and its temperature."""
 
+    def _limit_reached(self, reply: Reply) -> str:
+        """Says which allowance is used up, if the reply is of one that outlasts any wait."""
+        return ""
+
     def address(self, given: str | None = None) -> str:
         """Only whoever starts the program can name another."""
         return checked_address(given or os.environ.get(ADDRESS_VARIABLE) or self.usual_address)
 
     def days(self, connection: Connection, cell: Cell, first: date, last: date) -> Floats:
         """A row of rain and a row of temperature, with a column for each day."""
-        reply = connection.request(self.path, self._query(cell, first, last))
+        reply = connection.request(
+            self.path, self._query(cell, first, last), is_final=lambda one: bool(self._limit_reached(one))
+        )
+        if reason := self._limit_reached(reply):
+            raise ServiceError(reason)
         if reply.status != 200:
             message = _("{host} did not give the weather (status {status}). Try again later, or try the other service.")
             raise ServiceError(message.format(host=reply.host, status=reply.status))
@@ -71,6 +82,8 @@ class Power(Service):
     path = "/api/temporal/daily/point"
     grid = CellGrid(height=0.5, width=0.625, most_cells=12)
     first_day = date(1981, 1, 1)
+    # Its latest months come from GEOS-IT, until MERRA-2 replaces them.
+    provisional_days = 184
 
     def terms(self) -> str:
         return _(
@@ -115,6 +128,14 @@ class OpenMeteo(Service):
             "your use is allowed. One network may fetch ten years for about 95 cells in an hour, and 190 in a day."
         )
 
+    def _limit_reached(self, reply: Reply) -> str:
+        said = reply.content.lower() if reply.status == HTTPStatus.TOO_MANY_REQUESTS else b""
+        if b"daily api request limit" in said:
+            return _("This network has reached Open-Meteo's daily limit. Try again tomorrow.")
+        if b"hourly api request limit" in said:
+            return _("This network has reached Open-Meteo's hourly limit. Try again in an hour.")
+        return ""
+
     def _query(self, cell: Cell, first: date, last: date) -> Query:
         return {
             "latitude": cell.latitude,
@@ -135,6 +156,13 @@ class OpenMeteo(Service):
 
 SERVICES: dict[str, Service] = {"power": Power(), "open-meteo": OpenMeteo()}
 """The first is the default."""
+
+
+def is_for_weather(address: str) -> bool:
+    """Whether it is a weather service's, or that of the mirror named in its place."""
+    hosts = [host_of(service.usual_address) for service in SERVICES.values()]
+    mirror = os.environ.get(ADDRESS_VARIABLE)
+    return host_of(address).removesuffix(":443") in hosts or bool(mirror and address == checked_address(mirror))
 
 
 def what_is_sent(host: str) -> str:

@@ -13,7 +13,7 @@ _CLIENT = "dhis2-client"
 
 def client(address: str = "") -> Client | None:
     """Draws the sign-in until it is done. With no `address` it asks for one. Call it once in a page run."""
-    if sharing.allowed_servers() == ():
+    if sharing.allowed_dhis2() == ():
         st.info(sharing.connections_are_off())
         return None
     known: Client | None = st.session_state.get(_CLIENT)
@@ -25,7 +25,7 @@ def client(address: str = "") -> Client | None:
     with widgets.errors_shown():
         if address := address or _asked_address():
             address = server_address(address)
-            sharing.require_allowed(address)
+            sharing.require_dhis2(address)
             _ask_credentials(address)
     return None
 
@@ -36,7 +36,7 @@ def sign_out() -> None:
 
 def _asked_address() -> str:
     label = _("Address of your DHIS2")
-    if allowed := sharing.allowed_servers():
+    if allowed := sharing.allowed_dhis2():
         return st.selectbox(label, allowed, key="dhis2-allowed-address")
     with st.form("dhis2-server", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         typed = st.text_input(label, key="dhis2-address", placeholder="https://dhis2.example.org/dhis")
