@@ -123,3 +123,14 @@ def test_sierra_leones_reference_values(tmp_path):
     places, _seasons = files_of(tmp_path, real_file("programme/sierra_leone_facilities.csv"), "--span", "2023-Q4")
     figures = places.loc["Bo District", ["cases", "tested", "suspected", "treated", "deaths"]]
     assert figures.tolist() == [32_635, 52_120, 74_429, 30_469, 40]
+
+
+def test_visits_and_reports_on_time_give_malarias_share_and_timeliness(tmp_path):
+    rows = [f"Kandi,2023-{month:02d},{20 + month},200,10,9,6" for month in range(1, 13)]
+    path = tmp_path / "cases.csv"
+    headings = "District,Month,Confirmed malaria,Seen,Expected reports,Actual reports,Actual reports on time"
+    path.write_text("\n".join([headings, *rows]), encoding="utf-8")
+    options = ["--value", "Confirmed malaria", "--indicator", "outpatients=Seen", "--out", str(tmp_path)]
+    assert main(["review", str(path), *options]) == 0
+    row = pd.read_csv(tmp_path / "review.csv").iloc[-1]
+    assert row[["malaria_share", "completeness", "timeliness"]].tolist() == pytest.approx([318 / 2400, 0.9, 0.6])

@@ -17,8 +17,8 @@ REPORTING_RATE = "reporting_rate"
 OTHER_COUNT, OTHER_MEASURE = "count", "measure"
 """The roles of a column that has been given none: one is summed over places, and the other averaged."""
 
-COUNTED = (CASES, "suspected", "tested", "treated", "presumed", "under5", "admissions", "deaths")
-SUMMED = (*COUNTED, "reports", "expected_reports", POPULATION)
+COUNTED = (CASES, "suspected", "tested", "treated", "presumed", "under5", "admissions", "deaths", "outpatients")
+SUMMED = (*COUNTED, "reports", "expected_reports", "reports_on_time", POPULATION)
 ROLES = (*SUMMED, POSITIVITY, REPORTING_RATE, RAINFALL)
 
 WITHHELD = -np.inf
@@ -35,8 +35,10 @@ def role_titles() -> dict[str, str]:
         "under5": _("Cases under five"),
         "admissions": _("Admissions"),
         "deaths": _("Deaths"),
+        "outpatients": _("All outpatient visits"),
         "reports": _("Reports received"),
         "expected_reports": _("Reports expected"),
+        "reports_on_time": _("Reports on time"),
         POPULATION: _("Population"),
         POSITIVITY: _("Test positivity"),
         REPORTING_RATE: _("Reporting rate"),

@@ -67,7 +67,7 @@ def without_superseded(dataset: Dataset, found: Collection[TypedCount]) -> Datas
     """The rest of each typed report goes too, since tests with no count would be read as no cases."""
     superseded = [one for one in found if one.is_superseded]
     for column in list(dataset.columns.values()) if superseded else ():
-        if column.indicator.is_counted or column.indicator.role == "reports":
+        if column.indicator.is_counted or column.indicator.role in ("reports", "reports_on_time"):
             rows = column.rows.copy()
             for one in superseded:
                 if column.start <= one.period < column.stop:

@@ -41,6 +41,14 @@ _COUNTS = {
     "tested": _any_of(r"tested|tests|testee?s|testad[oa]s|examined|examines|examinad[oa]s|pruebas|realis\w+|done"),
     "suspected": _any_of(r"suspect\w*|suspeit[oa]s|sospechos[oa]s"),
 }
+_ON_TIME = _any_of(
+    r"on time|timely|a temps|dans les? delais?|a tempo|atempad[oa]s|(dentro d|n)o prazo|a tiempo|oportunos"
+)
+_A_REPORT = _any_of(_REPORTS)
+_OUTPATIENT = _any_of(r"opd|out ?patients?|extern[aeo]s?|ambulato\w+")
+_VISIT = _any_of(r"visits?|attendances?|consultations?|consultants|consultas|atendimentos|atenciones")
+_EVERY = _any_of(r"all|tota(l|le|les)|toute?s|tod[oa]s")
+_OF_ANY_CAUSE = _any_of(r"causes?|causas?|confondues|curati\w+|nouve\w+|nov[oa]s|nuev[oa]s|re|l?as|les")
 _NO_ROLE = _any_of(
     r"pregnan\w+|enceintes?|grossesse|fe|gravid\w+|gestantes?|embaraz\w+|anc|cpn|ipt\w*|tpi|maternal|neonatal",
     r"not|non|nao|negati\w+|other|autres?|outr[oa]s|otr[oa]s|causes?|causas?|hiv|vih|ana?emi[ae]",
@@ -125,8 +133,28 @@ def is_everyone(heading: str) -> bool:
     return group.ages == ALL_AGES and not group.sex and not is_a_part
 
 
+def _is_reports_on_time(text: str) -> bool:
+    is_a_count = not words.MEASURED.search(text)
+    is_the_opposite = re.search(r"\b(not|non|pas|nao|no (rec|env)\w+)\b", text)
+    return bool(is_a_count and _ON_TIME.search(text) and _A_REPORT.search(text) and not is_the_opposite)
+
+
+def _is_outpatients(heading: _Heading) -> bool:
+    """Visits for any cause. A bare "OPD cases" may be those of malaria alone."""
+    text = heading.group.rest
+    says_so = _VISIT.search(text) or (_OUTPATIENT.search(text) and _EVERY.search(text))
+    for pattern in (_OUTPATIENT, _VISIT, _EVERY, _OF_ANY_CAUSE):
+        text = pattern.sub("", text)
+    says_more = heading.names_malaria or heading.group.methods or heading.subject & set(text.split())
+    return bool(says_so and not says_more and not words.MEASURED.search(text))
+
+
 def _role_of(heading: _Heading, case_words: frozenset[str]) -> str | None:
     text = heading.group.rest
+    if _is_reports_on_time(text):
+        return "reports_on_time"
+    if _is_outpatients(heading):
+        return "outpatients"
     if _NO_ROLE.search(text) or _ONLY_SOME.search(text):
         return None
     # DHIS2 puts a form's name before "Reporting rate" and "Actual reports", so those may hold any other words.

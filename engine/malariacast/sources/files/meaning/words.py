@@ -16,7 +16,9 @@ WEEKLY = _words(r"(epi)?week(s|ly)?|semaines?|hebdomadaires?|semana[ls]?")
 DAY = _words("day|dy|dd|jour|dia")
 DAY_OF_YEAR = _words("doy|day of year")
 DEKAD = _words("dekad|dekads|decade|decada")
-DATE = _words(r"\w*date|datetime|dates|data|fecha|time|period[eo]?(id|name|code)?|pe|(year|yr)mon(th)?|ym|yyyymm")
+DATE = _words(
+    r"\w*date|datetime|dates|data|fecha|(?<!\bon )time|period[eo]?(id|name|code)?|pe|(year|yr)mon(th)?|ym|yyyymm"
+)
 WEEK_END = re.compile(r"end|\bfin\b|\bfim\b|\bto\b")
 FISCAL = _words("e?fy|fiscal|financial|budget|exercice")
 OTHER_DATE = re.compile("updat|creat|enter|submi|birth|naiss|nasci|modif|complet|export|download")
