@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import shutil
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -11,8 +10,9 @@ from typing import Any, TypeVar, cast
 import numba
 from platformdirs import user_cache_dir
 
+from malariacast.kernels.machine_code import MachineCode
+
 Function = TypeVar("Function", bound=Callable[..., Any])
-_BYTES_OF_KERNELS = 50 * 2**20
 
 
 def _cache_folder() -> Path | None:
@@ -28,9 +28,7 @@ def _cache_folder() -> Path | None:
             tempfile.TemporaryFile(dir=folder).close()
         except OSError:
             continue
-        # On a full disk numba would fail to save what it compiles, where it could simply do without.
-        if shutil.disk_usage(folder).free >= _BYTES_OF_KERNELS or any(folder.rglob("*.nbc")):
-            return folder
+        return folder
     return None
 
 
@@ -39,22 +37,26 @@ CACHE_FOLDER = _cache_folder()
 
 def _compiler(from_python: bool, fastmath: set[str], **options: Any) -> Callable[[Function], Function]:
     def compile_lazily(function: Function) -> Function:
-        # numba reads the folder when it wraps a function, so other libraries keep their own.
+        folder = CACHE_FOLDER if from_python else None
+        # numba wants a writable folder when it wraps a function. Other libraries keep their own.
         config: Any = numba.config
         theirs, config.CACHE_DIR = config.CACHE_DIR, str(CACHE_FOLDER or "")
         try:
             jit = cast(Any, numba.njit)(
                 nogil=True,
-                cache=from_python and CACHE_FOLDER is not None,
+                cache=folder is not None,
                 error_model="numpy",
                 fastmath=fastmath,
                 no_cpython_wrapper=not from_python,
                 no_cfunc_wrapper=True,
                 **options,
             )
-            return cast(Function, jit(function))
+            compiled = jit(function)
         finally:
             config.CACHE_DIR = theirs
+        if folder is not None and not config.DISABLE_JIT:
+            compiled._cache._cache_file = MachineCode(folder, f"{function.__module__}.{function.__qualname__}")
+        return cast(Function, compiled)
 
     return compile_lazily
 
