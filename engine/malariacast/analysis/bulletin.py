@@ -7,6 +7,7 @@ from functools import cached_property
 from malariacast.account.account import Marks
 from malariacast.account.nowcast import Cause
 from malariacast.analysis.analysis import Analysis
+from malariacast.analysis.last_forecast import Kept, LastForecast, last_forecast
 from malariacast.analysis.planning import Plan, Stocks, plan_orders
 from malariacast.analysis.settings import RunSettings
 from malariacast.dataset.joining.matching import Matches
@@ -50,6 +51,7 @@ class Entries:
     campaign: Campaign | str | None = None
     """The one to report on, or else why the data no longer have it."""
     follow_ups: Sequence[FollowUp] = ()
+    kept: Kept = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,7 @@ class Findings:
     channels: Mapping[Place, tuple[Series, Channel]]
     """Of the place itself, and then of the first alerts under it."""
     record: TrackRecord
+    last_forecast: LastForecast | None
     warnings: Sequence[Finding]
     allowance: Sequence[Cause]
     """Why the forecasts do not take the counts as they stand."""
@@ -255,6 +258,7 @@ def gather(
         overall=analysis.total(covered, model, horizon, rain_factor, among),
         channels={one: (watching.series(one), watching.channel(one, rule, horizon)) for one in charted},
         record=analysis.track_record(covered, model, horizon, among),
+        last_forecast=last_forecast(analysis, place, covered, model, entries.kept, among),
         warnings=analysis.warnings(places, rule),
         allowance=analysis.allowance([one for one in covered if one.id in result.usable]),
         marks={one: analysis.marks(one) for one in places},

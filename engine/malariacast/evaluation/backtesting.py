@@ -84,6 +84,11 @@ class Backtest:
         checked = [one for one in self._checked if one.forecast.place.id in ids]
         return Backtest(checked, [one for one in self._failures if one.place.id in ids])
 
+    @property
+    def made(self) -> list[Forecast]:
+        """The forecasts themselves, without their paths."""
+        return [one.forecast for one in self._checked]
+
     def shares_missed(self) -> dict[str, float]:
         """Gives, by id, the cases that each place's forecasts missed one step ahead, as a share of those reported."""
         sums: dict[str, Floats] = {}
@@ -95,7 +100,7 @@ class Backtest:
 
     @cached_property
     def forecasts(self) -> pd.DataFrame:
-        table = forecast_table([one.forecast for one in self._checked])
+        table = forecast_table(self.made)
         table["observed"] = np.concatenate([np.empty(0), *(one.observed for one in self._checked)])
         return table
 

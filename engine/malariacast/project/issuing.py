@@ -6,6 +6,8 @@ from datetime import date
 
 import numpy as np
 
+from malariacast.analysis.bulletin import Findings
+from malariacast.analysis.last_forecast import Expected
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.panel import Series
 from malariacast.dataset.places import Place
@@ -19,8 +21,7 @@ from malariacast.sources.dhis2.origins import Origins
 def keeping(forecasts: Mapping[Place, Forecast]) -> KeepForecasts:
     issued = []
     for place, forecast in forecasts.items():
-        counts = np.column_stack([forecast.point, forecast.quantile(0.1), forecast.quantile(0.9)]).round()
-        for period, (point, low, high) in zip(forecast.periods, counts.tolist(), strict=True):
+        for period, (point, low, high) in zip(forecast.periods, Expected.each_of(forecast), strict=True):
             one = Issued(
                 day=date.today().isoformat(),
                 place=place.id,
@@ -33,6 +34,14 @@ def keeping(forecasts: Mapping[Place, Forecast]) -> KeepForecasts:
             )
             issued.append(one)
     return KeepForecasts(tuple(issued))
+
+
+def given_out(findings: Findings) -> dict[Place, Forecast]:
+    """Gives a bulletin's forecasts, with their total if it leaves no place out."""
+    forecasts = {forecast.place: forecast for forecast in findings.usable.values()}
+    if findings.overall and len(forecasts) > 1 and not findings.unusable:
+        forecasts[findings.place] = findings.overall
+    return forecasts
 
 
 def outcomes(issued: Sequence[Issued], series: Series) -> list[tuple[Issued, float]]:

@@ -1,12 +1,14 @@
 """The data that results are asked of, with what a person has entered beside them."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 
 from malariacast.analysis.bulletin import Entries
+from malariacast.analysis.last_forecast import Expected, Kept
 from malariacast.analysis.planning import Stocks
 from malariacast.dataset.changes.edits import Edit
 from malariacast.dataset.dataset import Dataset
@@ -83,7 +85,19 @@ class Work:
             map_matches=self.assembly.matches.get("map"),
             campaign=self._campaign(),
             follow_ups=self.follow_ups,
+            kept=self._kept_for(period),
         )
+
+    def _kept_for(self, period: int) -> Kept:
+        """Of several models' forecasts from one origin, the one that was kept last."""
+        calendar = self.dataset.calendar
+        label = calendar.label(period)
+        kept: dict[int, dict[str, Expected]] = {}
+        for one in self.inputs.issued:
+            if one.period == label and (place := self.place(one.place)):
+                with suppress(InputError):
+                    kept.setdefault(calendar.parse(one.origin), {})[place.id] = Expected(one.point, one.low, one.high)
+        return kept
 
     def _campaign(self) -> Campaign | str | None:
         try:

@@ -8,7 +8,7 @@ from malariacast.analysis.bulletin import Findings
 from malariacast.analysis.planning import Plan
 from malariacast.language import _, capitalised, listed
 from malariacast.report.bulletin import charts as bulletin_charts
-from malariacast.report.bulletin import first_page, impact
+from malariacast.report.bulletin import first_page, impact, last_forecast
 from malariacast.report.bulletin import sentences as bulletin_sentences
 from malariacast.report.bulletin import tables as bulletin_tables
 from malariacast.report.exports import downloads
@@ -180,6 +180,9 @@ def word(findings: Findings) -> bytes:
     if findings.follow_ups:
         _follow_up(document, findings)
     _outlook(document, findings)
+    if findings.last_forecast:
+        document.heading(_("How the last forecast turned out"), 2)
+        document.paragraph(*last_forecast.sentences(findings))
     if findings.plan:
         _stock(document, findings.plan)
     impact.write(document, findings)

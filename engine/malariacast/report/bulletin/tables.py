@@ -156,7 +156,7 @@ def settings(findings: Findings) -> dict[str, str]:
     """Those that a reader of the bulletin needs."""
     panel = findings.panel
     rows = {
-        _("Source"): listed(list(findings.entries.sources)),
+        _("Source"): listed(list(dict.fromkeys(findings.entries.sources))),
         _("Data"): sentences.what_was_read(findings.history),
         _("Corrections"): listed(list(findings.entries.corrections)),
         _("Threshold rule"): findings.rule.title,

@@ -93,7 +93,7 @@ def first_page(findings: Findings) -> None:
 def documents(page: Page, findings: Findings) -> None:
     """Each is made only on a click."""
     scope = (findings.panel.calendar.label(findings.panel.end), "all" if page.place.id == ALL else page.place.name)
-    issued = {forecast.place: forecast for forecast in findings.usable.values()}
+    issued = issuing.given_out(findings)
     keep = actions.taking(lambda: issuing.keeping(issued) if issued else None)
     if findings.panel.end < page.data.dataset.end:
         text = _("These files are for {period}, and leave out the later data. Change the period in the sidebar.")
