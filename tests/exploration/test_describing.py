@@ -6,9 +6,9 @@ from scipy import signal, special, stats
 import malariacast
 from malariacast.exploration import covariate_screening, identification, seasonality, suggesting
 from malariacast.exploration.describing import COLUMNS, SeriesSummary, describe_panel
-from malariacast.report.charts import explore as explore_charts
-from malariacast.report.tables import explore as explore_tables
-from malariacast.report.text import explore as explore_sentences
+from malariacast.report.charts import description as description_charts
+from malariacast.report.tables import description as description_tables
+from malariacast.report.text import description as description_sentences
 from tests.helpers import SIMULATED, fitted, kachin_to_2016, mumbai, panel_of, panel_of_rows, seasonal_counts, series_of
 
 
@@ -183,9 +183,9 @@ def test_a_hard_series_is_described_and_its_suggested_model_forecasts(name):
     assert ("anova_month_f" in set(tables["statistics"]["statistic"])) != any(
         "season is" in t for t in tables["notes"]["text"]
     )
-    assert "Here" in explore_sentences.usual_year(summary)
-    assert explore_tables.year_rows(summary)["Highest"].max() == np.nanmax(list(HARD[name]))
-    assert len(explore_charts.years_chart(summary).data) == tables["years"]["year"].nunique()
+    assert "Here" in description_sentences.usual_year(summary)
+    assert description_tables.year_rows(summary)["Highest"].max() == np.nanmax(list(HARD[name]))
+    assert len(description_charts.years_chart(summary).data) == tables["years"]["year"].nunique()
     assert len(malariacast.forecast(panel, tables["suggestions"]["model"][0]).forecasts) == 6
 
 

@@ -142,7 +142,7 @@ def test_loading_is_one_step_that_can_be_undone_and_saved(dataset):
 
 def test_the_button_leaves_nothing_to_confirm():
     space = new_workspace()
-    page = shown("explore", space)
+    page = shown("review", space)
     next(button for button in page.button if button.label == "Try a simulated country").click().run()
     assert not page.exception and "Fictivia (simulated)" in texts(page.subheader)[0]
     labels = {button.label for button in shown("data", space).button}

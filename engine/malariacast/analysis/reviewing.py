@@ -16,7 +16,7 @@ from malariacast.dataset.places import Place, Tree
 from malariacast.surveillance.review.burden import burden
 from malariacast.surveillance.review.scorecard import scorecard
 from malariacast.surveillance.review.seasons import seasons, usual_shares
-from malariacast.surveillance.review.spans import Span
+from malariacast.surveillance.review.spans import Span, spans_of
 from malariacast.surveillance.review.standards import Standards
 
 SEASONS_OF = (CASES, "under5", RAINFALL)
@@ -80,16 +80,37 @@ class Review:
         rows = self.ranked(places).dropna(subset=["stratum", "stratum_before"])
         return rows[rows["stratum"] != rows["stratum_before"]]
 
-    def _of_all_years(self, places: Sequence[Place], role: str) -> Floats:
-        dataset = self.latest.comparable
-        return dataset.of_role(role)[dataset.places.rows_of(places)]
+    def recent_cases(self, places: Sequence[Place]) -> tuple[Floats, Floats]:
+        """Gives the counts of a year before, and those of the year that ends with the span, or of a longer span."""
+        calendar = self.dataset.calendar
+        span = self.span.periods
+        periods = range(max(min(span.start, span.stop - calendar.per_year), self.dataset.start), span.stop)
+        counts = self.account.lives.inheriting(self.account.counts)[self.tree.rows_of(places)]
+        before = np.array([calendar.years_before(period) for period in periods]) - self.dataset.start
+        earlier = np.where(before >= 0, counts[:, before.clip(min=0)], np.nan)
+        return earlier, counts[:, np.array(periods) - self.dataset.start]
 
     def seasons(self, places: Sequence[Place], role: str = CASES) -> pd.DataFrame:
         """By id. `role` is one of SEASONS_OF."""
-        return seasons(self.latest.dataset, self._of_all_years(places, role)).set_axis([one.id for one in places])
+        return seasons(self.latest.dataset, _of_all_years(self.latest, places, role)).set_axis(
+            [one.id for one in places]
+        )
 
     def usual_shares(self, places: Sequence[Place], role: str = CASES) -> Floats:
-        return usual_shares(self.latest.dataset, self._of_all_years(places, role))
+        return usual_shares(self.latest.dataset, _of_all_years(self.latest, places, role))
+
+
+def _of_all_years(account: Account, places: Sequence[Place], role: str) -> Floats:
+    dataset = account.comparable
+    return dataset.of_role(role)[dataset.places.rows_of(places)]
+
+
+def season_spans(analysis: Analysis, place: Place) -> list[Span]:
+    """Gives each year's season, the latest first. A place that is not seasonal has none."""
+    found = seasons(analysis.dataset, _of_all_years(analysis.account, [place], CASES)).iloc[0]
+    if pd.isna(found["start"]):
+        return []
+    return spans_of(analysis.dataset, int(found["months"]), int(found["start"]), every=12)
 
 
 def review_of(analysis: Analysis, span: Span, standards: Standards) -> Review:
@@ -101,4 +122,5 @@ def review_of(analysis: Analysis, span: Span, standards: Standards) -> Review:
         table = scorecard(account, span).join(burden(account, span, standards.cutoffs))
         return table.set_axis(pd.Index([place.id for place in tree], dtype=object))
 
-    return Review(account, analysis.account, span, standards, then.kept(("review", span, standards.cutoffs), make))
+    table = then.kept(("review", span, standards.cutoffs), make)
+    return Review(account, analysis.account, span, standards, table)

@@ -198,3 +198,13 @@ def month_names(calendar: Calendar) -> list[str]:
     year = months.split(months.containing(date(2024, 1, 1)))[0]
     names = (months.name(months.period(year, number)) for number in range(1, 13))
     return [name.replace(str(year), "").strip().removesuffix(" de") for name in names]
+
+
+def short_month_names(calendar: Calendar) -> list[str]:
+    """Gives `month_names` in the fewest letters, from three, that tell each from the others."""
+    names = month_names(calendar)
+    sizes = range(3, max(map(len, names)) + 1)
+    return [
+        next((name[:size] for size in sizes if sum(other[:size] == name[:size] for other in names) == 1), name)
+        for name in names
+    ]

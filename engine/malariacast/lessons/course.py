@@ -90,7 +90,7 @@ def _season() -> Lesson:
                 _("From one month to the next, the season and chance are larger than the trend."),
             ),
         ],
-        _("The Explore page lays your own years over each other."),
+        _("The Review page lays your own years over each other, under Season."),
     )
 
 

@@ -59,10 +59,10 @@ def _run_page() -> None:
         "forecast": _("Forecast"),
         "models": _("Models"),
         "plan": _("Plan"),
+        "review": _("Review"),
         "report": _("Report"),
     }
     more = {
-        "explore": _("Explore"),
         "impact": _("Impact"),
         "learn": _("Learn"),
     }

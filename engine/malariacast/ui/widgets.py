@@ -17,6 +17,7 @@ from malariacast.language import _, current_language, in_this_language, local_nu
 from malariacast.models.base import Note
 from malariacast.report.exports import downloads
 from malariacast.report.tables.results import failure_rows
+from malariacast.report.text.standing import KeyFigure
 from malariacast.ui import session
 
 Value = TypeVar("Value")
@@ -78,6 +79,14 @@ def choice(widget: Callable[..., Any], label: str, key: str, titles: Mapping[Val
 def answer(text: str) -> None:
     """The sentence at the top of a page."""
     st.markdown(f"#### {plain(text)}", anchors=False)
+
+
+def key_figures(figures: Iterable[KeyFigure]) -> None:
+    with st.container(key="key-figures", horizontal=True, gap="small"):
+        for figure in figures:
+            with st.container(gap=None):
+                st.metric(plain(figure.label), plain(figure.value), width="content")
+                st.caption(plain(figure.detail))
 
 
 @contextmanager

@@ -113,6 +113,13 @@ def status_shades(standing: Standing, places: Sequence[Place]) -> list[Shade]:
     return shades
 
 
+def class_colours(count: int) -> list[str]:
+    """Gives a colour for each of so many classes, from the lowest."""
+    if count > len(_SHADES):
+        return ["#ffffff", *_SHADES]
+    return [_SHADES[round(index * 4 / max(count - 1, 1))] for index in range(count)]
+
+
 def value_shades(values: Mapping[str, float], edges: Sequence[float] | None = None) -> list[Shade]:
     """Up to five classes. Without `edges`, they hold about as many districts each, and break at round numbers."""
     known = {name: value for name, value in values.items() if not np.isnan(value)}
@@ -124,7 +131,7 @@ def value_shades(values: Mapping[str, float], edges: Sequence[float] | None = No
         for index, (low, high) in enumerate(pairwise([0, *edges, np.inf])):
             text = _("{low} or more") if high == np.inf else _("{low} to under {high}")
             title = text.format(low=number(low, 6), high=number(min(high, 1e18), 6))
-            colour = _SHADES[round(index * 4 / max(len(edges), 1))]
+            colour = class_colours(len(edges) + 1)[index]
             names = [name for name, value in known.items() if low <= value < high]
             shades.append(Shade(title, colour, names, weight=index + 1))
     return [*shades, Shade(_("Not known"), "white", [name for name in values if name not in known], "x")]

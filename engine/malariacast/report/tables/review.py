@@ -1,15 +1,18 @@
 """A review as tables: for people, and as `review.csv` and `seasons.csv`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import pandas as pd
 
 from malariacast.analysis.reviewing import SEASONS_OF, Review
 from malariacast.dataset.indicators import role_titles
-from malariacast.dataset.periods import month_names
 from malariacast.dataset.places import Place
-from malariacast.language import _, speaking
-from malariacast.report.text.review import stratum_title, trend_title
+from malariacast.language import _, local_number, speaking
+from malariacast.report.text.review import band_names, season_titles, stratum_title, trend_title
+from malariacast.report.text.sentences import cases, number, percent
+from malariacast.report.text.standing import KeyFigure, signed_percent
+from malariacast.surveillance.review.standards import BANDED
 
 _FILE_COLUMNS = (
     *("level", "place", "parent", "cases", "change", "like_for_like", "incidence", "adjusted_incidence", "stratum"),
@@ -64,10 +67,49 @@ def column_titles() -> dict[str, str]:
     }
 
 
+def short_title(column: str) -> str:
+    """For figures that carry their own sign of per cent."""
+    return column_titles()[column].replace("(%)", "").strip() if column != "trend" else _("Change a year")
+
+
+def cell_texts(review: Review, rows: pd.DataFrame, column: str) -> list[str]:
+    """Gives a column of the review's table as it is read on a page."""
+    if column.startswith("stratum") or column == "trend_p":
+        return list(_shown(review, rows, column))
+    values = rows[column]
+    write: Callable[[float], str] = percent if column in _PER_CENT else number
+    if column in ("like_for_like", "trend"):
+        write = signed_percent
+    elif column.endswith("incidence"):
+        write = partial(local_number, spec=",.1f" if values.max() >= 10 else ",.2f")
+    elif column == "adjustment":
+        # Adding zero turns -0 into 0.
+        values = values.round(2) + 0
+    texts = {value: write(value) for value in values.dropna().unique()}
+    return [texts.get(value, "") for value in values]
+
+
+def key_figures(review: Review, place: Place) -> list[KeyFigure]:
+    """Gives the place's own row of the scorecard."""
+    rows = review.table.loc[[place.id]]
+    row = rows.iloc[0]
+    bands = band_names()
+    details = {name: bands.get(review.standards.band(row[name]), "") for name in BANDED}
+    details["incidence"] = _("Per 1,000 people")
+    if pd.notna(row["cases_before"]):
+        details["like_for_like"] = _("From {cases}").format(cases=cases(row["cases_before"]))
+    return [
+        KeyFigure(short_title(name), cell_texts(review, rows, name)[0], details.get(name, ""))
+        for name in SCORECARD
+        if pd.notna(row[name])
+    ]
+
+
 def _shown(review: Review, rows: pd.DataFrame, column: str) -> pd.Series:
     values = rows[column]
     if column.startswith("stratum"):
-        return values.map(lambda stratum: stratum_title(review.standards, stratum))
+        titles = {stratum: stratum_title(review.standards, stratum) for stratum in values.dropna().unique()}
+        return pd.Series([titles.get(stratum, "") for stratum in values], rows.index)
     if column == "trend_p":
         return pd.Series(list(map(trend_title, rows["trend"], values)), rows.index)
     if column.endswith("incidence"):
@@ -86,21 +128,11 @@ def review_rows(review: Review, places: Sequence[Place], columns: Sequence[str])
 
 def season_rows(review: Review, places: Sequence[Place]) -> pd.DataFrame:
     """It has the seasons of the cases, and those of the under-fives and the rain where the data have them."""
-    names = month_names(review.dataset.calendar)
     columns: dict[str, object] = {review.tree.level_of(places).title: [place.label for place in places]}
     for role in SEASONS_OF:
         found = review.seasons(places, role)
         if found["seasonal"].notna().any():
-            columns[role_titles()[role]] = [
-                _("{count} months from {month} ({share:.0%})").format(
-                    count=int(one.months), month=names[int(one.start) - 1], share=one.share
-                )
-                if pd.notna(one.start)
-                else _("Not seasonal")
-                if pd.notna(one.seasonal)
-                else ""
-                for one in found.itertuples()
-            ]
+            columns[role_titles()[role]] = season_titles(review.dataset.calendar, found)
     return pd.DataFrame(columns)
 
 

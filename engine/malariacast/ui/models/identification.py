@@ -11,10 +11,10 @@ from malariacast.exploration.describing import SeriesSummary
 from malariacast.exploration.identification import COUNTS
 from malariacast.forecasting.runner import failure_table
 from malariacast.language import _
-from malariacast.report.charts import explore as explore_charts
+from malariacast.report.charts import description as description_charts
 from malariacast.report.charts import forecast as forecast_charts
-from malariacast.report.tables import explore as explore_tables
-from malariacast.report.text import explore as explore_sentences
+from malariacast.report.tables import description as description_tables
+from malariacast.report.text import description as description_sentences
 from malariacast.ui import controls, widgets
 from malariacast.ui.models import folds
 from malariacast.ui.start import Page
@@ -56,7 +56,7 @@ def _suggestion(page: Page, summary: SeriesSummary) -> None:
     if model is None:
         _say(summary.why_not["model"])
         return
-    _say(explore_sentences.suggestion_meaning(model, summary.series.calendar))
+    _say(description_sentences.suggestion_meaning(model, summary.series.calendar))
     _carry_to_forecast(page, _("Forecast with the suggested model"), model, primary=True)
 
 
@@ -64,8 +64,10 @@ def _season_test(summary: SeriesSummary) -> None:
     if summary.anova is None:
         _say(summary.why_not["anova"])
         return
-    _say(explore_sentences.anova_meaning(summary.anova))
-    widgets.table(explore_tables.anova_rows(summary.anova, summary.series.calendar), "anova", summary.series.district)
+    _say(description_sentences.anova_meaning(summary.anova))
+    widgets.table(
+        description_tables.anova_rows(summary.anova, summary.series.calendar), "anova", summary.series.district
+    )
     st.caption(_("The test takes the periods as independent. A trend or a long outbreak can pass for a season."))
 
 
@@ -75,50 +77,50 @@ def _rain(summary: SeriesSummary) -> None:
     if rain is None:
         _say(summary.why_not["rain"])
         return
-    _say(explore_sentences.rain_meaning(rain, series.calendar))
-    widgets.chart(explore_charts.rain_chart(series, rain.table), "rainfall-lags", series.district)
+    _say(description_sentences.rain_meaning(rain, series.calendar))
+    widgets.chart(description_charts.rain_chart(series, rain.table), "rainfall-lags", series.district)
     st.caption(_("Many lags are tried, so a bar must pass the grey band by some way before its lag is suggested."))
-    widgets.table(explore_tables.rain_rows(rain.table), "rainfall-lags", series.district)
+    widgets.table(description_tables.rain_rows(rain.table), "rainfall-lags", series.district)
 
 
 def _inflation(summary: SeriesSummary) -> None:
     if summary.vif is None:
         _say(summary.why_not["vif"])
         return
-    _say(explore_sentences.vif_meaning(summary.vif))
-    widgets.table(explore_tables.vif_rows(summary.vif), "vif", summary.series.district)
+    _say(description_sentences.vif_meaning(summary.vif))
+    widgets.table(description_tables.vif_rows(summary.vif), "vif", summary.series.district)
 
 
 def _over_time(summary: SeriesSummary, form: str, title: str) -> None:
     if transformed := summary.over_time(form):
-        figure = explore_charts.transformed_chart(summary.series, transformed, title)
+        figure = description_charts.transformed_chart(summary.series, transformed, title)
         widgets.chart(figure, "over-time", form, summary.series.district)
 
 
 def _scale(summary: SeriesSummary) -> None:
     power, test = summary.box_cox, summary.adf("adjusted")
-    _say(explore_sentences.box_cox_meaning(power) if power else summary.why_not["box_cox"])
+    _say(description_sentences.box_cox_meaning(power) if power else summary.why_not["box_cox"])
     _over_time(summary, "boxcox", _("Box-Cox of cases + 1"))
-    _say(explore_sentences.adf_meaning(test) if test else summary.why_not["adf:adjusted"])
-    if not (rows := explore_tables.adf_rows(summary)).empty:
+    _say(description_sentences.adf_meaning(test) if test else summary.why_not["adf:adjusted"])
+    if not (rows := description_tables.adf_rows(summary)).empty:
         widgets.table(rows, "adf", summary.series.district)
         widgets.remarks(filter(None, [summary.gaps]))
 
 
 def _orders(page: Page, summary: SeriesSummary) -> None:
     series = summary.series
-    titles = {COUNTS: _("Cases as reported")} | explore_sentences.form_titles()
+    titles = {COUNTS: _("Cases as reported")} | description_sentences.form_titles()
     form = widgets.choice(st.selectbox, _("Series to examine"), "explore-form", titles, default=summary.form)
     correlogram = summary.correlogram(form)
     if correlogram is None:
         _say(summary.why_not[f"correlogram:{form}"])
         return
-    _say(explore_sentences.correlogram_meaning(correlogram))
+    _say(description_sentences.correlogram_meaning(correlogram))
     _over_time(summary, form, titles[form])
     for column in ("acf", "pacf"):
-        figure = explore_charts.correlogram_chart(series, correlogram, column, titles[form])
+        figure = description_charts.correlogram_chart(series, correlogram, column, titles[form])
         widgets.chart(figure, column, series.district)
-    widgets.table(explore_tables.correlogram_rows(correlogram), "correlogram", series.district)
+    widgets.table(description_tables.correlogram_rows(correlogram), "correlogram", series.district)
     widgets.remarks(filter(None, [summary.gaps]))
     if form != COUNTS and st.toggle(_("Compare SARIMA orders by AIC")):
         _aic(page, form)
@@ -131,7 +133,7 @@ def _aic(page: Page, form: str) -> None:
         _say(str(error))
         return
     _say(_("The first row fits best for its size. Rows within 2 of its AIC are as good; prefer the simplest."))
-    widgets.table(explore_tables.aic_rows(table), "aic", page.place.label)
+    widgets.table(description_tables.aic_rows(table), "aic", page.place.label)
     st.caption(_("AICs can be compared within this table, but not with those of another differencing."))
     widgets.failures(failure_table(failures), "aic")
     _carry_to_forecast(page, _("Forecast with the lowest AIC"), table["model"][0])

@@ -41,8 +41,4 @@ def _headline_and_cards(view: View) -> None:
         title = widgets.plain(standing_text.alert_title(standing, place))
         st.markdown(f"**{title}** {widgets.plain(reason)}")
     if figures := standing_text.key_figures(standing, place):
-        with st.container(key="key-figures", horizontal=True, gap="small"):
-            for figure in figures:
-                with st.container(gap=None):
-                    st.metric(widgets.plain(figure.label), widgets.plain(figure.value), width="content")
-                    st.caption(widgets.plain(figure.detail))
+        widgets.key_figures(figures)

@@ -14,10 +14,9 @@ from malariacast.report.text import standing as standing_text
 from malariacast.report.text.sentences import number, percent
 from malariacast.surveillance.doubts import DOUBTFUL
 from malariacast.surveillance.standing import ALERT, LOW, NO_REPORT, NO_THRESHOLD, NOT_OPEN, USUAL
-from malariacast.ui import widgets
-from malariacast.ui.overview import place_list
-from malariacast.ui.overview.place_list import Column
+from malariacast.ui import place_list, widgets
 from malariacast.ui.overview.view import View
+from malariacast.ui.place_list import Column
 
 
 class _Look(NamedTuple):

@@ -8,7 +8,7 @@ from malariacast.exploration.describing import SeriesSummary
 from malariacast.exploration.seasonality import Anova
 from malariacast.language import _
 from malariacast.report.charts.style import unit_name
-from malariacast.report.text.explore import form_titles
+from malariacast.report.text.description import form_titles
 from malariacast.report.text.sentences import p_value
 
 

@@ -1,0 +1,43 @@
+"""A review's figures as columns of a list of places."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from malariacast.dataset.places import Place
+from malariacast.report.tables import review as review_tables
+from malariacast.report.text import review as review_text
+from malariacast.surveillance.review.standards import BANDED, BELOW_STANDARD, GOOD, POOR
+from malariacast.ui.place_list import Column
+from malariacast.ui.review.view import View
+
+BAND_COLOURS = {GOOD: "#d9f0e6", BELOW_STANDARD: "#ffeaa0", POOR: "#ffb590"}
+"""Each is darker than the one before, for grey print."""
+_IN_WORDS = ("stratum", "stratum_before", "trend_p")
+
+
+def order_of(values: pd.Series) -> list[float | None]:
+    return [None if np.isnan(value) else value for value in values.to_numpy(float, na_value=np.nan).tolist()]
+
+
+def names(view: View, places: Sequence[Place]) -> Column:
+    labels = [place.label for place in places]
+    return Column(view.review.tree.level_of(places).title, labels, order=labels)
+
+
+def figures(view: View, rows: pd.DataFrame, wanted: Sequence[str]) -> dict[str, Column]:
+    """Gives those that the data fill, by their names in the review's table."""
+    standards = view.review.standards
+    return {
+        name: Column(
+            review_tables.short_title(name),
+            review_tables.cell_texts(view.review, rows, name),
+            is_number=name not in _IN_WORDS,
+            about=review_text.definitions().get(name, ""),
+            colours=[BAND_COLOURS.get(standards.band(rate), "") for rate in rows[name]] if name in BANDED else (),
+            order=order_of(rows[name]),
+        )
+        for name in wanted
+        if rows[name].notna().any()
+    }
