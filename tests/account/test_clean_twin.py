@@ -7,6 +7,8 @@ import pytest
 import malariacast
 from malariacast.analysis.analysis import Analysis
 from malariacast.analysis.reviewing import review_of
+from malariacast.dataset.joining.place_table import Entry, PlaceTable, with_place_table
+from malariacast.dataset.levels import DISTRICTS
 from malariacast.surveillance.review.spans import Span
 from malariacast.surveillance.review.standards import Standards
 from tests.account import twin
@@ -91,7 +93,6 @@ def test_the_reviews_strata_and_trends_are_the_twins(seed, has_facilities):
     tables = []
     for panel in (clean, broken):
         dataset = panel.work.dataset
-        # The twin has no populations, so the adjusted cases stand for the incidence that the strata cut.
         review = review_of(Analysis(dataset), Span.of_months(dataset, dataset.end - 11, 12), Standards())
         places = Analysis(dataset).open_among(dataset.working_places)
         tables.append(review.table.loc[[place.id for place in places]].set_axis([place.name for place in places]))
@@ -103,3 +104,13 @@ def test_the_reviews_strata_and_trends_are_the_twins(seed, has_facilities):
     alone = [name for name in after.index if groups[name] not in copy.joined.values()]
     twins = before.loc[[groups[name] for name in alone], "trend"]
     assert after.loc[alone, "trend"].tolist() == pytest.approx(twins.tolist(), abs=0.03, nan_ok=True)
+
+    # Populations that put the twin's districts in the middle of each stratum in turn. A split district's is shared.
+    strata = {name: position % 4 for position, name in enumerate(summed.index) if summed[name] > 100}
+    middles = (50, 160, 335, 700)
+    entries = [Entry((name,), "", {0: 1000 * summed[name] / middles[stratum]}) for name, stratum in strata.items()]
+    matches = {name: group for name, group in groups.items() if group in strata}
+    dataset, _matches = with_place_table(broken.work.dataset, PlaceTable((DISTRICTS,), tuple(entries)), matches)
+    table = review_of(Analysis(dataset), review.span, Standards()).table
+    found = {place.name: table.at[place.id, "stratum"] for place in places if place.name in matches}
+    assert len(found) > 8 and found == {name: strata[matches[name]] for name in found}

@@ -114,8 +114,13 @@ def test_one_entry_for_several_places_is_counted_once():
 
     dataset = dataset_of(District=["Port I", "Port II", "Kandi"])
     joined, _matches = with_place_table(dataset, table, {"Port I": "PORT", "Port II": "PORT"})
-    assert np.isnan(population(joined, "/"))
-    assert any("'PORT' was not used" in note for note in joined.notes)
+    assert population(joined, "/") == 110 and np.isnan(population(joined, "Port I"))
+    assert any("'PORT' is that of Port I, Port II together" in note for note in joined.notes)
+
+    # A region that holds only a part of the port cannot know its population.
+    dataset = dataset_of(Region=["Coast", "North", "North"], District=["Port I", "Port II", "Kandi"])
+    joined, _matches = with_place_table(dataset, table, {"Port I": "PORT", "Port II": "PORT"})
+    assert np.isnan([population(joined, name) for name in ("Coast", "North")]).all()
 
 
 def test_populations_grow_geometrically_between_mid_years_and_beyond():

@@ -104,10 +104,37 @@ def test_what_is_ambiguous_is_asked():
         table_of(*lines)
     assert table_of(*lines, level="wilaya").names == ["Adrar", "Trarza"]
 
-    lines = ["district,male,female", "Kandi,10,12"]
+    lines = ["district,male,under 5", "Kandi,10,12"]
     with pytest.raises(Question, match="--value"):
         table_of(*lines)
-    assert populations(table_of(*lines, value=["male", "female"])) == {"Kandi": {0: 22}}
+    assert populations(table_of(*lines, value=["male", "under 5"])) == {"Kandi": {0: 22}}
+
+
+@pytest.mark.parametrize(
+    ("headings", "rows"),
+    [
+        ("male,female", ["10,12"]),
+        ("Population hommes,Population femmes,Population moins de 5 ans", ["10,12,4"]),
+        ("pop <1,pop <5,pop 5-14,pop 15+", ["1,4,6,12"]),
+        ("M 0-14,M 15+,F 0-14,F 15+,F 15-49", ["4,6,5,7,3"]),
+        ("sex,population", ["Male,11", "Female,11"]),
+        ("Sexe,Population", ["H,10", "F,12", "Ensemble,22"]),
+        ("Age group,Population", ["0-5,4", "5-15,6", "15+,11", "Unknown,1"]),
+        ("Age,Population", ["0,4", "1,6", "2+,12"]),
+        ("sex,age,population", ["M,<5,2", "M,5+,8", "M,Total,10", "F,<5,3", "F,5+,9"]),
+        ("Faixa etária,Homens,Mulheres", ["0 a 14 anos,4,5", "15 anos ou mais,6,7"]),
+    ],
+)
+def test_populations_by_sex_or_age_count_everyone_once(headings, rows):
+    lines = [f"{name},{year},{row}" for name in ("Kandi", "Nikki") for year in (2022, 2023) for row in rows]
+    table = table_of(f"district,year,{headings}", *lines)
+    assert populations(table) == {name: {2022: 22, 2023: 22} for name in ("Kandi", "Nikki")}
+
+
+def test_groups_that_leave_people_out_are_not_a_population():
+    table = table_of("district,age,population", "Kandi,0-4,4", "Kandi,15+,9", "Nikki,0-4,4", "Nikki,5+,9")
+    assert populations(table) == {"Nikki": {0: 13}}
+    assert "not used, for: Kandi" in table.notes[1]
 
 
 def test_two_populations_for_one_place_are_not_chosen_between():
@@ -124,7 +151,7 @@ def test_two_populations_for_one_place_are_not_chosen_between():
         (["Data,Organisation unit,Value", "Malaria,Kandi,4"], "not a table of places"),
         (["district,population"], "not a table of places"),
         (["name,parent", "Kandi,Nikki", "Nikki,Kandi"], "under itself"),
-        (["district,sex,population", "Kandi,F,10", "Kandi,M,12"], "one row for each place and year"),
+        (["district,source,population", "Kandi,census,10", "Kandi,survey,12"], "one row for each place and year"),
     ],
 )
 def test_what_is_no_table_of_places_is_refused(lines, cause):
@@ -152,3 +179,8 @@ def test_ugandas_regions_and_ids_from_a_pivot_table():
     assert keys(table) == ["orgunitlevel1", "orgunitlevel2", "orgunitlevel3"]
     assert [sum(len(entry.path) == depth for entry in table.entries if entry.code) for depth in (2, 3)] == [15, 146]
     assert populations(table) == {}
+
+
+def test_a_median_age_is_not_a_group_of_people():
+    table = table_of("district,median age,population", "Kandi,17,400", "Nikki,18,900")
+    assert populations(table) == {"Kandi": {0: 400}, "Nikki": {0: 900}}

@@ -134,3 +134,19 @@ def test_visits_and_reports_on_time_give_malarias_share_and_timeliness(tmp_path)
     assert main(["review", str(path), *options]) == 0
     row = pd.read_csv(tmp_path / "review.csv").iloc[-1]
     assert row[["malaria_share", "completeness", "timeliness"]].tolist() == pytest.approx([318 / 2400, 0.9, 0.6])
+
+
+@pytest.mark.parametrize("has_zones", [False, True])
+def test_places_that_share_a_population_get_a_rate_together(tmp_path, has_zones):
+    places = {"Port I": ("East", 10), "Port II": ("East", 20), "Port III": ("West", 70), "Kandi": ("North", 50)}
+    rows = [(zone, name, month, count) for name, (zone, count) in places.items() for month in MONTHS]
+    cases = pd.DataFrame(rows, columns=["region", "district", "period", "cases"])
+    cases.iloc[:, 0 if has_zones else 1 :].to_csv(tmp_path / "cases.csv", index=False)
+    (tmp_path / "people.csv").write_text("district,male,female\nPORT,4000,6000\nKandi,900,1100", encoding="utf-8")
+    matches = [part for name in list(places)[:3] for part in ("--place-match", f"{name}=PORT")]
+    found, _seasons = files_of(tmp_path, tmp_path / "cases.csv", "--places", tmp_path / "people.csv", *matches)
+    sharing = ["Port I", "Port II", "Port III", *(["East", "West"] if has_zones else [])]
+    assert set(found.index[found["shared_population"] == "PORT"]) == set(sharing)
+    assert found.loc[sharing, "incidence"].tolist() == pytest.approx([120] * len(sharing))
+    assert set(found.loc[sharing, "stratum"]) == {"100 to 250"}
+    assert found.loc[["Kandi", "All"], "incidence"].tolist() == pytest.approx([300, 150])

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +28,19 @@ from malariacast.dataset.places import Place, Tree, no_such_place
 from malariacast.dataset.rulings import Ruling
 from malariacast.errors import InputError
 from malariacast.language import _, listed
+
+
+class SharedPopulation(NamedTuple):
+    """One population for several places, as a city's is for its zones."""
+
+    name: str
+    members: tuple[str, ...]
+    """The ids of the places that share it."""
+    between: tuple[str, ...]
+    """The ids of the higher places that hold only some of the members, and nothing else."""
+    start: int
+    people: tuple[float, ...]
+    """In each period from `start`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +69,7 @@ class Dataset:
     """Where the last periods have only typed numbers, the last one that a file covers."""
     delays: Delays | None = None
     """How long the cases took to be reported, where a register has both dates."""
+    shared_populations: tuple[SharedPopulation, ...] = ()
 
     @property
     def start(self) -> int:
@@ -92,6 +107,8 @@ class Dataset:
         digest.update(ascii((self.rulings, self.typed, self.last_downloaded)).encode("ascii"))
         if self.delays:
             digest.update(ascii(self.delays).encode("ascii"))
+        if self.shared_populations:
+            digest.update(ascii(self.shared_populations).encode("ascii"))
         return digest.hexdigest()
 
     @property

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.dataset import Dataset, SharedPopulation
 from malariacast.dataset.indicators import OTHER_COUNT, POPULATION
 from malariacast.dataset.joining.matching import Matches
 from malariacast.dataset.joining.place_matching import Named, bare_name, best_matches, joined_to, own_name
-from malariacast.dataset.joining.populations import population_column
+from malariacast.dataset.joining.populations import population_column, shared_population
 from malariacast.dataset.levels import Level
 from malariacast.dataset.places import ALL, Place, Tree, place_id
 from malariacast.language import _, listed
@@ -78,8 +78,9 @@ def with_place_table(dataset: Dataset, table: PlaceTable, confirmed: Mapping[str
         dataset = _with_parents(dataset, table, joined)
     else:
         notes += _notes_on_other_parents(dataset.places, joined)
-    if populations := _populations(dataset.places, entries, matches, confirmed, notes):
-        dataset = _with_populations(dataset, populations, matches, notes)
+    populations, shared = _populations(dataset, entries, matches, confirmed, notes)
+    if populations or shared:
+        dataset = _with_populations(replace(dataset, shared_populations=shared), populations, matches, notes)
     return dataset.with_notes(*notes), matches
 
 
@@ -174,9 +175,10 @@ def _notes_on_other_parents(tree: Tree, joined: Mapping[str, Entry]) -> list[str
 
 
 def _populations(
-    tree: Tree, entries: Mapping[str, Entry], matches: Matches, confirmed: Mapping[str, str], notes: list[str]
-) -> dict[str, Mapping[int, float]]:
-    """By place id, and then by year. No entry is counted twice."""
+    dataset: Dataset, entries: Mapping[str, Entry], matches: Matches, confirmed: Mapping[str, str], notes: list[str]
+) -> tuple[dict[str, Mapping[int, float]], tuple[SharedPopulation, ...]]:
+    """Gives the places' own, by id and then by year, and those that several share. No entry is counted twice."""
+    tree = dataset.places
     children: dict[tuple[str, ...], list[Entry]] = {}
     for entry in entries.values():
         parent_path = entry.path[:-1]
@@ -188,14 +190,16 @@ def _populations(
         sharing.setdefault(label, []).append(tree[place])
 
     populations = {}
+    shared = []
     for label, places in sharing.items():
         if not (by_year := _own_or_summed(entries[label], children)):
             continue
         if whole := _made_up_of(tree, places):
             populations[whole.id] = by_year
         if len(places) > 1:
+            shared.append(shared_population(dataset, label, places, by_year))
             notes.append(_note_on_shared(label, places, whole))
-    return _of_higher_places(tree, entries, matches, confirmed) | populations
+    return _of_higher_places(tree, entries, matches, confirmed) | populations, tuple(shared)
 
 
 def _own_or_summed(entry: Entry, children: Mapping[tuple[str, ...], list[Entry]]) -> Mapping[int, float]:
@@ -221,7 +225,7 @@ def _note_on_shared(label: str, places: Sequence[Place], whole: Place | None) ->
     if whole:
         text = _("The population of '{entry}' was given to {parent}, since it is that of {names} together.")
         return text.format(entry=label, parent=whole.label, names=names)
-    text = _("The population of '{entry}' was not used, since it is that of {names} together. Give each its own row.")
+    text = _("The population of '{entry}' is that of {names} together, so they have one incidence between them.")
     return text.format(entry=label, names=names)
 
 
@@ -260,11 +264,12 @@ def _with_populations(
     if earlier := dataset.with_role(POPULATION):
         demoted = replace(earlier, role=OTHER_COUNT)
         dataset = dataset.with_columns(replace(dataset.columns[earlier.key], indicator=demoted))
-    dataset = dataset.with_columns(population_column(dataset, populations))
+    dataset = dataset.with_columns(population_column(dataset, populations, dataset.shared_populations))
 
     tree = dataset.places
     is_blank = np.isnan(dataset.figures(POPULATION)[:, 0])
-    if lacking := [tree[place].label for place in matches.joined if is_blank[tree.rows[place]]]:
+    sharing = {member for group in dataset.shared_populations for member in group.members}
+    if lacking := [tree[key].label for key in matches.joined if is_blank[tree.rows[key]] and key not in sharing]:
         text = _("These places are in the table of places, but have no population of their own: {names}.")
         notes.append(text.format(names=listed(lacking)))
     if is_blank[tree.rows[tree.top.id]]:

@@ -9,7 +9,7 @@ from malariacast.analysis.reviewing import SEASONS_OF, Review
 from malariacast.dataset.indicators import role_titles
 from malariacast.dataset.places import Place
 from malariacast.language import _, local_number, speaking
-from malariacast.report.text.review import band_names, season_titles, stratum_title, trend_title
+from malariacast.report.text.review import SHARED_MARK, band_names, season_titles, stratum_title, trend_title
 from malariacast.report.text.sentences import cases, number, percent
 from malariacast.report.text.standing import KeyFigure, signed_percent
 from malariacast.surveillance.review.standards import BANDED
@@ -18,7 +18,7 @@ _FILE_COLUMNS = (
     *("level", "place", "parent", "cases", "change", "like_for_like", "incidence", "adjusted_incidence", "stratum"),
     *("trend", "positivity", "testing_rate", "treatment_rate", "malaria_share", "deaths", "completeness", "timeliness"),
     *("span", "cases_before", "suspected", "tested", "treated", "adjusted_cases", "adjustment", "stratum_before"),
-    *("trend_years", "trend_p"),
+    *("trend_years", "trend_p", "shared_population"),
 )
 _PER_CENT = (
     "like_for_like",
@@ -86,7 +86,8 @@ def cell_texts(review: Review, rows: pd.DataFrame, column: str) -> list[str]:
         # Adding zero turns -0 into 0.
         values = values.round(2) + 0
     texts = {value: write(value) for value in values.dropna().unique()}
-    return [texts.get(value, "") for value in values]
+    is_shared = (rows["shared_population"] != "") & values.notna() & column.endswith("incidence")
+    return [SHARED_MARK * shared + texts.get(value, "") for value, shared in zip(values, is_shared, strict=True)]
 
 
 def key_figures(review: Review, place: Place) -> list[KeyFigure]:
@@ -180,6 +181,9 @@ def sheets(review: Review, tops: Sequence[Place]) -> dict[str, pd.DataFrame]:
         rows = rows.set_axis([_("Place"), *rows.columns[1:]], axis="columns")
         rows.insert(1, _("Level"), rows.index.map(levels))
         rows.insert(2, _("Where"), rows.index.map(parents))
+        shared = review.table.loc[order, "shared_population"]
+        if shared.any():
+            rows[_("Shares the population of")] = shared
         tables[title] = rows.reset_index(drop=True)
     seasons = season_rows(review, places)
     if len(seasons.columns) > 1:

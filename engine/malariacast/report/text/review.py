@@ -14,6 +14,9 @@ from malariacast.report.text.standing import signed_percent
 from malariacast.surveillance.review.burden import TREND_P_VALUE
 from malariacast.surveillance.review.standards import BELOW_STANDARD, GOOD, POOR, Standards
 
+SHARED_MARK = "*\u00a0"
+"""It stands before the incidence of places that share a population."""
+
 
 def stratum_title(standards: Standards, stratum: float) -> str:
     """Gives its range, in cases a year per 1,000 people."""
@@ -112,9 +115,16 @@ def band_titles(standards: Standards) -> dict[str, str]:
 
 def notes_on_incidence(review: Review, places: Sequence[Place]) -> list[str]:
     rows = review.table.loc[[place.id for place in places]]
-    if rows["incidence"].notna().any():
-        return [definitions()["incidence"]]
-    return [_("To see incidence and strata, add these places' populations on the Data page.")]
+    if rows["incidence"].isna().all():
+        return [_("To see incidence and strata, add these places' populations on the Data page.")]
+    return [definitions()["incidence"], *shared_rates(review, places)]
+
+
+def shared_rates(review: Review, places: Sequence[Place]) -> list[str]:
+    """Explains the mark on the incidence of these places, for those that have it."""
+    names = review.table.loc[[place.id for place in places], "shared_population"]
+    text = _("The places that share the population of {name} have one incidence, that of them all together.")
+    return [SHARED_MARK + text.format(name=name) for name in names.unique() if name]
 
 
 def _about(review: Review, text: str, rows: pd.DataFrame) -> list[str]:
@@ -152,6 +162,7 @@ def own_burden(review: Review, place: Place) -> list[str]:
         text = _("Its adjusted incidence over 12 months is {incidence} per 1,000 people, in the stratum {stratum}.")
         title = stratum_title(review.standards, row["stratum"])
         said.append(text.format(incidence=number(row["yearly_incidence"], 1), stratum=title))
+    said += shared_rates(review, [place])
     if round(row["adjustment"], 2) > 0:
         text = _(
             "Allowing for missing reports and untested patients, there were about {cases} ({share} is adjustment)."

@@ -19,6 +19,8 @@ from malariacast.sources.files.layout.blocks import header_row
 from malariacast.sources.files.meaning import measures, numbers, words
 from malariacast.sources.files.meaning.indicator_roles import is_everyone
 from malariacast.sources.files.meaning.level_kinds import level_kind
+from malariacast.sources.files.meaning.subgroups import subgroup_of
+from malariacast.sources.files.place_groups import EVERYONE, Group, group_in, making_up_everyone
 from malariacast.sources.files.place_rows import foreign_rows
 
 _MOSTLY = 0.8
@@ -31,6 +33,8 @@ _PEOPLE = re.compile(
 """With or without a year, these head a population where no heading has the word. T_TL is the total in OCHA's tables."""
 _PLAIN_POPULATION = re.compile(rf"(total )?{words.POPULATION.pattern}( totale?)?")
 _NOT_A_HEADCOUNT = re.compile(r"growth|croissance|cres?cim|densi|share|urba|rural|households?")
+_AGES = re.compile(r"\b(ages?|agegroups?|idades?|edad(es)?|etaria)\b")
+_GROUPS = re.compile(r"\b(groupe?s?|grupos?|genre|genero|categor\w+)\b")
 _NOT_A_LEVEL = re.compile(r"capital|chef lieu|headquarters|short|urban|rural")
 
 
@@ -237,7 +241,32 @@ def population_columns(columns: list[TableColumn], wanted: tuple[str, ...]) -> l
     if likely:
         choices = [YEAR_IN_TEXT.sub("", column.heading).strip(" _-") or column.heading for column in likely]
         raise Question("value", _("Which column holds the population?"), choices)
-    return []
+    return [] if any(map(_says_another_thing_is_counted, columns)) else _by_sex_or_age(numeric)
+
+
+def _by_sex_or_age(numeric: list[TableColumn]) -> list[TableColumn]:
+    """Gives the columns that together count everyone once, in each year."""
+    by_year: dict[int, dict[Group, TableColumn]] = {}
+    for column in numeric:
+        found = subgroup_of(YEAR_IN_TEXT.sub("", column.heading))
+        rest = words.POPULATION.sub("", found.rest).strip()
+        if _PEOPLE.fullmatch(rest) or words.is_age_or_sex(rest):
+            own = by_year.setdefault(year_in(column.heading), {})
+            if own.setdefault(Group(found.sex, found.ages), column) is not column:
+                return []
+    return [own[group] for own in by_year.values() for group in making_up_everyone(own)]
+
+
+def group_columns(columns: list[TableColumn]) -> dict[TableColumn, list[Group]]:
+    """Gives the columns that say which sex or which ages each row counts, each with its rows' groups."""
+    found = {}
+    for column in columns:
+        is_of_ages = bool(_AGES.search(column.folded))
+        groups = {text: group_in(text, is_of_ages) for text in ("", *column.distinct)}
+        is_headed_so = is_of_ages or words.GROUP_LABEL.search(column.folded) or _GROUPS.search(column.folded)
+        if is_headed_so and all(groups.values()) and len(column.distinct) > 1:
+            found[column] = [groups[text] or EVERYONE for text in column.texts]
+    return found
 
 
 def _says_another_thing_is_counted(column: TableColumn) -> bool:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
@@ -19,9 +20,12 @@ from malariacast.sources.files.meaning import words
 from malariacast.sources.files.meaning.level_kinds import level_kind
 from malariacast.sources.files.meaning.units import one_spelling, repeats_its_name
 from malariacast.sources.files.place_columns import TableColumn, year_in
+from malariacast.sources.files.place_groups import Group, everyone
 
 _Path = tuple[str, ...]
 _LONGEST_QUOTED = 40
+_MOST_DISTINCT_IN_GROUPS = 0.75
+"""The share of rows with a new place or year. Two sexes alone give a half."""
 
 
 @dataclass(frozen=True)
@@ -96,6 +100,8 @@ def _read_sheet(grid: Grid, answers: Answers, is_one_of_several: bool) -> _Sheet
     if not grid.codes.size:
         return None
     columns, notes = place_columns.columns_without_people(grid, answers.level)
+    groups = place_columns.group_columns(columns)
+    columns = [column for column in columns if column not in groups]
     years = place_columns.year_column(columns)
     populations = place_columns.population_columns([one for one in columns if one is not years], answers.value)
     parents = [column for column in columns if column.holds_parents]
@@ -119,16 +125,41 @@ def _read_sheet(grid: Grid, answers: Answers, is_one_of_several: bool) -> _Sheet
     # A workbook may have a sheet for each year.
     sheet_year = year_in(grid.sheet or grid.file) if is_one_of_several else 0
     row_years = [year_in(text) for text in years.texts] if years else [sheet_year] * len(paths)
-    rows = [
-        Entry(path, code, by_year)
-        for path, code, by_year in zip(paths, codes, _populations(populations, row_years), strict=True)
-        # A footnote has one cell, and nothing else.
-        if path and (code or by_year or any(path[:-1]))
-    ]
+    rows = list(map(Entry, paths, codes, _populations(populations, row_years)))
+    # A column such as a median age names no groups: each place and year then has one row.
+    if groups and len(set(zip(paths, codes, row_years, strict=True))) < _MOST_DISTINCT_IN_GROUPS * len(rows):
+        rows = _groups_summed(rows, [reduce(Group.within, own) for own in zip(*groups.values(), strict=True)], notes)
+    # A footnote has one cell, and nothing else.
+    rows = [row for row in rows if row.path and (row.code or row.populations or any(row.path[:-1]))]
     if not rows:
         return None
     notes += [*_population_notes(populations, columns), *_unread(populations, paths), *_rows_left_out(grid)]
     return _Sheet(grid.sheet, headings, rows, notes)
+
+
+def _groups_summed(rows: list[Entry], groups: list[Group], notes: list[str]) -> list[Entry]:
+    """Gives one row for each place. A year has no population if it lacks a group, or has two figures for one."""
+    people: dict[tuple[_Path, str], dict[int, dict[Group, float]]] = {}
+    for row, group in zip(rows, groups, strict=True):
+        years = people.setdefault((row.path, row.code), {})
+        for year, count in row.populations.items():
+            if years.setdefault(year, {}).setdefault(group, count) != count:
+                years[year][group] = np.nan
+    summed = []
+    lacking = []
+    for (path, code), years in people.items():
+        totals = {year: total for year, parts in years.items() if (total := everyone(parts)) > 0}
+        summed.append(Entry(path, code, totals))
+        if path and len(totals) < len(years):
+            lacking.append(path[-1])
+    notes.append(_("The populations by sex or age were added together."))
+    if lacking:
+        text = _(
+            "The groups by sex or age do not count everyone once, so they were not used, for: {names}. "
+            "Give each group once, or a row for the total."
+        )
+        notes.append(text.format(names=listed(lacking)))
+    return summed
 
 
 def _rows_left_out(grid: Grid) -> list[str]:
@@ -170,7 +201,8 @@ def _ask_about_numbers(columns: list[TableColumn]) -> None:
 
 
 def _population_notes(populations: list[TableColumn], columns: list[TableColumn]) -> list[str]:
-    if any(not words.POPULATION.search(column.folded) for column in populations):
+    is_summed = len({year_in(column.heading) for column in populations}) < len(populations)
+    if is_summed or any(not words.POPULATION.search(column.folded) for column in populations):
         headings = listed([f"'{column.heading}'" for column in populations], 4)
         return [_("The populations are those under {names}.").format(names=headings)]
     if not populations and any(words.POPULATION.search(column.folded) for column in columns):
@@ -271,7 +303,7 @@ def _one_for_each_place(rows: list[Entry], file: str, notes: list[str]) -> list[
     if len(disputed) > sum(map(bool, populations.values())) / 2:
         message = _(
             "{file} gives several populations for the same place and year: {names}. "
-            "Keep one row for each place and year, with all ages and both sexes together."
+            "Keep one row for each place and year, or give each row's group in a column 'sex' or 'age'."
         )
         raise InputError(message.format(file=file, names=names))
     if disputed:

@@ -1,16 +1,16 @@
 """Crude and adjusted incidence, the stratum, and the trend. Each array has a row for every place of the tree."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
 from malariacast.account.account import Account
-from malariacast.arrays import Floats, known_medians, nanmean
+from malariacast.arrays import Floats, Ints, known_medians, nanmean, nansum
 from malariacast.dataset import adding_up, rates
-from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.indicators import CASES, POPULATION
+from malariacast.dataset.dataset import Dataset, SharedPopulation
+from malariacast.dataset.indicators import CASES, POPULATION, respanned
 from malariacast.dataset.rulings import State
 from malariacast.surveillance.change import share_as_now
 from malariacast.surveillance.review.scorecard import total
@@ -51,12 +51,39 @@ def adjusted_counts(account: Account) -> Floats:
     return account.lives.inheriting(adding_up.summed(tree, np.where(np.isnan(units), beyond, units), least=0))
 
 
+def _sharing(dataset: Dataset) -> Iterator[tuple[SharedPopulation, Ints, Ints]]:
+    """Gives each shared population, the rows of its members, and the rows that take their rate together.
+
+    Once a member has been merged away or left out, the cases may no longer be those of that population.
+    """
+    tree = dataset.places
+    has_none = np.isnan(nansum(dataset.of_role(POPULATION).T))
+    for group in dataset.shared_populations:
+        if all(key in tree for key in (*group.members, *group.between)):
+            rows = tree.rows_of(tree[key] for key in (*group.members, *group.between))
+            yield group, rows[: len(group.members)], rows[has_none[rows]]
+
+
+def _shared_with(dataset: Dataset) -> list[str]:
+    """Gives the name of the population that each place shares. It is empty for most."""
+    names = [""] * len(dataset.places)
+    for group, _members, rows in _sharing(dataset):
+        for row in rows:
+            names[row] = group.name
+    return names
+
+
 def _incidence(dataset: Dataset, counts: Floats, periods: range) -> Floats:
     if periods.start < dataset.start:
         return np.full(len(counts), np.nan)
     people = pd.DataFrame(dataset.of_role(POPULATION)).where(lambda table: table > 0).ffill(axis="columns").to_numpy()
     mean_people = nanmean(people[:, periods.start - dataset.start : periods.stop - dataset.start].T)
-    return rates.PER_PEOPLE * total(dataset, counts, periods) / mean_people
+    cases = total(dataset, counts, periods)
+    for group, members, rows in _sharing(dataset):
+        shared = respanned(np.array([group.people]), group.start, periods.start, periods.stop)
+        cases[rows] = nansum(cases[members, None])
+        mean_people[rows] = nanmean(shared.T)
+    return rates.PER_PEOPLE * cases / mean_people
 
 
 def _year_ending(dataset: Dataset, span: Span, years_back: int = 0) -> range:
@@ -128,6 +155,7 @@ def burden(account: Account, span: Span, cutoffs: Sequence[float]) -> pd.DataFra
             "yearly_incidence": this_year,
             "stratum": _strata(this_year, cutoffs),
             "stratum_before": _strata(last_year, cutoffs),
+            "shared_population": _shared_with(dataset),
             **_trends(*_yearly_links(account, adjusted, span.periods[-1])),
         }
     )
