@@ -15,6 +15,7 @@ from malariacast.ui.data import (
     maps,
     notices,
     questions,
+    registers,
     review,
     saved_work,
     settings,
@@ -83,7 +84,9 @@ if data:
         if not is_deciding:
             weather.show(data)
         notices.show(data, analysis)
-        if not (data.inputs.receipt or is_typed(data.inputs.downloads[0])):
+        registers.of_loaded()
+        first = data.inputs.downloads[0]
+        if not (data.inputs.receipt or is_typed(first) or first.is_register):
             settings.of_cases(data)
         settings.of_rainfall()
         history.corrections(data)

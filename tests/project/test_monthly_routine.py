@@ -15,7 +15,6 @@ from malariacast.project.steps import Correct, Match
 from malariacast.project.workspace import Workspace
 from malariacast.report.text import changes
 from malariacast.sources.files.answers import Upload
-from malariacast.sources.files.layout.patients import PatientRecords
 from tests.project.work import add, correct, counts, months, rain, reopened, replace_with, review, table
 from tests.ui.pages import new_workspace
 
@@ -100,10 +99,9 @@ def test_rainfall_for_one_place_of_a_near_name_is_only_proposed(empty):
     assert not data.dataset.panel().covariate_names
 
 
-@pytest.mark.parametrize("name", ["patients.csv", "map.geojson"])
-def test_a_list_of_patients_reaches_neither_the_disk_nor_the_project(space, name):
-    with pytest.raises(PatientRecords if name.endswith("csv") else InputError):
-        review(space, Upload(name, PATIENTS.content))
+def test_a_refused_list_of_patients_reaches_neither_the_disk_nor_the_project(space):
+    with pytest.raises(InputError):
+        review(space, Upload("map.geojson", PATIENTS.content))
     space.save()
     kept = [
         *space.project.contents.values(),

@@ -141,9 +141,9 @@ def test_stock_under_titles_and_behind_a_register_is_taken_as_stock():
     assert amounts_in([upload]) == {"Stock": {"Abim": 70}}
 
 
-def test_a_register_with_only_a_cover_is_still_refused(space):
-    with pytest.raises(PatientRecords):
-        review(space, workbook(Cover=[["Clinic register"]], Register=REGISTER))
+def test_a_register_with_only_a_cover_is_counted(empty):
+    replace_with(empty, workbook(Cover=[["Clinic register"]], Register=REGISTER))
+    assert counts(empty, "All") == [25] and b"Secret" not in everything_in(empty)
 
 
 def test_a_list_in_which_people_come_again_is_left_out():

@@ -203,9 +203,6 @@ def test_an_ambiguous_file_asks(option):
         ('district,period,cases / "A,2024-01,1 / A,2024-02,2 / A,2024-03,3', "quotation mark"),
         ("period,cases / 2024-01,1.5 / 2024-02,2.25 / 2024-03,0.1 / 2024-04,7.7", "fractional"),
         ("month,cases / Jan,1 / Feb,2", "no year"),
-        ("name,age,sex,date,result / X,34,F,2024-01-03,Pf / Y,5,M,2024-01-03,Pv", "upload totals"),
-        ("patient id,village,date / 1,A,2024-01-03 / 2,A,2024-01-09", "upload totals"),
-        ("district,period,cases" + " / A,2024-01,1" * 9, "upload totals"),
     ],
 )
 def test_refusals(content, cause):

@@ -149,9 +149,7 @@ def test_a_loose_sum_that_takes_in_a_small_place_is_asked_about():
 
 
 @pytest.mark.parametrize("name", ["patients_by_month.csv", "patients_by_visit.csv"])
-def test_registers_are_refused(name):
-    with pytest.raises(PatientRecords):
-        load_cases(MISREADS / name, Answers(duplicates="sum"))
+def test_registers_are_no_tables_of_places(name):
     with pytest.raises(PatientRecords):
         load_place_table(MISREADS / name, Answers())
 
@@ -159,8 +157,9 @@ def test_registers_are_refused(name):
 @pytest.mark.parametrize("heading", ["Nama", "Name", "Nom du patient"])
 def test_people_are_never_places_in_any_language(heading):
     rows = [f"{name},2024-{row % 8 + 1:02d},Kandi,1" for row, name in enumerate(PEOPLE)]
-    with pytest.raises(PatientRecords):
+    with pytest.raises(Question) as asked:
         read([f"{heading},Bulan,Kabupaten,Kasus", *rows])
+    assert list(asked.value.choices) == ["Kabupaten", "none"]
 
 
 def test_places_with_few_cases_are_not_people():

@@ -141,11 +141,6 @@ def test_a_level_is_found_however_it_is_spaced():
         ("period,district,Scabies,Burns / 202001,A,4,9", "--value"),
         ("period,<1,<5,5+ / 202001,1,4,9", "--value"),
         ("Month,Cases,Month,Cases / 2020-01,1,2021-01,3 / 2020-02,2,2021-02,4", "side by side"),
-        (
-            "Patient ID,Month,Parasite count" + "".join(f" / {n},2020-0{n},{n * 40}" for n in range(1, 9)),
-            "upload totals",
-        ),
-        ("date,age,malaria" + "".join(f" / 2020-01-{n},{n * 2},{n % 2}" for n in range(10, 25)), "upload totals"),
     ],
 )
 def test_refusals(content, cause):

@@ -14,13 +14,13 @@ from malariacast.account.nowcasting.lateness import Lateness, lateness_of
 from malariacast.arrays import Floats, Ints
 from malariacast.dataset import adding_up
 from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.indicators import CASES, Column
+from malariacast.dataset.indicators import CASES, KINDS_OF_CASE, Column
 from malariacast.dataset.places import Place
 from malariacast.dataset.rulings import State
 
 LEAST_SHARE_AMENDED = 0.02
 """Stopped tests or a typing error in one unit change a parent's state only if they move its count by this much."""
-_NEEDS_TESTS = ("tested", "under5")
+_NEEDS_TESTS = ("tested", "under5", *KINDS_OF_CASE)
 """The roles that fall with the cases when tests stop."""
 _VARIATION_OF_A_GUESS = 0.5
 """The coefficient of variation of what stopped tests or a typing error hid."""

@@ -15,7 +15,7 @@ from malariacast.analysis.monitoring import Monitoring
 from malariacast.analysis.runs import Job, Runs, Watcher, failure_of, ids_of
 from malariacast.arrays import Floats
 from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.indicators import CASES, RAINFALL
+from malariacast.dataset.indicators import CASES, LOCAL, RAINFALL
 from malariacast.dataset.panel import Covariate
 from malariacast.dataset.places import Place
 from malariacast.decisions.demand import likely_course
@@ -41,7 +41,6 @@ from malariacast.forecasting.totals import can_be_summed, total_forecast
 from malariacast.language import _, listed
 from malariacast.models.catalogue import BASELINE, DEFAULT_MODEL, model_for
 from malariacast.models.covariates import column_name
-from malariacast.surveillance.elimination import LOCAL
 from malariacast.surveillance.outlook import with_outlook
 from malariacast.surveillance.rule import ANY_CASE, Rule
 from malariacast.surveillance.standing import Standing

@@ -17,7 +17,21 @@ REPORTING_RATE = "reporting_rate"
 OTHER_COUNT, OTHER_MEASURE = "count", "measure"
 """The roles of a column that has been given none: one is summed over places, and the other averaged."""
 
-COUNTED = (CASES, "suspected", "tested", "treated", "presumed", "under5", "admissions", "deaths", "outpatients")
+LOCAL, IMPORTED, FALCIPARUM, VIVAX = "local", "imported", "falciparum", "vivax"
+KINDS_OF_CASE = (LOCAL, IMPORTED, FALCIPARUM, VIVAX)
+
+COUNTED = (
+    CASES,
+    "suspected",
+    "tested",
+    "treated",
+    "presumed",
+    "under5",
+    "admissions",
+    "deaths",
+    "outpatients",
+    *KINDS_OF_CASE,
+)
 SUMMED = (*COUNTED, "reports", "expected_reports", "reports_on_time", POPULATION)
 ROLES = (*SUMMED, POSITIVITY, REPORTING_RATE, RAINFALL)
 
@@ -36,6 +50,10 @@ def role_titles() -> dict[str, str]:
         "admissions": _("Admissions"),
         "deaths": _("Deaths"),
         "outpatients": _("All outpatient visits"),
+        LOCAL: _("Local cases"),
+        IMPORTED: _("Imported cases"),
+        FALCIPARUM: _("Falciparum cases"),
+        VIVAX: _("Vivax cases"),
         "reports": _("Reports received"),
         "expected_reports": _("Reports expected"),
         "reports_on_time": _("Reports on time"),

@@ -1,5 +1,6 @@
 """Everything that a person has entered, as it stands. Results are not part of it: they are made again from this."""
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -19,6 +20,7 @@ Kind = Literal["cases", "updates", "rainfall", "places", "map"]
 Matched = Literal["rainfall", "places", "map"]
 Digest = Annotated[str, Meta(pattern="^[0-9a-f]{64}$")]
 Count = Annotated[float, Meta(ge=0, lt=LARGEST_COUNT)]
+_OF_NOTHING = hashlib.sha256(b"").hexdigest()
 
 
 class Stored(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
@@ -55,6 +57,11 @@ class Source(Stored, frozen=True):
     @property
     def names(self) -> list[str]:
         return [file.name for file in self.files]
+
+    @property
+    def is_register(self) -> bool:
+        """Nothing is kept of a register's file, and its snapshot has only counts."""
+        return bool(self.snapshot) and self.files[0].sha256 == _OF_NOTHING
 
 
 class ChartNote(Stored, frozen=True):

@@ -30,7 +30,7 @@ _Item = TypeVar("_Item")
 def read_files(kind: Kind, uploads: Sequence[Upload], answers: Answers, earlier: Sequence[Reading] = ()) -> Any:
     """`earlier` is the cases and the downloads that a later download follows."""
     if kind == "updates":
-        return loading.load_later(uploads, answers, earlier[0], earlier[-1].dataset.calendar)
+        return loading.load_later(uploads, answers, earlier[0], earlier[-1])
     if kind == "map":
         return read_boundaries(uploads[0])
     if kind == "rainfall":
@@ -99,6 +99,7 @@ class Readings:
 
     def __init__(self) -> None:
         self._kept: dict[Source, Any] = {}
+        self._registers: dict[Source, tuple[Sequence[Upload], Reading]] = {}
         self._layers = Layers()
 
     def keep(self, source: Source, read: object) -> None:
@@ -106,7 +107,15 @@ class Readings:
         if not source.snapshot:
             self._kept[source] = read
 
+    def hold_register(self, source: Source, uploads: Sequence[Upload], reading: Reading) -> None:
+        """It stays in memory alone, so that the officer can have it counted by other columns."""
+        self._registers[source] = (uploads, reading)
+
+    def register_of(self, source: Source) -> tuple[Sequence[Upload], Reading] | None:
+        return self._registers.get(source)
+
     def keep_only(self, sources: Collection[Source]) -> None:
+        self._registers = {source: held for source, held in list(self._registers.items()) if source in sources}
         self._kept = {source: read for source, read in list(self._kept.items()) if source in sources}
 
     def of(self, project: Project, kind: Kind, source: Source, earlier: Sequence[Reading] = ()) -> Any:
@@ -119,13 +128,13 @@ class Readings:
             self._kept[source] = read
         return read
 
-    def _download(self, project: Project, number: int) -> Reading:
+    def download(self, project: Project, number: int) -> Reading:
         """The cases are number 0. Of the later downloads, only the last stays in memory."""
         downloads = project.inputs.downloads
         source = downloads[number]
         if source.snapshot and 0 < number < len(downloads) - 1:
             return cast(Reading, snapshots.of_kind("updates", project.contents[source.snapshot]))
-        earlier = _OnDemand(number, partial(self._download, project))
+        earlier = _OnDemand(number, partial(self.download, project))
         return cast(Reading, self.of(project, "updates" if number else "cases", source, earlier))
 
     def data(self, project: Project) -> Data | None:
@@ -133,8 +142,8 @@ class Readings:
         inputs = project.inputs
         if not inputs.of("cases"):
             return None
-        first = self._download(project, 0)
-        later = _OnDemand(len(inputs.downloads) - 1, lambda number: self._download(project, number + 1))
+        first = self.download(project, 0)
+        later = _OnDemand(len(inputs.downloads) - 1, lambda number: self.download(project, number + 1))
         problems: dict[Kind, InputError] = {}
 
         def readable(kind: Kind) -> list[Any]:

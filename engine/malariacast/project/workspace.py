@@ -31,7 +31,7 @@ class OutOfDate(InputError):
     """An action was meant for work that has changed since it was shown."""
 
 
-def _out_of_date() -> OutOfDate:
+def out_of_date() -> OutOfDate:
     return OutOfDate(_("Nothing was done, because your work had changed since this page was shown. Try again."))
 
 
@@ -120,7 +120,7 @@ class Workspace:
 
     def require_current(self, seen: str | None) -> None:
         if seen is not None and seen != self.project.revision:
-            raise _out_of_date()
+            raise out_of_date()
 
     def _require_room(self, project: Project, has_new_files: bool) -> None:
         """No step may make work that could be saved and then not opened."""
@@ -150,7 +150,7 @@ class Workspace:
         if not self._written():
             self.project = before
             self.load()
-            raise _out_of_date()
+            raise out_of_date()
         if data:
             self._data = (project.revision, data)
         self.forget_unused_readings()

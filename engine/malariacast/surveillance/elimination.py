@@ -9,12 +9,12 @@ from malariacast.account.account import Account
 from malariacast.account.judging import is_sound
 from malariacast.arrays import Floats
 from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.indicators import IMPORTED, LOCAL
 from malariacast.dataset.places import Place
 from malariacast.dataset.rulings import State
 from malariacast.evaluation.low_counts import RECENT_YEARS, are_rare
 from malariacast.surveillance.rule import ANY_CASE, Rule
 
-LOCAL, IMPORTED = "local", "imported"
 FREE_YEARS = 3
 """WHO certifies a country after this many years in a row without a local case."""
 

@@ -41,6 +41,12 @@ def _examples() -> list[Example]:
             _("Simulated regions, districts and facilities, with tests, a map and stock. Not every alert is real."),
             "overview",
         ),
+        Example(
+            partial(load_file, "simulated_register.csv"),
+            _("Try a simulated register"),
+            _("One row for each simulated patient, in four districts near elimination. Only the counts are kept."),
+            "overview",
+        ),
     ]
 
 

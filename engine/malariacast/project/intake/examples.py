@@ -1,6 +1,7 @@
 """Puts an example in place of the open work, as one step of its history."""
 
 from malariacast.project.inputs import ChartNote, Kind, Stock
+from malariacast.project.intake.offers import kept
 from malariacast.project.reading import read_files, source_of
 from malariacast.project.steps import AddNote, ExampleStep, Load, LoadExample, SetLevels, SetRoles, SetStock
 from malariacast.project.workspace import Workspace
@@ -11,7 +12,7 @@ from malariacast.sources.simulated_country import WORKING_LEVEL, simulated_count
 
 def load_file(name: str, space: Workspace, seen: str | None = None) -> None:
     uploads = [Upload(name, (APP_FOLDER / "data" / name).read_bytes())]
-    source, contents = source_of(uploads, Answers(), read_files("cases", uploads, Answers()))
+    source, contents = kept(space, uploads, Answers(), read_files("cases", uploads, Answers()))
     space.apply(Load("cases", source, alone=True), seen, contents)
 
 

@@ -22,8 +22,8 @@ from malariacast.sources.files.layout.sequence import first_stamp, label_of
 from malariacast.sources.files.layout.sheets import file_records
 from malariacast.sources.files.rain_amounts import unit_titles
 
-OF_ONE_FILE = ("year", "first_period", "printed_total")
-OF_ONE_LAYOUT = (*POINTING, "value", "level", "sheet")
+OF_ONE_FILE = ("year", "first_period", "last_period", "printed_total")
+OF_ONE_LAYOUT = (*POINTING, "value", "level", "sheet", "report_column", "origin_column", "species_column")
 """These name a row, a column or a sheet, which a file in another form does not have."""
 _HEADINGS_WITHIN = 50
 """In rows from the top."""

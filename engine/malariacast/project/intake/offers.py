@@ -185,7 +185,7 @@ class Offer:
             read = read_files(kind, self.uploads, answers)
         if earlier_rain:
             inheriting.require_rain_unit(earlier_rain[-1].answers, answers, self.uploads[0].name)
-        source, contents = _kept(space, self.uploads, answers, read)
+        source, contents = kept(space, self.uploads, answers, read)
         if now and kind != "cases" and kind != "updates":
             return self._joined(kind, source, contents, read, now, space, project)
         replacing = proposal_of(Load(kind, source), contents, read, space, project)
@@ -217,7 +217,7 @@ class Offer:
             earlier = now.assembly.matches[kind].joined
             same = {name: earlier[key] for key, name in matched.assembly.matches[kind].joined.items() if key in earlier}
             table = table_over(now.ingredients.place_table, read, same, naming.taken_in(now, earlier))
-            both, more = _kept(space, self.uploads, source.answers, table)
+            both, more = kept(space, self.uploads, source.answers, table)
             adding = proposal_of(Load(kind, both), more, read, space, project, first)
         doubts = naming.of_other_file(kind, now, matched, self.matches)
         return Review(kind, replacing, adding, doubts=doubts, names=names)
@@ -242,7 +242,8 @@ class Offer:
         earlier = [source for source in downloads if not typed.is_typed(source)] or downloads
         readings = [now.reading, *now.later[-1:]]
         following = now.dataset.calendar.label(now.dataset.end + 1)
-        answers = inheriting.inherited(earlier[0].answers, self.answers)
+        # The columns that were last chosen for a register are likeliest to hold for the next.
+        answers = inheriting.inherited(earlier[-1 if earlier[-1].is_register else 0].answers, self.answers)
         answers = inheriting.with_moved_headings(self.uploads, answers, earlier[0], project)
         answers = inheriting.with_new_columns(self.uploads, answers, earlier[0], project)
         answers = inheriting.with_first_period(self.uploads, answers, earlier, project, following)
@@ -267,7 +268,7 @@ class Offer:
         names: list[str] = []
         try:
             inherited, later = self._read_as_later(now, project)
-            source, contents = _kept(space, self.uploads, inherited, later)
+            source, contents = kept(space, self.uploads, inherited, later)
             names = [place.name for place in later.dataset.places]
             first = naming.spelling_steps(now, self.matches, names)
             adding = proposal_of(Add("updates", source), contents, later, space, project, first)
@@ -286,7 +287,8 @@ class Offer:
             if isinstance(error, NoSharedPlace):
                 doubts = naming.of_download(error.respellings, now, self.matches)
 
-        answers = self.answers
+        is_register = bool(adding and adding.read.register)
+        answers = inherited if is_register else self.answers
         try:
             alone = read_files("cases", self.uploads, answers)
         except InputError as error:
@@ -296,10 +298,10 @@ class Offer:
             alone = adding.read
         if unanswered:
             raise unanswered
-        if adding and is_by_hand(inherited):
+        if adding and is_by_hand(inherited) and not is_register:
             answers = inherited
             alone = adding.read
-        source, contents = _kept(space, self.uploads, answers, alone)
+        source, contents = kept(space, self.uploads, answers, alone)
         replacing = proposal_of(Load("cases", source), contents, alone, space, project)
         headings = (_cases_heading(now.reading), _cases_heading(adding.read)) if adding else ("", "")
         # The template's heading is no other thing than the cases, whatever those were headed.
@@ -309,7 +311,7 @@ class Offer:
 
     def _read_again(self, space: Workspace, project: Project) -> Proposal:
         readings = [read_files("cases", self.uploads, self.answers)]
-        cases, contents = _kept(space, self.uploads, self.answers, readings[0])
+        cases, contents = kept(space, self.uploads, self.answers, readings[0])
         before = vars(project.inputs.of("cases")[0].answers)
         changed = {option: answer for option, answer in vars(self.answers).items() if answer != before[option]}
         changed = {option: answer for option, answer in changed.items() if option not in inheriting.OF_ONE_FILE}
@@ -317,19 +319,23 @@ class Offer:
         for source in project.inputs.of("updates"):
             if typed.is_typed(source):
                 update, more = typed.read_again(source, project, readings[0].dataset, readings[-1].dataset.calendar)
+            elif source.is_register:
+                update, more = source, {}
             else:
                 uploads = project.uploads(source)
                 answers = source.answers.updated(changed)
                 readings.append(read_files("updates", uploads, answers, readings))
-                update, more = _kept(space, uploads, answers, readings[-1])
+                update, more = kept(space, uploads, answers, readings[-1])
             updates.append(update)
             contents = {**contents, **more}
         return proposal_of(ReadAgain(cases, tuple(updates)), contents, readings[0], space, project)
 
 
-def _kept(space: Workspace, uploads: Sequence[Upload], answers: Answers, read: object) -> tuple[Source, Contents]:
+def kept(space: Workspace, uploads: Sequence[Upload], answers: Answers, read: object) -> tuple[Source, Contents]:
     source, contents = source_of(uploads, answers, read)
     space.readings.keep(source, read)
+    if isinstance(read, Reading) and read.register:
+        space.readings.hold_register(source, uploads, read)
     return source, contents
 
 

@@ -26,7 +26,7 @@ from malariacast.sources.files.maps import looks_like_a_map
 from malariacast.sources.files.meaning import numbers, words
 from malariacast.sources.files.place_tables import load_place_table
 from malariacast.sources.files.rainfall import table_of_rain
-from malariacast.sources.files.registers import is_register
+from malariacast.sources.files.registers.recognising import is_register
 from malariacast.sources.files.stock.headings import SPEAKS_OF_STOCK, is_stock_table
 
 _Outcome = TypeVar("_Outcome")

@@ -23,7 +23,7 @@ from malariacast.language import LANGUAGES, _, in_every_language, retranslate, s
 from malariacast.project.inputs import Kind, Stored, encode
 from malariacast.project.saving.packing import damaged
 from malariacast.sources.files import limits
-from malariacast.sources.files.cases import Invalid, Reading
+from malariacast.sources.files.cases import Invalid, Reading, Register
 from malariacast.sources.files.dates.dating import Days
 from malariacast.sources.files.layout.tables import Repeat
 from malariacast.sources.files.rainfall import Rainfall
@@ -68,6 +68,7 @@ class _Cases(_Snapshot, frozen=True, tag="cases"):
     date_order: str | None
     totals: list[str]
     delays: Delays | None = None
+    register: Register | None = None
 
 
 class _Rainfall(_Snapshot, frozen=True, tag="rainfall"):
@@ -183,6 +184,7 @@ def _stored(read: Read, figures: bytearray) -> _Snapshot:
         date_order=read.date_order,
         totals=sorted(read.totals),
         delays=dataset.delays,
+        register=read.register and replace(read.register, headings=()),
     )
 
 
@@ -224,6 +226,7 @@ def from_snapshot(content: bytes) -> Read:
         sheets=stored.sheets,
         date_order=stored.date_order,
         totals=frozenset(stored.totals),
+        register=stored.register,
     )
 
 

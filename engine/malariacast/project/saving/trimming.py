@@ -67,7 +67,9 @@ _done: WeakKeyDictionary[Upload, dict[object, Trimmed]] = WeakKeyDictionary()
 
 
 def trimmed(uploads: Sequence[Upload], answers: Answers, read: object) -> Trimmed:
-    """`read` is what was read from these tables, or None if they could not be read."""
+    """`read` is what was read from these tables, or None if they could not be read. Of a register, nothing is kept."""
+    if isinstance(read, Reading) and read.register:
+        return Trimmed([Upload(upload.name, b"") for upload in uploads])
     done = _done.setdefault(uploads[0], {})
     span = (read.dataset.start, read.dataset.end) if isinstance(read, Reading) else None
     key = (tuple((upload.name, upload.digest) for upload in uploads), answers, type(read), span)

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 
+from malariacast.dataset.indicators import IMPORTED, LOCAL
 from malariacast.dataset.places import Place
 from malariacast.language import _, join
 from malariacast.report.text.sentences import lacking_reports, named
-from malariacast.surveillance.elimination import FREE_YEARS, IMPORTED, LOCAL, origin_role, without_cases
+from malariacast.surveillance.elimination import FREE_YEARS, origin_role, without_cases
 from malariacast.surveillance.rule import ANY_CASE
 from malariacast.surveillance.standing import Standing
 

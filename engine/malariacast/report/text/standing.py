@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from babel.numbers import format_percent
 
-from malariacast.dataset.indicators import REPORTING_RATE, role_titles
+from malariacast.dataset.indicators import KINDS_OF_CASE, REPORTING_RATE, role_titles
 from malariacast.dataset.places import UNNAMED, Place
 from malariacast.dataset.rulings import State
 from malariacast.language import _, capitalised, current_language, join, listed
@@ -263,9 +263,9 @@ def key_figures(standing: Standing, place: Place) -> list[KeyFigure]:
         figures.append(KeyFigure(_("Incidence"), value, _("Per 1,000, in the last 12 months")))
     if not np.isnan(row.under_five_share):
         figures.append(KeyFigure(_("Under five"), percent(row.under_five_share), _("Of the cases")))
-    for role in ("local", "imported", "falciparum", "vivax"):
+    for role in KINDS_OF_CASE:
         if standing.dataset.with_role(role) and not np.isnan(row[role]):
-            figures.append(KeyFigure(role_titles().get(role, role), number(row[role]), _period(standing)))
+            figures.append(KeyFigure(role_titles()[role], number(row[role]), _period(standing)))
     if not np.isnan(row.deaths):
         figures.append(KeyFigure(_("Deaths"), number(row.deaths), _fatality(row)))
     return figures

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from malariacast.dataset.indicators import LOCAL
 from malariacast.dataset.periods import Calendar
 from malariacast.dataset.places import Place
 from malariacast.language import _, listed
 from malariacast.report.text.sentences import named, percent
-from malariacast.surveillance.elimination import LOCAL, origin_role
+from malariacast.surveillance.elimination import origin_role
 from malariacast.surveillance.model_thresholds import FEWEST_YEARS_TO_FIT
 from malariacast.surveillance.outlook import likely_alerts, unfollowed_rises
 from malariacast.surveillance.rule import ANY_CASE, FEWEST_YEARS, YEARS, Rule

@@ -28,7 +28,9 @@ CHOICES = {
     "rain_unit": ("mm", "cm", "m", "inches", "tenths-of-mm"),
     "counted_in": ("units", "packs"),
 }
-REPEATABLE = ("value", "sheet")
+REPEATABLE = ("value", "sheet", "positive")
+NO_COLUMN = "none"
+"""As the answer that names one of a register's columns: it has no such column."""
 MEANINGS = {
     "value": "the column of that name, or the sum of all that hold the text (repeatable)",
     "level": "the column that names the working level",
@@ -43,7 +45,7 @@ MEANINGS = {
     "marked_rows": "what to do with rows marked as targets, forecasts or estimates",
     "printed_total": "to read places that add up to far more than the file's own total",
     "zero_runs": "what a long run of zeros in a large place means (default: zero)",
-    "per": "what daily values are added up to",
+    "per": "what daily values, or a register's rows, are added up to",
     "year_start": "the month in which a fiscal year starts",
     "year_name": "whether a fiscal year's number is that of its start or its end",
     "year": "the year of periods that have none",
@@ -54,6 +56,11 @@ MEANINGS = {
     "place_column": "its column of places, by heading or letter",
     "period_column": "its column of periods, by heading or letter",
     "first_period": "the first period, such as 2024-01; the rest follow in order",
+    "report_column": "a register's column of dates of report, or none",
+    "origin_column": "its column that tells imported cases from local ones, or none",
+    "species_column": "its column of species, or none",
+    "positive": "a result in it that means malaria (repeatable)",
+    "last_period": "the period up to which it is complete, if that is after its last row",
     "rain_unit": "the unit of the rainfall",
     "counted_in": "what a table of stock counts, where it also gives pack sizes",
 }
@@ -98,6 +105,11 @@ class Answers:
     place_column: str | None = None
     period_column: str | None = None
     first_period: str | None = None
+    report_column: str | None = None
+    origin_column: str | None = None
+    species_column: str | None = None
+    positive: tuple[str, ...] = ()
+    last_period: str | None = None
     rain_unit: str | None = None
     counted_in: str | None = None
 

@@ -38,6 +38,18 @@ class Invalid:
 
 
 @dataclass(frozen=True)
+class Register:
+    """How a register of patients was counted."""
+
+    taken: dict[str, tuple[str, ...]]
+    """The headings of the columns that were used, by the answer that would change them."""
+    first_period: int
+    """The first in which a patient was seen. Some may have fallen ill before it."""
+    headings: tuple[str, ...] = ()
+    """Of the columns that could be used instead. They are not stored."""
+
+
+@dataclass(frozen=True)
 class Reading:
     dataset: Dataset
     invalid: list[Invalid]
@@ -51,6 +63,7 @@ class Reading:
     date_order: str | None = None
     totals: frozenset[str] = frozenset()
     """The names and ids of the places that were left out as totals."""
+    register: Register | None = None
 
 
 class _Places:

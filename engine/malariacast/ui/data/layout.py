@@ -81,7 +81,9 @@ def show(offer: Offer) -> None:
     try:
         outcome, uses = _tried(offer, answers, grid)
     except PatientRecords:
-        raise
+        if offer.table_kind != "cases":
+            raise
+        outcome = _("This is a register of patients. Its rows will be counted.")
     except InputError as error:
         problem = error
         outcome = reason(error)

@@ -20,7 +20,7 @@ from malariacast.report.text.pulls import freshness
 from malariacast.sources.files.answers import Answers, Question
 from malariacast.sources.files.layout.patients import PatientRecords
 from malariacast.ui import actions, session, widgets
-from malariacast.ui.data import doubts, layout, questions, settings, stock, uploads
+from malariacast.ui.data import doubts, layout, questions, registers, settings, stock, uploads
 
 _WITHOUT_LAYOUT = ("places", "stock")
 
@@ -130,6 +130,8 @@ def _decide(offer: Offer, review: Review) -> None:
     if review.other_heading:
         st.warning(widgets.plain(changes.other_heading(*review.other_heading)))
     widgets.remarks(_details(review, now))
+    read = (review.adding or review.replacing).read
+    is_register = review.kind == "cases" and bool(read.register)
     is_replacing = review.kind == "project" or bool(session.shown().inputs.of(review.kind))
     is_safe = not (review.adding or telling.lost_by_replacing(review, now))
     with st.container(horizontal=True):
@@ -144,10 +146,12 @@ def _decide(offer: Offer, review: Review) -> None:
             on_click=actions.callback(partial(_take, offer, review.replacing)),
         )
         st.button(_("Cancel"), "cancel-offer", on_click=_cancel, args=(offer,))
-        if review.kind in ("cases", "rainfall"):
+        if review.kind in ("cases", "rainfall") and not is_register:
             layout.button(offer, review.kind)
         _other_kind(offer)
-    if review.kind in ("cases", "rainfall", "places"):
+    if is_register:
+        registers.of_offer(offer, read)
+    elif review.kind in ("cases", "rainfall", "places"):
         settings.of_offer(offer, review.kind)
     _revisions(review, now)
 

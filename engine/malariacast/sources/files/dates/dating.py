@@ -92,7 +92,7 @@ def date_records(records: Records, answers: Answers, notes: list[str], earlier: 
             filed = stamps
             stamps = in_their_own_years(filed, notes)
             extra = np.array([old != new for old, new in zip(filed, stamps, strict=True)])
-        scale = _weeks(stamps, earlier)
+        scale = weeks_of(stamps, earlier)
         periods = [scale.period(stamp.year or 0, stamp.week or 0) for stamp in stamps]
     elif "day" in kinds:
         scale, days, order = _from_dates(records, stamps, system, answers, notes)
@@ -162,7 +162,7 @@ def _weeks_dated_on(weekday: int, ends_week: bool) -> Weeks:
     return Weeks((weekday + 1) % 7 if ends_week else weekday)
 
 
-def _weeks(stamps: list[Stamp], earlier: Calendar | None) -> Weeks:
+def weeks_of(stamps: list[Stamp], earlier: Calendar | None) -> Weeks:
     """The file's start day if it gives one; else Monday, unless only another day has all its 53rd weeks."""
     given = Counter(stamp.week_start for stamp in stamps if stamp.week_start is not None)
     days = [given.most_common(1)[0][0]] if given else list(_LIKELY_WEEK_STARTS)
@@ -187,7 +187,7 @@ def _from_dates(
 ) -> tuple[Calendar | Days, list[date], str | None]:
     months = MONTHS_BY_SYSTEM[system]
     orders = [answers.dates] if answers.dates else ["day-first", "month-first"]
-    readings = {order: [_date_of(stamp, order, months) for stamp in stamps] for order in orders}
+    readings = {order: [date_of(stamp, order, months) for stamp in stamps] for order in orders}
     valid = {order: [day for day in days if day] for order, days in readings.items() if all(days)}
     if not valid:
         nearest = min(readings.values(), key=lambda days: days.count(None))
@@ -226,7 +226,7 @@ def _are_fortnightly(days: list[date]) -> bool:
     return len(gaps) >= _FEWEST_FORTNIGHTS and np.median(gaps) == 14 and not (gaps % 14).any()
 
 
-def _date_of(stamp: Stamp, order: str, months: Months) -> date | None:
+def date_of(stamp: Stamp, order: str, months: Months) -> date | None:
     month = stamp.month or 1
     day = stamp.day or 1
     if stamp.swappable and order == "month-first":

@@ -2,7 +2,7 @@
 
 import re
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -14,6 +14,8 @@ from malariacast.sources.files import limits
 
 Cell: TypeAlias = str | float
 """A float is a spreadsheet's own number, which has no separators to interpret."""
+Sift: TypeAlias = Callable[[str, str, Iterable[Sequence[Cell]]], Iterable[Sequence[Cell]]]
+"""Given the names of a file and a sheet, and its rows, it gives the rows as they are to be kept."""
 
 # While a sheet is read, its size is checked every so many lines, and after any row of more than so many cells.
 _LINES_BETWEEN_CHECKS = 1024
@@ -57,7 +59,8 @@ class Grid:
 class Budget:
     """Counts cells over all the sheets of all the files."""
 
-    def __init__(self) -> None:
+    def __init__(self, sift: Sift | None = None) -> None:
+        self._sift = sift
         self.cells = 0
         self.distinct = 0
         self.tables = 0
@@ -69,7 +72,7 @@ class Budget:
         lengths = array("i")
         lines = array("i")
         width = 0
-        for line, row in enumerate(rows, 1):
+        for line, row in enumerate(self._sift(file, sheet, rows) if self._sift else rows, 1):
             length = len(row)
             while length and row[length - 1] == "":
                 length -= 1

@@ -1,7 +1,7 @@
 """From paths, uploads and DataFrames to grids of cells. A file's content decides its format, never its name."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
@@ -13,22 +13,23 @@ from malariacast.language import _
 from malariacast.sources.files import limits
 from malariacast.sources.files.answers import Answers, Upload
 from malariacast.sources.files.formats import dhis2_exports, json_tables, markup, text_files, workbooks
-from malariacast.sources.files.formats.grid import Budget, Cell, Grid
+from malariacast.sources.files.formats.grid import Budget, Cell, Grid, Sift
 
 Source: TypeAlias = str | PathLike[str] | Upload | pd.DataFrame
 Sources: TypeAlias = Source | Sequence[Source]
 _NOT_TABLES = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"\x1f\x8b", b"Rar!", b"7z\xbc\xaf", b"PAR1", b"SQLite")
 """The first bytes of PDF, PNG, JPEG, GIF, gzip, RAR, 7-Zip, Parquet and SQLite files."""
 _HEAD_BYTES = 4096
+_ROWS_AT_A_TIME = 20_000
 _CONTROL_CHARACTER = re.compile("[\x00-\x08\x0e-\x19]")
 _JSON_START = re.compile(r'\{\s*["}]|\[\s*[\[{\]]')
 _MARKUP_START = re.compile(r"<(\?xml|!|html|head|meta|body|table|style|div|grid|workbook|h\d)|MIME-Version", re.I)
 
 
-def grids_of(sources: Sources, answers: Answers | None = None) -> list[list[Grid]]:
+def grids_of(sources: Sources, answers: Answers | None = None, sift: Sift | None = None) -> list[list[Grid]]:
     """For each file, its sheets that hold anything."""
     answers = answers or Answers()
-    budget = Budget()
+    budget = Budget(sift)
     files = []
     size = 0
     for source in sources if isinstance(sources, list | tuple) else [sources]:
@@ -56,13 +57,13 @@ def load(path: Path) -> Upload:
         raise InputError(message.format(path=path, reason=error.strerror)) from None
 
 
-def _frame_rows(frame: pd.DataFrame) -> list[list[Cell]]:
+def _frame_rows(frame: pd.DataFrame) -> Iterator[list[Cell]]:
     frame = frame.reset_index(drop=not any(frame.index.names))
-    rows = frame.astype(object).where(frame.notna(), "").itertuples(index=False)
-    cells: list[list[Cell]] = [
-        [float(cell) if isinstance(cell, int | float) else str(cell) for cell in row] for row in rows
-    ]
-    return [[str(column) for column in frame.columns], *cells]
+    yield [str(column) for column in frame.columns]
+    for start in range(0, len(frame), _ROWS_AT_A_TIME):
+        part = frame.iloc[start : start + _ROWS_AT_A_TIME]
+        for row in part.astype(object).where(part.notna(), "").itertuples(index=False):
+            yield [float(cell) if isinstance(cell, int | float) else str(cell) for cell in row]
 
 
 def _sheets(upload: Upload, budget: Budget, given_encoding: str | None) -> list[Grid]:

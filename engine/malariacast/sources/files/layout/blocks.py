@@ -157,7 +157,7 @@ def find_blocks(grid: Grid, header_line: str | None = None) -> Iterator[Block]:
     kinds = np.array([_kind(cell) for cell in grid.cells], dtype=np.int8)
     tagged = np.array([isinstance(cell, str) and bool(re.match(r"#[a-z]", cell)) for cell in grid.cells])
     rows = np.flatnonzero(tagged[grid.codes].sum(axis=1) < 2)  # HXL tags, as in humanitarian data.
-    header = _given_header(grid, rows, header_line) if header_line else None
+    header = given_header(grid, rows, header_line) if header_line else None
     tidy = _tidy_block(grid, kinds, rows)
     if tidy and (header is None or tidy.header == [rows[header]]):
         yield tidy
@@ -170,7 +170,7 @@ def find_blocks(grid: Grid, header_line: str | None = None) -> Iterator[Block]:
             return
 
 
-def _given_header(grid: Grid, rows: np.ndarray, line: str) -> int:
+def given_header(grid: Grid, rows: np.ndarray, line: str) -> int:
     """Its position among the rows."""
     lines = grid.lines[rows].tolist()
     if not re.fullmatch("0*[1-9][0-9]{0,8}", line.strip()):

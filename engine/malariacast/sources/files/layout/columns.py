@@ -57,7 +57,7 @@ class Columns:
         """Codes and distinct texts. If `filled`, a label written once for a run of rows is carried down them."""
         cells = self.codes[:, column]
         # DHIS2 leaves a level empty on purpose, for the units above it.
-        if filled and _written_once(cells) and not words.DHIS2_LEVEL.search(words.folded(self.titles[column])):
+        if filled and written_once(cells) and not words.DHIS2_LEVEL.search(words.folded(self.titles[column])):
             cells = cells[cells != 0][np.cumsum(cells != 0) - 1]
         codes, distinct = pd.factorize(cells)
         return codes, [text_of(self.block.grid.cells[code]) for code in distinct]
@@ -167,7 +167,7 @@ def _titles(block: Block) -> list[str]:
     return [title or upper for title, upper in zip(titles, above, strict=True)]
 
 
-def _written_once(cells: np.ndarray) -> bool:
+def written_once(cells: np.ndarray) -> bool:
     """Whether each label stands only at the top of its run of rows, as merged cells do."""
     present = cells != 0
     repeated = present[1:] & (cells[1:] == cells[:-1])

@@ -1,4 +1,4 @@
-"""Recognises a table with one row for each patient, which is never read, as cases or as places."""
+"""Recognises a table with one row for each patient, which must never be read as totals, rainfall or places."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -14,7 +14,7 @@ from malariacast.sources.files.layout.columns import Columns
 from malariacast.sources.files.layout.records import distinct_count
 from malariacast.sources.files.meaning import numbers, words
 
-_COUNT = re.compile(rf"{words.CASES.pattern}|.*\bcases|value|n|number|total")
+_COUNT = re.compile(rf"{words.CASES.pattern}|.*\bcases|value|valeur|valor|n|number|total|freq\w*|effectifs?|patients")
 _AGE = re.compile(r"(age|idade|edad)( (in )?(years|yrs))?")
 _TRAIT = re.compile(rf"{_AGE.pattern}|sex[eo]?|gender|(\w+ )?result(at|ado)?|diagnosis|outcome")
 _PERSON = re.compile(
@@ -127,10 +127,7 @@ def one_row_a_patient(file: str, of_places: bool = False) -> PatientRecords:
             "use a table with one row for each place."
         )
     else:
-        message = _(
-            "{file} seems to have one row for each patient. Malariacast does not take patients' records: "
-            "upload totals, with the number of cases for each district and month or week."
-        )
+        message = _("{file} seems to have one row for each patient. Give it as cases, and its rows will be counted.")
     return PatientRecords(message.format(file=file))
 
 

@@ -7,7 +7,19 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.indicators import CASES, POPULATION, POSITIVITY, RAINFALL, REPORTING_RATE, ROLES, Indicator
+from malariacast.dataset.indicators import (
+    CASES,
+    FALCIPARUM,
+    IMPORTED,
+    LOCAL,
+    POPULATION,
+    POSITIVITY,
+    RAINFALL,
+    REPORTING_RATE,
+    ROLES,
+    VIVAX,
+    Indicator,
+)
 from malariacast.sources.files.meaning import words
 from malariacast.sources.files.meaning.subgroups import ALL_AGES, METHODS, Subgroup, subgroup_of
 
@@ -60,6 +72,13 @@ _ONLY_SOME = _any_of(
     r"severe|graves?|falciparum|vivax|p ?[fv]|mixed|imported|referred",
     r"community|communaut\w+|comuni\w+|private|\d+ ?(h|hrs|hours|heures|horas)",
 )
+_KINDS = {
+    LOCAL: _any_of(r"loca(l|ls|le|les|ux|is)|locally( acquired| transmitted)?|indigen\w+|auto?ch?ton\w+"),
+    IMPORTED: _any_of(r"imported|importe[es]*|importad[oa]s?"),
+    FALCIPARUM: _any_of(r"(p |plasmodium )?falciparum|p ?f"),
+    VIVAX: _any_of(r"(p |plasmodium )?vivax|p ?v"),
+}
+_INTRODUCED = _any_of(r"introduced|introduits?|introdu[cz]id[oa]s?")
 _CONFIRMED = _any_of(r"confirm\w*|positi[fv]\w*|pos")
 _MALARIA = _any_of(r"malaria|palu|paludisme|paludismo")
 _FILLER = _any_of(
@@ -114,6 +133,7 @@ def proposed_roles(dataset: Dataset) -> dict[str, tuple[str, ...]]:
         candidates.setdefault(_role_of(heading, case_words), []).append(heading)
     found = {role: _one_indicator(headings, case_methods) for role, headings in candidates.items() if role}
     found["under5"] = _under_fives(case_parts, others, case_words, case_methods)
+    found |= _kinds_of_case([*case_parts, *others], case_words, case_methods)
     roles = {
         role: tuple(heading.key for heading in found[role])
         for role in ROLES
@@ -124,6 +144,33 @@ def proposed_roles(dataset: Dataset) -> dict[str, tuple[str, ...]]:
     if POPULATION in dataset.columns and is_everyone(dataset.columns[POPULATION].indicator.heading):
         roles[POPULATION] = (POPULATION,)
     return roles
+
+
+def _kinds_of_case(
+    headings: Sequence[_Heading], case_words: frozenset[str], methods: frozenset[str]
+) -> dict[str, list[_Heading]]:
+    """By origin and by species. Unlike other roles, these may be the very columns that the cases are summed from."""
+    kinds: dict[str, list[_Heading]] = {role: [] for role in _KINDS}
+    introduced = []
+    for heading in headings:
+        text = heading.group.rest
+        named = [role for role, pattern in _KINDS.items() if pattern.search(text)]
+        rest = text
+        for pattern in (*_KINDS.values(), _INTRODUCED, _CONFIRMED):
+            rest = pattern.sub("", rest)
+        # Such as "Imported deaths", or "Pf rate".
+        says_more = (heading.subject & set(rest.split())) - case_words or words.MEASURED.search(text)
+        if says_more or heading.key == CASES:
+            continue
+        if len(named) == 1:
+            kinds[named[0]].append(heading)
+        elif not named and _INTRODUCED.search(text):
+            introduced.append(heading)
+    found = {role: _one_indicator(candidates, methods) for role, candidates in kinds.items()}
+    # An introduced case was caught here. "Local" may hold those already, but "indigenous" does not.
+    if found[LOCAL] and not any(one.group.rest.count("loca") for one in found[LOCAL]):
+        found[LOCAL] = found[LOCAL] + _one_indicator(introduced, methods)
+    return found
 
 
 def is_everyone(heading: str) -> bool:

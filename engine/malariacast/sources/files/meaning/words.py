@@ -32,7 +32,7 @@ COUNTS = _words(
     r"values?|valeurs?|valor(es)?|number|nombre|numero|^n$|falciparum|vivax|p ?[fvm]|mixed|rdts?|tdr|micro\w*|slides?",
     r"tests?|teste[ds]|suspect\w*|suspeit\w*|presum\w*|clinical\w*|treat\w*|trait\w*|deaths?|deces|obitos?|muertes",
     r"admi\w+|[io]pd|(in|out)patients?|severe|graves?|simple|uncomplicated|fever|examined|attend\w*|consult\w*",
-    r"pregnan\w*|enceintes?|gravidas?|nets|llins?|itns?|irs|imported|indigenous|reports?|dengue|cholera",
+    r"pregnan\w*|enceintes?|gravidas?|nets|llins?|itns?|irs|imported|importes|importad[oa]s|indigenous|auto?ch?ton\w+|reports?|dengue|cholera",
     r"diarrh\w+|pneumonia|measles|typhoid|dysentery|ana?emia",
 )
 RAIN = _words(r"rain(fall)?s?|precip\w*|prcp|prec|prectot\w*|pluie\w*|pluvio\w*|chuvas?|lluvias?|chirps|rfh|ppt")

@@ -1,0 +1,1 @@
+"""Counts a register, which has one row for each patient. Only the counts leave this package."""
