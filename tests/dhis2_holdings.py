@@ -3,7 +3,6 @@
 import hashlib
 import json
 import re
-from collections import Counter
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -36,6 +35,14 @@ class Holdings:
     forms: dict = field(default_factory=dict)
     values: dict = field(default_factory=dict)
     """By item and period id, what each unit entered. Reports are here too, under `FORM.ACTUAL_REPORTS`."""
+    assigned: dict = field(default_factory=dict)
+    """By form, the units that have it today. A report is expected of each in every period, past ones too."""
+    needs_approval: bool = False
+    unapproved: set = field(default_factory=set)
+    """Pairs of a period id and a unit. The values at and under it are hidden, though their reports are sent."""
+    authorities: tuple = ("F_DATAVALUE_ADD",)
+    slow_above: int = 10**9
+    """A query for more items by periods than this ends as the proxy's 504."""
 
     def unit(self, *names):
         """The id of the unit with this path of names. It is made if it is new."""
@@ -49,13 +56,13 @@ class Holdings:
         self.forms[uid(name)] = {"id": uid(name), "displayName": f"Malaria {name}", "periodType": period_type}
         return uid(name)
 
-    def element(self, name, form=FORM, created="2012-01-01T00:00:00.000", parts=("default",)):
+    def element(self, name, form=FORM, created="2012-01-01T00:00:00.000", parts=("default",), aggregation="SUM"):
         self.elements[uid(name)] = {
             "id": uid(name),
             "displayName": name,
             "created": created,
             "domainType": "AGGREGATE",
-            "aggregationType": "SUM",
+            "aggregationType": aggregation,
             "dataSetElements": [{"dataSet": self.forms[form]}] if form else [],
             "categoryCombo": {"categoryOptionCombos": [{"id": uid(part), "displayName": part} for part in parts]},
         }
@@ -64,9 +71,43 @@ class Holdings:
     def enter(self, item, period, unit, value):
         self.values.setdefault((item, period), {})[unit] = value
 
-    def report(self, period, unit, came=True, form=FORM):
-        self.enter(f"{form}.EXPECTED_REPORTS", period, unit, 1)
+    def report(self, period, unit, came=True, form=FORM, late=False):
+        """It also assigns the form. For a report that comes after a pull, call it then, and move `built` on."""
+        self.assigned.setdefault(form, set()).add(unit)
         self.enter(f"{form}.ACTUAL_REPORTS", period, unit, int(came))
+        self.enter(f"{form}.ACTUAL_REPORTS_ON_TIME", period, unit, int(came and not late))
+
+    def hold_back(self, period, unit):
+        self.needs_approval = True
+        self.unapproved.add((period, unit))
+
+    def approve(self, period):
+        self.unapproved = {pair for pair in self.unapproved if pair[0] != period}
+
+    def move(self, unit, parent):
+        """With all its history, as when a district splits. `unit()` still finds it by its first path of names."""
+        old, new = self.units[unit]["path"], f"{self.units[parent]['path']}/{unit}"
+        for one in self.units.values():
+            one["path"] = one["path"].replace(old, new)
+            one["level"] = one["path"].count("/")
+
+    def close(self, unit, day):
+        """It keeps its forms."""
+        self.units[unit]["closedDate"] = f"{day}T00:00:00.000"
+
+    def lineage(self, unit):
+        return self.units[unit]["path"].split("/")[1:]
+
+    def shown(self, item, period):
+        """By unit, what analytics has of an item."""
+        owner, _dot, metric = item.partition(".")
+        if metric == "EXPECTED_REPORTS":
+            return dict.fromkeys(self.assigned.get(owner, ()), 1)
+        entered = self.values.get((item, period), {})
+        if owner in self.forms or "F_VIEW_UNAPPROVED_DATA" in self.authorities:
+            return entered
+        hidden = {unit for own, unit in self.unapproved if own == period}
+        return {unit: value for unit, value in entered.items() if not (hidden and hidden & set(self.lineage(unit)))}
 
 
 def clinics(periods=("202507", "202508", "202509"), period_type="Monthly", **settings):
@@ -160,16 +201,18 @@ def analytics(server, request):
     parents = {one for one in asked["ou"] if not one.startswith("LEVEL-")}
     lineages = {one: unit["path"].split("/")[1:] for one, unit in held.units.items()}
     units = {one for one, line in lineages.items() if len(line) in levels and parents & set(line)}
+    if len(asked["dx"]) * len(asked["pe"]) > held.slow_above:
+        return 504, b"<html><head><title>504 Gateway Time-out</title></head></html>"
     rows = []
     for item in asked["dx"]:
+        is_averaged = held.elements.get(item, {}).get("aggregationType") == "AVERAGE"
         for period in asked["pe"]:
-            totals = Counter()
-            for unit, value in held.values.get((item, period), {}).items():
-                for above in lineages[unit]:
-                    totals[above] += value
-            rows += [
-                [item, unit, period, str(float(total))] for unit, total in totals.items() if total and unit in units
-            ]
+            under = {}
+            for unit, value in held.shown(item, period).items():
+                for above in units.intersection(lineages[unit]):
+                    under.setdefault(above, []).append(value)
+            totals = {unit: sum(own) / (len(own) if is_averaged else 1) for unit, own in under.items()}
+            rows += [[item, unit, period, str(float(total))] for unit, total in totals.items() if total or is_averaged]
     if len(rows) > held.row_limit:
         message = f"Query result set exceeded max limit: `{held.row_limit}`"
         return 409, {"httpStatusCode": 409, "status": "ERROR", "message": message, "errorCode": "E7128"}

@@ -43,6 +43,8 @@ class Dhis2:
     requests: list[Request] = field(default_factory=list)
     fault: object = None
     """Called with the `Request` and its `Handler`. It gives True if it has answered in the server's place."""
+    is_locked: bool = False
+    token_only_reads: bool = False
     routes: dict = field(default_factory=lambda: dict(ROUTES))
 
     def client(self, **limits):
@@ -62,9 +64,23 @@ class Dhis2:
             return
         if handler.headers.get("Authorization") not in _SIGNED_IN:
             status, body = error(401, "Unauthorized")
+        elif self.is_locked:
+            status, body = error(401, "Account locked")
+        elif self.token_only_reads and request.method != "GET":
+            status, body = error(401, "Failed to authenticate API token, request http method is not allowed.")
         else:
             status, body = route(self, request) if route else error(404, "Not found")
-        handler.send(status, json.dumps(body).encode(), Content_Type="application/json")
+        if isinstance(body, bytes):
+            handler.send(status, body, Content_Type="text/html")
+        else:
+            handler.send(status, json.dumps(body).encode(), Content_Type="application/json")
+
+    def fail_once(self, path, status=500, after=0):
+        """The next request for the path fails, once `after` of them have been answered."""
+        answers = iter([*[False] * after, True])
+        self.fault = lambda request, reply: (
+            request.path == path and next(answers, False) and not reply.send(status, b"")
+        )
 
 
 @contextmanager
@@ -88,7 +104,7 @@ def assert_no_secret(folder, *said):
 
 def me(server, request):
     tops = [{"id": unit["id"]} for unit in server.held.units.values() if unit["level"] == 1]
-    account = {"id": "xE7jOejl9FI", "username": USERNAME, "authorities": ["F_DATAVALUE_ADD"]}
+    account = {"id": "xE7jOejl9FI", "username": USERNAME, "authorities": list(server.held.authorities)}
     return 200, account | {"organisationUnits": tops, "dataViewOrganisationUnits": []}
 
 
@@ -98,9 +114,14 @@ def system_info(server, request):
     return 200, {"contextPath": server.address, "version": server.version, "calendar": held.calendar, **times}
 
 
+def settings(server, request):
+    return 200, {"keyIgnoreAnalyticsApprovalYearThreshold": 0 if server.held.needs_approval else -1}
+
+
 ROUTES = {
     **READING_ROUTES,
     ("GET", "/me"): me,
     ("GET", "/system/info"): system_info,
+    ("GET", "/systemSettings"): settings,
 }
 """Each is given the server and the request, and gives a status and a body. Add to a server's own `routes`."""

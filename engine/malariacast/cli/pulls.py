@@ -1,28 +1,25 @@
 """The work of `dhis2 pull`: a new project, or an update of the one that the same pull made."""
 
 from argparse import ArgumentParser, Namespace
-from contextlib import suppress
 from pathlib import Path
-
-import msgspec
 
 from malariacast.cli.output import Output, progress_bar, say
 from malariacast.dataset.indicators import CASES, ROLES
-from malariacast.errors import InputError, MalariacastError
+from malariacast.errors import InputError
 from malariacast.language import _, retranslate
 from malariacast.project.history import Project
-from malariacast.project.intake.pulls import earlier_pulls, step_of
-from malariacast.project.reading import Readings
+from malariacast.project.intake.pulls import earlier_pulls, step_of, what_changes
+from malariacast.project.reading import Data, Readings
 from malariacast.project.saving import file_format
 from malariacast.project.saving.file_format import Saved
-from malariacast.report.text import changes, sentences
-from malariacast.report.text.pulls import freshness
 from malariacast.sources.dhis2 import pulling
-from malariacast.sources.dhis2.analytics import Fetched
 from malariacast.sources.dhis2.client import Client
-from malariacast.sources.dhis2.planning import plan_of
+from malariacast.sources.dhis2.pieces import Fetched, kept_beside, partial_path
+from malariacast.sources.dhis2.planning import PullPlan, plan_of
+from malariacast.sources.dhis2.pulling import Pulled
 from malariacast.sources.dhis2.query import Query
 from malariacast.sources.files.formats.opening import load
+from malariacast.sources.network import ServiceError
 
 
 def add_options(command: ArgumentParser) -> None:
@@ -60,11 +57,15 @@ def _saved_in(path: Path) -> Saved:
     return file_format.from_bytes(upload.content)
 
 
-def _fetched_in(path: Path) -> Fetched:
+def _pulled(path: Path, client: Client, plan: PullPlan, before: Data | None, fetched: Fetched) -> Pulled:
     try:
-        return msgspec.msgpack.decode(path.read_bytes(), type=Fetched)
-    except (OSError, msgspec.MsgspecError):
-        return Fetched()
+        if before:
+            return pulling.update(client, plan, earlier_pulls(before), fetched, progress_bar)
+        return pulling.pull(client, plan, fetched, progress_bar)
+    except (ServiceError, KeyboardInterrupt):
+        if fetched.figures:
+            say(_("What has come is in {path}. Run this again to go on from there.").format(path=partial_path(path)))
+        raise
 
 
 def pull_into(path: Path, client: Client, query: Query) -> None:
@@ -76,31 +77,11 @@ def pull_into(path: Path, client: Client, query: Query) -> None:
         raise _other_work(path)
     readings = Readings()
     before = readings.data(project)
-    unfinished = path.with_name(f"{path.name}.partial")
-    fetched = _fetched_in(unfinished)
-    try:
-        if before:
-            pulled = pulling.update(client, plan, earlier_pulls(before), fetched, progress_bar)
-        else:
-            pulled = pulling.pull(client, plan, fetched, progress_bar)
-    except InputError:
-        raise
-    except (MalariacastError, KeyboardInterrupt):
-        if fetched.figures:
-            output.replace(unfinished.name, msgspec.msgpack.encode(fetched))
-            say(_("What has come is in {path}. Run this again to go on from there.").format(path=unfinished))
-        raise
-
-    step, contents = step_of(pulled)
-    project = project.after(step, contents=contents)
-    after = readings.data(project)
-    output.replace(path.name, file_format.to_bytes(Saved(project, choices)))
-    with suppress(OSError):
-        unfinished.unlink(missing_ok=True)
-    texts = [freshness(pulled.receipt), *pulled.reading.dataset.notes]
-    if before and after:
-        texts += changes.of_adding(before.dataset, after.dataset, after.assembly.overlays[-1])
-    elif after:
-        texts.append(sentences.what_was_read(after.dataset.panel()))
-    for text in texts:
+    with kept_beside(path) as fetched:
+        pulled = _pulled(path, client, plan, before, fetched)
+        step, contents = step_of(pulled, before)
+        project = project.after(step, contents=contents)
+        after = readings.data(project)
+        output.replace(path.name, file_format.to_bytes(Saved(project, choices)))
+    for text in what_changes(pulled, before, after) if after else ():
         say(retranslate(text))

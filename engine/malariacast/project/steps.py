@@ -127,6 +127,30 @@ class LoadFromDhis2(_Step, frozen=True):
         return _("Loaded {names}").format(names=listed(self.cases.names))
 
 
+class FetchAgain(_Step, frozen=True):
+    """A whole pull in place of the earlier ones, as after a district has split. Corrections stay."""
+
+    cases: Source
+    updates: tuple[Source, ...] = ()
+    """What was added by hand for periods that DHIS2 does not have yet."""
+    map: Source | None = None
+
+    def applied(self, inputs: Inputs) -> Inputs:
+        sources: dict[Kind, tuple[Source, ...]] = {**inputs.sources, "cases": (self.cases,), "updates": self.updates}
+        # A map of the officer's own stays.
+        if self.map and inputs.file_names("map") in ([], self.map.names):
+            sources["map"] = (self.map,)
+        return replace(inputs, sources=sources)
+
+    @property
+    def sources(self) -> list[tuple[Kind, Source]]:
+        found: list[tuple[Kind, Source]] = [("cases", self.cases), *(("updates", one) for one in self.updates)]
+        return [*found, ("map", self.map)] if self.map else found
+
+    def __str__(self) -> str:
+        return _("Fetched every period again: {names}").format(names=listed(self.cases.names))
+
+
 class Add(_Step, frozen=True):
     """Lays a later download, or later rainfall, over the earlier."""
 
@@ -453,6 +477,7 @@ Step = (
     | Load
     | LoadExample
     | LoadFromDhis2
+    | FetchAgain
     | Add
     | TakeBackDownload
     | ReadAgain

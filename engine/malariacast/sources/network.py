@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     import requests
 
 _PIECE_BYTES = 2**16
-_BUSY = (429, 502, 503, 504)
+GATEWAY_TIMEOUT = 504
+_BUSY = (429, 502, 503, GATEWAY_TIMEOUT)
 _LONGEST_WAIT = 60.0
 Query = Mapping[str, str | int | float] | Sequence[tuple[str, str]]
 
@@ -101,6 +102,8 @@ class Connection:
     limits: Limits = Limits()
     wait: Callable[[float], None] = time.sleep
     """A page gives one that shows the wait, and can be cancelled."""
+    cookies: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
+    """They are sent back, since DHIS2 may open a session for each request that has none, and allows only a few."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "address", checked_address(self.address))
@@ -136,6 +139,7 @@ class Connection:
                 if 300 <= response.status_code < 400:
                     message = _("{host} points to another address, which is not followed. Give the final address.")
                     raise ServiceError(message.format(**fields))
+                self.cookies.update({cookie.name: cookie.value or "" for cookie in response.cookies})
                 asked = response.headers.get("Retry-After", "")
                 reply = Reply(self.host, response.status_code, self._content(response))
                 return reply, float(asked) if asked.isdecimal() else 0
@@ -158,6 +162,7 @@ class Connection:
             self.address + path,
             params=query,
             json=body,
+            cookies=dict(self.cookies),
             headers={"User-Agent": f"Malariacast/{__version__}", **self.headers},
             # Without this, a .netrc file's password would be sent.
             auth=lambda prepared: prepared,

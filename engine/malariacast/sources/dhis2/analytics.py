@@ -5,7 +5,6 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-import msgspec
 import numpy as np
 from msgspec import Struct
 
@@ -13,6 +12,7 @@ from malariacast.arrays import Floats
 from malariacast.language import _
 from malariacast.sources.dhis2.client import Client
 from malariacast.sources.dhis2.metadata import checked, not_dhis2
+from malariacast.sources.dhis2.pieces import Fetched
 from malariacast.sources.dhis2.planning import PullPlan
 from malariacast.sources.files import limits
 from malariacast.sources.network import TooMuch, TooSlow
@@ -26,15 +26,6 @@ _MOST_SLOW_TRIES = 3
 _MOST_VALUES = 2 * limits.CELLS
 """Of all the items together, as for a file."""
 _NUMBER = np.dtype("<f8")
-
-
-class Fetched(Struct):
-    """The pieces that have come."""
-
-    stamp: str = ""
-    """Of the server, the places and the build of the analytics. Pieces of two builds are never mixed."""
-    figures: dict[str, bytes] = msgspec.field(default_factory=dict)
-    """By item and period, a number for each place."""
 
 
 class _Header(Struct):
@@ -78,12 +69,10 @@ def _key(item: str, period: str) -> str:
 def fetch(client: Client, plan: PullPlan, wanted: Sequence[Piece], fetched: Fetched, progress: Progress) -> None:
     """Adds to `fetched` whatever it lacks."""
     receipt = plan.receipt
-    described = [client.address, receipt.analytics_built or receipt.day, *(unit.id for unit in plan.units)]
+    described = [client.address, receipt.analytics_built or receipt.day, *(unit.path for unit in plan.units)]
     stamp = hashlib.sha256(" ".join(described).encode()).hexdigest()
-    if fetched.stamp != stamp:
-        fetched.figures = {}
-        fetched.stamp = stamp
-    # An abandoned run keeps writing to its own store, even after a new run has begun another.
+    fetched.begin(stamp)
+    # An abandoned run keeps its own store, even after a new run has begun another.
     figures = fetched.figures
     pending = [piece for whole in wanted for piece in whole.cut(_MOST_ITEMS, plan.calendar.per_year)]
     total = sum(map(len, pending))
@@ -93,7 +82,9 @@ def fetch(client: Client, plan: PullPlan, wanted: Sequence[Piece], fetched: Fetc
         progress(total - sum(map(len, pending)), total)
         piece = pending[0]
         try:
-            figures.update(_figures_of(client, plan, piece))
+            came = _figures_of(client, plan, piece)
+            figures.update(came)
+            fetched.add(stamp, came)
             slow_tries = 0
         except TooMuch as error:
             slow_tries += isinstance(error, TooSlow)
@@ -114,7 +105,7 @@ def _figures_of(client: Client, plan: PullPlan, piece: Piece) -> dict[str, bytes
     levels = [f"LEVEL-{level}" for level in range(top.level, plan.query.level + 1)]
     dimensions = {"dx": piece.items, "pe": piece.periods, "ou": [*levels, top.id]}
     query = [("dimension", f"{name}:{';'.join(ids)}") for name, ids in dimensions.items()]
-    table = checked(client, client.get("/analytics.json", [*query, ("skipRounding", "true")]), _Table)
+    table = checked(client, client.get_part("/analytics.json", [*query, ("skipRounding", "true")]), _Table)
     rows = {unit.id: row for row, unit in enumerate(plan.units)}
     figures = {key: np.full(len(rows), np.nan, _NUMBER) for key in piece.keys}
     names = [header.name for header in table.headers]

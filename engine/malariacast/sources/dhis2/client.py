@@ -4,7 +4,6 @@ import base64
 import copy
 import json
 import re
-import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -12,12 +11,24 @@ from typing import Any
 
 from malariacast.errors import InputError
 from malariacast.language import _
-from malariacast.sources.network import Connection, Limits, Query, Reply, ServiceError, TooMuch, checked_address
+from malariacast.sources.network import (
+    GATEWAY_TIMEOUT,
+    Connection,
+    Limits,
+    Query,
+    Reply,
+    ServiceError,
+    TooMuch,
+    checked_address,
+)
 
 _TOO_MUCH_CODES = ("E7128", "E7131")
 """Too many rows, and a query that took too long."""
 _TOO_MUCH_STATUSES = (413, 414)
 LONGEST_REASON = 300
+_ONLY_READS = "method is not allowed"
+_LOCKED = "locked"
+"""Words in the reasons that DHIS2 gives with a 401."""
 
 
 class Refused(ServiceError):
@@ -67,7 +78,7 @@ class Client:
         }
         self._connection = Connection(server_address(address), headers, authority or None, limits or Limits())
         self._secrets = [headers["Authorization"].split()[1], credentials.password]
-        self._rejected = threading.Event()
+        self._rejections: list[Reply] = []
 
     @property
     def address(self) -> str:
@@ -80,7 +91,7 @@ class Client:
     @property
     def is_rejected(self) -> bool:
         """After a 401 it makes no more requests, since a few failures lock the account."""
-        return self._rejected.is_set()
+        return bool(self._rejections)
 
     def waiting_with(self, wait: Callable[[float], None]) -> "Client":
         """The same sign-in, with another way to wait for a busy server."""
@@ -91,15 +102,26 @@ class Client:
     def get(self, path: str, query: Query = ()) -> Any:
         return self._asked(path, query, None)
 
+    def get_part(self, path: str, query: Query) -> Any:
+        """For a caller that can ask for less. A query that a gateway gave up on would only fail again."""
+        try:
+            return self._asked(path, query, None, lambda reply: reply.status == GATEWAY_TIMEOUT)
+        except Refused as refusal:
+            if refusal.status != GATEWAY_TIMEOUT:
+                raise
+        message = _("{host} gives up on even the smallest request (status 504). Try later, or ask for fewer places.")
+        raise TooMuch(message.format(host=self.host))
+
     def post(self, path: str, query: Query, body: object) -> Any:
         return self._asked(path, query, body)
 
-    def _asked(self, path: str, query: Query, body: object) -> Any:
-        if self.is_rejected:
-            raise self._refusal(Reply(self.host, 401, b""))
-        reply = self._connection.request("/api" + path, query, body)
-        if reply.status == 401:
-            self._rejected.set()
+    def _asked(self, path: str, query: Query, body: object, is_final: Callable[[Reply], bool] | None = None) -> Any:
+        if self._rejections:
+            raise self._refusal(self._rejections[0])
+        reply = self._connection.request("/api" + path, query, body, is_final)
+        # A token that only reads is still good for reading.
+        if reply.status == 401 and _ONLY_READS not in str(_object_in(reply).get("message")).lower():
+            self._rejections.append(reply)
         if reply.status >= 400:
             raise self._refusal(reply)
         return reply.json()
@@ -109,9 +131,11 @@ class Client:
         code = body.get("errorCode")
         if code in _TOO_MUCH_CODES or reply.status in _TOO_MUCH_STATUSES:
             return TooMuch(_("{host} finds the request too large. Ask for fewer places.").format(host=self.host))
-        message = _advice(reply.status, code).format(host=self.host, status=reply.status)
-        if reply.status != 401 and (reason := self.without_secrets(str(body.get("message") or ""))):
-            message += " " + _("It said: {reason}").format(reason=reason[:LONGEST_REASON])
+        reason = str(body.get("message") or "")
+        advice = _sign_in_advice(reason.lower()) if reply.status == 401 else _advice(reply.status, code)
+        message = advice.format(host=self.host, status=reply.status)
+        if reason not in ("", "Unauthorized"):
+            message += " " + _("It said: {reason}").format(reason=self.without_secrets(reason)[:LONGEST_REASON])
         return Refused(message, reply.status, body)
 
     def without_secrets(self, text: str) -> str:
@@ -134,12 +158,18 @@ def _object_in(reply: Reply) -> dict[str, Any]:
     return body if isinstance(body, dict) else {}
 
 
+def _sign_in_advice(reason: str) -> str:
+    if _ONLY_READS in reason:
+        return _("This token may only read from {host}. To write, make a token that also allows POST.")
+    if _LOCKED in reason:
+        return _("Your account on {host} is locked. Wait 15 minutes before you try again, or ask its administrator.")
+    return _(
+        "{host} did not accept the sign-in. Check the password, or whether the token has expired. "
+        "An account with two-factor sign-in needs a token."
+    )
+
+
 def _advice(status: int, code: object) -> str:
-    if status == 401:
-        return _(
-            "{host} did not accept the sign-in. Check the password, or whether the token has expired. "
-            "An account with two-factor sign-in needs a token."
-        )
     if status == 403 or code in ("E7120", "E7121"):
         return _("Your account on {host} is not allowed to do this. Ask its administrator for access.")
     if code == "E7144":

@@ -1,10 +1,10 @@
-"""Makes a dataset of the analytics. DHIS2 sends no zeros, so the reports tell a zero from a report that is missing."""
+"""Makes a dataset of the analytics."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
-from malariacast.arrays import Floats, nansum
+from malariacast.arrays import Floats
 from malariacast.dataset import adding_up
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import (
@@ -21,23 +21,22 @@ from malariacast.dataset.joining.populations import population_column
 from malariacast.dataset.levels import Level
 from malariacast.dataset.places import Place, Tree, place_id
 from malariacast.errors import InputError
-from malariacast.language import _, listed
-from malariacast.sources.dhis2.analytics import Fetched, Piece, table_of
-from malariacast.sources.dhis2.metadata import Form, OrgUnit
+from malariacast.language import _
+from malariacast.sources.dhis2 import notes as noting
+from malariacast.sources.dhis2.analytics import Piece, table_of
+from malariacast.sources.dhis2.counts import actual, counts_of, expected, on_time
+from malariacast.sources.dhis2.metadata import Approval, OrgUnit
 from malariacast.sources.dhis2.periods import period_id
+from malariacast.sources.dhis2.pieces import Fetched
 from malariacast.sources.dhis2.planning import PERIODIC_ROLES, PullPlan
-from malariacast.sources.dhis2.query import EXPECTED_REPORTS, REPORTS, Query
+from malariacast.sources.dhis2.query import EXPECTED_REPORTS, REPORTS, REPORTS_ON_TIME, Query
 from malariacast.sources.files.cases import Reading, settle_invalid
 from malariacast.sources.files.meaning.level_kinds import level_kind
 from malariacast.sources.files.meaning.units import Unit, display_names
 
 
-def _actual(form: Form) -> str:
-    return f"{form.id}.ACTUAL_REPORTS"
-
-
-def _expected(form: Form) -> str:
-    return f"{form.id}.EXPECTED_REPORTS"
+class NoCases(InputError):
+    """The periods that were fetched have none."""
 
 
 def _period_ids(plan: PullPlan) -> list[str]:
@@ -47,7 +46,7 @@ def _period_ids(plan: PullPlan) -> list[str]:
 def wanted(plan: PullPlan) -> list[Piece]:
     """All that `reading_of` needs."""
     forms = dict.fromkeys([*plan.report_forms, *(form for forms in plan.forms.values() for form in forms)])
-    items = [*plan.forms, *map(_actual, forms), *map(_expected, plan.report_forms)]
+    items = [*plan.forms, *map(actual, forms), *map(expected, plan.report_forms), *map(on_time, plan.report_forms)]
     return [Piece(items, _period_ids(plan)), Piece(plan.query.ids(POPULATION), [str(year) for year in plan.years])]
 
 
@@ -67,23 +66,26 @@ def roles_of(query: Query) -> dict[str, tuple[str, ...]]:
     """Each role's columns. Every role is here, so that none is proposed from a name."""
     keys = _keys(query)
     roles = {role: tuple(keys[item] for item in query.ids(role)) for role in PERIODIC_ROLES if role != CASES}
-    roles |= {role: (role,) for role in (REPORTS, EXPECTED_REPORTS, POPULATION)}
+    roles |= {role: (role,) for role in (REPORTS, EXPECTED_REPORTS, REPORTS_ON_TIME, POPULATION)}
     return {role: roles.get(role, ()) for role in ROLES if role != CASES}
 
 
-def reading_of(plan: PullPlan, fetched: Fetched, known: Collection[str] = ()) -> Reading:
-    """A place with no count and no report due is left out, unless its id is `known` from an earlier pull."""
+def reading_of(plan: PullPlan, fetched: Fetched) -> Reading:
+    """A place with no count and no report due is left out."""
     query = plan.query
     period_ids = _period_ids(plan)
     sent = {item: table_of(fetched, item, period_ids) for item in wanted(plan)[0].items}
-    own = {item: _with_zeros(plan, item, sent) if item in query.ids(*COUNTED) else sent[item] for item in plan.forms}
-    cases = nansum(np.array([own[item] for item in query.ids(CASES)]))
+    everywhere = _tree(plan.units, plan.level_names)
+    counts = counts_of(plan, everywhere, sent)
+    cases = counts.cases
     reported = np.flatnonzero(~np.isnan(cases).all(axis=0))
     if not len(reported):
         message = _("DHIS2 has none of these cases for {place} since {period}. Check the data element and the start.")
-        raise InputError(message.format(place=plan.units[0].name, period=plan.calendar.name(plan.periods[0])))
+        if plan.approval is Approval.HIDES:
+            message += " " + _("This server hides figures until they are approved. Update once they have been.")
+        raise NoCases(message.format(place=plan.units[0].name, period=plan.calendar.name(plan.periods[0])))
 
-    rows = _rows_to_keep(plan.units, [cases, *(sent[_expected(form)] for form in plan.report_forms)], known)
+    rows = _rows_to_keep(plan.units, [cases, *(sent[expected(form)] for form in plan.report_forms)])
     tree = _tree([plan.units[row] for row in rows], plan.level_names)
     span = slice(reported[0], reported[-1] + 1)
     start = plan.periods[span][0]
@@ -93,47 +95,24 @@ def reading_of(plan: PullPlan, fetched: Fetched, known: Collection[str] = ()) ->
         return Column(indicator, start, adding_up.as_differences(tree, kept) if indicator.is_summed else kept)
 
     lowest = np.array(rows)[tree.rows_of(tree.at(None))]
-    notes = _notes(plan, cases[lowest, span], [sent[item][lowest, span] for item in query.ids(CASES)], sent)
+    notes = [
+        *noting.of_sources(plan, counts),
+        *noting.of_hidden(plan, everywhere, counts.is_hidden),
+        *noting.of_items(plan, counts, sent),
+        *noting.of_zeros(cases[lowest, span], [sent[item][lowest, span] for item in query.ids(CASES)]),
+    ]
     names = [unit.name for unit in plan.units]
     invalid = settle_invalid(cases, names, plan.calendar, plan.periods[0], notes)
     columns = [column(_cases_indicator(plan), cases)]
     for item, key in _keys(query).items():
         role = OTHER_COUNT if item in query.ids(*COUNTED) else OTHER_MEASURE
         indicator = Indicator(key, role, plan.items[item].name, covariate=item not in query.ids(CASES))
-        columns.append(column(indicator, own[item]))
-    for role, figures in _reports(plan, sent).items():
+        columns.append(column(indicator, counts.of_items[item]))
+    for role, figures in counts.reports.items():
         columns.append(column(Indicator(role, role, role.replace("_", " "), covariate=False), figures))
     dataset = Dataset(plan.calendar, tree, {one.indicator.key: one for one in columns}, notes=tuple(notes))
     dataset = _with_population(dataset, plan, fetched)
     return Reading(dataset, invalid, repeats=[], blanks=0, levels=[], measures=[], sheets=[])
-
-
-def _with_zeros(plan: PullPlan, item: str, sent: Mapping[str, Floats]) -> Floats:
-    """A place that sent the item's form, and has no row, had none. But no form asked for it before it was made."""
-    figures = sent[item]
-    has_report = np.zeros(figures.shape, dtype=bool)
-    for form in plan.forms[item]:
-        has_report |= sent[_actual(form)] > 0
-    created = plan.items[item].created
-    existed = np.array([created is None or created < plan.calendar.first_day(one + 1) for one in plan.periods])
-    # Older figures are often imported into a new element.
-    existed |= np.logical_or.accumulate(~np.isnan(figures).all(axis=0))
-    return np.where(np.isnan(figures) & has_report & existed, 0, figures)
-
-
-def _reports(plan: PullPlan, sent: Mapping[str, Floats]) -> dict[str, Floats]:
-    """A form that nobody sent in a period was not in use, or is never marked complete. It says nothing of that one."""
-    actual = []
-    expected = []
-    for form in plan.report_forms:
-        received = sent[_actual(form)]
-        due = sent[_expected(form)]
-        is_known = (received > 0).any(axis=0) & ((received > 0) | (due > 0))
-        actual.append(np.where(is_known, np.nan_to_num(received), np.nan))
-        expected.append(np.where(is_known, due, np.nan))
-    if np.isnan(actual).all():
-        return {}
-    return {REPORTS: nansum(np.array(actual)), EXPECTED_REPORTS: nansum(np.array(expected))}
 
 
 def _cases_indicator(plan: PullPlan) -> Indicator:
@@ -143,25 +122,9 @@ def _cases_indicator(plan: PullPlan) -> Indicator:
     return Indicator(CASES, CASES, parts=tuple(_keys(plan.query)[item] for item in items), covariate=False)
 
 
-def _notes(plan: PullPlan, cases: Floats, parts: list[Floats], sent: Mapping[str, Floats]) -> list[str]:
-    """`cases`, and their `parts` as they were sent, are those of the lowest places."""
-    names = [f"'{plan.items[item].name}'" for item in plan.query.ids(CASES)]
-    template = _("The cases are the sum of: {names}.") if names[1:] else _("The cases are {names}.")
-    notes = [template.format(names=listed(names, 4))]
-    if forms := [f"'{form.name}'" for form in plan.report_forms if (sent[_actual(form)] > 0).any()]:
-        notes.append(_("The reports are those of: {names}.").format(names=listed(forms)))
-    else:
-        notes.append(_("DHIS2 has no record of reports for these cases, so a zero cannot be told from a blank."))
-    if zeros := int((np.isnan(parts).all(axis=0) & ~np.isnan(cases)).sum()):
-        notes.append(_("Reports that came with no cases, read as zero: {count:,}.").format(count=zeros))
-    if blanks := int(np.isnan(cases).sum()):
-        notes.append(_("Blank counts, kept as missing and not as zero: {count}.").format(count=blanks))
-    return notes
-
-
-def _rows_to_keep(units: list[OrgUnit], tables: list[Floats], known: Collection[str]) -> list[int]:
+def _rows_to_keep(units: list[OrgUnit], tables: list[Floats]) -> list[int]:
     is_blank = np.isnan(np.hstack(tables))
-    counting = [unit for row, unit in enumerate(units) if not is_blank[row].all() or unit.id in known]
+    counting = [unit for row, unit in enumerate(units) if not is_blank[row].all()]
     kept = {one for unit in counting for one in unit.lineage}
     return [row for row, unit in enumerate(units) if unit.id in kept]
 

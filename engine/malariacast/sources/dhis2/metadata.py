@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from enum import Enum, auto
 from typing import Annotated, Any, Literal, TypeVar
 
 import msgspec
@@ -22,10 +23,13 @@ _MOST_PAGES = 100
 MOST_FOUND = 100
 """Of each kind, in one search."""
 _LONGEST_NAME = 230
+_APPROVAL_SETTING = "keyIgnoreAnalyticsApprovalYearThreshold"
+"""Below zero, analytics ignores approval."""
+_SEEING_UNAPPROVED = {"ALL", "F_VIEW_UNAPPROVED_DATA"}
 _FIELDS: dict[Kind, str] = {
-    "dataElements": "id,displayName,created,aggregationType,dataSetElements[dataSet[id,displayName,periodType]],"
+    "dataElements": "id,displayName,aggregationType,dataSetElements[dataSet[id,displayName,periodType]],"
     "categoryCombo[categoryOptionCombos[id,displayName]]",
-    "indicators": "id,displayName,created",
+    "indicators": "id,displayName",
     "dataSets": "id,displayName,periodType",
 }
 
@@ -58,6 +62,14 @@ class Form(Named, frozen=True):
 
 class OrgUnit(Named, frozen=True):
     path: str = ""
+    closed_date: str | None = None
+
+    @property
+    def closed(self) -> date | None:
+        try:
+            return date.fromisoformat((self.closed_date or "")[: len("2025-01-31")])
+        except ValueError:
+            return None
 
     @property
     def lineage(self) -> list[str]:
@@ -80,7 +92,6 @@ class _Breakdown(Struct, rename="camel"):
 class _Object(Form, frozen=True):
     """A data element, an indicator or a data set."""
 
-    created: datetime | None = None
     aggregation_type: str = ""
     data_set_elements: list[_Membership] = []
     category_combo: _Breakdown | None = None
@@ -99,7 +110,16 @@ class _Page(Struct):
     pager: _Pager | None = None
 
 
+class Approval(Enum):
+    """What the server does with figures that have not been approved, for this account."""
+
+    HIDES = auto()
+    SHOWS = auto()
+    UNKNOWN = auto()
+
+
 class _Account(Struct, rename="camel"):
+    authorities: list[str] = []
     organisation_units: list[Named] = []
     data_view_organisation_units: list[Named] = []
 
@@ -126,12 +146,26 @@ class Item:
     kind: Kind
     forms: tuple[Form, ...] = ()
     """Those that it is entered on. That of a data set is itself."""
-    created: date | None = None
     is_summed_over_time: bool = False
 
 
 def system(client: Client) -> System:
     return checked(client, client.get("/system/info"), System)
+
+
+def approval(client: Client) -> Approval:
+    """A server need not tell. Only a sign-in that has failed stops the pull."""
+    try:
+        if _SEEING_UNAPPROVED & set(
+            checked(client, client.get("/me", {"fields": "authorities"}), _Account).authorities
+        ):
+            return Approval.SHOWS
+        settings = checked(client, client.get("/systemSettings", {"key": _APPROVAL_SETTING}), dict[str, Any])
+        return Approval.SHOWS if checked(client, settings.get(_APPROVAL_SETTING), int) < 0 else Approval.HIDES
+    except ServiceError:
+        if client.is_rejected:
+            raise
+        return Approval.UNKNOWN
 
 
 def _pages(client: Client, kind: str, fields: str, filters: Sequence[str], size: int = _PAGE_SIZE) -> Iterator[list]:
@@ -160,8 +194,7 @@ def _items(one: _Object, kind: Kind) -> list[Item]:
         forms = (Form(one.id, one.display_name, one.period_type),)
     parts = one.category_combo.category_option_combos if one.category_combo else []
     names = {one.id: one.name} | {f"{one.id}.{part.id}": f"{one.name}: {part.name}" for part in parts if parts[1:]}
-    created = one.created.date() if one.created else None
-    return [Item(key, name, kind, forms, created, one.aggregation_type == "SUM") for key, name in names.items()]
+    return [Item(key, name, kind, forms, one.aggregation_type == "SUM") for key, name in names.items()]
 
 
 def search(client: Client, words: str) -> tuple[list[Item], bool]:
@@ -197,7 +230,7 @@ def level_names(client: Client) -> dict[int, str]:
 
 
 def _units(client: Client, *filters: str) -> list[OrgUnit]:
-    units = _all(client, "organisationUnits", "id,displayName,path", filters, OrgUnit)
+    units = _all(client, "organisationUnits", "id,displayName,path,closedDate", filters, OrgUnit)
     if any(unit.lineage[-1] != unit.id for unit in units):
         raise not_dhis2(client)
     return list({unit.id: unit for unit in units}.values())

@@ -67,6 +67,12 @@ def type_of(calendar: Calendar) -> str | None:
     return next((kind for kind, (day, _mark) in _WEEKS.items() if day == calendar.start_day), None)
 
 
+def is_too_long(kind: str, calendar: Calendar) -> bool:
+    """Whether a figure of this period type cannot be shared out among the calendar's periods."""
+    shorter = ("Daily", *_WEEKS) if isinstance(calendar, Weeks) else ("Daily", *_WEEKS, "BiWeekly", MONTHLY)
+    return bool(kind) and kind not in shorter
+
+
 def first_period(calendar: Calendar, first: str) -> int:
     return calendar.period(int(first), 1) if _is_year(first) else calendar.parse(first)
 

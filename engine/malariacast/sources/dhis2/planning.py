@@ -9,7 +9,7 @@ from malariacast.errors import InputError
 from malariacast.language import _, listed
 from malariacast.sources.dhis2 import metadata, periods
 from malariacast.sources.dhis2.client import Client
-from malariacast.sources.dhis2.metadata import Form, Item, OrgUnit
+from malariacast.sources.dhis2.metadata import Approval, Form, Item, OrgUnit
 from malariacast.sources.dhis2.query import FORM_ROLES, Query, Receipt
 from malariacast.sources.files import limits
 
@@ -32,6 +32,7 @@ class PullPlan:
     """By item, the forms whose reports show that it was a zero."""
     report_forms: list[Form]
     """Those whose reports measure completeness."""
+    approval: Approval
 
     @property
     def query(self) -> Query:
@@ -90,6 +91,7 @@ def plan_of(client: Client, query: Query) -> PullPlan:
         # An indicator is on no form of its own.
         forms={one: of_kind(list(items[one].forms) or chosen) for one in query.ids(*PERIODIC_ROLES)},
         report_forms=of_kind(of_cases),
+        approval=metadata.approval(client),
     )
 
 

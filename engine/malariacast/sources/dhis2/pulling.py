@@ -1,27 +1,30 @@
 """One pull: the figures, and the boundaries of their places."""
 
 import json
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
 from msgspec import Struct
 
 from malariacast.dataset.dataset import Dataset
-from malariacast.dataset.indicators import CASES, respanned
 from malariacast.dataset.places import Tree
 from malariacast.errors import InputError
 from malariacast.language import _, listed
-from malariacast.sources.dhis2 import analytics, figures
-from malariacast.sources.dhis2.analytics import Fetched, Progress
+from malariacast.sources.dhis2 import analytics, comparing, figures
+from malariacast.sources.dhis2.analytics import Progress
 from malariacast.sources.dhis2.client import Client, Refused
 from malariacast.sources.dhis2.metadata import checked
+from malariacast.sources.dhis2.pieces import Fetched
 from malariacast.sources.dhis2.planning import PullPlan
 from malariacast.sources.dhis2.query import Receipt
 from malariacast.sources.files.answers import Upload
 from malariacast.sources.files.cases import Reading
 from malariacast.sources.files.maps import read_boundaries
 from malariacast.sources.network import TooMuch, host_of
+
+_CHECKED_PERIODS = 3
+"""The oldest of those that an update fetches again. If they are as they were, so is all that came before."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,9 @@ class Pulled:
     reading: Reading
     map: Upload | None = None
     is_update: bool = False
-    """Whether it holds only the recent periods."""
+    """Whether it follows earlier pulls of the same query."""
+    is_redrawn: bool = False
+    """Whether it takes their place, since it cannot be laid over them."""
 
     @property
     def name(self) -> str:
@@ -48,8 +53,15 @@ class _Features(Struct):
 
 def pull(client: Client, plan: PullPlan, fetched: Fetched, progress: Progress) -> Pulled:
     """If it fails, `fetched` holds what had come. Give it again to go on from there."""
+    return _with_boundaries(client, plan, _read(client, plan, fetched, progress))
+
+
+def _read(client: Client, plan: PullPlan, fetched: Fetched, progress: Progress) -> Reading:
     analytics.fetch(client, plan, figures.wanted(plan), fetched, progress)
-    reading = figures.reading_of(plan, fetched)
+    return figures.reading_of(plan, fetched)
+
+
+def _with_boundaries(client: Client, plan: PullPlan, reading: Reading) -> Pulled:
     try:
         return Pulled(plan.receipt, reading, _boundaries(client, plan, reading.dataset.places))
     except (Refused, TooMuch, InputError) as error:
@@ -58,41 +70,37 @@ def pull(client: Client, plan: PullPlan, fetched: Fetched, progress: Progress) -
 
 
 def update(client: Client, plan: PullPlan, earlier: list[Dataset], fetched: Fetched, progress: Progress) -> Pulled:
-    """`earlier` is what the pulls so far have given, in their order."""
+    """`earlier` is what the pulls so far have given, in their order. All is fetched if the past has changed."""
     if plan.calendar != earlier[0].calendar:
         raise InputError(_("The server now has another kind of period. Fetch all the data again, with From DHIS2."))
-    plan = plan.recent(max(dataset.end for dataset in earlier))
-    analytics.fetch(client, plan, figures.wanted(plan), fetched, progress)
-    reading = figures.reading_of(plan, fetched, {place.code for dataset in earlier for place in dataset.places})
-    return Pulled(plan.receipt, _with_notes(reading, _not_followed(earlier, reading.dataset, plan)), is_update=True)
+    recent = plan.recent(max(dataset.end for dataset in earlier))
+    with suppress(figures.NoCases):
+        reading = _read(client, recent, fetched, progress)
+        if recent.periods != plan.periods and comparing.has_same_past(
+            earlier, reading.dataset, recent.periods[:_CHECKED_PERIODS]
+        ):
+            return _laid_over(earlier, reading, recent)
+    reading = _read(client, plan, fetched, progress)
+    names = comparing.redrawn(earlier, reading.dataset)
+    if not names:
+        return _laid_over(earlier, reading, plan)
+    text = _("DHIS2 has changed these places or their past, so every period was fetched again: {names}.")
+    notes = [text.format(names=listed(names))]
+    if counts := comparing.withdrawn(earlier, reading.dataset, plan.periods):
+        notes.append(_("DHIS2 no longer has these counts, so they are now blank: {names}.").format(names=counts))
+    return replace(_with_boundaries(client, plan, _with_notes(reading, notes)), is_update=True, is_redrawn=True)
+
+
+def _laid_over(earlier: list[Dataset], reading: Reading, plan: PullPlan) -> Pulled:
+    """It blanks no count, so it says where the server has done so."""
+    if counts := comparing.withdrawn(earlier, reading.dataset, plan.periods):
+        text = _("DHIS2 no longer has these counts, which stay in your data until you correct them: {names}.")
+        reading = _with_notes(reading, [text.format(names=counts)])
+    return Pulled(plan.receipt, reading, is_update=True)
 
 
 def _with_notes(reading: Reading, notes: list[str]) -> Reading:
     return replace(reading, dataset=reading.dataset.with_notes(*notes))
-
-
-def _not_followed(earlier: list[Dataset], new: Dataset, plan: PullPlan) -> list[str]:
-    """An update neither blanks a count nor moves a place, so it says where the server has done so."""
-    is_blank = np.isnan(respanned(new.figures(CASES), new.start, plan.periods.start, plan.periods.stop))
-    withdrawn = {}
-    moved: dict[str, str] = {}
-    for old in earlier:
-        had_count = ~np.isnan(respanned(old.figures(CASES), old.start, plan.periods.start, plan.periods.stop))
-        for place in old.places.at(None):
-            is_gone = is_blank[new.places.rows[place.id]] if place.id in new.places else True
-            for step in np.flatnonzero(had_count[old.places.rows[place.id]] & is_gone):
-                withdrawn[place.id, step] = f"{place.name} {plan.calendar.label(plan.periods[step])}"
-        moved |= {
-            one.id: one.name for one in old.places if one.id in new.places and new.places[one.id].parent != one.parent
-        }
-    notes = []
-    if withdrawn:
-        text = _("DHIS2 no longer has these counts, which stay in your data until you correct them: {names}.")
-        notes.append(text.format(names=listed(list(withdrawn.values()))))
-    if moved:
-        text = _("DHIS2 has moved these places, and their past has moved with them: {names}.")
-        notes.append(text.format(names=listed(list(moved.values()))))
-    return notes
 
 
 def _boundaries(client: Client, plan: PullPlan, tree: Tree) -> Upload | None:

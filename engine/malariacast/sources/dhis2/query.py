@@ -11,8 +11,9 @@ from malariacast.sources.dhis2.client import server_address
 UID = "[A-Za-z][A-Za-z0-9]{10}"
 REPORTS = "reports"
 EXPECTED_REPORTS = "expected_reports"
-FORM_ROLES = (REPORTS, EXPECTED_REPORTS, REPORTING_RATE)
-"""Each names a data set, which gives both its actual and its expected reports."""
+REPORTS_ON_TIME = "reports_on_time"
+FORM_ROLES = (REPORTS, EXPECTED_REPORTS, REPORTS_ON_TIME, REPORTING_RATE)
+"""Each names a data set, which gives its actual, its expected and its timely reports."""
 _DEEPEST_LEVEL = 20
 _MOST_ITEMS = 100
 

@@ -7,8 +7,9 @@ import streamlit as st
 from malariacast.errors import MalariacastError
 from malariacast.language import _
 from malariacast.project.intake.pulls import PullOffer
-from malariacast.sources.dhis2.analytics import Fetched, Progress
+from malariacast.sources.dhis2.analytics import Progress
 from malariacast.sources.dhis2.client import Client
+from malariacast.sources.dhis2.pieces import Fetched
 from malariacast.sources.dhis2.pulling import Pulled
 from malariacast.ui import session, widgets
 from malariacast.ui.connections.waiting import Waiting

@@ -11,12 +11,11 @@ from malariacast.errors import InputError
 from malariacast.language import _, listed
 from malariacast.project.intake import telling
 from malariacast.project.intake.offers import Offer, Proposal, Review
-from malariacast.project.intake.pulls import PullOffer
+from malariacast.project.intake.pulls import PullOffer, what_changes
 from malariacast.project.reading import Data
 from malariacast.project.workspace import Workspace
 from malariacast.report.tables import results as result_tables
 from malariacast.report.text import changes
-from malariacast.report.text.pulls import freshness
 from malariacast.sources.files.answers import Answers, Question
 from malariacast.sources.files.layout.patients import PatientRecords
 from malariacast.ui import actions, session, widgets
@@ -168,14 +167,18 @@ def _revisions(review: Review, now: Data | None) -> None:
 
 def _decide_on_pull(offer: PullOffer, review: Review, now: Data | None) -> None:
     """There is one way to take it: an update holds too few periods to replace the cases."""
-    widgets.answer(_("This is what the update would change.") if review.adding else _("DHIS2 has sent your cases."))
-    texts = [freshness(offer.pulled.receipt), *_details(review, now)]
-    if offer.pulled.map and session.shown().inputs.of("map"):
+    is_update = offer.pulled.is_update
+    widgets.answer(_("This is what the update would change.") if is_update else _("DHIS2 has sent your cases."))
+    after = review.replacing.data
+    texts = list(settings.without_flags(what_changes(offer.pulled, now, after))) if after else []
+    if not is_update and (lost := telling.lost_by_replacing(review, now)):
+        texts.append(changes.of_losing(lost))
+    if offer.pulled.map and not is_update and session.shown().inputs.of("map"):
         texts.append(_("Its boundaries would take the place of your map."))
     widgets.remarks(texts)
     with st.container(horizontal=True):
         st.button(
-            _("Replace with it") if now and not review.adding else _("Add it to my data"),
+            _("Replace with it") if now and not is_update else _("Add it to my data"),
             actions.key("take-offer"),
             type="primary",
             on_click=actions.callback(partial(_take, offer, review.replacing)),
