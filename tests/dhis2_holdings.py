@@ -150,7 +150,7 @@ def simulated_holdings():
 
 def _passes(one, condition):
     name, operator, wanted = condition.split(":", 2)
-    value = one["displayName"] if name == "identifiable" else one[name]
+    value = one["displayName"] if name == "identifiable" else one.get(name)
     return {
         "eq": lambda: str(value) == wanted,
         "le": lambda: value <= int(wanted),

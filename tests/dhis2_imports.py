@@ -20,10 +20,13 @@ class Imports:
     values: dict = field(default_factory=dict)
     commits: int = 0
     may_create: bool = True
+    ignores_all: bool = False
+    """A real import then takes nothing, and still calls itself a success."""
 
     def added_to(self, server):
         server.routes |= {("GET", f"/{kind}"): self.listing for kind in self.objects}
         server.routes |= {("POST", "/metadata"): self.metadata, ("POST", "/dataValueSets"): self.data_values}
+        server.routes["GET", "/dataValueSets"] = self.stored
         return server
 
     def holders(self, element):
@@ -37,6 +40,15 @@ class Imports:
         if kind == "dataElements":
             found = [one | {"dataSetElements": [{"dataSet": own} for own in self.holders(one["id"])]} for one in found]
         return 200, {kind: found}
+
+    def stored(self, server, request):
+        ids = {one.get("code"): one["id"] for one in self.objects["dataElements"].values()}
+        values = [
+            {"dataElement": ids.get(element, element), "period": period, "orgUnit": unit, "value": value}
+            for (element, period, unit), value in self.values.items()
+            if period in request.query["period"]
+        ]
+        return 200, {"dataValues": values} if values else {}
 
     def metadata(self, server, request):
         if not self.may_create:
@@ -67,9 +79,14 @@ class Imports:
         found = [self._conflict(body, value, is_strict) for value in body["dataValues"]]
         if "dataSet" in body and body["dataSet"] not in self.objects["dataSets"]:
             found = [("E7600", "Data set not found or not accessible")] * len(found)
+        closed = [
+            one["orgUnit"] for one in body["dataValues"] if "closedDate" in server.held.units.get(one["orgUnit"], ())
+        ]
+        if is_strict and closed:
+            found = [("E8031", f"Org unit `{closed[0]}` is not open for the period")] * len(found)
         conflicts = [{"errorCode": one[0], "value": one[1], "indexes": [at]} for at, one in enumerate(found) if one]
         taken = [value for value, conflict in zip(body["dataValues"], found, strict=True) if not conflict]
-        if is_strict and conflicts:
+        if (is_strict and conflicts) or (self.ignores_all and request.one("dryRun") != "true"):
             taken = []
         if request.one("dryRun") != "true":
             self.commits += 1

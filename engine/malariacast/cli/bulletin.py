@@ -30,7 +30,8 @@ def add_options(parser: ArgumentParser) -> None:
 def _export(kind: str, request: Request, findings: Findings, options: Namespace) -> systems.Export:
     forecasts = list(findings.result.by_id.values())
     if kind == "dhis2":
-        return systems.dhis2(findings.panel, forecasts, data_elements(request, options), options.data_set)
+        elements = data_elements(request, options)
+        return systems.dhis2(findings.panel, forecasts, elements, options.data_set, request.work.merged_places)
     if kind == "png":
         return systems.Export(bulletin_charts.chart_files(findings), [])
     return systems.hubverse(forecasts) if kind == "hubverse" else systems.chap(findings.history)

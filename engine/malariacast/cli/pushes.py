@@ -37,13 +37,17 @@ def run(client: Client, options: Namespace) -> None:
     for key, reason in result.reasons.items():
         say(f"{request.analysis.dataset.places[key].name}: {reason}")
     elements = data_elements(request, options)
-    value_set, notes = systems.value_set(request.panel, list(result.by_id.values()), elements, options.data_set)
-    for text in (*notes, sentences.what_would_go(value_set)):
+    forecasts = list(result.by_id.values())
+    value_set, notes = systems.value_set(
+        request.panel, forecasts, elements, options.data_set, request.work.merged_places
+    )
+    for text in notes:
         say(text)
 
     tried = dry_run(client, value_set, origins)
+    say(*tried.notes, sentences.what_would_go(tried.sent))
     if options.metadata:
-        metadata = tried.metadata.body if tried.metadata else value_set.metadata_for_any_server()
+        metadata = tried.metadata.body if tried.metadata else tried.sent.metadata_for_any_server()
         Output(options.metadata.parent).save(options.metadata.name, systems.json_bytes(metadata))
     if tried.metadata and options.set_up and options.commit:
         _set_up(client, tried.metadata)
@@ -55,8 +59,8 @@ def run(client: Client, options: Namespace) -> None:
         return
     sent = tried.values.commit(client)
     if not sent.passed:
-        raise _refusal(sentences.of_sending(sent, value_set), sent)
-    say(sentences.of_sending(sent, value_set))
+        raise _refusal(sentences.of_sending(sent, tried.sent), sent)
+    say(sentences.of_sending(sent, tried.sent))
 
 
 def _refusal(text: str, summary: Summary, *remedies: str) -> InputError:

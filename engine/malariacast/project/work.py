@@ -61,6 +61,13 @@ class Work:
         merges = [edit for edit in self.edits_in_force if edit.action == "merge"]
         return held_stocks(self.inputs.stocks, self.dataset, merges, until)
 
+    @property
+    def merged_places(self) -> set[str]:
+        """The ids of the places that hold another which has an id or reports of its own. A respelling has neither."""
+        merges = (edit for edit in self.edits_in_force if edit.action == "merge")
+        kept = (self.place(edit.target) for edit in merges if edit.side_by_side or edit.place.startswith("#"))
+        return {place.id for place in kept if place}
+
     def merging(self, place: Place, into: Place) -> Edit:
         """Gives the edit that merges two places, with what it must know of the downloads so far."""
         edit = Edit.merge(place, into, len(self.assembly.overlays))

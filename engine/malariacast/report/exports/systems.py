@@ -3,7 +3,7 @@
 import codecs
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -88,9 +88,13 @@ def check_for_dhis2(panel: Panel, tree: Tree | None, elements: DataElements, dat
 
 
 def value_set(
-    panel: Panel, forecasts: Sequence[Forecast], elements: DataElements, data_set: str = ""
+    panel: Panel,
+    forecasts: Sequence[Forecast],
+    elements: DataElements,
+    data_set: str = "",
+    merged: Collection[str] = (),
 ) -> tuple[ValueSet, list[str]]:
-    """With notes of what was left out."""
+    """With notes of what was left out. `merged` has the ids of the places that are several in DHIS2."""
     check_for_dhis2(panel, None, elements, data_set)
     if any(one.rain_factor != 1 for one in forecasts):
         raise InputError(
@@ -100,6 +104,12 @@ def value_set(
     calendar = panel.calendar
     usable, notes = _usable(forecasts)
     periods = {period: period_id(calendar, period) for period in usable[0].periods}
+    if sums := [one.district for one in usable if one.place.id in merged]:
+        text = _("Left out, because you merged places that DHIS2 keeps apart: {names}.")
+        notes.append(text.format(names=listed(sums, len(sums))))
+        usable = [one for one in usable if one.place.id not in merged]
+        if not usable:
+            raise InputError(notes[-1])
     values = tuple(
         Value(element, named, codes[one.place.id], str(round(figure)))
         for one in usable
@@ -118,12 +128,18 @@ def value_set(
     if isinstance(calendar, Weeks) and calendar.start_day:
         text = _("These weeks were not read as starting on Monday, so they are written like {period}. Check that.")
         notes.append(text.format(period=values[0].period))
-    return ValueSet(values, elements, calendar, len(periods), data_set), notes
+    return ValueSet(values, elements, calendar, len(periods), _last_day(calendar, max(periods)), data_set), notes
 
 
-def dhis2(panel: Panel, forecasts: Sequence[Forecast], elements: DataElements, data_set: str = "") -> Export:
+def dhis2(
+    panel: Panel,
+    forecasts: Sequence[Forecast],
+    elements: DataElements,
+    data_set: str = "",
+    merged: Collection[str] = (),
+) -> Export:
     """A dataValueSet, as JSON and as CSV. Unless a data set is named, the metadata that creates one comes too."""
-    values, notes = value_set(panel, forecasts, elements, data_set)
+    values, notes = value_set(panel, forecasts, elements, data_set, merged)
     rows = [(one.element, one.period, one.unit, "", "", one.value) for one in values.values]
     files = {
         # DHIS2 finds the data set from the elements. To name ours would fail where they were made by hand.

@@ -21,11 +21,17 @@ def what_would_go(value_set: ValueSet) -> str:
 def of_trial(summary: Summary) -> str:
     if summary.passed:
         return _("The dry run passed, and nothing has been written. Sending replaces earlier values for these periods.")
+    if not summary.reasons:
+        return _("In the dry run DHIS2 ignored values and gave no reason, so nothing has been written.")
     return _("The dry run did not pass, and nothing has been written.")
 
 
 def of_sending(summary: Summary, value_set: ValueSet) -> str:
-    if summary.passed:
+    if summary.passed and summary.taken < len(value_set.values):
+        text = _("DHIS2 took {taken} of {count} values. The others are zeros, or it had them already.")
+    elif not (summary.passed or summary.reasons):
+        text = _("DHIS2 took only {taken} of {count} values, and gave no reason. Ask its administrator.")
+    elif summary.passed:
         text = _("DHIS2 took {taken} of {count} values. They show in its charts after its next analytics run.")
     else:
         text = _("DHIS2 took only {taken} of {count} values. Put right what it says, and send them again.")

@@ -11,7 +11,7 @@ from msgspec import Struct
 from malariacast.arrays import Floats
 from malariacast.language import _
 from malariacast.sources.dhis2.client import Client
-from malariacast.sources.dhis2.metadata import checked, not_dhis2
+from malariacast.sources.dhis2.metadata import OrgUnit, checked, not_dhis2
 from malariacast.sources.dhis2.pieces import Fetched
 from malariacast.sources.dhis2.planning import PullPlan
 from malariacast.sources.files import limits
@@ -102,24 +102,37 @@ def _still_lacking(piece: Piece, figures: dict[str, bytes]) -> Piece:
 
 def _figures_of(client: Client, plan: PullPlan, piece: Piece) -> dict[str, bytes]:
     top = plan.units[0]
-    levels = [f"LEVEL-{level}" for level in range(top.level, plan.query.level + 1)]
-    dimensions = {"dx": piece.items, "pe": piece.periods, "ou": [*levels, top.id]}
-    query = [("dimension", f"{name}:{';'.join(ids)}") for name, ids in dimensions.items()]
-    table = checked(client, client.get_part("/analytics.json", [*query, ("skipRounding", "true")]), _Table)
+    sent = rows_of(client, piece.items, piece.periods, top, range(top.level, plan.query.level + 1))
     rows = {unit.id: row for row, unit in enumerate(plan.units)}
     figures = {key: np.full(len(rows), np.nan, _NUMBER) for key in piece.keys}
+    for (item, period, unit), value in sent.items():
+        if _key(item, period) not in figures:
+            raise not_dhis2(client)
+        # A place that has just been made is in its parent's figure.
+        if unit in rows:
+            figures[_key(item, period)][rows[unit]] = value
+    return {key: values.tobytes() for key, values in figures.items()}
+
+
+def rows_of(
+    client: Client, items: Sequence[str], periods: Sequence[str], top: OrgUnit, levels: range
+) -> dict[tuple[str, str, str], float]:
+    """One request's figures, by item, period and unit."""
+    dimensions = {"dx": items, "pe": periods, "ou": [*(f"LEVEL-{level}" for level in levels), top.id]}
+    query = [("dimension", f"{name}:{';'.join(ids)}") for name, ids in dimensions.items()]
+    table = checked(client, client.get_part("/analytics.json", [*query, ("skipRounding", "true")]), _Table)
     names = [header.name for header in table.headers]
+    figures = {}
     try:
         # The order of the columns varies, and a reply with no rows may have none.
         columns = [names.index(name) for name in ("dx", "pe", "ou", "value") if table.rows]
         for cells in table.rows:
             item, period, unit, value = (str(cells[column]) for column in columns)
-            # A place that has just been made is in its parent's figure.
-            if unit in rows and value not in ("", "None") and math.isfinite(float(value)):
-                figures[_key(item, period)][rows[unit]] = float(value)
+            if value not in ("", "None") and math.isfinite(float(value)):
+                figures[item, period, unit] = float(value)
     except (ValueError, LookupError):
         raise not_dhis2(client) from None
-    return {key: values.tobytes() for key, values in figures.items()}
+    return figures
 
 
 def table_of(fetched: Fetched, item: str, periods: Sequence[str]) -> Floats:

@@ -1,6 +1,6 @@
 """What a DHIS2 server says of itself, of its places and of what it counts. Every reply is checked before use."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from enum import Enum, auto
@@ -22,6 +22,8 @@ _PAGE_SIZE = 2000
 _MOST_PAGES = 100
 MOST_FOUND = 100
 """Of each kind, in one search."""
+MARKS_AT_A_TIME = 50
+"""Ids or codes in one filter, so that the address stays short."""
 _LONGEST_NAME = 230
 _APPROVAL_SETTING = "keyIgnoreAnalyticsApprovalYearThreshold"
 """Below zero, analytics ignores approval."""
@@ -62,6 +64,7 @@ class Form(Named, frozen=True):
 
 class OrgUnit(Named, frozen=True):
     path: str = ""
+    code: str | None = None
     closed_date: str | None = None
 
     @property
@@ -230,10 +233,20 @@ def level_names(client: Client) -> dict[int, str]:
 
 
 def _units(client: Client, *filters: str) -> list[OrgUnit]:
-    units = _all(client, "organisationUnits", "id,displayName,path,closedDate", filters, OrgUnit)
+    units = _all(client, "organisationUnits", "id,displayName,path,code,closedDate", filters, OrgUnit)
     if any(unit.lineage[-1] != unit.id for unit in units):
         raise not_dhis2(client)
     return list({unit.id: unit for unit in units}.values())
+
+
+def units_with(client: Client, key: Literal["id", "code"], wanted: Iterable[str]) -> dict[str, OrgUnit]:
+    """By id or by code, those of the wanted places that the server has."""
+    marks = list(dict.fromkeys(wanted))
+    found: dict[str, OrgUnit] = {}
+    for start in range(0, len(marks), MARKS_AT_A_TIME):
+        some = marks[start : start + MARKS_AT_A_TIME]
+        found |= {getattr(unit, key): unit for unit in _units(client, f"{key}:in:[{','.join(some)}]")}
+    return found
 
 
 def own_units(client: Client) -> list[OrgUnit]:

@@ -2,17 +2,18 @@
 
 import re
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from malariacast.dataset.calendars import system_of
 from malariacast.errors import InputError
-from malariacast.language import _, join
+from malariacast.language import _, join, listed
+from malariacast.sources.dhis2 import recipients
 from malariacast.sources.dhis2.client import LONGEST_REASON, Client, Refused
-from malariacast.sources.dhis2.metadata import not_dhis2
+from malariacast.sources.dhis2.metadata import MARKS_AT_A_TIME, OrgUnit, not_dhis2, units_with
 from malariacast.sources.dhis2.origins import Origins
-from malariacast.sources.dhis2.value_sets import DATA_SET, Object, ValueSet, is_uid, period_type
+from malariacast.sources.dhis2.value_sets import DATA_SET, Object, Value, ValueSet, is_uid, period_type
 from malariacast.sources.network import Query, ServiceError
 
 _VALUES = "/dataValueSets"
@@ -20,7 +21,7 @@ _METADATA = "/metadata"
 _TRIAL = {_VALUES: {"dryRun": "true"}, _METADATA: {"importMode": "VALIDATE", "atomicMode": "ALL"}}
 _COMMIT = {_VALUES: {"dryRun": "false"}, _METADATA: {"importMode": "COMMIT", "atomicMode": "ALL"}}
 _CONFLICT = 409
-_CODES_AT_A_TIME = 50
+_SERVER_FAULT = 500
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,11 @@ class Import:
     path: str
     body: Object
     trial: Summary
+    needless: int = 0
+    """How many values DHIS2 may rightly ignore: zeros, and those that it has already."""
     result: Summary | None = None
+    failure: str = ""
+    """Why the last commit got no summary, and whether anything may have been written."""
     _lock: threading.Lock = field(default_factory=threading.Lock, repr=False)
 
     def commit(self, client: Client) -> Summary:
@@ -50,18 +55,23 @@ class Import:
         with self._lock:
             if self.result is None:
                 try:
-                    self.result = _imported(client, self.path, _COMMIT[self.path], self.body)
+                    self.result = _imported(client, self.path, _COMMIT[self.path], self.body, self.needless)
                 except ServiceError as error:
+                    is_sure = isinstance(error, Refused) and error.status < _SERVER_FAULT and not self.failure
                     doubt = _("Some of it may have been written. Sending it again does no harm.")
-                    raise ServiceError(join(" ", [error.args[0], doubt])) from None
+                    self.failure = join(" ", [error.args[0], _("Nothing was written.") if is_sure else doubt])
+                    raise ServiceError(self.failure) from None
             return self.result
 
 
 @dataclass(frozen=True)
 class DryRun:
     value_set: ValueSet
+    sent: ValueSet
+    """Without the places that have closed."""
+    notes: tuple[str, ...]
     values: Import
-    metadata: Import | None
+    metadata: Import | None = None
     """Where the values did not pass, and the server lacks something that Malariacast can create."""
 
 
@@ -71,11 +81,58 @@ def dry_run(client: Client, value_set: ValueSet, origins: Origins) -> DryRun:
         _require_same_calendar(client, value_set)
         elements = _elements(client, value_set, origins)
         data_set = value_set.data_set or _data_set_of(elements, value_set)
-        values = _tried(client, _VALUES, value_set.body(data_set))
+        units = units_with(client, "id" if value_set.units_are_ids else "code", value_set.units)
+        sent, notes = _without_closed(value_set, units)
+        units = {mark: units[mark] for mark in sent.units if mark in units}
+        ids = {mark: element["id"] for mark, element in elements.items()}
+        periods = list(dict.fromkeys(value.period for value in sent.values))
+        held = recipients.held_values(client, list(ids.values()), periods, data_set)
+        own_set = _found(client, "dataSets", "id", [DATA_SET], ":owner").get(DATA_SET, {})
+        holders = _holders(held, own_set if data_set == DATA_SET else {}, units.values())
+        recipients.require_one_level(client, units.values(), holders)
+
+        needless = _needless(sent, held, ids, {mark: unit.id for mark, unit in units.items()})
+        values = _tried(client, _VALUES, sent.body(data_set), needless)
+        values.trial = _with_names(values.trial, units.values())
         if values.trial.passed or value_set.data_set or data_set not in ("", DATA_SET):
-            return DryRun(value_set, values, None)
-        metadata = _lacking(client, value_set, elements)
-    return DryRun(value_set, values, _tried_metadata(client, metadata) if metadata else None)
+            return DryRun(value_set, sent, notes, values)
+        unit_ids = sent.units if sent.units_are_ids else [unit.id for unit in units.values()]
+        metadata = _lacking(client, sent, ids, unit_ids, own_set)
+    return DryRun(value_set, sent, notes, values, _tried_metadata(client, metadata) if metadata else None)
+
+
+def _without_closed(value_set: ValueSet, units: Mapping[str, OrgUnit]) -> tuple[ValueSet, tuple[str, ...]]:
+    """One closed place makes 2.43 refuse every value."""
+    closed = {mark: unit.name for mark, unit in units.items() if unit.closed and unit.closed < value_set.last_day}
+    if not closed:
+        return value_set, ()
+    names = sorted(closed.values())
+    note = _("Left out, because DHIS2 has them as closed: {names}.").format(names=listed(names, len(names)))
+    values = tuple(value for value in value_set.values if value.unit not in closed)
+    if not values:
+        raise InputError(note)
+    return replace(value_set, values=values), (note,)
+
+
+def _holders(held: Iterable[Value], own_set: Object, units: Iterable[OrgUnit]) -> set[str]:
+    """The ids of the places that have forecasts, or that Malariacast's data set was set up for."""
+    holders = {value.unit for value in held if value.value != "0"}
+    assigned = {one["id"] for one in own_set.get("organisationUnits", ())}
+    # An administrator may have given the data set to every place, which says nothing of where forecasts are.
+    return holders if assigned.issuperset(unit.id for unit in units) else holders | assigned
+
+
+def _needless(sent: ValueSet, held: Iterable[Value], elements: Mapping[str, str], units: Mapping[str, str]) -> int:
+    known = set(held)
+    by_ids = (one._replace(element=elements.get(one.element, ""), unit=units.get(one.unit, "")) for one in sent.values)
+    return sum(one.value == "0" or one in known for one in by_ids)
+
+
+def _with_names(summary: Summary, units: Iterable[OrgUnit]) -> Summary:
+    """DHIS2 gives a place by its bare id."""
+    names = {unit.id: f"{unit.name} ({unit.id})" for unit in units}
+    reasons = (re.sub(r"\w+", lambda word: names.get(word[0], word[0]), reason) for reason in summary.reasons)
+    return replace(summary, reasons=tuple(reasons))
 
 
 @contextmanager
@@ -100,8 +157,8 @@ def _require_same_calendar(client: Client, value_set: ValueSet) -> None:
 def _found(client: Client, kind: str, key: str, wanted: list[str], fields: str) -> dict[str, Object]:
     """By `key`, those of the wanted objects that the server has."""
     found: dict[str, Object] = {}
-    for start in range(0, len(wanted), _CODES_AT_A_TIME):
-        some = ",".join(wanted[start : start + _CODES_AT_A_TIME])
+    for start in range(0, len(wanted), MARKS_AT_A_TIME):
+        some = ",".join(wanted[start : start + MARKS_AT_A_TIME])
         listing = client.get(f"/{kind}", {"filter": f"{key}:in:[{some}]", "fields": fields, "paging": "false"})
         found |= {one[key]: one for one in listing[kind] if one.get(key) in wanted}
     return found
@@ -141,18 +198,16 @@ def _data_set_of(elements: dict[str, Object], value_set: ValueSet) -> str:
     return DATA_SET if DATA_SET in common else min(common, default="")
 
 
-def _lacking(client: Client, value_set: ValueSet, elements: dict[str, Object]) -> Object | None:
+def _lacking(
+    client: Client, value_set: ValueSet, element_ids: Mapping[str, str], unit_ids: list[str], earlier: Object
+) -> Object | None:
     """The metadata to send, if it changes anything. Another officer's places stay in the data set."""
-    earlier = _found(client, "dataSets", "id", [DATA_SET], ":owner").get(DATA_SET, {})
     if earlier and earlier["periodType"] != period_type(value_set.calendar):
         message = _("The forecasts' data set on {host} has other periods. Make one for these, and give its id.")
         raise InputError(message.format(host=client.host))
-    units = value_set.units
-    if not value_set.units_are_ids:
-        units = [one["id"] for one in _found(client, "organisationUnits", "code", units, "id,code").values()]
     default = client.get("/categoryCombos", {"filter": "name:eq:default", "fields": "id"})["categoryCombos"][0]
     common = {"categoryCombo": {"id": default["id"]}}
-    metadata = value_set.metadata({key: one["id"] for key, one in elements.items()}, units, common, earlier)
+    metadata = value_set.metadata(element_ids, unit_ids, common, earlier)
     data_set = metadata["dataSets"][0]
     if not earlier and is_uid(user := client.get("/me", {"fields": "id"}).get("id", "")):
         # Owning a data set gives no right to write its values.
@@ -166,8 +221,8 @@ def _extent(data_set: Object) -> tuple[int, int, int]:
     return len(members), len(units), data_set.get("openFuturePeriods", 0)
 
 
-def _tried(client: Client, path: str, body: Object) -> Import:
-    return Import(client.address, path, body, _imported(client, path, _TRIAL[path], body))
+def _tried(client: Client, path: str, body: Object, needless: int = 0) -> Import:
+    return Import(client.address, path, body, _imported(client, path, _TRIAL[path], body, needless), needless)
 
 
 def _tried_metadata(client: Client, body: Object) -> Import:
@@ -178,7 +233,7 @@ def _tried_metadata(client: Client, body: Object) -> Import:
         return Import(client.address, _METADATA, body, Summary(False, 0, (refusal.args[0],)))
 
 
-def _imported(client: Client, path: str, query: Query, body: Object) -> Summary:
+def _imported(client: Client, path: str, query: Query, body: Object, needless: int) -> Summary:
     """A partial success has status 409 up to 2.42 and 200 since, so only the summary tells."""
     try:
         reply = client.post(path, query, body)
@@ -191,7 +246,9 @@ def _imported(client: Client, path: str, query: Query, body: Object) -> Summary:
         counts = report["importCount" if path == _VALUES else "stats"]
         taken = sum(int(counts.get(key, 0)) for key in ("imported", "created", "updated"))
         reasons = [client.without_secrets(str(text))[:LONGEST_REASON] for text in _reasons(report)]
-        passed = report["status"] in ("SUCCESS", "OK") and not reasons
+        # DHIS2 can call an import a success while it ignores every value.
+        is_whole = path != _VALUES or taken + needless >= len(body["dataValues"])
+        passed = report["status"] in ("SUCCESS", "OK") and not reasons and is_whole
     return Summary(passed, taken, tuple(dict.fromkeys(reasons)))
 
 

@@ -4,6 +4,7 @@ import hashlib
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from typing import Any, NamedTuple
 
 from malariacast.dataset.calendars import weeks_in
@@ -78,6 +79,8 @@ class ValueSet:
     elements: DataElements
     calendar: Calendar
     horizon: int
+    last_day: date
+    """Of the last period."""
     data_set: str = ""
     """The id of one that the user has named. It is never changed."""
 

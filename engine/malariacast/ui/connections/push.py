@@ -1,6 +1,7 @@
 """Sending the forecasts to DHIS2: a dry run, and then a button of its own that writes what was tried."""
 
 import secrets
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import streamlit as st
@@ -12,6 +13,7 @@ from malariacast.sources.dhis2.client import Client
 from malariacast.sources.dhis2.origins import Origins
 from malariacast.sources.dhis2.pushing import DryRun, Import, dry_run
 from malariacast.sources.dhis2.value_sets import ValueSet
+from malariacast.sources.network import ServiceError
 from malariacast.ui import widgets
 from malariacast.ui.connections import sign_in
 
@@ -30,6 +32,11 @@ def show(value_set: ValueSet, origins: Origins, address: str) -> None:
     st.markdown(_("**Or send them straight to DHIS2.** Nothing is written until a dry run has passed and you say so."))
     client = sign_in.client(address)
     if client is None:
+        # A write that met a 401 has also ended the sign-in.
+        earlier: _Tried | None = st.session_state.get(_TRIED)
+        for one in (earlier.run.values, earlier.run.metadata) if earlier else ():
+            if one and one.failure and not one.result:
+                st.error(widgets.plain(one.failure))
         return
     st.caption(widgets.plain(sentences.what_would_go(value_set)))
     with widgets.errors_shown():
@@ -42,7 +49,9 @@ def show(value_set: ValueSet, origins: Origins, address: str) -> None:
             return
         if tried.run.value_set != value_set:
             st.info(_("The forecast has changed since the dry run. Do another before you send it."))
-        elif tried.run.values.trial.passed:
+            return
+        widgets.remarks(tried.run.notes)
+        if tried.run.values.trial.passed:
             _offer_values(client, tried.run, tried.key)
         else:
             _explain(client, tried.run, tried.key)
@@ -50,11 +59,14 @@ def show(value_set: ValueSet, origins: Origins, address: str) -> None:
 
 def _offer_values(client: Client, run: DryRun, key: str) -> None:
     if run.values.result is None:
-        st.info(sentences.of_trial(run.values.trial))
+        if run.values.failure:
+            st.error(widgets.plain(run.values.failure))
+        else:
+            st.info(sentences.of_trial(run.values.trial))
         _commit_button(_("Write the forecasts to {host}").format(host=client.host), key, client, run.values)
         return
     show_result = st.success if run.values.result.passed else st.warning
-    show_result(sentences.of_sending(run.values.result, run.value_set))
+    show_result(sentences.of_sending(run.values.result, run.sent))
     widgets.remarks(sentences.reasons(run.values.result))
 
 
@@ -63,8 +75,11 @@ def _explain(client: Client, run: DryRun, key: str) -> None:
     if metadata and metadata.result and metadata.result.passed:
         st.success(_("That is now set up. Do the dry run again."))
         return
-    st.warning(sentences.of_trial(run.values.trial))
-    widgets.remarks(sentences.reasons(run.values.trial))
+    if metadata and metadata.failure and not metadata.result:
+        st.error(widgets.plain(metadata.failure))
+    else:
+        st.warning(sentences.of_trial(run.values.trial))
+        widgets.remarks(sentences.reasons(run.values.trial))
     if metadata is None:
         return
     st.markdown(widgets.plain(sentences.of_metadata(metadata)))
@@ -82,6 +97,7 @@ def _explain(client: Client, run: DryRun, key: str) -> None:
 def _commit_button(label: str, key: str, client: Client, tried: Import) -> None:
     """It is drawn only beside the forecast that was tried, so a click is lost if another tab has changed that."""
     if st.button(widgets.plain(label), f"dhis2-commit-{key}", type="primary"):
-        with st.spinner(_("Writing to DHIS2.")):
+        # The import keeps any failure, which the next run shows in place of what the dry run said.
+        with st.spinner(_("Writing to DHIS2.")), suppress(ServiceError):
             tried.commit(client)
         st.rerun()

@@ -161,11 +161,12 @@ def _dhis2(page: Page, panel: Panel, forecasts: list[Forecast]) -> None:
         data_set = widgets.remembered(st.text_input, label, "dhis2-data-set", "").strip()
         for element in elements.given:
             _origins(page).refuse(element)
-        value_set, _notes = systems.value_set(panel, forecasts, elements, data_set)
+        merged = page.data.merged_places
+        value_set, _notes = systems.value_set(panel, forecasts, elements, data_set, merged)
     except InputError as error:
         st.info(widgets.plain(str(error)))
         return
-    _offer(partial(systems.dhis2, panel, forecasts, elements, data_set), _("Download for DHIS2 ({form})"))
+    _offer(partial(systems.dhis2, panel, forecasts, elements, data_set, merged), _("Download for DHIS2 ({form})"))
     if panel.end < page.data.dataset.end:
         st.caption(_("A forecast from a past period is not sent straight to DHIS2, where it would replace later ones."))
     else:
