@@ -111,6 +111,11 @@ class Ordering:
     def has_usual_packs(self) -> bool:
         return set(_ACT_PACKS) <= {commodity.name for commodity in self.commodities}
 
+    def name_now(self, name: str) -> str:
+        """Of a commodity that was chosen under this name, and may have been renamed since."""
+        is_known = any(commodity.name == name for commodity in self.commodities)
+        return name if is_known else dict(self.names_in_files).get(name, name)
+
     def with_units(self, name: str, units: float) -> "Ordering":
         changed = (replace(one, units=units) if one.name == name else one for one in self.commodities)
         return replace(self, commodities=tuple(changed))

@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, TypeVar, cast, overload
 
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.places import Place
 from malariacast.errors import InputError
 from malariacast.language import _, listed, retranslate
+from malariacast.project.fetched_stock import with_fetched
 from malariacast.project.history import Contents, Project
-from malariacast.project.inputs import File, Issued, Kind, Source
+from malariacast.project.inputs import File, Issued, Kind, Source, Stock
 from malariacast.project.intake.typed.sources import is_typed
 from malariacast.project.laying import Layers
 from malariacast.project.saving import snapshots
@@ -87,6 +88,17 @@ class Data(Work):
     later: Sequence[Reading]
     problems: dict[Kind, InputError]
     """Why a file other than the cases cannot be used. Only work saved in the first format can hold one."""
+
+    @cached_property
+    def stock_counts(self) -> tuple[Stock, ...]:
+        """With those of the latest pull, which has every period that DHIS2 may have revised."""
+        receipt = self.inputs.receipt
+        if not (receipt and receipt.query.stock):
+            return self.inputs.stocks
+        number = max(number for number, source in enumerate(self.inputs.downloads) if source.receipt)
+        return with_fetched(
+            self.inputs.stocks, self.later[number - 1] if number else self.reading, self.inputs.ordering
+        )
 
     def issued_for(self, place: Place) -> list[Issued]:
         own = {key for key in {one.place for one in self.inputs.issued} if self.place(key) == place}

@@ -9,7 +9,7 @@ import msgspec
 
 from malariacast.dataset.changes.edits import Edit
 from malariacast.dataset.joining.resolver import Resolver
-from malariacast.decisions.commodities import Ordering
+from malariacast.decisions.commodities import TREATMENTS, Ordering
 from malariacast.language import _, listed, local_number
 from malariacast.project.choices import Choices, checked
 from malariacast.project.inputs import (
@@ -107,6 +107,17 @@ class Load(_Step, frozen=True):
         }[self.kind]
 
 
+def _fetched_commodities(inputs: Inputs) -> set[str]:
+    return {one.commodity for one in inputs.receipt.query.stock} if inputs.receipt else set()
+
+
+def _with_chosen(inputs: Inputs, roles: dict[str, tuple[str, ...]]) -> Inputs:
+    """With what was chosen for the pull that the inputs now have."""
+    fetched = _fetched_commodities(inputs)
+    ordering = inputs.ordering.with_treatments_as_one(fetched) if TREATMENTS in fetched else inputs.ordering
+    return replace(inputs, roles=roles, ordering=ordering)
+
+
 class LoadFromDhis2(_Step, frozen=True):
     """The cases, with the roles that were chosen and any boundaries. One undo takes them all back."""
 
@@ -117,7 +128,7 @@ class LoadFromDhis2(_Step, frozen=True):
     def applied(self, inputs: Inputs) -> Inputs:
         for kind, source in self.sources:
             inputs = Load(kind, source).applied(inputs)
-        return replace(inputs, roles=self.roles)
+        return _with_chosen(inputs, self.roles)
 
     @property
     def sources(self) -> list[tuple[Kind, Source]]:
@@ -134,13 +145,16 @@ class FetchAgain(_Step, frozen=True):
     updates: tuple[Source, ...] = ()
     """What was added by hand for periods that DHIS2 does not have yet."""
     map: Source | None = None
+    roles: dict[str, tuple[str, ...]] | None = None
+    """Where other figures were chosen to come with the cases."""
 
     def applied(self, inputs: Inputs) -> Inputs:
         sources: dict[Kind, tuple[Source, ...]] = {**inputs.sources, "cases": (self.cases,), "updates": self.updates}
         # A map of the officer's own stays.
         if self.map and inputs.file_names("map") in ([], self.map.names):
             sources["map"] = (self.map,)
-        return replace(inputs, sources=sources)
+        inputs = replace(inputs, sources=sources)
+        return inputs if self.roles is None else _with_chosen(inputs, self.roles)
 
     @property
     def sources(self) -> list[tuple[Kind, Source]]:
@@ -411,7 +425,12 @@ class SetOrdering(_Step, frozen=True):
             for one in inputs.stocks
             if one.commodity not in displaced
         )
-        return replace(inputs, ordering=self.ordering, stocks=stocks)
+        ordering = self.ordering
+        # A pull goes on calling a commodity by the name that it was chosen under.
+        now = {name: inputs.ordering.name_now(name) for name in sorted(_fetched_commodities(inputs))}
+        if aliases := {name: self.renamed[own] for name, own in now.items() if own in self.renamed}:
+            ordering = replace(ordering, names_in_files=tuple((dict(ordering.names_in_files) | aliases).items()))
+        return replace(inputs, ordering=ordering, stocks=stocks)
 
     def __str__(self) -> str:
         return _("Changed the commodities, or the settings for orders")

@@ -20,7 +20,7 @@ from malariacast.decisions.schedule import Timing, last_day
 from malariacast.errors import InputError
 from malariacast.project import campaigns
 from malariacast.project.follow_ups import follow_ups
-from malariacast.project.inputs import Inputs
+from malariacast.project.inputs import Inputs, Stock
 from malariacast.project.stock_history import held_stocks
 from malariacast.sources.assembly import Assembly
 from malariacast.surveillance.follow_up import FollowUp
@@ -56,10 +56,15 @@ class Work:
     def place(self, key: str) -> Place | None:
         return self.dataset.places.find(key, self.dataset.working_places)
 
+    @property
+    def stock_counts(self) -> tuple[Stock, ...]:
+        """The history of stock."""
+        return self.inputs.stocks
+
     def stocks(self, until: date | None = None) -> Stocks:
         """Gives each place's newest count, or its newest up to a day."""
         merges = [edit for edit in self.edits_in_force if edit.action == "merge"]
-        return held_stocks(self.inputs.stocks, self.dataset, merges, until)
+        return held_stocks(self.stock_counts, self.dataset, merges, until)
 
     @property
     def merged_places(self) -> set[str]:

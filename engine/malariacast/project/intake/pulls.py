@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from malariacast.dataset.dataset import Dataset
+from malariacast.decisions.commodities import TREATMENTS, Ordering, commodity_title
 from malariacast.errors import InputError
 from malariacast.language import _, listed
 from malariacast.project.history import Contents, Project, digest_of
@@ -34,7 +35,9 @@ def step_of(pulled: Pulled, before: Data | None = None) -> tuple[Step, Contents]
         return Add("updates", source), {digest: snapshot}
     boundaries, contents = source_of([pulled.map], Answers(), None) if pulled.map else (None, {})
     if pulled.is_redrawn:
-        return FetchAgain(source, _added_since(pulled, before), boundaries), {digest: snapshot, **contents}
+        earlier = before.inputs.receipt if before else None
+        roles = None if earlier and earlier.query == pulled.receipt.query else roles_of(pulled.receipt.query)
+        return FetchAgain(source, _added_since(pulled, before), boundaries, roles), {digest: snapshot, **contents}
     return LoadFromDhis2(source, roles_of(pulled.receipt.query), boundaries), {digest: snapshot, **contents}
 
 
@@ -62,7 +65,20 @@ def what_changes(pulled: Pulled, before: Data | None, after: Data) -> list[str]:
         texts.append(changes.of_replacing(after.dataset, before.inputs.edits, len(before.inputs.of("updates"))))
     else:
         texts.append(sentences.what_was_read(after.dataset.panel()))
-    return [*texts, *pulled.reading.dataset.notes]
+    return [*texts, *_of_stock(pulled, before, after), *pulled.reading.dataset.notes]
+
+
+def _of_stock(pulled: Pulled, before: Data | None, after: Data) -> list[str]:
+    ordering = after.inputs.ordering
+    days = {one.commodity: [day for day, stores in one.by_day.items() if stores] for one in pulled.reading.stock}
+    texts = []
+    if names := [commodity_title(ordering.name_now(name)) for name, own in days.items() if own]:
+        text = _("The stock of {names} goes to the Plan page. The newest count is of {day}.")
+        newest = max(day for own in days.values() for day in own)
+        texts.append(text.format(names=listed(names, len(names)), day=sentences.day(newest)))
+    if TREATMENTS in days and ordering.commodities != (before.inputs.ordering if before else Ordering()).commodities:
+        texts.append(_("Treatments will be planned as one commodity, and not as separate ACT packs."))
+    return texts
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +95,9 @@ class PullOffer(Offer):
 
     def _reviewed(self, space: Workspace, project: Project) -> Review:
         latest = project.inputs.receipt
-        if self.pulled.is_update and (latest is None or latest.query != self.pulled.receipt.query):
+        query = self.pulled.receipt.query
+        fits = latest and (latest.query.has_cases_of(query) if self.pulled.is_redrawn else latest.query == query)
+        if self.pulled.is_update and not fits:
             raise InputError(_("This update is for cases that are no longer loaded. Cancel it."))
         step, contents = step_of(self.pulled, space.readable_data(project))
         proposal = proposal_of(step, contents, self.pulled.reading, space, project)

@@ -27,6 +27,7 @@ from malariacast.sources.files.cases import Invalid, Reading, Register
 from malariacast.sources.files.dates.dating import Days
 from malariacast.sources.files.layout.tables import Repeat
 from malariacast.sources.files.rainfall import Rainfall
+from malariacast.sources.stock_figures import StockFigures
 
 Read = Reading | Rainfall | PlaceTable
 _READ_AS = {"cases": Reading, "updates": Reading, "rainfall": Rainfall, "places": PlaceTable}
@@ -69,6 +70,7 @@ class _Cases(_Snapshot, frozen=True, tag="cases"):
     totals: list[str]
     delays: Delays | None = None
     register: Register | None = None
+    stock: tuple[StockFigures, ...] = ()
 
 
 class _Rainfall(_Snapshot, frozen=True, tag="rainfall"):
@@ -185,6 +187,7 @@ def _stored(read: Read, figures: bytearray) -> _Snapshot:
         totals=sorted(read.totals),
         delays=dataset.delays,
         register=read.register and replace(read.register, headings=()),
+        stock=read.stock,
     )
 
 
@@ -227,6 +230,7 @@ def from_snapshot(content: bytes) -> Read:
         date_order=stored.date_order,
         totals=frozenset(stored.totals),
         register=stored.register,
+        stock=stored.stock,
     )
 
 

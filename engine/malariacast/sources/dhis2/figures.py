@@ -23,6 +23,7 @@ from malariacast.dataset.places import Place, Tree, place_id
 from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.sources.dhis2 import notes as noting
+from malariacast.sources.dhis2 import stock
 from malariacast.sources.dhis2.analytics import Piece, table_of
 from malariacast.sources.dhis2.counts import actual, counts_of, expected, on_time
 from malariacast.sources.dhis2.metadata import Approval, OrgUnit
@@ -47,7 +48,8 @@ def wanted(plan: PullPlan) -> list[Piece]:
     """All that `reading_of` needs."""
     forms = dict.fromkeys([*plan.report_forms, *(form for forms in plan.forms.values() for form in forms)])
     items = [*plan.forms, *map(actual, forms), *map(expected, plan.report_forms), *map(on_time, plan.report_forms)]
-    return [Piece(items, _period_ids(plan)), Piece(plan.query.ids(POPULATION), [str(year) for year in plan.years])]
+    population = Piece(plan.query.ids(POPULATION), [str(year) for year in plan.years])
+    return [Piece(items, _period_ids(plan)), population, *stock.wanted(plan)]
 
 
 def _keys(query: Query) -> dict[str, str]:
@@ -112,7 +114,9 @@ def reading_of(plan: PullPlan, fetched: Fetched) -> Reading:
         columns.append(column(Indicator(role, role, role.replace("_", " "), covariate=False), figures))
     dataset = Dataset(plan.calendar, tree, {one.indicator.key: one for one in columns}, notes=tuple(notes))
     dataset = _with_population(dataset, plan, fetched)
-    return Reading(dataset, invalid, repeats=[], blanks=0, levels=[], measures=[], sheets=[])
+    stocks, said = stock.figures_of(plan, fetched, tree, rows)
+    dataset = dataset.with_notes(*said)
+    return Reading(dataset, invalid, repeats=[], blanks=0, levels=[], measures=[], sheets=[], stock=stocks)
 
 
 def _cases_indicator(plan: PullPlan) -> Indicator:

@@ -1,5 +1,6 @@
 """What a DHIS2 server says of itself, of its places and of what it counts. Every reply is checked before use."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -25,6 +26,8 @@ MOST_FOUND = 100
 MARKS_AT_A_TIME = 50
 """Ids or codes in one filter, so that the address stays short."""
 _LONGEST_NAME = 230
+_NOT_A_SUM = re.compile(r"AVERAGE|\w+_(AVERAGE|LAST|FIRST)_ORG_UNIT|MIN|MAX|COUNT")
+"""The types of aggregation by which a district's figure is not the sum of its facilities'."""
 _APPROVAL_SETTING = "keyIgnoreAnalyticsApprovalYearThreshold"
 """Below zero, analytics ignores approval."""
 _SEEING_UNAPPROVED = {"ALL", "F_VIEW_UNAPPROVED_DATA"}
@@ -150,6 +153,7 @@ class Item:
     forms: tuple[Form, ...] = ()
     """Those that it is entered on. That of a data set is itself."""
     is_summed_over_time: bool = False
+    is_summed_over_places: bool = True
 
 
 def system(client: Client) -> System:
@@ -197,7 +201,8 @@ def _items(one: _Object, kind: Kind) -> list[Item]:
         forms = (Form(one.id, one.display_name, one.period_type),)
     parts = one.category_combo.category_option_combos if one.category_combo else []
     names = {one.id: one.name} | {f"{one.id}.{part.id}": f"{one.name}: {part.name}" for part in parts if parts[1:]}
-    return [Item(key, name, kind, forms, one.aggregation_type == "SUM") for key, name in names.items()]
+    how = one.aggregation_type
+    return [Item(key, name, kind, forms, how == "SUM", not _NOT_A_SUM.fullmatch(how)) for key, name in names.items()]
 
 
 def search(client: Client, words: str) -> tuple[list[Item], bool]:
@@ -218,13 +223,20 @@ def search(client: Client, words: str) -> tuple[list[Item], bool]:
 def items(client: Client, ids: Sequence[str]) -> dict[str, Item]:
     found: dict[str, Item] = {}
     for kind, fields in _FIELDS.items():
-        if wanted := sorted({one.partition(".")[0] for one in ids} - found.keys()):
-            for one in _all(client, kind, fields, [_among(wanted)], _Object):
+        wanted = sorted({one.partition(".")[0] for one in ids} - found.keys())
+        for start in range(0, len(wanted), MARKS_AT_A_TIME):
+            for one in _all(client, kind, fields, [_among(wanted[start : start + MARKS_AT_A_TIME])], _Object):
                 found |= {item.id: item for item in _items(one, kind)}
     if absent := [one for one in ids if one not in found]:
         message = _("{host} has nothing with the id {ids} that your account may see. Check the id.")
         raise InputError(message.format(host=client.host, ids=listed(absent)))
     return {one: found[one] for one in ids}
+
+
+def element_names(client: Client) -> dict[str, str]:
+    """By id, of every aggregate data element."""
+    elements = _all(client, "dataElements", "id,displayName", ["domainType:eq:AGGREGATE"], Named)
+    return {one.id: one.name for one in elements}
 
 
 def level_names(client: Client) -> dict[int, str]:

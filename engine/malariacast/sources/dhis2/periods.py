@@ -48,6 +48,13 @@ def period_type(of_forms: Collection[str], first: str) -> str:
     return fitting[0]
 
 
+def stock_period_type(of_forms: Collection[str]) -> str | None:
+    """Months where they serve. It is None if the forms' periods are longer."""
+    if not of_forms or {MONTHLY, "Daily"} & set(of_forms):
+        return MONTHLY
+    return min(set(of_forms) & _WEEKS.keys(), default=None)
+
+
 def calendar_of(system: str, kind: str) -> Calendar:
     """`system` is the server's calendar, and `kind` a period type."""
     months = MONTHS_BY_SYSTEM.get("gregorian" if system == "iso8601" else system)

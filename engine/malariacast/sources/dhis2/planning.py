@@ -10,12 +10,21 @@ from malariacast.language import _, listed
 from malariacast.sources.dhis2 import metadata, periods
 from malariacast.sources.dhis2.client import Client
 from malariacast.sources.dhis2.metadata import Approval, Form, Item, OrgUnit
-from malariacast.sources.dhis2.query import FORM_ROLES, Query, Receipt
+from malariacast.sources.dhis2.query import FORM_ROLES, Query, Receipt, StockItems
 from malariacast.sources.files import limits
 
 PERIODIC_ROLES = tuple(role for role in ROLES if role not in (*FORM_ROLES, POPULATION))
 """Those whose items have a figure for each month or week."""
 _EARLIEST = date(1970, 1, 1)
+
+
+@dataclass(frozen=True)
+class StockPlan:
+    items: StockItems
+    calendar: Calendar
+    periods: range
+    """The last year and one period more. Each pull fetches them all again."""
+    forms: list[Form]
 
 
 @dataclass(frozen=True)
@@ -33,6 +42,7 @@ class PullPlan:
     report_forms: list[Form]
     """Those whose reports measure completeness."""
     approval: Approval
+    stock: list[StockPlan]
 
     @property
     def query(self) -> Query:
@@ -53,7 +63,7 @@ class PullPlan:
 def plan_of(client: Client, query: Query) -> PullPlan:
     system = metadata.system(client)
     form_ids = list(dict.fromkeys(one.partition(".")[0] for one in query.ids(*FORM_ROLES)))
-    items = metadata.items(client, [*query.ids(*PERIODIC_ROLES, POPULATION), *form_ids])
+    items = metadata.items(client, [*query.ids(*PERIODIC_ROLES, POPULATION), *form_ids, *query.stock_ids])
     _check_kinds(query, items, form_ids)
     chosen = [items[one].forms[0] for one in form_ids]
     of_cases = chosen or list(dict.fromkeys(form for one in query.ids(CASES) for form in items[one].forms))
@@ -63,7 +73,8 @@ def plan_of(client: Client, query: Query) -> PullPlan:
     today = system.server_date.date()
     built = system.analytics_built
     # A period that had not ended when the analytics were built would look like a fall.
-    stop = calendar.containing(min(today, built.date()) if built else today)
+    last_day = min(today, built.date()) if built else today
+    stop = calendar.containing(last_day)
     start = periods.first_period(calendar, query.first)
     if not calendar.containing(_EARLIEST) <= start < stop:
         message = _("Choose a start from {earliest} to {last}, the last whole period in the analytics of {host}.")
@@ -92,7 +103,27 @@ def plan_of(client: Client, query: Query) -> PullPlan:
         forms={one: of_kind(list(items[one].forms) or chosen) for one in query.ids(*PERIODIC_ROLES)},
         report_forms=of_kind(of_cases),
         approval=metadata.approval(client),
+        stock=[_stock_plan(one, items, system.calendar, last_day) for one in query.stock],
     )
+
+
+def _stock_plan(wanted: StockItems, items: dict[str, Item], system: str, last_day: date) -> StockPlan:
+    for one in wanted.ids:
+        is_addable = items[one].is_summed_over_places or one == wanted.days_out
+        if items[one].kind != "dataElements" or not is_addable:
+            message = _("'{name}' is not a data element that DHIS2 adds up over places. Choose another for the stock.")
+            raise InputError(message.format(name=items[one].name))
+    on_hand = items[wanted.on_hand]
+    kinds = {form.period_type for form in on_hand.forms}
+    kind = periods.stock_period_type(kinds)
+    # DHIS2 would add up each day's stock over the month.
+    if kind is None or (kinds == {"Daily"} and on_hand.is_summed_over_time):
+        message = _("'{name}' is not reported by month or by week, so it cannot be fetched as stock. Leave it out.")
+        raise InputError(message.format(name=on_hand.name))
+    calendar = periods.calendar_of(system, kind)
+    stop = calendar.containing(last_day)
+    forms = [form for form in on_hand.forms if form.period_type == kind]
+    return StockPlan(wanted, calendar, range(stop - calendar.per_year - 1, stop), forms)
 
 
 def _check_kinds(query: Query, items: dict[str, Item], form_ids: list[str]) -> None:

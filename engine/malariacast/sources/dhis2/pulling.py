@@ -56,6 +56,11 @@ def pull(client: Client, plan: PullPlan, fetched: Fetched, progress: Progress) -
     return _with_boundaries(client, plan, _read(client, plan, fetched, progress))
 
 
+def pull_again(client: Client, plan: PullPlan, fetched: Fetched, progress: Progress) -> Pulled:
+    """Of the cases that a project has, with other figures beside them. It takes the place of the earlier pulls."""
+    return replace(pull(client, plan, fetched, progress), is_update=True, is_redrawn=True)
+
+
 def _read(client: Client, plan: PullPlan, fetched: Fetched, progress: Progress) -> Reading:
     analytics.fetch(client, plan, figures.wanted(plan), fetched, progress)
     return figures.reading_of(plan, fetched)

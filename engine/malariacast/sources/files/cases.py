@@ -23,6 +23,7 @@ from malariacast.sources.files.dates.rescaling import rescaled
 from malariacast.sources.files.layout.tables import Repeat, Table
 from malariacast.sources.files.meaning import measures, words
 from malariacast.sources.files.meaning.hierarchy import hierarchy_of
+from malariacast.sources.stock_figures import StockFigures
 
 _LARGEST_COUNT = 1e9
 _NEEDS_NO_NAMING = ("", "cases", "cas", "casos", "value", "valeur", "valor")
@@ -64,6 +65,8 @@ class Reading:
     totals: frozenset[str] = frozenset()
     """The names and ids of the places that were left out as totals."""
     register: Register | None = None
+    stock: tuple[StockFigures, ...] = ()
+    """Of a pull from DHIS2."""
 
 
 class _Places:

@@ -1,18 +1,23 @@
 """Choosing what to fetch from DHIS2: the items and their roles, the place, the level and the start."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from weakref import WeakKeyDictionary
 
 import streamlit as st
 
-from malariacast.dataset.indicators import CASES, COUNTED, POPULATION, RAINFALL, role_titles
+from malariacast.dataset.indicators import CASES, COUNTED, POPULATION, RAINFALL, ROLES, role_titles
 from malariacast.dataset.places import PATH_MARK
+from malariacast.decisions.commodities import TREATMENTS
+from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.sources.dhis2 import metadata, periods
 from malariacast.sources.dhis2.client import Client
 from malariacast.sources.dhis2.metadata import Item, OrgUnit
-from malariacast.sources.dhis2.query import REPORTS, Query
-from malariacast.ui import widgets
+from malariacast.sources.dhis2.proposing import OUTPATIENTS, Proposals, proposals
+from malariacast.sources.dhis2.query import REPORTS, Query, StockItems
+from malariacast.ui import session, widgets
+from malariacast.ui.connections import stock_items
 
 _CATALOGUE = "dhis2-catalogue"
 _LEVELS_TO_CHOOSE_FROM = 2
@@ -27,11 +32,23 @@ class _Catalogue:
     places: dict[str, OrgUnit]
     levels: dict[int, str]
     year: int
+    proposed: Proposals
+    earlier: Query | None
+    """The project's own, from which the choices start."""
     found: dict[str, Item] = field(default_factory=dict)
     """By every search so far."""
+    has_searched: bool = False
 
     def path(self, unit: str) -> str:
         return PATH_MARK.join(self.places[one].name for one in self.places[unit].lineage if one in self.places)
+
+    def usual(self, role: str) -> list[str]:
+        earlier = self.earlier.ids(role) if self.earlier else []
+        return earlier or list(self.proposed.outpatients if role == OUTPATIENTS else ())
+
+    @property
+    def usual_stock(self) -> tuple[StockItems, ...]:
+        return (self.earlier.stock if self.earlier else ()) or self.proposed.stock
 
     def title(self, item: str) -> str:
         found = self.found[item]
@@ -61,8 +78,19 @@ def _asked_catalogue(client: Client) -> _Catalogue | None:
             for unit in metadata.units_under(client, top.id, top.level + _LEVELS_TO_CHOOSE_FROM)
         }
         year = months.split(months.containing(system.server_date.date()))[0]
-        return _Catalogue(places, metadata.level_names(client), year)
+        proposed = proposals(client, _commodities())
+        receipt = session.shown().inputs.receipt
+        earlier = receipt.query if receipt and receipt.query.address == client.address else None
+        found = dict(proposed.items)
+        # An element may have been deleted since.
+        with suppress(InputError):
+            found |= metadata.items(client, [*earlier.ids(*ROLES), *earlier.stock_ids] if earlier else [])
+        return _Catalogue(places, metadata.level_names(client), year, proposed, earlier, found, earlier is not None)
     return None
+
+
+def _commodities() -> list[str]:
+    return [commodity.name for commodity in session.shown().inputs.ordering.commodities]
 
 
 def _search(client: Client, catalogue: _Catalogue) -> None:
@@ -75,6 +103,7 @@ def _search(client: Client, catalogue: _Catalogue) -> None:
         found, is_cut = metadata.search(client, words)
         latest = {item.id: item for item in found}
         catalogue.found = latest | {key: item for key, item in catalogue.found.items() if key not in latest}
+        catalogue.has_searched = catalogue.has_searched or bool(found)
         text = _("Found: {count}. Search again to add more to the lists below.").format(count=len(found))
         if not found:
             text = _("Nothing has those words in its name. Try fewer, or the server's own language.")
@@ -83,12 +112,13 @@ def _search(client: Client, catalogue: _Catalogue) -> None:
         st.caption(text)
 
 
-def _items(catalogue: _Catalogue) -> tuple[tuple[str, str], ...]:
+def _items(catalogue: _Catalogue) -> tuple[tuple[tuple[str, str], ...], list[stock_items.Row]]:
     def chosen(role: str, label: str, placeholder: str) -> list[tuple[str, str]]:
         options = [key for key, item in catalogue.found.items() if (item.kind == "dataSets") == (role == REPORTS)]
         ids = st.multiselect(
             label,
             options,
+            [one for one in catalogue.usual(role) if one in options],
             format_func=catalogue.title,
             key=f"dhis2-role-{role}",
             placeholder=placeholder,
@@ -98,13 +128,23 @@ def _items(catalogue: _Catalogue) -> tuple[tuple[str, str], ...]:
 
     titles = role_titles()
     items = chosen(CASES, titles[CASES], _("Choose one, or several to be added together"))
+    is_proposed = bool(catalogue.usual_stock or catalogue.usual(OUTPATIENTS))
+    with st.expander(_("Stock and outpatient visits"), expanded=is_proposed):
+        text = _("These are proposed from their names. Check them before you fetch.")
+        if not is_proposed:
+            text = _("None was recognised by its name. Search above to find them.")
+        st.caption(text + " " + _("Stock must be counted in single treatments or tests."))
+        items += chosen(OUTPATIENTS, titles[OUTPATIENTS], _("None"))
+        elements = [key for key, item in catalogue.found.items() if item.kind == "dataElements"]
+        stock = stock_items.rows([*_commodities(), TREATMENTS], catalogue.usual_stock, elements, catalogue.title)
     with st.expander(_("Tests, deaths, population and other figures")):
         boxes = st.columns(2)
-        for position, role in enumerate(role for role in (*COUNTED, POPULATION, RAINFALL) if role != CASES):
+        others = [role for role in (*COUNTED, POPULATION, RAINFALL) if role not in (CASES, OUTPATIENTS)]
+        for position, role in enumerate(others):
             with boxes[position % 2]:
                 items += chosen(role, titles[role], _("None"))
         items += chosen(REPORTS, _("Form whose reports are counted"), _("Every form that holds the cases"))
-    return tuple(items)
+    return tuple(items), stock
 
 
 def query(client: Client) -> Query | None:
@@ -113,21 +153,25 @@ def query(client: Client) -> Query | None:
     if catalogue is None:
         return None
     _search(client, catalogue)
-    if not catalogue.found:
+    if not catalogue.has_searched:
         return None
-    items = _items(catalogue)
+    items, stock = _items(catalogue)
+    earlier = catalogue.earlier
     left, middle, right = st.columns([2, 1, 1])
-    within = left.selectbox(_("Place"), list(catalogue.places), format_func=catalogue.path, key="dhis2-within")
+    places = list(catalogue.places)
+    usual_place = places.index(earlier.within) if earlier and earlier.within in places else 0
+    within = left.selectbox(_("Place"), places, usual_place, catalogue.path, key="dhis2-within")
     # A server need not have named its levels.
     levels = {unit.level: str(unit.level) for unit in catalogue.places.values()} | catalogue.levels
     numbers = sorted(levels)
-    level = middle.selectbox(_("Down to the level"), numbers, len(numbers) - 1, levels.__getitem__, key="dhis2-level")
+    usual_level = numbers.index(earlier.level) if earlier and earlier.level in numbers else len(numbers) - 1
+    level = middle.selectbox(_("Down to the level"), numbers, usual_level, levels.__getitem__, key="dhis2-level")
     first = right.text_input(
         _("Start"),
-        str(catalogue.year - _USUAL_YEARS),
+        earlier.first if earlier else str(catalogue.year - _USUAL_YEARS),
         key="dhis2-first",
         help=_("A year, a month such as 2020-01, or a week such as 2020-W01, in the server's calendar."),
     )
     if not st.button(_("Fetch the data"), "dhis2-fetch", type="primary"):
         return None
-    return Query(client.address, items, level or 1, first, within or "")
+    return Query(client.address, items, level or 1, first, within or "", stock_items.stock_of(stock))

@@ -6,6 +6,9 @@ from malariacast.language import _
 from malariacast.project.intake.pulls import earlier_pulls
 from malariacast.report.text.pulls import freshness
 from malariacast.sources.dhis2 import pulling
+from malariacast.sources.dhis2.analytics import Progress
+from malariacast.sources.dhis2.client import Client
+from malariacast.sources.dhis2.pieces import Fetched
 from malariacast.sources.dhis2.planning import plan_of
 from malariacast.sources.dhis2.query import Query
 from malariacast.ui import session, widgets
@@ -58,9 +61,15 @@ def _new() -> bool:
     query = choosing.query(client) if client else None
     if not (client and query):
         return False
-    return fetching.offer(
-        client, lambda client, fetched, progress: pulling.pull(client, plan_of(client, query), fetched, progress)
-    )
+    receipt = session.shown().inputs.receipt
+
+    def pull(client: Client, fetched: Fetched, progress: Progress) -> pulling.Pulled:
+        plan = plan_of(client, query)
+        if receipt and receipt.query.has_cases_of(plan.query):
+            return pulling.pull_again(client, plan, fetched, progress)
+        return pulling.pull(client, plan, fetched, progress)
+
+    return fetching.offer(client, pull)
 
 
 def _update(query: Query) -> bool:

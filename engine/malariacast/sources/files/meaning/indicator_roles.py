@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -12,6 +12,7 @@ from malariacast.dataset.indicators import (
     FALCIPARUM,
     IMPORTED,
     LOCAL,
+    OTHER_COUNT,
     POPULATION,
     POSITIVITY,
     RAINFALL,
@@ -171,6 +172,17 @@ def _kinds_of_case(
     if found[LOCAL] and not any(one.group.rest.count("loca") for one in found[LOCAL]):
         found[LOCAL] = found[LOCAL] + _one_indicator(introduced, methods)
     return found
+
+
+def proposed_outpatients(names: Mapping[str, str]) -> tuple[str, ...]:
+    """Of these names, by their keys: the one of all visits, or one whole set of its parts."""
+    likely = {
+        key: name
+        for key, name in names.items()
+        if _OUTPATIENT.search(text := words.folded(name)) or _VISIT.search(text)
+    }
+    headings = (_heading(Indicator(key, OTHER_COUNT, name)) for key, name in likely.items())
+    return tuple(heading.key for heading in _one_indicator(list(filter(_is_outpatients, headings)), frozenset()))
 
 
 def is_everyone(heading: str) -> bool:
