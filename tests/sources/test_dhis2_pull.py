@@ -172,6 +172,7 @@ def test_an_update_says_what_it_would_change():
         data = pull(server, space, first="2023")
         held.built = held.now
         held.enter(CASES, "202507", uid("Land", "Hill", "Oak"), 20)
+        held.report("202507", uid("Land", "Hill", "Oak"))
         held.report("202508", uid("Land", "Hill", "Oak"), came=False)
         held.enter(CASES, "202508", uid("Land", "Hill", "Oak"), 0)
         held.enter(CASES, "202509", held.unit("Land", "Hill", "Elm"), 4)

@@ -3,7 +3,7 @@
 import pytest
 
 from malariacast.cli import main
-from malariacast.project.steps import Correct
+from malariacast.project.steps import Correct, SetLevels
 from tests.dhis2_holdings import uid
 from tests.dhis2_imports import Imports
 from tests.dhis2_server import TOKEN, Dhis2, serving
@@ -98,6 +98,7 @@ def test_a_write_that_is_ignored_is_no_success_unless_the_values_are_there(send)
 
 
 def test_a_write_that_fails_leaves_one_true_message(send):
+    send.space.apply(SetLevels("District", {}))
     page = shown("report", send.space, family="seasonal_naive")
     page.session_state["dhis2-client"] = send.server.client()
     page.session_state["exports"] = True

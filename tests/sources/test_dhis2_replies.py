@@ -71,7 +71,7 @@ def test_unapproved_months_are_blank_until_they_are_approved(level, tells_its_se
         assert_figures(dataset, "Hill", [90, 90, 90, BLANK])
         assert_figures(dataset, "Land", [5, 5, 5, 2], "reports")
         assert_figures(dataset, "Land", [5, 5, 5, 5], "expected_reports")
-        assert any("Land 2025-09 and Hill 2025-08" in note and "approv" in note for note in dataset.notes)
+        assert any("Land 2025-09, Hill 2025-08" in note and "approv" in note for note in dataset.notes)
         held.unapproved.clear()
         assert_same(updated(server, space).dataset, pull(server, first="2025-05", level=level).dataset)
     assert_figures(space.data().dataset, "Hill", [90] * 5)

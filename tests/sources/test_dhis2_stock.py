@@ -89,7 +89,7 @@ def test_no_report_or_no_approval_leaves_the_earlier_count():
     data = data_from(held)
     for unit in (OAK, uid("Land", "Lake", "Fir")):
         assert (held_by(data, unit).amount, held_by(data, unit).day) == (100, AUGUST)
-    assert "Reports of stock for 2025-09 have yet to come from: Oak, Fir and Yew." in data.dataset.notes
+    assert "Reports of stock for 2025-09 have yet to come from: Oak, Fir, Yew." in data.dataset.notes
 
 
 def test_a_districts_sum_waits_until_most_of_its_stores_are_in():
@@ -223,7 +223,7 @@ def test_the_command_proposes_options_that_bring_the_stock_to_the_order(tmp_path
     dataset = Readings().data(file_format.from_bytes(path.read_bytes()).project).dataset
     assert dataset.of_role("outpatients")[0, -1] == 2500
     assert main(["plan", str(path), "--model=seasonal_naive", "--positivity=0.5", f"--out={tmp_path}"]) == 0
-    order = pd.read_csv(tmp_path / "order.csv").set_index(["place", "commodity"])
+    order = pd.read_csv(tmp_path / "plan.csv").set_index(["place", "commodity"])
     assert order.loc[("Hill", "RDT"), "stock"] == 300
 
 

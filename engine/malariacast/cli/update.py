@@ -99,7 +99,8 @@ def update(options: Namespace) -> None:
     with speaking(language), redirect_stderr(_SayingOnce(sys.stderr)):
         space = _updated(options)
         if options.out:
-            _write_documents(options, has_stock=bool(space.project.inputs.stocks))
+            data = space.data()
+            _write_documents(options, has_stock=bool(data and data.stock_counts))
 
 
 def _write_documents(options: Namespace, has_stock: bool) -> None:

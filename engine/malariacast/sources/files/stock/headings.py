@@ -42,7 +42,7 @@ SINGLE_UNITS = re.compile(
 SPEAKS_OF_STOCK = re.compile(rf"{STOCK.pattern}|\b(expiry|peremption|validade)\b")
 STOCKS = (Role.PHYSICAL, Role.CLOSING, Role.STOCK)
 """The surest first: what was counted on the shelf, what the books say, and a column that says only stock."""
-_OUT = r"(stock(ed)? ?outs?|out of stock|ruptures?|ru[pt]+uras?|desabastecimiento|sem estoque)"
+_OUT = r"(stock(ed)? ?outs?|out of stock|ruptures?|ru[pt]+uras?|desabastecimiento|sem estoque|(sem|sans|without) stock)"
 _DAYS = r"(days?|jours?|dias?)"
 _COMMODITY = (
     r"commodit(y|ies)|products?|produits?|produc?tos?|items?|articles?|artigos?|intrants?|insumos?|drugs?|medicines?"
