@@ -109,7 +109,8 @@ class _Commodity:
         has_begun = np.logical_or.accumulate(~np.isnan(own), axis=1)
         has_reported = (own_part(self._tree, self._reports) > 0) & has_begun & is_in_use & ~is_hidden
         is_store = self._tree.is_lowest[:, None] | has_begun
-        is_empty = np.isnan(own) & (has_reported | (has_other_figure & is_store & ~np.isnan(self._on_hand).all()))
+        is_asked_for = np.logical_or.accumulate(~np.isnan(self._on_hand[0]))
+        is_empty = np.isnan(own) & (has_reported | (has_other_figure & is_store & is_asked_for))
         return np.where(is_empty, 0, own)
 
     def _mean_days_out(self) -> Floats:
