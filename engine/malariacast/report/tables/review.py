@@ -10,7 +10,7 @@ from malariacast.dataset.indicators import role_titles
 from malariacast.dataset.places import Place
 from malariacast.language import _, local_number, speaking
 from malariacast.report.text.review import SHARED_MARK, band_names, season_titles, stratum_title, trend_title
-from malariacast.report.text.sentences import cases, number, percent
+from malariacast.report.text.sentences import number, percent
 from malariacast.report.text.standing import KeyFigure, signed_percent
 from malariacast.surveillance.review.standards import BANDED
 
@@ -98,7 +98,7 @@ def key_figures(review: Review, place: Place) -> list[KeyFigure]:
     details = {name: bands.get(review.standards.band(row[name]), "") for name in BANDED}
     details["incidence"] = _("Per 1,000 people")
     if pd.notna(row["cases_before"]):
-        details["like_for_like"] = _("From {cases}").format(cases=cases(row["cases_before"]))
+        details["cases"] = _("{count} a year before").format(count=number(row["cases_before"]))
     return [
         KeyFigure(short_title(name), cell_texts(review, rows, name)[0], details.get(name, ""))
         for name in SCORECARD

@@ -117,7 +117,9 @@ def notes_on_incidence(review: Review, places: Sequence[Place]) -> list[str]:
     rows = review.table.loc[[place.id for place in places]]
     if rows["incidence"].isna().all():
         return [_("To see incidence and strata, add these places' populations on the Data page.")]
-    return [definitions()["incidence"], *shared_rates(review, places)]
+    lacking = rows[rows["incidence"].isna() & rows["cases"].notna()]
+    without = _about(review, _("These have no population, and so no incidence: {names}."), lacking)
+    return [definitions()["incidence"], *shared_rates(review, places), *without]
 
 
 def shared_rates(review: Review, places: Sequence[Place]) -> list[str]:

@@ -18,12 +18,12 @@ from malariacast.ui.review import columns
 from malariacast.ui.review.view import View
 
 _HEIGHT = 440
-_DARKEST_SHARE = 0.25
+_DARKEST_SHARE = 0.2
 """Of the year, in one month. The darkest blue still lets black figures be read."""
 
 
 def _blue(share: float) -> str:
-    return "" if np.isnan(share) else f"rgba(0, 114, 178, {0.65 * min(share / _DARKEST_SHARE, 1) ** 1.5:.2f})"
+    return "" if np.isnan(share) else f"rgba(0, 114, 178, {0.65 * min(share / _DARKEST_SHARE, 1) ** 2:.2f})"
 
 
 def _months(view: View, found: pd.DataFrame, role: str) -> list[Column]:
