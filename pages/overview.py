@@ -3,7 +3,7 @@
 import streamlit as st
 
 from malariacast.language import _
-from malariacast.ui import controls, data_warnings, rules, start
+from malariacast.ui import controls, data_warnings, picker, rules, start
 from malariacast.ui.overview import alerts, area_map, elimination, figures, message, sections, track_record
 from malariacast.ui.overview.picture import Picture
 from malariacast.ui.overview.view import View
@@ -21,7 +21,7 @@ model = controls.chosen_model(covered)
 controls.say_that_rain_is_usual(model, covered)
 view = View(analysis, page.data, analysis.standing(rule), page.place, model, horizon)
 
-figures.way_up(view)
+picker.way_up(view.tree, view.place)
 figures.answer(view)
 picture = Picture(view)
 # Their remedies change the data as they are now, so a past period has none.

@@ -4,13 +4,14 @@ import streamlit as st
 
 from malariacast.language import _
 from malariacast.report.text.review import headline
-from malariacast.ui import start, widgets
+from malariacast.ui import picker, start, widgets
 from malariacast.ui.review import burden, choosing, files, scorecard, season
 
 page = start.open_page(
     _("How did the quarter or year go?"),
     _("This page ranks the places over a quarter or a year, and shows their burden, their trend and their season."),
 )
+picker.way_up(page.data.dataset.places, page.place)
 answer = st.container(key="status-review")
 with st.container(horizontal=True, vertical_alignment="bottom"):
     view = choosing.chosen_view(page)
@@ -32,8 +33,8 @@ if view.places:
         with scorecard_tab:
             scorecard.show(view)
 else:
-    season.usual_year(view)
     burden.of_one_place(view)
+    season.usual_year(view)
 
 with st.container(horizontal=True):
     files.workbook_button(view)

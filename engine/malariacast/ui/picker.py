@@ -55,6 +55,14 @@ def chosen_place(data: Data) -> Place:
     return place
 
 
+def way_up(tree: Tree, place: Place) -> None:
+    """For a page on which a click opens a lower place."""
+    if place.parent and len(tree) > 2:
+        label = widgets.plain(_("Up to {place}").format(place=tree[place.parent].label))
+        with st.container(key="way-up"):
+            st.button(label, type="tertiary", icon=":material/arrow_upward:", on_click=open_place, args=[place.parent])
+
+
 def any_place(label: str, key: str, tree: Tree, places: Sequence[Place], first: Place | None = None) -> Place | None:
     """For a form. The choice belongs to the tab, so that no other tab can change what the form acts on."""
     is_flat = len(tree.levels) <= 2

@@ -96,6 +96,7 @@ def key_figures(review: Review, place: Place) -> list[KeyFigure]:
     row = rows.iloc[0]
     bands = band_names()
     details = {name: bands.get(review.standards.band(row[name]), "") for name in BANDED}
+    details["like_for_like"] = _("On a year before")
     details["incidence"] = _("Per 1,000 people")
     if pd.notna(row["cases_before"]):
         details["cases"] = _("{count} a year before").format(count=number(row["cases_before"]))

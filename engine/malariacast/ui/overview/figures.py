@@ -2,21 +2,10 @@
 
 import streamlit as st
 
-from malariacast.language import _
 from malariacast.report.text import standing as standing_text
 from malariacast.surveillance.standing import ALERT, NO_REPORT, NO_THRESHOLD, NOT_OPEN
-from malariacast.ui import picker, widgets
+from malariacast.ui import widgets
 from malariacast.ui.overview.view import View
-
-
-def way_up(view: View) -> None:
-    if view.place.parent and len(view.tree) > 2:
-        parent = view.tree[view.place.parent]
-        label = widgets.plain(_("Up to {place}").format(place=parent.label))
-        with st.container(key="way-up"):
-            st.button(
-                label, type="tertiary", icon=":material/arrow_upward:", on_click=picker.open_place, args=[parent.id]
-            )
 
 
 def _status(view: View) -> str:

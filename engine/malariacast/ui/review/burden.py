@@ -78,6 +78,7 @@ def show(view: View) -> None:
 
 
 def of_one_place(view: View) -> None:
-    widgets.remarks(review_text.own_burden(view.review, view.place))
+    if said := review_text.own_burden(view.review, view.place):
+        st.markdown(widgets.plain(" ".join(said)))
     if view.review.table["stratum"].notna()[view.place.id]:
         choosing.cutoffs(view.review.standards)

@@ -16,6 +16,7 @@ from malariacast.ui.review import choosing, columns
 from malariacast.ui.review.view import View
 
 _HEIGHT = 440
+_BEFORE_THE_LINES = ("cases", "like_for_like", "incidence")
 
 
 def key_figures(view: View) -> None:
@@ -55,7 +56,8 @@ def show(view: View) -> None:
     places = review.places_of(rows)
     figures = columns.figures(view, rows, review_tables.SCORECARD)
     shown = [columns.names(view, places), *figures.values()]
-    shown.insert(2, _trend_lines(*review.recent_cases(places)))
+    # On a phone, the figures that rank the places must come first.
+    shown.insert(1 + len(figures.keys() & _BEFORE_THE_LINES), _trend_lines(*review.recent_cases(places)))
     first = figures.get("incidence") or figures.get("cases")
     place_list.show(list(rows.index), shown, _HEIGHT, view.key("scorecard"), first.title if first else "")
     if figures.keys() & BANDED:
