@@ -60,7 +60,8 @@ def _catalogue(client: Client) -> _Catalogue | None:
     # Held weakly, so that signing out lets go of the credentials.
     known: WeakKeyDictionary[Client, _Catalogue | None]
     known = st.session_state.setdefault(_CATALOGUE, WeakKeyDictionary())
-    if client not in known:
+    catalogue = known.get(client)
+    if client not in known or (catalogue and catalogue.earlier != _own_query(client)):
         known[client] = None
         known[client] = _asked_catalogue(client)
     if known[client] is None:
@@ -79,14 +80,18 @@ def _asked_catalogue(client: Client) -> _Catalogue | None:
         }
         year = months.split(months.containing(system.server_date.date()))[0]
         proposed = proposals(client, _commodities())
-        receipt = session.shown().inputs.receipt
-        earlier = receipt.query if receipt and receipt.query.address == client.address else None
+        earlier = _own_query(client)
         found = dict(proposed.items)
         # An element may have been deleted since.
         with suppress(InputError):
             found |= metadata.items(client, [*earlier.ids(*ROLES), *earlier.stock_ids] if earlier else [])
         return _Catalogue(places, metadata.level_names(client), year, proposed, earlier, found, earlier is not None)
     return None
+
+
+def _own_query(client: Client) -> Query | None:
+    receipt = session.shown().inputs.receipt
+    return receipt.query if receipt and receipt.query.address == client.address else None
 
 
 def _commodities() -> list[str]:

@@ -32,9 +32,11 @@ def rows(
     for commodity in chosen:
         usual = by_commodity.get(commodity, ("", "", ""))
         ids = []
-        for position, box in enumerate(st.columns(len(labels))):
+        # One under another, since the names are long and differ only at their ends.
+        box = st.container(border=True, gap="xsmall")
+        for position, label in enumerate(labels):
             item = box.selectbox(
-                widgets.plain(labels[position].format(name=commodity_title(commodity))),
+                label.format(name=widgets.plain(commodity_title(commodity))),
                 ["", *options],
                 ["", *options].index(usual[position]) if usual[position] in options else 0,
                 lambda one: title(one) if one else _("None"),
