@@ -150,3 +150,18 @@ def test_places_that_share_a_population_get_a_rate_together(tmp_path, has_zones)
     assert found.loc[sharing, "incidence"].tolist() == pytest.approx([120] * len(sharing))
     assert set(found.loc[sharing, "stratum"]) == {"100 to 250"}
     assert found.loc[["Kandi", "All"], "incidence"].tolist() == pytest.approx([300, 150])
+
+
+@pytest.mark.parametrize("periods", [list(MONTHS[12:24]), [f"2020-W{week:02}" for week in range(1, 54)]])
+def test_children_make_their_parent_at_every_level(periods):
+    paths = [(f"R{unit // 4}", f"D{unit // 2}", f"F{unit}") for unit in range(8)]
+    table = pd.DataFrame([(*path, period) for path in paths for period in periods])
+    table = table.set_axis(["region", "district", "facility", "period"], axis="columns")
+    table["cases"] = np.random.default_rng(0).poisson(30, len(table))
+    table = table.drop(table.index[5::17])
+    panel = malariacast.read(table)
+    year, *quarters = (reviewed(panel, span) for span in ("2020", "2020-Q1", "2020-Q2", "2020-Q3", "2020-Q4"))
+    assert sum(quarter.table["cases"] for quarter in quarters).equals(year.table["cases"])
+    for level in ("region", "district", "facility"):
+        sums = table.groupby(level)["cases"].sum().to_dict()
+        assert {name: row(year, name)["cases"] for name in sums} == sums

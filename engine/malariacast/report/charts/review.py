@@ -98,6 +98,7 @@ def burden_map(
     title = _("{names}: {text}").format(names=short_title(layer), text=span_title(review))
     if layer == "trend_p":
         shades = _trend_shades(details)
+        title = _("The trend over the years, up to {span}").format(span=review.span.name)
     elif layer == "stratum":
         standards = review.standards
         *strata, unknown = maps.value_shades(dict(zip(names, rows["yearly_incidence"], strict=True)), standards.cutoffs)
