@@ -176,6 +176,9 @@ class Monitoring:
         progress = self._runs.execution.progress
         return track_record.alert_history(self.account, places, rule, self._model_limits(), progress)
 
+    def alerts_during(self, places: Sequence[Place], rule: Rule, periods: range) -> dict[Place, list[int]]:
+        return track_record.alerts_during(self.account, places, rule, periods, self._model_limits())
+
     def firing_rates(self, places: Sequence[Place], rule: Rule, first: int) -> pd.DataFrame:
         """How often this rule and the usual ones have fired since a period."""
         rules = track_record.rules_to_compare(rule)

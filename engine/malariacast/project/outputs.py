@@ -1,4 +1,4 @@
-"""What `overview`, `plan`, `impact` and `bulletin` give. A command writes these to files, and the API returns them."""
+"""What the commands give. A command writes these to files, and the API returns them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -9,6 +9,8 @@ import pandas as pd
 
 from malariacast.analysis.bulletin import Findings, gather
 from malariacast.analysis.planning import plan_orders
+from malariacast.analysis.presenting import presentation, regional_presentations
+from malariacast.analysis.reviewing import review_of
 from malariacast.analysis.settings import RunSettings
 from malariacast.analysis.year_planning import plan_year
 from malariacast.dataset.dataset import Dataset
@@ -21,6 +23,7 @@ from malariacast.language import _, listed
 from malariacast.project.commodity_table import load_commodities
 from malariacast.project.inputs import Inputs
 from malariacast.project.requests import Request
+from malariacast.project.settings import saved_standards
 from malariacast.project.stock_counts import counted, stock_remarks
 from malariacast.report.bulletin import sentences as bulletin_sentences
 from malariacast.report.bulletin import tables as bulletin_tables
@@ -40,6 +43,7 @@ from malariacast.report.text.warnings import warning_text
 from malariacast.sources.files.answers import Answers, Question
 from malariacast.sources.files.formats.opening import Sources
 from malariacast.sources.files.stock.reading import load_stock
+from malariacast.surveillance.review.spans import Span
 from malariacast.surveillance.rule import Rule
 
 
@@ -205,3 +209,25 @@ def bulletin(findings: Findings) -> BulletinOutput:
     said += [_("{names}: {text}").format(names=one.label, text=" ".join(one.sentences)) for one in actions(findings)]
     documents = word(findings), bulletin_tables.excel(findings)
     return BulletinOutput(*documents, findings.result.failures, said, phone_message(findings.standing, findings.place))
+
+
+def slides(
+    request: Request,
+    settings: RunSettings,
+    span: Span,
+    cutoffs: Sequence[float] | None = None,
+    each_region: bool = False,
+) -> dict[str, bytes]:
+    """Gives a span's `review.pptx`, and `regions.zip` if that is asked for and there are regions."""
+    # python-pptx is slow to load.
+    from malariacast.report.slides import document
+
+    analysis = request.analysis
+    review = review_of(analysis, span, saved_standards(request.choices or {}, cutoffs))
+    entries = request.work.entries(span.periods[-1])
+    tops = [request.whole] if request.whole else request.places
+    shown = [presentation(analysis, review, top, settings, entries) for top in tops]
+    files = {"review.pptx": document.powerpoint(shown)}
+    if each_region and (regions := [one for whole in shown for one in regional_presentations(analysis, whole)]):
+        files["regions.zip"] = document.regional_archive(regions)
+    return files

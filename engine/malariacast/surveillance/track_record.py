@@ -55,6 +55,16 @@ def alert_history(
     return table[~np.isnan(limits)].reset_index(drop=True)
 
 
+def alerts_during(
+    account: Account, places: Sequence[Place], rule: Rule, periods: range, fits: ModelLimits
+) -> dict[Place, list[int]]:
+    """Gives the periods in which each place had an alert. A place with none is left out."""
+    cells = np.ix_(account.dataset.places.rows_of(places), np.array(periods) - account.dataset.start)
+    limits = place_thresholds(account, places, rule, periods, fits)
+    is_alert = rule.is_passed(judged_counts(account, rule)[cells], limits)
+    return {place: np.array(periods)[own].tolist() for place, own in zip(places, is_alert, strict=True) if own.any()}
+
+
 def firing_rates(
     account: Account,
     places: Sequence[Place],

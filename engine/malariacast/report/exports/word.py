@@ -30,9 +30,9 @@ _ROWS_BUILT = _LONGEST_UNSPLIT_TABLE + 2
 _LABEL_SHARE = 0.15
 _NAVY, _PALE, _PALER, _WHITE, _GREY = "0B4568", "DCEBF5", "F3F6F8", "FFFFFF", "555555"
 _INK = style.INK.removeprefix("#")
-_LANGUAGE_TAGS = {"en": "en-GB", "fr": "fr-FR", "pt": "pt-PT"}
+LANGUAGE_TAGS = {"en": "en-GB", "fr": "fr-FR", "pt": "pt-PT"}
 _NUMBER = r"[-+−]?\d[\d,.\s]*%?"
-_FIGURE = re.compile(rf"–|{_NUMBER}(( \w+ |/){_NUMBER})?")
+FIGURE = re.compile(rf"–|{_NUMBER}(( \w+ |/){_NUMBER})?")
 """A number, a range or a blank: a column of them is set to the right. Thousands may be parted by any kind of space."""
 _LOOKS = {
     "Normal": (9.5, _INK, False, 0, 6),
@@ -62,7 +62,7 @@ def _element(tag: str, **attributes: str) -> Any:
     return OxmlElement(f"w:{tag}", {qn(f"w:{name}"): value for name, value in attributes.items()})
 
 
-def _shown(value: Any) -> str:
+def cell_text(value: Any) -> str:
     if pd.isna(value) or value == "":
         return "–"
     return printable(value) if isinstance(value, str) else number(value, 1)
@@ -143,7 +143,7 @@ class WordDocument:
         about.comments = about.last_modified_by = ""
         about.created = about.modified = datetime.now(UTC)
         self._set_styles()
-        self._set_language(_LANGUAGE_TAGS[current_language()])
+        self._set_language(LANGUAGE_TAGS[current_language()])
         line = section.footer.paragraphs[0]
         line.text = printable(footer) + "  |  "
         line._p.append(_element("fldSimple", instr="PAGE"))
@@ -273,10 +273,10 @@ class WordDocument:
 
     def table(self, table: pd.DataFrame) -> None:
         """Its headings repeat on each page, and a short one is not split."""
-        rows = [[_shown(value) for value in row] for row in [table.columns, *table.itertuples(index=False)]]
+        rows = [[cell_text(value) for value in row] for row in [table.columns, *table.itertuples(index=False)]]
         grid = self._grid(min(len(rows), _ROWS_BUILT), _shares(rows))
         grid.rows[0]._tr.get_or_add_trPr().append(_element("tblHeader"))
-        figures = [all(map(_FIGURE.fullmatch, texts[1:])) for texts in zip(*rows, strict=True)]
+        figures = [all(map(FIGURE.fullmatch, texts[1:])) for texts in zip(*rows, strict=True)]
         looks = ["TableNumber" if numeric and place else "TableText" for place, numeric in enumerate(figures)]
         kept_together = len(rows) - 1 if len(rows) <= _LONGEST_UNSPLIT_TABLE else 3
         for index, (row, texts) in enumerate(zip(grid.rows, rows[:_ROWS_BUILT], strict=True)):
