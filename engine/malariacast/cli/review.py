@@ -29,10 +29,10 @@ def add_options(parser: ArgumentParser) -> None:
 
 def review(options: Namespace) -> None:
     request = read_request(options)
-    rule = rule_for(request, options)
     analysis = request.analysis
     with Results(options.out, "review") as output:
         span = Span.parse(analysis.dataset, options.span) if options.span else usual_span(analysis.dataset)
+        rule = rule_for(request.at(span.calendar.label(span.periods[-1])), options)
         made = review_of(analysis, span, saved_standards(request.choices or {}, options.strata))
         if options.each_region and not (request.whole and regions_reviewed(analysis, made, request.whole)):
             message = _("--each-region needs a place with several districts under it. Drop it, or widen the choice.")

@@ -13,14 +13,15 @@ from malariacast.arrays import Floats
 from malariacast.report.charts import map_labels, maps, style
 from malariacast.report.exports.word_text import printable
 from malariacast.report.slides.deck import WHITE, Slide, colour, fill
-from malariacast.report.slides.measure import LINE_SPACING, Box, shortened, text_width
+from malariacast.report.slides.measure import LINE_SPACING, Box, shortened, text_height, text_width
 
 _NAME_SIZE = 10
 _NAME_HEIGHT = _NAME_SIZE * LINE_SPACING
 _LONGEST_NAME = 24
 _MOST_NAMED = 20
-_LEGEND_WIDTH = 135
-_LEGEND_ROW = 30
+_NAMED_AMONG_MANY = 10
+_LEGEND_WIDTH = 150
+_LEGEND_ROW = 34
 _LEGEND_SIZES = (12, 11, 10)
 _SWATCH = 14
 _BORDER = "#555555"
@@ -65,9 +66,10 @@ def _names(slide: Slide, box: Box, land: Floats, points: dict[str, Floats]) -> N
 
 
 def _legend(slide: Slide, box: Box, title: str, shades: Sequence[maps.Shade]) -> None:
-    slide.text(box._replace(height=2 * _LEGEND_ROW), title, _LEGEND_SIZES, style.NAVY, bold=True)
-    for position, shade in enumerate(shades, 2):
-        top = box.top + position * _LEGEND_ROW
+    heading = box._replace(height=text_height(title, box.width, _LEGEND_SIZES[0], bold=True) + _SWATCH / 2)
+    slide.text(heading, title, _LEGEND_SIZES, style.NAVY, bold=True)
+    for position, shade in enumerate(shades):
+        top = heading.bottom + position * _LEGEND_ROW
         _paint(slide.panel(Box(box.left, top, _SWATCH, _SWATCH), WHITE), shade)
         slide.text(
             Box(box.left + 1.5 * _SWATCH, top, box.width - 1.5 * _SWATCH, _LEGEND_ROW), shade.title, _LEGEND_SIZES
@@ -98,7 +100,9 @@ def draw(
             shape = _area(slide, on_slide(outline.points))
             shape.name = printable(", ".join(names.get(area, [area])))
             _paint(shape, shade)
-    named = [label for label in ranked if label in drawn.joined][:_MOST_NAMED]
+    named = [label for label in ranked if label in drawn.joined]
+    if len(named) > _MOST_NAMED:
+        named = named[:_NAMED_AMONG_MANY]
     points = {shortened(label, _LONGEST_NAME): on_slide(drawn.areas[drawn.joined[label]].inside) for label in named}
     _names(slide, box, on_slide(land), points)
     _legend(slide, legend, title, [shade for shade, _outlines in layers])

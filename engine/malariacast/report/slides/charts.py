@@ -8,13 +8,15 @@ import numpy as np
 import pandas as pd
 from babel.numbers import get_group_symbol
 from pptx.chart.data import CategoryChartData
-from pptx.enum.chart import XL_CHART_TYPE, XL_LEGEND_POSITION, XL_MARKER_STYLE, XL_TICK_MARK
+from pptx.enum.chart import XL_CHART_TYPE, XL_LEGEND_POSITION, XL_MARKER_STYLE, XL_TICK_LABEL_POSITION, XL_TICK_MARK
 from pptx.enum.dml import MSO_LINE
 from pptx.oxml.xmlchemy import OxmlElement
 from pptx.util import Pt
 
 from malariacast.arrays import Floats
+from malariacast.dataset.panel import Series
 from malariacast.dataset.periods import Calendar
+from malariacast.evaluation.low_counts import has_low_counts
 from malariacast.language import _, current_language
 from malariacast.report.charts import style
 from malariacast.report.exports.word_text import printable
@@ -40,13 +42,19 @@ class Pen(NamedTuple):
     mark_size: int = 5
 
 
-REPORTED = Pen(style.INK, 2.25, mark=XL_MARKER_STYLE.CIRCLE)
 THRESHOLD = Pen(style.RED, 2.25, MSO_LINE.DASH)
 WATCH_LINE = Pen(style.GREY, 1.5, MSO_LINE.SQUARE_DOT)
 ALERT = Pen(style.RED, mark=XL_MARKER_STYLE.TRIANGLE, mark_size=14)
 ESTIMATE = Pen(style.ORANGE, mark=XL_MARKER_STYLE.DIAMOND, mark_size=9)
 FORECAST = Pen(style.BLUE, 2.5, mark=XL_MARKER_STYLE.CIRCLE)
 BAND_END = Pen(style.SKY, 1.5, MSO_LINE.DASH)
+
+
+def reported_pen(series: Series) -> Pen:
+    """Low counts get no line, which would suggest fractions of a case."""
+    if has_low_counts(series):
+        return Pen(style.INK, mark=XL_MARKER_STYLE.CIRCLE, mark_size=7)
+    return Pen(style.INK, 2.25, mark=XL_MARKER_STYLE.CIRCLE)
 
 
 class _Figures(CategoryChartData):
@@ -133,9 +141,17 @@ def bar_chart(slide: Slide, box: Box, names: Sequence[str], bars: Mapping[str, F
     chart = _chart(slide, box, XL_CHART_TYPE.BAR_CLUSTERED, figures, axis_title)
     chart.category_axis.reverse_order = True
     _label_every(chart.category_axis, 1)
-    # With the order reversed, this keeps the scale at the foot.
+    # With the order reversed, this keeps the title at the foot.
     chart.value_axis._element.xpath("c:crosses")[0].set("val", "max")
     chart.plots[0].gap_width = _BAR_GAP if len(names) > _FEW_BARS else _GAP_BETWEEN_FEW_BARS
+    # The first bars carry their figures, which leaves no need for a scale.
+    chart.value_axis.has_major_gridlines = False
+    chart.value_axis.tick_label_position = XL_TICK_LABEL_POSITION.NONE
+    labels = chart.series[0].data_labels
+    labels.show_value = True
+    labels.number_format = _thousands()
+    labels.number_format_is_linked = False
+    labels.font.size = Pt(_SIZE)
     chart.plots[0].vary_by_categories = False
     for series, code in zip(chart.series, (style.BLUE, style.BAND_COLOURS[80]), strict=False):
         fill(series.format, code)

@@ -38,7 +38,7 @@ _WIDEST_FIGURE = 215
 _FIGURE_GAP = 10
 _ROOM_FOR_A_COUNT = 18
 """Under a table, for the line that says how many of its rows are shown."""
-_SMALL_TYPE = 12
+_SMALL_TYPE, _LARGE_TYPE = 12, 20
 _OUTLOOK_CHART_SHARE = 0.58
 
 NewSlide = Callable[[str], Slide]
@@ -104,7 +104,7 @@ def _cases_against_the_lines(new_slide: NewSlide, shown: Presentation) -> None:
     lines = {
         _("Watch line"): (np.floor(channel.watch_line[: len(past)]), charts.WATCH_LINE),
         _("Threshold"): (np.floor(limits), charts.THRESHOLD),
-        _("Reported"): (counts, charts.REPORTED),
+        _("Reported"): (counts, charts.reported_pen(series)),
         _("Estimate"): (estimates, charts.ESTIMATE),
         _("Alert"): (np.where(is_alert, counts, np.nan), charts.ALERT),
     }
@@ -171,7 +171,7 @@ def _outlook(slide: Slide, shown: Presentation, forecast: Forecast) -> None:
     before, after = np.full(len(past), np.nan), np.full(len(forecast.point), np.nan)
     low, high = (np.append(before, forecast.quantile(level).round()) for level in (0.1, 0.9))
     lines = {
-        _("Reported"): (np.append(series.at(np.array(past)), after), charts.REPORTED),
+        _("Reported"): (np.append(series.at(np.array(past)), after), charts.reported_pen(series)),
         _("Estimate"): (np.append(estimates, after), charts.ESTIMATE),
         _("Forecast"): (np.append(before, forecast.point.round()), charts.FORECAST),
         _("Lower end of the 80% band"): (low, charts.BAND_END),
@@ -191,7 +191,7 @@ def _open_actions(new_slide: NewSlide, shown: Presentation) -> None:
     while not table.rows.empty:
         slide = new_slide(_("What to do"))
         slide.remark(sentences.as_it_stood(shown))
-        table = table.part(table.draw(slide, slide.room), len(table.rows))
+        table = table.part(table.draw(slide, slide.room, _LARGE_TYPE), len(table.rows))
 
 
 def _add_slides(deck: Deck, shown: Presentation) -> None:

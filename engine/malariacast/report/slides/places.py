@@ -13,6 +13,7 @@ from malariacast.report.slides.deck import PALE, Slide
 from malariacast.report.slides.table import Look, Table
 from malariacast.report.tables import review as review_tables
 from malariacast.report.text.review import stratum_title
+from malariacast.report.text.sentences import number
 from malariacast.surveillance.review.standards import BANDED, BELOW_STANDARD, GOOD, POOR
 
 _FEWEST_TO_CHART = 4
@@ -20,6 +21,8 @@ _MOST_BARS = 12
 _MOST_BARS_BESIDE_A_MAP = 10
 _MOST_NAMES_IN_A_NOTE = 3
 _MAP_SHARE = 0.6
+_WHOLE_FROM = 20
+"""Bars are labelled in whole numbers if the longest reaches this."""
 _BAND_COLOURS = {GOOD: "#BFE6D4", BELOW_STANDARD: "#FBEBB0", POOR: "#F5BFA3"}
 
 
@@ -40,6 +43,10 @@ def _charted(shown: Presentation) -> tuple[Sequence[Place], maps.Outlines | None
     return choices[0], None
 
 
+def _ranked_by(rows: pd.DataFrame) -> str:
+    return "adjusted_incidence" if rows["adjusted_incidence"].notna().any() else "cases"
+
+
 def _shades(shown: Presentation, rows: pd.DataFrame) -> tuple[str, list[maps.Shade]]:
     """Gives the legend's title and its classes: the strata, or else the cases."""
     labels = [place.label for place in shown.review.places_of(rows)]
@@ -55,12 +62,12 @@ def burden(slide: Slide, shown: Presentation) -> None:
     review = shown.review
     places, drawn = _charted(shown)
     rows = review.ranked(places)
-    by_incidence = bool(rows["adjusted_incidence"].notna().any())
+    by_incidence = _ranked_by(rows) != "cases"
     if by_incidence:
         titles = {"adjusted_incidence": _("Adjusted incidence"), "incidence": _("Incidence")}
     else:
         titles = {"cases": _("Cases"), "cases_before": _("A year before")}
-    measure = rows[next(iter(titles))]
+    measure = rows[_ranked_by(rows)]
     charted = rows[measure.notna()][: _MOST_BARS_BESIDE_A_MAP if drawn else _MOST_BARS]
     unknown = [place.label for place in review.places_of(rows[measure.isna()])]
     lacking = [place.label for place in places if drawn and place.label not in drawn.joined]
@@ -69,7 +76,8 @@ def burden(slide: Slide, shown: Presentation) -> None:
     )
     slide.remark(
         _("Adjusted incidence is an estimate that allows for missing reports and untested patients.") * by_incidence,
-        sentences.first_of(len(charted), len(rows) - len(unknown)),
+        _("The chart has the first {count} of {total}.").format(count=len(charted), total=number(len(rows)))
+        * (len(charted) + len(unknown) < len(rows)),
         _("Not known: {names}.").format(names=listed(unknown, _MOST_NAMES_IN_A_NOTE)) if unknown else "",
         _("Not on the map: {names}.").format(names=listed(lacking, _MOST_NAMES_IN_A_NOTE)) if lacking else "",
     )
@@ -79,7 +87,8 @@ def burden(slide: Slide, shown: Presentation) -> None:
         for_map, room = room.split(_MAP_SHARE)
         title, shades = _shades(shown, rows)
         area_map.draw(slide, for_map, drawn, shades, title, labels)
-    bars = {title: charted[column].to_numpy() for column, title in titles.items() if charted[column].notna().any()}
+    decimals = 0 if not by_incidence or measure.max() >= _WHOLE_FROM else 2
+    bars = {title: charted[key].round(decimals).to_numpy() for key, title in titles.items() if charted[key].count()}
     names = [place.label for place in review.places_of(charted)]
     charts.bar_chart(slide, room, names, bars, _("Per 1,000 people") if by_incidence else _("Cases"))
 
@@ -89,10 +98,12 @@ def scorecard_table(shown: Presentation) -> Table:
     review = shown.review
     columns = list(review_tables.SCORECARD)
     columns.insert(columns.index("incidence") + 1, "adjusted_incidence")
-    ranked = review.ranked(shown.places).index
-    rows = review_tables.review_rows(review, [*shown.places, shown.place], columns).loc[[shown.place.id, *ranked]]
+    ranked = review.ranked(shown.places)
+    rows = review_tables.review_rows(review, [*shown.places, shown.place], columns).loc[[shown.place.id, *ranked.index]]
     rows = rows.set_axis([review.tree.level_of(shown.places).title, *rows.columns[1:]], axis="columns")
-    rows.insert(0, _("Rank"), ["", *range(1, len(ranked) + 1)])
+    # A place that lacks the figure comes last, which does not make it the lowest.
+    known = int(ranked[_ranked_by(ranked)].notna().sum())
+    rows.insert(0, _("Rank"), ["", *range(1, known + 1), *[""] * (len(ranked) - known)])
     looks = {(0, column): Look(PALE, style.NAVY, bold=True) for column in range(rows.shape[1])}
     titles = review_tables.column_titles()
     for column in (one for one in BANDED if titles[one] in rows):
@@ -104,7 +115,7 @@ def scorecard_table(shown: Presentation) -> Table:
 
 def scorecard_remarks(shown: Presentation) -> list[str]:
     rows = shown.review.ranked(shown.places)
-    by_incidence = rows["adjusted_incidence"].notna().any()
+    by_incidence = _ranked_by(rows) != "cases"
     return [
         _("Ranked by adjusted incidence, per 1,000 people.") if by_incidence else _("Ranked by cases."),
         _("Like for like compares with a year before, over the units that reported both times.")

@@ -40,7 +40,7 @@ def key_figures(shown: Presentation) -> list[KeyFigure]:
         ("incidence", _("Incidence"), _incidence, _("Per 1,000 people")),
         ("positivity", _("Test positivity"), percent, _("Of people tested")),
         ("deaths", _("Deaths"), number, ""),
-        ("completeness", _("Reports in"), percent, ""),
+        ("completeness", standing_text.reporting_title(shown.findings.standing, shown.place), percent, ""),
     ]
     return [KeyFigure(label, say(row[key]), detail) for key, label, say, detail in figures if pd.notna(row[key])]
 

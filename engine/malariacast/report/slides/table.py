@@ -15,12 +15,12 @@ from malariacast.report.exports.word import FIGURE, cell_text
 from malariacast.report.slides.deck import PALER, WHITE, Slide, fill, frame_of, write
 from malariacast.report.slides.measure import Box, shortened, text_height, text_width
 
-_SIZES = (16, 14, 13, 12)
+_SIZES = (20, 18, 16, 14, 13, 12)
 _SMALLEST_SIZE = 9
 """Only for a table whose words would otherwise be broken."""
 _SIDE_MARGIN = 6
 _TOP_MARGIN = 3
-_MOST_EXTRA_HEIGHT = 12
+_MOST_EXTRA_HEIGHT = 16
 _WIDEST_WORD = 150
 _WIDEST_COLUMN = 600
 _MOST_LETTERS = 700
@@ -72,7 +72,8 @@ class Table:
             widths[column] += min(wanted[column], fair_share)
         if widths.sum() > width:
             return widths * width / widths.sum()
-        return widths + (width - widths.sum()) / len(widths)
+        widths[1:] += (width - widths.sum()) / len(widths[1:])
+        return widths
 
     def _heights(self, width: float, size: float) -> np.ndarray:
         widths = self._widths(width, size) - 2 * _SIDE_MARGIN
@@ -97,9 +98,9 @@ class Table:
         looks = {(row - first, column): look for (row, column), look in self.looks.items() if first <= row < stop}
         return Table(self.rows.iloc[first:stop], looks, self.has_headings)
 
-    def draw(self, slide: Slide, box: Box, largest: float = _SIZES[0]) -> int:
+    def draw(self, slide: Slide, box: Box, largest: float = 16) -> int:
         """Draws the first rows, as many as fit, and gives their number."""
-        sizes = [min(size, largest) for size in self._sizes(box)]
+        sizes = [size for size in self._sizes(box) if size <= largest]
         size = next((one for one in sizes if self._heights(box.width, one).sum() <= box.height), sizes[-1])
         count = self.rows_that_fit(box)
         heights = self._heights(box.width, size)[: count + self.has_headings]
