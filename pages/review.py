@@ -4,8 +4,13 @@ import streamlit as st
 
 from malariacast.language import _
 from malariacast.report.text.review import headline
+<<<<<<< HEAD
 from malariacast.ui import picker, start, widgets
 from malariacast.ui.review import burden, choosing, files, scorecard, season
+=======
+from malariacast.ui import start, widgets
+from malariacast.ui.review import burden, choosing, files, scorecard, season, slides
+>>>>>>> 4bdabd8 (Offer the slides on the Review and Report pages)
 
 page = start.open_page(
     _("How did the quarter or year go?"),
@@ -37,4 +42,5 @@ else:
     season.usual_year(view)
 
 with st.container(horizontal=True):
+    slides.review_buttons(view)
     files.workbook_button(view)

@@ -12,8 +12,10 @@ from malariacast.language import _, capitalised
 from malariacast.report.charts import maps, style
 from malariacast.report.tables.review import cell_texts, short_title
 from malariacast.report.text.review import span_title, stratum_title, trend_title
-from malariacast.surveillance.review.standards import Standards
+from malariacast.surveillance.review.standards import BELOW_STANDARD, GOOD, POOR, Standards
 
+BAND_COLOURS = {GOOD: "#d9f0e6", BELOW_STANDARD: "#ffeaa0", POOR: "#ffb590"}
+"""Each is darker than the one before, for grey print."""
 _MOST_BARS = 15
 _LONGEST_NAME = 24
 _ADJUSTMENT_CLASSES = (5, 10, 25, 50)
@@ -83,6 +85,13 @@ def _trend_shades(titles: dict[str, str]) -> list[maps.Shade]:
     ]
 
 
+def stratum_shades(review: Review, places: Sequence[Place]) -> list[maps.Shade]:
+    standards = review.standards
+    incidence = {place.label: review.table.at[place.id, "yearly_incidence"] for place in places}
+    *strata, unknown = maps.value_shades(incidence, standards.cutoffs)
+    return [*(shade._replace(title=stratum_title(standards, at)) for at, shade in enumerate(strata)), unknown]
+
+
 def burden_map(
     review: Review,
     places: Sequence[Place],
@@ -100,9 +109,7 @@ def burden_map(
         shades = _trend_shades(details)
         title = _("The trend over the years, up to {span}").format(span=review.span.name)
     elif layer == "stratum":
-        standards = review.standards
-        *strata, unknown = maps.value_shades(dict(zip(names, rows["yearly_incidence"], strict=True)), standards.cutoffs)
-        shades = [*(shade._replace(title=stratum_title(standards, at)) for at, shade in enumerate(strata)), unknown]
+        shades = stratum_shades(review, places)
         title = _("Strata: adjusted cases a year per 1,000 people")
     elif layer == "adjustment":
         shares = dict(zip(names, 100 * rows[layer].clip(lower=0), strict=True))

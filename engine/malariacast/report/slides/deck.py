@@ -110,11 +110,11 @@ class Slide:
         shape.shadow.inherit = False
         return shape
 
-    def lead(self, *sentences: str) -> None:
+    def lead(self, *sentences: str, sizes: Sequence[float] = _LEAD_SIZES, bold: bool = False) -> None:
         """Writes what the slide shows, under its title."""
         if text := " ".join(filter(None, sentences)):
-            size, height = self._fit(text, _LEAD_SIZES, _USUAL_LEAD)
-            self.text(self.room._replace(height=height), text, [size])
+            size, height = self._fit(text, sizes, _USUAL_LEAD, bold)
+            self.text(self.room._replace(height=height), text, [size], bold=bold)
             self.room = self.room.below(height + _GAP)
 
     def remark(self, *sentences: str) -> None:
@@ -124,10 +124,10 @@ class Slide:
             self.text(self.room.below(self.room.height - height), text, [size], style.SLATE)
             self.room = self.room.above(height + _GAP / 2)
 
-    def _fit(self, text: str, sizes: Sequence[float], usual_height: float) -> tuple[float, float]:
+    def _fit(self, text: str, sizes: Sequence[float], usual_height: float, bold: bool = False) -> tuple[float, float]:
         """Gives a size and a height. Long text takes more than the usual room, since it may end with a warning."""
-        size = fitted(text, self.room._replace(height=usual_height), sizes)[1]
-        return size, min(ceil(text_height(text, self.room.width, size)) + 1, _MOST_TIMES_THE_USUAL * usual_height)
+        size = fitted(text, self.room._replace(height=usual_height), sizes, bold)[1]
+        return size, min(ceil(text_height(text, self.room.width, size, bold)) + 1, _MOST_TIMES_THE_USUAL * usual_height)
 
 
 class Deck:

@@ -12,30 +12,25 @@ from malariacast.analysis.planning import Plan
 from malariacast.analysis.presenting import Presentation
 from malariacast.arrays import Floats
 from malariacast.forecasting.forecasts import Forecast
-from malariacast.language import _, listed
+from malariacast.language import _
 from malariacast.report.bulletin import sentences as bulletin_sentences
 from malariacast.report.bulletin import tables as bulletin_tables
 from malariacast.report.bulletin.actions import actions
 from malariacast.report.charts import style
 from malariacast.report.exports import downloads
-from malariacast.report.slides import charts, places, sentences
-from malariacast.report.slides.deck import BODY, PAGE, PALE, PALER, WHITE, Deck, Slide
+from malariacast.report.slides import charts, first_slide, places, sentences
+from malariacast.report.slides.deck import WHITE, Deck, Slide
 from malariacast.report.slides.measure import Box
 from malariacast.report.slides.table import Look, Table
 from malariacast.report.tables import orders as order_tables
 from malariacast.report.text import planning, scenario
 from malariacast.report.text import standing as standing_text
 from malariacast.report.text import surveillance as surveillance_text
-from malariacast.report.text.review import headline
 from malariacast.report.text.sentences import band_record, expectation, named
 from malariacast.version import __version__
 
 _MOST_SCORECARD_SLIDES = 8
 _MOST_NAMED = 4
-_MASTHEAD_HEIGHT = 190
-_FIGURES = Box(BODY.left, 335, BODY.width, 112)
-_WIDEST_FIGURE = 215
-_FIGURE_GAP = 10
 _ROOM_FOR_A_COUNT = 18
 """Under a table, for the line that says how many of its rows are shown."""
 _SMALL_TYPE, _LARGE_TYPE = 12, 20
@@ -49,33 +44,6 @@ def _first_rows(slide: Slide, table: Table, box: Box, largest: float = 14) -> No
     count = table.draw(slide, box.above(_ROOM_FOR_A_COUNT), largest)
     if text := sentences.first_of(count, len(table.rows)):
         slide.text(box.below(box.height - _ROOM_FOR_A_COUNT + 3), text, [_SMALL_TYPE], style.SLATE)
-
-
-def _headline(slide: Slide, shown: Presentation) -> None:
-    masthead = slide.panel(PAGE._replace(height=_MASTHEAD_HEIGHT), style.NAVY).element
-    slide.shapes.title.element.addprevious(masthead)
-    if programme := shown.findings.entries.programme:
-        slide.text(BODY._replace(top=24, height=36), programme, (18, 14), PALE, bold=True)
-    slide.title(_("Malaria review"), BODY._replace(top=62, height=56), [40], WHITE)
-    slide.text(BODY._replace(top=124, height=58), sentences.scope(shown), (24, 20, 16), WHITE)
-    said = headline(shown.review, shown.place, shown.places)
-    slide.text(BODY._replace(top=218, height=105), said, (24, 20, 16), bold=True)
-    figures = sentences.key_figures(shown)
-    for position, figure in enumerate(figures):
-        step = min((_FIGURES.width + _FIGURE_GAP) / len(figures), _WIDEST_FIGURE)
-        tile = _FIGURES._replace(left=_FIGURES.left + position * step, width=step - _FIGURE_GAP)
-        slide.panel(tile, PALER)
-        inside = Box(tile.left + _FIGURE_GAP, tile.top + _FIGURE_GAP, tile.width - 2 * _FIGURE_GAP, 30)
-        slide.text(inside, figure.label, (14, 12), style.SLATE)
-        slide.text(inside._replace(top=tile.top + 42, height=36), figure.value, (28, 24, 20), style.NAVY, bold=True)
-        if figure.detail:
-            slide.text(inside._replace(top=tile.top + 80), figure.detail, (12, 10), style.SLATE)
-    slide.room = BODY._replace(height=BODY.height + 16)
-    sources = listed(list(dict.fromkeys(shown.findings.entries.sources)), 3)
-    slide.remark(
-        *bulletin_sentences.first_warnings(shown.findings),
-        _("{names}: {text}").format(names=_("Source"), text=sources) if sources else "",
-    )
 
 
 def _estimates(marks: Marks, periods: range) -> Floats:
@@ -198,7 +166,7 @@ def _add_slides(deck: Deck, shown: Presentation) -> None:
     findings = shown.findings
     new_slide = partial(deck.slide, footer=f"{sentences.scope(shown)}  |  Malariacast {__version__}")
     has_places = bool((shown.review.ranked(shown.places)["cases"] > 0).any()) and len(shown.places) > 1
-    _headline(deck.blank_slide(), shown)
+    first_slide.write(deck.blank_slide(), shown)
     if has_places:
         places.burden(new_slide(_("Where is the burden?")), shown)
     _cases_against_the_lines(new_slide, shown)

@@ -1,8 +1,7 @@
 """What only the slides say. Their other sentences are the review's and the bulletin's."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 
 from malariacast.analysis.presenting import Presentation
@@ -13,8 +12,7 @@ from malariacast.report.text import follow_up as follow_up_text
 from malariacast.report.text import scenario
 from malariacast.report.text import standing as standing_text
 from malariacast.report.text.review import span_title
-from malariacast.report.text.sentences import all_named, cases, named, number, percent
-from malariacast.report.text.standing import KeyFigure, signed_percent
+from malariacast.report.text.sentences import all_named, number
 
 _MOST_RUNS = 3
 _MOST_NAMED = 3
@@ -27,26 +25,6 @@ def scope(shown: Presentation) -> str:
     if shown.place.name != UNNAMED:
         text = _("{where}, {period}").format(where=shown.place.label, period=span)
     return scenario.named(text, shown.findings.rain_factor)
-
-
-def key_figures(shown: Presentation) -> list[KeyFigure]:
-    """Gives those of the span that the data have."""
-    row = shown.review.table.loc[shown.place.id]
-    before = "" if np.isnan(row["cases_before"]) else _("From {cases}").format(cases=cases(row["cases_before"]))
-    is_plain = signed_percent(row["like_for_like"]) == signed_percent(row["change"])
-    figures: list[tuple[str, str, Callable[[float], str], str]] = [
-        ("cases", _("Cases"), number, ""),
-        ("like_for_like", _("Against a year before"), signed_percent, before if is_plain else _("Like for like")),
-        ("incidence", _("Incidence"), _incidence, _("Per 1,000 people")),
-        ("positivity", _("Test positivity"), percent, _("Of people tested")),
-        ("deaths", _("Deaths"), number, ""),
-        ("completeness", standing_text.reporting_title(shown.findings.standing, shown.place), percent, ""),
-    ]
-    return [KeyFigure(label, say(row[key]), detail) for key, label, say, detail in figures if pd.notna(row[key])]
-
-
-def _incidence(value: float) -> str:
-    return number(value, 1 if value >= 10 else 2)
 
 
 def first_of(count: int, total: int) -> str:
@@ -62,31 +40,9 @@ def as_it_stood(shown: Presentation) -> str:
     return text.format(period=panel.calendar.name(panel.end)) if shown.has_later_data else ""
 
 
-def highest(ranked: Sequence[Place], by_incidence: bool) -> str:
-    if not ranked:
-        return ""
-    text = _("Adjusted incidence is highest in {names}.") if by_incidence else _("Cases are most numerous in {names}.")
-    return text.format(names=all_named(ranked[: _MOST_NAMED if len(ranked) > _MOST_NAMED else 1]))
-
-
-def changed_stratum(shown: Presentation, places: Sequence[Place]) -> str:
-    rows = shown.review.changed_stratum(places)
-    has_risen = rows["stratum"] > rows["stratum_before"]
-    said = [
-        text.format(names=named(shown.review.places_of(moved), _MOST_NAMED))
-        for text, moved in (
-            (_("In a higher stratum than a year before: {names}."), rows[has_risen]),
-            (_("In a lower stratum than a year before: {names}."), rows[~has_risen]),
-        )
-        if not moved.empty
-    ]
-    return " ".join(said)
-
-
-def bands(shown: Presentation) -> str:
-    standards = shown.review.standards
-    text = _("Green is {good} or more, red is under {poor}, and yellow is between them.")
-    return text.format(good=percent(standards.good_from), poor=percent(standards.poor_under))
+def most_cases(ranked: Sequence[Place]) -> str:
+    first = ranked[: _MOST_NAMED if len(ranked) > _MOST_NAMED else 1]
+    return _("Cases are most numerous in {names}.").format(names=all_named(first))
 
 
 def alert_periods(shown: Presentation, place: Place) -> str:

@@ -52,6 +52,12 @@ class Table:
             cells.append([(text, self.looks.get((row, column), plain)) for column, text in enumerate(texts)])
         return cells
 
+    @cached_property
+    def _are_figures(self) -> list[bool]:
+        """Says which columns are set to the right."""
+        body = zip(*self._cells[self.has_headings :], strict=True)
+        return [all(FIGURE.fullmatch(text.removeprefix("×")) for text, _look in column) for column in body]
+
     def _least_widths(self, size: float) -> np.ndarray:
         """Gives each column room for its longest word."""
         longest = [
@@ -109,11 +115,9 @@ class Table:
         table.first_row = self.has_headings
         for column, width in zip(table.columns, self._widths(box.width, size), strict=True):
             column.width = Pt(width)
-        body = zip(*self._cells[self.has_headings :], strict=True)
-        is_figure = [all(FIGURE.fullmatch(text) for text, _look in column) for column in body]
         for row, height, cells in zip(table.rows, heights, self._cells, strict=False):
             row.height = Pt(height)
-            for cell, (text, look), is_right in zip(row.cells, cells, is_figure, strict=True):
+            for cell, (text, look), is_right in zip(row.cells, cells, self._are_figures, strict=True):
                 cell.margin_left = cell.margin_right = Pt(_SIDE_MARGIN)
                 cell.margin_top = cell.margin_bottom = Pt(_TOP_MARGIN)
                 cell.vertical_anchor = MSO_ANCHOR.MIDDLE

@@ -227,13 +227,6 @@ def headline(standing: Standing, place: Place, places: Sequence[Place]) -> str:
     return join(" ", parts)
 
 
-def reporting_title(standing: Standing, place: Place) -> str:
-    """A count from every district is not every report."""
-    if _has_own_reports(standing) or _has_facilities(standing, place):
-        return _("Reports in")
-    return capitalised(_("{places} reporting").format(places=_units(standing, place)))
-
-
 def key_figures(standing: Standing, place: Place) -> list[KeyFigure]:
     """Only those that the data have."""
     row = _row(standing, place)
@@ -260,7 +253,8 @@ def key_figures(standing: Standing, place: Place) -> list[KeyFigure]:
         figures.append(KeyFigure(_("Year to date"), number(row.year_to_date), detail))
     # A count from every district would read as every report, just where that is in doubt.
     if not (np.isnan(row.reporting_rate) or (standing.has_shared_fall and row.reporting_rate == 1)):
-        label = reporting_title(standing, place)
+        units = capitalised(_("{places} reporting").format(places=_units(standing, place)))
+        label = _("Reports in") if _has_own_reports(standing) or _has_facilities(standing, place) else units
         figures.append(KeyFigure(label, _share_received(row.reporting_rate), _reports_of(row)))
     if not np.isnan(row.positivity):
         figures.append(KeyFigure(_("Test positivity"), percent(row.positivity), _("Of people tested")))

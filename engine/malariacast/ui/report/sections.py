@@ -31,6 +31,7 @@ from malariacast.sources.dhis2.value_sets import DataElements
 from malariacast.surveillance.rule import Rule
 from malariacast.ui import actions, session, widgets
 from malariacast.ui.connections import push
+from malariacast.ui.review import slides
 from malariacast.ui.start import Page
 
 _LONGEST_NAME = 150
@@ -125,6 +126,7 @@ def documents(page: Page, findings: Findings) -> None:
                 on_click=keep if name in ("bulletin", "bulletins") else "ignore",
                 type="primary" if name == "bulletin" else "secondary",
             )
+        slides.last_quarter_button(page, findings.settings)
         _offer_wall_charts(page, findings.rule, scope)
 
 

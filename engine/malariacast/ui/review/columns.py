@@ -6,14 +6,13 @@ import numpy as np
 import pandas as pd
 
 from malariacast.dataset.places import Place
+from malariacast.report.charts.review import BAND_COLOURS
 from malariacast.report.tables import review as review_tables
 from malariacast.report.text import review as review_text
-from malariacast.surveillance.review.standards import BANDED, BELOW_STANDARD, GOOD, POOR
+from malariacast.surveillance.review.standards import BANDED
 from malariacast.ui.place_list import Column
 from malariacast.ui.review.view import View
 
-BAND_COLOURS = {GOOD: "#d9f0e6", BELOW_STANDARD: "#ffeaa0", POOR: "#ffb590"}
-"""Each is darker than the one before, for grey print."""
 _IN_WORDS = ("stratum", "stratum_before", "trend_p")
 
 

@@ -7,6 +7,7 @@ import streamlit as st
 
 from malariacast.arrays import Floats
 from malariacast.language import _
+from malariacast.report.charts.review import BAND_COLOURS
 from malariacast.report.tables import review as review_tables
 from malariacast.report.text import review as review_text
 from malariacast.surveillance.review.standards import BANDED
@@ -43,7 +44,7 @@ def _trend_lines(before: Floats, now: Floats) -> Column:
 
 def _key_to_bands(view: View) -> None:
     swatches = (
-        f'<span style="background: {columns.BAND_COLOURS[band]}">{html.escape(title)}</span>'
+        f'<span style="background: {BAND_COLOURS[band]}">{html.escape(title)}</span>'
         for band, title in review_text.band_titles(view.review.standards).items()
     )
     st.markdown(f'<div class="key-to-colours">{"".join(swatches)}</div>', unsafe_allow_html=True, width="content")
