@@ -33,14 +33,14 @@ _MOST_SCORECARD_SLIDES = 8
 _MOST_NAMED = 4
 _ROOM_FOR_A_COUNT = 18
 """Under a table, for the line that says how many of its rows are shown."""
-_SMALL_TYPE, _LARGE_TYPE = 12, 20
+_SMALL_TYPE, _LARGE_TYPE = 12, 18
 _OUTLOOK_CHART_SHARE = 0.58
 
 NewSlide = Callable[[str], Slide]
 """It takes the slide's title."""
 
 
-def _first_rows(slide: Slide, table: Table, box: Box, largest: float = 14) -> None:
+def _first_rows(slide: Slide, table: Table, box: Box, largest: float = _LARGE_TYPE) -> None:
     count = table.draw(slide, box.above(_ROOM_FOR_A_COUNT), largest)
     if text := sentences.first_of(count, len(table.rows)):
         slide.text(box.below(box.height - _ROOM_FOR_A_COUNT + 3), text, [_SMALL_TYPE], style.SLATE)
@@ -142,8 +142,8 @@ def _outlook(slide: Slide, shown: Presentation, forecast: Forecast) -> None:
         _("Reported"): (np.append(series.at(np.array(past)), after), charts.reported_pen(series)),
         _("Estimate"): (np.append(estimates, after), charts.ESTIMATE),
         _("Forecast"): (np.append(before, forecast.point.round()), charts.FORECAST),
-        _("Lower end of the 80% band"): (low, charts.BAND_END),
-        _("Upper end of the 80% band"): (high, charts.BAND_END),
+        _("Low (80%)"): (low, charts.BAND_END),
+        _("High (80%)"): (high, charts.BAND_END),
     }
     for_chart, for_table = slide.room.split(_OUTLOOK_CHART_SHARE)
     charts.line_chart(slide, for_chart, series.calendar, range(past.start, past.stop + len(after)), lines)

@@ -17,7 +17,7 @@ from malariacast.report.text.review import burden_findings, definitions
 from malariacast.report.text.sentences import number, percent
 from malariacast.surveillance.review.standards import BANDED
 
-_FEWEST_TO_CHART = 4
+_FEWEST_TO_CHART = 5
 _MOST_BARS = 12
 _MOST_BARS_BESIDE_A_MAP = 10
 _MOST_NAMES_IN_A_NOTE = 3
@@ -32,8 +32,9 @@ def _charted(shown: Presentation) -> tuple[Sequence[Place], maps.Outlines | None
     levels = review.levels_under(shown.place)
     own = shown.places[0].level
     choices = [shown.places]
-    if len(shown.places) < _FEWEST_TO_CHART and len(levels.get(own + 1, ())) > len(shown.places):
-        choices.insert(0, levels[own + 1])
+    if len(shown.places) < _FEWEST_TO_CHART:
+        finer = [levels[level] for level in sorted(levels) if level > own and len(levels[level]) >= _FEWEST_TO_CHART]
+        choices = [*finer[:1], shown.places]
     choices += [levels[level] for level in sorted(levels, reverse=True) if level < own]
     if entries.map and entries.map_matches:
         for places in choices:

@@ -15,7 +15,7 @@ from malariacast.report.exports.word import FIGURE, cell_text
 from malariacast.report.slides.deck import PALER, WHITE, Slide, fill, frame_of, write
 from malariacast.report.slides.measure import Box, shortened, text_height, text_width
 
-_SIZES = (20, 18, 16, 14, 13, 12)
+_SIZES = (18, 16, 14, 13, 12)
 _SMALLEST_SIZE = 9
 """Only for a table whose words would otherwise be broken."""
 _SIDE_MARGIN = 6
