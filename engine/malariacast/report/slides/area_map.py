@@ -13,7 +13,7 @@ from malariacast.arrays import Floats
 from malariacast.report.charts import map_labels, maps, style
 from malariacast.report.exports.word_text import printable
 from malariacast.report.slides.deck import WHITE, Slide, colour, fill
-from malariacast.report.slides.measure import LINE_SPACING, Box, shortened, text_height, text_width
+from malariacast.report.slides.measure import LINE_SPACING, Box, short_name, text_height, text_width
 
 _NAME_SIZE = 10
 _NAME_HEIGHT = _NAME_SIZE * LINE_SPACING
@@ -50,11 +50,11 @@ def _area(slide: Slide, points: Floats) -> Any:
     return builder.convert_to_shape()
 
 
-def _names(slide: Slide, box: Box, land: Floats, points: dict[str, Floats]) -> None:
+def _names(slide: Slide, box: Box, land: Floats, points: Sequence[tuple[str, Floats]]) -> None:
     """A name has a white ground, so that it can be read on the darkest shade."""
-    wanted = [map_labels.Name(tuple(at), text_width(text, _NAME_SIZE) + 4, _NAME_HEIGHT) for text, at in points.items()]
+    wanted = [map_labels.Name(tuple(at), text_width(text, _NAME_SIZE) + 4, _NAME_HEIGHT) for text, at in points]
     found = map_labels.placed(wanted, land, [box.left, box.top, box.right, box.bottom], _NAME_HEIGHT)
-    for text, name, label in zip(points, wanted, found, strict=True):
+    for (text, _at), name, label in zip(points, wanted, found, strict=True):
         if label is None:
             continue
         if label.leader_from:
@@ -103,6 +103,6 @@ def draw(
     named = [label for label in ranked if label in drawn.joined]
     if len(named) > _MOST_NAMED:
         named = named[:_NAMED_AMONG_MANY]
-    points = {shortened(label, _LONGEST_NAME): on_slide(drawn.areas[drawn.joined[label]].inside) for label in named}
+    points = [(short_name(one, _LONGEST_NAME), on_slide(drawn.areas[drawn.joined[one]].inside)) for one in named]
     _names(slide, box, on_slide(land), points)
     _legend(slide, legend, title, [shade for shade, _outlines in layers])

@@ -22,7 +22,7 @@ from malariacast.report.charts import style
 from malariacast.report.exports.word_text import printable
 from malariacast.report.exports.workbook import workbook
 from malariacast.report.slides.deck import Slide, colour, fill, frame_of, write
-from malariacast.report.slides.measure import Box, shortened, text_width
+from malariacast.report.slides.measure import Box, short_name, text_width
 
 _SIZE = 12
 _AXIS_WIDTH = 90
@@ -137,7 +137,7 @@ def line_chart(
 
 def bar_chart(slide: Slide, box: Box, names: Sequence[str], bars: Mapping[str, Floats], axis_title: str) -> None:
     """Draws one bar or two for each name, from the top down."""
-    figures = _Figures([shortened(name, _LONGEST_NAME) for name in names], bars)
+    figures = _Figures([short_name(name, _LONGEST_NAME) for name in names], bars)
     chart = _chart(slide, box, XL_CHART_TYPE.BAR_CLUSTERED, figures, axis_title)
     chart.category_axis.reverse_order = True
     _label_every(chart.category_axis, 1)

@@ -81,6 +81,12 @@ def shortened(text: str, most_letters: int) -> str:
     return text if len(text) <= most_letters else text[: most_letters - 1].rstrip() + _ELLIPSIS
 
 
+def short_name(name: str, most_letters: int) -> str:
+    """It keeps both ends, since places' names often share their first words."""
+    start = most_letters // 3
+    return name if len(name) <= most_letters else name[:start] + _ELLIPSIS + name[start + 1 - most_letters :]
+
+
 def fitted(text: str, box: Box, sizes: Sequence[float], bold: bool = False) -> tuple[str, float]:
     """Gives the text and the first size at which it fits. Text that fits at none is cut short."""
     for size in sizes:
