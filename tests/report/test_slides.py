@@ -56,7 +56,7 @@ def reviewed(folder, *arguments):
     return (folder / "review.pptx").read_bytes()
 
 
-def presented(work, span, model="snaive"):
+def presented(work, span, model="seasonal_naive"):
     analysis = Analysis(work.dataset)
     review = review_of(analysis, Span.parse(work.dataset, span), Standards())
     entries = work.entries(review.span.periods[-1])
@@ -171,7 +171,7 @@ def test_each_region_gets_a_set_of_its_own(tmp_path):
         for month in MONTHS
     ]
     pd.DataFrame(rows, columns=["region", "district", "period", "cases"]).to_csv(tmp_path / "cases.csv", index=False)
-    reviewed(tmp_path, tmp_path / "cases.csv", "--each-region", "--model", "snaive")
+    reviewed(tmp_path, tmp_path / "cases.csv", "--each-region", "--model", "seasonal_naive")
     with zipfile.ZipFile(tmp_path / "regions.zip") as zipped:
         assert zipped.namelist() == [f"malariacast-review-2023-0{number}-North.pptx" for number in (1, 2)]
         sets = [slides_of(zipped.read(name)) for name in zipped.namelist()]
