@@ -182,3 +182,10 @@ def test_each_region_gets_a_set_of_its_own(tmp_path):
 def test_one_district_has_no_regions(tmp_path, capsys):
     assert main(["review", str(KACHIN), "--each-region", "--out", str(tmp_path)]) == 2
     assert "--each-region needs a place with several districts" in capsys.readouterr().err
+
+
+def test_a_place_that_had_not_opened_says_so(tmp_path):
+    rows = [("Old", month, 50) for month in MONTHS] + [("New", month, 30) for month in MONTHS[-12:]]
+    pd.DataFrame(rows, columns=["district", "period", "cases"]).to_csv(tmp_path / "cases.csv", index=False)
+    slides = slides_of(reviewed(tmp_path, tmp_path / "cases.csv", "--district", "New", "--span", "2021"))
+    assert "New, 2021: no count was reported." in words_of(slides["Malaria review"])

@@ -166,9 +166,8 @@ def seasons_file(review: Review, places: Sequence[Place]) -> pd.DataFrame:
 
 def sheets(review: Review, tops: Sequence[Place]) -> dict[str, pd.DataFrame]:
     """The whole tables, for every level under these places."""
-    places = sorted(
-        review.open_among([one for top in tops for one in review.tree.family(top)]), key=lambda one: one.level
-    )
+    family = [one for top in tops for one in review.tree.family(top)]
+    places = sorted(review.open_among(family) or tops, key=lambda one: one.level)
     parents = {place.id: review.tree[place.parent].label if place.parent else "" for place in places}
     levels = {place.id: review.tree.levels[place.level].title for place in places}
     order = [
