@@ -47,7 +47,8 @@ def _key_to_bands(view: View) -> None:
         f'<span style="background: {BAND_COLOURS[band]}">{html.escape(title)}</span>'
         for band, title in review_text.band_titles(view.review.standards).items()
     )
-    st.markdown(f'<div class="key-to-colours">{"".join(swatches)}</div>', unsafe_allow_html=True, width="content")
+    markup = f'<div class="key-to-colours">{"".join(swatches)}</div>'
+    st.markdown(markup, unsafe_allow_html=True, width="content")
     choosing.bands()
 
 
