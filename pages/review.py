@@ -4,13 +4,8 @@ import streamlit as st
 
 from malariacast.language import _
 from malariacast.report.text.review import headline
-<<<<<<< HEAD
 from malariacast.ui import picker, start, widgets
-from malariacast.ui.review import burden, choosing, files, scorecard, season
-=======
-from malariacast.ui import start, widgets
 from malariacast.ui.review import burden, choosing, files, scorecard, season, slides
->>>>>>> 4bdabd8 (Offer the slides on the Review and Report pages)
 
 page = start.open_page(
     _("How did the quarter or year go?"),
