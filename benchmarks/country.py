@@ -6,7 +6,6 @@ import os
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,9 +17,10 @@ from benchmarks import ROOT
 from benchmarks.timing import row
 
 MONTHS = 120
+WEEKS = 260
 FACILITIES_A_DISTRICT = 25
 DISTRICTS_A_REGION = 10
-PAIRS = 5
+PAIRS = 3
 _TIMED_COMMAND = """
 import runpy, time
 try:
@@ -36,42 +36,36 @@ class Run(NamedTuple):
     """The peak."""
 
 
-def simulated_cases(places: int, rng: np.random.Generator) -> np.ndarray:
+def simulated_cases(places: int, periods: int, per_year: int, rng: np.random.Generator) -> np.ndarray:
     """Places from a few cases to thousands, with a season and a drift that they partly share, and 3% blank."""
-    sizes = rng.normal(4.5, 1.3, (places, 1))
-    season = 0.6 * np.sin(2 * np.pi * np.arange(MONTHS) / 12 + rng.normal(0, 0.4, (places, 1)))
-    drift = np.cumsum(rng.normal(0, 0.04, MONTHS) + rng.normal(0, 0.05, (places, MONTHS)), axis=1)
+    months_a_period = 12 / per_year
+    sizes = rng.normal(4.5, 1.3, (places, 1)) + np.log(months_a_period)
+    season = 0.6 * np.sin(2 * np.pi * np.arange(periods) / per_year + rng.normal(0, 0.4, (places, 1)))
+    steps = rng.normal(0, 0.04, periods) + rng.normal(0, 0.05, (places, periods))
+    drift = np.cumsum(steps * np.sqrt(months_a_period), axis=1)
     cases = rng.negative_binomial(20, 20 / (20 + np.exp(sizes + season + drift)))
     return np.where(rng.random(cases.shape) < 0.03, np.nan, cases)
 
 
-def _months() -> pd.Index:
-    return pd.period_range("2015-01", periods=MONTHS, freq="M").astype(str)
+def _periods(weekly: bool) -> pd.Index:
+    if weekly:
+        return pd.date_range(end="2024-12-23", periods=WEEKS, freq="W-MON").strftime("%G-W%V")
+    return pd.period_range(end="2024-12", periods=MONTHS, freq="M").astype(str)
 
 
-def write_districts(folder: Path, places: int) -> Path:
-    """One level of places with rainfall, which the release can read too."""
-    rng = np.random.default_rng(0)
-    names = [f"District {number}" for number in range(places)]
-    index = pd.MultiIndex.from_product([names, _months()], names=["district", "period"])
-    columns = {"cases": simulated_cases(places, rng).ravel(), "rainfall": rng.gamma(2, 50, len(index)).round()}
-    path = folder / "simulated_districts.csv"
-    pd.DataFrame(columns, index).to_csv(path, float_format="%.0f")
-    return path
-
-
-def write_facilities(folder: Path, places: int) -> list[Path]:
+def write_facilities(folder: Path, places: int, weekly: bool = False) -> list[Path]:
     """Regions, districts and facilities with six indicators, and a map of the districts."""
     rng = np.random.default_rng(0)
-    cases = simulated_cases(places, rng).ravel()
-    facility = np.repeat(np.arange(places), MONTHS)
+    periods = _periods(weekly)
+    cases = simulated_cases(places, len(periods), 52 if weekly else 12, rng).ravel()
+    facility = np.repeat(np.arange(places), len(periods))
     district = facility // FACILITIES_A_DISTRICT
     tested = np.ceil(cases * rng.uniform(2, 3, len(cases)))
     table = {
         "region": [f"Region {number}" for number in district // DISTRICTS_A_REGION],
         "district": [f"District {number}" for number in district],
         "facility": [f"Facility {number}" for number in facility],
-        "period": np.tile(_months(), places),
+        "period": np.tile(periods, places),
         "suspected": np.ceil(1.1 * tested),
         "tested": tested,
         "cases": cases,
@@ -99,6 +93,8 @@ def run(checkout: Path, *arguments: object) -> Run:
     """A fresh Python on a checkout's engine, with an empty home."""
     with tempfile.TemporaryDirectory() as home, tempfile.TemporaryFile("w+", encoding="utf-8") as printed:
         settings = os.environ | {"PYTHONPATH": str(checkout / "engine"), "MALARIACAST_HOME": home}
+        # Idle BLAS threads spin on a busy machine, and would count against the release.
+        settings["OPENBLAS_NUM_THREADS"] = "1"
         process = psutil.Popen([sys.executable, *map(str, arguments)], cwd=home, env=settings, stdout=printed)
         peak = 0
         while process.poll() is None:
@@ -115,35 +111,27 @@ def pages(checkout: Path, files: list[Path], visits: list[str], *options: str) -
     return [float(line) for line in result.lines], result.megabytes
 
 
-def bulletin(checkout: Path, *arguments: object) -> tuple[float, float]:
+def command(checkout: Path, *arguments: object) -> tuple[float, float]:
     """The whole process's CPU seconds and peak megabytes."""
-    result = run(checkout, "-c", _TIMED_COMMAND, "bulletin", *arguments, "--out", "bulletin")
+    result = run(checkout, "-c", _TIMED_COMMAND, *arguments, "--out", "results")
     return float(result.lines[-1]), result.megabytes
 
 
-def median_pair(release: Path, seconds: Callable[[Path], float]) -> tuple[float, float]:
-    """The release's time and ours, from the pair with the median ratio. One short run is easily disturbed."""
-    pairs = [(seconds(release), seconds(ROOT)) for _pair in range(PAIRS)]
-    pairs.sort(key=lambda pair: pair[0] / pair[1])
-    return pairs[PAIRS // 2]
-
-
 def beside_release(release: Path, places: int, data: Path | None, folder: Path) -> None:
-    def compared(work: str, theirs: float, ours: float) -> None:
-        row(work, f"{theirs:.2f}", f"{ours:.2f}", f"{theirs / ours:.1f}x")
+    def compare(title: str, pairs: int, *arguments: object) -> None:
+        """Shows the pair with the median ratio. One short run is easily disturbed."""
+        runs = [(*command(release, *arguments), *command(ROOT, *arguments)) for _pair in range(pairs)]
+        theirs, their_memory, ours, our_memory = sorted(runs, key=lambda pair: pair[0] / pair[2])[pairs // 2]
+        row(title, f"{theirs:.1f}, {their_memory:.0f}", f"{ours:.1f}, {our_memory:.0f}", f"{theirs / ours:.1f}x")
 
-    row("Work", "Release, s", "Ours, s", "Ratio")
-    files = [write_districts(folder, places)]
-    visits = ["overview", "forecast:District 7", "report"]
-    theirs, ours = (pages(checkout, files, visits)[0] for checkout in (release, ROOT))
-    for line in zip(visits, theirs, ours, strict=True):
-        compared(*line)
-    compared(f"All three, {places:,} places", sum(theirs), sum(ours))
-
-    files = [write_districts(folder, 1)]
-    if data:
-        benin = data.resolve() / "more_panels" / "benin_facilities.csv"
-        compared("Benin's bulletin", *median_pair(release, lambda checkout: bulletin(checkout, benin)[0]))
+    for checkout in (release, ROOT):
+        run(checkout, "-m", "malariacast", "warm")
+    row("Work", "Release: s, MB", "Ours: s, MB", "Ratio")
+    counts = write_facilities(folder, places, weekly=True)[0]
+    for name in ("plan", "bulletin"):
+        compare(f"{name}, {places:,} facilities by week", 1, name, counts, "--level", "facility")
+        if data:
+            compare(f"{name}, Benin", PAIRS, name, data.resolve() / "more_panels" / "benin_facilities.csv")
 
 
 def growth(sizes: list[int], level: str, folder: Path) -> None:
@@ -154,7 +142,7 @@ def growth(sizes: list[int], level: str, folder: Path) -> None:
     for places in sizes:
         files = write_facilities(folder, places)
         seconds, memory = pages(ROOT, files, visits, "--level", "/lowest" if level == "facility" else level)
-        columns.append([*seconds, memory, *bulletin(ROOT, files[0], "--map", files[1], "--level", level)])
+        columns.append([*seconds, memory, *command(ROOT, "bulletin", files[0], "--map", files[1], "--level", level)])
     row("CPU seconds", *(f"{places:,} facilities" for places in sizes))
     for title, *figures in zip([*visits, "Pages, MB", "Bulletin", "Bulletin, MB"], *columns, strict=True):
         row(title, *(f"{figure:.2f}" for figure in figures))
@@ -163,12 +151,12 @@ def growth(sizes: list[int], level: str, folder: Path) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--release", type=Path, metavar="PATH", help="its checkout; without it, growth is measured")
-    parser.add_argument("--data", type=Path, help="the test data folder, for Benin's bulletin")
-    parser.add_argument("--places", type=int, nargs="+", help="default: 1190 beside the release, or else 500 5000")
+    parser.add_argument("--data", type=Path, help="the test data folder, for Benin's facilities")
+    parser.add_argument("--places", type=int, nargs="+", help="default: 3000 beside the release, or else 500 5000")
     parser.add_argument("--level", choices=["district", "facility"], default="district", help="the working level")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         if options.release:
-            beside_release(options.release.resolve(), (options.places or [1190])[0], options.data, Path(name))
+            beside_release(options.release.resolve(), (options.places or [3000])[0], options.data, Path(name))
         else:
             growth(options.places or [500, 5000], options.level, Path(name))

@@ -1,10 +1,6 @@
-"""Opens pages with no browser, in a process of its own, and prints each visit's CPU seconds as a line of JSON.
-
-`benchmarks.country` runs it by its path, with either checkout's engine to import. So it knows the release's names too.
-"""
+"""Opens pages with no browser, in a process of its own, and prints each visit's CPU seconds as a line of JSON."""
 
 import argparse
-import importlib
 import json
 import logging
 import secrets
@@ -14,18 +10,14 @@ from pathlib import Path
 from streamlit.testing.v1 import AppTest
 
 import malariacast
+from malariacast.project.intake.offers import Offer
+from malariacast.project.saving.store import Store
+from malariacast.project.steps import SetLevels
 from malariacast.project.workspace import Workspace
+from malariacast.server.warmup import warm
+from malariacast.sources.files.answers import Upload
 
 CHECKOUT = Path(malariacast.__file__).parents[2]
-IS_RELEASE = not (CHECKOUT / "engine" / "malariacast" / "analysis").is_dir()
-_RELEASED_PAGE = """
-import runpy, streamlit as st
-from malariacast.ui import workspace
-workspace.current().choices["district"] = st.session_state["opened"]
-workspace.current().data()
-if {name!r} != "read":
-    runpy.run_path({path!r})
-"""
 _PAGE = """
 import runpy, streamlit as st
 from malariacast.ui import session
@@ -40,30 +32,18 @@ if {name!r} != "read":
 def saved_work(files: list[Path], level: str | None) -> str:
     """Loads the files, as the Data page does, and gives the token of their workspace."""
     token = secrets.token_hex(16)
-    store = importlib.import_module("malariacast.project.store" if IS_RELEASE else "malariacast.project.saving.store")
-    space = Workspace(store.Store(token))
-    if IS_RELEASE:
-        from malariacast.series.reading.answers import Upload
-
-        uploads = [Upload(path.name, path.read_bytes()) for path in files]
-        space.set_files("cases", uploads)  # type: ignore[attr-defined]
-    else:
-        from malariacast.project.intake.offers import Offer
-        from malariacast.project.steps import SetLevels
-        from malariacast.sources.files.answers import Upload
-
-        for path in files:
-            review = Offer([Upload(path.name, path.read_bytes())]).review(space, space.project)
-            review.replacing.take(space, space.project.revision)
-        if level:
-            space.apply(SetLevels(level, {}))
+    space = Workspace(Store(token))
+    for path in files:
+        review = Offer([Upload(path.name, path.read_bytes())]).review(space, space.project)
+        review.replacing.take(space, space.project.revision)
+    if level:
+        space.apply(SetLevels(level, {}))
     space.save()
     return token
 
 
 def visit(token: str, name: str, place: str) -> float:
-    script = _RELEASED_PAGE if IS_RELEASE else _PAGE
-    page = AppTest.from_string(script.format(name=name, path=str(CHECKOUT / "pages" / f"{name}.py")))
+    page = AppTest.from_string(_PAGE.format(name=name, path=str(CHECKOUT / "pages" / f"{name}.py")))
     page.session_state["token"] = token
     page.session_state["opened"] = place
     # This thread only polls for the page's end, at a cost that grows with the wait.
@@ -86,7 +66,7 @@ def main() -> None:
     visits = [text.partition(":")[::2] for text in options.visits]
 
     # A server imports each page's modules and loads its kernels only once, so that is not counted.
-    importlib.import_module("malariacast.warmup" if IS_RELEASE else "malariacast.server.warmup").warm()
+    warm()
     example = saved_work([CHECKOUT / "data" / "kachin.csv"], None)
     for name in dict(visits):
         visit(example, name, "")

@@ -5,7 +5,7 @@ import io
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from string import Formatter
 from typing import Any, TypeVar
@@ -15,6 +15,7 @@ from malariacast.locale.contractions import contracted
 LANGUAGES = {"en": "English", "fr": "Français", "pt": "Português"}
 CATALOGUES = Path(__file__).with_name("locale")
 Result = TypeVar("Result")
+_MESSAGES_KEPT = 10_000
 _language = ContextVar("language", default="en")
 
 
@@ -91,6 +92,12 @@ def _filled(template: str, arguments: tuple[object, ...], fields: dict[str, obje
 
 def _(message: str) -> str:
     """Text for the user. Fill its named fields with `.format`; one such as `{r:.2f}` gets the language's marks."""
+    return _said_in(_language.get(), message)
+
+
+@lru_cache(maxsize=_MESSAGES_KEPT)
+def _said_in(_code: str, message: str) -> str:
+    """A country's table says the same few words a hundred thousand times."""
     return Translated(_looked_up, message)
 
 

@@ -128,3 +128,14 @@ def test_forecasts_count_against_the_bound_by_their_paths():
     for horizon in (30, 31, 32, 30):
         analysis.forecast(place, "glm", horizon)
     assert len(jobs) == 4
+
+
+def test_results_that_share_their_counts_take_that_room_once():
+    cache = ResultCache(int(3.5 * MEGABYTE))
+    counts = np.zeros(2 * MEGABYTE, np.uint8)
+    for number in range(5):
+        cache.keep(number, [counts[number:]])
+    assert all(cache.get(number) for number in range(5))
+    cache.keep("other", [counts.copy()])
+    assert cache.get("other")
+    assert not any(cache.get(number) for number in range(5))

@@ -11,7 +11,7 @@ from malariacast.dataset.periods import Months
 from malariacast.evaluation.pit import Pit, Verdict
 from malariacast.evaluation.verdicts import Comparison
 from malariacast.report.text import compare, sentences
-from tests.helpers import panel_of, read_dataset, real_file
+from tests.helpers import panel_of, panel_of_rows, read_dataset, real_file, seasonal_counts
 
 
 def verdicts(memory, width=1.0, origins=24, horizon=6):
@@ -106,3 +106,14 @@ def test_forecast_and_models_quote_the_same_error_one_step_ahead():
     quoted = analysis.track_record(places, "holt", 6).errors.by_model["holt"]
     drawn = analysis.comparison(places, ["holt", "glm"], 6).by_horizon.set_index(["model", "horizon"])["mape"]
     assert quoted == pytest.approx(drawn["holt", 1])
+
+
+def test_a_sample_of_many_places_has_their_track_record(monkeypatch):
+    panel = panel_of_rows([seasonal_counts(40, seed, level=30 + 10 * seed) for seed in range(40)])
+    dataset = read_dataset(panel.to_frame())
+    of_all = Analysis(dataset).track_record(dataset.working_places, "auto", 2)
+    monkeypatch.setattr("malariacast.analysis.analysis.MANY_PLACES", 30)
+    monkeypatch.setattr("malariacast.evaluation.plans._SAMPLE_SIZE", 20)
+    of_sample = Analysis(dataset).track_record(dataset.working_places, "auto", 2)
+    assert (of_all.sample_size, of_sample.sample_size) == (None, 20)
+    assert of_sample.errors.by_model == pytest.approx(of_all.errors.by_model, rel=0.15)

@@ -16,6 +16,7 @@ from malariacast.forecasting.tasks import make_tasks
 from malariacast.models.auto import few_cases, outlook
 from malariacast.models.auto.scale import NORMAL_SCORES, PRIOR_SHAPE
 from malariacast.models.base import Future
+from malariacast.models.distributions import rearranged
 from tests.helpers import panel_of_rows, seasonal_counts
 
 PANEL = panel_of_rows([seasonal_counts(60, seed, level) for seed, level in enumerate([2, 50, 3000])])
@@ -32,7 +33,7 @@ def test_paths_that_are_not_kept_are_the_ones_that_the_model_simulates(model, er
         simulated = task.fit().simulate(Future(np.array(forecast.periods)), PATHS, task.rng("paths")).paths
         simulated = task.with_estimate_error(simulated)
 
-        assert size_of(forecast) < forecast.paths.nbytes / 5
+        assert size_of(forecast).whole < forecast.paths.nbytes / 5
         np.testing.assert_array_equal(forecast.paths, np.round(simulated))
         np.testing.assert_array_equal(pickle.loads(pickle.dumps(forecast)).paths, forecast.paths)
         np.testing.assert_array_equal(np.sort(forecast.margins, axis=0), np.sort(forecast.paths, axis=0))
@@ -65,7 +66,20 @@ def test_one_run_of_the_filters_serves_the_forecast_the_fit_and_the_backtest(mon
 
 
 def test_tabulated_chances_of_few_cases_are_the_poisson_s():
-    log_rates = np.array([-6, -1.234, 0.5, 2.9])[:, None] + 0.7 * PRIOR_SHAPE
+    centres = np.array([-6, -1.234, 0.5, 2.9])
     weights = stats.norm.pdf(NORMAL_SCORES) / stats.norm.pdf(NORMAL_SCORES).sum()
-    exact = stats.poisson.cdf(few_cases._TABULATED_COUNTS, np.exp(log_rates)[..., None])
-    np.testing.assert_allclose(weights @ few_cases._chances_at_most(log_rates), weights @ exact, atol=1e-4)
+    rates = np.exp(centres[:, None] + 0.7 * PRIOR_SHAPE)
+    exact = weights @ stats.poisson.cdf(np.arange(10), rates[..., None])
+    # A count y is spread from y - 0.5 to y + 0.5, so its quantile lies below y + 0.5 at every level that y reaches.
+    counts = np.expm1(few_cases.count_quantiles(centres, np.full(4, 0.7)))
+    is_reached = stats.norm.cdf(NORMAL_SCORES)[None, :, None] <= exact[:, None, :]
+    np.testing.assert_array_equal(counts[:, :, None] <= np.arange(10) + 0.5, is_reached)
+
+
+@pytest.mark.parametrize("paths", [4000, 5000])
+def test_counts_take_the_rank_order_of_their_scores(paths):
+    scores = np.random.default_rng(0).standard_normal((paths, 3))
+    ranks = rearranged(np.arange(paths)[:, None] * np.ones(3), scores)
+    assert (np.arange(paths) == np.sort(ranks, axis=0).T).all()
+    # Only scores that agree to five decimals may change places.
+    np.testing.assert_allclose(np.take_along_axis(np.sort(scores, axis=0), ranks.astype(int), 0), scores, atol=2e-5)

@@ -22,7 +22,7 @@ def test_at_large_and_tame_counts_it_is_statsmodels_kalman_filter():
     given = rng.normal(0, 0.3, LENGTH)
     logs = 16 + given + np.cumsum(rng.normal(0, 0.02, LENGTH)) + 0.03 * np.sin(np.arange(LENGTH) * np.pi / 6)
     logs[[7, 30, 31]] = np.nan
-    ours = run_bank(one_filter(), np.exp(logs), given, waves(LENGTH + AHEAD), LENGTH - 1)[0][0]
+    ours = run_bank(one_filter(), np.exp(logs), given, waves(LENGTH + AHEAD), LENGTH - 1, AHEAD)[0][0]
 
     transition = np.diag([1, DAMPING, PERSISTENCE, *np.ones(13)])
     transition[0, 1] = 1
@@ -45,7 +45,7 @@ def test_at_large_and_tame_counts_it_is_statsmodels_kalman_filter():
 def test_at_few_cases_it_is_near_the_exact_posterior_of_a_poisson_mean():
     counts, first = np.array([2.0, 0, 1, 3, 1, 2, 0, 2, 4, 1, 1, 2]), np.eye(16)[0] * 0.5
     bank = one_filter(first, np.zeros(16), 0.0)
-    ours = run_bank(bank, counts, np.zeros(12), waves(13), 11)[0][0, :, 0]
+    ours = run_bank(bank, counts, np.zeros(12), waves(13), 11, 1)[0][0, :, 0]
     grid = np.linspace(-3, 4, 2001)
     density = stats.norm.pdf(grid, np.log(2.5), 0.5**0.5) * stats.poisson.pmf(counts[:, None], np.exp(grid)).prod(
         axis=0

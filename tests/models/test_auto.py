@@ -11,7 +11,7 @@ from malariacast.dataset.panel import Covariate
 from malariacast.forecasting.forecasts import forecast_district, forecast_with_rain
 from malariacast.forecasting.tasks import make_tasks
 from malariacast.forecasting.totals import total_forecast
-from malariacast.models.auto import calibration, few_cases
+from malariacast.models.auto import calibration, few_cases, outlook
 from malariacast.models.auto.outages import Outages
 from tests.helpers import (
     FAULTS,
@@ -313,8 +313,11 @@ def test_a_large_panel_learns_from_a_sample_what_it_would_from_all_in_any_order(
         return table.sort_values(["district", "horizon"])[["q0.1", "point", "q0.9"]].to_numpy()
 
     from_all = bands(panel)
-    monkeypatch.setattr(calibration, "_MOST_DISTRICTS", 30)
+    monkeypatch.setattr(calibration, "MOST_DISTRICTS", 30)
     from_sample = bands(panel_with(panel.series))
     assert not np.array_equal(from_sample, from_all)
     assert np.abs(np.log1p(from_sample) - np.log1p(from_all)).mean() < 0.01
     np.testing.assert_allclose(bands(panel_with(panel.series[::-1])), from_sample, atol=1)
+    # Filters that record only what the sample needs give the very same forecasts.
+    monkeypatch.setattr(outlook, "MOST_DISTRICTS", 30)
+    np.testing.assert_array_equal(bands(panel_with(panel.series)), from_sample)

@@ -2,6 +2,8 @@ import io
 import json
 from dataclasses import replace
 
+import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -10,6 +12,7 @@ from malariacast.cli import main
 from malariacast.dataset.calendars import EthiopianMonths
 from malariacast.dataset.periods import Months, Weeks
 from malariacast.report.exports import systems
+from malariacast.report.exports.workbook import workbook
 from malariacast.sources.dhis2.value_sets import DataElements, period_id
 from tests.helpers import FAULTS, panel_of, panel_with, seasonal_counts, series_of
 
@@ -133,3 +136,15 @@ def test_chap_gets_sunday_weeks_under_the_iso_labels_of_their_wednesdays():
     written = pd.read_csv(io.BytesIO(files["chap.csv"]))
     assert written.to_dict() == own.assign(time_period=wednesdays.dt.strftime("%G-W%V")).to_dict()
     assert "ISO week" in notes[0]
+
+
+def test_a_workbook_gives_back_each_cell_as_it_was():
+    texts = ["=1+1", " <b> & ", "_x0041_", "Kédougou", None, "0012"]
+    numbers = [1, np.nan, -0.125, 1e12, np.inf, 0]
+    content = workbook({"One": pd.DataFrame({"Text": texts, "Number": numbers}), "Two": pd.DataFrame({"Alone": [7]})})
+    sheets = pd.read_excel(io.BytesIO(content), sheet_name=None, engine="calamine", dtype={"Text": object})
+    assert sheets["One"]["Text"].fillna("").tolist() == [text or "" for text in texts]
+    np.testing.assert_array_equal(sheets["One"]["Number"], [1, np.nan, -0.125, 1e12, np.nan, 0])
+    streamed = openpyxl.load_workbook(io.BytesIO(content), read_only=True)
+    assert list(streamed["Two"].values) == [("Alone",), (7,)]
+    assert streamed["One"]["B4"].number_format == "#,##0.0#"

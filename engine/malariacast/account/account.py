@@ -121,11 +121,11 @@ class Account:
             yield range(first, stop), self.lives.until(first).inheriting(counts)
 
 
-def account_of(dataset: Dataset, indicator: str = CASES) -> Account:
-    """For an earlier origin, give it `dataset.as_it_stood(origin)`."""
+def account_of(dataset: Dataset, indicator: str = CASES, judgement: Judgement | None = None) -> Account:
+    """For an earlier origin, give it `dataset.as_it_stood(origin)`. All indicators share one judgement."""
     tree = dataset.places
     is_unit = tree.is_lowest[:, None]
-    judgement = judged(dataset)
+    judgement = judgement or judged(dataset)
     reported = dataset.counts(indicator)
     states = judgement.states if indicator == CASES else _states_of_another(judgement, indicator)
     is_zero = adding_up.anywhere_under(tree, (states == State.ZERO) & is_unit)

@@ -30,10 +30,13 @@ from malariacast.evaluation.verdicts import BandRecord, Comparison, Errors, Trac
 from malariacast.exploration import suggesting
 from malariacast.exploration.describing import Description, SeriesSummary, describe_panel
 from malariacast.forecasting.forecasts import (
+    MANY_PLACES,
     Forecast,
     Forecasts,
     forecast_district,
     forecast_with_rain,
+    paths_for_medians,
+    paths_with_rain,
     require_horizon,
 )
 from malariacast.forecasting.runner import Execution, Failure, Task
@@ -128,7 +131,9 @@ class Analysis(Monitoring):
 
         def make(execution: Execution) -> dict[str, Floats]:
             tasks = self._runs.tasks(model, places, [self.dataset.end], year, execution)
-            return dict(execution.run_models(partial(_course, horizon=year, factor=rain_factor), tasks)[0])
+            paths = paths_for_medians(len(self._runs.peers(places[0])))
+            work = partial(_course, horizon=year, factor=rain_factor, paths=paths)
+            return dict(execution.run_models(work, tasks)[0])
 
         return self._runs.result(Job.FORECAST, ("courses", ids_of(places), model, rain_factor), make)
 
@@ -246,17 +251,27 @@ class Analysis(Monitoring):
     ) -> TrackRecord:
         """Beside last year's number. It is cut from the test of the places `among` which these lie, if given."""
         # One place has one record, whoever asks for it.
-        tested = places if len(places) == 1 else among or places
+        tested = places if len(places) == 1 or len(among) > MANY_PLACES else among or places
 
         def make(_execution: Execution) -> TrackRecord:
             if self.dataset.end - self.dataset.start < horizon:
                 return TrackRecord.of(Backtest([], []), model)
+            if len(tested) > MANY_PLACES:
+                return self._record_of_a_sample(tested, model, horizon)
             plan = plans.for_track_record(self.dataset.calendar, len(tested))
             backtest = self.backtest(tested, [model, BASELINE], horizon, plan)
             errors = self._errors_like_today(places[0], model, horizon) if len(places) == 1 else None
             return TrackRecord.of(backtest.only(places), model, errors)
 
         return self._runs.result(None, ("track record", ids_of(places), ids_of(tested), model, horizon), make)
+
+    def _record_of_a_sample(self, places: Sequence[Place], model: str, horizon: int) -> TrackRecord:
+        """The sample is tested as a country of its own, so the work does not grow with the places left out."""
+        sample = plans.sample_to_test(self.panel(places))
+        tree = self.dataset.places
+        kept = {relative.id for place in sample for relative in (*tree.lineage(place), *tree.family(place))}
+        smaller = self._of(self.dataset.with_places([place for place in tree if place.id in kept]))
+        return replace(smaller.track_record(sample, model, horizon), sample_size=len(sample))
 
     def _errors_like_today(self, place: Place, model: str, horizon: int) -> Errors:
         backtest = self.comparison([place], [model], horizon).backtest
@@ -393,8 +408,8 @@ def _forecast_under(task: Task, horizon: int, factor: float) -> Forecast:
     return replace(forecast_with_rain(task, horizon, factor), rain_factor=factor)
 
 
-def _course(task: Task, horizon: int, factor: float) -> tuple[str, Floats]:
-    return task.series.place.id, likely_course(forecast_with_rain(task, horizon, factor).paths)
+def _course(task: Task, horizon: int, factor: float, paths: int) -> tuple[str, Floats]:
+    return task.series.place.id, likely_course(paths_with_rain(task, horizon, factor, paths))
 
 
 def _forecast_given(task: Task, horizon: int, known: Mapping[str, Mapping[str, Covariate]]) -> Forecast:

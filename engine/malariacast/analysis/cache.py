@@ -3,6 +3,7 @@
 import math
 import sys
 import threading
+from collections import Counter
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
@@ -19,24 +20,41 @@ _SHARE_FOR_SMALL = 0.2
 """Large results cannot push small ones out of this share. A country's track record is a minute's work in a few rows."""
 
 
-def size_of(result: object) -> int:
+class Size(NamedTuple):
     """Roughly, in bytes."""
-    total = 0
+
+    own: int
+    large_arrays: dict[int, int]
+    """By id. Many results hold the same counts, which take their room only once."""
+
+    @property
+    def whole(self) -> int:
+        return self.own + sum(self.large_arrays.values())
+
+
+def size_of(result: object) -> Size:
+    own = 0
+    large_arrays = {}
     seen: set[int] = set()
     waiting = [result]
     while waiting:
         item = waiting.pop()
+        if isinstance(item, np.ndarray) and isinstance(item.base, np.ndarray):
+            # A slice keeps the whole array alive.
+            item = item.base
         if id(item) in seen:
             continue
         seen.add(id(item))
-        if isinstance(item, np.ndarray):
-            total += item.nbytes
+        if isinstance(item, np.ndarray) and item.nbytes >= MEGABYTE:
+            large_arrays[id(item)] = item.nbytes
+        elif isinstance(item, np.ndarray):
+            own += item.nbytes
         elif isinstance(item, pd.DataFrame):
-            total += int(item.memory_usage().sum())
+            own += int(item.memory_usage().sum())
         else:
-            total += sys.getsizeof(item)
+            own += sys.getsizeof(item)
             waiting += _parts(item)
-    return total
+    return Size(own, large_arrays)
 
 
 def _parts(item: object) -> list[object]:
@@ -50,11 +68,11 @@ def _parts(item: object) -> list[object]:
 
 class _Entry(NamedTuple):
     result: Any
-    size: float
+    size: Size
 
 
 def _size(entry: _Entry) -> float:
-    return entry.size
+    return entry.size.own
 
 
 class ResultCache:
@@ -64,6 +82,8 @@ class ResultCache:
         self._most_bytes = max(most_bytes, 1)
         self._small: LRUCache[Hashable, _Entry] = LRUCache(math.inf, _size)
         self._large: LRUCache[Hashable, _Entry] = LRUCache(math.inf, _size)
+        self._holders: Counter[tuple[int, int]] = Counter()
+        """For each large array, by its id and bytes, the number of results that hold it."""
         self._lock = threading.Lock()
 
     def get(self, key: Hashable) -> Any:
@@ -73,10 +93,21 @@ class ResultCache:
         return entry.result if entry else None
 
     def keep(self, key: Hashable, result: object) -> None:
-        size = min(size_of(result), _LARGEST_SHARE * self._most_bytes)
-        kept = self._small if size < _SMALL_SHARE * self._most_bytes else self._large
+        size = size_of(result)
+        if size.whole > _LARGEST_SHARE * self._most_bytes:
+            size = Size(int(_LARGEST_SHARE * self._most_bytes), {})
+        kept = self._small if size.whole < _SMALL_SHARE * self._most_bytes else self._large
         with self._lock:
+            if key in kept:
+                self._release(kept.pop(key))
             kept[key] = _Entry(result, size)
-            while self._small.currsize + self._large.currsize > self._most_bytes:
+            self._holders.update(size.large_arrays.items())
+            while self._bytes_held() > self._most_bytes:
                 has_too_many_small = self._small.currsize > _SHARE_FOR_SMALL * self._most_bytes
-                (self._small if has_too_many_small else self._large).popitem()
+                self._release((self._small if has_too_many_small or not self._large else self._large).popitem()[1])
+
+    def _release(self, entry: _Entry) -> None:
+        self._holders -= Counter(entry.size.large_arrays.items())
+
+    def _bytes_held(self) -> float:
+        return self._small.currsize + self._large.currsize + sum(size for _id, size in self._holders)

@@ -10,7 +10,7 @@ from malariacast.analysis.analysis import Analysis
 from malariacast.dataset.places import Place
 from malariacast.dataset.rulings import State
 from malariacast.evaluation.plans import BacktestPlan
-from malariacast.forecasting.forecasts import Forecast, paths_to_test
+from malariacast.forecasting.forecasts import MANY_PLACES, Forecast
 
 _LEAST_SHARE_KEPT = 0.5
 """Forecasts that were kept for fewer of the places than this do not speak for them all."""
@@ -73,6 +73,9 @@ def last_forecast(
     origin = max(origins, default=dataset.end - 1)
     if origin < dataset.start or not covered:
         return None
+    # For so many places it would double the bulletin's work, and the track record says as much.
+    if not origins and len(among) > MANY_PLACES:
+        return None
     expected = kept[origin] if origins else _made_now(analysis, among, model)
     forecast = [place for place in covered if place.id in expected]
     if not forecast:
@@ -90,7 +93,7 @@ def last_forecast(
 
 
 def _made_now(analysis: Analysis, places: Sequence[Place], model: str) -> dict[str, Expected]:
-    plan = BacktestPlan(origins=1, step=1, paths=paths_to_test(len(places)))
+    plan = BacktestPlan(origins=1, step=1)
     forecasts = analysis.backtest(places, [model], 1, plan).made
     return {one.place.id: Expected.each_of(one)[0] for one in forecasts if not one.too_wide}
 

@@ -10,6 +10,7 @@ import pandas as pd
 from malariacast.account.account import Account, Marks
 from malariacast.analysis.runs import Job, Runs, ids_of
 from malariacast.arrays import Floats
+from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES
 from malariacast.dataset.panel import Panel, Series
 from malariacast.dataset.places import Place
@@ -34,12 +35,13 @@ class Monitoring:
 
     def until(self, period: int) -> Self:
         """Of the data up to a past period."""
-        if period >= self.dataset.end:
-            return self
-        earlier = copy(self)
-        earlier.dataset = self.dataset.until(period)
-        earlier._runs = self._runs.of(earlier.dataset)
-        return earlier
+        return self if period >= self.dataset.end else self._of(self.dataset.until(period))
+
+    def _of(self, dataset: Dataset) -> Self:
+        other = copy(self)
+        other.dataset = dataset
+        other._runs = self._runs.of(dataset)
+        return other
 
     @property
     def account(self) -> Account:

@@ -23,6 +23,7 @@ from malariacast.decisions.schedule import Schedule, Timing
 from malariacast.decisions.stock import Held
 from malariacast.decisions.stores_figure import Difference, Issues, difference_of, issues_of, proposed_units
 from malariacast.forecasting.forecasts import Forecast, Forecasts
+from malariacast.forecasting.totals import can_be_summed
 from malariacast.models.catalogue import parse_model
 from malariacast.surveillance.doubts import DOUBTFUL
 from malariacast.surveillance.usage import Usage
@@ -59,7 +60,7 @@ class Plan:
     def calendar(self) -> Calendar:
         return self.dataset.calendar
 
-    @property
+    @cached_property
     def level(self) -> Level:
         return self.dataset.places.level_of(self.places)
 
@@ -158,8 +159,9 @@ class _Foreseen(NamedTuple):
 
 def _foreseen(analysis: Analysis, places: Sequence[Place], settings: RunSettings) -> dict[Place, _Foreseen]:
     """Of the places that have a usable forecast."""
-    forecasts = analysis.forecasts(places, settings.model, settings.horizon, settings.rain_factor).usable
+    # The year goes first, because what a model learns for it serves the shorter forecast too.
     courses = analysis.courses(places, settings.model, settings.rain_factor)
+    forecasts = analysis.forecasts(places, settings.model, settings.horizon, settings.rain_factor).usable
     usable = [place for place in places if place.id in forecasts and place.id in courses]
     return {place: _Foreseen(forecasts[place.id], courses[place.id]) for place in usable}
 
@@ -204,6 +206,8 @@ class _Lines(NamedTuple):
     lines: list[Line]
     differences: dict[tuple[str, str], Difference]
     issues: dict[tuple[str, str], list[Issues]]
+    cases_together: Floats
+    """On each path, the cases of all the places from the order's arrival to its last day."""
 
 
 def _lines(
@@ -214,9 +218,11 @@ def _lines(
     stocks: Stocks,
     schedule: Schedule,
 ) -> _Lines:
-    found = _Lines([], {}, {})
+    found = _Lines([], {}, {}, np.zeros(1))
     for place, demands in zip(places, demands_of(analysis, places, settings, ordering), strict=True):
         by_basis = {basis: PlannedDemand.of(demand, schedule) for basis, demand in demands.items() if demand}
+        if cases := by_basis.get("case"):
+            found = found._replace(cases_together=found.cases_together + cases.covered)
         for commodity in ordering.commodities:
             key = (place.id, commodity.name)
             held = stocks.get(key)
@@ -233,11 +239,6 @@ def _lines(
         return found
     # Where no place's tests are known, only those in stock are listed.
     return found._replace(lines=[line for line in found.lines if line.commodity.basis == "case" or line.held])
-
-
-def _pooled_cases(analysis: Analysis, places: Sequence[Place], settings: RunSettings, schedule: Schedule) -> int | None:
-    total = analysis.total(places, settings.model, settings.horizon, settings.rain_factor) if places[1:] else None
-    return enough_of(total.paths @ schedule.shares(schedule.arrival, schedule.stop)) if total else None
 
 
 def _is_estimated(analysis: Analysis, place: Place) -> bool:
@@ -261,14 +262,16 @@ def plan_orders(
     places = analysis.open_among(places)
     schedule = Schedule.of(dataset.calendar, dataset.end, ordering.lead_months, ordering.cover_months, timing)
     settings = replace(settings, horizon=schedule.steps)
-    lines, differences, issues = _lines(analysis, places, settings, ordering, stocks, schedule)
+    verdicts = analysis.standing(settings.rule).table["verdict"]
+    lines, differences, issues, cases_together = _lines(analysis, places, settings, ordering, stocks, schedule)
     stocked = {place_id for place_id, _name in stocks}
     parents = {place.parent for place in places if place.id in stocked}
     peers = dataset.working_places if places[0] in dataset.working_places else dataset.places.at(places[0].level)
     others = stocked - {place.id for place in places}
     beside = [place for place in analysis.open_among(peers) if place.parent in parents and place.id in others]
     all_lines = lines + (_lines(analysis, beside, settings, ordering, stocks, schedule).lines if beside else [])
-    verdicts = analysis.standing(settings.rule).table["verdict"]
+    result = analysis.forecasts(places, settings.model, settings.horizon, settings.rain_factor)
+    is_pooled = len(places) > 1 and can_be_summed(settings.model) and result.usable
     plan = Plan(
         dataset=dataset,
         places=places,
@@ -276,13 +279,13 @@ def plan_orders(
         schedule=schedule,
         ordering=ordering,
         seed=analysis.seed,
-        result=analysis.forecasts(places, settings.model, settings.horizon, settings.rain_factor),
+        result=result,
         lines=lines,
         moves=suggested_moves(all_lines, dataset.neighbours),
         doubtful=[place for place in places if verdicts[place.id] == DOUBTFUL],
         estimated=[place for place in places if _is_estimated(analysis, place)],
         differences=differences,
         issues=issues,
-        pooled_cases=_pooled_cases(analysis, places, settings, schedule),
+        pooled_cases=enough_of(cases_together) if is_pooled else None,
     )
     return plan.only(places)

@@ -13,6 +13,7 @@ from malariacast.account.account import Account, account_of
 from malariacast.account.nowcast import Nowcast, nowcasts, with_nowcast
 from malariacast.analysis.cache import ResultCache
 from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.indicators import CASES
 from malariacast.dataset.panel import Panel, Series
 from malariacast.dataset.places import Place
 from malariacast.errors import FitError
@@ -104,7 +105,11 @@ class Runs:
         return self.dataset.working_level if place.id in self._working else place.level
 
     def account(self) -> Account:
-        return self.result(None, "account", lambda _run: account_of(self.dataset, self.indicator))
+        def make(_execution: Execution) -> Account:
+            judgement = None if self.indicator == CASES else self.counting(CASES).account().judgement
+            return account_of(self.dataset, self.indicator, judgement)
+
+        return self.result(None, "account", make)
 
     def peers(self, place: Place) -> Panel:
         """The panel that holds a place: the working level's, or else that of its own level."""

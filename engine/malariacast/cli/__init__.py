@@ -29,6 +29,8 @@ def program() -> int:
     """`main`, in a process of its own."""
     # With the usual setting, a third of a short command's time goes on collecting garbage among imported modules.
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    # Our matrices are small. OpenBLAS's own threads would only spin, and take the other cores from us.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     code = main()
     gc.freeze()
     return code

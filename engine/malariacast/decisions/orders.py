@@ -187,6 +187,8 @@ class PlannedDemand(NamedTuple):
     before_delivery: int
     waiting: Floats
     """On each path, the people who come from the end of the data until the order arrives."""
+    covered: Floats
+    """On each path, the cases or tests from then to the order's last day."""
 
     @classmethod
     def of(cls, demand: Demand, schedule: Schedule) -> "PlannedDemand":
@@ -203,7 +205,7 @@ class PlannedDemand(NamedTuple):
         until_arrival = more + float(demand.presumed.beside(more, arrival))
         before_delivery = max(rounded_up(until_arrival - demand.people_between(0, today)), 0)
         waiting = np.asarray(before + demand.presumed.beside(before, arrival))
-        return cls(demand, schedule, count, presumed, before_delivery, waiting)
+        return cls(demand, schedule, count, presumed, before_delivery, waiting, after)
 
 
 def order_line(place: Place, commodity: Commodity, planned: PlannedDemand, held: Held | None) -> Line:

@@ -3,12 +3,18 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
+from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Calendar
+from malariacast.dataset.places import Place
 from malariacast.forecasting.forecasts import PATHS, paths_to_test
 
 USUAL_ORIGINS = 12
 _MANY_PLACES = 40
 """Above this a model is tested every second month, which still covers every season, in half the time."""
+_SAMPLE_SIZE = 100
+"""Places move together, so a track record of more would say little more."""
 _FEW_PLACES, _ORIGINS_FOR_FEW_PLACES = 10, 36
 """Few places give few alerts, so their warnings are tested further back."""
 _ORIGINS_FOR_A_VERDICT = 24
@@ -36,6 +42,13 @@ def for_track_record(calendar: Calendar, places: int) -> BacktestPlan:
         return monthly(calendar, _ORIGINS_FOR_A_VERDICT)
     months = 2 if places > _MANY_PLACES else 1
     return BacktestPlan(USUAL_ORIGINS // months, months * monthly(calendar).step, paths=paths_to_test(places))
+
+
+def sample_to_test(panel: Panel) -> list[Place]:
+    """Gives places that are evenly spread from the smallest to the largest, in the panel's order."""
+    by_size = np.argsort(np.nansum(panel.cases, axis=1), kind="stable")
+    ranks = ((np.arange(_SAMPLE_SIZE) + 0.5) * len(panel) / _SAMPLE_SIZE).astype(int)
+    return [panel.places[row] for row in np.sort(by_size[ranks])]
 
 
 def latest(horizon: int) -> BacktestPlan:

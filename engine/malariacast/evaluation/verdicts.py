@@ -103,6 +103,8 @@ class TrackRecord:
     bands: BandRecord
     dates: int
     """The origins from which the model could forecast."""
+    sample_size: int | None = None
+    """The places that were tested, if they stand for more."""
 
     @classmethod
     def of(cls, backtest: Backtest, model: str, errors: Errors | None = None) -> "TrackRecord":

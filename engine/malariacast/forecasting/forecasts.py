@@ -25,7 +25,7 @@ from malariacast.models.distributions import Sampled
 LEVELS = np.array([0.01, 0.025, *np.round(np.arange(0.05, 0.951, 0.05), 2), 0.975, 0.99])
 QUANTILE_COLUMNS = [f"q{level:g}" for level in LEVELS]
 PATHS = 4000
-_MANY_PLACES = 200
+MANY_PLACES = 200
 LONGEST_HORIZON_IN_YEARS = 3
 _MEDIAN, _NINETY_FIFTH, _UPPER = map(list(LEVELS).index, (0.5, 0.95, 0.975))
 _FAR_FACTOR = 3
@@ -84,7 +84,12 @@ class Forecast:
 
 def paths_to_test(places: int) -> int:
     """For a track record, in which the noise of fewer paths averages out over many places."""
-    return PATHS if places <= _MANY_PLACES else PATHS // 4
+    return PATHS if places <= MANY_PLACES else PATHS // 4
+
+
+def paths_for_medians(places: int) -> int:
+    """With 500 the median of a total is off by about 1%, which is far less than the forecast's own error."""
+    return PATHS if places <= MANY_PLACES else PATHS // 8
 
 
 def require_horizon(horizon: int, calendar: Calendar) -> None:
@@ -95,26 +100,39 @@ def require_horizon(horizon: int, calendar: Calendar) -> None:
 
 def forecast_with_rain(task: Task, horizon: int, factor: float) -> Forecast:
     """Under a scenario: the rain that is not yet measured, times a factor."""
+    return _forecast_of(task, _future_with_rain(task, horizon, factor))
+
+
+def paths_with_rain(task: Task, horizon: int, factor: float, count: int) -> np.ndarray:
+    """Gives only the paths of that forecast."""
+    simulation = task.fit().simulate(_future_with_rain(task, horizon, factor), count, task.rng("paths"))
+    return whole_counts(_finite(task.with_estimate_error(simulation.paths)))
+
+
+def _future_with_rain(task: Task, horizon: int, factor: float) -> Future:
+    periods = task.origin + 1 + np.arange(horizon)
     if factor == 1 or not task.model.weighs_rainfall:
-        return forecast_district(task, horizon, rain_factor=factor)
+        return Future(periods, rain_factor=factor)
     # Such a model's bands come from its past errors, which hold the rain's. It needs only the scenario's centre.
     series = known_at(task.series, task.origin)
     past = series.covariates[RAINFALL].until(task.origin) if RAINFALL in series.covariates else None
     if past is None or np.isnan(measured(past.values)).all():
-        return forecast_district(task, horizon)
+        return Future(periods)
     calendar = series.calendar
-    periods = task.origin + 1 + np.arange(horizon)
     usual = calendar.usual(past.periods, measured(past.values))[calendar.seasons(periods)]
     scenario = np.where(np.isnan(measured_at(series, RAINFALL, periods)), factor * usual, np.nan)
-    return forecast_district(task, horizon, {RAINFALL: Covariate(task.origin + 1, scenario)})
+    return Future(periods, {RAINFALL: Covariate(task.origin + 1, scenario)})
 
 
 def forecast_district(
     task: Task, horizon: int, known: Mapping[str, Covariate] | None = None, rain_factor: float = 1.0
 ) -> Forecast:
     """`known` holds covariate values for the periods to come, as a scenario."""
+    return _forecast_of(task, Future(task.origin + 1 + np.arange(horizon), known or {}, rain_factor=rain_factor))
+
+
+def _forecast_of(task: Task, future: Future) -> Forecast:
     fit = task.fit()
-    future = Future(task.origin + 1 + np.arange(horizon), known or {}, rain_factor=rain_factor)
     forecast, _margins = bare_forecast(task, fit, future, PATHS)
     notes = (
         *_warnings(with_inherited_past(task.series, task.nowcast).until(task.origin), forecast.too_wide),
@@ -161,9 +179,13 @@ def _drawn(
         paths = task.with_estimate_error(paths)
         draws = whole_counts(paths)
         ordered = np.sort(np.ascontiguousarray(paths.T), axis=1)
-    if not np.isfinite(ordered).all():
+    return draws, Sampled(_finite(ordered)), assumed, point
+
+
+def _finite(counts: Floats) -> Floats:
+    if not np.isfinite(counts).all():
         raise FitError(_("The model's forecast is not a number. Try fewer lags or terms, or another model."))
-    return draws, Sampled(ordered), assumed, point
+    return counts
 
 
 def _warnings(series: Series, too_wide: bool) -> list[Note]:

@@ -7,15 +7,16 @@ import numpy as np
 from cachetools import LRUCache, cached
 
 from malariacast.arrays import Floats
+from malariacast.forecasting.blas import one_thread
 from malariacast.forecasting.runner import Task
 from malariacast.models.base import PredictiveDistribution
 
-_LATEST_BYTES = 128 * 2**20
-"""Enough for a thousand places, whose paths a page may read several times."""
+_LATEST_BYTES = 72 * 2**20
+"""Enough for six months of 750 places, whose paths a page may read several times."""
 
 
 def whole_counts(paths: Floats) -> np.ndarray:
-    return np.round(paths).astype(np.float32)
+    return np.rint(paths, out=np.empty_like(paths, np.float32))
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,4 +39,5 @@ class Recipe:
 
 @cached(LRUCache(_LATEST_BYTES, lambda paths: paths.nbytes), lock=threading.Lock())
 def paths_of(recipe: Recipe) -> np.ndarray:
-    return whole_counts(recipe.simulated())
+    with one_thread():
+        return whole_counts(recipe.simulated())

@@ -284,9 +284,9 @@ def _season_variances(filters: _Filters, designs: Floats, out: Floats) -> None:
 
 
 @helper
-def _forecast(filters: _Filters, designs: Floats, out: Floats) -> None:
+def _forecast(filters: _Filters, designs: Floats, horizon: int, out: Floats) -> None:
     """The weighted filters' first two moments at each step ahead, with the given series at zero."""
-    _season_variances(filters, designs, out[VARIANCE])
+    _season_variances(filters, designs, out[VARIANCE][:horizon])
     means, covariances, steps = filters.means, filters.covariances, filters.step_variances
     trend, left, lean = filters.single_work[0], filters.single_work[1], filters.single_work[2]
     gathered = filters.single_work[3]
@@ -298,9 +298,9 @@ def _forecast(filters: _Filters, designs: Floats, out: Floats) -> None:
         gathered[k] = filters.noise_variances[k] + 0.25 * filters.strayed[k] * min(miss * miss, 1.0)
         trend[k] = 0
         left[k] = 1
-    fill(out[LOADED], dot(filters.weights, means[_LOADING]))
+    fill(out[LOADED][:horizon], dot(filters.weights, means[_LOADING]))
     design = filters.design
-    for step in range(out.shape[1]):
+    for step in range(horizon):
         for j in range(_SIZE):
             design[j] = designs[step, j]
         for k in range(FILTERS):
@@ -326,7 +326,7 @@ def _forecast(filters: _Filters, designs: Floats, out: Floats) -> None:
 
 @kernel
 def _follow(
-    filters: _Filters, memory: float, counts: Floats, designs: Floats, forecasts: Floats, chances: Floats
+    filters: _Filters, memory: float, counts: Floats, designs: Floats, steps: int, forecasts: Floats, chances: Floats
 ) -> None:
     unrecorded = len(counts) - len(forecasts)
     zeros = 0
@@ -342,7 +342,8 @@ def _follow(
             for reason in range(_REASONS):
                 chances[t, reason] = dot(filters.weights, filters.chances[reason])
         if t >= unrecorded:
-            _forecast(filters, designs[t + 1 :], forecasts[t - unrecorded])
+            horizon = steps if t + 1 < len(counts) else forecasts.shape[2]
+            _forecast(filters, designs[t + 1 :], horizon, forecasts[t - unrecorded])
 
 
 def _before_any_count(bank: Bank, level: float) -> _Filters:
@@ -359,8 +360,8 @@ def _before_any_count(bank: Bank, level: float) -> _Filters:
     return filters
 
 
-def run_bank(bank: Bank, counts: Floats, given: Floats, waves: Floats, first: int) -> tuple[Floats, Floats]:
-    """`waves` runs past the counts as far as the forecasts do.
+def run_bank(bank: Bank, counts: Floats, given: Floats, waves: Floats, first: int, steps: int) -> tuple[Floats, Floats]:
+    """`waves` runs past the counts as far as the last origin's forecast does. Earlier origins look `steps` ahead.
 
     Gives the forecasts by origin from `first`, by MEAN, VARIANCE and LOADED, and by step, which are NaN before the
     first count; then each explanation's chance in each period.
@@ -379,5 +380,7 @@ def run_bank(bank: Bank, counts: Floats, given: Floats, waves: Floats, first: in
     designs[:, _WAVES:] = waves.round(12)
     filters = _before_any_count(bank, level=math.log(counts[start] + 0.5) - given[start])
     recorded = forecasts[max(start - first, 0) :]
-    _follow(filters, bank.memory, np.array(counts[start:], dtype=float), designs[start:], recorded, chances[start:])
+    _follow(
+        filters, bank.memory, np.array(counts[start:], dtype=float), designs[start:], steps, recorded, chances[start:]
+    )
     return forecasts, chances

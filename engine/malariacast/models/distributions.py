@@ -7,11 +7,14 @@ import numpy as np
 from scipy import special
 
 from malariacast.arrays import Floats, Ints
+from malariacast.kernels.margins import placed, rank_keys
 from malariacast.models.transforms import Transform
 
 # The search for a quantile takes Newton steps at first, and then only halves its bracket.
 _NEWTON_STEPS = 8
 _MOST_STEPS = 200
+_INDEX_BITS_IN_SMALL_KEYS = 12
+"""The other 20 bits tell apart scores that differ by 0.00001."""
 _HALF_A_COUNT = np.array([-0.5, 0.5])
 
 
@@ -137,12 +140,14 @@ def even_scores(count: int) -> Floats:
     return special.ndtri(even_levels(count))
 
 
-def rearranged(ordered: Floats, like: Floats) -> Floats:
-    """Each column's sorted values, put in the rank order of `like`: exact margins with `like`'s dependence."""
-    result = np.empty(like.shape[::-1])
-    for column, values, ranked in zip(result, ordered.T, like.T, strict=True):
-        column[ranked.argsort()] = values
-    return result.T
+def rearranged(ordered: Floats, scores: Floats) -> Floats:
+    """Each column's sorted values, put in the rank order of standard normal scores: exact margins, their dependence."""
+    index_bits = len(scores).bit_length()
+    # Sorting small integers is several times quicker than `argsort`.
+    keys = np.empty(scores.shape[::-1], np.uint32 if index_bits <= _INDEX_BITS_IN_SMALL_KEYS else np.uint64)
+    rank_keys(np.ascontiguousarray(scores.T, float), index_bits, keys)
+    keys.sort(axis=1)
+    return placed(np.ascontiguousarray(ordered.T, float), keys, index_bits).T
 
 
 def poisson_floor(centre: Floats, reports: int) -> Floats:

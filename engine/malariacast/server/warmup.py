@@ -11,6 +11,7 @@ from malariacast.evaluation.fitting import fit_district
 from malariacast.forecasting.forecasts import forecast_district
 from malariacast.forecasting.tasks import make_tasks
 from malariacast.kernels import metropolis
+from malariacast.models.auto.few_cases import count_quantiles
 from malariacast.models.catalogue import DEFAULT_MODEL
 from malariacast.surveillance.quality import suspect_values
 
@@ -27,6 +28,7 @@ def warm() -> None:
             forecast_district(task, 2)
             fit_district(task)
         suspect_values(series)
+        count_quantiles(np.zeros(1), np.ones(1))
         # Only a hard posterior reaches this one.
         metropolis.accept(np.zeros((2, 2)), np.zeros(2), np.zeros((2, 2)), np.zeros(2), np.zeros(2))
     finally:

@@ -6,14 +6,15 @@ A "residual" is the observed value less the forecast, and a "spread" is the mean
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from malariacast.arrays import Floats, Ints, delayed
 from malariacast.models.auto import few_cases
-from malariacast.models.auto.filters import Filtered
+from malariacast.models.auto.filters import Filtered, Moments
 from malariacast.models.auto.predictors import SPREAD_PER_SD, Uncorrected, history_of
 from malariacast.models.auto.scale import DISTRICTS_CORRELATION, NORMAL_SCORES, PRIOR_SHAPE
 
@@ -30,7 +31,7 @@ Counts fall suddenly more often than they rise: a campaign works, tests run shor
 calm years do not show it. Benchmarked.
 """
 
-_MOST_DISTRICTS = 200
+MOST_DISTRICTS = 200
 """A larger panel learns from a sample of this many. Districts move together, so the rest would add almost nothing."""
 _ALL = slice(None)
 _REPORTS_TO_LEARN = 10
@@ -83,18 +84,21 @@ class Calibration:
         self._per_year = per_year
         per_month = per_year / 12
         reports_so_far = np.cumsum(~np.isnan(cases), axis=1).T[filtered.first_origin :]
-        self._history = history_of(filtered, np.log1p(cases.T[filtered.first_origin :]), reports_so_far, per_month)
+        log_cases = np.log1p(cases.T[filtered.first_origin :])
+        self._history = history_of(filtered.next_period, log_cases, reports_so_far, per_month)
 
         self.learned_from, stands_for = _to_learn_from(reports_so_far[-1], self._history.usual_level[-1])
         self._log_cases = self._history.log_cases[:, self.learned_from]
         self._settled = (reports_so_far[:, self.learned_from] >= _REPORTS_TO_LEARN) & ~np.isnan(self._log_cases)
         self._evidence = np.broadcast_to(stands_for * _evidence(reports_so_far, per_month), self._settled.shape)
 
-    def _uncorrected(self, ahead: int, index: Any) -> Uncorrected:
-        return Uncorrected(self._filtered, self._history, ahead, self._per_year, index)
+    @cached_property
+    def _forecasts_learned_from(self) -> Moments:
+        return self._filtered.of_districts(self.learned_from)
 
     def learn(self, ahead: int) -> BiasCorrection:
-        raw = self._uncorrected(ahead, np.s_[:, self.learned_from])
+        forecasts = self._forecasts_learned_from.select(ahead - 1)
+        raw = Uncorrected(forecasts, self._history, ahead, self._per_year, np.s_[:, self.learned_from])
         evidence = self._evidence
         observed = _later(self._log_cases, ahead)
         usable = self._settled & ~np.isnan(observed)
@@ -130,10 +134,14 @@ class Calibration:
         )
 
     def predict(self, correction: BiasCorrection, origins: int | slice) -> Prediction:
-        """For every district."""
+        """For every district: from the last origin, -1, or else one step ahead from a slice of them."""
         if self.learned_from is _ALL:
             return Prediction(*[field[origins] for field in correction.prediction])
-        raw = self._uncorrected(correction.ahead, origins)
+        if isinstance(origins, slice):
+            forecasts = self._filtered.next_period.select(origins)
+        else:
+            forecasts = self._filtered.coming.select(correction.ahead - 1)
+        raw = Uncorrected(forecasts, self._history, correction.ahead, self._per_year, origins)
         centres = raw.corrected(raw.centre_predictors(), correction.centre_coefficients)
         return Prediction(
             centres=centres,
@@ -146,11 +154,11 @@ class Calibration:
 def _to_learn_from(reports: np.ndarray, usual_levels: Floats) -> tuple[Ints | slice, float]:
     """The districts, spread evenly from the smallest to the largest, and for how many each of them stands."""
     reporting = np.flatnonzero(reports)
-    if len(reporting) <= _MOST_DISTRICTS:
+    if len(reporting) <= MOST_DISTRICTS:
         return _ALL, 1.0
     by_size = reporting[np.argsort(usual_levels[reporting], kind="stable")]
-    stands_for = len(reporting) / _MOST_DISTRICTS
-    ranks = ((np.arange(_MOST_DISTRICTS) + 0.5) * stands_for).astype(int)
+    stands_for = len(reporting) / MOST_DISTRICTS
+    ranks = ((np.arange(MOST_DISTRICTS) + 0.5) * stands_for).astype(int)
     return np.sort(by_size[ranks]), stands_for
 
 

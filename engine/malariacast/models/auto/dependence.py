@@ -31,9 +31,10 @@ class Dependence(NamedTuple):
 
     def correlated(self, shared: Floats, own: Floats) -> Floats:
         """From independent normal draws, by step and path: `shared` is the same in every district, `own` is not."""
-        mixed = np.sqrt(self.across_districts) * shared + np.sqrt(1 - self.across_districts) * own
+        mixed = np.sqrt(self.across_districts / (1 - self.across_districts)) * shared
+        mixed += own
         steps = len(mixed)
-        return np.linalg.cholesky(self.across_steps[:steps, :steps]) @ mixed
+        return np.sqrt(1 - self.across_districts) * np.linalg.cholesky(self.across_steps[:steps, :steps]) @ mixed
 
 
 def dependence_of(corrections: list[BiasCorrection]) -> Dependence:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from malariacast.arrays import Floats
+from malariacast.kernels.margins import mixed_rows
 from malariacast.models.auto.scale import NORMAL_SCORES, PRIOR_SHAPE
 
 COUNTS_JOIN_BELOW = 3.0
@@ -40,6 +41,9 @@ _TABULATED_COUNTS = np.concatenate([np.arange(10.0), np.geomspace(10, 2000, 30).
 """Where the distribution function is worked out. It is interpolated between them."""
 _TABULATED_LOG_RATES = np.linspace(-12, 8, 2001)
 """From a rate that gives no case to one that passes all those counts."""
+_EDGES = np.log1p(np.append(-0.5, _TABULATED_COUNTS + 0.5))
+_LEVELS = special.ndtr(NORMAL_SCORES)
+_SCORE_WEIGHTS = special.softmax(-(NORMAL_SCORES**2) / 2)
 
 
 def rate_correction(log_rates: Floats, spreads: Floats, counts: Floats, evidence: Floats) -> float:
@@ -61,7 +65,7 @@ def rate_widening(log_rates: Floats, spreads: Floats, counts: Floats, evidence: 
 
     log_means = log_rates + spreads * factors * PRIOR_SHAPE[_INTEGRATION_NODES]
     poisson_chances = np.exp(counts * log_means - np.exp(log_means) - special.gammaln(counts + 1))
-    likelihoods = poisson_chances @ _normal_weights(NORMAL_SCORES[_INTEGRATION_NODES])
+    likelihoods = poisson_chances @ special.softmax(-(NORMAL_SCORES[_INTEGRATION_NODES] ** 2) / 2)
 
     log_likelihood = stride * evidence[::stride] @ np.log(likelihoods + _LEAST_LIKELIHOOD)
     log_prior = -0.5 * (_LOG_CHANGES / _LOG_CHANGE_SD) ** 2
@@ -71,33 +75,19 @@ def rate_widening(log_rates: Floats, spreads: Floats, counts: Floats, evidence: 
 
 def count_quantiles(log_rates: Floats, spreads: Floats) -> Floats:
     """Quantiles of log(y + 1) at NORMAL_SCORES, a row for each rate. A count y is spread from y - 0.5 to y + 0.5."""
-    chances = _chances_at_most(log_rates[:, None] + spreads[:, None] * PRIOR_SHAPE)
-    cumulative = _normal_weights(NORMAL_SCORES) @ chances
-    edges = np.log1p(np.append(-0.5, _TABULATED_COUNTS + 0.5))
-    levels = special.ndtr(NORMAL_SCORES)
-    return np.array([np.interp(levels, np.append(0, row), edges) for row in cumulative])
-
-
-def _chances_at_most(log_rates: Floats) -> Floats:
-    """Of each of _TABULATED_COUNTS, along a new last axis. Looking them up is thirty times faster than `pdtr`."""
-    table = _poisson_table()
-    positions = np.interp(log_rates, _TABULATED_LOG_RATES, np.arange(len(table)))
-    # A rate that is not a number takes any row, and its share makes the result none either.
-    rows = np.fmin(positions, len(table) - 2).astype(np.int64)
-    shares = (positions - rows)[..., None]
-    return np.asarray((1 - shares) * table[rows] + shares * table[rows + 1])
+    # Looking the chances up is thirty times faster than `pdtr`.
+    lowest, next_lowest = _TABULATED_LOG_RATES[:2]
+    nodes = (log_rates[:, None] + spreads[:, None] * PRIOR_SHAPE).clip(lowest, _TABULATED_LOG_RATES[-1])
+    cumulative = mixed_rows(_poisson_table(), (nodes - lowest) / (next_lowest - lowest), _SCORE_WEIGHTS)
+    return np.array([np.interp(_LEVELS, row, _EDGES) for row in cumulative])
 
 
 @cache
 def _poisson_table() -> Floats:
-    return special.pdtr(_TABULATED_COUNTS, np.exp(_TABULATED_LOG_RATES)[:, None])
+    """By rate, the chance of a count below each of _EDGES."""
+    return np.pad(special.pdtr(_TABULATED_COUNTS, np.exp(_TABULATED_LOG_RATES)[:, None]), ((0, 0), (1, 0)))
 
 
 def count_weight(centres: Floats) -> Floats:
     """The count distribution's weight in a forecast whose centre is below COUNTS_JOIN_BELOW."""
     return np.minimum((COUNTS_JOIN_BELOW - centres) / (COUNTS_JOIN_BELOW - COUNTS_ALONE_BELOW), 1)
-
-
-def _normal_weights(scores: Floats) -> Floats:
-    densities = np.exp(-(scores**2) / 2)
-    return np.asarray(densities / densities.sum())

@@ -23,7 +23,7 @@ _SEASON_DOUBT = 0.1
 
 def zeros_in_a_row(cases: Floats) -> np.ndarray:
     """How many zeros have been reported since the last count above zero. Time is the first axis."""
-    zeros = np.cumsum(cases == 0, axis=0)
+    zeros = np.cumsum(cases == 0, axis=0, dtype=np.int16)
     return np.asarray(zeros - np.maximum.accumulate(np.where(cases > 0, zeros, 0), axis=0))
 
 
@@ -43,7 +43,7 @@ def repeats_within_month(cases: Floats, stray_chances: Floats, per_year: int) ->
 
 def latest(marked: np.ndarray) -> np.ndarray:
     """For each period, the index of the last marked one up to it; 0 before the first. Time is the first axis."""
-    periods = np.arange(len(marked))
+    periods = np.arange(len(marked), dtype=np.int16)
     return np.asarray(np.maximum.accumulate((marked.T * periods).T, axis=0))
 
 
@@ -56,21 +56,21 @@ class Outages:
         self._durations = np.where(still_lost, zeros_in_a_row(cases), 0)
 
         window = _RELAPSE_MONTHS * per_year // 12
-        lost_so_far = np.cumsum(self.lost, axis=0)
+        lost_so_far = np.cumsum(self.lost, axis=0, dtype=np.int16)
         lost_lately = lost_so_far - delayed(lost_so_far, window, 0)
         # One lost report may be an accident.
         self._relapse = np.maximum(lost_lately - 1, 0) / window
 
         years_before = per_year * np.arange(1, _SEASON_YEARS)
-        zeros = sum(delayed(cases == 0, periods, 0).astype(int) for periods in years_before)
-        reports = sum(delayed(cases >= 0, periods, 0).astype(int) for periods in years_before)
+        zeros = sum(delayed(cases == 0, periods, 0).astype(np.int8) for periods in years_before)
+        reports = sum(delayed(cases >= 0, periods, 0).astype(np.int8) for periods in years_before)
         self._yearly = self.lost * zeros / (reports + _SEASON_DOUBT)
 
     def chances(self, ahead: int, origins: int | slice) -> Floats:
         """That a lost zero is reported so many periods after these origins."""
         # The longer an outage has lasted, the longer it is likely to: half of them last as long again.
         durations = self._durations[origins]
-        goes_on = durations / (durations + ahead)
+        goes_on = durations / (durations + float(ahead))
         passing = np.minimum(np.maximum(goes_on, self._relapse[origins]), _MOST_CHANCE)
         return np.asarray(np.maximum(passing, self._every_year(ahead)[origins]))
 

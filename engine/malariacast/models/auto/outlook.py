@@ -1,7 +1,7 @@
 """What the whole panel says about each district at an origin."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -10,9 +10,9 @@ import numpy as np
 from malariacast.arrays import Floats, Ints
 from malariacast.dataset.panel import Panel
 from malariacast.models.auto import rain
-from malariacast.models.auto.calibration import BiasCorrection, Calibration
+from malariacast.models.auto.calibration import MOST_DISTRICTS, BiasCorrection, Calibration
 from malariacast.models.auto.dependence import Dependence, dependence_of
-from malariacast.models.auto.filters import Filtered, run_filters
+from malariacast.models.auto.filters import Filtered, Moments, run_filters
 from malariacast.models.auto.outages import MORE_LIKELY_THAN_NOT, Outages
 from malariacast.models.base import Cache, Mapper
 
@@ -71,29 +71,60 @@ def outlooks(
     per_year = panel.calendar.per_year
     affordable = _MOST_VALUES // (len(panel) * horizon)
     kept = int(np.clip(affordable, _FEWEST_YEARS * per_year, _MOST_YEARS * per_year))
-    with np.errstate(all="ignore"):
-        if cache:
-            steps = max(horizon, _STEPS_SHARED)
-            reach = max(panel.end - min(origins), _YEARS_SHARED * per_year)
-            recorded = min(kept + reach, panel.cases.shape[1])
-            filtered = cache((steps, recorded), partial(run_filters, panel, steps, recorded, mapper))
-        else:
-            filtered = run_filters(panel.until(max(origins)), horizon, kept + max(origins) - min(origins), mapper)
+    filtered_until = _filters(panel, origins, horizon, kept, mapper, cache)
     rainfall = rain.PanelRain(panel)
     for origin in origins:
+        # The forecast and the year ahead of an order share the corrections of the last origin.
+        corrections = cache if cache and origin == panel.end else _made_anew
         # The yield is outside the block, so that the caller's own numerical warnings are not silenced.
         with np.errstate(all="ignore"):
-            by_district = _at_origin(panel, origin, rainfall, filtered.until(origin - panel.start, kept, horizon))
+            by_district = _at_origin(panel, origin, rainfall, filtered_until(origin), corrections)
         yield by_district
 
 
-def _at_origin(panel: Panel, origin: int, rainfall: rain.PanelRain, filtered: Filtered) -> dict[str, Outlook]:
+def _made_anew(_key: Hashable, make: Callable[[], Any]) -> Any:
+    return make()
+
+
+@np.errstate(all="ignore")
+def _filters(
+    panel: Panel, origins: Sequence[int], horizon: int, kept: int, mapper: Mapper, cache: Cache | None
+) -> Callable[[int], Filtered]:
+    """Runs the filters in whichever way costs least. The numbers are the same."""
+    per_year = panel.calendar.per_year
+    if len(origins) == 1 and len(panel) > 2 * MOST_DISTRICTS:
+        # Only the districts that are learned from need their earlier forecasts of every step. They are followed again.
+        seen = panel.until(origins[0])
+        steps = max(horizon, per_year)
+        make = partial(run_filters, seen, steps, kept, mapper, next_only=True)
+        run = (cache or _made_anew)(("next only", seen.end, steps, kept), make)
+
+        def of_districts(rows: Ints | slice) -> Moments:
+            return run_filters(seen, horizon, kept, mapper, rows).recorded
+
+        return lambda origin: replace(run.until(origin - panel.start, kept, horizon), of_districts=of_districts)
+    if cache:
+        steps = max(horizon, _STEPS_SHARED)
+        reach = max(panel.end - min(origins), _YEARS_SHARED * per_year)
+        recorded = min(kept + reach, panel.cases.shape[1])
+        run = cache((steps, recorded), partial(run_filters, panel, steps, recorded, mapper))
+    else:
+        run = run_filters(panel.until(max(origins)), horizon, kept + max(origins) - min(origins), mapper)
+    return lambda origin: run.until(origin - panel.start, kept, horizon)
+
+
+def _at_origin(
+    panel: Panel, origin: int, rainfall: rain.PanelRain, filtered: Filtered, cache: Cache
+) -> dict[str, Outlook]:
     cases = panel.cases[:, : origin - panel.start + 1]
     per_year = panel.calendar.per_year
-    horizon = len(filtered.means)
+    horizon = len(filtered.coming.means)
     outages = Outages(cases.T, filtered.stray_chances, per_year)
     calibration = Calibration(filtered, np.where(outages.lost.T, np.nan, cases), per_year)
-    corrections = [calibration.learn(ahead) for ahead in range(1, horizon + 1)]
+    corrections = [
+        cache(("correction", filtered.first_origin, ahead), partial(calibration.learn, ahead))
+        for ahead in range(1, horizon + 1)
+    ]
 
     coming = _from_last_origin(calibration, corrections, outages)
     past = _from_earlier_origins(calibration, corrections[0], outages) if origin == panel.end else None
@@ -116,7 +147,7 @@ def _at_origin(panel: Panel, origin: int, rainfall: rain.PanelRain, filtered: Fi
             shapes=shapes,
             dependence=dependence,
             districts=reporting_districts,
-            pooled_weight=float(filtered.pooled_weights[-1, district]),
+            pooled_weight=float(filtered.pooled_weights[district]),
             stray_periods=panel.start + np.flatnonzero(strayed[:, district]),
             shift_periods=panel.start + np.flatnonzero(shifted[:, district]),
             climate=climates[district],

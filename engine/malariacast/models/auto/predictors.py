@@ -9,7 +9,7 @@ import numpy as np
 
 from malariacast.arrays import Floats, delayed
 from malariacast.kernels.smoothing import fading_sums
-from malariacast.models.auto.filters import Filtered
+from malariacast.models.auto.filters import Moments
 from malariacast.models.auto.scale import log_scale_slope, on_log1p
 
 _REPORTS_TO_TRACK = 7
@@ -55,12 +55,11 @@ class History(NamedTuple):
 class Uncorrected:
     """The filters' forecasts of one step ahead, for some origins and districts, and what may improve them."""
 
-    def __init__(self, filtered: Filtered, history: History, ahead: int, per_year: int, index: Any) -> None:
+    def __init__(self, forecasts: Moments, history: History, ahead: int, per_year: int, index: Any) -> None:
+        """`index` picks from the history the origins and districts that the forecasts are of."""
         self._history = History(*[field[index] for field in history])
         self._same_season_before = _earlier(history.log_cases, -ahead % per_year)[index]
-        self._disagreement = filtered.disagreement[ahead - 1][index]
-        self.means = filtered.means[ahead - 1][index]
-        variances = filtered.variances[ahead - 1][index]
+        self.means, variances, self._disagreement = forecasts
         self.centres, self.sds = on_log1p(self.means, variances)
         self.rate_spreads = SPREAD_PER_SD * np.sqrt(np.minimum(variances, _LARGEST_RATE_VARIANCE))
 
@@ -99,9 +98,9 @@ class Uncorrected:
         return np.clip(spreads, poisson_spreads, _LARGEST_SPREAD)
 
 
-def history_of(filtered: Filtered, log_cases: Floats, reports_so_far: np.ndarray, per_month: float) -> History:
+def history_of(next_period: Moments, log_cases: Floats, reports_so_far: np.ndarray, per_month: float) -> History:
     # Most of it describes how each origin's own count was missed, by the forecast made one period before it.
-    next_centres, next_sds = on_log1p(filtered.means[0], filtered.variances[0])
+    next_centres, next_sds = on_log1p(next_period.means, next_period.variances)
     centres = _earlier(next_centres, 1)
     sds = _earlier(next_sds, 1)
     residuals = np.where(reports_so_far >= _REPORTS_TO_TRACK, log_cases - centres, np.nan)

@@ -52,7 +52,8 @@ class TransformedFit(Fit):
         shifts = self._shifts(future, paths)
         if self._exact:
             return Simulation(rng.poisson(self._poisson_means(means + shifts)).astype(float), notes)
-        noise = normal_draws(rng, paths, len(means)) @ np.linalg.cholesky(covariance).T
+        factor = np.linalg.cholesky(covariance) / np.sqrt(covariance.diagonal())[:, None]
+        noise = normal_draws(rng, paths, len(means)) @ factor.T
         deviations = np.sqrt(self._band_variance * covariance.diagonal())
         margins = means + even_scores(paths)[:, None] * deviations
         return Simulation(self.transform.inverse(rearranged(margins, noise) + shifts), notes)

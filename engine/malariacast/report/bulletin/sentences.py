@@ -120,6 +120,8 @@ def track_record(findings: Findings) -> list[str]:
         return texts
     text = _("The model was tested by forecasting from {count} earlier dates, and comparing with what was reported.")
     texts.insert(0, text.format(count=record.dates) if record.dates > 1 else _("The model could be tested only once."))
+    if record.sample_size:
+        texts.insert(1, _("The test used {count} places of all sizes.").format(count=record.sample_size))
     if findings.model == BASELINE:
         texts.append(_("That is the method used here."))
     if bands := sentences.band_record(record.bands):

@@ -179,9 +179,22 @@ def _setting_rows(findings: Findings) -> pd.DataFrame:
     return pd.DataFrame(list(rows.items()), columns=[_("Setting"), _("Value")])
 
 
+def _count_rows(findings: Findings) -> pd.DataFrame:
+    """Names and periods are categories, because a country's weeks make a million rows."""
+    history = findings.history
+    names = pd.Categorical([place.name for place in history.places])
+    periods = pd.Categorical([history.calendar.label(period) for period in range(history.start, history.end + 1)])
+    return pd.DataFrame(
+        {
+            findings.panel.level.title: names.repeat(len(periods)),
+            _("Period"): periods[np.tile(np.arange(len(periods)), len(names))],
+            _("Cases"): history.cases.ravel(),
+        }
+    )
+
+
 def sheets(findings: Findings) -> dict[str, pd.DataFrame]:
     panel = findings.panel
-    counts = findings.history.to_frame()[["district", "period", "cases"]]
     every = {
         _("Alerts"): scenario.marked(
             standing_tables.alert_sheet_rows(findings.standing, findings.covered), findings.rain_factor
@@ -194,7 +207,7 @@ def sheets(findings: Findings) -> dict[str, pd.DataFrame]:
         _("Past accuracy"): result_tables.score_rows(findings.record.scores),
         _("Reporting"): result_tables.district_rows(findings.history),
         _("Gaps in the last year"): gap_rows(findings),
-        _("Cases"): counts.set_axis([findings.panel.level.title, _("Period"), _("Cases")], axis="columns"),
+        _("Cases"): _count_rows(findings),
         _("Notes"): _note_rows(findings),
         _("Settings"): _setting_rows(findings),
         _("Every place"): _place_rows(findings) if findings.children else None,

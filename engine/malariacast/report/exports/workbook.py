@@ -1,20 +1,20 @@
 """Tables as an Excel workbook."""
 
 import io
-import math
 import re
 from collections.abc import Iterator, Mapping
-from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from malariacast.report.exports.sheet_rows import Cells, with_rows
 from malariacast.report.exports.word_text import printable
 
 MIME = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 ROWS_IN_A_SHEET = 1_048_575
 """Excel's limit, less the headings."""
 _LONGEST_TITLE = 31
+_NARROWEST, _WIDEST = 11, 90
+"""A column's width, in characters."""
 
 
 def _within_limits(sheets: Mapping[str, pd.DataFrame]) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -26,20 +26,8 @@ def _within_limits(sheets: Mapping[str, pd.DataFrame]) -> Iterator[tuple[str, pd
             yield name[: _LONGEST_TITLE - len(ending)] + ending, table.iloc[first : first + ROWS_IN_A_SHEET]
 
 
-def _write_numbers(sheet: Any, column: int, values: pd.Series, form: Any) -> None:
-    for row, value in enumerate(values.to_numpy(float, na_value=np.nan).tolist(), 1):
-        if math.isfinite(value):
-            sheet.write_number(row, column, value, form)
-
-
-def _write_texts(sheet: Any, column: int, values: pd.Series) -> int:
-    """Gives the length of the longest."""
-    codes, distinct = pd.factorize(values.astype(str).where(values.notna()))
-    texts = [printable(text) for text in distinct]
-    for row, code in enumerate(codes.tolist(), 1):
-        if code >= 0:
-            sheet.write_string(row, column, texts[code])
-    return max(map(len, texts), default=0)
+def _is_numeric(values: pd.Series) -> bool:
+    return pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values)
 
 
 def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
@@ -47,22 +35,25 @@ def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     import xlsxwriter
 
     content = io.BytesIO()
+    bodies = []
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         heading = book.add_format({"bold": True, "bg_color": "#dcebf5", "text_wrap": True, "valign": "top"})
         whole, decimal = book.add_format({"num_format": "#,##0"}), book.add_format({"num_format": "#,##0.0#"})
         for title, table in _within_limits(sheets):
             sheet = book.add_worksheet(title)
-            for column, (name, values) in enumerate(table.items()):
-                sheet.write_string(0, column, printable(str(name)), heading)
-                numeric = pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values)
-                form = whole if numeric and not (values.dropna() % 1).any() else decimal
-                widest = 11
-                if numeric:
-                    _write_numbers(sheet, column, values, form)
+            columns = []
+            for position, (name, values) in enumerate(table.items()):
+                sheet.write_string(0, position, printable(str(name)), heading)
+                form = None
+                if _is_numeric(values):
+                    form = decimal if (values.dropna() % 1).any() else whole
+                    columns.append(Cells.of_numbers(values, form))
                 else:
-                    widest = max(widest, _write_texts(sheet, column, values))
-                sheet.set_column(column, column, min(max(widest, len(str(name)) // 2 + 4), 90) + 2)
+                    columns.append(Cells.of_texts(values))
+                widest = max(columns[-1].longest_text, _NARROWEST, len(str(name)) // 2 + 4)
+                sheet.set_column(position, position, min(widest, _WIDEST) + 2, form)
             sheet.set_row(0, 32)
             sheet.freeze_panes(1, 1)
             sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
-    return content.getvalue()
+            bodies.append(columns)
+    return with_rows(content, bodies)

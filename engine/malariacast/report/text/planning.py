@@ -166,7 +166,8 @@ def cautions(plan: Plan) -> list[str]:
     if plan.has_stock and (stale := [line for line in plan.lines if line.is_stale]):
         text = _("No order where the stock was counted over three months ago: {names}. Count it again.")
         said.append(text.format(names=_who(plan, stale)))
-    if doubtful := {line.place: None for line in plan.lines if line.place in plan.doubtful and line.need is not None}:
+    in_doubt = set(plan.doubtful)
+    if doubtful := {line.place: None for line in plan.lines if line.place in in_doubt and line.need is not None}:
         text = _("These figures rest on a doubtful count in {names}. Verify that count before you order.")
         said.append(text.format(names=_names(doubtful)))
     if early := [line for line in plan.by_urgency if line.may_run_out]:
