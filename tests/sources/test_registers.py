@@ -164,6 +164,15 @@ SHAPES = {
         "Case ID,Village,District visited,District of residence,Date / a,V,X,A,2024-01-03 / b,W,,,2024-01-04",
         {("A", "2024-01"): 1, ("(?)", "2024-01"): 1},
     ),
+    "other figures": (
+        "Numéro,Nom,Age,Mois,District,Moustiquaires"
+        + "".join(f" / {n * 7 % 20},X{n} Y,{n},2024-01,A,{n % 4}" for n in range(20)),
+        {("A", "2024-01"): 20},
+    ),
+    "only names": (
+        "Nom,Mois,District / X Y,2024-01,A / Z W,2024-01,A / V U,2024-02,A",
+        {("A", "2024-01"): 2, ("A", "2024-02"): 1},
+    ),
     "no names": (
         "Month,District,Result / 2024-01,A,Positive / 2024-01,A,Positive / 2024-01,A,Negative / 2024-02,B,Positive",
         {("A", "2024-01"): 2, ("B", "2024-02"): 1},
@@ -307,6 +316,21 @@ def test_a_table_of_totals_is_never_counted_by_its_rows(heading, groups, most):
     assert reading.register is None if reading else groups
 
 
+@pytest.mark.parametrize(
+    "heading",
+    ["Age 0-4,Age 5+", "Imported,Local", "Sex F,Sex M", "Deaths,Malaria at district hospital", "Parasites found,Slides",
+     "Positive results,Negative results", "Cases in 30 days,Temperature"],
+)  # fmt: skip
+def test_one_months_totals_for_places_with_peoples_names_are_no_register(heading):
+    rows = [f"{name},Abim,2024-01,{at * 7 % 11},{at * 5 % 13}" for at, name in enumerate(PEOPLE)]
+    try:
+        reading = read(" / ".join([f"Name,District,Month,{heading}", *rows]), value=heading.split(",")[0], level="Name")
+    except InputError as refusal:
+        assert "has both totals" in str(refusal)
+    else:
+        assert reading.register is None and len(reading.dataset.working_places) == len(PEOPLE)
+
+
 def test_no_table_of_totals_among_the_test_files_is_taken_for_a_register():
     paths = [*DATA.glob("faults/*"), *DATA.glob("misreads/*"), *DATA.glob("situations/*")]
     registers = []
@@ -319,7 +343,7 @@ def test_no_table_of_totals_among_the_test_files_is_taken_for_a_register():
 @pytest.mark.parametrize(
     ("text", "is_young"),
     [("4", True), ("5", False), ("<5", True), ("0-4", True), ("5-14", False), ("15+", False), ("18 months", True),
-     ("9/12", True), ("4,5", True), ("12 ans", False), ("72m", False), ("1-14", None), ("", None)],
+     ("9/12", True), ("4,5", True), ("12 ans", False), ("72m", False), ("3.1E+01", False), ("1-14", None), ("", None)],
 )  # fmt: skip
 def test_ages(text, is_young):
     assert cells.is_under_five(text, "Age") is is_young

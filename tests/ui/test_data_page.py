@@ -201,3 +201,16 @@ def test_a_click_on_a_file_that_another_tab_has_displaced_says_so(monkeypatch, b
     (message,) = space.messages
     assert "another tab has dealt with cases.csv" in message and "This file holds rainfall" in data.text
     assert len(counts(space, "Abim")) == 3
+
+
+def test_the_page_says_how_a_register_was_counted_and_counts_it_by_other_columns(monkeypatch):
+    rows = ["Secret A,Abim,Post,2024-01-30,Positive", "Secret B,Abim,Clinic,2024-02-02,Negative"]
+    data = DataPage(monkeypatch)
+    data.offer(table(*rows, heading="Patient name,District,Facility,Date,Result"))
+    assert "no name, telephone number" in data.text and "District" in data.text
+    assert not any("Patient name" in box.options for box in data.page.selectbox)
+    assert counts(data.saved, "Abim") == [1, 0]
+    data.choose("Place", "Facility")
+    data.click("Count it again")
+    saved = data.saved
+    assert (counts(saved, "Post"), counts(saved, "Clinic")) == ([1, 0], [0, 0])

@@ -5,6 +5,7 @@ import streamlit as st
 from malariacast.analysis.analysis import Analysis
 from malariacast.language import _, retranslate
 from malariacast.project.reading import Data
+from malariacast.sources.files.registers.counting import what_was_kept
 from malariacast.ui import data_warnings, widgets
 from malariacast.ui.data import matches, questions, settings, structure
 
@@ -38,6 +39,8 @@ def show(data: Data, analysis: Analysis) -> None:
         matches.confirm(data, "rainfall")
 
     notes = settings.without_flags(note for note in data.dataset.notes if not _is_asked_above(note))
+    # The page's answer says how the latest register was counted.
+    notes = [note for note in notes if what_was_kept() not in note]
     if not asks_about_blanks and data.reading.blanks:
         # The reader counted them before the account found that those places were not open.
         of_blanks = _("Blank counts, kept as missing and not as zero: {count}.").format(count=data.reading.blanks)

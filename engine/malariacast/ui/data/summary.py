@@ -9,6 +9,7 @@ from malariacast.project.reading import Data
 from malariacast.report.charts import forecast as forecast_charts
 from malariacast.report.text import changes, sentences
 from malariacast.sources.files.rainfall import rainfall_table
+from malariacast.sources.files.registers.counting import what_was_taken
 from malariacast.ui import widgets
 
 _CLOSED_LISTED = 3
@@ -36,6 +37,9 @@ def answer(data: Data, analysis: Analysis) -> None:
     if closed := [place.label for place in silent if has_begun[dataset.places.rows[place.id]]]:
         text = _("The cases include those of places that no longer report: {names}.")
         remarks.append(text.format(names=listed(closed, _CLOSED_LISTED)))
+    if numbers := [number for number, source in enumerate(data.inputs.downloads) if source.is_register]:
+        latest = data.later[numbers[-1] - 1] if numbers[-1] else data.reading
+        remarks += [what_was_taken(latest.register)] if latest.register else []
     if data.ingredients.rainfall:
         remarks.append(sentences.what_rain_was_read(rainfall_table(data.ingredients.rainfall)))
     if remarks:

@@ -1,4 +1,4 @@
-"""Run as a script: a workbook on stdin, or its path as argument, and its visible sheets as lines of JSON on stdout.
+"""Run as a script: a workbook on stdin, and its visible sheets as lines of JSON on stdout.
 
 It imports nothing of the package, so that it starts at once.
 """
@@ -10,7 +10,7 @@ import sys
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 if __name__ == "__main__":
-    workbook = CalamineWorkbook.from_object(sys.argv[1] if sys.argv[1:] else io.BytesIO(sys.stdin.buffer.read()))
+    workbook = CalamineWorkbook.from_object(io.BytesIO(sys.stdin.buffer.read()))
     for about in workbook.sheets_metadata:
         if about.typ == SheetTypeEnum.WorkSheet and about.visible == SheetVisibleEnum.Visible:
             sheet = workbook.get_sheet_by_name(about.name)

@@ -10,7 +10,6 @@ import json
 import re
 import subprocess
 import sys
-import tempfile
 import time
 import zipfile
 from collections.abc import Iterator
@@ -38,11 +37,9 @@ def workbook_sheets(content: bytes, name: str) -> Iterator[tuple[str, Iterator[l
     is_ods = content.startswith(ZIP_MARK) and "content.xml" in _checked_members(content, name)
     output = _parsed(content, name)
     if output is None and is_ods:
-        # Only from a file with this suffix does the parser say that an ods is too large, and not of unknown format.
-        with suppress(OSError), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-            copy = Path(folder, "book.ods")
-            copy.write_bytes(content)
-            output = _parsed(b"", name, str(copy))
+        # The parser could tell which only from a copy on the disk, where a register's rows must never go.
+        message = _("{file} is damaged or too large. Delete any stray cells far from the table, or save it as CSV.")
+        raise InputError(message.format(file=name))
     if output is None:
         raise _damaged(name)
     title = ""
@@ -53,9 +50,9 @@ def workbook_sheets(content: bytes, name: str) -> Iterator[tuple[str, Iterator[l
             title = json.loads(list(group)[-1])
 
 
-def _parsed(content: bytes, name: str, *arguments: str) -> io.BytesIO | None:
+def _parsed(content: bytes, name: str) -> io.BytesIO | None:
     """Gives the worker's lines, or None if it could not read the workbook."""
-    command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_worker.py")), *arguments]
+    command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_worker.py"))]
     output = io.BytesIO()
     try:
         worker = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE)

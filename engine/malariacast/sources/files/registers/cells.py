@@ -30,7 +30,7 @@ _NOT = any_of(r"not|non|nao|no")
 _LOCAL = any_of(r"loca(l|le|lly)|indig\w+|auto?ch?ton\w+|introdu\w+")
 _DIED = any_of(headings.DEATH.pattern, r"deceased|dcd|morte?|mort[oa]|faleceu|falecid[oa]|fallecio|muert[oa]")
 _LIVED = any_of(r"alive|recover\w+|cured|discharged|vivante?|guerie?|viv[oa]|cura(d[oa])?|recuperad[oa]|alta")
-_EXACT_AGE = re.compile(r"(\d+(?:[.,]\d+)?) ?(/ ?12|[a-z]?)")
+_EXACT_AGE = re.compile(r"(\d+(?:[.,]\d+)?(?:e[-+]?\d\d?)?) ?(/ ?12|[a-z]?)")
 _IN_A_YEAR = {"m": 12, "/": 12, "w": 52, "s": 52, "d": 365, "j": 365}
 """By the first letter of the unit: months, twelfths, weeks and days."""
 _FIVE_YEARS = 5

@@ -198,10 +198,12 @@ def column_titles() -> dict[str, str]:
     }
 
 
+def what_was_kept() -> str:
+    return _("This is a register of patients. Only its counts were kept: no name, telephone number, birth date or row.")
+
+
 def what_was_taken(register: Register) -> str:
-    texts = [
-        _("This is a register of patients. Only its counts were kept: no name, telephone number, birth date or row.")
-    ]
+    texts = [what_was_kept()]
     for option, title in column_titles().items():
         if names := register.taken[option]:
             texts.append(_("{title}: {names}.").format(title=title, names=listed([f"'{name}'" for name in names])))

@@ -63,6 +63,11 @@ LOCAL_ONLY = any_of(r"indigenous|auto?ch?ton\w+|local(ly)?")
 AGE = any_of(r"age|idade|edad|agegroup|faixa etaria|grupo etario")
 IN_MONTHS = any_of(r"months?|mois|meses")
 SEX = any_of(r"sex[eo]?|gender|genre|genero")
+OWN_AGE_OR_SEX = re.compile(
+    rf"(patient (s )?)?({AGE.pattern}|{SEX.pattern})"
+    r"( (group|in|en|em|years?|yrs|ans|annees|anos|months|mois|meses))*( m ?f)?"
+)
+"""Not so "Age 0-4" or "Cases by sex", which head totals."""
 DEATH = any_of(r"died|death|dead|deces|decedee?|obito|fallecid[oa]|muerte|defuncion")
 OUTCOME = any_of(DEATH.pattern, r"outcome|issue|evolution|evolucao|evolucion|desfecho|desenlace|condicion final")
 OF_THE_BODY = any_of(

@@ -16,6 +16,7 @@ from malariacast.sources.files.layout.patients import PatientRecords
 from malariacast.sources.files.layout.records import distinct_count
 from malariacast.sources.files.layout.sheets import LayoutNotFound, file_records
 from malariacast.sources.files.meaning import numbers, words
+from malariacast.sources.files.meaning.subgroups import ALL_AGES, subgroup_of
 from malariacast.sources.files.registers import cells, headings
 from malariacast.sources.files.registers.sheets import HEADINGS_WITHIN, Column, Sheet, best_headed_row
 
@@ -29,6 +30,7 @@ _CASES = re.compile(
 _LEAST_OWN_ROWS = 0.9
 """In a table of totals, at least this share of the rows differ in something other than their amounts."""
 _LEAST_NEW_NAMES = 0.6
+_MOST_AGE_GROUPS = 10
 _NUMBER = headings.any_of(r"n[o\u00b0]?|num|number|numero|nombre|patiente?|client|malade|paciente|doente")
 _LEAST_COUNTING_UP = 0.7
 """In a column that numbers the rows, over this share have one more than the row above."""
@@ -88,13 +90,31 @@ def _plain_register(top: Grid) -> Sheet | None:
     return None if holds_totals(sheet) else sheet
 
 
+def _has_patients_own_column(sheet: Sheet) -> bool:
+    return any(headings.ONE_PATIENT.fullmatch(one.folded) and not _may_be_a_count(one) for one in sheet.columns)
+
+
+def _has_exact_ages(sheet: Sheet) -> bool:
+    ages = (one for one in sheet.columns if headings.OWN_AGE_OR_SEX.fullmatch(one.folded))
+    return any(sum(map(numbers.is_number, column.commonest)) > _MOST_AGE_GROUPS for column in ages)
+
+
+def _is_headed_as_totals(column: Column) -> bool:
+    is_of_a_group = headings.SEX.search(column.folded) or subgroup_of(column.heading).ages != ALL_AGES
+    return bool(is_of_a_group) or words.is_measure(column.heading)
+
+
 def _names_patients(sheet: Sheet) -> bool:
-    if any(headings.ONE_PATIENT.fullmatch(one.folded) and not _may_be_a_count(one) for one in sheet.columns):
+    if _has_patients_own_column(sheet):
         return True
-    has_traits = any(headings.AGE.search(one.folded) or headings.SEX.search(one.folded) for one in sheet.columns)
+    # A bare "Name" may be a facility's, and in a download of one month it comes only once.
     names = (one for one in sheet.columns if headings.A_NAME.fullmatch(one.folded) and not _may_be_a_count(one))
     judged = min(len(sheet.body), _ROWS_JUDGED)
-    return has_traits and any(len(set(one.codes[:judged].tolist())) > _LEAST_NEW_NAMES * judged for one in names)
+    if not any(len(set(one.codes[:judged].tolist())) > _LEAST_NEW_NAMES * judged for one in names):
+        return False
+    has_traits = any(headings.OWN_AGE_OR_SEX.fullmatch(column.folded) for column in sheet.columns)
+    has_places = any(headings.place_size(column.folded) is not None for column in sheet.columns)
+    return has_traits or (has_places and not _unexplained_figures(sheet))
 
 
 def _may_be_a_count(column: Column) -> bool:
@@ -105,6 +125,9 @@ def _may_be_a_count(column: Column) -> bool:
 
 
 def _numbers_the_rows(column: Column) -> bool:
+    # A few counts may rise by one from row to row too.
+    if column.number and not headings.A_CODE.search(column.folded):
+        return False
     texts = [column.texts[code] for code in column.codes[:_ROWS_JUDGED].tolist()]
     figures = [int(text) for text in texts if text.isdecimal()]
     if len(figures) < 2:
@@ -116,14 +139,16 @@ def _numbers_the_rows(column: Column) -> bool:
 
 def _unexplained_figures(sheet: Sheet) -> list[Column]:
     """Gives the columns of figures that are not known to describe one patient."""
-    known = (headings.AGE, headings.SEX, headings.OF_THE_BODY, headings.SPECIES, headings.ORIGIN, headings.OUTCOME)
 
     def is_unexplained(column: Column) -> bool:
         text = column.folded
-        if _CASES.fullmatch(text) or (column.is_private and _may_be_a_count(column)):
+        if column.is_private:
+            return _may_be_a_count(column)
+        if _CASES.fullmatch(text) or {"cases", "cas", "casos"} & set(text.split()):
             return True
-        is_a_label = column.is_private or headings.place_size(text) is not None or words.IDENTIFIER.search(text)
-        return not (is_a_label or "result" in text or any(pattern.search(text) for pattern in known))
+        is_a_label = words.is_place_heading(text) or words.IDENTIFIER.search(text)
+        is_of_one = headings.OWN_AGE_OR_SEX.fullmatch(text) or headings.OF_THE_BODY.search(text)
+        return not (is_a_label or is_of_one or re.fullmatch(r"(\w+ )?result(at|ado)?", text))
 
     columns = (column for column in sheet.columns if is_unexplained(column) and column.mostly(numbers.is_number))
     return [column for column in columns if not (column.dated or _numbers_the_rows(column))]
@@ -142,6 +167,8 @@ def holds_totals(sheet: Sheet) -> bool:
         return True
     amounts = _amounts(sheet)
     if any(_CASES.fullmatch(column.folded) or parse_stamp(column.heading) for column in amounts):
+        return True
+    if any(map(_is_headed_as_totals, amounts)) and not (_has_patients_own_column(sheet) or _has_exact_ages(sheet)):
         return True
     if _names_patients(sheet):
         return False
@@ -162,7 +189,7 @@ def holds_totals(sheet: Sheet) -> bool:
 
 def _describes_one_patient(column: Column) -> bool:
     """Such as an exact age, or names that hardly come twice."""
-    if headings.AGE.search(column.folded):
+    if headings.OWN_AGE_OR_SEX.fullmatch(column.folded) and headings.AGE.search(column.folded):
         return column.mostly(numbers.is_number)
     is_other = column.dated or headings.place_size(column.folded) is not None or column.mostly(numbers.is_number)
     return not is_other and len(column.texts) > _LEAST_NEW_NAMES * len(column.codes) > _MOST_FIGURES_IN_TITLES
