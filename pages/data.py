@@ -7,7 +7,7 @@ from malariacast.language import _
 from malariacast.project.intake.typed.sources import is_typed
 from malariacast.report.tables import results as result_tables
 from malariacast.ui import examples, overruling, picker, session, start, widgets
-from malariacast.ui.connections import from_dhis2, weather
+from malariacast.ui.connections import from_dhis2, month, weather
 from malariacast.ui.data import (
     corrections,
     history,
@@ -40,6 +40,7 @@ else:
 with ways_in:
     st.subheader(_("Did it read my file correctly?") if loaded else _("Open your file"), anchor=False)
     # The box is drawn first, so that a second file can be given while the first is being read.
+    month.panel()
     top = st.container()
     uploads.drop_box()
     with uploads.other_ways():
@@ -70,6 +71,7 @@ with top:
                 start.go_to("forecast", _("That matches: show the forecast"), primary=True)
                 if len(data.dataset.places) > 1:
                     start.go_to("overview", _("Show which places need attention"))
+                month.button()
                 start.type_numbers_in(is_on_data_page=True)
             structure.invite_to_name_levels(data)
         summary.picture(data)

@@ -44,7 +44,9 @@ def _run(options: Namespace) -> int:
 
     try:
         with speaking(language_of(options)):
-            options.run(options)
+            # A command that gives a code of its own has said all that it has to say.
+            if (code := options.run(options)) is not None:
+                return int(code)
             if getattr(options, "out", None):
                 say(_("The results are in {folder}.").format(folder=options.out))
     except MalariacastError as error:

@@ -84,7 +84,7 @@ def build_parser() -> ArgumentParser:
     reading = _file_options()
     running = _run_options()
 
-    def add(run: Callable[[Namespace], None], *parents: ArgumentParser) -> ArgumentParser:
+    def add(run: Callable[[Namespace], int | None], *parents: ArgumentParser) -> ArgumentParser:
         command = subparsers.add_parser(run.__name__, parents=parents, description=COMMANDS[run.__name__])
         command.set_defaults(run=run)
         return command
@@ -119,7 +119,7 @@ def build_parser() -> ArgumentParser:
     overview.add_options(add(wallchart.wallchart, reading, running))
     plan.add_options(add(plan.plan, reading, running))
     impact.add_options(add(impact.impact, reading, running))
-    update.add_options(add(update.update, _reading_options()), parser)
+    update.add_options(add(update.update, _reading_options()))
     dhis2.add_commands(subparsers.add_parser("dhis2", description=dhis2.HELP), reading)
     weather.add_options(add(weather.weather))
     add(commands.warm)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from malariacast.cli import pulls, pushes
 from malariacast.cli.output import say
+from malariacast.cli.turns import turn_with
 from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.server import sharing
@@ -31,12 +32,12 @@ def add_commands(parser: ArgumentParser, reading: ArgumentParser) -> None:
     pushes.add_options(add(push, reading))
 
 
-def client_of(options: Namespace) -> Client:
+def client_for(address: str, authority: str | None) -> Client:
     """Says which host will get the credentials."""
     token, username, password = (os.environ.get(f"DHIS2_{name}", "") for name in ("TOKEN", "USERNAME", "PASSWORD"))
     if not (token or (username and password)):
         raise InputError(_("Set DHIS2_TOKEN, or DHIS2_USERNAME and DHIS2_PASSWORD, and run this again."))
-    client = Client(options.url, Credentials(token, username, password), options.authority or sharing.authority())
+    client = Client(address, Credentials(token, username, password), authority or sharing.authority())
     say(_("Signing in to {host}.").format(host=client.host))
     return client
 
@@ -44,9 +45,10 @@ def client_of(options: Namespace) -> Client:
 def pull(options: Namespace) -> None:
     """Fetch counts, places, boundaries and reports into a project. Run it again to update that project."""
     query = pulls.query_of(options)
-    pulls.pull_into(options.out, client_of(options), query)
+    with turn_with(options.out):
+        pulls.pull_into(options.out, client_for(options.url, options.authority), query)
 
 
 def push(options: Namespace) -> None:
     """Send forecasts to DHIS2. Without --commit it is a dry run, and nothing is written."""
-    pushes.run(client_of(options), options)
+    pushes.run(client_for(options.url, options.authority), options)

@@ -18,7 +18,7 @@ COMMANDS = {
     "wallchart": "Write a wall chart for each facility, with the year's lines drawn ahead.",
     "plan": "Say who runs out and when, and what to order.",
     "impact": "Say whether places had fewer cases than expected after a campaign.",
-    "update": "Add files to a project, and write the month's documents.",
+    "update": "Add files to a project, or fetch what is new, and write the month's documents.",
     "dhis2": "Exchange data with DHIS2. This uses the network.",
     "weather": "Fetch rainfall and temperature for a map's areas. This uses the internet.",
     "warm": "Compile the models for this computer, so that no later run has to.",

@@ -112,10 +112,14 @@ class Results(Output):
     """One run of a command. Its files are written together at the end of the `with` block, or not at all.
 
     They take the place of all that the same command wrote there before, except for `inputs`, which this run reads.
+    The files `beside` them, such as a project, are written with them, but are not results.
     """
 
-    def __init__(self, folder: Path, command: str, inputs: Sequence[Path] = ()) -> None:
+    def __init__(
+        self, folder: Path, command: str, inputs: Sequence[Path] = (), beside: Mapping[Path, bytes] | None = None
+    ) -> None:
         super().__init__(folder)
+        self._beside = beside or {}
         self._command = command
         self._inputs = inputs
         self._files: dict[str, bytes] = {}
@@ -131,7 +135,7 @@ class Results(Output):
             return
         change = ledger.after_run(self.folder, self._command, self._files, self._inputs)
         files = {**self._files, ledger.NAME: change.ledger}
-        _store({self.folder / name: content for name, content in files.items()}, change.stale)
+        _store({**{self.folder / name: content for name, content in files.items()}, **self._beside}, change.stale)
         if change.stale:
             names = listed([path.name for path in change.stale])
             say(_("Removed, because an earlier run wrote them and this one did not: {names}.").format(names=names))

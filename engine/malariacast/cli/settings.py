@@ -5,10 +5,9 @@ from dataclasses import fields
 
 from malariacast.cli.inputs import say_warnings
 from malariacast.cli.output import say
-from malariacast.language import _
 from malariacast.models.catalogue import DEFAULT_MODEL, MODELS
 from malariacast.project.requests import USUAL_HORIZON, Request
-from malariacast.project.settings import RULE, RuleOptions
+from malariacast.project.settings import RuleOptions
 from malariacast.surveillance.rule import RULES, WATCH_RULES, Rule
 
 MODEL_HELP = f"a name ({', '.join(MODELS)}), then key=value pairs"
@@ -46,7 +45,6 @@ def rule_options(options: Namespace) -> RuleOptions:
 def rule_for(request: Request, options: Namespace) -> Rule:
     """Gives the rule that was asked for or else suits the data, and says what may mislead under it."""
     rule = request.rule(rule_options(options))
-    if rule.name != (options.rule or (request.choices or {}).get(RULE) or Rule.name):
-        say(_("There are under three earlier years, so each count is compared with the periods just before it."))
+    say(*request.rule_notes(rule, options.rule))
     say_warnings(request, rule)
     return rule

@@ -1,38 +1,40 @@
-"""The `update` command: adds files to a project as the Data page would."""
+"""The `update` command: adds files to a project as the Data page would, or fetches what is new."""
 
-import io
-import re
-import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping, Sequence
-from contextlib import redirect_stderr
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal, TextIO, cast
+from typing import Literal, cast
 
 from malariacast.cli.inputs import options_of, pairs_of
+from malariacast.cli.month import Exit, Folder, exit_for, servers_of
 from malariacast.cli.output import Output, say
+from malariacast.cli.turns import Busy, turn_with
 from malariacast.dataset.indicators import CASES
 from malariacast.dataset.joining.matching import THE_REST
 from malariacast.dataset.panel import no_such_place
-from malariacast.errors import InputError
+from malariacast.errors import InputError, MalariacastError
 from malariacast.language import _, join, listed, retranslate, speaking
 from malariacast.project.inputs import Kind
 from malariacast.project.intake import naming, telling
 from malariacast.project.intake.offers import Offer, Review
 from malariacast.project.intake.sorting import ORDER, kind_of
+from malariacast.project.month.fetching import NeedsAPerson
+from malariacast.project.month.running import Month, run_month
 from malariacast.project.reading import Data
 from malariacast.project.requests import saved_language
 from malariacast.project.saving import file_format
-from malariacast.project.saving.file_format import Saved
-from malariacast.project.saving.store import Store
+from malariacast.project.saving.store import InMemory
 from malariacast.project.steps import SetRoles
 from malariacast.project.stock_counts import stock_remarks
 from malariacast.project.workspace import Workspace
 from malariacast.report.text import changes, sentences
+from malariacast.sources.dhis2.pieces import Fetched, kept_beside
 from malariacast.sources.files.answers import Answers, Question, Upload
 from malariacast.sources.files.formats.opening import load
 from malariacast.sources.options import Options, roles_named
+from malariacast.sources.weather.services import SERVICES
 
 _MATCH_FLAGS = {
     "cases": "--match",
@@ -48,98 +50,100 @@ class _OtherCases(InputError):
     """A file of cases cannot be laid over the earlier ones."""
 
 
-class _InMemory(Store):
-    """The work is written once, to the project file, and never to the dashboard's folder."""
-
-    def holds_unseen_work(self) -> bool:
-        return False
-
-    def save(self, saved: Saved) -> bool:
-        return True
-
-
-class _SayingOnce(io.StringIO):
-    """Passes on each line that is new. Every command that writes a document says the data's notes and warnings."""
-
-    def __init__(self, stream: TextIO) -> None:
-        super().__init__()
-        self._stream = stream
-        self._said: list[str] = []
-        self._line = ""
-
-    def isatty(self) -> bool:
-        return self._stream.isatty()
-
-    def write(self, text: str) -> int:
-        # A progress bar ends in a carriage return, and must show at once.
-        *lines, self._line = re.split(r"(?<=[\r\n])", self._line + text)
-        for line in lines:
-            if line.endswith("\r"):
-                self._stream.write(line)
-            # A note is first said after the name of its file.
-            elif not any(earlier == line or earlier.endswith(f": {line}") for earlier in self._said):
-                self._said.append(line)
-                self._stream.write(line)
-        self._stream.flush()
-        return len(text)
+def add_options(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("project", type=Path, metavar="PROJECT", help="a .malariacast file; made if there is none")
+    add("files", nargs="*", type=Path, metavar="FILE", help="cases, rainfall, places, a map or stock (default: fetch)")
+    add("--as", dest="kind", choices=ORDER[1:], help="what the files hold (default: worked out)")
+    add("--stock-match", action="append", metavar="PLACE=NAME", help="join a place to a row of stock")
+    add("--out", type=Path, metavar="DIR", help="write the month's documents here; {period} stands for the period")
+    add("--service", choices=list(SERVICES), help="the weather service to fetch from (default: the project's, if any)")
+    add("--service-url", metavar="URL", help="in place of that service's scheme and host")
+    add("--authority", metavar="FILE", help="the PEM file of the DHIS2 server's own authority")
+    add("--exit-codes", action="store_true", help="exit 3 if nothing is new, 4 to try later, 5 if only the rain failed")
+    command.set_defaults(neighbours=None)
 
 
-def add_options(command: ArgumentParser, whole: ArgumentParser) -> None:
-    """`whole` is the parser of every command, which gives those that write the documents their defaults."""
-    command.add_argument("project", type=Path, metavar="PROJECT", help="a .malariacast file; made if there is none")
-    command.add_argument("files", nargs="*", type=Path, metavar="FILE", help="cases, rainfall, places, a map or stock")
-    command.add_argument("--as", dest="kind", choices=ORDER[1:], help="what the files hold (default: worked out)")
-    command.add_argument("--stock-match", action="append", metavar="PLACE=NAME", help="join a place to a row of stock")
-    command.add_argument("--out", type=Path, metavar="DIR", help="write the month's documents here")
-    command.set_defaults(parser=whole, neighbours=None)
+def update(options: Namespace) -> int:
+    with speaking(options.language or saved_language([options.project]) or "en"):
+        try:
+            with turn_with(options.project):
+                code = _update(options)
+        except MalariacastError as error:
+            say(f"malariacast: {error}")
+            return exit_for(error) if options.exit_codes else Exit.NEEDS_A_PERSON
+    return code if options.exit_codes else Exit.DONE
 
 
-def update(options: Namespace) -> None:
-    language = options.language or saved_language([options.project]) or "en"
-    with speaking(language), redirect_stderr(_SayingOnce(sys.stderr)):
-        space = _updated(options)
-        if options.out:
-            data = space.data()
-            _write_documents(options, has_stock=bool(data and data.stock_counts))
-
-
-def _write_documents(options: Namespace, has_stock: bool) -> None:
-    arguments = [str(options.project.absolute()), f"--out={options.out}"]
-    for command in ("overview", "bulletin", "plan") if has_stock else ("overview", "bulletin"):
-        asked = options.parser.parse_args([command, *arguments])
-        asked.run(asked)
-
-
-def _updated(options: Namespace) -> Workspace:
-    """Nothing is written or said until every file has been taken."""
+def _update(options: Namespace) -> Exit:
+    """Nothing is written until everything has been made."""
     path: Path = options.project
     original = load(path) if path.exists() else None
     space = _opened(path, original)
-    files = _files(options)
+    revision = space.project.revision
+    said: list[str] = []
+    if files := _files(options):
+        space, said = _with_files(space, files, options)
+    folder = Folder(options.out, space.choices)
+    month = None
+    with nullcontext(Fetched()) if files else kept_beside(path) as fetched:
+        if not files or options.out or options.service:
+            month = _month(space, folder, options, fetched, has_files=bool(files))
+            space.adopt(month.project, space.project.revision)
+        if (load(path) if path.exists() else None) != original:
+            raise Busy(_("{path} was changed by another program meanwhile. Run this again.").format(path=path))
+        is_changed = space.project.revision != revision
+        if month and month.documents:
+            beside = {path: space.project_file()} if is_changed else {}
+            folder.write(month.documents, month.project, month.period, beside)
+        elif is_changed:
+            Output(path.parent).replace(path.name, space.project_file())
+    if month:
+        said += _told(month, folder.path(month.period) if options.out else None)
+    if is_changed:
+        said.append(_("The project is saved in {path}.").format(path=path))
+    say(*dict.fromkeys(map(retranslate, said)))
+    if month and month.without_rain:
+        return Exit.WITHOUT_RAIN
+    return Exit.DONE if is_changed or (month and month.documents) else Exit.NOTHING_NEW
+
+
+def _month(space: Workspace, folder: Folder, options: Namespace, fetched: Fetched, has_files: bool) -> Month:
+    servers = servers_of(space.project.inputs, options, fetched, has_files)
     try:
-        said = _add(space, [(kind, [upload]) for kind, upload in files], options)
+        return run_month(space, servers, folder.analysis_of, folder.lacks_documents)
+    except NeedsAPerson as error:
+        remedy = _("Open it in the dashboard, press Update from DHIS2 to look and decide, and save it again.")
+        raise NeedsAPerson(join(" ", [error.args[0], remedy])) from None
+
+
+def _told(month: Month, folder: Path | None) -> list[str]:
+    said = [*month.news, *filter(None, [month.without_rain])]
+    if month.documents:
+        said += [month.documents.headline, *month.documents.findings]
+        said.append(_("The results are in {folder}.").format(folder=folder))
+    elif folder:
+        said.append(_("The documents in {folder} are up to date, and were left as they are.").format(folder=folder))
+    return said
+
+
+def _with_files(space: Workspace, files: list[tuple[str, Upload]], options: Namespace) -> tuple[Workspace, list[str]]:
+    """Gives a draft with the files added, and what they changed."""
+    draft = space.draft()
+    try:
+        return draft, _add(draft, [(kind, [upload]) for kind, upload in files], options)
     except _OtherCases as refusal:
         cases = [upload for kind, upload in files if kind == "cases"]
         if len(cases) == 1:
             raise
         # Files of different regions share no place, and can only be read together.
-        space = _opened(path, original)
+        draft = space.draft()
         others = [(kind, [upload]) for kind, upload in files if kind != "cases"]
-        before = space.project
         try:
-            said = _add(space, [("cases", cases), *others], options)
+            return draft, _add(draft, [("cases", cases), *others], options)
         except InputError as error:
             # Where the cases cannot be read together either, the first refusal says more.
-            raise (error if isinstance(error, Question) or space.project is not before else refusal) from None
-
-    if options.out:
-        # A folder that cannot be made is refused before the project changes.
-        Output(options.out)
-    if (load(path) if path.exists() else None) != original:
-        raise InputError(_("{path} was changed by another program meanwhile. Run this again.").format(path=path))
-    Output(path.parent).replace(path.name, space.project_file())
-    say(*said, _("The project is saved in {path}.").format(path=path))
-    return space
+            raise (error if isinstance(error, Question) or draft.project is not space.project else refusal) from None
 
 
 def _add(space: Workspace, files: Sequence[tuple[str, list[Upload]]], options: Namespace) -> list[str]:
@@ -171,7 +175,7 @@ def _add(space: Workspace, files: Sequence[tuple[str, list[Upload]]], options: N
 
 
 def _opened(path: Path, original: Upload | None) -> Workspace:
-    space = Workspace(_InMemory("update"))
+    space = Workspace(InMemory())
     is_project = file_format.is_project(original.name, original.content) if original else path.suffix == ".malariacast"
     if not is_project:
         message = _("{path} is not a project. Name a .malariacast file first, and then the files to add to it.")
@@ -186,13 +190,6 @@ def _files(options: Namespace) -> list[tuple[str, Upload]]:
     named = {"rainfall": options.rainfall or [], "places": [options.places], "map": [options.map]}
     files = [(options.kind or kind_of(upload), upload) for upload in map(load, options.files)]
     files += [(kind, load(path)) for kind, paths in named.items() for path in paths if path]
-    if not files:
-        raise InputError(
-            _(
-                "Name the files to add. This version cannot fetch them by itself: "
-                "use 'malariacast dhis2 pull' for DHIS2, and 'malariacast weather' for the rainfall."
-            )
-        )
     if any(kind == "project" for kind, _upload in files):
         raise InputError(_("One project cannot be added to another. Add the files that it was made from."))
     return sorted(files, key=lambda file: ORDER.index(file[0]))

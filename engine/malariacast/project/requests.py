@@ -112,6 +112,12 @@ class Request:
     def rule(self, given: RuleOptions) -> Rule:
         return given.laid_over(settings.saved_rule(self.choices or {}, self.analysis), self.analysis.seed)
 
+    def rule_notes(self, rule: Rule, given: str | None) -> list[str]:
+        """Says so if the rule is not the one that was chosen, or else the usual one."""
+        if rule.name == (given or (self.choices or {}).get(settings.RULE) or Rule.name):
+            return []
+        return [_("There are under three earlier years, so each count is compared with the periods just before it.")]
+
     def settings(self, model: str | None, horizon: int | None, rule: RuleOptions) -> RunSettings:
         """Whatever is not given is the project's, or else the default."""
         return RunSettings(self.model(model), self.horizon(horizon), self.rule(rule))

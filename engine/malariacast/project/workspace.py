@@ -11,7 +11,7 @@ from malariacast.project.history import Contents, Project
 from malariacast.project.reading import Data, Readings
 from malariacast.project.saving import file_format, store
 from malariacast.project.saving.file_format import Saved
-from malariacast.project.saving.store import Store
+from malariacast.project.saving.store import InMemory, Store
 from malariacast.project.steps import Correct, Step
 from malariacast.sources.files import limits
 
@@ -88,6 +88,20 @@ class Workspace:
             if isinstance(step, Correct) and data and last_edit in data.assembly.skipped_edits:
                 raise InputError(data.assembly.skipped_edits[last_edit])
             self._become(project, data)
+
+    def draft(self) -> "Workspace":
+        """Gives a copy on which to take several steps, which `adopt` then takes all at once."""
+        draft = Workspace(InMemory(), self.allowance)
+        draft.project = self.project
+        draft.choices = dict(self.choices)
+        draft._data = self._data
+        return draft
+
+    def adopt(self, drafted: Project, seen: str) -> None:
+        with self._changing:
+            self.load()
+            self.require_current(seen)
+            self._become(drafted, None)
 
     def go_to(self, position: int, seen: str | None = None) -> None:
         """Undo or redo, until this many steps are in force."""

@@ -98,3 +98,16 @@ class Store:
         for folder in home().glob(f"{self.folder.name}*"):
             shutil.rmtree(folder)
         self._saved = _NOTHING
+
+
+class InMemory(Store):
+    """For work that is never written to the dashboard's folder."""
+
+    def __init__(self) -> None:
+        super().__init__("in-memory")
+
+    def holds_unseen_work(self) -> bool:
+        return False
+
+    def save(self, saved: Saved) -> bool:
+        return True

@@ -14,13 +14,13 @@ from malariacast.sources.dhis2.query import Query
 from malariacast.ui import session, widgets
 from malariacast.ui.connections import choosing, fetching, sign_in
 
-_PANEL, _UPDATE_ASKED, JUST_FETCHED = "dhis2-panel", "dhis2-update-asked", "dhis2-just-fetched"
+PANEL, _UPDATE_ASKED, JUST_FETCHED = "dhis2-panel", "dhis2-update-asked", "dhis2-just-fetched"
 _TO_THE_TOP = '<script>document.querySelector(".stMain").scrollTo({top: 0});</script>'
 
 
 def _open(panel: str | None, query: Query | None = None) -> None:
     """An update is asked for one query, so a project that another tab opens meanwhile is not fetched."""
-    st.session_state[_PANEL] = panel
+    st.session_state[PANEL] = panel
     st.session_state[_UPDATE_ASKED] = query
 
 
@@ -34,7 +34,7 @@ def panel() -> None:
     receipt = session.shown().inputs.receipt
     if receipt:
         st.caption(widgets.plain(freshness(receipt)))
-    opened = st.session_state.get(_PANEL)
+    opened = st.session_state.get(PANEL)
     if not (opened == "new" or (opened == "update" and receipt)):
         return
     is_done = False

@@ -4,13 +4,11 @@ import streamlit as st
 
 from malariacast.errors import InputError, MalariacastError
 from malariacast.language import _, listed
-from malariacast.project.intake.offers import Offer
+from malariacast.project.intake.weather import fetched_for, no_map
 from malariacast.project.reading import Data
-from malariacast.project.saving import store
 from malariacast.server import sharing
-from malariacast.sources.files.answers import Upload
 from malariacast.sources.network import Connection, host_of
-from malariacast.sources.weather.fetching import Span, fetch
+from malariacast.sources.weather.fetching import Span
 from malariacast.sources.weather.services import SERVICES, Service, what_is_sent
 from malariacast.ui import session, widgets
 from malariacast.ui.connections.from_dhis2 import JUST_FETCHED
@@ -36,7 +34,7 @@ def _ask(data: Data) -> None:
     address = service.address()
     sharing.require_allowed(address)
     if not data.assembly.map:
-        raise InputError(_("The weather is fetched for the areas of a map. Add a map of your places first."))
+        raise no_map()
     matches = data.assembly.matches["map"]
     span = Span.around(data.dataset, service)
     text = _("Places on the map: {count}. The weather will run from {first} to {last}.")
@@ -48,12 +46,10 @@ def _ask(data: Data) -> None:
     if st.session_state.get(_CANCEL):
         st.info(_("Cancelled. What was fetched is kept, and another try goes on from there."))
     if st.button(_("Fetch the weather"), "weather-fetch", type="primary"):
-        _fetch(data, span, service, address)
+        _fetch(data, service, address)
 
 
-def _fetch(data: Data, span: Span, service: Service, address: str) -> None:
-    assert data.assembly.map
-    areas = {name: data.assembly.map.areas[area] for name, area in data.assembly.matches["map"].by_name.items()}
+def _fetch(data: Data, service: Service, address: str) -> None:
     waiting = Waiting(_("Finding the cells."), _CANCEL)
 
     def progress(done: int, total: int) -> None:
@@ -61,10 +57,10 @@ def _fetch(data: Data, span: Span, service: Service, address: str) -> None:
 
     connection = Connection(address, limits=service.limits, wait=waiting.wait)
     try:
-        weather = fetch(areas, span, service, connection, store.weather_file(), progress)
+        offer = fetched_for(data, service, connection, progress)
     except MalariacastError as error:
         waiting.slot.error(widgets.plain(str(error)))
         return
-    session.person().offer = Offer([Upload(f"{service.credit}.csv", weather.csv)], "rainfall", span.answers)
+    session.person().offer = offer
     st.session_state[JUST_FETCHED] = True
     st.rerun()
