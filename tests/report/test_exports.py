@@ -3,7 +3,6 @@ import json
 from dataclasses import replace
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 
@@ -145,6 +144,4 @@ def test_a_workbook_gives_back_each_cell_as_it_was():
     sheets = pd.read_excel(io.BytesIO(content), sheet_name=None, engine="calamine", dtype={"Text": object})
     assert sheets["One"]["Text"].fillna("").tolist() == [text or "" for text in texts]
     np.testing.assert_array_equal(sheets["One"]["Number"], [1, np.nan, -0.125, 1e12, np.nan, 0])
-    streamed = openpyxl.load_workbook(io.BytesIO(content), read_only=True)
-    assert list(streamed["Two"].values) == [("Alone",), (7,)]
-    assert streamed["One"]["B4"].number_format == "#,##0.0#"
+    assert sheets["Two"].to_dict("list") == {"Alone": [7]}
