@@ -10,7 +10,7 @@ import pytest
 import malariacast
 from malariacast.account.account import account_of
 from malariacast.account.nowcast import Cause, nowcasts
-from malariacast.account.nowcasting.shortfall import Shortfall
+from malariacast.account.nowcasting.ladder import Share
 from malariacast.account.nowcasting.steadying import steadied
 from malariacast.analysis.analysis import Analysis
 from malariacast.analysis.bulletin import gather
@@ -127,13 +127,17 @@ def test_the_last_periods_grow_as_they_did_between_earlier_downloads():
 def test_an_estimate_from_usual_growth_leans_towards_the_other_places_change():
     dataset = dataset_of({name: steady(99, 99) for name in "ABCDE"})
     counts = dataset.values("cases").copy()
-    # A's log count has strayed from the others' by 0.08 a month, for an SD of 0.1. That of its estimate is 0.1 too.
-    counts[1, :-1:2] = 100 * np.exp(0.08) - 1
-    lacking = np.zeros(counts.shape)
-    lacking[:2, -1] = 300
-    found = steadied(dataset, counts, Shortfall(lacking, np.array([0, 40.0**2, 0, 0, 0, 0])))
-    assert found.cases[:2, -1] == pytest.approx([100, 100])
-    assert found.variance[1] == pytest.approx(40**2 / 2)
+    shares = Share(np.ones(counts.shape), np.zeros(counts.shape))
+    shares.mean[:, -1] = 0.5
+    # The other places have doubled, with half of it in. By its share alone, A would end at 120.
+    counts[1, -1] = 60
+    found = counts[:, -1] + steadied(dataset.places, counts, shares, 12).cases[:, -1]
+    # Its level is 196 if it follows them. The variances are 0.0283 for that, 0.0225 for the share, and 1/98 by chance.
+    level = 196 - (196 - 120) * 0.0283 / (0.0283 + 0.0225 + 1 / 98)
+    due = level / 2
+    by_lateness = 0.0225 * due / (0.0225 * due + 1)
+    assert found[1] == pytest.approx(60 + level - due + by_lateness * (due - 60), abs=0.2)
+    assert found[2:] == pytest.approx(198, rel=0.01)
 
 
 def test_leaving_the_last_period_out_keeps_the_revisions_that_came_with_it():

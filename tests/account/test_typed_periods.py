@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from malariacast.account.account import account_of
-from malariacast.account.nowcasting.growth import by_usual_growth
+from malariacast.account.nowcasting.growth import shares_by_downloads
 from malariacast.dataset.rulings import State
 from malariacast.surveillance.data_warnings import possible_totals
 from tests.helpers import panel_of_rows
@@ -55,17 +55,17 @@ def download(last):
 def test_the_growth_of_downloads_is_the_same_with_typed_numbers_between_them(space):
     replace_with(space, download(4))
     add(space, download(5))
-    expected = by_usual_growth(add(space, download(6)).dataset, "cases").cases
-    assert expected[:, -1].all()
+    expected = shares_by_downloads(add(space, download(6)).dataset, "cases").mean
+    assert (expected[:, -1] < 1).all()
     space.go_to(1)
     for last in (5, 6):
         for count in range(120, 127):
             type_in(space, {"Abim": {"cases": count}}, f"2024-0{last}")
         add(space, download(last))
     type_in(space, {"Abim": {"cases": 135}})
-    lacking = by_usual_growth(space.data().dataset, "cases").cases
-    np.testing.assert_allclose(lacking[:, :-1], expected)
-    assert not lacking[:, -1].any()
+    shares = shares_by_downloads(space.data().dataset, "cases").mean
+    np.testing.assert_allclose(shares[:, :-1], expected)
+    assert (shares[:, -1] == 1).all()
 
 
 def test_the_first_clinic_to_report_is_not_taken_for_a_total():

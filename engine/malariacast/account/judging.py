@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from malariacast.account.lives import Lives, lives_of
+from malariacast.account.nowcasting.growth import shares_by_delays
+from malariacast.account.nowcasting.ladder import Share
 from malariacast.account.reports import StatedReports, stated_reports
 from malariacast.account.stock_outs import StockOuts, stock_outs
 from malariacast.account.successions import successions_of
@@ -17,6 +19,8 @@ from malariacast.dataset.indicators import CASES
 from malariacast.dataset.rulings import State, StateRuling
 
 NO_RULING = -1
+_SHARE_OF_A_FULL_COUNT = 0.9
+"""While less of it is in, a low count is no sign of a lost report, of stopped tests or of a typing error."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,10 @@ class Judgement:
     lives: Lives
     stated: StatedReports
     stock_outs: StockOuts
+    shares_in: Share | None
+    """How much of each count has been reported, where a register's delays show it."""
+    is_filling: np.ndarray
+    """Marks the units' counts that those delays show to be far from whole."""
 
 
 def is_sound(states: np.ndarray) -> np.ndarray:
@@ -59,15 +67,22 @@ def judged(dataset: Dataset) -> Judgement:
     stated = stated_reports(dataset)
     ruled = _ruled_states(dataset)
     is_free = ruled == NO_RULING
+    shares_in = shares_by_delays(dataset)
+    is_filling = np.zeros(cases.shape, dtype=bool)
+    if shares_in:
+        is_filling = (shares_in.mean < _SHARE_OF_A_FULL_COUNT) & ~np.isnan(cases) & (ruled != State.REPORTED)
     zeros = zeros_of(dataset, stated)
+    zeros = replace(zeros, empty=zeros.empty & ~is_filling, lost=zeros.lost & ~is_filling)
     is_empty = zeros.empty & is_free
-    stoppages = stock_outs(without_counts(dataset, is_empty), is_free | (ruled == State.TESTS_STOPPED))
+    may_have_stopped = (is_free & ~is_filling) | (ruled == State.TESTS_STOPPED)
+    stoppages = stock_outs(without_counts(dataset, is_empty), may_have_stopped)
 
     states = np.where(np.isnan(cases) | zeros.lost, State.NO_REPORT, State.REPORTED).astype(np.int8)
     states[zeros.left_out] = State.ZERO
     states[stoppages.stopped] = State.TESTS_STOPPED
     states[~is_free] = _as_ruled(ruled, cases, zeros.left_out)[~is_free]
-    states[suspects_of(dataset, sound_counts(cases, states, tree.is_lowest)) & is_free] = State.SUSPECT
+    full = np.where(is_filling, np.nan, sound_counts(cases, states, tree.is_lowest))
+    states[suspects_of(dataset, full) & is_free & ~is_filling] = State.SUSPECT
 
     has_report = (states != State.NO_REPORT) | zeros.active
     # A parent's own row is a report too.
@@ -84,7 +99,7 @@ def judged(dataset: Dataset) -> Judgement:
     lives = lives_of(dataset, is_alive, is_empty, is_shut, successions)
     states[zeros.lasting & is_free & (states == State.NO_REPORT)] = State.REPORTED
     states[~lives.is_open] = State.NOT_OPEN
-    return Judgement(dataset, states, ruled, lives, stated, stoppages)
+    return Judgement(dataset, states, ruled, lives, stated, stoppages, shares_in, is_filling)
 
 
 def _ruled_states(dataset: Dataset) -> np.ndarray:

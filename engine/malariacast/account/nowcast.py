@@ -19,13 +19,14 @@ class Cause(IntEnum):
 
     LATE_REPORTS = 1
     USUAL_GROWTH = 2
-    SHARED_FALL = 3
-    TESTS_STOPPED = 4
-    LOST_REPORTS = 5
-    SUSPECT_COUNTS = 6
-    INHERITED_PAST = 7
-    HANDED_OVER = 8
-    REVISED_LATER = 9
+    USUAL_DELAYS = 3
+    SHARED_FALL = 4
+    TESTS_STOPPED = 5
+    LOST_REPORTS = 6
+    SUSPECT_COUNTS = 7
+    INHERITED_PAST = 8
+    HANDED_OVER = 9
+    REVISED_LATER = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +115,8 @@ def _counts_to_fit(account: Account) -> Floats:
 def _causes(account: Account, is_estimated: np.ndarray) -> dict[Cause, np.ndarray]:
     """Gives, for each cause, the places that it applies to."""
     lateness = account.lateness
-    late = Cause.USUAL_GROWTH if lateness.is_by_growth else Cause.LATE_REPORTS
+    growth = Cause.USUAL_DELAYS if account.judgement.shares_in else Cause.USUAL_GROWTH
+    late = growth if lateness.is_by_growth else Cause.LATE_REPORTS
     by_cause = {
         Cause.SHARED_FALL if lateness.may_be_real else late: (State.LATE,),
         Cause.TESTS_STOPPED: (State.TESTS_STOPPED,),

@@ -25,6 +25,9 @@ def cause_text(cause: Cause) -> str:
             "The latest counts have usually grown with the next download, as late reports came in. "
             "The model uses an estimate that allows for this."
         ),
+        Cause.USUAL_DELAYS: _(
+            "The latest periods were raised for late reports, by as much as the register's dates of report suggest."
+        ),
         Cause.SHARED_FALL: _(
             "Cases fell in most places at once, and the data cannot show whether reports are late. "
             "The forecast allows for late reports, and its band reaches down to cover a real fall."

@@ -49,6 +49,7 @@ def change(account: Account, periods: Sequence[int], earlier: Sequence[int]) -> 
         before[:] = np.nan
     share_as_now(account, now, before, earlier)
     both = ~np.isnan(lowest_only(tree, now + before))
+    both &= ~account.judgement.is_filling[:, np.maximum(np.array(periods) - dataset.start, 0)]
     same_now, same_before = (sum_up(tree, nansum(np.where(both, counts, np.nan).T)) for counts in (now, before))
     return Change(
         before=nansum(before.T),

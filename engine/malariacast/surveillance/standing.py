@@ -11,6 +11,7 @@ from scipy import special
 from malariacast.account.account import Account
 from malariacast.arrays import Floats, Ints, known_medians
 from malariacast.dataset import rates
+from malariacast.dataset.adding_up import anywhere_under
 from malariacast.dataset.changes.superseding import typed_cells
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import CASES
@@ -192,8 +193,10 @@ def standing(
     earlier = baseline(histories, rule, now)[:, 0]
     counts = np.where(states == State.NO_REPORT, np.nan, judged_counts(account, rule)[:, -1])
     left_out = np.nan_to_num(account.counts[:, -1] - counts)
+    # A count is not called low while a register's delays show that much of it is still to come.
+    is_filling = anywhere_under(dataset.places, account.judgement.is_filling[:, -1:])[:, 0]
     # The usual range is of all cases, so those that the rule leaves out must not make a count look low.
-    status = statuses(rule, counts + left_out, limits + left_out, low[:, 0])
+    status = statuses(rule, counts + left_out, limits + left_out, np.where(is_filling, np.nan, low[:, 0]))
     status = np.where(states == State.NOT_OPEN, NOT_OPEN, status)
     before = _alerts_just_before(account, rule, fits, progress)
     reasons = _reasons(account, rule, status.tolist())

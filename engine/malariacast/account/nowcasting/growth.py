@@ -1,48 +1,88 @@
-"""How much the last periods usually grow, from the revisions between successive downloads."""
+"""What share of each period's cases is in, from a register's delays or from the revisions between downloads."""
 
 import numpy as np
 
-from malariacast.account.nowcasting.shortfall import Shortfall, open_periods
+from malariacast.account.nowcasting.ladder import LEAST_SHARE, Share, chained, link
+from malariacast.account.nowcasting.shortfall import open_periods
 from malariacast.arrays import Floats
-from malariacast.dataset import adding_up
 from malariacast.dataset.adding_up import lowest_only
+from malariacast.dataset.changes.superseding import typed_cells
 from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.delays import Delays
 from malariacast.dataset.indicators import respanned
 
 _MOST_DOWNLOADS = 12
-_LEAST_GROWTH = 0.01
-_CASES_ADDED = 5.0
-"""To both counts of a ratio, so that a few cases cannot make it large."""
-_VARIATION = 0.3
-"""The coefficient of variation of the growth that all places share, from one download to the next."""
+_MOST_DELAY_IN_OPEN_PERIODS = 2
+"""A register shows delays for twice as long as downloads do: six months, or sixteen weeks."""
+_YEARS_OF_DELAYS = 2
+_HALF_LIFE_IN_PERIODS = 6.0
 
 
-def by_usual_growth(dataset: Dataset, indicator: str) -> Shortfall | None:
-    """A chain ladder. None if no growth has been seen. A period's age is counted back from the last one downloaded."""
-    counts = lowest_only(dataset.places, dataset.values(indicator))
+def shares_by_delays(dataset: Dataset) -> Share | None:
+    """Gives a share for every place and period, or None if the data have no dates of report."""
+    delays = dataset.delays
+    if delays is None or not delays.counts:
+        return None
+    now = dataset.calendar.containing(delays.last_day)
+    links = _links_of_delays(dataset, delays, now)
+    places = len(dataset.places)
+    by_period = {}
+    earlier = Share(np.zeros(places), np.zeros(places))
+    for age in range(len(links) + 1):
+        whole = chained(links[age:], places)
+        # The last period of report may be only partly over.
+        part = delays.shares_in[min(age, len(delays.shares_in) - 1)]
+        mean = np.maximum(part * whole.mean + (1 - part) * earlier.mean, LEAST_SHARE)
+        by_period[now - age] = Share(mean, part * whole.variance + (1 - part) * earlier.variance)
+        earlier = whole
+    shares = _laid_out(dataset, by_period)
+    shares.mean[typed_cells(dataset)] = 1
+    return shares
+
+
+def _links_of_delays(dataset: Dataset, delays: Delays, now: int) -> list[Share]:
+    """Gives the link from each delay to the next. Only whole periods of report count."""
+    year = dataset.calendar.per_year
+    longest = _MOST_DELAY_IN_OPEN_PERIODS * open_periods(year)
+    last_whole = now if min(delays.shares_in) == 1 else now - 1
+    rows, onsets, lags, cases = delays.as_table(dataset.places)
+    recency = 0.5 ** (np.arange(_YEARS_OF_DELAYS * year) / _HALF_LIFE_IN_PERIODS)
+    # Of the cases that began before the register did, it holds only the late ones.
+    is_whole = onsets >= (onsets + lags).min()
+    links = []
+    for delay in range(longest):
+        back = last_whole - (onsets + delay + 1)
+        pair = np.zeros((2, len(recency), len(dataset.places)))
+        for counts, most in zip(pair, (delay, delay + 1), strict=True):
+            is_in = is_whole & (back >= 0) & (back < len(recency)) & (lags <= most)
+            np.add.at(counts, (back[is_in], rows[is_in]), cases[is_in])
+        links.append(link(pair[0], pair[1], recency))
+    return links
+
+
+def shares_by_downloads(dataset: Dataset, indicator: str) -> Share | None:
+    """Gives None if no growth has been seen. A period's age is counted back from the last one downloaded."""
     pairs, gaps = _successive_counts(dataset, indicator)
     if not pairs:
         return None
     before, after = np.array(pairs).transpose(1, 3, 0, 2)
-    gap = int(np.median(gaps))
-    links = [_link(*at_one_age) for at_one_age in zip(before, after, strict=True)]
-    if not any(growth.any() for growth, _variance in links):
+    links = [link(earlier, later, np.ones(len(pairs))) for earlier, later in zip(before, after, strict=True)]
+    if not any((one.mean < 1).any() for one in links):
         return None
+    gap = int(np.median(gaps))
+    last = dataset.updates[-1].end
+    return _laid_out(dataset, {last - age: chained(links[age::gap], len(dataset.places)) for age in range(len(links))})
 
-    lacking = np.zeros(counts.shape)
-    variance = np.zeros(len(counts))
-    for age in range(len(links)):
-        period = dataset.updates[-1].end - age
-        if not dataset.start <= period <= dataset.end:
-            continue
-        to_come = links[age::gap]
-        reported = counts[:, period - dataset.start]
-        final = reported * np.exp(sum(link[0] for link in to_come))
-        lacking[:, period - dataset.start] = final - reported
-        if period == dataset.end:
-            variance = final**2 * sum(link[1] for link in to_come)
-    summed = np.nan_to_num(adding_up.summed(dataset.places, np.column_stack([lacking, variance])))
-    return Shortfall(summed[:, :-1], summed[:, -1] + (_VARIATION * summed[:, -2]) ** 2)
+
+def _laid_out(dataset: Dataset, by_period: dict[int, Share]) -> Share:
+    """Gives a column for every period. All the cases of the other periods are in."""
+    shape = (len(dataset.places), dataset.end + 1 - dataset.start)
+    shares = Share(np.ones(shape), np.zeros(shape))
+    for period, share in by_period.items():
+        if dataset.start <= period <= dataset.end:
+            shares.mean[:, period - dataset.start] = share.mean
+            shares.variance[:, period - dataset.start] = share.variance
+    return shares
 
 
 def _successive_counts(dataset: Dataset, indicator: str) -> tuple[list[Floats], list[int]]:
@@ -69,22 +109,3 @@ def _successive_counts(dataset: Dataset, indicator: str) -> tuple[list[Floats], 
             gaps.append(update.end - update.earlier_end)
         later = earlier
     return pairs, gaps
-
-
-def _link(before: Floats, after: Floats) -> tuple[Floats, Floats]:
-    """Each place's log growth by the next download, and its variance. The counts are by download and place."""
-    is_known = ~np.isnan(before + after)
-    if before[is_known].sum() <= 0 or after[is_known].sum() < (1 + _LEAST_GROWTH) * before[is_known].sum():
-        return np.zeros(before.shape[1]), np.zeros(before.shape[1])
-    growth = np.log((after + _CASES_ADDED) / (before + _CASES_ADDED))
-    # The median keeps one corrected typing error from being taken for the custom everywhere.
-    departures = np.where(is_known, growth - np.median(growth[is_known]), 0)
-    times = is_known.sum(axis=0)
-    own = departures.sum(axis=0) / np.maximum(times, 1)
-    in_all = float((departures[is_known] ** 2).mean())
-    repeats = np.maximum(times - 1, 0).sum()
-    # One download cannot tell a place's habit from chance, so each is given half.
-    by_chance = ((departures - own)[is_known] ** 2).sum() / repeats if repeats else in_all / 2
-    by_habit = max(in_all - by_chance, 0)
-    trust = times * by_habit / np.maximum(times * by_habit + by_chance, 1e-9)
-    return np.maximum(np.median(growth[is_known]) + trust * own, 0), by_chance + (1 - trust) * by_habit

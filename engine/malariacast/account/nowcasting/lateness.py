@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from malariacast.account.judging import Judgement
-from malariacast.account.nowcasting.growth import by_usual_growth
+from malariacast.account.nowcasting.growth import shares_by_downloads
 from malariacast.account.nowcasting.late_units import by_absent_units, by_reporting_rates
 from malariacast.account.nowcasting.shortfall import Shortfall
 from malariacast.account.nowcasting.steadying import steadied
@@ -28,7 +28,7 @@ _VARIATION_OF_A_FALL = 0.5
 class Lateness:
     shortfall: Shortfall
     is_by_growth: bool = False
-    """Whether it rests on the growth between downloads, and not on units or rates."""
+    """Whether it rests on how counts usually grow, and not on units or rates."""
     fall: Fall | None = None
 
     @property
@@ -42,6 +42,10 @@ def lateness_of(judgement: Judgement, indicator: str, counts: Floats, states: np
     dataset = judgement.dataset
     tree = dataset.places
     shortfall = _of_absent_units(judgement, counts, states, expected)
+    year = dataset.calendar.per_year
+    if judgement.shares_in:
+        growth = steadied(tree, counts, judgement.shares_in, year)
+        return Lateness(_as_ruled(judgement, shortfall.plus(growth)), is_by_growth=True)
     rates = judgement.stated.rate
     has_rates = not np.isnan(rates[:, -1]).all()
     if has_rates:
@@ -52,8 +56,8 @@ def lateness_of(judgement: Judgement, indicator: str, counts: Floats, states: np
         shortfall = Shortfall(cases, shortfall.variance + stated.variance)
     if has_rates or tree.is_lowest.sum() > len(dataset.working_places):
         return Lateness(_as_ruled(judgement, shortfall))
-    if growth := by_usual_growth(dataset, indicator):
-        return Lateness(_as_ruled(judgement, shortfall.plus(steadied(dataset, counts, growth))), is_by_growth=True)
+    if shares := shares_by_downloads(dataset, indicator):
+        return Lateness(_as_ruled(judgement, shortfall.plus(steadied(tree, counts, shares, year))), is_by_growth=True)
     fall, lacking = _of_a_fall(judgement, counts, states)
     return Lateness(_as_ruled(judgement, shortfall.plus(lacking)), fall=fall)
 

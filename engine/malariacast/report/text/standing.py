@@ -320,7 +320,9 @@ def what_changed(standing: Standing, place: Place, places: Sequence[Place]) -> l
     """Since last year, in this period and in the year to date; and which of `places` drive that."""
     row = _row(standing, place)
     said = []
-    if not np.isnan(row.change):
+    # With nothing like for like, a fall would only be that of reports which are still to come.
+    is_too_early = row.change < 0 and np.isnan(row.like_for_like) and row.adjusted > row.cases
+    if not (np.isnan(row.change) or is_too_early):
         higher = _("Cases were {change} higher than in {period}.")
         lower = _("Cases were {change} lower than in {period}.")
         text = _moved(row.change, higher, lower, _("Cases were as in {period}."), period=_period(standing, 1))
@@ -386,6 +388,8 @@ def drivers(standing: Standing, place: Place, places: Sequence[Place]) -> str:
 
 def completeness(standing: Standing, place: Place) -> str:
     row = _row(standing, place)
+    if standing.account.judgement.shares_in and row.adjusted > row.cases:
+        return _usual_delays(standing, place)
     if np.isnan(row.reporting_rate):
         return _("The data do not show how many facilities reported, so it is not known whether the count is complete.")
     fields = {
@@ -416,6 +420,19 @@ def completeness(standing: Standing, place: Place) -> str:
             "Allowing for typing errors and stopped tests too, it is about {count}, which the forecast starts from."
         )
         said.append(text.format(count=number(rounded(row.estimate))))
+    if row.alert_if_complete:
+        said.append(_("That would be an alert."))
+    return join(" ", said)
+
+
+def _usual_delays(standing: Standing, place: Place) -> str:
+    row = _row(standing, place)
+    text = _(
+        "The register's dates of report show that more cases will come. With them, the count for {period} is "
+        "estimated at {count} (8 times out of 10, between {low} and {high})."
+    )
+    count, low, high = map(number, (row.adjusted, row.adjusted_low, row.adjusted_high))
+    said = [text.format(period=_period(standing), count=count, low=low, high=high)]
     if row.alert_if_complete:
         said.append(_("That would be an alert."))
     return join(" ", said)
