@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import malariacast
 from malariacast.analysis.analysis import Analysis
 from malariacast.dataset.changes.edits import Edit, apply_edits
 from malariacast.decisions.orders import case_total
@@ -49,7 +50,20 @@ def test_a_forecast_a_fit_and_a_track_record_at_every_level(analysis, model, nam
 
     forecast = analysis.forecast(place, model, HORIZON)
     assert forecast.district == name
-    assert forecast.point.sum() == pytest.approx(counts[-12:][:HORIZON].sum(), rel=0.5)
+    # The same counts, summed by pandas into a file of one level. `auto` sums its districts' forecasts.
+    forecast_at = "orgunitlevel3" if analysis.is_summed(place, model) else column
+    # Two districts have a facility of the same name.
+    table["place"] = (
+        table[forecast_at]
+        if forecast_at != "organisationunitname"
+        else table["orgunitlevel3"] + " " + table[forecast_at]
+    )
+    flat = table.groupby(["place", "periodid"], as_index=False)["Malaria confirmed"].sum()
+    rows = malariacast.forecast(malariacast.read(flat), model, horizon=HORIZON, allow_for_late=False).forecasts
+    rows = rows[rows["district"].isin(table.loc[table[column] == name, "place"])]
+    # That file cannot show which facilities' reports are lacking, so both take the counts as reported.
+    as_reported = Analysis(analysis.dataset, allow_for_late=False).forecast(place, model, HORIZON)
+    assert as_reported.mean == pytest.approx(rows.groupby("horizon")["mean"].sum().to_numpy(), rel=0.02)
     fitted = analysis.fits([place], model).fitted
     assert fitted["observed"].tolist()[-12:] == counts[-12:].tolist()
     assert fitted["fitted"][-24:].sum() == pytest.approx(counts[-24:].sum(), rel=0.2)

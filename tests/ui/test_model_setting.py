@@ -9,6 +9,7 @@ import streamlit as st
 
 from malariacast.decisions.commodities import Ordering
 from malariacast.decisions.orders import case_total
+from malariacast.project.saving.version_2 import with_rain_terms
 from malariacast.project.steps import SetOrdering
 from malariacast.report.bulletin import charts as bulletin_charts
 from malariacast.report.bulletin import tables as bulletin_tables
@@ -85,7 +86,7 @@ def test_gulus_suggested_model_forecasts_korea(space):
     labelled(opened(space, "suggestion", place="/Gulu").button, "Forecast with the suggested").click().run()
     replace_with(space, Upload(korea.name, korea.read_bytes()))
     page = shown("forecast", space, **{"horizon-week": 1})
-    assert "Expect about" in words(page) and "rainfall@" in texts(page.info)[0]
+    assert "chance of any case in week 1 of 2019" in words(page) and "rainfall@" in texts(page.info)[0]
 
 
 def test_typed_rain_is_said_to_be_used_and_tables_have_plain_titles(space):
@@ -101,7 +102,12 @@ def test_typed_rain_is_said_to_be_used_and_tables_have_plain_titles(space):
 
 def test_a_released_project_keeps_its_model_and_every_control_shows_it(space):
     released = {"family": "glm", "use-rainfall": True, "rainfall-lag-month": 3, "glm.covariates": "log(rainfall)@1"}
-    page = shown("forecast", space, **released, **{"glm.season": "harmonics4", "sarima.covariates": "rainfall@4"})
+    page = shown(
+        "forecast",
+        space,
+        **with_rain_terms(released),
+        **{"glm.season": "harmonics4", "sarima.covariates": "rainfall@4"},
+    )
     assert "season=harmonics4 covariates=rainfall@3,log(rainfall)@1" in words(page)
     assert labelled(page.selectbox, "Cases follow rain after").value == "rainfall@3,log(rainfall)@1"
     assert labelled(page.selectbox, "Season").value == "harmonics4"
@@ -133,7 +139,7 @@ def test_a_scenario_is_named_everywhere_and_ends_with_its_data(space, monkeypatc
     bulletin = docx.Document(io.BytesIO(report_sections.document.word(findings)))
     assert any("is for the wetter scenario" in paragraph.text for paragraph in bulletin.paragraphs)
     marked = {name.rsplit(".")[-1] for name in names if "wetter-scenario" in name}
-    assert marked == {"csv", "png", "docx", "xlsx", "zip"}
+    assert marked == {"csv", "png", "docx", "pptx", "xlsx", "zip"}
 
     assert labelled(shown("forecast", load(space, rainy(1))).radio, "Rain to come").value == 1
 

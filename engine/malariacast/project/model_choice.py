@@ -72,9 +72,8 @@ class ModelChoice:
 
     @property
     def rain_terms(self) -> str:
-        """What is used while the box is ticked. Released versions kept only a lag."""
-        unit = self.panel.calendar.unit
-        lag = self.choices.get(f"rainfall-lag-{unit}", _USUAL_LAG[unit])
+        """What is used while the box is ticked."""
+        lag = _USUAL_LAG[self.panel.calendar.unit]
         return str(self.choices.get(self.rain_key) or f"{RAINFALL}@{lag}")
 
     def _rain_in_use(self) -> list[str]:
@@ -147,7 +146,7 @@ class ModelChoice:
             if not typed:
                 continue
             self.choices[f"{name}.covariates"] = ",".join(term for term in terms if not _is_rain(term))
-            # Released versions kept rainfall for each family. Another's must not change the chosen model.
+            # Rainfall that was typed for another family must not change the chosen model.
             if name == self.family or not (takes_covariates(self.family) or self._rain_in_use()):
                 self.choices[self.rain_key] = ",".join(dict.fromkeys([*self._rain_in_use(), *typed]))
                 self.choices[USE_RAINFALL] = True

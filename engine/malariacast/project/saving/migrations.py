@@ -17,7 +17,7 @@ from malariacast.project.history import Project
 from malariacast.project.inputs import ChartNote, File, Inputs, Issued, Kind, Source, Stock
 from malariacast.project.reading import source_of
 from malariacast.project.saving import first_format_files
-from malariacast.project.saving.version_2 import lead_time
+from malariacast.project.saving.version_2 import lead_time, with_rain_terms
 from malariacast.project.steps import StartAfresh, Step, steps_to
 from malariacast.sources.assembly import LOWEST
 from malariacast.sources.files.answers import Answers, Upload
@@ -70,7 +70,7 @@ def from_version_1(manifest: bytes, content_of: Callable[[str], bytes]) -> tuple
     choices = {key: value for key, value in stored.choices.items() if not key.startswith(_NO_LONGER_CHOICES)}
     if "district" in stored.choices:
         choices["place"] = stored.choices["district"]
-    choices = choice_schema.checked(choices)
+    choices = choice_schema.checked(with_rain_terms(choices))
 
     contents: dict[str, bytes] = {}
     steps: list[Step] = []

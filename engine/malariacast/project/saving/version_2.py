@@ -59,7 +59,7 @@ def migrated(manifest: bytes, content_of: Callable[[str], bytes]) -> tuple[Proje
         raise ValueError(document.position)
     steps, position = _with_whole_names(document, stored["steps"], content_of)
     project = _rewritten(steps, partial(_source, content_of))
-    return project.at(position), choice_schema.checked(document.choices)
+    return project.at(position), choice_schema.checked(with_rain_terms(document.choices))
 
 
 def lead_time(months: int, weeks: int) -> dict[str, float]:
@@ -177,3 +177,13 @@ def _snapshot(content: bytes) -> bytes:
         if key in description:
             description[key] = moved(msgspec.json.decode(description[key], type=_Array | None))
     return snapshots.joined(msgspec.json.format(encode(description), indent=-1), figures)
+
+
+def with_rain_terms(choices: Choices) -> Choices:
+    """The first format kept rainfall's lag as a number, and the second carried that on."""
+    migrated = dict(choices)
+    for unit in ("month", "week"):
+        lag = migrated.pop(f"rainfall-lag-{unit}", None)
+        if lag is not None and not migrated.get(f"rainfall.{unit}"):
+            migrated[f"rainfall.{unit}"] = f"rainfall@{lag}"
+    return migrated
