@@ -6,7 +6,7 @@ from malariacast.language import _
 from malariacast.ui import controls, data_warnings, picker, rules, start
 from malariacast.ui.overview import alerts, area_map, elimination, figures, message, sections, track_record
 from malariacast.ui.overview.picture import Picture
-from malariacast.ui.overview.view import View
+from malariacast.ui.overview.view import OverviewView
 
 page = start.open_page(
     _("What is happening, is it real, and where?"),
@@ -19,7 +19,7 @@ covered = analysis.panel(page.covered)
 horizon = controls.horizon(covered)
 model = controls.chosen_model(covered)
 controls.say_that_rain_is_usual(model, covered)
-view = View(analysis, page.data, analysis.standing(rule), page.place, model, horizon)
+view = OverviewView(analysis, page.data, analysis.standing(rule), page.place, model, horizon)
 
 picker.way_up(view.tree, view.place)
 figures.answer(view)

@@ -9,7 +9,7 @@ from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
 
 from malariacast.sources.dhis2.client import Client, Credentials
-from malariacast.sources.network import Limits
+from malariacast.sources.network import RequestLimits
 from tests.dhis2_holdings import READING_ROUTES, Holdings
 from tests.loopback import loopback
 
@@ -48,7 +48,7 @@ class Dhis2:
     routes: dict = field(default_factory=lambda: dict(ROUTES))
 
     def client(self, **limits):
-        return Client(self.address, Credentials(token=TOKEN), limits=Limits(**{"waits": (0, 0), **limits}))
+        return Client(self.address, Credentials(token=TOKEN), limits=RequestLimits(**{"waits": (0, 0), **limits}))
 
     def answer(self, handler):
         url = urlsplit(handler.path)

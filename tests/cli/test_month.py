@@ -14,7 +14,7 @@ from malariacast.project.reading import Readings
 from malariacast.project.saving import file_format
 from malariacast.project.steps import Correct
 from malariacast.sources.dhis2.client import Client
-from malariacast.sources.network import Limits
+from malariacast.sources.network import RequestLimits
 from tests.dhis2_holdings import CASES, Holdings
 from tests.dhis2_server import PASSWORD, TOKEN, USERNAME, Dhis2, assert_no_secret, serving
 from tests.report.test_bulletin import text_of
@@ -99,7 +99,7 @@ def table_of(path):
 def country(monkeypatch, tmp_path):
     monkeypatch.setenv("MALARIACAST_HOME", str(tmp_path / "home"))
     monkeypatch.setenv("DHIS2_TOKEN", TOKEN)
-    monkeypatch.setattr(dhis2, "Client", partial(Client, limits=Limits(waits=(0, 0))))
+    monkeypatch.setattr(dhis2, "Client", partial(Client, limits=RequestLimits(waits=(0, 0))))
     held = Holdings(levels=("National", "District", "Facility"), now="")
     with serving(Dhis2(held=held)) as server, serving_weather() as weather:
         monkeypatch.setenv("MALARIACAST_WEATHER_URL", weather.address)

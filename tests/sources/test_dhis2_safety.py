@@ -16,7 +16,7 @@ from malariacast.errors import InputError
 from malariacast.project.saving import file_format
 from malariacast.server import sharing
 from malariacast.sources.dhis2.client import Client, Credentials, Refused
-from malariacast.sources.network import Limits, ServiceError
+from malariacast.sources.network import RequestLimits, ServiceError
 from tests.dhis2_holdings import CASES, clinics, uid
 from tests.dhis2_server import PASSWORD, USERNAME, Dhis2, assert_no_secret, error, serving
 from tests.loopback import loopback
@@ -28,7 +28,7 @@ def server(monkeypatch):
     monkeypatch.delenv("DHIS2_TOKEN", raising=False)
     monkeypatch.setenv("DHIS2_USERNAME", USERNAME)
     monkeypatch.setenv("DHIS2_PASSWORD", PASSWORD)
-    monkeypatch.setattr(dhis2, "Client", partial(Client, limits=Limits(waits=(0, 0))))
+    monkeypatch.setattr(dhis2, "Client", partial(Client, limits=RequestLimits(waits=(0, 0))))
     with serving(Dhis2(held=clinics())) as server:
         yield server
 
@@ -68,7 +68,7 @@ def test_a_failed_update_loses_nothing(server, tmp_path, capsys, caplog, monkeyp
     server.requests.clear()
     server.fault = lambda request, reply: request.path == "/analytics" and not answer(reply)
     if "in time" in words:
-        monkeypatch.setattr(dhis2, "Client", partial(Client, limits=Limits(silent_seconds=1)))
+        monkeypatch.setattr(dhis2, "Client", partial(Client, limits=RequestLimits(silent_seconds=1)))
     assert pull(server, path) == 2
     said = capsys.readouterr()
     assert words in said.err

@@ -6,7 +6,7 @@ import time
 import pytest
 
 from malariacast.errors import InputError
-from malariacast.sources.network import Connection, Limits, ServiceError, TooMuch, checked_address
+from malariacast.sources.network import Connection, RequestLimits, ServiceError, TooMuch, checked_address
 from tests.loopback import loopback
 
 
@@ -54,7 +54,7 @@ def test_a_busy_server_is_tried_again_after_the_wait_that_it_asks_for():
 )
 def test_a_bad_reply_gives_a_plain_message_after_one_request(answer, kind, words):
     seen = []
-    limits = Limits(silent_seconds=1, reply_bytes=10_000)
+    limits = RequestLimits(silent_seconds=1, reply_bytes=10_000)
     with loopback(lambda request: seen.append(request.path) or answer(request)) as address:
         connection = Connection(f"{address}/sub", {"Authorization": "secret"}, limits=limits)
         with pytest.raises(kind, match=words):

@@ -16,8 +16,8 @@ from malariacast.sources.files.answers import Upload
 from malariacast.sources.files.loading import load_rainfall
 from malariacast.sources.files.maps import read_boundaries
 from malariacast.sources.network import Connection, ServiceError
-from malariacast.sources.weather.cells import Cell, shares_of
-from malariacast.sources.weather.fetching import Span, fetch
+from malariacast.sources.weather.cells import GridCell, shares_of
+from malariacast.sources.weather.fetching import WeatherSpan, fetch
 from malariacast.sources.weather.services import SERVICES
 from tests.helpers import real_file
 from tests.weather_server import map_of, serving_weather
@@ -91,7 +91,7 @@ def test_only_a_limit_that_a_wait_can_outlast_is_waited_for(server, limit, words
     service = SERVICES["open-meteo"]
     connection = Connection(server.address, limits=service.limits, wait=waited.append)
     with pytest.raises(ServiceError, match=words):
-        service.days(connection, Cell(0, 5), date(2024, 1, 1), date(2024, 1, 2))
+        service.days(connection, GridCell(0, 5), date(2024, 1, 1), date(2024, 1, 2))
     assert len(waited) == waits
 
 
@@ -149,7 +149,7 @@ def test_a_very_large_area_takes_a_few_cells_spread_over_it():
 @pytest.mark.parametrize("calendar", [Months(), EthiopianMonths(), NepaliMonths(), *map(Weeks, range(7))], ids=repr)
 def test_the_reader_takes_it_in_the_datas_own_periods(server, tmp_path, calendar):
     first = calendar.containing(date(2023, 8, 20))
-    span = Span.of(calendar, first, first + 5, POWER)
+    span = WeatherSpan.of(calendar, first, first + 5, POWER)
     areas = {"Small": shapely.box(*AREAS["Small"]), "0101": shapely.box(*AREAS["Small"])}
     weather = fetch(areas, span, POWER, Connection(server.address), tmp_path / "kept", lambda done, total: None)
     rain = load_rainfall(Upload("weather.csv", weather.csv), span.answers)
@@ -172,7 +172,7 @@ def test_a_real_reply_of_nasa_power_is_read(server):
     content = recorded["response"]["body"]["string"].replace("WS10M", "PRECTOTCORR").encode()
     server.fault = lambda handler: not handler.send(200, content)
     day = date(1983, 1, 1)
-    assert POWER.days(Connection(server.address), Cell(-89.5, -179.5), day, day).tolist() == [[1.93], [-24.36]]
+    assert POWER.days(Connection(server.address), GridCell(-89.5, -179.5), day, day).tolist() == [[1.93], [-24.36]]
     url = urlsplit(recorded["request"]["uri"])
     assert url.path == POWER.path
     assert set(server.queries[0]) == set(dict(parse_qsl(url.query))) - {"user"}

@@ -18,7 +18,7 @@ class _Entry(msgspec.Struct):
     sha256: str
 
 
-class Change(NamedTuple):
+class LedgerChange(NamedTuple):
     ledger: bytes
     stale: list[Path]
     """The command's earlier results that this run does not replace, and that are still as it wrote them."""
@@ -26,7 +26,7 @@ class Change(NamedTuple):
     """The same, but changed by someone since."""
 
 
-def after_run(folder: Path, command: str, files: Mapping[str, bytes], inputs: Sequence[Path]) -> Change:
+def after_run(folder: Path, command: str, files: Mapping[str, bytes], inputs: Sequence[Path]) -> LedgerChange:
     """Says what must change in the folder when `command` writes these `files`. It changes nothing itself."""
     read = {path.resolve() for path in inputs}
     entries = {name: _Entry(command, hashlib.sha256(content).hexdigest()) for name, content in files.items()}
@@ -43,7 +43,7 @@ def after_run(folder: Path, command: str, files: Mapping[str, bytes], inputs: Se
         else:
             entries[name] = entry
             edited.append(path)
-    return Change(msgspec.json.encode(entries, order="sorted"), stale, edited)
+    return LedgerChange(msgspec.json.encode(entries, order="sorted"), stale, edited)
 
 
 def _entries(folder: Path) -> dict[str, _Entry]:

@@ -18,7 +18,7 @@ from malariacast.errors import InputError, MalariacastError
 from malariacast.language import _, join, listed, retranslate, speaking
 from malariacast.project.inputs import Kind
 from malariacast.project.intake import naming, telling
-from malariacast.project.intake.offers import Offer, Review
+from malariacast.project.intake.offers import Offer, OfferReview
 from malariacast.project.intake.sorting import ORDER, kind_of
 from malariacast.project.month.fetching import NeedsAPerson
 from malariacast.project.month.running import Month, run_month
@@ -204,7 +204,7 @@ def _answers(kind: str, given: Options, is_only_kind: bool) -> Answers:
     return shared.updated({option: answer for option, answer in own.items() if answer})
 
 
-def _take(offer: Offer, pairs: Mapping[str, str], space: Workspace) -> tuple[Review, Sequence[str]]:
+def _take(offer: Offer, pairs: Mapping[str, str], space: Workspace) -> tuple[OfferReview, Sequence[str]]:
     """Gives what the file changed. Raises InputError wherever the Data page would ask."""
     now = space.data()
     if now:
@@ -229,7 +229,7 @@ def _key(name: str, now: Data) -> str:
     raise no_such_place(name, [place.name for place in now.dataset.working_places])
 
 
-def _require_no_question(offer: Offer, review: Review, now: Data | None) -> None:
+def _require_no_question(offer: Offer, review: OfferReview, now: Data | None) -> None:
     question = _question(offer, review, now)
     if question:
         text = _("{names}: {text}").format(names=listed([upload.name for upload in offer.uploads]), text=question)
@@ -237,7 +237,7 @@ def _require_no_question(offer: Offer, review: Review, now: Data | None) -> None
         raise refusal(join(" ", [text, _("The project was not changed.")]))
 
 
-def _question(offer: Offer, review: Review, now: Data | None) -> str:
+def _question(offer: Offer, review: OfferReview, now: Data | None) -> str:
     if review.doubts:
         return _about_names(review.doubts, _MATCH_FLAGS[review.kind])
     if review.kind == "cases" and now and review.adding is None:

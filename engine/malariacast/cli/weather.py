@@ -11,7 +11,7 @@ from malariacast.project.saving import store
 from malariacast.sources.files.formats.opening import load
 from malariacast.sources.files.maps import read_boundaries
 from malariacast.sources.network import Connection
-from malariacast.sources.weather.fetching import Span, fetch
+from malariacast.sources.weather.fetching import WeatherSpan, fetch
 from malariacast.sources.weather.services import SERVICES, what_is_sent
 
 
@@ -32,7 +32,7 @@ def weather(options: Namespace) -> None:
     connection = Connection(service.address(options.service_url), limits=service.limits)
     calendar = Weeks() if "W" in options.first.upper() else MONTHS_BY_SYSTEM[options.calendar]
     last = calendar.parse(options.until) if options.until else None
-    span = Span.of(calendar, calendar.parse(options.first), last, service)
+    span = WeatherSpan.of(calendar, calendar.parse(options.first), last, service)
     chosen = read_boundaries(load(options.map)).named_alone(options.name_property)
     output = Output(options.out.parent)
     text = _("The areas are named by '{name}'. To use another property, give --name-property.")

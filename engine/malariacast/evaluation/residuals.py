@@ -19,19 +19,19 @@ LEVEL = 0.05
 """Of every test, of residuals or of a series."""
 
 
-class Outcome(NamedTuple):
+class ResidualTest(NamedTuple):
     statistic: float = math.nan
     p: float = math.nan
 
 
-def kolmogorov_smirnov(uniform: Floats) -> Outcome:
+def kolmogorov_smirnov(uniform: Floats) -> ResidualTest:
     """The C-R curve's largest distance from the diagonal. The p-value has Vrbik's (2018) small-sample correction."""
     count = len(uniform)
     ordered = np.sort(uniform)
     steps = np.arange(count + 1) / count
     distance = float(max((steps[1:] - ordered).max(), (ordered - steps[:-1]).max()))
     scale, shift = _correction(count)
-    return Outcome(distance, float(special.kolmogorov(scale * distance + shift)))
+    return ResidualTest(distance, float(special.kolmogorov(scale * distance + shift)))
 
 
 def _correction(count: int) -> tuple[float, float]:
@@ -51,36 +51,38 @@ def point_bounds(count: int, levels: Floats) -> tuple[Floats, Floats]:
     return (cumulative < LEVEL / 2).sum(axis=1) / count, (cumulative < 1 - LEVEL / 2).sum(axis=1) / count
 
 
-def dispersion(residuals: Floats, estimated: int) -> Outcome:
+def dispersion(residuals: Floats, estimated: int) -> ResidualTest:
     """The quantile residuals' sum of squares over its degrees of freedom, with a two-sided chi-squared test."""
     freedom = len(residuals) - estimated
     total = float(residuals @ residuals)
     if freedom < 1:
-        return Outcome()
-    return Outcome(total / freedom, 2 * float(min(special.chdtr(freedom, total), special.chdtrc(freedom, total))))
+        return ResidualTest()
+    return ResidualTest(total / freedom, 2 * float(min(special.chdtr(freedom, total), special.chdtrc(freedom, total))))
 
 
-def durbin_watson(residuals: Floats) -> Outcome:
+def durbin_watson(residuals: Floats) -> ResidualTest:
     """Of the centred residuals. The p-value is two-sided, from a normal with the exact mean and variance."""
     count = len(residuals)
     centred = residuals - residuals.mean()
     if not np.ptp(residuals):
-        return Outcome()
+        return ResidualTest()
     statistic = float(np.sum(np.diff(centred) ** 2) / (centred @ centred))
     deviation = math.sqrt(4 * (count - 2) / (count**2 - 1))
-    return Outcome(statistic, 2 * float(special.ndtr(-abs(statistic - 2) / deviation)))
+    return ResidualTest(statistic, 2 * float(special.ndtr(-abs(statistic - 2) / deviation)))
 
 
-def seasonal_correlation(residuals: Floats, year: int) -> Outcome:
+def seasonal_correlation(residuals: Floats, year: int) -> ResidualTest:
     """The autocorrelation at a lag of one year, with a two-sided normal test. A blank keeps its place."""
     known = ~np.isnan(residuals)
     count = int(known.sum())
     pairs = int(np.sum(known[year:] & known[:-year]))
     if pairs < FEWEST_RESIDUALS or not np.ptp(residuals[known]):
-        return Outcome()
+        return ResidualTest()
     centred = np.nan_to_num(residuals - residuals[known].mean())
     correlation = float(centred[year:] @ centred[:-year] / (centred @ centred))
-    return Outcome(correlation, 2 * float(special.ndtr(-abs(correlation) * math.sqrt(count * (count + 2) / pairs))))
+    return ResidualTest(
+        correlation, 2 * float(special.ndtr(-abs(correlation) * math.sqrt(count * (count + 2) / pairs)))
+    )
 
 
 def residual_statistics(uniform: Floats, estimated: int, year: int) -> dict[str, float]:
@@ -90,7 +92,7 @@ def residual_statistics(uniform: Floats, estimated: int, year: int) -> dict[str,
     """
     residuals = special.ndtri(uniform)
     known = ~np.isnan(uniform)
-    outcomes = dict.fromkeys(("ks", "dispersion", "durbin_watson", "seasonal_acf"), Outcome())
+    outcomes = dict.fromkeys(("ks", "dispersion", "durbin_watson", "seasonal_acf"), ResidualTest())
     if known.sum() >= FEWEST_RESIDUALS:
         outcomes["ks"] = kolmogorov_smirnov(uniform[known])
         outcomes["dispersion"] = dispersion(residuals[known], estimated)

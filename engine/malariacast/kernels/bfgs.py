@@ -23,7 +23,7 @@ _MOST_ITERATIONS = 400
 _LONGEST_STEP = 1.0
 
 
-class Search(NamedTuple):
+class SearchState(NamedTuple):
     trial: Floats
     best: Floats
     gradient: Floats
@@ -40,12 +40,12 @@ class Search(NamedTuple):
         return float(self.progress[_VALUE])
 
 
-def begin(start: Floats, inverse_hessian: Floats, tolerance: float = 1e-10) -> Search:
+def begin(start: Floats, inverse_hessian: Floats, tolerance: float = 1e-10) -> SearchState:
     """The search ends when a Newton step promises less than `tolerance`."""
     size = len(start)
     progress = np.zeros(_UNNUDGED + 1)
     progress[_VALUE] = np.inf
-    return Search(
+    return SearchState(
         trial=start.copy(),
         best=start.copy(),
         gradient=np.zeros(size),
@@ -59,7 +59,7 @@ def begin(start: Floats, inverse_hessian: Floats, tolerance: float = 1e-10) -> S
 
 
 @helper
-def advance_by_differences(search: Search, value: float) -> bool:
+def advance_by_differences(search: SearchState, value: float) -> bool:
     """As `advance`, but the gradient comes from further trials, each with one coordinate nudged."""
     trial, progress = search.trial, search.progress
     nudged = int(progress[_NUDGED])
@@ -79,7 +79,7 @@ def advance_by_differences(search: Search, value: float) -> bool:
 
 
 @helper
-def advance(search: Search, value: float, gradient: Floats) -> bool:
+def advance(search: SearchState, value: float, gradient: Floats) -> bool:
     """Take the objective at `search.trial` and set the next trial. False when the search is over."""
     trial, best, direction, progress = search.trial, search.best, search.direction, search.progress
     step = progress[_STEP]
@@ -110,7 +110,7 @@ def advance(search: Search, value: float, gradient: Floats) -> bool:
 
 
 @helper
-def _learn_curvature(search: Search, gradient: Floats) -> None:
+def _learn_curvature(search: SearchState, gradient: Floats) -> None:
     inverse, size = search.inverse_hessian, len(gradient)
     moved, change, mapped = search.scratch[0], search.scratch[1], search.scratch[2]
     for i in range(size):

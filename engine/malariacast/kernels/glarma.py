@@ -18,7 +18,7 @@ _LINK_LIMIT = 40.0
 MEAN, STATE, RESIDUAL, BY_LINK, BY_DISPERSION = range(5)
 
 
-class Problem(NamedTuple):
+class GlarmaProblem(NamedTuple):
     counts: Floats
     columns: Floats
     offset: Floats
@@ -34,7 +34,7 @@ class Problem(NamedTuple):
 
 
 @helper
-def _carried(problem: Problem, point: Floats, states: Floats, residuals: Floats, t: int) -> float:
+def _carried(problem: GlarmaProblem, point: Floats, states: Floats, residuals: Floats, t: int) -> float:
     """Z_t."""
     first, total = problem.columns.shape[1], 0.0
     for i in range(len(problem.lags)):
@@ -45,7 +45,7 @@ def _carried(problem: Problem, point: Floats, states: Floats, residuals: Floats,
 
 
 @kernel
-def run_filter(problem: Problem, point: Floats) -> Floats:
+def run_filter(problem: GlarmaProblem, point: Floats) -> Floats:
     """Rows MEAN, STATE and RESIDUAL, and the residual's derivatives BY_LINK and BY_DISPERSION (1/size)."""
     trace = np.zeros((5, len(problem.counts)))
     _forwards(problem, point, trace)
@@ -53,7 +53,7 @@ def run_filter(problem: Problem, point: Floats) -> Floats:
 
 
 @helper
-def _forwards(problem: Problem, point: Floats, trace: Floats) -> None:
+def _forwards(problem: GlarmaProblem, point: Floats, trace: Floats) -> None:
     states, residuals = trace[STATE], trace[RESIDUAL]
     dispersion = 1 / size_from(point[-1], problem.prior.kind) if problem.negbin else 0.0
     for t in range(len(problem.counts)):
@@ -70,13 +70,13 @@ def _forwards(problem: Problem, point: Floats, trace: Floats) -> None:
 
 
 @kernel
-def objective(problem: Problem, point: Floats, gradient: Floats) -> float:
+def objective(problem: GlarmaProblem, point: Floats, gradient: Floats) -> float:
     """Minus the (penalised) log-likelihood, less the log y! terms; the gradient comes from one backward pass."""
     return _backwards(problem, point, run_filter(problem, point), np.zeros((2, len(problem.counts))), gradient)
 
 
 @helper
-def _backwards(problem: Problem, point: Floats, trace: Floats, slopes: Floats, gradient: Floats) -> float:
+def _backwards(problem: GlarmaProblem, point: Floats, trace: Floats, slopes: Floats, gradient: Floats) -> float:
     """`slopes` starts at zero, and gathers the derivatives by each period's state and residual."""
     periods, first = problem.columns.shape
     size = size_from(point[-1], problem.prior.kind) if problem.negbin else 1.0
@@ -117,7 +117,7 @@ def _backwards(problem: Problem, point: Floats, trace: Floats, slopes: Floats, g
 
 
 @helper
-def _penalty(problem: Problem, point: Floats, gradient: Floats) -> float:
+def _penalty(problem: GlarmaProblem, point: Floats, gradient: Floats) -> float:
     prior, first, total = problem.prior, problem.columns.shape[1], 0.0
     for i in range(first, first + len(problem.lags)):
         total += 0.5 * point[i] * point[i] * problem.lag_precision
@@ -137,7 +137,7 @@ def _penalty(problem: Problem, point: Floats, gradient: Floats) -> float:
 
 
 @kernel
-def minimise(problem: Problem, search: bfgs.Search, patience: int) -> bool:
+def minimise(problem: GlarmaProblem, search: bfgs.SearchState, patience: int) -> bool:
     """False if it was given up, because the filter did not contract at one of the checks, `patience` trials apart."""
     gradient = np.empty(len(search.trial))
     trials = 0
@@ -149,7 +149,7 @@ def minimise(problem: Problem, search: bfgs.Search, patience: int) -> bool:
 
 
 @kernel
-def hessian(problem: Problem, point: Floats) -> Floats:
+def hessian(problem: GlarmaProblem, point: Floats) -> Floats:
     """By central differences of the exact gradient."""
     size, step = len(point), 1e-5
     result, above, below, moved = np.empty((size, size)), np.empty(size), np.empty(size), point.copy()
@@ -165,7 +165,7 @@ def hessian(problem: Problem, point: Floats) -> Floats:
 
 
 @helper
-def _memory(problem: Problem) -> int:
+def _memory(problem: GlarmaProblem) -> int:
     longest = 1
     for lag in problem.lags:
         longest = max(longest, lag)
@@ -173,7 +173,7 @@ def _memory(problem: Problem) -> int:
 
 
 @kernel
-def amplification(problem: Problem, point: Floats) -> float:
+def amplification(problem: GlarmaProblem, point: Floats) -> float:
     """The mean log growth, a period, of a small change in the filter's state. Below 0 the filter contracts."""
     trace = run_filter(problem, point)
     periods, memory = len(problem.counts), _memory(problem)

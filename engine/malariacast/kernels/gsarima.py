@@ -22,7 +22,7 @@ _LINK_LIMIT = 40.0
 _SMALLEST_MEAN = 1e-3
 
 
-class Problem(NamedTuple):
+class GsarimaProblem(NamedTuple):
     counts: Floats
     columns: Floats
     """For `simulate`, these and the offset are of the last `skipped` periods and those to come."""
@@ -42,7 +42,7 @@ class Problem(NamedTuple):
     repeats: Floats
 
 
-class Block(NamedTuple):
+class WorkingArrays(NamedTuple):
     """Working arrays, each with a column for every point."""
 
     arma: Floats
@@ -61,9 +61,9 @@ class Block(NamedTuple):
 
 
 @allocating
-def _new_block(problem: Problem, width: int) -> Block:
+def _new_block(problem: GsarimaProblem, width: int) -> WorkingArrays:
     orders, periods = problem.orders, len(problem.offset)
-    return Block(
+    return WorkingArrays(
         np.empty((len(orders.lags), width)),
         np.empty((orders.ar_degree + 1, width)),
         np.empty((orders.ma_degree + 1, width)),
@@ -79,7 +79,7 @@ def _new_block(problem: Problem, width: int) -> Block:
 
 
 @allocating
-def _load(problem: Problem, points: Floats, block: Block) -> None:
+def _load(problem: GsarimaProblem, points: Floats, block: WorkingArrays) -> None:
     """Set the block's polynomials, size and log prior from its points."""
     width, first, prior = points.shape[1], problem.columns.shape[1], problem.prior
     log_prior, size, distance, kind, last = block.log_prior, block.size, block.base, prior.kind, len(points) - 1
@@ -106,7 +106,7 @@ def _load(problem: Problem, points: Floats, block: Block) -> None:
 
 
 @helper
-def _predict(problem: Problem, points: Floats, block: Block, t: int, ceiling: float) -> None:
+def _predict(problem: GsarimaProblem, points: Floats, block: WorkingArrays, t: int, ceiling: float) -> None:
     """Set the block's base, link and mean for period t. `ceiling` bounds the log of the mean."""
     width, constant = points.shape[1], problem.constant
     base, link, mean, ar, ma, gaps, residuals = (
@@ -152,7 +152,7 @@ def _level_of(count: float, variant: int, constant: float) -> float:
 
 
 @helper
-def _remember(problem: Problem, block: Block, t: int, has_residual: bool) -> None:
+def _remember(problem: GsarimaProblem, block: WorkingArrays, t: int, has_residual: bool) -> None:
     """Store period t's gap and residual, from the block's level."""
     level, base, link, mean, gaps, residuals = (
         block.level, block.base, block.link, block.mean, block.gaps, block.residuals
@@ -175,7 +175,7 @@ def _remember(problem: Problem, block: Block, t: int, has_residual: bool) -> Non
 
 
 @helper
-def _filter_period(problem: Problem, points: Floats, block: Block, t: int) -> None:
+def _filter_period(problem: GsarimaProblem, points: Floats, block: WorkingArrays, t: int) -> None:
     _predict(problem, points, block, t, _LINK_LIMIT)
     count = problem.counts[t]
     if math.isnan(count):
@@ -187,13 +187,13 @@ def _filter_period(problem: Problem, points: Floats, block: Block, t: int) -> No
 
 
 @helper
-def _filter(problem: Problem, points: Floats, block: Block) -> None:
+def _filter(problem: GsarimaProblem, points: Floats, block: WorkingArrays) -> None:
     for t in range(len(problem.counts)):
         _filter_period(problem, points, block, t)
 
 
 @helper
-def _block_likelihood(problem: Problem, points: Floats, block: Block, total: Floats) -> None:
+def _block_likelihood(problem: GsarimaProblem, points: Floats, block: WorkingArrays, total: Floats) -> None:
     width, size, link, mean = points.shape[1], block.size, block.link, block.mean
     fill(total, 0.0)
     observed = positive = 0.0
@@ -235,7 +235,7 @@ def _take(points: Floats, start: int, chunk: Floats) -> int:
 
 
 @kernel
-def evaluate(problem: Problem, points: Floats) -> tuple[Floats, Floats]:
+def evaluate(problem: GsarimaProblem, points: Floats) -> tuple[Floats, Floats]:
     """The log-likelihood (less the log y! terms) and the log prior of each point."""
     rows, count = points.shape
     width = min(count, _BLOCK)
@@ -252,7 +252,7 @@ def evaluate(problem: Problem, points: Floats) -> tuple[Floats, Floats]:
 
 
 @kernel
-def find_mode(problem: Problem, search: bfgs.Search) -> None:
+def find_mode(problem: GsarimaProblem, search: bfgs.SearchState) -> None:
     """Maximise likelihood times prior, with the gradient's central differences as one block."""
     rows, step = len(search.trial), 1e-4
     points, gradient = np.empty((rows, 2 * rows + 1)), np.empty(rows)
@@ -271,7 +271,7 @@ def find_mode(problem: Problem, search: bfgs.Search) -> None:
 
 
 @kernel
-def one_step_means(problem: Problem, points: Floats) -> Floats:
+def one_step_means(problem: GsarimaProblem, points: Floats) -> Floats:
     """A row for each period after those skipped, a column for each point."""
     width = points.shape[1]
     block, means = _new_block(problem, width), np.empty((len(problem.counts) - problem.skipped, width))
@@ -285,7 +285,7 @@ def one_step_means(problem: Problem, points: Floats) -> Floats:
 
 
 @kernel
-def last_states(problem: Problem, points: Floats) -> Floats:
+def last_states(problem: GsarimaProblem, points: Floats) -> Floats:
     """All that the future takes from the past: the last `skipped` gaps and residuals, by period and point."""
     rows, count = points.shape
     width, first = min(count, _BLOCK), len(problem.counts) - problem.skipped
@@ -303,7 +303,9 @@ def last_states(problem: Problem, points: Floats) -> Floats:
 
 
 @kernel
-def simulate(problem: Problem, points: Floats, states: Floats, ceiling: float, rng: np.random.Generator) -> Floats:
+def simulate(
+    problem: GsarimaProblem, points: Floats, states: Floats, ceiling: float, rng: np.random.Generator
+) -> Floats:
     """One path of future counts for each point, from its `last_states`: a row for each step, a column for each path.
 
     All the paths take a step before any takes the next, so that a step's draws do not depend on the horizon.

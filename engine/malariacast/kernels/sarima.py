@@ -21,7 +21,7 @@ _NEGLIGIBLE = 1e-100
 """Decaying terms are cut here, because arithmetic on subnormal numbers is very slow."""
 
 
-class Problem(NamedTuple):
+class SarimaProblem(NamedTuple):
     rows: Floats
     """Differenced: an indicator for each blank, then the regressors, then the series."""
     blanks: int
@@ -122,7 +122,7 @@ def _run_filter(filter_: _Filter, variance: float, rows: Floats, white: Floats, 
 
 
 @kernel
-def profile(problem: Problem, free: Floats) -> tuple[float, float, int]:
+def profile(problem: SarimaProblem, free: Floats) -> tuple[float, float, int]:
     """Minus the log-likelihood at the best regression and variance; that variance; and the values it counts."""
     white, deviations = whiten(problem.orders, free, problem.rows)
     count, used = white.shape
@@ -147,7 +147,7 @@ def profile(problem: Problem, free: Floats) -> tuple[float, float, int]:
 
 
 @kernel
-def minimise(problem: Problem, search: bfgs.Search) -> None:
+def minimise(problem: SarimaProblem, search: bfgs.SearchState) -> None:
     while bfgs.advance_by_differences(search, profile(problem, search.trial)[0]):
         pass
 
@@ -181,7 +181,7 @@ def resolve_blanks(white: Floats) -> tuple[Floats, Floats, Floats, Floats]:
 
 
 @kernel
-def log_likelihoods(problem: Problem, points: Floats) -> Floats:
+def log_likelihoods(problem: SarimaProblem, points: Floats) -> Floats:
     """For each column of regression coefficients, free ARMA values and, last, the log of the innovations' SD."""
     rows, blanks, length = problem.rows, problem.blanks, problem.rows.shape[1]
     terms = len(rows) - blanks - 1
@@ -197,7 +197,7 @@ def log_likelihoods(problem: Problem, points: Floats) -> Floats:
                 reduced[blanks, t] -= points[term, i] * rows[blanks + term, t]
         for j in range(len(free)):
             free[j] = points[terms + j, i]
-        value, best_variance, used = profile(Problem(reduced, blanks, problem.orders), free)
+        value, best_variance, used = profile(SarimaProblem(reduced, blanks, problem.orders), free)
         ratio = best_variance / math.exp(2 * points[-1, i])
         result[i] = 0.5 * used * (math.log(ratio) + 1 - ratio) - value if math.isfinite(value) else -np.inf
     return result

@@ -10,7 +10,7 @@ from malariacast.kernels import bfgs
 from malariacast.kernels.compiling import kernel
 
 
-class Problem(NamedTuple):
+class SmoothingProblem(NamedTuple):
     values: Floats
     level: float
     slope: float
@@ -19,7 +19,7 @@ class Problem(NamedTuple):
 
 
 @kernel
-def gains(problem: Problem, free: Floats) -> tuple[float, float, float]:
+def gains(problem: SmoothingProblem, free: Floats) -> tuple[float, float, float]:
     """The share of an error that goes to the level, the slope and the season, within the usual bounds."""
     level = 1 / (1 + math.exp(-free[0]))
     season = (1 - level) / (1 + math.exp(-free[2])) if len(problem.season) > 1 else 0.0
@@ -27,7 +27,7 @@ def gains(problem: Problem, free: Floats) -> tuple[float, float, float]:
 
 
 @kernel
-def run_filter(problem: Problem, free: Floats) -> Floats:
+def run_filter(problem: SmoothingProblem, free: Floats) -> Floats:
     """Rows: the one-step error (0 at a blank), then the level, the slope and that period's season after it."""
     to_level, to_slope, to_season = gains(problem, free)
     year, level, slope = len(problem.season), problem.level, problem.slope
@@ -42,7 +42,7 @@ def run_filter(problem: Problem, free: Floats) -> Floats:
 
 
 @kernel
-def objective(problem: Problem, free: Floats) -> float:
+def objective(problem: SmoothingProblem, free: Floats) -> float:
     total = 1e-20
     for error in run_filter(problem, free)[0]:
         total += error * error
@@ -50,7 +50,7 @@ def objective(problem: Problem, free: Floats) -> float:
 
 
 @kernel
-def minimise(problem: Problem, search: bfgs.Search) -> None:
+def minimise(problem: SmoothingProblem, search: bfgs.SearchState) -> None:
     while bfgs.advance_by_differences(search, objective(problem, search.trial)):
         pass
 

@@ -37,7 +37,7 @@ class TooSlow(TooMuch):
 
 
 @dataclass(frozen=True)
-class Limits:
+class RequestLimits:
     connect_seconds: float = 15
     silent_seconds: float = 90
     whole_seconds: float = 300
@@ -99,7 +99,7 @@ class Connection:
     """They may hold credentials."""
     authority: str | None = None
     """The path of a certificate authority's PEM file, to be trusted in place of the usual ones."""
-    limits: Limits = Limits()
+    limits: RequestLimits = RequestLimits()
     wait: Callable[[float], None] = time.sleep
     """A page gives one that shows the wait, and can be cancelled."""
     cookies: dict[str, str] = field(default_factory=dict, repr=False, compare=False)

@@ -19,7 +19,7 @@ Line = Sequence[int | None]
 """Heights from 0 to 100. None leaves a gap."""
 
 
-class Column(NamedTuple):
+class ListColumn(NamedTuple):
     title: str
     cells: Sequence[str]
     is_number: bool = False
@@ -40,7 +40,7 @@ def _asset(name: str) -> str:
     return (ASSETS / name).read_text(encoding="utf-8")
 
 
-def show(ids: Sequence[str], columns: Sequence[Column], height: int, key: str, ranked_by: str = "") -> None:
+def show(ids: Sequence[str], columns: Sequence[ListColumn], height: int, key: str, ranked_by: str = "") -> None:
     """The first column holds the places' names. Every cell is shown as plain text.
 
     `ranked_by` is the title of the column by which the rows come, from the highest. They are then numbered.

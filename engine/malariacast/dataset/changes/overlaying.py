@@ -11,7 +11,7 @@ from malariacast.dataset import adding_up
 from malariacast.dataset.calendars import NumberedWeeks
 from malariacast.dataset.changes.comparing import Revision, compared
 from malariacast.dataset.changes.restating import Restatement, restated, restatements
-from malariacast.dataset.changes.revisions import Cells, Update
+from malariacast.dataset.changes.revisions import ChangedFigures, Update
 from malariacast.dataset.changes.superseding import TypedCount, still_typed, typed_beside, without_superseded
 from malariacast.dataset.changes.taking_over import Merges
 from malariacast.dataset.dataset import Dataset
@@ -113,7 +113,9 @@ def overlaid(old: Dataset, new: Dataset, resolver: Resolver, merges: Merges) -> 
     absent = [place for place in old.working_places if place.id not in accounted]
     if before is not widened:
         old = replace(old, columns=before.with_places(old.places.places).columns)
-    changes = {key: Cells.between(old.places, column, result.columns[key]) for key, column in old.columns.items()}
+    changes = {
+        key: ChangedFigures.between(old.places, column, result.columns[key]) for key, column in old.columns.items()
+    }
     downloaded = max(old.last_downloaded, new.last_downloaded)
     typed = (*still_typed(result, new.start, later), *((same[key], period) for key, period in new.typed))
     result = replace(result, typed=typed, downloaded_until=downloaded if downloaded < result.end else None)

@@ -11,7 +11,7 @@ from malariacast.dataset.indicators import Column
 from malariacast.dataset.places import Tree
 
 
-class Cells(NamedTuple):
+class ChangedFigures(NamedTuple):
     """The figures of one column that changed. NaN is a blank."""
 
     places: list[str]
@@ -21,7 +21,7 @@ class Cells(NamedTuple):
     after: Floats
 
     @classmethod
-    def between(cls, tree: Tree, earlier: Column, later: Column) -> "Cells":
+    def between(cls, tree: Tree, earlier: Column, later: Column) -> "ChangedFigures":
         """Of the earlier column's places and periods. The later one's new places come after them."""
         after = later.spanning(earlier.start, earlier.stop).rows[: len(tree)]
         rows, steps = np.nonzero(earlier.rows != after)
@@ -52,6 +52,6 @@ class Update:
     """And after it."""
     known_from: int
     """The first origin whose forecast may use it."""
-    changes: Mapping[str, Cells]
+    changes: Mapping[str, ChangedFigures]
     """By the column's key."""
     is_typed: bool = False

@@ -16,11 +16,11 @@ from malariacast.dataset.joining.matching import (
 from malariacast.dataset.places import ALL, Place, Tree
 from malariacast.dataset.spelling import name_key
 
-__all__ = ["Named", "bare_name", "best_matches", "joined_to", "own_name"]
+__all__ = ["NameToMatch", "bare_name", "best_matches", "joined_to", "own_name"]
 
 
 @dataclass(frozen=True)
-class Named:
+class NameToMatch:
     """A place or an entry, as far as matching goes."""
 
     label: str
@@ -30,7 +30,7 @@ class Named:
     code: str
 
 
-_SAMENESS: tuple[Callable[[Named], Hashable], ...] = (
+_SAMENESS: tuple[Callable[[NameToMatch], Hashable], ...] = (
     lambda one: (bare_name(one.parent), name_key(one.name)),
     lambda one: name_key(one.label),
     lambda one: name_key(one.name),
@@ -40,13 +40,13 @@ _SAMENESS: tuple[Callable[[Named], Hashable], ...] = (
 """The strictest first. A parent's name tells namesakes apart."""
 
 
-def best_matches(dataset: Dataset, groups: Sequence[Sequence[Named]], confirmed: Mapping[str, str]) -> Matches:
+def best_matches(dataset: Dataset, groups: Sequence[Sequence[NameToMatch]], confirmed: Mapping[str, str]) -> Matches:
     """At the level that the table is about. `groups` are the entries of each of the table's levels."""
     tree = dataset.places
     levels = levels_to_try(dataset)
     trials = [(places, group, joined_to(tree, places, group, confirmed)) for group in groups for places in levels]
 
-    def fit(trial: tuple[Sequence[Place], Sequence[Named], dict[str, str]]) -> float:
+    def fit(trial: tuple[Sequence[Place], Sequence[NameToMatch], dict[str, str]]) -> float:
         # Many joined, and few left over: a commune often shares its name with a place in it.
         places, group, joined = trial
         return len(set(joined.values()) & {entry.label for entry in group}) ** 2 / max(len(places), len(group))
@@ -61,7 +61,7 @@ def best_matches(dataset: Dataset, groups: Sequence[Sequence[Named]], confirmed:
 
 
 def joined_to(
-    tree: Tree, places: Sequence[Place], entries: Sequence[Named], confirmed: Mapping[str, str]
+    tree: Tree, places: Sequence[Place], entries: Sequence[NameToMatch], confirmed: Mapping[str, str]
 ) -> dict[str, str]:
     """By place id, its entry's label. A name that two places or two entries share joins neither."""
     labels = {entry.label for entry in entries}
@@ -82,7 +82,7 @@ def joined_to(
     for sameness in _SAMENESS:
         taken = set(joined.values())
         sharing = Counter(map(sameness, named.values()))
-        alike: dict[Hashable, list[Named]] = {}
+        alike: dict[Hashable, list[NameToMatch]] = {}
         for entry in entries:
             alike.setdefault(sameness(entry), []).append(entry)
         for place_id, place in named.items():
@@ -96,9 +96,9 @@ def joined_to(
     return joined
 
 
-def _named(tree: Tree, place: Place) -> Named:
+def _named(tree: Tree, place: Place) -> NameToMatch:
     parent = tree[place.parent] if place.parent and place.parent != ALL else None
-    return Named(place.name, own_name(place), own_name(parent) if parent else "", place.code)
+    return NameToMatch(place.name, own_name(place), own_name(parent) if parent else "", place.code)
 
 
 def own_name(place: Place) -> str:

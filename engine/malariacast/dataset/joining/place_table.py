@@ -9,7 +9,7 @@ import numpy as np
 from malariacast.dataset.dataset import Dataset, SharedPopulation
 from malariacast.dataset.indicators import OTHER_COUNT, POPULATION
 from malariacast.dataset.joining.matching import Matches
-from malariacast.dataset.joining.place_matching import Named, bare_name, best_matches, joined_to, own_name
+from malariacast.dataset.joining.place_matching import NameToMatch, bare_name, best_matches, joined_to, own_name
 from malariacast.dataset.joining.populations import population_column, shared_population
 from malariacast.dataset.levels import Level
 from malariacast.dataset.places import ALL, Place, Tree, place_id
@@ -84,11 +84,11 @@ def with_place_table(dataset: Dataset, table: PlaceTable, confirmed: Mapping[str
     return dataset.with_notes(*notes), matches
 
 
-def _named(label: str, entry: Entry) -> Named:
-    return Named(label, entry.path[-1], _parent_name(entry), entry.code)
+def _named(label: str, entry: Entry) -> NameToMatch:
+    return NameToMatch(label, entry.path[-1], _parent_name(entry), entry.code)
 
 
-def _groups(entries: Mapping[str, Entry]) -> list[list[Named]]:
+def _groups(entries: Mapping[str, Entry]) -> list[list[NameToMatch]]:
     """The table's lowest places, whatever their level, and then those of each level."""
     parents = {entry.path[:depth] for entry in entries.values() for depth in range(len(entry.path))}
     groups = [[_named(label, entry) for label, entry in entries.items() if entry.path not in parents]]

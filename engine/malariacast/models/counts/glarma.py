@@ -86,7 +86,7 @@ class Glarma(Glm):
 
 
 class Optimum(NamedTuple):
-    problem: kernel.Problem
+    problem: kernel.GlarmaProblem
     point: Floats
     covariance: Floats
     means: Floats
@@ -103,7 +103,7 @@ class Optimum(NamedTuple):
         return -kernel.objective(unpenalised, point, np.empty(len(point))) - counts.log_factorials(self.problem.counts)
 
 
-def _climb(problem: kernel.Problem, point: Floats) -> Optimum | None:
+def _climb(problem: kernel.GlarmaProblem, point: Floats) -> Optimum | None:
     """The optimum near a point, if it is a true one: no slope, curved every way, and a filter that contracts."""
     hessian = kernel.hessian(problem, point)
     for _restart in range(_RESTARTS):
@@ -127,7 +127,7 @@ def _climb(problem: kernel.Problem, point: Floats) -> Optimum | None:
 
 def _fit_glm(regression: Regression, negbin: bool, prior_kind: int) -> Optimum | None:
     cases = regression.series.cases
-    problem = kernel.Problem(
+    problem = kernel.GlarmaProblem(
         counts=cases,
         columns=regression.columns,
         offset=regression.offset,
@@ -162,7 +162,7 @@ def _starts(glm: Optimum, lags: int, negbin: bool) -> Iterator[Floats]:
         yield np.concatenate([glm.point[:terms], np.full(lags, memory / lags), log_size])
 
 
-def _held_back(problem: kernel.Problem, start: Floats) -> Optimum | None:
+def _held_back(problem: kernel.GlarmaProblem, start: Floats) -> Optimum | None:
     """The true optimum under the mildest of the firmer penalties on the lags that gives one."""
     for sd in _LAG_PENALTY_SDS[1:]:
         if (best := _climb(problem._replace(lag_precision=sd**-2), start)) is not None:

@@ -125,7 +125,7 @@ class GsarimaFit(Fit):
         else:
             variant = kernel.ZQ2 if settings.zeros == "zq2" else kernel.ZQ1
             self._unit = 1.0
-        self.problem = kernel.Problem(
+        self.problem = kernel.GsarimaProblem(
             counts=cases,
             columns=regression.columns * self._unit,
             offset=regression.offset,
@@ -229,7 +229,9 @@ class GsarimaFit(Fit):
         return Simulation(kernel.simulate(coming, points, states, ceiling, rng).T, notes)
 
 
-def _with_shifts(problem: kernel.Problem, points: Floats, shifts: Floats) -> tuple[kernel.Problem, Floats]:
+def _with_shifts(
+    problem: kernel.GsarimaProblem, points: Floats, shifts: Floats
+) -> tuple[kernel.GsarimaProblem, Floats]:
     """Paths share their columns, so each coming period gets an indicator, whose coefficient is the path's shift."""
     horizon = shifts.shape[1]
     indicators = np.eye(len(problem.columns), horizon, k=-problem.skipped)

@@ -29,7 +29,7 @@ class GaussianArima:
         self._orders = arma.orders(integrated=False)
         length = int(np.flatnonzero(~np.isnan(values))[-1]) + 1
         rows = self._rows(values[:length], columns[:length])
-        self.problem = kernel.Problem(rows, len(rows) - columns.shape[1] - 1, self._orders)
+        self.problem = kernel.SarimaProblem(rows, len(rows) - columns.shape[1] - 1, self._orders)
 
     def _rows(self, values: Floats, columns: Floats) -> Floats:
         """Differenced, as the kernel takes them: an indicator for each blank, then the regressors, then the values."""

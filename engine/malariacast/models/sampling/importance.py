@@ -7,7 +7,7 @@ import numpy as np
 from malariacast.arrays import Floats, Ints
 from malariacast.models.distributions import even_levels
 from malariacast.models.sampling.curvature import Density
-from malariacast.models.sampling.proposals import Proposal, normalised
+from malariacast.models.sampling.proposals import ProposalMixture, normalised
 from malariacast.models.sampling.sampler import ENOUGH_DRAWS, HEAVIEST_WEIGHT
 
 _PILOT = 512
@@ -36,7 +36,7 @@ class Weighted(NamedTuple):
 
 def sample(density: Density, mode: Floats, covariance: Floats, rng: np.random.Generator) -> Weighted | None:
     """Points from a Student-t, or if that does not suit, ever more from mixtures. None if none are worth enough."""
-    proposal = Proposal.single(mode, covariance)
+    proposal = ProposalMixture.single(mode, covariance)
     proposal = proposal.adapted(*_batch(density, proposal, _PILOT, rng))
     found = _batch(density, proposal, _FIRST_BATCH, rng)
     if found.effective_size >= ENOUGH_DRAWS and normalised(found.log_weights).max() * _FIRST_BATCH < HEAVIEST_WEIGHT:
@@ -49,6 +49,6 @@ def sample(density: Density, mode: Floats, covariance: Floats, rng: np.random.Ge
     return None
 
 
-def _batch(density: Density, proposal: Proposal, count: int, rng: np.random.Generator) -> Weighted:
+def _batch(density: Density, proposal: ProposalMixture, count: int, rng: np.random.Generator) -> Weighted:
     points, proposed = proposal.draw_in_pairs(count, rng)
     return Weighted(points, density(points) - proposed)

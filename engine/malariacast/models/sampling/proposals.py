@@ -30,13 +30,13 @@ def normalised(log_weights: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Proposal:
+class ProposalMixture:
     shares: Floats
     centres: Floats
     scales: Floats
 
     @classmethod
-    def single(cls, centre: Floats, scale: Floats) -> "Proposal":
+    def single(cls, centre: Floats, scale: Floats) -> "ProposalMixture":
         return cls(np.ones(1), centre[None].copy(), scale[None].copy())
 
     @cached_property
@@ -79,16 +79,16 @@ class Proposal:
             return np.asarray(top)
         return np.asarray(top + np.log(np.exp(logs - top).sum(axis=0)))
 
-    def adapted(self, points: Floats, log_weights: Floats) -> "Proposal":
+    def adapted(self, points: Floats, log_weights: Floats) -> "ProposalMixture":
         """One part with the points' weighted moments, trusted as far as the weights are even."""
         weights = normalised(log_weights)
         trust = 1 / (1 + _PRIOR_POINTS_A_DIMENSION * len(points) * (weights @ weights))
         mean = points @ weights
         gaps = points - mean[:, None]
         covariance = self.covariance + trust * ((gaps * weights) @ gaps.T - self.covariance)
-        return Proposal.single(self.centres[0] + trust * (mean - self.centres[0]), _SCALE * covariance)
+        return ProposalMixture.single(self.centres[0] + trust * (mean - self.centres[0]), _SCALE * covariance)
 
-    def as_mixture(self, points: Floats, log_weights: Floats, rng: np.random.Generator) -> "Proposal":
+    def as_mixture(self, points: Floats, log_weights: Floats, rng: np.random.Generator) -> "ProposalMixture":
         """Fitted by EM, with far points counted extra so that the tails get parts of their own."""
         rows = len(points)
         weights = normalised(log_weights + np.log(1 + (self._distances(points)[0] / rows) ** 2))
@@ -100,7 +100,7 @@ class Proposal:
         mixture = self
         if len(self.shares) == 1:
             centres = np.vstack([self.centres, chosen[:, : _PARTS - 1].T])
-            mixture = Proposal(np.full(_PARTS, 1 / _PARTS), centres, np.repeat(self.scales, _PARTS, axis=0))
+            mixture = ProposalMixture(np.full(_PARTS, 1 / _PARTS), centres, np.repeat(self.scales, _PARTS, axis=0))
         for _step in range(_EM_STEPS):
             logs = mixture._log_parts(chosen)
             belongs = np.exp(logs - logs.max(axis=0))
@@ -111,7 +111,7 @@ class Proposal:
             scatter = (gaps * belongs[:, None]) @ gaps.transpose(0, 2, 1)
             scales = _SCALE * (scatter + prior_scatter) / (sizes + prior_points)[:, None, None]
             padded_sizes = sizes + _PRIOR_POINTS_A_PART
-            mixture = Proposal(padded_sizes / padded_sizes.sum(), centres, scales)
+            mixture = ProposalMixture(padded_sizes / padded_sizes.sum(), centres, scales)
         # The first part stays as it was: it keeps the bulk covered, and is what "far" is measured from.
         centres = mixture.centres.copy()
         centres[0] = self.centres[0]
@@ -119,4 +119,4 @@ class Proposal:
         scales[0] = self.scales[0]
         shares = mixture.shares.copy()
         shares[0] += _FIRST_PART_EXTRA_SHARE
-        return Proposal(shares / shares.sum(), centres, scales)
+        return ProposalMixture(shares / shares.sum(), centres, scales)

@@ -10,7 +10,7 @@ from malariacast.kernels import metropolis
 from malariacast.language import _
 from malariacast.models.base import Note, Parameter
 from malariacast.models.sampling.curvature import Density
-from malariacast.models.sampling.proposals import Proposal, normalised
+from malariacast.models.sampling.proposals import ProposalMixture, normalised
 
 # The first sampler: independence chains, after PILOT draws that adapt the proposal.
 CHAINS = 4
@@ -110,7 +110,7 @@ def sample(density: Density, mode: Floats, covariance: Floats, rng: np.random.Ge
     2. The same from a mixture of them, which can follow a long or bent tail.
     3. Many random walks.
     """
-    proposal = Proposal.single(mode, covariance)
+    proposal = ProposalMixture.single(mode, covariance)
     points, log_weights, _values = _weighed(density, proposal, PILOT, rng)
     proposal = proposal.adapted(points, log_weights)
     chains, points, log_weights = _independence_chains(density, proposal, STEPS, rng)
@@ -129,7 +129,7 @@ def sample(density: Density, mode: Floats, covariance: Floats, rng: np.random.Ge
     return max(chains, walks, key=lambda candidate: candidate.worst[0])
 
 
-def _weighed(density: Density, proposal: Proposal, count: int, rng: np.random.Generator) -> tuple[Floats, ...]:
+def _weighed(density: Density, proposal: ProposalMixture, count: int, rng: np.random.Generator) -> tuple[Floats, ...]:
     """Proposed points, their log importance weights, and their log densities."""
     points, proposed = proposal.draw(count, rng)
     values = density(points)
@@ -137,7 +137,7 @@ def _weighed(density: Density, proposal: Proposal, count: int, rng: np.random.Ge
 
 
 def _independence_chains(
-    density: Density, proposal: Proposal, steps: int, rng: np.random.Generator
+    density: Density, proposal: ProposalMixture, steps: int, rng: np.random.Generator
 ) -> tuple[Chains, Floats, Floats]:
     points, log_weights, values = _weighed(density, proposal, CHAINS * (WARM_UP + steps), rng)
     held = metropolis.independence_chains(log_weights, CHAINS, rng)[:, WARM_UP:]

@@ -38,7 +38,7 @@ class HoltWinters(Holt):
     seasonal = True
 
 
-def _first_states(logs: Floats, year: int) -> kernel.Problem:
+def _first_states(logs: Floats, year: int) -> kernel.SmoothingProblem:
     """The slope and season of a least-squares fit to the whole series, with the level that they leave at its start."""
     time = np.flatnonzero(~np.isnan(logs))
     seasons = time % year
@@ -52,7 +52,7 @@ def _first_states(logs: Floats, year: int) -> kernel.Problem:
     rest = logs[time] - slope * (time + 1)
     season = np.bincount(seasons, rest - rest.mean(), year) / counts
     level = float((rest - season[seasons])[:3].mean())
-    return kernel.Problem(values=logs, level=level, slope=slope, season=season)
+    return kernel.SmoothingProblem(values=logs, level=level, slope=slope, season=season)
 
 
 class SmoothingFit(TransformedFit):

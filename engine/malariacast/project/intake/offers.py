@@ -45,7 +45,7 @@ class Proposal:
 
 
 @dataclass(frozen=True)
-class Review:
+class OfferReview:
     kind: Kind | Literal["project", "stock"]
     replacing: Proposal
     adding: Proposal | None = None
@@ -73,7 +73,7 @@ class Offer:
     """For a table of stock, which commodity each of its own is. An empty name leaves one out."""
     waiting: tuple["Offer", ...] = ()
     """Files of other kinds that were given with these, and are offered next."""
-    _reviews: dict[str, Review | InputError] = field(default_factory=dict, init=False, repr=False)
+    _reviews: dict[str, OfferReview | InputError] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def is_table(self) -> bool:
@@ -114,7 +114,7 @@ class Offer:
     def answered(self, **answers: object) -> "Offer":
         return replace(self, answers=self.answers.updated(answers))
 
-    def review(self, space: Workspace, project: Project) -> Review:
+    def review(self, space: Workspace, project: Project) -> OfferReview:
         """Raises Question if an answer is needed, and InputError if the files cannot be used."""
         outcome = self._reviews.get(project.revision)
         if outcome is None:
@@ -130,9 +130,9 @@ class Offer:
             raise outcome
         return outcome
 
-    def _reviewed(self, space: Workspace, project: Project) -> Review:
+    def _reviewed(self, space: Workspace, project: Project) -> OfferReview:
         if self.again:
-            return Review("cases", self._read_again(space, project))
+            return OfferReview("cases", self._read_again(space, project))
         if not self.is_table and len(self.uploads) > 1:
             raise InputError(_("A project or a map cannot be read together with other files. Give it alone."))
         if self._is_project:
@@ -146,15 +146,15 @@ class Offer:
         )
         return review
 
-    def _as_project(self, space: Workspace) -> Review:
+    def _as_project(self, space: Workspace) -> OfferReview:
         upload = self.uploads[0]
         saved = file_format.from_bytes(upload.content, space.allowance.file_bytes)
         opening = Proposal(
             lambda space, seen: space.open(saved, upload.name, seen), saved, space.checked(saved.project)
         )
-        return Review("project", opening)
+        return OfferReview("project", opening)
 
-    def _as_stock(self, space: Workspace, project: Project) -> Review:
+    def _as_stock(self, space: Workspace, project: Project) -> OfferReview:
         now = space.readable_data(project)
         if now is None:
             raise InputError(_("This is a table of stock. Add the cases first, so that its places can be found."))
@@ -168,9 +168,9 @@ class Offer:
         proposed = count.matches.proposed
         near = {now.dataset.places[key]: name for key, name in proposed.items() if key not in self.matches}
         proposal = Proposal(_taking(steps, {}), count, None)
-        return Review("stock", proposal, doubts=Doubts(near, can_wait=True), names=count.names)
+        return OfferReview("stock", proposal, doubts=Doubts(near, can_wait=True), names=count.names)
 
-    def _as(self, kind: Kind, space: Workspace, project: Project) -> Review:
+    def _as(self, kind: Kind, space: Workspace, project: Project) -> OfferReview:
         now = space.readable_data(project)
         if kind == "cases" and now:
             return self._beside(now, space, project)
@@ -190,7 +190,7 @@ class Offer:
             return self._joined(kind, source, contents, read, now, space, project)
         replacing = proposal_of(Load(kind, source), contents, read, space, project)
         adding = proposal_of(Add(kind, source), contents, read, space, project) if earlier_rain else None
-        return Review(kind, replacing, adding)
+        return OfferReview(kind, replacing, adding)
 
     def _joined(
         self,
@@ -201,7 +201,7 @@ class Offer:
         now: Data,
         space: Workspace,
         project: Project,
-    ) -> Review:
+    ) -> OfferReview:
         """Reviews rainfall, a table of places or a map, beside cases that are loaded."""
         replacing = proposal_of(Load(kind, source), contents, read, space, project)
         matched = replacing.data or now
@@ -220,7 +220,7 @@ class Offer:
             both, more = kept(space, self.uploads, source.answers, table)
             adding = proposal_of(Load(kind, both), more, read, space, project, first)
         doubts = naming.of_other_file(kind, now, matched, self.matches)
-        return Review(kind, replacing, adding, doubts=doubts, names=names)
+        return OfferReview(kind, replacing, adding, doubts=doubts, names=names)
 
     def _for_later_rainfall(self, space: Workspace, project: Project) -> Answers:
         earlier = project.inputs.of("rainfall")
@@ -258,7 +258,7 @@ class Offer:
                 return plain, read_files("updates", self.uploads, plain, readings)
             raise
 
-    def _beside(self, now: Data, space: Workspace, project: Project) -> Review:
+    def _beside(self, now: Data, space: Workspace, project: Project) -> OfferReview:
         """Cases beside earlier ones are first tried as a later download, under the answers given for those."""
         inherited = self.answers
         adding = None
@@ -307,7 +307,7 @@ class Offer:
         # The template's heading is no other thing than the cases, whatever those were headed.
         is_other = name_key(headings[1]) not in (name_key(headings[0]), CASES)
         is_other &= not typed.is_typed(project.inputs.downloads[0])
-        return Review("cases", replacing, adding, why_not, headings if is_other else None, doubts, names)
+        return OfferReview("cases", replacing, adding, why_not, headings if is_other else None, doubts, names)
 
     def _read_again(self, space: Workspace, project: Project) -> Proposal:
         readings = [read_files("cases", self.uploads, self.answers)]

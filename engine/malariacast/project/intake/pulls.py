@@ -8,7 +8,7 @@ from malariacast.errors import InputError
 from malariacast.language import _, listed
 from malariacast.project.history import Contents, Project, digest_of
 from malariacast.project.inputs import File, Source
-from malariacast.project.intake.offers import Offer, Review, proposal_of
+from malariacast.project.intake.offers import Offer, OfferReview, proposal_of
 from malariacast.project.reading import Data, source_of
 from malariacast.project.saving import snapshots
 from malariacast.project.steps import Add, FetchAgain, LoadFromDhis2, Step
@@ -93,7 +93,7 @@ class PullOffer(Offer):
     def is_table(self) -> bool:
         return False
 
-    def _reviewed(self, space: Workspace, project: Project) -> Review:
+    def _reviewed(self, space: Workspace, project: Project) -> OfferReview:
         latest = project.inputs.receipt
         query = self.pulled.receipt.query
         fits = latest and (latest.query.has_cases_of(query) if self.pulled.is_redrawn else latest.query == query)
@@ -101,4 +101,4 @@ class PullOffer(Offer):
             raise InputError(_("This update is for cases that are no longer loaded. Cancel it."))
         step, contents = step_of(self.pulled, space.readable_data(project))
         proposal = proposal_of(step, contents, self.pulled.reading, space, project)
-        return Review("cases", proposal, proposal if isinstance(step, Add) else None)
+        return OfferReview("cases", proposal, proposal if isinstance(step, Add) else None)

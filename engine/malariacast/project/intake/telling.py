@@ -4,7 +4,7 @@ from malariacast.dataset.changes.comparing import UNCHANGED, BeforeAndAfter, Rev
 from malariacast.dataset.indicators import CASES, POPULATION, RAINFALL
 from malariacast.dataset.joining.matching import Matches
 from malariacast.language import _
-from malariacast.project.intake.offers import Proposal, Review
+from malariacast.project.intake.offers import OfferReview, Proposal
 from malariacast.project.reading import Data
 from malariacast.report.text import changes, sentences
 from malariacast.sources.files.rainfall import rainfall_table
@@ -12,7 +12,7 @@ from malariacast.sources.files.rainfall import rainfall_table
 _ROLES = {"cases": CASES, "rainfall": RAINFALL, "places": POPULATION}
 
 
-def _comparison(review: Review, proposal: Proposal, now: Data | None) -> BeforeAndAfter:
+def _comparison(review: OfferReview, proposal: Proposal, now: Data | None) -> BeforeAndAfter:
     if now is None or proposal.data is None or review.kind not in _ROLES:
         return UNCHANGED
     # Populations after the data's end are only projections.
@@ -20,7 +20,7 @@ def _comparison(review: Review, proposal: Proposal, now: Data | None) -> BeforeA
     return compared(now.dataset, proposal.data.dataset, _ROLES[review.kind], stop)
 
 
-def revisions_of(review: Review, now: Data | None) -> list[Revision]:
+def revisions_of(review: OfferReview, now: Data | None) -> list[Revision]:
     """Gives the figures that the main way of taking the offer would change."""
     if review.kind == "cases":
         added = review.adding.data if review.adding else None
@@ -32,7 +32,7 @@ def revisions_of(review: Review, now: Data | None) -> list[Revision]:
     return revisions
 
 
-def lost_by_replacing(review: Review, now: Data | None) -> int:
+def lost_by_replacing(review: OfferReview, now: Data | None) -> int:
     """Gives how many figures would be lost. A place's population is one figure."""
     if review.replacing is review.adding:
         return 0
@@ -40,7 +40,7 @@ def lost_by_replacing(review: Review, now: Data | None) -> int:
     return int((is_lost.any(axis=1) if review.kind == "places" else is_lost).sum())
 
 
-def matches_of(review: Review) -> Matches | None:
+def matches_of(review: OfferReview) -> Matches | None:
     """Gives the places that were found in the offered file alone, unless it holds cases."""
     if review.kind == "stock":
         return review.replacing.read.matches
@@ -50,7 +50,7 @@ def matches_of(review: Review) -> Matches | None:
     return review.replacing.data.assembly.matches.get(review.kind) if review.replacing.data else None
 
 
-def of_taking(review: Review, now: Data | None) -> list[str]:
+def of_taking(review: OfferReview, now: Data | None) -> list[str]:
     """Says what was read, and what the main way of taking it would change."""
     proposal = review.adding or review.replacing
     texts = []

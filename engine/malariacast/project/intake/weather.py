@@ -10,7 +10,7 @@ from malariacast.project.reading import Data
 from malariacast.project.saving import store
 from malariacast.sources.files.answers import Upload
 from malariacast.sources.network import Connection
-from malariacast.sources.weather.fetching import Span, fetch
+from malariacast.sources.weather.fetching import WeatherSpan, fetch
 from malariacast.sources.weather.services import SERVICES, Service
 
 
@@ -32,6 +32,6 @@ def fetched_for(data: Data, service: Service, connection: Connection, progress: 
     if not data.assembly.map:
         raise no_map()
     areas = {name: data.assembly.map.areas[area] for name, area in data.assembly.matches["map"].by_name.items()}
-    span = Span.around(data.dataset, service)
+    span = WeatherSpan.around(data.dataset, service)
     weather = fetch(areas, span, service, connection, store.weather_file(), progress)
     return Offer([Upload(_file_name(service), weather.csv)], "rainfall", span.answers)

@@ -26,17 +26,17 @@ _MOST_ABOVE = 2
 _MOST_TICKS = 6
 
 
-class Column(NamedTuple):
+class ModelCharts(NamedTuple):
     fit: go.Figure
     pit: go.Figure
     error: go.Figure
 
 
-def columns(series: Series, entrants: Sequence[Entrant], comparison: Comparison) -> list[Column]:
+def columns(series: Series, entrants: Sequence[Entrant], comparison: Comparison) -> list[ModelCharts]:
     first = max(series.from_first_report().start, series.end + 1 - _YEARS_SHOWN * series.calendar.per_year)
     past = range(first, series.end + 1)
     drawn = [
-        Column(_fit(series, one, past), _pit(one), _error(series, one.model, comparison, len(one.forecast.point)))
+        ModelCharts(_fit(series, one, past), _pit(one), _error(series, one.model, comparison, len(one.forecast.point)))
         for one in entrants
     ]
     errors = comparison.by_horizon.groupby("model")[comparison.measure].max()

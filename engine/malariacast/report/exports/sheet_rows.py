@@ -23,7 +23,7 @@ _ROWS_AT_ONCE = 20_000
 _END_OF_ROWS = b"</sheetData>"
 
 
-class Cells(NamedTuple):
+class ColumnOfCells(NamedTuple):
     """One column. Each distinct value is turned into XML once."""
 
     codes: Ints
@@ -35,13 +35,13 @@ class Cells(NamedTuple):
     longest_text: int = 0
 
     @classmethod
-    def of_numbers(cls, values: pd.Series, form: Any) -> "Cells":
+    def of_numbers(cls, values: pd.Series, form: Any) -> "ColumnOfCells":
         codes, distinct = pd.factorize(values.to_numpy(float, na_value=math.nan))
         contents = [f"><v>{number:.16G}</v>" if math.isfinite(number) else "" for number in distinct.tolist()]
         return cls(codes, contents, form)
 
     @classmethod
-    def of_texts(cls, values: pd.Series) -> "Cells":
+    def of_texts(cls, values: pd.Series) -> "ColumnOfCells":
         codes, distinct = pd.factorize(values)
         texts = [printable(str(value))[:_LONGEST_TEXT] for value in distinct]
         contents = [f' t="inlineStr"><is>{_text_element(text)}</is>' for text in texts]
@@ -54,7 +54,7 @@ def _text_element(text: str) -> str:
     return f"<t>{escaped}</t>" if text == text.strip() else f'<t xml:space="preserve">{escaped}</t>'
 
 
-def _rows(columns: Sequence[Cells]) -> Iterator[bytes]:
+def _rows(columns: Sequence[ColumnOfCells]) -> Iterator[bytes]:
     from xlsxwriter.utility import xl_col_to_name
 
     endings = []
@@ -74,7 +74,7 @@ def _rows(columns: Sequence[Cells]) -> Iterator[bytes]:
         yield "</row>".join([*map("".join, zip(*parts, strict=True)), ""]).encode("utf-8")
 
 
-def with_rows(headed: io.BytesIO, sheets: Sequence[Sequence[Cells]]) -> bytes:
+def with_rows(headed: io.BytesIO, sheets: Sequence[Sequence[ColumnOfCells]]) -> bytes:
     """Gives the whole workbook, from the one with only headings and the columns of each sheet in turn."""
     bodies = {f"xl/worksheets/sheet{number}.xml": columns for number, columns in enumerate(sheets, 1) if columns}
     content = io.BytesIO()

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from malariacast.report.exports.sheet_rows import Cells, with_rows
+from malariacast.report.exports.sheet_rows import ColumnOfCells, with_rows
 from malariacast.report.exports.word_text import printable
 
 MIME = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -47,9 +47,9 @@ def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
                 form = None
                 if _is_numeric(values):
                     form = decimal if (values.dropna() % 1).any() else whole
-                    columns.append(Cells.of_numbers(values, form))
+                    columns.append(ColumnOfCells.of_numbers(values, form))
                 else:
-                    columns.append(Cells.of_texts(values))
+                    columns.append(ColumnOfCells.of_texts(values))
                 widest = max(columns[-1].longest_text, _NARROWEST, len(str(name)) // 2 + 4)
                 sheet.set_column(position, position, min(widest, _WIDEST) + 2, form)
             sheet.set_row(0, 32)

@@ -33,7 +33,7 @@ _BAR_GAP, _GAP_BETWEEN_FEW_BARS = 45, 150
 """In per cent of a bar's width."""
 
 
-class Pen(NamedTuple):
+class LineStyle(NamedTuple):
     colour: str
     width: float = 0
     """In points. With none, only the marks are drawn."""
@@ -42,19 +42,19 @@ class Pen(NamedTuple):
     mark_size: int = 5
 
 
-THRESHOLD = Pen(style.RED, 2.25, MSO_LINE.DASH)
-WATCH_LINE = Pen(style.GREY, 1.5, MSO_LINE.SQUARE_DOT)
-ALERT = Pen(style.RED, mark=XL_MARKER_STYLE.TRIANGLE, mark_size=14)
-ESTIMATE = Pen(style.ORANGE, mark=XL_MARKER_STYLE.DIAMOND, mark_size=9)
-FORECAST = Pen(style.BLUE, 2.5, mark=XL_MARKER_STYLE.CIRCLE)
-BAND_END = Pen(style.SKY, 1.5, MSO_LINE.DASH)
+THRESHOLD = LineStyle(style.RED, 2.25, MSO_LINE.DASH)
+WATCH_LINE = LineStyle(style.GREY, 1.5, MSO_LINE.SQUARE_DOT)
+ALERT = LineStyle(style.RED, mark=XL_MARKER_STYLE.TRIANGLE, mark_size=14)
+ESTIMATE = LineStyle(style.ORANGE, mark=XL_MARKER_STYLE.DIAMOND, mark_size=9)
+FORECAST = LineStyle(style.BLUE, 2.5, mark=XL_MARKER_STYLE.CIRCLE)
+BAND_END = LineStyle(style.SKY, 1.5, MSO_LINE.DASH)
 
 
-def reported_pen(series: Series) -> Pen:
+def reported_pen(series: Series) -> LineStyle:
     """Low counts get no line, which would suggest fractions of a case."""
     if has_low_counts(series):
-        return Pen(style.INK, mark=XL_MARKER_STYLE.CIRCLE, mark_size=7)
-    return Pen(style.INK, 2.25, mark=XL_MARKER_STYLE.CIRCLE)
+        return LineStyle(style.INK, mark=XL_MARKER_STYLE.CIRCLE, mark_size=7)
+    return LineStyle(style.INK, 2.25, mark=XL_MARKER_STYLE.CIRCLE)
 
 
 class _Figures(CategoryChartData):
@@ -104,7 +104,7 @@ def _label_every(axis: Any, step: int) -> None:
     axis._element.insert_element_before(skip, "c:tickMarkSkip", "c:noMultiLvlLbl", "c:extLst")
 
 
-def _draw_with(series: Any, pen: Pen) -> None:
+def _draw_with(series: Any, pen: LineStyle) -> None:
     series.smooth = False
     line = series.format.line
     if pen.width:
@@ -120,7 +120,7 @@ def _draw_with(series: Any, pen: Pen) -> None:
 
 
 def line_chart(
-    slide: Slide, box: Box, calendar: Calendar, periods: range, lines: Mapping[str, tuple[Floats, Pen]]
+    slide: Slide, box: Box, calendar: Calendar, periods: range, lines: Mapping[str, tuple[Floats, LineStyle]]
 ) -> None:
     """Draws cases by period. A line that is all blank is left out."""
     lines = {name: line for name, line in lines.items() if not np.isnan(line[0]).all()}

@@ -21,7 +21,7 @@ from malariacast.report.exports import downloads
 from malariacast.report.slides import charts, first_slide, places, sentences
 from malariacast.report.slides.deck import WHITE, Deck, Slide
 from malariacast.report.slides.measure import Box
-from malariacast.report.slides.table import Look, Table
+from malariacast.report.slides.table import Look, SlideTable
 from malariacast.report.tables import orders as order_tables
 from malariacast.report.text import planning, scenario
 from malariacast.report.text import standing as standing_text
@@ -40,7 +40,7 @@ NewSlide = Callable[[str], Slide]
 """It takes the slide's title."""
 
 
-def _first_rows(slide: Slide, table: Table, box: Box, largest: float = _LARGE_TYPE) -> None:
+def _first_rows(slide: Slide, table: SlideTable, box: Box, largest: float = _LARGE_TYPE) -> None:
     count = table.draw(slide, box.above(_ROOM_FOR_A_COUNT), largest)
     if text := sentences.first_of(count, len(table.rows)):
         slide.text(box.below(box.height - _ROOM_FOR_A_COUNT + 3), text, [_SMALL_TYPE], style.SLATE)
@@ -79,7 +79,9 @@ def _cases_against_the_lines(new_slide: NewSlide, shown: Presentation) -> None:
     charts.line_chart(slide, slide.room, series.calendar, past, lines)
 
 
-def _scorecard_slide(new_slide: NewSlide, title: str, shown: Presentation, table: Table, is_last: bool) -> Table:
+def _scorecard_slide(
+    new_slide: NewSlide, title: str, shown: Presentation, table: SlideTable, is_last: bool
+) -> SlideTable:
     """Gives the rows that are left over."""
     slide = new_slide(title)
     slide.remark(*places.scorecard_remarks(shown))
@@ -100,7 +102,7 @@ def _alerts(slide: Slide, shown: Presentation) -> None:
     )
     seasonal = _("This rule looks only at the periods just before, so it also fires as each season starts.")
     slide.remark(text.format(rule=findings.rule.title), seasonal if findings.rule.name == "recent" else "")
-    _first_rows(slide, Table(sentences.alert_rows(shown)), slide.room)
+    _first_rows(slide, SlideTable(sentences.alert_rows(shown)), slide.room)
 
 
 def _stock(slide: Slide, shown: Presentation, plan: Plan) -> None:
@@ -111,7 +113,7 @@ def _stock(slide: Slide, shown: Presentation, plan: Plan) -> None:
         bulletin_sentences.doubt_in_orders(shown.findings),
     )
     rows = order_tables.commodity_totals(plan) if plan.places[1:] else order_tables.short_rows(plan, plan.lines)
-    _first_rows(slide, Table(rows), slide.room)
+    _first_rows(slide, SlideTable(rows), slide.room)
 
 
 def _outlook(slide: Slide, shown: Presentation, forecast: Forecast) -> None:
@@ -147,7 +149,7 @@ def _outlook(slide: Slide, shown: Presentation, forecast: Forecast) -> None:
     }
     for_chart, for_table = slide.room.split(_OUTLOOK_CHART_SHARE)
     charts.line_chart(slide, for_chart, series.calendar, range(past.start, past.stop + len(after)), lines)
-    _first_rows(slide, Table(bulletin_tables.coming_rows(forecast).iloc[:, :3]), for_table, _SMALL_TYPE)
+    _first_rows(slide, SlideTable(bulletin_tables.coming_rows(forecast).iloc[:, :3]), for_table, _SMALL_TYPE)
 
 
 def _open_actions(new_slide: NewSlide, shown: Presentation) -> None:
@@ -155,7 +157,7 @@ def _open_actions(new_slide: NewSlide, shown: Presentation) -> None:
     called_for = [(action, text) for action in actions(shown.findings) for text in action.sentences]
     rows = pd.DataFrame([(action.label, text) for action, text in called_for])
     looks = {(row, 0): Look(action.colour, WHITE, bold=True) for row, (action, _text) in enumerate(called_for)}
-    table = Table(rows, looks, has_headings=False)
+    table = SlideTable(rows, looks, has_headings=False)
     while not table.rows.empty:
         slide = new_slide(_("What to do"))
         slide.remark(sentences.as_it_stood(shown))
@@ -170,7 +172,7 @@ def _add_slides(deck: Deck, shown: Presentation) -> None:
     if has_places:
         places.burden(new_slide(_("Where is the burden?")), shown)
     _cases_against_the_lines(new_slide, shown)
-    left_over = Table(pd.DataFrame())
+    left_over = SlideTable(pd.DataFrame())
     if has_places:
         left_over = _scorecard_slide(new_slide, _("Scorecard"), shown, places.scorecard_table(shown), is_last=False)
     if shown.alerted:

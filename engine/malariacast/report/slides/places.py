@@ -11,7 +11,7 @@ from malariacast.report.charts import maps, style
 from malariacast.report.charts.review import BAND_COLOURS, stratum_shades
 from malariacast.report.slides import area_map, charts, sentences
 from malariacast.report.slides.deck import PALE, Slide
-from malariacast.report.slides.table import Look, Table
+from malariacast.report.slides.table import Look, SlideTable
 from malariacast.report.tables import review as review_tables
 from malariacast.report.text.review import burden_findings, definitions
 from malariacast.report.text.sentences import number, percent
@@ -90,7 +90,7 @@ def burden(slide: Slide, shown: Presentation) -> None:
     charts.bar_chart(slide, room, names, bars, _("Cases per 1,000 people") if by_incidence else _("Cases"))
 
 
-def scorecard_table(shown: Presentation) -> Table:
+def scorecard_table(shown: Presentation) -> SlideTable:
     """The place itself heads the ranked places under it."""
     review = shown.review
     columns = list(review_tables.SCORECARD)
@@ -109,7 +109,7 @@ def scorecard_table(shown: Presentation) -> Table:
         for row, rate in enumerate(figures[column] if column in BANDED else ()):
             if band := review.standards.band(rate):
                 looks[row, position] = Look(BAND_COLOURS[band], bold=row == 0)
-    return Table(rows, looks)
+    return SlideTable(rows, looks)
 
 
 def scorecard_remarks(shown: Presentation) -> list[str]:

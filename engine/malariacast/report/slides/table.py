@@ -36,7 +36,7 @@ _HEADING = Look(style.NAVY, WHITE, bold=True)
 
 
 @dataclass(frozen=True)
-class Table:
+class SlideTable:
     rows: pd.DataFrame
     looks: Mapping[tuple[int, int], Look] = field(default_factory=dict)
     """By the positions of its row and column, each cell that is not plain."""
@@ -100,9 +100,9 @@ class Table:
         bottoms = self._heights(box.width, self._sizes(box)[-1]).cumsum()
         return max(int((bottoms <= box.height).sum()) - self.has_headings, 1)
 
-    def part(self, first: int, stop: int) -> "Table":
+    def part(self, first: int, stop: int) -> "SlideTable":
         looks = {(row - first, column): look for (row, column), look in self.looks.items() if first <= row < stop}
-        return Table(self.rows.iloc[first:stop], looks, self.has_headings)
+        return SlideTable(self.rows.iloc[first:stop], looks, self.has_headings)
 
     def draw(self, slide: Slide, box: Box, largest: float = 16) -> int:
         """Draws the first rows, as many as fit, and gives their number."""

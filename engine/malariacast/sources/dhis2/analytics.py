@@ -38,7 +38,7 @@ class _Table(Struct):
 
 
 @dataclass(frozen=True)
-class Piece:
+class QueryPiece:
     items: Sequence[str]
     periods: Sequence[str]
 
@@ -49,14 +49,14 @@ class Piece:
     def __len__(self) -> int:
         return len(self.items) * len(self.periods)
 
-    def halves(self) -> list["Piece"]:
+    def halves(self) -> list["QueryPiece"]:
         if len(self.periods) > 1:
             return self.cut(len(self.items), math.ceil(len(self.periods) / 2))
         return self.cut(math.ceil(len(self.items) / 2), 1)
 
-    def cut(self, items: int, periods: int) -> list["Piece"]:
+    def cut(self, items: int, periods: int) -> list["QueryPiece"]:
         return [
-            Piece(self.items[item : item + items], self.periods[period : period + periods])
+            QueryPiece(self.items[item : item + items], self.periods[period : period + periods])
             for period in range(0, len(self.periods), periods)
             for item in range(0, len(self.items), items)
         ]
@@ -66,7 +66,7 @@ def _key(item: str, period: str) -> str:
     return f"{item} {period}"
 
 
-def fetch(client: Client, plan: PullPlan, wanted: Sequence[Piece], fetched: Fetched, progress: Progress) -> None:
+def fetch(client: Client, plan: PullPlan, wanted: Sequence[QueryPiece], fetched: Fetched, progress: Progress) -> None:
     """Adds to `fetched` whatever it lacks."""
     receipt = plan.receipt
     described = [client.address, receipt.analytics_built or receipt.day, *(unit.path for unit in plan.units)]
@@ -95,12 +95,12 @@ def fetch(client: Client, plan: PullPlan, wanted: Sequence[Piece], fetched: Fetc
     progress(total, total)
 
 
-def _still_lacking(piece: Piece, figures: dict[str, bytes]) -> Piece:
+def _still_lacking(piece: QueryPiece, figures: dict[str, bytes]) -> QueryPiece:
     periods = [period for period in piece.periods if any(_key(item, period) not in figures for item in piece.items)]
-    return Piece(piece.items, periods)
+    return QueryPiece(piece.items, periods)
 
 
-def _figures_of(client: Client, plan: PullPlan, piece: Piece) -> dict[str, bytes]:
+def _figures_of(client: Client, plan: PullPlan, piece: QueryPiece) -> dict[str, bytes]:
     top = plan.units[0]
     sent = rows_of(client, piece.items, piece.periods, top, range(top.level, plan.query.level + 1))
     rows = {unit.id: row for row, unit in enumerate(plan.units)}

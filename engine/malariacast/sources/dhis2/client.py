@@ -14,9 +14,9 @@ from malariacast.language import _
 from malariacast.sources.network import (
     GATEWAY_TIMEOUT,
     Connection,
-    Limits,
     Query,
     Reply,
+    RequestLimits,
     ServiceError,
     TooMuch,
     checked_address,
@@ -66,7 +66,7 @@ class Client:
     """Paths are given from below `/api`, as in `get("/system/info")`."""
 
     def __init__(
-        self, address: str, credentials: Credentials, authority: str | None = None, limits: Limits | None = None
+        self, address: str, credentials: Credentials, authority: str | None = None, limits: RequestLimits | None = None
     ) -> None:
         if authority and not Path(authority).is_file():
             raise InputError(_("The certificate file {path} was not found. Check its path.").format(path=authority))
@@ -76,7 +76,7 @@ class Client:
             "X-Requested-With": "XMLHttpRequest",
             "Accept": "application/json",
         }
-        self._connection = Connection(server_address(address), headers, authority or None, limits or Limits())
+        self._connection = Connection(server_address(address), headers, authority or None, limits or RequestLimits())
         self._secrets = [headers["Authorization"].split()[1], credentials.password]
         self._rejections: list[Reply] = []
 

@@ -24,7 +24,7 @@ from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.sources.dhis2 import notes as noting
 from malariacast.sources.dhis2 import stock
-from malariacast.sources.dhis2.analytics import Piece, table_of
+from malariacast.sources.dhis2.analytics import QueryPiece, table_of
 from malariacast.sources.dhis2.counts import actual, counts_of, expected, on_time
 from malariacast.sources.dhis2.metadata import Approval, OrgUnit
 from malariacast.sources.dhis2.periods import period_id
@@ -44,12 +44,12 @@ def _period_ids(plan: PullPlan) -> list[str]:
     return [period_id(plan.calendar, period) for period in plan.periods]
 
 
-def wanted(plan: PullPlan) -> list[Piece]:
+def wanted(plan: PullPlan) -> list[QueryPiece]:
     """All that `reading_of` needs."""
     forms = dict.fromkeys([*plan.report_forms, *(form for forms in plan.forms.values() for form in forms)])
     items = [*plan.forms, *map(actual, forms), *map(expected, plan.report_forms), *map(on_time, plan.report_forms)]
-    population = Piece(plan.query.ids(POPULATION), [str(year) for year in plan.years])
-    return [Piece(items, _period_ids(plan)), population, *stock.wanted(plan)]
+    population = QueryPiece(plan.query.ids(POPULATION), [str(year) for year in plan.years])
+    return [QueryPiece(items, _period_ids(plan)), population, *stock.wanted(plan)]
 
 
 def _keys(query: Query) -> dict[str, str]:

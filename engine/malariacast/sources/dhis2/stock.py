@@ -12,7 +12,7 @@ from malariacast.dataset.periods import Weeks
 from malariacast.dataset.places import Tree
 from malariacast.language import _, listed
 from malariacast.sources.dhis2 import silences
-from malariacast.sources.dhis2.analytics import Piece, table_of
+from malariacast.sources.dhis2.analytics import QueryPiece, table_of
 from malariacast.sources.dhis2.counts import actual
 from malariacast.sources.dhis2.periods import period_id
 from malariacast.sources.dhis2.pieces import Fetched
@@ -25,12 +25,12 @@ _LEAST_SHARE_IN = 0.5
 """Of the period before's reports. A last period with fewer is still coming in."""
 
 
-def wanted(plan: PullPlan) -> list[Piece]:
+def wanted(plan: PullPlan) -> list[QueryPiece]:
     """Commodities that have the same periods are asked for together."""
     items: dict[tuple[str, ...], list[str]] = {}
     for one in plan.stock:
         items.setdefault(_period_ids(one), []).extend([*one.items.ids, *map(actual, one.forms)])
-    return [Piece(list(dict.fromkeys(own)), periods) for periods, own in items.items()]
+    return [QueryPiece(list(dict.fromkeys(own)), periods) for periods, own in items.items()]
 
 
 def _period_ids(stock: StockPlan) -> tuple[str, ...]:

@@ -12,7 +12,7 @@ from malariacast.arrays import Floats
 from malariacast.dataset.indicators import respanned
 from malariacast.errors import InputError
 from malariacast.language import _
-from malariacast.sources.weather.cells import Cell
+from malariacast.sources.weather.cells import GridCell
 
 _NUMBER = np.dtype("<f8")
 _ROWS = 3
@@ -28,16 +28,16 @@ class Archive:
     source: str
     """The service's whole address, so that one server's figures never pass for another's."""
 
-    def days(self, cell: Cell, wanted: range) -> Floats:
+    def days(self, cell: GridCell, wanted: range) -> Floats:
         """A row of rain and a row of temperature."""
         return self._rows(cell, wanted)[:2]
 
-    def lacking(self, cell: Cell, wanted: range) -> range:
+    def lacking(self, cell: GridCell, wanted: range) -> range:
         """The shortest run that holds all the days still to be asked for."""
         lacking = np.flatnonzero(np.isnan(self._rows(cell, wanted)[2]))
         return wanted[lacking[0] : lacking[-1] + 1] if len(lacking) else range(0)
 
-    def keep(self, cell: Cell, first: int, values: Floats, provisional_from: int) -> None:
+    def keep(self, cell: GridCell, first: int, values: Floats, provisional_from: int) -> None:
         """A gap before the last whole day is taken to be for good. The days after it may not be ready yet.
 
         A day that was provisional when it came is asked for again, however long ago that was.
@@ -56,12 +56,12 @@ class Archive:
             entry = (self.source, _key(cell), start, rows.astype(_NUMBER).tobytes())
             database.execute("INSERT OR REPLACE INTO cells VALUES (?, ?, ?, ?)", entry)
 
-    def _rows(self, cell: Cell, wanted: range) -> Floats:
+    def _rows(self, cell: GridCell, wanted: range) -> Floats:
         with self._opened() as database:
             start, rows = self._stored(database, cell, wanted.start)
         return respanned(rows, start, wanted.start, wanted.stop)
 
-    def _stored(self, database: sqlite3.Connection, cell: Cell, start_if_none: int) -> tuple[int, Floats]:
+    def _stored(self, database: sqlite3.Connection, cell: GridCell, start_if_none: int) -> tuple[int, Floats]:
         query = "SELECT start, days FROM cells WHERE source = ? AND cell = ?"
         start, content = database.execute(query, (self.source, _key(cell))).fetchone() or (start_if_none, b"")
         return start, np.frombuffer(content, _NUMBER).reshape(_ROWS, -1)
@@ -78,5 +78,5 @@ class Archive:
             raise InputError(message.format(path=self.path, reason=error)) from None
 
 
-def _key(cell: Cell) -> str:
+def _key(cell: GridCell) -> str:
     return f"{cell.latitude:.3f},{cell.longitude:.3f}"

@@ -13,7 +13,7 @@ _SLIVER = 0.01
 """A cell with less than this share of the area's best-covered cell is not worth a request."""
 
 
-class Cell(NamedTuple):
+class GridCell(NamedTuple):
     """Its centre, which is all that a service is told."""
 
     latitude: float
@@ -42,7 +42,7 @@ def require_degrees(areas: Mapping[str, Any]) -> None:
         )
 
 
-def shares_of(shape: Any, grid: CellGrid) -> dict[Cell, float]:
+def shares_of(shape: Any, grid: CellGrid) -> dict[GridCell, float]:
     """They add up to 1. In an area with too many cells, one cell stands for each square block of them."""
     overlaps = _overlaps(shape, grid)
     least = _SLIVER * max(overlaps.values())
@@ -56,7 +56,7 @@ def shares_of(shape: Any, grid: CellGrid) -> dict[Cell, float]:
         sizes = [overlaps[position] for position in block]
         middle = np.average(block, axis=0, weights=sizes)
         row, column = min(block, key=lambda position: math.dist(position, middle))
-        shares[Cell(row * grid.height, column * grid.width)] = sum(sizes) / total
+        shares[GridCell(row * grid.height, column * grid.width)] = sum(sizes) / total
     return shares
 
 

@@ -19,19 +19,19 @@ from malariacast.language import _, join, listed
 from malariacast.sources.files.answers import Answers
 from malariacast.sources.network import Connection, ServiceError
 from malariacast.sources.weather.archive import Archive
-from malariacast.sources.weather.cells import Cell, require_degrees, shares_of
+from malariacast.sources.weather.cells import GridCell, require_degrees, shares_of
 from malariacast.sources.weather.services import Service
 
 _MOST_CELLS = 3000
 
 
 @dataclass(frozen=True)
-class Span:
+class WeatherSpan:
     calendar: Calendar
     periods: range
 
     @classmethod
-    def of(cls, calendar: Calendar, first: int, last: int | None, service: Service) -> "Span":
+    def of(cls, calendar: Calendar, first: int, last: int | None, service: Service) -> "WeatherSpan":
         """With no `last`, it runs to the last period that has ended. It never runs beyond the present one."""
         earliest = _earliest(calendar, service)
         present = calendar.containing(_today())
@@ -46,7 +46,7 @@ class Span:
         return cls(calendar, range(first, present if last is None else min(last, present) + 1))
 
     @classmethod
-    def around(cls, dataset: Dataset, service: Service) -> "Span":
+    def around(cls, dataset: Dataset, service: Service) -> "WeatherSpan":
         """From a year before the cases, since rain acts with a lag, to at most a year after them."""
         own = dataset.calendar
         # A file's own week 53 may lie on another week's days.
@@ -94,7 +94,7 @@ def _earliest(calendar: Calendar, service: Service) -> int:
 
 def fetch(
     areas: Mapping[str, Any],
-    span: Span,
+    span: WeatherSpan,
     service: Service,
     connection: Connection,
     kept_in: Path,
@@ -128,7 +128,7 @@ def fetch(
     return Weather(table, _notes(table, len(cells), [name for name in areas if name not in shares]))
 
 
-def _shares(areas: Mapping[str, Any], service: Service) -> dict[str, dict[Cell, float]]:
+def _shares(areas: Mapping[str, Any], service: Service) -> dict[str, dict[GridCell, float]]:
     drawn = {name: shape for name, shape in areas.items() if shape.area > 0}
     if not drawn:
         raise InputError(_("No place has an area on the map. Match the places to the map's areas first."))
@@ -138,7 +138,7 @@ def _shares(areas: Mapping[str, Any], service: Service) -> dict[str, dict[Cell, 
 
 def _fill(
     archive: Archive,
-    lacking: Mapping[Cell, range],
+    lacking: Mapping[GridCell, range],
     service: Service,
     connection: Connection,
     progress: Callable[[int, int], None],

@@ -14,8 +14,8 @@ import numpy as np
 from malariacast.arrays import Floats
 from malariacast.language import _
 from malariacast.sources.files.limits import MEGABYTE
-from malariacast.sources.network import Connection, Limits, Query, Reply, ServiceError, checked_address, host_of
-from malariacast.sources.weather.cells import Cell, CellGrid
+from malariacast.sources.network import Connection, Query, Reply, RequestLimits, ServiceError, checked_address, host_of
+from malariacast.sources.weather.cells import CellGrid, GridCell
 
 ADDRESS_VARIABLE = "MALARIACAST_WEATHER_URL"
 _POSSIBLE = np.array([[0, 2000], [-90, 60]])
@@ -32,7 +32,7 @@ class Service(ABC):
     path: ClassVar[str]
     grid: ClassVar[CellGrid]
     first_day: ClassVar[date]
-    limits: ClassVar[Limits] = Limits(reply_bytes=_REPLY_BYTES)
+    limits: ClassVar[RequestLimits] = RequestLimits(reply_bytes=_REPLY_BYTES)
     provisional_days: ClassVar[int] = 0
     """How many of the latest days it may yet revise."""
 
@@ -40,7 +40,7 @@ class Service(ABC):
     def terms(self) -> str: ...
 
     @abstractmethod
-    def _query(self, cell: Cell, first: date, last: date) -> Query: ...
+    def _query(self, cell: GridCell, first: date, last: date) -> Query: ...
 
     @abstractmethod
     def _days_in(self, content: bytes) -> Iterator[tuple[date, Any, Any]]:
@@ -54,7 +54,7 @@ class Service(ABC):
         """Only whoever starts the program can name another."""
         return checked_address(given or os.environ.get(ADDRESS_VARIABLE) or self.usual_address)
 
-    def days(self, connection: Connection, cell: Cell, first: date, last: date) -> Floats:
+    def days(self, connection: Connection, cell: GridCell, first: date, last: date) -> Floats:
         """A row of rain and a row of temperature, with a column for each day."""
         reply = connection.request(
             self.path, self._query(cell, first, last), is_final=lambda one: bool(self._limit_reached(one))
@@ -91,7 +91,7 @@ class Power(Service):
             "They are free to use, and NASA asks to be credited."
         )
 
-    def _query(self, cell: Cell, first: date, last: date) -> Query:
+    def _query(self, cell: GridCell, first: date, last: date) -> Query:
         return {
             "parameters": "PRECTOTCORR,T2M",
             "community": "AG",
@@ -119,7 +119,7 @@ class OpenMeteo(Service):
     grid = CellGrid(height=0.25, width=0.25, most_cells=4)
     first_day = date(1940, 1, 1)
     # Together the waits outlast its limit for one minute.
-    limits = Limits(reply_bytes=_REPLY_BYTES, waits=(2, 20, 45))
+    limits = RequestLimits(reply_bytes=_REPLY_BYTES, waits=(2, 20, 45))
 
     def terms(self) -> str:
         return _(
@@ -136,7 +136,7 @@ class OpenMeteo(Service):
             return _("This network has reached Open-Meteo's hourly limit. Try again in an hour.")
         return ""
 
-    def _query(self, cell: Cell, first: date, last: date) -> Query:
+    def _query(self, cell: GridCell, first: date, last: date) -> Query:
         return {
             "latitude": cell.latitude,
             "longitude": cell.longitude,

@@ -8,7 +8,7 @@ from malariacast.project.intake.weather import fetched_for, no_map
 from malariacast.project.reading import Data
 from malariacast.server import sharing
 from malariacast.sources.network import Connection, host_of
-from malariacast.sources.weather.fetching import Span
+from malariacast.sources.weather.fetching import WeatherSpan
 from malariacast.sources.weather.services import SERVICES, Service, what_is_sent
 from malariacast.ui import session, widgets
 from malariacast.ui.connections.from_dhis2 import JUST_FETCHED
@@ -36,7 +36,7 @@ def _ask(data: Data) -> None:
     if not data.assembly.map:
         raise no_map()
     matches = data.assembly.matches["map"]
-    span = Span.around(data.dataset, service)
+    span = WeatherSpan.around(data.dataset, service)
     text = _("Places on the map: {count}. The weather will run from {first} to {last}.")
     first, last = map(span.calendar.name, (span.periods[0], span.periods[-1]))
     remarks = [text.format(count=len(matches.joined), first=first, last=last)]

@@ -10,7 +10,7 @@ import streamlit as st
 from malariacast.errors import InputError
 from malariacast.language import _, listed
 from malariacast.project.intake import telling
-from malariacast.project.intake.offers import Offer, Proposal, Review
+from malariacast.project.intake.offers import Offer, OfferReview, Proposal
 from malariacast.project.intake.pulls import PullOffer, what_changes
 from malariacast.project.reading import Data
 from malariacast.project.workspace import Workspace
@@ -88,7 +88,7 @@ def _cancel(offer: Offer) -> None:
     session.current().forget_unused_readings()
 
 
-def _headline(review: Review) -> str:
+def _headline(review: OfferReview) -> str:
     if review.kind == "cases" and review.adding:
         return _("This looks like a later download of your cases.")
     return {
@@ -101,7 +101,7 @@ def _headline(review: Review) -> str:
     }[review.kind]
 
 
-def _details(review: Review, now: Data | None) -> list[str]:
+def _details(review: OfferReview, now: Data | None) -> list[str]:
     texts = list(settings.without_flags(telling.of_taking(review, now)))
     if review.why_not_added:
         texts.append(_("It cannot be added. {reason}").format(reason=review.why_not_added))
@@ -113,7 +113,7 @@ def _details(review: Review, now: Data | None) -> list[str]:
     return texts
 
 
-def _decide(offer: Offer, review: Review) -> None:
+def _decide(offer: Offer, review: OfferReview) -> None:
     now = session.readable_data()
     if isinstance(offer, PullOffer):
         _decide_on_pull(offer, review, now)
@@ -155,7 +155,7 @@ def _decide(offer: Offer, review: Review) -> None:
     _revisions(review, now)
 
 
-def _revisions(review: Review, now: Data | None) -> None:
+def _revisions(review: OfferReview, now: Data | None) -> None:
     after = (review.adding or review.replacing).data
     if after and (revisions := telling.revisions_of(review, now)):
         whole = [replace(one, before=np.round(one.before), after=np.round(one.after)) for one in revisions]
@@ -165,7 +165,7 @@ def _revisions(review: Review, now: Data | None) -> None:
         widgets.table(rows, "offered-revisions")
 
 
-def _decide_on_pull(offer: PullOffer, review: Review, now: Data | None) -> None:
+def _decide_on_pull(offer: PullOffer, review: OfferReview, now: Data | None) -> None:
     """There is one way to take it: an update holds too few periods to replace the cases."""
     is_update = offer.pulled.is_update
     widgets.answer(_("This is what the update would change.") if is_update else _("DHIS2 has sent your cases."))

@@ -81,7 +81,7 @@ def show(page: Page, use: RainUse, horizon: int) -> tuple[list[Entrant], Compari
     return entrants, comparison
 
 
-def _column(page: Page, entrant: Entrant, charts: contest_charts.Column, stage: str = "") -> None:
+def _column(page: Page, entrant: Entrant, charts: contest_charts.ModelCharts, stage: str = "") -> None:
     title = model_title(entrant.model)
     lines = [f"**{widgets.plain(title)}**"]
     if entrant.has_rain is not None:

@@ -19,14 +19,14 @@ from malariacast.surveillance.follow_up import FollowUp, during, under
 from malariacast.surveillance.standing import ALERT
 from malariacast.ui import overruling, picker, widgets
 from malariacast.ui.overview import follow_up, sections
-from malariacast.ui.overview.view import View
+from malariacast.ui.overview.view import OverviewView
 
 _Line = TypeVar("_Line")
 _MOST_AT_FIRST = 6
 _MOST_ON_A_PAGE = 100
 
 
-def _shown(view: View, lines: Sequence[_Line], name: str, rows: Callable[[], pd.DataFrame]) -> Iterator[_Line]:
+def _shown(view: OverviewView, lines: Sequence[_Line], name: str, rows: Callable[[], pd.DataFrame]) -> Iterator[_Line]:
     """Gives the first few to be drawn, and then offers the rest."""
     key = f"all-{name}-{view.place.id}"
     yield from lines[: _MOST_ON_A_PAGE if st.session_state.get(key) else _MOST_AT_FIRST]
@@ -43,13 +43,13 @@ def _line(title: str, text: str, key: str) -> st.delta_generator.DeltaGenerator 
     return box if box.open else None
 
 
-def _way_in(view: View, place: Place, key: str) -> None:
+def _way_in(view: OverviewView, place: Place, key: str) -> None:
     if place != view.place:
         label = widgets.plain(_("Open {place}").format(place=place.label))
         st.button(label, key=f"open-{key}", on_click=picker.open_place, args=[place.id])
 
 
-def _evidence(view: View, place: Place) -> None:
+def _evidence(view: OverviewView, place: Place) -> None:
     """That of the page's own place is elsewhere on the page."""
     if place != view.place:
         st.markdown(widgets.plain(standing_text.own_standing(view.standing, place)))
@@ -58,7 +58,7 @@ def _evidence(view: View, place: Place) -> None:
     _way_in(view, place, place.id)
 
 
-def _alert(view: View, place: Place, recorded: FollowUp | None) -> None:
+def _alert(view: OverviewView, place: Place, recorded: FollowUp | None) -> None:
     standing = view.standing
     end = standing.dataset.end
     reason = standing_text.reason(standing, place)
@@ -74,7 +74,7 @@ def _alert(view: View, place: Place, recorded: FollowUp | None) -> None:
             _evidence(view, place)
 
 
-def _other_follow_ups(view: View, follow_ups: list[FollowUp]) -> None:
+def _other_follow_ups(view: OverviewView, follow_ups: list[FollowUp]) -> None:
     dataset = view.standing.dataset
     rows = partial(follow_up_rows, follow_ups, dataset.calendar, dataset.end)
     for one in _shown(view, follow_ups, "follow-up", rows):
@@ -86,7 +86,7 @@ def _other_follow_ups(view: View, follow_ups: list[FollowUp]) -> None:
                 _way_in(view, one.place, key)
 
 
-def show(view: View) -> None:
+def show(view: OverviewView) -> None:
     """A follow-up stands with its alert. Once the period has passed or the count is put right, it stands alone."""
     standing = view.standing
     end = standing.dataset.end
@@ -112,7 +112,7 @@ def show(view: View) -> None:
             st.markdown(widgets.plain(text.format(names=listed(names, 12))))
 
 
-def low_places(view: View) -> None:
+def low_places(view: OverviewView) -> None:
     standing = view.standing
     places = standing.short_of_cases(view.watched)
     if not places:

@@ -12,7 +12,7 @@ from malariacast.report.text import sentences
 from malariacast.report.text import standing as standing_text
 from malariacast.surveillance.standing import ALERT
 from malariacast.ui import picker, start, widgets
-from malariacast.ui.overview.view import View
+from malariacast.ui.overview.view import OverviewView
 
 _MOST_LABELLED = 35
 """On a more crowded map only this many alerts are named."""
@@ -20,7 +20,7 @@ _CHANCE_CLASSES = (10, 25, 50, 75)
 _ERROR_CLASSES = (10, 20, 35, 50)
 
 
-def outlines(view: View) -> map_charts.Outlines | None:
+def outlines(view: OverviewView) -> map_charts.Outlines | None:
     """Of the place's children, if the map has them."""
     areas = view.assembly.map
     if areas is None or not view.children:
@@ -29,7 +29,7 @@ def outlines(view: View) -> map_charts.Outlines | None:
     return drawn if drawn.joined else None
 
 
-def _values(layer: str, view: View) -> Mapping[str, float]:
+def _values(layer: str, view: OverviewView) -> Mapping[str, float]:
     """Gives a figure for each child, by its label."""
     factor = 100 if layer in ("error", "chance1", "positivity") else 1
     if layer == "error":
@@ -42,7 +42,7 @@ def _values(layer: str, view: View) -> Mapping[str, float]:
     return {child.label: factor * by_id.get(child.id, np.nan) for child in view.children}
 
 
-def _layer(layer: str, view: View) -> tuple[str, list[map_charts.Shade], dict[str, str]]:
+def _layer(layer: str, view: OverviewView) -> tuple[str, list[map_charts.Shade], dict[str, str]]:
     """Its title, its shades and what each place shows under the pointer."""
     standing = view.standing
     calendar, end = standing.dataset.calendar, standing.dataset.end
@@ -71,7 +71,7 @@ def _layer(layer: str, view: View) -> tuple[str, list[map_charts.Shade], dict[st
     return title.format(ahead=calendar.count(1), **fields), map_charts.value_shades(values, edges), details
 
 
-def _layers(view: View) -> dict[str, str]:
+def _layers(view: OverviewView) -> dict[str, str]:
     rows = view.standing.table.loc[[child.id for child in view.children]]
     figures = {"cases": _("Cases"), "incidence": _("Incidence"), "positivity": _("Test positivity")}
     layers = {"status": _("Alerts")} | {key: title for key, title in figures.items() if rows[key].notna().any()}
@@ -80,7 +80,7 @@ def _layers(view: View) -> dict[str, str]:
     return layers
 
 
-def show(view: View, drawn: map_charts.Outlines, height: int) -> None:
+def show(view: OverviewView, drawn: map_charts.Outlines, height: int) -> None:
     picture = st.container()
     layer = widgets.choice(st.selectbox, _("Map of"), "map-layer", _layers(view), width=220)
     title, shades, details = _layer(layer, view)
@@ -102,7 +102,7 @@ def show(view: View, drawn: map_charts.Outlines, height: int) -> None:
         )
 
 
-def notes(view: View) -> None:
+def notes(view: OverviewView) -> None:
     """On what the map lacks."""
     areas = view.assembly.map
     if areas is None:

@@ -7,10 +7,10 @@ from malariacast.project import settings
 from malariacast.report.text import elimination as elimination_text
 from malariacast.surveillance.rule import ANY_CASE
 from malariacast.ui import widgets
-from malariacast.ui.overview.view import View
+from malariacast.ui.overview.view import OverviewView
 
 
-def offer_rule(view: View) -> None:
+def offer_rule(view: OverviewView) -> None:
     if view.standing.with_unalerted_cases(view.judged):
         st.button(
             _("Make every local case an alert"),
@@ -20,7 +20,7 @@ def offer_rule(view: View) -> None:
         )
 
 
-def show(view: View) -> None:
+def show(view: OverviewView) -> None:
     if text := elimination_text.paragraph(view.standing, view.place, view.watched):
         st.markdown(widgets.plain(text))
         offer_rule(view)

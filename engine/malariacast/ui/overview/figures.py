@@ -5,10 +5,10 @@ import streamlit as st
 from malariacast.report.text import standing as standing_text
 from malariacast.surveillance.standing import ALERT, NO_REPORT, NO_THRESHOLD, NOT_OPEN
 from malariacast.ui import widgets
-from malariacast.ui.overview.view import View
+from malariacast.ui.overview.view import OverviewView
 
 
-def _status(view: View) -> str:
+def _status(view: OverviewView) -> str:
     """Names the colour that the style sheet gives to the answer. The words say the same without it."""
     row = view.standing.table.loc[view.place.id]
     if row["status"] == ALERT:
@@ -18,12 +18,12 @@ def _status(view: View) -> str:
     return "unknown" if row["status"] in (NO_REPORT, NO_THRESHOLD, NOT_OPEN) else "calm"
 
 
-def answer(view: View) -> None:
+def answer(view: OverviewView) -> None:
     with st.container(key=f"status-{_status(view)}"):
         _headline_and_cards(view)
 
 
-def _headline_and_cards(view: View) -> None:
+def _headline_and_cards(view: OverviewView) -> None:
     standing, place = view.standing, view.place
     widgets.answer(standing_text.headline(standing, place, view.watched))
     if reason := standing_text.reason(standing, place):

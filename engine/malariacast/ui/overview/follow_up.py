@@ -15,13 +15,13 @@ from malariacast.report.text.sentences import cases
 from malariacast.surveillance.follow_up import FollowUp
 from malariacast.typed_numbers import Limits
 from malariacast.ui import actions, numbers, widgets
-from malariacast.ui.overview.view import View
+from malariacast.ui.overview.view import OverviewView
 
 _LONGEST_NAME = 100
 _LONGEST_NOTE = 300
 
 
-def form(view: View, follow_up: FollowUp) -> None:
+def form(view: OverviewView, follow_up: FollowUp) -> None:
     """Its boxes start again from the record whenever that changes, as after an undo."""
     name = f"follow-up-{hash(follow_up)}"
     titles = follow_up_text.found_titles()
@@ -60,7 +60,7 @@ def form(view: View, follow_up: FollowUp) -> None:
             st.checkbox(_("Closed: nothing more to do"), follow_up.closed_in is not None, key=f"{name}-closed")
 
 
-def _about_the_error(view: View, follow_up: FollowUp, name: str) -> Callable[[], FollowUp]:
+def _about_the_error(view: OverviewView, follow_up: FollowUp, name: str) -> Callable[[], FollowUp]:
     """The function that it gives reads the boxes, once the form has been sent."""
     dataset = view.data.dataset
     units = {unit.id: unit for unit in following_up.possible_units(dataset, follow_up)}

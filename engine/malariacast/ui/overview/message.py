@@ -7,7 +7,7 @@ import streamlit as st
 
 from malariacast.language import _
 from malariacast.report.text.message import message
-from malariacast.ui.overview.view import View
+from malariacast.ui.overview.view import OverviewView
 
 _HTML = '<button id="copy"></button> <span id="said" role="status"></span><div id="message" tabindex="0"></div>'
 _STYLE = """
@@ -47,7 +47,7 @@ export default function ({data, parentElement}) {
 """
 
 
-def show(view: View) -> None:
+def show(view: OverviewView) -> None:
     box = st.components.v2.component("message", html=_HTML, css=_STYLE, js=_SCRIPT)
     data = {
         "text": message(view.standing, view.place),

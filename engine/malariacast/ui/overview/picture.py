@@ -10,7 +10,7 @@ from malariacast.report.text import sentences
 from malariacast.report.text import surveillance as surveillance_text
 from malariacast.ui import widgets
 from malariacast.ui.overview import area_map, ranking, sections
-from malariacast.ui.overview.view import View
+from malariacast.ui.overview.view import OverviewView
 
 _HEIGHT = 400
 """With the answer and the key figures above, it fits a screen of 768 pixels."""
@@ -23,7 +23,7 @@ def _say_why_no_forecast(reason: str) -> None:
 class Picture:
     """Alerts need no forecast, so they are drawn at once, and again when the forecasts have been made."""
 
-    def __init__(self, view: View) -> None:
+    def __init__(self, view: OverviewView) -> None:
         self._view = view
         self._has_ranking = len(view.children) > 1
         self._outlines = area_map.outlines(view) if self._has_ranking else None

@@ -15,8 +15,8 @@ from malariacast.report.text.sentences import number, percent
 from malariacast.surveillance.doubts import DOUBTFUL
 from malariacast.surveillance.standing import ALERT, LOW, NO_REPORT, NO_THRESHOLD, NOT_OPEN, USUAL
 from malariacast.ui import place_list, widgets
-from malariacast.ui.overview.view import View
-from malariacast.ui.place_list import Column
+from malariacast.ui.overview.view import OverviewView
+from malariacast.ui.place_list import ListColumn
 
 
 class _Look(NamedTuple):
@@ -38,7 +38,7 @@ _LOOKS = {
 }
 
 
-def _status(view: View, place: Place) -> tuple[str, str]:
+def _status(view: OverviewView, place: Place) -> tuple[str, str]:
     """Gives the cell's text and its colour."""
     row = view.standing.table.loc[place.id]
     title = standing_text.status_title(view.standing, place)
@@ -64,28 +64,28 @@ def _chance(share: float) -> str:
     return "" if np.isnan(share) else percent(min(max(share, 0.01), 0.99))
 
 
-def _columns(view: View, ranked: pd.DataFrame, chances: Mapping[str, float]) -> list[Column]:
+def _columns(view: OverviewView, ranked: pd.DataFrame, chances: Mapping[str, float]) -> list[ListColumn]:
     places = [view.tree[one] for one in ranked.index]
     dataset = view.analysis.dataset
     statuses, colours = zip(*(_status(view, place) for place in places), strict=True)
     coming = [_chance(chances.get(place.id, np.nan)) for place in places]
     columns = [
-        Column(view.tree.level_of(places).title, [place.label for place in places]),
-        Column(_("Status"), statuses, colours=colours),
-        Column(_("Cases"), _counts(ranked["cases"]), is_number=True),
+        ListColumn(view.tree.level_of(places).title, [place.label for place in places]),
+        ListColumn(_("Status"), statuses, colours=colours),
+        ListColumn(_("Cases"), _counts(ranked["cases"]), is_number=True),
     ]
     if ranked["threshold"].notna().any():
         columns.append(
-            Column(_("Threshold"), _counts(ranked["threshold"]), is_number=True, about=view.standing.rule.title)
+            ListColumn(_("Threshold"), _counts(ranked["threshold"]), is_number=True, about=view.standing.rule.title)
         )
     if any(coming):
         about = _("The chance of passing the threshold in {period}.")
         about = about.format(period=dataset.calendar.name(dataset.end + 1))
-        columns.append(Column(_("Chance"), coming, is_number=True, about=about))
+        columns.append(ListColumn(_("Chance"), coming, is_number=True, about=about))
     return columns
 
 
-def show(view: View, chances: Mapping[str, float], height: int, is_final: bool) -> None:
+def show(view: OverviewView, chances: Mapping[str, float], height: int, is_final: bool) -> None:
     """Until the chances are known, the table is shown without them."""
     ranked = view.standing.ranked(view.children)
     ids = tuple(ranked.index)
@@ -94,7 +94,7 @@ def show(view: View, chances: Mapping[str, float], height: int, is_final: bool) 
     place_list.show(ids, _columns(view, ranked, chances), height, key)
 
 
-def footnote(view: View) -> None:
+def footnote(view: OverviewView) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         has_marks = view.standing.table.loc[[child.id for child in view.children], "alerts_within"].any()
         st.caption(_("Click a place to open it.") + (" " + _("△ counts the alerts inside it.") if has_marks else ""))

@@ -9,7 +9,7 @@ from malariacast.report.tables import standing as standing_tables
 from malariacast.report.text import standing as standing_text
 from malariacast.report.text import surveillance as surveillance_text
 from malariacast.ui import widgets
-from malariacast.ui.overview.view import View
+from malariacast.ui.overview.view import OverviewView
 
 _MOST_DRIVERS = 8
 
@@ -18,18 +18,18 @@ def heading(text: str) -> None:
     st.markdown(f"##### {widgets.plain(text)}", anchors=False)
 
 
-def has_evidence(view: View) -> bool:
+def has_evidence(view: OverviewView) -> bool:
     return has_more_than_cases(view.analysis.indicator_history(view.place))
 
 
-def evidence(view: View, place: Place, height: int = 0) -> None:
+def evidence(view: OverviewView, place: Place, height: int = 0) -> None:
     analysis = view.analysis
     channel = analysis.channel(place, view.standing.rule)
     figure = evidence_chart(analysis.series(place), analysis.indicator_history(place), channel, height)
     widgets.chart(figure, "evidence", place.label, str(place.level))
 
 
-def driving_units(view: View, place: Place) -> None:
+def driving_units(view: OverviewView, place: Place) -> None:
     units = view.tree.at(None, within=place)
     if text := standing_text.drivers(view.standing, place, units):
         st.markdown(widgets.plain(text))
@@ -37,7 +37,7 @@ def driving_units(view: View, place: Place) -> None:
         widgets.table(rows, "drivers", place.label, str(place.level), most_shown=_MOST_DRIVERS)
 
 
-def what_changed(view: View) -> None:
+def what_changed(view: OverviewView) -> None:
     standing, place = view.standing, view.place
     if not (said := standing_text.what_changed(standing, place, view.children)):
         return
@@ -53,7 +53,7 @@ def what_changed(view: View) -> None:
             driving_units(view, place)
 
 
-def own_evidence(view: View) -> None:
+def own_evidence(view: OverviewView) -> None:
     """For a place whose picture at the top is of its children."""
     label = _("{place}: cases, tests and reports over time").format(place=view.place.label)
     box = st.expander(widgets.plain(label), key="own-evidence", on_change="rerun")
@@ -62,7 +62,7 @@ def own_evidence(view: View) -> None:
             evidence(view, view.place)
 
 
-def limits_of_thresholds(view: View) -> None:
+def limits_of_thresholds(view: OverviewView) -> None:
     """The years that were left out are said under the picture."""
     said_above = surveillance_text.years_left_out(view.standing, view.judged)
     for note in surveillance_text.baseline_notes(view.standing, view.judged):
@@ -70,7 +70,7 @@ def limits_of_thresholds(view: View) -> None:
             st.caption(widgets.plain(note))
 
 
-def reports(view: View) -> None:
+def reports(view: OverviewView) -> None:
     standing, place = view.standing, view.place
     text = widgets.plain(standing_text.completeness(standing, place))
     if not view.children or standing.to_chase(place).empty:

@@ -8,12 +8,12 @@ from malariacast.report.tables import surveillance as surveillance_tables
 from malariacast.report.text import surveillance as surveillance_text
 from malariacast.surveillance import track_record
 from malariacast.ui import widgets
-from malariacast.ui.overview.view import View
+from malariacast.ui.overview.view import OverviewView
 
 _STEPS_TESTED = 3
 
 
-def show(view: View) -> None:
+def show(view: OverviewView) -> None:
     analysis = view.analysis
     rule = view.standing.rule
     places = analysis.covered(view.place)

@@ -10,7 +10,7 @@ from malariacast.surveillance.standing import Standing
 
 
 @dataclass(frozen=True)
-class View:
+class OverviewView:
     analysis: Analysis
     """Of the data up to the chosen period."""
     data: Data

@@ -9,13 +9,13 @@ from malariacast.report.tables import review as review_tables
 from malariacast.report.text import review as review_text
 from malariacast.ui import picker, place_list, widgets
 from malariacast.ui.review import choosing, columns
-from malariacast.ui.review.view import View
+from malariacast.ui.review.view import ReviewView
 
 _HEIGHT = 460
 _MOST_LABELLED = 35
 
 
-def _outlines(view: View) -> map_charts.Outlines | None:
+def _outlines(view: ReviewView) -> map_charts.Outlines | None:
     assembly = view.page.data.assembly
     if assembly.map is None:
         return None
@@ -23,7 +23,7 @@ def _outlines(view: View) -> map_charts.Outlines | None:
     return drawn if drawn.joined else None
 
 
-def _map(view: View, drawn: map_charts.Outlines) -> None:
+def _map(view: ReviewView, drawn: map_charts.Outlines) -> None:
     review = view.review
     picture = st.container()
     layers = review_charts.map_layers(review, view.places)
@@ -41,7 +41,7 @@ def _map(view: View, drawn: map_charts.Outlines) -> None:
         )
 
 
-def _pictures(view: View) -> None:
+def _pictures(view: ReviewView) -> None:
     drawn = _outlines(view)
     left, right = st.columns(2) if drawn else (st.container(), st.container())
     if drawn:
@@ -51,7 +51,7 @@ def _pictures(view: View) -> None:
         widgets.chart(review_charts.burden_chart(view.review, view.places), "burden", view.place.label)
 
 
-def show(view: View) -> None:
+def show(view: ReviewView) -> None:
     review = view.review
     rows = review.ranked(view.places)
     figures = columns.figures(view, rows, review_tables.BURDEN)
@@ -77,7 +77,7 @@ def show(view: View) -> None:
     st.caption(widgets.plain(" ".join(notes)))
 
 
-def of_one_place(view: View) -> None:
+def of_one_place(view: ReviewView) -> None:
     if said := review_text.own_burden(view.review, view.place):
         st.markdown(widgets.plain(" ".join(said)))
     if view.review.table["stratum"].notna()[view.place.id]:

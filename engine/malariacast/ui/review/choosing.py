@@ -13,7 +13,7 @@ from malariacast.surveillance.review.spans import Span, spans_of, usual_span
 from malariacast.surveillance.review.standards import Standards
 from malariacast.typed_numbers import Limits, required_number, written
 from malariacast.ui import actions, numbers, session, widgets
-from malariacast.ui.review.view import View
+from malariacast.ui.review.view import ReviewView
 from malariacast.ui.start import Page
 
 
@@ -64,10 +64,10 @@ def _places(review: Review, place: Place) -> list[Place]:
     return levels[widgets.choice(st.selectbox, _("List"), "review-level", titles, width=220)]
 
 
-def chosen_view(page: Page) -> View:
+def chosen_view(page: Page) -> ReviewView:
     """Draws the boxes for the span and the level."""
     review = review_of(page.analysis, _span(page), saved_standards(session.current().choices))
-    return View(page, review, _places(review, page.place))
+    return ReviewView(page, review, _places(review, page.place))
 
 
 def bands() -> None:

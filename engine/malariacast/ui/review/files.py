@@ -5,10 +5,10 @@ import streamlit as st
 from malariacast.language import _, in_this_language
 from malariacast.report.exports import downloads, workbook
 from malariacast.report.tables import review as review_tables
-from malariacast.ui.review.view import View
+from malariacast.ui.review.view import ReviewView
 
 
-def workbook_button(view: View) -> None:
+def workbook_button(view: ReviewView) -> None:
     st.download_button(
         _("Download the tables (Excel)"),
         in_this_language(lambda: workbook.workbook(review_tables.sheets(view.review, [view.place]))),

@@ -12,15 +12,15 @@ from malariacast.report.tables import review as review_tables
 from malariacast.report.text import review as review_text
 from malariacast.surveillance.review.standards import BANDED
 from malariacast.ui import place_list, widgets
-from malariacast.ui.place_list import Column, Line
+from malariacast.ui.place_list import Line, ListColumn
 from malariacast.ui.review import choosing, columns
-from malariacast.ui.review.view import View
+from malariacast.ui.review.view import ReviewView
 
 _HEIGHT = 440
 _BEFORE_THE_LINES = ("cases", "like_for_like", "incidence")
 
 
-def key_figures(view: View) -> None:
+def key_figures(view: ReviewView) -> None:
     """The cases and their change alone would only repeat the answer."""
     figures = review_tables.key_figures(view.review, view.place)
     if len(figures) > 2:
@@ -34,15 +34,15 @@ def _lines(heights: Floats) -> list[Line]:
     ]
 
 
-def _trend_lines(before: Floats, now: Floats) -> Column:
+def _trend_lines(before: Floats, now: Floats) -> ListColumn:
     """Each place has its own scale, from zero."""
     highest = np.nan_to_num(np.hstack([before, now])).max(axis=1, keepdims=True).clip(min=1)
     lines = list(zip(_lines(100 * before / highest), _lines(100 * now / highest), strict=True))
     about = _("The cases up to the end of the span, in blue, over those of the year before, in grey.")
-    return Column(_("Over the year"), [""] * len(now), about=about, lines=lines)
+    return ListColumn(_("Over the year"), [""] * len(now), about=about, lines=lines)
 
 
-def _key_to_bands(view: View) -> None:
+def _key_to_bands(view: ReviewView) -> None:
     swatches = (
         f'<span style="background: {BAND_COLOURS[band]}">{html.escape(title)}</span>'
         for band, title in review_text.band_titles(view.review.standards).items()
@@ -52,7 +52,7 @@ def _key_to_bands(view: View) -> None:
     choosing.bands()
 
 
-def show(view: View) -> None:
+def show(view: ReviewView) -> None:
     review = view.review
     rows = review.ranked(view.places)
     places = review.places_of(rows)

@@ -13,9 +13,9 @@ from malariacast.report.tables import description as description_tables
 from malariacast.report.text import description as description_sentences
 from malariacast.report.text import review as review_text
 from malariacast.ui import place_list, widgets
-from malariacast.ui.place_list import Column
+from malariacast.ui.place_list import ListColumn
 from malariacast.ui.review import columns
-from malariacast.ui.review.view import View
+from malariacast.ui.review.view import ReviewView
 
 _HEIGHT = 440
 _DARKEST_SHARE = 0.2
@@ -26,10 +26,10 @@ def _blue(share: float) -> str:
     return "" if np.isnan(share) else f"rgba(0, 114, 178, {0.65 * min(share / _DARKEST_SHARE, 1) ** 2:.2f})"
 
 
-def _months(view: View, found: pd.DataFrame, role: str) -> list[Column]:
+def _months(view: ReviewView, found: pd.DataFrame, role: str) -> list[ListColumn]:
     shares = view.review.usual_shares(view.review.places_of(found), role)
     return [
-        Column(
+        ListColumn(
             name,
             ["" if np.isnan(share) else f"{100 * share:.0f}" for share in shares[:, month]],
             is_number=True,
@@ -41,7 +41,7 @@ def _months(view: View, found: pd.DataFrame, role: str) -> list[Column]:
     ]
 
 
-def heat_map(view: View) -> None:
+def heat_map(view: ReviewView) -> None:
     review = view.review
     by_role = {role: review.seasons(view.places, role) for role in SEASONS_OF}
     titles = {role: role_titles()[role] for role, found in by_role.items() if found["seasonal"].notna().any()}
@@ -61,7 +61,7 @@ def heat_map(view: View) -> None:
     found = by_role[role].sort_values(["start", "months"], kind="stable")
     st.markdown(widgets.plain(review_text.seasons_found(review, view.places, found)))
     said = review_text.season_titles(review.dataset.calendar, found)
-    seasons = Column(_("Season"), said, order=columns.order_of(found["start"]))
+    seasons = ListColumn(_("Season"), said, order=columns.order_of(found["start"]))
     shown = [columns.names(view, review.places_of(found)), *_months(view, found, role), seasons]
     place_list.show(list(found.index), shown, _HEIGHT, view.key("seasons"))
     st.caption(
@@ -72,7 +72,7 @@ def heat_map(view: View) -> None:
     )
 
 
-def usual_year(view: View) -> None:
+def usual_year(view: ReviewView) -> None:
     summary = view.page.analysis.summary(view.place)
     name = view.place.label
     found = view.review.seasons([view.place], CASES)

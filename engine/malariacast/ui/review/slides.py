@@ -16,7 +16,7 @@ from malariacast.report.exports import downloads
 from malariacast.report.text import scenario
 from malariacast.surveillance.review.spans import Span, spans_of
 from malariacast.ui import session, widgets
-from malariacast.ui.review.view import View
+from malariacast.ui.review.view import ReviewView
 from malariacast.ui.start import Page
 
 MIME = "application/vnd.openxmlformats-officedocument.presentationml.presentation"
@@ -47,7 +47,7 @@ def _button(label: str, make: Callable[[], bytes], name: str, mime: str, about: 
     st.download_button(widgets.plain(label), make, name, mime, help=about, on_click="ignore")
 
 
-def review_buttons(view: View) -> None:
+def review_buttons(view: ReviewView) -> None:
     """The model, the horizon and the rule are those chosen on the other pages."""
     page, span = view.page, view.review.span
     choices = session.current().choices

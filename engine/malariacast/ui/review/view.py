@@ -8,7 +8,7 @@ from malariacast.ui.start import Page
 
 
 @dataclass(frozen=True)
-class View:
+class ReviewView:
     page: Page
     review: Review
     places: list[Place]

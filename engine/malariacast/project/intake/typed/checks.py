@@ -20,7 +20,7 @@ _TIMES_THE_USUAL = 10
 
 
 @dataclass
-class Row:
+class TypedRow:
     figures: Floats
     """Those that were typed, over those that are saved."""
     is_changed: np.ndarray
@@ -43,7 +43,7 @@ class Row:
         self.marked.update(columns)
 
 
-def checked(sheet: Sheet, texts: Texts) -> list[Row]:
+def checked(sheet: Sheet, texts: Texts) -> list[TypedRow]:
     rows = []
     for number, place in enumerate(sheet.places):
         own = texts.get(place.id, {})
@@ -57,8 +57,8 @@ def checked(sheet: Sheet, texts: Texts) -> list[Row]:
     return rows
 
 
-def _read(sheet: Sheet, saved: Floats, texts: Mapping[str, str]) -> Row:
-    row = Row(saved.copy(), np.zeros(len(saved), dtype=bool))
+def _read(sheet: Sheet, saved: Floats, texts: Mapping[str, str]) -> TypedRow:
+    row = TypedRow(saved.copy(), np.zeros(len(saved), dtype=bool))
     for column, indicator in enumerate(sheet.indicators):
         try:
             count = read_number(texts.get(indicator.key), heading_of(indicator), Limits())
@@ -74,7 +74,7 @@ def _read(sheet: Sheet, saved: Floats, texts: Mapping[str, str]) -> Row:
     return row
 
 
-def _compare_columns(sheet: Sheet, row: Row) -> None:
+def _compare_columns(sheet: Sheet, row: TypedRow) -> None:
     def filled(role: str) -> list[int]:
         return [column for column in sheet.columns_of(role) if not np.isnan(row.figures[column])]
 
@@ -101,7 +101,7 @@ def _compare_columns(sheet: Sheet, row: Row) -> None:
         row.refuse(text.format(young=total(young), cases=total(cases)), young + cases)
 
 
-def _compare_with_usual(sheet: Sheet, row: Row, usual: Floats) -> None:
+def _compare_with_usual(sheet: Sheet, row: TypedRow, usual: Floats) -> None:
     # Where there is usually none, a few cases are no slip of the finger.
     is_high = row.is_changed & (row.figures >= _TIMES_THE_USUAL * np.maximum(usual, 1))
     for column in np.flatnonzero(is_high).tolist():

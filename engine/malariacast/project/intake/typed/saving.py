@@ -12,7 +12,7 @@ from malariacast.dataset.indicators import CASES, Column, respanned
 from malariacast.dataset.places import Place, Tree
 from malariacast.errors import InputError
 from malariacast.language import _, listed
-from malariacast.project.intake.typed.checks import Row, Texts, checked
+from malariacast.project.intake.typed.checks import Texts, TypedRow, checked
 from malariacast.project.intake.typed.sheet import Sheet
 from malariacast.project.intake.typed.sources import source_of
 from malariacast.project.reading import Data
@@ -47,7 +47,7 @@ def save(space: Workspace, seen: str, sheet: Sheet, texts: Texts) -> list[Place]
     return list(rows)
 
 
-def _figures(sheet: Sheet, rows: dict[Place, Row], edits: Sequence[Edit]) -> _Figures:
+def _figures(sheet: Sheet, rows: dict[Place, TypedRow], edits: Sequence[Edit]) -> _Figures:
     """Gives whole rows, so that their cases can be summed anew if other columns are chosen for them."""
     figures: _Figures = {CASES: {}}
     of_cases = sheet.columns_of(CASES)
@@ -110,7 +110,7 @@ def _with_new_places(tree: Tree, places: Sequence[Place]) -> Tree:
     return replace(tree, places=(*tree.places, *added))
 
 
-def _require_shown(sheet: Sheet, rows: dict[Place, Row], after: Dataset) -> None:
+def _require_shown(sheet: Sheet, rows: dict[Place, TypedRow], after: Dataset) -> None:
     """A correction stands over any download, so a number that it would hide is refused and not silently lost."""
     of_cases = sheet.columns_of(CASES)
     cases = respanned(after.counts(CASES), after.start, sheet.period, sheet.period + 1)[:, 0]

@@ -6,7 +6,7 @@ import pandas as pd
 from malariacast.arrays import Floats, nansum
 from malariacast.language import _
 from malariacast.sources.files.answers import Answers, Question
-from malariacast.sources.files.checks.sums import PRINTED_ROUNDING, Comparison
+from malariacast.sources.files.checks.sums import PRINTED_ROUNDING, SumComparison
 from malariacast.sources.files.checks.totals import Sorted
 from malariacast.sources.files.layout.columns import Columns
 from malariacast.sources.files.layout.headings import Heading
@@ -20,7 +20,7 @@ _MOST_CHECKED = 200
 
 def disagreement(name: str, printed: Floats, read: Floats) -> list[str]:
     """A note, if the two differ anywhere that both are known. Its figures are those of the cells that differ."""
-    differs = Comparison(printed, read, PRINTED_ROUNDING).differs
+    differs = SumComparison(printed, read, PRINTED_ROUNDING).differs
     if not differs.any():
         return []
     text = _(

@@ -9,7 +9,7 @@ import numpy as np
 from malariacast.arrays import Floats, Ints
 from malariacast.language import _, listed
 from malariacast.sources.files.answers import Question
-from malariacast.sources.files.checks.sums import ROUNDING, SURE, WORTH_ASKING, Comparison, evidence_of_closeness
+from malariacast.sources.files.checks.sums import ROUNDING, SURE, WORTH_ASKING, SumComparison, evidence_of_closeness
 from malariacast.sources.files.meaning.level_kinds import level_kind
 
 _EVIDENCE_OF_A_NAME = 0.5
@@ -104,7 +104,7 @@ class _Search:
         if size <= ROUNDING or not -slack <= excess <= self._largest_excess * size + ROUNDING:
             return None
         total = self._cases[parents].sum(axis=0) / levels
-        comparison = Comparison(total, self._cases[parts].sum(axis=0))
+        comparison = SumComparison(total, self._cases[parts].sum(axis=0))
         shortfalls = comparison.shortfalls
         # Separate places that are about equal fall short in half of the periods.
         if shortfalls.sum() > slack or len(shortfalls) > len(total) / 4:

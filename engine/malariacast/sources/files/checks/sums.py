@@ -29,7 +29,7 @@ _LEAST_SUM_OF_A_RUN = 30
 
 
 @dataclass(frozen=True)
-class Comparison:
+class SumComparison:
     """Cell by cell. A cell that is blank on either side agrees."""
 
     total: Floats
@@ -53,7 +53,7 @@ class Comparison:
 
 def _adds_up(total: Floats, parts: Floats) -> bool:
     """`parts` has a row for each part."""
-    return len(parts) > 1 and Comparison(total, parts.sum(axis=0)).is_exact
+    return len(parts) > 1 and SumComparison(total, parts.sum(axis=0)).is_exact
 
 
 def is_sum_of_periods(total: Floats, parts: Floats) -> bool:
@@ -63,7 +63,9 @@ def is_sum_of_periods(total: Floats, parts: Floats) -> bool:
 
 def closes_a_run(total: Floats, run_sum: Floats, length: int) -> bool:
     """Judges a subtotal among the periods, such as a quarter's. Any period is tried, so small counts show nothing."""
-    return length >= FEWEST_PARTS and bool(run_sum.sum() >= _LEAST_SUM_OF_A_RUN) and Comparison(total, run_sum).is_exact
+    return (
+        length >= FEWEST_PARTS and bool(run_sum.sum() >= _LEAST_SUM_OF_A_RUN) and SumComparison(total, run_sum).is_exact
+    )
 
 
 def is_sum_of_places(total: Floats, parts: Floats, chosen_freely: bool) -> bool:

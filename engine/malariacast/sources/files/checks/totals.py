@@ -8,7 +8,7 @@ import numpy as np
 from malariacast.arrays import Floats, nanmean
 from malariacast.language import _, listed
 from malariacast.sources.files.checks.subtotals import further_subtotals
-from malariacast.sources.files.checks.sums import ROUNDING, Comparison, is_sum_of_places
+from malariacast.sources.files.checks.sums import ROUNDING, SumComparison, is_sum_of_places
 from malariacast.sources.files.meaning.units import Unit, display_names
 
 _MOST_FOR_SUBSETS = 300
@@ -26,7 +26,7 @@ def exact_sums(values: Floats) -> list[int]:
     running = np.concatenate([[0], np.cumsum(sizes)])
     for row in np.argsort(sizes, kind="stable").tolist():
         candidates: list[tuple[np.ndarray, bool]] = []
-        if sizes[row] > 0 and Comparison(everything, 2 * values[row]).is_exact:
+        if sizes[row] > 0 and SumComparison(everything, 2 * values[row]).is_exact:
             candidates.append((np.arange(len(values)), False))
         before = int(np.searchsorted(running, running[row] - sizes[row] - ROUNDING))
         after = int(np.searchsorted(running, running[row + 1] + sizes[row] - ROUNDING))

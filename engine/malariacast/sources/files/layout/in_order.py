@@ -251,12 +251,10 @@ def records_in_order(
     labels = labels.iloc[sheet_rows].reset_index(drop=True)
     if (places != "").any():
         labels[PLACE] = pd.Series(places.to_numpy()[firsts], dtype=object)
-    opening = cells[cells["stamp"] == 0]
     origin = Origin(
         columns.block,
         period_columns=[column for column in (axes.label_column, axes.year_column) if column is not None],
         first_label=keys[0],
-        first_amounts=tuple(opening["amount"].dropna()),
     )
     return Records(
         labels=labels,

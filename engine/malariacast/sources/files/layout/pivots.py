@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from malariacast.sources.files.checks.sums import PRINTED_ROUNDING, Comparison
+from malariacast.sources.files.checks.sums import PRINTED_ROUNDING, SumComparison
 from malariacast.sources.files.dates.stamps import parse_stamp
 from malariacast.sources.files.formats.grid import text_of
 from malariacast.sources.files.layout.blocks import NUMBER, TIME, Block, with_columns
@@ -102,7 +102,7 @@ def _parents_add_up(amounts: np.ndarray, depths: np.ndarray) -> bool:
             mean = total / np.maximum((~np.isnan(parts)).sum(axis=0), 1)
             # Regions among the innermost rows count each case again.
             sums = [total / times for times in range(1, _MOST_LEVELS_OF_PLACES)]
-            agrees = ~Comparison(own, np.array([mean, *sums]), PRINTED_ROUNDING).differs.all(axis=0)
+            agrees = ~SumComparison(own, np.array([mean, *sums]), PRINTED_ROUNDING).differs.all(axis=0)
             if depths[row] == depth and agrees.mean() < 0.5:
                 return False
     return True

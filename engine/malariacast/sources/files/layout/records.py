@@ -27,7 +27,6 @@ class Origin:
     """This and what follows are known only where the periods were dated in order."""
     first_label: tuple[int, str] | None = None
     """With its year, or 0."""
-    first_amounts: tuple[float, ...] = ()
 
     def in_sheet(self, columns: np.ndarray | list[int]) -> np.ndarray:
         return np.maximum(np.asarray(columns, dtype=np.int32) - self.added_columns, 0)

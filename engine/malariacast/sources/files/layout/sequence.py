@@ -80,7 +80,7 @@ def _is_mean(amounts: np.ndarray, parts: np.ndarray) -> bool:
     """A period may well be near the mean, but a count has no fraction."""
     if len(parts) < sums.FEWEST_PARTS or (amounts % 1 == 0).all() or (parts % 1 != 0).any():
         return False
-    return sums.Comparison(amounts, parts.mean(axis=0), _MEAN_ROUNDING).is_exact
+    return sums.SumComparison(amounts, parts.mean(axis=0), _MEAN_ROUNDING).is_exact
 
 
 def turns_of_the_year(cells: pd.DataFrame, first: Stamp) -> pd.Series:

@@ -17,7 +17,7 @@ def require_depth(depth: int) -> None:
     require(depth, limits.NESTING, _("levels of nesting"))
 
 
-class Budget:
+class MapBudget:
     """Counts over all the layers of a map. Each reader counts a shape before it builds it."""
 
     def __init__(self) -> None:

@@ -9,13 +9,13 @@ from malariacast.language import _
 from malariacast.sources.files import limits
 from malariacast.sources.files.answers import Upload
 from malariacast.sources.files.formats.text_files import encoding_of
-from malariacast.sources.files.maps.budget import Budget, require, require_depth
+from malariacast.sources.files.maps.budget import MapBudget, require, require_depth
 from malariacast.sources.files.maps.outlines import polygon_of
 
 _NUMBERS_IN_A_POINT = 3
 
 
-def features(upload: Upload, budget: Budget) -> Iterator[Feature]:
+def features(upload: Upload, budget: MapBudget) -> Iterator[Feature]:
     limits.require_megabytes(len(upload.content), limits.JSON_BYTES, _("MB of JSON"))
     # Parsed, a point takes twenty times the room of its text, so they are counted first.
     budget.spend(points=upload.content.count(b"[") + upload.content.count(b"{"))
@@ -28,7 +28,7 @@ def features(upload: Upload, budget: Budget) -> Iterator[Feature]:
             yield Feature(shape_of(geometry, budget), properties, layer=upload.name)
 
 
-def shape_of(geometry: Mapping[str, Any], budget: Budget, depth: int = 1) -> Any:
+def shape_of(geometry: Mapping[str, Any], budget: MapBudget, depth: int = 1) -> Any:
     """Gives a Shapely geometry of the polygons alone."""
     import shapely
 

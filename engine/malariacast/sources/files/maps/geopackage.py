@@ -10,7 +10,7 @@ from malariacast.language import _
 from malariacast.sources.files import limits
 from malariacast.sources.files.answers import Upload
 from malariacast.sources.files.maps import wkb
-from malariacast.sources.files.maps.budget import Budget
+from malariacast.sources.files.maps.budget import MapBudget
 
 _SQLITE_MARK = b"SQLite format 3\x00"
 _LAYERS = "gpkg_geometry_columns"
@@ -25,7 +25,7 @@ def is_geopackage(content: bytes) -> bool:
     return content.startswith(_SQLITE_MARK) and _LAYERS.encode() in content
 
 
-def features(upload: Upload, budget: Budget) -> Iterator[Feature]:
+def features(upload: Upload, budget: MapBudget) -> Iterator[Feature]:
     # QGIS leaves a file marked as having a log beside it, and SQLite will not open such a file in memory.
     content = bytearray(upload.content)
     content[_JOURNAL_MODE] = _NO_WRITE_AHEAD_LOG
@@ -45,7 +45,9 @@ def features(upload: Upload, budget: Budget) -> Iterator[Feature]:
                 yield from _layer(database, table, column, str(projection), budget)
 
 
-def _layer(database: sqlite3.Connection, table: str, column: str, projection: str, budget: Budget) -> Iterator[Feature]:
+def _layer(
+    database: sqlite3.Connection, table: str, column: str, projection: str, budget: MapBudget
+) -> Iterator[Feature]:
     # A column that is computed on reading, which might be of any size, is not in this list.
     names = [name for (name,) in database.execute("SELECT name FROM pragma_table_info(?)", (table,))]
     rows = database.execute(f"SELECT {', '.join(map(_quoted, names))} FROM {_quoted(table)}")

@@ -15,7 +15,7 @@ from malariacast.dataset.maps.map_levels import Feature
 from malariacast.language import _
 from malariacast.sources.files import limits
 from malariacast.sources.files.answers import Upload
-from malariacast.sources.files.maps.budget import Budget, require, require_depth
+from malariacast.sources.files.maps.budget import MapBudget, require, require_depth
 from malariacast.sources.files.maps.outlines import polygon_of
 
 _MOST_TAGS = 4_000_000
@@ -26,7 +26,7 @@ _DESCRIBED = re.compile(r"<t[dh][^<>]*>([^<]+)</t[dh]>\s*<td[^<>]*>([^<]*)</td>"
 """ArcGIS writes a feature's properties as the rows of a table, in its description."""
 
 
-def features(upload: Upload, budget: Budget) -> Iterator[Feature]:
+def features(upload: Upload, budget: MapBudget) -> Iterator[Feature]:
     limits.require_megabytes(len(upload.content), limits.JSON_BYTES, _("MB"))
     require(upload.content.count(b"<"), _MOST_TAGS, _("tags"))
     require(upload.content.count(b"="), _MOST_ATTRIBUTES, _("attributes"))

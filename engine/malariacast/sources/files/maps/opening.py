@@ -23,7 +23,7 @@ from malariacast.sources.files.formats.archives import open_zip
 from malariacast.sources.files.formats.text_files import encoding_of
 from malariacast.sources.files.formats.workbooks import ZIP_MARK
 from malariacast.sources.files.maps import geojson, geopackage, kml, shapefiles
-from malariacast.sources.files.maps.budget import Budget
+from malariacast.sources.files.maps.budget import MapBudget
 from malariacast.sources.files.maps.outlines import count_crossings
 
 _HEAD_BYTES = 4096
@@ -89,13 +89,13 @@ def _head(content: bytes) -> str:
 
 
 def _features(upload: Upload) -> Iterator[Feature]:
-    budget = Budget()
+    budget = MapBudget()
     for feature in _features_of_all_files(upload, budget):
         count_crossings(feature.shape, budget)
         yield feature
 
 
-def _features_of_all_files(upload: Upload, budget: Budget) -> Iterator[Feature]:
+def _features_of_all_files(upload: Upload, budget: MapBudget) -> Iterator[Feature]:
     if not upload.content.startswith(ZIP_MARK):
         yield from _features_of_one_file(upload, budget)
         return
@@ -110,7 +110,7 @@ def _features_of_all_files(upload: Upload, budget: Budget) -> Iterator[Feature]:
             yield from _features_of_one_file(Upload(name, members[name]), budget)
 
 
-def _features_of_one_file(upload: Upload, budget: Budget) -> Iterator[Feature]:
+def _features_of_one_file(upload: Upload, budget: MapBudget) -> Iterator[Feature]:
     if upload.content.startswith(shapefiles.MARK):
         raise shapefiles.names_are_missing(upload.name)
     if geopackage.is_geopackage(upload.content):

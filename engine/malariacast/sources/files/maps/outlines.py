@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from malariacast.sources.files.maps.budget import Budget
+from malariacast.sources.files.maps.budget import MapBudget
 
 _QUICK_TO_CHECK = 2000
 """In points. With more, even finding that a tangled shape is not valid takes long."""
@@ -29,7 +29,7 @@ def polygon_of(rings: Sequence[Any]) -> Any:
     return shapely.polygons(outer, holes or None)
 
 
-def count_crossings(shape: Any, budget: Budget) -> None:
+def count_crossings(shape: Any, budget: MapBudget) -> None:
     """Mending a shape cuts it at every crossing, and a few thousand sides can cross millions of times."""
     import shapely
 

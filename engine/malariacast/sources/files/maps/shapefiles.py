@@ -11,7 +11,7 @@ from malariacast.language import _
 from malariacast.sources.files import limits
 from malariacast.sources.files.formats.text_files import encoding_of
 from malariacast.sources.files.maps import geojson
-from malariacast.sources.files.maps.budget import Budget
+from malariacast.sources.files.maps.budget import MapBudget
 
 MARK = b"\x00\x00\x27\x0a"
 """The first bytes of a .shp file."""
@@ -25,7 +25,7 @@ def names_are_missing(name: str) -> InputError:
     return InputError(message.format(file=name))
 
 
-def features(name: str, members: Mapping[str, bytes], budget: Budget) -> Iterator[Feature]:
+def features(name: str, members: Mapping[str, bytes], budget: MapBudget) -> Iterator[Feature]:
     """`name` is the .shp among the `members` of a zip."""
     import shapefile
 
@@ -48,7 +48,7 @@ def features(name: str, members: Mapping[str, bytes], budget: Budget) -> Iterato
                 if record is not None and outline is not None and outline.points:
                     budget.spend(shapes=len(outline.parts), points=len(outline.points))
                     # Its rings are counted above, before they are sorted into polygons and holes.
-                    shape = geojson.shape_of(outline.__geo_interface__, Budget())
+                    shape = geojson.shape_of(outline.__geo_interface__, MapBudget())
                     yield Feature(shape, record.as_dict(), layer=name, projection=projection)
     except (shapefile.ShapefileException, shapefile.GeoJSON_Error, shapefile.RingSamplingError) as error:
         raise ValueError(name) from error

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from malariacast.sources.files.maps import arcs
-from malariacast.sources.files.maps.budget import Budget, require_depth
+from malariacast.sources.files.maps.budget import MapBudget, require_depth
 from malariacast.sources.files.maps.outlines import polygon_of
 
 _POINT = 1
@@ -37,7 +37,7 @@ class _Heading(NamedTuple):
     dimensions: int
 
 
-def shape_of(content: bytes, budget: Budget) -> Any:
+def shape_of(content: bytes, budget: MapBudget) -> Any:
     """Gives a Shapely geometry of the polygons alone. It is empty if there are only points and lines."""
     import shapely
 
@@ -50,7 +50,7 @@ def shape_of(content: bytes, budget: Budget) -> Any:
 
 
 class _Reader:
-    def __init__(self, content: bytes, budget: Budget) -> None:
+    def __init__(self, content: bytes, budget: MapBudget) -> None:
         self._content = content
         self._budget = budget
         self._position = 0

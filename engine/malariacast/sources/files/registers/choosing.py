@@ -10,7 +10,7 @@ from malariacast.sources.files.layout.pointing import column_named, columns_name
 from malariacast.sources.files.layout.records import distinct_count
 from malariacast.sources.files.meaning import numbers, words
 from malariacast.sources.files.registers import cells, headings
-from malariacast.sources.files.registers.sheets import Column, Sheet
+from malariacast.sources.files.registers.sheets import RegisterColumn, RegisterSheet
 
 _PLACES_PREFERRED = (
     headings.DISTRICT,
@@ -29,20 +29,20 @@ _FEWEST_ROWS_TO_TELL = 10
 
 @dataclass(frozen=True)
 class Chosen:
-    places: list[Column]
+    places: list[RegisterColumn]
     """From the largest to the smallest."""
-    dates: list[list[Column]]
+    dates: list[list[RegisterColumn]]
     """A row is dated by the first of these that it has. Each is one column, or a year with a month or a week."""
-    report: Column | None
-    results: list[Column]
+    report: RegisterColumn | None
+    results: list[RegisterColumn]
     """A row is a case if any of them is positive."""
-    origin: Column | None
-    species: list[Column]
-    age: Column | None
-    outcome: Column | None
+    origin: RegisterColumn | None
+    species: list[RegisterColumn]
+    age: RegisterColumn | None
+    outcome: RegisterColumn | None
 
 
-def chosen_columns(sheet: Sheet, answers: Answers) -> Chosen:
+def chosen_columns(sheet: RegisterSheet, answers: Answers) -> Chosen:
     columns = [column for column in sheet.columns if not column.is_private and column.commonest]
     dates, report = _dates(sheet, columns, answers)
     undated = [column for column in columns if not column.dated]
@@ -64,11 +64,13 @@ def chosen_columns(sheet: Sheet, answers: Answers) -> Chosen:
     )
 
 
-def _first(columns: Iterable[Column]) -> Column | None:
+def _first(columns: Iterable[RegisterColumn]) -> RegisterColumn | None:
     return next(iter(columns), None)
 
 
-def _given(sheet: Sheet, names: Sequence[str | None], otherwise: Callable[[], list[Column]]) -> list[Column]:
+def _given(
+    sheet: RegisterSheet, names: Sequence[str | None], otherwise: Callable[[], list[RegisterColumn]]
+) -> list[RegisterColumn]:
     if not any(names):
         return otherwise()
     numbers_given = [column_named(name, sheet.titles, sheet.grid.name) for name in names if name != NO_COLUMN]
@@ -79,12 +81,14 @@ def _given(sheet: Sheet, names: Sequence[str | None], otherwise: Callable[[], li
     return columns
 
 
-def _private(column: Column) -> InputError:
+def _private(column: RegisterColumn) -> InputError:
     message = _("'{column}' may tell who the patients are, so nothing is counted by it. Choose another column.")
     return InputError(message.format(column=column.heading))
 
 
-def _dates(sheet: Sheet, columns: list[Column], answers: Answers) -> tuple[list[list[Column]], Column | None]:
+def _dates(
+    sheet: RegisterSheet, columns: list[RegisterColumn], answers: Answers
+) -> tuple[list[list[RegisterColumn]], RegisterColumn | None]:
     usable = [one for one in columns if one.dated and not headings.ANOTHER_DATE.search(one.folded)]
     whole = [column for column in usable if column.dated and column.dated.part == "whole"]
     # Dates come before months and weeks, and then those that are filled in most often.
@@ -112,11 +116,11 @@ def _dates(sheet: Sheet, columns: list[Column], answers: Answers) -> tuple[list[
     return dates, None if dates[0] == [report] else report
 
 
-def _has_days(column: Column) -> bool:
+def _has_days(column: RegisterColumn) -> bool:
     return bool(column.dated and any(stamp.day for stamp in column.dated.known[:1]))
 
 
-def _in_parts(columns: list[Column], per: str | None) -> list[list[Column]]:
+def _in_parts(columns: list[RegisterColumn], per: str | None) -> list[list[RegisterColumn]]:
     by_part = {column.dated.part: column for column in reversed(columns) if column.dated}
     ways = [("year", "month", "day"), ("year", "month"), ("year", "week")]
     if per == "week":
@@ -124,7 +128,7 @@ def _in_parts(columns: list[Column], per: str | None) -> list[list[Column]]:
     return [[by_part[part] for part in way] for way in ways if set(way) <= set(by_part)][:1]
 
 
-def _results(columns: list[Column]) -> list[Column]:
+def _results(columns: list[RegisterColumn]) -> list[RegisterColumn]:
     usable = [column for column in columns if not headings.ANOTHER_TEST.search(column.folded)]
     headed = [column for column in usable if _is_headed_as_result(column)]
     understood = [column for column in headed if any(map(cells.is_positive, column.commonest))]
@@ -144,7 +148,7 @@ def _results(columns: list[Column]) -> list[Column]:
     return with_negatives or [column for column in usable if column.mostly(cells.is_a_result)][:1]
 
 
-def _is_headed_as_result(column: Column) -> bool:
+def _is_headed_as_result(column: RegisterColumn) -> bool:
     text = column.folded
     others = (headings.ORIGIN, headings.OUTCOME, headings.NOT_A_RESULT)
     if not headings.RESULT.search(text) or headings.place_size(text) is not None:
@@ -152,8 +156,8 @@ def _is_headed_as_result(column: Column) -> bool:
     return column.mostly(cells.is_a_result) or not any(pattern.search(text) for pattern in others)
 
 
-def _origins(columns: list[Column]) -> list[Column]:
-    def says_yes_or_no(column: Column) -> bool:
+def _origins(columns: list[RegisterColumn]) -> list[RegisterColumn]:
+    def says_yes_or_no(column: RegisterColumn) -> bool:
         is_a_question = cells.names_an_origin(column.heading) and headings.ORIGIN.search(column.folded)
         return bool(is_a_question) and column.mostly(lambda text: cells.is_yes(text) or cells.is_no(text))
 
@@ -163,14 +167,14 @@ def _origins(columns: list[Column]) -> list[Column]:
     return found or [column for column in unplaced if column.mostly(cells.names_an_origin)]
 
 
-def _species(columns: list[Column], results: list[Column]) -> list[Column]:
+def _species(columns: list[RegisterColumn], results: list[RegisterColumn]) -> list[RegisterColumn]:
     headed = [column for column in columns if headings.SPECIES.search(column.folded)]
     named = [one for one in headed if any(cells.is_falciparum(text) or cells.is_vivax(text) for text in one.commonest)]
     in_results = [column for column in results if any(map(cells.names_a_species, column.commonest))]
     return named[:1] or in_results
 
 
-def _places(sheet: Sheet, columns: list[Column], answers: Answers) -> list[Column]:
+def _places(sheet: RegisterSheet, columns: list[RegisterColumn], answers: Answers) -> list[RegisterColumn]:
     sizes = {
         column: size
         for column in columns
@@ -191,11 +195,13 @@ def _places(sheet: Sheet, columns: list[Column], answers: Answers) -> list[Colum
     return places
 
 
-def _names_first(columns: Iterable[Column]) -> list[Column]:
+def _names_first(columns: Iterable[RegisterColumn]) -> list[RegisterColumn]:
     return sorted(columns, key=lambda one: bool(headings.A_CODE.search(one.folded)) or one.mostly(numbers.is_number))
 
 
-def _usual_place(sheet: Sheet, sizes: dict[Column, int], columns: list[Column]) -> list[Column]:
+def _usual_place(
+    sheet: RegisterSheet, sizes: dict[RegisterColumn, int], columns: list[RegisterColumn]
+) -> list[RegisterColumn]:
     if sizes:
         return [min(_names_first(sizes), key=lambda column: _PLACES_PREFERRED.index(sizes[column]))]
     unknown = [one for one in columns if not (headings.is_known(one.heading) or words.is_measure(one.heading))]
@@ -207,13 +213,13 @@ def _usual_place(sheet: Sheet, sizes: dict[Column, int], columns: list[Column]) 
     raise Question("place_column", prompt, choices | {NO_COLUMN: _("None")})
 
 
-def _may_name_people(column: Column) -> bool:
+def _may_name_people(column: RegisterColumn) -> bool:
     rows = len(column.codes)
     is_seldom_repeated = len(column.texts) > _MOST_NEW_NAMES * rows
     return is_seldom_repeated and (rows >= _FEWEST_ROWS_TO_TELL or column.mostly(lambda text: " " in text))
 
 
-def _groups(parent: Column, place: Column) -> bool:
+def _groups(parent: RegisterColumn, place: RegisterColumn) -> bool:
     """Not so the district of a patient's home, beside the facility that saw them."""
     both = parent.where(bool) & place.where(bool)
     pairs = distinct_count(parent.codes[both], place.codes[both])

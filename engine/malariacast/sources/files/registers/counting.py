@@ -27,14 +27,14 @@ from malariacast.sources.files.registers import days
 from malariacast.sources.files.registers.choosing import Chosen, chosen_columns
 from malariacast.sources.files.registers.days import NO_DAY, DateReader
 from malariacast.sources.files.registers.patients import Patients, patients_in
-from malariacast.sources.files.registers.sheets import Sheet
+from malariacast.sources.files.registers.sheets import RegisterSheet
 
 NO_PLACE = "(?)"
 """The name under which rows with no place are counted. It is the same in every language."""
 _NUMPY_DAY_ZERO = date(1970, 1, 1).toordinal()
 
 
-def count_register(sheets: Sequence[Sheet], answers: Answers, earlier: Calendar | None) -> Reading:
+def count_register(sheets: Sequence[RegisterSheet], answers: Answers, earlier: Calendar | None) -> Reading:
     choices = [chosen_columns(sheet, answers) for sheet in sheets]
     if len({len(chosen.places) for chosen in choices}) > 1:
         raise InputError(_("The registers have different columns of places. Add them one at a time."))
@@ -88,7 +88,7 @@ def _together(parts: Sequence[Patients]) -> Patients:
 
 
 def _check_overlap(
-    sheets: Sequence[Sheet], parts: Sequence[Patients], place_days: Ints, answers: Answers, notes: list[str]
+    sheets: Sequence[RegisterSheet], parts: Sequence[Patients], place_days: Ints, answers: Answers, notes: list[str]
 ) -> None:
     """One sheet may be a copy of another, or its positive rows alone."""
     if len(sheets) == 1:
@@ -174,7 +174,7 @@ def _stated_end(calendar: Calendar, label: str, last_with_a_row: int) -> int:
     return end
 
 
-def _taken(sheet: Sheet, chosen: Chosen) -> dict[str, tuple[str, ...]]:
+def _taken(sheet: RegisterSheet, chosen: Chosen) -> dict[str, tuple[str, ...]]:
     columns = {
         "place_column": chosen.places[-1:],
         "period_column": [column for columns in chosen.dates for column in reversed(columns)],

@@ -16,7 +16,7 @@ from malariacast.sources.files.dates import row_periods
 from malariacast.sources.files.dates.dating import date_of, weeks_of
 from malariacast.sources.files.dates.row_periods import Dated
 from malariacast.sources.files.dates.stamps import Stamp
-from malariacast.sources.files.registers.sheets import Column, Sheet
+from malariacast.sources.files.registers.sheets import RegisterColumn, RegisterSheet
 
 NO_DAY = 0
 """Any other day is its ordinal."""
@@ -30,7 +30,7 @@ _MOST_STRAYS = 0.01
 _FEWEST_DAYS_TO_TELL_STRAYS = 6
 
 
-def dated(sheet: Sheet, columns: Sequence[Column]) -> Dated:
+def dated(sheet: RegisterSheet, columns: Sequence[RegisterColumn]) -> Dated:
     """Of one column, or of a year with its month or week."""
     parts = [column.dated for column in columns if column.dated]
     found = row_periods.from_parts(parts) or [one for one in parts if one.part == "whole"]

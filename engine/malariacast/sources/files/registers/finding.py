@@ -11,7 +11,7 @@ from malariacast.sources.files.layout.blocks import NoTable
 from malariacast.sources.files.layout.patients import PatientRecords
 from malariacast.sources.files.registers import headings
 from malariacast.sources.files.registers.recognising import Sifter, holds_totals, refusal_as_totals
-from malariacast.sources.files.registers.sheets import HEADINGS_WITHIN, Sheet, best_headed_row
+from malariacast.sources.files.registers.sheets import HEADINGS_WITHIN, RegisterSheet, best_headed_row
 
 
 def chosen_sheets(files: list[list[Grid]], answers: Answers) -> list[Grid]:
@@ -21,7 +21,9 @@ def chosen_sheets(files: list[list[Grid]], answers: Answers) -> list[Grid]:
     return [grid for grids in chosen for grid in grids]
 
 
-def registers_among(grids: list[Grid], sifter: Sifter, answers: Answers, is_one_known: bool = False) -> list[Sheet]:
+def registers_among(
+    grids: list[Grid], sifter: Sifter, answers: Answers, is_one_known: bool = False
+) -> list[RegisterSheet]:
     """Gives none if no sheet is a register. `is_one_known` says that the whole table has shown itself to be one."""
     registers = []
     tables = []
@@ -43,12 +45,12 @@ def registers_among(grids: list[Grid], sifter: Sifter, answers: Answers, is_one_
     return [_sheet(grid, answers) for grid in registers]
 
 
-def _sheet(grid: Grid, answers: Answers) -> Sheet:
+def _sheet(grid: Grid, answers: Answers) -> RegisterSheet:
     if answers.header_row:
         header: int | None = blocks.given_header(grid, np.arange(len(grid.codes)), answers.header_row)
     else:
         header = best_headed_row([grid.texts(row) for row in range(min(len(grid.codes) - 1, HEADINGS_WITHIN))])
-    sheet = Sheet.of(grid, blocks.header_row(grid, headings.is_known) if header is None else header)
+    sheet = RegisterSheet.of(grid, blocks.header_row(grid, headings.is_known) if header is None else header)
     if holds_totals(sheet):
         message = _(
             "{file} has both totals and details of people, so its rows cannot be counted. "

@@ -17,7 +17,7 @@ from malariacast.sources.files.meaning import numbers
 from malariacast.sources.files.registers import cells, days, headings
 from malariacast.sources.files.registers.choosing import Chosen
 from malariacast.sources.files.registers.days import NO_DAY, DateReader
-from malariacast.sources.files.registers.sheets import Column, Sheet
+from malariacast.sources.files.registers.sheets import RegisterColumn, RegisterSheet
 
 _MOST_UNDATED = 0.25
 _MOST_WITHOUT_AGE = 0.25
@@ -45,7 +45,9 @@ class Patients:
     roles: dict[str, np.ndarray]
 
 
-def patients_in(sheet: Sheet, chosen: Chosen, reader: DateReader, answers: Answers, notes: list[str]) -> Patients:
+def patients_in(
+    sheet: RegisterSheet, chosen: Chosen, reader: DateReader, answers: Answers, notes: list[str]
+) -> Patients:
     dates = [reader.days(days.dated(sheet, columns)) for columns in chosen.dates]
     reported = reader.days(days.dated(sheet, [chosen.report])) if chosen.report else np.full(len(sheet.body), NO_DAY)
     if chosen.report:
@@ -74,13 +76,13 @@ def _first_known(columns: Sequence[Ints]) -> Ints:
     return found
 
 
-def _are_patients(sheet: Sheet) -> np.ndarray:
+def _are_patients(sheet: RegisterSheet) -> np.ndarray:
     """Not so a note or a total under the table, or a line that is only numbered."""
     is_total = sheet.columns[0].where(lambda text: text.lower().startswith("total"))
     return np.asarray((np.count_nonzero(sheet.grid.codes, axis=1)[sheet.body] > 1) & ~is_total)
 
 
-def _note_undated(sheet: Sheet, is_undated: np.ndarray, counted: int, notes: list[str]) -> None:
+def _note_undated(sheet: RegisterSheet, is_undated: np.ndarray, counted: int, notes: list[str]) -> None:
     count = int(is_undated.sum())
     fields = {"file": sheet.grid.name, "count": count, "lines": sheet.lines(is_undated)}
     if not counted or count > max(_MOST_UNDATED * (count + counted), 1):
@@ -94,7 +96,7 @@ def _note_undated(sheet: Sheet, is_undated: np.ndarray, counted: int, notes: lis
         notes.append(text.format(**fields))
 
 
-def _names(column: Column) -> np.ndarray:
+def _names(column: RegisterColumn) -> np.ndarray:
     names = np.array(["" if numbers.is_blank(text) else text for text in column.texts], dtype=object)[column.codes]
     if len(names) >= _FEWEST_ROWS_MERGED and written_once(column.grid.codes[column.body, column.number]):
         return np.asarray(pd.Series(names, dtype=object).where(names != "").ffill().fillna("").to_numpy())
@@ -102,7 +104,7 @@ def _names(column: Column) -> np.ndarray:
 
 
 def _roles(
-    sheet: Sheet, chosen: Chosen, answers: Answers, is_counted: np.ndarray, notes: list[str]
+    sheet: RegisterSheet, chosen: Chosen, answers: Answers, is_counted: np.ndarray, notes: list[str]
 ) -> dict[str, np.ndarray]:
     is_case = _positives(sheet, chosen.results, answers, is_counted, notes) if chosen.results else is_counted
     roles = {CASES: is_case}
@@ -131,7 +133,7 @@ def _roles(
     return roles
 
 
-def _marked(column: Column, meaning: Callable[[str, str], bool | None]) -> tuple[np.ndarray, np.ndarray]:
+def _marked(column: RegisterColumn, meaning: Callable[[str, str], bool | None]) -> tuple[np.ndarray, np.ndarray]:
     """Marks the rows whose cell says yes under its heading, and then those whose cell does not say."""
     meanings = [meaning(text, column.heading) for text in column.texts]
     is_yes = np.array([bool(one) for one in meanings])
@@ -140,7 +142,7 @@ def _marked(column: Column, meaning: Callable[[str, str], bool | None]) -> tuple
 
 
 def _positives(
-    sheet: Sheet, results: list[Column], answers: Answers, is_counted: np.ndarray, notes: list[str]
+    sheet: RegisterSheet, results: list[RegisterColumn], answers: Answers, is_counted: np.ndarray, notes: list[str]
 ) -> np.ndarray:
     is_case = np.zeros(len(is_counted), dtype=bool)
     is_unknown = np.zeros(len(is_counted), dtype=bool)
@@ -157,7 +159,7 @@ def _positives(
     return is_case
 
 
-def _meanings(column: Column, positive: Sequence[str]) -> dict[str, bool | None]:
+def _meanings(column: RegisterColumn, positive: Sequence[str]) -> dict[str, bool | None]:
     """Gives, for each of its texts, whether that is positive. None is for one that is not understood."""
     if headings.PARASITES.search(column.folded):
         return {text: cells.has_parasites(text) for text in column.texts}
@@ -176,14 +178,14 @@ def _meanings(column: Column, positive: Sequence[str]) -> dict[str, bool | None]
     return meanings
 
 
-def _quotable(column: Column) -> list[str]:
+def _quotable(column: RegisterColumn) -> list[str]:
     common = (
         text for text, rows in column.commonest.items() if rows >= _FEWEST_ROWS_QUOTED or len(text) <= _LONGEST_CODE
     )
     return list(common)[:_MOST_QUOTED]
 
 
-def _which_are_positive(sheet: Sheet, results: list[Column]) -> Question:
+def _which_are_positive(sheet: RegisterSheet, results: list[RegisterColumn]) -> Question:
     names = listed([f"'{column.heading}'" for column in results])
     has_few_texts = all(len(column.texts) <= max(len(column.codes) / _FEWEST_ROWS_QUOTED, 4) for column in results)
     choices = list(dict.fromkeys(text for column in results for text in _quotable(column)))

@@ -18,7 +18,7 @@ from malariacast.sources.files.layout.sheets import LayoutNotFound, file_records
 from malariacast.sources.files.meaning import numbers, words
 from malariacast.sources.files.meaning.subgroups import ALL_AGES, subgroup_of
 from malariacast.sources.files.registers import cells, headings
-from malariacast.sources.files.registers.sheets import HEADINGS_WITHIN, Column, Sheet, best_headed_row
+from malariacast.sources.files.registers.sheets import HEADINGS_WITHIN, RegisterColumn, RegisterSheet, best_headed_row
 
 _ROWS_JUDGED = 300
 _MOST_COLUMNS = 300
@@ -77,11 +77,11 @@ def _mark(grid: Grid) -> tuple[str, str, tuple[str, ...]]:
     return grid.file, grid.sheet, tuple(filter(None, grid.texts(0)))
 
 
-def _plain_register(top: Grid) -> Sheet | None:
+def _plain_register(top: Grid) -> RegisterSheet | None:
     header = best_headed_row([top.texts(row) for row in range(min(len(top.codes) - 1, HEADINGS_WITHIN))])
     if header is None:
         return None
-    sheet = Sheet.of(top, header)
+    sheet = RegisterSheet.of(top, header)
     results = [one for one in sheet.columns if headings.RESULT.search(one.folded) and one.mostly(cells.is_a_result)]
     # Without patients' names or codes, any unexplained figures may be totals by result.
     is_of_patients = _names_patients(sheet) or (results and not _amounts(sheet))
@@ -90,21 +90,21 @@ def _plain_register(top: Grid) -> Sheet | None:
     return None if holds_totals(sheet) else sheet
 
 
-def _has_patients_own_column(sheet: Sheet) -> bool:
+def _has_patients_own_column(sheet: RegisterSheet) -> bool:
     return any(headings.ONE_PATIENT.fullmatch(one.folded) and not _may_be_a_count(one) for one in sheet.columns)
 
 
-def _has_exact_ages(sheet: Sheet) -> bool:
+def _has_exact_ages(sheet: RegisterSheet) -> bool:
     ages = (one for one in sheet.columns if headings.OWN_AGE_OR_SEX.fullmatch(one.folded))
     return any(sum(map(numbers.is_number, column.commonest)) > _MOST_AGE_GROUPS for column in ages)
 
 
-def _is_headed_as_totals(column: Column) -> bool:
+def _is_headed_as_totals(column: RegisterColumn) -> bool:
     is_of_a_group = headings.SEX.search(column.folded) or subgroup_of(column.heading).ages != ALL_AGES
     return bool(is_of_a_group) or words.is_measure(column.heading)
 
 
-def _names_patients(sheet: Sheet) -> bool:
+def _names_patients(sheet: RegisterSheet) -> bool:
     if _has_patients_own_column(sheet):
         return True
     # A bare "Name" may be a facility's, and in a download of one month it comes only once.
@@ -117,14 +117,14 @@ def _names_patients(sheet: Sheet) -> bool:
     return has_traits or (has_places and not _unexplained_figures(sheet))
 
 
-def _may_be_a_count(column: Column) -> bool:
+def _may_be_a_count(column: RegisterColumn) -> bool:
     """A "Case number" is a patient's code in one file, and the number of cases in another."""
     if not (_NUMBER.search(column.folded) and column.mostly(numbers.is_number)):
         return False
     return not _numbers_the_rows(column)
 
 
-def _numbers_the_rows(column: Column) -> bool:
+def _numbers_the_rows(column: RegisterColumn) -> bool:
     # A few counts may rise by one from row to row too.
     if column.number and not headings.A_CODE.search(column.folded):
         return False
@@ -137,10 +137,10 @@ def _numbers_the_rows(column: Column) -> bool:
     return bool(counts_up or (are_long_codes and len(set(figures)) == len(figures) >= _FEWEST_LONG_CODES))
 
 
-def _unexplained_figures(sheet: Sheet) -> list[Column]:
+def _unexplained_figures(sheet: RegisterSheet) -> list[RegisterColumn]:
     """Gives the columns of figures that are not known to describe one patient."""
 
-    def is_unexplained(column: Column) -> bool:
+    def is_unexplained(column: RegisterColumn) -> bool:
         text = column.folded
         if column.is_private:
             return _may_be_a_count(column)
@@ -154,13 +154,13 @@ def _unexplained_figures(sheet: Sheet) -> list[Column]:
     return [column for column in columns if not (column.dated or _numbers_the_rows(column))]
 
 
-def _amounts(sheet: Sheet) -> list[Column]:
+def _amounts(sheet: RegisterSheet) -> list[RegisterColumn]:
     """Gives those of them that pass 1, and so are no yes or no."""
     figures = _unexplained_figures(sheet)
     return [one for one in figures if (numbers.parse_numbers(list(one.commonest), whole=True) > 1).any()]
 
 
-def holds_totals(sheet: Sheet) -> bool:
+def holds_totals(sheet: RegisterSheet) -> bool:
     """Whether to count its rows would be to miscount, since a row may stand for several cases, or for none."""
     above = (text for row in range(sheet.header) for text in sheet.grid.texts(row))
     if sum(map(numbers.is_number, above)) > _MOST_FIGURES_IN_TITLES:
@@ -187,7 +187,7 @@ def holds_totals(sheet: Sheet) -> bool:
     return bool(periods and groups) and rows > distinct_count(*periods) * distinct_count(*groups) / 2
 
 
-def _describes_one_patient(column: Column) -> bool:
+def _describes_one_patient(column: RegisterColumn) -> bool:
     """Such as an exact age, or names that hardly come twice."""
     if headings.OWN_AGE_OR_SEX.fullmatch(column.folded) and headings.AGE.search(column.folded):
         return column.mostly(numbers.is_number)

@@ -25,7 +25,7 @@ _LINES_LISTED = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class RegisterColumn:
     grid: Grid
     body: np.ndarray
     number: int
@@ -84,14 +84,14 @@ class Column:
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class RegisterSheet:
     grid: Grid
     header: int
     body: np.ndarray
-    columns: list[Column]
+    columns: list[RegisterColumn]
 
     @classmethod
-    def of(cls, grid: Grid, header: int) -> "Sheet":
+    def of(cls, grid: Grid, header: int) -> "RegisterSheet":
         titles = grid.texts(header)
         first = header + 1
         if first + 1 < len(grid.codes) and _continues_header(titles, grid.texts(first)):
@@ -99,7 +99,9 @@ class Sheet:
             first += 1
         is_heading = (grid.codes[first:] == grid.codes[header]).all(axis=1)
         body = first + np.flatnonzero(~is_heading)
-        return cls(grid, header, body, [Column(grid, body, number, title) for number, title in enumerate(titles)])
+        return cls(
+            grid, header, body, [RegisterColumn(grid, body, number, title) for number, title in enumerate(titles)]
+        )
 
     @property
     def titles(self) -> list[str]:
@@ -110,7 +112,7 @@ class Sheet:
         """Of the columns that it could be counted by."""
         return tuple(self.name_of(column) for column in self.columns if not column.is_private and column.commonest)
 
-    def name_of(self, column: Column) -> str:
+    def name_of(self, column: RegisterColumn) -> str:
         """Gives its heading, or its letter where that does not tell it from the others."""
         is_alone = sum(words.same_heading(title, column.heading) for title in self.titles) == 1
         return column.heading if column.heading and is_alone else letter_of(column.number)

@@ -16,7 +16,7 @@ from malariacast.sources.files.formats.grid import Grid
 from malariacast.sources.files.formats.opening import Sources, grids_of
 from malariacast.sources.files.stock.days import month_end, months_in
 from malariacast.sources.files.stock.headings import Layout, Role, layout_of
-from malariacast.sources.files.stock.rows import Row, Sheet
+from malariacast.sources.files.stock.rows import StockRow, StockSheet
 
 _SLACK = timedelta(days=3)
 """A card that begins or ends this near a month's edge has the whole month."""
@@ -56,15 +56,15 @@ class StockTable:
 
 def load_stock(sources: Sources, answers: Answers, calendar: Calendar) -> StockTable:
     layouts = [layout for grids in grids_of(sources, answers) for layout in _chosen_sheets(grids, answers)]
-    rows: list[Row] = []
+    rows: list[StockRow] = []
     reports: list[StoreReport] = []
     spellings: dict[str, str] = {}
     for layout in layouts:
-        own = Sheet(layout, answers, calendar).rows()
+        own = StockSheet(layout, answers, calendar).rows()
         if len(layouts) > 1 and not layout.names_commodity and not layout.of(Role.PLACE):
             own = [replace(row, commodity=layout.grid.sheet or row.commodity) for row in own]
         rows += [_in_one_spelling(row, spellings) for row in own]
-    by_store: dict[tuple[tuple[str, ...], str], list[Row]] = {}
+    by_store: dict[tuple[tuple[str, ...], str], list[StockRow]] = {}
     for row in rows:
         by_store.setdefault((row.store, row.commodity), []).append(row)
     is_card = any(map(_is_card, by_store.values()))
@@ -94,18 +94,18 @@ def _chosen_sheets(grids: list[Grid], answers: Answers) -> list[Layout]:
     raise Question("sheet", prompt, [layout.grid.sheet for layout in layouts])
 
 
-def _in_one_spelling(row: Row, spellings: dict[str, str]) -> Row:
+def _in_one_spelling(row: StockRow, spellings: dict[str, str]) -> StockRow:
     """`spellings` has the first of each. A name's key drops signs, which may be all that tells two packs apart."""
     store = tuple(spellings.setdefault(name_key(name), name) for name in row.store)
     commodity = spellings.setdefault(row.commodity.casefold(), row.commodity)
     return row if (store, commodity) == (row.store, row.commodity) else replace(row, store=store, commodity=commodity)
 
 
-def _in_units(row: Row, figure: float | None) -> float | None:
+def _in_units(row: StockRow, figure: float | None) -> float | None:
     return None if figure is None else figure * (row.pack or 1)
 
 
-def _is_card(rows: Sequence[Row]) -> bool:
+def _is_card(rows: Sequence[StockRow]) -> bool:
     """A card has a row for each receipt or issue, and a report has one for each period or batch."""
     if not all(row.when and row.when.months is None for row in rows) or any(
         Role.OPENING in row.movements for row in rows
@@ -117,7 +117,7 @@ def _is_card(rows: Sequence[Row]) -> bool:
     return len(months) < len(rows) and any(row.movements for row in rows)
 
 
-def _from_card(rows: Sequence[Row]) -> Iterator[StoreReport]:
+def _from_card(rows: Sequence[StockRow]) -> Iterator[StoreReport]:
     """Gives a report for each month. Only a whole month has a consumption."""
     dated = [(row.when.day, row) for row in rows if row.when]
     if not dated:
@@ -147,9 +147,9 @@ def _months_between(days: Sequence[date]) -> float:
     return months_in(median(gaps)) if gaps else 1
 
 
-def _from_reports(rows: Sequence[Row]) -> Iterator[StoreReport]:
+def _from_reports(rows: Sequence[StockRow]) -> Iterator[StoreReport]:
     """Rows of one time add up, if they are of different batches."""
-    by_day: dict[date | None, list[Row]] = {}
+    by_day: dict[date | None, list[StockRow]] = {}
     for row in rows:
         same_day = by_day.setdefault(row.when.day if row.when else None, [])
         if any((other.batch, other.expiry) == (row.batch, row.expiry) for other in same_day):

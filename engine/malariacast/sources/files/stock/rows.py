@@ -29,7 +29,7 @@ _MOVEMENTS = (Role.OPENING, Role.RECEIVED, Role.ISSUED, Role.ADJUSTMENT, Role.LO
 
 
 @dataclass(frozen=True)
-class Row:
+class StockRow:
     where: str
     """The file and the line."""
     store: tuple[str, ...]
@@ -53,7 +53,7 @@ class Row:
         return round(abs(self.stock - (opening + received - issued - abs(lost))) - abs(adjusted), 6) == 0
 
 
-def _with_dates_carried(rows: list[Row]) -> Iterator[Row]:
+def _with_dates_carried(rows: list[StockRow]) -> Iterator[StockRow]:
     """A date is often written once for all of that day's rows. One brought forward takes the first."""
     when = next((row.when for row in rows if row.when), None)
     for row in rows:
@@ -61,7 +61,7 @@ def _with_dates_carried(rows: list[Row]) -> Iterator[Row]:
         yield row if row.when else replace(row, when=when)
 
 
-class Sheet:
+class StockSheet:
     def __init__(self, layout: Layout, answers: Answers, calendar: Calendar) -> None:
         self._layout = layout
         self._answers = answers
@@ -198,7 +198,7 @@ class Sheet:
                 where = _("{file}, line {line}").format(file=self._grid.name, line=self._grid.lines[row])
                 yield codes, texts, where, (*titled, *store) or (self._grid.name,), commodity
 
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[StockRow]:
         rows = [row for column in self._layout.stocks for row in _with_dates_carried(list(self._rows_of(column)))]
         days = {row.when.day for row in rows if row.when and row.when.months is None}
         is_of_months = len(days) > 1 or not any(words.DATE.search(folded(text)) for text in self._headings)
@@ -207,7 +207,7 @@ class Sheet:
             return [replace(row, when=row.when and When(month_end(row.when.day), 1)) for row in rows]
         return rows
 
-    def _rows_of(self, column: int) -> Iterator[Row]:
+    def _rows_of(self, column: int) -> Iterator[StockRow]:
         layout = self._layout
         stamp, heading = split_heading(self._headings[column])
         of_column = self._when((("", self._headings[column].replace(heading, "").strip(" -_:,()")),)) if stamp else None
@@ -227,7 +227,7 @@ class Sheet:
                 if known := [figure for figure in given if figure is not None]:
                     figures[role] = known[0] if role in (Role.ISSUED, Role.DAYS_OUT) else sum(known)
             if stock is not None or Role.ISSUED in figures:
-                yield Row(
+                yield StockRow(
                     where=where,
                     store=store,
                     commodity=", ".join(filter(None, [named, heading if is_one_of_several or not named else ""])),

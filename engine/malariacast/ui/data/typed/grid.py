@@ -11,7 +11,7 @@ import streamlit as st
 
 from malariacast.dataset.indicators import CASES
 from malariacast.language import _
-from malariacast.project.intake.typed.checks import CONFIRMED, Row, Texts
+from malariacast.project.intake.typed.checks import CONFIRMED, Texts, TypedRow
 from malariacast.project.intake.typed.draft import saved_texts
 from malariacast.project.intake.typed.sheet import Sheet, heading_of
 from malariacast.typed_numbers import written
@@ -224,7 +224,7 @@ export default function ({data, parentElement, setStateValue}) {
 _ANSWERED = "typed-answered"
 
 
-def _row(sheet: Sheet, number: int, row: Row, texts: Texts, names_parents: bool) -> dict[str, Any]:
+def _row(sheet: Sheet, number: int, row: TypedRow, texts: Texts, names_parents: bool) -> dict[str, Any]:
     place = sheet.places[number]
     saved = saved_texts(sheet, number)
     own = texts.get(place.id, {})
@@ -256,7 +256,7 @@ def new_message(key: str) -> Message | None:
 def show(
     sheet: Sheet,
     texts: Texts,
-    rows: Sequence[Row],
+    rows: Sequence[TypedRow],
     status: str,
     is_refused: bool,
     key: str,

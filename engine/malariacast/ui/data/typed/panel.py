@@ -16,7 +16,7 @@ from malariacast.project.history import digest_of
 from malariacast.project.inputs import encode
 from malariacast.project.intake.typed import saving
 from malariacast.project.intake.typed import sheet as sheets
-from malariacast.project.intake.typed.checks import Row, checked
+from malariacast.project.intake.typed.checks import TypedRow, checked
 from malariacast.project.intake.typed.draft import Draft, changing, draft_in
 from malariacast.project.intake.typed.sheet import Sheet
 from malariacast.project.intake.typed.sources import is_typed
@@ -197,7 +197,7 @@ def _receive(sheet: Sheet, grid_key: str, space: Workspace, seen: str) -> None:
     st.session_state[_SAVED] = (space.project.revision, said)
 
 
-def _status(rows: Sequence[Row]) -> str:
+def _status(rows: Sequence[TypedRow]) -> str:
     if count := sum(bool(row.is_changed.any() or row.faults) for row in rows):
         return _("Rows not yet saved: {count:,}.").format(count=count)
     revision, said = st.session_state.get(_SAVED, ("", ""))
