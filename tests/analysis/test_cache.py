@@ -139,3 +139,13 @@ def test_results_that_share_their_counts_take_that_room_once():
     cache.keep("other", [counts.copy()])
     assert cache.get("other")
     assert not any(cache.get(number) for number in range(5))
+
+
+def test_results_of_earlier_data_keep_only_a_fifth_of_the_room():
+    cache = ResultCache(11 * MEGABYTE)
+    for key in range(10):
+        cache.turn_to("first")
+        cache.keep(key, [np.zeros(MEGABYTE, np.uint8)])
+    assert all(cache.get(key) for key in range(10))
+    cache.turn_to("corrected")
+    assert [key for key in range(10) if cache.get(key)] == [8, 9]

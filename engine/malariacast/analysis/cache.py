@@ -18,6 +18,7 @@ _LARGEST_SHARE = 0.6
 _SMALL_SHARE = 0.002
 _SHARE_FOR_SMALL = 0.2
 """Large results cannot push small ones out of this share. A country's track record is a minute's work in a few rows."""
+_SHARE_FOR_EARLIER_DATA = 0.2
 
 
 class Size(NamedTuple):
@@ -85,6 +86,7 @@ class ResultCache:
         self._holders: Counter[tuple[int, int]] = Counter()
         """For each large array, by its id and bytes, the number of results that hold it."""
         self._lock = threading.Lock()
+        self._open = ""
 
     def get(self, key: Hashable) -> Any:
         """None if it is not kept."""
@@ -102,9 +104,19 @@ class ResultCache:
                 self._release(kept.pop(key))
             kept[key] = _Entry(result, size)
             self._holders.update(size.large_arrays.items())
-            while self._bytes_held() > self._most_bytes:
-                has_too_many_small = self._small.currsize > _SHARE_FOR_SMALL * self._most_bytes
-                self._release((self._small if has_too_many_small or not self._large else self._large).popitem()[1])
+            self._cut_down_to(self._most_bytes)
+
+    def turn_to(self, fingerprint: str) -> None:
+        """Tells it which data are open. Results of earlier data serve only an undo, so they get little room."""
+        with self._lock:
+            if fingerprint != self._open:
+                self._open = fingerprint
+                self._cut_down_to(_SHARE_FOR_EARLIER_DATA * self._most_bytes)
+
+    def _cut_down_to(self, most_bytes: float) -> None:
+        while self._bytes_held() > most_bytes:
+            has_too_many_small = self._small.currsize > _SHARE_FOR_SMALL * most_bytes
+            self._release((self._small if has_too_many_small or not self._large else self._large).popitem()[1])
 
     def _release(self, entry: _Entry) -> None:
         self._holders -= Counter(entry.size.large_arrays.items())

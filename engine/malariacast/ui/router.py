@@ -11,7 +11,7 @@ from malariacast.language import LANGUAGES, _, retranslate, speaking
 from malariacast.server import job_queue, sharing, warmup
 from malariacast.server.gate import preferred_language
 from malariacast.sources.network import is_loopback
-from malariacast.ui import actions, frame, session, widgets
+from malariacast.ui import actions, frame, old_widgets, session, widgets
 from malariacast.ui.start import page_path
 
 
@@ -50,6 +50,7 @@ def route() -> None:
             _run_page()
         finally:
             space.save()
+    old_widgets.forget()
 
 
 def _run_page() -> None:

@@ -83,7 +83,10 @@ def current() -> Workspace:
 
 def results_for(dataset: Dataset) -> ResultCache:
     someone = person()
-    return someone.room_results.of(dataset) if sharing.password() else someone.space.results
+    if sharing.password():
+        return someone.room_results.of(dataset)
+    someone.space.results.turn_to(dataset.fingerprint)
+    return someone.space.results
 
 
 def revise_offer(shown: Offer, revised: Offer | None) -> bool:
