@@ -20,7 +20,7 @@ from malariacast.errors import FitError
 from malariacast.forecasting.runner import Execution, Progress, Task
 from malariacast.forecasting.tasks import learn
 from malariacast.forecasting.totals import TotalTask
-from malariacast.language import _
+from malariacast.language import _, current_language
 from malariacast.models.base import Cache, Model
 from malariacast.models.catalogue import model_for, parse_model
 
@@ -114,10 +114,15 @@ class Runs:
     def peers(self, place: Place) -> Panel:
         """The panel that holds a place: the working level's, or else that of its own level."""
         level = self._level_of(place)
-        if level not in self._panels:
+
+        def make(_execution: Execution) -> Panel:
             # The account may have been made before a note was added, or a level renamed.
             dataset = replace(self.dataset, columns=self.account().for_models.columns)
-            self._panels[level] = dataset.panel_of(dataset.places.at(level), self.indicator)
+            return dataset.panel_of(dataset.places.at(level), self.indicator)
+
+        if level not in self._panels:
+            words = (tuple(self.dataset.events), self.dataset.places.levels, current_language())
+            self._panels[level] = self.result(None, ("peers", level, words), make)
         return self._panels[level]
 
     def series(self, place: Place) -> Series:

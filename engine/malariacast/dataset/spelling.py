@@ -18,6 +18,7 @@ def folded(text: str) -> str:
     return " ".join(re.sub(r"[\s_.,;:/\\()\[\]{}'\"|*\u2013\u2014-]+", " ", spaced).split())
 
 
+@lru_cache(maxsize=100_000)
 def name_key(name: str) -> str:
     """The same for names that differ only in letter case, accents, spaces or hyphens."""
     return re.sub(r"[\s_.'\u2019-]+", "", unaccented(name))

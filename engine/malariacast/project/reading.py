@@ -1,7 +1,7 @@
 """From a project's sources and entries to its dataset. What has been read is kept, so that no step reads it again."""
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any, TypeVar, cast, overload
 
@@ -14,6 +14,7 @@ from malariacast.project.history import Contents, Project
 from malariacast.project.inputs import File, Issued, Kind, Source, Stock
 from malariacast.project.intake.typed.sources import is_typed
 from malariacast.project.laying import Layers
+from malariacast.project.memo import Memo
 from malariacast.project.saving import snapshots
 from malariacast.project.saving.packing import digest_of
 from malariacast.project.saving.trimming import trimmed
@@ -47,6 +48,11 @@ def source_of(uploads: Sequence[Upload], answers: Answers, read: object) -> tupl
         uploads, sheets = trimmed(uploads, answers, read)
         if isinstance(read, Reading):
             read = replace(read, sheets=[name for name in read.sheets if name in sheets])
+    return whole_source_of(uploads, answers, read)
+
+
+def whole_source_of(uploads: Sequence[Upload], answers: Answers, read: object) -> tuple[Source, Contents]:
+    """As `source_of`, for files that hold nothing but what was read."""
     contents = {upload.digest: upload.content for upload in uploads}
     source = Source(tuple(File(upload.name, upload.digest) for upload in uploads), answers)
     if not isinstance(read, snapshots.Read):
@@ -88,6 +94,8 @@ class Data(Work):
     later: Sequence[Reading]
     problems: dict[Kind, InputError]
     """Why a file other than the cases cannot be used. Only work saved in the first format can hold one."""
+    shown: Memo = field(default_factory=Memo, init=False, repr=False, compare=False)
+    """What pages have made of these data. It goes when they do."""
 
     @cached_property
     def stock_counts(self) -> tuple[Stock, ...]:

@@ -74,8 +74,13 @@ class Workspace:
             limits.require(values, self.allowance.values, _("values of places by periods"))
         return data
 
-    def apply(self, step: Step, seen: str | None = None, contents: Contents | None = None) -> None:
-        """`seen` is the revision that the tab showed. Raises InputError, and changes nothing, if it cannot be done."""
+    def apply(
+        self, step: Step, seen: str | None = None, contents: Contents | None = None, data: Data | None = None
+    ) -> None:
+        """Raises InputError, and changes nothing, if it cannot be done.
+
+        `seen` is the revision that the tab showed. `data` are those after the step, if they have been made already.
+        """
         with self._changing:
             self.load()
             self.require_current(seen)
@@ -83,7 +88,7 @@ class Workspace:
             if project.inputs == self.project.inputs:
                 return
             self._require_room(project, has_new_files=bool(contents))
-            data = self.checked(project)
+            data = data or self.checked(project)
             last_edit = len(project.inputs.edits) - 1
             if isinstance(step, Correct) and data and last_edit in data.assembly.skipped_edits:
                 raise InputError(data.assembly.skipped_edits[last_edit])

@@ -21,9 +21,11 @@ class HiddenAlert:
 
 def hidden_alerts(account: Account, standing: Standing, places: Sequence[Place]) -> list[HiddenAlert]:
     """Gives the furthest above the robust threshold first."""
+    if standing.rule.name == Rule.name:
+        return []
     rows = standing.table.loc[[place.id for place in places]]
     rows = rows[rows["status"].isin([USUAL, NO_THRESHOLD])]
-    if standing.rule.name == Rule.name or rows.empty:
+    if rows.empty:
         return []
     robust = Rule(left_out=standing.rule.left_out)
     calm = standing.places_of(rows)

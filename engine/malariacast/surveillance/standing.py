@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -66,46 +66,60 @@ class Standing:
     def places_of(self, rows: pd.DataFrame) -> list[Place]:
         return [self.dataset.places[key] for key in rows.index]
 
+    @cached_property
+    def _ranks(self) -> Ints:
+        """For each row of the table. Places that tie have the same rank."""
+        table = self.table
+        status = table["status"].to_numpy()
+        cases = table["cases"].to_numpy()
+        is_alert = status == ALERT
+        with np.errstate(divide="ignore", invalid="ignore"):
+            share_of_threshold = cases / table["threshold"].to_numpy()
+        keys = [
+            ~is_alert,
+            np.where(is_alert, 0, -table["alerts_within"].to_numpy()),
+            [STATUSES.index(one) for one in status],
+            is_alert & (table["verdict"].to_numpy() == DOUBTFUL),
+            -table["weight"].to_numpy(),
+            ~table["to_watch"].to_numpy(),
+            np.where(status == LOW, cases - table["usual_low"].to_numpy(), np.nan),
+            -share_of_threshold,
+            -cases,
+        ]
+        blanks_last = np.nan_to_num(np.column_stack(keys), nan=np.inf)
+        return np.unique(blanks_last, axis=0, return_inverse=True)[1].ravel()
+
+    def _ranked_rows(self, places: Sequence[Place]) -> Ints:
+        rows = np.array([self.table.index.get_loc(place.id) for place in places], dtype=np.int64)
+        return rows[np.argsort(self._ranks[rows], kind="stable")]
+
+    def _ranked_where(self, places: Sequence[Place], is_wanted: pd.Series) -> list[Place]:
+        rows = self._ranked_rows(places)
+        return [self.dataset.places[key] for key in self.table.index[rows[is_wanted.to_numpy()[rows]]]]
+
     def ranked(self, places: list[Place]) -> pd.DataFrame:
         """Alerts by how much they matter, the doubtful ones after the others.
 
         Then come regions with an alert in one of their districts, the low, the silent, those to watch, and the rest.
         """
-        rows = self.table.loc[[place.id for place in places]]
-        keys = pd.DataFrame(
-            {
-                "calm": rows["status"] != ALERT,
-                "within": -rows["alerts_within"].where(rows["status"] != ALERT, 0),
-                "status": rows["status"].map(STATUSES.index),
-                "doubt": (rows["verdict"] == DOUBTFUL) & (rows["status"] == ALERT),
-                "weight": -rows["weight"],
-                "unwatched": ~rows["to_watch"],
-                "shortfall": (rows["cases"] - rows["usual_low"]).where(rows["status"] == LOW),
-                "near": -rows["cases"] / rows["threshold"],
-                "cases": -rows["cases"],
-            }
-        )
-        return rows.loc[keys.sort_values(list(keys.columns)).index]
+        return self.table.take(self._ranked_rows(places))
 
     def with_status(self, places: list[Place], status: str) -> list[Place]:
         """Ranked."""
-        rows = self.ranked(places)
-        return self.places_of(rows[rows["status"] == status])
+        return self._ranked_where(places, self.table["status"] == status)
 
     def in_doubt(self, places: Sequence[Place]) -> list[Place]:
         """Ranked: those whose last count is doubtful."""
-        rows = self.ranked(list(places))
-        return self.places_of(rows[rows["verdict"] == DOUBTFUL])
+        return self._ranked_where(places, self.table["verdict"] == DOUBTFUL)
 
     def short_of_cases(self, places: list[Place]) -> list[Place]:
         """Ranked: those far below usual, and those where tests stopped."""
-        rows = self.ranked(places)
-        return self.places_of(rows[(rows["status"] != ALERT) & (rows["verdict"] != "")])
+        return self._ranked_where(places, (self.table["status"] != ALERT) & (self.table["verdict"] != ""))
 
     def with_unalerted_cases(self, places: Sequence[Place]) -> list[Place]:
         """Gives the places where cases are rare, and which had a local one that the rule does not make an alert."""
-        rows = self.ranked(list(places))
-        return self.places_of(rows[rows["is_rare"] & (rows["local"] > 0) & (rows["status"] == USUAL)])
+        table = self.table
+        return self._ranked_where(places, table["is_rare"] & (table["local"] > 0) & (table["status"] == USUAL))
 
     def drivers(self, place: Place, places: list[Place]) -> pd.DataFrame:
         """Those of `places` that moved as `place` did since last year, like for like, the largest first.

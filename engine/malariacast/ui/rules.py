@@ -1,21 +1,28 @@
 """The sidebar's threshold rule and period, which follow the user from page to page."""
 
+from functools import lru_cache
+
 import streamlit as st
 
 from malariacast.analysis.analysis import Analysis
-from malariacast.language import _, capitalised
+from malariacast.dataset.periods import Calendar
+from malariacast.language import _, capitalised, current_language
 from malariacast.project import settings
 from malariacast.surveillance.rule import ANY_CASE, NO_WATCH, WATCH_RULES, Rule
 from malariacast.typed_numbers import Limits
 from malariacast.ui import numbers, session, widgets
 
 
+@lru_cache(maxsize=16)
+def _period_titles(calendar: Calendar, first: int, last: int, _language: str) -> dict[int, str]:
+    """The latest first."""
+    return {period: capitalised(calendar.name(period)) for period in range(last, first - 1, -1)}
+
+
 def at_chosen_period(analysis: Analysis) -> Analysis:
     """The analysis of the data up to that period."""
     dataset = analysis.dataset
-    titles = {
-        period: capitalised(dataset.calendar.name(period)) for period in range(dataset.end, dataset.start - 1, -1)
-    }
+    titles = _period_titles(dataset.calendar, dataset.start, dataset.end, current_language())
     # With next month's data the choice starts again from the last period.
     key = f"period-until-{dataset.calendar.label(dataset.end)}"
     return analysis.until(widgets.choice(st.sidebar.selectbox, _("Period"), key, titles))

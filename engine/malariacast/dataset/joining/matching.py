@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from rapidfuzz import fuzz, process
@@ -61,6 +62,7 @@ def _core(name: str) -> str:
     return " ".join(_LINKS.sub("", _KINDS.sub("", folded(name))).split()) or folded(name)
 
 
+@lru_cache(maxsize=100_000)
 def bare_name(name: str) -> str:
     """The same for `Kérou (Com)` and `KEROU`, and for `Abim District` and `Abim`."""
     return name_key(_KINDS.sub("", folded(name))) or name_key(name)

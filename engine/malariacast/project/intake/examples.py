@@ -1,8 +1,14 @@
 """Puts an example in place of the open work, as one step of its history."""
 
+import threading
+
+from cachetools import cached
+
+from malariacast.language import current_language
+from malariacast.project.history import Project
 from malariacast.project.inputs import ChartNote, Kind, Stock
 from malariacast.project.intake.offers import kept
-from malariacast.project.reading import read_files, source_of
+from malariacast.project.reading import Data, Readings, read_files, whole_source_of
 from malariacast.project.steps import AddNote, ExampleStep, Load, LoadExample, SetLevels, SetRoles, SetStock
 from malariacast.project.workspace import Workspace
 from malariacast.resources import APP_FOLDER
@@ -17,7 +23,15 @@ def load_file(name: str, space: Workspace, seen: str | None = None) -> None:
 
 
 def load_country(space: Workspace, seen: str | None = None) -> None:
+    project, data = _country()
+    space.apply(project.steps[0], seen, project.contents, data)
+
+
+@cached({}, key=current_language, condition=threading.Condition())
+def _country() -> tuple[Project, Data | None]:
+    """Made once for a whole room, in each language. It comes from nobody's workspace, and it never changes."""
     country = simulated_country()
+    kept_readings = Readings()
     readings: dict[Kind, object] = {
         "cases": country.cases,
         "places": country.places,
@@ -27,8 +41,8 @@ def load_country(space: Workspace, seen: str | None = None) -> None:
     loads = []
     contents: dict[str, bytes] = {}
     for kind, read in readings.items():
-        source, files = source_of([country.uploads[kind]], Answers(), read)
-        space.readings.keep(source, read)
+        source, files = whole_source_of([country.uploads[kind]], Answers(), read)
+        kept_readings.keep(source, read)
         loads.append(Load(kind, source))
         contents |= files
 
@@ -44,4 +58,5 @@ def load_country(space: Workspace, seen: str | None = None) -> None:
         *(AddNote(ChartNote(ids[district], month, text)) for district, month, text in country.events()),
         SetStock(stocks),
     )
-    space.apply(LoadExample(dataset.places.top.name, steps), seen, contents)
+    project = Project().after(LoadExample(dataset.places.top.name, steps), contents=contents)
+    return project, kept_readings.data(project)

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import threading
 import time
 from pathlib import Path
 
@@ -15,6 +16,8 @@ from malariacast.writing import write_whole
 
 _NOTHING = file_format.manifest_of(Saved(Project(), {}))
 _SECONDS_TO_WAIT = 30
+_saving = threading.Lock()
+"""A room takes turns here. At the file's lock alone, which is polled, some of a crowd would run out of time."""
 
 
 def home() -> Path:
@@ -73,7 +76,7 @@ class Store:
             return True
         home().mkdir(parents=True, exist_ok=True)
         # A second Malariacast may be saving here too.
-        with FileLock(home() / "saving.lock", timeout=_SECONDS_TO_WAIT):
+        with _saving, FileLock(home() / "saving.lock", timeout=_SECONDS_TO_WAIT):
             if self.holds_unseen_work():
                 return False
             self._write_all(manifest, saved.project)

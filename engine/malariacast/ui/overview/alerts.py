@@ -19,7 +19,7 @@ from malariacast.surveillance.follow_up import FollowUp, during, under
 from malariacast.surveillance.standing import ALERT
 from malariacast.ui import overruling, picker, widgets
 from malariacast.ui.overview import follow_up, sections
-from malariacast.ui.overview.view import OverviewView
+from malariacast.ui.overview.view import OverviewView, kept
 
 _Line = TypeVar("_Line")
 _MOST_AT_FIRST = 6
@@ -58,15 +58,20 @@ def _evidence(view: OverviewView, place: Place) -> None:
     _way_in(view, place, place.id)
 
 
+@kept
+def _title_and_reason(view: OverviewView, place: Place) -> tuple[str, str]:
+    return standing_text.alert_title(view.standing, place), standing_text.reason(view.standing, place)
+
+
 def _alert(view: OverviewView, place: Place, recorded: FollowUp | None) -> None:
     standing = view.standing
     end = standing.dataset.end
-    reason = standing_text.reason(standing, place)
+    title, reason = _title_and_reason(view, place)
     # The page's own reason is at its top. Another's is worth the room only if it casts doubt.
     text = reason if place != view.place and standing.reasons[place.id].verdict == DOUBTFUL else ""
     if recorded:
         text = follow_up_text.summary(recorded, end)
-    if box := _line(standing_text.alert_title(standing, place), text, f"alert-{place.id}-{end}"):
+    if box := _line(title, text, f"alert-{place.id}-{end}"):
         with box:
             if place != view.place and text != reason:
                 st.markdown(widgets.plain(reason))
@@ -86,12 +91,31 @@ def _other_follow_ups(view: OverviewView, follow_ups: list[FollowUp]) -> None:
                 _way_in(view, one.place, key)
 
 
+@kept
+def _with_alerts(view: OverviewView) -> list[Place]:
+    below = [place for place in view.watched if place != view.place]
+    return [*view.standing.with_status([view.place], ALERT), *view.standing.with_status(below, ALERT)]
+
+
+@kept
+def _near_alerts(view: OverviewView) -> list[str]:
+    rows = view.standing.table.loc[[place.id for place in view.watched]]
+    remarks = {
+        "alert_if_complete": _("Not above the threshold, but would be with the missing reports: {names}."),
+        "just_ended": _("No longer above the threshold: {names}."),
+    }
+    said = []
+    for column, text in remarks.items():
+        if names := [view.tree[one].label for one in rows.index[rows[column]]]:
+            said.append(text.format(names=listed(names, 12)))
+    return said
+
+
 def show(view: OverviewView) -> None:
     """A follow-up stands with its alert. Once the period has passed or the count is put right, it stands alone."""
     standing = view.standing
     end = standing.dataset.end
-    below = [place for place in view.watched if place != view.place]
-    places = [*standing.with_status([view.place], ALERT), *standing.with_status(below, ALERT)]
+    places = _with_alerts(view)
     follow_ups = {one.key: one for one in during(under(view.data.follow_ups, view.tree, view.place), end, end)}
     label = standing.dataset.calendar.label(end)
     recorded = {place: follow_ups.pop((place.id, label), None) for place in places}
@@ -102,26 +126,24 @@ def show(view: OverviewView) -> None:
         sections.heading(_("Is it real? Open a line to see why, and to follow it up"))
         for place in _shown(view, places, "alerts", partial(standing_tables.doubt_rows, standing, places)):
             _alert(view, place, recorded[place])
-    rows = standing.table.loc[[place.id for place in view.watched]]
-    remarks = {
-        "alert_if_complete": _("Not above the threshold, but would be with the missing reports: {names}."),
-        "just_ended": _("No longer above the threshold: {names}."),
-    }
-    for column, text in remarks.items():
-        if names := [view.tree[one].label for one in rows.index[rows[column]]]:
-            st.markdown(widgets.plain(text.format(names=listed(names, 12))))
+    for remark in _near_alerts(view):
+        st.markdown(widgets.plain(remark))
+
+
+@kept
+def _short_of_cases(view: OverviewView) -> list[Place]:
+    return view.standing.short_of_cases(view.watched)
 
 
 def low_places(view: OverviewView) -> None:
     standing = view.standing
-    places = standing.short_of_cases(view.watched)
+    places = _short_of_cases(view)
     if not places:
         return
     sections.heading(_("Fewer cases than there should be"))
     st.caption(_("This is more often late reports or a lack of tests than good news."))
     for place in _shown(view, places, "low", partial(standing_tables.doubt_rows, standing, places)):
-        title = standing_text.alert_title(standing, place)
-        if box := _line(title, standing_text.reason(standing, place), f"low-{place.id}"):
+        if box := _line(*_title_and_reason(view, place), f"low-{place.id}"):
             with box:
                 if view.is_latest:
                     overruling.buttons(view.analysis, place, standing.dataset.end)

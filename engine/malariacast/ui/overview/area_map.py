@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
+import plotly.graph_objects as go
 import streamlit as st
 
 from malariacast.dataset.maps.geography import map_notes
@@ -12,14 +13,17 @@ from malariacast.report.text import sentences
 from malariacast.report.text import standing as standing_text
 from malariacast.surveillance.standing import ALERT
 from malariacast.ui import picker, start, widgets
-from malariacast.ui.overview.view import OverviewView
+from malariacast.ui.overview.view import OverviewView, kept
 
+_HEIGHT = 440
+"""That of the table beside it, with its footnote."""
 _MOST_LABELLED = 35
 """On a more crowded map only this many alerts are named."""
 _CHANCE_CLASSES = (10, 25, 50, 75)
 _ERROR_CLASSES = (10, 20, 35, 50)
 
 
+@kept
 def outlines(view: OverviewView) -> map_charts.Outlines | None:
     """Of the place's children, if the map has them."""
     areas = view.assembly.map
@@ -35,7 +39,7 @@ def _values(layer: str, view: OverviewView) -> Mapping[str, float]:
     if layer == "error":
         by_id = view.analysis.forecast_errors(view.forecast_places, view.model)
     elif layer in ("expected", "chance1"):
-        coming = view.analysis.outlook(view.forecast_places, view.standing.rule, view.model, view.horizon)
+        coming = view.outlook()
         by_id = dict(zip(coming.table.index, coming.table[layer], strict=True))
     else:
         by_id = dict(zip(view.standing.table.index, view.standing.table[layer], strict=True))
@@ -71,6 +75,7 @@ def _layer(layer: str, view: OverviewView) -> tuple[str, list[map_charts.Shade],
     return title.format(ahead=calendar.count(1), **fields), map_charts.value_shades(values, edges), details
 
 
+@kept
 def _layers(view: OverviewView) -> dict[str, str]:
     rows = view.standing.table.loc[[child.id for child in view.children]]
     figures = {"cases": _("Cases"), "incidence": _("Incidence"), "positivity": _("Test positivity")}
@@ -80,18 +85,31 @@ def _layers(view: OverviewView) -> dict[str, str]:
     return layers
 
 
-def show(view: OverviewView, drawn: map_charts.Outlines, height: int) -> None:
-    picture = st.container()
-    layer = widgets.choice(st.selectbox, _("Map of"), "map-layer", _layers(view), width=220)
+def _map(view: OverviewView, layer: str) -> go.Figure:
+    drawn = outlines(view)
+    assert drawn
     title, shades, details = _layer(layer, view)
-    ids = {child.label: child.id for child in view.children}
-    labelled = list(ids)
-    if len(ids) > _MOST_LABELLED:
+    labelled = [child.label for child in view.children]
+    if len(labelled) > _MOST_LABELLED:
         ranked = view.standing.ranked(view.children)
         labelled = [view.tree[one].label for one in ranked.index[ranked["status"] == ALERT][:_MOST_LABELLED]]
-    figure = map_charts.map_chart(drawn, shades, title, details, labelled, height)
-    if layer == "status" and view.watched != view.children:
+    return map_charts.map_chart(drawn, shades, title, details, labelled, _HEIGHT)
+
+
+@kept
+def _map_of_alerts(view: OverviewView) -> go.Figure:
+    figure = _map(view, "status")
+    if view.watched != view.children:
         map_charts.mark_alerts(figure, view.assembly, view.standing, view.watched)
+    return figure
+
+
+def show(view: OverviewView) -> None:
+    """For a place that has `outlines`."""
+    picture = st.container()
+    layer = widgets.choice(st.selectbox, _("Map of"), "map-layer", _layers(view), width=220)
+    figure = _map_of_alerts(view) if layer == "status" else _map(view, layer)
+    ids = {child.label: child.id for child in view.children}
     with picture:
         widgets.chart(
             figure,

@@ -7,7 +7,7 @@ from malariacast.project import settings
 from malariacast.report.text import elimination as elimination_text
 from malariacast.surveillance.rule import ANY_CASE
 from malariacast.ui import widgets
-from malariacast.ui.overview.view import OverviewView
+from malariacast.ui.overview.view import OverviewView, kept
 
 
 def offer_rule(view: OverviewView) -> None:
@@ -20,7 +20,12 @@ def offer_rule(view: OverviewView) -> None:
         )
 
 
+@kept
+def _paragraph(view: OverviewView) -> str:
+    return elimination_text.paragraph(view.standing, view.place, view.watched)
+
+
 def show(view: OverviewView) -> None:
-    if text := elimination_text.paragraph(view.standing, view.place, view.watched):
+    if text := _paragraph(view):
         st.markdown(widgets.plain(text))
         offer_rule(view)

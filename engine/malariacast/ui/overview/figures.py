@@ -5,9 +5,10 @@ import streamlit as st
 from malariacast.report.text import standing as standing_text
 from malariacast.surveillance.standing import ALERT, NO_REPORT, NO_THRESHOLD, NOT_OPEN
 from malariacast.ui import widgets
-from malariacast.ui.overview.view import OverviewView
+from malariacast.ui.overview.view import OverviewView, kept
 
 
+@kept
 def _status(view: OverviewView) -> str:
     """Names the colour that the style sheet gives to the answer. The words say the same without it."""
     row = view.standing.table.loc[view.place.id]
@@ -23,11 +24,21 @@ def answer(view: OverviewView) -> None:
         _headline_and_cards(view)
 
 
+@kept
+def _headline(view: OverviewView) -> str:
+    return standing_text.headline(view.standing, view.place, view.watched)
+
+
+@kept
+def _key_figures(view: OverviewView) -> list[standing_text.KeyFigure]:
+    return standing_text.key_figures(view.standing, view.place)
+
+
 def _headline_and_cards(view: OverviewView) -> None:
     standing, place = view.standing, view.place
-    widgets.answer(standing_text.headline(standing, place, view.watched))
+    widgets.answer(_headline(view))
     if reason := standing_text.reason(standing, place):
         title = widgets.plain(standing_text.alert_title(standing, place))
         st.markdown(f"**{title}** {widgets.plain(reason)}")
-    if figures := standing_text.key_figures(standing, place):
+    if figures := _key_figures(view):
         widgets.key_figures(figures)

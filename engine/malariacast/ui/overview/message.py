@@ -7,7 +7,7 @@ import streamlit as st
 
 from malariacast.language import _
 from malariacast.report.text.message import message
-from malariacast.ui.overview.view import OverviewView
+from malariacast.ui.overview.view import OverviewView, kept
 
 _HTML = '<button id="copy"></button> <span id="said" role="status"></span><div id="message" tabindex="0"></div>'
 _STYLE = """
@@ -47,10 +47,15 @@ export default function ({data, parentElement}) {
 """
 
 
+@kept
+def _text(view: OverviewView) -> str:
+    return message(view.standing, view.place)
+
+
 def show(view: OverviewView) -> None:
     box = st.components.v2.component("message", html=_HTML, css=_STYLE, js=_SCRIPT)
     data = {
-        "text": message(view.standing, view.place),
+        "text": _text(view),
         "label": _("Copy the message"),
         "done": _("Copied."),
         "failed": _("The browser did not allow it. Select the text, and copy that."),

@@ -10,7 +10,7 @@ from malariacast.report.text import sentences
 from malariacast.report.text import surveillance as surveillance_text
 from malariacast.ui import widgets
 from malariacast.ui.overview import area_map, ranking, sections
-from malariacast.ui.overview.view import OverviewView
+from malariacast.ui.overview.view import OverviewView, kept
 
 _HEIGHT = 400
 """With the answer and the key figures above, it fits a screen of 768 pixels."""
@@ -18,6 +18,11 @@ _HEIGHT = 400
 
 def _say_why_no_forecast(reason: str) -> None:
     st.caption(widgets.plain(_("There is no forecast. {reason}").format(reason=reason)))
+
+
+@kept
+def _outlook_text(view: OverviewView) -> str:
+    return surveillance_text.outlook(view.outlook(), view.forecast_places)
 
 
 class Picture:
@@ -39,13 +44,13 @@ class Picture:
                 sections.evidence(view, view.place, _HEIGHT + 40)
         if self._outlines:
             with left:
-                area_map.show(view, self._outlines, _HEIGHT + 40)
-        if text := surveillance_text.years_left_out(view.standing, view.judged):
+                area_map.show(view)
+        if text := sections.years_left_out(view):
             left.caption(widgets.plain(text))
         if not view.analysis.has_forecasts(view.forecast_places, view.model, view.horizon):
-            self._draw(None, {}, is_final=False)
+            self._draw(None, is_final=False)
 
-    def _draw(self, forecast: Forecast | None, chances: dict[str, float], is_final: bool) -> None:
+    def _draw(self, forecast: Forecast | None, is_final: bool) -> None:
         view = self._view
         if not self._outlines:
             channel = view.analysis.channel(view.place, view.standing.rule, view.horizon)
@@ -54,7 +59,7 @@ class Picture:
                 widgets.chart(figure, "threshold" if is_final else "so-far", view.place.label)
         if self._has_ranking:
             with self._table.container():
-                ranking.show(view, chances, _HEIGHT, is_final)
+                ranking.show(view, _HEIGHT, is_final)
 
     def add_forecasts(self) -> None:
         view = self._view
@@ -62,12 +67,12 @@ class Picture:
         places = view.forecast_places
         with self._outlook:
             try:
-                coming = analysis.outlook(places, view.standing.rule, view.model, view.horizon)
+                view.outlook()
                 forecast = self._own_forecast()
             except MalariacastError as error:
                 _say_why_no_forecast(str(error))
                 return
-            if text := surveillance_text.outlook(coming, places):
+            if text := _outlook_text(view):
                 source = _("The model is chosen on the Forecast page: {model}.")
                 st.markdown(widgets.plain(text), help=source.format(model=sentences.model_title(view.model)))
             widgets.warnings(forecast.notes if forecast else ())
@@ -77,8 +82,7 @@ class Picture:
                 _say_why_no_forecast(reasons.pop())
             else:
                 widgets.failures(result.failures, "overview")
-        chances = dict(zip(coming.table.index, coming.table["chance1"], strict=True))
-        self._draw(forecast, chances, is_final=True)
+        self._draw(forecast, is_final=True)
 
     def _own_forecast(self) -> Forecast | None:
         view = self._view

@@ -15,7 +15,7 @@ from malariacast.report.text.sentences import number, percent
 from malariacast.surveillance.doubts import DOUBTFUL
 from malariacast.surveillance.standing import ALERT, LOW, NO_REPORT, NO_THRESHOLD, NOT_OPEN, USUAL
 from malariacast.ui import place_list, widgets
-from malariacast.ui.overview.view import OverviewView
+from malariacast.ui.overview.view import OverviewView, kept
 from malariacast.ui.place_list import ListColumn
 
 
@@ -85,18 +85,31 @@ def _columns(view: OverviewView, ranked: pd.DataFrame, chances: Mapping[str, flo
     return columns
 
 
-def show(view: OverviewView, chances: Mapping[str, float], height: int, is_final: bool) -> None:
-    """Until the chances are known, the table is shown without them."""
+@kept
+def _table(view: OverviewView, has_chances: bool) -> tuple[tuple[str, ...], list[ListColumn]]:
+    """Gives the ids of its rows, and its columns."""
     ranked = view.standing.ranked(view.children)
-    ids = tuple(ranked.index)
+    coming = view.outlook().table if has_chances else None
+    chances = {} if coming is None else dict(zip(coming.index, coming["chance1"], strict=True))
+    return tuple(ranked.index), _columns(view, ranked, chances)
+
+
+def show(view: OverviewView, height: int, is_final: bool) -> None:
+    """Until the chances are known, the table is shown without them."""
+    ids, columns = _table(view, has_chances=is_final)
     # Another list of places starts at its top, and not where this one was scrolled to.
     key = f"ranked-{hash(ids)}-{is_final}"
-    place_list.show(ids, _columns(view, ranked, chances), height, key)
+    place_list.show(ids, columns, height, key)
+
+
+@kept
+def _has_marks(view: OverviewView) -> bool:
+    return bool(view.standing.table.loc[[child.id for child in view.children], "alerts_within"].any())
 
 
 def footnote(view: OverviewView) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        has_marks = view.standing.table.loc[[child.id for child in view.children], "alerts_within"].any()
+        has_marks = _has_marks(view)
         st.caption(_("Click a place to open it.") + (" " + _("△ counts the alerts inside it.") if has_marks else ""))
         widgets.download(
             _("Download this table"),

@@ -1,5 +1,6 @@
 """The lower part of the Overview page: a place's evidence, what changed, and whom to chase."""
 
+import pandas as pd
 import streamlit as st
 
 from malariacast.dataset.places import Place
@@ -9,7 +10,7 @@ from malariacast.report.tables import standing as standing_tables
 from malariacast.report.text import standing as standing_text
 from malariacast.report.text import surveillance as surveillance_text
 from malariacast.ui import widgets
-from malariacast.ui.overview.view import OverviewView
+from malariacast.ui.overview.view import OverviewView, kept
 
 _MOST_DRIVERS = 8
 
@@ -37,9 +38,14 @@ def driving_units(view: OverviewView, place: Place) -> None:
         widgets.table(rows, "drivers", place.label, str(place.level), most_shown=_MOST_DRIVERS)
 
 
+@kept
+def _changes(view: OverviewView) -> list[str]:
+    return standing_text.what_changed(view.standing, view.place, view.children)
+
+
 def what_changed(view: OverviewView) -> None:
-    standing, place = view.standing, view.place
-    if not (said := standing_text.what_changed(standing, place, view.children)):
+    place = view.place
+    if not (said := _changes(view)):
         return
     heading(_("What changed"))
     widgets.remarks(said)
@@ -62,20 +68,41 @@ def own_evidence(view: OverviewView) -> None:
             evidence(view, view.place)
 
 
+@kept
+def years_left_out(view: OverviewView) -> str:
+    return surveillance_text.years_left_out(view.standing, view.judged)
+
+
+@kept
+def _baseline_notes(view: OverviewView) -> list[str]:
+    return surveillance_text.baseline_notes(view.standing, view.judged)
+
+
 def limits_of_thresholds(view: OverviewView) -> None:
     """The years that were left out are said under the picture."""
-    said_above = surveillance_text.years_left_out(view.standing, view.judged)
-    for note in surveillance_text.baseline_notes(view.standing, view.judged):
-        if note != said_above:
+    for note in _baseline_notes(view):
+        if note != years_left_out(view):
             st.caption(widgets.plain(note))
 
 
+@kept
+def _completeness(view: OverviewView) -> str:
+    return standing_text.completeness(view.standing, view.place)
+
+
+@kept
+def _to_chase(view: OverviewView) -> pd.DataFrame | None:
+    if not view.children or view.standing.to_chase(view.place).empty:
+        return None
+    return standing_tables.chase_rows(view.standing, view.place)
+
+
 def reports(view: OverviewView) -> None:
-    standing, place = view.standing, view.place
-    text = widgets.plain(standing_text.completeness(standing, place))
-    if not view.children or standing.to_chase(place).empty:
+    text = widgets.plain(_completeness(view))
+    rows = _to_chase(view)
+    if rows is None:
         st.caption(text)
         return
     heading(_("Who has not reported"))
     st.markdown(text)
-    widgets.table(standing_tables.chase_rows(standing, place), "to-chase", place.label)
+    widgets.table(rows, "to-chase", view.place.label)
