@@ -8,7 +8,7 @@ import streamlit as st
 
 from malariacast.errors import MalariacastError
 from malariacast.language import LANGUAGES, _, retranslate, speaking
-from malariacast.server import job_queue, sharing, warmup
+from malariacast.server import job_queue, memory, sharing, warmup
 from malariacast.server.gate import preferred_language
 from malariacast.sources.network import is_loopback
 from malariacast.ui import actions, frame, old_widgets, session, widgets
@@ -20,6 +20,7 @@ async def lifespan(app: object) -> AsyncIterator[None]:
     # However it was started, a server that others can reach is never open.
     if not is_loopback(st.get_option("server.address")) and not sharing.password():
         print(_("Password: {password}").format(password=sharing.require_password()), flush=True)
+    memory.share_one_heap()
     warmup.warm_in_background()
     yield
 
