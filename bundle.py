@@ -1,158 +1,245 @@
-"""Builds a folder that installs Malariacast with no network. It needs only the standard library and pip."""
+"""Builds one zip that holds Malariacast, its own Python and its installed packages.
+
+Nothing of the target platform is run, so a zip for Windows can be built on Linux. The tools of the build are
+installed in a temporary folder, and go with it.
+"""
 
 import argparse
-import email
-import re
+import asyncio
+import os
+import runpy
 import shutil
 import subprocess
 import sys
 import tempfile
+import venv
 import zipfile
 from pathlib import Path
 from typing import NamedTuple
 
-from run import OLDEST_PYTHON, PLATFORM_NAMES, REQUIREMENTS, ROOT, TARGET, WHEELS, say
+from run import REQUIREMENTS, ROOT, say
 
-try:
-    from pip._vendor.packaging.requirements import Requirement
-    from pip._vendor.packaging.utils import canonicalize_name
-except ImportError:
-    sys.exit("Building a bundle needs pip. Run 'python -m ensurepip', or on Debian or Ubuntu install python3-pip.")
-
-FOLDERS = ["engine", "pages", "data", "docs"]
-FILES = [
-    "run.py",
-    "bundle.py",
-    "Malariacast.bat",
-    "app.py",
-    "requirements.txt",
-    "pyproject.toml",
-    "README.md",
-    "LICENSE",
-    ".streamlit/config.toml",
-]
+PYTHON_VERSION = "3.12"
+# py-rattler lays out conda-forge's Python. uv, unlike pip, chooses packages for another platform by its markers.
+TOOLS = ["py-rattler==0.30.0", "uv==0.14.0"]
+TOP_FOLDER = "Malariacast"
+PROGRAM_FOLDERS = ["engine", "pages", "data", "docs"]
+PROGRAM_FILES = ["app.py", "README.md", "CHANGELOG.md", "LICENSE", ".streamlit/config.toml"]
+# Libraries' own tests, notebook extensions and samples. They hold the longest paths, and a third of the files.
+UNUSED_IN_PACKAGES = ["**/tests", "bin", "etc", "share", "streamlit/.agents", "pydeck/nbextension", "pyarrow/include"]
+UNUSED_IN_PYTHON = shutil.ignore_patterns("__pycache__", "test", "idlelib", "tkinter", "ensurepip", "config-3*")
+LONGEST_WINDOWS_PATH = 259
+LONGEST_FOLDER = 120
+"""The longest path of the unpacked folder, with its last backslash. Malariacast.bat refuses a longer one."""
 
 
 class Platform(NamedTuple):
-    sys_platform: str
-    system: str
-    machine: str
-    tags: list[str]
+    conda_name: str
+    uv_name: str
+    oldest_system: dict[str, str]
+    """As conda's virtual packages."""
+    python_parts: dict[str, str]
+    """What is taken from conda's layout, and the folder that it goes to."""
+    packages: str
+    launcher: str
 
 
-# pip takes the first tag that has a wheel, so the oldest systems come first.
-MACOS = ["macosx_11_0", "macosx_12_0", "macosx_13_0", "macosx_14_0"]
-LINUX = ["manylinux2014", *(f"manylinux_2_{glibc}" for glibc in range(5, 29))]
 PLATFORMS = {
-    "windows": Platform("win32", "Windows", "AMD64", ["win_amd64"]),
-    "macos-arm": Platform("darwin", "Darwin", "arm64", [f"{tag}_arm64" for tag in MACOS]),
-    "macos-intel": Platform("darwin", "Darwin", "x86_64", [f"{tag}_x86_64" for tag in MACOS]),
-    "linux": Platform("linux", "Linux", "x86_64", [f"{tag}_x86_64" for tag in LINUX]),
+    "windows": Platform(
+        conda_name="win-64",
+        uv_name="x86_64-pc-windows-msvc",
+        oldest_system={"__win": "10"},
+        # Windows looks for a DLL beside python.exe. Among them is the C++ runtime, which numba needs and a new
+        # Windows lacks.
+        python_parts={"python.exe": ".", "*.dll": ".", "Library/bin/*.dll": ".", "DLLs": ".", "Lib": "."},
+        packages="Lib/site-packages",
+        launcher="Malariacast.bat",
+    ),
+    "linux": Platform(
+        conda_name="linux-64",
+        uv_name="x86_64-manylinux_2_28",
+        oldest_system={"__unix": "0", "__linux": "4.18", "__glibc": "2.28"},
+        # A stick cannot hold links, so each library is copied under the one name by which it is loaded.
+        python_parts={
+            "bin/python3": "bin",
+            "lib/*.so.?": "lib",
+            "lib/libbz2.so.1.0": "lib",
+            f"lib/python{PYTHON_VERSION}": "lib",
+        },
+        packages=f"lib/python{PYTHON_VERSION}/site-packages",
+        launcher="Malariacast.sh",
+    ),
 }
 
 
-def applies(requirement: Requirement, platform: str, python: str) -> bool:
-    """Judges a marker for the target. pip would judge it for this computer, whatever --platform says."""
-    target = PLATFORMS[platform]
-    environment = {
-        "os_name": "nt" if platform == "windows" else "posix",
-        "sys_platform": target.sys_platform,
-        "platform_system": target.system,
-        "platform_machine": target.machine,
-        "platform_python_implementation": "CPython",
-        "implementation_name": "cpython",
-        "implementation_version": f"{python}.0",
-        "python_version": python,
-        "python_full_version": f"{python}.0",
-        "extra": "",
-    }
-    return requirement.marker is None or requirement.marker.evaluate(environment)
+def download(command: list[str | Path], what: str) -> None:
+    if subprocess.call(command, stdout=sys.stderr):
+        sys.exit(f"{what} could not be downloaded. The message above says why. Check the internet connection.")
 
 
-def pins(requirements: str, platform: str, python: str) -> list[str]:
-    lines = (line.partition("#")[0].strip() for line in requirements.splitlines())
-    parsed = (Requirement(line) for line in lines if line)
-    return [f"{each.name}{each.specifier}" for each in parsed if applies(each, platform, python)]
+def install_tools(folder: Path) -> None:
+    """Makes them importable."""
+    try:
+        venv.create(folder / "pip", with_pip=True, symlinks=os.name != "nt")
+    except (subprocess.CalledProcessError, SystemExit):
+        sys.exit("This Python has no pip. On Debian or Ubuntu, install python3-venv first.")
+    python = folder / "pip" / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+    install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--target"]
+    download([python, *install, folder / "packages", *TOOLS], "The tools of the build")
+    sys.path.insert(0, str(folder / "packages"))
 
 
-def download(wanted: list[str], platform: str, python: str, wheels: Path) -> None:
-    command = [sys.executable, "-m", "pip", "download", "--disable-pip-version-check", "--no-deps"]
-    command += ["--only-binary=:all:", "--implementation=cp", f"--python-version={python}", f"--dest={wheels}"]
-    command += [f"--platform={tag}" for tag in PLATFORMS[platform].tags]
-    if subprocess.call([*command, *wanted], stdout=sys.stderr):
-        sys.exit(
-            "The packages could not be downloaded. Check the internet connection. If the message above names a "
-            "package that has no build for this platform and Python, try an earlier --python."
-        )
+def fetch_python(platform: Platform | None, prefix: Path, cache: Path) -> None:
+    """Lays out conda-forge's Python for a platform, or for this computer if none is given."""
+    import rattler
+
+    if platform:
+        subdir = rattler.Subdir(platform.conda_name)
+        system: list = [
+            rattler.GenericVirtualPackage(rattler.PackageName(name), rattler.Version(version), rattler.BuildString("0"))
+            for name, version in platform.oldest_system.items()
+        ]
+    else:
+        subdir = rattler.Subdir.current()
+        system = rattler.VirtualPackage.detect()
+
+    async def lay_out() -> None:
+        wanted = [f"python={PYTHON_VERSION}"]
+        records = await rattler.solve(["conda-forge"], wanted, platforms=[subdir, "noarch"], virtual_packages=system)
+        await rattler.install(records, prefix, cache_dir=cache, platform=subdir, show_progress=False)
+
+    try:
+        asyncio.run(lay_out())
+    except Exception as error:  # rattler's errors have no common base.
+        sys.exit(f"Python could not be downloaded from conda-forge ({error}). Check the internet connection.")
 
 
-def unmet(wheels: Path, platform: str, python: str) -> list[str]:
-    """What the wheels need and do not hold. Online, pip would fetch it unnoticed; offline, it is too late."""
-    headers = []
-    for wheel in sorted(wheels.glob("*.whl")):
-        with zipfile.ZipFile(wheel) as archive:
-            name = next(name for name in archive.namelist() if re.fullmatch(r"[^/]+\.dist-info/METADATA", name))
-            headers.append(email.message_from_string(archive.read(name).decode("utf-8")))
-    versions = {canonicalize_name(header["Name"]): header["Version"] for header in headers}
-    missing = []
-    for header in headers:
-        for needed in map(Requirement, header.get_all("Requires-Dist", [])):
-            version = versions.get(canonicalize_name(needed.name))
-            if applies(needed, platform, python) and not (version and needed.specifier.contains(version, True)):
-                missing.append(f"{header['Name']} needs {needed.name}{needed.specifier}")
-    return missing
+def copy_python(platform: Platform, prefix: Path, cache: Path, python: Path) -> None:
+    for pattern, folder in platform.python_parts.items():
+        (python / folder).mkdir(parents=True, exist_ok=True)
+        for source in prefix.glob(pattern):
+            if source.is_dir():
+                shutil.copytree(source, python / folder / source.name, ignore=UNUSED_IN_PYTHON)
+            else:
+                shutil.copy(source, python / folder / source.name)
+    for licences in cache.glob("*/info/licenses"):
+        shutil.copytree(licences, python / "licences" / licences.parents[1].name)
 
 
-def copy_product(out: Path) -> None:
-    for name in FOLDERS:
-        shutil.copytree(ROOT / name, out / name, ignore=shutil.ignore_patterns("__pycache__", "*.egg-info", ".*"))
-    for name in FILES:
-        (out / name).parent.mkdir(exist_ok=True)
-        shutil.copyfile(ROOT / name, out / name)
+def install_packages(platform: Platform, packages: Path) -> None:
+    """Installs what the program needs, at the pinned versions. The tools of the tests stay out."""
+    import uv
+
+    command: list[str | Path] = [uv.find_uv_bin(), "pip", "install", "--quiet", "--only-binary=:all:"]
+    command += ["--python", sys.executable, "--python-version", PYTHON_VERSION, "--python-platform", platform.uv_name]
+    # uv splits a constraint's path at spaces, so it is given from inside its folder.
+    command += ["--directory", ROOT, "--requirements", "pyproject.toml", "--constraints", REQUIREMENTS.name]
+    download([*command, "--link-mode=copy", "--target", packages], "The packages")
+    for pattern in UNUSED_IN_PACKAGES:
+        for folder in list(packages.glob(pattern)):
+            shutil.rmtree(folder, ignore_errors=True)
 
 
-def build(platform: str, python: str, out: Path) -> None:
-    if out.exists() and (out.is_file() or any(out.iterdir())):
-        sys.exit(f"{out} is already in use. Give --out a new or empty folder.")
-    if any(out.is_relative_to(ROOT / name) for name in FOLDERS):
-        sys.exit(f"{out} is inside a folder that the bundle copies. Give --out another folder.")
+def copy_program(platform: Platform, top: Path) -> None:
+    program = top / "program"
+    for name in PROGRAM_FOLDERS:
+        shutil.copytree(ROOT / name, program / name, ignore=shutil.ignore_patterns("__pycache__", "*.egg-info", ".*"))
+    for name in PROGRAM_FILES:
+        (program / name).parent.mkdir(exist_ok=True)
+        shutil.copyfile(ROOT / name, program / name)
+    shutil.copyfile(ROOT / platform.launcher, top / platform.launcher)
+    (top / platform.launcher).chmod(0o755)
+    # Python finds the engine by a relative path, so the folder can be moved.
+    packages = top / "python" / platform.packages
+    engine = Path(os.path.relpath(program / "engine", packages)).as_posix()
+    (packages / "malariacast.pth").write_text(engine + "\n", encoding="utf-8")
+
+
+def compile_modules(compiler: Path, top: Path) -> None:
+    """On a read-only stick, Python would compile every module at every start.
+
+    Unpacking changes the files' times, so the bytecode is tied to their contents instead.
+    """
+    options = ["-I", "-m", "compileall", "-q", "-j", "0", "--invalidation-mode", "checked-hash"]
+    if subprocess.call([compiler, *options, "-s", top.parent, top], stdout=sys.stderr):
+        sys.exit("A module could not be compiled. The message above says why.")
+
+
+def check_path_lengths(top: Path) -> None:
+    longest = max((path.relative_to(top).as_posix() for path in top.rglob("*")), key=len)
+    room = LONGEST_WINDOWS_PATH - LONGEST_FOLDER
+    if len(longest) > room:
+        sys.exit(f"{longest} is too long a path for Windows. Shorten it to {room} characters, or leave it out.")
+
+
+def write_zip(top: Path, target: Path) -> None:
+    """An earlier zip is replaced only by a whole one."""
+    # The launcher goes last, so that a folder which is still being unpacked has nothing to click.
+    files = sorted((path for path in top.rglob("*") if path.is_file()), key=lambda path: (path.parent == top, path))
+    partial = target.with_suffix(f".{os.getpid()}.part")
+    try:
+        with zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
+            for path in files:
+                archive.write(path, path.relative_to(top.parent))
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def assemble(platform: Platform, work: Path) -> Path:
+    """Gives the folder that is to be zipped."""
+    top = work / TOP_FOLDER
+    say("Downloading Python.")
+    install_tools(work / "tools")
+    fetch_python(platform, work / "target", work / "target-cache")
+    # Bytecode is the same on every platform, but only the same version of Python can write it.
+    fetch_python(None, work / "compiler", work / "compiler-cache")
+    copy_python(platform, work / "target", work / "target-cache", top / "python")
+    say("Installing the packages.")
+    install_packages(platform, top / "python" / platform.packages)
+    copy_program(platform, top)
+    say("Compiling the modules.")
+    compile_modules(work / "compiler" / ("python.exe" if os.name == "nt" else "bin/python3"), top)
+    return top
+
+
+def build(name: str, out: Path) -> Path:
+    """Gives the path of the zip."""
+    if any(out.is_relative_to(ROOT / folder) for folder in PROGRAM_FOLDERS):
+        sys.exit(f"{out} is inside a folder that the zip holds. Give --out another folder.")
     out.mkdir(parents=True, exist_ok=True)
-    wanted = pins(REQUIREMENTS.read_text(encoding="utf-8"), platform, python)
-    # A failed download leaves the folder empty, so the same command can be run again.
-    with tempfile.TemporaryDirectory() as temporary:
-        wheels = Path(temporary) / WHEELS.name
-        download(wanted, platform, python, wheels)
-        if missing := unmet(wheels, platform, python):
-            sys.exit(f"requirements.txt is incomplete for this platform and Python: {'; '.join(missing)}.")
-        (wheels / TARGET.name).write_text(f"{platform} {python}\n", encoding="utf-8")
-        shutil.copytree(wheels, out / WHEELS.name)
-    copy_product(out)
-    size = sum(path.stat().st_size for path in out.rglob("*") if path.is_file())
-    start = "double-click Malariacast.bat" if platform == "windows" else f"run 'python{python} run.py'"
-    say(
-        f"{out} is ready: {len(wanted)} packages, {size / 1e6:.0f} MB, for Python {python} on "
-        f"{PLATFORM_NAMES[platform]}. Python itself is not included. Copy the folder to that computer, then {start}."
-    )
-
-
-def python_version(text: str) -> str:
-    if not re.fullmatch(r"3\.[1-9]\d", text) or (3, int(text[2:])) < OLDEST_PYTHON:
-        raise argparse.ArgumentTypeError("give 3.11 or later, as two numbers such as 3.12")
-    return text
+    version = runpy.run_path(str(ROOT / "engine" / "malariacast" / "version.py"))["__version__"]
+    target = out / f"malariacast-{version}-{name}.zip"
+    # Windows cannot delete a tool that is still loaded.
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as work:
+        top = assemble(PLATFORMS[name], Path(work))
+        if name == "windows":
+            check_path_lengths(top)
+        say("Writing the zip.")
+        write_zip(top, target)
+    return target
 
 
 def main(arguments: list[str]) -> int:
-    parser = argparse.ArgumentParser("python run.py bundle", description="Build a folder that installs offline.")
-    parser.add_argument("--platform", required=True, choices=PLATFORMS, help="the computer that will run it")
-    parser.add_argument("--python", required=True, type=python_version, help="its Python version, such as 3.12")
-    parser.add_argument("--out", required=True, type=Path, metavar="DIR", help="a new or empty folder")
-    options = parser.parse_args(arguments)
+    parser = argparse.ArgumentParser(
+        prog="python run.py bundle", description="Builds a zip that runs with no Python and no internet."
+    )
+    parser.add_argument("--platform", required=True, choices=PLATFORMS, help="that of the computers that will run it")
+    parser.add_argument("--out", type=Path, default=ROOT / "dist", metavar="DIR", help="the zip's folder (dist)")
+    options, unknown = parser.parse_known_args(arguments)
+    if unknown:
+        parser.error(f"leave out {' '.join(unknown)}. The zip holds its own Python, and there are no other options.")
     try:
-        build(options.platform, options.python, options.out.resolve())
+        target = build(options.platform, options.out.resolve())
     except OSError as error:
-        sys.exit(f"The bundle could not be written ({error}). Try again with a new folder on a disk that has room.")
+        sys.exit(f"The zip could not be written ({error}). Give --out a folder that you can write to, and free 2 GB.")
+    launcher = PLATFORMS[options.platform].launcher
+    say(f"{target} is ready ({target.stat().st_size / 1e6:.0f} MB). Unpack it on each computer, and start {launcher}.")
     return 0
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)

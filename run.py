@@ -2,7 +2,7 @@
 
 python run.py                 open the dashboard
 python run.py test            run the tests (further arguments go to pytest)
-python run.py bundle ...      build a folder that installs with no network
+python run.py bundle ...      build a zip that needs no Python and no network
 python run.py forecast ...    any command of the command line
 """
 
@@ -11,11 +11,9 @@ from __future__ import annotations
 
 import hashlib
 import os
-import platform
 import shutil
 import subprocess
 import sys
-import sysconfig
 import venv
 from pathlib import Path
 
@@ -34,14 +32,6 @@ ENVIRONMENT = environment_in(ROOT)
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 REQUIREMENTS = ROOT / "requirements.txt"
 OLDEST_PYTHON = (3, 11)
-WHEELS = ROOT / "wheels"
-TARGET = WHEELS / "target.txt"  # Such as "windows 3.12". Malariacast.bat reads it too.
-PLATFORM_NAMES = {
-    "windows": "Windows (64-bit x86)",
-    "macos-arm": "macOS (Apple silicon)",
-    "macos-intel": "macOS (Intel)",
-    "linux": "Linux (64-bit x86)",
-}
 
 
 def say(text: str) -> None:
@@ -53,48 +43,10 @@ def run_inside(*arguments: str) -> int:
     return subprocess.call([str(PYTHON), *arguments], env=variables)
 
 
-def this_platform() -> str:
-    """The platform of this Python, which may not be the computer's: a 32-bit Python runs on 64-bit Windows."""
-    if platform.system() == "Darwin":
-        # One build of Python serves both kinds of Mac.
-        return "macos-arm" if platform.machine() == "arm64" else "macos-intel"
-    built_for = sysconfig.get_platform()
-    return {"win-amd64": "windows", "linux-x86_64": "linux"}.get(built_for, built_for)
-
-
-def check_bundle() -> None:
-    try:
-        made_for, python = TARGET.read_text(encoding="utf-8").split()
-    except (OSError, ValueError):
-        sys.exit(f"{TARGET} is missing or damaged. Copy the whole Malariacast folder again.")
-    here = this_platform()
-    running = f"{sys.version_info[0]}.{sys.version_info[1]}"
-    if (made_for, python) == (here, running):
-        return
-    ways = []
-    if made_for == here or (made_for == "windows" and here.startswith("win")):
-        ways.append(f"Start it with Python {python} for {PLATFORM_NAMES.get(here, PLATFORM_NAMES['windows'])}.")
-    if sys.version_info >= OLDEST_PYTHON:
-        if here in PLATFORM_NAMES:
-            ways.append(f"Get a copy made by: python run.py bundle --platform {here} --python {running} --out DIR")
-        ways.append(f"If you have internet, delete the folder {WHEELS} and run this again.")
-    sys.exit(
-        f"This copy of Malariacast holds packages for Python {python} on {PLATFORM_NAMES.get(made_for, made_for)}, "
-        f"but this is Python {running} on {PLATFORM_NAMES.get(here, here)}." + "".join(f"\n- {way}" for way in ways)
-    )
-
-
 def install() -> None:
     command = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-r", str(REQUIREMENTS)]
-    advice = "Check the internet connection, then run this again."
-    if WHEELS.is_dir():
-        command += ["--no-index", "--find-links", str(WHEELS)]
-        advice = (
-            f"A file in {WHEELS} may be missing or damaged, the disk full, or this system too old. Copy the whole "
-            "Malariacast folder again, then run this again. See docs/offline.md."
-        )
     if subprocess.call(command, stdout=sys.stderr):
-        sys.exit(f"The packages could not be installed. {advice}")
+        sys.exit("The packages could not be installed. Check the internet connection, then run this again.")
 
 
 def supply_cpp_runtime(packages: Path) -> None:
@@ -133,16 +85,10 @@ def set_up() -> None:
 
 
 def main(arguments: list[str]) -> int:
-    bundling = arguments[:1] == ["bundle"]
-    if WHEELS.is_dir() and not bundling:
-        # First, because a bundle needs one version of Python, not any recent one.
-        check_bundle()
     if sys.version_info < OLDEST_PYTHON:
         sys.exit("Malariacast needs Python 3.11 or later. Install it from python.org, then run this again.")
-    if bundling:
+    if arguments[:1] == ["bundle"]:
         return subprocess.call([sys.executable, str(ROOT / "bundle.py"), *arguments[1:]])
-    if arguments[:1] == ["test"] and not (ROOT / "tests").is_dir():
-        sys.exit("This copy of Malariacast holds no tests. Run them in the full source folder.")
     set_up()
     if arguments[:1] == ["test"]:
         os.chdir(ROOT)

@@ -1,6 +1,7 @@
-"""The offline bundle. Nothing here uses the network: wheels are stand-ins made on the spot."""
+"""The zip and its launchers, with no network. `tests/browser/try_bundle.py` runs a real zip."""
 
 import ast
+import pathlib
 import subprocess
 import sys
 import zipfile
@@ -10,97 +11,104 @@ import pytest
 import bundle
 import run
 
-RUNNING = f"{sys.version_info[0]}.{sys.version_info[1]}"
-REQUIREMENTS = """# A comment
-plain==1  # and another
-
-colorama==2 ; sys_platform == 'win32'
-split==3 ; python_full_version < '3.12'
-split==4 ; python_full_version >= '3.12'
-intel==5 ; sys_platform == 'darwin' and platform_machine == 'x86_64'
-"""
+WINDOWS, LINUX = bundle.PLATFORMS["windows"], bundle.PLATFORMS["linux"]
+needs_sh = pytest.mark.skipif(sys.platform != "linux", reason="runs the launcher for Linux")
 
 
-def write_wheel(folder, name, version, *needs):
-    folder.mkdir(exist_ok=True)
-    lines = [f"Name: {name}", f"Version: {version}", *(f"Requires-Dist: {need}" for need in needs)]
-    with zipfile.ZipFile(folder / f"{name}-{version}-py3-none-any.whl", "w") as archive:
-        archive.writestr(f"{name}-{version}.dist-info/METADATA", "\n".join(lines))
+def write_files(folder, *names):
+    for name in names:
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(name, encoding="utf-8")
 
 
-@pytest.mark.parametrize(
-    ("platform", "python", "expected"),
-    [
-        ("windows", "3.12", ["plain==1", "colorama==2", "split==4"]),
-        ("linux", "3.11", ["plain==1", "split==3"]),
-        ("macos-arm", "3.13", ["plain==1", "split==4"]),
-        ("macos-intel", "3.11", ["plain==1", "split==3", "intel==5"]),
-    ],
-)
-def test_markers_are_judged_for_the_target(platform, python, expected):
-    assert bundle.pins(REQUIREMENTS, platform, python) == expected
+def files_in(folder):
+    return {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()}
 
 
-@pytest.mark.parametrize("python", ["3.11", "3.12"])
-@pytest.mark.parametrize("platform", run.PLATFORM_NAMES)
-def test_the_real_requirements_name_each_package_once(platform, python):
-    names = [pin.split("==")[0] for pin in bundle.pins(run.REQUIREMENTS.read_text(encoding="utf-8"), platform, python)]
-    assert len(names) == len(set(names))
-    assert "scipy" in names
-    assert ("colorama" in names) == (platform == "windows")
+def program_without_python(platform, work):
+    top = work / bundle.TOP_FOLDER
+    (top / "python" / platform.packages).mkdir(parents=True)
+    bundle.copy_program(platform, top)
+    return top
 
 
-def test_a_dependency_that_is_absent_or_too_old_is_found(tmp_path):
-    write_wheel(tmp_path, "top", "1", "Low.Level>=2", "colorama; os_name == 'nt'", "sphinx; extra == 'docs'")
-    write_wheel(tmp_path, "low_level", "2")
-    assert bundle.unmet(tmp_path, "linux", "3.12") == []
-    assert bundle.unmet(tmp_path, "windows", "3.12") == ["top needs colorama"]
-    write_wheel(tmp_path, "other", "1", "top>=2")
-    assert bundle.unmet(tmp_path, "linux", "3.12") == ["other needs top>=2"]
+def test_the_zip_holds_the_product_and_one_thing_to_click(tmp_path, monkeypatch):
+    monkeypatch.setattr(bundle, "assemble", program_without_python)
+    write_files(tmp_path, "mine.txt")
+    assert bundle.main(["--platform", "windows", "--out", str(tmp_path)]) == 0
+    (made,) = tmp_path.glob("malariacast-*-windows.zip")
+    assert files_in(tmp_path) == {"mine.txt", made.name}
+    with zipfile.ZipFile(made) as archive:
+        held = [name.removeprefix("Malariacast/") for name in archive.namelist()]
+    assert {name.split("/")[0] for name in held} == {"Malariacast.bat", "program", "python"}
+    assert held[-1] == "Malariacast.bat"
+    needed = ["app.py", "pages/forecast.py", "engine/malariacast/api.py", "data/kachin.csv", ".streamlit/config.toml"]
+    assert {f"program/{name}" for name in needed} <= set(held)
+    assert not [name for name in held if "__pycache__" in name]
 
 
-def test_a_bundle_holds_the_product_and_nothing_else(tmp_path, monkeypatch):
-    monkeypatch.setattr(bundle, "download", lambda wanted, platform, python, wheels: write_wheel(wheels, "a", "1"))
-    assert bundle.main(["--platform", "windows", "--python", "3.12", "--out", str(tmp_path)]) == 0
-    held = {path.relative_to(tmp_path).as_posix() for path in tmp_path.rglob("*")}
-    assert held >= {"app.py", "Malariacast.bat", "pages/forecast.py", "engine/malariacast/api.py", "data/kachin.csv"}
-    assert held >= {"run.py", "requirements.txt", "LICENSE", ".streamlit/config.toml", "wheels/a-1-py3-none-any.whl"}
-    assert not [name for name in held if "__pycache__" in name or name.startswith((".git", ".venv", "tests"))]
-    assert (tmp_path / "wheels/target.txt").read_text(encoding="utf-8") == "windows 3.12\n"
+@pytest.mark.parametrize("platform", [WINDOWS, LINUX])
+def test_python_finds_the_engine_after_the_folder_is_moved(tmp_path, platform):
+    moved = program_without_python(platform, tmp_path).rename(tmp_path / "Clé USB")
+    code = "import site, sys; site.addsitedir(sys.argv[1]); import malariacast; print(malariacast.__file__)"
+    command = [sys.executable, "-I", "-S", "-X", "utf8", "-c", code, moved / "python" / platform.packages]
+    found = subprocess.check_output(command, encoding="utf-8").strip()
+    assert found == str(moved / "program/engine/malariacast/__init__.py")
 
 
-def test_a_folder_in_use_is_left_alone(tmp_path):
-    (tmp_path / "mine.txt").touch()
-    with pytest.raises(SystemExit, match="new or empty folder"):
-        bundle.build("linux", "3.12", tmp_path)
-    assert [path.name for path in tmp_path.iterdir()] == ["mine.txt"]
+def test_every_library_for_windows_lies_beside_python(tmp_path):
+    used = ["python.exe", "msvcp140.dll", "DLLs/_ssl.pyd", "Lib/os.py"]
+    write_files(tmp_path / "conda", *used, "Library/bin/libssl-3-x64.dll", "python.pdb", "Lib/test/test_os.py")
+    write_files(tmp_path / "cache", "openssl-3/info/licenses/LICENSE")
+    bundle.copy_python(WINDOWS, tmp_path / "conda", tmp_path / "cache", tmp_path / "python")
+    assert files_in(tmp_path / "python") == {*used, "libssl-3-x64.dll", "licences/openssl-3/LICENSE"}
 
 
-@pytest.mark.parametrize(
-    ("target", "message"),
-    [
-        (f"{run.this_platform()} 3.99", "packages for Python 3.99 on"),
-        (f"elsewhere {RUNNING}", f"Python {RUNNING} on elsewhere, but this is Python {RUNNING} on"),
-        ("", "missing or damaged"),
-    ],
-)
-def test_a_mismatch_is_explained_before_anything_is_installed(tmp_path, target, message):
-    (tmp_path / "run.py").write_bytes((run.ROOT / "run.py").read_bytes())
-    (tmp_path / "wheels").mkdir()
-    (tmp_path / "wheels/target.txt").write_text(target, encoding="utf-8")
-    result = subprocess.run([sys.executable, tmp_path / "run.py"], capture_output=True, text=True, timeout=20)
-    assert result.returncode == 1
-    assert message in result.stderr
-    assert not (tmp_path / ".venv").exists()
+def test_the_longest_path_fits_in_the_deepest_folder_that_the_launcher_accepts(tmp_path):
+    assert f'"%HERE:~{bundle.LONGEST_FOLDER},1%"' in (run.ROOT / "Malariacast.bat").read_text(encoding="ascii")
+    fitting = "a" * (259 - bundle.LONGEST_FOLDER)
+    write_files(tmp_path, fitting)
+    bundle.check_path_lengths(tmp_path)
+    write_files(tmp_path, fitting + "a")
+    with pytest.raises(SystemExit, match="too long a path for Windows"):
+        bundle.check_path_lengths(tmp_path)
 
 
-@pytest.mark.parametrize("bundled", [True, False])
-def test_only_a_bundle_turns_the_index_off(tmp_path, monkeypatch, bundled):
-    commands = []
-    monkeypatch.setattr(run, "WHEELS", tmp_path if bundled else tmp_path / "absent")
-    monkeypatch.setattr(subprocess, "call", lambda command, **options: commands.append(command))
-    run.install()
-    assert (commands[0][-3:] == ["--no-index", "--find-links", str(tmp_path)]) == bundled
+def test_a_full_disk_leaves_the_earlier_zip(tmp_path, monkeypatch):
+    def fail(*arguments):
+        raise OSError("No space left on device")
+
+    write_files(tmp_path, "top/file", "out/earlier.zip")
+    monkeypatch.setattr(zipfile.ZipFile, "write", fail)
+    with pytest.raises(OSError, match="No space"):
+        bundle.write_zip(tmp_path / "top", tmp_path / "out/earlier.zip")
+    assert [path.read_text(encoding="utf-8") for path in (tmp_path / "out").iterdir()] == ["out/earlier.zip"]
+
+
+def test_a_wrong_request_is_refused_before_anything_is_downloaded(monkeypatch, capsys):
+    monkeypatch.setattr(bundle, "assemble", lambda *arguments: pytest.fail("The build began."))
+    with pytest.raises(SystemExit, match="inside a folder that the zip holds"):
+        bundle.main(["--platform", "linux", "--out", str(run.ROOT / "data" / "zips")])
+    with pytest.raises(SystemExit, match="a folder that you can write to"):
+        bundle.main(["--platform", "linux", "--out", str(run.ROOT / "README.md")])
+    with pytest.raises(SystemExit):
+        bundle.main(["--platform", "linux", "--python", "3.12"])
+    assert "leave out --python 3.12" in capsys.readouterr().err
+
+
+@needs_sh
+def test_the_linux_launcher_passes_on_its_arguments_even_through_a_link(tmp_path):
+    top = program_without_python(LINUX, tmp_path).rename(tmp_path / "Clé USB")
+    pathlib.Path(tmp_path / "shortcut").symlink_to(top / LINUX.launcher)
+    command = [tmp_path / "shortcut", "forecast", "mes cas.csv"]
+    incomplete = subprocess.run(command, capture_output=True, encoding="utf-8")
+    assert incomplete.returncode == 1
+    assert "Unpack the whole zip" in incomplete.stderr
+    python = top / "python/bin/python3"
+    python.parent.mkdir()
+    python.write_text('#!/bin/sh\nprintf "%s|" "$@"\n', encoding="utf-8")
+    python.chmod(0o755)
+    assert subprocess.check_output(command, encoding="utf-8") == "-I|-X|utf8|-m|malariacast|forecast|mes cas.csv|"
 
 
 def test_an_older_python_can_read_run_py():

@@ -10,9 +10,11 @@ from malariacast.errors import InputError
 from malariacast.language import _
 from malariacast.resources import APP_FOLDER
 from malariacast.server import sharing
+from malariacast.server.running import RunningDashboard
 
 LOOPBACK = "127.0.0.1"
 FIRST_PORT = 8501
+_SECONDS_BETWEEN_LOOKS = 0.1
 
 
 def _is_served(port: int) -> bool:
@@ -31,10 +33,14 @@ def choose_port(wanted: int | None) -> int:
     raise InputError(message.format(port=wanted or FIRST_PORT))
 
 
+def _address(port: int) -> str:
+    return f"http://{LOOPBACK}:{port}"
+
+
 def _announce(port: int, open_browser: bool, share: bool) -> None:
     while not _is_served(port):
-        time.sleep(0.1)
-    address = f"http://{LOOPBACK}:{port}"
+        time.sleep(_SECONDS_BETWEEN_LOOKS)
+    address = _address(port)
     print(_("Malariacast is at {address}. Keep this window open; Ctrl+C stops it.").format(address=address))
     if share:
         import segno
@@ -50,10 +56,32 @@ def _announce(port: int, open_browser: bool, share: bool) -> None:
 
 
 def serve(port: int | None, open_browser: bool, share: bool, password: str | None) -> None:
-    """Returns when the server is stopped."""
+    """Returns when the server is stopped, or at once if a plain start finds the dashboard already running."""
+    is_plain_start = port is None and not (share or password) and sharing.allowed_servers() is None
+    if not is_plain_start:
+        _run_server(choose_port(port), open_browser, share, password)
+        return
+    dashboard = RunningDashboard()
+    # The first of two double clicks may still be starting, and may yet fail.
+    while not dashboard.claim():
+        port = dashboard.port()
+        if port and _is_served(port):
+            print(_("Malariacast is already running at {address}.").format(address=_address(port)), flush=True)
+            if open_browser:
+                webbrowser.open(_address(port))
+            return
+        time.sleep(_SECONDS_BETWEEN_LOOKS)
+    try:
+        port = choose_port(None)
+        dashboard.record(port)
+        _run_server(port, open_browser, share, password)
+    finally:
+        dashboard.release()
+
+
+def _run_server(port: int, open_browser: bool, share: bool, password: str | None) -> None:
     from streamlit.web import cli  # The other commands start faster without Streamlit.
 
-    port = choose_port(port)
     if share or password:
         sharing.require_password(password)
     threading.Thread(target=_announce, args=(port, open_browser, share), daemon=True).start()
