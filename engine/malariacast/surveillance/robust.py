@@ -5,7 +5,7 @@ The middle of the last axis is the period itself.
 """
 
 import numpy as np
-from scipy import stats
+from scipy import special
 
 from malariacast.arrays import Floats, Ints, known_medians
 from malariacast.surveillance.rule import FEWEST_YEARS
@@ -75,5 +75,6 @@ def robust_thresholds(windows: Floats, seasons: Ints) -> Floats:
     mean = np.fmax(means[..., seasons], _LEAST_MEAN)
     # The mean is itself only an estimate, from a few years.
     variance = (mean + dispersion * mean**2) * (1 + 1 / np.maximum(years_kept, 1))
-    limits = stats.nbinom.ppf(_LEVEL, mean**2 / (variance - mean), mean / variance)
+    # The negative binomial's quantile. scipy.stats has it too, but takes a third of a second to import.
+    limits = np.ceil(special.nbdtrik(_LEVEL, mean**2 / (variance - mean), mean / variance))
     return np.where(years >= FEWEST_YEARS, np.maximum(limits, LOWEST_THRESHOLD), np.nan)

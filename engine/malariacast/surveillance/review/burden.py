@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
 from malariacast.account.account import Account
 from malariacast.arrays import Floats, Ints, known_medians, nanmean, nansum
@@ -134,7 +134,7 @@ def _trends(links: Floats, sizes: Floats) -> dict[str, Floats]:
         residuals = logs - logs.mean(axis=1, keepdims=True) - slope[:, None] * times
         variance = np.maximum((residuals**2).sum(axis=1) / (count - 2), 1 / cases[rows])
         slopes[rows] = slope
-        p_values[rows] = 2 * stats.t.sf(np.abs(slope) / np.sqrt(variance / (times @ times)), count - 2)
+        p_values[rows] = 2 * special.stdtr(count - 2, -np.abs(slope) / np.sqrt(variance / (times @ times)))
     return {"trend": np.expm1(slopes), "trend_p": p_values, "trend_years": np.where(np.isnan(slopes), np.nan, years)}
 
 
