@@ -1,1 +1,1 @@
-"""What every count means. All results start from it. docs/account.md gives the methods."""
+"""What every count means. All results start from it. docs/surveillance.md gives the outline."""

@@ -1,4 +1,15 @@
-"""Where and when testing stopped, so that confirmed cases fell although malaria did not."""
+"""Where and when testing stopped, so that confirmed cases fell although malaria did not.
+
+A unit's usual tests are a mean of the periods in which tests had not stopped, with weights that halve every two months.
+A stoppage of over a year starts to count as usual. Where that mean is 10 or more, tests have stopped if any of these
+holds:
+
+- No test was done. A blank counts as none if the report has patients but no confirmed case.
+- Tests fell by 30% or more, and presumed cases rose by at least 5, by half the cases that the lost tests would have
+  found, and by a fifth of the lost tests. Without a column of tests, confirmed cases stand in for them.
+- Tests fell at once from 50 or more to under 15% of that, or to under half beside a period with none. A like fall in
+  patients or reports rules this out.
+"""
 
 from dataclasses import dataclass
 

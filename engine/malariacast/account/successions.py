@@ -1,4 +1,10 @@
-"""Finds the places that took over from others: splits, mergers, moves and changes of name."""
+"""Finds the places that took over from others: splits, mergers, moves and changes of name.
+
+A place has moved if its id, or within three months its name, stops under one parent and goes on under another. A split
+or a merger is found where places begin as their siblings stop, and their first three months' counts match within a
+factor of 1.5, or 2.2 if the names are alike or three places change and no other does. A place that goes on can also
+lose or gain a part, if its level steps by about that part's count and by 4 SDs, or 2 if the names are alike.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,4 +1,10 @@
-"""Probable typing errors. The tests are strict, since a true outbreak must never be set aside."""
+"""Probable typing errors. The tests are strict, since a true outbreak must never be set aside.
+
+A high count is suspect at `_CONTRADICTED_JUMP` times both the expected count and those on either side if no independent
+indicator rose with it. It needs `_JUMP` if a later count shows that the rise did not last, and `_DIGIT_JUMP` if it is
+the last count and its siblings are calm. A rise is believed if such an indicator follows it, or if both tests and
+positivity rose.
+"""
 
 import numpy as np
 

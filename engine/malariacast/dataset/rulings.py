@@ -7,7 +7,7 @@ from malariacast.language import _
 
 
 class State(IntEnum):
-    """What a count means. docs/account.md says when each is given."""
+    """What a count means. docs/surveillance.md says when each is given."""
 
     REPORTED = 0
     ZERO = 1

@@ -1,4 +1,8 @@
-"""Moves of stock from places that have too much to places under the same parent that are short."""
+"""Moves of stock from places that have too much to places under the same parent that are short.
+
+A place that gives stock keeps its maximum, or all that it may need in the time planned for if that is more. Whoever
+runs out first is served first, from a neighbour on the map if one can give.
+"""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -1,6 +1,10 @@
 """Tests of randomised PIT values, which are uniform and independent when the model is right.
 
 Every fit runs these, so they use scipy.special: scipy.stats takes longer to import than a panel takes to fit.
+
+The Ljung-Box and Durbin-Watson tests skip blanks, as if the periods on either side were adjacent. Fitting makes three
+tests conservative. That is always so for Kolmogorov-Smirnov, for the dispersion test once a size or variance is fitted,
+and for Durbin-Watson once lag 1 is fitted.
 """
 
 import math

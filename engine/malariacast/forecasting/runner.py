@@ -1,4 +1,8 @@
-"""The one loop over districts, models and origins."""
+"""The one loop over districts, models and origins.
+
+A run starts on one thread, and the others join it only after a quarter of a second. On a shorter run they would cost
+more than they gain.
+"""
 
 import os
 import threading

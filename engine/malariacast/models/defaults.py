@@ -1,11 +1,15 @@
-"""What a series can support, for the settings that a model string leaves out."""
+"""What a series can support, for the settings that a model string leaves out.
+
+A series is noisy if its log changes from one report to the next with an SD over 0.45, beyond a drift and two harmonics.
+A differenced GSARIMA carries each count's noise into all later counts, so its band would explode on such a series.
+"""
 
 import numpy as np
 
 from malariacast.dataset.panel import Series
 from malariacast.models.settings import Settings
 
-# The periods with a case that each term needs. docs/methods.md lists these rules, under "What a bare name means".
+# The periods with a case that each term needs.
 _FOR_ONE_HARMONIC = 6
 _FOR_TWO_HARMONICS = 18
 _FOR_A_TREND = 12

@@ -1,4 +1,11 @@
-"""Runs of a covariate that is not yet known, made from the way it varied in earlier years."""
+"""Runs of a covariate that is not yet known, made from the way it varied in earlier years.
+
+A run is a stretch of the covariate's own past, taken as departures from the usual value. Each departure is measured
+from the mean of the other years. It is then scaled to the covariate's spread within two months of the time of year that
+it stands for. A month's mean is drawn towards the mean of all months, by the amount that best predicts the years left
+out. All this is done on the square root, unless the covariate has negative values. Runs of `neighbours` start from its
+last three periods. The runs do not continue a wet or dry spell that is under way.
+"""
 
 import numpy as np
 

@@ -1,4 +1,13 @@
-"""The level of cases: the steps that a GLM or a GLARMA takes by default, and how any model's level may move on."""
+"""The level of cases: the steps that a GLM or a GLARMA takes by default, and how any model's level may move on.
+
+A great change of level is looked for as long as log(y + 1) scatters about the fitted terms with an SD of 0.8 or more.
+The step that explains most is added if it explains a fifth of that variance, and this is done up to four times. Without
+it the change would pass for chance, and the median would sink towards zero.
+
+For a GLM or a GLARMA whose level rests on few counts, each path's log level follows a random walk. Its variance h years
+ahead is (0.5 + 1.5 h) D, where D is the mean square of the last five changes in the yearly log level, with 0.15 counted
+as one more, and is at most 1. SARIMA and GSARIMA take 1.5 h D, with D at most 0.15.
+"""
 
 import numpy as np
 

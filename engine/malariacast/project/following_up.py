@@ -1,4 +1,11 @@
-"""From what an officer says about an alert to the step that records it and rules on the count."""
+"""From what an officer says about an alert to the step that records it and rules on the count.
+
+- Changing the finding takes back the earlier ruling or correction.
+- For an error in a district's count, the officer chooses the facility whose report has it, or gives the district's
+  right count. The district's alert turns doubtful only if that facility explains half of its rise.
+- An outbreak in a district confirms its facilities' counts too, but for those that were ruled on, and those whose tests
+  stopped or whose report is lost.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

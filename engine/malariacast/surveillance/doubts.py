@@ -1,4 +1,15 @@
-"""Whether to believe a count that is far above or below usual. docs/surveillance.md gives the checks, in this order."""
+"""Whether to believe a count that is far above or below usual.
+
+The first check that holds decides. "Usual" is the median of the same period in the five years before; for an alert by
+`recent`, it is that of the rule's seven periods. "Lately" is the median of the last three months. A "move" is the log
+of the count over the usual one.
+
+- One unit or column is not doubted if an independent indicator moved with it. One unit's rise is then `supported`, as
+  it is when its positivity rose. A column that lately held 90% of the cases is doubted only if such an indicator stayed
+  behind.
+- Late reports lower every count alike. So where the file states no reporting rate, another count cannot support a
+  sudden fall to under half of what a place had lately.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -2,6 +2,10 @@
 
 It works on `windows`, whose last three axes are a year's periods, the earlier years, and the periods pooled with each.
 The middle of the last axis is the period itself.
+
+One dispersion is estimated from all the year's periods. One under 0.1 is raised half way to 0.1, since five years can
+be alike by chance. The variance is widened by 1 + 1/n for the n years kept. Nothing of a calendar year is used for that
+year's thresholds, so its whole line is known in January.
 """
 
 import numpy as np

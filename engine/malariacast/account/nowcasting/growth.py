@@ -1,4 +1,10 @@
-"""What share of each period's cases is in, from a register's delays or from the revisions between downloads."""
+"""What share of each period's cases is in, from a register's delays or from the revisions between downloads.
+
+Each link of the chain ladder is the share of a later count that the earlier one already held, and a place's own share
+leans on that of all places. The links still to come multiply to give the share that is in. The count is then weighed
+against the place's recent level, so that a 0 can grow too, unless it is too high for that level, as in an outbreak.
+While under 90% of a register's count is in, it is not called low, lost or suspect, nor compared like for like.
+"""
 
 import numpy as np
 

@@ -1,4 +1,9 @@
-"""A sudden fall in the last periods, where the data cannot show whether all the reports are in."""
+"""A sudden fall in the last periods, where the data cannot show whether all the reports are in.
+
+Most places must have fallen by more than is usual for the season. Each place that fell is then taken to lack the mean
+of its own fall and the common one. The data cannot show whether the fall is real, so a third of the forecast's paths
+start from the counts as reported, and the adjusted count's range reaches down to them.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,8 @@
-"""Makes one place of two."""
+"""Makes one place of two.
+
+Two spellings of one place count each period once: the latest correction under either, or else the latest download. Two
+places that reported side by side add up, and their sum is blank where one report is missing.
+"""
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace

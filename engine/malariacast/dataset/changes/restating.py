@@ -1,4 +1,10 @@
-"""A later download may give earlier periods again under new bounds. The places that it replaces give those up."""
+"""A later download may give earlier periods again under new bounds. The places that it replaces give those up.
+
+It has restated them if it has no count for some places, and its new or risen places account for the counts that those
+had. The fit must be too close for an accident, unless the places share a word, as Zomba and Zomba Urban do. A
+correction of an old place's count in those periods lapses, unless only the name changed. A place that is merely left
+out keeps its counts.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

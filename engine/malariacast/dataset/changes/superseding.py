@@ -1,4 +1,9 @@
-"""A typed count is provisional. A download that lacks its place may hold it under other bounds, and replace it."""
+"""A typed count is provisional. A download that lacks its place may hold it under other bounds, and replace it.
+
+A download may cover a typed period for the other places of a district, and lack one that was typed. It replaces that
+typed report if it brings a new place there, or if it has all the others and no count at all for that one, since it may
+hold the cases under new bounds. Otherwise the typed report stays.
+"""
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace

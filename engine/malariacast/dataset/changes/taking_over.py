@@ -1,4 +1,10 @@
-"""What a later download means for places that the officer has merged, where it has only one of them."""
+"""What a later download means for places that the officer has merged, where it has only one of them.
+
+After a merge, a download that has only the kept one gives the count of both. A count that it merely repeats is still
+added to the other's. So is a count for a period in which the other place has come by itself since the merge, or in
+which the officer had corrected either place, unless it is nearer to their earlier sum than to the kept place's own
+count.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace

@@ -1,4 +1,8 @@
-"""Lays a later table of places over an earlier one."""
+"""Lays a later table of places over an earlier one.
+
+If one population has risen by that of a place that the table lacks, it is shared between the two in their earlier
+proportions, and so adds up to the figure given.
+"""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence

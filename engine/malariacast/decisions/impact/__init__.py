@@ -1,1 +1,1 @@
-"""Did a campaign work? Cases observed against those expected without it. docs/impact.md gives the method."""
+"""Did a campaign work? Cases observed against those expected without it. docs/planning.md gives the method."""

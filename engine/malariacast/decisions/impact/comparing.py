@@ -1,4 +1,12 @@
-"""The cases expected in some places, had they changed as others did since the year before a start."""
+"""The cases expected in some places, had they changed as others did since the year before a start.
+
+A treated facility's period counts only if it has a count both then and in the matching period before. A gap in a
+comparison facility is filled as its size times that period's level among those that reported. A unit with no matching
+pair at all, such as a new clinic, is left out, and so is a comparison place with no cases before.
+
+In the weighted form, take the log of a comparison place's counts over the treated places' counts, for up to three years
+before the start. Its weight is one over the square of that log's variance, whatever its size.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,15 @@
-"""The same estimate where and when there was no campaign, which shows how far places drift apart by themselves."""
+"""The same estimate where and when there was no campaign, which shows how far places drift apart by themselves.
+
+- A group has as many places as were treated, but at most half of the comparison. If the treated places share regions,
+  the places of a group do too.
+- Each placebo's log ratio is rescaled, because some places are steadier than others. The factor is how far the treated
+  places strayed from their expected counts before the start, divided by how far the placebo's own places did. Both
+  distances are first blended with the median distance.
+- The margin is the 95th percentile of the placebos' sizes. If the placebos at the real start give a wider margin by
+  themselves, that one is used.
+- With under 20 independent placebos, Student's t is used instead. With under 3 there is no interval.
+- The interval is never narrower than chance in the counts would make it.
+"""
 
 from collections import Counter
 from collections.abc import Sequence

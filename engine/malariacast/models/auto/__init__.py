@@ -1,4 +1,4 @@
-"""The automatic forecast. docs/automatic.md describes it, and docs/validation.md how its constants were chosen.
+"""The automatic forecast. docs/automatic.md describes it, and docs/validation.md gives its accuracy.
 
 In the order in which the work is done:
 

@@ -2,6 +2,9 @@
 
 The filters and the calibration follow the cases of a place that works. Here is the chance that it reports none instead.
 Arrays are by period and district, and nothing in a period's row depends on a later period.
+
+After k lost zeros in a row, the chance of another zero h periods later is k / (k + h). Two or more lost zeros in the
+last six months also give a chance of a relapse.
 """
 
 import numpy as np

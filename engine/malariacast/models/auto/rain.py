@@ -1,4 +1,9 @@
-"""Rainfall's part in the automatic forecast. It is used only if it would have improved this panel's past forecasts."""
+"""Rainfall's part in the automatic forecast. It is used only if it would have improved this panel's past forecasts.
+
+Rain's effects are fitted on the earlier two thirds of the origins. They are used only if they cut the error on the
+later third by 1% and by a standard error. The bands are learned from forecasts that knew no rain, so they allow for a
+wetter or drier season. They narrow only for rain that has been measured: a scenario moves a band and leaves its width.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,11 @@
-"""GLM and GLARMA: Poisson or negative binomial regression, without and with a memory of recent residuals."""
+"""GLM and GLARMA: Poisson or negative binomial regression, without and with a memory of recent residuals.
+
+GLARMA's likelihood has narrow false optima. A point is accepted only if its gradient is zero, its Hessian is definite,
+and the filter forgets a small change in its state. A search is given up once it reaches a filter that does not. If no
+start leads to such a point, the lags are held back by a normal penalty, whose SD is halved until a regular optimum
+appears. The search then goes on from there without the penalty. If that fails too, the weak priors become a
+penalty, with N(0, 0.25²) on each lag, or as much firmer as is needed.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace

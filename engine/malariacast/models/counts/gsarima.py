@@ -1,4 +1,10 @@
-"""GSARIMA: seasonal ARIMA on a count's conditional mean, fully Bayesian or by maximum likelihood."""
+"""GSARIMA: seasonal ARIMA on a count's conditional mean, fully Bayesian or by maximum likelihood.
+
+DIC takes the deviance at the posterior mean of β, of the partial autocorrelations and of the log size.
+
+With the log link and `diff=1`, medians sink by about 1/(2k) a step unless there is a drift, so `trend=yes` is the
+default there.
+"""
 
 from abc import abstractmethod
 from dataclasses import dataclass

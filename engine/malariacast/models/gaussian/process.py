@@ -1,4 +1,8 @@
-"""A Gaussian seasonal ARIMA process with regressors, on values that are already transformed."""
+"""A Gaussian seasonal ARIMA process with regressors, on values that are already transformed.
+
+The filter is the Kalman filter in Chandrasekhar's form. Each blank has an indicator that is integrated out, which
+equals skipping it.
+"""
 
 from collections.abc import Iterator
 from functools import cached_property

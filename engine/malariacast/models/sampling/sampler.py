@@ -1,4 +1,9 @@
-"""Exact Markov chain sampling of a posterior of few dimensions, given its density for many points at once."""
+"""Exact Markov chain sampling of a posterior of few dimensions, given its density for many points at once.
+
+Independence chains use a Student-t proposal that is fitted at the mode and adapted once. If they give too few effective
+draws, or one proposal weighs too much, it becomes a mixture fitted to the tails. If that fails too, random walks are
+tried.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,4 +1,23 @@
-"""The project file: a zip of `project.json` and the packed files. docs/project-file.md describes it."""
+"""The project file: a zip of `project.json` and the packed files.
+
+`project.json` has the `format` (`malariacast-project`), the `version`, the history as `steps`, the `position` up to
+which they are in force, and each widget's value in `choices`. For each file's SHA-256, `files` gives its `name` under
+`files/`, which is the SHA-256 of its packed bytes, and any `base`.
+
+The classes in `project/steps.py` are the schema, and `file_format.schema()` gives it as JSON Schema. A step that loads
+a table names what was kept of its files, its answers, and a snapshot of what was read. The project is built from the
+snapshots, so a later change to the reader cannot change its data or ask new questions. A pull from DHIS2 has a snapshot
+and a `receipt`, which holds its query and its dates, and no credentials.
+
+Each file is one Zstandard frame, with its unpacked `base` as the prefix: `zstd -d --patch-from=BASE` unpacks it. A
+table that was cut down is tab-separated text, or XML with a `Worksheet` for each sheet. A snapshot is a line of JSON
+and then its figures, as little-endian doubles, period after period, with the places sorted by id. Kept forecasts are a
+JSON file of columns, which a `KeptForecasts` step names. A `SetStock` step of over 500 counts is a JSON file too, which
+a `KeptStock` step names.
+
+Version 2 held whole uploads, and lacked the corrections `overrule`, `confirm` and `separate`, for rulings on
+counts and places. Version 1 holds only the present state and one before it, so its history leads through those two.
+"""
 
 import io
 import zipfile

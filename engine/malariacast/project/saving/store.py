@@ -1,4 +1,9 @@
-"""Keeps work on disk as it changes: a folder for each person, laid out like an unpacked project file."""
+"""Keeps work on disk as it changes: a folder for each person, laid out like an unpacked project file.
+
+A save writes the files first and then replaces the manifest in one step, so a crash leaves the earlier work whole. A
+damaged folder is moved aside. If a second running Malariacast has saved work in the same folder, that work is loaded
+and never overwritten.
+"""
 
 import os
 import shutil

@@ -1,4 +1,9 @@
-"""Which cells of a service's grid stand for an area, and for how much of it."""
+"""Which cells of a service's grid stand for an area, and for how much of it.
+
+An area's figure is the mean of the cells that it lies in, each weighted by the area's land in it. If it has too many
+cells, they are grouped in square blocks, and the middle cell stands for its block. Small areas in one cell get the same
+weather.
+"""
 
 import math
 from collections.abc import Mapping
