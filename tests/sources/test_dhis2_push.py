@@ -8,6 +8,7 @@ import pytest
 
 import malariacast
 from malariacast.cli import main
+from malariacast.project.saving.store import sends_folder
 from malariacast.report.exports import systems
 from malariacast.sources.dhis2.origins import Origins
 from malariacast.sources.dhis2.pushing import dry_run
@@ -109,7 +110,7 @@ def test_a_part_of_a_pulled_indicator_is_refused(push, forecast):
     push.imports.objects["indicators"]["Indicator01"] = {"id": "Indicator01", "numerator": "#{Zy8xWv5uTs2.Part0000001}"}
     value_set, _notes = systems.value_set(*forecast, DataElements(OWN["id"], "", ""))
     with pytest.raises(malariacast.InputError, match="came from"):
-        dry_run(push.server.client(), value_set, replace(NO_ORIGINS, pulled=("Indicator01",)))
+        dry_run(push.server.client(), value_set, replace(NO_ORIGINS, pulled=("Indicator01",)), sends_folder())
 
 
 def test_a_server_with_another_calendar_is_refused(push):
@@ -135,11 +136,11 @@ def test_the_bulletins_files_import_in_the_documented_order(push, forecast):
 def test_two_clicks_write_once_and_a_failed_dry_run_never(push, forecast):
     client = push.server.client()
     value_set, _notes = systems.value_set(*forecast, DataElements())
-    first = dry_run(client, value_set, NO_ORIGINS)
+    first = dry_run(client, value_set, NO_ORIGINS, sends_folder())
     with pytest.raises(malariacast.InputError, match="did not pass"):
         first.values.commit(client)
     first.metadata.commit(client)
-    values = dry_run(client, value_set, NO_ORIGINS).values
+    values = dry_run(client, value_set, NO_ORIGINS, sends_folder()).values
     assert [one.taken for one in ThreadPoolExecutor(2).map(values.commit, [client] * 2)] == [12, 12]
     assert push.imports.commits == 1
 

@@ -38,18 +38,21 @@ class Sending:
 @pytest.fixture
 def send(request, tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("DHIS2_TOKEN", TOKEN)
+    monkeypatch.setenv("MALARIACAST_HOME", str(tmp_path / "home"))
     with serving(Dhis2(held=districts(), version=getattr(request, "param", "2.43.0"))) as server:
         yield Sending(server, tmp_path / "work.malariacast", capsys)
 
 
 @pytest.mark.parametrize("send", ["2.40.0.1", "2.43.0"], indirect=True)
-@pytest.mark.parametrize("known_from", ["the values", "the data set", "analytics"])
+@pytest.mark.parametrize("known_from", ["the values", "the data set", "analytics", "this computer"])
 def test_forecasts_are_never_kept_at_two_levels(send, known_from):
+    if known_from == "this computer":
+        send.server.routes["GET", "/dataValueSets"] = lambda *_: (200, b"<html>Sign in</html>")
     assert send("District") == 0
     held = send.server.held
     if known_from != "the data set":
         send.imports.objects["dataSets"]["mcForecast1"]["organisationUnits"] = [{"id": one} for one in held.units]
-    if known_from != "the values":
+    if known_from in ("the data set", "analytics"):
         del send.server.routes["GET", "/dataValueSets"]
     if known_from == "analytics":
         ids = {one["code"]: key for key, one in send.imports.objects["dataElements"].items()}
@@ -60,6 +63,16 @@ def test_forecasts_are_never_kept_at_two_levels(send, known_from):
         assert "already keeps forecasts for Hill" in send.said
     assert send.units == {HILL, uid("Land", "Lake")}
     assert send("District") == 0
+
+
+def test_what_was_sent_is_forgotten_once_analytics_can_show_it(send):
+    del send.server.routes["GET", "/dataValueSets"]
+    assert send("District") == 0
+    send.imports.objects["dataSets"]["mcForecast1"]["organisationUnits"] = []
+    send.imports.values.clear()
+    assert send("National") == 2
+    send.server.held.built = send.server.held.now
+    assert send("National") == 0
 
 
 def test_a_merged_place_is_left_out_and_named(send):

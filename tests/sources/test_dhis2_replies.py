@@ -77,6 +77,34 @@ def test_unapproved_months_are_blank_until_they_are_approved(level, tells_its_se
     assert_figures(space.data().dataset, "Hill", [90] * 5)
 
 
+@pytest.mark.parametrize("status", [200, 403, 404, 500])
+@pytest.mark.parametrize(
+    ("hidden", "counts"),
+    [
+        (["202508", "202509"], [40, 40, 40, BLANK, BLANK]),
+        (["202509"], [40, 40, 40, 40, BLANK]),
+        (["202507", "202508"], [40, 40, BLANK, BLANK, 40]),
+    ],
+)
+def test_one_reporters_unapproved_months_are_blank_where_the_settings_are_not_told(hidden, counts, status):
+    held = districts()
+    for month in hidden:
+        held.hold_back(month, OAK)
+    held.enter(CASES, "202508", uid("Land", "Lake", "Fir"), 0)
+    with serving(Dhis2(held=held)) as server:
+        server.routes["GET", "/systemSettings"] = lambda *_: (status, {})
+        dataset = pull(server, first="2025-05").dataset
+    assert_figures(dataset, "Oak", counts)
+    assert_figures(dataset, "Fir", [50, 50, 50, 0, 50])
+    assert any(f"Oak 2025-{hidden[-1][4:]}" in note and "approval" in note for note in dataset.notes)
+
+
+def test_a_districts_last_reports_are_not_all_zeros_whatever_the_account_is_said_to_see():
+    held = districts(authorities=("ALL",))
+    held.hold_back("202509", HILL)
+    assert_figures(dataset_from(held, first="2025-08"), "Hill", [90, BLANK])
+
+
 def test_an_account_that_sees_unapproved_values_gets_them():
     held = districts(authorities=("F_VIEW_UNAPPROVED_DATA",))
     held.hold_back("202509", LAND)

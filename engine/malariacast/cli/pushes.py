@@ -10,6 +10,7 @@ from malariacast.cli.settings import add_forecast_options
 from malariacast.errors import InputError
 from malariacast.forecasting.runner import DEFAULT_SEED
 from malariacast.language import _
+from malariacast.project.saving import store
 from malariacast.report.exports import systems
 from malariacast.report.text import pushing as sentences
 from malariacast.sources.dhis2.client import Client
@@ -44,14 +45,14 @@ def run(client: Client, options: Namespace) -> None:
     for text in notes:
         say(text)
 
-    tried = dry_run(client, value_set, origins)
+    tried = dry_run(client, value_set, origins, store.sends_folder())
     say(*tried.notes, sentences.what_would_go(tried.sent))
     if options.metadata:
         metadata = tried.metadata.body if tried.metadata else tried.sent.metadata_for_any_server()
         Output(options.metadata.parent).save(options.metadata.name, systems.json_bytes(metadata))
     if tried.metadata and options.set_up and options.commit:
         _set_up(client, tried.metadata)
-        tried = dry_run(client, value_set, origins)
+        tried = dry_run(client, value_set, origins, store.sends_folder())
     _require_passed(tried)
     if not options.commit:
         say(sentences.of_trial(tried.values.trial))

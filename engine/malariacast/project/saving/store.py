@@ -34,6 +34,11 @@ def weather_file() -> Path:
     return home().with_name("weather.sqlite")
 
 
+def sends_folder() -> Path:
+    """It says where forecasts were last sent, whoever sent them."""
+    return home().with_name("sent")
+
+
 def bytes_used() -> int:
     total = 0
     for path in home().glob("*/files/*"):

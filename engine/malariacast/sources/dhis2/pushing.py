@@ -2,17 +2,20 @@
 
 import re
 import threading
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
 
 from malariacast.dataset.calendars import system_of
 from malariacast.errors import InputError
 from malariacast.language import _, join, listed
 from malariacast.sources.dhis2 import recipients
 from malariacast.sources.dhis2.client import LONGEST_REASON, Client, Refused
-from malariacast.sources.dhis2.metadata import MARKS_AT_A_TIME, OrgUnit, not_dhis2, units_with
+from malariacast.sources.dhis2.metadata import MARKS_AT_A_TIME, OrgUnit, not_dhis2, system, units_with
 from malariacast.sources.dhis2.origins import Origins
+from malariacast.sources.dhis2.recent_sends import RecentSends
 from malariacast.sources.dhis2.value_sets import DATA_SET, Object, Value, ValueSet, is_uid, period_type
 from malariacast.sources.network import Query, ServiceError
 
@@ -43,6 +46,7 @@ class Import:
     trial: Summary
     needless: int = 0
     """How many values DHIS2 may rightly ignore: zeros, and those that it has already."""
+    before_writing: Callable[[], None] | None = None
     result: Summary | None = None
     failure: str = ""
     """Why the last commit got no summary, and whether anything may have been written."""
@@ -54,6 +58,8 @@ class Import:
             raise InputError(_("Nothing was written, because the dry run did not pass."))
         with self._lock:
             if self.result is None:
+                if self.before_writing:
+                    self.before_writing()
                 try:
                     self.result = _imported(client, self.path, _COMMIT[self.path], self.body, self.needless)
                 except ServiceError as error:
@@ -75,7 +81,7 @@ class DryRun:
     """Where the values did not pass, and the server lacks something that Malariacast can create."""
 
 
-def dry_run(client: Client, value_set: ValueSet, origins: Origins) -> DryRun:
+def dry_run(client: Client, value_set: ValueSet, origins: Origins, sends_folder: Path) -> DryRun:
     """Writes nothing. Raises InputError where the server would take the values, but they would do harm."""
     with _expecting_dhis2(client):
         _require_same_calendar(client, value_set)
@@ -86,13 +92,18 @@ def dry_run(client: Client, value_set: ValueSet, origins: Origins) -> DryRun:
         units = {mark: units[mark] for mark in sent.units if mark in units}
         ids = {mark: element["id"] for mark, element in elements.items()}
         periods = list(dict.fromkeys(value.period for value in sent.values))
-        held = recipients.held_values(client, list(ids.values()), periods, data_set)
+        held = recipients.held_forecasts(client, list(ids.values()), periods, data_set)
         own_set = _found(client, "dataSets", "id", [DATA_SET], ":owner").get(DATA_SET, {})
-        holders = _holders(held, own_set if data_set == DATA_SET else {}, units.values())
+        holders = _holders(held.values, own_set if data_set == DATA_SET else {}, units.values())
+        recent = None
+        if not held.is_current:
+            recent = RecentSends(sends_folder, client.address, str(system(client).analytics_built))
+            holders |= recent.units(ids.values(), periods)
         recipients.require_one_level(client, units.values(), holders)
 
-        needless = _needless(sent, held, ids, {mark: unit.id for mark, unit in units.items()})
-        values = _tried(client, _VALUES, sent.body(data_set), needless)
+        by_ids = _by_ids(sent, ids, {mark: unit.id for mark, unit in units.items()})
+        values = _tried(client, _VALUES, sent.body(data_set), _needless(by_ids, held.values))
+        values.before_writing = partial(recent.add, by_ids) if recent else None
         values.trial = _with_names(values.trial, units.values())
         if values.trial.passed or value_set.data_set or data_set not in ("", DATA_SET):
             return DryRun(value_set, sent, notes, values)
@@ -122,10 +133,13 @@ def _holders(held: Iterable[Value], own_set: Object, units: Iterable[OrgUnit]) -
     return holders if assigned.issuperset(unit.id for unit in units) else holders | assigned
 
 
-def _needless(sent: ValueSet, held: Iterable[Value], elements: Mapping[str, str], units: Mapping[str, str]) -> int:
+def _by_ids(sent: ValueSet, elements: Mapping[str, str], units: Mapping[str, str]) -> list[Value]:
+    return [one._replace(element=elements.get(one.element, ""), unit=units.get(one.unit, "")) for one in sent.values]
+
+
+def _needless(sent: Iterable[Value], held: Iterable[Value]) -> int:
     known = set(held)
-    by_ids = (one._replace(element=elements.get(one.element, ""), unit=units.get(one.unit, "")) for one in sent.values)
-    return sum(one.value == "0" or one in known for one in by_ids)
+    return sum(one.value == "0" or one in known for one in sent)
 
 
 def _with_names(summary: Summary, units: Iterable[OrgUnit]) -> Summary:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 from msgspec import Struct
 
@@ -13,6 +14,7 @@ from malariacast.sources.dhis2.analytics import rows_of
 from malariacast.sources.dhis2.client import Client, Refused
 from malariacast.sources.dhis2.metadata import OrgUnit, checked
 from malariacast.sources.dhis2.value_sets import Value
+from malariacast.sources.network import ServiceError
 
 
 class _Stored(Struct, rename="camel"):
@@ -27,20 +29,27 @@ class _ValueSet(Struct, rename="camel"):
     data_values: list[_Stored] = []
 
 
-def held_values(client: Client, elements: Collection[str], periods: Sequence[str], data_set: str) -> list[Value]:
+class HeldForecasts(NamedTuple):
+    values: list[Value]
     """By ids, at every level of the places that the account may see."""
+    is_current: bool
+    """If not, it lacks what was sent since the analytics were built."""
+
+
+def held_forecasts(client: Client, elements: Collection[str], periods: Sequence[str], data_set: str) -> HeldForecasts:
     tops = metadata.own_units(client)
     if not (elements and tops):
-        return []
+        return HeldForecasts([], is_current=not elements)
     try:
-        return _stored(client, elements, periods, data_set, tops)
-    except Refused:
+        return HeldForecasts(_stored(client, elements, periods, data_set, tops), is_current=True)
+    except ServiceError:
         if client.is_rejected:
             raise
     # Analytics is a day old, but an account that may not export values can read it.
+    values = []
     with suppress(Refused):
-        return [value for top in tops for value in _in_analytics(client, elements, periods, top)]
-    return []
+        values = [value for top in tops for value in _in_analytics(client, elements, periods, top)]
+    return HeldForecasts(values, is_current=False)
 
 
 def _stored(

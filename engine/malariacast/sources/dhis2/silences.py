@@ -16,17 +16,16 @@ def unapproved(tree: Tree, figures: Floats, reports: Floats, approval: Approval)
     """Marks the places and periods whose reports came while their figures seem to be held back.
 
     `figures` is the sum of all that was fetched from one form. The first row is the top's. The server does not say
-    which figures it hides, so the more it is known to hide, the less evidence is asked for.
+    which figures it hides, so less evidence is asked for unless it is known to hide none.
     """
     is_silent = np.isnan(figures) & (reports > 0)
     is_latest = _after_last_figure(figures)
     is_top = np.arange(len(figures))[:, None] == 0
     are_several = reports >= _SEVERAL_REPORTS
-    may_be_hidden = {
-        Approval.HIDES: are_several | is_latest,
-        Approval.UNKNOWN: are_several | (is_latest & is_top),
-        Approval.SHOWS: are_several & is_top,
-    }[approval]
+    if approval is Approval.SHOWS:
+        may_be_hidden = are_several & (is_top | is_latest)
+    else:
+        may_be_hidden = are_several | is_latest | _lasts(is_silent)
     is_hidden = _sudden(figures, is_silent, may_be_hidden)
     if approval is Approval.HIDES:
         is_hidden |= is_silent & is_latest & is_top & ~np.isnan(figures[0]).all()
@@ -45,6 +44,12 @@ def periods_in_use(figures: Floats, reports: Floats) -> np.ndarray:
 
 def _after_last_figure(figures: Floats) -> np.ndarray:
     return np.logical_and.accumulate(np.isnan(figures)[:, ::-1], axis=1)[:, ::-1]
+
+
+def _lasts(is_silent: np.ndarray) -> np.ndarray:
+    """Marks the silences that have another beside them. One empty report between two full ones is a zero."""
+    padded = np.pad(is_silent, ((0, 0), (1, 1)))
+    return np.asarray(is_silent & (padded[:, :-2] | padded[:, 2:]))
 
 
 def _sudden(figures: Floats, is_silent: np.ndarray, is_suspect: np.ndarray) -> np.ndarray:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import streamlit as st
 
 from malariacast.language import _
+from malariacast.project.saving import store
 from malariacast.report.exports import systems
 from malariacast.report.text import pushing as sentences
 from malariacast.sources.dhis2.client import Client
@@ -43,7 +44,7 @@ def show(value_set: ValueSet, origins: Origins, address: str) -> None:
         if st.button(_("Do a dry run"), "dhis2-try"):
             st.session_state.pop(_TRIED, None)
             with st.spinner(_("Asking DHIS2.")):
-                st.session_state[_TRIED] = _Tried(dry_run(client, value_set, origins))
+                st.session_state[_TRIED] = _Tried(dry_run(client, value_set, origins, store.sends_folder()))
         tried: _Tried | None = st.session_state.get(_TRIED)
         if tried is None or tried.run.values.address != client.address:
             return
