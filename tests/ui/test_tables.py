@@ -40,3 +40,13 @@ def test_a_very_large_table_is_whole_and_has_no_foreign_thousands_mark():
     table = drawn("pt", copies=5001)
     assert len(table.value) == 10_002
     assert json.loads(table.proto.columns)["Cases"]["type_config"]["format"] == "plain"
+
+
+def test_a_table_is_drawn_again_the_same_unless_a_cell_or_a_heading_differs():
+    def written(script):
+        table = AppTest.from_string(script.format(language="en", copies=1)).run().dataframe[0]
+        return convert_arrow_bytes_to_pandas_df(table.proto.arrow_data.styler.display_values).to_dict("list")
+
+    assert written(SCRIPT) == written(SCRIPT)
+    assert written(SCRIPT.replace("28674", "28675"))["Cases"] == ["28,675", ""]
+    assert list(written(SCRIPT.replace("Rate", "Share"))) == ["Place", "Cases", "Share"]

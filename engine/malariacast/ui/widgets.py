@@ -26,6 +26,7 @@ _NOTES_HEIGHT = 240
 _MOST_DECIMALS = 4
 _MOST_CELLS_WRITTEN_OUT = 30_000
 """Streamlit is slow to take cells as text, and refuses a very large table of them."""
+_TABLES_KEPT = 20
 _LETTERS_PINNED_ON_A_PHONE, _PIXELS_PINNED_ON_A_PHONE = 22, 160
 
 
@@ -158,19 +159,27 @@ def _number_spec(values: pd.Series) -> str:
 
 def grid(rows: pd.DataFrame) -> None:
     """Its numbers are written in the page's language, and sort as numbers. Its first column stays in view."""
-    shown: Any = rows
-    columns: dict[Any, Any] = {}
+    is_phone = "Mobi" in st.context.headers.get("User-Agent", "")
     if rows.size > _MOST_CELLS_WRITTEN_OUT:
-        columns = number_columns(rows)
+        _draw_grid(rows, rows, number_columns(rows), is_phone)
     else:
-        writers: dict[Any, Any] = dict.fromkeys(rows, str)
-        for name, values in rows.select_dtypes("number").items():
-            writers[name] = partial(local_number, spec=_number_spec(values))
-        shown = rows.reset_index(drop=True).style.format(writers, na_rep="")
+        contents = ascii((list(rows.columns), list(rows.dtypes), rows.to_numpy(object).tolist()))
+        _written_out(rows, contents, current_language(), is_phone)
+
+
+@st.cache_resource(max_entries=_TABLES_KEPT, show_spinner=False)
+def _written_out(_rows: pd.DataFrame, contents: str, language: str, is_phone: bool) -> None:
+    """Streamlit draws the same table again from its cache. The key is every argument but `_rows`."""
+    writers: dict[Any, Any] = dict.fromkeys(_rows, str)
+    for name, values in _rows.select_dtypes("number").items():
+        writers[name] = partial(local_number, spec=_number_spec(values))
+    _draw_grid(_rows, _rows.reset_index(drop=True).style.format(writers, na_rep=""), {}, is_phone)
+
+
+def _draw_grid(rows: pd.DataFrame, shown: Any, columns: dict[Any, Any], is_phone: bool) -> None:
     for first in rows.columns[:1]:
         # One long name would otherwise leave a phone no room for the other columns.
         is_long = any(len(str(cell)) > _LETTERS_PINNED_ON_A_PHONE for cell in rows[first])
-        is_phone = "Mobi" in st.context.headers.get("User-Agent", "")
         width = _PIXELS_PINNED_ON_A_PHONE if is_long and is_phone else None
         columns[first] = st.column_config.Column(pinned=True, width=width)
     # The usual height would cut a year off after October.
