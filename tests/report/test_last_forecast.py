@@ -43,7 +43,7 @@ def test_the_latest_kept_forecast_is_set_beside_the_counts():
     assert "December 2023 was made from the data up to November 2023, and was kept." in text
     assert "about 350 cases, with an 80% band from 300 to 400. The count was 426. That is above the band." in text
     assert "1 of 3 districts. Above it: Elm (131, against 100 expected). Below it: Oak (75, against 100" in text
-    assert "There was none for Yew." in text
+    assert "There is none to check for Yew." in text
 
 
 def test_a_missing_report_is_not_a_missed_forecast():

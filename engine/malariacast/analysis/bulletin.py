@@ -52,6 +52,8 @@ class Entries:
     """The one to report on, or else why the data no longer have it."""
     follow_ups: Sequence[FollowUp] = ()
     kept: Kept = field(default_factory=dict)
+    held_back: Sequence[Place] = ()
+    """Those whose reports for the period are in DHIS2, while their figures are not shown."""
 
 
 @dataclass(frozen=True)

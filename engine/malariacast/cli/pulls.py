@@ -126,6 +126,12 @@ def pull_into(path: Path, client: Client, query: Query) -> None:
     project, choices = _saved_in(path)
     plan = plan_of(client, query)
     receipt = project.inputs.receipt
+    if receipt and plan.query.has_cases_of(receipt.query) and not plan.query.includes(receipt.query):
+        message = _(
+            "{path} also has figures that these options leave out, and was left as it is. "
+            "Give their options too, or run 'malariacast update' on it."
+        )
+        raise InputError(message.format(path=path))
     if project.steps and (receipt is None or not plan.query.includes(receipt.query)):
         raise _other_work(path)
     _check_commodities(query, project.inputs.ordering)

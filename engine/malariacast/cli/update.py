@@ -118,7 +118,7 @@ def _month(space: Workspace, folder: Folder, options: Namespace, fetched: Fetche
 
 
 def _told(month: Month, folder: Path | None) -> list[str]:
-    said = [*month.news, *filter(None, [month.without_rain])]
+    said = list(filter(None, [month.nothing_new, *month.news, month.without_rain]))
     if month.documents:
         said += [month.documents.headline, *month.documents.findings]
         said.append(_("The results are in {folder}.").format(folder=folder))

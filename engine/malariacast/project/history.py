@@ -4,10 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import msgspec
+
 from malariacast.project.choices import Choices
 from malariacast.project.inputs import Inputs, Source, encode
 from malariacast.project.saving.packing import PackedFiles, digest_of
-from malariacast.project.steps import StartAfresh, Step, steps_to
+from malariacast.project.steps import RunMonth, StartAfresh, Step, steps_to
 from malariacast.sources.files.answers import Upload
 
 Contents = Mapping[str, bytes]
@@ -42,14 +44,14 @@ class Project:
 
     @property
     def undone(self) -> int:
-        """The position that Undo goes to. The opening of a project is undone whole."""
-        openings = (start for start, end in self._openings() if end == self.position)
-        return next(openings, self.position - 1)
+        """The position that Undo goes to. The opening of a project is undone whole, and so is a monthly update."""
+        starts = (start for start, end in self._groups() if end == self.position)
+        return next(starts, self.position - 1)
 
     @property
     def redone(self) -> int:
         """The position that Redo goes to."""
-        return dict(self._openings()).get(self.position, self.position + 1)
+        return dict(self._groups()).get(self.position, self.position + 1)
 
     def choices_at(self, position: int) -> Choices | None:
         """Gives the settings to go back to, if the way to that position passes the opening of a project."""
@@ -59,19 +61,26 @@ class Project:
             return None
         return dict(passed[0][0] if position < self.position else passed[-1][1])
 
-    def _openings(self) -> Iterator[tuple[int, int]]:
-        """The positions before and after each project was opened."""
+    def _groups(self) -> Iterator[tuple[int, int]]:
+        """The positions before and after each project was opened, and each monthly update."""
         for start, step in enumerate(self.steps):
-            if isinstance(step, StartAfresh):
+            if isinstance(step, StartAfresh | RunMonth):
                 yield start, start + 1 + step.brought
+
+    def as_one_month(self, start: int, period: str) -> "Project":
+        """Makes one update of the steps from this position on, if there are several."""
+        taken = self.steps[start : self.position]
+        if len(taken) < 2:
+            return self
+        steps = (*self.steps[:start], RunMonth(period, len(taken)), *taken)
+        return replace(self, steps=steps, position=len(steps))
 
     def after(self, *steps: Step, contents: Contents | None = None) -> "Project":
         """Steps that had been undone are forgotten, with any files that only they used."""
         history = [*self.steps[: self.position], *steps]
-        for start, end in self._openings():
-            opening = self.steps[start]
-            if isinstance(opening, StartAfresh) and start < self.position < end:
-                history[start] = StartAfresh(opening.name, self.position - start - 1, opening.choices)
+        for start, end in self._groups():
+            if start < self.position < end:
+                history[start] = msgspec.structs.replace(self.steps[start], brought=self.position - start - 1)
         large = {step.digest: step for step in steps if step.digest}
 
         def new_file(digest: str) -> bytes:

@@ -192,7 +192,10 @@ class Readings:
             neighbours=inputs.neighbours,
             events=[(note.place, note.period, note.text) for note in inputs.notes],
         )
-        sources = inputs.file_names("cases", "updates", "rainfall", "places")
+        # The latest pull speaks for the earlier ones, which would crowd it out of a list.
+        pulls = [source for source in inputs.downloads if source.receipt]
+        earlier = {name for source in pulls[:-1] for name in source.names if name not in pulls[-1].names}
+        sources = [name for name in inputs.file_names("cases", "updates", "rainfall", "places") if name not in earlier]
         assembly = self._layers.assembled(ingredients, inputs.downloads)
         return Data(assembly, inputs, sources, ingredients, first, later, problems)
 

@@ -74,6 +74,20 @@ class StartAfresh(_Step, frozen=True):
         return _("Opened {name}").format(name=self.name) if self.name else _("Started afresh")
 
 
+class RunMonth(_Step, frozen=True):
+    """Stands before the steps of a monthly update, so that one undo takes them all back."""
+
+    period: str
+    brought: Annotated[int, msgspec.Meta(ge=0)]
+    """How many steps it took."""
+
+    def applied(self, inputs: Inputs) -> Inputs:
+        return inputs
+
+    def __str__(self) -> str:
+        return _("Updated in one step, up to {period}").format(period=self.period)
+
+
 class Load(_Step, frozen=True):
     """In place of any files of its kind. With no source, it removes them."""
 
@@ -147,13 +161,17 @@ class FetchAgain(_Step, frozen=True):
     map: Source | None = None
     roles: dict[str, tuple[str, ...]] | None = None
     """Where other figures were chosen to come with the cases."""
+    reshaped: tuple[str, ...] = ()
+    """The ids of the places whose bounds have changed. Their kept forecasts were of other ground."""
 
     def applied(self, inputs: Inputs) -> Inputs:
         sources: dict[Kind, tuple[Source, ...]] = {**inputs.sources, "cases": (self.cases,), "updates": self.updates}
         # A map of the officer's own stays.
         if self.map and inputs.file_names("map") in ([], self.map.names):
             sources["map"] = (self.map,)
-        inputs = replace(inputs, sources=sources)
+        reshaped = set(self.reshaped)
+        issued = tuple(one for one in inputs.issued if one.place not in reshaped)
+        inputs = replace(inputs, sources=sources, issued=issued)
         return inputs if self.roles is None else _with_chosen(inputs, self.roles)
 
     @property
@@ -493,6 +511,7 @@ class ReportCampaign(_Step, frozen=True):
 
 Step = (
     StartAfresh
+    | RunMonth
     | Load
     | LoadExample
     | LoadFromDhis2

@@ -98,7 +98,13 @@ class Work:
             campaign=self._campaign(),
             follow_ups=self.follow_ups,
             kept=self._kept_for(period),
+            held_back=self._held_back(period),
         )
+
+    def _held_back(self, period: int) -> list[Place]:
+        label = self.dataset.calendar.label(period)
+        pairs = self.inputs.receipt.held_back if self.inputs.receipt else ()
+        return [place for key, own in pairs if own == label and (place := self.place(key))]
 
     def _kept_for(self, period: int) -> Kept:
         """Of several models' forecasts from one origin, the one that was kept last."""

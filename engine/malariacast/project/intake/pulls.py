@@ -15,6 +15,7 @@ from malariacast.project.steps import Add, FetchAgain, LoadFromDhis2, Step
 from malariacast.project.workspace import Workspace
 from malariacast.report.text import changes, sentences
 from malariacast.report.text.pulls import freshness
+from malariacast.sources.dhis2 import comparing
 from malariacast.sources.dhis2.figures import roles_of
 from malariacast.sources.dhis2.pulling import Pulled
 from malariacast.sources.files.answers import Answers, Upload
@@ -37,8 +38,28 @@ def step_of(pulled: Pulled, before: Data | None = None) -> tuple[Step, Contents]
     if pulled.is_redrawn:
         earlier = before.inputs.receipt if before else None
         roles = None if earlier and earlier.query == pulled.receipt.query else roles_of(pulled.receipt.query)
-        return FetchAgain(source, _added_since(pulled, before), boundaries, roles), {digest: snapshot, **contents}
+        step = FetchAgain(source, _added_since(pulled, before), boundaries, roles, _reshaped(pulled, before))
+        return step, {digest: snapshot, **contents}
     return LoadFromDhis2(source, roles_of(pulled.receipt.query), boundaries), {digest: snapshot, **contents}
+
+
+def _reshaped(pulled: Pulled, before: Data | None) -> tuple[str, ...]:
+    return comparing.reshaped(earlier_pulls(before), pulled.reading.dataset) if before else ()
+
+
+def _of_reshaped(pulled: Pulled, before: Data, after: Data) -> list[str]:
+    """What was entered for a place as it used to be."""
+    places = [place for key in _reshaped(pulled, before) if (place := after.place(key))]
+    texts = []
+    forecast = {one.place for one in before.inputs.issued}
+    if names := [place.label for place in places if place.id in forecast]:
+        text = _("Forecasts that were kept for the old bounds are set aside: {names}.")
+        texts.append(text.format(names=listed(names)))
+    corrected = (edit for edit in after.edits_in_force if edit.action == "correct")
+    if edits := [str(edit) for edit in corrected if after.place(edit.place) in places]:
+        text = _("Check these corrections, which were made for the old bounds: {names}.")
+        texts.append(text.format(names=listed(edits)))
+    return texts
 
 
 def _added_since(pulled: Pulled, before: Data | None) -> tuple[Source, ...]:
@@ -59,6 +80,7 @@ def what_changes(pulled: Pulled, before: Data | None, after: Data) -> list[str]:
         if aside := [one.names[0] for one in before.inputs.of("updates") if not (one.receipt or one in kept)]:
             text = _("DHIS2's own counts take the place of what you had added by hand: {names}.")
             texts.append(text.format(names=listed(aside)))
+        texts += _of_reshaped(pulled, before, after)
     elif before and pulled.is_update:
         texts += changes.of_adding(before.dataset, after.dataset, after.assembly.overlays[-1])
     elif before:

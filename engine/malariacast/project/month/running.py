@@ -19,8 +19,10 @@ class Month:
     """With what was fetched, and the forecast. It is the caller's to save."""
     period: str
     """The last of the data, as in `2024-03`."""
+    nothing_new: str
+    """It says so, if the fetching changed nothing."""
     news: list[str]
-    """What the fetching changed, or else that nothing is new."""
+    """What the fetching changed, or what may be why it did not."""
     without_rain: str
     """Why the weather could not be fetched, if it could not."""
     documents: Documents | None
@@ -34,7 +36,7 @@ def run_month(
 ) -> Month:
     """It works on a draft, so whatever stops it, `work` is as it was."""
     draft = work.draft()
-    revision = draft.project.revision
+    before = draft.project
     news = []
     without_rain = ""
     if servers:
@@ -49,13 +51,15 @@ def run_month(
     if data is None:
         raise InputError(_("The project holds no cases. Load some in the dashboard, and save it again."))
     calendar = data.dataset.calendar
-    if servers and draft.project.revision == revision and not without_rain:
+    nothing_new = ""
+    if servers and draft.project.revision == before.revision and not without_rain:
         text = _("Nothing is new. The data still end in {period}.")
-        news.insert(0, text.format(period=calendar.name(data.dataset.end)))
+        nothing_new = text.format(period=calendar.name(data.dataset.end))
     period = calendar.label(data.dataset.end)
     documents = None
     if wants_documents(draft.project, period):
         documents = documents_of(data, draft.choices, analysis_of(data))
         if documents.keeping:
             draft.apply(documents.keeping)
-    return Month(draft.project, period, news, without_rain, documents)
+    project = draft.project.as_one_month(before.position, period)
+    return Month(project, period, nothing_new, news, without_rain, documents)

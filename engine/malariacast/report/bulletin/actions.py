@@ -102,12 +102,17 @@ def _chase(findings: Findings) -> list[str]:
     standing = findings.standing
     due = [findings.tree[key] for key in standing.to_chase(findings.place).index]
     said = []
+    if held_back := [place for place in findings.entries.held_back if set(due) & set(findings.tree.family(place))]:
+        text = _("DHIS2 has the reports of {names}, but shows no figures. Ask whether they wait for approval.")
+        said.append(text.format(names=named(held_back, _MOST_NAMED)))
+        have_reported = {member for place in held_back for member in findings.tree.family(place)}
+        due = [place for place in due if place not in have_reported]
     if len(due) == 1:
         said.append(_("Ask {name} for its report.").format(name=due[0].label))
     elif due:
         text = _("{count} reports are due. The largest first: {names}.")
         said.append(text.format(count=number(len(due)), names=named(due, _MOST_NAMED)))
-    elif standing.table["reporting_rate"][findings.place.id] < 1:
+    elif not held_back and standing.table["reporting_rate"][findings.place.id] < 1:
         said.append(_("Some reports are not in. The data do not show whose."))
     if hidden := [place for place in findings.watched if standing.table["alert_if_complete"][place.id]]:
         said.append(_("Missing reports probably hide an alert in {names}.").format(names=named(hidden, _MOST_NAMED)))

@@ -26,7 +26,7 @@ def sentences(findings: Findings) -> list[str]:
         text = _("It cannot be checked where the count is missing or in doubt: {names}.")
         said.append(text.format(names=named(last.unjudged, _MOST_NAMED)))
     if last.unforecast and last.was_kept:
-        text = _("There was none for {names}. A place that has since been split will fall short of its forecast.")
+        text = _("There is none to check for {names}. A place that has since been split would fall short of it.")
         said.append(text.format(names=named(last.unforecast, _MOST_NAMED)))
     return said
 

@@ -51,15 +51,25 @@ def has_same_past(earlier: Sequence[Dataset], recent: Dataset, oldest: range) ->
     return all(np.allclose(*_both(earlier, recent, key, oldest), rtol=0, equal_nan=True) for key in keys)
 
 
-def redrawn(earlier: Sequence[Dataset], whole: Dataset) -> list[str]:
-    """Names the places that have gone, moved or been renamed, or whose past is no longer what it was."""
-    changed = {key: one for key, one in _places(earlier).items() if key not in whole.places or whole.places[key] != one}
+def _has_other_past(earlier: Sequence[Dataset], whole: Dataset) -> np.ndarray:
     periods = range(whole.start, max(pull.end for pull in earlier) + 1)
     before, after = _both(earlier, whole, CASES, periods)
     differing = (~np.isnan(after) & (np.nan_to_num(before) != after)).sum(axis=1)
     counted = ((before > 0) | (after > 0)).sum(axis=1)
-    is_redrawn = (differing >= _LEAST_REDRAWN) & (differing > _SHARE_REDRAWN * counted)
-    is_redrawn |= _is_no_longer_due(earlier, whole)
+    return np.asarray((differing >= _LEAST_REDRAWN) & (differing > _SHARE_REDRAWN * counted))
+
+
+def reshaped(earlier: Sequence[Dataset], whole: Dataset) -> tuple[str, ...]:
+    """The ids of the places that have gained or lost ground, as when a district splits."""
+    known = _places(earlier)
+    marked = zip(whole.places, _has_other_past(earlier, whole), strict=True)
+    return tuple(place.id for place, has_other_past in marked if has_other_past and place.id in known)
+
+
+def redrawn(earlier: Sequence[Dataset], whole: Dataset) -> list[str]:
+    """Names the places that have gone, moved or been renamed, or whose past is no longer what it was."""
+    changed = {key: one for key, one in _places(earlier).items() if key not in whole.places or whole.places[key] != one}
+    is_redrawn = _has_other_past(earlier, whole) | _is_no_longer_due(earlier, whole)
     changed |= {place.id: place for place, is_new in zip(whole.places, is_redrawn, strict=True) if is_new}
     return [place.name for place in changed.values()]
 

@@ -1,6 +1,7 @@
 """Makes a dataset of the analytics."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -30,7 +31,7 @@ from malariacast.sources.dhis2.metadata import Approval, OrgUnit
 from malariacast.sources.dhis2.periods import period_id
 from malariacast.sources.dhis2.pieces import Fetched
 from malariacast.sources.dhis2.planning import PERIODIC_ROLES, PullPlan
-from malariacast.sources.dhis2.query import EXPECTED_REPORTS, REPORTS, REPORTS_ON_TIME, Query
+from malariacast.sources.dhis2.query import EXPECTED_REPORTS, REPORTS, REPORTS_ON_TIME, Query, Receipt
 from malariacast.sources.files.cases import Reading, settle_invalid
 from malariacast.sources.files.meaning.level_kinds import level_kind
 from malariacast.sources.files.meaning.units import Unit, display_names
@@ -72,7 +73,7 @@ def roles_of(query: Query) -> dict[str, tuple[str, ...]]:
     return {role: roles.get(role, ()) for role in ROLES if role != CASES}
 
 
-def reading_of(plan: PullPlan, fetched: Fetched) -> Reading:
+def reading_of(plan: PullPlan, fetched: Fetched) -> tuple[Receipt, Reading]:
     """A place with no count and no report due is left out."""
     query = plan.query
     period_ids = _period_ids(plan)
@@ -97,9 +98,10 @@ def reading_of(plan: PullPlan, fetched: Fetched) -> Reading:
         return Column(indicator, start, adding_up.as_differences(tree, kept) if indicator.is_summed else kept)
 
     lowest = np.array(rows)[tree.rows_of(tree.at(None))]
+    hidden = noting.held_back(plan, everywhere, counts.is_hidden)
     notes = [
         *noting.of_sources(plan, counts),
-        *noting.of_hidden(plan, everywhere, counts.is_hidden),
+        *noting.of_hidden(plan, hidden),
         *noting.of_items(plan, counts, sent),
         *noting.of_zeros(cases[lowest, span], [sent[item][lowest, span] for item in query.ids(CASES)]),
     ]
@@ -116,7 +118,9 @@ def reading_of(plan: PullPlan, fetched: Fetched) -> Reading:
     dataset = _with_population(dataset, plan, fetched)
     stocks, said = stock.figures_of(plan, fetched, tree, rows)
     dataset = dataset.with_notes(*said)
-    return Reading(dataset, invalid, repeats=[], blanks=0, levels=[], measures=[], sheets=[], stock=stocks)
+    last = plan.calendar.label(dataset.end)
+    receipt = replace(plan.receipt, held_back=tuple((place.id, last) for place, period in hidden if period == last))
+    return receipt, Reading(dataset, invalid, repeats=[], blanks=0, levels=[], measures=[], sheets=[], stock=stocks)
 
 
 def _cases_indicator(plan: PullPlan) -> Indicator:

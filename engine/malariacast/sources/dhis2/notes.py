@@ -6,7 +6,7 @@ import numpy as np
 
 from malariacast.arrays import Floats
 from malariacast.dataset.indicators import CASES
-from malariacast.dataset.places import Tree
+from malariacast.dataset.places import Place, Tree
 from malariacast.language import _, listed
 from malariacast.sources.dhis2.client import as_text
 from malariacast.sources.dhis2.counts import Counts
@@ -36,12 +36,17 @@ def of_zeros(cases: Floats, parts: list[Floats]) -> list[str]:
     return notes
 
 
-def of_hidden(plan: PullPlan, tree: Tree, is_hidden: np.ndarray) -> list[str]:
-    """It is dated, since it stays among the notes after the figures have come."""
+def held_back(plan: PullPlan, tree: Tree, is_hidden: np.ndarray) -> list[tuple[Place, str]]:
+    """The highest places whose figures are hidden, each with a period. The latest come first."""
     is_highest = is_hidden.copy()
     is_highest[1:] &= ~is_hidden[tree.parent_rows[1:]]
     latest_first = sorted(np.argwhere(is_highest).tolist(), key=lambda cell: -cell[1])
-    names = [f"{tree.places[row].name} {plan.calendar.label(plan.periods[step])}" for row, step in latest_first]
+    return [(tree.places[row], plan.calendar.label(plan.periods[step])) for row, step in latest_first]
+
+
+def of_hidden(plan: PullPlan, hidden: list[tuple[Place, str]]) -> list[str]:
+    """It is dated, since it stays among the notes after the figures have come."""
+    names = [f"{place.name} {period}" for place, period in hidden]
     if not names:
         return []
     text = _("On {day}, DHIS2 had reports but showed no figures for: {names}. They are blank, and not zero.")

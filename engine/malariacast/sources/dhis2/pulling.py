@@ -61,17 +61,17 @@ def pull_again(client: Client, plan: PullPlan, fetched: Fetched, progress: Progr
     return replace(pull(client, plan, fetched, progress), is_update=True, is_redrawn=True)
 
 
-def _read(client: Client, plan: PullPlan, fetched: Fetched, progress: Progress) -> Reading:
+def _read(client: Client, plan: PullPlan, fetched: Fetched, progress: Progress) -> Pulled:
     analytics.fetch(client, plan, figures.wanted(plan), fetched, progress)
-    return figures.reading_of(plan, fetched)
+    return Pulled(*figures.reading_of(plan, fetched))
 
 
-def _with_boundaries(client: Client, plan: PullPlan, reading: Reading) -> Pulled:
+def _with_boundaries(client: Client, plan: PullPlan, pulled: Pulled) -> Pulled:
     try:
-        return Pulled(plan.receipt, reading, _boundaries(client, plan, reading.dataset.places))
+        return replace(pulled, map=_boundaries(client, plan, pulled.reading.dataset.places))
     except (Refused, TooMuch, InputError) as error:
         note = _("The boundaries were left out. {reason}").format(reason=error.args[0])
-        return Pulled(plan.receipt, _with_notes(reading, [note]))
+        return _with_notes(pulled, [note])
 
 
 def update(client: Client, plan: PullPlan, earlier: list[Dataset], fetched: Fetched, progress: Progress) -> Pulled:
@@ -80,32 +80,33 @@ def update(client: Client, plan: PullPlan, earlier: list[Dataset], fetched: Fetc
         raise InputError(_("The server now has another kind of period. Fetch all the data again, with From DHIS2."))
     recent = plan.recent(max(dataset.end for dataset in earlier))
     with suppress(figures.NoCases):
-        reading = _read(client, recent, fetched, progress)
+        pulled = _read(client, recent, fetched, progress)
         if recent.periods != plan.periods and comparing.has_same_past(
-            earlier, reading.dataset, recent.periods[:_CHECKED_PERIODS]
+            earlier, pulled.reading.dataset, recent.periods[:_CHECKED_PERIODS]
         ):
-            return _laid_over(earlier, reading, recent)
-    reading = _read(client, plan, fetched, progress)
-    names = comparing.redrawn(earlier, reading.dataset)
+            return _laid_over(earlier, pulled, recent)
+    pulled = _read(client, plan, fetched, progress)
+    names = comparing.redrawn(earlier, pulled.reading.dataset)
     if not names:
-        return _laid_over(earlier, reading, plan)
+        return _laid_over(earlier, pulled, plan)
     text = _("DHIS2 has changed these places or their past, so every period was fetched again: {names}.")
     notes = [text.format(names=listed(names))]
-    if counts := comparing.withdrawn(earlier, reading.dataset, plan.periods):
+    if counts := comparing.withdrawn(earlier, pulled.reading.dataset, plan.periods):
         notes.append(_("DHIS2 no longer has these counts, so they are now blank: {names}.").format(names=counts))
-    return replace(_with_boundaries(client, plan, _with_notes(reading, notes)), is_update=True, is_redrawn=True)
+    return replace(_with_boundaries(client, plan, _with_notes(pulled, notes)), is_update=True, is_redrawn=True)
 
 
-def _laid_over(earlier: list[Dataset], reading: Reading, plan: PullPlan) -> Pulled:
+def _laid_over(earlier: list[Dataset], pulled: Pulled, plan: PullPlan) -> Pulled:
     """It blanks no count, so it says where the server has done so."""
-    if counts := comparing.withdrawn(earlier, reading.dataset, plan.periods):
+    if counts := comparing.withdrawn(earlier, pulled.reading.dataset, plan.periods):
         text = _("DHIS2 no longer has these counts, which stay in your data until you correct them: {names}.")
-        reading = _with_notes(reading, [text.format(names=counts)])
-    return Pulled(plan.receipt, reading, is_update=True)
+        pulled = _with_notes(pulled, [text.format(names=counts)])
+    return replace(pulled, is_update=True)
 
 
-def _with_notes(reading: Reading, notes: list[str]) -> Reading:
-    return replace(reading, dataset=reading.dataset.with_notes(*notes))
+def _with_notes(pulled: Pulled, notes: list[str]) -> Pulled:
+    reading = pulled.reading
+    return replace(pulled, reading=replace(reading, dataset=reading.dataset.with_notes(*notes)))
 
 
 def _boundaries(client: Client, plan: PullPlan, tree: Tree) -> Upload | None:

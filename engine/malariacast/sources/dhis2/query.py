@@ -119,3 +119,5 @@ class Receipt:
     """By the server's clock, as `2025-10-14`."""
     analytics_built: str = ""
     """As `2025-10-14 02:10`. Nothing that was entered later is in the pull."""
+    held_back: tuple[tuple[str, str], ...] = ()
+    """Each is a place's id and the pull's last period, for which its reports came while no figure was shown."""

@@ -10,6 +10,7 @@ from malariacast.project.intake.weather import service_of
 from malariacast.project.month import documents
 from malariacast.project.month.fetching import NeedsAPerson, Servers, can_fetch
 from malariacast.project.month.running import Month, run_month
+from malariacast.project.workspace import out_of_date
 from malariacast.report.exports import downloads
 from malariacast.server import sharing
 from malariacast.sources.dhis2.client import Client
@@ -77,10 +78,13 @@ def panel() -> None:
         if receipt and not client:
             st.session_state[_ASKED] = st.session_state.get(_ASKED) or project.revision
             return
-        if st.session_state.pop(_ASKED, None) == project.revision:
+        asked_for = st.session_state.pop(_ASKED, None)
+        if asked_for == project.revision:
             _run(client, project.revision)
             st.rerun()
-        if not outcome:
+        if asked_for:
+            st.info(str(out_of_date()))
+        elif not outcome:
             st.info(_("It was stopped, and your work is as it was."))
         st.button(_("Try again"), "month-again", on_click=_ask, args=(project.revision,))
 
@@ -117,6 +121,8 @@ def _show(month: Month) -> None:
     assert month.documents
     files = month.documents.files
     widgets.answer(month.documents.headline)
+    if month.nothing_new:
+        st.info(month.nothing_new)
     if month.without_rain:
         st.warning(widgets.plain(month.without_rain))
     labels = {
