@@ -8,7 +8,7 @@ import pytest
 
 from malariacast.analysis.analysis import Analysis
 from malariacast.analysis.bulletin import gather
-from malariacast.analysis.cache import MEGABYTE, ResultCache
+from malariacast.analysis.cache import MEGABYTE, ResultCache, size_of
 from malariacast.analysis.settings import RunSettings
 from malariacast.dataset.changes.edits import Edit, apply_edits
 from malariacast.errors import FitError
@@ -149,3 +149,9 @@ def test_results_of_earlier_data_keep_only_a_fifth_of_the_room():
     assert all(cache.get(key) for key in range(10))
     cache.turn_to("corrected")
     assert [key for key in range(10) if cache.get(key)] == [8, 9]
+
+
+def test_a_long_list_is_sized_from_a_sample_with_what_it_shares_counted_once():
+    shared = np.zeros(MEGABYTE // 2, np.uint8)
+    entries = [(shared, np.zeros(10_000, np.uint8)) for _place in range(500)]
+    assert size_of(entries).whole == pytest.approx(shared.nbytes + 500 * 10_000, rel=0.02)

@@ -15,6 +15,7 @@ MEGABYTE = 2**20
 _USUAL_BYTES = 500 * MEGABYTE
 _LARGEST_SHARE = 0.6
 """A larger result counts as this share of the room: a page is showing it, and needs the small ones as well."""
+_MOST_PARTS_MEASURED, _PARTS_IN_A_SAMPLE = 50, 16
 _SMALL_SHARE = 0.002
 _SHARE_FOR_SMALL = 0.2
 """Large results cannot push small ones out of this share. A country's track record is a minute's work in a few rows."""
@@ -34,28 +35,38 @@ class Size(NamedTuple):
 
 
 def size_of(result: object) -> Size:
-    own = 0
+    own = 0.0
     large_arrays = {}
     seen: set[int] = set()
-    waiting = [result]
+    waiting = [(result, 1.0)]
     while waiting:
-        item = waiting.pop()
+        item, stands_for = waiting.pop()
         if isinstance(item, np.ndarray) and isinstance(item.base, np.ndarray):
             # A slice keeps the whole array alive.
             item = item.base
         if id(item) in seen:
             continue
         seen.add(id(item))
-        if isinstance(item, np.ndarray) and item.nbytes >= MEGABYTE:
+        if isinstance(item, np.ndarray) and item.nbytes >= MEGABYTE and stands_for == 1:
             large_arrays[id(item)] = item.nbytes
         elif isinstance(item, np.ndarray):
-            own += item.nbytes
+            own += stands_for * item.nbytes
         elif isinstance(item, pd.DataFrame):
-            own += int(item.memory_usage().sum())
+            own += stands_for * item.memory_usage().sum()
         else:
-            own += sys.getsizeof(item)
-            waiting += _parts(item)
-    return Size(own, large_arrays)
+            own += stands_for * sys.getsizeof(item)
+            waiting += _sampled(_parts(item), stands_for)
+    return Size(int(own), large_arrays)
+
+
+def _sampled(parts: list[object], stands_for: float) -> list[tuple[object, float]]:
+    """Gives the parts to measure, each with how many it stands for. The last is measured first."""
+    if len(parts) <= _MOST_PARTS_MEASURED:
+        return [(part, stands_for) for part in parts]
+    # Such a list has a like entry for each place. The first stands only for itself, since it brings what all share.
+    others = parts[1 :: len(parts) // _PARTS_IN_A_SAMPLE]
+    share = (len(parts) - 1) / len(others)
+    return [*((part, stands_for * share) for part in others), (parts[0], stands_for)]
 
 
 def _parts(item: object) -> list[object]:

@@ -180,9 +180,12 @@ def _follow_district(
         chances[repeats, LOST] = (chances[:, STRAY] + chances[:, LOST])[outages.latest(cases == 0)][repeats]
     departure_bank = filter_bank(per_year, SMALL_SEASON)
     departure, _chances = structural.run_bank(departure_bank, cases, course, waves, first_origin, steps)
+    recorded = coming = _mixed(alone[..., :steps], departure[..., :steps], course_forecast[..., :steps], weights)
+    if steps < alone.shape[-1]:
+        coming = _mixed(alone[-1:], departure[-1:], course_forecast[-1:], weights[-1:])
     return Track(
-        recorded=_mixed(alone[..., :steps], departure[..., :steps], course_forecast[..., :steps], weights),
-        coming=_mixed(alone[-1:], departure[-1:], course_forecast[-1:], weights[-1:])[..., 0],
+        recorded=recorded,
+        coming=coming[..., -1],
         stray_chances=(chances[:, STRAY] + chances[:, LOST]).astype(np.float32),
         shift_chances=chances[:, SHIFTED].astype(np.float32),
     )

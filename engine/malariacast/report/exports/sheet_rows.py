@@ -19,7 +19,7 @@ from malariacast.report.exports.word_text import printable
 
 _LONGEST_TEXT = 32_767
 """Excel's limit for a cell."""
-_ROWS_AT_ONCE = 20_000
+_ROWS_AT_ONCE = 2_000
 _END_OF_ROWS = b"</sheetData>"
 
 
