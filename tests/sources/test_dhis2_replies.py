@@ -127,12 +127,13 @@ def test_an_old_element_and_a_new_age_band_are_blank_before_their_first_use():
     assert "'Malaria deaths' was first used in 2025-08. Before that it is blank, and not zero." in dataset.notes
 
 
+@pytest.mark.parametrize("is_everywhere", [True, False])
 @pytest.mark.parametrize("level", [2, 3])
-def test_a_stray_report_on_a_retired_form_leaves_reporting_whole(level):
+def test_a_stray_report_on_a_retired_form_leaves_reporting_whole(level, is_everywhere):
     held = districts()
     retired = held.form(name="old form")
     held.elements[CASES]["dataSetElements"].append({"dataSet": held.forms[retired]})
-    held.assigned[retired] = set(held.assigned[FORM])
+    held.assigned[retired] = set(held.assigned[FORM]) if is_everywhere else {OAK, uid("Land", "Lake", "Fir")}
     held.report("202509", OAK, form=retired)
     dataset = dataset_from(held, first="2025-08", level=level)
     assert_figures(dataset, "Land", [5, 5], "reports")

@@ -218,6 +218,7 @@ def test_the_command_proposes_options_that_bring_the_stock_to_the_order(tmp_path
         assert main([*command, *options]) == 0
         assert "The stock of RDT goes to the Plan page" in capsys.readouterr().err
         assert main(command) == 2
+        assert "these options leave out" in capsys.readouterr().err
         assert main([*command, *options, f"--stock=Nets={uid('Malaria cases')}"]) == 2
         assert "No commodity is called 'Nets'" in capsys.readouterr().err
     dataset = Readings().data(file_format.from_bytes(path.read_bytes()).project).dataset

@@ -43,7 +43,15 @@ def periods_in_use(forms: Sequence[Reports], has_cases: np.ndarray) -> np.ndarra
     is_marked = np.any([form.received > 0 for form in forms], axis=0)
     marked = (has_cases & is_marked).sum(axis=0)
     are_kept_up = marked >= _LEAST_SHARE_MARKED * (has_cases & is_due).sum(axis=0)
-    return np.asarray((rates > 0) & (rates >= _STRAY_SHARE * rates.max(axis=0)) & are_kept_up)
+    is_stray = (rates < _STRAY_SHARE * rates.max(axis=0)) | _is_isolated(received, rates)
+    return np.asarray((rates > 0) & ~is_stray & are_kept_up)
+
+
+def _is_isolated(received: Floats, rates: Floats) -> np.ndarray:
+    """Marks a lesser form's reports with none before or after. Where few places have it, one gives a high rate."""
+    padded = np.pad(received, ((0, 0), (1, 1)))
+    is_lesser = (received < received.max(axis=0)) & (rates < rates.max(axis=0))
+    return np.asarray(is_lesser & (padded[:, :-2] + padded[:, 2:] == 0))
 
 
 def together(forms: Sequence[Reports], in_use: np.ndarray) -> Reports:
