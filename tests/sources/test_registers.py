@@ -370,3 +370,75 @@ def test_the_example_gives_each_districts_last_local_case():
     expected = rows[rows.Origin == "Local"].groupby("District")["Date of onset"].max().str[:7].to_dict()
     assert dict(sorted(counted(load_cases(path, Answers()).dataset, "local").keys())) == expected
     assert expected["Harbour"] < "2022-07" < expected["Valley"]
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        "le 1/3/2024",
+        "vendredi 01/03/2024",
+        "le vendredi 1er mars 2024",
+        "sexta-feira, 1º de março de 2024",
+        "viernes, 1° de marzo del 2024",
+        "01/03/2024 à 10h30",
+        "01/03/2024 10h",
+        "01/03/2024 às 10:30",
+        "01/ 03/ 2024",
+        "01//03/2024.",
+        "01\\03\\24",
+    ],
+)
+def test_a_date_is_read_as_it_is_typed_by_hand(written):
+    found = read(f"Nom;District;Date / Awa;Podor;25/02/2024 / Aly;Podor;26/02/2024 / Ami;Podor;{written}")
+    assert counted(found.dataset) == {("Podor", "2024-02"): 2, ("Podor", "2024-03"): 1}
+
+
+@pytest.mark.parametrize(
+    ("heading", "imported", "local"),
+    [
+        ("Origin", "Imported (not investigated)", "Local - contact of an imported case"),
+        ("Origine", "Non autochtone", "Pas importé"),
+        ("Origin", "Imported: yes", "Imported: no"),
+        ("Importé/Autochtone", "I", "A"),
+        ("Cas importé", "O", "N"),
+        ("Autóctone", "N", "S"),
+    ],
+)
+def test_an_origin_is_read_whatever_is_written_beside_it(heading, imported, local):
+    rows = [f"Name{day};Podor;{day}/03/2024;{imported if day < 16 else local}" for day in range(13, 21)]
+    dataset = read(" / ".join([f"Patient name;District;Date;{heading}", *rows])).dataset
+    assert counted(dataset, "imported") == {("Podor", "2024-03"): 3}
+    assert counted(dataset, "local") == {("Podor", "2024-03"): 5}
+
+
+def test_a_death_is_denied_only_by_a_word_that_bears_on_it():
+    assert cells.has_died("Died, no treatment given", "Outcome")
+    assert not cells.has_died("Non décédé", "Issue")
+
+
+@pytest.mark.parametrize("text", ["Pf pos, Pv neg", "TDR +, GE -", "Positif (GE négative)"])
+def test_a_cell_with_a_positive_and_a_negative_is_not_silently_negative(text):
+    assert cells.is_positive(text) is None
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "Podor;Secret Name;20/03/2024;21/03/2024",
+        "Secret Name;Secret Name;20/03/2024;21/03/2024",
+        "Name;Secret;Podor;20/03/2024",
+        "Name;77 555 01 02;20/03/2024;21/03/2024",
+    ],
+)
+def test_a_name_or_telephone_in_the_column_of_places_is_not_kept(row):
+    rows = [f"Name{day};{'Podor' if day < 19 else 'Matam'};{day}/03/2024;25/03/2024" for day in range(13, 20)]
+    dataset = read(" / ".join(["Patient name;District;Date of onset;Date reported", *rows, row])).dataset
+    assert counted(dataset) == {("Podor", "2024-03"): 6, ("Matam", "2024-03"): 1, ("(?)", "2024-03"): 1}
+    assert any("wrong column: 1, on lines 9" in note for note in dataset.notes)
+
+
+def test_a_ditto_is_the_place_above():
+    places = ["Podor", "idem", "Matam", "〃", "Idem", "//"]
+    rows = [f"Name{day};{place};{day}/03/2024" for day, place in enumerate(places, 13)]
+    dataset = read(" / ".join(["Patient name;District;Date", *rows])).dataset
+    assert counted(dataset) == {("Podor", "2024-03"): 2, ("Matam", "2024-03"): 3, ("(?)", "2024-03"): 1}

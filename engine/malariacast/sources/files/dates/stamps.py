@@ -129,6 +129,7 @@ _NAME = r"([^\d\s,./_'-]{2,})"  # A word that may name a month.
 _GAP = r"[\s,./_'-]"
 _ISO = r"(\d{4})-(\d\d)-(\d\d)"
 _WEEK = rf"(?:(?:epi|iso){_GAP}?)?(?:weeks?|wk|w|semaine|semana|sem|se|s|ew){_GAP}*"
+_ORDINAL = r"st|nd|rd|th|er|[o\u00ba\u00b0](?= )"
 _QUARTER = "(?:quarter|qtr|trimestre|trim)"
 # Each form, and what builds a stamp from its groups. If that raises, the next form is tried.
 _FORMS: list[tuple[re.Pattern[str], Callable[..., Stamp]]] = [
@@ -142,6 +143,8 @@ _FORMS: list[tuple[re.Pattern[str], Callable[..., Stamp]]] = [
         (rf"x?{_Y}(\d\d)(\d\d)?(?:\.0)?", _figures),
         # 15/03/2024, 3/15/24
         (rf"{_N}{_GAP}{_N}{_GAP}{_YY}", _year_last),
+        # 15 / 03 / 2024, 15//03/2024.
+        (rf"{_N} ?[/\\]+ ?{_N} ?[/\\]+ ?{_YY}\.?", _year_last),
         # 03/2024
         (rf"{_N}{_GAP}{_Y}", lambda month, year: _figures(year, month)),
         # 2024, fy 2024
@@ -174,7 +177,7 @@ _FORMS: list[tuple[re.Pattern[str], Callable[..., Stamp]]] = [
         # 2024 march
         (rf"{_YY}{_GAP}*{_NAME}\.?", lambda year, name: _named(name, year)),
         # 15th march 2024, 15 de marco de 2024
-        (rf"{_N}(?:st|nd|rd|th|er)?{_GAP}*(?:de )?{_NAME}{_GAP}*(?:de )?{_YY}", lambda d, name, y: _named(name, y, d)),
+        (rf"{_N}(?:{_ORDINAL})?{_GAP}*(?:de )?{_NAME}{_GAP}*(?:del? )?{_YY}", lambda d, name, y: _named(name, y, d)),
         # march 15, 2024
         (rf"{_NAME}{_GAP}*{_N}(?:st|nd|rd|th)?{_GAP}+{_Y}", lambda name, day, year: _named(name, year, day)),
         # 2024-mar-15
@@ -186,7 +189,13 @@ _ANY_FORM = re.compile("|".join(f"(?:{pattern.pattern})" for pattern, _build in 
 CLOCK = re.compile(
     r"[t ](?P<hour>\d\d?):(?P<minute>\d\d)(:\d\d(\.\d+)?)?( ?(?P<half>[ap])m)? ?(?P<zone>z|utc|[-+]\d\d:?\d\d)?$"
 )
-_WEEKDAY = re.compile(r"^(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?,? ")
+_HOUR_IN_WORDS = re.compile(r",? (at|as?|a las)( \d\d?[h:](\d\d)?)?$| \d\d?h(\d\d)?$")
+"""As in "a 10h30", or the "at" that is left when the clock is taken off."""
+_WEEKDAY = re.compile(
+    r"^(le (?=\d)|(le )?((mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?"
+    r"|(lun|mar|mercre|jeu|vendre|same)di|dimanche"
+    r"|(segunda|terca|quarta|quinta|sexta)-feira|lunes|martes|miercoles|jueves|viernes|sabado|domingo),? )"
+)
 
 
 @lru_cache(maxsize=200_000)
@@ -195,6 +204,7 @@ def parse_stamp(text: str) -> Stamp | None:
         return None
     words = re.sub("[\u2010-\u2015]", "-", unaccented(text))  # Any dash is a hyphen.
     words = CLOCK.sub("", words)
+    words = _HOUR_IN_WORDS.sub("", words)
     words = _WEEKDAY.sub("", words)
     if not _ANY_FORM.fullmatch(words):
         return None

@@ -26,8 +26,13 @@ _OTHER_SPECIES = any_of(r"malariae|ovale|knowlesi|p ?[mok]|pan|plasmodium")
 _NOT_FALCIPARUM = any_of(r"(not|non|nao|no) (p ?)?(falc\w*|f)")
 _MIXED = any_of(r"mix(ed)?|mixtes?|mi[sx]t[oa]s?")
 _IMPORTED = any_of(r"imp|importe[de]?s?|importad[oa]s?")
-_NOT = any_of(r"not|non|nao|no")
+_NOT = any_of(r"not|non|nao|no|pas")
 _LOCAL = any_of(r"loca(l|le|lly)|indig\w+|auto?ch?ton\w+|introdu\w+")
+_ORIGIN = re.compile(f"{_IMPORTED.pattern}|{_LOCAL.pattern}")
+_IMPORTED_BY_INITIAL = {"i": True, "a": False, "l": False}
+_YES_BY_INITIAL = ("o", "s")
+"""Oui, and sim or si. Among results, an O may be a zero."""
+_SAID_POSITIVE = re.compile(r"\b(pos|positi[fv]\w*)\b|[a-z] ?\+(?! ?/? ?-)", re.IGNORECASE)
 _DIED = any_of(headings.DEATH.pattern, r"deceased|dcd|morte?|mort[oa]|faleceu|falecid[oa]|fallecio|muert[oa]")
 _LIVED = any_of(r"alive|recover\w+|cured|discharged|vivante?|guerie?|viv[oa]|cura(d[oa])?|recuperad[oa]|alta")
 _EXACT_AGE = re.compile(r"(\d+(?:[.,]\d+)?(?:e[-+]?\d\d?)?) ?(/ ?12|[a-z]?)")
@@ -48,7 +53,8 @@ def is_positive(text: str) -> bool | None:
     """Gives None for a result that is not understood. A blank, or a test that gave no result, is not positive."""
     plain = words.folded(text)
     if re.search(r"(^|[\s(])-(ve)?\)?$", text.lower()) or _NEGATIVE.search(plain) or is_no(text):
-        return False
+        # One test may be positive and another negative, as in "Pf pos, Pv neg".
+        return None if _SAID_POSITIVE.search(text) else False
     if "+" in text and not re.search(r"\d\d", text):
         return True
     if numbers.is_blank(text) or _NO_RESULT.search(plain):
@@ -90,18 +96,36 @@ def is_vivax(text: str) -> bool:
 
 
 def names_an_origin(text: str) -> bool:
-    plain = words.folded(text)
-    return bool(_IMPORTED.search(plain) or _LOCAL.search(plain))
+    return bool(_ORIGIN.search(words.folded(text)))
+
+
+def _is_denied(word: re.Match[str]) -> bool:
+    """So it is in "not imported" and "imported: no", but not in "imported, not investigated"."""
+    return bool(_NOT.search(word.string[: word.start()]) or _NOT.fullmatch(word.string[word.end() :].strip()))
+
+
+def yes_or_no(text: str) -> bool | None:
+    if is_yes(text) or words.folded(text) in _YES_BY_INITIAL:
+        return True
+    return False if is_no(text) else None
+
+
+def are_initials(texts: Iterable[str]) -> bool:
+    """Whether origins are written I, and A or L. An I alone could stand for indigenous."""
+    initials = set(map(words.folded, texts)) & set(_IMPORTED_BY_INITIAL)
+    return "i" in initials and len(initials) > 1
+
+
+def is_imported_by_initial(text: str, heading: str) -> bool | None:
+    return _IMPORTED_BY_INITIAL.get(words.folded(text), is_imported(text, heading))
 
 
 def is_imported(text: str, heading: str) -> bool | None:
-    """Gives None where it does not say. A yes or a no answers the heading."""
-    plain = words.folded(text)
-    if names_an_origin(text):
-        return bool(_IMPORTED.search(plain)) != bool(_NOT.search(plain))
-    if is_yes(text) or is_no(text):
-        return is_yes(text) != bool(headings.LOCAL_ONLY.search(words.folded(heading)))
-    return None
+    """Gives None where it does not say. The first origin named holds, and a yes or a no answers the heading."""
+    if origin := _ORIGIN.search(words.folded(text)):
+        return bool(_IMPORTED.fullmatch(origin[0])) != _is_denied(origin)
+    answer = yes_or_no(text)
+    return None if answer is None else answer != bool(headings.LOCAL_ONLY.search(words.folded(heading)))
 
 
 def is_under_five(text: str, heading: str) -> bool | None:
@@ -117,10 +141,9 @@ def is_under_five(text: str, heading: str) -> bool | None:
 
 
 def has_died(text: str, heading: str) -> bool:
-    plain = words.folded(text)
-    if _DIED.search(plain):
-        return not _NOT.search(plain)
-    return is_yes(text) and bool(headings.DEATH.search(words.folded(heading)))
+    if death := _DIED.search(words.folded(text)):
+        return not _is_denied(death)
+    return bool(yes_or_no(text) and headings.DEATH.search(words.folded(heading)))
 
 
 def tells_of_deaths(texts: Iterable[str], heading: str) -> bool:

@@ -159,10 +159,11 @@ def _is_headed_as_result(column: RegisterColumn) -> bool:
 def _origins(columns: list[RegisterColumn]) -> list[RegisterColumn]:
     def says_yes_or_no(column: RegisterColumn) -> bool:
         is_a_question = cells.names_an_origin(column.heading) and headings.ORIGIN.search(column.folded)
-        return bool(is_a_question) and column.mostly(lambda text: cells.is_yes(text) or cells.is_no(text))
+        return bool(is_a_question) and column.mostly(lambda text: cells.yes_or_no(text) is not None)
 
     headed = [column for column in columns if headings.ORIGIN.search(column.folded)]
     found = [column for column in headed if any(map(cells.names_an_origin, column.commonest)) or says_yes_or_no(column)]
+    found += [column for column in headed if cells.are_initials(column.commonest)]
     unplaced = (column for column in columns if headings.place_size(column.folded) is None)
     return found or [column for column in unplaced if column.mostly(cells.names_an_origin)]
 

@@ -162,7 +162,7 @@ def _counted(
         is_dated = patients.roles[CASES] & (patients.reported != NO_DAY)
         reported = (patients.reported[is_dated] - _NUMPY_DAY_ZERO).astype("datetime64[D]")
         delays = Delays.of_cases(tree, calendar, rows[is_dated], periods[is_dated], reported, last_day)
-    return Dataset(calendar, tree, columns, delays=delays)
+    return Dataset(calendar, tree, columns, delays=delays, from_register=True)
 
 
 def _stated_end(calendar: Calendar, label: str, last_with_a_row: int) -> int:

@@ -95,6 +95,10 @@ def is_private(heading: str) -> bool:
     return bool(is_exactly or any(pattern.search(text) for pattern in (_CONTACT, _KIN, _REMARK, BIRTH)))
 
 
+def names_a_person(text: str) -> bool:
+    return bool(A_NAME.search(text) or _KIN.search(text)) and not (_CONTACT.search(text) or A_CODE.search(text))
+
+
 def place_size(text: str) -> int | None:
     text = words.VAGUE_PLACE.sub("", text)
     if re.search(r"\b(sub|sous) ?(district|county|prefecture)", text):

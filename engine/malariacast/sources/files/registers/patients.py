@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from malariacast.arrays import Ints
 from malariacast.dataset.indicators import CASES, FALCIPARUM, IMPORTED, LOCAL, VIVAX
@@ -12,11 +11,11 @@ from malariacast.dataset.spelling import name_key
 from malariacast.errors import InputError
 from malariacast.language import _, listed
 from malariacast.sources.files.answers import NO_COLUMN, Answers, Question
-from malariacast.sources.files.layout.columns import written_once
 from malariacast.sources.files.meaning import numbers
 from malariacast.sources.files.registers import cells, days, headings
 from malariacast.sources.files.registers.choosing import Chosen
 from malariacast.sources.files.registers.days import NO_DAY, DateReader
+from malariacast.sources.files.registers.places import place_names
 from malariacast.sources.files.registers.sheets import RegisterColumn, RegisterSheet
 
 _MOST_UNDATED = 0.25
@@ -27,8 +26,6 @@ _FEWEST_ROWS_QUOTED = 3
 _LONGEST_CODE = 3
 """A result is quoted only if several rows have it, or if it is too short to be a name."""
 _MOST_QUOTED = 30
-_FEWEST_ROWS_MERGED = 10
-"""With fewer rows, blanks under a place's name do not show that its cells were merged."""
 _LONGEST_DELAY_DAYS = 366
 
 
@@ -61,7 +58,7 @@ def patients_in(
     _note_undated(sheet, ~is_counted & _are_patients(sheet), int(is_counted.sum()), notes)
     roles = _roles(sheet, chosen, answers, is_counted, notes)
     return Patients(
-        places=[_names(column)[is_counted] for column in chosen.places],
+        places=place_names(sheet, chosen.places, is_counted, notes),
         onsets=onsets[is_counted],
         seen=np.maximum(_first_known([*dates[1:], onsets]), onsets)[is_counted],
         reported=reported[is_counted],
@@ -96,13 +93,6 @@ def _note_undated(sheet: RegisterSheet, is_undated: np.ndarray, counted: int, no
         notes.append(text.format(**fields))
 
 
-def _names(column: RegisterColumn) -> np.ndarray:
-    names = np.array(["" if numbers.is_blank(text) else text for text in column.texts], dtype=object)[column.codes]
-    if len(names) >= _FEWEST_ROWS_MERGED and written_once(column.grid.codes[column.body, column.number]):
-        return np.asarray(pd.Series(names, dtype=object).where(names != "").ffill().fillna("").to_numpy())
-    return np.asarray(names)
-
-
 def _roles(
     sheet: RegisterSheet, chosen: Chosen, answers: Answers, is_counted: np.ndarray, notes: list[str]
 ) -> dict[str, np.ndarray]:
@@ -112,7 +102,8 @@ def _roles(
     if not is_case[is_counted].all():
         roles["tested"] = is_counted
     if chosen.origin:
-        is_imported, is_unstated = _marked(chosen.origin, cells.is_imported)
+        meaning = cells.is_imported_by_initial if cells.are_initials(chosen.origin.commonest) else cells.is_imported
+        is_imported, is_unstated = _marked(chosen.origin, meaning)
         roles[IMPORTED] = is_case & is_imported
         roles[LOCAL] = is_case & ~is_imported
         is_unstated &= is_case & is_counted
