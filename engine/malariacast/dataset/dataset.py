@@ -70,6 +70,8 @@ class Dataset:
     delays: Delays | None = None
     """How long the cases took to be reported, where a register has both dates."""
     shared_populations: tuple[SharedPopulation, ...] = ()
+    from_register: bool = False
+    """Whether the latest counts are of a register's rows, where a place that sent nothing has a zero."""
 
     @property
     def start(self) -> int:
@@ -105,6 +107,8 @@ class Dataset:
                 digest.update(ascii((key, cells.places)).encode("ascii"))
                 digest.update(np.array([cells.periods, cells.before, cells.after]).tobytes())
         digest.update(ascii((self.rulings, self.typed, self.last_downloaded)).encode("ascii"))
+        if self.from_register:
+            digest.update(b"register")
         if self.delays:
             digest.update(ascii(self.delays).encode("ascii"))
         if self.shared_populations:

@@ -119,7 +119,8 @@ def overlaid(old: Dataset, new: Dataset, resolver: Resolver, merges: Merges) -> 
     downloaded = max(old.last_downloaded, new.last_downloaded)
     typed = (*still_typed(result, new.start, later), *((same[key], period) for key, period in new.typed))
     result = replace(result, typed=typed, downloaded_until=downloaded if downloaded < result.end else None)
-    result = replace(result, delays=_delays_after(old, new, same))
+    latest = new if new.last_downloaded >= old.last_downloaded else old
+    result = replace(result, delays=_delays_after(old, new, same), from_register=latest.from_register)
     update = Update(
         old.last_downloaded,
         downloaded,

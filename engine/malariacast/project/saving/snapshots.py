@@ -246,6 +246,7 @@ def _dataset(stored: _Cases, notes: tuple[str, ...], figures: memoryview) -> Dat
     if isinstance(calendar, Days) or CASES not in columns or not _is_a_tree(tree) or not tree.at(stored.working_level):
         raise ValueError(stored.calendar)
     dataset = Dataset(calendar, tree, columns, stored.working_level, notes=notes, delays=stored.delays)
+    dataset = replace(dataset, from_register=stored.register is not None)
     if stored.delays and not _are_sound(stored.delays, dataset):
         raise ValueError(stored.delays.last_day)
     return dataset
