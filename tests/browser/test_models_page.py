@@ -75,7 +75,7 @@ def test_a_searched_model_goes_to_forecast_in_one_click(officer):
 def test_the_suggested_model_and_the_lowest_aic_reach_the_forecast(officer):
     officer.click("Try Kachin State")
     officer.open("Review")
-    officer.sees("In Kachin, cases usually peak in")
+    officer.sees("Kachin: cases usually peak in")
     officer.open("Models")
     officer.tick("Which model does the series suggest?")
     officer.sees("diff=1 ma=1 season=harmonics2")

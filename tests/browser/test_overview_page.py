@@ -64,7 +64,7 @@ def test_from_benin_to_the_facilities_that_drive_a_rise_and_on_to_the_bulletin(o
     officer.page.set_viewport_size({"width": 1366, "height": 768})
     officer.click("ALIBORI")
     officer.sees("BENIN › ALIBORI")
-    officer.sees("Like for like there were 11,467 more cases than last year")
+    officer.sees("Like for like, the count is 11,467 cases above last year's")
     officer.tick("The facilities that drive the change")
     drivers = officer.page.locator(".st-key-driving-units")
     with officer.page.expect_download() as started:

@@ -3,9 +3,16 @@
 import pandas as pd
 import pytest
 
+from malariacast.analysis.analysis import Analysis
+from malariacast.analysis.reviewing import review_of
 from malariacast.cli import main
 from malariacast.project.intake.recounting import Recount
 from malariacast.project.saving import file_format
+from malariacast.report.tables import review as review_tables
+from malariacast.report.text.standing import key_figures
+from malariacast.surveillance.review.spans import Span
+from malariacast.surveillance.review.standards import Standards
+from malariacast.surveillance.rule import Rule
 from tests.project.test_what_is_stored import everything_in, read_again, workbook
 from tests.project.work import add, counts, reopened, replace_with, table
 from tests.sources.test_registers import as_file, counted, patients, register, tally
@@ -93,3 +100,24 @@ def test_update_says_and_writes_no_name(tmp_path, capsys):
     forecast = pd.read_csv(tmp_path / "forecasts.csv").groupby("district")["mean"].mean()
     usual = (truth.positive & truth.imported & (truth.district == "Gulu")).sum() / 18
     assert usual / 2 < forecast["Gulu"] < usual * 2
+
+
+def test_a_register_does_not_say_that_every_district_reported(empty):
+    truth = patients()
+    replace_with(empty, as_file(register(truth[truth.report < "2024-04"])))
+    add(empty, as_file(register(truth)))
+    analysis = Analysis(reopened().data().dataset)
+    top = analysis.dataset.places.top
+    review = review_of(analysis, Span.parse(analysis.dataset, "2023"), Standards())
+    yearly = {one.label: one.value for one in review_tables.key_figures(review, top)}
+    monthly = [one.label for one in key_figures(analysis.standing(Rule("any")), top)]
+    assert not {"Districts reporting", "Reports in"} & {*yearly, *monthly}
+    of_year = truth[truth.positive & (truth.onset.dt.year == 2023)]
+    assert yearly["Imported cases"] == str(of_year.imported.sum())
+    assert yearly["Local cases"] == str((~of_year.imported).sum())
+
+    # A later table of totals does show who reported.
+    later = add(empty, table("Abim,2024-07,1", "Gulu,2024-07,9", "Ségou,2024-07,8", heading="District,Month,Cases"))
+    assert "Districts reporting" in [
+        one.label for one in key_figures(Analysis(later.dataset).standing(Rule("any")), top)
+    ]

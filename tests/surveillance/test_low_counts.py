@@ -11,6 +11,7 @@ from malariacast.analysis.analysis import Analysis
 from malariacast.analysis.wall_charts import wall_charts
 from malariacast.evaluation.low_counts import chance_of_any
 from malariacast.evaluation.verdicts import ranking_score
+from malariacast.language import speaking
 from malariacast.lessons.elimination import chance_within
 from malariacast.report.charts.surveillance import channel_chart
 from malariacast.report.text import elimination, sentences
@@ -88,3 +89,11 @@ def test_common_cases_change_nothing():
 
 def test_the_lessons_chance_is_poissons():
     assert chance_within(4, 3) == pytest.approx(stats.poisson.sf(0, 1))
+
+
+def test_a_kind_of_case_is_named_in_the_sentence():
+    analysis = Analysis(dataset_of({"A": [*RARE, 0]}, imported={"A": [*RARE, 0]})).counting("imported")
+    forecast = analysis.forecast(analysis.dataset.places["A"], "glm", 3)
+    assert "chance of at least 1 imported case in February 2019" in sentences.chance_over(forecast, 1)
+    with speaking("fr"):
+        assert sentences.cases(2, 0, forecast.indicator) == "2 cas importés"

@@ -10,6 +10,7 @@ from malariacast.analysis.analysis import Analysis
 from malariacast.analysis.reviewing import review_of
 from malariacast.cli import main
 from malariacast.errors import InputError
+from malariacast.report.tables.review import sheets
 from malariacast.report.text.review import headline
 from malariacast.surveillance.review.spans import Span, usual_span
 from malariacast.surveillance.review.standards import Standards
@@ -104,7 +105,7 @@ def files_of(folder, *arguments):
 def test_one_column_for_one_district_gets_a_short_review(tmp_path):
     places, _seasons = files_of(tmp_path, KACHIN, "--span", "2016")
     assert places.iloc[0][["incidence", "completeness", "positivity"]].isna().all()
-    assert list(pd.read_excel(tmp_path / "review.xlsx", engine="calamine"))[3:] == ["Cases", "Like for like (%)"]
+    assert list(pd.read_excel(tmp_path / "review.xlsx", engine="calamine"))[4:] == ["Cases", "Like for like (%)"]
 
 
 def test_benins_reference_values(tmp_path):
@@ -165,3 +166,18 @@ def test_children_make_their_parent_at_every_level(periods):
     for level in ("region", "district", "facility"):
         sums = table.groupby(level)["cases"].sum().to_dict()
         assert {name: row(year, name)["cases"] for name in sums} == sums
+
+
+def test_the_workbook_names_its_span_and_what_the_adjustment_is_a_share_of():
+    rows = [
+        {"district": name, "period": month, "cases": 100}
+        for name in "AB"
+        for month in MONTHS
+        if (name, month) != ("A", "2023-05")
+    ]
+    review = reviewed(malariacast.read(pd.DataFrame(rows)), "2023-Q2")
+    tables = sheets(review, [review.tree.top])
+    assert tables["Scorecard"].set_index("Place")["Districts reporting (%)"].to_dict() == {"All": 83, "A": 67, "B": 100}
+    burden = tables["Burden and trend"].set_index("Place").loc["A"]
+    assert burden["Period"] == "Quarter 2 of 2023"
+    assert burden[["Cases", "Adjusted cases", "Of which adjustment (%)"]].tolist() == [200, 300, 33]

@@ -55,7 +55,7 @@ def test_the_scorecard_has_the_columns_that_the_data_allow_and_the_programmes_ba
         "Incidence": ["330.0", "126.0"],
         "Positivity": ["33%", "26%"],
         "Suspects tested": ["100%", "40%"],
-        "Reports in": ["100%", "100%"],
+        "Districts reporting": ["100%", "100%"],
     }
     good, poor = colours(page, "Suspects tested")
     assert good != poor

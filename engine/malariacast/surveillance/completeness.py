@@ -42,8 +42,10 @@ def completeness(account: Account) -> Completeness:
     is_due = is_expected & ~has_reported[:, -1]
     # One place alone does not show how many facilities stand behind its count.
     has_units = ~tree.is_lowest & (tree.is_lowest.sum() > 1)
-    reports = np.where(has_units, sum_up(tree, has_reported[:, -1].astype(float)), np.nan)
-    expected = np.where(has_units, sum_up(tree, is_expected.astype(float)), np.nan)
+    # A register gives every place a count, whether or not it sent anything.
+    is_told = has_units & (is_due.any() or not account.dataset.from_register)
+    reports = np.where(is_told, sum_up(tree, has_reported[:, -1].astype(float)), np.nan)
+    expected = np.where(is_told, sum_up(tree, is_expected.astype(float)), np.nan)
 
     own_reports, own_expected, own_rate = (figures[:, -1] for figures in account.judgement.stated)
     is_stated = ~np.isnan(sum_up(tree, own_rate))

@@ -152,6 +152,8 @@ def gaps(findings: Findings) -> str:
     periods = min(panel.calendar.per_year, len(panel.series[0]))
     span = panel.calendar.count(periods)
     missing = sum(map(len, findings.missing_reports.values()))
+    if findings.standing.dataset.from_register and not missing:
+        return _("In a register, a period with no row has no case. Reports that never came cannot be seen.")
     if periods == 1:
         text = _("Reports missing or taken as lost: {count} of {total}.")
         return text.format(count=number(missing), total=number(len(panel)))

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from textwrap import wrap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,6 +27,8 @@ _RED, _PALE_RED, _PALE_BLUE, _PALE_YELLOW = "#ee7f3d", "#fbdcc6", "#dcebf5", "#f
 _WIDTH_FOR_HEIGHT = 1.0
 _TITLE_AND_LEGEND = 110
 """In pixels. With the width, it gives the scale at which names are kept apart."""
+_LONGEST_LINE = 18
+"""In letters. A longer name would lie across its neighbours."""
 _LETTER_WIDTH = 6.2
 _LINE_HEIGHT = 13.0
 """In pixels, at the map's size of type."""
@@ -167,10 +170,13 @@ def _add_names(figure: go.Figure, drawn: Outlines, names: Mapping[str, list[str]
     scale = min(room / (across, up * drawn.stretch)) * np.array([1, drawn.stretch])
     middle = scale * (lowest + np.array([across, up]) / 2)
     insides = [drawn.areas[area].inside for area in names]
-    texts = ["<br>".join(map(style.plain, lines)) for lines in names.values()]
+    wrapped = [
+        [line for name in own for line in wrap(name, _LONGEST_LINE, break_long_words=False)] for own in names.values()
+    ]
+    texts = ["<br>".join(map(style.plain, lines)) for lines in wrapped]
     wanted = [
         map_labels.Name(tuple(scale * inside), _LETTER_WIDTH * max(map(len, lines)) + 2, _LINE_HEIGHT * len(lines))
-        for inside, lines in zip(insides, names.values(), strict=True)
+        for inside, lines in zip(insides, wrapped, strict=True)
     ]
     found = map_labels.placed(wanted, scale * points, [*(middle - room / 2), *(middle + room / 2)], _LINE_HEIGHT)
     labels = {position: label for position, label in enumerate(found) if label}

@@ -69,7 +69,7 @@ def map_layers(review: Review, places: Sequence[Place]) -> dict[str, str]:
     """Gives the titles of those that the data fill, by their columns in the review's table."""
     rows = review.ranked(places)
     layers = ("stratum", "adjusted_incidence", "incidence", "cases", "adjustment", "trend_p")
-    return {layer: short_title(layer) for layer in layers if rows[layer].notna().any()}
+    return {layer: short_title(review, layer) for layer in layers if rows[layer].notna().any()}
 
 
 def _trend_shades(titles: dict[str, str]) -> list[maps.Shade]:
@@ -104,7 +104,7 @@ def burden_map(
     rows = review.table.loc[[place.id for place in places]]
     names = [place.label for place in places]
     details = dict(zip(names, cell_texts(review, rows, layer), strict=True))
-    title = _("{names}: {text}").format(names=short_title(layer), text=span_title(review))
+    title = _("{names}: {text}").format(names=short_title(review, layer), text=span_title(review))
     if layer == "trend_p":
         shades = _trend_shades(details)
         title = _("The trend over the years, up to {span}").format(span=review.span.name)

@@ -12,6 +12,7 @@ from malariacast.report.exports.word_text import printable
 MIME = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 ROWS_IN_A_SHEET = 1_048_575
 """Excel's limit, less the headings."""
+_A4 = 9
 _LONGEST_TITLE = 31
 _NARROWEST, _WIDEST = 11, 90
 """A column's width, in characters."""
@@ -54,6 +55,10 @@ def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
                 sheet.set_column(position, position, min(widest, _WIDEST) + 2, form)
             sheet.set_row(0, 32)
             sheet.freeze_panes(1, 1)
+            sheet.set_landscape()
+            sheet.set_paper(_A4)
+            sheet.fit_to_pages(1, 0)
+            sheet.repeat_rows(0)
             sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
             bodies.append(columns)
     return with_rows(content, bodies)

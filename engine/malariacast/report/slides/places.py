@@ -99,7 +99,7 @@ def scorecard_table(shown: Presentation) -> SlideTable:
     figures = review.table.loc[[shown.place.id, *ranked.index]]
     columns = [column for column in columns if figures[column].notna().any()]
     names = {review.tree.level_of(shown.places).title: [place.label for place in review.places_of(figures)]}
-    texts = {review_tables.short_title(one): review_tables.cell_texts(review, figures, one) for one in columns}
+    texts = {review_tables.short_title(review, one): review_tables.cell_texts(review, figures, one) for one in columns}
     rows = pd.DataFrame(names | texts)
     # A place that lacks the figure comes last, which does not make it the lowest.
     known = int(ranked[_ranked_by(ranked)].notna().sum())

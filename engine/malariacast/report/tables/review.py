@@ -6,19 +6,26 @@ from functools import partial
 import pandas as pd
 
 from malariacast.analysis.reviewing import SEASONS_OF, Review
-from malariacast.dataset.indicators import role_titles
+from malariacast.dataset.indicators import IMPORTED, LOCAL, role_titles
 from malariacast.dataset.places import Place
-from malariacast.language import _, local_number, speaking
-from malariacast.report.text.review import SHARED_MARK, band_names, season_titles, stratum_title, trend_title
+from malariacast.language import _, capitalised, local_number, speaking
+from malariacast.report.text.review import (
+    SHARED_MARK,
+    band_names,
+    season_titles,
+    span_title,
+    stratum_title,
+    trend_title,
+)
 from malariacast.report.text.sentences import number, percent
-from malariacast.report.text.standing import KeyFigure, signed_percent
+from malariacast.report.text.standing import KeyFigure, reporting_title, signed_percent
 from malariacast.surveillance.review.standards import BANDED
 
 _FILE_COLUMNS = (
     *("level", "place", "parent", "cases", "change", "like_for_like", "incidence", "adjusted_incidence", "stratum"),
     *("trend", "positivity", "testing_rate", "treatment_rate", "malaria_share", "deaths", "completeness", "timeliness"),
     *("span", "cases_before", "suspected", "tested", "treated", "adjusted_cases", "adjustment", "stratum_before"),
-    *("trend_years", "trend_p", "shared_population"),
+    *("trend_years", "trend_p", "shared_population", LOCAL, IMPORTED),
 )
 _PER_CENT = (
     "like_for_like",
@@ -35,6 +42,8 @@ SCORECARD = (
     "cases",
     "like_for_like",
     "incidence",
+    LOCAL,
+    IMPORTED,
     "positivity",
     "testing_rate",
     "treatment_rate",
@@ -43,22 +52,31 @@ SCORECARD = (
     "completeness",
     "timeliness",
 )
-BURDEN = ("cases", "incidence", "adjusted_incidence", "adjustment", "stratum", "stratum_before", "trend", "trend_p")
 
 
-def column_titles() -> dict[str, str]:
+def burden_columns(review: Review, places: Sequence[Place]) -> list[str]:
+    """The adjustment is a share of the adjusted figure, so that must stand before it."""
+    has_people = review.table.loc[[place.id for place in places], "adjusted_incidence"].notna().any()
+    adjusted = "adjusted_incidence" if has_people else "adjusted_cases"
+    return ["cases", "incidence", adjusted, "adjustment", "stratum", "stratum_before", "trend", "trend_p"]
+
+
+def column_titles(review: Review) -> dict[str, str]:
     return {
         "cases": _("Cases"),
         "like_for_like": _("Like for like (%)"),
         "incidence": _("Incidence"),
+        LOCAL: role_titles()[LOCAL],
+        IMPORTED: role_titles()[IMPORTED],
         "positivity": _("Positivity (%)"),
         "testing_rate": _("Suspects tested (%)"),
         "treatment_rate": _("Cases treated (%)"),
         "malaria_share": _("Of all visits (%)"),
         "deaths": _("Deaths"),
-        "completeness": _("Reports in (%)"),
+        "completeness": f"{reporting_title(review.dataset)} (%)",
         "timeliness": _("On time (%)"),
         "adjusted_incidence": _("Adjusted incidence"),
+        "adjusted_cases": _("Adjusted cases"),
         "adjustment": _("Of which adjustment (%)"),
         "stratum": _("Stratum"),
         "stratum_before": _("A year before"),
@@ -67,9 +85,9 @@ def column_titles() -> dict[str, str]:
     }
 
 
-def short_title(column: str) -> str:
+def short_title(review: Review, column: str) -> str:
     """For figures that carry their own sign of per cent."""
-    return column_titles()[column].replace("(%)", "").strip() if column != "trend" else _("Change a year")
+    return column_titles(review)[column].removesuffix("(%)").strip() if column != "trend" else _("Change a year")
 
 
 def cell_texts(review: Review, rows: pd.DataFrame, column: str) -> list[str]:
@@ -101,7 +119,7 @@ def key_figures(review: Review, place: Place) -> list[KeyFigure]:
     if pd.notna(row["cases_before"]):
         details["cases"] = _("{count} a year before").format(count=number(row["cases_before"]))
     return [
-        KeyFigure(short_title(name), cell_texts(review, rows, name)[0], details.get(name, ""))
+        KeyFigure(short_title(review, name), cell_texts(review, rows, name)[0], details.get(name, ""))
         for name in SCORECARD
         if pd.notna(row[name])
     ]
@@ -122,7 +140,7 @@ def _shown(review: Review, rows: pd.DataFrame, column: str) -> pd.Series:
 def review_rows(review: Review, places: Sequence[Place], columns: Sequence[str]) -> pd.DataFrame:
     """Ranked, by id, and with only those of the columns that the data fill."""
     rows = review.ranked(places)
-    titles = column_titles()
+    titles = column_titles(review)
     names = {review.tree.level_of(places).title: [place.label for place in review.places_of(rows)]}
     filled = {titles[column]: _shown(review, rows, column) for column in columns if rows[column].notna().any()}
     return pd.DataFrame(names | filled, rows.index)
@@ -176,11 +194,12 @@ def sheets(review: Review, tops: Sequence[Place]) -> dict[str, pd.DataFrame]:
         for key in review.ranked([one for one in places if one.level == level]).index
     ]
     tables = {}
-    for title, columns in {_("Scorecard"): SCORECARD, _("Burden and trend"): BURDEN}.items():
+    for title, columns in {_("Scorecard"): SCORECARD, _("Burden and trend"): burden_columns(review, places)}.items():
         rows = review_rows(review, places, columns).loc[order]
         rows = rows.set_axis([_("Place"), *rows.columns[1:]], axis="columns")
         rows.insert(1, _("Level"), rows.index.map(levels))
         rows.insert(2, _("Where"), rows.index.map(parents))
+        rows.insert(3, _("Period"), capitalised(span_title(review)))
         shared = review.table.loc[order, "shared_population"]
         if shared.any():
             rows[_("Shares the population of")] = shared

@@ -138,7 +138,7 @@ def ranked_rows(standing: Standing, places: Sequence[Place]) -> pd.DataFrame:
         _("Usual range"): ["" if np.isnan(low) else from_to(low, high) for low, high in ranges],
         _("Like for like (%)"): _whole(100 * rows["like_for_like"]),
         _("Difference"): _whole(rows["difference"]),
-        _("Reports in (%)"): _whole((100 * rows["reporting_rate"] + 1e-9) // 1),
+        f"{standing_text.reporting_title(standing.dataset)} (%)": _whole((100 * rows["reporting_rate"] + 1e-9) // 1),
         _("Positivity (%)"): _whole(100 * rows["positivity"]),
         _("Incidence"): rows["incidence"].round(1),
     }

@@ -49,11 +49,9 @@ def usual_year(summary: SeriesSummary) -> str:
     pattern = summary.seasons["mean"].to_numpy()[: series.calendar.per_year] if index is None else index
     high, low = (season_name(series.calendar, int(place(pattern)) + 1) for place in (np.nanargmax, np.nanargmin))
     if index is None:
-        text = _("In {district}, cases are usually highest in {high} and lowest in {low}.")
+        text = _("{district}: cases are usually highest in {high} and lowest in {low}.")
     else:
-        text = _(
-            "In {district}, cases usually peak in {high}, at {times:.1f} times the average, and are lowest in {low}."
-        )
+        text = _("{district}: cases usually peak in {high}, at {times:.1f} times the average, and are lowest in {low}.")
     return text.format(district=series.district, high=high, low=low, times=np.nanmax(pattern))
 
 

@@ -18,11 +18,14 @@ def is_near_elimination(standing: Standing, place: Place) -> bool:
 
 
 def what_counts_as_local(standing: Standing) -> str:
+    role = origin_role(standing.dataset)
+    if role and standing.dataset.from_register:
+        return _("Every case that the register does not call imported counts as local.")
     return {
         LOCAL: _("Local cases are those that the data call local."),
         IMPORTED: _("Local cases are all cases less the imported ones."),
         "": _("The data do not say which cases were imported, so every case counts as local."),
-    }[origin_role(standing.dataset)]
+    }[role]
 
 
 def notes(standing: Standing, place: Place, watched: Sequence[Place]) -> list[str]:
@@ -37,7 +40,8 @@ def notes(standing: Standing, place: Place, watched: Sequence[Place]) -> list[st
     ]
     said = [text.format(years=FREE_YEARS, names=named(places, _MOST_NAMED)) for text, places in lists if places]
     if is_near_elimination(standing, place):
-        said.append(lacking_reports(standing.quiet_runs[place.id], calendar))
+        # After the lists, it would seem to be said of their places.
+        said.insert(0, lacking_reports(standing.quiet_runs[place.id], calendar))
     tells_of_cases = standing.rule.name == ANY_CASE or standing.with_unalerted_cases(below)
     if said or tells_of_cases:
         return [text for text in [*said, what_counts_as_local(standing)] if text]

@@ -8,6 +8,7 @@ import pandas as pd
 from babel.dates import format_date
 from babel.numbers import format_decimal, format_percent
 
+from malariacast.dataset.indicators import FALCIPARUM, IMPORTED, LOCAL, VIVAX, role_titles
 from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Calendar
 from malariacast.dataset.places import Place
@@ -16,7 +17,7 @@ from malariacast.evaluation.low_counts import chance_of_any, may_have_none
 from malariacast.evaluation.pit import FEWEST_FOR_VERDICT, Verdict
 from malariacast.evaluation.verdicts import BandRecord, Errors
 from malariacast.forecasting.forecasts import Forecast
-from malariacast.language import _, current_language, listed, local_number
+from malariacast.language import _, current_language, listed, local_number, retranslate
 from malariacast.models.catalogue import BASELINE
 from malariacast.surveillance.elimination import QuietRun
 
@@ -58,9 +59,29 @@ def p_value(p: float, decimals: int = 3) -> str:
 def cases(value: float, decimals: int = 0, indicator: str = "") -> str:
     """`indicator` names what is counted, if it is not cases."""
     text = number(value, decimals)
-    if indicator:
+    if not indicator:
+        return _("1 case") if text == "1" else _("{count} cases").format(count=text)
+    one, several = _what_is_counted().get(retranslate(indicator), ("", ""))
+    if not one:
         return _("{count} ({indicator})").format(count=text, indicator=indicator)
-    return _("1 case") if text == "1" else _("{count} cases").format(count=text)
+    return one if text == "1" else several.format(count=text)
+
+
+def _what_is_counted() -> dict[str, tuple[str, str]]:
+    """By an indicator's title, the words for one and for several."""
+    titles = role_titles()
+    return {
+        titles[LOCAL]: (_("1 local case"), _("{count} local cases")),
+        titles[IMPORTED]: (_("1 imported case"), _("{count} imported cases")),
+        titles[FALCIPARUM]: (_("1 falciparum case"), _("{count} falciparum cases")),
+        titles[VIVAX]: (_("1 vivax case"), _("{count} vivax cases")),
+        titles["under5"]: (_("1 case under five"), _("{count} cases under five")),
+        titles["suspected"]: (_("1 suspected case"), _("{count} suspected cases")),
+        titles["tested"]: (_("1 person tested"), _("{count} people tested")),
+        titles["treated"]: (_("1 person treated"), _("{count} people treated")),
+        titles["admissions"]: (_("1 admission"), _("{count} admissions")),
+        titles["deaths"]: (_("1 death"), _("{count} deaths")),
+    }
 
 
 def named(places: Sequence[Place], most: int = 6) -> str:
@@ -118,13 +139,15 @@ def _in_ten(chance: float) -> str:
 
 
 def _any_case(forecast: Forecast) -> str:
-    return _("at least 1 ({indicator})").format(indicator=forecast.indicator) if forecast.indicator else _("any case")
+    return _("at least {one}").format(one=cases(1, 0, forecast.indicator)) if forecast.indicator else _("any case")
 
 
 def lacking_reports(run: QuietRun, calendar: Calendar) -> str:
     """It is empty if every period since the last case has its report."""
     if not run.unknown:
         return ""
+    if run.periods == 1:
+        return _("The latest reports are not all in, so a case may have been missed.")
     text = _("Reports are lacking for {unknown} of the last {span}, so a case may have been missed.")
     return text.format(unknown=number(run.unknown), span=calendar.count(run.periods))
 

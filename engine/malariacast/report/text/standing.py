@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from babel.numbers import format_percent
 
-from malariacast.dataset.indicators import KINDS_OF_CASE, REPORTING_RATE, role_titles
+from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.indicators import KINDS_OF_CASE, LOCAL, REPORTING_RATE, role_titles
 from malariacast.dataset.places import UNNAMED, Place
 from malariacast.dataset.rulings import State
 from malariacast.language import _, capitalised, current_language, join, listed
@@ -109,7 +110,7 @@ def local_cases(standing: Standing, count: float) -> str:
     """They are called local only if the data tell them from imported ones."""
     if not origin_role(standing.dataset):
         return cases(count)
-    return _("1 local case") if count == 1 else _("{count} local cases").format(count=number(count))
+    return cases(count, indicator=role_titles()[LOCAL])
 
 
 def is_told_by_case(standing: Standing, place: Place) -> bool:
@@ -125,7 +126,7 @@ def case_by_case(standing: Standing, place: Place) -> list[str]:
     row = _row(standing, place)
     said = []
     if row.cases > row.local:
-        said.append(_("With those not known to be local, it had {cases}.").format(cases=cases(row.cases)))
+        said.append(_("With those not known to be local, the total is {cases}.").format(cases=cases(row.cases)))
     if row.status == ALERT:
         said.append(_("Every local case is an alert."))
     elif row.local > 0:
@@ -253,8 +254,7 @@ def key_figures(standing: Standing, place: Place) -> list[KeyFigure]:
         figures.append(KeyFigure(_("Year to date"), number(row.year_to_date), detail))
     # A count from every district would read as every report, just where that is in doubt.
     if not (np.isnan(row.reporting_rate) or (standing.has_shared_fall and row.reporting_rate == 1)):
-        units = capitalised(_("{places} reporting").format(places=_units(standing, place)))
-        label = _("Reports in") if _has_own_reports(standing) or _has_facilities(standing, place) else units
+        label = reporting_title(standing.dataset, place)
         figures.append(KeyFigure(label, _share_received(row.reporting_rate), _reports_of(row)))
     if not np.isnan(row.positivity):
         figures.append(KeyFigure(_("Test positivity"), percent(row.positivity), _("Of people tested")))
@@ -284,8 +284,16 @@ def _since_last_case(standing: Standing, place: Place) -> list[KeyFigure]:
     return [KeyFigure(label, calendar.count(run.periods), detail)]
 
 
-def _has_own_reports(standing: Standing) -> bool:
-    return any(standing.dataset.with_role(role) for role in ("reports", REPORTING_RATE))
+def _has_own_reports(dataset: Dataset) -> bool:
+    return any(dataset.with_role(role) for role in ("reports", REPORTING_RATE))
+
+
+def reporting_title(dataset: Dataset, place: Place | None = None) -> str:
+    """A count from every district does not show that all their facilities' reports are in."""
+    units = dataset.places.level_of(dataset.places.at(None, within=place))
+    if _has_own_reports(dataset) or units.kind == "facility":
+        return _("Reports in")
+    return capitalised(_("{places} reporting").format(places=units.plural))
 
 
 def _has_facilities(standing: Standing, place: Place) -> bool:
@@ -380,10 +388,10 @@ def drivers(standing: Standing, place: Place, places: Sequence[Place]) -> str:
         names.append(text.format(name=label, change=signed_number(difference)))
     difference = _row(standing, place).difference
     if difference > 0:
-        text = _("Like for like there were {count} more cases than last year. The largest rises: {names}.")
+        text = _("Like for like, the count is {cases} above last year's. The largest rises: {names}.")
     else:
-        text = _("Like for like there were {count} fewer cases than last year. The largest falls: {names}.")
-    return text.format(count=number(abs(difference)), names=listed(names))
+        text = _("Like for like, the count is {cases} below last year's. The largest falls: {names}.")
+    return text.format(cases=cases(abs(difference)), names=listed(names))
 
 
 def completeness(standing: Standing, place: Place) -> str:
@@ -399,7 +407,7 @@ def completeness(standing: Standing, place: Place) -> str:
         "share": _share_received(row.reporting_rate),
         "period": _period(standing),
     }
-    if _has_own_reports(standing) or np.isnan(row.reports):
+    if _has_own_reports(standing.dataset) or np.isnan(row.reports):
         said = [_("{share} of the expected reports for {period} are in.").format(**fields)]
     else:
         said = [_("{count} of {total} {places} have a count for {period}.").format(**fields)]

@@ -8,10 +8,11 @@ from malariacast.account.reports import MONTHS_EXPECTED
 from malariacast.arrays import Floats, nansum
 from malariacast.dataset import adding_up, rates
 from malariacast.dataset.dataset import Dataset
+from malariacast.dataset.indicators import IMPORTED, LOCAL
 from malariacast.surveillance.change import change
 from malariacast.surveillance.review.spans import Span
 
-_SUMMED = ("suspected", "tested", "treated", "presumed", "admissions", "deaths", "outpatients")
+_SUMMED = ("suspected", "tested", "treated", "presumed", "admissions", "deaths", "outpatients", LOCAL, IMPORTED)
 
 
 def total(dataset: Dataset, values: Floats, periods: range) -> Floats:
@@ -55,6 +56,10 @@ def scorecard(account: Account, span: Span) -> pd.DataFrame:
     figures = {role: dataset.of_role(role) for role in _SUMMED}
     cases = account.counts
     received, expected = _reports(account)
+    completeness = _rate(dataset, received, expected, periods)
+    if dataset.from_register and not (completeness < 1).any():
+        # A register gives every place a count, whether or not it sent anything.
+        completeness = np.full_like(completeness, np.nan)
     last_year = change(account, periods, span.year_before)
     return pd.DataFrame(
         {
@@ -68,7 +73,7 @@ def scorecard(account: Account, span: Span) -> pd.DataFrame:
             "testing_rate": _rate(dataset, figures["tested"], figures["suspected"], periods),
             "treatment_rate": _rate(dataset, figures["treated"], cases, periods),
             "malaria_share": _rate(dataset, cases, figures["outpatients"], periods),
-            "completeness": _rate(dataset, received, expected, periods),
+            "completeness": completeness,
             "timeliness": _rate(dataset, dataset.of_role("reports_on_time"), expected, periods),
         }
     )

@@ -54,7 +54,7 @@ def _pictures(view: ReviewView) -> None:
 def show(view: ReviewView) -> None:
     review = view.review
     rows = review.ranked(view.places)
-    figures = columns.figures(view, rows, review_tables.BURDEN)
+    figures = columns.figures(view, rows, review_tables.burden_columns(review, view.places))
     if not figures:
         st.caption(_("No count was reported in this span."))
         return

@@ -30,7 +30,7 @@ def figures(view: ReviewView, rows: pd.DataFrame, wanted: Sequence[str]) -> dict
     standards = view.review.standards
     return {
         name: ListColumn(
-            review_tables.short_title(name),
+            review_tables.short_title(view.review, name),
             review_tables.cell_texts(view.review, rows, name),
             is_number=name not in _IN_WORDS,
             about=review_text.definitions().get(name, ""),
