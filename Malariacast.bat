@@ -10,7 +10,10 @@ if not "%HERE:~120,1%"=="" goto deep
 if not exist "%HERE%python\python.exe" goto incomplete
 if not exist "%HERE%program\app.py" goto incomplete
 if "%~1"=="" echo Starting Malariacast. Your browser will open.
-rem -I keeps out the settings and packages of any other Python on this computer.
+rem Keep any other Python's settings and packages out of this one, and out of the one that it starts to read a workbook.
+set "PYTHONHOME="
+set "PYTHONPATH="
+set "PYTHONNOUSERSITE=1"
 "%HERE%python\python.exe" -I -X utf8 -m malariacast %*
 goto finished
 

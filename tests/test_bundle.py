@@ -97,7 +97,10 @@ def test_a_wrong_request_is_refused_before_anything_is_downloaded(monkeypatch, c
 
 
 @needs_sh
-def test_the_linux_launcher_passes_on_its_arguments_even_through_a_link(tmp_path):
+@pytest.mark.parametrize("mode", [0o755, 0o644], ids=["on a disk", "on a stick that marks no programs"])
+def test_the_linux_launcher_starts_its_own_python_even_through_a_link(tmp_path, monkeypatch, mode):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    monkeypatch.setenv("PYTHONHOME", "another Python")
     top = program_without_python(LINUX, tmp_path).rename(tmp_path / "Clé USB")
     pathlib.Path(tmp_path / "shortcut").symlink_to(top / LINUX.launcher)
     command = [tmp_path / "shortcut", "forecast", "mes cas.csv"]
@@ -106,8 +109,8 @@ def test_the_linux_launcher_passes_on_its_arguments_even_through_a_link(tmp_path
     assert "Unpack the whole zip" in incomplete.stderr
     python = top / "python/bin/python3"
     python.parent.mkdir()
-    python.write_text('#!/bin/sh\nprintf "%s|" "$@"\n', encoding="utf-8")
-    python.chmod(0o755)
+    python.write_text('#!/bin/sh\nprintf "%s|" $PYTHONHOME "$@"\n', encoding="utf-8")
+    python.chmod(mode)
     assert subprocess.check_output(command, encoding="utf-8") == "-I|-X|utf8|-m|malariacast|forecast|mes cas.csv|"
 
 
