@@ -144,4 +144,5 @@ def _show(month: Month) -> None:
                     type="primary" if name == documents.BULLETIN else "secondary",
                 )
     widgets.remarks(month.documents.findings)
-    st.caption(widgets.plain(" ".join(without_flags(month.news))))
+    # A line each, since one of them may ask for a check.
+    st.caption("  \n".join(map(widgets.plain, without_flags(month.news))))

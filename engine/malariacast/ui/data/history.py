@@ -6,7 +6,7 @@ import streamlit as st
 
 from malariacast.language import _, retranslate
 from malariacast.project.reading import Data
-from malariacast.project.steps import TakeBack
+from malariacast.project.steps import RunMonth, TakeBack
 from malariacast.ui import actions, session, widgets
 
 _STEPS_LISTED = 30
@@ -38,7 +38,8 @@ def steps() -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             is_now = number == project.position
             label = _("Now") if is_now else _("Go to this step")
-            st.button(label, actions.key(f"step-{number}"), on_click=_going_to(number), disabled=is_now, width=170)
+            goal = number + step.brought if isinstance(step, RunMonth) else number
+            st.button(label, actions.key(f"step-{number}"), on_click=_going_to(goal), disabled=is_now, width=170)
             line = widgets.plain(f"{number}. {step}")
             st.markdown(line if number <= project.position else f"~~{line}~~")
 
