@@ -74,5 +74,5 @@ def test_the_raw_and_the_transformed_series_are_drawn():
 
 def test_a_band_with_no_width_is_one_number():
     said = words(shown("forecast", load(new_workspace(), panel_of([3, 1, *[0] * 58])), family="seasonal_naive"))
-    assert "expect 0 cases, at least 8 times out of 10" in said and "0 and 0" not in said
+    assert "the total is no more than 0 cases" in said and "0 and 0" not in said
     assert (sentences.from_to(0, 0.2), sentences.from_to(0, 3)) == ("0", "0 to 3")

@@ -53,11 +53,11 @@ def test_rain_starts_where_it_helps_and_goes_to_forecast_with_a_ticked_column(mo
     labelled(page.radio, "Use rainfall").set_value("never").run()
     assert words(page).count("; left out") == 4
     labelled(page.radio, "Use rainfall").set_value("better").run()
-    labelled(page.checkbox, "Use: heat").check().run()
+    labelled(page.checkbox, widgets.plain("Use: heat")).check().run()
     page.button("use-glm").click().run()
     page = shown("forecast", space)
     assert "covariates=rainfall@2,heat@1" in words(page)
-    labelled(page.checkbox, "Use: heat").uncheck().run()
+    labelled(page.checkbox, widgets.plain("Use: heat")).uncheck().run()
     assert "heat@1" not in words(page)
 
 
