@@ -97,3 +97,9 @@ def test_a_kind_of_case_is_named_in_the_sentence():
     assert "chance of at least 1 imported case in February 2019" in sentences.chance_over(forecast, 1)
     with speaking("fr"):
         assert sentences.cases(2, 0, forecast.indicator) == "2 cas importés"
+
+
+def test_a_year_without_imported_cases_is_not_a_year_without_cases():
+    analysis = Analysis(dataset_of({"A": RARE}, imported={"A": [*RARE[:24], *NONE[24:]]})).counting("imported")
+    forecast = analysis.forecast(analysis.dataset.places["A"], "auto", 3)
+    assert "Imported cases: none in the last year." in [note.text for note in forecast.notes]

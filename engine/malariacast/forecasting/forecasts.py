@@ -191,7 +191,8 @@ def _finite(counts: Floats) -> Floats:
 def _warnings(series: Series, too_wide: bool) -> list[Note]:
     texts = []
     if not defaults.recent(series, 1).any():
-        texts.append(_("No case was reported in the last year."))
+        none = _("{indicator}: none in the last year.").format(indicator=series.indicator)
+        texts.append(none if series.indicator else _("No case was reported in the last year."))
     if too_wide:
         texts.append(
             _(

@@ -39,7 +39,10 @@ def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     bodies = []
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         heading = book.add_format({"bold": True, "bg_color": "#dcebf5", "text_wrap": True, "valign": "top"})
-        whole, decimal = book.add_format({"num_format": "#,##0"}), book.add_format({"num_format": "#,##0.0#"})
+        # The indent keeps a number from running into the text beside it.
+        aligned = {"align": "right", "indent": 1}
+        whole = book.add_format({"num_format": "#,##0", **aligned})
+        decimal = book.add_format({"num_format": "#,##0.0#", **aligned})
         for title, table in _within_limits(sheets):
             sheet = book.add_worksheet(title)
             columns = []
