@@ -13,8 +13,14 @@ import numpy as np
 import pandas as pd
 import psutil
 
+import malariacast
 from benchmarks import ROOT
-from benchmarks.timing import row
+from benchmarks.timing import cpu_seconds, row
+from malariacast.account.account import account_of
+from malariacast.analysis.analysis import Analysis
+from malariacast.analysis.reviewing import review_of
+from malariacast.surveillance.review.spans import usual_span
+from malariacast.surveillance.review.standards import Standards
 
 MONTHS = 120
 WEEKS = 260
@@ -134,6 +140,14 @@ def beside_release(release: Path, places: int, data: Path | None, folder: Path) 
             compare(f"{name}, Benin", PAIRS, name, data.resolve() / "more_panels" / "benin_facilities.csv")
 
 
+def account_and_review(counts: Path) -> list[float]:
+    """CPU seconds for each, over every place."""
+    dataset = malariacast.read(counts).work.dataset
+    account = cpu_seconds(lambda: account_of(dataset), 1)[0]
+    with_account = cpu_seconds(lambda: review_of(Analysis(dataset), usual_span(dataset), Standards()), 1)[0]
+    return [account, with_account]
+
+
 def growth(sizes: list[int], level: str, folder: Path) -> None:
     every_page = [path.stem for path in sorted((ROOT / "pages").glob("*.py"))]
     moves = [f"{page}:District {number}" for page in ("overview", "forecast") for number in (3, 7)]
@@ -142,9 +156,11 @@ def growth(sizes: list[int], level: str, folder: Path) -> None:
     for places in sizes:
         files = write_facilities(folder, places)
         seconds, memory = pages(ROOT, files, visits, "--level", "/lowest" if level == "facility" else level)
-        columns.append([*seconds, memory, *command(ROOT, "bulletin", files[0], "--map", files[1], "--level", level)])
+        bulletin = command(ROOT, "bulletin", files[0], "--map", files[1], "--level", level)
+        columns.append([*seconds, memory, *bulletin, *account_and_review(files[0])])
     row("CPU seconds", *(f"{places:,} facilities" for places in sizes))
-    for title, *figures in zip([*visits, "Pages, MB", "Bulletin", "Bulletin, MB"], *columns, strict=True):
+    titles = [*visits, "Pages, MB", "Bulletin", "Bulletin, MB", "Account", "Account and review"]
+    for title, *figures in zip(titles, *columns, strict=True):
         row(title, *(f"{figure:.2f}" for figure in figures))
 
 

@@ -9,15 +9,14 @@ from babel.numbers import format_percent
 from malariacast.dataset.dataset import Dataset
 from malariacast.dataset.indicators import KINDS_OF_CASE, LOCAL, REPORTING_RATE, role_titles
 from malariacast.dataset.places import UNNAMED, Place
-from malariacast.dataset.rulings import State
 from malariacast.language import _, capitalised, current_language, join, listed
+from malariacast.report.text.reasons import has_lost_tests, lack_of_tests, reason_text
 from malariacast.report.text.sentences import cases, from_to, number, percent, rounded
 from malariacast.surveillance.change import errors_last_year
-from malariacast.surveillance.doubts import DOUBTFUL, SUPPORTED, UNCHECKED, Reason
+from malariacast.surveillance.doubts import DOUBTFUL, SUPPORTED, UNCHECKED
 from malariacast.surveillance.elimination import origin_role
 from malariacast.surveillance.rule import ANY_CASE
 from malariacast.surveillance.standing import ALERT, LOW, NO_REPORT, NO_THRESHOLD, NOT_OPEN, USUAL, Standing
-from malariacast.surveillance.testing import testing
 
 _MOST_NAMED = 3
 _MOST_DOUBTS_NAMED = 4
@@ -471,12 +470,12 @@ def reason(standing: Standing, place: Place) -> str:
     row = _row(standing, place)
     is_high = row.status == ALERT
     asked = _("the data manager") if place.name == UNNAMED else place.label
-    if found.check == "no tests" or (found.check == "tests" and not is_high and _has_lost_tests(row, found)):
-        return _lack_of_tests(standing, place, found, asked)
+    if found.check == "no tests" or (found.check == "tests" and not is_high and has_lost_tests(row, found)):
+        return lack_of_tests(standing, place, found, asked)
     first, second = np.nan_to_num(found.figures)
     is_share = found.subject in ("positivity", "reporting_rate")
     roles = [role_titles().get(role, role) for role in found.subject.split(" ")]
-    return _reason_text(found, is_high).format(
+    return reason_text(found, is_high).format(
         place=asked,
         places=_units(standing, place),
         subject=found.subject,
@@ -487,102 +486,9 @@ def reason(standing: Standing, place: Place) -> str:
     )
 
 
-def _has_lost_tests(row: Any, found: Reason) -> bool:
-    """Nothing is then known of positivity."""
-    return bool(row.state == State.TESTS_STOPPED.word or not found.figures[0] > 0)
-
-
-def _lack_of_tests(standing: Standing, place: Place, found: Reason, asked: str) -> str:
-    """Says that no test was done only where that is so."""
-    done, usual = testing(standing, place)
-    if found.check == "tests":
-        usual = found.figures[1]
-    if done == 0:
-        said = [_("No test was done")]
-    elif done < usual:
-        said = [_("Tests fell to {done} from a usual {usual}").format(done=number(done), usual=number(usual))]
-    else:
-        said = []
-    if found.check == "no tests":
-        untested, usually = map(number, np.nan_to_num(found.figures))
-        text = _("{found} people were treated without a test, against a usual {usual}")
-        said.append(text.format(found=untested, usual=usually))
-    if len(said) == 2:
-        said = [_("{first}, and {second}").format(first=said[0], second=said[1])]
-    what = said[0] if said else _("Tests are taken to have stopped")
-    return _("{what}; ask {place} whether tests have run out.").format(what=what, place=asked)
-
-
 def doubt_in_forecast(places: Sequence[Place]) -> str:
     """Empty for no places. It says "may", because a model can have left that count out or estimated it."""
     if not places:
         return ""
     text = _("The last count for {names} is doubtful, and may affect the forecast. Verify it before you order.")
     return text.format(names=listed([place.label for place in places], _MOST_DOUBTS_NAMED))
-
-
-def _reason_text(found: Reason, is_high: bool) -> str:
-    if (found.check, found.subject) == ("other units", "reporting_rate"):
-        return _(
-            "The reporting rate is {found}, against a usual {usual}, and allowing for that the count is ordinary; "
-            "ask {place} which facilities have started or stopped reporting."
-        )
-    either = {
-        "impossible": _(
-            "'{indicator}' ({found}) cannot exceed '{other}' ({usual}); ask {place} to check both in the register."
-        ),
-        "confirmed": _("The count was checked, and is taken as reported; ask {place} what has changed."),
-        "typing error": _(
-            "{subject} reported {found} cases, where its other figures lead one to expect about {usual}; "
-            "ask {subject} to check its report."
-        ),
-        "unit borne out": _(
-            "{subject} went from about {usual} cases to {found}, and its other figures bear that out; "
-            "ask {subject} to investigate."
-        ),
-        "unit without tests": _(
-            "Tests stopped or ran short at {subject}, and about {found} cases went unconfirmed; "
-            "ask {subject} whether tests have run out."
-        ),
-        "one unit": _(
-            "{subject} alone went from about {usual} cases to {found}, unlike the other {places}; "
-            "ask {subject} to check its report."
-        ),
-        "one column": _(
-            "'{subject}' alone went from about {usual} to {found}, unlike the rest of the count; "
-            "ask {place} to check that figure."
-        ),
-        "other units": _(
-            "{found} {places} reported, against a usual {usual}, and among the same ones the change is ordinary; "
-            "ask {place} which have started or stopped reporting."
-        ),
-    }
-    if is_high:
-        own = {
-            "tests": _(
-                "Tests went from a usual {usual} to {found} and positivity hardly moved; "
-                "ask {place} whether more people are being tested."
-            ),
-            "most units": _("Cases are up in {found} of {usual} {places}; ask {place} to investigate."),
-            "indicator": _("'{indicator}' is up too, at {found} against a usual {usual}; ask {place} to investigate."),
-            "mixed": _("The other figures neither confirm nor contradict the rise; ask {place} to confirm the count."),
-            "none": _("The data hold nothing to check the rise against; ask {place} to confirm the count."),
-        }
-    else:
-        own = {
-            "tests": _(
-                "Tests went from a usual {usual} to {found} and positivity hardly moved; "
-                "ask {place} whether tests or reports are missing."
-            ),
-            "most units": _("Cases are down in {found} of {usual} {places}; ask {place} what has changed."),
-            "indicator": _(
-                "'{indicator}' is down too, at {found} against a usual {usual}; ask {place} whether all reports are in."
-            ),
-            "mixed": _(
-                "The other figures neither confirm nor contradict the fall; ask {place} whether all reports are in."
-            ),
-            "none": _(
-                "The data hold nothing to check the fall against; ask {place} whether reports or tests are missing."
-            ),
-        }
-    return (either | own)[found.check]
