@@ -124,6 +124,20 @@ def test_a_count_that_is_still_filling_is_not_taken_for_a_fall():
     assert "more cases will come" in standing_text.completeness(found, dataset.places.top)
 
 
+def test_a_year_that_is_still_filling_has_one_change_on_last_year():
+    """Cases rose by a tenth, but so many are still to come that fewer have been reported."""
+    cases = np.tile([20, 50, 30], (1, 52, 1))
+    cases[:, 48:] = [22, 55, 33]
+    dataset = register(cases)
+    found = standing(account_of(dataset), Rule())
+    assert found.table["year_to_date_change"].iloc[0] < -0.1
+    assert standing_text.what_changed(found, dataset.places.top, []) == [
+        "The year to date has 319 cases, with late reports still to come. "
+        "Without the counts that are still growing, the change on last year is +10%."
+    ]
+    assert ("Year to date", "319", "+10% like for like") in standing_text.key_figures(found, dataset.places.top)
+
+
 def test_a_backtest_knows_nothing_of_later_reports():
     cases = simulated(np.full((1, 48), 200), [0.3, 0.5, 0.2])
     now, then = register(cases), register(cases[:, :-1])

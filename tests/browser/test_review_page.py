@@ -48,7 +48,7 @@ def test_from_benins_facilities_to_the_communes_ranked_for_2023_in_french(office
     rows = officer.page.locator("#box tbody tr").evaluate_all(_CELLS)
     shown = {row[0]: row for row in rows}
     assert [shown["Kandi"][1], shown["Kandi"][3], shown["Banikoara (Com)"][3]] == ["15\u202f788", "66,4", "147,1"]
-    incidences = [float(row[3].lstrip("*").replace(",", ".")) for row in rows]
+    incidences = [float(row[4].lstrip("*").replace(",", ".")) for row in rows]
     assert len(rows) == 82 and incidences == sorted(incidences, reverse=True)
     # Cotonou's six zones had 13,476 cases among 900,570 people.
     assert [row[3] for row in rows if row[0].startswith("Cotonou")] == ["*\u00a015,0"] * 6

@@ -53,6 +53,7 @@ def test_the_scorecard_has_the_columns_that_the_data_allow_and_the_programmes_ba
         "Over the year": ["", ""],
         "Like for like": ["+100%", "0%"],
         "Incidence": ["330.0", "126.0"],
+        "Adjusted incidence": ["330.0", "126.0"],
         "Positivity": ["33%", "26%"],
         "Suspects tested": ["100%", "40%"],
         "Districts reporting": ["100%", "100%"],
@@ -61,6 +62,21 @@ def test_the_scorecard_has_the_columns_that_the_data_allow_and_the_programmes_ba
     assert good != poor
     page.text_input(key="review-good-from-en").set_value("40").run()
     assert colours(page, "Suspects tested") == [good, good]
+
+
+def test_the_scorecard_shows_the_adjusted_incidence_that_ranks_it():
+    """Lake confirms fewer cases than Hill, but tests only a quarter of its suspects."""
+    rows = []
+    for month in range(1, 13):
+        rows.append(("Hill", f"2023-{month:02}", 20, 40, 40, 0, 1000))
+        rows.append(("Lake", f"2023-{month:02}", 10, 20, 80, 60, 1000))
+    names = ["district", "period", "cases", "tested", "suspected", "presumed", "population"]
+    page = shown("review", loaded(pd.DataFrame(rows, columns=names)))
+    listed = ranking(page)
+    assert listed["District"] == ["Lake", "Hill"]
+    assert listed["Incidence"] == ["120.0", "240.0"]
+    assert listed["Adjusted incidence"] == ["480.0", "240.0"]
+    assert place_lists(page)[0]["ranked_by"] == "Adjusted incidence"
 
 
 @pytest.mark.parametrize(

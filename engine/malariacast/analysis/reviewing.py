@@ -68,6 +68,11 @@ class Review:
         rows = self.table.loc[[place.id for place in places]]
         return rows.sort_values(["adjusted_incidence", "cases"], ascending=False, kind="stable")
 
+    def ranked_by(self, places: Sequence[Place]) -> str:
+        """Gives the column that puts these places in order."""
+        has_people = self.table.loc[[place.id for place in places], "adjusted_incidence"].notna().any()
+        return "adjusted_incidence" if has_people else "cases"
+
     def places_of(self, rows: pd.DataFrame) -> list[Place]:
         return [self.tree[key] for key in rows.index]
 

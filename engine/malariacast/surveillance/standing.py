@@ -221,6 +221,7 @@ def standing(
     local = local_counts(account)
     table = _figures(account).assign(
         judged=counts,
+        is_filling=is_filling,
         local=local[:, -1],
         is_rare=has_rare_cases(account, local),
         status=status,

@@ -31,7 +31,7 @@ def stratum_tints(standards: Standards) -> dict[float, str]:
 def burden_chart(review: Review, places: Sequence[Place]) -> go.Figure:
     """Draws the highest places' reported figure and its adjustment: in incidence, or else in cases."""
     rows = review.ranked(places)
-    has_people = rows["adjusted_incidence"].notna().any()
+    has_people = review.ranked_by(places) != "cases"
     reported, adjusted = ("incidence", "adjusted_incidence") if has_people else ("cases", "adjusted_cases")
     rows = rows.dropna(subset=adjusted).sort_values(adjusted, ascending=False, kind="stable")
     title = capitalised(span_title(review))

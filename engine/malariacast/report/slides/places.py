@@ -13,7 +13,7 @@ from malariacast.report.slides import area_map, charts, sentences
 from malariacast.report.slides.deck import PALE, Slide
 from malariacast.report.slides.table import Look, SlideTable
 from malariacast.report.tables import review as review_tables
-from malariacast.report.text.review import burden_findings, definitions
+from malariacast.report.text.review import burden_findings, definitions, ranking
 from malariacast.report.text.sentences import number, percent
 from malariacast.surveillance.review.standards import BANDED
 
@@ -44,10 +44,6 @@ def _charted(shown: Presentation) -> tuple[Sequence[Place], maps.Outlines | None
     return choices[0], None
 
 
-def _ranked_by(rows: pd.DataFrame) -> str:
-    return "adjusted_incidence" if rows["adjusted_incidence"].notna().any() else "cases"
-
-
 def _shades(shown: Presentation, rows: pd.DataFrame) -> tuple[str, list[maps.Shade]]:
     """Gives the legend's title and its classes: the strata, or else the cases."""
     places = shown.review.places_of(rows)
@@ -60,12 +56,12 @@ def burden(slide: Slide, shown: Presentation) -> None:
     review = shown.review
     places, drawn = _charted(shown)
     rows = review.ranked(places)
-    by_incidence = _ranked_by(rows) != "cases"
+    by_incidence = review.ranked_by(places) != "cases"
     if by_incidence:
         titles = {"adjusted_incidence": _("Adjusted incidence"), "incidence": _("Incidence")}
     else:
         titles = {"cases": _("Cases"), "cases_before": _("A year before")}
-    measure = rows[_ranked_by(rows)]
+    measure = rows[review.ranked_by(places)]
     charted = rows[measure.notna()][: _MOST_BARS_BESIDE_A_MAP if drawn else _MOST_BARS]
     unknown = [place.label for place in review.places_of(rows[measure.isna()])]
     lacking = [place.label for place in places if drawn and place.label not in drawn.joined]
@@ -93,16 +89,14 @@ def burden(slide: Slide, shown: Presentation) -> None:
 def scorecard_table(shown: Presentation) -> SlideTable:
     """The place itself heads the ranked places under it."""
     review = shown.review
-    columns = list(review_tables.SCORECARD)
-    columns.insert(columns.index("incidence") + 1, "adjusted_incidence")
     ranked = review.ranked(shown.places)
     figures = review.table.loc[[shown.place.id, *ranked.index]]
-    columns = [column for column in columns if figures[column].notna().any()]
+    columns = [column for column in review_tables.SCORECARD if figures[column].notna().any()]
     names = {review.tree.level_of(shown.places).title: [place.label for place in review.places_of(figures)]}
     texts = {review_tables.short_title(review, one): review_tables.cell_texts(review, figures, one) for one in columns}
     rows = pd.DataFrame(names | texts)
     # A place that lacks the figure comes last, which does not make it the lowest.
-    known = int(ranked[_ranked_by(ranked)].notna().sum())
+    known = int(ranked[review.ranked_by(shown.places)].notna().sum())
     rows.insert(0, _("Rank"), ["", *range(1, known + 1), *[""] * (len(ranked) - known)], allow_duplicates=True)
     looks = {(0, column): Look(PALE, style.NAVY, bold=True) for column in range(rows.shape[1])}
     for position, column in enumerate(columns, rows.shape[1] - len(columns)):
@@ -114,12 +108,11 @@ def scorecard_table(shown: Presentation) -> SlideTable:
 
 def scorecard_remarks(shown: Presentation) -> list[str]:
     rows = shown.review.ranked(shown.places)
-    by_incidence = _ranked_by(rows) != "cases"
     has_bands = bool(rows[list(BANDED)].notna().any(axis=None))
     standards = shown.review.standards
     bands = _("Green is {good} or more, orange is under {poor}, and yellow is between them.")
     return [
-        _("Ranked by adjusted incidence, per 1,000 people.") if by_incidence else _("Ranked by cases."),
+        ranking(shown.review, shown.places),
         _("Like for like compares with a year before, over the units that reported both times.")
         * bool(rows["like_for_like"].notna().any()),
         bands.format(good=percent(standards.good_from), poor=percent(standards.poor_under)) * has_bands,

@@ -42,6 +42,7 @@ SCORECARD = (
     "cases",
     "like_for_like",
     "incidence",
+    "adjusted_incidence",
     LOCAL,
     IMPORTED,
     "positivity",
@@ -56,8 +57,7 @@ SCORECARD = (
 
 def burden_columns(review: Review, places: Sequence[Place]) -> list[str]:
     """The adjustment is a share of the adjusted figure, so that must stand before it."""
-    has_people = review.table.loc[[place.id for place in places], "adjusted_incidence"].notna().any()
-    adjusted = "adjusted_incidence" if has_people else "adjusted_cases"
+    adjusted = "adjusted_cases" if review.ranked_by(places) == "cases" else "adjusted_incidence"
     return ["cases", "incidence", adjusted, "adjustment", "stratum", "stratum_before", "trend", "trend_p"]
 
 
@@ -115,7 +115,7 @@ def key_figures(review: Review, place: Place) -> list[KeyFigure]:
     bands = band_names()
     details = {name: bands.get(review.standards.band(row[name]), "") for name in BANDED}
     details["like_for_like"] = _("On a year before")
-    details["incidence"] = _("Per 1,000 people")
+    details["incidence"] = details["adjusted_incidence"] = _("Per 1,000 people")
     if pd.notna(row["cases_before"]):
         details["cases"] = _("{count} a year before").format(count=number(row["cases_before"]))
     return [

@@ -87,12 +87,14 @@ def headline(review: Review, place: Place, places: Sequence[Place]) -> str:
 
 def definitions() -> dict[str, str]:
     """Gives the meaning of the columns whose titles do not say it all."""
+    adjustment = _("The adjustment allows for missing reports, untested patients and probable typing errors.")
     return {
         "like_for_like": _("The change on a year before, in the places that reported both times."),
         "incidence": _("Incidence is the cases of this span per 1,000 people."),
         "treatment_rate": _("Over 100% means that people were treated without a test."),
         "malaria_share": _("Confirmed cases, out of all outpatient visits."),
-        "adjustment": _("The adjustment allows for missing reports, untested patients and probable typing errors."),
+        "adjusted_incidence": adjustment,
+        "adjustment": adjustment,
         "stratum": _("The strata go by the adjusted incidence in the 12 months that end with the span."),
         "trend": _("Over the last three to five years, like for like."),
     }
@@ -111,6 +113,12 @@ def band_titles(standards: Standards) -> dict[str, str]:
         POOR: _("under {high}").format(high=poor),
     }
     return {band: _("{names}: {text}").format(names=name, text=ranges[band]) for band, name in band_names().items()}
+
+
+def ranking(review: Review, places: Sequence[Place]) -> str:
+    if review.ranked_by(places) == "cases":
+        return _("Ranked by cases.")
+    return _("Ranked by adjusted incidence, per 1,000 people.")
 
 
 def notes_on_incidence(review: Review, places: Sequence[Place]) -> list[str]:

@@ -248,7 +248,9 @@ def key_figures(standing: Standing, place: Place) -> list[KeyFigure]:
         figures.append(KeyFigure(label, signed_percent(row.since_last_period), _("Like for like") if has_units else ""))
     if not np.isnan(row.year_to_date_change):
         detail = _("{change} on last year").format(change=signed_percent(row.year_to_date_change))
-        if abs(row.year_to_date_like_for_like - row.year_to_date_change) > _LEAST_DIFFERENCE:
+        if row.is_filling and np.isnan(row.year_to_date_like_for_like):
+            detail = _("Late reports still to come")
+        elif row.is_filling or abs(row.year_to_date_like_for_like - row.year_to_date_change) > _LEAST_DIFFERENCE:
             detail = _("{change} like for like").format(change=signed_percent(row.year_to_date_like_for_like))
         figures.append(KeyFigure(_("Year to date"), number(row.year_to_date), detail))
     # A count from every district would read as every report, just where that is in doubt.
@@ -327,8 +329,9 @@ def what_changed(standing: Standing, place: Place, places: Sequence[Place]) -> l
     """Since last year, in this period and in the year to date; and which of `places` drive that."""
     row = _row(standing, place)
     said = []
-    # With nothing like for like, a fall would only be that of reports which are still to come.
-    is_too_early = row.change < 0 and np.isnan(row.like_for_like) and row.adjusted > row.cases
+    # In a count that is still growing, or with nothing like for like, a fall may only be late reports.
+    is_short = row.is_filling or (np.isnan(row.like_for_like) and row.adjusted > row.cases)
+    is_too_early = row.change < 0 and is_short
     if not (np.isnan(row.change) or is_too_early):
         higher = _("Cases were {change} higher than in {period}.")
         lower = _("Cases were {change} lower than in {period}.")
@@ -340,24 +343,40 @@ def what_changed(standing: Standing, place: Place, places: Sequence[Place]) -> l
             same_units = _("Among the {places} that reported both times, the change was {change}.")
             text += " " + same_units.format(places=_units(standing, place), change=signed_percent(row.like_for_like))
         said.append(text)
-    is_first_of_year = standing.dataset.calendar.split(standing.dataset.end)[1] == 1
-    if not (np.isnan(row.year_to_date_change) or is_first_of_year):
-        higher = _("The year to date, with {cases}, is {change} above last year.")
-        lower = _("The year to date, with {cases}, is {change} below last year.")
-        same = _("The year to date, with {cases}, is level with last year.")
-        text = _moved(row.year_to_date_change, higher, lower, same, cases=cases(row.year_to_date))
-        if row.year_to_date_change >= _CHANGE_SAID_AS_TIMES:
-            text = _("The year to date, with {cases}, is {times} times last year's.")
-            text = text.format(cases=cases(row.year_to_date), times=_times(row.year_to_date_change))
-        if abs(row.year_to_date_like_for_like - row.year_to_date_change) > _LEAST_DIFFERENCE:
-            same_reports = _("Over the reports that came in both years, the change is {change}.")
-            text += " " + same_reports.format(change=signed_percent(row.year_to_date_like_for_like))
+    if text := _year_to_date(standing, place):
         said.append(text)
     if said and (text := _errors_last_year(standing, place)):
         said.append(text)
     if text := drivers(standing, place, places):
         said.append(text)
     return said
+
+
+def _year_to_date(standing: Standing, place: Place) -> str:
+    row = _row(standing, place)
+    is_first_of_year = standing.dataset.calendar.split(standing.dataset.end)[1] == 1
+    if np.isnan(row.year_to_date_change) or is_first_of_year:
+        return ""
+    total = cases(row.year_to_date)
+    like_for_like = signed_percent(row.year_to_date_like_for_like)
+    if row.is_filling:
+        # Last year's late reports are all in, so the plain change would run low.
+        text = _("The year to date has {cases}, with late reports still to come.").format(cases=total)
+        if like_for_like:
+            whole_counts = _("Without the counts that are still growing, the change on last year is {change}.")
+            text += " " + whole_counts.format(change=like_for_like)
+        return text
+    higher = _("The year to date, with {cases}, is {change} above last year.")
+    lower = _("The year to date, with {cases}, is {change} below last year.")
+    same = _("The year to date, with {cases}, is level with last year.")
+    text = _moved(row.year_to_date_change, higher, lower, same, cases=total)
+    if row.year_to_date_change >= _CHANGE_SAID_AS_TIMES:
+        text = _("The year to date, with {cases}, is {times} times last year's.")
+        text = text.format(cases=total, times=_times(row.year_to_date_change))
+    if abs(row.year_to_date_like_for_like - row.year_to_date_change) > _LEAST_DIFFERENCE:
+        same_reports = _("Over the reports that came in both years, the change is {change}.")
+        text += " " + same_reports.format(change=like_for_like)
+    return text
 
 
 def _errors_last_year(standing: Standing, place: Place) -> str:

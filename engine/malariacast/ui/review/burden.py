@@ -65,7 +65,7 @@ def show(view: ReviewView) -> None:
         for name in figures.keys() & {"stratum", "stratum_before"}:
             figures[name] = figures[name]._replace(colours=[colours.get(one, "") for one in rows[name]])
     places = review.places_of(rows)
-    first = figures.get("adjusted_incidence") or next(iter(figures.values()))
+    first = figures.get(review.ranked_by(places)) or next(iter(figures.values()))
     shown = [columns.names(view, places), *figures.values()]
     place_list.show(list(rows.index), shown, _HEIGHT, view.key("burden"), first.title)
     notes = [review_text.definitions()["adjustment"], *review_text.notes_on_incidence(review, places)]

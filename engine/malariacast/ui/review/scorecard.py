@@ -17,7 +17,7 @@ from malariacast.ui.review import choosing, columns
 from malariacast.ui.review.view import ReviewView
 
 _HEIGHT = 440
-_BEFORE_THE_LINES = ("cases", "like_for_like", "incidence")
+_BEFORE_THE_LINES = ("cases", "like_for_like", "incidence", "adjusted_incidence")
 
 
 def key_figures(view: ReviewView) -> None:
@@ -60,10 +60,14 @@ def show(view: ReviewView) -> None:
     shown = [columns.names(view, places), *figures.values()]
     # On a phone, the figures that rank the places must come first.
     shown.insert(1 + len(figures.keys() & _BEFORE_THE_LINES), _trend_lines(*review.recent_cases(places)))
-    first = figures.get("incidence") or figures.get("cases")
+    first = figures.get(review.ranked_by(places))
     place_list.show(list(rows.index), shown, _HEIGHT, view.key("scorecard"), first.title if first else "")
     if figures.keys() & BANDED:
         with st.container(horizontal=True, vertical_alignment="center"):
             _key_to_bands(view)
-    notes = [_("Click a heading to sort, or a place to open it."), *review_text.notes_on_incidence(review, places)]
+    notes = [
+        review_text.ranking(review, places),
+        _("Click a heading to sort, or a place to open it."),
+        *review_text.notes_on_incidence(review, places),
+    ]
     st.caption(widgets.plain(" ".join(notes)))
