@@ -52,6 +52,7 @@ def route() -> None:
         finally:
             space.save()
     old_widgets.forget()
+    memory.give_back()
 
 
 def _run_page() -> None:
