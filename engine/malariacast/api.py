@@ -53,7 +53,7 @@ class Panel(SeriesPanel):
     def of(cls, work: Work, choices: Choices | None = None, within: str | None = None) -> "Panel":
         dataset = work.dataset
         panel = dataset.panel_of(dataset.chosen(within=within))
-        top = dataset.places.named(within) if within else dataset.places.top
+        top = dataset.places.named(within) if within else dataset.places.whole
         return cls(panel.series, panel.level, work=work, choices=choices, within=top)
 
     @property

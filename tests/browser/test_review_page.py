@@ -47,11 +47,11 @@ def test_from_benins_facilities_to_the_communes_ranked_for_2023_in_french(office
     officer.sees("BENIN, 2023")
     rows = officer.page.locator("#box tbody tr").evaluate_all(_CELLS)
     shown = {row[0]: row for row in rows}
-    assert [shown["Kandi"][1], shown["Kandi"][3], shown["Banikoara (Com)"][3]] == ["15\u202f788", "66,4", "147,1"]
-    incidences = [float(row[4].lstrip("*").replace(",", ".")) for row in rows]
+    assert [shown["Kandi"][1], shown["Kandi"][4], shown["Banikoara (Com)"][4]] == ["15\u202f788", "66,4", "147,1"]
+    incidences = [float(row[3].lstrip("*").replace(",", ".")) for row in rows]
     assert len(rows) == 82 and incidences == sorted(incidences, reverse=True)
     # Cotonou's six zones had 13,476 cases among 900,570 people.
-    assert [row[3] for row in rows if row[0].startswith("Cotonou")] == ["*\u00a015,0"] * 6
+    assert [row[4] for row in rows if row[0].startswith("Cotonou")] == ["*\u00a015,0"] * 6
 
     _name, content = officer.download("Télécharger les tableaux")
     communes = pd.read_excel(io.BytesIO(content), engine="calamine").query("Niveau == 'Commune'").set_index("Lieu")

@@ -22,7 +22,7 @@ DATA = Path(__file__).parents[1] / "data"
 HEADINGS = {
     "en": "Patient name,Phone,Date of birth,District,Date of onset,Date reported,RDT result,Species,Classification,Age,Outcome",
     "fr": "Nom et prénoms,Téléphone,Date de naissance,District sanitaire,Date de début des symptômes,Date de notification,Résultat TDR,Espèce,Origine,Âge,Issue",
-    "pt": "Nome do doente,Telemóvel,Data de nascimento,Distrito,Data de início dos sintomas,Data de notificação,Resultado,Espécie,Classificação do caso,Idade,Desfecho",
+    "pt": "Nome do doente,Telemóvel,Data de nascimento,Concelho,Data de início dos sintomas,Data de notificação,Resultado,Espécie,Classificação do caso,Idade,Desfecho",
     "es": "Nombre y apellidos,Teléfono,Fecha de nacimiento,Municipio,Fecha de inicio de síntomas,Fecha de notificación,Resultado gota gruesa,Especie,Origen,Edad,Evolución",
 }  # fmt: skip
 WORDS = {

@@ -119,7 +119,7 @@ def test_statuses_runs_of_alerts_and_their_order():
         ),
         (
             {"cases": units(40), "reports": units(4, usual=10), "expected_reports": units(10, usual=10)},
-            Reason("other units", "", (4, 10)),
+            Reason("other units", "reports", (4, 10)),
             "doubtful",
         ),
     ],
@@ -128,6 +128,11 @@ def test_verdicts(indicators, expected, verdict):
     found = standing_of(**indicators)
     assert found.reasons[TOP] == expected
     assert found.table.at[TOP, "verdict"] == verdict
+
+
+def test_a_districts_own_reports_are_not_called_districts():
+    found = standing_of(units(40), reports=units(4, usual=10), expected_reports=units(10, usual=10))
+    assert "The number of reports is 4, against a usual 10" in reason(found, found.dataset.places["A"])
 
 
 def test_a_fall_is_put_down_to_the_reporting_rate():

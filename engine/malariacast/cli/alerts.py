@@ -53,7 +53,9 @@ def alerts(options: Namespace) -> None:
             now = analysis.standing(rule)
         output.write(situation=standing_tables.situation_file(now, places))
         watched = analysis.open_among(places)
-        said = [standing_text.headline(now, watched[0] if len(watched) == 1 else analysis.dataset.places.top, watched)]
+        said = [
+            standing_text.headline(now, watched[0] if len(watched) == 1 else analysis.dataset.places.whole, watched)
+        ]
         said += [surveillance_text.outlook(now, watched), *surveillance_text.baseline_notes(now, watched)]
         say(*filter(None, said))
 

@@ -95,7 +95,7 @@ def read_request(given: Namespace) -> Request:
     indicator = dataset.counted(getattr(given, "target", None) or CASES).key
     allow_for_late = allows_for_late(choices or {}) and not getattr(given, "as_reported", False)
     analysis = Analysis(dataset, execution, indicator=indicator, allow_for_late=allow_for_late)
-    within = dataset.places.named(given.within) if given.within else dataset.places.top
+    within = dataset.places.named(given.within) if given.within else dataset.places.whole
     places = dataset.chosen(given.district, given.within)
     return Request(work, choices, analysis, places, None if given.district else within)
 

@@ -122,6 +122,14 @@ class Tree:
     def top(self) -> Place:
         return self._children[None][0]
 
+    @property
+    def whole(self) -> Place:
+        """The smallest place that holds all the units. One district's download also names its region and country."""
+        place = self.top
+        while len(only := self.children(place)) == 1:
+            place = only[0]
+        return place
+
     def children(self, place: Place) -> list[Place]:
         return self._children.get(place.id, [])
 

@@ -238,7 +238,7 @@ class Evidence:
     def _other_reports(self, row: int, sign: int, still_stands: Callable[[Floats], bool]) -> Reason | None:
         """The same, by the number of reports that the file states, or else by its reporting rate."""
         reports, _expected, rate = (figures[row] for figures in self._stated_reports)
-        subject, stated = ("", reports) if reports[-1] > 0 else (REPORTING_RATE, rate)
+        subject, stated = ("reports", reports) if reports[-1] > 0 else (REPORTING_RATE, rate)
         if not stated[-1] > 0:
             return None
         counts = self._cases[row]

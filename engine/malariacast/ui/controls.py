@@ -118,10 +118,14 @@ def covariates(panel: Panel, names: Sequence[str]) -> None:
             _chosen(panel).use_column(name, column, st.session_state[key])
 
     chosen = _chosen(panel)
+    data = session.data()
+    assert data
+    titles = {one.key: one.title for one in data.dataset.indicators if one.is_summed}
     for column in chosen.other_columns:
         key = f"use-column-{column}"
         st.session_state[key] = all(chosen.uses_column(name, column) for name in names)
-        label = _("Use: {column}").format(column=column_title(column).replace("_", " "))
+        title = titles.get(column) or column_title(column).replace("_", " ")
+        label = _("Use: {column}").format(column=title)
         hint = _("It is taken from a month before. Type another lag under 'Orders, priors and terms' on Forecast.")
         st.checkbox(widgets.plain(label), key=key, help=hint, on_change=store, args=(column, key))
 

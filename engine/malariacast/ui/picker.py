@@ -29,7 +29,7 @@ def _open_chosen(key: str) -> None:
 def chosen_place(data: Data) -> Place:
     """A box for each level down to the chosen place, and one more that leads further down."""
     tree = data.dataset.places
-    place = data.place(session.current().choices.get(_PLACE, "")) or tree.top
+    place = data.place(session.current().choices.get(_PLACE, "")) or tree.whole
     if len(tree) == 1:
         # Even an empty container would open the sidebar.
         return place
@@ -57,7 +57,7 @@ def chosen_place(data: Data) -> Place:
 
 def way_up(tree: Tree, place: Place) -> None:
     """For a page on which a click opens a lower place."""
-    if place.parent and len(tree) > 2:
+    if place.parent and place.level > tree.whole.level:
         label = widgets.plain(_("Up to {place}").format(place=tree[place.parent].label))
         with st.container(key="way-up"):
             st.button(label, type="tertiary", icon=":material/arrow_upward:", on_click=open_place, args=[place.parent])

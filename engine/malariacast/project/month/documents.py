@@ -41,7 +41,7 @@ def documents_of(data: Data, choices: Choices, analysis: Analysis) -> Documents:
     choices = dict(choices)
     follow_data(choices, data)
     dataset = analysis.dataset
-    request = Request(data, choices, analysis, dataset.working_places, dataset.places.top)
+    request = Request(data, choices, analysis, dataset.working_places, dataset.places.whole)
     settings = request.settings(None, None, RuleOptions())
     findings = outputs.findings_of(request, settings, None)
     bulletin = outputs.bulletin(findings)

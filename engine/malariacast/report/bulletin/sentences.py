@@ -14,7 +14,7 @@ from malariacast.report.text import surveillance as surveillance_text
 from malariacast.report.text.estimates import allowance
 from malariacast.report.text.sentences import cases, number
 from malariacast.report.text.warnings import warning_text
-from malariacast.surveillance.data_warnings import Incomplete, PossibleTotals
+from malariacast.surveillance.data_warnings import FewReports, Incomplete, PossibleTotals
 
 _MOST_NAMED = 4
 
@@ -56,7 +56,9 @@ def first_warnings(findings: Findings) -> list[str]:
     for finding in findings.warnings:
         if isinstance(finding, Incomplete):
             consequence = _("Alerts may be missed, and the forecast may be too low.")
-            if any(cause <= Cause.SHARED_FALL for cause in findings.allowance):
+            # A silent facility is forecast from its earlier counts, and the others' reports are whole.
+            lacks_facilities = isinstance(finding, FewReports) and findings.panel.level.kind == "facility"
+            if lacks_facilities or any(cause <= Cause.SHARED_FALL for cause in findings.allowance):
                 consequence = _("Alerts may be missed.")
             said.append(warning_text(finding, findings.panel) + " " + consequence)
         elif isinstance(finding, PossibleTotals):

@@ -55,6 +55,11 @@ def plain_rows(table: pd.DataFrame, widths: Sequence[int]) -> list[list[Cell]]:
     ]
 
 
+def _width(cell: Cell) -> int:
+    """A heading is bold, and must not break within a word in any language."""
+    return max([cell.width, *(len(word) + 1 for word in cell.heading.split())])
+
+
 def _height(texts: Iterable[tuple[str, int]]) -> int:
     """Of a row of texts, each with its column's width. A spreadsheet may not fit a row to wrapped text by itself."""
     return _LINE_IN_POINTS * max([1, *(len(textwrap.wrap(text, width)) for text, width in texts)])
@@ -77,7 +82,7 @@ def _write_column(book: Any, sheet: Any, column: int, rows: Sequence[Sequence[Ce
     style |= {"text_wrap": True}
     heading = book.add_format(style | {"bold": True, "bg_color": "#dcebf5" if first.is_printed else "#eeeeee"})
     sheet.write_string(HEADING_ROW, column, printable(first.heading), heading)
-    sheet.set_column(column, column, first.width + _MARGIN)
+    sheet.set_column(column, column, _width(first) + _MARGIN)
     shading = {"bg_color": "#fff9db"} if first.is_input else {}
     form = book.add_format(style | _BORDER | shading | {"num_format": first.form})
     for row, cells in enumerate(rows, HEADING_ROW + 1):
@@ -101,7 +106,7 @@ def write_sheet(
     printed = [cell for cell in rows[0] if cell.is_printed]
     for row, text in enumerate(preamble):
         _write_across(book, sheet, row, text, printed, is_title=not row)
-    sheet.set_row(HEADING_ROW, _height((cell.heading, cell.width) for cell in printed) + _LINE_IN_POINTS)
+    sheet.set_row(HEADING_ROW, _height((cell.heading, _width(cell)) for cell in printed) + _LINE_IN_POINTS)
     for row, cells in enumerate(rows, HEADING_ROW + 1):
         texts = ((cell.value, cell.width) for cell in cells if isinstance(cell.value, str) and cell.is_printed)
         sheet.set_row(row, _height(texts))

@@ -109,19 +109,19 @@ def cell_texts(review: Review, rows: pd.DataFrame, column: str) -> list[str]:
 
 
 def key_figures(review: Review, place: Place) -> list[KeyFigure]:
-    """Gives the place's own row of the scorecard."""
+    """Gives the place's own row of the scorecard, as reported."""
     rows = review.table.loc[[place.id]]
     row = rows.iloc[0]
     bands = band_names()
     details = {name: bands.get(review.standards.band(row[name]), "") for name in BANDED}
     details["like_for_like"] = _("On a year before")
-    details["incidence"] = details["adjusted_incidence"] = _("Per 1,000 people")
+    details["incidence"] = _("Per 1,000 people")
     if pd.notna(row["cases_before"]):
         details["cases"] = _("{count} a year before").format(count=number(row["cases_before"]))
     return [
         KeyFigure(short_title(review, name), cell_texts(review, rows, name)[0], details.get(name, ""))
         for name in SCORECARD
-        if pd.notna(row[name])
+        if pd.notna(row[name]) and name != "adjusted_incidence"
     ]
 
 

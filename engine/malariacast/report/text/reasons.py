@@ -45,6 +45,11 @@ def reason_text(found: Reason, is_high: bool) -> str:
             "The reporting rate is {found}, against a usual {usual}, and allowing for that the count is ordinary; "
             "ask {place} which facilities have started or stopped reporting."
         )
+    if (found.check, found.subject) == ("other units", "reports"):
+        return _(
+            "The number of reports is {found}, against a usual {usual}, and allowing for that the count is ordinary; "
+            "ask {place} which facilities have started or stopped reporting."
+        )
     either = {
         "impossible": _(
             "'{indicator}' ({found}) cannot exceed '{other}' ({usual}); ask {place} to check both in the register."

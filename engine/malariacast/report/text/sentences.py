@@ -42,6 +42,8 @@ def from_to(low: float, high: float) -> str:
 
 def day(when: date) -> str:
     """As in `9 May 2016`."""
+    if current_language() == "fr" and when.day == 1:
+        return format_date(when, "d'er' MMMM y", locale="fr")
     return format_date(when, "long", locale={"en": "en_GB"}.get(current_language(), current_language()))
 
 
@@ -203,15 +205,15 @@ def coming_total(forecast: Forecast, steps: int) -> str:
 
 def _expected_total(forecast: Forecast, steps: int) -> str:
     low, middle, high = forecast.total(steps, [0.1, 0.5, 0.9])
-    if low == high:
+    if rounded(low) == rounded(high):
         text = _("Over the next {span} together, expect {cases}, at least 8 times out of 10.")
     else:
         text = _("Over the next {span} together, expect about {cases}; 8 times out of 10, between {low} and {high}.")
     total = text.format(
         span=forecast.calendar.count(steps),
         cases=cases(rounded(middle), 0, forecast.indicator),
-        low=number(low),
-        high=number(high),
+        low=number(rounded(low)),
+        high=number(rounded(high)),
     )
     in_table = forecast.point[:steps].round().sum()
     if abs(rounded(middle) - rounded(in_table)) <= _UNNOTICED_SHARE * middle:

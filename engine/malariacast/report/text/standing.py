@@ -233,7 +233,9 @@ def key_figures(standing: Standing, place: Place) -> list[KeyFigure]:
     has_units = bool(standing.dataset.places.children(place))
     figures = []
     if not np.isnan(row.cases):
-        text = _("About {count} if reports are late") if standing.has_shared_fall else _("About {count} if complete")
+        text = (
+            _("About {count} if reports are late") if standing.has_shared_fall else _("About {count} with late reports")
+        )
         estimate = text.format(count=number(rounded(np.nan_to_num(row.adjusted))))
         is_short = rounded(np.nan_to_num(row.adjusted)) > row.cases and row.adjusted > row.cases
         figures.append(KeyFigure(_("Cases"), number(row.cases), estimate if is_short else _period(standing)))
@@ -432,10 +434,10 @@ def completeness(standing: Standing, place: Place) -> str:
         if not _has_facilities(standing, place):
             said.append(_("The data do not show whether all their facilities reported."))
     if row.adjusted > np.nan_to_num(row.cases):
-        text = _("With the rest, the count is estimated at {count} (8 times out of 10, between {low} and {high}).")
-        count, low, high = map(number, (row.adjusted, row.adjusted_low, row.adjusted_high))
+        text = _("With late reports, the count is estimated at {count} (8 times out of 10, between {low} and {high}).")
+        count, low, high = _estimate(row)
         if low == high:
-            text = _("With the rest, the count is estimated at {count}.")
+            text = _("With late reports, the count is estimated at {count}.")
         if row.reporting_rate == 1:
             text = _("The latest counts usually grow with the next download, so this one is estimated at {count}.")
         if standing.has_shared_fall:
@@ -451,13 +453,19 @@ def completeness(standing: Standing, place: Place) -> str:
     return join(" ", said)
 
 
+def _estimate(row: Any) -> list[str]:
+    """Gives the count with the reports still to come, and its limits. Rounding never takes them under those in."""
+    figures = (row.adjusted, row.adjusted_low, row.adjusted_high)
+    return [number(value if np.isnan(value) else np.fmax(rounded(value), row.cases)) for value in figures]
+
+
 def _usual_delays(standing: Standing, place: Place) -> str:
     row = _row(standing, place)
     text = _(
         "The register's dates of report show that more cases will come. With them, the count for {period} is "
         "estimated at {count} (8 times out of 10, between {low} and {high})."
     )
-    count, low, high = map(number, (row.adjusted, row.adjusted_low, row.adjusted_high))
+    count, low, high = _estimate(row)
     said = [text.format(period=_period(standing), count=count, low=low, high=high)]
     if row.alert_if_complete:
         said.append(_("That would be an alert."))

@@ -35,7 +35,7 @@ def invite_to_name_levels(data: Data) -> None:
     if not unnamed or len(tree.levels) <= 2:
         return
     examples = listed([place.label for place in tree.at(min(unnamed))], 3)
-    label = _("What kind of place are {names}? Name their level for the pages and the bulletin").format(names=examples)
+    label = _("Name the level of {names}, for the pages and the bulletin").format(names=examples)
     with st.expander(widgets.plain(label), icon=":material/edit:"):
         _levels_form(data, unnamed, "unnamed-level", asks_working_level=False)
 

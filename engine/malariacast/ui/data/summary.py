@@ -48,5 +48,5 @@ def answer(data: Data, analysis: Analysis) -> None:
 
 def picture(data: Data) -> None:
     panel = data.dataset.panel()
-    whole = panel.total().titled(data.dataset.places.top.label) if len(panel) > 1 else panel.series[0]
+    whole = panel.total().titled(data.dataset.places.whole.label) if len(panel) > 1 else panel.series[0]
     widgets.chart(forecast_charts.series_chart(whole).update_layout(height=_CHART_HEIGHT), "cases")

@@ -123,11 +123,11 @@ def show(view: OverviewView) -> None:
 def notes(view: OverviewView) -> None:
     """On what the map lacks."""
     areas = view.assembly.map
-    if areas is None:
-        if view.place.parent is None and len(view.children) > 1:
-            st.caption(_("To see this on a map, add the places' boundaries on the Data page."))
+    if view.place.level > view.tree.whole.level:
         return
-    if view.place.parent:
+    if areas is None:
+        if len(view.children) > 1:
+            st.caption(_("To see this on a map, add the places' boundaries on the Data page."))
         return
     matches = view.assembly.matches["map"]
     if not matches.joined:

@@ -17,7 +17,7 @@ from malariacast.ui.review import choosing, columns
 from malariacast.ui.review.view import ReviewView
 
 _HEIGHT = 440
-_BEFORE_THE_LINES = ("cases", "like_for_like", "incidence", "adjusted_incidence")
+_BEFORE_THE_LINES = ("cases", "like_for_like", "adjusted_incidence", "incidence")
 
 
 def key_figures(view: ReviewView) -> None:
@@ -56,7 +56,7 @@ def show(view: ReviewView) -> None:
     review = view.review
     rows = review.ranked(view.places)
     places = review.places_of(rows)
-    figures = columns.figures(view, rows, review_tables.SCORECARD)
+    figures = columns.figures(view, rows, list(dict.fromkeys([*_BEFORE_THE_LINES, *review_tables.SCORECARD])))
     shown = [columns.names(view, places), *figures.values()]
     # On a phone, the figures that rank the places must come first.
     shown.insert(1 + len(figures.keys() & _BEFORE_THE_LINES), _trend_lines(*review.recent_cases(places)))

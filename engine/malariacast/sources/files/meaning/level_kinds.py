@@ -20,7 +20,7 @@ _KIND_WORDS = {
     # A sub-county is no county, and has no kind of its own.
     "place": r"(sub|sous) ?(districts?|county|counties|regions?|zones?)",
     "district": r"districts?|distritos?|lgas?|woredas?|dho|dhmt",
-    "commune": r"communes?|com|comunas?|municip(ality|alities|ios?)",
+    "commune": r"communes?|com|comunas?|concelhos?|municip(ality|alities|ios?)",
     "zone": r"zones?|zonas?|zs",
     "county": r"county|counties",
     "department": r"depart[ae]?ment[oe]?s?",

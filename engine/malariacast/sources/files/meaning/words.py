@@ -115,7 +115,7 @@ _REGIONS = r"regions?|regiao|provinces?|provincia|states?|estado"
 _AREAS = (
     r"(sub ?)?(districts?|county|counties|region|zone)|distritos?|lga|woreda|kebele|ward|parish|villages?|communes?",
     r"municip\w+|depart[ae]?ment[oe]?|division|upazila|township|city|town|cercle|prefecture|council|chiefdom|sector",
-    r"location|localit[ey]|places?|lieux?|local|locais|areas?|zona|aire( de sante)?",
+    r"location|localit[ey]|places?|lieux?|local|locais|areas?|zona|aire( de sante)?|concelhos?",
     r"adm(in)? ?\d|catchment|units?|names?|nom|nome",
 )
 COUNTRY = _words("country|pays|pais|adm(in)? ?0")

@@ -76,7 +76,9 @@ OF_THE_BODY = any_of(
 )
 
 ELSEWHERE = any_of(r"travel\w*|visited|voyage|viagem|viaje|infec\w+|origine?|origem|origen|refer\w+|birth|type|level")
-_DISTRICT = any_of(r"districts?|distritos?|lga|woreda|upazila|township|municip\w+|mun|county|cercle|zone de sante")
+_DISTRICT = any_of(
+    r"districts?|distritos?|lga|woreda|upazila|township|municip\w+|mun|concelhos?|county|cercle|zone de sante"
+)
 _VILLAGE = any_of(r"villages?|aldeia|aldea|vereda|bairro|barrio|quartier|locali\w+|comuni[dt]\w+|community|kebele")
 _FACILITY = any_of(
     words.FACILITY.pattern, r"health cent(re|er)|centre de sante|structure|centro de (saude|salud)|establecimiento"
