@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import malariacast
+from malariacast.language import speaking
 from tests.helpers import panel_of_rows, seasonal_counts
 
 PRICED = pd.DataFrame(
@@ -74,3 +75,13 @@ def test_a_changed_stock_gives_the_engines_order(tmp_path):
         [packs[0], 12.5 * packs[0]],
         [packs[1], 0],
     ]
+
+
+def test_a_french_heading_has_room_for_its_longest_word():
+    with speaking("fr"):
+        content = plan_with([0] * 6).workbook
+    headings = pd.read_excel(io.BytesIO(content), header=4, engine="calamine").columns
+    layout = zipfile.ZipFile(io.BytesIO(content)).read("xl/worksheets/sheet1.xml").decode("utf-8")
+    runs = re.findall(r'<col min="(\d+)" max="(\d+)" width="([\d.]+)"', layout)
+    widths = [float(width) for first, last, width in runs for _column in range(int(first), int(last) + 1)]
+    assert widths[headings.get_loc("Boîtes à commander")] > len("commander") + 3
