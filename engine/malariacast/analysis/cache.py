@@ -12,7 +12,7 @@ import pandas as pd
 from cachetools import LRUCache
 
 MEGABYTE = 2**20
-_USUAL_BYTES = 500 * MEGABYTE
+_USUAL_BYTES = 400 * MEGABYTE
 _LARGEST_SHARE = 0.6
 """A larger result counts as this share of the room: a page is showing it, and needs the small ones as well."""
 _MOST_PARTS_MEASURED, _PARTS_IN_A_SAMPLE = 50, 16

@@ -157,11 +157,18 @@ class _Foreseen(NamedTuple):
     course: Floats
 
 
-def _foreseen(analysis: Analysis, places: Sequence[Place], settings: RunSettings) -> dict[Place, _Foreseen]:
-    """Of the places that have a usable forecast."""
+def _forecasts_and_courses(
+    analysis: Analysis, places: Sequence[Place], settings: RunSettings
+) -> tuple[Forecasts, dict[str, Floats]]:
     # The year goes first, because what a model learns for it serves the shorter forecast too.
     courses = analysis.courses(places, settings.model, settings.rain_factor)
-    forecasts = analysis.forecasts(places, settings.model, settings.horizon, settings.rain_factor).usable
+    return analysis.forecasts(places, settings.model, settings.horizon, settings.rain_factor), courses
+
+
+def _foreseen(analysis: Analysis, places: Sequence[Place], settings: RunSettings) -> dict[Place, _Foreseen]:
+    """Of the places that have a usable forecast."""
+    result, courses = _forecasts_and_courses(analysis, places, settings)
+    forecasts = result.usable
     usable = [place for place in places if place.id in forecasts and place.id in courses]
     return {place: _Foreseen(forecasts[place.id], courses[place.id]) for place in usable}
 
@@ -263,6 +270,8 @@ def plan_orders(
     schedule = Schedule.of(dataset.calendar, dataset.end, ordering.lead_months, ordering.cover_months, timing)
     settings = replace(settings, horizon=schedule.steps)
     verdicts = analysis.standing(settings.rule).table["verdict"]
+    estimated = [place for place in places if _is_estimated(analysis, place)]
+    result = _forecasts_and_courses(analysis, places, settings)[0]
     lines, differences, issues, cases_together = _lines(analysis, places, settings, ordering, stocks, schedule)
     stocked = {place_id for place_id, _name in stocks}
     parents = {place.parent for place in places if place.id in stocked}
@@ -270,7 +279,6 @@ def plan_orders(
     others = stocked - {place.id for place in places}
     beside = [place for place in analysis.open_among(peers) if place.parent in parents and place.id in others]
     all_lines = lines + (_lines(analysis, beside, settings, ordering, stocks, schedule).lines if beside else [])
-    result = analysis.forecasts(places, settings.model, settings.horizon, settings.rain_factor)
     is_pooled = len(places) > 1 and can_be_summed(settings.model) and result.usable
     plan = Plan(
         dataset=dataset,
@@ -283,7 +291,7 @@ def plan_orders(
         lines=lines,
         moves=suggested_moves(all_lines, dataset.neighbours),
         doubtful=[place for place in places if verdicts[place.id] == DOUBTFUL],
-        estimated=[place for place in places if _is_estimated(analysis, place)],
+        estimated=estimated,
         differences=differences,
         issues=issues,
         pooled_cases=enough_of(cases_together) if is_pooled else None,
