@@ -15,6 +15,7 @@ import time
 import zipfile
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from urllib.parse import urljoin
 
 import pandas as pd
 import psutil
@@ -238,7 +239,7 @@ def try_zip(path, folder, browser):
         try_commands(computer, stick)
         officer.page.goto("about:blank")
     with read_only(unpacked, folder / "Version suivante") as stick, double_click(computer, stick) as address:
-        officer.page.goto(f"{address}/overview")
+        officer.page.goto(urljoin(address, "overview"))
         expect(officer.page.locator("h4").first).to_have_text(headline, timeout=SECONDS_TO_WAIT * 1000)
         say("A copy in another folder opened the saved work.")
 
