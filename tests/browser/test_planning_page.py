@@ -56,9 +56,13 @@ def test_stock_is_typed_in_portuguese_and_pasted_in_french(officer, tmp_path):
     officer.choose("District", first)
     officer.choose("Language", "Português")
     with speaking("pt"):
+        # The box has the same label in English, and what is typed there is dropped with the change of language.
+        page.get_by_text(_("Save the stock")).wait_for(state="attached")
+        officer.settle()
         if not page.get_by_label("ACT 12", exact=True).is_visible():
             officer.tick(_("Enter the stock"))
         page.get_by_label("ACT 12", exact=True).fill("150,500")
+        officer.settle()
         officer.click(_("Save the stock"))
         page.get_by_test_id("stAlertContentError").filter(has_text="150,500").wait_for()
         page.get_by_label("ACT 12", exact=True).fill("150.500")
