@@ -53,3 +53,9 @@ def delayed(values: np.ndarray, periods: int, blank: float) -> np.ndarray:
     result = np.full(values.shape, blank, values.dtype)
     result[periods:] = values[: max(len(values) - periods, 0)]
     return result
+
+
+def spread_by_size(sizes: Floats, count: int) -> Ints:
+    """Gives, in order, the positions of so many values, evenly spread from the smallest to the largest."""
+    ranks = ((np.arange(count) + 0.5) * (len(sizes) / count)).astype(int)
+    return np.sort(np.argsort(sizes, kind="stable")[ranks])

@@ -29,7 +29,6 @@ from malariacast.sources.weather.services import SERVICES, what_is_sent
 from malariacast.version import __version__
 
 _RECORD = ".malariacast-month.json"
-_LEAST_SERVER_FAULT = 500
 
 
 class Exit(IntEnum):
@@ -44,7 +43,7 @@ class Exit(IntEnum):
 
 def exit_for(error: MalariacastError) -> Exit:
     # Trying a refused password again would lock the account.
-    if isinstance(error, Refused) and error.status < _LEAST_SERVER_FAULT:
+    if isinstance(error, Refused) and error.is_of_the_request:
         return Exit.NEEDS_A_PERSON
     return Exit.TRY_LATER if isinstance(error, ServiceError | Busy) else Exit.NEEDS_A_PERSON
 

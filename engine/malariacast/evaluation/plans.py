@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from malariacast.arrays import spread_by_size
 from malariacast.dataset.panel import Panel
 from malariacast.dataset.periods import Calendar
 from malariacast.dataset.places import Place
@@ -46,9 +47,7 @@ def for_track_record(calendar: Calendar, places: int) -> BacktestPlan:
 
 def sample_to_test(panel: Panel) -> list[Place]:
     """Gives places that are evenly spread from the smallest to the largest, in the panel's order."""
-    by_size = np.argsort(np.nansum(panel.cases, axis=1), kind="stable")
-    ranks = ((np.arange(_SAMPLE_SIZE) + 0.5) * len(panel) / _SAMPLE_SIZE).astype(int)
-    return [panel.places[row] for row in np.sort(by_size[ranks])]
+    return [panel.places[row] for row in spread_by_size(np.nansum(panel.cases, axis=1), _SAMPLE_SIZE)]
 
 
 def latest(horizon: int) -> BacktestPlan:

@@ -124,11 +124,9 @@ def _future_with_rain(task: Task, horizon: int, factor: float) -> Future:
     return Future(periods, {RAINFALL: Covariate(task.origin + 1, scenario)})
 
 
-def forecast_district(
-    task: Task, horizon: int, known: Mapping[str, Covariate] | None = None, rain_factor: float = 1.0
-) -> Forecast:
+def forecast_district(task: Task, horizon: int, known: Mapping[str, Covariate] | None = None) -> Forecast:
     """`known` holds covariate values for the periods to come, as a scenario."""
-    return _forecast_of(task, Future(task.origin + 1 + np.arange(horizon), known or {}, rain_factor=rain_factor))
+    return _forecast_of(task, Future(task.origin + 1 + np.arange(horizon), known or {}))
 
 
 def _forecast_of(task: Task, future: Future) -> Forecast:

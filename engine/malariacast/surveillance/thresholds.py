@@ -242,6 +242,10 @@ class Channel:
     local: Floats | None = None
     """The local cases of its past periods, if the rule counts only those."""
 
+    def alerts(self, cases: Floats) -> np.ndarray:
+        """Marks the past periods that had an alert, from all the cases of each."""
+        return self.rule.is_passed(cases if self.local is None else self.local, self.thresholds[: len(cases)])
+
     @classmethod
     def of(cls, account: Account, place: Place, rule: Rule, ahead: int, fits: ModelLimits | None) -> "Channel":
         dataset = account.dataset

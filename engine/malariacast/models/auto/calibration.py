@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from malariacast.arrays import Floats, Ints, delayed
+from malariacast.arrays import Floats, Ints, delayed, spread_by_size
 from malariacast.models.auto import few_cases
 from malariacast.models.auto.filters import Filtered, Moments
 from malariacast.models.auto.predictors import SPREAD_PER_SD, Uncorrected, history_of
@@ -156,10 +156,7 @@ def _to_learn_from(reports: np.ndarray, usual_levels: Floats) -> tuple[Ints | sl
     reporting = np.flatnonzero(reports)
     if len(reporting) <= MOST_DISTRICTS:
         return _ALL, 1.0
-    by_size = reporting[np.argsort(usual_levels[reporting], kind="stable")]
-    stands_for = len(reporting) / MOST_DISTRICTS
-    ranks = ((np.arange(MOST_DISTRICTS) + 0.5) * stands_for).astype(int)
-    return np.sort(by_size[ranks]), stands_for
+    return reporting[spread_by_size(usual_levels[reporting], MOST_DISTRICTS)], len(reporting) / MOST_DISTRICTS
 
 
 def _centre_regression(columns: Floats, residuals: Floats, sds: Floats, evidence: Floats) -> Floats:

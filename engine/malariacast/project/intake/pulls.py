@@ -70,14 +70,19 @@ def _added_since(pulled: Pulled, before: Data | None) -> tuple[Source, ...]:
     return tuple(one for one, read in added if not one.receipt and read.dataset.start > pulled.reading.dataset.end)
 
 
+def additions_set_aside(before: Data, after: Data) -> list[str]:
+    """Names what was added by hand, and is gone after a pull."""
+    kept = after.inputs.of("updates")
+    return [one.names[0] for one in before.inputs.of("updates") if not (one.receipt or one in kept)]
+
+
 def what_changes(pulled: Pulled, before: Data | None, after: Data) -> list[str]:
     """As the Data page and the commands both say it."""
     texts = [freshness(pulled.receipt)]
     if before and pulled.is_redrawn:
         texts.append(sentences.what_was_read(after.dataset.panel()))
         texts.append(_("Adding keeps your corrections, notes and settings."))
-        kept = after.inputs.of("updates")
-        if aside := [one.names[0] for one in before.inputs.of("updates") if not (one.receipt or one in kept)]:
+        if aside := additions_set_aside(before, after):
             text = _("DHIS2's own counts take the place of what you had added by hand: {names}.")
             texts.append(text.format(names=listed(aside)))
         texts += _of_reshaped(pulled, before, after)

@@ -12,7 +12,7 @@ from malariacast.errors import InputError
 from malariacast.language import _, join, listed, retranslate
 from malariacast.project.inputs import Inputs
 from malariacast.project.intake import telling, weather
-from malariacast.project.intake.pulls import PullOffer, earlier_pulls, what_changes
+from malariacast.project.intake.pulls import PullOffer, additions_set_aside, earlier_pulls, what_changes
 from malariacast.project.reading import Data
 from malariacast.project.workspace import Workspace
 from malariacast.report.text.pulls import freshness
@@ -112,8 +112,7 @@ def _has_same_figures(old: Dataset, new: Dataset, key: str) -> bool:
 def _require_nothing_lost(before: Data, after: Data) -> None:
     """New periods, late reports, revisions and new or closed places are a month's usual news, and need nobody."""
     reasons = []
-    kept = after.inputs.of("updates")
-    if by_hand := [one.names[0] for one in before.inputs.of("updates") if not (one.receipt or one in kept)]:
+    if by_hand := additions_set_aside(before, after):
         text = _("The update would set aside what you added by hand: {names}.")
         reasons.append(text.format(names=listed(by_hand)))
     if lapsed := [str(edit) for edit in before.edits_in_force if edit not in after.edits_in_force]:

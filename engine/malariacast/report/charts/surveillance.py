@@ -76,8 +76,7 @@ def channel_chart(series: Series, channel: Channel, forecast: Forecast | None = 
     add_marks(figure, channel.marks, series.calendar, past)
 
     limits = channel.thresholds[: len(past)]
-    judged = cases if channel.local is None else channel.local
-    alerts = np.where(channel.rule.is_passed(judged, limits) & ~is_off_scale, cases, np.nan)
+    alerts = np.where(channel.alerts(cases) & ~is_off_scale, cases, np.nan)
     marker = {"color": style.RED, "size": _mark_sizes(cases, limits), "symbol": "triangle-up", "opacity": 1}
     add(_("Alert"), x[: len(past)], alerts, "markers", marker=marker, cliponaxis=False)
     if top < _FEW_CASES:

@@ -10,7 +10,7 @@ from malariacast.report.exports.word_text import printable
 
 HEADING_ROW = 4
 """From 0. The lines above it are the preamble's."""
-_A4 = 9
+A4 = 9
 _LINE_IN_POINTS = 15
 _MARGIN = 2
 """In letters, added to each column's width."""
@@ -118,7 +118,7 @@ def write_sheet(
         _write_across(book, sheet, last, text, printed)
 
     sheet.set_landscape()
-    sheet.set_paper(_A4)
+    sheet.set_paper(A4)
     sheet.set_margins(0.4, 0.4, 0.5, 0.6)
     sheet.set_footer("&R&P / &N")
     sheet.fit_to_pages(1, 0)

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
+from malariacast.report.exports.printed_sheets import A4
 from malariacast.report.exports.sheet_rows import ColumnOfCells, with_rows
 from malariacast.report.exports.word_text import printable
 
 MIME = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 ROWS_IN_A_SHEET = 1_048_575
 """Excel's limit, less the headings."""
-_A4 = 9
 _LONGEST_TITLE = 31
 _NARROWEST, _WIDEST = 11, 90
 """A column's width, in characters."""
@@ -59,7 +59,7 @@ def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
             sheet.set_row(0, 32)
             sheet.freeze_panes(1, 1)
             sheet.set_landscape()
-            sheet.set_paper(_A4)
+            sheet.set_paper(A4)
             sheet.fit_to_pages(1, 0)
             sheet.repeat_rows(0)
             sheet.autofilter(0, 0, len(table), table.shape[1] - 1)

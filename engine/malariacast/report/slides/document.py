@@ -59,7 +59,7 @@ def _cases_against_the_lines(new_slide: NewSlide, shown: Presentation) -> None:
         return
     limits = channel.thresholds[: len(past)]
     has_lines = not np.isnan(limits).all()
-    is_alert = channel.rule.is_passed(counts if channel.local is None else channel.local, limits)
+    is_alert = channel.alerts(counts)
     estimates = _estimates(channel.marks, past)
     title = _("Cases against the threshold ({rule})").format(rule=findings.rule.title)
     slide = new_slide(title if has_lines else _("Cases"))

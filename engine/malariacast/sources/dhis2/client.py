@@ -6,6 +6,7 @@ import json
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from http import HTTPStatus
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +40,11 @@ class Refused(ServiceError):
         self.status = status
         self.body = body
         """Empty unless it was a JSON object. A refused import has its summary here."""
+
+    @property
+    def is_of_the_request(self) -> bool:
+        """Whether the server found fault with what was asked, and did not itself fail."""
+        return self.status < HTTPStatus.INTERNAL_SERVER_ERROR
 
 
 @dataclass(frozen=True)

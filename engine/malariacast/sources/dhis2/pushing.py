@@ -24,7 +24,6 @@ _METADATA = "/metadata"
 _TRIAL = {_VALUES: {"dryRun": "true"}, _METADATA: {"importMode": "VALIDATE", "atomicMode": "ALL"}}
 _COMMIT = {_VALUES: {"dryRun": "false"}, _METADATA: {"importMode": "COMMIT", "atomicMode": "ALL"}}
 _CONFLICT = 409
-_SERVER_FAULT = 500
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,7 @@ class Import:
                 try:
                     self.result = _imported(client, self.path, _COMMIT[self.path], self.body, self.needless)
                 except ServiceError as error:
-                    is_sure = isinstance(error, Refused) and error.status < _SERVER_FAULT and not self.failure
+                    is_sure = isinstance(error, Refused) and error.is_of_the_request and not self.failure
                     doubt = _("Some of it may have been written. Sending it again does no harm.")
                     self.failure = join(" ", [error.args[0], _("Nothing was written.") if is_sure else doubt])
                     raise ServiceError(self.failure) from None

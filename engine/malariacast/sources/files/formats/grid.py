@@ -20,7 +20,7 @@ Sift: TypeAlias = Callable[[str, str, Iterable[Sequence[Cell]]], Iterable[Sequen
 # While a sheet is read, its size is checked every so many lines, and after any row of more than so many cells.
 _LINES_BETWEEN_CHECKS = 1024
 _LONG_ROW = 256
-_HEADINGS_WITHIN = 30
+HEADINGS_WITHIN = 30
 """In rows from the top."""
 
 
@@ -51,7 +51,7 @@ class Grid:
 
     def headed(self, heading: re.Pattern[str]) -> list[tuple[int, int]]:
         """The row and column of each cell near the top whose folded text is such a heading."""
-        top = self.codes[:_HEADINGS_WITHIN]
+        top = self.codes[:HEADINGS_WITHIN]
         codes = [code for code in np.unique(top).tolist() if heading.fullmatch(folded(text_of(self.cells[code])))]
         return [(row, column) for row, column in np.argwhere(np.isin(top, codes)).tolist()]
 

@@ -5,51 +5,51 @@ import re
 from malariacast.dataset.spelling import folded
 
 
-def _words(*alternatives: str) -> re.Pattern[str]:
+def any_of(*alternatives: str) -> re.Pattern[str]:
     return re.compile(rf"(?<![a-z])(?:{'|'.join(alternatives)})(?![a-z])")
 
 
-YEAR = _words(r"years?|yr|yyyy|annees?|an|anos?|anio|e?fy|(epi|iso|fiscal)year")
-MONTH = _words(r"months?|mon|mo|mnth|mois|mes(es)?|month(name|num|number|no)")
-WEEK = _words(r"(epi|iso)?(weeks?|wk)(no|num|number)?|semaines?|semanas?|se|ew")
-WEEKLY = _words(r"(epi)?week(s|ly)?|semaines?|hebdomadaires?|semana[ls]?")
-DAY = _words("day|dy|dd|jour|dia")
-DAY_OF_YEAR = _words("doy|day of year")
-DEKAD = _words("dekad|dekads|decade|decada")
-DATE = _words(
+YEAR = any_of(r"years?|yr|yyyy|annees?|an|anos?|anio|e?fy|(epi|iso|fiscal)year")
+MONTH = any_of(r"months?|mon|mo|mnth|mois|mes(es)?|month(name|num|number|no)")
+WEEK = any_of(r"(epi|iso)?(weeks?|wk)(no|num|number)?|semaines?|semanas?|se|ew")
+WEEKLY = any_of(r"(epi)?week(s|ly)?|semaines?|hebdomadaires?|semana[ls]?")
+DAY = any_of("day|dy|dd|jour|dia")
+DAY_OF_YEAR = any_of("doy|day of year")
+DEKAD = any_of("dekad|dekads|decade|decada")
+DATE = any_of(
     r"\w*date|datetime|dates|data|fecha|(?<!\bon )time|period[eo]?(id|name|code)?|pe|(year|yr)mon(th)?|ym|yyyymm"
 )
 WEEK_END = re.compile(r"end|\bfin\b|\bfim\b|\bto\b")
-FISCAL = _words("e?fy|fiscal|financial|budget|exercice")
+FISCAL = any_of("e?fy|fiscal|financial|budget|exercice")
 OTHER_DATE = re.compile("updat|creat|enter|submi|birth|naiss|nasci|modif|complet|export|download")
-ETHIOPIAN = _words("efy|e c|ec|ethiopian (calendar|year|date|month|fiscal year)")
+ETHIOPIAN = any_of("efy|e c|ec|ethiopian (calendar|year|date|month|fiscal year)")
 
-CASES = _words(r"cases?|cas|casos?|malaria|palu(disme|dismo)?|confirm\w*|positi\w+|counts?")
-MALARIA = _words("malaria|palu(disme|dismo)?")
-OTHER_DISEASE = _words(r"dengue|cholera|diarrh\w+|pneumonia|measles|typhoid|dysentery|covid|tb|hiv")
-CONFIRMED = _words(r"confirm\w*|positi[fv](e?s?|[oa]s?)")
-COUNTS = _words(
+CASES = any_of(r"cases?|cas|casos?|malaria|palu(disme|dismo)?|confirm\w*|positi\w+|counts?")
+MALARIA = any_of("malaria|palu(disme|dismo)?")
+OTHER_DISEASE = any_of(r"dengue|cholera|diarrh\w+|pneumonia|measles|typhoid|dysentery|covid|tb|hiv")
+CONFIRMED = any_of(r"confirm\w*|positi[fv](e?s?|[oa]s?)")
+COUNTS = any_of(
     r"values?|valeurs?|valor(es)?|number|nombre|numero|^n$|falciparum|vivax|p ?[fvm]|mixed|rdts?|tdr|micro\w*|slides?",
     r"tests?|teste[ds]|suspect\w*|suspeit\w*|presum\w*|clinical\w*|treat\w*|trait\w*|deaths?|deces|obitos?|muertes",
     r"admi\w+|[io]pd|(in|out)patients?|severe|graves?|simple|uncomplicated|fever|examined|attend\w*|consult\w*",
     r"pregnan\w*|enceintes?|gravidas?|nets|llins?|itns?|irs|imported|importes|importad[oa]s|indigenous|auto?ch?ton\w+|reports?|dengue|cholera",
     r"diarrh\w+|pneumonia|measles|typhoid|dysentery|ana?emia",
 )
-RAIN = _words(r"rain(fall)?s?|precip\w*|prcp|prec|prectot\w*|pluie\w*|pluvio\w*|chuvas?|lluvias?|chirps|rfh|ppt")
-NOT_AN_AMOUNT = _words(r"days?|jours?|dias?|avg|anom\w*|normal|lag\d*|lagged|pct|%|max|min|std|sd")
-POPULATION = _words(r"pop|population|populacao|poblacion|habitantes?|habitants|inhabitants")
+RAIN = any_of(r"rain(fall)?s?|precip\w*|prcp|prec|prectot\w*|pluie\w*|pluvio\w*|chuvas?|lluvias?|chirps|rfh|ppt")
+NOT_AN_AMOUNT = any_of(r"days?|jours?|dias?|avg|anom\w*|normal|lag\d*|lagged|pct|%|max|min|std|sd")
+POPULATION = any_of(r"pop|population|populacao|poblacion|habitantes?|habitants|inhabitants")
 _WEATHER = (
     r"(air|min|max|mean|avg)?temp(erat\w+|min|max|mean|avg|\d+)?|t2m\w*|t ?(min|max|mean|avg)|lst\w*|humid\w*",
     r"umidade|humedad|(^|(mean|avg|min|max) )rh\d?m?|ndvi|ndwi|evi|wind(speed)?|sunshine",
 )
-WEATHER = _words(*_WEATHER)
-MEASURED = _words(
+WEATHER = any_of(*_WEATHER)
+MEASURED = any_of(
     *_WEATHER,
     r"rainy|r[13f][hq]|rates?|taux|taxa|tasa|ratio|inciden\w*|prevalen\w*|percent\w*|pct|%|proportion|api|tpr|spr",
     r"per ?\d+|coverage|completeness|\w*density|altitude|elevation|area(?! \d+$)",
     r"mean|average|avg|max|min|median|index|lag(ged|\d*)|log\d*",
 )
-AGE_OR_SEX = _words(
+AGE_OR_SEX = any_of(
     r"(fe)?males?|[mfh]|(wo)?men|boys|girls|hommes?|femmes?|masculin[oe]?|fem[ie]nin[oe]?|hombres?|mujer(es)?",
     r"homens|mulheres|years?|yrs?|y|ans?|anos?|months?|mths?|mois|meses|d(a?ys?)?|under|over|above|below|and|to|or",
     r"older|old|ages?d?|moins|plus|de|a|et|e|menor(es)?|ma[iy]or(es)?|mais|adults?|adultes?|child(ren)?|enfants?|[uo]",
@@ -69,11 +69,11 @@ AVERAGE = re.compile(r"average|mean|moyenne|media")
 PLAIN_TOTAL = re.compile(r"(sub ?|grand )?totals?")
 NATIONAL = re.compile(r"national|nacional|nationwide|countrywide|whole country")
 
-CUMULATIVE = _words(
+CUMULATIVE = any_of(
     r"cum|cumul\w*|ac?cumul\w+|(year )?to date|ytd|running total|so far|a ce jour|depuis le debut",
     r"(hasta|a) la fecha|ate (a data|o momento|a semana)|hasta la semana",
 )
-THOUSANDS = _words(
+THOUSANDS = any_of(
     r"thousands?|milliers?|milhar(es)?|millares|(en|em) mil(es)?|miles de",
     r"(x|in|en|em) ?1 ?000s?|(?<!\d )(?<!\d)000s?(?!\d)",
 )
@@ -87,19 +87,19 @@ _PLANS = (
     r"metas?|alvos?|obje[ct]+ivos?|previs(ao|oes|t[oa]s?)|proje(c+ao|coes|tad[oa]s?)|esperad[oa]s?",
     r"pronosticos?|proyec(cion(es)?|tad[oa]s?)",
 )
-ESTIMATE = _words(_ESTIMATES)
+ESTIMATE = any_of(_ESTIMATES)
 NOT_A_REPORT = re.compile(
     rf"((annual|monthly|weekly|model|cas|casos|valeur|valor) )?({'|'.join([_ESTIMATES, *_PLANS])})( (cases|values?))?"
 )
-A_REPORT = _words(
+A_REPORT = any_of(
     r"actuals?|report\w*|observ\w+|real(es)?|reel(le)?s?|reali[sz]\w+|achieved|final|prelim\w*|provis\w+",
     r"rapport\w*|notifi\w+|declar\w+|regist\w+|measured|mesur\w+|histori\w+|confirm\w+|results?|resulta\w+",
 )
 YES = re.compile("yes|y|true|x|oui|vrai|sim|si|verdad(eir|er)o")
 _SPECIES = r"falciparum|vivax|malariae|ovale|knowlesi|p ?[fv]|mixed|mixtes?|mi[sx]t[oa]s?"
 _TESTS = r"m?rdts?|tdrs?|pdr|microscop\w+"
-KIND_OF_MALARIA = _words(_SPECIES, _TESTS, r"pos|uncomplicated|simples?|indigenous|autoch?ton\w+")
-NOT_ALL_MALARIA = _words(
+KIND_OF_MALARIA = any_of(_SPECIES, _TESTS, r"pos|uncomplicated|simples?|indigenous|autoch?ton\w+")
+NOT_ALL_MALARIA = any_of(
     _SPECIES,
     _TESTS,
     _ESTIMATES,
@@ -107,7 +107,7 @@ NOT_ALL_MALARIA = _words(
     r"fevers?|febrile?s?|fievres?|febres?|fiebres?|suspe[ci]t\w*|sospech\w+|presu[mn]\w+|clini[cq]\w+|[io]pd",
     r"(in|out)patients?|severe|graves?|import\w+|pregnan\w+|dengue|cholera|diarrh\w+|pneumonia|measles|typhoid",
 )
-TESTS_DONE = _words(r"test\w*|exam\w+|done|performed|reali[sz]\w+|neg\w*|stock\w*|kits?|used")
+TESTS_DONE = any_of(r"test\w*|exam\w+|done|performed|reali[sz]\w+|neg\w*|stock\w*|kits?|used")
 
 _UNITS = r"organi[sz]ation ?unit|org ?unit|ou|unite d organisation|unidade organizacional|unidad organizativa"
 _FACILITIES = r"(health )?facilit(y|ies)|hf|hospital|clinic|fosa|formation sanitaire|unidade sanitaria|stations?|site"
@@ -118,20 +118,20 @@ _AREAS = (
     r"location|localit[ey]|places?|lieux?|local|locais|areas?|zona|aire( de sante)?|concelhos?",
     r"adm(in)? ?\d|catchment|units?|names?|nom|nome",
 )
-COUNTRY = _words("country|pays|pais|adm(in)? ?0")
-REGION = _words(_REGIONS)
-AREA = _words(*_AREAS)
-FACILITY = _words(rf"({_UNITS})(name)?", _FACILITIES)
-DHIS2_UNIT = _words(rf"({_UNITS})(name)?")
-REPORTING_UNIT = _words(rf"({_UNITS})(name)?", _FACILITIES, "district|distrito|lga|woreda")
-IN_PLACE_NAMES = _words(r"hospital|hosp|clinic|dispensary|h ?c|health (cent(re|er)|post)|district|county")
-VAGUE_PLACE = _words("units?|names?|nom|nome")
+COUNTRY = any_of("country|pays|pais|adm(in)? ?0")
+REGION = any_of(_REGIONS)
+AREA = any_of(*_AREAS)
+FACILITY = any_of(rf"({_UNITS})(name)?", _FACILITIES)
+DHIS2_UNIT = any_of(rf"({_UNITS})(name)?")
+REPORTING_UNIT = any_of(rf"({_UNITS})(name)?", _FACILITIES, "district|distrito|lga|woreda")
+IN_PLACE_NAMES = any_of(r"hospital|hosp|clinic|dispensary|h ?c|health (cent(re|er)|post)|district|county")
+VAGUE_PLACE = any_of("units?|names?|nom|nome")
 DHIS2_LEVEL = re.compile(r"org ?unit ?level ?(\d+)")
 IDENTIFIER = re.compile(r"(\b|unit|data|period|combo)(u?id|p?code|codigo|iso ?3?|fips)$")
 PARENT = re.compile(r"\b(parente?|padre|pai|belongs to|rattachement)(name|u?id|code)?\b")
 LATITUDE = re.compile("lat|latitude")
 LONGITUDE = re.compile("lon|lng|long|longitude")
-QUALIFIER = _words(r"type|ownership|owner|level|status|category")
+QUALIFIER = any_of(r"type|ownership|owner|level|status|category")
 MEASURE_LABEL = re.compile(
     r"(data ?(element)?|dx|indicat\w+|variable|parameter|measure|metric|disease|diagnosis|donnees?|da[dt]os)( ?name)?"
 )
@@ -142,7 +142,7 @@ UNUSED = re.compile(
     r"|follow ?up|n pixels|adm level|unnamed \d+|x|#|s ?n|s ?no|no|sl( no)?|serial( no)?|row|index|numb"
     r"|quarter|trimestre|(data )?source|deleted|(data|period|\w*combo|\w+ option combo) ?(u?id|code)"
 )
-PATIENT = _words(
+PATIENT = any_of(
     r"patient( (id|name|no|number|code))?|(first|last|full|family) name|surname|prenom|dob|date of birth|(tele)?phone",
     r"(case|person|record|client) (id|no)|onset",
 )

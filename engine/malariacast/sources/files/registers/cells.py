@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from malariacast.dataset.spelling import unaccented
 from malariacast.sources.files.meaning import numbers, words
 from malariacast.sources.files.meaning.subgroups import ALL_AGES, subgroup_of
+from malariacast.sources.files.meaning.words import any_of
 from malariacast.sources.files.registers import headings
-from malariacast.sources.files.registers.headings import any_of
 
 _NO = re.compile(r"no?|non|nao|false|faux|falso|0")
 _NEGATIVE = any_of(

@@ -11,7 +11,7 @@ from malariacast.sources.files.layout.blocks import NoTable
 from malariacast.sources.files.layout.patients import PatientRecords
 from malariacast.sources.files.registers import headings
 from malariacast.sources.files.registers.recognising import Sifter, holds_totals, refusal_as_totals
-from malariacast.sources.files.registers.sheets import HEADINGS_WITHIN, RegisterSheet, best_headed_row
+from malariacast.sources.files.registers.sheets import RegisterSheet, best_headed_row
 
 
 def chosen_sheets(files: list[list[Grid]], answers: Answers) -> list[Grid]:
@@ -49,7 +49,7 @@ def _sheet(grid: Grid, answers: Answers) -> RegisterSheet:
     if answers.header_row:
         header: int | None = blocks.given_header(grid, np.arange(len(grid.codes)), answers.header_row)
     else:
-        header = best_headed_row([grid.texts(row) for row in range(min(len(grid.codes) - 1, HEADINGS_WITHIN))])
+        header = best_headed_row(grid)
     sheet = RegisterSheet.of(grid, blocks.header_row(grid, headings.is_known) if header is None else header)
     if holds_totals(sheet):
         message = _(

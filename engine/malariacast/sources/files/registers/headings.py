@@ -3,11 +3,7 @@
 import re
 
 from malariacast.sources.files.meaning import words
-
-
-def any_of(*alternatives: str) -> re.Pattern[str]:
-    return re.compile(rf"(?<![a-z])(?:{'|'.join(alternatives)})(?![a-z])")
-
+from malariacast.sources.files.meaning.words import any_of
 
 _PERSON = r"(?:patiente?|client|person|malade|paciente|doente|utente|child|enfant|case|cas|caso)"
 _CODE = r"(?:u?id|code|codigo|identifi\w+|n[o\u00b0]?|num|number|numero)"

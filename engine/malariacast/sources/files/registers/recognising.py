@@ -18,7 +18,7 @@ from malariacast.sources.files.layout.sheets import LayoutNotFound, file_records
 from malariacast.sources.files.meaning import numbers, words
 from malariacast.sources.files.meaning.subgroups import ALL_AGES, subgroup_of
 from malariacast.sources.files.registers import cells, headings
-from malariacast.sources.files.registers.sheets import HEADINGS_WITHIN, RegisterColumn, RegisterSheet, best_headed_row
+from malariacast.sources.files.registers.sheets import RegisterColumn, RegisterSheet, best_headed_row
 
 _ROWS_JUDGED = 300
 _MOST_COLUMNS = 300
@@ -31,7 +31,7 @@ _LEAST_OWN_ROWS = 0.9
 """In a table of totals, at least this share of the rows differ in something other than their amounts."""
 _LEAST_NEW_NAMES = 0.6
 _MOST_AGE_GROUPS = 10
-_NUMBER = headings.any_of(r"n[o\u00b0]?|num|number|numero|nombre|patiente?|client|malade|paciente|doente")
+_NUMBER = words.any_of(r"n[o\u00b0]?|num|number|numero|nombre|patiente?|client|malade|paciente|doente")
 _LEAST_COUNTING_UP = 0.7
 """In a column that numbers the rows, over this share have one more than the row above."""
 _LEAST_LONG_CODE = 100_000
@@ -78,7 +78,7 @@ def _mark(grid: Grid) -> tuple[str, str, tuple[str, ...]]:
 
 
 def _plain_register(top: Grid) -> RegisterSheet | None:
-    header = best_headed_row([top.texts(row) for row in range(min(len(top.codes) - 1, HEADINGS_WITHIN))])
+    header = best_headed_row(top)
     if header is None:
         return None
     sheet = RegisterSheet.of(top, header)
@@ -197,15 +197,12 @@ def _describes_one_patient(column: RegisterColumn) -> bool:
 
 def is_register(grid: Grid) -> bool:
     """Judges a sheet by its first rows. A bare list of names counts too."""
-    top = _top_of(grid)
-    try:
-        file_records([top], Answers())
-    except LayoutNotFound:
+    refusal = refusal_as_totals(grid)
+    if isinstance(refusal, LayoutNotFound):
         # A register with no dates or figures is no table of cases at all.
+        top = _top_of(grid)
         return place_columns.is_of_patients(top) or bool(place_columns.names_without_figures(top))
-    except InputError as error:
-        return isinstance(error, PatientRecords)
-    return False
+    return isinstance(refusal, PatientRecords)
 
 
 def refusal_as_totals(grid: Grid) -> InputError | None:

@@ -11,14 +11,12 @@ from malariacast.language import listed
 from malariacast.sources.files.dates import row_periods
 from malariacast.sources.files.dates.row_periods import Dated
 from malariacast.sources.files.dates.stamps import parse_stamp
-from malariacast.sources.files.formats.grid import Grid, text_of
+from malariacast.sources.files.formats.grid import HEADINGS_WITHIN, Grid, text_of
 from malariacast.sources.files.layout.blocks import one_heading
 from malariacast.sources.files.layout.pointing import letter_of
 from malariacast.sources.files.meaning import numbers, words
 from malariacast.sources.files.registers import headings
 
-HEADINGS_WITHIN = 30
-"""In rows from the top."""
 _MOST_TEXTS_JUDGED = 500
 """What a column holds is judged by its commonest texts."""
 _LINES_LISTED = 5
@@ -122,8 +120,9 @@ class RegisterSheet:
         return listed([str(line) for line in self.grid.lines[self.body[rows]].tolist()], _LINES_LISTED)
 
 
-def best_headed_row(rows: list[list[str]]) -> int | None:
+def best_headed_row(grid: Grid) -> int | None:
     """Gives the row with the most headings of a register, if any has two. A row with a figure is a patient's."""
+    rows = [grid.texts(row) for row in range(min(len(grid.codes) - 1, HEADINGS_WITHIN))]
     scores = [0 if any(map(_is_a_figure, row)) else sum(map(headings.is_known, filter(None, row))) for row in rows]
     return int(np.argmax(scores)) if max(scores, default=0) > 1 else None
 
