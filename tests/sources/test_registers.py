@@ -442,3 +442,33 @@ def test_a_ditto_is_the_place_above():
     rows = [f"Name{day};{place};{day}/03/2024" for day, place in enumerate(places, 13)]
     dataset = read(" / ".join(["Patient name;District;Date", *rows])).dataset
     assert counted(dataset) == {("Podor", "2024-03"): 2, ("Matam", "2024-03"): 3, ("(?)", "2024-03"): 1}
+
+
+def visits_until(last, every="12h", form="%Y-%m-%d"):
+    days = pd.date_range("2022-01-01", f"{last} 23:00", freq=every)
+    names = [f"Secret Name{number}" for number in range(len(days))]
+    return pd.DataFrame({"Patient name": names, "District": "Gulu", "Visit date": days.strftime(form)})
+
+
+def test_a_register_that_stops_inside_a_month_is_not_taken_for_a_fall():
+    made = malariacast.overview(malariacast.read(visits_until("2024-10-10")))
+    last = made.counts.iloc[-1]
+    # Two patients a day make 20 so far, and 62 in the whole of October.
+    assert (last["period"], last["reported"]) == ("2024-10", 20)
+    assert last["estimate"] == pytest.approx(62, abs=3)
+    assert "lower" not in " ".join(made.findings)
+
+
+@pytest.mark.parametrize(
+    ("visits", "answers"),
+    [
+        (visits_until("2024-10-31"), {}),
+        (visits_until("2024-10-29"), {}),
+        (visits_until("2024-10-10", every="9D"), {}),
+        (visits_until("2024-10-31", form="%Y-%m"), {}),
+        (visits_until("2024-10-10"), {"last_period": "2024-10"}),
+    ],
+    ids=["whole", "before a weekend", "rare cases", "months alone", "said to be whole"],
+)
+def test_a_last_month_that_may_be_whole_is_taken_as_it_is(visits, answers):
+    assert load_cases(as_file(visits), Answers.of(answers)).dataset.delays is None

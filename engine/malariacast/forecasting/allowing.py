@@ -26,7 +26,7 @@ def cause_text(cause: Cause) -> str:
             "The model uses an estimate that allows for this."
         ),
         Cause.USUAL_DELAYS: _(
-            "The latest periods were raised for late reports, by as much as the register's dates of report suggest."
+            "The latest periods were raised for late reports, by as much as the register's dates suggest."
         ),
         Cause.SHARED_FALL: _(
             "Cases fell in most places at once, and the data cannot show whether reports are late. "

@@ -239,7 +239,7 @@ def standing(
     table["verdict"] = [reasons[place].verdict if place in reasons else "" for place in table.index]
     # A count that fell for want of tests or reports has not ended anything.
     is_short = (table["verdict"] == DOUBTFUL) | rule.is_passed(account.estimates[:, -1] - left_out, limits)
-    table["just_ended"] = np.isin(status, (USUAL, LOW)) & (before > 0) & ~is_short
+    table["just_ended"] = np.isin(status, (USUAL, LOW)) & (before > 0) & ~is_short & ~is_filling
     table["alert_if_complete"] = (status != ALERT) & rule.is_passed(table["adjusted"].to_numpy() - left_out, limits)
     table["alerts_within"] = _alerts_within(dataset, table["status"].to_numpy() == ALERT)
     moved = {one.predecessors[0].id for one in account.lives.successions if one.is_move}

@@ -462,7 +462,7 @@ def _estimate(row: Any) -> list[str]:
 def _usual_delays(standing: Standing, place: Place) -> str:
     row = _row(standing, place)
     text = _(
-        "The register's dates of report show that more cases will come. With them, the count for {period} is "
+        "The register's dates show that more cases will come. With them, the count for {period} is "
         "estimated at {count} (8 times out of 10, between {low} and {high})."
     )
     count, low, high = _estimate(row)

@@ -31,6 +31,11 @@ from malariacast.sources.files.registers.sheets import RegisterSheet
 
 NO_PLACE = "(?)"
 """The name under which rows with no place are counted. It is the same in every language."""
+_DAYS_FOR_A_RATE = 90
+_DAYS_CLOSED = 2
+"""A period may end with a weekend."""
+_FEWEST_ROWS_MISSED = 5
+"""Where so many are expected, none comes less than 1 time in 100."""
 _NUMPY_DAY_ZERO = date(1970, 1, 1).toordinal()
 
 
@@ -142,7 +147,11 @@ def _counted(
 ) -> Dataset:
     start = int(periods.min())
     end = int(periods.max())
-    last_day = date.fromordinal(int(patients.reported.max())) if patients.reported.any() else None
+    reported = patients.reported
+    if not (reported.any() or last_period) and _stops_inside_a_period(patients.seen, calendar):
+        # Each case then counts as reported on the day that it was seen, so the account knows that more are to come.
+        reported = patients.seen
+    last_day = date.fromordinal(int(reported.max())) if reported.any() else None
     if last_day:
         # A whole period in which reports came, and no case began, had none so far.
         end = max(end, calendar.containing(last_day) - 1)
@@ -159,10 +168,22 @@ def _counted(
         columns[role] = Column(Indicator(role, role, covariate=role != CASES), start, own)
     delays = None
     if last_day:
-        is_dated = patients.roles[CASES] & (patients.reported != NO_DAY)
-        reported = (patients.reported[is_dated] - _NUMPY_DAY_ZERO).astype("datetime64[D]")
-        delays = Delays.of_cases(tree, calendar, rows[is_dated], periods[is_dated], reported, last_day)
+        is_dated = patients.roles[CASES] & (reported != NO_DAY)
+        report_days = (reported[is_dated] - _NUMPY_DAY_ZERO).astype("datetime64[D]")
+        delays = Delays.of_cases(tree, calendar, rows[is_dated], periods[is_dated], report_days, last_day)
     return Dataset(calendar, tree, columns, delays=delays, from_register=True)
+
+
+def _stops_inside_a_period(seen: Ints, calendar: Calendar) -> bool:
+    """Whether the rest of the last period is too long to have passed with no row, at the rate of the weeks before."""
+    last = int(seen.max())
+    recent = seen[seen > last - _DAYS_FOR_A_RATE]
+    distinct = [date.fromordinal(day) for day in np.unique(recent).tolist()]
+    # Rows that give only a month or a week all stand on one day of it.
+    if len(distinct) == len({calendar.containing(day) for day in distinct}):
+        return False
+    days_left = calendar.first_day(calendar.containing(distinct[-1]) + 1).toordinal() - 1 - last
+    return days_left > _DAYS_CLOSED and days_left * len(recent) / _DAYS_FOR_A_RATE >= _FEWEST_ROWS_MISSED
 
 
 def _stated_end(calendar: Calendar, label: str, last_with_a_row: int) -> int:
